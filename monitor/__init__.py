@@ -1,0 +1,1 @@
+"""Cluster and trend surveillance for congenital-anomaly registries."""

@@ -1,0 +1,1 @@
+"""Analyses of plain files, which need no workspace: read, analyse, report."""

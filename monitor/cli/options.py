@@ -1,0 +1,19 @@
+"""Options that several commands share, so that they are spelt and explained once."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from typer import Option
+
+Json = Annotated[bool, Option("--json", help="Print one JSON document instead of a summary.")]
+Html = Annotated[Path | None, Option("--html", metavar="FILE", help="Also write a report with figures.")]
+Seed = Annotated[int, Option(help="Seed of the random numbers.")]
+Replicates = Annotated[int, Option(help="Monte Carlo replicates.")]
+Jobs = Annotated[int | None, Option(help="Cores to use.", show_default="all")]
+Cluster = Annotated[
+    str | None, Option("--cluster", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+]
+DateOrder = Annotated[
+    Literal["dmy", "mdy", "ymd"] | None,
+    Option(help="Order of day, month and year, where the dates leave it in doubt."),
+]

@@ -1,0 +1,54 @@
+"""A user's mistake is an InputError; any other exception is a bug or a fault of the machine."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from traceback import format_tb
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong in a file. It never quotes a patient's values, since errors end up in logs."""
+
+    file: str
+    row: int | None
+    column: str | None
+    problem: str
+    remedy: str
+
+    def __str__(self) -> str:
+        place = [self.file]
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        return f"{', '.join(place)}: {self.problem}. {self.remedy}."
+
+
+class InputError(Exception):
+    """The input or the settings are at fault, and the message says how to mend them."""
+
+    def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
+        super().__init__(message)
+        self.faults = tuple(faults)
+
+    @classmethod
+    def from_faults(cls, faults: Sequence[Fault]) -> "InputError":
+        ordered = sorted(faults, key=lambda fault: (fault.file, fault.row or 0))
+        heading = [f"{len(ordered):,} faults must be mended:"] if len(ordered) > 1 else []
+        return cls("\n".join([*heading, *map(str, ordered)]), ordered)
+
+
+def describe_without_values(error: BaseException, *, traceback: bool = False) -> str:
+    """An exception in words that are safe for a log: a library's message may quote a patient's record."""
+    if isinstance(error, InputError):
+        return str(error)
+    text = type(error).__name__
+    if isinstance(error, OSError) and error.strerror:
+        text += f": {error.strerror}"
+    if os.environ.get("MONITOR_DEBUG"):
+        text += f": {error}"
+    if traceback:
+        frames = "".join(format_tb(error.__traceback__))
+        text += f"\n{frames}Set MONITOR_DEBUG=1 to see the full message, which may hold patient data."
+    return text

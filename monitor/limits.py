@@ -1,0 +1,18 @@
+"""Sizes past which input is refused quickly. They sit well above real use."""
+
+from monitor.errors import InputError
+
+FILE_BYTES = 1_000_000_000
+UNPACKED_WORKBOOK_BYTES = 500_000_000
+WORKBOOK_CELLS = 30_000_000
+ROWS = 2_500_000
+COLUMNS = 1_000
+AREAS = 100_000
+FLEXIBLE_AREAS = 30
+REPLICATES = 10_000_000
+SERIES_CASES = 100_000
+
+
+def require_within(amount: float, limit: int, what: str, remedy: str) -> None:
+    if amount > limit:
+        raise InputError(f"{what}: {amount:,.0f} is over the limit of {limit:,}. {remedy}.")

@@ -1,0 +1,34 @@
+"""The JSON document that every command's function returns."""
+
+import json
+import math
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+Document = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types: dates as ISO text, arrays as lists, NaN and infinity as None."""
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Path):
+        return str(value)
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return value
+
+
+def as_document(**fields: Any) -> Document:
+    return {name: plain(value) for name, value in fields.items()}
+
+
+def to_json(document: Document) -> str:
+    return json.dumps(document, indent=1, allow_nan=False)

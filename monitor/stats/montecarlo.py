@@ -1,0 +1,62 @@
+"""The Monte Carlo driver and its p-value, defined once."""
+
+from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+
+import numpy as np
+
+from monitor import limits
+from monitor.errors import InputError
+from monitor.stats.arrays import Floats
+from monitor.stats.workers import SERIAL, Workers
+
+TIE = 1e-9
+"""Statistics this close count as equal."""
+
+Draw = Callable[[np.random.Generator, int], Floats]
+"""Gives that many replicates' statistics under the null, one row each."""
+
+
+def generator(seed: int, *stream: int) -> np.random.Generator:
+    """An independent stream of random numbers that depends only on the seed and the stream's numbers."""
+    if seed < 0:
+        raise InputError(f"--seed is {seed}. Give a whole number, 0 or more.")
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=stream))
+
+
+def check_replicates(replicates: int) -> None:
+    if replicates < 0:
+        raise InputError(f"--replicates is {replicates}. Give 0 or more; 999 is usual.")
+    limits.require_within(replicates, limits.REPLICATES, "Replicates", "Ask for fewer")
+
+
+def simulate(
+    draw: Draw,
+    replicates: int,
+    *,
+    seed: int,
+    batch: int = 256,
+    workers: Workers = SERIAL,
+    enough: Callable[[Floats], bool] | None = None,
+) -> Floats:
+    """Draw replicates in batches, each with a stream of its own, until `enough` says so or all are drawn."""
+    check_replicates(replicates)
+    batches = list(enumerate(min(batch, replicates - first) for first in range(0, replicates, batch)))
+    drawn: list[Floats] = []
+    with closing(workers.map(partial(_draw_batch, draw, seed), batches, "Simulating")) as results:
+        for statistics in results:
+            drawn.append(statistics)
+            if enough and enough(np.concatenate(drawn)):
+                break
+    return np.concatenate(drawn) if drawn else np.empty(0)
+
+
+def _draw_batch(draw: Draw, seed: int, batch: tuple[int, int]) -> Floats:
+    number, size = batch
+    return draw(generator(seed, number), size)
+
+
+def p_value(observed: float, simulated: Floats) -> float:
+    """The share of replicates at least as extreme, counting ties and the observed data themselves."""
+    return (1 + int(np.count_nonzero(simulated >= observed - TIE))) / (1 + len(simulated))

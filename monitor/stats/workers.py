@@ -1,0 +1,106 @@
+"""The one seam through which work is spread: over threads, or over an existing Dask cluster."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeVar
+
+from monitor.errors import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+Progress = Callable[[str, int, int], None]
+"""Called with what is being done, the tasks finished and the tasks in all."""
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Runs tasks and returns their results in order, so that the number of workers never shows.
+
+    A task may leave this machine: it must be picklable and hold numbers only, never an identifier.
+    """
+
+    executor: Executor | None = None
+    count: int = 1
+    progress: Progress | None = None
+
+    def map(
+        self, function: Callable[[Task], Result], tasks: Sequence[Task], label: str = ""
+    ) -> Generator[Result, None, None]:
+        for done, result in enumerate(self._results(function, tasks), start=1):
+            if self.progress and label:
+                self.progress(label, done, len(tasks))
+            yield result
+
+    def _results(self, function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+        if self.executor is None or len(tasks) == 1:
+            yield from map(function, tasks)
+            return
+        # Few tasks are queued at a time, so that Ctrl-C and early stopping take effect soon.
+        waiting = iter(tasks)
+        queued: deque[Future[Result]] = deque(
+            self.executor.submit(function, task) for task in islice(waiting, 3 * self.count)
+        )
+        try:
+            while queued:
+                result = queued.popleft().result()
+                queued.extend(self.executor.submit(function, task) for task in islice(waiting, 1))
+                yield result
+        finally:
+            for future in queued:
+                future.cancel()
+
+
+SERIAL = Workers()
+
+
+@contextmanager
+def start_workers(
+    jobs: int | None = None, cluster: str | None = None, progress: Progress | None = None
+) -> Iterator[Workers]:
+    """Threads on `jobs` cores (all by default), or the Dask cluster whose scheduler is at `cluster`."""
+    if jobs is not None and not 1 <= jobs <= 1024:
+        raise InputError(f"--jobs is {jobs}. Give a number of cores from 1 to 1,024.")
+    if cluster is not None:
+        with _dask_workers(cluster, progress) as workers:
+            yield workers
+        return
+    count = jobs or _usable_cores()
+    if count == 1:
+        yield Workers(progress=progress)
+        return
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield Workers(pool, count, progress)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def _dask_workers(address: str, progress: Progress | None) -> Iterator[Workers]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--cluster needs Dask. Install monitor with its [dask] extra.") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Check the address, or leave --cluster out."
+        ) from None
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            raise InputError(f"The Dask cluster at {address} has no workers. Start at least one.")
+        yield Workers(client.get_executor(pure=False), threads, progress)

@@ -1,0 +1,52 @@
+"""Helpers that tests share."""
+
+import io
+import json
+from contextlib import redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from monitor.cli import main
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+REFERENCE_DATA = ROOT.parent / "shared" / "data"
+
+
+def reference(name):
+    """Other people's data, which may not be redistributed: the test is skipped where it is absent."""
+    path = REFERENCE_DATA / name
+    if not path.exists():
+        pytest.skip(f"reference data not found: {path}")
+    return path
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+def run(*arguments):
+    """Run the command line in this process."""
+    out, err = io.StringIO(), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as stopped:
+        main([str(argument) for argument in arguments])
+    return Outcome(stopped.value.code or 0, out.getvalue(), err.getvalue())
+
+
+def run_json(*arguments):
+    outcome = run(*arguments, "--json")
+    assert outcome.code == 0, outcome.err
+    return json.loads(outcome.out, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
+
+
+def refusal(*arguments):
+    """The message of a command that must blame its input."""
+    outcome = run(*arguments)
+    assert outcome.code == 2, outcome
+    assert outcome.out == ""
+    return outcome.err
