@@ -1,0 +1,118 @@
+"""Dates as people write them. One order of day, month and year serves a whole column."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from monitor.registry.partial_date import PartialDate
+
+Order = Literal["dmy", "mdy", "ymd"]
+ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
+
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_NUMBERS = {
+    name[:length]: number for number, name in enumerate(_MONTHS.split(), start=1) for length in (3, 4, 9)
+}
+_TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
+_ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
+_SEPARATORS = re.compile(r"[-/., \u00a0]+")
+_SAS_STYLE = re.compile(r"(\d\d)([a-z]{3})(\d\d|\d{4})")
+_PART = re.compile(r"[0-9x]{1,4}")
+_LONGEST_SPELLING = 60
+# A year typed into a spreadsheet's date cell arrives as a day in 1905.
+_EARLIEST_YEAR = 1906
+_LATEST_YEAR = 2199
+
+
+@dataclass(frozen=True)
+class DateColumn:
+    """What each spelling in a column means; those that are no date are absent."""
+
+    dates: dict[str, PartialDate]
+    order: Order
+    in_doubt: str | None = None
+    """A spelling that two equally good orders read differently."""
+
+
+def read_dates(spellings: Collection[str], latest: date, order: Order | None = None) -> DateColumn:
+    """Choose the order that fits most spellings. Two-digit years fall in the century that ends at `latest`."""
+    parts = {text: split for text in spellings if (split := _split(text))}
+    fixed = {text: day for text, split in parts.items() if (day := _self_evident(split, latest))}
+    open_parts = {text: split for text, split in parts.items() if text not in fixed}
+    readings = {
+        candidate: {
+            text: day for text, split in open_parts.items() if (day := _in_order(split, candidate, latest))
+        }
+        for candidate in ([order] if order else ORDERS)
+    }
+    best = max(readings, key=lambda candidate: len(readings[candidate]))
+    rivals = [found for found in readings.values() if len(found) == len(readings[best])]
+    in_doubt = next(
+        (
+            text
+            for text, day in readings[best].items()
+            if any(rival.get(text, day) != day for rival in rivals)
+            and not (best == "dmy" and _day_first_by_custom(text))
+        ),
+        None,
+    )
+    return DateColumn(fixed | readings[best], best, in_doubt)
+
+
+def _day_first_by_custom(text: str) -> bool:
+    """Nobody puts the month first in 03.04.2023, or the year first in 03-Apr-23."""
+    return bool(re.match(r"\d\d?\. ?\d\d?\. ?\d{4}|\d\d?[- ]?[A-Za-z]{3}", text))
+
+
+def _split(text: str) -> tuple[str, ...] | None:
+    if len(text) > _LONGEST_SPELLING or not text.replace("\u00a0", " ").isascii():
+        return None
+    text = _ORDINAL.sub("", _TIME.sub("", text.lower())).replace("?", "x").strip(". ")
+    if re.fullmatch(r"[0-9x]{8}\.0", text):
+        text = text[:8]
+    if match := _SAS_STYLE.fullmatch(text):
+        return match.groups()
+    if re.fullmatch(r"[0-9x]{6}", text):
+        return text[:2], text[2:4], text[4:]
+    if re.fullmatch(r"[0-9x]{8}", text):
+        year_first = text[:2] in ("19", "20", "xx") and text[4:6] not in ("19", "20")
+        return (text[:4], text[4:6], text[6:]) if year_first else (text[:2], text[2:4], text[4:])
+    parts = tuple(_SEPARATORS.split(text))
+    return parts if len(parts) == 3 else None
+
+
+def _self_evident(parts: tuple[str, ...], latest: date) -> PartialDate | None:
+    first, second, third = parts
+    if first in _MONTH_NUMBERS:
+        return _date(third, first, second, latest)
+    if len(first) == 4:
+        return _date(first, second, third, latest)
+    if second in _MONTH_NUMBERS and len(third) == 4:
+        return _date(third, second, first, latest)
+    return None
+
+
+def _in_order(parts: tuple[str, ...], order: Order, latest: date) -> PartialDate | None:
+    return _date(parts[order.index("y")], parts[order.index("m")], parts[order.index("d")], latest)
+
+
+def _date(year: str, month: str, day: str, latest: date) -> PartialDate | None:
+    month = str(_MONTH_NUMBERS.get(month, month))
+    if not all(map(_PART.fullmatch, (year, month, day))):
+        return None
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    known_month, known_day = (None if "x" in part or part == "99" else int(part) for part in (month, day))
+    known_year = None if "x" in year or year == "9999" else int(year)
+    if known_year is not None and len(year) == 2:
+        known_year += latest.year // 100 * 100
+        if (known_year, known_month or 1, known_day or 1) > (latest.year, latest.month, latest.day):
+            known_year -= 100
+    if known_year is not None and not _EARLIEST_YEAR <= known_year <= _LATEST_YEAR:
+        return None
+    try:
+        return PartialDate(known_year, known_month, known_day)
+    except ValueError:
+        return None

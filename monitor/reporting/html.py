@@ -1,0 +1,37 @@
+"""The Jinja2 environment. Every value is escaped; each page carries its own style and script."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from monitor import resources
+from monitor.files import write_text
+from monitor.reporting import wording
+from monitor.version import __version__
+
+_FILTERS = ("number", "ratio", "percent", "p_value", "chance", "count", "day", "duration", "listed")
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(resources.TEMPLATES, encoding="utf-8"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters.update({name: getattr(wording, name) for name in _FILTERS})
+    environment.globals["version"] = __version__
+    return environment
+
+
+def render(template: str, **context: Any) -> str:
+    return _environment().get_template(template).render(context)
+
+
+def write_page(path: Path, template: str, **context: Any) -> None:
+    write_text(path, render(template, **context))

@@ -1,0 +1,70 @@
+"""Numbers and dates in the words that every page and summary uses."""
+
+import math
+from collections.abc import Iterable
+from datetime import date
+
+# Spelt out, because strftime's names follow the machine's locale.
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def number(value: float | None) -> str:
+    """Whole numbers in full; others to about the precision that a reader can use."""
+    if value is None or not math.isfinite(value):
+        return "–"
+    if value == round(value) or abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if abs(value) >= 1 else f"{value:.2g}"
+
+
+def ratio(value: float | None) -> str:
+    return "–" if value is None or not math.isfinite(value) else f"{value:,.2f}"
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "–"
+    return f"{share:.1%}" if 0 < abs(share) < 0.095 or 0.995 < share < 1 else f"{share:.0%}"
+
+
+def p_value(p: float | None) -> str:
+    if p is None:
+        return "–"
+    if p < 0.001:
+        return "< 0.001"
+    return f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
+
+
+def chance(p: float) -> str:
+    """A p-value as a frequency, which is harder to misread as the probability that a cluster is real."""
+    if p <= 0.001:
+        return "1 time in 1,000 or less"
+    if p > 0.95:
+        return "nearly every time"
+    if p >= 0.15:
+        return f"about {round(10 * p)} times in 10"
+    return f"about 1 time in {float(f'{1 / p:.2g}'):.0f}"
+
+
+def count(amount: float, noun: str, plural: str | None = None) -> str:
+    return f"{number(amount)} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def day(value: date | str) -> str:
+    when = date.fromisoformat(value[:10]) if isinstance(value, str) else value
+    return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
+
+
+def duration(days: int) -> str:
+    if days < 14:
+        return count(days, "day")
+    if days < 183:
+        return count(round(days / 7), "week")
+    return count(round(days / 30.4375), "month")
+
+
+def listed(items: Iterable[object], most: int = 8) -> str:
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
