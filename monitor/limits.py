@@ -11,6 +11,7 @@ AREAS = 100_000
 FLEXIBLE_AREAS = 30
 REPLICATES = 10_000_000
 SERIES_CASES = 100_000
+SIGNIFICANT_WINDOWS = 20_000_000
 
 
 def require_within(amount: float, limit: int, what: str, remedy: str) -> None:

@@ -16,7 +16,7 @@ from monitor.registry.partial_date import PartialDate
 Value = TypeVar("Value")
 
 _ROWS_SAMPLED = 2000
-_NOT_AVAILABLE = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", ".", "-"})
+NOT_AVAILABLE = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", ".", "-"})
 
 
 class BadValueError(Exception):
@@ -115,7 +115,7 @@ class Table:
         mark = self._decimal_mark(set(self.cells(column)), whole)
 
         def parse(text: str) -> float | None:
-            if text in _NOT_AVAILABLE:
+            if text in NOT_AVAILABLE:
                 return None
             if mark is None and numbers.doubtful_mark(text):
                 raise BadValueError(

@@ -1,0 +1,73 @@
+"""One registry's cases, classified and laid out in columns, so that a subgroup is a list of positions."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from monitor.registry.records import Case, age_band
+from monitor.registry.subgroups import Classification, Classifier
+from monitor.stats.arrays import Bools, Ints
+
+UNKNOWN = -1
+
+
+def _column(values: Iterable[int | None]) -> Ints:
+    return np.array([UNKNOWN if value is None else value for value in values], dtype=np.int64)
+
+
+class Cohort:
+    def __init__(self, cases: Sequence[Case], classifier: Classifier) -> None:
+        # In order of id, which is the order that cases of one day take.
+        self.cases = sorted(cases, key=lambda case: case.numloc)
+        self.classifier = classifier
+
+    @cached_property
+    def classifications(self) -> list[Classification]:
+        return list(map(self.classifier.classify, self.cases))
+
+    @cached_property
+    def birth_year(self) -> Ints:
+        return _column(case.birth.year for case in self.cases)
+
+    @cached_property
+    def birth_ordinal(self) -> Ints:
+        return _column(case.birth.exact.toordinal() if case.birth.exact else None for case in self.cases)
+
+    @cached_property
+    def gestation(self) -> Ints:
+        return _column(case.gestation for case in self.cases)
+
+    @cached_property
+    def outcome(self) -> Ints:
+        return _column(case.outcome for case in self.cases)
+
+    @cached_property
+    def age_band(self) -> Ints:
+        return _column(None if case.mother_age is None else age_band(case.mother_age) for case in self.cases)
+
+    @cached_property
+    def _genetic(self) -> Bools:
+        return np.array([found.genetic for found in self.classifications], dtype=bool)
+
+    @cached_property
+    def _members(self) -> dict[str, list[int]]:
+        members = defaultdict(list)
+        for position, found in enumerate(self.classifications):
+            for key in found.subgroups:
+                members[key].append(position)
+        return dict(members)
+
+    def members(self, subgroup: str, *, exclude_genetic: bool = False) -> Ints:
+        positions = np.array(self._members.get(subgroup, ()), dtype=np.int64)
+        if exclude_genetic and not self.classifier.keeps_genetic_cases(subgroup):
+            return positions[~self._genetic[positions]]
+        return positions
+
+    def possibly_born_in(self, positions: Ints, years: range) -> Ints:
+        year = self.birth_year[positions]
+        return positions[(year == UNKNOWN) | ((year >= years[0]) & (year <= years[-1]))]
+
+    def ids(self, positions: Ints) -> list[str]:
+        return [self.cases[position].numloc for position in positions.tolist()]

@@ -1,0 +1,65 @@
+"""Giving a subgroup's cases the dates that are scanned."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.period import Basis, Period, scan_period
+from monitor.registry.records import LIVE_BIRTH, STILLBIRTH
+from monitor.stats.arrays import Bools, Ints
+
+_USUAL_WEEKS = {LIVE_BIRTH: 39, UNKNOWN: 39, STILLBIRTH: 30}
+_USUAL_WEEKS_OTHERWISE = 18
+
+
+@dataclass(frozen=True)
+class DatedCases:
+    """The cases dated inside the period, earliest first, and an account of the others."""
+
+    basis: Basis
+    period: Period
+    positions: Ints
+    days: Ints
+    estimated: Bools
+    incomplete: Ints
+    lacking_gestation: int
+    outside_period: int
+
+
+def date_cases(cohort: Cohort, members: Ints, years: range, missing_gestation: float) -> DatedCases:
+    candidates = cohort.possibly_born_in(members, years)
+    complete = cohort.birth_ordinal[candidates] != UNKNOWN
+    positions = candidates[complete]
+    lacking = cohort.gestation[positions] == UNKNOWN
+    basis: Basis = "birth" if lacking.sum() > missing_gestation * len(positions) + 1e-9 else "conception"
+    period = scan_period(years, basis)
+    days = cohort.birth_ordinal[positions] - period.start.toordinal()
+    if basis == "conception":
+        days -= 7 * _filled_gestation(cohort.gestation[positions], cohort.outcome[positions])
+    inside = np.flatnonzero((days >= 0) & (days < period.length))
+    order = inside[np.argsort(days[inside], kind="stable")]
+    return DatedCases(
+        basis=basis,
+        period=period,
+        positions=positions[order],
+        days=days[order],
+        estimated=lacking[order] & (basis == "conception"),
+        incomplete=candidates[~complete],
+        lacking_gestation=int(lacking.sum()),
+        outside_period=len(positions) - len(order),
+    )
+
+
+def _filled_gestation(weeks: Ints, outcomes: Ints) -> Ints:
+    """A gap takes the mean of the cases with the same outcome, rounded half up."""
+    lacking = weeks == UNKNOWN
+    filled = weeks.copy()
+    for outcome in set(outcomes[lacking].tolist()):
+        known = weeks[~lacking & (outcomes == outcome)]
+        filled[lacking & (outcomes == outcome)] = (
+            (2 * known.sum() + len(known)) // (2 * len(known))
+            if len(known)
+            else _USUAL_WEEKS.get(outcome, _USUAL_WEEKS_OTHERWISE)
+        )
+    return filled

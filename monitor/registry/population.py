@@ -1,0 +1,74 @@
+"""The population rule, and how conceptions are spread over a period when births are not steady."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from monitor.registry.period import Basis, Period
+from monitor.registry.records import Births
+from monitor.settings import AnnualSettings
+from monitor.stats.arrays import Floats
+
+_DAYS_TO_BIRTH = 39 * 7
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Eligibility:
+    reason: str | None = None
+    """Why the registry is not eligible."""
+    gradual: bool = False
+    """Whether it fails by a change that the births-adjusted scan can allow for."""
+
+
+def eligibility(births: Mapping[int, Births], years: range, rules: AnnualSettings) -> Eligibility:
+    if missing := [year for year in years if year not in births or births[year].total == 0]:
+        return Eligibility(
+            f"No births are recorded for {', '.join(map(str, missing))}. Import them to have it scanned."
+        )
+
+    def change(pair: tuple[int, int]) -> float:
+        return abs(births[pair[1]].total / births[pair[0]].total - 1) + _ROUNDING
+
+    def in_words(pair: tuple[int, int]) -> str:
+        before, after = (births[year].total for year in pair)
+        verb = "rose" if after > before else "fell"
+        return f"{verb} by {change(pair):.1%} from {pair[0]} ({before:,}) to {pair[1]} ({after:,})"
+
+    step = max(pairwise(years), key=change)
+    largest = (
+        step if rules.population_comparison == "consecutive" else max(combinations(years, 2), key=change)
+    )
+    if change(largest) < rules.population_change:
+        return Eligibility()
+    reason = (
+        f"Births {in_words(largest)}; the protocol needs a change under {rules.population_change * 100:g}%."
+    )
+    if change(step) < rules.sudden_step:
+        return Eligibility(reason, gradual=True)
+    which = "That is" if step == largest else f"They {in_words(step)}:"
+    return Eligibility(f"{reason} {which} a sudden step, as from a boundary change, and is not adjusted for.")
+
+
+def daily_weights(births: Mapping[int, Births], years: range, period: Period, basis: Basis) -> Floats:
+    """Each day's births, or its conceptions, read off a smooth curve through the running total of births."""
+    from scipy.interpolate import PchipInterpolator  # Slow to import, and few rounds need it.
+
+    months = [births[year].by_month for year in years]
+    if all(counts and all(counts) for counts in months):
+        starts = [date(year, month, 1) for year in years for month in range(1, 13)]
+        counts = [
+            count * births[year].total / sum(by_month or ())
+            for year, by_month in zip(years, months, strict=True)
+            for count in by_month or ()
+        ]
+    else:
+        starts, counts = [date(year, 1, 1) for year in years], [births[year].total for year in years]
+    knots = [period.day_of(start) for start in [*starts, date(years[-1] + 1, 1, 1)]]
+    born_by = PchipInterpolator(knots, np.cumsum([0, *counts]))
+    shift = _DAYS_TO_BIRTH if basis == "conception" else 0
+    weights = np.diff(born_by(np.arange(period.length + 1) + shift))
+    return np.asarray(np.maximum(weights, weights.mean() / 1000))

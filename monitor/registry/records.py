@@ -1,0 +1,68 @@
+"""A case and a year's births, as the rules see them. None stands for not known."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from monitor.registry.codes import Code
+from monitor.registry.partial_date import PartialDate
+
+LIVE_BIRTH, STILLBIRTH, MISCARRIAGE, TERMINATION = 1, 2, 3, 4
+OUTCOMES = {
+    LIVE_BIRTH: "live birth",
+    STILLBIRTH: "stillbirth",
+    MISCARRIAGE: "miscarriage",
+    TERMINATION: "termination",
+}
+INDETERMINATE_SEX = 3
+SEXES = {1: "male", 2: "female", INDETERMINATE_SEX: "indeterminate"}
+FOUND_PRENATALLY = 6
+SURVIVED = (1, 3)
+
+AGE_BANDS = ("0_19", "20_24", "25_29", "30_34", "35_39", "40_44", "45")
+_AGE_BAND_STARTS = (20, 25, 30, 35, 40, 45)
+
+
+def age_band(mother_age: int) -> int:
+    return bisect_right(_AGE_BAND_STARTS, mother_age)
+
+
+class Case(NamedTuple):
+    numloc: str
+    birth: PartialDate
+    codes: tuple[Code, ...]
+    outcome: int | None = None
+    gestation: int | None = None
+    sex: int | None = None
+    babies: int | None = None
+    affected: int | None = None
+    mother_age: int | None = None
+    weight: int | None = None
+    survival: int | None = None
+    discovered: int | None = None
+    residence: str | None = None
+
+    @property
+    def is_multiple(self) -> bool:
+        # 7 is a multiple birth of unknown size; 8 is a single birth that began as a multiple.
+        return self.babies is not None and 2 <= self.babies <= 7
+
+
+class Submission(NamedTuple):
+    """A case as a registry sent it."""
+
+    registry: str
+    case: Case
+    record: dict[str, str]
+    """Every column that is filled in, but for centre and numloc."""
+    row: int
+
+
+@dataclass(frozen=True)
+class Births:
+    year: int
+    total: int
+    live: int | None = None
+    still: int | None = None
+    by_age: tuple[int, ...] | None = None
+    by_month: tuple[int, ...] | None = None

@@ -1,0 +1,213 @@
+"""What monitor.toml may say, with the defaults."""
+
+from datetime import time
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from monitor import defaults, limits
+
+Share = Annotated[float, Field(ge=0, le=1)]
+Alpha = Annotated[float, Field(ge=0.001, le=0.5)]
+Replicates = Annotated[int, Field(ge=99, le=limits.REPLICATES)]
+Text = Annotated[str, Field(min_length=1)]
+SpatialScan = Literal["circular", "elliptic", "flexible", "prospective"]
+SpatialTest = Literal["besag-newell", "turnbull", "gam", "whittemore"]
+
+
+def _one_line(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("must be one line of plain text")
+    return text
+
+
+Line = Annotated[Text, AfterValidator(_one_line)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class AnnualSettings(_Section):
+    years: int = Field(5, ge=2, le=20)
+    alpha: Alpha = 0.05
+    deciding_test: Literal["protocol", "calibrated"] = "protocol"
+    replicates: Replicates | None = None
+    population_change: Annotated[float, Field(gt=0)] = 0.10
+    population_comparison: Literal["any", "consecutive"] = "any"
+    births_adjusted: bool = True
+    sudden_step: Annotated[float, Field(gt=0)] = 0.10
+    incomplete_dates: Literal["skip-subgroup", "omit-case"] = "skip-subgroup"
+    missing_gestation: Share = 0.10
+    exclude_genetic: bool = True
+    longest_months: int = Field(18, ge=1, le=240)
+    recent_months: int = Field(24, ge=1, le=240)
+    overlap: Annotated[float, Field(gt=0, le=1)] = 0.75
+
+
+class TrendSettings(_Section):
+    years: int = Field(10, ge=4, le=50)
+    alpha: Alpha = 0.05
+    nonlinear_alpha: Alpha = 0.01
+
+
+class SpatialSettings(_Section):
+    scans: tuple[SpatialScan, ...] = ("circular", "prospective")
+    tests: tuple[SpatialTest, ...] = ()
+    alpha: Alpha = 0.05
+    replicates: Replicates = defaults.REPLICATES
+    fewest_cases: int = Field(7, ge=2)
+    adjust_for_age: bool = True
+    max_population: Annotated[float, Field(gt=0, le=0.5)] = 0.5
+    max_distance: Annotated[float, Field(gt=0)] | None = None
+    flexible_areas: int = Field(10, ge=2, le=limits.FLEXIBLE_AREAS)
+    flexible_restricted: Annotated[float, Field(gt=0, lt=1)] | None = None
+    bin_months: Literal[1, 3, 6, 12] = 3
+    longest_months: int = Field(24, ge=12, le=240)
+    besag_newell_k: int = Field(6, ge=2)
+    turnbull_share: Annotated[float, Field(gt=0, le=0.5)] = 0.05
+    gam_radius: Annotated[float, Field(gt=0)] = 10
+    rings: tuple[Annotated[float, Field(gt=0)], ...] = ()
+
+
+class UserSubgroup(_Section):
+    key: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$")]
+    name: Text
+    parent: str = ""
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    union_of: tuple[str, ...] = ()
+    not_in: tuple[str, ...] = ()
+    not_with_codes: tuple[str, ...] = ()
+    too_broad_to_scan: bool = False
+
+
+class SubRegion(_Section):
+    name: Text
+    registry: Text
+    areas: Annotated[tuple[Text, ...], Field(min_length=1)]
+
+
+class Analysis(_Section):
+    """The settings that can change a result. Every run keeps a copy."""
+
+    seed: int = Field(defaults.SEED, ge=0, lt=2**63)
+    annual: AnnualSettings = AnnualSettings()
+    trends: TrendSettings = TrendSettings()
+    spatial: SpatialSettings = SpatialSettings()
+    subgroups: tuple[UserSubgroup, ...] = ()
+    sub_regions: tuple[SubRegion, ...] = ()
+
+    @field_validator("sub_regions")
+    @classmethod
+    def _named_once(cls, regions: tuple[SubRegion, ...]) -> tuple[SubRegion, ...]:
+        names = [region.name for region in regions]
+        if len(set(names)) < len(names) or any(region.registry in names for region in regions):
+            raise ValueError("each sub-region needs a name of its own, which no registry has")
+        return regions
+
+
+class DatabaseSettings(_Section):
+    url: Text | None = None
+
+
+class ImportSettings(_Section):
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    encoding: Text | None = None
+    columns: dict[str, str] = {}
+
+
+class CodeSettings(_Section):
+    subgroups: Text | None = None
+    minor_anomalies: Text | None = None
+
+
+class ReportSettings(_Section):
+    smallest_public_count: int = Field(5, ge=5)
+
+
+class ScheduleSettings(_Section):
+    time_zone: str = "UTC"
+    at: time = time(2, 0)
+    annual: str = "15 March"
+    spatial: Literal["monthly", "quarterly", "half-yearly", "yearly", "never"] = "quarterly"
+    spatial_day: int = Field(1, ge=1, le=28)
+    attempts: int = Field(3, ge=1, le=100)
+    retry_minutes: Annotated[float, Field(ge=0, le=10_000)] = 30
+    inbox: Text | None = None
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError('must be the name of a time zone, such as "Europe/Dublin"') from None
+        return name
+
+    @field_validator("at", mode="before")
+    @classmethod
+    def _clock_time(cls, value: object) -> time:
+        try:
+            hour, minute = str(value).split(":")[:2]
+            return time(int(hour), int(minute))
+        except ValueError:
+            raise ValueError('must be a time of day, such as "02:00"') from None
+
+    @field_validator("annual")
+    @classmethod
+    def _day_of_year(cls, text: str) -> str:
+        if text != "never":
+            month_and_day(text)
+        return text
+
+
+_MONTH_LENGTHS = {
+    **{"jan": 31, "feb": 28, "mar": 31, "apr": 30, "may": 31, "jun": 30},
+    **{"jul": 31, "aug": 31, "sep": 30, "oct": 31, "nov": 30, "dec": 31},
+}
+
+
+def month_and_day(text: str) -> tuple[int, int]:
+    """Read "15 March" or "March 15"."""
+    words = sorted(text.lower().split())
+    if len(words) == 2 and words[0].isdecimal():
+        day, month = int(words[0]), words[1][:3]
+        if 1 <= day <= _MONTH_LENGTHS.get(month, 0):
+            return list(_MONTH_LENGTHS).index(month) + 1, day
+    raise ValueError('must be a day that every year has, such as "15 March", or "never"')
+
+
+class MailSettings(_Section):
+    host: Line
+    port: int = Field(587, ge=1, le=65535)
+    security: Literal["starttls", "tls", "none"] = "starttls"
+    sender: Line
+    recipients: Annotated[tuple[Line, ...], Field(min_length=1)]
+    username: Line | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_password(cls, given: object) -> object:
+        if isinstance(given, dict) and "password" in given:
+            raise ValueError("must not hold a password: set the environment variable MONITOR_MAIL_PASSWORD")
+        return given
+
+    @model_validator(mode="after")
+    def _no_login_in_clear(self) -> Self:
+        if self.username and self.security == "none":
+            raise ValueError('would send the password unencrypted: set security to "starttls" or "tls"')
+        return self
+
+
+class Settings(Analysis):
+    database: DatabaseSettings = DatabaseSettings()
+    importing: ImportSettings = Field(ImportSettings(), alias="import")
+    codes: CodeSettings = CodeSettings()
+    report: ReportSettings = ReportSettings()
+    schedule: ScheduleSettings = ScheduleSettings()
+    mail: MailSettings | None = None
+
+    def analysis(self) -> Analysis:
+        return Analysis(**{name: getattr(self, name) for name in Analysis.model_fields})

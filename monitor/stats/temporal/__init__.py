@@ -1,0 +1,1 @@
+"""Nagarwalla's variable-window scan of case dates, as EUROCAT adapted it."""

@@ -1,0 +1,225 @@
+"""Scanning one series of day numbers: significant windows, their groups and their p-values."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from monitor import defaults, limits
+from monitor.stats import montecarlo
+from monitor.stats.arrays import Floats, Ints
+from monitor.stats.temporal import kernels
+from monitor.stats.temporal.lookup import LambdaTable
+from monitor.stats.temporal.null import EXCESS, Null, simulate_null, usual_replicates
+from monitor.stats.workers import SERIAL, Workers
+
+_WINDOWS_SHOWN = 12
+_REDRAWS = 200
+_DAYS_IN_WEEK = 7
+
+
+@dataclass(frozen=True)
+class Series:
+    days: Ints
+    """Sorted; 0 is the first day of the period."""
+    length: int
+    weights: Floats | None = None
+    """Each day's relative chance of a case; equal if None."""
+
+    @cached_property
+    def edges(self) -> Floats:
+        """Where each day starts and ends, as a share of the period's cases expected so far."""
+        if self.weights is None:
+            return np.arange(self.length + 1) / self.length
+        reached = np.concatenate([[0.0], np.cumsum(self.weights)])
+        return np.asarray(reached / reached[-1])
+
+    def times(self, *, hourly: bool) -> Floats:
+        return kernels.place(self.days, self.edges, hourly)
+
+
+@dataclass(frozen=True)
+class Method:
+    table: LambdaTable
+    alpha: float = 0.05
+    overlap: float = 0.75
+    calibrated: bool = False
+    """Whether the calibrated test decides, and not the protocol's. It always does for weighted days."""
+    replicates: int | None = None
+    """Simulate this many instead of using the table."""
+    seed: int = defaults.SEED
+
+
+@dataclass(frozen=True)
+class Relevance:
+    """The length and recency rules."""
+
+    latest_end: Ints | None = None
+    """For a window that starts on each day of the period, the last day on which it may end."""
+    earliest_end: int = 0
+
+
+ANY_WINDOW = Relevance()
+
+
+@dataclass(frozen=True)
+class Group:
+    """Overlapping significant windows, described by the strongest. Cases are positions in the series."""
+
+    first: int
+    last: int
+    expected: float
+    log_lambda: float
+    p_value: float
+    p_value_calibrated: float
+    artefact: bool
+    """Significant only because the hour rule packs same-day cases together."""
+    windows: int
+    shown: list[tuple[int, int]]
+    """The first and last case of its strongest few windows."""
+
+
+@dataclass(frozen=True)
+class Findings:
+    strongest: float
+    critical: float | None
+    """None where simulation stopped as soon as nothing could be significant."""
+    groups: list[Group] = field(default_factory=list)
+    too_long: int = 0
+    too_old: int = 0
+
+
+class Scan:
+    """One series looked at for excesses or for deficits. Each null is simulated at most once."""
+
+    def __init__(self, series: Series, method: Method, sign: int = EXCESS, workers: Workers = SERIAL) -> None:
+        self._series, self._method, self._sign, self._workers = series, method, sign, workers
+        self._cases = len(series.days)
+        self._calibrated = method.calibrated or series.weights is not None
+        self._calibrated_null: Null | None = None
+
+    def findings(self, relevance: Relevance = ANY_WINDOW, *, stop_early: bool = True) -> Findings:
+        times = self._series.times(hourly=not self._calibrated)
+        strongest = kernels.strongest(times, self._cases, self._sign)
+        if self._calibrated and stop_early:
+            null = self._simulate(self._series.edges, hopeless=(strongest, self._method.alpha))
+            if null.p_value(strongest) > self._method.alpha:
+                return Findings(strongest, None)
+            self._calibrated_null = null
+        critical = self._deciding_null().critical(self._method.alpha)
+        if strongest <= critical:
+            return Findings(strongest, critical)
+        windows, too_long, too_old = self._windows(times, critical, relevance)
+        return Findings(strongest, critical, self._groups(windows, times), too_long, too_old)
+
+    def p_value_between(self, first_day: int, last_day: int) -> float:
+        """The p-value of the strongest window inside these days."""
+        if self._cases < kernels.FEWEST_CASES:
+            return 1.0
+        return self._deciding_null().p_value(self._strongest_between(self._series.days, first_day, last_day))
+
+    def share_standing_redating(self, first_day: int, last_day: int) -> float:
+        """How often a cluster stays significant when each date moves back by up to six days.
+
+        That is the doubt which gestation in completed weeks leaves.
+        """
+        random = montecarlo.generator(self._method.seed, first_day, last_day)
+        critical = self._deciding_null().critical(self._method.alpha)
+        standing = 0
+        for _ in range(_REDRAWS):
+            moved = self._series.days - random.integers(_DAYS_IN_WEEK, size=self._cases)
+            # Folding cases back at the start of the period keeps them without piling them on one day.
+            days = np.sort(np.where(moved < 0, -1 - moved, moved).clip(max=self._series.length - 1))
+            standing += self._strongest_between(days, first_day - _DAYS_IN_WEEK + 1, last_day) > critical
+        return standing / _REDRAWS
+
+    def _strongest_between(self, days: Ints, first_day: int, last_day: int) -> float:
+        inside = days[(days >= first_day) & (days <= last_day)]
+        times = kernels.place(inside, self._series.edges, not self._calibrated)
+        return kernels.strongest(times, self._cases, self._sign)
+
+    def _simulate(self, edges: Floats | None, hopeless: tuple[float, float] | None = None) -> Null:
+        replicates = self._method.replicates or max(
+            usual_replicates(self._cases), round(20 / self._method.alpha) - 1
+        )
+        return simulate_null(
+            self._cases,
+            self._sign,
+            replicates,
+            seed=self._method.seed,
+            edges=edges,
+            hopeless=hopeless,
+            workers=self._workers,
+        )
+
+    @cached_property
+    def _protocol_null(self) -> Null:
+        if not self._method.replicates and self._method.table.covers(self._cases, self._method.alpha):
+            return self._method.table.null(self._cases, self._sign)
+        return self._simulate(None)
+
+    def _whole_day_null(self) -> Null:
+        if self._calibrated_null is None:
+            self._calibrated_null = self._simulate(self._series.edges)
+        return self._calibrated_null
+
+    def _deciding_null(self) -> Null:
+        return self._whole_day_null() if self._calibrated else self._protocol_null
+
+    def _windows(self, times: Floats, critical: float, relevance: Relevance) -> tuple[Floats, int, int]:
+        days = self._series.days
+        latest_end = np.full(self._cases, self._cases)
+        if relevance.latest_end is not None:
+            latest_end = np.searchsorted(days, relevance.latest_end[days], side="right") - 1
+        rules = (critical, self._sign, latest_end, int(np.searchsorted(days, relevance.earliest_end)))
+        kept, too_long, too_old = kernels.significant_windows(times, *rules, np.empty((0, 3)))
+        limits.require_within(
+            kept,
+            limits.SIGNIFICANT_WINDOWS,
+            "Significant windows",
+            "The rate is far from steady: scan a shorter period, or limit the length of a cluster",
+        )
+        windows = np.empty((kept, 3))
+        if kept:
+            kernels.significant_windows(times, *rules, windows)
+        return windows, too_long, too_old
+
+    def _groups(self, windows: Floats, times: Floats) -> list[Group]:
+        if not len(windows):
+            return []
+        first, last = (windows[:, column].astype(np.int64) for column in (0, 1))
+        # Rounded, so that equal windows keep their order (smaller, then earlier) on every machine.
+        by_strength = np.argsort(-windows[:, 2].round(9), kind="stable")
+        leader = kernels.leaders(first, last, by_strength, self._method.overlap)[by_strength]
+        by_group = np.argsort(leader, kind="stable")
+        members = np.split(by_group, np.flatnonzero(np.diff(leader[by_group])) + 1)
+        return [
+            self._group(first[by_strength[ranks]], last[by_strength[ranks]], times)
+            for ranks in sorted(members, key=lambda ranks: int(ranks[0]))
+        ]
+
+    @cached_property
+    def _hourly_and_spread(self) -> tuple[Floats, Floats]:
+        return self._series.times(hourly=True), self._series.times(hourly=False)
+
+    def _group(self, first: Ints, last: Ints, times: Floats) -> Group:
+        hourly, spread = self._hourly_and_spread
+        lead = first[:1], last[:1]
+        calibrated_statistic = kernels.strongest_among(spread, first, last, self._sign)
+        p_calibrated = self._whole_day_null().p_value(calibrated_statistic)
+        p_protocol = p_calibrated
+        if self._series.weights is None:
+            p_protocol = self._protocol_null.p_value(kernels.strongest_among(hourly, *lead, self._sign))
+        alpha = self._method.alpha
+        return Group(
+            first=int(first[0]),
+            last=int(last[0]),
+            expected=float(self._cases * (times[last[0]] - times[first[0]])),
+            log_lambda=kernels.strongest_among(times, *lead, self._sign),
+            p_value=p_protocol,
+            p_value_calibrated=p_calibrated,
+            # The second test keeps simulation noise from blaming the hour rule where it played no part.
+            artefact=p_calibrated > alpha and calibrated_statistic <= self._protocol_null.critical(alpha),
+            windows=len(first),
+            shown=list(zip(first[:_WINDOWS_SHOWN].tolist(), last[:_WINDOWS_SHOWN].tolist(), strict=True)),
+        )
