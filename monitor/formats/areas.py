@@ -1,0 +1,168 @@
+"""Tables of areas with their counts, and lists of which areas touch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor import limits
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.formats.ids import IdMatcher
+from monitor.formats.table import Table, read_table
+from monitor.stats.arrays import Floats, Ints
+from monitor.stats.spatial.geometry import Points
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    """In order of id, so that the order of the file's rows never shows in a result."""
+
+    ids: tuple[str, ...]
+    names: tuple[str, ...]
+    """From a `name` column; the id where there is none."""
+    points: Points | None
+    cases: Floats
+    population: Floats | None
+    expected: Floats
+    """As given, or else the cases shared out in proportion to population."""
+    warnings: tuple[str, ...]
+
+    @property
+    def at_risk(self) -> Floats:
+        return self.expected if self.population is None else self.population
+
+    @property
+    def located(self) -> Points:
+        if self.points is None:
+            raise InputError("The areas have no coordinates. Add columns x and y, or lon and lat.")
+        return self.points
+
+
+@dataclass(frozen=True, eq=False)
+class Adjacency:
+    pairs: Ints
+    """[pair, 2]: indices of areas that touch."""
+    warnings: tuple[str, ...]
+
+
+def read_areas(
+    path: PathLike,
+    *,
+    cases: str = "cases",
+    population: str | None = None,
+    expected: str | None = None,
+    need_points: bool = True,
+    cases_among_population: bool = False,
+) -> Areas:
+    """Read `id`, coordinates and the named count columns; the population column is `population` by default.
+
+    With `cases_among_population`, as in the Bernoulli model, the population is a count that includes them.
+    """
+    if population and expected:
+        raise InputError("--population and --expected were both given. Give one of them.")
+    if expected and cases_among_population:
+        raise InputError("The Bernoulli model needs --population, not --expected. Or use --model poisson.")
+    denominator = expected or population or "population"
+    table = read_table(path, ["id", cases, denominator])
+    limits.require_within(len(table), limits.AREAS, f"Areas in {table.name}", "Merge areas, or split the map")
+    if not table.rows:
+        table.fault(None, None, "there are no areas under the header", "Add a row for each area")
+    ids = unique_ids(table)
+    points = read_points(table) if need_points or table.has("x", "y") or table.has("lon", "lat") else None
+    observed = np.array(table.numbers(cases))
+    at_risk = np.array(table.numbers(denominator, whole=cases_among_population))
+    table.check()
+    _check_counts(table, ids, (cases, observed), (denominator, at_risk), cases_among_population)
+
+    order = sorted(range(len(ids)), key=ids.__getitem__)
+    names = table.cells("name")
+    observed, at_risk = observed[order], at_risk[order]
+    return Areas(
+        ids=tuple(ids[row] for row in order),
+        names=tuple(names[row] or ids[row] for row in order),
+        points=None if points is None else points.take(order),
+        cases=observed,
+        population=None if expected else at_risk,
+        expected=at_risk if expected else at_risk * (observed.sum() / at_risk.sum()),
+        warnings=tuple(table.warnings),
+    )
+
+
+def unique_ids(table: Table) -> list[str]:
+    ids = table.texts("id")
+    first_rows: dict[str, int] = {}
+    for index, area in enumerate(ids):
+        if area and (first := first_rows.setdefault(area, index)) != index:
+            problem = f"area {area} is also in row {table.row_numbers[first]}"
+            table.fault(index, "id", problem, "Keep one row for each area")
+    return ids
+
+
+def read_points(table: Table) -> Points:
+    """Planar `x` and `y` if the table has them, else `lon` and `lat`. Faults are recorded in the table."""
+    if table.has("x", "y"):
+        return Points.planar(table.numbers("x"), table.numbers("y"))
+    if not table.has("lon", "lat"):
+        raise InputError(
+            f"{table.name} has no coordinates. Add columns x and y, or lon and lat; "
+            f"the file has {', '.join(table.headers)}."
+        )
+    latitudes, longitudes = table.numbers("lat"), table.numbers("lon")
+    for index, place in enumerate(zip(latitudes, longitudes, strict=True)):
+        if fault := off_the_globe(*place):
+            table.fault(index, "lat" if abs(place[0]) > 90 else "lon", *fault)
+    return Points.on_globe(latitude=latitudes, longitude=longitudes)
+
+
+def off_the_globe(latitude: float, longitude: float) -> tuple[str, str] | None:
+    """The problem and the remedy, if this is no place on Earth."""
+    if abs(latitude) <= 90 and -180 <= longitude <= 360:
+        return None
+    if abs(longitude) <= 90 and -180 <= latitude <= 360:
+        return "the latitude is beyond 90 degrees, so latitude and longitude seem swapped", "Swap them back"
+    return "the latitude or longitude is out of range", "Give degrees, or give map coordinates as x and y"
+
+
+def _check_counts(
+    table: Table, ids: list[str], cases: tuple[str, Floats], at_risk: tuple[str, Floats], among: bool
+) -> None:
+    (cases_column, observed), (risk_column, size) = cases, at_risk
+    rules = [
+        (observed < 0, cases_column, "has a negative count", "Give 0 or more"),
+        (size < 0, risk_column, "has a negative count", "Give 0 or more"),
+        (
+            (observed > 0) & (size == 0),
+            risk_column,
+            f"has cases, but its {risk_column} is 0",
+            "Correct the figure, or merge the area with a neighbour",
+        ),
+        (
+            among & (size > 0) & (observed > size),
+            cases_column,
+            f"has more cases than {risk_column}",
+            f"Correct the figures: {risk_column} must include the cases",
+        ),
+    ]
+    for broken, column, problem, remedy in rules:
+        for index in np.flatnonzero(broken).tolist():
+            table.fault(index, column, f"area {ids[index]} {problem}", remedy)
+    if not size.any():
+        table.fault(None, risk_column, "every area has 0", "Name the column that counts those at risk")
+    table.check()
+
+
+def read_adjacency(path: PathLike, ids: Sequence[str]) -> Adjacency:
+    """Read `id1` and `id2`. A pair may be listed in either direction, or in both."""
+    table = read_table(path, ["id1", "id2"])
+    matcher = IdMatcher(ids)
+    indices = {area: index for index, area in enumerate(ids)}
+    pairs = np.zeros((len(table), 2), dtype=np.int64)
+    for side, column in enumerate(("id1", "id2")):
+        for row, given in enumerate(table.texts(column)):
+            if (area := matcher.find(given)) is not None:
+                pairs[row, side] = indices[area]
+            elif given:
+                table.fault(row, column, *matcher.why_not(given, "the table of areas"))
+    table.check()
+    return Adjacency(pairs, (*table.warnings, *matcher.warnings(table.name)))

@@ -1,0 +1,1 @@
+"""Spatial, temporal and space-time scans. Areas are indices and time is bin indices."""

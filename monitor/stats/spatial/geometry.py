@@ -1,0 +1,85 @@
+"""Points on a plane or on the globe, and the order in which they join a window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from monitor.stats.arrays import Floats, Ints
+
+EARTH_RADIUS_KM = 6367.0
+"""SaTScan's value."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Cartesian coordinates, [point, axis]. Latitude and longitude become points on a sphere, in km.
+
+    Distances are straight lines, so chords on the globe; `over_ground` gives the figure to show a reader.
+    """
+
+    coordinates: Floats
+    spherical: bool = False
+
+    @classmethod
+    def planar(cls, *axes: ArrayLike) -> "Points":
+        # Adding zero turns -0.0 into 0.0, so that equal points have equal bytes.
+        return cls(np.column_stack([np.asarray(axis, dtype=np.float64) for axis in axes]) + 0.0)
+
+    @classmethod
+    def on_globe(cls, *, latitude: ArrayLike, longitude: ArrayLike) -> "Points":
+        north = np.asarray(latitude, dtype=np.float64) * np.pi / 180
+        east = np.asarray(longitude, dtype=np.float64) * np.pi / 180
+        from_axis = EARTH_RADIUS_KM * np.cos(north)
+        axes = from_axis * np.cos(east), from_axis * np.sin(east), EARTH_RADIUS_KM * np.sin(north)
+        return cls(np.column_stack(axes) + 0.0, spherical=True)
+
+    def __len__(self) -> int:
+        return len(self.coordinates)
+
+    def take(self, indices: ArrayLike) -> "Points":
+        return Points(self.coordinates[np.asarray(indices)], self.spherical)
+
+    def positions(self) -> Floats:
+        """The points as a map shows them: x and y, or longitude and latitude."""
+        if not self.spherical:
+            return self.coordinates
+        x, y, z = self.coordinates.T
+        return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])).round(10)
+
+    def distances_from(self, origin: Floats) -> Floats:
+        """`origin` is a row of `coordinates`, of these points or of others of the same kind."""
+        distances: Floats = np.sqrt(np.square(self.coordinates - origin).sum(axis=1))
+        return distances
+
+    def over_ground(self, distances: ArrayLike) -> Floats:
+        straight = np.asarray(distances, dtype=np.float64)
+        if not self.spherical:
+            return straight
+        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(straight / (2 * EARTH_RADIUS_KM), 1.0))
+
+    def order_from(self, origin: Floats) -> Ints:
+        """Nearest first. At equal distance the smaller first coordinate leads, then the second, and so on."""
+        return np.lexsort((*self.coordinates.T[::-1], self.distances_from(origin)))
+
+    def distinct(self) -> tuple["Points", Ints]:
+        """The distinct points in coordinate order, and which of them each point is."""
+        order = np.lexsort(self.coordinates.T[::-1])
+        ordered = self.coordinates[order]
+        is_new = np.ones(len(self), dtype=np.bool_)
+        is_new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
+        which = np.empty(len(self), dtype=np.int64)
+        which[order] = np.cumsum(is_new) - 1
+        return Points(ordered[is_new], self.spherical), which
+
+    def directions(self, angles: Floats) -> Floats:
+        """At each point, the unit vector at its angle in radians, anticlockwise from the x axis or east."""
+        along, across = np.zeros_like(self.coordinates), np.zeros_like(self.coordinates)
+        if self.spherical:
+            longitude = np.arctan2(self.coordinates[:, 1], self.coordinates[:, 0])
+            along[:, 0], along[:, 1] = -np.sin(longitude), np.cos(longitude)
+            across[:] = np.cross(self.coordinates / EARTH_RADIUS_KM, along)
+        else:
+            along[:, :1], across[:, 1:2] = 1.0, 1.0
+        directions: Floats = np.cos(angles)[:, None] * along + np.sin(angles)[:, None] * across
+        return directions
