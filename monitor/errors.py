@@ -46,6 +46,9 @@ def describe_without_values(error: BaseException, *, traceback: bool = False) ->
     text = type(error).__name__
     if isinstance(error, OSError) and error.strerror:
         text += f": {error.strerror}"
+    driver_error = getattr(error, "orig", None)
+    if code := getattr(driver_error, "sqlite_errorname", None) or getattr(driver_error, "sqlstate", None):
+        text += f": {code}"
     if os.environ.get("MONITOR_DEBUG"):
         text += f": {error}"
     if traceback:

@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 MIGRATIONS = _ROOT / "migrations"
 TEMPLATES = _ROOT / "reports"
 LOOKUP_TABLES = _ROOT / "lookup_tables"
+STARTER_SETTINGS = _PACKAGE / "starter.toml"

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from monitor.registry.duplicates import Repeats, find_repeats
 from monitor.registry.records import Case, age_band
 from monitor.registry.subgroups import Classification, Classifier
 from monitor.stats.arrays import Bools, Ints
@@ -46,6 +47,16 @@ class Cohort:
     @cached_property
     def age_band(self) -> Ints:
         return _column(None if case.mother_age is None else age_band(case.mother_age) for case in self.cases)
+
+    @cached_property
+    def repeats(self) -> Repeats:
+        return find_repeats(self.cases)
+
+    def repeated(self, positions: Ints) -> Bools:
+        """Which of these cases are a second record of a baby, or a second twin, among them."""
+        among = set(positions.tolist())
+        firsts = (self.repeats.duplicates.get(p, self.repeats.twins.get(p)) for p in positions.tolist())
+        return np.array([first in among for first in firsts], dtype=bool)
 
     @cached_property
     def _genetic(self) -> Bools:

@@ -1,0 +1,109 @@
+"""What the annual and the spatial round have in common."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from monitor.settings import Analysis
+
+Kind = Literal["annual", "spatial"]
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class RunInfo(Model):
+    run: str
+    kind: Kind
+    year: int
+    status: Literal["running", "complete", "failed"]
+    started_at: datetime
+    finished_at: datetime | None
+    data_version: int
+    settings: Analysis
+    code_lists: dict[str, str]
+    """The SHA-256 of each list."""
+    software: str
+    scope: list[str]
+    """The registries and sub-regions that it covers."""
+    only_subgroups: list[str]
+    rerun_of: str | None
+    exploratory: bool
+    scheduled: bool
+    erased_cases: int
+    error: str | None
+
+    @property
+    def years(self) -> range:
+        return range(self.year - self.settings.annual.years + 1, self.year + 1)
+
+
+class Lead(Model):
+    """One question of the first investigation, answered for the cluster and for the other cases."""
+
+    topic: str
+    inside: str
+    others: str
+    hint: str | None = None
+    """What to look into, if the answer stands out."""
+    case_ids: list[str] = []
+
+
+class Recheck(Model):
+    """The test again, on changed data."""
+
+    p_value: float
+    significant: bool
+    left_out: int = 0
+
+
+class Cluster(Model):
+    first_date: date
+    last_date: date
+    observed: int
+    expected: float
+    p_value: float
+    case_ids: list[str]
+    variant_of: int | None = None
+    """The place in the same list of a stronger cluster of much the same cases."""
+    artefact: bool = False
+    """Whether only the protocol's rule for cases of one day makes it significant."""
+    leads: list[Lead] = []
+    without_doubtful: Recheck | None = None
+
+
+class SubgroupResult(Model):
+    subgroup: str
+    name: str
+    lineage: list[str]
+    """Its parent, and so on up."""
+    status: str
+    reason: str | None
+    cases: int
+    genetic_left_out: int
+
+    def found(self) -> Sequence[Cluster]:
+        """Every significant excess."""
+        raise NotImplementedError
+
+    def distinct(self) -> list[tuple[int, Cluster]]:
+        """Those that are no variant of another, each with its place in `found`."""
+        return [(place, cluster) for place, cluster in enumerate(self.found()) if cluster.variant_of is None]
+
+
+class RegistryResult(Model):
+    registry: str
+    part_of: str | None = None
+    """The registry of which this is a sub-region."""
+    eligible: bool
+    reason: str | None
+    failed: bool = False
+    subgroups: Sequence[SubgroupResult] = ()
+
+    @property
+    def centre(self) -> str:
+        """The registry that holds its cases."""
+        return self.part_of or self.registry

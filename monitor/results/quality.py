@@ -1,0 +1,40 @@
+"""The quality of a registry's data."""
+
+from monitor.results.common import Model
+
+
+class Check(Model):
+    key: str
+    title: str
+    advice: str
+    count: int
+    case_ids: list[str]
+
+
+class Completeness(Model):
+    column: str
+    share: float
+    low: bool
+
+
+class Year(Model):
+    year: int
+    cases: int
+    births: int | None
+    per_10000: float | None
+    low: bool
+
+
+class Quality(Model):
+    records: int
+    only_minor: int
+    checks: list[Check]
+    completeness: list[Completeness]
+    years: list[Year]
+    vague_share: float | None
+    unmatched_codes: dict[str, int]
+
+    @property
+    def concerns(self) -> int:
+        low = sum(column.low for column in self.completeness) + any(year.low for year in self.years)
+        return low + sum(check.count > 0 for check in self.checks)

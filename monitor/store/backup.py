@@ -1,0 +1,80 @@
+"""Backups. Whatever the engine, a backup is one SQLite file, so it can also move data between engines."""
+
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import Connection, MetaData, Table
+
+from monitor.errors import InputError
+from monitor.files import whole_file
+from monitor.store import schema
+from monitor.store.database import Database, sqlite_url
+
+_ROWS_AT_A_TIME = 5000
+
+
+def write_backup(database: Database, path: Path) -> None:
+    with whole_file(path) as draft:
+        if database.file:
+            _copy_file(database.file, draft)
+            return
+        copy = Database(sqlite_url(draft))
+        with database.transaction(write=False) as source:
+            schema.migrate(copy, schema.stored_revision(source) or "head")
+            with copy.transaction(write=True) as target:
+                _replace_rows(source, target)
+
+
+def check_backup(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Give a file that `monitor db backup` wrote.")
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
+            sound = connection.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    except sqlite3.DatabaseError:
+        sound = False
+    if not sound or schema.revision_of(Database(sqlite_url(path))) is None:
+        raise InputError(f"{path} is not a whole backup of monitor. Nothing was changed. Try an earlier one.")
+
+
+def restore_backup(database: Database, path: Path, scratch: Path) -> None:
+    """Replace the database's content in one transaction. The backup itself is left as it is."""
+    with tempfile.TemporaryDirectory(dir=scratch, prefix=".draft-") as folder:
+        upgraded = Path(shutil.copyfile(path, Path(folder) / "backup.db"))
+        copy = Database(sqlite_url(upgraded))
+        schema.migrate(copy)
+        if database.file:
+            database.file.touch(mode=0o600)
+            _copy_file(upgraded, database.file)
+            return
+        schema.migrate(database)
+        with copy.transaction(write=False) as source, database.transaction(write=True) as target:
+            _replace_rows(source, target)
+
+
+def _copy_file(source: Path, target: Path) -> None:
+    with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as copy:
+        original.backup(copy)
+
+
+def _tables(connection: Connection) -> dict[str, Table]:
+    """As the database has them, so that any revision can be copied; parents first."""
+    found = MetaData()
+    found.reflect(connection)
+    return {table.name: table for table in found.sorted_tables if table.name != "alembic_version"}
+
+
+def _replace_rows(source: Connection, target: Connection) -> None:
+    originals, copies = _tables(source), _tables(target)
+    if target.dialect.name == "postgresql":
+        # Deleting row by row would search the children of each.
+        target.exec_driver_sql(f"TRUNCATE {', '.join(name for name in copies if name in originals)}")
+    for name in filter(originals.__contains__, copies):
+        query = originals[name].select().order_by(*originals[name].primary_key)
+        for rows in (
+            source.execute(query.execution_options(yield_per=_ROWS_AT_A_TIME)).mappings().partitions()
+        ):
+            target.execute(copies[name].insert(), [dict(row) for row in rows])

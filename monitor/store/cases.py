@@ -1,0 +1,174 @@
+"""Cases and their diagnoses."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import and_, delete, or_, select
+from sqlalchemy.orm import Session
+
+from monitor.registry.codes import Code, cached_code
+from monitor.registry.partial_date import PartialDate
+from monitor.registry.records import Case, Submission
+from monitor.store import versions
+from monitor.store.models import Base, CaseVersion, Diagnosis, Import
+from monitor.store.versions import Changes, as_of
+
+Record = dict[str, str]
+_PLAIN_FIELDS = Case._fields[3:]
+
+
+class StoredCase(NamedTuple):
+    id: int
+    birth_date: str
+    record: str
+    withdrawn: bool
+
+
+def latest_versions(session: Session, registry: str) -> dict[str, StoredCase]:
+    """The last version of every case that the registry ever sent."""
+    query = select(
+        CaseVersion.numloc,
+        CaseVersion.id,
+        CaseVersion.birth_date,
+        CaseVersion.record,
+        CaseVersion.superseded_by,
+    ).where(CaseVersion.centre == registry)
+    return {
+        numloc: StoredCase(number, birth_date, record, superseded_by is not None)
+        for numloc, number, birth_date, record, superseded_by in session.connection().execute(
+            query.order_by(CaseVersion.numloc, CaseVersion.import_id)
+        )
+    }
+
+
+def add_versions(
+    session: Session, fresh: Sequence[tuple[Submission, str]], outdated: Sequence[int], import_id: int
+) -> None:
+    """Store each submission with its record's JSON, in place of the `outdated` versions."""
+    versions.add_registries(session, (submission.registry for submission, _ in fresh))
+    versions.supersede(session, CaseVersion, outdated, import_id)
+    columns = ("id", "import_id", "centre", "numloc", "birth_date", "birth_year", "record", *_PLAIN_FIELDS)
+    first = versions.last_id(session, CaseVersion) + 1
+    for batch in versions.batches(fresh):
+        cases, diagnoses = [], []
+        for number, ((registry, case, fields, _), record) in enumerate(batch, start=first):
+            head = (number, import_id, registry, case.numloc, fields["birth_date"], case.birth.year, record)
+            cases.append(head + case[3:])
+            diagnoses += [(number, position, str(code)) for position, code in enumerate(case.codes)]
+        _insert_many(session, CaseVersion, columns, cases)
+        _insert_many(session, Diagnosis, ("case_id", "position", "code"), diagnoses)
+        first += len(batch)
+
+
+def _insert_many(
+    session: Session, model: type[Base], columns: Sequence[str], rows: Sequence[tuple[Any, ...]]
+) -> None:
+    """Straight to the driver: handling each value in SQLAlchemy would double the time of a large import."""
+    connection = session.connection()
+    marks = ", ".join(["?" if connection.dialect.paramstyle == "qmark" else "%s"] * len(columns))
+    if rows:
+        connection.exec_driver_sql(
+            f"INSERT INTO {model.__tablename__} ({', '.join(columns)}) VALUES ({marks})", list(rows)
+        )
+
+
+def withdraw(session: Session, ids: Sequence[int], reason: str) -> None:
+    import_id = versions.begin_import(session, "withdrawal", reason, Changes(0, len(ids), 0))
+    versions.supersede(session, CaseVersion, ids, import_id)
+
+
+def load_cases(session: Session, version: int, registry: str, years: range | None = None) -> list[Case]:
+    """A registry's cases at a data version: those born in `years` and those whose year is unknown."""
+    wanted = and_(CaseVersion.centre == registry, as_of(CaseVersion, version))
+    if years is not None:
+        wanted &= or_(CaseVersion.birth_year.is_(None), CaseVersion.birth_year.between(years[0], years[-1]))
+    connection = session.connection()
+    codes: defaultdict[int, tuple[Code, ...]] = defaultdict(tuple)
+    diagnoses = select(Diagnosis.case_id, Diagnosis.position, Diagnosis.code).join(CaseVersion).where(wanted)
+    for number, _, code in sorted(map(tuple, connection.execute(diagnoses).all())):
+        codes[number] += (cached_code(code),)
+    columns = (getattr(CaseVersion, name) for name in ("id", "numloc", "birth_date", *_PLAIN_FIELDS))
+    return [
+        Case(numloc, PartialDate.from_iso(birth_date), codes[number], *rest)
+        for number, numloc, birth_date, *rest in connection.execute(select(*columns).where(wanted)).all()
+    ]
+
+
+def load_records(session: Session, version: int, registry: str, numlocs: Iterable[str]) -> dict[str, Record]:
+    query = select(CaseVersion.numloc, CaseVersion.record).where(
+        CaseVersion.centre == registry, as_of(CaseVersion, version)
+    )
+    return {
+        numloc: json.loads(record)
+        for batch in versions.batches(sorted(set(numlocs)))
+        for numloc, record in session.connection().execute(query.where(CaseVersion.numloc.in_(batch)))
+    }
+
+
+def every_record(session: Session, registries: Sequence[str]) -> Iterator[Record]:
+    """The current cases, whole, in the order in which they came."""
+    query = select(CaseVersion.centre, CaseVersion.numloc, CaseVersion.record).where(
+        CaseVersion.superseded_by.is_(None), CaseVersion.centre.in_(registries)
+    )
+    rows = session.connection().execute(query.order_by(CaseVersion.id).execution_options(yield_per=5000))
+    for registry, numloc, record in rows:
+        yield {"centre": registry, "numloc": numloc, **json.loads(record)}
+
+
+def headers(session: Session) -> dict[str, str]:
+    """Every column that a case file has had, with its header."""
+    found: dict[str, str] = {}
+    for columns in session.scalars(select(Import.headers).order_by(Import.id)):
+        for column, header in columns or ():
+            found.setdefault(column, header)
+    return found
+
+
+def years_with_cases(session: Session, version: int) -> set[tuple[str, int | None]]:
+    query = select(CaseVersion.centre, CaseVersion.birth_year).where(as_of(CaseVersion, version)).distinct()
+    return {(registry, year) for registry, year in session.execute(query)}
+
+
+class CaseChange(NamedTuple):
+    registry: str
+    numloc: str
+    before: Record | None
+    after: Record | None
+
+
+def changes_between(
+    session: Session, earlier: int, later: int, registries: Sequence[str]
+) -> list[CaseChange]:
+    def only_in(version: int, other: int) -> dict[tuple[str, str], str]:
+        query = select(CaseVersion.centre, CaseVersion.numloc, CaseVersion.record).where(
+            CaseVersion.centre.in_(registries), as_of(CaseVersion, version), ~as_of(CaseVersion, other)
+        )
+        return {(registry, numloc): record for registry, numloc, record in session.execute(query)}
+
+    before, after = only_in(earlier, later), only_in(later, earlier)
+    return [
+        CaseChange(*key, json.loads(before.get(key, "null")), json.loads(after.get(key, "null")))
+        for key in sorted(before.keys() | after.keys())
+        if before.get(key) != after.get(key)
+    ]
+
+
+class Version(NamedTuple):
+    since: int
+    until: int | None
+    birth_year: int | None
+    record: Record
+
+
+def versions_of(session: Session, registry: str, numloc: str) -> list[Version]:
+    query = select(CaseVersion).where(CaseVersion.centre == registry, CaseVersion.numloc == numloc)
+    return [
+        Version(row.import_id, row.superseded_by, row.birth_year, json.loads(row.record))
+        for row in session.scalars(query.order_by(CaseVersion.import_id))
+    ]
+
+
+def erase(session: Session, registry: str, numloc: str) -> None:
+    session.execute(delete(CaseVersion).where(CaseVersion.centre == registry, CaseVersion.numloc == numloc))

@@ -1,0 +1,160 @@
+"""Connections, transactions and locks, alike on SQLite and PostgreSQL."""
+
+import sqlite3
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, func, make_url, select
+from sqlalchemy.exc import ArgumentError, DatabaseError
+from sqlalchemy.orm import Session
+
+from monitor.errors import InputError
+from monitor.files import private_folder
+
+_SECONDS_TO_WAIT_FOR_WRITER = 3600
+_SECONDS_BETWEEN_LOCK_TRIES = 0.2
+_URL_REMEDY = "Write sqlite:///monitor.db or postgresql://user@host/database"
+
+
+class Database:
+    def __init__(self, url: str | URL, folder: Path = Path()) -> None:
+        """A relative SQLite path is taken from `folder`."""
+        self.url = _checked_url(url, folder)
+        self.file = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
+        self._engine = _sqlite_engine(self.url) if self.file else _postgresql_engine(self.url)
+
+    def __str__(self) -> str:
+        return str(self.file or self.url.set(query={}).render_as_string(hide_password=True))
+
+    def connect(self) -> Connection:
+        if self.file and not self.file.exists():
+            private_folder(self.file.parent)
+            self.file.touch(mode=0o600)
+        try:
+            return self._engine.connect()
+        except DatabaseError as error:
+            reason = str(error.orig).splitlines()[0]
+            remedy = "Check the file, or restore a backup" if self.file else "Check the URL and the server"
+            raise InputError(f"Cannot open the database {self}: {reason}. {remedy}.") from None
+
+    @contextmanager
+    def transaction(self, *, write: bool, foreign_keys: bool = True) -> Iterator[Connection]:
+        """Readers see one moment's data. Writers take turns, and commit only if the block succeeds."""
+        with self.connect() as connection:
+            if self.file:
+                connection.execution_options(write=write, foreign_keys=foreign_keys)
+            elif not write:
+                connection.execution_options(isolation_level="REPEATABLE READ")
+            with connection.begin():
+                if write and not self.file:
+                    connection.execute(select(func.pg_advisory_xact_lock(_lock_number("write"))))
+                yield connection
+
+    @contextmanager
+    def reading(self) -> Iterator[Session]:
+        with self.transaction(write=False) as connection, Session(connection) as session:
+            yield session
+
+    @contextmanager
+    def writing(self) -> Iterator[Session]:
+        with self.transaction(write=True) as connection, Session(connection) as session:
+            yield session
+            session.flush()
+
+    @contextmanager
+    def lock(self, name: str, *, wait: bool = True) -> Iterator[bool]:
+        """Hold a lock that dies with this process. Without `wait`, gives False if another process has it."""
+        with self._file_lock(name) if self.file else self._advisory_lock(name) as try_lock:
+            while not (held := try_lock()) and wait:
+                time.sleep(_SECONDS_BETWEEN_LOCK_TRIES)
+            yield held
+
+    @contextmanager
+    def _file_lock(self, name: str) -> Iterator[Callable[[], bool]]:
+        lock = FileLock(f"{self.file}.{name}.lock", mode=0o600)
+
+        def try_lock() -> bool:
+            try:
+                lock.acquire(blocking=False)
+            except Timeout:
+                return False
+            return True
+
+        try:
+            yield try_lock
+        finally:
+            lock.release()
+
+    @contextmanager
+    def _advisory_lock(self, name: str) -> Iterator[Callable[[], bool]]:
+        number = _lock_number(name)
+        with self.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            try:
+                yield lambda: bool(connection.scalar(select(func.pg_try_advisory_lock(number))))
+            finally:
+                # Closing would free it too, but the server may do that after the next process has asked.
+                connection.execute(select(func.pg_advisory_unlock_all()))
+
+    def compact(self) -> None:
+        """Give back the space of deleted rows, so that their content is gone from the files."""
+        with self.connect() as connection:
+            if self.file:
+                connection.connection.cursor().execute("VACUUM")
+            else:
+                connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(
+                    "VACUUM FULL cases, diagnoses, results, sightings, imports"
+                )
+
+
+def _lock_number(name: str) -> int:
+    return zlib.crc32(f"monitor.{name}".encode())
+
+
+def _checked_url(text: str | URL, folder: Path) -> URL:
+    try:
+        url = make_url(text)
+    except (ArgumentError, ValueError):
+        raise InputError(f"The database URL cannot be read. {_URL_REMEDY}.") from None
+    if url.get_backend_name() in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
+        raise InputError(f"The database must be an SQLite file or on PostgreSQL. {_URL_REMEDY}.")
+    return sqlite_url(folder / (url.database or ""))
+
+
+def sqlite_url(path: Path) -> URL:
+    return URL.create("sqlite", database=str(path.resolve()))
+
+
+# Both engines hide parameters, which are patients' values, and keep no idle connections: a scheduler lives
+# for years, and Windows cannot move a file that is open.
+def _postgresql_engine(url: URL) -> Engine:
+    try:
+        options = {"connect_timeout": 20, "client_encoding": "utf8"}
+        return create_engine(url, hide_parameters=True, poolclass=NullPool, connect_args=options)
+    except ImportError:
+        raise InputError("PostgreSQL needs its driver. Install monitor with its [postgres] extra.") from None
+
+
+def _sqlite_engine(url: URL) -> Engine:
+    options = {"timeout": _SECONDS_TO_WAIT_FOR_WRITER}
+    engine = create_engine(url, hide_parameters=True, poolclass=NullPool, connect_args=options)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: sqlite3.Connection, _: Any) -> None:
+        connection.isolation_level = None  # Left to itself, the driver begins nothing before SELECT or DDL.
+        connection.execute("PRAGMA secure_delete = ON")
+        connection.execute("PRAGMA cache_size = -131072")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        options = connection.get_execution_options()
+        connection.exec_driver_sql(f"PRAGMA foreign_keys = {int(options.get('foreign_keys', True))}")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if options.get("write") else "BEGIN")
+
+    return engine

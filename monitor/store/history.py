@@ -1,0 +1,76 @@
+"""Clusters followed from round to round, and staff's conclusions."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from monitor.results.common import Kind
+from monitor.results.history import Assessment, History, Sighting
+from monitor.store import models
+from monitor.store.models import Conclusion, Run, TrackedCluster
+from monitor.store.versions import last_id
+
+
+def load(session: Session) -> list[History]:
+    sightings: defaultdict[int, list[Sighting]] = defaultdict(list)
+    for seen, year in session.execute(select(models.Sighting, Run.year).join(Run).order_by(Run.id)):
+        fields = {name: getattr(seen, name) for name in ("position", "state", "description", "case_ids")}
+        sightings[seen.cluster_id].append(Sighting(run=str(seen.run_id), year=year, **fields))
+    assessments: defaultdict[int, list[Assessment]] = defaultdict(list)
+    for said in session.scalars(select(Conclusion).order_by(Conclusion.id)):
+        assessments[said.cluster_id].append(
+            Assessment(
+                run=str(said.run_id),
+                conclusion=said.conclusion,
+                note=said.note,
+                by=said.recorded_by,
+                at=said.recorded_at,
+            )
+        )
+    return [
+        History(
+            id=str(cluster.id),
+            kind="annual" if cluster.kind == "annual" else "spatial",
+            registry=cluster.centre,
+            subgroup=cluster.subgroup,
+            sightings=sightings[cluster.id],
+            assessments=assessments[cluster.id],
+        )
+        for cluster in session.scalars(select(TrackedCluster).order_by(TrackedCluster.id))
+    ]
+
+
+def add_cluster(session: Session, kind: Kind, registry: str, subgroup: str) -> str:
+    cluster = TrackedCluster(
+        id=last_id(session, TrackedCluster) + 1, kind=kind, centre=registry, subgroup=subgroup
+    )
+    session.add(cluster)
+    session.flush()
+    return str(cluster.id)
+
+
+def add_sighting(session: Session, cluster_id: str, sighting: Sighting) -> None:
+    fields = sighting.model_dump(exclude={"run", "year"})
+    session.add(models.Sighting(cluster_id=int(cluster_id), run_id=int(sighting.run), **fields))
+
+
+def add_assessment(session: Session, cluster_id: str, assessment: Assessment) -> None:
+    session.add(
+        Conclusion(
+            id=last_id(session, Conclusion) + 1,
+            cluster_id=int(cluster_id),
+            run_id=int(assessment.run),
+            conclusion=assessment.conclusion,
+            note=assessment.note,
+            recorded_by=assessment.by,
+            recorded_at=assessment.at,
+        )
+    )
+
+
+def forget_case(session: Session, registries: Collection[str], numloc: str) -> None:
+    query = select(models.Sighting).join(TrackedCluster).where(TrackedCluster.centre.in_(registries))
+    for sighting in session.scalars(query):
+        sighting.case_ids = [case for case in sighting.case_ids if case != numloc]

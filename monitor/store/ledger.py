@@ -1,0 +1,38 @@
+"""The ledger of due rounds: one entry for each job and due time, however many schedulers there are."""
+
+from dataclasses import asdict, dataclass, fields
+from datetime import datetime
+from typing import Literal
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from monitor.results.common import Kind
+from monitor.store.models import DueRound
+from monitor.store.versions import last_id
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: int
+    job: Kind
+    due_at: datetime
+    status: Literal["due", "running", "complete", "failed", "skipped"] = "due"
+    attempts: int = 0
+    retry_at: datetime | None = None
+    error: str | None = None
+    notified: bool = False
+
+
+def entries(session: Session) -> list[Entry]:
+    rows = session.scalars(select(DueRound).order_by(DueRound.due_at, DueRound.id))
+    return [Entry(**{field.name: getattr(row, field.name) for field in fields(Entry)}) for row in rows]
+
+
+def add(session: Session, job: Kind, due_at: datetime) -> None:
+    save(session, Entry(last_id(session, DueRound) + 1, job, due_at))
+
+
+def save(session: Session, entry: Entry) -> None:
+    session.merge(DueRound(**asdict(entry)))
+    session.flush()

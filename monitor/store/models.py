@@ -1,0 +1,241 @@
+"""The tables.
+
+Ids are given by the writer, which holds the write lock, so that they rise in the order of commits and a
+database can be copied between engines row by row. `centre` is a registry's name, as in the case file.
+"""
+
+import json
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+REVISION = "0004"
+"""The migration that these models match."""
+
+to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
+
+
+class UtcTime(TypeDecorator[datetime]):
+    """Stored as UTC without a zone, because SQLite would drop an offset without converting."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=UTC)
+
+
+class JsonText(TypeDecorator[Any]):
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Any, dialect: Dialect) -> str | None:
+        return None if value is None else to_json(value)
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
+        return None if value is None else json.loads(value)
+
+
+class Base(DeclarativeBase):
+    # SQLite's table rebuilds drop constraints that have no name.
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "uq": "uq_%(table_name)s_%(column_0_name)s",
+            "ix": "ix_%(table_name)s_%(column_0_name)s",
+        }
+    )
+    type_annotation_map = {str: Text, float: Double, datetime: UtcTime}  # noqa: RUF012
+
+
+class Numbered(Base):
+    __abstract__ = True
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False, sort_order=-2)
+
+
+class Registry(Base):
+    __tablename__ = "registries"
+    name: Mapped[str] = mapped_column(primary_key=True)
+
+
+class Import(Numbered):
+    """One change to the data. Its id is the data version from then on."""
+
+    __tablename__ = "imports"
+    kind: Mapped[str]
+    source: Mapped[str]
+    made_at: Mapped[datetime]
+    added: Mapped[int]
+    updated: Mapped[int]
+    headers: Mapped[list[tuple[str, str]] | None] = mapped_column(JsonText)
+    """A case file's columns in order, each with its header."""
+
+
+class Versioned(Numbered):
+    """A row that is never changed: it holds from the import that brought it until one supersedes it."""
+
+    __abstract__ = True
+    import_id: Mapped[int] = mapped_column(ForeignKey("imports.id"), sort_order=-1)
+    superseded_by: Mapped[int | None] = mapped_column(ForeignKey("imports.id"), sort_order=-1)
+
+
+class CaseVersion(Versioned):
+    """`record` is the case whole. The other columns repeat what rounds need, so that they load quickly."""
+
+    __tablename__ = "cases"
+    __table_args__ = (Index(None, "centre", "numloc", "import_id", unique=True),)
+    centre: Mapped[str] = mapped_column(ForeignKey("registries.name"))
+    numloc: Mapped[str]
+    birth_date: Mapped[str]
+    birth_year: Mapped[int | None]
+    outcome: Mapped[int | None]
+    gestation: Mapped[int | None]
+    sex: Mapped[int | None]
+    babies: Mapped[int | None]
+    affected: Mapped[int | None]
+    mother_age: Mapped[int | None]
+    weight: Mapped[int | None]
+    survival: Mapped[int | None]
+    discovered: Mapped[int | None]
+    residence: Mapped[str | None]
+    record: Mapped[str]
+
+
+class Diagnosis(Base):
+    __tablename__ = "diagnoses"
+    case_id: Mapped[int] = mapped_column(ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True)
+    position: Mapped[int] = mapped_column(primary_key=True)
+    code: Mapped[str]
+
+
+class BirthCounts(Versioned):
+    __abstract__ = True
+    centre: Mapped[str] = mapped_column(ForeignKey("registries.name"), index=True)
+    year: Mapped[int]
+    total: Mapped[int]
+    live: Mapped[int | None]
+    still: Mapped[int | None]
+    by_age: Mapped[list[int] | None] = mapped_column(JsonText)
+    by_month: Mapped[list[int] | None] = mapped_column(JsonText)
+
+
+class BirthsVersion(BirthCounts):
+    __tablename__ = "births"
+
+
+class AreaBirthsVersion(BirthCounts):
+    __tablename__ = "area_births"
+    area: Mapped[str]
+
+
+class Located(Versioned):
+    """Something on a map. A blank centre stands for any."""
+
+    __abstract__ = True
+    centre: Mapped[str] = mapped_column(index=True)
+    code: Mapped[str]
+    name: Mapped[str]
+    x: Mapped[float | None]
+    y: Mapped[float | None]
+    lon: Mapped[float | None]
+    lat: Mapped[float | None]
+
+
+class AreaVersion(Located):
+    __tablename__ = "areas"
+
+
+class BoundaryVersion(Located):
+    __tablename__ = "boundaries"
+    geometry: Mapped[dict[str, Any]] = mapped_column(JsonText)
+
+
+class SourceVersion(Located):
+    __tablename__ = "sources"
+
+
+class CodeList(Base):
+    """The bytes of a file that a run used, kept once however many runs did."""
+
+    __tablename__ = "code_lists"
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    content: Mapped[bytes]
+
+
+class Run(Numbered):
+    __tablename__ = "runs"
+    kind: Mapped[str]
+    year: Mapped[int]
+    status: Mapped[str]
+    started_at: Mapped[datetime]
+    finished_at: Mapped[datetime | None]
+    data_version: Mapped[int]
+    settings: Mapped[dict[str, Any]] = mapped_column(JsonText)
+    """The seed is among them."""
+    code_lists: Mapped[dict[str, str]] = mapped_column(JsonText)
+    software: Mapped[str]
+    registries: Mapped[list[str]] = mapped_column(JsonText)
+    subgroups: Mapped[list[str]] = mapped_column(JsonText)
+    rerun_of: Mapped[int | None] = mapped_column(ForeignKey("runs.id"))
+    exploratory: Mapped[bool]
+    erased_cases: Mapped[int]
+    error: Mapped[str | None]
+    due_id: Mapped[int | None] = mapped_column(ForeignKey("due_rounds.id"))
+
+
+class Result(Base):
+    __tablename__ = "results"
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), primary_key=True)
+    centre: Mapped[str] = mapped_column(primary_key=True)
+    document: Mapped[str]
+
+
+class DueRound(Numbered):
+    """The scheduler's ledger."""
+
+    __tablename__ = "due_rounds"
+    __table_args__ = (Index(None, "job", "due_at", unique=True),)
+    job: Mapped[str]
+    due_at: Mapped[datetime]
+    status: Mapped[str]
+    attempts: Mapped[int]
+    retry_at: Mapped[datetime | None]
+    error: Mapped[str | None]
+    notified: Mapped[bool]
+
+
+class TrackedCluster(Numbered):
+    __tablename__ = "clusters"
+    kind: Mapped[str]
+    centre: Mapped[str]
+    subgroup: Mapped[str]
+
+
+class Sighting(Base):
+    """What one round found of a cluster."""
+
+    __tablename__ = "sightings"
+    cluster_id: Mapped[int] = mapped_column(ForeignKey("clusters.id"), primary_key=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), primary_key=True)
+    position: Mapped[int | None]
+    """Which of the subgroup's clusters in that round it was; None if it was gone."""
+    state: Mapped[str]
+    description: Mapped[str]
+    case_ids: Mapped[list[str]] = mapped_column(JsonText)
+
+
+class Conclusion(Numbered):
+    __tablename__ = "conclusions"
+    cluster_id: Mapped[int] = mapped_column(ForeignKey("clusters.id"), index=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
+    """The round whose cases the conclusion is about."""
+    conclusion: Mapped[str]
+    note: Mapped[str]
+    recorded_by: Mapped[str]
+    recorded_at: Mapped[datetime]

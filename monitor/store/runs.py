@@ -1,0 +1,122 @@
+"""Runs, the code lists that they used, and their results."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from monitor.errors import InputError
+from monitor.results.common import Kind, RegistryResult, RunInfo
+from monitor.settings import Analysis
+from monitor.store.models import CodeList, Result, Run
+from monitor.store.versions import last_id, parse_id
+from monitor.version import __version__
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything on which a run's results depend."""
+
+    kind: Kind
+    year: int
+    data_version: int
+    settings: Analysis
+    code_lists: Mapping[str, bytes]
+    scope: Sequence[str]
+    only_subgroups: Sequence[str] = ()
+    rerun_of: str | None = None
+    exploratory: bool = False
+    due_id: int | None = None
+
+
+def start(session: Session, plan: Plan) -> RunInfo:
+    digests = {name: hashlib.sha256(content).hexdigest() for name, content in plan.code_lists.items()}
+    for name, digest in digests.items():
+        session.merge(CodeList(digest=digest, content=plan.code_lists[name]))
+    run = Run(
+        id=last_id(session, Run) + 1,
+        kind=plan.kind,
+        year=plan.year,
+        status="running",
+        started_at=datetime.now(UTC),
+        data_version=plan.data_version,
+        settings=plan.settings.model_dump(mode="json"),
+        code_lists=digests,
+        software=__version__,
+        registries=list(plan.scope),
+        subgroups=list(plan.only_subgroups),
+        rerun_of=int(plan.rerun_of) if plan.rerun_of else None,
+        exploratory=plan.exploratory,
+        erased_cases=0,
+        due_id=plan.due_id,
+    )
+    session.add(run)
+    return _info(run)
+
+
+def complete(session: Session, run_id: str, results: Sequence[RegistryResult]) -> RunInfo:
+    run = session.get_one(Run, int(run_id))
+    if run.status != "running":
+        raise RuntimeError("The run lost its lock, and another process has given it up.")
+    session.add_all(Result(run_id=run.id, centre=r.registry, document=r.model_dump_json()) for r in results)
+    run.status, run.finished_at = "complete", datetime.now(UTC)
+    if failed := [result.registry for result in results if result.failed]:
+        run.error = f"Could not analyse {', '.join(failed)}."
+    return _info(run)
+
+
+def fail_unfinished(session: Session, error: str) -> None:
+    """Only for the holder of the lock on rounds, who knows that none is under way."""
+    session.execute(
+        update(Run)
+        .where(Run.status == "running")
+        .values(status="failed", error=error, finished_at=datetime.now(UTC))
+    )
+
+
+def list_runs(session: Session) -> list[RunInfo]:
+    return [_info(run) for run in session.scalars(select(Run).order_by(Run.id))]
+
+
+def get(session: Session, run_id: str | int) -> RunInfo:
+    run = session.get(Run, parse_id(run_id))
+    if run is None:
+        raise InputError(f"There is no run {run_id}. `monitor runs list` shows them.")
+    return _info(run)
+
+
+def completed_for(session: Session, due_id: int) -> RunInfo | None:
+    run = session.scalars(select(Run).where(Run.due_id == due_id, Run.status == "complete")).first()
+    return _info(run) if run else None
+
+
+def code_lists(session: Session, run: RunInfo) -> dict[str, bytes]:
+    return {name: session.get_one(CodeList, digest).content for name, digest in run.code_lists.items()}
+
+
+def documents(session: Session, run: RunInfo) -> dict[str, str]:
+    """Each registry's result as JSON, in the run's order."""
+    query = select(Result.centre, Result.document).where(Result.run_id == int(run.run))
+    stored = {registry: document for registry, document in session.execute(query)}
+    return {registry: stored[registry] for registry in run.scope if registry in stored}
+
+
+def note_erasure(session: Session, run: RunInfo, scrubbed: Mapping[str, str]) -> None:
+    session.get_one(Run, int(run.run)).erased_cases += 1
+    for registry, document in scrubbed.items():
+        session.get_one(Result, (int(run.run), registry)).document = document
+
+
+def _info(run: Run) -> RunInfo:
+    same = ("kind", "year", "status", "started_at", "finished_at", "data_version", "settings", "code_lists")
+    return RunInfo(
+        run=str(run.id),
+        scope=run.registries,
+        only_subgroups=run.subgroups,
+        rerun_of=str(run.rerun_of) if run.rerun_of else None,
+        scheduled=run.due_id is not None,
+        **{name: getattr(run, name) for name in (*same, "software", "exploratory", "erased_cases", "error")},
+    )

@@ -1,0 +1,124 @@
+"""Keeping every version of a row, and reading the data as they stood at any import."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, and_, func, insert, or_, select, update
+from sqlalchemy.orm import Session
+
+from monitor.store.models import Import, Numbered, Registry, Versioned
+
+Item = TypeVar("Item")
+_VALUES_IN_A_QUERY = 5000
+
+
+@dataclass(frozen=True)
+class Changes:
+    added: int
+    updated: int
+    unchanged: int
+
+
+def batches(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
+    for start in range(0, len(items), _VALUES_IN_A_QUERY):
+        yield items[start : start + _VALUES_IN_A_QUERY]
+
+
+def last_id(session: Session, model: type[Numbered]) -> int:
+    return session.scalar(select(func.max(model.id))) or 0
+
+
+def data_version(session: Session) -> int:
+    return last_id(session, Import)
+
+
+def as_of(model: type[Versioned], version: int) -> ColumnElement[bool]:
+    return and_(model.import_id <= version, or_(model.superseded_by.is_(None), model.superseded_by > version))
+
+
+def registry_names(session: Session) -> list[str]:
+    return sorted(session.scalars(select(Registry.name)))
+
+
+def add_registries(session: Session, names: Iterable[str]) -> None:
+    session.add_all(Registry(name=name) for name in set(names) - set(registry_names(session)))
+    session.flush()
+
+
+def begin_import(
+    session: Session, kind: str, source: str, changes: Changes, headers: list[tuple[str, str]] | None = None
+) -> int:
+    record = Import(
+        id=data_version(session) + 1,
+        kind=kind,
+        source=source,
+        made_at=datetime.now(UTC),
+        added=changes.added,
+        updated=changes.updated,
+        headers=headers,
+    )
+    session.add(record)
+    session.flush()
+    return record.id
+
+
+def supersede(session: Session, model: type[Versioned], ids: Sequence[int], import_id: int) -> None:
+    for batch in batches(ids):
+        session.connection().execute(update(model).where(model.id.in_(batch)).values(superseded_by=import_id))
+
+
+def save_rows(
+    session: Session,
+    model: type[Versioned],
+    key: Sequence[str],
+    rows: Sequence[Mapping[str, Any]],
+    source: str,
+    *,
+    dry_run: bool,
+) -> Changes:
+    """Add a version of each row that is new or differs from the current one with its key."""
+    current = {
+        tuple(stored[name] for name in key): stored
+        for stored in session.connection()
+        .execute(select(model).where(model.superseded_by.is_(None)))
+        .mappings()
+    }
+    fresh, outdated = [], []
+    for row in rows:
+        stored = current.get(tuple(row[name] for name in key))
+        if stored is None or any(stored[name] != value for name, value in row.items()):
+            fresh.append(row)
+            outdated += [stored["id"]] if stored else []
+    changes = Changes(len(fresh) - len(outdated), len(outdated), len(rows) - len(fresh))
+    if fresh and not dry_run:
+        add_registries(session, filter(None, (row["centre"] for row in fresh)))
+        import_id = begin_import(session, model.__tablename__, source, changes)
+        supersede(session, model, outdated, import_id)
+        numbered = enumerate(fresh, start=last_id(session, model) + 1)
+        session.connection().execute(
+            insert(model), [{**row, "id": number, "import_id": import_id} for number, row in numbered]
+        )
+    return changes
+
+
+def imports_between(session: Session, after: int, up_to: int) -> list[dict[str, Any]]:
+    query = select(Import).where(Import.id > after, Import.id <= up_to).order_by(Import.id)
+    return [
+        {
+            "version": i.id,
+            "kind": i.kind,
+            "source": i.source,
+            "at": i.made_at,
+            "added": i.added,
+            "updated": i.updated,
+        }
+        for i in session.scalars(query)
+    ]
+
+
+def parse_id(text: str | int) -> int:
+    """The id that a user typed; 0, which no row has, if it is none."""
+    digits = str(text).strip()
+    return int(digits) if digits.isdecimal() and len(digits) < 10 else 0

@@ -1,0 +1,1 @@
+"""Work on a registry's workspace: load, analyse, save."""

@@ -1,0 +1,114 @@
+"""A workspace: monitor.toml, the database and output/."""
+
+import os
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from monitor import resources
+from monitor.errors import InputError
+from monitor.files import PathLike, private_folder, write_text
+from monitor.formats import code_lists, lambda_table
+from monitor.formats.settings_file import read_settings
+from monitor.formats.text import read_bytes
+from monitor.registry.subgroups import Classifier
+from monitor.reporting.document import Document, as_document
+from monitor.results.common import RunInfo
+from monitor.settings import Settings
+from monitor.store import backup, schema
+from monitor.store.database import Database
+from monitor.store.models import REVISION
+
+SETTINGS_FILE = "monitor.toml"
+ROUND_LOCK = "round"
+"""Held by whatever must not overlap a round: another round, a restore, an erasure, drawing a report."""
+
+
+@dataclass(frozen=True)
+class Workspace:
+    folder: Path
+    settings: Settings
+    database: Database
+
+    @property
+    def backups(self) -> Path:
+        return self.folder / "backups"
+
+    def new_backup_path(self, occasion: str) -> Path:
+        return self.backups / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{occasion}.db"
+
+    def report_folder(self, run: RunInfo, *, public: bool = False) -> Path:
+        suffix = "-exploratory" * run.exploratory + "-public" * public
+        return self.folder / "output" / f"{run.kind}-{run.year}-run-{run.run}{suffix}"
+
+    def code_lists(self) -> dict[str, bytes]:
+        """The files as they are now, checked."""
+        paths = self._code_list_paths()
+        lists = {name: read_bytes(path) for name, path in paths.items()}
+        self._classifier(lists)
+        return lists
+
+    def classifier(self) -> Classifier:
+        return self._classifier({name: read_bytes(path) for name, path in self._code_list_paths().items()})
+
+    def _classifier(self, lists: dict[str, bytes]) -> Classifier:
+        paths = self._code_list_paths()
+        subgroups, minor = ((str(paths[name]), lists[name]) for name in ("subgroups", "minor_anomalies"))
+        return code_lists.parse_classifier(subgroups, minor, self.settings.subgroups)
+
+    def _code_list_paths(self) -> dict[str, Path]:
+        own = self.settings.codes
+        return {
+            "subgroups": self.folder / (own.subgroups or code_lists.SHIPPED_SUBGROUPS),
+            "minor_anomalies": self.folder / (own.minor_anomalies or code_lists.SHIPPED_MINOR_ANOMALIES),
+            "lambda": lambda_table.SHIPPED,
+        }
+
+
+def locate(folder: PathLike | None) -> Workspace:
+    """The workspace in `folder`, or MONITOR_HOME, or the current folder. Its database is not touched."""
+    home = Path(folder or os.environ.get("MONITOR_HOME") or ".").expanduser().resolve()
+    if not (home / SETTINGS_FILE).is_file():
+        raise InputError(
+            f"{home} is not a workspace: it has no {SETTINGS_FILE}. "
+            "Name one with `monitor -C DIR ...`, or make one with `monitor init DIR`."
+        )
+    settings = read_settings(home / SETTINGS_FILE)
+    url = os.environ.get("MONITOR_DATABASE_URL") or settings.database.url or "sqlite:///monitor.db"
+    return Workspace(home, settings, Database(url, home))
+
+
+def open_workspace(folder: PathLike | None) -> Workspace:
+    """The workspace, with its database at the current format."""
+    workspace = locate(folder)
+    revision = schema.revision_of(workspace.database)
+    if revision not in (None, REVISION) and not workspace.database.file:
+        raise InputError(
+            f"{workspace.database} is in an older format. Others may be using it, so it is not upgraded "
+            "unasked: run `monitor db upgrade`."
+        )
+    if revision != REVISION:
+        upgrade(workspace)
+    return workspace
+
+
+def upgrade(workspace: Workspace) -> Document:
+    with workspace.database.lock("upgrade"):
+        before, saved = schema.revision_of(workspace.database), None
+        if before not in (None, REVISION):
+            saved = workspace.new_backup_path(f"before-upgrade-from-{before}")
+            backup.write_backup(workspace.database, saved)
+        if before != REVISION:
+            schema.migrate(workspace.database)
+    return as_document(database=str(workspace.database), previous=before, revision=REVISION, backup=saved)
+
+
+def init(folder: PathLike) -> Document:
+    """Make a workspace. Nothing that is already there is changed."""
+    home = private_folder(Path(folder).expanduser().resolve())
+    created = not (home / SETTINGS_FILE).exists()
+    if created:
+        write_text(home / SETTINGS_FILE, resources.STARTER_SETTINGS.read_text(encoding="utf-8"))
+    private_folder(home / "output")
+    workspace = open_workspace(home)
+    return as_document(workspace=home, created=created, database=str(workspace.database))
