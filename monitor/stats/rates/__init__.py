@@ -1,0 +1,1 @@
+"""Ratios and rates of areas: exact limits, smoothing and standardisation."""
