@@ -45,7 +45,8 @@ class Points:
         if not self.spherical:
             return self.coordinates
         x, y, z = self.coordinates.T
-        return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])).round(10)
+        radians: Floats = np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        return np.round(np.degrees(radians), 10)
 
     def distances_from(self, origin: Floats) -> Floats:
         """`origin` is a row of `coordinates`, of these points or of others of the same kind."""

@@ -1,0 +1,14 @@
+"""Compiling the scans' kernels, which share `scores` and `lanes`."""
+
+import hashlib
+from pathlib import Path
+
+from monitor.stats import jit
+
+_SHARED = b"".join(Path(__file__).with_name(name).read_bytes() for name in ("scores.py", "lanes.py"))
+
+
+def kernel(function: jit.Function) -> jit.Function:
+    """numba's cache watches only a kernel's own file, so the shared files' digest goes into its name."""
+    function.__qualname__ += f"_{hashlib.sha256(_SHARED).hexdigest()[:8]}"
+    return jit.kernel(function)

@@ -1,0 +1,197 @@
+"""Probability models: what is expected of each area and bin, and how cases fall when there is no cluster."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from monitor import limits
+from monitor.errors import InputError
+from monitor.stats.arrays import Bools, Floats, Ints
+
+Counts = NDArray[np.integer[Any]]
+"""Simulated cases, [area, bin, replicate]."""
+
+_LARGEST_HYPERGEOMETRIC = 10**9  # NumPy's limit.
+
+
+@dataclass(frozen=True, eq=False)
+class Model(ABC):
+    """Make one with `poisson`, `bernoulli` or `permutation`."""
+
+    cases: Floats
+    """[area, bin]"""
+    measure: Floats
+    """[area, bin]: what the expected counts are proportional to."""
+
+    @property
+    def total(self) -> float:
+        return float(self.cases.sum())
+
+    @property
+    def expected(self) -> Floats:
+        return self.measure * (self.total / (float(self.measure.sum()) or 1.0))
+
+    @property
+    def draw_cost(self) -> int:
+        """Roughly how many numbers one replicate needs."""
+        return self.cases.size
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
+        """Cases under the null. Their total is the observed one, rounded."""
+
+    def regrouped(self, areas: Ints, bins: Ints) -> Self:
+        """With each area and bin added into the one of the given index."""
+        return replace(
+            self, cases=regroup(self.cases, areas, bins), measure=regroup(self.measure, areas, bins)
+        )
+
+    def without(self, removed: Bools) -> "Model":
+        return replace(self, cases=self.cases * ~removed, measure=self.measure * ~removed)
+
+    def _tally(self, cells: Ints) -> Counts:
+        """Counts from the cell of each case, [replicate, case]."""
+        replicates = len(cells)
+        counts = np.zeros(self.cases.size * replicates, dtype=self._count_type)
+        np.add.at(counts, (cells * replicates + np.arange(replicates)[:, None]).ravel(), counts.dtype.type(1))
+        return counts.reshape(*self.cases.shape, replicates)
+
+    def _by_cell(self, counts: Ints) -> Counts:
+        return counts.T.astype(self._count_type, order="C").reshape(*self.cases.shape, -1)
+
+    @property
+    def _count_type(self) -> type[np.signedinteger[Any]]:
+        return count_type(round(self.total))
+
+
+class Poisson(Model):
+    def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
+        total, measure = round(self.total), self.measure.ravel()
+        if 2 * total < measure.size:
+            edges = np.cumsum(measure)
+            places = np.sort(rng.random((replicates, total)))  # Sorted values are found sooner.
+            return self._tally(np.searchsorted(edges / edges[-1], places, side="right"))
+        # The last cell takes what rounding leaves over, so it must be one that can hold a case.
+        last = int(np.flatnonzero(measure)[-1]) + 1
+        counts = rng.multinomial(total, measure[:last] / measure.sum(), replicates)
+        return self._by_cell(np.pad(counts, ((0, 0), (0, measure.size - last))))
+
+
+class Bernoulli(Model):
+    def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
+        total, people = round(self.total), self.measure.ravel().astype(np.int64)
+        edges = np.cumsum(people)
+        if total > 2 * people.size and edges[-1] < _LARGEST_HYPERGEOMETRIC:
+            return self._by_cell(rng.multivariate_hypergeometric(people, total, replicates))
+        chosen = [rng.choice(edges[-1], total, replace=False, shuffle=False) for _ in range(replicates)]
+        return self._tally(np.searchsorted(edges, np.sort(chosen), side="right"))
+
+    @property
+    def draw_cost(self) -> int:
+        return self.cases.size + (round(self.total) if self.measure.sum() >= _LARGEST_HYPERGEOMETRIC else 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Permutation(Model):
+    records: Ints
+    """[case, 3]: its stratum, area and bin, in that order of sorting."""
+
+    @property
+    def draw_cost(self) -> int:
+        return self.cases.size + len(self.records)
+
+    def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
+        _, areas, bins = self.records.T
+        shuffled = np.tile(bins, (replicates, 1))
+        for stratum in np.split(shuffled, _stratum_starts(self.records), axis=1):
+            rng.permuted(stratum, axis=1, out=stratum)
+        return self._tally(areas * self.cases.shape[1] + shuffled)
+
+    def regrouped(self, areas: Ints, bins: Ints) -> Self:
+        strata, area, when = self.records.T
+        records = _sorted_records(strata, areas[area], bins[when])
+        return replace(super().regrouped(areas, bins), records=records)
+
+    def without(self, removed: Bools) -> Model:
+        strata, areas, bins = self.records[~removed[self.records[:, 1], self.records[:, 2]]].T
+        return permutation(areas, bins, self.cases.shape, strata)
+
+
+def poisson(cases: ArrayLike, expected: ArrayLike) -> Poisson:
+    """Both are [area] or [area, bin]. `expected` may be on any scale, such as births: it is rescaled."""
+    observed, measure = _checked(cases, expected)
+    if (observed[measure == 0] > 0).any():
+        raise InputError("There are cases where none can be expected. Correct the population there.")
+    return Poisson(observed, measure)
+
+
+def bernoulli(cases: ArrayLike, population: ArrayLike) -> Bernoulli:
+    """Both are [area] or [area, bin]. The population is a whole number that includes the cases."""
+    observed, people = _checked(cases, population)
+    if (observed > people).any() or (people % 1).any():
+        raise InputError("The Bernoulli model needs whole populations that include the cases. Correct them.")
+    limits.require_within(people.sum(), limits.SCAN_PEOPLE, "People on the map", "Use the Poisson model")
+    return Bernoulli(observed, people)
+
+
+def permutation(
+    areas: ArrayLike, bins: ArrayLike, shape: tuple[int, ...], strata: ArrayLike | None = None
+) -> Permutation:
+    """From the area, bin and, optionally, covariate stratum of each case; `shape` is (areas, bins)."""
+    records = _sorted_records(np.zeros_like(areas) if strata is None else strata, areas, bins)
+    cases, expected = np.zeros(shape), np.zeros(shape)
+    np.add.at(cases, (records[:, 1], records[:, 2]), 1.0)
+    for stratum in np.split(records, _stratum_starts(records)):
+        places, by_place = np.unique(stratum[:, 1], return_counts=True)
+        times, by_time = np.unique(stratum[:, 2], return_counts=True)
+        expected[np.ix_(places, times)] += np.outer(by_place, by_time) / len(stratum)
+    return Permutation(cases, expected, records)
+
+
+def standardised_expected(cases_by_stratum: ArrayLike, population: ArrayLike) -> Floats:
+    """Indirect standardisation: each stratum's overall rate, applied to its population and summed.
+
+    `population` is [stratum, area] or [stratum, area, bin]; the result drops the first axis.
+    """
+    cases, people = np.asarray(cases_by_stratum, dtype=np.float64), np.asarray(population, dtype=np.float64)
+    totals = people.sum(axis=tuple(range(1, people.ndim)))
+    if (cases[totals == 0] > 0).any():
+        raise InputError(
+            "A stratum has cases but no population. Add its population, or merge it with another."
+        )
+    return np.tensordot(cases / np.where(totals > 0, totals, 1.0), people, axes=1)
+
+
+def regroup(table: NDArray[Any], areas: Ints, bins: Ints) -> NDArray[Any]:
+    """Add up the first two axes by new indices, which leave none out; those of `bins` never fall."""
+    order = np.argsort(areas, kind="stable")
+    by_bin = np.add.reduceat(table, np.flatnonzero(np.diff(bins, prepend=-1)), axis=1)
+    return np.add.reduceat(by_bin[order], np.flatnonzero(np.diff(areas[order], prepend=-1)), axis=0)
+
+
+def count_type(total: int) -> type[np.signedinteger[Any]]:
+    """The narrowest type that holds any count up to one past the total, and its negative."""
+    return np.int16 if total < np.iinfo(np.int16).max else np.int32
+
+
+def _checked(cases: ArrayLike, measure: ArrayLike) -> tuple[Floats, Floats]:
+    tables = [np.asarray(table, dtype=np.float64) for table in (cases, measure)]
+    if tables[0].shape != tables[1].shape or tables[0].ndim not in (1, 2) or not tables[0].size:
+        raise ValueError("cases and their denominators must both be [area] or both be [area, bin]")
+    if not all(np.isfinite(table).all() and (table >= 0).all() for table in tables):
+        raise InputError("Counts must be numbers, 0 or more. Correct them.")
+    limits.require_within(tables[0].sum(), limits.SCAN_CASES, "Cases on the map", "Check the counts")
+    observed, at_risk = (table.reshape(len(table), -1) for table in tables)
+    return observed, at_risk
+
+
+def _sorted_records(strata: ArrayLike, areas: ArrayLike, bins: ArrayLike) -> Ints:
+    records = np.column_stack([np.asarray(column, dtype=np.int64) for column in (strata, areas, bins)])
+    return records[np.lexsort(records.T[::-1])]
+
+
+def _stratum_starts(records: Ints) -> Ints:
+    return np.flatnonzero(np.diff(records[:, 0])) + 1

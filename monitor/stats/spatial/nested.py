@@ -1,0 +1,155 @@
+"""The search over circles, ellipses, lists of neighbours and periods."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor import limits
+from monitor.stats.arrays import Floats, Ints
+from monitor.stats.montecarlo import TIE
+from monitor.stats.spatial import offers, sweep
+from monitor.stats.spatial.chains import ByDistance, Caps, Listed, Orders
+from monitor.stats.spatial.models import Counts, Model
+from monitor.stats.spatial.overlap import Kept
+from monitor.stats.spatial.scores import Scoring
+from monitor.stats.spatial.search import Window
+from monitor.stats.spatial.settings import Overlap, Target
+from monitor.stats.spatial.windows import NestedWindows, Periods, WholeMap
+from monitor.stats.workers import Workers
+
+# Rough costs in nanoseconds. They only cut the work into tasks of a fraction of a second.
+_TASK = 2e8
+_SORTING_A_POINT = 15
+_SCORING_A_WINDOW = 4
+_SWEEPING_A_LANE = 0.02
+
+
+class _Share(NamedTuple):
+    """One task's chains."""
+
+    orders: Orders
+    numbers: Ints
+
+
+class NestedSearch:
+    def __init__(
+        self, model: Model, windows: NestedWindows, periods: Periods | None, target: Target, overlap: Overlap
+    ) -> None:
+        bins = model.cases.shape[1]
+        self._runs = periods.runs(bins) if periods else np.array([[0, bins]])
+        null_runs = periods.runs(bins, simulated=True) if periods and periods.prospective else self._runs
+        # Bins that no period tells apart become one, which spares a prospective scan its long past.
+        is_edge = np.zeros(bins + 1, dtype=np.bool_)
+        is_edge[0] = is_edge[bins] = is_edge[null_runs] = True
+        edge_numbers = np.cumsum(is_edge) - 1
+        self._periods, self._null_periods = edge_numbers[self._runs], edge_numbers[null_runs]
+        self.locations, self.bins = windows.locations, edge_numbers[:-1]
+        self.model = model.regrouped(self.locations, self.bins)
+        limits.require_within(
+            self.model.cases.size, limits.SCAN_CELLS, "Areas × time bins", "Use longer bins"
+        )
+
+        self._windows, self._target, self._overlap = windows, target, overlap
+        self._other_periods = periods is not None and not periods.prospective
+        self._whole_map = bool(periods and periods.include_whole_map) and not isinstance(windows, WholeMap)
+        self._measure = self._cumulative(self.model.measure)
+        self._found: list[tuple[Orders, np.ndarray]] = []
+
+    def look(self, workers: Workers) -> float:
+        scoring = self._target.scoring(self.model, self.model.total)
+        other_periods = self._runs if self._other_periods else None
+        cases = self._cumulative(self.model.cases)
+        work = partial(_offers, self._periods, cases, self._measure, scoring, other_periods)
+        self._found = []
+        for orders in self._families(reported=True):
+            shares = _shares(orders, len(self._periods) * _SCORING_A_WINDOW, orders.variants)
+            self._found.append((orders, np.concatenate(list(workers.map(work, shares, "Scanning")))))
+        return max(float(found["statistic"].max(initial=0.0)) for _, found in self._found)
+
+    def windows(self, above: float) -> Iterator[Window]:
+        by_location = np.argsort(self.locations, kind="stable")
+        firsts = np.searchsorted(self.locations[by_location], np.arange(len(self.model.cases) + 1))
+        kept = Kept(self._overlap, len(self.model.cases))
+        for orders, offer in self._ranked(np.append(by_location[firsts[:-1]], 0), above):
+            chain, size, period, first, statistic = offer.item()
+            start, end = self._runs[period].tolist()
+            if first == len(self.model.cases):
+                members = np.arange(first)
+            elif kept.blocks(first, start, end):
+                continue
+            else:
+                members = orders.chains(np.array([chain])).members[:size].astype(np.int64)
+            geometry = (orders, chain) if isinstance(orders, ByDistance) else None
+            if zone := kept.admit(members, start, end, geometry):
+                areas = np.concatenate([by_location[firsts[each] : firsts[each + 1]] for each in members])
+                penalty = float(geometry[0].penalties[chain % orders.variants]) if geometry else 1.0
+                yield Window(areas, statistic, start, end, zone.outline(), penalty)
+
+    def maxima(self, counts: Counts, total: int, workers: Workers) -> Floats:
+        if self._whole_map:
+            counts = np.concatenate([counts, counts.sum(axis=0, keepdims=True, dtype=counts.dtype)])
+        lanes = sweep.cumulative_lanes(counts)
+        best = np.zeros(lanes.shape[1] // counts.shape[1])
+        scoring = self._target.scoring(self.model, total)
+        cost = (counts.shape[1] + len(self._null_periods) / 4) * len(best) * _SWEEPING_A_LANE
+        shares = [share for orders in self._families(reported=False) for share in _shares(orders, cost, 1)]
+        # A task starts from whatever `best` holds by then. That prunes more, but cannot change a maximum.
+        work = partial(_maxima, best, self._null_periods, self._measure, lanes, scoring)
+        for raised in workers.map(work, shares, "Simulating"):
+            np.maximum(best, raised, out=best)
+        return best[: counts.shape[2]]
+
+    def _cumulative(self, table: Floats) -> Floats:
+        """[location, 1 + bin]. When the whole map is a window too, it is one more location."""
+        rows = np.vstack([table, table.sum(axis=0)]) if self._whole_map else table
+        return np.hstack([np.zeros((len(rows), 1)), np.cumsum(rows, axis=1)])
+
+    def _families(self, *, reported: bool) -> list[Orders]:
+        families: list[Orders] = [self._windows.orders(self.model.measure.sum(axis=1), reported=reported)]
+        if self._whole_map:
+            last = np.array([len(self.model.cases)], dtype=np.int32)
+            families.append(Listed((last,), Caps(np.zeros((0, 1)), 1)))
+        return families
+
+    def _ranked(self, first_areas: Ints, above: float) -> Iterator[tuple[Orders, np.void]]:
+        """Strongest first. Ties go to fewer locations, then the lower central area, then the lower centre."""
+        found = np.concatenate([offered for _, offered in self._found])
+        families = np.repeat(np.arange(len(self._found)), [len(offered) for _, offered in self._found])
+        order = np.argsort(-found["statistic"], kind="stable")
+        found, families = found[order], families[order]
+        tiers = np.cumsum(np.diff(found["statistic"], prepend=math.inf) < -TIE)
+        ranking = np.lexsort((found["chain"], first_areas[found["first"]], found["size"], families, tiers))
+        for place, index in enumerate(ranking):
+            if place and found["statistic"][index] <= above:
+                return
+            yield self._found[families[index]][0], found[index]
+
+
+def _shares(orders: Orders, cost_of_a_window: float, together: int) -> list[_Share]:
+    """Each task takes chains from all over the map, in runs of `together`."""
+    cost = orders.caps.shares.shape[1] * _SORTING_A_POINT + orders.caps.typical_length * cost_of_a_window
+    runs = np.arange(orders.centres * orders.variants).reshape(-1, together)
+    tasks = min(math.ceil(runs.size * cost / _TASK), len(runs))
+    return [_Share(orders, runs[task::tasks].ravel()) for task in range(tasks)]
+
+
+def _offers(
+    periods: Ints, cases: Floats, measure: Floats, scoring: Scoring, other_periods: Ints | None, share: _Share
+) -> np.ndarray:
+    chains = share.orders.chains(share.numbers)
+    found = offers.best_windows(
+        chains, share.orders.variants, periods, cases, measure, scoring, other_periods
+    )
+    found["chain"] = share.numbers[found["chain"]]
+    return found
+
+
+def _maxima(
+    so_far: Floats, periods: Ints, measure: Floats, counts: Counts, scoring: Scoring, share: _Share
+) -> Floats:
+    best = so_far.copy()
+    sweep.raise_maxima(best, share.orders.chains(share.numbers), periods, measure, counts, scoring)
+    return best

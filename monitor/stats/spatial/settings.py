@@ -1,0 +1,88 @@
+"""What a scan looks for, how it is tested, and which clusters are reported."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from monitor import defaults
+from monitor.errors import InputError
+from monitor.stats.montecarlo import check_replicates
+from monitor.stats.spatial.models import Bernoulli, Model, Permutation
+from monitor.stats.spatial.scores import Scoring
+
+Rates = Literal["high", "low", "both"]
+PValueMethod = Literal["standard", "early", "gumbel", "auto"]
+Overlap = Literal[
+    "none", "no-centre-in-other", "no-centre-in-stronger", "no-centre-in-weaker", "no-mutual-centres", "any"
+]
+
+
+def require_choice(flag: str, value: str, choices: object) -> None:
+    if value not in get_args(choices):
+        raise InputError(f"{flag} is {value}. Give one of {', '.join(get_args(choices))}.")
+
+
+@dataclass(frozen=True)
+class Target:
+    """Which windows may be clusters, in the real data and the replicates alike."""
+
+    rates: Rates = "high"
+    min_cases_high: float = 2
+    min_cases_low: float = 0
+    min_risk: float = 1.0
+    """The least relative risk of an excess; for the permutation model, observed over expected."""
+    max_risk: float = 1.0
+    """The greatest relative risk of a deficit."""
+
+    def __post_init__(self) -> None:
+        require_choice("--rates", self.rates, Rates)
+        if not (self.min_cases_high >= 0 and self.min_cases_low >= 0):
+            raise InputError("--min-cases is negative. Give 0 or more.")
+
+    def scoring(self, model: Model, cases: float) -> Scoring:
+        measure = float(model.measure.sum())
+        return Scoring(
+            float(cases),
+            measure,
+            cases / measure,
+            isinstance(model, Bernoulli),
+            math.inf if self.rates == "low" else float(self.min_cases_high),
+            math.inf if self.rates == "high" else float(self.min_cases_low),
+            float(self.min_risk),
+            float(self.max_risk),
+            not isinstance(model, Permutation),
+        )
+
+
+@dataclass(frozen=True)
+class Inference:
+    replicates: int = defaults.REPLICATES
+    seed: int = defaults.SEED
+    method: PValueMethod = "standard"
+    """`early` stops once the data are plainly unremarkable. `gumbel` fits a tail to the replicates.
+    `auto`, SaTScan's default, stops early and uses that tail where fewer than 9 replicates match.
+    """
+    stop_after: int = 50
+    """For `early`: how many replicates must match the strongest cluster."""
+
+    def __post_init__(self) -> None:
+        check_replicates(self.replicates)
+        require_choice("--p-value", self.method, PValueMethod)
+        if self.stop_after < 1:
+            raise InputError(f"The early stopping threshold is {self.stop_after}. Give 1 or more.")
+
+
+@dataclass(frozen=True)
+class Selection:
+    overlap: Overlap = "none"
+    """By default reported clusters share no area. The flexible scan knows no other rule."""
+    max_clusters: int = 500
+    iterative: bool = False
+    """Report the strongest cluster, take it off the map and scan again."""
+    iterate_up_to: float = 0.05
+    """The iterative scan ends with the first cluster whose p-value is above this."""
+
+    def __post_init__(self) -> None:
+        require_choice("--overlap", self.overlap, Overlap)
+        if self.max_clusters < 1:
+            raise InputError(f"--max-clusters is {self.max_clusters}. Give 1 or more.")
