@@ -1,1 +1,112 @@
-"""Cluster and trend surveillance for congenital-anomaly registries."""
+"""Cluster and trend surveillance for congenital-anomaly registries.
+
+The public interface is the names in `__all__`: one function for each command, which returns the document
+that the command prints with `--json`. Everything in the submodules is private and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from monitor.errors import Fault as Fault, InputError as InputError
+from monitor.reporting.document import Document as Document
+from monitor.version import __version__ as __version__
+
+# Each is imported on first use, so that a command loads only what it needs.
+_FUNCTIONS = {
+    "monitor.analyses.area_tests": ["scan_besag_newell", "scan_gam", "scan_turnbull", "scan_whittemore"],
+    "monitor.analyses.focused": ["scan_focused"],
+    "monitor.analyses.lookup": ["lookup_build", "lookup_show"],
+    "monitor.analyses.rates": ["rates_sir", "rates_standardise"],
+    "monitor.analyses.temporal": ["scan_temporal"],
+    "monitor.analyses.trend": ["rates_trend"],
+    "monitor.schedule.inbox": ["import_inbox"],
+    "monitor.schedule.notices": ["schedule_test_mail"],
+    "monitor.schedule.service": ["schedule_start"],
+    "monitor.schedule.ticking": ["schedule_status", "schedule_tick"],
+    "monitor.surveillance.case_care": ["cases_erase", "cases_show", "cases_withdraw", "export_cases"],
+    "monitor.surveillance.checking": ["check"],
+    "monitor.surveillance.conclusions": [
+        "clusters_list",
+        "clusters_record",
+        "clusters_show",
+        "import_conclusions",
+    ],
+    "monitor.surveillance.database_care": ["db_backup", "db_restore", "db_upgrade"],
+    "monitor.surveillance.enquiries": ["enquiry"],
+    "monitor.surveillance.geography_import": [
+        "import_area_births",
+        "import_areas",
+        "import_boundaries",
+        "import_sources",
+    ],
+    "monitor.surveillance.importing": ["import_births", "import_cases"],
+    "monitor.surveillance.past_runs": ["rerun", "runs_diff", "runs_list", "runs_show"],
+    "monitor.surveillance.reports": ["report"],
+    "monitor.surveillance.rounds": ["run_annual", "run_spatial"],
+    "monitor.surveillance.workspace": ["init"],
+    "monitor.synthetic.tour": ["demo"],
+}
+_HOMES = {function: module for module, functions in _FUNCTIONS.items() for function in functions}
+
+if TYPE_CHECKING:
+    from monitor.analyses.area_tests import (
+        scan_besag_newell as scan_besag_newell,
+        scan_gam as scan_gam,
+        scan_turnbull as scan_turnbull,
+        scan_whittemore as scan_whittemore,
+    )
+    from monitor.analyses.focused import scan_focused as scan_focused
+    from monitor.analyses.lookup import lookup_build as lookup_build, lookup_show as lookup_show
+    from monitor.analyses.rates import rates_sir as rates_sir, rates_standardise as rates_standardise
+    from monitor.analyses.temporal import scan_temporal as scan_temporal
+    from monitor.analyses.trend import rates_trend as rates_trend
+    from monitor.schedule.inbox import import_inbox as import_inbox
+    from monitor.schedule.notices import schedule_test_mail as schedule_test_mail
+    from monitor.schedule.service import schedule_start as schedule_start
+    from monitor.schedule.ticking import schedule_status as schedule_status, schedule_tick as schedule_tick
+    from monitor.surveillance.case_care import (
+        cases_erase as cases_erase,
+        cases_show as cases_show,
+        cases_withdraw as cases_withdraw,
+        export_cases as export_cases,
+    )
+    from monitor.surveillance.checking import check as check
+    from monitor.surveillance.conclusions import (
+        clusters_list as clusters_list,
+        clusters_record as clusters_record,
+        clusters_show as clusters_show,
+        import_conclusions as import_conclusions,
+    )
+    from monitor.surveillance.database_care import (
+        db_backup as db_backup,
+        db_restore as db_restore,
+        db_upgrade as db_upgrade,
+    )
+    from monitor.surveillance.enquiries import enquiry as enquiry
+    from monitor.surveillance.geography_import import (
+        import_area_births as import_area_births,
+        import_areas as import_areas,
+        import_boundaries as import_boundaries,
+        import_sources as import_sources,
+    )
+    from monitor.surveillance.importing import import_births as import_births, import_cases as import_cases
+    from monitor.surveillance.past_runs import (
+        rerun as rerun,
+        runs_diff as runs_diff,
+        runs_list as runs_list,
+        runs_show as runs_show,
+    )
+    from monitor.surveillance.reports import report as report
+    from monitor.surveillance.rounds import run_annual as run_annual, run_spatial as run_spatial
+    from monitor.surveillance.workspace import init as init
+    from monitor.synthetic.tour import demo as demo
+else:
+    __all__ = ["Document", "Fault", "InputError", "__version__", *_HOMES]
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'monitor' has no attribute {name!r}")
+        return getattr(importlib.import_module(_HOMES[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__

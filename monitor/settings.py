@@ -30,7 +30,7 @@ class _Section(BaseModel):
 
 
 class AnnualSettings(_Section):
-    years: int = Field(5, ge=2, le=20)
+    years: int = Field(default=5, ge=2, le=20)
     alpha: Alpha = 0.05
     deciding_test: Literal["protocol", "calibrated"] = "protocol"
     replicates: Replicates | None = None
@@ -41,31 +41,35 @@ class AnnualSettings(_Section):
     incomplete_dates: Literal["skip-subgroup", "omit-case"] = "skip-subgroup"
     missing_gestation: Share = 0.10
     exclude_genetic: bool = True
-    longest_months: int = Field(18, ge=1, le=240)
-    recent_months: int = Field(24, ge=1, le=240)
+    longest_months: int = Field(default=18, ge=1, le=240)
+    recent_months: int = Field(default=24, ge=1, le=240)
     overlap: Annotated[float, Field(gt=0, le=1)] = 0.75
 
 
 class TrendSettings(_Section):
-    years: int = Field(10, ge=4, le=50)
-    alpha: Alpha = 0.05
-    nonlinear_alpha: Alpha = 0.01
+    years: int = Field(default=10, ge=4, le=50)
+    linear_p: Alpha = 0.05
+    remainder_p: Alpha = 0.01
+    non_linear_p: Alpha = 0.05
+    pair_below: Annotated[float, Field(ge=0)] = 5
+    fewest_cases: int = Field(default=10, ge=1)
 
 
 class SpatialSettings(_Section):
     scans: tuple[SpatialScan, ...] = ("circular", "prospective")
     tests: tuple[SpatialTest, ...] = ()
     alpha: Alpha = 0.05
+    attention_q: Annotated[float, Field(gt=0, le=1)] = 0.2
     replicates: Replicates = defaults.REPLICATES
-    fewest_cases: int = Field(7, ge=2)
+    fewest_cases: int = Field(default=7, ge=2)
     adjust_for_age: bool = True
     max_population: Annotated[float, Field(gt=0, le=0.5)] = 0.5
     max_distance: Annotated[float, Field(gt=0)] | None = None
-    flexible_areas: int = Field(10, ge=2, le=limits.FLEXIBLE_AREAS)
+    flexible_areas: int = Field(default=10, ge=2, le=limits.FLEXIBLE_AREAS)
     flexible_restricted: Annotated[float, Field(gt=0, lt=1)] | None = None
     bin_months: Literal[1, 3, 6, 12] = 3
-    longest_months: int = Field(24, ge=12, le=240)
-    besag_newell_k: int = Field(6, ge=2)
+    longest_months: int = Field(default=24, ge=12, le=240)
+    besag_newell_k: int = Field(default=6, ge=2)
     turnbull_share: Annotated[float, Field(gt=0, le=0.5)] = 0.05
     gam_radius: Annotated[float, Field(gt=0)] = 10
     rings: tuple[Annotated[float, Field(gt=0)], ...] = ()
@@ -92,7 +96,7 @@ class SubRegion(_Section):
 class Analysis(_Section):
     """The settings that can change a result. Every run keeps a copy."""
 
-    seed: int = Field(defaults.SEED, ge=0, lt=2**63)
+    seed: int = Field(default=defaults.SEED, ge=0, lt=2**63)
     annual: AnnualSettings = AnnualSettings()
     trends: TrendSettings = TrendSettings()
     spatial: SpatialSettings = SpatialSettings()
@@ -124,7 +128,7 @@ class CodeSettings(_Section):
 
 
 class ReportSettings(_Section):
-    smallest_public_count: int = Field(5, ge=5)
+    smallest_public_count: int = Field(default=5, ge=5)
 
 
 class ScheduleSettings(_Section):
@@ -132,8 +136,8 @@ class ScheduleSettings(_Section):
     at: time = time(2, 0)
     annual: str = "15 March"
     spatial: Literal["monthly", "quarterly", "half-yearly", "yearly", "never"] = "quarterly"
-    spatial_day: int = Field(1, ge=1, le=28)
-    attempts: int = Field(3, ge=1, le=100)
+    spatial_day: int = Field(default=1, ge=1, le=28)
+    attempts: int = Field(default=3, ge=1, le=100)
     retry_minutes: Annotated[float, Field(ge=0, le=10_000)] = 30
     inbox: Text | None = None
 
@@ -181,7 +185,7 @@ def month_and_day(text: str) -> tuple[int, int]:
 
 class MailSettings(_Section):
     host: Line
-    port: int = Field(587, ge=1, le=65535)
+    port: int = Field(default=587, ge=1, le=65535)
     security: Literal["starttls", "tls", "none"] = "starttls"
     sender: Line
     recipients: Annotated[tuple[Line, ...], Field(min_length=1)]
@@ -203,7 +207,7 @@ class MailSettings(_Section):
 
 class Settings(Analysis):
     database: DatabaseSettings = DatabaseSettings()
-    importing: ImportSettings = Field(ImportSettings(), alias="import")
+    importing: ImportSettings = Field(default=ImportSettings(), alias="import")
     codes: CodeSettings = CodeSettings()
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()

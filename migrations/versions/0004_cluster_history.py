@@ -18,6 +18,7 @@ def upgrade() -> None:
         sa.Column("cluster_id", sa.Integer, sa.ForeignKey("clusters.id"), primary_key=True),
         sa.Column("run_id", sa.Integer, sa.ForeignKey("runs.id"), primary_key=True),
         sa.Column("position", sa.Integer),
+        sa.Column("last_date", sa.Date, nullable=False),
         *(sa.Column(name, sa.Text, nullable=False) for name in ("state", "description", "case_ids")),
     )
     op.create_table(

@@ -12,7 +12,19 @@ from monitor.cli.groups import app
 from monitor.errors import InputError, describe_without_values
 
 # In the order that `--help` lists them.
-_COMMAND_MODULES: tuple[str, ...] = ("lookup",)
+_COMMAND_MODULES: tuple[str, ...] = (
+    "home",
+    "imports",
+    "rounds",
+    "clusters",
+    "enquiry",
+    "schedule",
+    "care",
+    "temporal",
+    "small_areas",
+    "rates",
+    "lookup",
+)
 
 for _module in _COMMAND_MODULES:
     importlib.import_module(f"{__name__}.{_module}")

@@ -17,3 +17,8 @@ DateOrder = Annotated[
     Literal["dmy", "mdy", "ymd"] | None,
     Option(help="Order of day, month and year, where the dates leave it in doubt."),
 ]
+DryRun = Annotated[
+    bool, Option("--dry-run", help="Check the file and say what would change, but change nothing.")
+]
+Year = Annotated[int | None, Option(help="The last of the five birth years.", show_default="latest complete")]
+Registries = Annotated[list[str] | None, Option("--registry", help="Only this registry; may be repeated.")]

@@ -11,11 +11,10 @@ from monitor.formats.columns import NOT_AVAILABLE, BadValueError, column_key
 from monitor.formats.dates import Order
 from monitor.formats.table import Table, read_table
 from monitor.registry.codes import Code
-from monitor.registry.records import Case, Submission
+from monitor.registry.records import DIAGNOSIS_COLUMN, Case, Submission, diagnosis_order
 from monitor.settings import ImportSettings
 
 KEY_COLUMNS = ("centre", "numloc")
-_DIAGNOSIS_COLUMN = re.compile(r"syndrome|malfo_?\d+")
 _LONGEST_ID = 100
 
 
@@ -120,10 +119,7 @@ def _diagnoses(table: Table) -> list[tuple[Code, ...]]:
                 "this is not a diagnosis code", "Write one ICD-10 code of 3 to 5 characters, such as Q059"
             ) from None
 
-    # Sorted, with the syndrome first, so that the order of the columns does not matter.
-    columns = sorted(
-        filter(_DIAGNOSIS_COLUMN.fullmatch, table.columns), key=lambda name: (name != "syndrome", name)
-    )
+    columns = sorted(filter(DIAGNOSIS_COLUMN.fullmatch, table.columns), key=diagnosis_order)
     if not columns:
         table.fault(None, "malfo1", "there is no diagnosis column", "Add syndrome or malfo1 to malfo8")
         return []

@@ -57,13 +57,17 @@ def _subgroups(table: Table) -> list[Subgroup]:
         table.parsed(column, _code_set, CodeSet()) for column in ("include", "exclude", "not_with_codes")
     )
     union_of, not_in, no_other = (
-        table.parsed(column, _words, ()) for column in ("union_of", "not_in", "no_other_code_of")
+        table.parsed(column, _words, tuple[str, ...]())
+        for column in ("union_of", "not_in", "no_other_code_of")
     )
     genetic, too_broad = (
         table.parsed(column, _yes, False) for column in ("genetic_filter", "too_broad_to_scan")
     )
     parents, checked = table.cells("parent"), [table.cells("codes_checked"), table.cells("rule_checked")]
-    min_gestation, birth_types = _weeks(table, "min_gestation"), table.parsed("birth_types", _outcomes, ())
+    min_gestation, birth_types = (
+        _weeks(table, "min_gestation"),
+        table.parsed("birth_types", _outcomes, tuple[int, ...]()),
+    )
     prevalence = table.optional_numbers("per_10000_approx")
     for i, (key, codes) in enumerate(zip(keys, table.cells("include"), strict=True)):
         if keys.index(key) < i:

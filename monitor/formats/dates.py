@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
+from monitor.errors import InputError
 from monitor.registry.partial_date import PartialDate
 
 Order = Literal["dmy", "mdy", "ymd"]
@@ -37,7 +38,7 @@ class DateColumn:
 
 
 def read_dates(spellings: Collection[str], latest: date, order: Order | None = None) -> DateColumn:
-    """Choose the order that fits most spellings. Two-digit years fall in the century that ends at `latest`."""
+    """Choose the order that fits most spellings. Two-digit years fall in the century up to `latest`."""
     parts = {text: split for text in spellings if (split := _split(text))}
     fixed = {text: day for text, split in parts.items() if (day := _self_evident(split, latest))}
     open_parts = {text: split for text, split in parts.items() if text not in fixed}
@@ -59,6 +60,16 @@ def read_dates(spellings: Collection[str], latest: date, order: Order | None = N
         None,
     )
     return DateColumn(fixed | readings[best], best, in_doubt)
+
+
+def read_one_date(given: date | str, option: str, order: Order | None = None) -> date:
+    if isinstance(given, date):
+        return date(given.year, given.month, given.day)
+    found = read_dates([given.strip()], date.today(), order)
+    day = found.dates.get(given.strip())
+    if found.in_doubt or day is None or day.exact is None:
+        raise InputError(f"{option} {given} is not one clear date. Write it as year-month-day: 2023-04-03.")
+    return day.exact
 
 
 def _day_first_by_custom(text: str) -> bool:

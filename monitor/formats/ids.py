@@ -45,6 +45,6 @@ class IdMatcher:
             return []
         given, known = next(iter(self.respelled.items()))
         return [
-            f"{file}: {len(self.respelled):,} area id(s) were matched as numbers, such as {given} to {known}. "
+            f"{file}: {len(self.respelled):,} area id(s) were matched as numbers, e.g. {given} to {known}. "
             "Format the column as text to keep leading zeros."
         ]

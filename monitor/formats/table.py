@@ -60,7 +60,7 @@ def parse_table(
         decoded = decode(data, name, encoding)
         table = _from_text(decoded.text, name, wanted, naming)
         table.warnings.extend(decoded.warnings)
-    if not any(map(table.has, required)):
+    if required and not any(map(table.has, required)):
         # What was taken for the header may be a patient's record, so it is not quoted.
         raise InputError(
             f"{name}: no row near the top names the column(s) {', '.join(required)}. "

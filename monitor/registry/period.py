@@ -8,9 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from monitor.stats.temporal.scan import Relevance
+from monitor.stats.temporal.relevance import Relevance
 
 Basis = Literal["conception", "birth"]
+DAYS_TO_BIRTH = 39 * 7
 
 
 @dataclass(frozen=True)

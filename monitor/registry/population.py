@@ -7,12 +7,11 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from monitor.registry.period import Basis, Period
+from monitor.registry.period import DAYS_TO_BIRTH, Basis, Period
 from monitor.registry.records import Births
 from monitor.settings import AnnualSettings
 from monitor.stats.arrays import Floats
 
-_DAYS_TO_BIRTH = 39 * 7
 _ROUNDING = 1e-12
 
 
@@ -69,6 +68,6 @@ def daily_weights(births: Mapping[int, Births], years: range, period: Period, ba
         starts, counts = [date(year, 1, 1) for year in years], [births[year].total for year in years]
     knots = [period.day_of(start) for start in [*starts, date(years[-1] + 1, 1, 1)]]
     born_by = PchipInterpolator(knots, np.cumsum([0, *counts]))
-    shift = _DAYS_TO_BIRTH if basis == "conception" else 0
+    shift = DAYS_TO_BIRTH if basis == "conception" else 0
     weights = np.diff(born_by(np.arange(period.length + 1) + shift))
     return np.asarray(np.maximum(weights, weights.mean() / 1000))

@@ -1,5 +1,6 @@
 """A case and a year's births, as the rules see them. None stands for not known."""
 
+import re
 from bisect import bisect_right
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,8 +20,15 @@ SEXES = {1: "male", 2: "female", INDETERMINATE_SEX: "indeterminate"}
 FOUND_PRENATALLY = 6
 SURVIVED = (1, 3)
 
+DIAGNOSIS_COLUMN = re.compile(r"syndrome|malfo_?\d+")
+EXPOSURE_COLUMN = re.compile(r"drugs\d+|illbef\d+|illdur\d+|occupmo|assconcept|consang|sibanom")
+
 AGE_BANDS = ("0_19", "20_24", "25_29", "30_34", "35_39", "40_44", "45")
 _AGE_BAND_STARTS = (20, 25, 30, 35, 40, 45)
+
+
+def diagnosis_order(column: str) -> tuple[bool, str]:
+    return column != "syndrome", column
 
 
 def age_band(mother_age: int) -> int:
@@ -41,6 +49,11 @@ class Case(NamedTuple):
     survival: int | None = None
     discovered: int | None = None
     residence: str | None = None
+
+    @property
+    def placing(self) -> tuple[object, ...]:
+        """What decides its subgroups, its date and its area."""
+        return self.birth, frozenset(self.codes), self.gestation, self.residence
 
     @property
     def is_multiple(self) -> bool:

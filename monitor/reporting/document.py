@@ -1,6 +1,5 @@
 """The JSON document that every command's function returns."""
 
-import json
 import math
 from datetime import date
 from pathlib import Path
@@ -31,4 +30,6 @@ def as_document(**fields: Any) -> Document:
 
 
 def to_json(document: Document) -> str:
-    return json.dumps(document, indent=1, allow_nan=False)
+    import pydantic_core  # The standard library takes seconds to indent a large round.
+
+    return pydantic_core.to_json(document, indent=1, ensure_ascii=True, inf_nan_mode="null").decode()

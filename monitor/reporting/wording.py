@@ -35,6 +35,11 @@ def p_value(p: float | None) -> str:
     return f"{p:.3f}" if p < 0.1 else f"{p:.2f}"
 
 
+def p_is(p: float) -> str:
+    """0.001 is the least that the lookup table, or 999 replicates, can tell."""
+    return "p ≤ 0.001" if p <= 0.001 else f"p = {p_value(p)}"
+
+
 def chance(p: float) -> str:
     """A p-value as a frequency, which is harder to misread as the probability that a cluster is real."""
     if p <= 0.001:

@@ -21,6 +21,12 @@ class TemporalCluster(Cluster):
     """The group's strongest few windows."""
     stands_redating: float | None = None
     after_trend: Recheck | None = None
+    artefact: bool = False
+    """Whether only the protocol's rule for cases of one day makes it significant."""
+
+    @property
+    def set_apart(self) -> bool:
+        return self.artefact
 
 
 class DatedCase(Model):
@@ -51,6 +57,7 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     incomplete_ids: list[str]
     lacking_gestation: int
     definition_confirmed: bool
+    too_broad: bool
     per_10000: float | None
     detectable_risk: float | None = None
     adjusted: SeriesResult | None = None

@@ -6,9 +6,11 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from monitor.registry.period import birth_years
 from monitor.settings import Analysis
 
 Kind = Literal["annual", "spatial"]
+TOO_BROAD = "It mixes too many conditions for a cluster to mean much."
 
 
 class Model(BaseModel):
@@ -38,7 +40,15 @@ class RunInfo(Model):
 
     @property
     def years(self) -> range:
-        return range(self.year - self.settings.annual.years + 1, self.year + 1)
+        return birth_years(self.year, self.settings.annual.years)
+
+    @property
+    def trend_years(self) -> range:
+        return birth_years(self.year, self.settings.trends.years)
+
+    @property
+    def years_read(self) -> range:
+        return max(self.years, self.trend_years, key=len) if self.kind == "annual" else self.years
 
 
 class Lead(Model):
@@ -50,6 +60,8 @@ class Lead(Model):
     hint: str | None = None
     """What to look into, if the answer stands out."""
     case_ids: list[str] = []
+    of_repeats: bool = False
+    """Whether its cases are pairs of records of one baby or one pregnancy."""
 
 
 class Recheck(Model):
@@ -69,10 +81,13 @@ class Cluster(Model):
     case_ids: list[str]
     variant_of: int | None = None
     """The place in the same list of a stronger cluster of much the same cases."""
-    artefact: bool = False
-    """Whether only the protocol's rule for cases of one day makes it significant."""
     leads: list[Lead] = []
     without_doubtful: Recheck | None = None
+
+    @property
+    def set_apart(self) -> bool:
+        """Whether it is significant only on a test that is known to alarm too often."""
+        raise NotImplementedError
 
 
 class SubgroupResult(Model):
@@ -101,6 +116,7 @@ class RegistryResult(Model):
     eligible: bool
     reason: str | None
     failed: bool = False
+    notes: list[str] = []
     subgroups: Sequence[SubgroupResult] = ()
 
     @property

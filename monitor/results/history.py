@@ -1,6 +1,6 @@
 """A cluster's life across rounds."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 from monitor.results.common import Kind, Model
@@ -31,6 +31,7 @@ class Sighting(Model):
     position: int | None
     state: State
     description: str
+    last_date: date
     case_ids: list[str]
 
 

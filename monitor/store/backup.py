@@ -11,7 +11,7 @@ from sqlalchemy import Connection, MetaData, Table
 from monitor.errors import InputError
 from monitor.files import whole_file
 from monitor.store import schema
-from monitor.store.database import Database, sqlite_url
+from monitor.store.database import SECONDS_TO_WAIT_FOR_WRITER, Database, sqlite_url
 
 _ROWS_AT_A_TIME = 5000
 
@@ -28,15 +28,18 @@ def write_backup(database: Database, path: Path) -> None:
                 _replace_rows(source, target)
 
 
+def is_sound(path: Path) -> bool:
+    try:
+        with closing(sqlite3.connect(path, timeout=SECONDS_TO_WAIT_FOR_WRITER)) as connection:
+            return bool(connection.execute("PRAGMA integrity_check").fetchone() == ("ok",))
+    except sqlite3.DatabaseError:
+        return False
+
+
 def check_backup(path: Path) -> None:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give a file that `monitor db backup` wrote.")
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as connection:
-            sound = connection.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-    except sqlite3.DatabaseError:
-        sound = False
-    if not sound or schema.revision_of(Database(sqlite_url(path))) is None:
+    if not is_sound(path) or schema.revision_of(Database(sqlite_url(path))) is None:
         raise InputError(f"{path} is not a whole backup of monitor. Nothing was changed. Try an earlier one.")
 
 

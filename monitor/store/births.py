@@ -9,26 +9,24 @@ from sqlalchemy.orm import Session
 
 from monitor.registry.records import Births
 from monitor.store.models import AreaBirthsVersion, BirthsVersion
-from monitor.store.versions import Changes, as_of, save_rows
+from monitor.store.versions import Changes, Saving, as_of, save_rows
 
 BirthsByYear = dict[int, Births]
 
 
-def save_births(
-    session: Session, births: Mapping[tuple[str, int], Births], source: str, *, dry_run: bool
-) -> Changes:
+def save_births(session: Session, births: Mapping[tuple[str, int], Births], saving: Saving) -> Changes:
     rows = [{"centre": registry, **_values(counts)} for (registry, _), counts in births.items()]
-    return save_rows(session, BirthsVersion, ("centre", "year"), rows, source, dry_run=dry_run)
+    return save_rows(session, BirthsVersion, ("centre", "year"), rows, saving)
 
 
 def save_area_births(
-    session: Session, births: Mapping[tuple[tuple[str, str], int], Births], source: str, *, dry_run: bool
+    session: Session, births: Mapping[tuple[tuple[str, str], int], Births], saving: Saving
 ) -> Changes:
     rows = [
         {"centre": registry, "area": area, **_values(counts)}
         for ((registry, area), _), counts in births.items()
     ]
-    return save_rows(session, AreaBirthsVersion, ("centre", "area", "year"), rows, source, dry_run=dry_run)
+    return save_rows(session, AreaBirthsVersion, ("centre", "area", "year"), rows, saving)
 
 
 def load_births(session: Session, version: int) -> dict[str, BirthsByYear]:
@@ -52,6 +50,13 @@ def years_with_births(session: Session, version: int, *, by_area: bool) -> set[t
     model = AreaBirthsVersion if by_area else BirthsVersion
     query = select(model.centre, model.year).where(as_of(model, version)).distinct()
     return {(registry, year) for registry, year in session.execute(query)}
+
+
+def areas_with_births(session: Session, version: int) -> set[tuple[str, str]]:
+    model = AreaBirthsVersion
+    return set(
+        session.execute(select(model.centre, model.area).where(as_of(model, version)).distinct()).tuples()
+    )
 
 
 def _values(births: Births) -> dict[str, Any]:

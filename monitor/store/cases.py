@@ -79,9 +79,17 @@ def withdraw(session: Session, ids: Sequence[int], reason: str) -> None:
     versions.supersede(session, CaseVersion, ids, import_id)
 
 
-def load_cases(session: Session, version: int, registry: str, years: range | None = None) -> list[Case]:
+def load_cases(
+    session: Session,
+    version: int,
+    registry: str,
+    years: range | None = None,
+    numlocs: Sequence[str] | None = None,
+) -> list[Case]:
     """A registry's cases at a data version: those born in `years` and those whose year is unknown."""
     wanted = and_(CaseVersion.centre == registry, as_of(CaseVersion, version))
+    if numlocs is not None:
+        wanted &= CaseVersion.numloc.in_(numlocs)
     if years is not None:
         wanted &= or_(CaseVersion.birth_year.is_(None), CaseVersion.birth_year.between(years[0], years[-1]))
     connection = session.connection()

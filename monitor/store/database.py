@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 from monitor.errors import InputError
 from monitor.files import private_folder
 
-_SECONDS_TO_WAIT_FOR_WRITER = 3600
+SECONDS_TO_WAIT_FOR_WRITER = 3600
 _SECONDS_BETWEEN_LOCK_TRIES = 0.2
 _URL_REMEDY = "Write sqlite:///monitor.db or postgresql://user@host/database"
 
@@ -142,7 +142,7 @@ def _postgresql_engine(url: URL) -> Engine:
 
 
 def _sqlite_engine(url: URL) -> Engine:
-    options = {"timeout": _SECONDS_TO_WAIT_FOR_WRITER}
+    options = {"timeout": SECONDS_TO_WAIT_FOR_WRITER}
     engine = create_engine(url, hide_parameters=True, poolclass=NullPool, connect_args=options)
 
     @event.listens_for(engine, "connect")

@@ -16,7 +16,10 @@ from monitor.store.versions import last_id
 def load(session: Session) -> list[History]:
     sightings: defaultdict[int, list[Sighting]] = defaultdict(list)
     for seen, year in session.execute(select(models.Sighting, Run.year).join(Run).order_by(Run.id)):
-        fields = {name: getattr(seen, name) for name in ("position", "state", "description", "case_ids")}
+        fields = {
+            name: getattr(seen, name)
+            for name in ("position", "state", "description", "last_date", "case_ids")
+        }
         sightings[seen.cluster_id].append(Sighting(run=str(seen.run_id), year=year, **fields))
     assessments: defaultdict[int, list[Assessment]] = defaultdict(list)
     for said in session.scalars(select(Conclusion).order_by(Conclusion.id)):

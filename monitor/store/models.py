@@ -5,7 +5,7 @@ database can be copied between engines row by row. `centre` is a registry's name
 """
 
 import json
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
@@ -227,6 +227,7 @@ class Sighting(Base):
     """Which of the subgroup's clusters in that round it was; None if it was gone."""
     state: Mapped[str]
     description: Mapped[str]
+    last_date: Mapped[date]
     case_ids: Mapped[list[str]] = mapped_column(JsonText)
 
 

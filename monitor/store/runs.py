@@ -100,7 +100,7 @@ def code_lists(session: Session, run: RunInfo) -> dict[str, bytes]:
 def documents(session: Session, run: RunInfo) -> dict[str, str]:
     """Each registry's result as JSON, in the run's order."""
     query = select(Result.centre, Result.document).where(Result.run_id == int(run.run))
-    stored = {registry: document for registry, document in session.execute(query)}
+    stored = dict(session.execute(query).all())
     return {registry: stored[registry] for registry in run.scope if registry in stored}
 
 

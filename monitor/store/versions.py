@@ -19,6 +19,15 @@ class Changes:
     added: int
     updated: int
     unchanged: int
+    retired: int = 0
+
+
+@dataclass(frozen=True)
+class Saving:
+    source: str
+    dry_run: bool = False
+    replace: bool = False
+    """Whether to retire the current rows, of the file's registries, that the file lacks."""
 
 
 def batches(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
@@ -74,32 +83,29 @@ def save_rows(
     model: type[Versioned],
     key: Sequence[str],
     rows: Sequence[Mapping[str, Any]],
-    source: str,
-    *,
-    dry_run: bool,
+    saving: Saving,
 ) -> Changes:
     """Add a version of each row that is new or differs from the current one with its key."""
+    centres = {row["centre"] for row in rows}
+    query = select(model).where(model.superseded_by.is_(None), model.__table__.c.centre.in_(centres))
     current = {
-        tuple(stored[name] for name in key): stored
-        for stored in session.connection()
-        .execute(select(model).where(model.superseded_by.is_(None)))
-        .mappings()
+        tuple(row[name] for name in key): row for row in session.connection().execute(query).mappings()
     }
     fresh, outdated = [], []
     for row in rows:
-        stored = current.get(tuple(row[name] for name in key))
+        stored = current.pop(tuple(row[name] for name in key), None)
         if stored is None or any(stored[name] != value for name, value in row.items()):
             fresh.append(row)
             outdated += [stored["id"]] if stored else []
-    changes = Changes(len(fresh) - len(outdated), len(outdated), len(rows) - len(fresh))
-    if fresh and not dry_run:
-        add_registries(session, filter(None, (row["centre"] for row in fresh)))
-        import_id = begin_import(session, model.__tablename__, source, changes)
-        supersede(session, model, outdated, import_id)
+    retired = [stored["id"] for stored in current.values() if saving.replace]
+    changes = Changes(len(fresh) - len(outdated), len(outdated), len(rows) - len(fresh), len(retired))
+    if (fresh or retired) and not saving.dry_run:
+        add_registries(session, filter(None, centres))
+        import_id = begin_import(session, model.__tablename__, saving.source, changes)
+        supersede(session, model, outdated + retired, import_id)
         numbered = enumerate(fresh, start=last_id(session, model) + 1)
-        session.connection().execute(
-            insert(model), [{**row, "id": number, "import_id": import_id} for number, row in numbered]
-        )
+        for batch in batches([{**row, "id": number, "import_id": import_id} for number, row in numbered]):
+            session.connection().execute(insert(model), batch)
     return changes
 
 

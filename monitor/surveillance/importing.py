@@ -22,7 +22,7 @@ from monitor.reporting import wording
 from monitor.reporting.document import Document, as_document
 from monitor.store import births, cases, versions
 from monitor.store.models import to_json
-from monitor.store.versions import Changes
+from monitor.store.versions import Changes, Saving
 from monitor.surveillance.workspace import open_workspace
 
 
@@ -55,14 +55,16 @@ def import_cases(
     return import_document(changes, [*given.warnings, *warnings], dry_run)
 
 
-def import_births(file: PathLike, *, workspace: PathLike | None = None, dry_run: bool = False) -> Document:
+def import_births(
+    file: PathLike, *, workspace: PathLike | None = None, replace: bool = False, dry_run: bool = False
+) -> Document:
     """Add each registry's births by year, and a new version of any that differ."""
     home = open_workspace(workspace)
     given, warnings = read_births(file, home.settings.importing, date.today())
     with home.database.writing() as session:
         names, respelled = registry_spellings(session, (registry for registry, _ in given), str(file))
         renamed = {(names[registry], year): counts for (registry, year), counts in given.items()}
-        changes = births.save_births(session, renamed, Path(file).name, dry_run=dry_run)
+        changes = births.save_births(session, renamed, Saving(Path(file).name, dry_run, replace))
     return import_document(changes, [*warnings, *respelled], dry_run)
 
 
@@ -76,7 +78,8 @@ def registry_spellings(session: Session, given: Iterable[str], file: str) -> tup
     """Each registry in a file under its stored name: centre 05 may have become 5 in a spreadsheet."""
     wanted, stored = set(given), versions.registry_names(session)
     matcher = IdMatcher(stored)
-    names, warnings = {}, []
+    names: dict[str, str] = {}
+    warnings = []
     for name in sorted(wanted):
         match = matcher.find(name)
         names[name] = match if match and match not in (*wanted, *names.values()) else name
@@ -148,7 +151,7 @@ def _under_stored_number(
         )
         return submission._replace(case=submission.case._replace(numloc=same[0]))
     if alike:
-        note = "added as new, though a stored numloc differs only in leading zeros; withdraw one if they are one case"
+        note = "added as new, though a stored numloc differs only in leading zeros; check that they differ"
         sorting.notes[note].append(submission.row)
     return submission
 

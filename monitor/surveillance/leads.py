@@ -15,7 +15,6 @@ from monitor.reporting import wording
 from monitor.results.common import Lead
 from monitor.stats.exact import share_p_value
 
-EXPOSURE_COLUMN = re.compile(r"drugs\d+|illbef\d+|illdur\d+|occupmo|assconcept|consang|sibanom")
 _NONE_OR_UNKNOWN = re.compile(r"0+|9+")
 _STANDS_OUT = 0.05
 _VALUES_SHOWN = 3
@@ -36,6 +35,8 @@ def first_investigation(
     subgroup: str,
     full_records: Mapping[str, Mapping[str, str]],
     estimated: Collection[int] | None,
+    *,
+    by_place: bool = False,
 ) -> list[Lead]:
     """`estimated` are the cases whose date was estimated; None where dates play no part."""
     cohort = comparison.cohort
@@ -74,7 +75,12 @@ def first_investigation(
         ),
         ("Recorded exposures", lambda case: _exposures(full_records[case.numloc]), "Check the notes for it."),
     ]
-    return leads + [_compared(comparison, *question) for question in questions]
+    compared = [_compared(comparison, *question) for question in questions]
+    # That a cluster of places shares a residence is no lead.
+    return leads + [
+        lead.model_copy(update={"hint": None}) if by_place and lead.topic == "Residence" else lead
+        for lead in compared
+    ]
 
 
 def _discovery(case: Case) -> list[str] | None:
@@ -98,7 +104,7 @@ def _exposures(record: Mapping[str, str]) -> set[str]:
     return {
         f"{column.rstrip('0123456789')} {value}"
         for column, value in record.items()
-        if EXPOSURE_COLUMN.fullmatch(column) and not _NONE_OR_UNKNOWN.fullmatch(value)
+        if records.EXPOSURE_COLUMN.fullmatch(column) and not _NONE_OR_UNKNOWN.fullmatch(value)
     }
 
 
@@ -109,7 +115,8 @@ def _repeated(comparison: Comparison, topic: str, firsts: Mapping[int, int], hin
         return list(dict.fromkeys(position for pair in pairs for position in pair))
 
     inside = paired(comparison.inside)
-    return _lead(comparison, topic, inside, len(paired(comparison.others)), hint if inside else None)
+    lead = _lead(comparison, topic, inside, len(paired(comparison.others)), hint if inside else None)
+    return lead.model_copy(update={"of_repeats": True})
 
 
 def _flagged(comparison: Comparison, topic: str, flagged: set[int], hint: str) -> Lead:

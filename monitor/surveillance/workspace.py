@@ -37,6 +37,12 @@ class Workspace:
     def new_backup_path(self, occasion: str) -> Path:
         return self.backups / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{occasion}.db"
 
+    def checked_output(self, file: PathLike) -> Path:
+        path = Path(file)
+        if path.resolve() in (self.database.file, self.folder / SETTINGS_FILE):
+            raise InputError(f"{path} is the workspace's own file, and would be lost. Choose another name.")
+        return path
+
     def report_folder(self, run: RunInfo, *, public: bool = False) -> Path:
         suffix = "-exploratory" * run.exploratory + "-public" * public
         return self.folder / "output" / f"{run.kind}-{run.year}-run-{run.run}{suffix}"

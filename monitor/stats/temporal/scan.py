@@ -11,6 +11,7 @@ from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal import kernels
 from monitor.stats.temporal.lookup import LambdaTable
 from monitor.stats.temporal.null import EXCESS, Null, simulate_null, usual_replicates
+from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
 from monitor.stats.workers import SERIAL, Workers
 
 _WINDOWS_SHOWN = 12
@@ -48,18 +49,6 @@ class Method:
     replicates: int | None = None
     """Simulate this many instead of using the table."""
     seed: int = defaults.SEED
-
-
-@dataclass(frozen=True)
-class Relevance:
-    """The length and recency rules."""
-
-    latest_end: Ints | None = None
-    """For a window that starts on each day of the period, the last day on which it may end."""
-    earliest_end: int = 0
-
-
-ANY_WINDOW = Relevance()
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,122 @@
+"""The temporal scan of a plain list of dates."""
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from monitor import defaults, limits
+from monitor.analyses.series import series_result
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.formats.date_list import read_dated_cases
+from monitor.formats.dates import Order, read_one_date
+from monitor.formats.lambda_table import shipped_table
+from monitor.registry.period import Period, relevance
+from monitor.reporting import wording
+from monitor.reporting.document import Document, as_document
+from monitor.reporting.html import write_page
+from monitor.reporting.sentences import in_time
+from monitor.reporting.timeline import timelines
+from monitor.results.annual import DatedCase, SeriesResult
+from monitor.stats.montecarlo import check_replicates
+from monitor.stats.temporal.examination import Task, examine
+from monitor.stats.temporal.kernels import FEWEST_CASES
+from monitor.stats.temporal.scan import Method, Series
+from monitor.stats.workers import Progress, start_workers
+
+
+def scan_temporal(
+    file: PathLike,
+    start: date | str,
+    end: date | str,
+    *,
+    date_column: str = "date",
+    date_order: Order | None = None,
+    alpha: float = 0.05,
+    calibrated: bool = False,
+    longest_months: int | None = None,
+    recent_months: int | None = None,
+    replicates: int | None = None,
+    seed: int = defaults.SEED,
+    jobs: int | None = None,
+    html: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Document:
+    """Find runs of cases that are too close together, or too far apart, between `start` and `end`."""
+    period = Period(read_one_date(start, "--start", date_order), read_one_date(end, "--end", date_order))
+    _check_options(period, alpha, replicates, longest_months, recent_months)
+    given, warnings = read_dated_cases(file, date_column, date_order, period.end)
+    cases = [DatedCase(case_id=case, date=day) for day, case in given if period.start <= day <= period.end]
+    left_out = [case for day, case in given if not period.start <= day <= period.end]
+    if left_out:
+        warnings.append(f"{wording.count(len(left_out), 'case')} outside the period: left out.")
+    result, strongest, critical = SeriesResult(), None, None
+    if len(cases) < FEWEST_CASES:
+        warnings.append(f"Nothing was scanned: the scan needs {FEWEST_CASES} cases in the period.")
+    else:
+        limits.require_within(len(cases), limits.SERIES_CASES, "Cases in the period", "Scan a shorter period")
+        task = Task(
+            Series(np.array([period.day_of(case.date) for case in cases]), period.length),
+            Method(shipped_table(), alpha, calibrated=calibrated, replicates=replicates, seed=seed),
+            relevance(period, longest_months, recent_months),
+            stop_early=False,
+        )
+        with start_workers(jobs, progress=progress) as workers:
+            found = examine(task, workers)
+        result, strongest, critical = (
+            series_result(task, found, cases),
+            found.excess.strongest,
+            found.excess.critical,
+        )
+    document = as_document(
+        status="too-few-cases" if strongest is None else "scanned",
+        start=period.start,
+        end=period.end,
+        cases=len(cases),
+        outside_period=len(left_out),
+        outside_period_ids=left_out,
+        strongest_log_lambda=strongest,
+        critical_log_lambda=critical,
+        significant_windows=sum(cluster.windows for cluster in result.clusters),
+        windows_too_long=result.windows_too_long,
+        windows_too_old=result.windows_too_old,
+        **{
+            name: [
+                {"description": in_time(c), **c.model_dump(exclude=_ONLY_IN_ROUNDS)}
+                for c in getattr(result, name)
+            ]
+            for name in ("clusters", "deficits")
+        },
+        warnings=warnings,
+    )
+    if html is not None:
+        write_page(
+            Path(html),
+            "temporal.html",
+            name=Path(file).name,
+            document=document,
+            result=result,
+            cases=cases,
+            in_time=in_time,
+            timeline=lambda groups: timelines(cases, period.start, period.end, groups, "date"),
+        )
+    return document
+
+
+_ONLY_IN_ROUNDS = {"leads", "without_doubtful", "stands_redating", "after_trend"}
+
+
+def _check_options(period: Period, alpha: float, replicates: int | None, *months: int | None) -> None:
+    if period.end < period.start:
+        raise InputError("--end is before --start. Swap them.")
+    if not 0.001 <= alpha <= 0.5:
+        raise InputError(f"--alpha is {alpha}. Give a value from 0.001 to 0.5; 0.05 is usual.")
+    if any(limit is not None and not 1 <= limit <= 1200 for limit in months):
+        raise InputError("--longest-months and --recent-months must be from 1 to 1,200.")
+    if replicates is not None:
+        check_replicates(replicates)
+        if replicates and (replicates + 1) * alpha < 1:
+            raise InputError(
+                f"With {replicates} replicates nothing could be significant. Ask for 999 or more."
+            )

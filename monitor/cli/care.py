@@ -1,0 +1,127 @@
+"""`monitor cases`, `export` and `db`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Option
+
+import monitor
+from monitor.cli import options
+from monitor.cli.groups import subgroup
+from monitor.cli.output import emit, print_table
+from monitor.reporting import wording
+from monitor.reporting.document import Document
+
+cases = subgroup("cases", "Show, withdraw or erase a case.")
+export = subgroup("export", "Take data out of the workspace.")
+db = subgroup("db", "Upgrade, back up or restore the database.")
+
+Registry = Annotated[str, Argument(metavar="CENTRE")]
+Numloc = Annotated[str, Argument()]
+File = Annotated[Path, Argument()]
+
+
+@cases.command()
+def show(context: Context, registry: Registry, numloc: Numloc, as_json: options.Json = False) -> None:
+    """Show every version of a case."""
+
+    def summarise(document: Document) -> None:
+        records = [version["record"] for version in document["versions"]]
+        columns = dict.fromkeys(column for record in records for column in record)
+        headings = ["Column", *(f"From data version {version['since']}" for version in document["versions"])]
+        print_table(headings, ([column, *(record.get(column) for record in records)] for column in columns))
+        print("It has been withdrawn." if document["withdrawn"] else "The last version is the current one.")
+
+    emit(monitor.cases_show(registry, numloc, workspace=context.obj), as_json, summarise)
+
+
+@cases.command()
+def withdraw(
+    context: Context,
+    registry: Registry,
+    numlocs: Annotated[list[str], Argument(metavar="NUMLOC...")],
+    reason: Annotated[str, Option(help="Why, with no patient details.")] = "",
+    as_json: options.Json = False,
+) -> None:
+    """Leave cases out of later runs, for example duplicates. Past runs keep them."""
+    document = monitor.cases_withdraw(registry, numlocs, reason=reason, workspace=context.obj)
+    emit(
+        document,
+        as_json,
+        lambda d: print(f"{d['withdrawn']} withdrawn, {d['already_withdrawn']} already so."),
+    )
+
+
+@cases.command()
+def erase(
+    context: Context,
+    registry: Registry,
+    numloc: Numloc,
+    yes: Annotated[
+        bool, Option("--yes", help="Erase it. Without this, only say what would be touched.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Erase a case with all its versions, for good."""
+
+    def summarise(document: Document) -> None:
+        done = document["erased"]
+        print(
+            f"{'Erased' if done else 'Would erase'} {wording.count(document['versions'], 'version')} of the case."
+        )
+        if document["runs"]:
+            print(f"These runs used it, and a rerun of them may differ: {', '.join(document['runs'])}.")
+        for heading, name in (
+            (f"These reports {'were' if done else 'would be'} drawn again without it:", "reports"),
+            ("These may hold it, and are for you to deal with:", "not_erased"),
+        ):
+            if document[name]:
+                print(heading, *document[name], sep="\n  ")
+        print("So may your own exports and case files: remove it there, or an import will bring it back.")
+        if not done:
+            print("Nothing was changed. Add --yes to erase it.")
+
+    emit(monitor.cases_erase(registry, numloc, confirm=yes, workspace=context.obj), as_json, summarise)
+
+
+@export.command("cases")
+def export_cases(
+    context: Context, file: File, registries: options.Registries = None, as_json: options.Json = False
+) -> None:
+    """Write the current cases, with all their columns, as CSV."""
+    document = monitor.export_cases(file, registries=registries or (), workspace=context.obj)
+    emit(
+        document,
+        as_json,
+        lambda done: print(f"Wrote {wording.count(done['cases'], 'case')} to {done['file']}"),
+    )
+
+
+@db.command()
+def upgrade(context: Context, as_json: options.Json = False) -> None:
+    """Bring the database to this release's format, after making a backup."""
+
+    def summarise(document: Document) -> None:
+        print(f"{document['database']} is at format {document['revision']}.")
+        if document["backup"]:
+            print(f"It was at {document['previous']}; that is saved as {document['backup']}")
+
+    emit(monitor.db_upgrade(workspace=context.obj), as_json, summarise)
+
+
+@db.command()
+def backup(context: Context, file: File, as_json: options.Json = False) -> None:
+    """Write the whole database to one file."""
+    emit(monitor.db_backup(file, workspace=context.obj), as_json, lambda done: print(f"Wrote {done['file']}"))
+
+
+@db.command()
+def restore(context: Context, file: File, as_json: options.Json = False) -> None:
+    """Replace the database with a backup, after saving what it holds."""
+
+    def summarise(document: Document) -> None:
+        print(f"Restored {document['database']} from {document['restored']}")
+        if document["previous"]:
+            print(f"What it held is saved as {document['previous']}")
+
+    emit(monitor.db_restore(file, workspace=context.obj), as_json, summarise)

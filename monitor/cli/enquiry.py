@@ -1,0 +1,65 @@
+"""`monitor enquiry`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Context, Option
+
+import monitor
+from monitor.cli import options
+from monitor.cli.groups import app
+from monitor.cli.output import emit, progress
+from monitor.reporting import wording
+from monitor.reporting.document import Document
+
+
+@app.command()
+def enquiry(
+    context: Context,
+    registry: Annotated[str, Option(help="The registry.")],
+    subgroup: Annotated[str, Option(help="The subgroup's key.")],
+    areas: Annotated[
+        list[str] | None, Option("--area", help="An area's id or name; may be repeated.")
+    ] = None,
+    source: Annotated[str | None, Option(help="The name of an imported source.")] = None,
+    place: Annotated[str | None, Option(metavar="X,Y", help="A point, in the areas' coordinates.")] = None,
+    rings: Annotated[list[float] | None, Option("--ring", help="A ring's radius; may be repeated.")] = None,
+    year: options.Year = None,
+    html: Annotated[Path | None, Option(help="Where to write the report.", show_default="in output/")] = None,
+    seed: Annotated[int | None, Option(help="Seed of the random numbers.", show_default="as set")] = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+) -> None:
+    """Answer "is there an excess here?" for some areas, a source or a place."""
+    with progress() as report:
+        document = monitor.enquiry(
+            registry,
+            subgroup,
+            areas=areas or (),
+            source=source,
+            place=place,
+            rings=rings or (),
+            year=year,
+            html=html,
+            workspace=context.obj,
+            seed=seed,
+            jobs=jobs,
+            progress=report,
+        )
+    emit(document, as_json, _summarise)
+
+
+def _summarise(document: Document) -> None:
+    print(f"{document['name']} {document['where']}, births of {document['years'][0]}-{document['years'][1]}")
+    if found := document["areas"]:
+        cases, expected = wording.count(found["observed"], "case"), wording.number(found["expected"])
+        print(f"{cases}, where {expected} were expected ({wording.p_is(found['p_value'])}).")
+    else:
+        print(
+            f"Do cases lie nearer than births do? {wording.p_is(document['focused']['bithell']['p_value'])}"
+        )
+    if document["unplaced_ids"]:
+        print(
+            f"{wording.count(len(document['unplaced_ids']), 'case')} could not be placed; the report names them."
+        )
+    print(f"Report: {document['report']}")

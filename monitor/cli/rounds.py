@@ -1,0 +1,196 @@
+"""`monitor run`, `rerun`, `runs` and `report`."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+from typer import Argument, Context, Option
+
+import monitor
+from monitor.cli import options
+from monitor.cli.groups import app, subgroup
+from monitor.cli.output import emit, print_table, progress
+from monitor.errors import InputError
+from monitor.reporting import wording
+from monitor.reporting.document import Document
+
+run = subgroup("run", "Run a round and write its report.")
+runs = subgroup("runs", "Past runs.")
+
+Run = Annotated[str, Argument(metavar="RUN", help="A run's number.")]
+_ROWS_SHOWN = 30
+
+
+def _add_round(kind: str, description: str) -> None:
+    @run.command(kind, help=description)
+    def command(
+        context: Context,
+        year: options.Year = None,
+        registries: options.Registries = None,
+        subgroups: Annotated[
+            list[str] | None, Option("--subgroup", help="Only this subgroup; may be repeated.")
+        ] = None,
+        seed: Annotated[int | None, Option(help="Seed of the random numbers.", show_default="as set")] = None,
+        jobs: options.Jobs = None,
+        cluster: options.Cluster = None,
+        as_json: options.Json = False,
+    ) -> None:
+        with progress() as report:
+            document = getattr(monitor, f"run_{kind}")(
+                workspace=context.obj,
+                year=year,
+                registries=registries or (),
+                subgroups=subgroups or (),
+                seed=seed,
+                jobs=jobs,
+                cluster=cluster,
+                progress=report,
+            )
+        _emit_round(document, as_json)
+
+
+_add_round("annual", "Scan each registry and subgroup in time, with trends and data checks.")
+_add_round("spatial", "Scan each registry and subgroup on its map.")
+
+
+@app.command()
+def rerun(
+    context: Context,
+    number: Run,
+    current_data: Annotated[bool, Option("--current-data", help="Use the data as they are now.")] = False,
+    changes: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Alter a setting, which makes the run exploratory."),
+    ] = None,
+    jobs: options.Jobs = None,
+    cluster: options.Cluster = None,
+    as_json: options.Json = False,
+) -> None:
+    """Repeat a run from the data, settings and code lists that it had, and say whether it is identical."""
+    if not all("=" in change for change in changes or ()):
+        raise InputError("--set needs KEY=VALUE, such as --set annual.alpha=0.01.")
+    settings = {key.strip(): value for key, _, value in (change.partition("=") for change in changes or ())}
+    with progress() as report:
+        document = monitor.rerun(
+            number,
+            workspace=context.obj,
+            current_data=current_data,
+            settings=settings,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    _emit_round(document, as_json)
+
+
+@app.command()
+def report(
+    context: Context,
+    number: Run,
+    public: Annotated[
+        bool, Option("--public", help="With nothing in it that could identify a case.")
+    ] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Draw a run's report again, with the latest conclusions."""
+    document = monitor.report(number, workspace=context.obj, public=public)
+    emit(document, as_json, lambda drawn: print(f"Report: {drawn['report']}"))
+
+
+@runs.command("list")
+def list_runs(context: Context, as_json: options.Json = False) -> None:
+    """List every run."""
+
+    def row(listed: Document) -> list[object]:
+        notes = ["scheduled"] * listed["scheduled"] + ["exploratory"] * listed["exploratory"]
+        notes += [f"rerun of {listed['rerun_of']}"] * bool(listed["rerun_of"]) + [listed["error"]]
+        facts = [listed[name] for name in ("run", "kind", "year", "status")]
+        return [*facts, listed["started_at"][:16].replace("T", " "), "; ".join(filter(None, notes))]
+
+    def summarise(document: Document) -> None:
+        print_table(["Run", "Kind", "Year", "Status", "Started (UTC)", "Notes"], map(row, document["runs"]))
+
+    emit(monitor.runs_list(workspace=context.obj), as_json, summarise)
+
+
+@runs.command()
+def show(context: Context, number: Run, as_json: options.Json = False) -> None:
+    """Show what a run found."""
+    emit(monitor.runs_show(number, workspace=context.obj), as_json, _summarise_round)
+
+
+@runs.command()
+def diff(context: Context, first: Run, second: Run, as_json: options.Json = False) -> None:
+    """Tell what changed between two runs: settings, cases, births and clusters."""
+    emit(monitor.runs_diff(first, second, workspace=context.obj), as_json, _summarise_differences)
+
+
+def _emit_round(document: Document, as_json: bool) -> None:
+    emit(document, as_json, _summarise_round)
+    if document["error"]:
+        raise typer.Exit(1)
+
+
+def _summarise_round(document: Document) -> None:
+    print(f"Run {document['run']}: {document['kind']} round for {document['year']}, {document['status']}.")
+    if document["exploratory"]:
+        print("EXPLORATORY: settings chosen after seeing the data make p-values too small.")
+    if document["status"] != "complete":
+        print(document["error"] or "It has no results yet.")
+        return
+    for registry in document["registries"]:
+        scanned = sum(subgroup["status"] == "scanned" for subgroup in registry["subgroups"])
+        outcome = registry["reason"] or f"{wording.count(scanned, 'subgroup')} scanned."
+        if blocked := sum(subgroup["status"] == "incomplete-dates" for subgroup in registry["subgroups"]):
+            outcome += f" {blocked} more must wait for a birth date to be completed."
+        print(f"  {registry['registry']}: {outcome}")
+    found = document["needing_attention"]
+    print(f"{wording.count(len(found), 'cluster needs', 'clusters need')} a look{':' if found else '.'}")
+    for cluster in found[:_ROWS_SHOWN]:
+        label = ", births-adjusted" * cluster["births_adjusted"] + f"; cluster {cluster['id']}" * bool(
+            cluster["id"]
+        )
+        p = wording.p_is(cluster["p_value"])
+        print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({p}{label})")
+    by_chance = wording.number(round(document["alarms_expected_by_chance"], 1))
+    print(
+        f"{document['alarms']} of {wording.count(document['tests'], 'test')} alarmed; chance alone gives about {by_chance}."
+    )
+    if document.get("differences"):
+        _summarise_differences(document["differences"])
+    print(f"Report: {document['report']}")
+
+
+def _summarise_differences(differences: Document) -> None:
+    first, second = differences["runs"]
+    verdict = "are identical to" if differences["identical"] else "differ from"
+    print(f"The results of run {second} {verdict} those of run {first}.")
+    tables: dict[tuple[str, ...], list[Sequence[object]]] = {
+        ("Setting or births", "Before", "After"): [
+            (change["name"], change["before"], change["after"])
+            for change in differences["settings"] + differences["births"]
+        ],
+        ("Registry", "Case", "Change"): [
+            (case["registry"], case["numloc"], f"{case['change']} {', '.join(case['columns'])}")
+            for case in differences["cases"]
+        ],
+        ("Registry", "Subgroup", "Before", "After"): [
+            (
+                c["registry"],
+                c["subgroup"],
+                *(f"{c[when]['cases']}, {c[when]['status']}" for when in ("before", "after")),
+            )
+            for c in differences["subgroups"]
+        ],
+        ("Registry", "Subgroup", "Cluster", "Before", "After"): [
+            [cluster[name] for name in ("registry", "subgroup", "change", "before", "after")]
+            for cluster in differences["clusters"]
+            if not differences["identical"]
+        ],
+    }
+    for headings, rows in tables.items():
+        if rows:
+            print()
+            print_table(headings, rows[:_ROWS_SHOWN])
+        if len(rows) > _ROWS_SHOWN:
+            print(f"...and {len(rows) - _ROWS_SHOWN:,} more, which --json lists.")

@@ -1,0 +1,34 @@
+"""A plain list of dated cases."""
+
+from datetime import date
+
+from monitor.files import PathLike
+from monitor.formats.dates import Order
+from monitor.formats.table import read_table
+
+
+def read_dated_cases(
+    path: PathLike, column: str, order: Order | None, period_end: date
+) -> tuple[list[tuple[date, str]], list[str]]:
+    """Each case's date and id, in order, and warnings. Without an `id` column cases are numbered from 1."""
+    table, today = read_table(path, [column]), date.today()
+    # Two-digit years take the century that fits the period, and cases just after it stay just after it.
+    dates = table.partial_dates(column, min(today, date(period_end.year + 20, 12, 31)), order)
+    for index, day in enumerate(dates):
+        if day and day.exact is None:
+            table.fault(index, column, "this date is incomplete", "Complete it, or remove the row")
+        elif day and day.is_after(today):
+            table.fault(index, column, "this date is in the future", "Correct it")
+    id_column = next(filter(table.has, ("id", "numloc")), None)
+    ids = table.cells(id_column) if id_column else []
+    if not ids or not all(ids) or len(set(ids)) < len(ids):
+        if ids:
+            table.warnings.append(
+                f"{table.name}: {id_column} has blanks or repeats, so each row is a case, numbered from 1."
+            )
+        ids = [str(number) for number in range(1, len(table) + 1)]
+    table.check()
+    cases = [(day.exact, case) for day, case in zip(dates, ids, strict=True) if day and day.exact]
+    return sorted(
+        cases, key=lambda case: (case[0], len(case[1]) if case[1].isdigit() else 0, case[1])
+    ), table.warnings

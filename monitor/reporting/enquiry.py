@@ -1,0 +1,27 @@
+"""The page that answers an enquiry."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from monitor.registry.places import RegistryMap
+from monitor.reporting.area_report import ratios_and_notes
+from monitor.reporting.document import Document
+from monitor.reporting.html import write_page
+from monitor.reporting.maps import Outline
+from monitor.reporting.registry_map import geography_of
+from monitor.reporting.sections import section
+
+
+def write_enquiry(
+    path: Path, document: Document, where: RegistryMap, observed: Sequence[float], expected: Sequence[float]
+) -> None:
+    geography = geography_of(where)
+    if document["focused"]:
+        body = section(document["focused"], geography, observed, expected)
+    else:
+        ratios, notes = ratios_and_notes(observed, expected)
+        asked = Outline("", [geography.position[area] for area in document["areas"]["ids"]], strong=False)
+        body = geography.draw(
+            ratios, notes=notes, clusters=[asked], caption="The dashed line is round the place asked about."
+        )
+    write_page(path, "enquiry.html", document=document, geography=geography, body=body)

@@ -1,0 +1,126 @@
+"""The annual round's report."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, cast
+
+from markupsafe import Markup
+
+from monitor.reporting import charts
+from monitor.reporting.document import Document
+from monitor.reporting.rounds.pages import Pages, identify
+from monitor.reporting.rounds.view import page_of
+from monitor.reporting.sentences import headline
+from monitor.reporting.tables import write_rows
+from monitor.reporting.timeline import timelines
+from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalCluster
+
+_CLUSTER_FIELDS = (
+    *("first_date", "last_date", "observed", "expected", "log_lambda"),
+    *("p_value", "p_value_calibrated", "artefact", "windows"),
+)
+_SUBGROUP_FIELDS = (
+    *("subgroup", "name", "status", "reason", "basis", "start", "end", "born", "genetic_left_out"),
+    *("outside_period", "cases", "lacking_gestation", "per_10000", "detectable_risk"),
+    *("windows_too_long", "windows_too_old"),
+)
+
+
+def write_annual_report(pages: Pages) -> None:
+    view = pages.view
+    registries = cast(Sequence[AnnualRegistry], view.registries)
+    detectable = sorted(s.detectable_risk for r in registries for s in r.subgroups if s.detectable_risk)
+    pages.write("index.html", "annual_index.html", detectable=detectable)
+    pages.write("about.html", "annual_about.html")
+    pages.write("trends.html", "pooled_trends.html", plot=_plot, sparkline=_sparkline, forest=_forest)
+    for registry in registries:
+        name = registry.registry
+        context = {"registry": registry, "timeline": _timeline, "headline": headline}
+        pages.write(page_of("registry", name), "annual_registry.html", **context)
+        pages.write(
+            page_of("trends", name),
+            "registry_trends.html",
+            registry=registry,
+            plot=_plot,
+            sparkline=_sparkline,
+        )
+        pages.write(page_of("quality", name), "registry_quality.html", registry=registry)
+    for finding in view.findings:
+        pages.write(
+            finding.page,
+            "annual_cluster.html",
+            finding=finding,
+            timeline=_timeline,
+            headline=headline,
+            cases=pages.line_list(finding),
+        )
+    write_rows(
+        pages.folder / "subgroups.csv", ["registry", *_SUBGROUP_FIELDS], list(_subgroup_rows(registries))
+    )
+    write_rows(
+        pages.folder / "clusters.csv", ["registry", "subgroup", *_CLUSTER_FIELDS], list(_cluster_rows(pages))
+    )
+    write_rows(
+        pages.folder / "prevalence.csv", ["registry", "subgroup", "year"], list(_yearly_rows(registries))
+    )
+
+
+def _timeline(subgroup: AnnualSubgroup, groups: Sequence[TemporalCluster]) -> Markup:
+    return timelines(
+        subgroup.series.timeline, subgroup.start, subgroup.end, groups, f"date of {subgroup.basis}"
+    )
+
+
+def _plot(years: Sequence[Document]) -> Markup:
+    fields = ("year", "rate", "lower", "upper", "fitted")
+    columns: list[list[Any]] = [[year.get(field) for year in years] for field in fields]
+    return charts.trend_plot(*columns)
+
+
+def _sparkline(years: Sequence[Document]) -> Markup:
+    return charts.sparkline([year["rate"] for year in years])
+
+
+def _forest(pooled: Document) -> Markup:
+    def estimate(name: str, change: Document) -> charts.Estimate:
+        return charts.Estimate(name, change["annual_percent_change"], change["lower"], change["upper"])
+
+    rows = [estimate(registry["registry"], registry) for registry in pooled["registries"]]
+    return charts.forest_plot(rows, estimate("Pooled", pooled))
+
+
+def _subgroup_rows(registries: Sequence[AnnualRegistry]) -> Iterator[Document]:
+    for registry in registries:
+        for subgroup in registry.subgroups:
+            trend = subgroup.trend or {}
+            yield {
+                "registry": registry.registry,
+                **{name: getattr(subgroup, name) for name in _SUBGROUP_FIELDS},
+                "incomplete_dates": len(subgroup.incomplete_ids),
+                "clusters": len(subgroup.distinct()),
+                "births_adjusted": subgroup.adjusted is not None,
+                "trend": trend.get("verdict"),
+                "annual_percent_change": trend.get("annual_percent_change"),
+            }
+
+
+def _cluster_rows(pages: Pages) -> Iterator[Document]:
+    def row(window: object, **labels: object) -> Document:
+        return {**labels, **{name: getattr(window, name) for name in _CLUSTER_FIELDS}}
+
+    for finding in pages.view.findings:
+        for number, group in enumerate(finding.groups, start=1):
+            yield row(
+                group, **identify(finding), kind="excess", group=number, births_adjusted=finding.adjusted
+            )
+    for registry in cast(Sequence[AnnualRegistry], pages.view.registries):
+        for subgroup in registry.subgroups:
+            for number, deficit in enumerate(subgroup.series.deficits, start=1):
+                labels = {"registry": registry.registry, "subgroup": subgroup.subgroup, "kind": "deficit"}
+                yield row(deficit, **labels, group=number, births_adjusted=subgroup.adjusted is not None)
+
+
+def _yearly_rows(registries: Sequence[AnnualRegistry]) -> Iterator[Document]:
+    for registry in registries:
+        for subgroup in registry.subgroups:
+            for year in (subgroup.trend or {}).get("years", ()):
+                yield {"registry": registry.registry, "subgroup": subgroup.subgroup, **year}

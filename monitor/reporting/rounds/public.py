@@ -1,0 +1,175 @@
+"""The report that may be published.
+
+It is drawn from a document built here field by field, so nothing reaches it that is not named below: no
+case ids, case dates, notes, exact counts or point maps.
+"""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from markupsafe import Markup
+
+from monitor.registry.places import RegistryMap
+from monitor.reporting import wording
+from monitor.reporting.document import Document, to_json
+from monitor.reporting.html import render
+from monitor.reporting.rounds.disclosure import gives_away, published
+from monitor.reporting.rounds.view import Finding, RoundView, page_of
+from monitor.reporting.tables import write_rows
+from monitor.results.annual import AnnualRegistry, AnnualSubgroup
+from monitor.results.common import RegistryResult, SubgroupResult
+from monitor.results.history import CONCLUSIONS
+from monitor.results.spatial import SpatialCluster, SpatialRegistry, SpatialSubgroup
+
+_FEWEST_FOR_A_TREND = 50
+
+
+def write_public_report(
+    view: RoundView, folder: Path, smallest: int, maps: Mapping[str, RegistryMap] | None
+) -> Document:
+    run = view.run
+    document: Document = {
+        "run": run.run,
+        "kind": run.kind,
+        "year": run.year,
+        "first_year": run.years[0],
+        "public": True,
+        "exploratory": run.exploratory,
+        "smallest_count": smallest,
+        "tests": view.tests(),
+        "alarms": view.alarmed_tests,
+        "alarms_expected_by_chance": round(view.tests() * view.false_alarm_rate, 1),
+        "registries": [_registry(view, registry, smallest) for registry in view.registries],
+    }
+
+    def write(name: str, text: str) -> None:
+        (folder / name).write_bytes(text.encode("utf-8"))
+
+    write("index.html", render("rounds/public_index.html", document=document, page_of=page_of))
+    write("results.json", to_json(document))
+    tables: dict[str, list[Document]] = {"subgroups": [], "clusters": []}
+    for result, shown in zip(view.registries, document["registries"], strict=True):
+        drawn = _maps(view, result, maps.get(result.registry), smallest) if maps else []
+        page = render("rounds/public_registry.html", document=document, registry=shown, maps=drawn)
+        write(page_of("registry", result.registry), page)
+        for name, rows in tables.items():
+            rows += [{"registry": result.registry, **row} for row in shown[name]]
+    for name, rows in tables.items():
+        marked = [row | {"cases": row["cases"] or "suppressed"} for row in rows]
+        write_rows(folder / f"{name}.csv", ["registry", "subgroup"], marked)
+    return document
+
+
+def _registry(view: RoundView, registry: RegistryResult, smallest: int) -> Document:
+    counts = _subgroup_counts(registry, smallest)
+    births = _births(registry)
+    return {
+        "registry": registry.registry,
+        "eligible": registry.eligible,
+        "reason": "The analysis failed." if registry.failed else registry.reason,
+        "subgroups": [
+            {
+                "subgroup": subgroup.subgroup,
+                "name": subgroup.name,
+                "status": subgroup.status,
+                "cases": counts[subgroup.subgroup],
+                "per_10000": round(10_000 * n / births, 1)
+                if (n := counts[subgroup.subgroup]) and births
+                else None,
+                "trend": _trend(subgroup, n),
+            }
+            for subgroup in registry.subgroups
+        ],
+        "clusters": [_cluster(finding, smallest) for finding in view.select(None, registry)],
+    }
+
+
+def _births(registry: RegistryResult) -> int:
+    if isinstance(registry, SpatialRegistry):
+        return sum(area.births for area in registry.areas)
+    if isinstance(registry, AnnualRegistry) and any(s.per_10000 is not None for s in registry.subgroups):
+        return sum(registry.births.values())
+    return 0
+
+
+def _subgroup_counts(registry: RegistryResult, smallest: int) -> dict[str, int | None]:
+    counts = {
+        s.subgroup: published(
+            s.born - s.genetic_left_out if isinstance(s, AnnualSubgroup) else s.cases, smallest
+        )
+        for s in registry.subgroups
+    }
+    for subgroup in sorted(registry.subgroups, key=lambda s: -len(s.lineage)):
+        parts = [
+            counts[child.subgroup] for child in registry.subgroups if child.lineage[:1] == [subgroup.subgroup]
+        ]
+        if gives_away(counts[subgroup.subgroup], parts, smallest):
+            counts[subgroup.subgroup] = None
+    return counts
+
+
+def _trend(subgroup: SubgroupResult, count: int | None) -> str | None:
+    if isinstance(subgroup, AnnualSubgroup) and subgroup.trend and (count or 0) >= _FEWEST_FOR_A_TREND:
+        return str(subgroup.trend["verdict"])
+    return None
+
+
+def _cluster(finding: Finding, smallest: int) -> Document:
+    """Years and bands only: a cluster's exact dates are two cases' dates, and its p gives away its count."""
+    cluster, said = finding.cluster, finding.history.assessments if finding.history else []
+    cases = published(cluster.observed, smallest)
+    place = None
+    if cases and isinstance(cluster, SpatialCluster):
+        place = wording.count(len(cluster.areas), "area")
+    return {
+        "subgroup": finding.subgroup.subgroup,
+        "name": finding.subgroup.name,
+        "years": "–".join(map(str, sorted({cluster.first_date.year, cluster.last_date.year}))),
+        "extent": place,
+        "cases": cases,
+        "expected": cases
+        and (f"about {published(round(cluster.expected), 5)}" if cluster.expected >= 4.5 else "under 5"),
+        "p_value_at_most": next(band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if cluster.p_value <= band),
+        "births_adjusted": finding.adjusted,
+        "probably_chance": cluster.set_apart,
+        "conclusion": CONCLUSIONS[said[-1].conclusion] if said else None,
+    }
+
+
+def _maps(
+    view: RoundView, registry: RegistryResult, where: RegistryMap | None, smallest: int
+) -> list[Markup]:
+    """The shared outlines, then a map for each cluster large enough to show. Never one with a point on it."""
+    from monitor.reporting.maps import Outline
+    from monitor.reporting.registry_map import geography_of
+
+    if where is None or not all(area.geometry for area in where.areas):
+        return []
+    geography, totals, maps = geography_of(where), _subgroup_counts(registry, smallest), []
+    for finding in view.select(None, registry):
+        cluster, subgroup = finding.cluster, finding.subgroup
+        if not isinstance(cluster, SpatialCluster) or cluster.observed < smallest or cluster.set_apart:
+            continue
+        assert isinstance(subgroup, SpatialSubgroup)
+        assert subgroup.figures
+        inside = [geography.position[area] for area in cluster.areas]
+        counts = [published(count, smallest) for count in subgroup.figures.observed]
+        total, in_cluster = totals[subgroup.subgroup], published(cluster.observed, smallest)
+        if (
+            not total
+            or gives_away(total, counts, smallest)
+            or gives_away(in_cluster, [counts[a] for a in inside], smallest)
+        ):
+            counts = [None] * len(counts)
+        # From the rounded total, since exact expected counts would add up to the exact one.
+        due = [expected * (total or 0) / subgroup.cases for expected in subgroup.figures.expected]
+        maps.append(
+            geography.draw(
+                [count and count / expected for count, expected in zip(counts, due, strict=True)],
+                notes=[f"about {count} cases" for count in counts],
+                suppressed=[area for area, count in enumerate(counts) if count is None],
+                clusters=[Outline("", inside)],
+                caption=f"{subgroup.name}. Areas with fewer than {smallest} cases, or none, are suppressed.",
+            )
+        )
+    return [geography.outlines, *maps] if maps else []

@@ -1,0 +1,1 @@
+"""When rounds are due, making up those that were missed, and telling people."""

@@ -1,0 +1,45 @@
+"""When rounds fall due.
+
+Times are worked out from dates, so the hour that a clock change repeats or skips gives exactly one.
+"""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime
+from itertools import count, takewhile
+from zoneinfo import ZoneInfo
+
+from monitor.results.common import Kind
+from monitor.settings import ScheduleSettings, month_and_day
+
+JOBS: tuple[Kind, ...] = ("annual", "spatial")
+_MONTHS_APART = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "yearly": 12}
+
+
+def local(schedule: ScheduleSettings, moment: datetime) -> datetime:
+    return moment.astimezone(ZoneInfo(schedule.time_zone))
+
+
+def newly_due(schedule: ScheduleSettings, job: Kind, last: datetime | None, now: datetime) -> list[datetime]:
+    """Due times up to now that follow the ledger's `last` one. A first start makes up only the latest."""
+    start = local(schedule, last or now)
+    passed = list(takewhile(lambda due: due <= now, _due_times(schedule, job, start.year - 1)))
+    if last is None:
+        return passed[-1:]
+    # By date, so that moving the hour or the zone does not repeat that day's round.
+    return [due for due in passed if local(schedule, due).date() > start.date()]
+
+
+def next_due(schedule: ScheduleSettings, job: Kind, now: datetime) -> datetime | None:
+    return next((due for due in _due_times(schedule, job, now.year - 1) if due > now), None)
+
+
+def _due_times(schedule: ScheduleSettings, job: Kind, from_year: int) -> Iterator[datetime]:
+    if getattr(schedule, job) == "never":
+        return
+    if job == "annual":
+        days = [month_and_day(schedule.annual)]
+    else:
+        days = [(month, schedule.spatial_day) for month in range(1, 13, _MONTHS_APART[schedule.spatial])]
+    zone = ZoneInfo(schedule.time_zone)
+    for year in count(from_year):
+        yield from (datetime.combine(date(year, *day), schedule.at, zone).astimezone(UTC) for day in days)

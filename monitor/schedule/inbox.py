@@ -1,0 +1,113 @@
+"""The inbox: files dropped in a folder are imported, then moved aside. None is ever deleted."""
+
+import re
+import time
+from collections.abc import Callable
+from datetime import UTC, datetime
+from pathlib import Path
+
+from monitor.errors import InputError
+from monitor.files import PathLike, private_folder, write_text
+from monitor.formats.place_file import AREA_COLUMNS
+from monitor.formats.table import read_table
+from monitor.reporting.document import Document, as_document
+from monitor.surveillance import conclusions, geography_import, importing
+from monitor.surveillance.workspace import Workspace, open_workspace
+
+# In the order of import: births need their areas first.
+_IMPORTS: dict[str, Callable[..., Document]] = {
+    "cases": importing.import_cases,
+    "births": importing.import_births,
+    "areas": geography_import.import_areas,
+    "boundaries": geography_import.import_boundaries,
+    "area-births": geography_import.import_area_births,
+    "sources": geography_import.import_sources,
+    "conclusions": conclusions.import_conclusions,
+}
+_SECONDS_UNCHANGED = 2.0
+_STILL_BEING_WRITTEN = re.compile(
+    r"^[.~]|\.(part|tmp|crdownload)$|^(thumbs\.db|desktop\.ini)$", re.IGNORECASE
+)
+
+
+def import_inbox(*, workspace: PathLike | None = None) -> Document:
+    """Import the inbox's files now, as the scheduler does before a round."""
+    home = open_workspace(workspace)
+    if home.settings.schedule.inbox is None:
+        raise InputError('There is no inbox. Add inbox = "inbox" under [schedule] in monitor.toml.')
+    return empty_inbox(home)
+
+
+def empty_inbox(home: Workspace) -> Document:
+    outcome: dict[str, list[Document]] = {"imported": [], "refused": []}
+    if home.settings.schedule.inbox is None:
+        return outcome
+    inbox = private_folder(home.folder / home.settings.schedule.inbox)
+    if inbox.resolve() == home.folder:
+        raise InputError(
+            "monitor.toml: the inbox cannot be the workspace itself. Give it a folder of its own."
+        )
+    with home.database.lock("inbox"):
+        kinds = {path: _kind(home, path) for path in _settled_files(inbox)}
+        for path in sorted(kinds, key=lambda path: [*_IMPORTS, None].index(kinds[path])):
+            try:
+                result = _import(home, path, kinds[path])
+            except InputError as error:
+                outcome["refused"].append(as_document(file=_move(path, "refused", "errors", str(error))))
+            else:
+                moved = _move(path, "imported", "warnings", "\n".join(result["warnings"]))
+                outcome["imported"].append(as_document(file=moved, **result))
+    return outcome
+
+
+def refused_files(home: Workspace) -> int:
+    """How many still lie in refused/."""
+    inbox = home.settings.schedule.inbox
+    return len(list((home.folder / inbox / "refused").glob("*.errors.txt"))) if inbox else 0
+
+
+def _settled_files(inbox: Path) -> list[Path]:
+    """Oldest first, so that a later correction wins. A file that is still growing waits for next time."""
+
+    def states() -> set[tuple[float, Path, int]]:
+        paths = (
+            path for path in inbox.iterdir() if path.is_file() and not _STILL_BEING_WRITTEN.search(path.name)
+        )
+        return {(path.stat().st_mtime, path, path.stat().st_size) for path in paths}
+
+    before = states()
+    if any(modified > time.time() - _SECONDS_UNCHANGED for modified, _, _ in before):
+        time.sleep(_SECONDS_UNCHANGED)
+    return [path for _, path, _ in sorted(before & states())]
+
+
+def _kind(home: Workspace, path: Path) -> str | None:
+    """By a word in the file's name; failing that, cases and births are known by their columns."""
+    words = "-" + re.sub(r"[^a-z]+", "-", path.stem.lower()) + "-"
+    for kind in sorted(_IMPORTS, key=len, reverse=True):
+        if f"-{kind}-" in words and not (kind == "births" and "-cases-" in words):
+            return kind
+    settings = home.settings.importing
+    try:
+        table = read_table(path, ["centre"], rename=settings.columns, encoding=settings.encoding)
+    except InputError:
+        return None
+    if table.has("numloc"):
+        return "cases"
+    by_area = any(map(table.has, AREA_COLUMNS))
+    return "births" if table.has("year") and not by_area else None
+
+
+def _import(home: Workspace, path: Path, kind: str | None) -> Document:
+    if kind is None:
+        raise InputError(
+            f"{path.name}: it is not clear what this holds. Put one of {', '.join(_IMPORTS)} in its name."
+        )
+    return _IMPORTS[kind](path, workspace=home.folder)
+
+
+def _move(path: Path, folder: str, what: str, messages: str) -> Path:
+    target = private_folder(path.parent / folder) / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{path.name}"
+    if messages:
+        write_text(target.with_name(f"{target.name}.{what}.txt"), messages + "\n")
+    return path.rename(target)

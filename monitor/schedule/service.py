@@ -1,0 +1,60 @@
+"""The scheduler as a process that stays running."""
+
+import logging
+import signal
+import threading
+import time
+from datetime import UTC, datetime
+
+from apscheduler.schedulers.background import BackgroundScheduler
+
+from monitor.errors import describe_without_values
+from monitor.files import PathLike
+from monitor.schedule.ticking import schedule_status, schedule_tick
+
+_SECONDS_BETWEEN_TICKS = 60
+_log = logging.getLogger(__name__)
+
+
+class _Stopping(BaseException):
+    """Ends a round between two of its tasks."""
+
+
+def schedule_start(
+    *, workspace: PathLike | None = None, jobs: int | None = None, cluster: str | None = None
+) -> None:
+    """Do what is due, now and every minute, until SIGTERM or Ctrl-C. Call it from the main thread.
+
+    APScheduler is only the clock. Its own memory of runs is not relied on, as it loses those it misses.
+    """
+    stopping = threading.Event()
+
+    def obey_stop(*_: object) -> None:
+        if stopping.is_set():
+            raise _Stopping
+
+    def tick() -> None:
+        try:
+            schedule_tick(workspace=workspace, jobs=jobs, cluster=cluster, progress=obey_stop)
+        except _Stopping:
+            _log.info("The round was interrupted, and will be run at the next start")
+        except Exception as error:  # The database may be back, or monitor.toml mended, by the next tick.
+            _log.error("%s", describe_without_values(error, traceback=True))
+
+    handlers = {n: signal.signal(n, lambda *_: stopping.set()) for n in (signal.SIGTERM, signal.SIGINT)}
+    try:
+        for job in schedule_status(workspace=workspace)["jobs"]:
+            _log.info("Next %s round: %s", job["job"], job["next"] or "never")
+        # It would warn every minute that a long round is still running.
+        logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        clock = BackgroundScheduler(timezone=UTC)
+        every = {"seconds": _SECONDS_BETWEEN_TICKS, "next_run_time": datetime.now(UTC)}
+        clock.add_job(tick, "interval", **every, coalesce=True, misfire_grace_time=None)
+        clock.start()
+        while not stopping.is_set():
+            time.sleep(0.2)  # Windows delivers no signal during an endless wait.
+        clock.shutdown()
+        _log.info("Stopped")
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,0 +1,132 @@
+"""`monitor enquiry`: is there an excess in this town, or near this source?"""
+
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from monitor.analyses.focused import Focus, focused_document
+from monitor.errors import InputError
+from monitor.files import PathLike, safe_name
+from monitor.formats.ids import IdMatcher
+from monitor.formats.sources import Source, parse_source
+from monitor.registry.period import birth_years
+from monitor.reporting import wording
+from monitor.reporting.document import Document, as_document
+from monitor.reporting.enquiry import write_enquiry
+from monitor.stats.rates.ratios import standardised_ratios
+from monitor.stats.smallarea.null import Simulation
+from monitor.stats.spatial_task import scan_map
+from monitor.stats.workers import Progress, start_workers
+from monitor.surveillance import rounds
+from monitor.surveillance.context import Snapshot
+from monitor.surveillance.map_scans import MapScans
+from monitor.surveillance.placing import MappedRegistry, NoMapError, Placed
+from monitor.surveillance.workspace import open_workspace
+
+CHOSEN_AFTERWARDS = (
+    "If the place, subgroup or years were chosen after the cases were noticed, "
+    "these p-values overstate the evidence, often greatly."
+)
+
+
+def enquiry(
+    registry: str,
+    subgroup: str,
+    *,
+    areas: Sequence[str] = (),
+    source: str | None = None,
+    place: str | Sequence[float] | None = None,
+    rings: Sequence[float] = (),
+    year: int | None = None,
+    html: PathLike | None = None,
+    workspace: PathLike | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Document:
+    """Compare some `areas` (ids or names), or the surroundings of an imported `source` or a `place`, with the rest."""
+    if [bool(areas), source is not None, place is not None].count(True) != 1:
+        raise InputError("Say where to look, with one of --area, --source and --place.")
+    home = open_workspace(workspace)
+    plan = rounds.plan_round(home, "spatial", year, [registry], [subgroup], seed)
+    years, rules = birth_years(plan.year, plan.settings.annual.years), plan.settings.spatial
+    with start_workers(jobs, progress=progress) as workers:
+        snapshot = Snapshot(home.database, plan.data_version, plan.settings, home.classifier(), workers)
+        try:
+            mapped = MappedRegistry.load(snapshot, registry, years)
+        except NoMapError as reason:
+            raise InputError(f"{registry}: {reason}") from None
+        placed, chosen, focused = mapped.place(subgroup), _find_areas(mapped, areas), None
+        if not areas:
+            centre = (
+                parse_source(place, mapped.catchment.map.on_globe)
+                if place
+                else _find_source(mapped, source or "")
+            )
+            simulation = Simulation(rules.replicates, plan.settings.seed, workers)
+            focused = focused_document(
+                mapped.areas(placed), [centre], simulation, Focus(rings=rings or rules.rings)
+            )
+    names = [mapped.catchment.map.areas[area].name for area in chosen]
+    where = f"near {focused['source']}" if focused else f"in {wording.listed(names, 4)}"
+    name = f"enquiry-{safe_name(f'{registry} {subgroup} {where} {plan.year}')}.html"
+    path = home.checked_output(html) if html else home.folder / "output" / name
+    scans = MapScans(mapped)
+    whole_map = scans.plan("circular", placed)
+    left_out = mapped.cohort.ids(np.concatenate([placed.unplaced, placed.unknown_year]))
+    document = as_document(
+        registry=registry,
+        **snapshot.describe(snapshot.classifier.subgroups[subgroup]),
+        where=where,
+        years=[years[0], years[-1]],
+        made=date.today(),
+        data_version=plan.data_version,
+        cases=len(placed.positions),
+        genetic_left_out=placed.born - len(placed.positions) - len(left_out),
+        unplaced_ids=left_out,
+        adjusted_for_age=mapped.catchment.by_age,
+        areas=_ratio(mapped, placed, chosen) if chosen else None,
+        focused=focused,
+        whole_map=scans.summary(whole_map, scan_map(whole_map.task)).model_dump()
+        if len(placed.positions)
+        else None,
+        report=path.resolve(),
+        warnings=[CHOSEN_AFTERWARDS, *mapped.notes, *(focused["warnings"] if focused else ())],
+    )
+    write_enquiry(path, document, mapped.catchment.map, placed.observed.tolist(), placed.expected.tolist())
+    return document
+
+
+def _find_areas(mapped: MappedRegistry, wanted: Sequence[str]) -> list[int]:
+    where = mapped.catchment.map
+    matcher, found = IdMatcher(where.ids), []
+    for text in [wanted] if isinstance(wanted, str) else wanted:
+        code = matcher.find(text)
+        named = [place for place, area in enumerate(where.areas) if area.name.casefold() == text.casefold()]
+        if code is None and not named:
+            rounds.require_known("area", [text], {area.name for area in where.areas})
+        found += named if code is None else [where.ids.index(code)]
+    return list(dict.fromkeys(found))
+
+
+def _find_source(mapped: MappedRegistry, name: str) -> Source:
+    sources = {source.name: source for source in mapped.sources[0]}
+    rounds.require_known("source on this map called", [name], sources)
+    return sources[name]
+
+
+def _ratio(mapped: MappedRegistry, placed: Placed, chosen: list[int]) -> Document:
+    observed, expected = (counts[chosen].sum(keepdims=True) for counts in (placed.observed, placed.expected))
+    ratios = standardised_ratios(observed, expected)
+    return {
+        "ids": [mapped.catchment.map.ids[area] for area in chosen],
+        "births": mapped.catchment.totals[chosen].sum(),
+        "observed": observed[0],
+        "expected": expected[0],
+        "sir": ratios.ratio[0],
+        "lower": ratios.lower[0],
+        "upper": ratios.upper[0],
+        "p_value": ratios.p_value[0],
+        "case_ids": mapped.cohort.ids(placed.positions[np.isin(placed.areas, chosen)]),
+    }

@@ -1,0 +1,142 @@
+"""Putting a registry's cases on its map. A case that cannot be placed is named, never dropped unseen."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from monitor.formats.areas import Areas
+from monitor.formats.ids import IdMatcher
+from monitor.formats.sources import Source
+from monitor.registry.catchment import Catchment
+from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.places import ANY_REGISTRY, points_of
+from monitor.reporting import wording
+from monitor.stats.arrays import Floats, Ints
+from monitor.store import births, places
+from monitor.surveillance.context import Snapshot
+from monitor.surveillance.geography import load_map
+
+
+class NoMapError(Exception):
+    """The registry lacks what a map needs; the message says what."""
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """A subgroup's cases on the map."""
+
+    positions: Ints
+    areas: Ints
+    strata: Ints
+    observed: Floats
+    expected: Floats
+    unplaced: Ints
+    unknown_year: Ints
+    born: int
+
+
+@dataclass(frozen=True, eq=False)
+class MappedRegistry:
+    snapshot: Snapshot
+    name: str
+    cohort: Cohort
+    catchment: Catchment
+    area_of: Ints
+    """For each case of the cohort."""
+    notes: list[str]
+
+    @classmethod
+    def load(cls, snapshot: Snapshot, name: str, years: range) -> "MappedRegistry":
+        catchment, notes = _catchment(snapshot, name, years)
+        cohort, cohort_notes = snapshot.cohort(name, years)
+        matcher = IdMatcher(catchment.map.ids)
+        index = {area: position for position, area in enumerate(catchment.map.ids)}
+        found = {code: matcher.find(code) for code in {case.residence for case in cohort.cases} if code}
+        area_of = np.array(
+            [index.get(found.get(case.residence or "") or "", UNKNOWN) for case in cohort.cases],
+            dtype=np.int64,
+        )
+        year = (cohort.birth_year - years[0]).clip(0)
+        area_of[catchment.births[-1, area_of, year] == 0] = UNKNOWN
+        if matcher.respelled:
+            notes.append(
+                f"{wording.count(len(matcher.respelled), 'residmo code')} matched an area only as a number."
+            )
+        return cls(snapshot, name, cohort, catchment, area_of, notes + cohort_notes)
+
+    def place(self, subgroup: str) -> Placed:
+        cohort = self.cohort
+        members = cohort.members(subgroup, exclude_genetic=self.snapshot.settings.annual.exclude_genetic)
+        dated = members[cohort.birth_year[members] != UNKNOWN]
+        positions = dated[self.area_of[dated] != UNKNOWN]
+        areas = self.area_of[positions]
+        strata = self.catchment.strata(cohort.age_band[positions], areas, cohort.birth_year[positions])
+        return Placed(
+            positions,
+            areas,
+            strata,
+            np.bincount(areas, minlength=len(self.catchment.map.areas)).astype(float),
+            self.catchment.expected(strata),
+            unplaced=dated[self.area_of[dated] == UNKNOWN],
+            unknown_year=members[cohort.birth_year[members] == UNKNOWN],
+            born=len(cohort.members(subgroup)),
+        )
+
+    def areas(self, placed: Placed) -> Areas:
+        """As the small-area methods take them."""
+        where = self.catchment.map
+        names = tuple(area.name for area in where.areas)
+        return Areas(
+            tuple(where.ids), names, where.points, placed.observed, self.catchment.totals, placed.expected, ()
+        )
+
+    @cached_property
+    def sources(self) -> tuple[list[Source], list[str]]:
+        """The registry's sources, with any that were imported for no registry and lie on its map; and notes."""
+        where, snapshot = self.catchment.map, self.snapshot
+        with snapshot.database.reading() as session:
+            stored = places.load_places(
+                session, "sources", snapshot.version, snapshot.part_of(self.name) or self.name
+            )
+            shared = places.load_places(session, "sources", snapshot.version, ANY_REGISTRY)
+        width = float(np.linalg.norm(np.ptp(where.points.coordinates, axis=0)))
+        sources, notes = [], []
+        for code, source in stored.items():
+            point, position = (
+                points_of([source], on_globe=where.on_globe),
+                source.position(on_globe=where.on_globe),
+            )
+            if point is None or position is None:
+                axes = "lon and lat" if where.on_globe else "x and y"
+                notes.append(f"{source.name} was not tested: import it with {axes}, which the areas have.")
+                continue
+            is_off_map = where.points.distances_from(point.coordinates[0]).min() > width / 4
+            if is_off_map and (shared.get(code) == source or snapshot.part_of(self.name)):
+                notes.append(f"{source.name} was not tested, being off this map.")
+            else:
+                sources.append(Source(source.name, position))
+        return sources, notes
+
+
+def _catchment(snapshot: Snapshot, name: str, years: range) -> tuple[Catchment, list[str]]:
+    centre, region = snapshot.part_of(name) or name, snapshot.sub_region(name)
+    with snapshot.database.reading() as session:
+        stored = births.load_area_births(session, snapshot.version, centre)
+        wanted = IdMatcher(region.areas if region else stored)
+        codes = [
+            area
+            for area, by_year in stored.items()
+            if wanted.candidates(area) and by_year.keys() & set(years)
+        ]
+        where = load_map(session, snapshot.version, centre, codes)
+    if missing := [year for year in years if not any(year in stored[area] for area in codes)]:
+        raise NoMapError(f"No births by area are recorded for {wording.listed(missing)}. Import area-births.")
+    if len(where.areas) < 2:
+        raise NoMapError("Fewer than two of its areas have coordinates. Import areas or boundaries.")
+    notes = []
+    if nowhere := sorted(set(codes) - set(where.ids)):
+        notes.append(f"These areas have no coordinates, and are off the map: {wording.listed(nowhere)}.")
+    if gaps := [area for area in where.ids if not stored[area].keys() >= set(years)]:
+        notes.append(f"These areas lack births for some years, taken as none: {wording.listed(gaps)}.")
+    return Catchment.of(where, stored, years, by_age=snapshot.settings.spatial.adjust_for_age), notes

@@ -1,0 +1,213 @@
+"""The spatial round for one registry."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from monitor.analyses import area_tests
+from monitor.analyses.focused import Focus, focused_document
+from monitor.registry.cohort import UNKNOWN
+from monitor.registry.subgroups import Subgroup
+from monitor.reporting import wording
+from monitor.reporting.document import Document, plain
+from monitor.results.common import TOO_BROAD
+from monitor.results.spatial import Area, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
+from monitor.stats.multiplicity import false_discovery_q
+from monitor.stats.overlap import variants
+from monitor.stats.rates.smoothing import poisson_gamma
+from monitor.stats.rates.standardisation import direct_rates
+from monitor.stats.smallarea.null import Simulation
+from monitor.stats.spatial_task import MapFindings, scan_map
+from monitor.surveillance.context import Round
+from monitor.surveillance.leads import Comparison, first_investigation
+from monitor.surveillance.map_scans import MapScans, PlannedScan
+from monitor.surveillance.placing import MappedRegistry, NoMapError, Placed
+
+_Scanned = Sequence[tuple[PlannedScan, MapFindings]]
+
+
+def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
+    try:
+        registry = MappedRegistry.load(round_, name, round_.run.years)
+    except NoMapError as reason:
+        return SpatialRegistry(
+            registry=name, part_of=round_.part_of(name), eligible=False, reason=str(reason)
+        )
+    scans, fewest = MapScans(registry), round_.settings.spatial.fewest_cases
+    placed = {subgroup.key: registry.place(subgroup.key) for subgroup in round_.subgroups}
+    planned = [
+        (subgroup.key, scans.plan(kind, placed[subgroup.key]))
+        for subgroup in round_.subgroups
+        if not subgroup.too_broad and len(placed[subgroup.key].positions) >= fewest
+        for kind in scans.kinds
+    ]
+    runnable = [(key, plan) for key, plan in planned if len(plan.positions)]
+    found = list(round_.workers.map(scan_map, [plan.task for _, plan in runnable], "Scanning maps"))
+    subgroups = [
+        _subgroup(
+            registry,
+            scans,
+            subgroup,
+            placed[subgroup.key],
+            [
+                (plan, result)
+                for (key, plan), result in zip(runnable, found, strict=True)
+                if key == subgroup.key
+            ],
+        )
+        for subgroup in round_.subgroups
+    ]
+    catchment, cohort = registry.catchment, registry.cohort
+    return SpatialRegistry(
+        registry=name,
+        part_of=round_.part_of(name),
+        eligible=True,
+        reason=None,
+        notes=registry.notes + scans.notes + registry.sources[1],
+        subgroups=_with_q_values(subgroups, round_.settings.spatial.attention_q),
+        areas=[
+            Area(id=area.code, name=area.name, births=round(births))
+            for area, births in zip(catchment.map.areas, catchment.totals.tolist(), strict=True)
+        ],
+        adjusted_for_age=catchment.by_age,
+        unplaced_ids=cohort.ids(
+            np.flatnonzero((registry.area_of == UNKNOWN) | (cohort.birth_year == UNKNOWN))
+        ),
+    )
+
+
+def _subgroup(
+    registry: MappedRegistry, scans: MapScans, subgroup: Subgroup, placed: Placed, scanned: _Scanned
+) -> SpatialSubgroup:
+    cohort, fewest, cases = (
+        registry.cohort,
+        registry.snapshot.settings.spatial.fewest_cases,
+        len(placed.positions),
+    )
+    outcome: dict[str, Any]
+    if subgroup.too_broad:
+        outcome = {"status": "too-broad", "reason": TOO_BROAD}
+    elif cases < fewest:
+        reason = f"{wording.count(cases, 'case')} on the map; the scans need {fewest}."
+        outcome = {"status": "too-few-cases", "reason": reason}
+    else:
+        outcome = {"status": "scanned", "reason": None, **_small_area_tests(registry, placed)}
+    unknown_age = placed.strata == len(registry.catchment.births) - 1
+    return SpatialSubgroup(
+        **registry.snapshot.describe(subgroup),
+        **outcome,
+        cases=cases,
+        born=placed.born,
+        genetic_left_out=placed.born - cases - len(placed.unplaced) - len(placed.unknown_year),
+        unplaced_ids=cohort.ids(placed.unplaced),
+        unknown_year_ids=cohort.ids(placed.unknown_year),
+        undated_ids=[case for plan, _ in scanned for case in cohort.ids(plan.undated)],
+        unknown_age=int(unknown_age.sum()) if registry.catchment.by_age else 0,
+        scans=[scans.summary(*pair) for pair in scanned],
+        clusters=_clusters(registry, scans, subgroup, placed, scanned),
+        figures=_figures(registry, placed) if cases >= fewest else None,
+    )
+
+
+def _clusters(
+    registry: MappedRegistry, scans: MapScans, subgroup: Subgroup, placed: Placed, scanned: _Scanned
+) -> list[SpatialCluster]:
+    significant = sorted(
+        (
+            (scans.cluster(plan, found, cluster), plan.positions[plan.inside(cluster)].tolist())
+            for plan, found in scanned
+            for cluster in found.clusters
+            if (cluster.p_value or 1) <= plan.task.alpha
+        ),
+        key=lambda pair: (pair[0].p_value, -pair[0].statistic),
+    )
+    if not significant:
+        return []
+    records = registry.snapshot.records(registry.name, registry.cohort.ids(placed.positions))
+    variant_of = variants([set(inside) for _, inside in significant], range(len(significant)))
+    clusters = []
+    for (cluster, inside), stronger in zip(significant, variant_of, strict=True):
+        comparison = Comparison(registry.cohort, inside, np.setdiff1d(placed.positions, inside).tolist())
+        leads = (
+            first_investigation(comparison, subgroup.key, records, None, by_place=True)
+            if stronger is None
+            else []
+        )
+        clusters.append(cluster.model_copy(update={"variant_of": stronger, "leads": leads}))
+    return clusters
+
+
+def _figures(registry: MappedRegistry, placed: Placed) -> AreaFigures:
+    catchment, standardised = registry.catchment, None
+    if catchment.by_age:
+        births = catchment.births.sum(axis=2).T
+        cases = np.zeros_like(births)
+        np.add.at(cases, (placed.areas, placed.strata), 1)
+        # Cases of unknown age are shared out as the registry's cases of known age are.
+        mix = cases[:, :-1].sum(axis=0) / births[:, :-1].sum(axis=0).clip(1) * births[:, :-1]
+        mix = np.where(mix.any(axis=1, keepdims=True), mix, births[:, :-1])
+        known = cases[:, :-1] + cases[:, -1:] * mix / mix.sum(axis=1, keepdims=True).clip(1e-300)
+        standardised = plain((10_000 * direct_rates(known, births[:, :-1]).adjusted).round(4))
+    return AreaFigures(
+        observed=placed.observed.astype(int).tolist(),
+        expected=[float(f"{due:.6g}") for due in placed.expected],
+        smoothed=plain(poisson_gamma(placed.observed, placed.expected).ratio.round(4)),
+        standardised=standardised,
+    )
+
+
+def _small_area_tests(registry: MappedRegistry, placed: Placed) -> dict[str, Any]:
+    settings, areas = registry.snapshot.settings, registry.areas(placed)
+    rules, simulation = (
+        settings.spatial,
+        Simulation(settings.spatial.replicates, settings.seed, registry.snapshot.workers),
+    )
+    methods = {
+        "besag-newell": lambda: area_tests.besag_newell_document(areas, rules.besag_newell_k, simulation),
+        "turnbull": lambda: area_tests.turnbull_document(
+            areas, rules.turnbull_share * areas.at_risk.sum(), simulation
+        ),
+        "gam": lambda: area_tests.gam_document(areas, rules.gam_radius),
+        "whittemore": lambda: area_tests.whittemore_document(areas, simulation),
+    }
+    tests: dict[str, Document] = {name: methods[name]() for name in rules.tests}
+    sources = registry.sources[0]
+    return {
+        "tests": tests,
+        "sources": focused_document(areas, sources, simulation, Focus(rings=rules.rings))
+        if sources
+        else None,
+    }
+
+
+def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list[SpatialSubgroup]:
+    """Each scan counts once, by its strongest cluster. The tests round sources are a family of their own."""
+    p_values = np.array([scan.p_value for subgroup in subgroups for scan in subgroup.scans])
+    q_values = false_discovery_q(p_values)
+
+    def q_of(p: float) -> float:
+        own = p * len(p_values) / np.count_nonzero(p_values <= p)
+        return float(min(1, own, *q_values[p_values >= p]))
+
+    near_sources = [
+        source["bithell"] for subgroup in subgroups for source in (subgroup.sources or {}).get("sources", ())
+    ]
+    for test, q in zip(
+        near_sources, false_discovery_q([test["p_value"] for test in near_sources]).tolist(), strict=True
+    ):
+        test["q_value"] = q
+    return [
+        subgroup.model_copy(
+            update={
+                "scans": [scan.model_copy(update={"q_value": q_of(scan.p_value)}) for scan in subgroup.scans],
+                "clusters": [
+                    c.model_copy(
+                        update={"q_value": q_of(c.p_value), "likely_chance": q_of(c.p_value) > attention_q}
+                    )
+                    for c in subgroup.clusters
+                ],
+            }
+        )
+        for subgroup in subgroups
+    ]

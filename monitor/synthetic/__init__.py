@@ -1,0 +1,1 @@
+"""Invented registries, for the demo and the benchmarks."""

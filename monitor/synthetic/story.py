@@ -1,0 +1,140 @@
+"""The demo's four registries, and what was planted in them."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from monitor.files import write_text
+from monitor.formats.births_file import AGE_COLUMNS
+from monitor.reporting.tables import write_rows
+from monitor.stats.montecarlo import generator
+from monitor.synthetic.cases import AGE_SHARES, COLUMNS, Row, SyntheticRegistry
+from monitor.synthetic.island import Island, invent_island, lon_lat
+
+LAST_YEAR = 2024
+_YEARS = range(LAST_YEAR - 10, LAST_YEAR + 1)
+_SEED = 1
+_SMELTER = (-38.0, 14.0)
+
+
+@dataclass(frozen=True)
+class Story:
+    duplicates: list[str]
+    """EAST's second records of one baby."""
+    planted_areas: dict[str, list[str]]
+    """By subgroup."""
+
+
+def write_files(folder: Path) -> Story:
+    """Write the files that a network's registries might send."""
+    island = invent_island(generator(_SEED, 0))
+    births = {
+        "NORTH": {year: 30_400 - 110 * (year - _YEARS[0]) for year in _YEARS},
+        "EAST": {year: 21_000 + 150 * (year % 3) for year in _YEARS},
+        "SOUTH": {year: round(26_000 * 0.96 ** (year - _YEARS[0])) for year in _YEARS},
+        "WEST": {year: 7_000 if year < 2022 else 9_800 for year in _YEARS},
+    }
+    north, east, south, west = registries = [
+        SyntheticRegistry(name, by_year, generator(_SEED, number))
+        for number, (name, by_year) in enumerate(births.items(), start=1)
+    ]
+    north.areas, north.area_shares = island.ids, island.shares
+    for registry in registries:
+        registry.add_background({"Q620": 1.07, "Q660": 0.95})
+    _plant_in_time(north, east, south)
+    planted_areas = _plant_on_map(north, island)
+    duplicates = _enter_twice(east)
+    rows = [row for registry in registries for row in registry.numbered()]
+    _make_untidy(rows, west)
+    for name, wanted in (("cases-to-2023.csv", False), ("cases-2024.csv", True)):
+        part = [row for row in rows if str(row["birth_date"]).startswith(str(LAST_YEAR)) == wanted]
+        write_rows(folder / name, COLUMNS, [*part, part[0]])
+    totals = [
+        {"centre": name, **_births(year, total)} for name in births for year, total in births[name].items()
+    ]
+    write_rows(folder / "births.csv", [], totals)
+    _write_geography(folder, island, north)
+    return Story([str(row["numloc"]) for row in duplicates], planted_areas)
+
+
+def _plant_in_time(north: SyntheticRegistry, east: SyntheticRegistry, south: SyntheticRegistry) -> None:
+    for row in north.plant("Q793", 15, date(2023, 7, 3), 88)[::2]:
+        row["drugs1"] = "V03AX"
+    north.plant("Q35", 20, date(2022, 9, 5), 56)
+    east.plant("Q390", 26, date(2022, 11, 7), 250)
+    south.plant("Q790", 14, date(2023, 4, 3), 84)
+
+
+def _plant_on_map(north: SyntheticRegistry, island: Island) -> dict[str, list[str]]:
+    places = {
+        "spina-bifida": island.nearest(*_SMELTER, 6),
+        "craniosynostosis": island.along((-20, -30), (45, -22)),
+        "congenital-cataract": island.nearest(45, 20, 4),
+    }
+    north.plant("Q05", 26, date(2020, 1, 10), 1500, places["spina-bifida"])
+    north.plant("Q750", 38, date(2020, 1, 20), 1480, places["craniosynostosis"])
+    north.plant("Q120", 7, date(2023, 7, 10), 255, places["congenital-cataract"])
+    return {subgroup: [island.ids[area] for area in areas] for subgroup, areas in places.items()}
+
+
+def _enter_twice(east: SyntheticRegistry) -> list[Row]:
+    """A hospital's batch that was keyed in a second time."""
+    copies = [dict(row) for row in east.plant("Q431", 4, date(2022, 10, 3), 24)]
+    east.rows += copies
+    return copies
+
+
+def _make_untidy(rows: list[Row], west: SyntheticRegistry) -> None:
+    def recent(centre: str, code: str) -> list[Row]:
+        return [
+            r
+            for r in rows
+            if r["centre"] == centre and r.get("malfo1") == code and str(r["birth_date"]) > "2021"
+        ]
+
+    for row in recent("NORTH", "Q210")[:40]:
+        row["malfo1"] = "q21.0 "
+    for row in recent("NORTH", "Q211")[:6]:
+        row["residmo"] = ""
+    for row in recent("EAST", "Q54")[::6]:
+        row["gestlength"] = 99
+    for row in recent(west.name, "Q210")[:3]:
+        row["malfo1"] = "745.4"
+    undated = recent("EAST", "Q36")[0]
+    undated["birth_date"] = str(undated["birth_date"])[:8] + "xx"
+    recent("SOUTH", "Q69")[0]["agemo"] = 3
+
+
+def _births(year: int, total: int) -> Row:
+    by_age = np.floor(total * AGE_SHARES).astype(int).tolist()
+    still = total // 250
+    return {
+        "year": year,
+        "live": total - still,
+        "still": still,
+        "total": total,
+        **dict(zip(AGE_COLUMNS, by_age, strict=True)),
+    }
+
+
+def _write_geography(folder: Path, island: Island, north: SyntheticRegistry) -> None:
+    points = lon_lat(island.centres).tolist()
+    areas = [
+        {"centre": north.name, "id": area, "name": name, "lon": lon, "lat": lat}
+        for area, name, (lon, lat) in zip(island.ids, island.names, points, strict=True)
+    ]
+    write_rows(folder / "areas.csv", [], areas)
+    write_text(folder / "boundaries.geojson", json.dumps(island.geojson()))
+    by_area = [
+        {"centre": north.name, "id": area, **_births(year, round(total * share))}
+        for year, total in north.births.items()
+        for area, share in zip(island.ids, island.shares.tolist(), strict=True)
+    ]
+    write_rows(folder / "area-births.csv", [], by_area)
+    lon, lat = lon_lat(np.array(_SMELTER)).tolist()
+    write_rows(
+        folder / "sources.csv", [], [{"centre": north.name, "name": "Old smelter", "lon": lon, "lat": lat}]
+    )

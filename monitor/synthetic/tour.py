@@ -1,0 +1,86 @@
+"""`monitor demo`: two years in the life of a small network, through the same functions as a real one."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import Any
+
+from monitor.errors import InputError
+from monitor.files import PathLike, private_folder, write_text
+from monitor.reporting.document import Document, as_document
+from monitor.stats.workers import Progress
+from monitor.store import versions
+from monitor.surveillance import case_care, conclusions, geography_import, importing, reports, rounds
+from monitor.surveillance.workspace import SETTINGS_FILE, open_workspace
+from monitor.synthetic.story import LAST_YEAR, write_files
+
+_SETTINGS = """\
+# A demo of monitor. Every registry, case and place here is synthetic.
+[spatial]
+scans = ["circular", "flexible", "prospective"]
+"""
+
+
+def demo(
+    folder: PathLike = "monitor-demo", *, jobs: int | None = None, progress: Progress | None = None
+) -> Document:
+    """Make a workspace of synthetic registries in an empty folder, and run every round."""
+    home = _empty_folder(Path(folder).expanduser().resolve())
+    files, here = home / "synthetic-data", dict[str, Any](workspace=home)
+    running = {**here, "jobs": jobs, "progress": progress}
+    story = write_files(files)
+    importing.import_births(files / "births.csv", **here)
+    importing.import_cases(files / "cases-to-2023.csv", **here)
+    first = rounds.run_annual(year=LAST_YEAR - 1, **running)
+
+    for cluster in first["history"]:
+        if cluster["registry"] == "NORTH" and cluster["subgroup"] in ("cleft-palate", "oro-facial-clefts"):
+            note = "A new cleft team began to report mild cases that autumn."
+            conclusions.clusters_record(cluster["id"], "explained", note=note, by="the demo", **here)
+    case_care.cases_withdraw("EAST", story.duplicates, reason="Entered twice", **here)
+    importing.import_cases(files / "cases-2024.csv", **here)
+    second = rounds.run_annual(year=LAST_YEAR, **running)
+
+    geography_import.import_areas(files / "areas.csv", **here)
+    geography_import.import_boundaries(files / "boundaries.geojson", **here)
+    geography_import.import_area_births(files / "area-births.csv", **here)
+    geography_import.import_sources(files / "sources.csv", **here)
+    spatial = rounds.run_spatial(year=LAST_YEAR, registries=["NORTH"], **running)
+    return as_document(
+        workspace=home,
+        report=second["report"],
+        reports={
+            f"Annual round {LAST_YEAR - 1}": first["report"],
+            f"Public version of {LAST_YEAR}": reports.report(second["run"], public=True, **here)["report"],
+            f"Spatial round {LAST_YEAR}": spatial["report"],
+            f"Annual round {LAST_YEAR} (start here)": second["report"],
+        },
+        planted_areas=story.planted_areas,
+    )
+
+
+def _empty_folder(home: Path) -> Path:
+    """Synthetic cases must never reach a real registry's database."""
+    if os.environ.get("MONITOR_DATABASE_URL"):
+        raise InputError(
+            "MONITOR_DATABASE_URL is set, and the demo must not write to that database. Unset it."
+        )
+    if _is_untouched_demo(home):
+        for made in ("synthetic-data", "output"):
+            shutil.rmtree(home / made, ignore_errors=True)
+        (home / "monitor.db").unlink()
+    elif any(private_folder(home).iterdir()):
+        raise InputError(f"{home} is not empty. Give the demo a new folder: `monitor demo DIR`.")
+    write_text(home / SETTINGS_FILE, _SETTINGS)
+    return home
+
+
+def _is_untouched_demo(home: Path) -> bool:
+    """An earlier demo may be replaced, unless someone has changed its settings or imported files of their own."""
+    settings = home / SETTINGS_FILE
+    if not settings.is_file() or settings.read_bytes() != _SETTINGS.encode():
+        return False
+    own = {"Entered twice", *(path.name for path in (home / "synthetic-data").glob("*"))}
+    with open_workspace(home).database.reading() as session:
+        imports = versions.imports_between(session, 0, versions.data_version(session))
+    return len(imports) <= len(own) and all(made["source"] in own for made in imports)
