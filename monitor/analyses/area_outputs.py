@@ -3,15 +3,19 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
+from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import Areas
-from monitor.formats.boundaries import Geometry, read_boundaries
+from monitor.formats.boundaries import Boundaries, Geometry, read_boundaries
 from monitor.formats.columns import NOT_AVAILABLE
 from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.document import Document
 from monitor.reporting.geojson import write_geojson
 from monitor.reporting.maps import Geography
-from monitor.stats.arrays import Floats
+from monitor.stats.smallarea.null import rescaled
+from monitor.stats.spatial.geometry import Points
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,8 @@ class AreaMap:
             return cls(replace(areas, names=tuple(names)))
         found = read_boundaries(boundaries, known_ids=areas.ids)
         positions, warnings = found.match(areas.ids, str(boundaries))
+        if found.lonlat and areas.points is not None and areas.points.spherical:
+            _refuse_swapped(areas.points, found, positions, str(boundaries))
         for area, position in enumerate(positions):
             if (
                 position is not None
@@ -71,7 +77,10 @@ class AreaMap:
         method: str = "",
     ) -> None:
         """Write whichever were asked for, for a document with "clusters"."""
-        observed, expected = self.areas.cases.tolist(), shared_out(self.areas).tolist()
+        observed, expected = (
+            self.areas.cases.tolist(),
+            rescaled(self.areas.expected, self.areas.cases).tolist(),
+        )
         if html is not None:
             geography = self.geography()
             write_cluster_report(
@@ -93,6 +102,9 @@ class AreaMap:
             self.write_geojson(geojson, rows, document.get("clusters", []))
 
 
-def shared_out(areas: Areas) -> Floats:
-    """The expected counts, rescaled to add up to the cases."""
-    return areas.expected * (float(areas.cases.sum()) / (float(areas.expected.sum()) or 1))
+def _refuse_swapped(points: Points, found: Boundaries, positions: list[int | None], file: str) -> None:
+    """In Europe both orders are places on Earth, so a swap shows only when two files are compared."""
+    matched = {area: position for area, position in enumerate(positions) if position is not None}
+    own, centres = points.positions()[list(matched)], found.centroids()[list(matched.values())]
+    if 10 * np.median(np.abs(own - centres[:, ::-1])) < np.median(np.abs(own - centres)):
+        raise InputError(f"Latitude and longitude are swapped in {file} or in the areas. Swap them back.")

@@ -146,7 +146,7 @@ def _likeliest_ids(fields: dict[str, list[str]], known_ids: Sequence[str], file:
     candidates = usual or [field for field, values in fields.items() if len(set(values)) == len(values)]
     if not usual and len(candidates) != 1:
         raise InputError(
-            f"{file}: it is not clear which field holds the area ids (it has: {', '.join(fields) or 'none'}). "
+            f"{file}: which field holds the area ids is not clear (it has {', '.join(fields) or 'none'}). "
             "Call that field id."
         )
     return fields[candidates[0]]

@@ -8,7 +8,7 @@ from markupsafe import Markup
 from monitor.reporting import wording
 from monitor.reporting.document import Document
 from monitor.reporting.html import write_page
-from monitor.reporting.maps import Geography, Outline
+from monitor.reporting.maps import Geography, Marker, Outline
 
 UNUSUAL = 0.05
 _MOST_OUTLINED = 10
@@ -30,7 +30,11 @@ def is_unusual(test: Document) -> bool:
 
 
 def cluster_maps(
-    document: Document, geography: Geography, observed: Sequence[float], expected: Sequence[float]
+    document: Document,
+    geography: Geography,
+    observed: Sequence[float],
+    expected: Sequence[float],
+    markers: Sequence[Marker] = (),
 ) -> list[Markup]:
     """The whole map, then close-ups of small clusters. The first cluster is outlined even if it is weak."""
     # P-values that ignore the search are believed only if a test of the whole map bears them out.
@@ -41,12 +45,12 @@ def cluster_maps(
             [geography.position[area] for area in cluster["areas"]],
             is_unusual(cluster) and credible,
         )
-        for number, cluster in enumerate(document["clusters"][:_MOST_OUTLINED], start=1)
+        for number, cluster in enumerate(document.get("clusters", [])[:_MOST_OUTLINED], start=1)
         if number == 1 or is_unusual(cluster)
     ]
     ratios, notes = ratios_and_notes(observed, expected)
     caption = "Areas with few expected cases often look extreme by chance."
-    if any("first_date" in cluster for cluster in document["clusters"]):
+    if any("first_date" in cluster for cluster in document.get("clusters", [])):
         caption += " The shading covers the whole period, not just a cluster's dates."
     small = [outline for outline in outlines if outline.areas and geography.is_small(outline.areas)]
     views = [(caption, ())] + [
@@ -54,7 +58,7 @@ def cluster_maps(
         for outline in (small[:_MOST_CLOSE_UPS] if len(geography.ids) > 100 else ())
     ]
     return [
-        geography.draw(ratios, notes=notes, clusters=outlines, caption=words, zoom=zoom)
+        geography.draw(ratios, notes=notes, clusters=outlines, markers=markers, caption=words, zoom=zoom)
         for words, zoom in views
     ]
 

@@ -133,7 +133,7 @@ def forest_plot(
     reference: float = 0,
     caption: str = "",
 ) -> Markup:
-    """Estimates with their intervals. A very wide interval runs off the side, so that the rest stay legible."""
+    """Estimates with their intervals. A very wide one runs off the side, so the rest stay legible."""
     every = [*rows, *([pooled] if pooled else [])]
     ends = [end for row in every for end in (row.lower, row.upper) if end is not None]
     reach = 3 * sorted(abs(end - reference) for end in ends)[len(ends) // 2] if ends else 1

@@ -33,7 +33,10 @@ class Outline:
 
 @dataclass(frozen=True)
 class Marker:
-    """A source or place, in the coordinates of the areas' points, with the radii of any rings round it."""
+    """A source or place, in the coordinates of the areas' points, with the radii of any rings round it.
+
+    One with no name shows only its rings.
+    """
 
     name: str
     point: Sequence[float]
@@ -64,7 +67,7 @@ class _View:
 class Geography:
     """Areas ready to be drawn: by their GeoJSON geometries where they have them, or else as dots.
 
-    Points and geometries may be in different coordinates; markers are then placed by fitting one to the other.
+    Points and geometries may be in different coordinates: markers are then placed by fitting the two.
     """
 
     def __init__(
@@ -116,16 +119,19 @@ class Geography:
         clusters: Sequence[Outline] = (),
         markers: Sequence[Marker] = (),
         zoom: Sequence[int] = (),
+        zoom_to_rings: bool = False,
     ) -> Markup:
-        """One map. None or NaN is "no data"; `notes` replace the values on hover; `zoom` names areas to fill it.
+        """One map. None or NaN is "no data"; `notes` replace the values on hover.
 
-        Nothing of a suppressed area's value or note is written.
+        `zoom` names areas to fill the frame. Nothing of a suppressed area's value or note is written.
         """
         shapes = self._layout.shapes
         rings = [self._ring(marker, radius) for marker in markers for radius in marker.rings]
         view, shown = self._whole, self._order
-        if len(zoom):
-            view = _View.around([*shapes[list(zoom)], *rings], 0.12)
+        # A ring far wider than the first would leave that one too small to see.
+        inner = [ring for ring in rings if ring.length < 6 * rings[0].length] if zoom_to_rings else []
+        if focus := [*shapes[list(zoom)], *inner]:
+            view = _View.around(focus, 0.1)
             frame = shapely.box(view.left, view.top, view.left + view.width, view.top + view.height)
             visible = shapely.intersects(shapely.envelope(shapes), frame)
             shown = [area for area in shown if visible[area]]
@@ -136,7 +142,8 @@ class Geography:
             else (area, self.names[area], "suppressed", "suppressed")
             for area in shown
         ]
-        spots = [self._layout.place(np.array([marker.point], dtype=float))[0] for marker in markers]
+        named = [marker for marker in markers if marker.name]
+        spots = [self._layout.place(np.array([marker.point], dtype=float))[0] for marker in named]
         page = render(
             "map.html",
             key=self._key,
@@ -147,9 +154,7 @@ class Geography:
             shading=shading,
             caption=caption,
             clusters=[self._outline(cluster, view) for cluster in clusters if len(cluster.areas)],
-            markers=[
-                (marker.name, view.position(*spot)) for marker, spot in zip(markers, spots, strict=True)
-            ],
+            markers=[(marker.name, view.position(*spot)) for marker, spot in zip(named, spots, strict=True)],
             rings=[svg_path(ring) for ring in rings],
             dots=any(self._layout.is_dot),
             fitted=self._layout.fitted,

@@ -6,7 +6,7 @@ so that a map printed in grey still reads.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -25,7 +25,7 @@ class Shading:
     breaks: tuple[float, ...]
     colours: tuple[str, ...]
     labels: tuple[str, ...]
-    worded: Callable[[float], str] = wording.ratio
+    worded: Callable[[float | None], str] = wording.ratio
     zero_apart: bool = True
     """Most small areas have no case of a rare anomaly, which should not look like a low risk."""
     break_goes_below: bool = False
@@ -41,12 +41,10 @@ def _ranges(breaks: tuple[float, ...]) -> tuple[str, ...]:
     return (f"under {breaks[0]:,g}", *between, f"{breaks[-1]:,g} or more")
 
 
-def _ratios(title: str, *breaks: float) -> Shading:
-    return Shading(title, breaks, _DIVERGING, _ranges(breaks))
-
-
-RATIO = _ratios("Cases found for each case expected", 0.5, 0.8, 1.25, 2, 3)
-SMOOTHED = _ratios("Smoothed ratio of cases found to expected", 0.75, 0.9, 1.1, 1.25, 1.5)
+_RATIO_BREAKS = (0.5, 0.8, 1.25, 2, 3)
+RATIO = Shading("Cases found for each case expected", _RATIO_BREAKS, _DIVERGING, _ranges(_RATIO_BREAKS))
+# With finer classes than the raw map's, smoothing would seem to make the differences greater.
+SMOOTHED = replace(RATIO, title="Smoothed ratio of cases found to expected")
 PROBABILITY = Shading(
     "Chance of at least this many cases (p)",
     (0.001, 0.01, 0.05, 0.1),

@@ -7,7 +7,7 @@ from monitor.stats.arrays import Floats, Ints
 
 
 def false_discovery_q(p_values: ArrayLike) -> Floats:
-    """Benjamini and Hochberg: among the results with q up to this one's, at most about that share are false."""
+    """Benjamini and Hochberg: of the results with q up to this, at most about that share are false."""
     adjusted, order = _ascending(p_values)
     scaled = adjusted[order] * len(order) / np.arange(1, len(order) + 1)
     adjusted[order] = np.minimum.accumulate(scaled[::-1])[::-1]

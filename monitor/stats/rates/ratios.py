@@ -60,7 +60,7 @@ def standardised_ratios(observed: Floats, expected: Floats) -> Ratios:
 
 
 def funnel_limit(expected: Floats, probability: float) -> Floats:
-    """The ratio that chance stays under with this probability, interpolated between counts (Spiegelhalter)."""
+    """The ratio that chance stays under with this probability, by Spiegelhalter's interpolation."""
     count = np.ceil(pdtrik(probability, expected))
     upto = pdtr(count, expected)
     below = np.where(count > 0, pdtr(np.maximum(count - 1, 0), expected), 0.0)

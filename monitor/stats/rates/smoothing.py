@@ -1,4 +1,4 @@
-"""Empirical-Bayes smoothing: each ratio is drawn towards the mean, the more so the fewer cases it rests on."""
+"""Empirical-Bayes smoothing: the fewer cases a ratio rests on, the more it is drawn to the mean."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class Smoothed:
     """NaN where nothing is expected."""
     prior_mean: float | None
     prior_variance: float | None
-    """0 when areas differ no more than chance allows, and all get the mean. None when each has its own prior."""
+    """0 when areas differ no more than chance allows. None when each has its own prior."""
 
 
 def poisson_gamma(observed: Floats, expected: Floats) -> Smoothed:
@@ -61,14 +61,15 @@ def clayton_kaldor(observed: Floats, expected: Floats) -> Smoothed:
     if len(found) > 1 and found.any():
         mean, variance = float(np.mean(found / due)), float(np.var(found / due, ddof=1))
         for _ in range(100_000):
-            if variance < 1e-7 * mean**2:
-                break
+            if variance < 1e-12 * mean**2:
+                return _shrunk(observed, expected, mean, 0)
             rate, previous = mean / variance, (mean, variance)
             ratios = (found + mean * rate) / (due + rate)
             mean = float(ratios.mean())
             variance = float((1 + rate / due) @ (ratios - mean) ** 2) / (len(found) - 1)
             if abs(mean / previous[0] - 1) + abs(variance / previous[1] - 1) < 1e-11:
-                return _shrunk(observed, expected, mean, variance)
+                break
+        return _shrunk(observed, expected, mean, variance)
     return _shrunk(observed, expected, _overall(found, due), 0)
 
 

@@ -1,4 +1,4 @@
-"""Allowing for age or other strata. Counts are [area, stratum]."""
+"""Direct standardisation for age or other strata. Counts are [area, stratum]."""
 
 from dataclasses import dataclass
 
@@ -17,13 +17,6 @@ class DirectRates:
     adjusted: Floats
     lower: Floats
     upper: Floats
-
-
-def expected_cases(cases: Floats, population: Floats, rates: Floats | None = None) -> Floats:
-    """Indirect standardisation: each area's cases at the given rates, or else at those of all areas together."""
-    if rates is None:
-        rates = np.nan_to_num(divide(cases.sum(axis=0), population.sum(axis=0)))
-    return population @ rates
 
 
 def direct_rates(cases: Floats, population: Floats, standard: Floats | None = None) -> DirectRates:

@@ -1,0 +1,21 @@
+"""The arguments and options of the commands that read a table of areas."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Areas = Annotated[Path, Argument(help="Table with id, x,y or lon,lat, and the counts.")]
+Cases = Annotated[str, Option(metavar="COLUMN", help="Column of cases.")]
+Population = Annotated[
+    str | None, Option(metavar="COLUMN", help="Column of births or people.", show_default="population")
+]
+Expected = Annotated[
+    str | None, Option(metavar="COLUMN", help="Column of expected cases, instead of a population.")
+]
+Boundaries = Annotated[
+    Path | None, Option(metavar="FILE", help="The areas' boundaries: GeoJSON, or a shapefile, zipped or not.")
+]
+GeoJson = Annotated[
+    Path | None, Option(metavar="FILE", help="Also write the areas and their figures for a GIS.")
+]

@@ -1,0 +1,45 @@
+"""Places to test round, from a file or from the command line."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.formats.areas import off_the_globe
+from monitor.formats.numbers import parse_number
+from monitor.formats.table import read_table
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    point: tuple[float, float]
+    """x and y, or longitude and latitude, as the areas have."""
+
+
+def parse_source(given: str | Sequence[float], lonlat: bool) -> Source:
+    """From `X,Y` or `NAME=X,Y`, or from two numbers."""
+    text = given if isinstance(given, str) else ",".join(map(str, given))
+    name, _, place = text.rpartition("=")
+    parts = [parse_number(part.strip()) for part in place.split(",")]
+    x, y = parts if len(parts) == 2 else (None, None)
+    if x is None or y is None or max(abs(x), abs(y)) > 1e15:
+        raise InputError(f"--source is {text}. Give two numbers with decimal points, such as 12.5,48.25.")
+    if lonlat and (fault := off_the_globe(y, x)):
+        raise InputError(f"--source is {text}: {fault[0]}. Give longitude, then latitude, in degrees.")
+    return Source(name.strip() or f"{x:.10g}, {y:.10g}", (x, y))
+
+
+def read_sources(path: PathLike, lonlat: bool) -> tuple[list[Source], list[str]]:
+    """Rows of `name`, and `x` and `y` or `lon` and `lat`, whichever the areas use; and what to warn of."""
+    axes = ("lon", "lat") if lonlat else ("x", "y")
+    table = read_table(path, ["name", *axes])
+    if not table.rows:
+        table.fault(None, None, "there are no sources under the header", "Add a row for each")
+    points = list(zip(*map(table.numbers, axes), strict=True))
+    for row, (x, y) in enumerate(points):
+        if lonlat and (fault := off_the_globe(y, x)):
+            table.fault(row, "lat", *fault)
+    names = table.texts("name")
+    table.check()
+    return [Source(name, (x, y)) for name, (x, y) in zip(names, points, strict=True)], table.warnings

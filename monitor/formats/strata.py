@@ -1,0 +1,238 @@
+"""Long tables of counts, such as by area and age or by year, and the standards that go with them."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from monitor import limits, resources
+from monitor.errors import Fault, InputError
+from monitor.files import PathLike
+from monitor.formats.areas import Areas, read_points, unique_ids
+from monitor.formats.columns import column_key
+from monitor.formats.ids import IdMatcher, as_number
+from monitor.formats.table import Table, read_table
+from monitor.stats.arrays import Floats
+
+Label = tuple[str, ...]
+"""A row's cells in the columns that make up one axis."""
+
+_STANDARDS = resources.LOOKUP_TABLES / "standard_populations.csv"
+_AGE_BAND = re.compile(
+    r"(?:<|under ?)(?P<under>\d+)"
+    r"|(?:>=|≥) ?(?P<least>\d+)"
+    r"|(?P<first>\d+) ?(?:(?:-|–|to) ?(?P<last>\d+)|(?P<open>\+|(?:and|or) (?:over|more|older)))?"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    labels: tuple[list[Label], ...]
+    """For each axis, sorted."""
+    cases: Floats
+    population: Floats
+    warnings: tuple[str, ...]
+
+
+def read_counts(
+    path: PathLike, axes: Sequence[Sequence[str]], cases: str, population: str, *, year: str | None = None
+) -> Counts:
+    """Add the rows up into arrays. Each axis is made of none, one or several columns; `year` holds years."""
+    columns = [column for axis in axes for column in axis]
+    table = read_table(path, [*columns, cases, population])
+    if not table.rows:
+        table.fault(None, None, "there are no rows under the header", "Add the counts")
+    texts = {column: _years(table, column) if column == year else table.texts(column) for column in columns}
+    found, people = (_amounts(table, column, list(texts.values())) for column in (cases, population))
+    table.check()
+
+    rows = [[tuple(texts[column][row] for column in axis) for row in range(len(table))] for axis in axes]
+    labels = tuple(sorted(set(axis)) for axis in rows)
+    shape = tuple(map(len, labels))
+    limits.require_within(
+        math.prod(shape), limits.STRATA_CELLS, f"Strata in {table.name}", "Use fewer columns"
+    )
+    positions = [{label: position for position, label in enumerate(axis)} for axis in labels]
+    cells = np.ravel_multi_index(
+        tuple([position[label] for label in axis] for position, axis in zip(positions, rows, strict=True)),
+        shape,
+    )
+    found_sums, people_sums = (
+        np.bincount(cells, each, math.prod(shape)).astype(np.float64) for each in (found, people)
+    )
+    for row in np.flatnonzero((found > 0) & (people_sums[cells] == 0)).tolist():
+        problem = f"{_row_name(list(texts.values()), row)} has cases, but its {population} is 0"
+        table.fault(row, population, problem, "Correct the figure, or merge it with another row")
+    if not people.any():
+        table.fault(None, population, "every row has 0", "Name the column that counts those at risk")
+    table.check()
+    if len(set(cells.tolist())) < len(table):
+        table.warnings.append(
+            f"{table.name}: rows with the same {' and '.join(columns)} were added together."
+        )
+    return Counts(labels, found_sums.reshape(shape), people_sums.reshape(shape), tuple(table.warnings))
+
+
+def read_strata(
+    path: PathLike, by: Sequence[str], cases: str, population: str, places: PathLike | None = None
+) -> tuple[Areas, Counts]:
+    """Counts as [area, stratum], and each area's totals, with names and points from `places` if given."""
+    if not by or "id" in map(column_key, by):
+        raise InputError("--by names the column of strata, such as --by age. The areas are in the column id.")
+    counts = read_counts(path, [["id"], by], cases, population)
+    ids = tuple(area for (area,) in counts.labels[0])
+    limits.require_within(len(ids), limits.AREAS, f"Areas in {path}", "Merge areas, or split the map")
+    spellings: dict[str, str] = {}
+    for area in ids:
+        if (other := spellings.setdefault(as_number(area), area)) != area:
+            raise InputError(
+                f"{path}, column id: it seems {other} and {area} are one area. Write it one way."
+            )
+    found, people = counts.cases.sum(axis=1), counts.population.sum(axis=1)
+    areas = Areas(ids, ids, None, found, people, people * (found.sum() / people.sum()), counts.warnings)
+    return _placed(areas, str(path), places) if places else areas, counts
+
+
+def _placed(areas: Areas, file: str, places: PathLike) -> Areas:
+    table = read_table(places, ["id"])
+    row_of = {area: row for row, area in enumerate(unique_ids(table))}
+    points = read_points(table) if table.has("x", "y") or table.has("lon", "lat") else None
+    table.check()
+    matcher = IdMatcher(row_of)
+    taken: dict[int, str] = {}
+    for area in areas.ids:
+        if (match := matcher.find(area)) is None:
+            table.faults.append(Fault(file, None, "id", *matcher.why_not(area, table.name)))
+        else:
+            taken[row_of[match]] = match
+    table.check()
+    warnings = [*areas.warnings, *table.warnings, *matcher.warnings(file)]
+    if spare := [area for area, row in row_of.items() if row not in taken]:
+        warnings.append(
+            f"{len(spare):,} area(s), such as {spare[0]}, have no rows in {file} and are left out."
+        )
+    names = table.cells("name")
+    return replace(
+        areas,
+        ids=tuple(taken.values()),
+        names=tuple(names[row] or area for row, area in taken.items()),
+        points=None if points is None else points.take(list(taken)),
+        warnings=tuple(warnings),
+    )
+
+
+def _years(table: Table, column: str) -> list[str]:
+    years = table.numbers(column, whole=True)
+    faulty = {fault.row for fault in table.faults}
+    for row, year in enumerate(years):
+        if not 0 <= year <= 9999 and table.row_numbers[row] not in faulty:
+            table.fault(row, column, "this is not a year", "Write it like 2023")
+    return [f"{year:04.0f}" for year in years]
+
+
+def _amounts(table: Table, column: str, naming: list[list[str]]) -> Floats:
+    amounts = np.array(table.numbers(column))
+    for row in np.flatnonzero(amounts < 0).tolist():
+        table.fault(row, column, f"{_row_name(naming, row)} has a negative count", "Give 0 or more")
+    return amounts
+
+
+def _row_name(columns: list[list[str]], row: int) -> str:
+    return ", ".join(column[row] for column in columns)
+
+
+def read_reference_rates(
+    path: PathLike, by: Sequence[str], strata: Sequence[Label]
+) -> tuple[Floats, list[str]]:
+    """Cases for each person in each stratum, from a `rate` column or else from `cases` and `population`."""
+    table = read_table(path, by)
+    if table.has("rate"):
+        (rates,) = _by_stratum(table, by, strata, ["rate"])
+        if (rates > 1).any():
+            raise InputError(f"{table.name}: a rate is over 1. Give cases for each person, such as 0.0012.")
+        return rates, table.warnings
+    cases, population = _by_stratum(table, by, strata, ["cases", "population"])
+    if not population.all():
+        empty = ", ".join(strata[int(population.argmin())])
+        raise InputError(f"{table.name}: stratum {empty} has a population of 0. Correct it, or merge strata.")
+    return cases / population, table.warnings
+
+
+def read_standard(standard: PathLike, by: Sequence[str], strata: Sequence[Label]) -> tuple[Floats, list[str]]:
+    """The standard population of each stratum: a built-in one by name, or a file's `population` column."""
+    shipped = read_table(_STANDARDS, ["standard", "from_age", "population"])
+    names = shipped.texts("standard")
+    name = str(standard).lower()
+    if name in names:
+        bands = zip(names, shipped.numbers("from_age"), shipped.numbers("population"), strict=True)
+        return _by_age(name, {age: size for own, age, size in bands if own == name}, strata)
+    if name.replace("-", "").isalnum() and not Path(standard).exists():
+        raise InputError(
+            f"There is no standard called {standard}. Give a file, or {', '.join(sorted(set(names)))}."
+        )
+    table = read_table(standard, by)
+    column = "weight" if table.has("weight") and not table.has("population") else "population"
+    (sizes,) = _by_stratum(table, by, strata, [column])
+    if not sizes.any():
+        raise InputError(f"{table.name}: every stratum's {column} is 0. Give the standard population.")
+    return sizes, table.warnings
+
+
+def _by_stratum(table: Table, by: Sequence[str], strata: Sequence[Label], columns: list[str]) -> list[Floats]:
+    naming = [table.texts(column) for column in by]
+    amounts = [_amounts(table, column, naming) for column in columns]
+    rows: dict[Label, int] = {}
+    for row, label in enumerate(zip(*naming, strict=True)):
+        if rows.setdefault(tuple(map(as_number, label)), row) != row:
+            table.fault(row, by[0], f"stratum {', '.join(label)} is given twice", "Keep one row for each")
+    wanted = [tuple(map(as_number, label)) for label in strata]
+    for label in wanted:
+        if label not in rows:
+            table.fault(None, by[0], f"stratum {', '.join(label)} is missing", "Add a row for it")
+    table.check()
+    if unused := len(rows.keys() - set(wanted)):
+        table.warnings.append(f"{table.name}: {unused} strata are not in the counts and were left out.")
+    return [each[[rows[label] for label in wanted]] for each in amounts]
+
+
+def _by_age(name: str, standard: dict[float, float], strata: Sequence[Label]) -> tuple[Floats, list[str]]:
+    """The standard's bands, which are keyed by their first age, added up into the data's."""
+    bands = [_age_band(label, name) for label in strata]
+    firsts = sorted(first for first, _ in bands)
+    # A lone age, as in 0, 5, 10, starts a band that runs to the next.
+    ends = dict(pairwise([*firsts, math.inf]))
+    sizes = []
+    for label, (first, given_end) in zip(strata, bands, strict=True):
+        end = given_end or ends[first]
+        if first not in standard or end not in (*standard, math.inf) or not first < end <= ends[first]:
+            raise InputError(
+                f"The age band {label[0]} overlaps another, or splits one of the {name} standard's, "
+                f"which start at {', '.join(f'{age:g}' for age in standard)}. "
+                "Regroup the ages, or give --standard FILE."
+            )
+        sizes.append(sum(size for age, size in standard.items() if first <= age < end))
+    if len(set(firsts)) < len(firsts):
+        raise InputError("Two age bands start at the same age. Write each band in one way throughout.")
+    truncated = sum(sizes) < sum(standard.values())
+    return np.array(sizes), [
+        f"The rates are for the ages given only: the {name} standard has others."
+    ] * truncated
+
+
+def _age_band(label: Label, name: str) -> tuple[float, float | None]:
+    """Its first age, and the age after its last if it says."""
+    band = _AGE_BAND.fullmatch(label[0].lower().removesuffix("years").strip()) if len(label) == 1 else None
+    if band is None:
+        raise InputError(
+            f"The {name} standard is by age, and {', '.join(label)} is not an age band. "
+            "Give --by one column with bands such as 0-4 and 85+, or give --standard FILE."
+        )
+    if band["under"]:
+        return 0, int(band["under"])
+    if band["least"] or band["open"]:
+        return int(band["least"] or band["first"]), math.inf
+    return int(band["first"]), int(band["last"]) + 1 if band["last"] else None
