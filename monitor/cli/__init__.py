@@ -21,6 +21,8 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "schedule",
     "care",
     "temporal",
+    "area_scans",
+    "satscan",
     "small_areas",
     "rates",
     "lookup",

@@ -99,9 +99,9 @@ def unique_ids(table: Table) -> list[str]:
     return ids
 
 
-def read_points(table: Table) -> Points:
-    """Planar `x` and `y` if the table has them, else `lon` and `lat`. Faults are recorded in the table."""
-    if table.has("x", "y"):
+def read_points(table: Table, *, on_globe: bool = False) -> Points:
+    """`x` and `y`; or `lon` and `lat` if it lacks those or is `on_globe`. Faults go into the table."""
+    if table.has("x", "y") and not on_globe:
         return Points.planar(table.numbers("x"), table.numbers("y"))
     if not table.has("lon", "lat"):
         raise InputError(

@@ -45,8 +45,8 @@ class Points:
         if not self.spherical:
             return self.coordinates
         x, y, z = self.coordinates.T
-        radians: Floats = np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
-        return np.round(np.degrees(radians), 10)
+        degrees: Floats = np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+        return degrees.round(10)
 
     def distances_from(self, origin: Floats) -> Floats:
         """`origin` is a row of `coordinates`, of these points or of others of the same kind."""
@@ -62,6 +62,15 @@ class Points:
     def order_from(self, origin: Floats) -> Ints:
         """Nearest first. At equal distance the smaller first coordinate leads, then the second, and so on."""
         return np.lexsort((*self.coordinates.T[::-1], self.distances_from(origin)))
+
+    def span(self) -> float:
+        """The greatest distance between two of the points, over the ground."""
+        from_middle, longest = self.distances_from(self.coordinates.mean(axis=0)), 0.0
+        for point in np.argsort(-from_middle):
+            if 2 * from_middle[point] <= longest:  # No two of the points that are left lie further apart.
+                break
+            longest = max(longest, self.distances_from(self.coordinates[point]).max())
+        return float(self.over_ground(longest))
 
     def distinct(self) -> tuple["Points", Ints]:
         """The distinct points in coordinate order, and which of them each point is."""

@@ -12,11 +12,12 @@ from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial import offers, sweep
 from monitor.stats.spatial.chains import ByDistance, Caps, Listed, Orders
+from monitor.stats.spatial.choices import Overlap
 from monitor.stats.spatial.models import Counts, Model
 from monitor.stats.spatial.overlap import Kept
 from monitor.stats.spatial.scores import Scoring
 from monitor.stats.spatial.search import Window
-from monitor.stats.spatial.settings import Overlap, Target
+from monitor.stats.spatial.settings import Target
 from monitor.stats.spatial.windows import NestedWindows, Periods, WholeMap
 from monitor.stats.workers import Workers
 

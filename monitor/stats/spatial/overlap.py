@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from monitor.stats.arrays import Ints
 from monitor.stats.spatial.chains import ByDistance
+from monitor.stats.spatial.choices import Overlap
 from monitor.stats.spatial.results import Outline
-from monitor.stats.spatial.settings import Overlap
 
 Geometry = tuple[ByDistance, int]
 """The chain that a window was cut from."""

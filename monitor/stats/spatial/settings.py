@@ -2,24 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, get_args
 
 from monitor import defaults
 from monitor.errors import InputError
 from monitor.stats.montecarlo import check_replicates
+from monitor.stats.spatial.choices import Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.spatial.models import Bernoulli, Model, Permutation
 from monitor.stats.spatial.scores import Scoring
-
-Rates = Literal["high", "low", "both"]
-PValueMethod = Literal["standard", "early", "gumbel", "auto"]
-Overlap = Literal[
-    "none", "no-centre-in-other", "no-centre-in-stronger", "no-centre-in-weaker", "no-mutual-centres", "any"
-]
-
-
-def require_choice(flag: str, value: str, choices: object) -> None:
-    if value not in get_args(choices):
-        raise InputError(f"{flag} is {value}. Give one of {', '.join(get_args(choices))}.")
 
 
 @dataclass(frozen=True)

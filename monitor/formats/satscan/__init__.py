@@ -1,0 +1,1 @@
+"""SaTScan's parameter file and data files."""
