@@ -10,9 +10,9 @@ import numpy as np
 
 from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.montecarlo import TIE
-from monitor.stats.spatial.compiled import kernel
+from monitor.stats.spatial.compiled import kernel, lean_kernel
 from monitor.stats.spatial.lanes import lowest_bit
-from monitor.stats.spatial.scores import Scoring, could_pass, score
+from monitor.stats.spatial.scores import HIGH, Scoring, could_pass, score
 
 
 @kernel
@@ -34,16 +34,19 @@ def raise_best_sets(
     width = nearest.shape[1]
     keys, order, links = np.empty(len(measure)), np.empty(width, np.int64), np.empty(width, np.int64)
     counts, sizes = np.empty(width), np.empty(width)
-    stack, sums = np.empty((width + 1, 3), np.int64), np.empty((width + 1, 2))
+    stack, sums = np.empty((width + 1, 4), np.int64), np.empty((width + 1, 2))
     for replicate in range(len(cases)):
         for area in range(len(measure)):
-            keys[area] = sign * cases[replicate, area] / measure[area] if measure[area] > 0 else -math.inf
+            keys[area] = _merit(cases[replicate, area], measure[area], sign)
         for centre in range(len(nearest)):
             if not allowed[replicate, centre]:
                 continue
-            open_places = 0
+            open_places, in_reach = 0, 0.0
             for place in range(width):
                 open_places |= int(allowed[replicate, nearest[centre, place]]) << place
+                in_reach += cases[replicate, nearest[centre, place]]
+            if sign == HIGH and in_reach + TIE < scoring.min_cases_high:
+                continue
             reachable = _reach(touching[centre], 1, touching[centre, 0], open_places)
             size = _order_by_rate(order, reachable, nearest[centre], keys)
             for rank in range(size):
@@ -65,7 +68,15 @@ def raise_best_sets(
                     found[replicate, 1] |= (ranks >> rank & 1) << order[rank]
 
 
-@kernel
+@lean_kernel
+def _merit(cases: float, measure: float, sign: int) -> float:
+    """Orders areas by rate and, among those that can only be links in an excess, by cost."""
+    if sign == HIGH and cases == 0:
+        return -measure
+    return sign * cases / measure if measure > 0 else -math.inf
+
+
+@lean_kernel
 def _reach(links: Ints, inside: int, border: int, open_places: int) -> int:
     """`inside`, with all that can be reached from it through open places."""
     waiting = border & open_places & ~inside
@@ -76,7 +87,7 @@ def _reach(links: Ints, inside: int, border: int, open_places: int) -> int:
     return inside
 
 
-@kernel
+@lean_kernel
 def _order_by_rate(order: Ints, places: int, areas: Ints, keys: Floats) -> int:
     """The centre, then the other places from the most extreme rate down. Gives their number."""
     order[0], size = 0, 1
@@ -93,7 +104,7 @@ def _order_by_rate(order: Ints, places: int, areas: Ints, keys: Floats) -> int:
     return size
 
 
-@kernel
+@lean_kernel
 def _promising(
     cases: float,
     measure: float,
@@ -117,7 +128,7 @@ def _promising(
     return True
 
 
-@kernel
+@lean_kernel
 def _branch(
     links: Ints,
     counts: Floats,
@@ -128,10 +139,14 @@ def _branch(
     sign: int,
     scoring: Scoring,
 ) -> tuple[float, int]:
-    """Take the most extreme area on the set's border, and come back later to try without it."""
+    """Take the most extreme area on the set's border, and come back later to try without it.
+
+    An area with no case can help an excess only as a link, so the next area must be one that it opened up.
+    """
     inside, border = 1, links[0]
     open_ranks = _reach(links, inside, border, -1)
     cases, measure = counts[0], sizes[0]
+    wanted = border
     winner = depth = 0
     grown = True
     while True:
@@ -142,17 +157,18 @@ def _branch(
         else:
             open_ranks = _reach(links, inside, border, open_ranks)
         rest = open_ranks & ~inside
-        grown = rest & border != 0 and _promising(cases, measure, rest, counts, sizes, best, sign, scoring)
+        grown = rest & wanted != 0 and _promising(cases, measure, rest, counts, sizes, best, sign, scoring)
         if grown:
-            rank = lowest_bit(rest & border)
+            rank = lowest_bit(rest & wanted)
             stack[depth, 0], stack[depth, 1], stack[depth, 2] = inside, border, open_ranks & ~(1 << rank)
-            sums[depth, 0], sums[depth, 1] = cases, measure
+            stack[depth, 3], sums[depth, 0], sums[depth, 1] = wanted, cases, measure
             depth += 1
+            wanted = links[rank] & ~border if sign == HIGH and counts[rank] == 0 else links[rank] | border
             inside, border = inside | 1 << rank, border | links[rank]
             cases, measure = cases + counts[rank], measure + sizes[rank]
         elif depth:
             depth -= 1
             inside, border, open_ranks = stack[depth, 0], stack[depth, 1], stack[depth, 2]
-            cases, measure = sums[depth, 0], sums[depth, 1]
+            wanted, cases, measure = stack[depth, 3], sums[depth, 0], sums[depth, 1]
         else:
             return best, winner

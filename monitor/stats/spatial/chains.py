@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.spatial.compiled import kernel
+from monitor.stats.spatial.compiled import kernel, lean_kernel
 from monitor.stats.spatial.geometry import Points
 
 Members = NDArray[np.int32]
@@ -99,7 +99,7 @@ class ByDistance:
         for first in range(0, len(numbers), step):
             rows = slice(first, first + step)
             distances = _distances(axes, origins[rows], squeezes[rows])
-            keys = _sort_keys(distances, self.caps.distance)
+            keys = _sort_keys(distances, self.caps.shares[0], self.caps.locations, self.caps.distance)
             keys.sort(axis=1)
             members.append(_cut(keys, distances, self.caps.shares, self.caps.locations, lengths[rows]))
         return Chains.join(members, lengths, self.penalties[numbers % self.variants])
@@ -143,17 +143,46 @@ def _distances(axes: Floats, origins: Floats, squeezes: Floats) -> Floats:
 # NumPy's vectorised sort of plain integers does the work of a much slower argsort.
 _INDEX = (1 << 20) - 1
 _TOO_FAR = np.iinfo(np.int64).max
+_BANDS, _BAND_SHIFT = 256, 48  # Sixteen bands to each doubling of distance.
 
 
 @kernel
-def _sort_keys(distances: Floats, reach: float) -> Ints:
+def _sort_keys(distances: Floats, shares: Floats, most: int, reach: float) -> Ints:
+    """Only for the locations that may be within the caps; shorter rows are filled out with _TOO_FAR."""
     bits: Ints = distances.view(np.int64)
-    keys: Ints = np.empty_like(bits)
+    keys: Ints = np.empty((len(bits), bits.shape[1] + 1), dtype=np.int64)
+    used = np.empty(len(bits), dtype=np.int64)
+    taken, counted = np.empty(_BANDS), np.empty(_BANDS, dtype=np.int64)
+    widest = 0
     for row in range(len(keys)):
-        for point in range(keys.shape[1]):
-            key = bits[row, point] & ~_INDEX | point
-            keys[row, point] = key if distances[row, point] <= reach else _TOO_FAR
-    return keys
+        last_band, size = _last_band(bits[row], shares, most, taken, counted), 0
+        for point in range(bits.shape[1]):
+            keys[row, size] = bits[row, point] & ~_INDEX | point
+            size += (bits[row, point] >> _BAND_SHIFT <= last_band) & (distances[row, point] <= reach)
+        used[row], widest = size, max(widest, size)
+    for row in range(len(keys)):
+        keys[row, used[row] : widest].fill(_TOO_FAR)
+    return keys[:, :widest]
+
+
+@lean_kernel
+def _last_band(bits: Ints, shares: Floats, most: int, taken: Floats, counted: Ints) -> int:
+    """The band of distance in which the chain is sure to have ended, found without sorting."""
+    furthest = 0
+    for point in range(len(bits)):
+        furthest = max(furthest, bits[point])
+    first_band = (furthest >> _BAND_SHIFT) - _BANDS + 1
+    taken.fill(0.0)
+    counted.fill(0)
+    for point in range(len(bits)):
+        band = max((bits[point] >> _BAND_SHIFT) - first_band, 0)
+        taken[band] += shares[point]
+        counted[band] += 1
+    share, count, band = taken[0], counted[0], 0
+    while band < _BANDS - 1 and share < 1.0001 and count < most:
+        band += 1
+        share, count = share + taken[band], count + counted[band]
+    return first_band + band
 
 
 @kernel
@@ -179,7 +208,7 @@ def _cut(keys: Ints, distances: Floats, shares: Floats, most: int, lengths: Ints
     return members[:used].copy()
 
 
-@kernel
+@lean_kernel
 def _fitting(chain: Members, shares: Floats) -> int:
     length = len(chain)
     for cap in range(len(shares)):

@@ -48,7 +48,7 @@ class ConnectedSets:
         width, centres = min(self.max_areas, size), np.arange(size)
         order = np.lexsort(self.points.coordinates.T[::-1])
         circle = np.ones(1), np.zeros(1), np.ones(1)
-        orders = ByDistance(self.points.take(order), self.points, *circle, Caps(np.zeros((0, size)), width))
+        orders = ByDistance(self.points.take(order), self.points, *circle, Caps(np.zeros((1, size)), width))
         nearest = order[orders.chains(centres).members].reshape(size, width)
         crowded_out = (nearest != centres[:, None]).all(axis=1)
         nearest[crowded_out, -1] = centres[crowded_out]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from monitor import limits
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial import offers, sweep
-from monitor.stats.spatial.chains import ByDistance, Caps, Listed, Orders
+from monitor.stats.spatial.chains import ByDistance, Caps, Chains, Listed, Orders
 from monitor.stats.spatial.choices import Overlap
 from monitor.stats.spatial.models import Counts, Model
 from monitor.stats.spatial.overlap import Kept
@@ -24,8 +24,10 @@ from monitor.stats.workers import Workers
 # Rough costs in nanoseconds. They only cut the work into tasks of a fraction of a second.
 _TASK = 2e8
 _SORTING_A_POINT = 15
-_SCORING_A_WINDOW = 4
-_SWEEPING_A_LANE = 0.02
+_ADDING_A_BIN = 20
+_TESTING_A_PERIOD = 3
+
+_MEMBERS_KEPT = 55_000_000  # Chains that fit in about 200 MB are sorted once, not for every batch.
 
 
 class _Share(NamedTuple):
@@ -33,6 +35,10 @@ class _Share(NamedTuple):
 
     orders: Orders
     numbers: Ints
+    made: Chains | None = None
+
+    def chains(self) -> Chains:
+        return self.orders.chains(self.numbers) if self.made is None else self.made
 
 
 class NestedSearch:
@@ -64,10 +70,16 @@ class NestedSearch:
         other_periods = self._runs if self._other_periods else None
         cases = self._cumulative(self.model.cases)
         work = partial(_offers, self._periods, cases, self._measure, scoring, other_periods)
-        self._found = []
+        kept, room = [], _MEMBERS_KEPT
         for orders in self._families(reported=True):
-            shares = _shares(orders, len(self._periods) * _SCORING_A_WINDOW, orders.variants)
-            self._found.append((orders, np.concatenate(list(workers.map(work, shares, "Scanning")))))
+            shares, found = self._shares(orders), []
+            for share, (offered, chains) in zip(shares, workers.map(work, shares, "Scanning"), strict=True):
+                found.append(offered)
+                room -= len(chains.members)
+                kept.append(share._replace(made=chains) if room > 0 else share)
+            self._found.append((orders, np.concatenate(found)))
+        if getattr(self._windows, "reported_limit", None) is None:
+            self._null_shares = kept
         return max(float(found["statistic"].max(initial=0.0)) for _, found in self._found)
 
     def windows(self, above: float) -> Iterator[Window]:
@@ -95,13 +107,23 @@ class NestedSearch:
         lanes = sweep.cumulative_lanes(counts)
         best = np.zeros(lanes.shape[1] // counts.shape[1])
         scoring = self._target.scoring(self.model, total)
-        cost = (counts.shape[1] + len(self._null_periods) / 4) * len(best) * _SWEEPING_A_LANE
-        shares = [share for orders in self._families(reported=False) for share in _shares(orders, cost, 1)]
         # A task starts from whatever `best` holds by then. That prunes more, but cannot change a maximum.
         work = partial(_maxima, best, self._null_periods, self._measure, lanes, scoring)
-        for raised in workers.map(work, shares, "Simulating"):
+        for raised in workers.map(work, self._null_shares, "Simulating"):
             np.maximum(best, raised, out=best)
         return best[: counts.shape[2]]
+
+    @cached_property
+    def _null_shares(self) -> list[_Share]:
+        return [share for orders in self._families(reported=False) for share in self._shares(orders)]
+
+    def _shares(self, orders: Orders) -> list[_Share]:
+        """Each task takes centres from all over the map, so that the first ones raise every lane's best."""
+        per_window = self.model.cases.shape[1] * _ADDING_A_BIN + len(self._null_periods) * _TESTING_A_PERIOD
+        cost = len(self.model.cases) * _SORTING_A_POINT + orders.caps.typical_length * per_window
+        numbers = np.arange(orders.centres * orders.variants).reshape(orders.centres, -1)
+        tasks = min(math.ceil(numbers.size * cost / _TASK), orders.centres)
+        return [_Share(orders, numbers[task::tasks].ravel()) for task in range(tasks)]
 
     def _cumulative(self, table: Floats) -> Floats:
         """[location, 1 + bin]. When the whole map is a window too, it is one more location."""
@@ -129,28 +151,20 @@ class NestedSearch:
             yield self._found[families[index]][0], found[index]
 
 
-def _shares(orders: Orders, cost_of_a_window: float, together: int) -> list[_Share]:
-    """Each task takes chains from all over the map, in runs of `together`."""
-    cost = orders.caps.shares.shape[1] * _SORTING_A_POINT + orders.caps.typical_length * cost_of_a_window
-    runs = np.arange(orders.centres * orders.variants).reshape(-1, together)
-    tasks = min(math.ceil(runs.size * cost / _TASK), len(runs))
-    return [_Share(orders, runs[task::tasks].ravel()) for task in range(tasks)]
-
-
 def _offers(
     periods: Ints, cases: Floats, measure: Floats, scoring: Scoring, other_periods: Ints | None, share: _Share
-) -> np.ndarray:
-    chains = share.orders.chains(share.numbers)
+) -> tuple[np.ndarray, Chains]:
+    chains = share.chains()
     found = offers.best_windows(
         chains, share.orders.variants, periods, cases, measure, scoring, other_periods
     )
     found["chain"] = share.numbers[found["chain"]]
-    return found
+    return found, chains
 
 
 def _maxima(
     so_far: Floats, periods: Ints, measure: Floats, counts: Counts, scoring: Scoring, share: _Share
 ) -> Floats:
     best = so_far.copy()
-    sweep.raise_maxima(best, share.orders.chains(share.numbers), periods, measure, counts, scoring)
+    sweep.raise_maxima(best, share.chains(), periods, measure, counts, scoring)
     return best

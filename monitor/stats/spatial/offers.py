@@ -8,8 +8,8 @@ import numpy as np
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial.chains import Chains
-from monitor.stats.spatial.compiled import kernel
-from monitor.stats.spatial.scores import Scoring, score
+from monitor.stats.spatial.compiled import kernel, lean_kernel
+from monitor.stats.spatial.scores import Scoring, may_exceed, score
 
 _LEAST_IN_OTHER_PERIOD = 1.0
 
@@ -98,6 +98,7 @@ def _grow(
     """Record each period's best window, if it passes `floor` or comes up to the centre's best."""
     held_cases, held_measure = np.zeros(cases.shape[1]), np.zeros(cases.shape[1])
     penalty, offset, statistics = chains.penalties[chain], chains.offsets[chain], bests.statistics
+    unpenalised = 1 / penalty
     # An area that brings no case cannot strengthen an excess.
     needs_cases = scoring.min_cases_low == math.inf
     for size in range(1, chains.offsets[chain + 1] - offset + 1):
@@ -111,16 +112,19 @@ def _grow(
             start, end = periods[period, 0], periods[period, 1]
             if needs_cases and cases[area, end] == cases[area, start]:
                 continue
-            bar = max(statistics[period], min(floor, top - TIE)) / penalty
+            bar = max(statistics[period], min(floor, top - TIE)) * unpenalised
             inside = held_cases[end] - held_cases[start]
-            statistic = penalty * score(inside, held_measure[end] - held_measure[start], bar, scoring)
+            at_risk = held_measure[end] - held_measure[start]
+            if not may_exceed(inside, at_risk, bar, scoring):
+                continue
+            statistic = penalty * score(inside, at_risk, bar, scoring)
             if statistic > statistics[period] + TIE:
                 statistics[period], bests.chains[period], bests.sizes[period] = statistic, chain, size
                 top = max(top, statistic)
     return top
 
 
-@kernel
+@lean_kernel
 def _strongest(bests: _PeriodBests, above: float) -> int:
     """The period with the best window, or -1. Ties go to the rounder, then smaller, then first listed."""
     statistics, chains, sizes = bests

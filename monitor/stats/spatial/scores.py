@@ -68,11 +68,13 @@ def may_exceed(cases: float, measure: float, bar: float, scoring: Scoring) -> bo
 @kernel
 def score(cases: float, measure: float, bar: float, scoring: Scoring) -> float:
     """The window's log likelihood ratio; 0 if the window does not count, or is sure not to pass `bar`."""
+    if not may_exceed(cases, measure, bar, scoring):
+        return 0.0
     expected = measure * scoring.rate
     high = cases > expected
     if cases + _ROUNDING < (scoring.min_cases_high if high else scoring.min_cases_low):
         return 0.0
-    if not may_exceed(cases, measure, bar, scoring) or not 0 < measure < scoring.measure * (1 - 1e-12):
+    if not 0 < measure < scoring.measure * (1 - 1e-12):
         return 0.0
     risk = cases / expected
     if scoring.risk_against_outside:

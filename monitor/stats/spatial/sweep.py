@@ -16,14 +16,14 @@ from numpy.typing import NDArray
 
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.chains import Chains, Members
-from monitor.stats.spatial.compiled import kernel
+from monitor.stats.spatial.compiled import lean_kernel
 from monitor.stats.spatial.lanes import LANES, lanes_reaching, lowest_bit
 from monitor.stats.spatial.models import Counts, count_type
 from monitor.stats.spatial.scores import HIGH, Scoring, could_pass, score
 
 # These set the speed, never the answer.
 _LONGEST_BLOCK = 64
-_BLOCK_SPREAD = 0.4  # Expected cases that a block may add, in standard deviations of the window's count.
+_BLOCK_SPREAD = 0.5  # Expected cases that a block may add, in standard deviations of the window's count.
 _GRADES = 256
 _GRADES_PER_ROOT = 16
 
@@ -34,6 +34,8 @@ class _Bars(NamedTuple):
     """A level is a band of measure, and a grade a band of the statistic; both are even in the square root."""
 
     scale: float
+    spread: float
+    """A block may add this much measure, times the square root of the window's."""
     critical: NDArray[Any]
     """[grade, level]: the least signed count that could pass the grade. Rows are filled when first needed."""
     filled: NDArray[np.bool_]
@@ -60,21 +62,27 @@ def raise_maxima(
     if largest == 0:
         return
     windows = len(chains.members) * len(periods)
-    levels = int(min(math.sqrt(windows), 30 * math.sqrt(largest * scoring.rate), 1000) + 16) | 1
+    levels = int(min(16 + math.sqrt(windows), 200 + 20 * math.sqrt(largest * scoring.rate), 2000)) | 1
+    totals = measure.sum(axis=0)
+    usual_share = max(float(np.diff(totals[periods]).mean() / totals[-1]), 1e-6)
+    # More periods raise every lane's best, and so leave room for coarser blocks.
+    spread = _BLOCK_SPREAD * (1 + math.log10(len(periods)) / 4) / math.sqrt(usual_share * scoring.rate)
     kind = count_type(round(scoring.cases))
     running = np.empty(measure.shape[1] * len(best), dtype=kind)
+    held = np.empty((_LONGEST_BLOCK + 1, measure.shape[1]))
     for sign in scoring.signs:
         bars = _Bars(
             (levels - 1) / math.sqrt(largest),
+            spread,
             np.empty((_GRADES, levels), dtype=kind),
             np.zeros(_GRADES, dtype=np.bool_),
             np.full(len(best), -1),
             np.empty(len(best) * levels, dtype=kind),
         )
-        _sweep(best, chains, periods, measure, counts, running, bars, sign, scoring)
+        _sweep(best, chains, periods, measure, held, counts, running, bars, sign, scoring)
 
 
-@kernel
+@lean_kernel
 def _largest_measure(chains: Chains, measure: Floats) -> float:
     largest = 0.0
     for chain in range(len(chains.penalties)):
@@ -85,12 +93,13 @@ def _largest_measure(chains: Chains, measure: Floats) -> float:
     return largest
 
 
-@kernel
+@lean_kernel
 def _sweep(
     best: Floats,
     chains: Chains,
     periods: Ints,
     measure: Floats,
+    held: Floats,
     counts: Counts,
     running: Counts,
     bars: _Bars,
@@ -100,14 +109,13 @@ def _sweep(
     lanes = len(best)
     for lane in range(lanes):
         _regrade(bars, lane, best[lane], sign, scoring)
-    held = np.empty((_LONGEST_BLOCK + 1, measure.shape[1]))
     after_start = running[lanes:]
     for chain in range(len(chains.penalties)):
         rest = chains.members[chains.offsets[chain] : chains.offsets[chain + 1]]
         running.fill(0)
         held[0].fill(0.0)
         while len(rest):
-            size = _measure_block(held, rest, measure, scoring.rate)
+            size = _measure_block(held, rest, measure, bars.spread)
             # The most extreme count comes after the last area for an excess, the first for a deficit.
             tested = size if sign == HIGH else 1
             _add(after_start, counts, rest[:tested])
@@ -119,11 +127,11 @@ def _sweep(
             rest = rest[size:]
 
 
-@kernel
-def _measure_block(held: Floats, rest: Members, measure: Floats, rate: float) -> int:
+@lean_kernel
+def _measure_block(held: Floats, rest: Members, measure: Floats, spread: float) -> int:
     """Choose the block's size. held[i] becomes the window's cumulative measure after i of its areas."""
     first = held[0, -1] + measure[rest[0], -1]
-    most = first + _BLOCK_SPREAD * math.sqrt(first / rate)
+    most = first + spread * math.sqrt(first)
     size = 0
     while size < min(len(rest), _LONGEST_BLOCK):
         area = rest[size]
@@ -132,10 +140,10 @@ def _measure_block(held: Floats, rest: Members, measure: Floats, rate: float) ->
         for edge in range(held.shape[1]):
             held[size + 1, edge] = held[size, edge] + measure[area, edge]
         size += 1
-    return size
+    return size if size < 4 else size // 4 * 4  # Areas are added four at a time.
 
 
-@kernel
+@lean_kernel
 def _add(running: Counts, counts: Counts, areas: Members) -> None:
     fours = len(areas) // 4 * 4
     for first in range(0, fours, 4):
@@ -148,7 +156,7 @@ def _add(running: Counts, counts: Counts, areas: Members) -> None:
             running[cell] += counts[a, cell]
 
 
-@kernel
+@lean_kernel
 def _test_block(
     best: Floats,
     block: Members,
@@ -190,7 +198,7 @@ def _test_block(
                     size -= sign
 
 
-@kernel
+@lean_kernel
 def _regrade(bars: _Bars, lane: int, best: float, sign: int, scoring: Scoring) -> None:
     grade = min(int(math.sqrt(best) * _GRADES_PER_ROOT), _GRADES - 1)
     if grade == bars.grades[lane]:
@@ -207,7 +215,7 @@ def _regrade(bars: _Bars, lane: int, best: float, sign: int, scoring: Scoring) -
         bars.needed[first + level * LANES] = critical[level]
 
 
-@kernel
+@lean_kernel
 def _fill_critical(critical: Counts, bar: float, scale: float, sign: int, scoring: Scoring) -> None:
     total = int(scoring.cases)
     least, most = (int(min(scoring.min_cases_high, total + 1)), total) if sign == HIGH else (-total, 0)
