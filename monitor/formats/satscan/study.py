@@ -69,7 +69,9 @@ def read_study(path: Path) -> Study:
         ids = tuple(sorted({*cases.ids, *(others.ids if others else ())})) or ("all",)
         known = Places(ids, np.zeros(len(ids), dtype=np.int64))
     grid = _Grid(known, analysis.timeline.edges())
-    limits.require_within(math.prod(grid.shape), limits.SCAN_CELLS, "Locations × time bins", "Use longer bins")
+    limits.require_within(
+        math.prod(grid.shape), limits.SCAN_CELLS, "Locations × time bins", "Use longer bins"
+    )
     observed = grid.added(cases)
     model, expected, population = _model(analysis, grid, observed, cases, others)
     windows = _windows(reader, analysis, grid)

@@ -7,16 +7,37 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 64
 
 
-def _load(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
     data = context.make_array(array_type)(context, builder, array).data
     vector = ir.VectorType(context.get_data_type(array_type.dtype), LANES)
-    pointer = builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
-    return builder.load(pointer, align=1, typ=vector)
+    return builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
+
+
+def _load(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    return builder.load(_address(context, builder, array_type, array, offset), align=1)
+
+
+def _add_rows(_: Any, sums: Any, at: Any, table: Any, column: Any, rows: Any, first: Any, stop: Any) -> Any:
+    """sums[at + i] += table[row, column + i] for each row in rows[first:stop], summing in registers."""
+
+    def build(context: Any, builder: Any, _: Any, values: Any) -> None:
+        total = cgutils.alloca_once_value(builder, _load(context, builder, sums, values[0], values[1]))
+        width = builder.extract_value(context.make_array(table)(context, builder, values[2]).shape, 1)
+        listed = context.make_array(rows)(context, builder, values[4]).data
+        with cgutils.for_range(builder, values[6], start=values[5]) as loop:
+            row = builder.sext(builder.load(builder.gep(listed, [loop.index])), width.type)
+            offset = builder.add(builder.mul(row, width), values[3])
+            so_far, counts = builder.load(total), _load(context, builder, table, values[2], offset)
+            builder.store(builder.add(so_far, builder.zext(counts, so_far.type)), total)
+        builder.store(builder.load(total), _address(context, builder, sums, values[0], values[1]), align=1)
+
+    return types.void(sums, types.intp, table, types.intp, rows, types.intp, types.intp), build
 
 
 def _lanes_reaching(_: Any, counts: Any, upper: Any, lower: Any, needed: Any, first: Any) -> Any:
@@ -40,5 +61,6 @@ def _lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), build
 
 
+add_rows = intrinsic(_add_rows)
 lanes_reaching = intrinsic(_lanes_reaching)
 lowest_bit = intrinsic(_lowest_bit)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from monitor import limits
 from monitor.errors import InputError
 from monitor.stats.arrays import Bools, Floats, Ints
+from monitor.stats.jit import kernel
 
 Counts = NDArray[np.integer[Any]]
 """Simulated cases, [area, bin, replicate]."""
@@ -37,7 +38,12 @@ class Model(ABC):
     @property
     def draw_cost(self) -> int:
         """Roughly how many numbers one replicate needs."""
-        return self.cases.size
+        return self.cases.size + round(self.total) * self._draws_each_case
+
+    @property
+    def _draws_each_case(self) -> bool:
+        """Rather than each cell's count, which is quicker only where cases are many."""
+        return self.total < 5 * self.cases.size
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
@@ -52,14 +58,13 @@ class Model(ABC):
     def without(self, removed: Bools) -> "Model":
         return replace(self, cases=self.cases * ~removed, measure=self.measure * ~removed)
 
-    def _tally(self, cells: Ints) -> Counts:
-        """Counts from the cell of each case, [replicate, case]."""
-        replicates = len(cells)
-        counts = np.zeros(self.cases.size * replicates, dtype=self._count_type)
-        np.add.at(counts, (cells * replicates + np.arange(replicates)[:, None]).ravel(), counts.dtype.type(1))
-        return counts.reshape(*self.cases.shape, replicates)
+    def _tally(self, sizes: Floats, places: Floats) -> Counts:
+        """Lay the cells end to end, each as long as its size, and count the cases at [replicate, case]."""
+        counts = np.zeros((len(places), self.cases.size), dtype=self._count_type)
+        _count_places(counts, np.cumsum(sizes[: np.flatnonzero(sizes)[-1] + 1]), places)
+        return self._by_cell(counts)
 
-    def _by_cell(self, counts: Ints) -> Counts:
+    def _by_cell(self, counts: Counts) -> Counts:
         return counts.T.astype(self._count_type, order="C").reshape(*self.cases.shape, -1)
 
     @property
@@ -70,10 +75,8 @@ class Model(ABC):
 class Poisson(Model):
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         total, measure = round(self.total), self.measure.ravel()
-        if 2 * total < measure.size:
-            edges = np.cumsum(measure)
-            places = np.sort(rng.random((replicates, total)))  # Sorted values are found sooner.
-            return self._tally(np.searchsorted(edges / edges[-1], places, side="right"))
+        if self._draws_each_case:
+            return self._tally(measure / measure.sum(), rng.random((replicates, total)))
         # The last cell takes what rounding leaves over, so it must be one that can hold a case.
         last = int(np.flatnonzero(measure)[-1]) + 1
         counts = rng.multinomial(total, measure[:last] / measure.sum(), replicates)
@@ -83,15 +86,15 @@ class Poisson(Model):
 class Bernoulli(Model):
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         total, people = round(self.total), self.measure.ravel().astype(np.int64)
-        edges = np.cumsum(people)
-        if total > 2 * people.size and edges[-1] < _LARGEST_HYPERGEOMETRIC:
+        if not self._draws_each_case:
             return self._by_cell(rng.multivariate_hypergeometric(people, total, replicates))
-        chosen = [rng.choice(edges[-1], total, replace=False, shuffle=False) for _ in range(replicates)]
-        return self._tally(np.searchsorted(edges, np.sort(chosen), side="right"))
+        everyone = people.sum()
+        chosen = [rng.choice(everyone, total, replace=False, shuffle=False) for _ in range(replicates)]
+        return self._tally(self.measure.ravel(), np.array(chosen, dtype=np.float64))
 
     @property
-    def draw_cost(self) -> int:
-        return self.cases.size + (round(self.total) if self.measure.sum() >= _LARGEST_HYPERGEOMETRIC else 0)
+    def _draws_each_case(self) -> bool:
+        return super()._draws_each_case or bool(self.measure.sum() >= _LARGEST_HYPERGEOMETRIC)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,15 +103,15 @@ class Permutation(Model):
     """[case, 3]: its stratum, area and bin, in that order of sorting."""
 
     @property
-    def draw_cost(self) -> int:
-        return self.cases.size + len(self.records)
+    def _draws_each_case(self) -> bool:
+        return True
 
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         _, areas, bins = self.records.T
         shuffled = np.tile(bins, (replicates, 1))
         for stratum in np.split(shuffled, _stratum_starts(self.records), axis=1):
             rng.permuted(stratum, axis=1, out=stratum)
-        return self._tally(areas * self.cases.shape[1] + shuffled)
+        return self._tally(np.ones(self.cases.size), areas * self.cases.shape[1] + shuffled + 0.5)
 
     def regrouped(self, areas: Ints, bins: Ints) -> Self:
         strata, area, when = self.records.T
@@ -175,6 +178,25 @@ def regroup(table: NDArray[Any], areas: Ints, bins: Ints) -> NDArray[Any]:
 def count_type(total: int) -> type[np.signedinteger[Any]]:
     """The narrowest type that holds any count up to one past the total, and its negative."""
     return np.int16 if total < np.iinfo(np.int16).max else np.int32
+
+
+@kernel
+def _count_places(counts: Counts, ends: Floats, places: Floats) -> None:
+    """A table of where to start looking makes each search a step or two."""
+    slots = 4 * len(ends)
+    scale, last = slots / ends[-1], len(ends) - 1
+    starts = np.empty(slots + 1, dtype=np.int32)
+    cell = 0
+    for slot in range(slots + 1):
+        while cell < last and int(ends[cell] * scale) < slot:
+            cell += 1
+        starts[slot] = cell
+    for replicate in range(len(places)):
+        for place in places[replicate]:
+            cell = starts[min(int(place * scale), slots)]
+            while cell < last and ends[cell] <= place:
+                cell += 1
+            counts[replicate, cell] += 1
 
 
 def _checked(cases: ArrayLike, measure: ArrayLike) -> tuple[Floats, Floats]:

@@ -13,6 +13,7 @@ from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial import offers, sweep
 from monitor.stats.spatial.chains import ByDistance, Caps, Chains, Listed, Orders
 from monitor.stats.spatial.choices import Overlap
+from monitor.stats.spatial.lanes import LANES
 from monitor.stats.spatial.models import Counts, Model
 from monitor.stats.spatial.overlap import Kept
 from monitor.stats.spatial.scores import Scoring
@@ -105,13 +106,13 @@ class NestedSearch:
         if self._whole_map:
             counts = np.concatenate([counts, counts.sum(axis=0, keepdims=True, dtype=counts.dtype)])
         lanes = sweep.cumulative_lanes(counts)
-        best = np.zeros(lanes.shape[1] // counts.shape[1])
+        best = np.zeros((len(lanes), LANES))
         scoring = self._target.scoring(self.model, total)
         # A task starts from whatever `best` holds by then. That prunes more, but cannot change a maximum.
         work = partial(_maxima, best, self._null_periods, self._measure, lanes, scoring)
         for raised in workers.map(work, self._null_shares, "Simulating"):
             np.maximum(best, raised, out=best)
-        return best[: counts.shape[2]]
+        return best.ravel()[: counts.shape[2]]
 
     @cached_property
     def _null_shares(self) -> list[_Share]:
