@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from monitor.stats.arrays import Ints
 from monitor.stats.spatial.chains import ByDistance
 from monitor.stats.spatial.choices import Overlap
@@ -47,6 +49,7 @@ class Kept:
     def __init__(self, rule: Overlap, locations: int) -> None:
         self._rule = rule
         self._zones: list[Zone] = []
+        self._used = np.zeros(locations, dtype=np.bool_)
         self._periods: list[list[tuple[int, int]]] = [[] for _ in range(locations)]
 
     def blocks(self, location: int, start: int, end: int) -> bool:
@@ -54,7 +57,7 @@ class Kept:
         return self._rule == "none" and any(_meet(start, end, *other) for other in self._periods[location])
 
     def admit(self, members: Ints, start: int, end: int, geometry: Geometry | None) -> Zone | None:
-        if any(self.blocks(location, start, end) for location in members.tolist()):
+        if any(self.blocks(location, start, end) for location in members[self._used[members]]):
             return None
         reach = (
             geometry[0].distances(geometry[1], geometry[0].points.take(members[-1:]))[0] if geometry else 0
@@ -63,6 +66,7 @@ class Kept:
         if self._rule not in ("none", "any") and any(self._clash(stronger, zone) for stronger in self._zones):
             return None
         self._zones.append(zone)
+        self._used[members] = self._rule == "none"
         for location in members.tolist():
             self._periods[location].append((start, end))
         return zone
