@@ -5,8 +5,7 @@ import numpy as np
 from monitor import resources
 from monitor.formats.table import parse_table
 from monitor.formats.text import read_text
-from monitor.stats.temporal.lookup import LambdaTable
-from monitor.stats.temporal.null import DEFICIT, EXCESS
+from monitor.stats.temporal.lookup import DEFICIT, EXCESS, LambdaTable
 
 SHIPPED = resources.LOOKUP_TABLES / "lambda.csv"
 _SIGNS = {"excess": EXCESS, "deficit": DEFICIT}
