@@ -3,6 +3,7 @@
 Command modules import what does the work inside each command, which keeps `--help` quick.
 """
 
+import gc
 import importlib
 import io
 import sys
@@ -10,6 +11,10 @@ from collections.abc import Sequence
 
 from monitor.cli.groups import app
 from monitor.errors import InputError, describe_without_values
+
+# Libraries and records are millions of objects with few cycles: by default, searching for some takes a third
+# of the time.
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 # In the order that `--help` lists them.
 _COMMAND_MODULES: tuple[str, ...] = (
@@ -25,6 +30,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "satscan",
     "small_areas",
     "rates",
+    "simulate",
     "lookup",
 )
 
@@ -36,6 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A Windows code page lacks some names' letters.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         app(arguments, prog_name="monitor")
     except InputError as error:

@@ -1,5 +1,6 @@
 """Synthetic series of case dates, put through the temporal scan."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from monitor.stats.temporal.null import EXCESS
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
 from monitor.stats.temporal.scan import Method, Scan, Series
 
-_DAYS_IN_MONTH = 365.25 / 12
+DAYS_IN_YEAR = 365.25
 
 
 class Trial(Scan):
@@ -48,6 +49,10 @@ class Watch:
         return Trial(Series(np.sort(days), self.length, self.weights), self.method)
 
 
+Finder = Callable[[Watch, int, int, float, np.random.Generator, int], Floats]
+"""Given cases, raised months and their risk, says of each replicate whether the rise was found."""
+
+
 def critical_value(task: tuple[Watch, int]) -> float:
     """For this many cases. It does not depend on their dates, so one null serves every series."""
     watch, cases = task
@@ -68,7 +73,7 @@ def false_alarms(
 
 
 def days_in(months: int) -> int:
-    return round(months * _DAYS_IN_MONTH)
+    return round(months * DAYS_IN_YEAR / 12)
 
 
 def _raised_days(watch: Watch, months: int, random: np.random.Generator) -> tuple[int, int]:
@@ -94,9 +99,10 @@ def overlapped(
 def reports_overlap(watch: Watch, days: Ints, first_day: int, last_day: int) -> bool:
     trial, rules = watch.trial(days), watch.relevance
     critical = trial.critical()
-    # Where no window inside these days can break a rule, one of them settles it without listing the rest.
-    short = rules.latest_end is None or last_day <= rules.latest_end[first_day]
-    if short and first_day >= rules.earliest_end and trial.strongest(first_day, last_day) > critical:
+    # No window between these two days can break a rule, so one of them settles it without listing the rest.
+    start = max(first_day, rules.earliest_end)
+    end = last_day if rules.latest_end is None else min(last_day, int(rules.latest_end[start]))
+    if trial.strongest(start, end) > critical:
         return True
     first, last = trial.windows(critical, rules)
     return bool(np.any((days[first] <= last_day) & (days[last] >= first_day)))

@@ -11,8 +11,6 @@ from monitor.stats import montecarlo
 from monitor.stats.arrays import Bools, Floats
 from monitor.stats.workers import Workers
 
-_BATCH = 100
-
 
 @dataclass(frozen=True)
 class Share:
@@ -33,15 +31,21 @@ def share_of(happened: Bools | Floats) -> Share:
 
 
 def repeat(
-    experiments: Sequence[montecarlo.Draw], replicates: int, seed: int, workers: Workers, stage: int = 0
+    experiments: Sequence[montecarlo.Draw],
+    replicates: int,
+    seed: int,
+    workers: Workers,
+    *,
+    stage: int = 0,
+    batch: int = 100,
 ) -> list[Floats]:
     """Each experiment's outcomes, a row for each replicate.
 
     No random numbers are shared between experiments, between stages, or with the tests' own nulls.
     """
-    firsts = range(0, replicates, _BATCH)
+    firsts = range(0, replicates, batch)
     tasks = [
-        (experiment, (stage, number, first), min(_BATCH, replicates - first))
+        (experiment, (stage, number, first), min(batch, replicates - first))
         for number, experiment in enumerate(experiments)
         for first in firsts
     ]
