@@ -12,8 +12,8 @@ from monitor.formats.areas import Areas, read_adjacency, read_areas, read_points
 from monitor.formats.table import read_table
 from monitor.reporting.document import Document, as_document
 from monitor.stats.arrays import Ints
+from monitor.stats.choices import AreaModel, Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.spatial import models
-from monitor.stats.spatial.choices import AreaModel, Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.spatial.flexible import ConnectedSets
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.results import Cluster, ScanResult

@@ -18,11 +18,10 @@ from monitor.reporting.document import Document
 from monitor.reporting.rows import as_rows
 from monitor.reporting.wording import listed, number
 from monitor.stats.arrays import Floats
-from monitor.stats.choices import Score
+from monitor.stats.choices import Score, require_choice
 from monitor.stats.multiplicity import holm
 from monitor.stats.smallarea import focused
 from monitor.stats.smallarea.null import Simulation
-from monitor.stats.spatial.choices import require_choice
 from monitor.stats.spatial.geometry import Points
 
 

@@ -17,12 +17,11 @@ from monitor.reporting.rows import as_rows
 from monitor.reporting.sections import write_section_page
 from monitor.reporting.wording import listed
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.choices import Smoothing
+from monitor.stats.choices import Smoothing, require_choice
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.rates import smoothing as smoothers
 from monitor.stats.rates.ratios import standardised_ratios
 from monitor.stats.rates.standardisation import direct_rates
-from monitor.stats.spatial.choices import require_choice
 from monitor.stats.spatial.models import standardised_expected
 
 _GLOBAL_SMOOTHERS = {

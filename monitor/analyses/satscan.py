@@ -26,7 +26,7 @@ from monitor.stats.workers import Progress, start_workers
 _SUFFIXES = {"summary": ".txt", **{table: f".{table}.txt" for table in ("col", "gis", "rr", "llr")}}
 
 
-def run_satscan(
+def satscan(
     parameters: PathLike,
     *,
     out: PathLike | None = None,

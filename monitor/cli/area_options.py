@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from monitor.errors import InputError
+
 Areas = Annotated[Path, Argument(help="Table with id, x,y or lon,lat, and the counts.")]
 Cases = Annotated[str, Option(metavar="COLUMN", help="Column of cases.")]
 Population = Annotated[
@@ -19,3 +21,11 @@ Boundaries = Annotated[
 GeoJson = Annotated[
     Path | None, Option(metavar="FILE", help="Also write the areas and their figures for a GIS.")
 ]
+Rings = Annotated[str | None, Option(metavar="R1,R2,...", help="Outer radii of the rings.")]
+
+
+def radii(text: str | None) -> list[float]:
+    try:
+        return [float(radius) for radius in text.split(",")] if text else []
+    except ValueError:
+        raise InputError(f"--rings is {text}. Give distances with commas between, such as 2,5,10.") from None

@@ -5,11 +5,13 @@ from typing import Annotated
 
 from typer import Option
 
+import monitor
 from monitor import defaults
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import scan
-from monitor.cli.scan_output import run_scan
-from monitor.stats.spatial import choices
+from monitor.cli.output import call
+from monitor.cli.scan_output import summarise_scan
+from monitor.stats import choices
 
 Model = Annotated[choices.AreaModel, Option(help="Bernoulli needs a population that includes the cases.")]
 Rates = Annotated[choices.Rates, Option(help="Look for raised rates, lowered ones, or both.")]
@@ -59,9 +61,7 @@ def circular(
     as_json: options.Json = False,
 ) -> None:
     """Find round or elliptic clusters of any size (Kulldorff's scan)."""
-    from monitor.analyses.area_scans import scan_circular
-
-    run_scan(scan_circular, locals())
+    call(monitor.scan_circular, summarise_scan, locals())
 
 
 @scan.command()
@@ -93,6 +93,4 @@ def flexible(
     as_json: options.Json = False,
 ) -> None:
     """Find clusters of any connected shape (Tango and Takahashi's scan)."""
-    from monitor.analyses.area_scans import scan_flexible
-
-    run_scan(scan_flexible, locals())
+    call(monitor.scan_flexible, summarise_scan, locals())

@@ -5,9 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import monitor
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import rates
-from monitor.cli.output import emit, print_table
+from monitor.cli.output import call, print_table
 from monitor.reporting.document import Document
 from monitor.reporting.wording import count, number, p_value, ratio
 from monitor.stats.choices import Smoothing
@@ -37,23 +38,7 @@ def sir(
     as_json: options.Json = False,
 ) -> None:
     """Observed over expected cases in each area (SIR or SMR), raw and smoothed."""
-    from monitor.analyses.rates import rates_sir
-
-    document = rates_sir(
-        areas,
-        cases=cases,
-        population=population,
-        expected=expected,
-        by=_columns(by),
-        strata=strata,
-        reference_rates=reference_rates,
-        smoothing=smoothing,
-        adjacency=adjacency,
-        html=html,
-        boundaries=boundaries,
-        geojson=geojson,
-    )
-    emit(document, as_json, _print_ratios)
+    call(monitor.rates_sir, _print_ratios, locals() | {"by": _columns(by)})
 
 
 @rates.command()
@@ -76,21 +61,7 @@ def standardise(
     as_json: options.Json = False,
 ) -> None:
     """Directly standardised rates, with Fay and Feuer's limits."""
-    from monitor.analyses.rates import rates_standardise
-
-    document = rates_standardise(
-        strata,
-        by=_columns(by),
-        cases=cases,
-        population=population or "population",
-        standard=standard,
-        per=per,
-        areas=areas,
-        html=html,
-        boundaries=boundaries,
-        geojson=geojson,
-    )
-    emit(document, as_json, _print_rates)
+    call(monitor.rates_standardise, _print_rates, locals() | {"by": _columns(by)})
 
 
 @rates.command()
@@ -109,20 +80,7 @@ def trend(
     as_json: options.Json = False,
 ) -> None:
     """Test for a trend in yearly prevalence, and give its annual percent change."""
-    from monitor.analyses.trend import rates_trend
-
-    document = rates_trend(
-        file,
-        cases=cases,
-        population=population,
-        expected=expected,
-        year=year,
-        by=by,
-        adjust=_columns(adjust),
-        per=per,
-        html=html,
-    )
-    emit(document, as_json, _print_trends)
+    call(monitor.rates_trend, _print_trends, locals() | {"adjust": _columns(adjust)})
 
 
 def _columns(given: list[str] | None) -> list[str]:

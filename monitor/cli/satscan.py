@@ -5,9 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import monitor
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import app
-from monitor.cli.scan_output import run_scan
+from monitor.cli.output import call
+from monitor.cli.scan_output import summarise_scan
 
 _AS_IN_FILE = "as in the .prm"
 
@@ -30,6 +32,4 @@ def satscan(
     as_json: options.Json = False,
 ) -> None:
     """Run an existing SaTScan analysis from its own files."""
-    from monitor.analyses.satscan import run_satscan
-
-    run_scan(run_satscan, locals())
+    call(monitor.satscan, summarise_scan, locals())

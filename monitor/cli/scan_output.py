@@ -1,30 +1,22 @@
-"""Running a scan from the command line, and printing its clusters."""
+"""Printing a scan's clusters."""
 
-from collections.abc import Callable
-from typing import Any
-
-from monitor.cli.output import emit, print_table, progress
+from monitor.cli.output import print_table
 from monitor.reporting import wording
 from monitor.reporting.document import Document
 
 _MOST_PRINTED = 10
 
 
-def run_scan(function: Callable[..., Document], given: dict[str, Any]) -> None:
-    """`given` is a command's `locals()`: its options, which are named as the function's arguments."""
-    arguments = {name: value for name, value in given.items() if name != "as_json" and value is not function}
-    with progress() as report:
-        document = function(**arguments, progress=report)
-    emit(document, given["as_json"], _summarise)
-
-
-def _summarise(document: Document) -> None:
+def summarise_scan(document: Document) -> None:
     clusters = document["clusters"]
-    print(_verdict(clusters))
+    adjusted = document.get("adjusted_for_multiple_testing", True)
+    if adjusted or not clusters:
+        print(_verdict(clusters))
     if clusters:
         dates = ["dates"] * ("first_date" in clusters[0])
         rows = [_row(number, cluster) for number, cluster in enumerate(clusters[:_MOST_PRINTED], start=1)]
-        print_table(["", "cases", "expected", "ratio", "statistic", "p", *dates, "areas"], rows)
+        p = "p" if adjusted else "p, unadjusted"
+        print_table(["", "cases", "expected", "ratio", "statistic", p, *dates, "areas"], rows)
     if len(clusters) > _MOST_PRINTED:
         print(f"--json lists {len(clusters) - _MOST_PRINTED} weaker ones too.")
     if files := document.get("files"):
@@ -46,7 +38,7 @@ def _row(number: int, cluster: Document) -> list[object]:
         number,
         wording.number(cluster["observed"]),
         wording.number(cluster["expected"]),
-        wording.ratio(cluster["observed"] / cluster["expected"]),
+        wording.ratio(cluster["observed"] / cluster["expected"] if cluster["expected"] else None),
         f"{cluster['statistic']:.3f}",
         wording.p_value(cluster["p_value"]),
         *[" to ".join(map(str, ends))] * dated,

@@ -1,31 +1,19 @@
 """`monitor scan besag-newell`, `turnbull`, `gam`, `whittemore` and `focused`."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
+import monitor
 from monitor import defaults
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import scan
-from monitor.cli.output import emit, print_table, progress
-from monitor.errors import InputError
+from monitor.cli.output import call, print_table
+from monitor.cli.scan_output import summarise_scan
 from monitor.reporting.document import Document
-from monitor.reporting.wording import count, listed, number, p_value, ratio
+from monitor.reporting.wording import count, number, p_value, ratio
 from monitor.stats.choices import Score
-
-_MOST_PRINTED = 10
-
-
-def _run(
-    function: Callable[..., Document], summarise: Callable[[Document], None], given: dict[str, Any]
-) -> None:
-    """`given` is a command's `locals()`: its options, which are named as the function's arguments."""
-    arguments = {name: value for name, value in given.items() if name != "as_json" and value is not function}
-    with progress() as report:
-        document = function(**arguments, progress=report)
-    emit(document, given["as_json"], summarise)
 
 
 @scan.command("besag-newell")
@@ -45,9 +33,7 @@ def besag_newell(
     as_json: options.Json = False,
 ) -> None:
     """Find where k cases occur among unusually few people."""
-    from monitor.analyses.area_tests import scan_besag_newell
-
-    _run(scan_besag_newell, _print_besag_newell, locals())
+    call(monitor.scan_besag_newell, _print_besag_newell, locals())
 
 
 @scan.command()
@@ -68,9 +54,7 @@ def turnbull(
     as_json: options.Json = False,
 ) -> None:
     """Find the circles of a set population with most cases."""
-    from monitor.analyses.area_tests import scan_turnbull
-
-    _run(scan_turnbull, _print_clusters, locals())
+    call(monitor.scan_turnbull, summarise_scan, locals())
 
 
 @scan.command()
@@ -92,9 +76,7 @@ def gam(
     as_json: options.Json = False,
 ) -> None:
     """Map every circle with an excess (Openshaw's geographical analysis machine)."""
-    from monitor.analyses.area_tests import scan_gam
-
-    _run(scan_gam, _print_gam, locals())
+    call(monitor.scan_gam, _print_gam, locals())
 
 
 @scan.command()
@@ -112,9 +94,7 @@ def whittemore(
     as_json: options.Json = False,
 ) -> None:
     """Test whether cases are closer together than the population, over the whole map."""
-    from monitor.analyses.area_tests import scan_whittemore
-
-    _run(scan_whittemore, _print_whittemore, locals())
+    call(monitor.scan_whittemore, _print_whittemore, locals())
 
 
 @scan.command()
@@ -129,7 +109,7 @@ def focused(
     score: Annotated[Score, Option(help="How risk is thought to fall with distance.")] = "inverse-rank",
     reach: Annotated[float | None, Option(help="Distance of a linear, exponential or step decline.")] = None,
     relative_risk: Annotated[float, Option(help="Risk at the source, for those three.")] = 3,
-    rings: Annotated[str | None, Option(metavar="R1,R2,...", help="Outer radii of the rings.")] = None,
+    rings: area.Rings = None,
     cases: area.Cases = "cases",
     population: area.Population = None,
     expected: area.Expected = None,
@@ -142,35 +122,7 @@ def focused(
     as_json: options.Json = False,
 ) -> None:
     """Test whether the risk is raised near one or more sources."""
-    from monitor.analyses.focused import scan_focused
-
-    _run(scan_focused, _print_focused, locals() | {"source": source or (), "rings": _radii(rings)})
-
-
-def _radii(text: str | None) -> list[float]:
-    try:
-        return [float(radius) for radius in text.split(",")] if text else []
-    except ValueError:
-        raise InputError(f"--rings is {text}. Give distances with commas between, such as 2,5,10.") from None
-
-
-def _print_clusters(document: Document) -> None:
-    if not (clusters := document["clusters"]):
-        print("No cluster was found.")
-        return
-    p_heading = "p" if document.get("adjusted_for_multiple_testing", True) else "p, unadjusted"
-    rows = [
-        (
-            rank,
-            *(number(each[field]) for field in ("observed", "expected", "statistic")),
-            p_value(each["p_value"]),
-            listed(each["areas"], 5),
-        )
-        for rank, each in enumerate(clusters[:_MOST_PRINTED], start=1)
-    ]
-    print_table(["", "cases", "expected", "statistic", p_heading, "areas"], rows)
-    if len(clusters) > _MOST_PRINTED:
-        print(f"--json and --html list {len(clusters) - _MOST_PRINTED} weaker ones too.")
+    call(monitor.scan_focused, _print_focused, locals() | {"rings": area.radii(rings)})
 
 
 def _print_besag_newell(document: Document) -> None:
@@ -179,7 +131,7 @@ def _print_besag_newell(document: Document) -> None:
         f"{count(overall['statistic'], 'centre')} with p of {document['alpha']:g} or less; "
         f"p-value of the overall test: {p_value(overall['p_value'])}."
     )
-    _print_clusters(document)
+    summarise_scan(document)
 
 
 def _print_gam(document: Document) -> None:
@@ -187,7 +139,7 @@ def _print_gam(document: Document) -> None:
         f"{len(document['circles']):,} of {count(document['circles_tested'], 'circle')} "
         f"with p of {document['alpha']:g} or less."
     )
-    _print_clusters(document)
+    summarise_scan(document)
 
 
 def _print_whittemore(document: Document) -> None:

@@ -33,6 +33,16 @@ TITLES = {
     "whittemore": "Whittemore's test",
     "focused": "Risk near a source",
 }
+SMOOTHED_MAP = (
+    "smoothed",
+    shading.SMOOTHED,
+    "Smoothed: the best guide to risk. Small areas are pulled to the mean.",
+)
+PROBABILITY_MAP = (
+    "p_value",
+    shading.PROBABILITY,
+    "Probability: up to 1 area in 20 is under 0.05 by chance alone.",
+)
 _MOST_CIRCLES = 400
 _MOST_FOREST_ROWS = 70
 
@@ -98,13 +108,9 @@ def _ratio_maps(areas: list[Document], geography: Geography | None) -> list[Mark
     areas = _in_map_order(areas, geography)
     _, counts = ratios_and_notes(column(areas, "observed"), column(areas, "expected"))
     maps = (
-        (
-            "smoothed",
-            shading.SMOOTHED,
-            "Smoothed: the best guide to risk. Small areas are pulled to the mean.",
-        ),
+        SMOOTHED_MAP,
         ("sir", shading.RATIO, "Raw: areas with few expected cases often look extreme by chance."),
-        ("p_value", shading.PROBABILITY, "Probability: up to 1 area in 20 is under 0.05 by chance alone."),
+        PROBABILITY_MAP,
     )
     return [
         geography.draw(

@@ -1,6 +1,19 @@
-"""The names of methods, kept apart so that `--help` loads nothing heavy."""
+"""The names of methods and their options, kept apart so that `--help` loads nothing heavy."""
 
-from typing import Literal
+from typing import Literal, get_args
 
+from monitor.errors import InputError
+
+AreaModel = Literal["poisson", "bernoulli"]
+Rates = Literal["high", "low", "both"]
+PValueMethod = Literal["standard", "early", "gumbel", "auto"]
+Overlap = Literal[
+    "none", "no-centre-in-other", "no-centre-in-stronger", "no-centre-in-weaker", "no-mutual-centres", "any"
+]
 Score = Literal["inverse-rank", "inverse-distance", "linear", "exponential", "step"]
 Smoothing = Literal["poisson-gamma", "clayton-kaldor", "marshall", "marshall-local"]
+
+
+def require_choice(flag: str, value: str, choices: object) -> None:
+    if value not in get_args(choices):
+        raise InputError(f"{flag} is {value}. Give one of {', '.join(get_args(choices))}.")

@@ -11,7 +11,7 @@ from monitor.formats.columns import BadValueError
 from monitor.formats.satscan.parameters import Parameters, Section, plain_number
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit, parse_moment
 from monitor.stats.arrays import Floats
-from monitor.stats.spatial.choices import Overlap, PValueMethod, Rates
+from monitor.stats.choices import Overlap, PValueMethod, Rates
 from monitor.stats.spatial.settings import Inference, Selection, Target
 from monitor.stats.spatial.windows import Ellipses, Periods, SizeLimit
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from monitor import limits
 from monitor.stats.arrays import Floats, Ints
+from monitor.stats.choices import Overlap
 from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial import offers, sweep
 from monitor.stats.spatial.chains import ByDistance, Caps, Chains, Listed, Orders
-from monitor.stats.spatial.choices import Overlap
 from monitor.stats.spatial.lanes import LANES
 from monitor.stats.spatial.models import Counts, Model
 from monitor.stats.spatial.overlap import Kept

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from monitor import defaults
 from monitor.errors import InputError
+from monitor.stats.choices import Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.montecarlo import check_replicates
-from monitor.stats.spatial.choices import Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.spatial.models import Bernoulli, Model, Permutation
 from monitor.stats.spatial.scores import Scoring
 

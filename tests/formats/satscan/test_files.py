@@ -9,7 +9,7 @@ import pytest
 import shapefile
 from hypothesis import given, settings, strategies as st
 
-from monitor.analyses.satscan import run_satscan
+from monitor import satscan
 from monitor.errors import InputError
 from monitor.formats.satscan.study import read_study
 from monitor.formats.satscan.timeline import Timeline, Unit, parse_moment
@@ -51,7 +51,7 @@ def write(folder, settings=None, **files):
 
 
 def first_cluster(folder, settings=None, **files):
-    return run_satscan(write(folder, settings, **files), jobs=1)["clusters"][0]
+    return satscan(write(folder, settings, **files), jobs=1)["clusters"][0]
 
 
 def day(text):
@@ -199,7 +199,7 @@ def test_ids_at_one_point_are_one_location(tmp_path):
 
 def test_rows_left_out_are_counted_and_every_output_agrees(tmp_path):
     relaxed = {"Data Checking": "StudyPeriodCheckType=1 GeographicalCoordinatesCheckType=1"}
-    document = run_satscan(write(tmp_path, relaxed, cas=FILES["cas"] + "\na 3 1999\nz 2 2001"))
+    document = satscan(write(tmp_path, relaxed, cas=FILES["cas"] + "\na 3 1999\nz 2 2001"))
     assert document["cases"] == 13
     assert sum(int(line.split()[1]) for line in (tmp_path / "s.rr.txt").read_text("utf-8").splitlines()) == 13
     outside, unknown = document["warnings"]
@@ -222,7 +222,7 @@ def test_rows_left_out_are_counted_and_every_output_agrees(tmp_path):
     ],
 )
 def test_warnings(tmp_path, settings, files, words):
-    (warning,) = run_satscan(write(tmp_path, settings, **files))["warnings"]
+    (warning,) = satscan(write(tmp_path, settings, **files))["warnings"]
     assert words in warning
 
 
@@ -282,7 +282,7 @@ def test_faults_name_their_place(tmp_path, settings, files, words):
 
 def test_a_prm_cannot_choose_the_folder_or_replace_an_input(tmp_path):
     (folder := tmp_path / "My Study (é)").mkdir()
-    document = run_satscan(write(folder, {"Output": "ResultsFile=../notes.cfg"}))
+    document = satscan(write(folder, {"Output": "ResultsFile=../notes.cfg"}))
     assert document["files"]["summary"] == str(folder / "notes.txt")
     assert list(tmp_path.iterdir()) == [folder]
     shutil.copy(folder / "s.cas", folder / "cases.txt")
@@ -348,7 +348,7 @@ def test_any_files_give_a_result_or_a_refusal(tmp_path_factory, kind, changes, f
         chosen[section] = f"{chosen.get(section, '')} {key}={value}"
     texts = {suffix: f"{FILES[suffix] * added}\n{text}" for suffix, (added, text) in files.items()}
     with contextlib.suppress(InputError):
-        document = run_satscan(write(tmp_path_factory.mktemp("fuzz"), chosen, **texts), jobs=1)
+        document = satscan(write(tmp_path_factory.mktemp("fuzz"), chosen, **texts), jobs=1)
         assert to_json(document)
         assert all(
             0 < cluster["p_value"] <= 1 and cluster["statistic"] > 0 for cluster in document["clusters"]
