@@ -149,6 +149,12 @@ def _label(field: str, value: Any) -> str:
     return {"risk": "{}-fold", "cluster": "True cluster: {}"}.get(field, "{}").format(_cell(field, value))
 
 
+def _line_name(field: str, fields: Sequence[str]) -> str:
+    if field == "significant" and "published" in fields:
+        return "monitor"
+    return _heading(field) if len(fields) > 1 else ""
+
+
 def _figures(layout: _Layout, rows: Sequence[Document]) -> list[_Figure]:
     if (x := layout.x) is None:
         return []
@@ -158,7 +164,7 @@ def _figures(layout: _Layout, rows: Sequence[Document]) -> list[_Figure]:
     figures = []
     for title, panel in _grouped(shown, layout.figure_for_each).items():
         lines = [
-            (", ".join(filter(None, [label, _heading(y) if len(layout.ys) > 1 else ""])), y, members)
+            (", ".join(filter(None, [label, _line_name(y, layout.ys)])), y, members)
             for label, members in _grouped(panel, layout.line_for_each).items()
             for y in layout.ys
         ]
