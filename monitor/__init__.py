@@ -13,10 +13,20 @@ from monitor.version import __version__ as __version__
 
 # Each is imported on first use, so that a command loads only what it needs.
 _FUNCTIONS = {
+    "monitor.analyses.area_scans": ["scan_circular", "scan_flexible"],
     "monitor.analyses.area_tests": ["scan_besag_newell", "scan_gam", "scan_turnbull", "scan_whittemore"],
     "monitor.analyses.focused": ["scan_focused"],
     "monitor.analyses.lookup": ["lookup_build", "lookup_show"],
     "monitor.analyses.rates": ["rates_sir", "rates_standardise"],
+    "monitor.analyses.satscan": ["satscan"],
+    "monitor.analyses.simulation_maps": [
+        "simulate_circular",
+        "simulate_flexible",
+        "simulate_sir",
+        "simulate_turnbull",
+    ],
+    "monitor.analyses.simulation_studies": ["simulate_study"],
+    "monitor.analyses.simulation_temporal": ["simulate_detectable", "simulate_temporal"],
     "monitor.analyses.temporal": ["scan_temporal"],
     "monitor.analyses.trend": ["rates_trend"],
     "monitor.schedule.inbox": ["import_inbox"],
@@ -49,6 +59,7 @@ _FUNCTIONS = {
 _HOMES = {function: module for module, functions in _FUNCTIONS.items() for function in functions}
 
 if TYPE_CHECKING:
+    from monitor.analyses.area_scans import scan_circular as scan_circular, scan_flexible as scan_flexible
     from monitor.analyses.area_tests import (
         scan_besag_newell as scan_besag_newell,
         scan_gam as scan_gam,
@@ -58,6 +69,18 @@ if TYPE_CHECKING:
     from monitor.analyses.focused import scan_focused as scan_focused
     from monitor.analyses.lookup import lookup_build as lookup_build, lookup_show as lookup_show
     from monitor.analyses.rates import rates_sir as rates_sir, rates_standardise as rates_standardise
+    from monitor.analyses.satscan import satscan as satscan
+    from monitor.analyses.simulation_maps import (
+        simulate_circular as simulate_circular,
+        simulate_flexible as simulate_flexible,
+        simulate_sir as simulate_sir,
+        simulate_turnbull as simulate_turnbull,
+    )
+    from monitor.analyses.simulation_studies import simulate_study as simulate_study
+    from monitor.analyses.simulation_temporal import (
+        simulate_detectable as simulate_detectable,
+        simulate_temporal as simulate_temporal,
+    )
     from monitor.analyses.temporal import scan_temporal as scan_temporal
     from monitor.analyses.trend import rates_trend as rates_trend
     from monitor.schedule.inbox import import_inbox as import_inbox

@@ -45,6 +45,11 @@ class AnnualSettings(_Section):
     recent_months: int = Field(default=24, ge=1, le=240)
     overlap: Annotated[float, Field(gt=0, le=1)] = 0.75
 
+    @property
+    def has_usual_windows(self) -> bool:
+        """What has been simulated of false alarms and power holds only for these."""
+        return (self.years, self.longest_months, self.recent_months) == (5, 18, 24)
+
 
 class TrendSettings(_Section):
     years: int = Field(default=10, ge=4, le=50)
@@ -65,7 +70,7 @@ class SpatialSettings(_Section):
     adjust_for_age: bool = True
     max_population: Annotated[float, Field(gt=0, le=0.5)] = 0.5
     max_distance: Annotated[float, Field(gt=0)] | None = None
-    flexible_areas: int = Field(default=10, ge=2, le=limits.FLEXIBLE_AREAS)
+    flexible_areas: int = Field(default=15, ge=2, le=limits.FLEXIBLE_AREAS)
     flexible_restricted: Annotated[float, Field(gt=0, lt=1)] | None = None
     bin_months: Literal[1, 3, 6, 12] = 3
     longest_months: int = Field(default=24, ge=12, le=240)

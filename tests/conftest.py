@@ -1,7 +1,11 @@
+import os
 import shutil
+import uuid
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.registries import Home
 
 settings.register_profile(
     "quick",
@@ -22,11 +26,40 @@ def _own_environment(monkeypatch):
     monkeypatch.setenv("MONITOR_DEBUG", "1")
 
 
+@pytest.fixture
+def home(tmp_path):
+    return Home(tmp_path / "My Registry (é)")
+
+
+@pytest.fixture
+def postgres_url():
+    """A new database on the server that MONITOR_TEST_POSTGRES_URL names."""
+    server = os.environ.get("MONITOR_TEST_POSTGRES_URL")
+    if not server:
+        pytest.skip("MONITOR_TEST_POSTGRES_URL is not set")
+    import psycopg
+
+    name = f"monitor_test_{uuid.uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        yield f"{server.rpartition('/')[0]}/{name}"
+        connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def any_home(request, tmp_path):
+    """A workspace on each engine."""
+    url = request.getfixturevalue("postgres_url") if request.param == "postgresql" else None
+    return Home(tmp_path / "home", url)
+
+
 @pytest.fixture(scope="module")
 def browser():
     from playwright.sync_api import sync_playwright
 
-    executable = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    executable = next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
     if executable is None:
         pytest.skip("Chromium is not on the PATH")
     with sync_playwright() as playwright:

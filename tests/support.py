@@ -1,7 +1,9 @@
 """Helpers that tests share."""
 
+import csv
 import io
 import json
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,3 +52,24 @@ def refusal(*arguments):
     assert outcome.code == 2, outcome
     assert outcome.out == ""
     return outcome.err
+
+
+def write_table(path, rows):
+    """Rows are dicts; the columns are those that any of them has."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys(column for row in rows for column in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def read_rows(path):
+    with path.open(newline="", encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited too long"
+        time.sleep(0.02)

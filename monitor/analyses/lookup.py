@@ -8,9 +8,10 @@ from monitor.errors import InputError
 from monitor.files import PathLike, write_text
 from monitor.formats.lambda_table import SHIPPED, lambda_table_text, shipped_table
 from monitor.reporting.document import Document, as_document
-from monitor.stats.temporal import lookup
+from monitor.stats.temporal import table_building
 from monitor.stats.temporal.kernels import FEWEST_CASES
-from monitor.stats.temporal.null import DEFICIT, EXCESS, Null, simulate_null
+from monitor.stats.temporal.lookup import DEFICIT, EXCESS
+from monitor.stats.temporal.null import Null, simulate_null
 from monitor.stats.workers import Progress, start_workers
 
 _REPLICATES_BEYOND_TABLE = 9999
@@ -56,7 +57,9 @@ def lookup_build(
     if replicates is not None and replicates < 1000:
         raise InputError(f"--replicates is {replicates}. A table needs at least 1,000.")
     with start_workers(jobs, cluster, progress) as workers:
-        table = lookup.build_table(sorted(set(cases)) or lookup.CASE_COUNTS, replicates, seed, workers)
+        table = table_building.build_table(
+            sorted(set(cases)) or table_building.CASE_COUNTS, replicates, seed, workers
+        )
     path = SHIPPED if out is None else Path(out)
     write_text(path, lambda_table_text(table))
     path.chmod(0o644)  # It holds no patient data, and other accounts may share the installation.

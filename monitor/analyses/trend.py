@@ -86,7 +86,7 @@ def trend_document(
         groups=groups,
         pooled=pooled
         and {
-            **_change(pooled.slope),
+            **slope_fields(pooled.slope),
             "groups": len(pooled.weights),
             "heterogeneity": _chi_square(pooled.heterogeneity),
             "between_variance": pooled.between_variance,
@@ -114,8 +114,8 @@ def series_fields(
     return {
         "cases": float(found.sum()),
         "verdict": trend.verdict,
-        **_change(trend.slope),
-        "adjusted": trend.adjusted_slope and _change(trend.adjusted_slope),
+        **slope_fields(trend.slope),
+        "adjusted": trend.adjusted_slope and slope_fields(trend.adjusted_slope),
         "paired": trend.paired,
         "monotonic": trend.monotonic,
         "heterogeneity": _chi_square(trend.heterogeneity),
@@ -125,7 +125,7 @@ def series_fields(
     }
 
 
-def _change(slope: Slope | None) -> Document:
+def slope_fields(slope: Slope | None) -> Document:
     fields = ("annual_percent_change", "lower", "upper", "p_value", "penalised")
     return {field: slope and getattr(slope, field) for field in fields}
 

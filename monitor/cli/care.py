@@ -66,9 +66,7 @@ def erase(
 
     def summarise(document: Document) -> None:
         done = document["erased"]
-        print(
-            f"{'Erased' if done else 'Would erase'} {wording.count(document['versions'], 'version')} of the case."
-        )
+        print("Erased" if done else "Would erase", wording.count(document["versions"], "version"), "of it.")
         if document["runs"]:
             print(f"These runs used it, and a rerun of them may differ: {', '.join(document['runs'])}.")
         for heading, name in (

@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Context, Option
 
 import monitor
-from monitor.cli import options
+from monitor.cli import area_options, options
 from monitor.cli.groups import app
-from monitor.cli.output import emit, progress
+from monitor.cli.output import call
 from monitor.reporting import wording
 from monitor.reporting.document import Document
 
@@ -23,7 +23,7 @@ def enquiry(
     ] = None,
     source: Annotated[str | None, Option(help="The name of an imported source.")] = None,
     place: Annotated[str | None, Option(metavar="X,Y", help="A point, in the areas' coordinates.")] = None,
-    rings: Annotated[list[float] | None, Option("--ring", help="A ring's radius; may be repeated.")] = None,
+    rings: area_options.Rings = None,
     year: options.Year = None,
     html: Annotated[Path | None, Option(help="Where to write the report.", show_default="in output/")] = None,
     seed: Annotated[int | None, Option(help="Seed of the random numbers.", show_default="as set")] = None,
@@ -31,22 +31,7 @@ def enquiry(
     as_json: options.Json = False,
 ) -> None:
     """Answer "is there an excess here?" for some areas, a source or a place."""
-    with progress() as report:
-        document = monitor.enquiry(
-            registry,
-            subgroup,
-            areas=areas or (),
-            source=source,
-            place=place,
-            rings=rings or (),
-            year=year,
-            html=html,
-            workspace=context.obj,
-            seed=seed,
-            jobs=jobs,
-            progress=report,
-        )
-    emit(document, as_json, _summarise)
+    call(monitor.enquiry, _summarise, locals() | {"rings": area_options.radii(rings)})
 
 
 def _summarise(document: Document) -> None:
@@ -59,7 +44,5 @@ def _summarise(document: Document) -> None:
             f"Do cases lie nearer than births do? {wording.p_is(document['focused']['bithell']['p_value'])}"
         )
     if document["unplaced_ids"]:
-        print(
-            f"{wording.count(len(document['unplaced_ids']), 'case')} could not be placed; the report names them."
-        )
+        print(f"{wording.count(len(document['unplaced_ids']), 'case')} could not be placed: see the report.")
     print(f"Report: {document['report']}")

@@ -5,10 +5,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import monitor
 from monitor import defaults
 from monitor.cli import options
 from monitor.cli.groups import subgroup
-from monitor.cli.output import emit, print_table, progress
+from monitor.cli.output import call, print_table
 from monitor.reporting.document import Document
 
 lookup = subgroup("lookup", "The table of critical values behind the temporal scan.")
@@ -22,18 +23,13 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Print the critical values of ln lambda for a number of cases."""
-    from monitor.analyses.lookup import lookup_show
+    call(monitor.lookup_show, _summarise, locals())
 
-    def summarise(document: Document) -> None:
-        print(f"Critical ln lambda for {cases:,} cases, from the {document['source']}:")
-        excess, deficit = document["critical_log_lambda"], document["critical_log_lambda_deficit"]
-        print_table(
-            ["p", "excess", "deficit"], [(p, f"{excess[p]:.3f}", f"{deficit[p]:.3f}") for p in excess]
-        )
 
-    with progress() as report:
-        document = lookup_show(cases, seed=seed, jobs=jobs, progress=report)
-    emit(document, as_json, summarise)
+def _summarise(document: Document) -> None:
+    print(f"Critical ln lambda for {document['cases']:,} cases, from the {document['source']}:")
+    excess, deficit = document["critical_log_lambda"], document["critical_log_lambda_deficit"]
+    print_table(["p", "excess", "deficit"], [(p, f"{excess[p]:.3f}", f"{deficit[p]:.3f}") for p in excess])
 
 
 @lookup.command()
@@ -46,19 +42,5 @@ def build(
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
-    """Simulate the table afresh. The whole table takes about 40 minutes of one core."""
-    from monitor.analyses.lookup import lookup_build
-
-    with progress() as report:
-        document = lookup_build(
-            out=out,
-            cases=cases or (),
-            replicates=replicates,
-            seed=seed,
-            jobs=jobs,
-            cluster=cluster,
-            progress=report,
-        )
-    emit(
-        document, as_json, lambda built: print(f"Wrote {built['case_counts']} case counts to {built['file']}")
-    )
+    """Simulate the table afresh. The whole table takes about half an hour of one core."""
+    call(monitor.lookup_build, lambda built: print(f"Wrote {built['file']}"), locals())

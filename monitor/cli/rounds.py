@@ -153,9 +153,7 @@ def _summarise_round(document: Document) -> None:
         p = wording.p_is(cluster["p_value"])
         print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({p}{label})")
     by_chance = wording.number(round(document["alarms_expected_by_chance"], 1))
-    print(
-        f"{document['alarms']} of {wording.count(document['tests'], 'test')} alarmed; chance alone gives about {by_chance}."
-    )
+    print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
     if document.get("differences"):
         _summarise_differences(document["differences"])
     print(f"Report: {document['report']}")

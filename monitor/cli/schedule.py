@@ -79,7 +79,7 @@ def status(context: Context, as_json: options.Json = False) -> None:
 
 
 @schedule.command("test-mail")
-def test_mail(context: Context, as_json: options.Json = False) -> None:
+def send_test_mail(context: Context, as_json: options.Json = False) -> None:
     """Send a test message with the [mail] settings."""
     document = monitor.schedule_test_mail(workspace=context.obj)
     emit(document, as_json, lambda sent: print(f"Sent to {', '.join(sent['sent_to'])}."))

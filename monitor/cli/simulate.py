@@ -1,15 +1,15 @@
 """`monitor simulate`."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+import monitor
 from monitor import defaults
 from monitor.cli import area_options, options
 from monitor.cli.groups import subgroup
-from monitor.cli.output import emit, print_table, progress
+from monitor.cli.output import call, print_table
 from monitor.reporting.document import Document
 
 simulate = subgroup("simulate", "How often the tests find a true cluster, and how often a false one.")
@@ -56,10 +56,7 @@ def temporal(
     as_json: options.Json = False,
 ) -> None:
     """The annual scan's power and false alarms, for your own case counts."""
-    given = dict(locals())
-    from monitor.analyses.simulation_temporal import simulate_temporal
-
-    _run(simulate_temporal, **given)
+    call(monitor.simulate_temporal, _summarise, locals())
 
 
 @simulate.command()
@@ -76,10 +73,7 @@ def detectable(
     as_json: options.Json = False,
 ) -> None:
     """The six-month rise in risk that the annual scan finds four times in five."""
-    given = dict(locals())
-    from monitor.analyses.simulation_temporal import simulate_detectable
-
-    _run(simulate_detectable, **given)
+    call(monitor.simulate_detectable, _summarise, locals())
 
 
 @simulate.command()
@@ -101,10 +95,7 @@ def circular(
     as_json: options.Json = False,
 ) -> None:
     """The circular scan's power and false alarms on your map."""
-    given = dict(locals())
-    from monitor.analyses.simulation_maps import simulate_circular
-
-    _run(simulate_circular, **given)
+    call(monitor.simulate_circular, _summarise, locals())
 
 
 @simulate.command()
@@ -127,10 +118,7 @@ def flexible(
     as_json: options.Json = False,
 ) -> None:
     """The flexible scan's power and false alarms on your map."""
-    given = dict(locals())
-    from monitor.analyses.simulation_maps import simulate_flexible
-
-    _run(simulate_flexible, **given)
+    call(monitor.simulate_flexible, _summarise, locals())
 
 
 @simulate.command()
@@ -151,10 +139,7 @@ def turnbull(
     as_json: options.Json = False,
 ) -> None:
     """The power and false alarms of Turnbull's test on your map."""
-    given = dict(locals())
-    from monitor.analyses.simulation_maps import simulate_turnbull
-
-    _run(simulate_turnbull, **given)
+    call(monitor.simulate_turnbull, _summarise, locals())
 
 
 @simulate.command()
@@ -176,10 +161,7 @@ def sir(
     as_json: options.Json = False,
 ) -> None:
     """The power and false alarms of testing each area's standardised ratio."""
-    given = dict(locals())
-    from monitor.analyses.simulation_maps import simulate_sir
-
-    _run(simulate_sir, **given)
+    call(monitor.simulate_sir, _summarise, locals())
 
 
 @simulate.command()
@@ -204,17 +186,7 @@ def study(
     Nagarwalla (1995): square. Wyper (2009): sir, scotland. The study same-day is monitor's own check of the
     calibrated and births-adjusted tests.
     """
-    given = dict(locals())
-    from monitor.analyses.simulation_studies import simulate_study
-
-    _run(simulate_study, **given)
-
-
-def _run(analysis: Callable[..., Document], as_json: bool, **given: Any) -> None:
-    """`given` is a command's own arguments. One that was left out takes the analysis's default."""
-    with progress() as report:
-        document = analysis(progress=report, **{key: given[key] for key in given if given[key] is not None})
-    emit(document, as_json, _summarise)
+    call(monitor.simulate_study, _summarise, locals())
 
 
 def _summarise(document: Document) -> None:

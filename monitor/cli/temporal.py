@@ -9,7 +9,7 @@ import monitor
 from monitor import defaults
 from monitor.cli import options
 from monitor.cli.groups import scan
-from monitor.cli.output import emit, print_table, progress
+from monitor.cli.output import call, print_table
 from monitor.reporting import wording
 from monitor.reporting.document import Document
 
@@ -34,24 +34,7 @@ def temporal(
     as_json: options.Json = False,
 ) -> None:
     """Find clusters in a list of dates, with Nagarwalla's variable-window scan."""
-    with progress() as report:
-        document = monitor.scan_temporal(
-            file,
-            start,
-            end,
-            date_column=date_column,
-            date_order=date_order,
-            alpha=alpha,
-            calibrated=calibrated,
-            longest_months=longest_months,
-            recent_months=recent_months,
-            replicates=replicates,
-            seed=seed,
-            jobs=jobs,
-            html=html,
-            progress=report,
-        )
-    emit(document, as_json, _summarise)
+    call(monitor.scan_temporal, _summarise, locals())
 
 
 def _summarise(document: Document) -> None:
@@ -69,10 +52,9 @@ def _summarise(document: Document) -> None:
             print(f"{windows} in {wording.count(len(groups), 'group')}; the strongest of each:")
             headings = ["From", "To", "Cases", "Expected", "ln lambda", "p", "Calibrated p", "Windows", ""]
             print_table(headings, map(_row, groups))
-    if document["windows_too_long"] or document["windows_too_old"]:
-        print(
-            f"Not reported: {document['windows_too_long']} windows too long, {document['windows_too_old']} too old."
-        )
+    too_long, too_old = document["windows_too_long"], document["windows_too_old"]
+    if too_long or too_old:
+        print(f"Significant windows not reported: {too_long:,} too long, {too_old:,} too old.")
 
 
 def _row(group: Document) -> list[object]:

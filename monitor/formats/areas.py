@@ -93,6 +93,8 @@ def unique_ids(table: Table) -> list[str]:
     ids = table.texts("id")
     first_rows: dict[str, int] = {}
     for index, area in enumerate(ids):
+        if area.lower() in ("total", "grand total"):
+            table.fault(index, "id", "a row of totals would be counted as an area", "Remove it")
         if area and (first := first_rows.setdefault(area, index)) != index:
             problem = f"area {area} is also in row {table.row_numbers[first]}"
             table.fault(index, "id", problem, "Keep one row for each area")

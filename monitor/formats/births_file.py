@@ -5,7 +5,7 @@ from datetime import date
 from typing import TypeVar
 
 from monitor.files import PathLike
-from monitor.formats.case_file import identifiers, in_rows
+from monitor.formats.case_file import identifiers, warn_of_repeats
 from monitor.formats.table import Table, read_table
 from monitor.registry.records import AGE_BANDS, Births
 from monitor.settings import ImportSettings
@@ -46,10 +46,7 @@ def births_by_place(table: Table, places: Sequence[Place], today: date) -> dict[
         else:
             problem = f"row {first_row[key]} gives other births for the same place and year"
             table.fault(index, "year", problem, "Keep one row for each year")
-    if repeated:
-        table.warnings.append(
-            f"{table.name}: {in_rows(repeated)}: the same as an earlier row, so counted once."
-        )
+    warn_of_repeats(table, repeated)
     return found
 
 

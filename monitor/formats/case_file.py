@@ -1,7 +1,7 @@
 """The EUROCAT case file."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import compress
@@ -57,11 +57,10 @@ def read_cases(path: PathLike, settings: ImportSettings, order: Order | None, to
     )
     registries, numlocs = (identifiers(table, column) for column in KEY_COLUMNS)
     births = table.partial_dates("birth_date", today, order or settings.date_order)
-    spelt = {birth: str(birth) for birth in set(births)}
-    if future := {birth for birth in spelt if birth and birth.is_after(today)}:
-        for index in (index for index, birth in enumerate(births) if birth in future):
+    for index, birth in enumerate(births):
+        if birth and (birth.year or 0) >= today.year and birth.is_after(today):
             table.fault(index, "birth_date", "this birth is in the future", "Correct the date")
-    _respell(table, "birth_date", [spelt[birth] for birth in births])
+    _respell(table, "birth_date", births)
     codes = _diagnoses(table)
     coded = [_coded(table, coding) for coding in CODED]
     residences = [text or None for text in table.cells("residmo")]
@@ -84,7 +83,7 @@ def identifiers(table: Table, column: str) -> list[str]:
             raise BadValueError("this is blank", "Fill it in")
         if len(text) > _LONGEST_ID or "\n" in text or "\r" in text:
             raise BadValueError(f"this is not one line of at most {_LONGEST_ID} characters", "Shorten it")
-        if re.fullmatch(r"\d[.,]\d+E\+\d+", text):
+        if "+" in text and re.fullmatch(r"\d[.,]\d+E\+\d+", text):
             raise BadValueError(
                 "a spreadsheet has rounded this id", "Export it again with the column as text"
             )
@@ -103,11 +102,14 @@ def _headers(table: Table) -> dict[str, str]:
     }
 
 
-def _respell(table: Table, column: str, cells: list[str]) -> None:
+def _respell(table: Table, column: str, values: Sequence[object]) -> None:
     """Keep a column in its one spelling, so that saving a file differently does not count as a correction."""
-    position = table.columns.index(column)
-    for row, cell in zip(table.rows, cells, strict=True):
-        row[position] = cell
+    position, cells = table.columns.index(column), table.cells(column)
+    meanings = dict(zip(cells, values, strict=True))
+    spellings = {cell: "" if value is None else str(value) for cell, value in meanings.items()}
+    if any(cell != spelling for cell, spelling in spellings.items()):
+        for row, cell in zip(table.rows, cells, strict=True):
+            row[position] = spellings[cell]
 
 
 def _diagnoses(table: Table) -> list[tuple[Code, ...]]:
@@ -125,7 +127,7 @@ def _diagnoses(table: Table) -> list[tuple[Code, ...]]:
         return []
     parsed = [table.parsed(column, parse, None) for column in columns]
     for column, codes in zip(columns, parsed, strict=True):
-        _respell(table, column, [code or "" for code in codes])
+        _respell(table, column, codes)
     return [tuple(dict.fromkeys(filter(None, codes))) for codes in zip(*parsed, strict=True)]
 
 
@@ -144,8 +146,7 @@ def _coded(table: Table, coding: _Coded) -> list[int | None]:
         return None if number is None else int(number)
 
     values = table.parsed(coding.column, parse, None)
-    spelt = {value: "" if value is None else str(value) for value in set(values)}
-    _respell(table, coding.column, [spelt[value] for value in values])
+    _respell(table, coding.column, values)
     return [None if value == coding.unknown else value for value in values]
 
 
@@ -161,11 +162,13 @@ def _first_of_each(table: Table, registries: list[str], numlocs: list[str]) -> l
         else:
             problem = f"row {table.row_numbers[earlier]} has the same centre and numloc but other values"
             table.fault(index, "numloc", problem, "Keep the right row, or give each baby its own number")
-    if repeated:
-        table.warnings.append(
-            f"{table.name}: {in_rows(repeated)}: the same as an earlier row, so counted once."
-        )
+    warn_of_repeats(table, repeated)
     return list(first.values())
+
+
+def warn_of_repeats(table: Table, rows: list[int]) -> None:
+    if rows:
+        table.warnings.append(f"{table.name}: {in_rows(rows)}: the same as an earlier row, so counted once.")
 
 
 def in_rows(numbers: list[int]) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import chain
+from operator import itemgetter
 from typing import TypeVar
 
 from monitor.errors import Fault, InputError
@@ -77,8 +78,7 @@ class Table:
         """A column as it stands; blanks if the file has none of that name."""
         if not self.has(column):
             return [""] * len(self)
-        position = self.columns.index(column_key(column))
-        return [row[position] for row in self.rows]
+        return list(map(itemgetter(self.columns.index(column_key(column))), self.rows))
 
     def parsed(self, column: str, parse: Callable[[str], Value], on_fault: Value) -> list[Value]:
         """Parse each distinct cell once, recording a fault in every row that `parse` refuses."""
@@ -94,7 +94,7 @@ class Table:
             for index, text in enumerate(cells):
                 if text in refused:
                     self.fault(index, column, *refused[text])
-        return [values[text] for text in cells]
+        return list(map(values.__getitem__, cells))
 
     def texts(self, column: str) -> list[str]:
         """A column that must be filled in."""
@@ -165,6 +165,11 @@ class Table:
             return [None] * len(self)
 
         def parse(text: str) -> PartialDate | None:
+            if len(text) == 5 and text.isdigit():
+                raise BadValueError(
+                    "this looks like a spreadsheet's day number, or a date that lost its leading zero",
+                    "Format the column as dates and save the file again",
+                )
             if _filled_in(text) not in found.dates:
                 raise BadValueError(
                     "this is not a date, or not in the order that the rest of the column has",

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import sys
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -26,7 +27,6 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _DECLARED_DELIMITER = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*[\r\n]', re.IGNORECASE)
 # Our own CSV files put an apostrophe before whatever a spreadsheet would run as a formula.
 _GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
-_SWALLOWED_ROW_SHARE = 0.8
 
 
 def read_table(
@@ -109,20 +109,30 @@ def _from_text(text: str, name: str, wanted: set[str], naming: _Naming) -> Table
         for delimiter in (declared[1] if declared else _DELIMITERS)
     }
     delimiter = max(headers, key=lambda candidate: headers[candidate])
+    width = min(headers[delimiter][1], limits.COLUMNS)
+    limits.require_within(lines * width, limits.CELLS, f"Cells in {name}", "Split the file")
     return _build(name, _csv_rows(text, delimiter, name), -headers[delimiter][2], naming, delimiter)
 
 
+def _lines(text: str, name: str) -> Iterator[str]:
+    for line in _LINE.finditer(text):
+        if (length := line.end() - line.start()) > limits.LINE_CHARACTERS:
+            what = f"Characters in one line of {name}"
+            limits.require_within(length, limits.LINE_CHARACTERS, what, "Check that it is a table")
+        yield line[0]
+
+
 def _csv_rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> _NumberedRows:
-    lines = (line[0] for line in _LINE.finditer(text))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    number = lines_read = 0
+    reader = csv.reader(_lines(text, name), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    number = lines_read = width = 0
     try:
         for number, row in enumerate(reader, start=1):
-            if strict and reader.line_num > lines_read + 1 and _has_swallowed_rows(row, delimiter):
+            if strict and reader.line_num > lines_read + 1 and _has_swallowed_rows(row, delimiter, width):
                 number -= 1
                 raise csv.Error
-            lines_read = reader.line_num
-            yield number, list(map(str.strip, row))
+            lines_read, width = reader.line_num, len(row) or width
+            # Most cells repeat, and sharing them saves most of a large file's memory.
+            yield number, list(map(sys.intern, map(str.strip, row)))
     except csv.Error:
         if strict:
             problem = "a quotation mark is out of place or never closed, or a cell is far too long"
@@ -130,10 +140,10 @@ def _csv_rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> _
             raise InputError.from_faults([Fault(name, number + 1, None, problem, remedy)]) from None
 
 
-def _has_swallowed_rows(row: list[str], delimiter: str) -> bool:
+def _has_swallowed_rows(row: list[str], delimiter: str, width: int) -> bool:
     """Two stray quotation marks turn the records between them into one cell, and so would lose them."""
-    enough = max(3, _SWALLOWED_ROW_SHARE * (len(row) - 1))
-    return any(cell.count(delimiter) >= enough for cell in row if "\n" in cell or "\r" in cell)
+    widths = {line.count(delimiter) + 1 for line in delimiter.join(row).splitlines()}
+    return width > 2 and widths == {width}
 
 
 def _build(name: str, rows: _NumberedRows, header_row: int, naming: _Naming, delimiter: str | None) -> Table:
@@ -157,8 +167,6 @@ def _build(name: str, rows: _NumberedRows, header_row: int, naming: _Naming, del
             row = [_unguarded(cell) for cell in row]
         table.rows.append(row)
         table.row_numbers.append(number)
-        if len(table) * width > limits.CELLS:
-            limits.require_within(len(table) * width, limits.CELLS, f"Cells in {name}", "Split the file")
     _name_unheaded_columns(table)
     for column, count in Counter(table.columns).items():
         if column and count > 1:

@@ -1,6 +1,7 @@
 """Bytes to text, whatever program saved them."""
 
 import codecs
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ACCENTED = re.compile(r"[^\0-\x7f\ufffd]")
 _EUROPEAN_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850"]
 
 
@@ -70,6 +72,12 @@ def _marked_encoding(data: bytes) -> str | None:
 def _guess(data: bytes, name: str) -> Decoded:
     from charset_normalizer import from_bytes
 
+    as_utf8 = data.decode("utf-8", "replace")
+    if len(_ACCENTED.findall(as_utf8)) > as_utf8.count("\ufffd"):
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(
+            f"{name}, line {line}: the file is UTF-8, but a character here is not. Type it again."
+        )
     # A few accented names are too little to judge by, so Windows-1252 wins wherever it is plausible.
     matches = from_bytes(data, cp_isolation=["cp1252"]) or from_bytes(data, cp_isolation=_EUROPEAN_CODE_PAGES)
     best = matches.best()

@@ -1,14 +1,19 @@
 """Excel and OpenDocument workbooks, as rows of text."""
 
 import io
+import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from datetime import date, datetime, time
+from functools import reduce
+from typing import IO
 
 from monitor import limits
 from monitor.errors import InputError
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_FILLED_CELL = re.compile(rb'[<:]c [^>]{0,80}?r="([A-Z]{1,9})(\d{1,12})"[^>/]*>')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -20,25 +25,43 @@ def sheets(data: bytes, name: str) -> Iterator[tuple[str, list[list[str]]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        _check_unpacked_size(data, name)
+        _check_size(data, name)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for title in workbook.sheet_names:
             cells = workbook.get_sheet_by_name(title).to_python(skip_empty_area=False)
             yield title, [[_text(cell) for cell in row] for row in cells]
-    except (CalamineError, zipfile.BadZipFile):
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
         raise InputError(
             f"{name} cannot be opened as a workbook: it may be damaged, protected by a password, "
             "or a zip archive. Save the table as CSV UTF-8."
         ) from None
 
 
-def _check_unpacked_size(data: bytes, name: str) -> None:
-    if data.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
+def _check_size(data: bytes, name: str) -> None:
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
         limits.require_within(
             size, limits.UNPACKED_WORKBOOK_BYTES, f"Unpacked bytes in {name}", "Save it as CSV"
         )
+        for member in archive.namelist():
+            if "worksheets/" in member:
+                remedy = "Delete any stray cell far from the table, or save it as CSV"
+                extent = _extent(archive.open(member))
+                limits.require_within(extent, limits.WORKBOOK_CELLS, f"Cells in a sheet of {name}", remedy)
+
+
+def _extent(sheet: IO[bytes]) -> int:
+    """Rows times columns up to the furthest value. A sheet is loaded as one rectangle, however empty."""
+    rows, columns, tail = 0, {b"A"}, b""
+    while chunk := sheet.read(1 << 22):
+        if cells := _FILLED_CELL.findall(tail + chunk):
+            letters, numbers = zip(*cells, strict=True)
+            rows = max(rows, *map(int, set(numbers)))
+            columns.update(letters)
+        tail = chunk[-200:]
+    return rows * max(reduce(lambda number, letter: 26 * number + letter - 64, name, 0) for name in columns)
 
 
 def _text(cell: object) -> str:

@@ -19,7 +19,7 @@ class Catchment:
     map: RegistryMap
     years: range
     births: Floats
-    """[stratum, area, year]. The last stratum is all births: it serves cases whose mother's age is unknown."""
+    """[stratum, area, year]. The last stratum is all births, for cases whose mother's age is unknown."""
 
     @classmethod
     def of(

@@ -73,7 +73,7 @@ class Cohort:
     def members(self, subgroup: str, *, exclude_genetic: bool = False) -> Ints:
         positions = np.array(self._members.get(subgroup, ()), dtype=np.int64)
         if exclude_genetic and not self.classifier.keeps_genetic_cases(subgroup):
-            return positions[~self._genetic[positions]]
+            return np.compress(~self._genetic[positions], positions)
         return positions
 
     def possibly_born_in(self, positions: Ints, years: range) -> Ints:

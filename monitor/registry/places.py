@@ -48,7 +48,7 @@ class RegistryMap:
     def of(
         cls, codes: Sequence[str], areas: Mapping[str, Place], boundaries: Mapping[str, Place]
     ) -> "RegistryMap":
-        """The areas among `codes` that have a point. A boundary's centre stands in for one that is not given."""
+        """The areas among `codes` that have a point, or a boundary whose centre can stand in."""
         merged = [_merged(areas.get(code), boundaries.get(code)) for code in sorted(codes)]
         planar, globe = (
             [place for place in merged if place and place.position(on_globe=on_globe)]

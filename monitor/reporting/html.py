@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import BytecodeCache, Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 
 from monitor import resources
 from monitor.files import write_text
@@ -23,10 +23,19 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
+        bytecode_cache=_compiled_templates(),
     )
     environment.filters.update({name: getattr(wording, name) for name in _FILTERS})
     environment.globals["version"] = __version__
     return environment
+
+
+def _compiled_templates() -> BytecodeCache | None:
+    """Kept in the account's own temporary folder: compiling takes longer than drawing a small report."""
+    try:
+        return FileSystemBytecodeCache(pattern="monitor-%s.cache")
+    except (OSError, RuntimeError):
+        return None
 
 
 def render(template: str, **context: Any) -> str:

@@ -58,6 +58,9 @@ def timelines(
     caption = (
         f"All {wording.count(len(cases), 'case')} by {dated_by}, {wording.day(start)} to {wording.day(end)}."
     )
+    omitted = f" Only the strongest {len(drawn)} of {len(groups)} groups are drawn." * (
+        len(groups) > len(drawn)
+    )
     whole = _Axis(start, end)
     if not drawn:
         return _figure(cases, whole, None, [], caption)
@@ -66,8 +69,10 @@ def timelines(
     margin = timedelta(max((last - first).days // 8, 5))
     close = _Axis(max(first - margin, start), min(last + margin, end))
     if close.days > whole.days / 2:
-        return _figure(cases, whole, drawn[0], drawn, caption)
-    return _figure(cases, whole, drawn[0], [], caption) + _figure(cases, close, drawn[0], drawn, "Close-up.")
+        return _figure(cases, whole, drawn[0], drawn, caption + omitted)
+    return _figure(cases, whole, drawn[0], [], caption) + _figure(
+        cases, close, drawn[0], drawn, "Close-up." + omitted
+    )
 
 
 def _figure(

@@ -2,6 +2,7 @@
 
 import os
 import smtplib
+import socket
 import ssl
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
@@ -70,11 +71,11 @@ def send(mail: MailSettings, subject: str, text: str) -> None:
 
 
 def _connect(mail: MailSettings) -> smtplib.SMTP:
+    own_name = socket.gethostname()  # Left out, it is looked up, which can hang on a closed network.
     if mail.security == "tls":
-        return smtplib.SMTP_SSL(
-            mail.host, mail.port, timeout=_SECONDS_TO_WAIT, context=ssl.create_default_context()
-        )
-    return smtplib.SMTP(mail.host, mail.port, timeout=_SECONDS_TO_WAIT)
+        context = ssl.create_default_context()
+        return smtplib.SMTP_SSL(mail.host, mail.port, own_name, timeout=_SECONDS_TO_WAIT, context=context)
+    return smtplib.SMTP(mail.host, mail.port, own_name, _SECONDS_TO_WAIT)
 
 
 def schedule_test_mail(*, workspace: PathLike | None = None) -> Document:

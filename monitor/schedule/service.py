@@ -53,8 +53,8 @@ def schedule_start(
         clock.start()
         while not stopping.is_set():
             time.sleep(0.2)  # Windows delivers no signal during an endless wait.
+        _log.info("Stopping")
         clock.shutdown()
-        _log.info("Stopped")
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)

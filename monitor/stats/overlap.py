@@ -1,7 +1,6 @@
 """When two clusters are the same episode."""
 
-from collections.abc import Hashable, Sequence
-from collections.abc import Set as AbstractSet
+from collections.abc import Hashable, Sequence, Set as AbstractSet
 
 
 def same_episode(one: AbstractSet[Hashable], other: AbstractSet[Hashable]) -> bool:

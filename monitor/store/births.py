@@ -54,9 +54,8 @@ def years_with_births(session: Session, version: int, *, by_area: bool) -> set[t
 
 def areas_with_births(session: Session, version: int) -> set[tuple[str, str]]:
     model = AreaBirthsVersion
-    return set(
-        session.execute(select(model.centre, model.area).where(as_of(model, version)).distinct()).tuples()
-    )
+    query = select(model.centre, model.area).where(as_of(model, version)).distinct()
+    return {(registry, area) for registry, area in session.execute(query)}
 
 
 def _values(births: Births) -> dict[str, Any]:

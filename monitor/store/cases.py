@@ -2,17 +2,18 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, NamedTuple
 
-from sqlalchemy import and_, delete, or_, select
+from sqlalchemy import and_, delete, exists, or_, select
 from sqlalchemy.orm import Session
 
 from monitor.registry.codes import Code, cached_code
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case, Submission
 from monitor.store import versions
-from monitor.store.models import Base, CaseVersion, Diagnosis, Import
+from monitor.store.models import Base, CaseVersion, Diagnosis, Import, Registry
 from monitor.store.versions import Changes, as_of
 
 Record = dict[str, str]
@@ -95,7 +96,7 @@ def load_cases(
     connection = session.connection()
     codes: defaultdict[int, tuple[Code, ...]] = defaultdict(tuple)
     diagnoses = select(Diagnosis.case_id, Diagnosis.position, Diagnosis.code).join(CaseVersion).where(wanted)
-    for number, _, code in sorted(map(tuple, connection.execute(diagnoses).all())):
+    for number, _, code in sorted(connection.execute(diagnoses).all(), key=itemgetter(1)):
         codes[number] += (cached_code(code),)
     columns = (getattr(CaseVersion, name) for name in ("id", "numloc", "birth_date", *_PLAIN_FIELDS))
     return [
@@ -134,8 +135,16 @@ def headers(session: Session) -> dict[str, str]:
     return found
 
 
-def years_with_cases(session: Session, version: int) -> set[tuple[str, int | None]]:
-    query = select(CaseVersion.centre, CaseVersion.birth_year).where(as_of(CaseVersion, version)).distinct()
+def registries_with_cases(session: Session, version: int) -> list[str]:
+    has_case = exists().where(CaseVersion.centre == Registry.name, as_of(CaseVersion, version))
+    return sorted(session.scalars(select(Registry.name).where(has_case)))
+
+
+def years_with_cases(
+    session: Session, version: int, registries: Collection[str]
+) -> set[tuple[str, int | None]]:
+    query = select(CaseVersion.centre, CaseVersion.birth_year).distinct()
+    query = query.where(CaseVersion.centre.in_(registries), as_of(CaseVersion, version))
     return {(registry, year) for registry, year in session.execute(query)}
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
 from filelock import FileLock, Timeout
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, func, make_url, select
@@ -16,7 +17,7 @@ from sqlalchemy.orm import Session
 from monitor.errors import InputError
 from monitor.files import private_folder
 
-SECONDS_TO_WAIT_FOR_WRITER = 3600
+SECONDS_TO_WAIT_FOR_WRITER = 600
 _SECONDS_BETWEEN_LOCK_TRIES = 0.2
 _URL_REMEDY = "Write sqlite:///monitor.db or postgresql://user@host/database"
 
@@ -141,8 +142,26 @@ def _postgresql_engine(url: URL) -> Engine:
         raise InputError("PostgreSQL needs its driver. Install monitor with its [postgres] extra.") from None
 
 
+class _SqliteConnection(sqlite3.Connection):
+    """Closes its cursors with it. One left half read, as by Ctrl-C, would keep every writer waiting."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._cursors: WeakSet[sqlite3.Cursor] = WeakSet()
+
+    def cursor(self, *arguments: Any, **options: Any) -> Any:
+        cursor = super().cursor(*arguments, **options)
+        self._cursors.add(cursor)
+        return cursor
+
+    def close(self) -> None:
+        while self._cursors:
+            self._cursors.pop().close()
+        super().close()
+
+
 def _sqlite_engine(url: URL) -> Engine:
-    options = {"timeout": SECONDS_TO_WAIT_FOR_WRITER}
+    options = {"timeout": SECONDS_TO_WAIT_FOR_WRITER, "factory": _SqliteConnection}
     engine = create_engine(url, hide_parameters=True, poolclass=NullPool, connect_args=options)
 
     @event.listens_for(engine, "connect")

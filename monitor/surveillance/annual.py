@@ -146,6 +146,7 @@ def _subgroup_result(
         own_obstacle = f" {reason}" if reason and verdict.gradual else ""
         status, reason = "population-change", f"The registry fails the population rule.{own_obstacle}"
         findings = {"adjusted": scanned}
+    usual = round_.settings.annual.has_usual_windows and round_.settings.annual.alpha == 0.05
     of_known_year = item.kept - int(np.count_nonzero(cohort.birth_year[dated.incomplete] < 0))
     return AnnualSubgroup(
         **round_.describe(item.subgroup),
@@ -164,5 +165,6 @@ def _subgroup_result(
         definition_confirmed=item.subgroup.confirmed,
         too_broad=item.subgroup.too_broad,
         per_10000=10_000 * of_known_year / total_births if total_births else None,
+        detectable_risk=round_.detectable.risk(len(dated.days)) if scanned and usual else None,
         trend=item.trend,
     )

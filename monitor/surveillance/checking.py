@@ -27,7 +27,7 @@ def check(
     found = {}
     with home.database.reading() as session:
         version = versions.data_version(session)
-        known = sorted({name for name, _ in cases.years_with_cases(session, version)})
+        known = cases.registries_with_cases(session, version)
         require_known("registry", registries, known)
         all_births = births.load_births(session, version)
         for name in registries or known:

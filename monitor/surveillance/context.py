@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from monitor.formats.detectable import DetectableRisks
 from monitor.formats.ids import IdMatcher
 from monitor.registry.cohort import Cohort
 from monitor.registry.subgroups import Classifier, Subgroup
@@ -63,6 +64,7 @@ class Snapshot:
 class Round(Snapshot):
     run: RunInfo
     table: LambdaTable
+    detectable: DetectableRisks
     births: Mapping[str, BirthsByYear]
 
     @property

@@ -45,7 +45,7 @@ def enquiry(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """Compare some `areas` (ids or names), or the surroundings of an imported `source` or a `place`, with the rest."""
+    """Compare some `areas` (ids or names), or those near a `source` or a `place`, with the rest."""
     if [bool(areas), source is not None, place is not None].count(True) != 1:
         raise InputError("Say where to look, with one of --area, --source and --place.")
     home = open_workspace(workspace)

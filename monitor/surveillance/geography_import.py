@@ -87,7 +87,7 @@ def import_area_births(
     replace: bool = False,
     dry_run: bool = False,
 ) -> Document:
-    """Add births by area and year, and by mother's age if given. They decide which areas a registry's map has."""
+    """Add births by area, year and perhaps mother's age. They decide which areas a registry's map has."""
     home = open_workspace(workspace)
     table = _read(home, file, ["year"])
     column = area_column(table)

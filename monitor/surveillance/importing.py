@@ -1,10 +1,8 @@
 """Importing cases and births. Each import is one transaction, and repeating it changes nothing."""
 
-import gc
 import json
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -36,21 +34,20 @@ def import_cases(
     """Add the file's new cases, and a new version of each that differs. Cases it lacks are left alone."""
     home = open_workspace(workspace)
     classifier = home.classifier()
-    with without_garbage_collection():
-        given = read_cases(file, home.settings.importing, date_order, date.today())
-        with home.database.reading() if dry_run else home.database.writing() as session:
-            names, warnings = registry_spellings(session, (s.registry for s in given.submissions), given.name)
-            sorting = _sort_out(session, given, names)
-            changes = Changes(
-                len(sorting.fresh) - len(sorting.outdated),
-                len(sorting.outdated),
-                len(given.submissions) - len(sorting.fresh),
-            )
-            if sorting.fresh and not dry_run:
-                headers = list(given.headers.items())
-                import_id = versions.begin_import(session, "cases", Path(file).name, changes, headers)
-                cases.add_versions(session, sorting.fresh, sorting.outdated, import_id)
-        notes = sorting.notes | _content_notes(given.submissions, classifier)
+    given = read_cases(file, home.settings.importing, date_order, date.today())
+    with home.database.reading() if dry_run else home.database.writing() as session:
+        names, warnings = registry_spellings(session, (s.registry for s in given.submissions), given.name)
+        sorting = _sort_out(session, given, names)
+        changes = Changes(
+            len(sorting.fresh) - len(sorting.outdated),
+            len(sorting.outdated),
+            len(given.submissions) - len(sorting.fresh),
+        )
+        if sorting.fresh and not dry_run:
+            headers = list(given.headers.items())
+            import_id = versions.begin_import(session, "cases", Path(file).name, changes, headers)
+            cases.add_versions(session, sorting.fresh, sorting.outdated, import_id)
+    notes = sorting.notes | _content_notes(given.submissions, classifier)
     warnings += [f"{given.name}: {in_rows(sorted(rows))}: {note}." for note, rows in notes.items()]
     return import_document(changes, [*given.warnings, *warnings], dry_run)
 
@@ -91,18 +88,6 @@ def registry_spellings(session: Session, given: Iterable[str], file: str) -> tup
         elif alike and name not in stored:
             warnings.append(f"{file}: centre {name} is kept apart from {alike[0]}. Is it a slip of the case?")
     return names, warnings
-
-
-@contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """Millions of records hold no cycles, and searching them for some takes a third of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @dataclass

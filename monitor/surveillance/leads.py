@@ -67,7 +67,7 @@ def first_investigation(
         ),
         ("Found prenatally", _discovery, "Has screening changed?"),
         ("Outcome", _outcome, "Has a source of cases been added or lost?"),
-        ("Mother's age", _age, "Could age itself account for the excess?"),
+        ("Mother’s age", _age, "Could age itself account for the excess?"),
         (
             "Residence",
             lambda case: [case.residence] if case.residence else None,
@@ -145,6 +145,8 @@ def _compared(comparison: Comparison, topic: str, values_of: _Values, question: 
     (inside, inside_total), (others, others_total) = tally(comparison.inside), tally(comparison.others)
     if not inside:
         return Lead(topic=topic, inside="none recorded", others="–" if others else "none recorded")
+    if len(inside) > _VALUES_SHOWN and max(inside.values()) == 1:
+        return Lead(topic=topic, inside="no two alike", others="–")
     p_values = {v: share_p_value(inside[v], inside_total, others[v], others_total) for v in sorted(inside)}
     striking = min(p_values, key=p_values.__getitem__)
     # The most striking of several values is held to a stricter standard.

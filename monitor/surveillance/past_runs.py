@@ -51,7 +51,7 @@ def rerun(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """Repeat a run with the data, settings and code lists that it had. Altered `settings` make it exploratory."""
+    """Repeat a run with its own data, settings and code lists. Altered `settings` make it exploratory."""
     home = open_workspace(workspace)
     give_up_dead_runs(home)
     with home.database.reading() as session:

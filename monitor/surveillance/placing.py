@@ -93,7 +93,7 @@ class MappedRegistry:
 
     @cached_property
     def sources(self) -> tuple[list[Source], list[str]]:
-        """The registry's sources, with any that were imported for no registry and lie on its map; and notes."""
+        """The registry's sources, with those of no registry that lie on its map; and notes."""
         where, snapshot = self.catchment.map, self.snapshot
         with snapshot.database.reading() as session:
             stored = places.load_places(

@@ -1,4 +1,4 @@
-"""Conducting a round: plan it, analyse each registry, save the results in one transaction, draw the report."""
+"""Conducting a round: plan it, analyse each registry, save all results at once, draw the report."""
 
 import difflib
 import logging
@@ -10,6 +10,7 @@ from datetime import date
 from monitor.errors import InputError, describe_without_values
 from monitor.files import PathLike
 from monitor.formats.code_lists import parse_classifier
+from monitor.formats.detectable import parse_detectable
 from monitor.formats.lambda_table import parse_lambda_table
 from monitor.formats.settings_file import with_changes
 from monitor.reporting.document import Document
@@ -20,7 +21,6 @@ from monitor.store import births, cases, runs, versions
 from monitor.store.runs import Plan
 from monitor.surveillance import reports, tracking
 from monitor.surveillance.context import Round
-from monitor.surveillance.importing import without_garbage_collection
 from monitor.surveillance.workspace import ROUND_LOCK, Workspace, open_workspace
 
 INTERRUPTED = "It was stopped before it finished, and saved no results."
@@ -43,7 +43,7 @@ def run_annual(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """Scan each registry's subgroups in time, for the birth years that end with `year`, and write the report."""
+    """Scan each registry's subgroups in time and write the report. `year` is the last birth year."""
     home = open_workspace(workspace)
     plan = plan_round(home, "annual", year, registries, subgroups, seed)
     with start_workers(jobs, cluster, progress) as workers:
@@ -61,7 +61,7 @@ def run_spatial(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """Scan each registry's subgroups on its map, for the birth years that end with `year`, and write the report."""
+    """Scan each registry's subgroups on its map and write the report. `year` is the last birth year."""
     home = open_workspace(workspace)
     plan = plan_round(home, "spatial", year, registries, subgroups, seed)
     with start_workers(jobs, cluster, progress) as workers:
@@ -78,19 +78,21 @@ def plan_round(
     *,
     today: date | None = None,
 ) -> Plan:
+    registries, subgroups = (
+        [names] if isinstance(names, str) else names for names in (registries, subgroups)
+    )
     settings, this_year = home.settings.analysis(), (today or date.today()).year
     with home.database.reading() as session:
         version = versions.data_version(session)
-        with_cases = cases.years_with_cases(session, version)
+        centres = set(cases.registries_with_cases(session, version))
         with_births = births.years_with_births(session, version, by_area=kind == "spatial")
-    if not with_cases:
+    if not centres:
         raise NothingToRunError("There are no cases yet. Start with `monitor import cases FILE`.")
     if kind == "spatial" and not with_births:
         raise NothingToRunError(
             "A spatial round needs births by area. Run `monitor import areas FILE` "
             "(or `boundaries`), then `monitor import area-births FILE`."
         )
-    centres = {name for name, _ in with_cases}
     for region in settings.sub_regions:
         require_known("registry", [region.registry], centres)
         if region.name in centres:
@@ -101,7 +103,9 @@ def plan_round(
     scope = sorted(set(registries) or known)
     if year is None:
         held = {region.registry for region in settings.sub_regions if region.name in scope}.union(scope)
-        complete = {(name, y) for name, y in with_births & with_cases if name in held and y and y < this_year}
+        with home.database.reading() as session:
+            with_cases = cases.years_with_cases(session, version, held)
+        complete = {(name, y) for name, y in with_births & with_cases if y and y < this_year}
         year = _latest_complete_year(complete)
     plan = Plan(kind, checked_year(year), version, settings, home.code_lists(), scope, sorted(set(subgroups)))
     return plan if seed is None else replace(plan, settings=with_changes(settings, {"seed": seed}))
@@ -160,8 +164,8 @@ def prepare(home: Workspace, run: RunInfo, plan: Plan, workers: Workers) -> Roun
     with home.database.reading() as session:
         all_births = births.load_births(session, run.data_version)
     classifier = parse_classifier(subgroups, minor, run.settings.subgroups)
-    table = parse_lambda_table(lists["lambda"].decode())
-    return Round(home.database, run.data_version, run.settings, classifier, workers, run, table, all_births)
+    tables = parse_lambda_table(lists["lambda"].decode()), parse_detectable(lists["detectable"].decode())
+    return Round(home.database, run.data_version, run.settings, classifier, workers, run, *tables, all_births)
 
 
 def _analyser(kind: Kind) -> Callable[[Round, str], RegistryResult]:
@@ -180,8 +184,7 @@ def _analyse(round_: Round) -> list[RegistryResult]:
     results = []
     for done, name in enumerate(run.scope, start=1):
         try:
-            with without_garbage_collection():
-                results.append(analyse(round_, name))
+            results.append(analyse(round_, name))
         except Exception as error:
             _log.error("Could not analyse %s: %s", name, describe_without_values(error, traceback=True))
             reason = f"The analysis failed ({describe_without_values(error)}). Nothing of it was scanned."

@@ -113,15 +113,17 @@ def _subgroup(
 def _clusters(
     registry: MappedRegistry, scans: MapScans, subgroup: Subgroup, placed: Placed, scanned: _Scanned
 ) -> list[SpatialCluster]:
-    significant = sorted(
-        (
-            (scans.cluster(plan, found, cluster), plan.positions[plan.inside(cluster)].tolist())
-            for plan, found in scanned
-            for cluster in found.clusters
-            if (cluster.p_value or 1) <= plan.task.alpha
-        ),
-        key=lambda pair: (pair[0].p_value, -pair[0].statistic),
+    # Scores of different scans are not comparable, so those that beat every replicate go by the fitted tail.
+    least_p = 1 / (registry.snapshot.settings.spatial.replicates + 1)
+    ranked = sorted(
+        ((cluster, plan, found) for plan, found in scanned for cluster in found.clusters),
+        key=lambda each: (max(each[0].p_value or 1, least_p), each[0].gumbel_p_value or 1),
     )
+    significant = [
+        (scans.cluster(plan, found, cluster), plan.positions[plan.inside(cluster)].tolist())
+        for cluster, plan, found in ranked
+        if (cluster.p_value or 1) <= plan.task.alpha
+    ]
     if not significant:
         return []
     records = registry.snapshot.records(registry.name, registry.cohort.ids(placed.positions))
@@ -197,16 +199,20 @@ def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list
         near_sources, false_discovery_q([test["p_value"] for test in near_sources]).tolist(), strict=True
     ):
         test["q_value"] = q
+
+    def judged(clusters: list[SpatialCluster], place: int) -> SpatialCluster:
+        """An episode needs attention if any scan finds it strongly enough."""
+        alike = [cluster for k, cluster in enumerate(clusters) if place in (k, cluster.variant_of)]
+        weak = all(q_of(cluster.p_value) > attention_q for cluster in alike)
+        return clusters[place].model_copy(
+            update={"q_value": q_of(clusters[place].p_value), "likely_chance": weak}
+        )
+
     return [
         subgroup.model_copy(
             update={
                 "scans": [scan.model_copy(update={"q_value": q_of(scan.p_value)}) for scan in subgroup.scans],
-                "clusters": [
-                    c.model_copy(
-                        update={"q_value": q_of(c.p_value), "likely_chance": q_of(c.p_value) > attention_q}
-                    )
-                    for c in subgroup.clusters
-                ],
+                "clusters": [judged(subgroup.clusters, place) for place in range(len(subgroup.clusters))],
             }
         )
         for subgroup in subgroups

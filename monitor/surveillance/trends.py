@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.analyses.trend import _change as slope_fields, series_fields
+from monitor.analyses.trend import series_fields, slope_fields
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.records import AGE_BANDS, Births
 from monitor.reporting import wording

@@ -8,7 +8,7 @@ from pathlib import Path
 from monitor import resources
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
-from monitor.formats import code_lists, lambda_table
+from monitor.formats import code_lists, detectable, lambda_table
 from monitor.formats.settings_file import read_settings
 from monitor.formats.text import read_bytes
 from monitor.registry.subgroups import Classifier
@@ -68,6 +68,7 @@ class Workspace:
             "subgroups": self.folder / (own.subgroups or code_lists.SHIPPED_SUBGROUPS),
             "minor_anomalies": self.folder / (own.minor_anomalies or code_lists.SHIPPED_MINOR_ANOMALIES),
             "lambda": lambda_table.SHIPPED,
+            "detectable": detectable.SHIPPED,
         }
 
 

@@ -16,7 +16,7 @@ from monitor.synthetic.island import Island, invent_island, lon_lat
 
 LAST_YEAR = 2024
 _YEARS = range(LAST_YEAR - 10, LAST_YEAR + 1)
-_SEED = 1
+_SEED = 4
 _SMELTER = (-38.0, 14.0)
 
 

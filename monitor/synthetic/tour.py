@@ -18,6 +18,8 @@ _SETTINGS = """\
 # A demo of monitor. Every registry, case and place here is synthetic.
 [spatial]
 scans = ["circular", "flexible", "prospective"]
+flexible_areas = 25
+flexible_restricted = 0.2
 """
 
 
@@ -76,7 +78,7 @@ def _empty_folder(home: Path) -> Path:
 
 
 def _is_untouched_demo(home: Path) -> bool:
-    """An earlier demo may be replaced, unless someone has changed its settings or imported files of their own."""
+    """An earlier demo may be replaced, unless its settings were changed or other files imported."""
     settings = home / SETTINGS_FILE
     if not settings.is_file() or settings.read_bytes() != _SETTINGS.encode():
         return False

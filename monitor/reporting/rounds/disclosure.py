@@ -10,7 +10,7 @@ _SLACK = _STEP // 2
 
 
 def published(count: int, smallest: int) -> int | None:
-    """None if it is under `smallest`; zero is suppressed too, or it would mark out the counts that are not."""
+    """None if it is under `smallest`. Zero is suppressed too, or the other blanks would mean 'some'."""
     return None if count < smallest else _STEP * round(count / _STEP)
 
 

@@ -158,12 +158,8 @@ def _other_maps(geography: Geography, rows: Sequence[Document]) -> list[Markup]:
 
     rates = shading.rate_shading("Cases per 10,000 births", column("per_10000"))
     maps = (
-        (
-            "smoothed",
-            shading.SMOOTHED,
-            "Smoothed: the best guide to risk. Small areas are drawn to the average.",
-        ),
-        ("p_value", shading.PROBABILITY, "Probability: up to 1 area in 20 is under 0.05 by chance alone."),
+        sections.SMOOTHED_MAP,
+        sections.PROBABILITY_MAP,
         ("per_10000", rates, "Crude prevalence."),
         ("per_10000_standardised", rates, "Prevalence, standardised for mother’s age."),
     )

@@ -12,7 +12,6 @@ from monitor.results.annual import AnnualSubgroup, TemporalCluster
 from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
 from monitor.results.history import History, Sighting
 from monitor.results.spatial import SpatialCluster, SpatialSubgroup
-from monitor.settings import AnnualSettings
 from monitor.stats.overlap import same_episode
 
 
@@ -101,7 +100,7 @@ class RoundView:
             for subgroup in registry.subgroups
             for position, cluster in subgroup.distinct()
         ]
-        return sorted(found, key=lambda finding: (finding.cluster.p_value, -finding.strength))
+        return sorted(found, key=lambda finding: (max(finding.cluster.p_value, 0.001), -finding.strength))
 
     @cached_property
     def _sightings(self) -> list[tuple[History, Sighting]]:
@@ -156,14 +155,11 @@ class RoundView:
 
     @property
     def false_alarm_rate(self) -> float:
-        """The usual length and recency rules discard about half of chance's clusters; others are not known."""
+        """The usual length and recency rules discard half of chance's clusters; other rules may not."""
         if self.run.kind == "spatial":
             return self.run.settings.spatial.alpha
-        rules, usual = self.run.settings.annual, AnnualSettings()
-        as_usual = all(
-            getattr(rules, n) == getattr(usual, n) for n in ("years", "longest_months", "recent_months")
-        )
-        return rules.alpha / 2 if as_usual else rules.alpha
+        rules = self.run.settings.annual
+        return rules.alpha / 2 if rules.has_usual_windows else rules.alpha
 
     @property
     def alarmed_tests(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.temporal.null import EXCESS
+from monitor.stats.temporal.lookup import EXCESS
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
 from monitor.stats.temporal.scan import Method, Scan, Series
 

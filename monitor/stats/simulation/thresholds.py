@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from monitor.stats.arrays import Floats
 from monitor.stats.simulation.temporal import Watch
 from monitor.stats.temporal import kernels
-from monitor.stats.temporal.null import EXCESS
+from monitor.stats.temporal.lookup import EXCESS
 
 
 def stepped_births(length: int, years: int, growth: float) -> Floats:

@@ -174,9 +174,12 @@ def on_whole_days(series: Floats, edges: Floats) -> Floats:
     """Each series as it would be if only its days were known."""
     rounded = np.empty_like(series)
     days = np.empty(series.shape[1], np.int64)
+    # The day in which each even step of the scale lies: a case's own day is then that one or just after.
+    steps = len(edges) - 1
+    first_guess = np.searchsorted(edges, np.arange(steps + 1) / steps - _ROUNDING) - 1
     for i in range(len(series)):
-        day = 0
         for case in range(series.shape[1]):
+            day = max(first_guess[int(series[i, case] * steps)], 0)
             while day + 2 < len(edges) and series[i, case] >= edges[day + 1]:
                 day += 1
             days[case] = day

@@ -12,8 +12,6 @@ from monitor.stats.arrays import Floats
 from monitor.stats.temporal import kernels
 from monitor.stats.workers import SERIAL, Workers
 
-EXCESS, DEFICIT = 1, -1
-
 
 class Null(Protocol):
     def critical(self, alpha: float) -> float:
@@ -84,5 +82,5 @@ def simulate_null(
 
 
 def usual_replicates(cases: int) -> int:
-    """More where they are cheap, so that a small series' p-value does not wander with the seed."""
-    return 9999 if cases <= 100 else 999
+    """More where they are cheap, so that the p-value does not wander with the seed."""
+    return 9999 if cases <= 100 else 4999 if cases <= 2000 else 1999

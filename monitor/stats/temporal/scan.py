@@ -9,8 +9,8 @@ from monitor import defaults, limits
 from monitor.stats import montecarlo
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal import kernels
-from monitor.stats.temporal.lookup import LambdaTable
-from monitor.stats.temporal.null import EXCESS, Null, simulate_null, usual_replicates
+from monitor.stats.temporal.lookup import EXCESS, LambdaTable
+from monitor.stats.temporal.null import Null, simulate_null, usual_replicates
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
 from monitor.stats.workers import SERIAL, Workers
 

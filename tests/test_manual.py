@@ -1,0 +1,98 @@
+"""The manual's commands, code and settings are run, and its links followed."""
+
+import inspect
+import re
+import shlex
+import shutil
+
+import pytest
+import typer.main
+from pydantic import BaseModel
+
+import monitor
+from monitor import settings
+from monitor.cli import app
+from monitor.formats.settings_file import read_settings
+from tests.support import EXAMPLES, ROOT, reference, run
+
+PAGES = sorted(
+    [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("lookup_tables/*.md"), *EXAMPLES.rglob("*.md")]
+)
+each_page = pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
+COMMAND = re.compile(r"^    monitor (.*)$", re.MULTILINE)
+
+
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def prepare(text):
+    """What a reader of the page is taken to have already."""
+    shutil.copytree(EXAMPLES, "examples")
+    if "-C monitor-demo" in text:
+        monitor.demo()
+    if "my-registry" in text and "init my-registry" not in text:
+        monitor.init("my-registry")
+        monitor.import_cases("examples/registry/cases.csv", workspace="my-registry")
+        monitor.import_births("examples/registry/births.csv", workspace="my-registry")
+
+
+@pytest.mark.parametrize(
+    "path",
+    [p for p in PAGES if COMMAND.search(p.read_text("utf-8")) or blocks(p.read_text("utf-8"), "python")],
+    ids=lambda path: str(path.relative_to(ROOT)),
+)
+def test_the_examples_run(path, tmp_path, monkeypatch):
+    text = path.read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    prepare(text)
+    for code in blocks(text, "python"):
+        exec(code, {})
+    for command in map(shlex.split, COMMAND.findall(text)):
+        if "districts.csv" in command:
+            shutil.copy(reference("areas/scotland/areas.csv"), "districts.csv")
+            shutil.copy(reference("areas/scotland/adjacency.csv"), "touching.csv")
+        # The full studies take many minutes.
+        fewer = ["--replicates", 20, *["--cases", 20] * ("detectable" in command)] * (
+            command[0] == "simulate"
+        )
+        outcome = run(*command, *fewer)
+        assert outcome.code == 0, (command, outcome.err)
+
+
+def test_the_examples_of_settings_are_valid(tmp_path):
+    examples = [block for path in PAGES for block in blocks(path.read_text("utf-8"), "toml")]
+    assert examples
+    for example in examples:
+        (tmp_path / "monitor.toml").write_text(example, encoding="utf-8")
+        assert read_settings(tmp_path / "monitor.toml") != settings.Settings()
+
+
+def test_every_setting_is_in_the_manual():
+    text = (ROOT / "docs" / "settings.md").read_text("utf-8")
+    models = [m for m in vars(settings).values() if inspect.isclass(m) and issubclass(m, BaseModel)]
+    names = {field.alias or name for model in models for name, field in model.model_fields.items()}
+    assert [
+        name for name in names if not re.search(rf"`{name}`|^{name} =|## {name}|\[{name}\]", text, re.M)
+    ] == []
+
+
+@each_page
+def test_links_lead_somewhere(path):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        linked = path.parent / target if target else path
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_public_functions_are_the_commands():
+    def names(command, words):
+        if not hasattr(command, "commands"):
+            return ["_".join(words).replace("-", "_")]
+        return [name for word, inner in command.commands.items() for name in names(inner, [*words, word])]
+
+    functions = {name: getattr(monitor, name) for name in monitor.__all__ if name[0].islower()}
+    assert sorted(functions) == sorted(names(typer.main.get_command(app), []))
+    assert all(function.__doc__ for function in functions.values())
