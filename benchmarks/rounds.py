@@ -20,7 +20,7 @@ COMMONEST = "ventricular-septal-defect"
 
 
 def write_network(folder: Path, cases: int, years: range) -> None:
-    """One registry has over a fifth of the births. Every eighth has falling births, and so the adjusted scan."""
+    """One registry has over a fifth of the births. Every eighth has falling births, and is adjusted."""
     yearly_births = cases / (sum(prevalence_by_code().values()) / 10_000) / len(years)
     others = np.geomspace(1, 12, REGISTRIES - 1)
     shares = [LARGEST_SHARE, *((1 - LARGEST_SHARE) * others / others.sum())]
@@ -58,7 +58,8 @@ def benchmark(folder: Path, cases: int, years: range) -> None:
     print(
         f"\n{json.loads(jobs['import'].output)['added']:,} cases born in {years[0]}-{years[-1]}; "
         f"{document['tests']:,} scans, the largest of {largest['cases']:,} cases. The report has "
-        f"{len(pages):,} pages: the first is {pages['index.html']:,.0f} kB, the largest {max(pages.values()):,.0f} kB."
+        f"{len(pages):,} pages: the first is {pages['index.html']:,.0f} kB, "
+        f"the largest {max(pages.values()):,.0f} kB."
     )
     print_table(
         ["Job", "Wall s", "CPU s", "Memory MB"],

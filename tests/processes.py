@@ -28,7 +28,7 @@ def process(*arguments):
 
 @contextmanager
 def held_at(text, home, *arguments):
-    """A command that has reached `text` and waits there. Gives the process and a function that lets it go on."""
+    """A command that waits at `text`. Gives the process, and a function that lets it go on."""
     gate = home.folder.parent / "gate"
     with process("-m", "tests.processes", text, gate, "-C", home.folder, *arguments) as started:
         wait_until(lambda: gate.exists() or started.poll() is not None)
@@ -48,7 +48,10 @@ def kill_at(text, home, *arguments):
 def _wait_for_server_to_notice(url):
     import psycopg
 
-    others = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND backend_type = 'client backend'"
+    others = (
+        "SELECT count(*) FROM pg_stat_activity "
+        "WHERE datname = current_database() AND backend_type = 'client backend'"
+    )
     with psycopg.connect(url, autocommit=True) as connection:
         wait_until(lambda: connection.execute(others).fetchone() == (1,))
 

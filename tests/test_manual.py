@@ -53,10 +53,8 @@ def test_the_examples_run(path, tmp_path, monkeypatch):
             shutil.copy(reference("areas/scotland/areas.csv"), "districts.csv")
             shutil.copy(reference("areas/scotland/adjacency.csv"), "touching.csv")
         # The full studies take many minutes.
-        fewer = ["--replicates", 20, *["--cases", 20] * ("detectable" in command)] * (
-            command[0] == "simulate"
-        )
-        outcome = run(*command, *fewer)
+        fewer = ["--replicates", 100, *["--cases", 20] * ("detectable" in command)]
+        outcome = run(*command, *fewer * (command[0] == "simulate"))
         assert outcome.code == 0, (command, outcome.err)
 
 
@@ -72,9 +70,8 @@ def test_every_setting_is_in_the_manual():
     text = (ROOT / "docs" / "settings.md").read_text("utf-8")
     models = [m for m in vars(settings).values() if inspect.isclass(m) and issubclass(m, BaseModel)]
     names = {field.alias or name for model in models for name, field in model.model_fields.items()}
-    assert [
-        name for name in names if not re.search(rf"`{name}`|^{name} =|## {name}|\[{name}\]", text, re.M)
-    ] == []
+    described = r"`{0}`|^{0} =|## {0}|\[{0}\]"
+    assert [name for name in names if not re.search(described.format(name), text, re.MULTILINE)] == []
 
 
 @each_page

@@ -3,6 +3,7 @@
 Command modules import what does the work inside each command, which keeps `--help` quick.
 """
 
+import atexit
 import gc
 import importlib
 import io
@@ -43,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A Windows code page lacks some names' letters.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Nor is there any point in searching on the way out.
     try:
         app(arguments, prog_name="monitor")
     except InputError as error:

@@ -152,7 +152,7 @@ def _summarise_round(document: Document) -> None:
         )
         p = wording.p_is(cluster["p_value"])
         print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({p}{label})")
-    by_chance = wording.number(round(document["alarms_expected_by_chance"], 1))
+    by_chance = wording.about(document["alarms_expected_by_chance"])
     print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
     if document.get("differences"):
         _summarise_differences(document["differences"])
@@ -167,6 +167,9 @@ def _summarise_differences(differences: Document) -> None:
         ("Setting or births", "Before", "After"): [
             (change["name"], change["before"], change["after"])
             for change in differences["settings"] + differences["births"]
+        ],
+        ("Import between them", "From", "Added", "Changed"): [
+            [made[name] for name in ("kind", "source", "added", "updated")] for made in differences["imports"]
         ],
         ("Registry", "Case", "Change"): [
             (case["registry"], case["numloc"], f"{case['change']} {', '.join(case['columns'])}")

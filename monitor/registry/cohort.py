@@ -73,12 +73,12 @@ class Cohort:
     def members(self, subgroup: str, *, exclude_genetic: bool = False) -> Ints:
         positions = np.array(self._members.get(subgroup, ()), dtype=np.int64)
         if exclude_genetic and not self.classifier.keeps_genetic_cases(subgroup):
-            return np.compress(~self._genetic[positions], positions)
+            return positions[~self._genetic[positions]]
         return positions
 
     def possibly_born_in(self, positions: Ints, years: range) -> Ints:
         year = self.birth_year[positions]
-        return positions[(year == UNKNOWN) | ((year >= years[0]) & (year <= years[-1]))]
+        return np.asarray(positions[(year == UNKNOWN) | ((year >= years[0]) & (year <= years[-1]))])
 
     def ids(self, positions: Ints) -> list[str]:
         return [self.cases[position].numloc for position in positions.tolist()]

@@ -20,8 +20,8 @@ def write_enquiry(
         body = section(document["focused"], geography, observed, expected)
     else:
         ratios, notes = ratios_and_notes(observed, expected)
-        asked = Outline("", [geography.position[area] for area in document["areas"]["ids"]], strong=False)
-        body = geography.draw(
-            ratios, notes=notes, clusters=[asked], caption="The dashed line is round the place asked about."
+        asked = Outline(
+            "", [geography.position[area] for area in document["areas"]["ids"]], meaning="asked about"
         )
+        body = geography.draw(ratios, notes=notes, clusters=[asked])
     write_page(path, "enquiry.html", document=document, geography=geography, body=body)

@@ -11,7 +11,20 @@ from monitor.files import write_text
 from monitor.reporting import wording
 from monitor.version import __version__
 
-_FILTERS = ("number", "ratio", "percent", "p_value", "p_is", "chance", "count", "day", "duration", "listed")
+_FILTERS = (
+    "number",
+    "about",
+    "days",
+    "ratio",
+    "percent",
+    "p_value",
+    "p_is",
+    "chance",
+    "count",
+    "day",
+    "duration",
+    "listed",
+)
 
 
 @cache

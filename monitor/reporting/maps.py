@@ -29,6 +29,8 @@ class Outline:
     label: str
     areas: Sequence[int]
     strong: bool = True
+    meaning: str = ""
+    """For the legend, if it is no cluster."""
 
 
 @dataclass(frozen=True)
@@ -187,6 +189,7 @@ class Geography:
         return {
             "label": cluster.label,
             "strong": cluster.strong,
+            "meaning": cluster.meaning,
             "path": svg_path(whole.simplify(1)),
             "position": view.position(*corners[corners[:, 1].argmin()]),
         }

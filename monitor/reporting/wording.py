@@ -17,6 +17,11 @@ def number(value: float | None) -> str:
     return f"{value:.1f}" if abs(value) >= 1 else f"{value:.2g}"
 
 
+def about(value: float) -> str:
+    """An expectation, with no more precision than it deserves."""
+    return number(round(value, 1) if value < 10 else round(value))
+
+
 def ratio(value: float | None) -> str:
     return "–" if value is None or not math.isfinite(value) else f"{value:,.2f}"
 
@@ -60,12 +65,16 @@ def day(value: date | str) -> str:
     return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
 
 
-def duration(days: int) -> str:
-    if days < 14:
-        return count(days, "day")
-    if days < 183:
-        return count(round(days / 7), "week")
-    return count(round(days / 30.4375), "month")
+def days(first: date | str, last: date | str) -> str:
+    return day(first) if first == last else f"{day(first)} to {day(last)}"
+
+
+def duration(length: int) -> str:
+    if length < 14:
+        return count(length, "day")
+    if length < 183:
+        return count(round(length / 7), "week")
+    return count(round(length / 30.4375), "month")
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

@@ -1,5 +1,6 @@
 """Connections, transactions and locks, alike on SQLite and PostgreSQL."""
 
+import logging
 import sqlite3
 import time
 import zlib
@@ -71,8 +72,11 @@ class Database:
     def lock(self, name: str, *, wait: bool = True) -> Iterator[bool]:
         """Hold a lock that dies with this process. Without `wait`, gives False if another process has it."""
         with self._file_lock(name) if self.file else self._advisory_lock(name) as try_lock:
-            while not (held := try_lock()) and wait:
+            if not (held := try_lock()) and wait:
+                logging.getLogger(__name__).warning("Waiting for another process's %s to finish.", name)
+            while not held and wait:
                 time.sleep(_SECONDS_BETWEEN_LOCK_TRIES)
+                held = try_lock()
             yield held
 
     @contextmanager

@@ -23,6 +23,7 @@ from monitor.surveillance import quality, trends
 from monitor.surveillance.context import Round
 from monitor.surveillance.leads import Comparison, first_investigation
 
+_CASES_OF_A_FULL_YEAR = 20
 _BASES: tuple[Basis, ...] = ("conception", "birth")
 
 
@@ -63,12 +64,23 @@ def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
         part_of=round_.part_of(name),
         eligible=verdict.reason is None,
         reason=verdict.reason,
-        notes=notes + series.notes,
+        notes=notes + _empty_years(cohort, years) + series.notes,
         subgroups=subgroups,
         births={year: births[year].total for year in years if year in births},
         births_adjusted=weights is not None,
         quality=quality.assess(cohort, births, years),
     )
+
+
+def _empty_years(cohort: Cohort, years: range) -> list[str]:
+    """A year that has not been sent yet makes the others look like a cluster."""
+    counts = {year: int(np.count_nonzero(cohort.birth_year == year)) for year in years}
+    empty = [year for year, count in counts.items() if not count]
+    if not empty or max(counts.values()) < _CASES_OF_A_FULL_YEAR:
+        return []
+    return [
+        f"No case was born in {wording.listed(empty)}. If cases are missing, its clusters cannot be trusted."
+    ]
 
 
 def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, series: trends.YearlySeries) -> _Prepared:

@@ -1,6 +1,7 @@
 """Single cases and the whole set: showing, withdrawing, erasing and exporting."""
 
 import json
+import shutil
 from collections.abc import Sequence
 from typing import Any
 
@@ -66,6 +67,8 @@ def cases_erase(
         drawn = [run for run in touched if run.status == "complete" and home.report_folder(run).exists()]
         if confirm:
             home.database.compact()
+            for abandoned in (home.folder / "output").glob(".draft-*/"):
+                shutil.rmtree(abandoned, ignore_errors=True)
             for run in drawn:
                 with home.database.reading() as session:
                     info, results = reports.load_results(session, run.run)
@@ -80,6 +83,7 @@ def cases_erase(
             *sorted(home.backups.glob("*.db")),
             *([home.folder / inbox] if inbox else []),
             *sorted((home.folder / "output").glob("enquiry-*")),
+            *sorted((home.folder / "output").glob("superseded-*")),
         ],
     )
 

@@ -66,6 +66,13 @@ def publish(home: Workspace, run: RunInfo, results: Sequence[RegistryResult]) ->
     return document
 
 
+def set_aside_namesakes(home: Workspace, run: RunInfo) -> None:
+    """After a restore, a new run can have the number of one whose report is still there."""
+    for folder in (home.report_folder(run), home.report_folder(run, public=True)):
+        if folder.exists():
+            folder.rename(folder.with_name(f"superseded-{run.started_at:%Y%m%d-%H%M%S-%f}-{folder.name}"))
+
+
 def _keep_users_files(old: Path, new: Path) -> None:
     """Staff may have filled in the sheet of conclusions where it lay, or saved something beside it."""
     for path in old.glob("*"):

@@ -155,6 +155,7 @@ def conduct(home: Workspace, plan: Plan, workers: Workers) -> Document:
             with home.database.writing() as session:
                 runs.fail_unfinished(session, reason)
             raise
+        reports.set_aside_namesakes(home, run)
         return reports.publish(home, run, results)
 
 

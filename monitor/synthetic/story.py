@@ -95,6 +95,8 @@ def _make_untidy(rows: list[Row], west: SyntheticRegistry) -> None:
             if r["centre"] == centre and r.get("malfo1") == code and str(r["birth_date"]) > "2021"
         ]
 
+    for row in [row for row in rows if row.get("syndrome") == "Q90"][::5]:
+        row["malfo1"] = "Q212"
     for row in recent("NORTH", "Q210")[:40]:
         row["malfo1"] = "q21.0 "
     for row in recent("NORTH", "Q211")[:6]:

@@ -36,7 +36,7 @@ def demo(
     first = rounds.run_annual(year=LAST_YEAR - 1, **running)
 
     for cluster in first["history"]:
-        if cluster["registry"] == "NORTH" and cluster["subgroup"] in ("cleft-palate", "oro-facial-clefts"):
+        if (cluster["registry"], cluster["subgroup"]) == ("NORTH", "cleft-palate"):
             note = "A new cleft team began to report mild cases that autumn."
             conclusions.clusters_record(cluster["id"], "explained", note=note, by="the demo", **here)
     case_care.cases_withdraw("EAST", story.duplicates, reason="Entered twice", **here)

@@ -161,7 +161,8 @@ def mailbox():
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     box = Mailbox()
-    box.settings = f'\n[mail]\nhost = "127.0.0.1"\nport = {port}\nsender = "m@example.org"\nrecipients = ["r@example.org"]\n'
+    box.settings = f'\n[mail]\nhost = "127.0.0.1"\nport = {port}\n'
+    box.settings += 'sender = "m@example.org"\nrecipients = ["r@example.org"]\n'
     server = Controller(box, hostname="127.0.0.1", port=port, server_hostname="localhost")
     server.start()
     yield box

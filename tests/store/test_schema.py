@@ -121,6 +121,15 @@ def test_a_backup_restores_everything_and_what_was_there_is_kept(any_home, tmp_p
     assert any_home("rerun", 1)["identical"]
 
 
+def test_a_report_made_since_the_backup_is_not_mixed_with_a_new_runs(home, tmp_path):
+    home.filled()("db", "backup", tmp_path / "backup.db")
+    home.annual()
+    home("db", "restore", tmp_path / "backup.db")
+    home.annual(subgroup="omphalocele")
+    (old,) = home.folder.glob("output/*/cluster-*.html")
+    assert old.parent.name.startswith("superseded-")
+
+
 def test_a_backup_moves_a_registry_to_postgresql(home, postgres_url, tmp_path):
     home.filled().annual()
     home("db", "backup", tmp_path / "backup.db")

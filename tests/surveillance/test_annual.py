@@ -85,6 +85,12 @@ def test_the_report_says_what_could_have_been_missed(home):
     )
 
 
+def test_a_year_with_no_cases_at_all_is_pointed_out(home):
+    document = home.filled(spaced("a", 90, date(2020, 1, 1), 1100)).annual("--year", 2024)
+    assert "No case was born in 2024" in document["warnings"][0]
+    assert "No case was born in 2024" in Path(document["report"]).read_text(encoding="utf-8")
+
+
 def test_an_old_cluster_is_counted_but_not_reported(home):
     found = home.filled(steady() + outbreak(8, date(2020, 6, 1))).scanned()
     assert (found["clusters"], found["windows_too_old"] > 0) == ([], True)

@@ -48,12 +48,20 @@ def test_an_assessed_cluster_leaves_the_front_page_until_it_gains_a_case(any_hom
     document = any_home.annual()
     folder = Path(document["report"]).parent
     assert document["needing_attention"] == []
-    assert "Gastroschisis" not in (folder / "index.html").read_text(encoding="utf-8")
+    assert "Gastroschisis, A" not in (folder / "index.html").read_text(encoding="utf-8")
     assert '&lt;b&gt;Keyed&lt;/b&gt; twice <span class="soft">(clerk, ' in (
         folder / "history.html"
     ).read_text(encoding="utf-8")
     any_home.load("cases", spaced("n", 1, date(2023, 3, 10), 0))
     assert [len(any_home.annual()["needing_attention"]) for _ in range(2)] == [1, 1]
+
+
+def test_a_conclusion_covers_the_same_cases_in_parent_subgroups_until_they_gain_one(home):
+    (episode,) = home.filled()("run", "annual")["needing_attention"]
+    home("clusters", "record", episode["id"], "--conclusion", "explained")
+    assert home("run", "annual")["needing_attention"] == []
+    home.load("cases", spaced("n", 1, date(2023, 3, 10), 0, code="Q792"))
+    assert len(home("run", "annual")["needing_attention"]) == 1
 
 
 def test_conclusions_come_from_the_reports_sheet(home):

@@ -159,7 +159,8 @@ def test_boundaries_alone_make_a_map_for_every_scan_and_test(home, tmp_path):
     home.load("area-births", area_births())
     home.load("sources", [{"name": "Works", "x": 1024, "y": 1000}, {"name": "Abroad", "x": 9000, "y": 0}])
     home.configure(
-        '[spatial]\nscans = ["elliptic", "flexible"]\ntests = ["besag-newell", "turnbull", "gam", "whittemore"]'
+        '[spatial]\nscans = ["elliptic", "flexible"]\n'
+        'tests = ["besag-newell", "turnbull", "gam", "whittemore"]'
     )
     document, found = spatial(home)
     assert [sorted(scan["areas"]) for scan in found["scans"]] == [AREAS[2:4]] * 2

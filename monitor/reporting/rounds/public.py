@@ -116,7 +116,8 @@ def _trend(subgroup: SubgroupResult, count: int | None) -> str | None:
 
 def _cluster(finding: Finding, smallest: int) -> Document:
     """Years and bands only: a cluster's exact dates are two cases' dates, and its p gives away its count."""
-    cluster, said = finding.cluster, finding.history.assessments if finding.history else []
+    cluster, history = finding.cluster, (finding.covered_by or finding).history
+    said = history.assessments if history else []
     cases = published(cluster.observed, smallest)
     place = None
     if cases and isinstance(cluster, SpatialCluster):

@@ -1,7 +1,7 @@
 """A round as its report tells it: which clusters need attention, and how they hang together."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -14,6 +14,8 @@ from monitor.results.history import History, Sighting
 from monitor.results.spatial import SpatialCluster, SpatialSubgroup
 from monitor.stats.overlap import same_episode
 
+_LEAST_TOLD_APART = 0.001
+
 
 @dataclass(frozen=True, eq=False)
 class Finding:
@@ -25,6 +27,8 @@ class Finding:
     cluster: Cluster
     history: History | None
     sighting: Sighting | None
+    covered_by: "Finding | None" = None
+    """A stronger finding of much the same cases, whose conclusion serves for this one too."""
 
     @property
     def page(self) -> str:
@@ -63,8 +67,28 @@ class Finding:
         return []
 
     @property
+    def settled(self) -> bool:
+        return bool(self.history and self.sighting and self.history.settled(self.sighting))
+
+    @property
+    def doubted_p(self) -> float | None:
+        """The calibrated p-value, where it is far less striking than the protocol's."""
+        cluster = self.cluster
+        if isinstance(cluster, TemporalCluster) and cluster.p_value_calibrated > 3 * cluster.p_value:
+            return cluster.p_value_calibrated
+        return None
+
+    def is_covered_by(self, other: "Finding") -> bool:
+        if not (self.history and other.history and other.settled and self.shares_cases_with(other)):
+            return False
+        concluded_on = int(other.history.assessments[-1].run)
+        return not self.history.assessments and self.history.cases_seen(concluded_on) >= set(
+            self.cluster.case_ids
+        )
+
+    @property
     def category(self) -> Literal["attention", "apart", "assessed"]:
-        if self.history and self.sighting and self.history.settled(self.sighting):
+        if self.settled or self.covered_by:
             return "assessed"
         return "apart" if self.cluster.set_apart else "attention"
 
@@ -100,7 +124,11 @@ class RoundView:
             for subgroup in registry.subgroups
             for position, cluster in subgroup.distinct()
         ]
-        return sorted(found, key=lambda finding: (max(finding.cluster.p_value, 0.001), -finding.strength))
+        found.sort(key=lambda f: (f.doubted_p or max(f.cluster.p_value, _LEAST_TOLD_APART), -f.strength))
+        return [
+            replace(finding, covered_by=next(filter(finding.is_covered_by, found[:place]), None))
+            for place, finding in enumerate(found)
+        ]
 
     @cached_property
     def _sightings(self) -> list[tuple[History, Sighting]]:
@@ -115,6 +143,17 @@ class RoundView:
     @cached_property
     def subgroup_names(self) -> Mapping[str, str]:
         return {s.subgroup: s.name for registry in self.registries for s in registry.subgroups}
+
+    @property
+    def tested_trends(self) -> list[Document]:
+        fewest = self.run.settings.trends.fewest_cases
+        return [trend for trend in self.pooled_trends if trend["registries"] and trend["cases"] >= fewest]
+
+    @property
+    def changing_trends(self) -> list[Document]:
+        """Clearest first."""
+        changing = (t for t in self.tested_trends if t["p_value"] < self.run.settings.trends.linear_p)
+        return sorted(changing, key=lambda trend: trend["p_value"])
 
     def select(self, category: str | None = None, registry: RegistryResult | None = None) -> list[Finding]:
         return [

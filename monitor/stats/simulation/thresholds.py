@@ -13,7 +13,7 @@ from monitor.stats.temporal.lookup import EXCESS
 
 def stepped_births(length: int, years: int, growth: float) -> Floats:
     """Each day's births, level within a year and 1 in the first."""
-    return (1 + growth) ** (np.arange(length) * years // length)
+    return np.power(1 + growth, np.arange(length) * years // length, dtype=np.float64)
 
 
 def growth_that_alarms(watch: Watch, years: int, first_year_cases: int) -> tuple[float, int]:

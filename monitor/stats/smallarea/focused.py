@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.optimize import isotonic_regression
-from scipy.special import xlogy
 
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Score
 from monitor.stats.rates.ratios import Ratios, divide, standardised_ratios
+from monitor.stats.smallarea.isotonic import stone_statistics
 from monitor.stats.smallarea.null import Evidence, Simulation, rescaled
 from monitor.stats.smallarea.windows import Window
 from monitor.stats.spatial.geometry import Points
@@ -109,17 +108,6 @@ def stone(distances: Floats, cases: Floats, expected: Floats, simulation: Simula
         Window.of(inside, cases, expected, largest, Evidence.against(largest, simulated[:, 0]).p_value),
         Evidence.against(likelihood, simulated[:, 1]),
     )
-
-
-def stone_statistics(expected: Floats, counts: Floats) -> Floats:
-    """For each row of counts, nearest first: the top cumulative ratio and the isotonic statistic."""
-    statistics = np.zeros((len(counts), 2))
-    for row, found in enumerate(counts):
-        if found.any():
-            due = rescaled(expected, found)
-            risks = isotonic_regression(found / due, weights=due, increasing=False).x
-            statistics[row] = risks[0], xlogy(found, risks).sum()
-    return statistics
 
 
 def one_centre_scan(
