@@ -20,8 +20,8 @@ from monitor.formats.areas import read_adjacency, read_areas
 from monitor.formats.satscan.study import read_study
 from monitor.stats.spatial.flexible import ConnectedSets
 from monitor.stats.spatial.models import poisson
-from tests.support import REFERENCE_DATA
 
+REFERENCE_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _NEAREST = 20
 _COLUMN = "cases_floor"
 

@@ -54,9 +54,14 @@ class Cohort:
 
     def repeated(self, positions: Ints) -> Bools:
         """Which of these cases are a second record of a baby, or a second twin, among them."""
-        among = set(positions.tolist())
-        firsts = (self.repeats.duplicates.get(p, self.repeats.twins.get(p)) for p in positions.tolist())
-        return np.array([first in among for first in firsts], dtype=bool)
+        return np.isin(self._first_record[positions], positions)
+
+    @cached_property
+    def _first_record(self) -> Ints:
+        firsts = np.full(len(self.cases), UNKNOWN)
+        for later, first in (self.repeats.twins | self.repeats.duplicates).items():
+            firsts[later] = first
+        return firsts
 
     @cached_property
     def _genetic(self) -> Bools:

@@ -10,12 +10,14 @@ Document = dict[str, Any]
 
 def plain(value: Any) -> Any:
     """The value in JSON's own types: dates as ISO text, arrays as lists, NaN and infinity as None."""
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, dict):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, Path):

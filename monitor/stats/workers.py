@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -41,16 +41,19 @@ class Workers:
         if self.executor is None or len(tasks) == 1:
             yield from map(function, tasks)
             return
-        # Few tasks are queued at a time, so that Ctrl-C and early stopping take effect soon.
-        waiting = iter(tasks)
-        queued: deque[Future[Result]] = deque(
-            self.executor.submit(function, task) for task in islice(waiting, 3 * self.count)
-        )
+        # Few tasks are unfinished at a time, so that Ctrl-C and early stopping take effect soon.
+        waiting, queued = iter(tasks), deque[Future[Result]]()
+        unfinished: set[Future[Result]] = set()
         try:
-            while queued:
-                result = queued.popleft().result()
-                queued.extend(self.executor.submit(function, task) for task in islice(waiting, 1))
-                yield result
+            while True:
+                for task in islice(waiting, 3 * self.count - len(unfinished)):
+                    queued.append(self.executor.submit(function, task))
+                    unfinished.add(queued[-1])
+                if not queued:
+                    return
+                unfinished = wait(unfinished, return_when=FIRST_COMPLETED).not_done
+                while queued and queued[0] not in unfinished:
+                    yield queued.popleft().result()
         finally:
             for future in queued:
                 future.cancel()

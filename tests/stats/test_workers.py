@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -66,6 +67,18 @@ def test_a_cluster_gives_the_same_answers_though_a_worker_is_killed_midway(clust
         assert home("rerun", home("run", kind)["run"], "--cluster", address)["identical"]
     study = ("simulate", "temporal", "--cases", 30, "--replicates", 200)
     assert run_json(*study, "--cluster", address) == run_json(*study)
+
+
+def test_one_long_task_does_not_keep_the_others_waiting():
+    last_done = threading.Event()
+
+    def task(number):
+        if number == 49:
+            last_done.set()
+        return number if number or last_done.wait(30) else None
+
+    with workers.start_workers(2) as pool:
+        assert list(pool.map(task, range(50))) == list(range(50))
 
 
 def test_workers_are_sent_no_identifier(home, monkeypatch):
