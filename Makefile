@@ -1,5 +1,6 @@
 # Each target sets up what it needs in .venv. Only Python 3.11 or later is required.
-PYTHON ?= $(firstword $(shell command -v python3.11 python3) python)
+PYTHON ?= $(shell for name in python3 python3.11 python; do \
+	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 SATSCAN ?=
 
@@ -22,7 +23,7 @@ bench: .venv/installed
 	$(BIN)/python -m benchmarks.scans $(if $(SATSCAN),--satscan "$(SATSCAN)")
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(or $(PYTHON),$(error Python 3.11 or later was not found; name it with PYTHON=...)) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .

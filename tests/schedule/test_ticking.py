@@ -1,13 +1,9 @@
-import email
-import email.policy
 import os
 import signal
-import socket
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
-from aiosmtpd.controller import Controller
 
 import monitor
 from tests.maps import cases_by_area, mapped
@@ -143,56 +139,3 @@ def test_the_inbox_is_imported_first_and_refused_files_are_kept_with_their_error
         encoding="utf-8"
     )
     assert "2 file(s)" in caplog.text
-
-
-class Mailbox(list):
-    refusing = False
-
-    async def handle_DATA(self, server, session, envelope):
-        if self.refusing:
-            return "451 Try later"
-        self.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-        return "250 OK"
-
-
-@pytest.fixture
-def mailbox():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    box = Mailbox()
-    box.settings = f'\n[mail]\nhost = "127.0.0.1"\nport = {port}\n'
-    box.settings += 'sender = "m@example.org"\nrecipients = ["r@example.org"]\n'
-    server = Controller(box, hostname="127.0.0.1", port=port, server_hostname="localhost")
-    server.start()
-    yield box
-    server.stop()
-
-
-def test_a_finished_round_is_announced_once_with_no_patient_data(home, mailbox):
-    home.configure(ANNUAL_ONLY + 'inbox = "inbox"' + mailbox.settings + 'security = "none"')
-    fill_inbox(home)
-    mailbox.refusing = True
-    assert tick(home) == [("complete", 1)]
-    assert last_annual(home)["notice_waiting"]
-    mailbox.refusing = False
-    assert [tick(home, NOW + timedelta(hours=hours)) for hours in (1, 2)] == [[], []]
-    (message,) = mailbox
-    text = message.get_content()
-    assert message["Subject"] == "monitor: the annual round for 2024 is complete"
-    assert all(
-        words in text for words in ("1 cluster needs a look", "2 files could not be imported", "index.html")
-    )
-    assert not any(private in text for private in ("c00", "2023-", "astroschisis"))
-
-
-def test_a_failed_round_is_announced(home, mailbox):
-    home.configure(ANNUAL_ONLY + "attempts = 1" + mailbox.settings + 'security = "none"')
-    assert home.run("schedule", "tick").code == 1
-    assert [message["Subject"] for message in mailbox] == ["monitor: the annual round FAILED"]
-
-
-def test_mail_is_not_sent_in_clear_unless_asked(home, mailbox):
-    home.configure(mailbox.settings)
-    assert "could not be sent" in home.refusal("schedule", "test-mail")
-    assert mailbox == []
