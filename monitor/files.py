@@ -45,6 +45,14 @@ def whole_file(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def require_replaceable(path: Path, opening: str) -> None:
+    """A slip of the hand must not turn a data file into a report. Ours start with `opening`."""
+    if path.is_file():
+        with path.open("rb") as file:
+            if file.read(len(opening)).lower() not in (b"", opening.lower().encode()):
+                raise InputError(f"{path} holds something else, which would be lost. Choose another name.")
+
+
 def write_text(path: Path, text: str) -> None:
     with whole_file(path) as draft:
         draft.write_bytes(text.encode("utf-8"))

@@ -4,6 +4,7 @@ import inspect
 import re
 import shlex
 import shutil
+from pathlib import Path
 
 import pytest
 import typer.main
@@ -13,6 +14,7 @@ import monitor
 from monitor import settings
 from monitor.cli import app
 from monitor.formats.settings_file import read_settings
+from monitor.synthetic.story import write_files
 from tests.support import EXAMPLES, ROOT, reference, run
 
 PAGES = sorted(
@@ -30,7 +32,10 @@ def prepare(text):
     """What a reader of the page is taken to have already."""
     shutil.copytree(EXAMPLES, "examples")
     if "-C monitor-demo" in text:
-        monitor.demo()
+        files = Path(monitor.init("monitor-demo")["workspace"], "synthetic-data")
+        write_files(files)
+        for name in ("cases-to-2023.csv", "cases-2024.csv"):
+            monitor.import_cases(files / name, workspace="monitor-demo")
     if "my-registry" in text and "init my-registry" not in text:
         monitor.init("my-registry")
         monitor.import_cases("examples/registry/cases.csv", workspace="my-registry")
@@ -53,7 +58,7 @@ def test_the_examples_run(path, tmp_path, monkeypatch):
             shutil.copy(reference("areas/scotland/areas.csv"), "districts.csv")
             shutil.copy(reference("areas/scotland/adjacency.csv"), "touching.csv")
         # The full studies take many minutes.
-        fewer = ["--replicates", 100, *["--cases", 20] * ("detectable" in command)]
+        fewer = ["--replicates", 2000, "--cases", 20] if "detectable" in command else ["--replicates", 100]
         outcome = run(*command, *fewer * (command[0] == "simulate"))
         assert outcome.code == 0, (command, outcome.err)
 

@@ -118,7 +118,7 @@ def _round_source(
     points, (x, y) = areas.located, source.point
     centre = Points.on_globe(longitude=[x], latitude=[y]) if points.spherical else Points.planar([x], [y])
     distances = points.over_ground(points.distances_from(centre.coordinates[0]))
-    warnings += _doubts(areas, source, distances, focus)
+    warnings += _doubts(areas, source, centre, distances, focus)
     scores = focused.risk_scores(distances, focus.score, focus.reach or 1, focus.relative_risk)
     bithell = focused.bithell(scores, areas.cases, areas.expected, simulation)
     stone = focused.stone(distances, areas.cases, areas.expected, simulation)
@@ -142,11 +142,11 @@ def _round_source(
     }
 
 
-def _doubts(areas: Areas, source: Source, distances: Floats, focus: Focus) -> list[str]:
+def _doubts(areas: Areas, source: Source, centre: Points, distances: Floats, focus: Focus) -> list[str]:
     doubts = []
-    if distances.min() > np.ptp(distances) > 0:
+    if areas.located.is_off_map(centre.coordinates[0]):
         doubts.append(
-            f"{source.name} is far off the map, {number(distances.min())} from the nearest area. "
+            f"{source.name} is off the map, {number(distances.min())} from the nearest area. "
             "Check that its coordinates are like the areas' and are not swapped."
         )
     if focus.score == "inverse-distance" and not distances.all():

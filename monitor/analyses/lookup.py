@@ -5,7 +5,7 @@ from pathlib import Path
 
 from monitor import defaults, limits
 from monitor.errors import InputError
-from monitor.files import PathLike, write_text
+from monitor.files import PathLike, require_replaceable, write_text
 from monitor.formats.lambda_table import SHIPPED, lambda_table_text, shipped_table
 from monitor.reporting.document import Document, as_document
 from monitor.stats.temporal import table_building
@@ -56,6 +56,8 @@ def lookup_build(
         raise InputError("A partial or rougher table must not replace the shipped one. Add --out FILE.")
     if replicates is not None and replicates < 1000:
         raise InputError(f"--replicates is {replicates}. A table needs at least 1,000.")
+    if out is not None:
+        require_replaceable(Path(out), "direction,cases,")
     with start_workers(jobs, cluster, progress) as workers:
         table = table_building.build_table(
             sorted(set(cases)) or table_building.CASE_COUNTS, replicates, seed, workers

@@ -11,7 +11,7 @@ import numpy as np
 
 from monitor import limits
 from monitor.analyses.simulation import RISKS, RunOptions, checked_risks, run, share, within
-from monitor.files import PathLike, write_text
+from monitor.files import PathLike, require_replaceable, write_text
 from monitor.formats.detectable import detectable_text
 from monitor.formats.lambda_table import shipped_table
 from monitor.registry.period import birth_years, relevance, scan_period
@@ -94,6 +94,7 @@ def simulate_detectable(
         within("--replicates", [replicates], 2000, limits.SIMULATED_DATA_SETS)
         found = detectable_risks(annual_watch(simulation), counts, replicates, seed, simulation.workers)
         if out is not None:
+            require_replaceable(Path(out), "cases,relative_risk,")
             write_text(Path(out), detectable_text(map(astuple, found), seed))
         summary = [
             f"With {count(row.cases, 'case')} in the 51 months scanned, risk must rise {row.risk:.1f}-fold "

@@ -39,7 +39,9 @@ def rates_trend(
         raise InputError("--population and --expected were both given. Give one of them.")
     per = require_positive((1 if expected else 10_000) if per is None else per, "--per")
     axes = [[by] if by else [], [year], adjust]
-    counts = read_counts(file, axes, cases, expected or population or "population", year=year)
+    counts = read_counts(
+        file, axes, cases, expected or population or "population", year=year, expected=bool(expected)
+    )
     names = [label[0] for label in counts.labels[0]] if by else []
     years = [int(label) for (label,) in counts.labels[1]]
     found, born = (each if adjust else each[:, :, 0] for each in (counts.cases, counts.population))

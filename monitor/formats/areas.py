@@ -13,6 +13,8 @@ from monitor.formats.table import Table, read_table
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import Points
 
+_ROUNDING_THAT_MATTERS = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Areas:
@@ -73,7 +75,11 @@ def read_areas(
     observed = np.array(table.numbers(cases))
     at_risk = np.array(table.numbers(denominator, whole=cases_among_population))
     table.check()
-    _check_counts(table, ids, (cases, observed), (denominator, at_risk), cases_among_population)
+    _check_counts(
+        table, ids, (cases, observed), (denominator, at_risk), not expected and counts_heads(at_risk)
+    )
+    if need_points:
+        _check_total(table, cases, float(observed.sum()))
 
     order = sorted(range(len(ids)), key=ids.__getitem__)
     names = table.cells("name")
@@ -126,6 +132,24 @@ def off_the_globe(latitude: float, longitude: float) -> tuple[str, str] | None:
     return "the latitude or longitude is out of range", "Give degrees, or give map coordinates as x and y"
 
 
+def counts_heads(population: Floats) -> bool:
+    """Whole numbers are people or births, and include the cases. Person-time or weights need not."""
+    return not (population % 1).any()
+
+
+def _check_total(table: Table, column: str, total: float) -> None:
+    """Replicates have the rounded total, which misleads if fractional cases add up to very few."""
+    if total and not round(total):
+        table.fault(
+            None, column, f"the cases add up to only {total:g}", "Name a column of counts, not of rates"
+        )
+    elif abs(total - round(total)) > _ROUNDING_THAT_MATTERS * total:
+        table.warnings.append(
+            f"The {total:g} cases are simulated as {round(total)}, so p-values are unreliable."
+        )
+    table.check()
+
+
 def _check_counts(
     table: Table, ids: list[str], cases: tuple[str, Floats], at_risk: tuple[str, Floats], among: bool
 ) -> None:
@@ -143,7 +167,7 @@ def _check_counts(
             among & (size > 0) & (observed > size),
             cases_column,
             f"has more cases than {risk_column}",
-            f"Correct the figures: {risk_column} must include the cases",
+            "Correct the figures; or, if these are not numbers of people, give them with --expected",
         ),
     ]
     for broken, column, problem, remedy in rules:

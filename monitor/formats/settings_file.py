@@ -25,7 +25,7 @@ def read_settings(path: Path) -> Settings:
     return _validated(Settings, given, str(path))
 
 
-def with_changes(analysis: Analysis, changes: Mapping[str, object]) -> Analysis:
+def with_changes(analysis: Analysis, changes: Mapping[str, object], source: str = "--set") -> Analysis:
     """Apply changes such as {"annual.alpha": 0.01}; text is read as it would be in monitor.toml."""
     values = analysis.model_dump(mode="json")
     for key, value in changes.items():
@@ -36,7 +36,7 @@ def with_changes(analysis: Analysis, changes: Mapping[str, object]) -> Analysis:
             if not isinstance(section, dict):
                 raise InputError(f"--set {key}: {part} is not a section. Give a name such as annual.alpha.")
         section[name] = _toml_value(value) if isinstance(value, str) else value
-    return _validated(Analysis, values, "--set")
+    return _validated(Analysis, values, source)
 
 
 def flattened(analysis: Analysis) -> dict[str, object]:

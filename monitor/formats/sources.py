@@ -17,16 +17,16 @@ class Source:
     """x and y, or longitude and latitude, as the areas have."""
 
 
-def parse_source(given: str | Sequence[float], lonlat: bool) -> Source:
+def parse_source(given: str | Sequence[float], lonlat: bool, option: str = "--source") -> Source:
     """From `X,Y` or `NAME=X,Y`, or from two numbers."""
     text = given if isinstance(given, str) else ",".join(map(str, given))
     name, _, place = text.rpartition("=")
     parts = [parse_number(part.strip()) for part in place.split(",")]
     x, y = parts if len(parts) == 2 else (None, None)
     if x is None or y is None or max(abs(x), abs(y)) > 1e15:
-        raise InputError(f"--source is {text}. Give two numbers with decimal points, such as 12.5,48.25.")
+        raise InputError(f"{option} is {text}. Give two numbers with decimal points, such as 12.5,48.25.")
     if lonlat and (fault := off_the_globe(y, x)):
-        raise InputError(f"--source is {text}: {fault[0]}. Give longitude, then latitude, in degrees.")
+        raise InputError(f"{option} is {text}: {fault[0]}. Give longitude, then latitude, in degrees.")
     return Source(name.strip() or f"{x:.10g}, {y:.10g}", (x, y))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from monitor import limits, resources
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas, read_points, unique_ids
+from monitor.formats.areas import Areas, counts_heads, read_points, unique_ids
 from monitor.formats.columns import column_key
 from monitor.formats.ids import IdMatcher, as_number
 from monitor.formats.table import Table, read_table
@@ -39,7 +39,13 @@ class Counts:
 
 
 def read_counts(
-    path: PathLike, axes: Sequence[Sequence[str]], cases: str, population: str, *, year: str | None = None
+    path: PathLike,
+    axes: Sequence[Sequence[str]],
+    cases: str,
+    population: str,
+    *,
+    year: str | None = None,
+    expected: bool = False,
 ) -> Counts:
     """Add the rows up into arrays. Each axis is made of none, one or several columns; `year` holds years."""
     columns = [column for axis in axes for column in axis]
@@ -67,6 +73,12 @@ def read_counts(
     for row in np.flatnonzero((found > 0) & (people_sums[cells] == 0)).tolist():
         problem = f"{_row_name(list(texts.values()), row)} has cases, but its {population} is 0"
         table.fault(row, population, problem, "Correct the figure, or merge it with another row")
+    if not expected and counts_heads(people):
+        for row in np.flatnonzero(
+            (found > 0) & (people_sums[cells] > 0) & (found_sums > people_sums)[cells]
+        ).tolist():
+            problem = f"{_row_name(list(texts.values()), row)} has more cases than {population}"
+            table.fault(row, cases, problem, "Correct the figures")
     if not people.any():
         table.fault(None, population, "every row has 0", "Name the column that counts those at risk")
     table.check()

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from monitor.registry.duplicates import Repeats, find_repeats
-from monitor.registry.records import Case, age_band
+from monitor.registry.records import MISCARRIAGE, TERMINATION, Case, age_band
 from monitor.registry.subgroups import Classification, Classifier
 from monitor.stats.arrays import Bools, Ints
 
@@ -43,6 +43,11 @@ class Cohort:
     @cached_property
     def outcome(self) -> Ints:
         return _column(case.outcome for case in self.cases)
+
+    @property
+    def among_births(self) -> Bools:
+        """Miscarriages and terminations are cases, but are not counted as births."""
+        return np.isin(self.outcome, (MISCARRIAGE, TERMINATION), invert=True)
 
     @cached_property
     def age_band(self) -> Ints:

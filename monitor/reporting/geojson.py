@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from monitor.files import write_text
+from monitor.files import require_replaceable, write_text
 from monitor.reporting.document import Document, plain
 from monitor.reporting.projection import Geometry
 
@@ -40,4 +40,6 @@ def write_geojson(
         }
         for row, shape in zip(rows, shapes, strict=True)
     ]
-    write_text(path, json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False))
+    heading = {"type": "FeatureCollection", "generator": "monitor"}
+    require_replaceable(path, json.dumps(heading).removesuffix("}"))
+    write_text(path, json.dumps({**heading, "features": features}, allow_nan=False))

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import BytecodeCache, Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 
 from monitor import resources
-from monitor.files import write_text
+from monitor.files import require_replaceable, write_text
 from monitor.reporting import wording
 from monitor.version import __version__
 
@@ -56,4 +56,6 @@ def render(template: str, **context: Any) -> str:
 
 
 def write_page(path: Path, template: str, **context: Any) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        require_replaceable(path, "<!DOCTYPE html>")
     write_text(path, render(template, **context))

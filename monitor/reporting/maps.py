@@ -5,7 +5,7 @@ A page includes "map.css" in its style, and `geography.outlines` once, anywhere 
 
 import hashlib
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -117,7 +117,6 @@ class Geography:
         *,
         caption: str = "",
         notes: Sequence[str] | None = None,
-        suppressed: Collection[int] = (),
         clusters: Sequence[Outline] = (),
         markers: Sequence[Marker] = (),
         zoom: Sequence[int] = (),
@@ -125,7 +124,7 @@ class Geography:
     ) -> Markup:
         """One map. None or NaN is "no data"; `notes` replace the values on hover.
 
-        `zoom` names areas to fill the frame. Nothing of a suppressed area's value or note is written.
+        `zoom` names areas to fill the frame.
         """
         shapes = self._layout.shapes
         rings = [self._ring(marker, radius) for marker in markers for radius in marker.rings]
@@ -137,11 +136,8 @@ class Geography:
             frame = shapely.box(view.left, view.top, view.left + view.width, view.top + view.height)
             visible = shapely.intersects(shapely.envelope(shapes), frame)
             shown = [area for area in shown if visible[area]]
-        hidden = set(suppressed)
         areas = [
             (area, self.names[area], *self._paint(values[area], shading, notes[area] if notes else None))
-            if area not in hidden
-            else (area, self.names[area], "suppressed", "suppressed")
             for area in shown
         ]
         named = [marker for marker in markers if marker.name]

@@ -54,6 +54,14 @@ PROBABILITY = Shading(
     zero_apart=False,
     break_goes_below=True,
 )
+MEMBERSHIP = Shading(
+    "Areas",
+    (0.5,),
+    (_DIVERGING[2], _DIVERGING[4]),
+    ("outside the cluster", "inside it"),
+    lambda inside: "in the cluster" if inside else "outside the cluster",
+    zero_apart=False,
+)
 
 
 def rate_shading(title: str, rates: Iterable[float | None]) -> Shading:

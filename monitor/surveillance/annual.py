@@ -1,5 +1,7 @@
 """The annual round for one registry: every subgroup ends with a result or a reason."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +12,7 @@ from monitor.registry import population
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import DatedCases, date_cases
 from monitor.registry.period import Basis, relevance, scan_period
+from monitor.registry.records import Births
 from monitor.registry.subgroups import Subgroup
 from monitor.reporting import wording
 from monitor.reporting.document import Document
@@ -64,7 +67,7 @@ def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
         part_of=round_.part_of(name),
         eligible=verdict.reason is None,
         reason=verdict.reason,
-        notes=notes + _empty_years(cohort, years) + series.notes,
+        notes=notes + _doubtful_years(cohort, births, years) + series.notes,
         subgroups=subgroups,
         births={year: births[year].total for year in years if year in births},
         births_adjusted=weights is not None,
@@ -72,15 +75,18 @@ def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
     )
 
 
-def _empty_years(cohort: Cohort, years: range) -> list[str]:
-    """A year that has not been sent yet makes the others look like a cluster."""
-    counts = {year: int(np.count_nonzero(cohort.birth_year == year)) for year in years}
-    empty = [year for year, count in counts.items() if not count]
-    if not empty or max(counts.values()) < _CASES_OF_A_FULL_YEAR:
-        return []
-    return [
-        f"No case was born in {wording.listed(empty)}. If cases are missing, its clusters cannot be trusted."
-    ]
+def _doubtful_years(cohort: Cohort, births: Mapping[int, Births], years: range) -> list[str]:
+    counts = {year: np.count_nonzero(cohort.birth_year == year) for year in years}
+    notes = []
+    # A year that has not been sent yet makes the others look like a cluster.
+    if max(counts.values()) >= _CASES_OF_A_FULL_YEAR and (empty := [y for y in years if not counts[y]]):
+        notes.append(
+            f"No case was born in {wording.listed(empty)}. If some are missing, clusters may be false."
+        )
+    born = Counter(cohort.birth_year[cohort.among_births].tolist())
+    if crowded := [year for year in years if year in births and born[year] > births[year].total > 0]:
+        notes.append(f"There are more cases than births in {wording.listed(crowded)}. Correct the births.")
+    return notes
 
 
 def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, series: trends.YearlySeries) -> _Prepared:

@@ -60,7 +60,7 @@ def enquiry(
         placed, chosen, focused = mapped.place(subgroup), _find_areas(mapped, areas), None
         if not areas:
             centre = (
-                parse_source(place, mapped.catchment.map.on_globe)
+                parse_source(place, mapped.catchment.map.on_globe, "--place")
                 if place
                 else _find_source(mapped, source or "")
             )

@@ -63,6 +63,7 @@ class MappedRegistry:
             notes.append(
                 f"{wording.count(len(matcher.respelled), 'residmo code')} matched an area only as a number."
             )
+        notes += _doubts(cohort, catchment, area_of, matcher)
         return cls(snapshot, name, cohort, catchment, area_of, notes + cohort_notes)
 
     def place(self, subgroup: str) -> Placed:
@@ -100,7 +101,6 @@ class MappedRegistry:
                 session, "sources", snapshot.version, snapshot.part_of(self.name) or self.name
             )
             shared = places.load_places(session, "sources", snapshot.version, ANY_REGISTRY)
-        width = float(np.linalg.norm(np.ptp(where.points.coordinates, axis=0)))
         sources, notes = [], []
         for code, source in stored.items():
             point, position = (
@@ -111,12 +111,26 @@ class MappedRegistry:
                 axes = "lon and lat" if where.on_globe else "x and y"
                 notes.append(f"{source.name} was not tested: import it with {axes}, which the areas have.")
                 continue
-            is_off_map = where.points.distances_from(point.coordinates[0]).min() > width / 4
+            is_off_map = where.points.is_off_map(point.coordinates[0], margin=0.25)
             if is_off_map and (shared.get(code) == source or snapshot.part_of(self.name)):
                 notes.append(f"{source.name} was not tested, being off this map.")
             else:
                 sources.append(Source(source.name, position))
         return sources, notes
+
+
+def _doubts(cohort: Cohort, catchment: Catchment, area_of: Ints, matcher: IdMatcher) -> list[str]:
+    notes = []
+    if off := int(np.count_nonzero(area_of == UNKNOWN)):
+        notes.append(f"{off:,} of {wording.count(len(area_of), 'record')} could not be put on the map.")
+    if unclear := sum(len(matcher.candidates(case.residence or "")) > 1 for case in cohort.cases):
+        notes.append(f"In {unclear:,} of them, residmo fits several areas. Write it with its leading zeros.")
+    born = np.bincount(area_of[(area_of != UNKNOWN) & cohort.among_births], minlength=len(catchment.totals))
+    if crowded := [catchment.map.ids[area] for area in np.flatnonzero(born > catchment.totals)]:
+        notes.append(
+            f"These areas have more cases than births: {wording.listed(crowded)}. Correct the births."
+        )
+    return notes
 
 
 def _catchment(snapshot: Snapshot, name: str, years: range) -> tuple[Catchment, list[str]]:
@@ -130,13 +144,18 @@ def _catchment(snapshot: Snapshot, name: str, years: range) -> tuple[Catchment, 
             if wanted.candidates(area) and by_year.keys() & set(years)
         ]
         where = load_map(session, snapshot.version, centre, codes)
-    if missing := [year for year in years if not any(year in stored[area] for area in codes)]:
+    if missing := [
+        year for year in years if not any(year in stored[area] and stored[area][year].total for area in codes)
+    ]:
         raise NoMapError(f"No births by area are recorded for {wording.listed(missing)}. Import area-births.")
+    if len(codes) < 2:
+        raise NoMapError("Only one of its areas has births. Import area-births for the others.")
     if len(where.areas) < 2:
         raise NoMapError("Fewer than two of its areas have coordinates. Import areas or boundaries.")
     notes = []
     if nowhere := sorted(set(codes) - set(where.ids)):
-        notes.append(f"These areas have no coordinates, and are off the map: {wording.listed(nowhere)}.")
+        axes = "lon and lat" if where.on_globe else "x and y"
+        notes.append(f"These areas have no {axes}, and are off the map: {wording.listed(nowhere)}.")
     if gaps := [area for area in where.ids if not stored[area].keys() >= set(years)]:
         notes.append(f"These areas lack births for some years, taken as none: {wording.listed(gaps)}.")
     return Catchment.of(where, stored, years, by_age=snapshot.settings.spatial.adjust_for_age), notes

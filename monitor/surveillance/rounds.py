@@ -87,14 +87,18 @@ def plan_round(
         centres = set(cases.registries_with_cases(session, version))
         with_births = births.years_with_births(session, version, by_area=kind == "spatial")
     if not centres:
-        raise NothingToRunError("There are no cases yet. Start with `monitor import cases FILE`.")
+        raise NothingToRunError("The workspace has no current cases. Run `monitor import cases FILE`.")
     if kind == "spatial" and not with_births:
         raise NothingToRunError(
             "A spatial round needs births by area. Run `monitor import areas FILE` "
             "(or `boundaries`), then `monitor import area-births FILE`."
         )
     for region in settings.sub_regions:
-        require_known("registry", [region.registry], centres)
+        if region.registry not in centres:
+            raise InputError(
+                f"monitor.toml: sub-region {region.name} is part of {region.registry}, which has no cases. "
+                f"Name one of: {', '.join(sorted(centres))}."
+            )
         if region.name in centres:
             raise InputError(f"monitor.toml: sub-region {region.name} has a registry's name. Choose another.")
     known = centres | {name for name, _ in with_births} | {region.name for region in settings.sub_regions}
@@ -108,7 +112,7 @@ def plan_round(
         complete = {(name, y) for name, y in with_births & with_cases if y and y < this_year}
         year = _latest_complete_year(complete)
     plan = Plan(kind, checked_year(year), version, settings, home.code_lists(), scope, sorted(set(subgroups)))
-    return plan if seed is None else replace(plan, settings=with_changes(settings, {"seed": seed}))
+    return plan if seed is None else replace(plan, settings=with_changes(settings, {"seed": seed}, "--seed"))
 
 
 def checked_year(year: object) -> int:

@@ -117,7 +117,11 @@ def _clusters(
     least_p = 1 / (registry.snapshot.settings.spatial.replicates + 1)
     ranked = sorted(
         ((cluster, plan, found) for plan, found in scanned for cluster in found.clusters),
-        key=lambda each: (max(each[0].p_value or 1, least_p), each[0].gumbel_p_value or 1),
+        key=lambda each: (
+            max(each[0].p_value or 1, least_p),
+            each[0].gumbel_p_value or 1,
+            -each[0].statistic,
+        ),
     )
     significant = [
         (scans.cluster(plan, found, cluster), plan.positions[plan.inside(cluster)].tolist())

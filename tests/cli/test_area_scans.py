@@ -138,7 +138,7 @@ def test_degenerate_counts_give_finite_statistics(command, populations, cases, m
 
 
 def test_a_cluster_with_every_case_has_no_relative_risk(command):
-    (cluster,) = run_json(*command(in_line([1, 1, 1], [4, 0, 0])))["clusters"]
+    (cluster,) = run_json(*command(in_line([10, 10, 10], [4, 0, 0])))["clusters"]
     assert cluster["relative_risk"] is None
     assert cluster["statistic"] == pytest.approx(4 * 1.0986123)
 

@@ -116,7 +116,7 @@ def test_distances_are_right_across_the_date_line(saved):
     rings = run_json("scan", "focused", path, "--source", "180,0", "--rings", "11,12")["rings"]
     assert [ring["observed"] for ring in rings] == [0, 2, 0]
     assert "swapped" in refusal("scan", "focused", path, "--source", "0,180")
-    assert "far off the map" in run("scan", "focused", path, "--source", "0,80").err
+    assert "off the map" in run("scan", "focused", path, "--source", "0,80").err
 
 
 def test_a_swap_that_stays_on_the_globe_is_caught_by_the_boundaries(saved):

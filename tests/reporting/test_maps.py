@@ -39,12 +39,10 @@ def box(page, selector, number=0):
     return page.locator(selector).nth(number).evaluate("element => element.getBoundingClientRect().toJSON()")
 
 
-def test_zero_no_data_and_suppressed_all_differ_and_a_suppressed_value_is_not_written():
-    drawn = grid().draw([0, None, 7.77, 0.1], suppressed=[2], notes=["none", "", "777 cases", "few"])
+def test_zero_and_no_data_differ_from_every_value():
+    drawn = grid().draw([0, None, 7.77, 0.1], notes=["none", "", "777 cases", "few"])
     assert len(set(re.findall(r'<use [^>]*fill="([^"]+)"', drawn))) == 4
-    assert all(words in drawn for words in ("no cases", "b: no data", "c: suppressed"))
-    assert "777 cases" not in drawn
-    assert f'fill="{RATIO.colour(7.77)}"' not in drawn
+    assert all(words in drawn for words in ("no cases", "b: no data", "c: 777 cases"))
 
 
 def test_classes_agree_with_their_labels():

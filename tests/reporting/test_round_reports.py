@@ -5,13 +5,14 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import example, given, strategies as st
 
-from monitor.reporting.rounds.disclosure import gives_away, published
+from monitor.reporting.rounds.disclosure import published
 from tests.maps import cases_by_area, mapped, points, squares
 from tests.registries import Home, births, outbreak, spaced, steady
 from tests.support import EXAMPLES, read_rows
 
+CLEFTS = ("oro-facial-clefts", "cleft-palate", "cleft-lip-with-or-without-palate")
 HOSTILE = '<script>alert("x")</script>\''
 
 
@@ -127,6 +128,21 @@ def test_the_public_report_hides_small_counts_and_rounds_the_rest(home):
     )
 
 
+def test_two_small_parts_cannot_be_told_from_their_total(tmp_path):
+    def public(lips, palates):
+        home = Home(tmp_path / f"{lips}-{palates}")
+        home.configure('[[sub_regions]]\nname = "E"\nregistry = "A"\nareas = ["1"]')
+        cases = spaced("a", lips, date(2021, 1, 1), 900, code="Q360", residmo="1")
+        home.filled(
+            cases + spaced("b", palates, date(2020, 3, 1), 900, code="Q359"), births() + births(centre="E")
+        )
+        home("run", "annual", *(f"--subgroup={key}" for key in CLEFTS))
+        return home("report", 1, "--public")["registries"]
+
+    assert public(4, 4) == public(3, 2)
+    assert [registry["registry"] for registry in public(4, 4)] == ["A"]
+
+
 def test_a_public_map_has_no_points_and_no_small_counts(home, tmp_path):
     mapped(home, cases_by_area([3, 0, 16, 14, 3, 1, 3, 3]))("run", "spatial", "--subgroup", "gastroschisis")
     assert "<svg" not in text_of(Path(home("report", 1, "--public")["report"]).parent)
@@ -135,14 +151,16 @@ def test_a_public_map_has_no_points_and_no_small_counts(home, tmp_path):
     notes = re.findall(
         r"<title>Town \d: (.*?)</title>", text_of(Path(home("report", 2, "--public")["report"]).parent)
     )
-    assert sorted(notes) == ["about 15 cases"] * 2 + ["suppressed"] * 6
+    assert sorted(notes) == ["in the cluster"] * 2 + ["outside the cluster"] * 6
 
 
+@example([4], 4, 5)
+@example([12, 12], 4, 5)
 @given(st.lists(st.integers(0, 24), min_size=1, max_size=3), st.integers(1, 4), st.sampled_from([5, 8]))
 def test_no_small_count_can_be_worked_out_from_a_total(others, small, smallest):
     def seen(parts):
-        shown, total = [published(part, smallest) for part in parts], published(sum(parts), smallest)
-        return shown, None if gives_away(total, shown, smallest) else total
+        shown = [published(part, smallest) for part in parts]
+        return shown, published(sum(parts), smallest, shown)
 
     rivals = (
         [other, *(max(part + step, 0) for part, step in zip(others, steps, strict=True))]

@@ -116,6 +116,16 @@ def test_cases_that_cannot_be_placed_or_dated_are_named(home):
     )
     assert (found["born"], found["cases"], [scan["cases"] for scan in found["scans"]]) == (21, 18, [18, 17])
     assert "only as a number" in document["warnings"][0]
+    assert "2 of 21 records could not be put on the map" in document["warnings"][1]
+
+
+def test_impossible_births_are_pointed_out_and_no_births_lose_no_cluster(home):
+    spatial(mapped(home, cases_by_area(RAISED)))
+    home.load("area-births", [row | {"total": 1} for row in area_births() if row["id"] == AREAS[2]])
+    assert f"more cases than births: {AREAS[2]}" in spatial(home)[0]["warnings"][0]
+    home.load("area-births", area_births(total=0))
+    document = home("run", "spatial")
+    assert (document["registries"][0]["eligible"], document["history"]) == (False, [])
 
 
 def test_q_values_are_benjamini_and_hochbergs(home):

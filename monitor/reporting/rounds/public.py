@@ -5,6 +5,7 @@ case ids, case dates, notes, exact counts or point maps.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from markupsafe import Markup
@@ -13,13 +14,14 @@ from monitor.registry.places import RegistryMap
 from monitor.reporting import wording
 from monitor.reporting.document import Document, to_json
 from monitor.reporting.html import render
-from monitor.reporting.rounds.disclosure import gives_away, published
+from monitor.reporting.rounds.disclosure import STEP, published
 from monitor.reporting.rounds.view import Finding, RoundView, page_of
+from monitor.reporting.shading import MEMBERSHIP
 from monitor.reporting.tables import write_rows
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup
 from monitor.results.common import RegistryResult, SubgroupResult
 from monitor.results.history import CONCLUSIONS
-from monitor.results.spatial import SpatialCluster, SpatialRegistry, SpatialSubgroup
+from monitor.results.spatial import SpatialCluster, SpatialRegistry
 
 _FEWEST_FOR_A_TREND = 50
 
@@ -27,6 +29,9 @@ _FEWEST_FOR_A_TREND = 50
 def write_public_report(
     view: RoundView, folder: Path, smallest: int, maps: Mapping[str, RegistryMap] | None
 ) -> Document:
+    # A sub-region's count could be subtracted from its registry's.
+    if len(view.registries) > 1:
+        view = replace(view, registries=[result for result in view.registries if result.part_of is None])
     run = view.run
     document: Document = {
         "run": run.run,
@@ -71,7 +76,7 @@ def _registry(view: RoundView, registry: RegistryResult, smallest: int) -> Docum
             {
                 "subgroup": subgroup.subgroup,
                 "name": subgroup.name,
-                "status": subgroup.status,
+                "status": _status(subgroup, counts[subgroup.subgroup]),
                 "cases": counts[subgroup.subgroup],
                 "per_10000": round(10_000 * n / births, 1)
                 if (n := counts[subgroup.subgroup]) and births
@@ -93,19 +98,24 @@ def _births(registry: RegistryResult) -> int:
 
 
 def _subgroup_counts(registry: RegistryResult, smallest: int) -> dict[str, int | None]:
-    counts = {
-        s.subgroup: published(
-            s.born - s.genetic_left_out if isinstance(s, AnnualSubgroup) else s.cases, smallest
-        )
-        for s in registry.subgroups
-    }
+    counts: dict[str, int | None] = {}
     for subgroup in sorted(registry.subgroups, key=lambda s: -len(s.lineage)):
         parts = [
             counts[child.subgroup] for child in registry.subgroups if child.lineage[:1] == [subgroup.subgroup]
         ]
-        if gives_away(counts[subgroup.subgroup], parts, smallest):
-            counts[subgroup.subgroup] = None
+        exact = (
+            subgroup.born - subgroup.genetic_left_out
+            if isinstance(subgroup, AnnualSubgroup)
+            else subgroup.cases
+        )
+        counts[subgroup.subgroup] = published(exact, smallest, parts)
     return counts
+
+
+def _status(subgroup: SubgroupResult, count: int | None) -> str | None:
+    """Whether a rare subgroup had the cases to be scanned would narrow its count."""
+    says_nothing_of_cases = subgroup.status in ("too-broad", "population-change")
+    return subgroup.status if says_nothing_of_cases or (count or 0) > STEP else None
 
 
 def _trend(subgroup: SubgroupResult, count: int | None) -> str | None:
@@ -140,37 +150,19 @@ def _cluster(finding: Finding, smallest: int) -> Document:
 def _maps(
     view: RoundView, registry: RegistryResult, where: RegistryMap | None, smallest: int
 ) -> list[Markup]:
-    """The shared outlines, then a map for each cluster large enough to show. Never one with a point on it."""
+    """The shared outlines, then where each cluster lies. No area has a figure, and no map has a point."""
     from monitor.reporting.maps import Outline
     from monitor.reporting.registry_map import geography_of
 
     if where is None or not all(area.geometry for area in where.areas):
         return []
-    geography, totals, maps = geography_of(where), _subgroup_counts(registry, smallest), []
-    for finding in view.select(None, registry):
-        cluster, subgroup = finding.cluster, finding.subgroup
-        if not isinstance(cluster, SpatialCluster) or cluster.observed < smallest or cluster.set_apart:
-            continue
-        assert isinstance(subgroup, SpatialSubgroup)
-        assert subgroup.figures
-        inside = [geography.position[area] for area in cluster.areas]
-        counts = [published(count, smallest) for count in subgroup.figures.observed]
-        total, in_cluster = totals[subgroup.subgroup], published(cluster.observed, smallest)
-        if (
-            not total
-            or gives_away(total, counts, smallest)
-            or gives_away(in_cluster, [counts[a] for a in inside], smallest)
+    geography, maps = geography_of(where), []
+    for finding, *_ in view.episodes("attention", registry) + view.episodes("assessed", registry):
+        if isinstance(finding.cluster, SpatialCluster) and (
+            cases := published(finding.cluster.observed, smallest)
         ):
-            counts = [None] * len(counts)
-        # From the rounded total, since exact expected counts would add up to the exact one.
-        due = [expected * (total or 0) / subgroup.cases for expected in subgroup.figures.expected]
-        maps.append(
-            geography.draw(
-                [count and count / expected for count, expected in zip(counts, due, strict=True)],
-                notes=[f"about {count} cases" for count in counts],
-                suppressed=[area for area, count in enumerate(counts) if count is None],
-                clusters=[Outline("", inside)],
-                caption=f"{subgroup.name}. Areas with fewer than {smallest} cases, or none, are suppressed.",
-            )
-        )
+            inside = [geography.position[area] for area in finding.cluster.areas]
+            values = [float(area in inside) for area in range(len(geography.ids))]
+            caption = f"{finding.subgroup.name}: about {cases} cases in the cluster."
+            maps.append(geography.draw(values, MEMBERSHIP, clusters=[Outline("", inside)], caption=caption))
     return [geography.outlines, *maps] if maps else []

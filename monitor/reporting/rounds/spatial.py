@@ -94,7 +94,7 @@ def _write_maps(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> 
             ],
         )
         for finding in own:
-            drawn = [_ratio_map(geography, figures, [group], numbered=False) for group in _groups(finding)]
+            drawn = [_ratio_map(geography, figures, [group]) for group in _groups(finding)]
             pages.write(
                 finding.page,
                 "spatial_cluster.html",
@@ -136,20 +136,20 @@ def _area_rows(registry: SpatialRegistry, figures: AreaFigures) -> list[Document
     ]
 
 
-def _ratio_map(
-    geography: Geography, figures: AreaFigures, clusters: Sequence[SpatialCluster], *, numbered: bool = True
-) -> Markup:
+def _ratio_map(geography: Geography, figures: AreaFigures, clusters: Sequence[SpatialCluster]) -> Markup:
+    """The whole map, and a close-up of the first cluster if it is hard to make out there."""
     ratios, notes = ratios_and_notes(figures.observed, figures.expected)
     outlines = [
-        Outline(
-            str(number) * numbered,
-            [geography.position[area] for area in cluster.areas],
-            not cluster.likely_chance,
-        )
+        Outline(str(number), [geography.position[area] for area in cluster.areas], not cluster.likely_chance)
         for number, cluster in enumerate(clusters, start=1)
     ]
     caption = "Shaded by all the years together. Areas with few expected cases often look extreme by chance."
-    return geography.draw(ratios, notes=notes, clusters=outlines, caption=caption)
+    drawn = geography.draw(ratios, notes=notes, clusters=outlines, caption=caption)
+    if outlines and geography.is_small(outlines[0].areas):
+        drawn += geography.draw(
+            ratios, notes=notes, clusters=outlines, caption="Close-up.", zoom=outlines[0].areas
+        )
+    return drawn
 
 
 def _other_maps(geography: Geography, rows: Sequence[Document]) -> list[Markup]:

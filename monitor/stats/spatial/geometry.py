@@ -53,6 +53,12 @@ class Points:
         distances: Floats = np.sqrt(np.square(self.coordinates - origin).sum(axis=1))
         return distances
 
+    def is_off_map(self, origin: Floats, margin: float = 0.1) -> bool:
+        """Whether it lies beyond the box around these points by more than this share of its diagonal."""
+        low, high = self.coordinates.min(axis=0), self.coordinates.max(axis=0)
+        beyond = np.linalg.norm(origin - origin.clip(low, high))
+        return bool(beyond > margin * np.linalg.norm(high - low) > 0)
+
     def over_ground(self, distances: ArrayLike) -> Floats:
         straight = np.asarray(distances, dtype=np.float64)
         if not self.spherical:
