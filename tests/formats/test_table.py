@@ -178,9 +178,10 @@ def test_a_number_cell_is_never_taken_for_thousands():
         ("CELLS", CLEAN.encode()),
         ("LINE_CHARACTERS", CLEAN.encode()),
         ("FILE_BYTES", CLEAN.encode()),
+        ("WORKBOOK_CELLS", VARIANTS["ods"]),
         ("UNPACKED_WORKBOOK_BYTES", VARIANTS["xlsx"]),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_each_limit_is_named(tmp_path, monkeypatch, limit, data):
     monkeypatch.setattr(limits, limit, 2)
