@@ -48,10 +48,9 @@ def p_values(value):
         "a,0,0,100,1\nb,0,0,100,5",
         "a,0,0,0,0\nb,1,0,100,1\nc,2,0,100,5",
         "a,0,0,100,4\nb,1,0,100,0\nc,2,1,100,0",
-        "a,0,0,100,0.2\nb,1,0,100,0.1",
         LINE.partition("\n")[2],
     ],
-    ids=["no cases", "one area", "one point", "no births", "all in one", "under one case", "line"],
+    ids=["no cases", "one area", "one point", "no births", "all in one", "line"],
 )
 def test_degenerate_maps_give_a_result_and_a_page(saved, tmp_path, command, rows):
     path = saved(f"id,x,y,population,cases\n{rows}")

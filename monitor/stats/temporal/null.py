@@ -12,6 +12,10 @@ from monitor.stats.arrays import Floats
 from monitor.stats.temporal import kernels
 from monitor.stats.workers import SERIAL, Workers
 
+_STANDARD_ERRORS = 5
+"""With this margin, under one significant series in 100,000 is given up early."""
+_WHOLE_DAY_BATCH = 128
+
 
 class Null(Protocol):
     def critical(self, alpha: float) -> float:
@@ -25,16 +29,12 @@ class SimulatedNull:
     maxima: Floats
 
     def critical(self, alpha: float) -> float:
-        rank = _rank(alpha, len(self.maxima))
+        # This many replicates at least as extreme make a statistic not significant.
+        rank = math.floor(alpha * (len(self.maxima) + 1) + montecarlo.TIE)
         return float(np.sort(self.maxima)[-rank]) + montecarlo.TIE if rank else math.inf
 
     def p_value(self, statistic: float) -> float:
         return montecarlo.p_value(statistic, self.maxima)
-
-
-def _rank(alpha: float, replicates: int) -> int:
-    """This many replicates at least as extreme make a statistic not significant."""
-    return math.floor(alpha * (replicates + 1) + montecarlo.TIE)
 
 
 def uniform_series(cases: int, random: np.random.Generator, count: int) -> Floats:
@@ -60,21 +60,22 @@ def simulate_null(
 ) -> SimulatedNull:
     """The null on continuous time, or on the whole days that `edges` bound.
 
-    `hopeless` is an observed maximum and alpha: drawing stops once that can no longer be significant.
+    `hopeless` is an observed statistic and alpha: drawing stops once that is plainly not significant.
     """
 
     def enough(maxima: Floats) -> bool:
-        if hopeless is None:
-            return False
-        observed, alpha = hopeless
-        return int(np.count_nonzero(maxima >= observed - montecarlo.TIE)) >= _rank(alpha, replicates)
+        observed, alpha = hopeless or (math.inf, 0)
+        by_chance = alpha * len(maxima)
+        matched = np.count_nonzero(maxima >= observed - montecarlo.TIE)
+        return bool(matched > by_chance + _STANDARD_ERRORS * (math.sqrt(by_chance) + 1))
 
+    largest_batch = replicates // 8 + 1 if edges is None else _WHOLE_DAY_BATCH
     return SimulatedNull(
         montecarlo.simulate(
             partial(_draw, cases, sign, edges),
             replicates,
             seed=seed,
-            batch=max(8, min(replicates // 8 + 1, 250_000 // cases)),
+            batch=max(8, min(largest_batch, 250_000 // cases)),
             workers=workers,
             enough=enough if hopeless else None,
         )

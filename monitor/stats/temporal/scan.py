@@ -182,20 +182,22 @@ class Scan:
         leader = kernels.leaders(first, last, by_strength, self._method.overlap)[by_strength]
         by_group = np.argsort(leader, kind="stable")
         members = np.split(by_group, np.flatnonzero(np.diff(leader[by_group])) + 1)
-        return [
-            self._group(first[by_strength[ranks]], last[by_strength[ranks]], times)
-            for ranks in sorted(members, key=lambda ranks: int(ranks[0]))
-        ]
+        groups = [by_strength[ranks] for ranks in sorted(members, key=lambda ranks: int(ranks[0]))]
+        null = self._calibrated_null
+        if null is None:
+            best = kernels.strongest_among(self._hourly_and_spread[1], first, last, self._sign)
+            null = self._simulate(self._series.edges, hopeless=(best, self._method.alpha))
+        return [self._group(first[group], last[group], times, null) for group in groups]
 
     @cached_property
     def _hourly_and_spread(self) -> tuple[Floats, Floats]:
         return self._series.times(hourly=True), self._series.times(hourly=False)
 
-    def _group(self, first: Ints, last: Ints, times: Floats) -> Group:
+    def _group(self, first: Ints, last: Ints, times: Floats, whole_days: Null) -> Group:
         hourly, spread = self._hourly_and_spread
         lead = first[:1], last[:1]
         calibrated_statistic = kernels.strongest_among(spread, first, last, self._sign)
-        p_calibrated = self._whole_day_null().p_value(calibrated_statistic)
+        p_calibrated = whole_days.p_value(calibrated_statistic)
         p_protocol = p_calibrated
         if self._series.weights is None:
             p_protocol = self._protocol_null.p_value(kernels.strongest_among(hourly, *lead, self._sign))
