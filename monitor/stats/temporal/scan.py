@@ -86,6 +86,7 @@ class Scan:
         self._cases = len(series.days)
         self._calibrated = method.calibrated or series.weights is not None
         self._calibrated_null: Null | None = None
+        self._continuous_null: Null | None = None
 
     def findings(self, relevance: Relevance = ANY_WINDOW, *, stop_early: bool = True) -> Findings:
         times = self._series.times(hourly=not self._calibrated)
@@ -141,11 +142,13 @@ class Scan:
             workers=self._workers,
         )
 
-    @cached_property
+    # Not a cached_property: before Python 3.12 its lock is shared, so other series would wait for this one.
     def _protocol_null(self) -> Null:
-        if not self._method.replicates and self._method.table.covers(self._cases, self._method.alpha):
-            return self._method.table.null(self._cases, self._sign)
-        return self._simulate(None)
+        if self._continuous_null is None:
+            table = self._method.table
+            tabled = not self._method.replicates and table.covers(self._cases, self._method.alpha)
+            self._continuous_null = table.null(self._cases, self._sign) if tabled else self._simulate(None)
+        return self._continuous_null
 
     def _whole_day_null(self) -> Null:
         if self._calibrated_null is None:
@@ -153,7 +156,7 @@ class Scan:
         return self._calibrated_null
 
     def _deciding_null(self) -> Null:
-        return self._whole_day_null() if self._calibrated else self._protocol_null
+        return self._whole_day_null() if self._calibrated else self._protocol_null()
 
     def _windows(self, times: Floats, critical: float, relevance: Relevance) -> tuple[Floats, int, int]:
         days = self._series.days
@@ -200,7 +203,7 @@ class Scan:
         p_calibrated = whole_days.p_value(calibrated_statistic)
         p_protocol = p_calibrated
         if self._series.weights is None:
-            p_protocol = self._protocol_null.p_value(kernels.strongest_among(hourly, *lead, self._sign))
+            p_protocol = self._protocol_null().p_value(kernels.strongest_among(hourly, *lead, self._sign))
         alpha = self._method.alpha
         return Group(
             first=int(first[0]),
@@ -210,7 +213,7 @@ class Scan:
             p_value=p_protocol,
             p_value_calibrated=p_calibrated,
             # The second test keeps simulation noise from blaming the hour rule where it played no part.
-            artefact=p_calibrated > alpha and calibrated_statistic <= self._protocol_null.critical(alpha),
+            artefact=p_calibrated > alpha and calibrated_statistic <= self._protocol_null().critical(alpha),
             windows=len(first),
             shown=list(zip(first[:_WINDOWS_SHOWN].tolist(), last[:_WINDOWS_SHOWN].tolist(), strict=True)),
         )
