@@ -43,13 +43,13 @@ _FUNCTIONS = {
     ],
     "monitor.surveillance.database_care": ["db_backup", "db_restore", "db_upgrade"],
     "monitor.surveillance.enquiries": ["enquiry"],
-    "monitor.surveillance.geography_import": [
-        "import_area_births",
+    "monitor.surveillance.data.import_maps": [
         "import_areas",
         "import_boundaries",
         "import_sources",
     ],
-    "monitor.surveillance.importing": ["import_births", "import_cases"],
+    "monitor.surveillance.data.import_cases": ["import_cases"],
+    "monitor.surveillance.data.import_births": ["import_area_births", "import_births"],
     "monitor.surveillance.past_runs": ["rerun", "runs_diff", "runs_list", "runs_show"],
     "monitor.surveillance.reports": ["report"],
     "monitor.surveillance.rounds": ["run_annual", "run_spatial"],
@@ -100,19 +100,22 @@ if TYPE_CHECKING:
         clusters_show as clusters_show,
         import_conclusions as import_conclusions,
     )
+    from monitor.surveillance.data.import_births import (
+        import_area_births as import_area_births,
+        import_births as import_births,
+    )
+    from monitor.surveillance.data.import_cases import import_cases as import_cases
+    from monitor.surveillance.data.import_maps import (
+        import_areas as import_areas,
+        import_boundaries as import_boundaries,
+        import_sources as import_sources,
+    )
     from monitor.surveillance.database_care import (
         db_backup as db_backup,
         db_restore as db_restore,
         db_upgrade as db_upgrade,
     )
     from monitor.surveillance.enquiries import enquiry as enquiry
-    from monitor.surveillance.geography_import import (
-        import_area_births as import_area_births,
-        import_areas as import_areas,
-        import_boundaries as import_boundaries,
-        import_sources as import_sources,
-    )
-    from monitor.surveillance.importing import import_births as import_births, import_cases as import_cases
     from monitor.surveillance.past_runs import (
         rerun as rerun,
         runs_diff as runs_diff,

@@ -124,6 +124,7 @@ class DatabaseSettings(_Section):
 class ImportSettings(_Section):
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     encoding: Text | None = None
+    layout: Text | None = None
     columns: dict[str, str] = {}
 
 

@@ -9,7 +9,7 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import Areas
 from monitor.formats.boundaries import Boundaries, Geometry, read_boundaries
-from monitor.formats.columns import NOT_AVAILABLE
+from monitor.formats.tabular.table import NOT_AVAILABLE
 from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.document import Document
 from monitor.reporting.geojson import write_geojson

@@ -9,7 +9,7 @@ from monitor import defaults, limits
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import Areas, read_adjacency, read_areas, read_points
-from monitor.formats.table import read_table
+from monitor.formats.tabular.reader import read_table
 from monitor.reporting.document import Document, as_document
 from monitor.stats.arrays import Ints
 from monitor.stats.choices import AreaModel, Overlap, PValueMethod, Rates, require_choice

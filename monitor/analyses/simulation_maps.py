@@ -11,7 +11,7 @@ from monitor.analyses.simulation import RISKS, RunOptions, checked_risks, run, s
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import Areas, read_adjacency, read_areas
-from monitor.formats.ids import IdMatcher
+from monitor.formats.tabular.ids import IdMatcher
 from monitor.reporting.document import Document
 from monitor.reporting.wording import count, listed, number, percent
 from monitor.stats.arrays import Bools

@@ -10,8 +10,8 @@ from monitor.analyses.series import series_result
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.date_list import read_dated_cases
-from monitor.formats.dates import Order, read_one_date
 from monitor.formats.lambda_table import shipped_table
+from monitor.formats.tabular.dates import Order, read_one_date
 from monitor.registry.period import Period, relevance
 from monitor.reporting import wording
 from monitor.reporting.document import Document, as_document

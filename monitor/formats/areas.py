@@ -8,8 +8,8 @@ import numpy as np
 from monitor import limits
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.ids import IdMatcher
-from monitor.formats.table import Table, read_table
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.formats.tabular.reader import Table, read_table
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import Points
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from monitor.files import PathLike
 from monitor.formats.case_file import identifiers, warn_of_repeats
-from monitor.formats.table import Table, read_table
+from monitor.formats.tabular.reader import Table, read_table
 from monitor.registry.records import AGE_BANDS, Births
 from monitor.settings import ImportSettings
 

@@ -13,9 +13,9 @@ from shapely.geometry import mapping, shape
 from monitor import limits
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
-from monitor.formats.columns import column_key
 from monitor.formats.features import Features, read_features
-from monitor.formats.ids import IdMatcher
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.formats.tabular.table import column_key
 from monitor.stats.arrays import Floats
 from monitor.stats.longitudes import middle_longitude, unwrapped
 

@@ -7,9 +7,9 @@ from datetime import date
 from itertools import compress
 
 from monitor.files import PathLike
-from monitor.formats.columns import NOT_AVAILABLE, BadValueError, column_key
-from monitor.formats.dates import Order
-from monitor.formats.table import Table, read_table
+from monitor.formats.tabular.dates import Order
+from monitor.formats.tabular.reader import Table, read_table
+from monitor.formats.tabular.table import NOT_AVAILABLE, BadValueError, column_key
 from monitor.registry.codes import Code
 from monitor.registry.records import DIAGNOSIS_COLUMN, Case, Submission, diagnosis_order
 from monitor.settings import ImportSettings

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from monitor import resources
 from monitor.errors import InputError
-from monitor.formats.columns import BadValueError
-from monitor.formats.table import Table, parse_table
+from monitor.formats.tabular.reader import Table, parse_table
+from monitor.formats.tabular.table import BadValueError
 from monitor.registry.codes import CodeSet
 from monitor.registry.records import OUTCOMES
 from monitor.registry.subgroups import Classifier, MinorAnomaly, Subgroup

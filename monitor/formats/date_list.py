@@ -3,8 +3,8 @@
 from datetime import date
 
 from monitor.files import PathLike
-from monitor.formats.dates import Order
-from monitor.formats.table import read_table
+from monitor.formats.tabular.dates import Order
+from monitor.formats.tabular.reader import read_table
 
 
 def read_dated_cases(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor import resources
-from monitor.formats.table import parse_table
+from monitor.formats.tabular.reader import parse_table
 from monitor.stats.arrays import Floats
 
 SHIPPED = resources.LOOKUP_TABLES / "detectable.csv"

@@ -12,7 +12,7 @@ from typing import Any
 
 from monitor import limits
 from monitor.errors import InputError
-from monitor.formats.text import decode, read_bytes
+from monitor.formats.tabular.text import decode, read_bytes
 
 _SHAPEFILE_PARTS = (".shp", ".dbf", ".prj", ".cpg")
 _EXPORT_AGAIN = "Export it again from your GIS, as GeoJSON or as a shapefile."

@@ -3,8 +3,8 @@
 import numpy as np
 
 from monitor import resources
-from monitor.formats.table import parse_table
-from monitor.formats.text import read_text
+from monitor.formats.tabular.reader import parse_table
+from monitor.formats.tabular.text import read_text
 from monitor.stats.temporal.lookup import DEFICIT, EXCESS, LambdaTable
 
 SHIPPED = resources.LOOKUP_TABLES / "lambda.csv"

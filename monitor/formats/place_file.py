@@ -2,7 +2,7 @@
 
 from monitor import limits
 from monitor.formats.areas import off_the_globe
-from monitor.formats.table import Table
+from monitor.formats.tabular.reader import Table
 from monitor.registry.places import Place
 
 AREA_COLUMNS = ("id", "area", "residmo", "area_id", "code")

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from monitor.errors import InputError
-from monitor.formats.text import read_text
+from monitor.formats.tabular.text import read_text
 from monitor.settings import Analysis, Settings
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import off_the_globe
-from monitor.formats.numbers import parse_number
-from monitor.formats.table import read_table
+from monitor.formats.tabular.numbers import parse_number
+from monitor.formats.tabular.reader import read_table
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from monitor import limits, resources
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
 from monitor.formats.areas import Areas, counts_heads, read_points, unique_ids
-from monitor.formats.columns import column_key
-from monitor.formats.ids import IdMatcher, as_number
-from monitor.formats.table import Table, read_table
+from monitor.formats.tabular.ids import IdMatcher, as_number
+from monitor.formats.tabular.reader import Table, read_table
+from monitor.formats.tabular.table import column_key
 from monitor.stats.arrays import Floats
 
 Label = tuple[str, ...]

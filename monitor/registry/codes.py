@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-_ICD_10 = re.compile(r"([A-Z]\d\d(?:\d[0-9A-WYZ]?)?)X{0,2}", re.ASCII)
+_ICD_10 = re.compile(r"([A-Z]\d\d(?:\d(?:\d{2,3}|[0-9A-WYZ])?)?)X{0,2}", re.ASCII)
 _ICD_9 = re.compile(r"\d{3,6}", re.ASCII)
 _PREFIX = re.compile(r"[A-Z](\d{1,3}|\d{3}[0-9A-Z])?", re.ASCII)
 _DECORATION = re.compile(r"[.\s*†+]|-+$")

@@ -9,19 +9,20 @@ from pathlib import Path
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
 from monitor.formats.place_file import AREA_COLUMNS
-from monitor.formats.table import read_table
+from monitor.formats.tabular.reader import read_table
 from monitor.reporting.document import Document, as_document
-from monitor.surveillance import conclusions, geography_import, importing
+from monitor.surveillance import conclusions
+from monitor.surveillance.data import import_births, import_cases, import_maps
 from monitor.surveillance.workspace import Workspace, open_workspace
 
 # In the order of import: births need their areas first.
 _IMPORTS: dict[str, Callable[..., Document]] = {
-    "cases": importing.import_cases,
-    "births": importing.import_births,
-    "areas": geography_import.import_areas,
-    "boundaries": geography_import.import_boundaries,
-    "area-births": geography_import.import_area_births,
-    "sources": geography_import.import_sources,
+    "cases": import_cases.import_cases,
+    "births": import_births.import_births,
+    "areas": import_maps.import_areas,
+    "boundaries": import_maps.import_boundaries,
+    "area-births": import_births.import_area_births,
+    "sources": import_maps.import_sources,
     "conclusions": conclusions.import_conclusions,
 }
 _SECONDS_UNCHANGED = 2.0

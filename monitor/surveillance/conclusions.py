@@ -6,15 +6,15 @@ from datetime import UTC, datetime
 
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.columns import BadValueError, column_key
-from monitor.formats.ids import as_number
-from monitor.formats.table import read_table
+from monitor.formats.tabular.ids import as_number
+from monitor.formats.tabular.reader import read_table
+from monitor.formats.tabular.table import BadValueError, column_key
 from monitor.reporting.document import Document
 from monitor.reporting.rounds.document import history_entry
 from monitor.results.history import CONCLUSIONS, Assessment, History
 from monitor.store import history
 from monitor.store.versions import Changes
-from monitor.surveillance.importing import import_document
+from monitor.surveillance.data.common import import_document
 from monitor.surveillance.workspace import open_workspace
 
 _CHOOSE = f"Write one of: {', '.join(CONCLUSIONS)}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitor.formats.detectable import DetectableRisks
-from monitor.formats.ids import IdMatcher
+from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.cohort import Cohort
 from monitor.registry.subgroups import Classifier, Subgroup
 from monitor.reporting import wording

@@ -8,8 +8,8 @@ import numpy as np
 from monitor.analyses.focused import Focus, focused_document
 from monitor.errors import InputError
 from monitor.files import PathLike, safe_name
-from monitor.formats.ids import IdMatcher
 from monitor.formats.sources import Source, parse_source
+from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.period import birth_years
 from monitor.reporting import wording
 from monitor.reporting.document import Document, as_document

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from monitor.formats.areas import Areas
-from monitor.formats.ids import IdMatcher
 from monitor.formats.sources import Source
+from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.catchment import Catchment
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.places import ANY_REGISTRY, points_of

@@ -10,7 +10,7 @@ from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
 from monitor.formats import code_lists, detectable, lambda_table
 from monitor.formats.settings_file import read_settings
-from monitor.formats.text import read_bytes
+from monitor.formats.tabular.text import read_bytes
 from monitor.registry.subgroups import Classifier
 from monitor.reporting.document import Document, as_document
 from monitor.results.common import RunInfo

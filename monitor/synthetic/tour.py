@@ -10,7 +10,8 @@ from monitor.files import PathLike, private_folder, write_text
 from monitor.reporting.document import Document, as_document
 from monitor.stats.workers import Progress
 from monitor.store import versions
-from monitor.surveillance import case_care, conclusions, geography_import, importing, reports, rounds
+from monitor.surveillance import case_care, conclusions, reports, rounds
+from monitor.surveillance.data import import_births, import_cases, import_maps
 from monitor.surveillance.workspace import SETTINGS_FILE, open_workspace
 from monitor.synthetic.story import LAST_YEAR, write_files
 
@@ -31,8 +32,8 @@ def demo(
     files, here = home / "synthetic-data", dict[str, Any](workspace=home)
     running = {**here, "jobs": jobs, "progress": progress}
     story = write_files(files)
-    importing.import_births(files / "births.csv", **here)
-    importing.import_cases(files / "cases-to-2023.csv", **here)
+    import_births.import_births(files / "births.csv", **here)
+    import_cases.import_cases(files / "cases-to-2023.csv", **here)
     first = rounds.run_annual(year=LAST_YEAR - 1, **running)
 
     for cluster in first["history"]:
@@ -40,13 +41,13 @@ def demo(
             note = "A new cleft team began to report mild cases that autumn."
             conclusions.clusters_record(cluster["id"], "explained", note=note, by="the demo", **here)
     case_care.cases_withdraw("EAST", story.duplicates, reason="Entered twice", **here)
-    importing.import_cases(files / "cases-2024.csv", **here)
+    import_cases.import_cases(files / "cases-2024.csv", **here)
     second = rounds.run_annual(year=LAST_YEAR, **running)
 
-    geography_import.import_areas(files / "areas.csv", **here)
-    geography_import.import_boundaries(files / "boundaries.geojson", **here)
-    geography_import.import_area_births(files / "area-births.csv", **here)
-    geography_import.import_sources(files / "sources.csv", **here)
+    import_maps.import_areas(files / "areas.csv", **here)
+    import_maps.import_boundaries(files / "boundaries.geojson", **here)
+    import_births.import_area_births(files / "area-births.csv", **here)
+    import_maps.import_sources(files / "sources.csv", **here)
     spatial = rounds.run_spatial(year=LAST_YEAR, registries=["NORTH"], **running)
     return as_document(
         workspace=home,

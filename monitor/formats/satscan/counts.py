@@ -6,12 +6,12 @@ from itertools import compress
 
 import numpy as np
 
-from monitor.formats.columns import BadValueError, Table
-from monitor.formats.ids import IdMatcher
 from monitor.formats.satscan.parameters import Parameters
 from monitor.formats.satscan.places import Places
 from monitor.formats.satscan.records import UNDATED, number, read_records
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.formats.tabular.table import BadValueError, Table
 from monitor.stats.arrays import Bools, Floats, Ints
 
 

@@ -7,8 +7,8 @@ from pathlib import Path, PureWindowsPath
 from typing import TypeVar
 
 from monitor.errors import Fault, InputError
-from monitor.formats.numbers import parse_number
-from monitor.formats.text import read_text
+from monitor.formats.tabular.numbers import parse_number
+from monitor.formats.tabular.text import read_text
 
 Choice = TypeVar("Choice")
 

@@ -7,9 +7,9 @@ import numpy as np
 from monitor import limits
 from monitor.errors import Fault, InputError
 from monitor.formats.areas import off_the_globe
-from monitor.formats.columns import Table
 from monitor.formats.satscan.parameters import Parameters
 from monitor.formats.satscan.records import Records, number, read_records
+from monitor.formats.tabular.table import Table
 from monitor.stats.arrays import Ints
 from monitor.stats.spatial.geometry import Points
 

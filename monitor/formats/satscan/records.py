@@ -13,9 +13,9 @@ from typing import Any
 
 from monitor import limits
 from monitor.errors import Fault, InputError
-from monitor.formats.columns import BadValueError, Table
 from monitor.formats.satscan.parameters import LINE_END, Section, plain_number
-from monitor.formats.text import read_bytes, read_text
+from monitor.formats.tabular.table import BadValueError, Table
+from monitor.formats.tabular.text import read_bytes, read_text
 
 UNDATED = "unspecifiedPopDate"
 

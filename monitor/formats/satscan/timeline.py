@@ -9,7 +9,7 @@ from itertools import count, takewhile
 
 import numpy as np
 
-from monitor.formats.columns import BadValueError
+from monitor.formats.tabular.table import BadValueError
 from monitor.stats.arrays import Ints
 
 GENERIC_ORIGIN = date(2000, 1, 1).toordinal()

@@ -12,9 +12,10 @@ from pathlib import Path
 from monitor import limits
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
-from monitor.formats import workbook
-from monitor.formats.columns import Table, column_key
-from monitor.formats.text import decode, read_bytes
+from monitor.formats.tabular.contents import Sheet
+from monitor.formats.tabular.table import Table, column_key
+from monitor.formats.tabular.text import decode, read_bytes
+from monitor.formats.tabular.unpacking import unpack
 
 __all__ = ["Table", "parse_table", "read_table"]
 
@@ -54,12 +55,14 @@ def parse_table(
         return ours.get(column_key(header), column_key(header))
 
     wanted = {column_key(column) for column in required}
-    if workbook.is_workbook(data):
-        table = _from_workbook(data, name, wanted, naming)
+    contents = unpack(data, name, encoding)
+    if contents.text is None:
+        table = _from_workbook(contents.sheets, name, wanted, naming)
     else:
-        decoded = decode(data, name, encoding)
+        decoded = decode(contents.text, name, encoding)
         table = _from_text(decoded.text, name, wanted, naming)
         table.warnings.extend(decoded.warnings)
+    table.warnings.extend(contents.warnings)
     if required and not any(map(table.has, required)):
         # What was taken for the header may be a patient's record, so it is not quoted.
         raise InputError(
@@ -81,10 +84,10 @@ def _best_header(rows: _NumberedRows, wanted: set[str], naming: _Naming) -> tupl
     )
 
 
-def _from_workbook(data: bytes, name: str, wanted: set[str], naming: _Naming) -> Table:
+def _from_workbook(given: Sequence[Sheet], name: str, wanted: set[str], naming: _Naming) -> Table:
     sheets = [
-        (_best_header(enumerate(rows, 1), wanted, naming), title, rows)
-        for title, rows in workbook.sheets(data, name)
+        (_best_header(enumerate(sheet.rows, 1), wanted, naming), sheet.title or "", sheet.rows)
+        for sheet in given
     ]
     fitting = [title for header, title, _ in sheets if header[0] == len(wanted)]
     if len(fitting) > 1:

@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 
 from monitor import limits
 from monitor.errors import InputError
-from monitor.formats.table import parse_table, read_table
+from monitor.formats.tabular.reader import parse_table, read_table
 from monitor.reporting.tables import write_csv
 from tests.support import read_rows, refusal
 

@@ -1,26 +1,26 @@
-"""Importing cases and births. Each import is one transaction, and repeating it changes nothing."""
+"""Importing cases. Each import is one transaction, and repeating it changes nothing."""
 
 import json
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
 from sqlalchemy.orm import Session
 
 from monitor.files import PathLike
-from monitor.formats.births_file import read_births
 from monitor.formats.case_file import CaseFile, in_rows, read_cases
-from monitor.formats.dates import Order
-from monitor.formats.ids import IdMatcher
+from monitor.formats.tabular.dates import Order
+from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.records import Submission
 from monitor.registry.subgroups import Classifier
 from monitor.reporting import wording
-from monitor.reporting.document import Document, as_document
-from monitor.store import births, cases, versions
+from monitor.reporting.document import Document
+from monitor.store import cases, versions
 from monitor.store.models import to_json
-from monitor.store.versions import Changes, Saving
+from monitor.store.versions import Changes
+from monitor.surveillance.data.code_notes import code_notes
+from monitor.surveillance.data.common import import_document, registry_spellings
 from monitor.surveillance.workspace import open_workspace
 
 
@@ -50,44 +50,6 @@ def import_cases(
     notes = sorting.notes | _content_notes(given.submissions, classifier)
     warnings += [f"{given.name}: {in_rows(sorted(rows))}: {note}." for note, rows in notes.items()]
     return import_document(changes, [*given.warnings, *warnings], dry_run)
-
-
-def import_births(
-    file: PathLike, *, workspace: PathLike | None = None, replace: bool = False, dry_run: bool = False
-) -> Document:
-    """Add each registry's births by year, and a new version of any that differ."""
-    home = open_workspace(workspace)
-    given, warnings = read_births(file, home.settings.importing, date.today())
-    with home.database.writing() as session:
-        names, respelled = registry_spellings(session, (registry for registry, _ in given), str(file))
-        renamed = {(names[registry], year): counts for (registry, year), counts in given.items()}
-        changes = births.save_births(session, renamed, Saving(Path(file).name, dry_run, replace))
-    return import_document(changes, [*warnings, *respelled], dry_run)
-
-
-def import_document(changes: Changes, warnings: list[str], dry_run: bool) -> Document:
-    if changes == Changes(0, 0, 0):
-        warnings = [*warnings, "The file has a header but no rows."]
-    return as_document(**asdict(changes), warnings=warnings, dry_run=dry_run)
-
-
-def registry_spellings(session: Session, given: Iterable[str], file: str) -> tuple[dict[str, str], list[str]]:
-    """Each registry in a file under its stored name: centre 05 may have become 5 in a spreadsheet."""
-    wanted, stored = set(given), versions.registry_names(session)
-    matcher = IdMatcher(stored)
-    names: dict[str, str] = {}
-    warnings = []
-    for name in sorted(wanted):
-        match = matcher.find(name)
-        names[name] = match if match and match not in (*wanted, *names.values()) else name
-        alike = [
-            other for other in {*stored, *wanted} if other != name and other.casefold() == name.casefold()
-        ]
-        if names[name] != name:
-            warnings.append(f"{file}: centre {name} was taken to be {names[name]}.")
-        elif alike and name not in stored:
-            warnings.append(f"{file}: centre {name} is kept apart from {alike[0]}. Is it a slip of the case?")
-    return names, warnings
 
 
 @dataclass
@@ -142,19 +104,10 @@ def _under_stored_number(
 
 
 def _content_notes(submissions: list[Submission], classifier: Classifier) -> dict[str, list[int]]:
-    notes = defaultdict(list)
-    unmatched_rows, unmatched = [], Counter[str]()
-    for _, case, _, row in submissions:
-        if not case.codes:
-            notes["no diagnosis, so in no subgroup"].append(row)
-        if case.birth.exact is None:
-            notes["the birth date is incomplete, which keeps the case's subgroups from being scanned"].append(
-                row
-            )
-        if codes := classifier.classify(case).unmatched:
-            unmatched.update(codes)
-            unmatched_rows.append(row)
-    if unmatched:
-        kind = "a code (some are ICD-9)" if any(map(str.isdigit, unmatched)) else "a code"
-        notes[f"{kind} is in no subgroup; it is kept, and `monitor check` lists it"] = unmatched_rows
+    notes = {
+        note: [submissions[position].row for position in positions]
+        for note, positions in code_notes(submissions, classifier).items()
+    }
+    if rows := [submission.row for submission in submissions if submission.case.birth.exact is None]:
+        notes["the birth date is incomplete, which keeps the case's subgroups from being scanned"] = rows
     return notes

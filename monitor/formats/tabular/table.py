@@ -10,8 +10,8 @@ from operator import itemgetter
 from typing import TypeVar
 
 from monitor.errors import Fault, InputError
-from monitor.formats import numbers
-from monitor.formats.dates import Order, read_dates
+from monitor.formats.tabular import numbers
+from monitor.formats.tabular.dates import Order, read_dates
 from monitor.registry.partial_date import PartialDate
 
 Value = TypeVar("Value")

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from hypothesis import given, settings, strategies as st
 
-from monitor.formats.dates import ORDERS, read_dates
+from monitor.formats.tabular.dates import ORDERS, read_dates
 
 TODAY = date(2025, 6, 1)
 

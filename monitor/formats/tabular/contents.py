@@ -1,0 +1,23 @@
+"""What a file holds, once it is unpacked."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Sheet:
+    title: str | None
+    """None in a format that holds just one table."""
+    rows: list[list[str]]
+    """From the first row on, so that row numbers are those the user sees."""
+    labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By header, what a statistics package says that each coded value means."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    format: str
+    """As a person would name it."""
+    text: bytes | None = None
+    """Delimited text, still to be decoded; None if there are sheets instead."""
+    sheets: tuple[Sheet, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Bringing data into a workspace, and looking after them there."""

@@ -1,0 +1,98 @@
+"""Matching a file's areas to those that are stored."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace as with_fields
+
+from sqlalchemy.orm import Session
+
+from monitor.errors import Fault, InputError
+from monitor.files import PathLike
+from monitor.formats.place_file import AREA_COLUMNS
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.formats.tabular.reader import Table, read_table
+from monitor.registry.places import ANY_REGISTRY, Place
+from monitor.store import births, places, versions
+from monitor.surveillance.data.common import registry_spellings
+from monitor.surveillance.workspace import Workspace
+
+
+def read_map_table(home: Workspace, file: PathLike, required: Sequence[str]) -> Table:
+    """The case file's mapping of headers applies, but for any that would hide the table's own id."""
+    settings = home.settings.importing
+    own = {"name", *AREA_COLUMNS}
+    rename = {
+        local: ours for local, ours in settings.columns.items() if local.lower() not in own or ours in own
+    }
+    return read_table(file, required, rename=rename, encoding=settings.encoding)
+
+
+def row_registries(session: Session, table: Table, registry: str | None) -> list[str]:
+    given = [name or registry or ANY_REGISTRY for name in table.cells("centre")]
+    names, warnings = registry_spellings(session, given, table.name)
+    table.warnings += warnings
+    return [names[name] for name in given]
+
+
+class KnownAreas:
+    """The areas that are stored, so that another file's spelling of an id does not make a second area."""
+
+    def __init__(self, session: Session | None) -> None:
+        self._located: set[tuple[str, str]] = set()
+        self._all: set[tuple[str, str]] = set()
+        self._registries: list[str] = []
+        if session:
+            version = versions.data_version(session)
+            self._located = places.area_codes(session, version)
+            self._all = self._located | births.areas_with_births(session, version)
+            self._registries = versions.registry_names(session)
+        self._owners: defaultdict[str, set[str]] = defaultdict(set)
+        for registry, code in self._all:
+            self._owners[code] |= {registry} - {ANY_REGISTRY}
+        self._on_a_map = {registry for registry, _ in self._located}
+        self._matchers: dict[str, IdMatcher] = {}
+
+    def codes(self, registry: str) -> list[str]:
+        return [code for owner, code in self._all if ANY_REGISTRY in (owner, registry) or owner == registry]
+
+    def _matcher(self, registry: str) -> IdMatcher:
+        if registry not in self._matchers:
+            self._matchers[registry] = IdMatcher(self.codes(registry))
+        return self._matchers[registry]
+
+    def warnings(self, file: str) -> list[str]:
+        return [warning for matcher in self._matchers.values() for warning in matcher.warnings(file)]
+
+    def keyed(
+        self, registries: Iterable[str], given: Iterable[Place], file: str, rows: Iterable[int], column: str
+    ) -> dict[tuple[str, str], Place]:
+        keyed: dict[tuple[str, str], Place] = {}
+        faults = []
+        for registry, place, row in zip(registries, given, rows, strict=True):
+            matcher = self._matcher(registry)
+            code = matcher.find(place.code) or place.code
+            respelled = with_fields(place, code=code, name=code if place.name == place.code else place.name)
+            if len(matcher.candidates(place.code)) > 1:
+                faults.append(Fault(file, row, column, *matcher.why_not(place.code, "the earlier file")))
+            elif keyed.setdefault((registry, code), respelled) != respelled:
+                faults.append(Fault(file, row, column, f"{place.code} is given twice", "Keep one row for it"))
+        if faults:
+            raise InputError.from_faults(faults)
+        return keyed
+
+    def key_of_births(
+        self, table: Table, index: int, column: str, registry: str, given: str
+    ) -> tuple[str, str]:
+        matcher = self._matcher(registry)
+        code = matcher.find(given)
+        has_map = self._on_a_map & {registry, ANY_REGISTRY} if registry else self._on_a_map
+        if given and code is None and (has_map or matcher.candidates(given)):
+            table.fault(index, column, *matcher.why_not(given, "the imported areas"))
+        elif not registry:
+            possible = self._owners[code or given] or set(self._registries)
+            if len(possible) != 1:
+                problem = "it is not clear which registry these births belong to"
+                table.fault(None, "centre", problem, "Add the column, or give --registry")
+                table.check()
+            registry = min(possible)
+        return registry, code or given
