@@ -1,7 +1,13 @@
+import shutil
+
 import pytest
 
 from monitor import resources
+from monitor.errors import InputError
 from monitor.formats.settings_file import read_settings
+from tests.support import ROOT
+
+INPUTS = ROOT / "tests" / "data" / "inputs"
 
 
 @pytest.mark.parametrize(
@@ -41,3 +47,63 @@ def test_every_example_in_the_starter_file_is_valid(tmp_path):
     )
     settings = read_settings(tmp_path / "monitor.toml")
     assert (settings.schedule.time_zone, settings.sub_regions[0].name) == ("Europe/Dublin", "COAST")
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "said"),
+    [
+        ("[annual]\nalpha = 0,05 # usual\n", 2, "decimal comma"),
+        ("[annual]\r\nalpha = .05\r\n", 2, "Put 0 before it"),
+        ("[annual]\nalpha = 5%", 2, "per cent"),
+        ("[annual]\nreplicates = 9 999", 2, "Write 10000"),
+        ("[annual]\nalpha =\nyears = 5", 2, "no value"),
+        ("[annual]\nexclude_genetic = False\nyears = 5", 2, "write false"),
+        ("[annual]\nexclude_genetic = no", 2, "write false"),
+        ("[annual]\nexclude_genetic = YES", 2, "write true"),
+        ("[schedule]\ntime_zone = Europe/Dublin", 2, "text needs quotation marks"),
+        ("[schedule]\nannual = 15 March", 2, "text needs quotation marks"),
+        ("[mail]\npassword = hunter2", 2, "text needs quotation marks"),
+        ("[schedule]\ninbox = C:\\data", 2, "Windows path"),
+        ('[schedule]\ninbox = "C:\\Users\\me"', 2, "Windows path"),
+        ('[schedule]\ninbox = "D:\\data"', 2, "Windows path"),
+        ("[schedule]\nannual = \u201c15 March\u201d", 2, "curly"),
+        ('[schedule]\nannual = "15 March\u201d', 2, "curly"),
+        ('[schedule]\nannual = "15 March\nat = "02:00"', 2, "never closed"),
+        ("[schedule]\nannual = '15 March\n\n[annual]\nyears = 5\n", 2, "never closed"),
+        ("[annual]\nyears = 5\nyears = 6\n", 3, "years is given twice"),
+        ("[annual]\nyears = 5\n[annual]\nalpha = 0.1", 3, "[annual] is given twice"),
+        ("[annual]\nyears: 5", 2, "no = sign"),
+        ("[annual]\nyears\u00a0= 5", 2, "non-breaking"),
+        ("[annual]\nyears = 5;", 2, "ends with a comma or a semicolon"),
+        ('[import.columns]\nDate of birth = "birth_date"', 2, "a name with spaces"),
+        ('[import.columns]\nNúmero = "numloc"', 2, "accents"),
+        ("[spatial]\nscans = [circular, flexible]", 2, "each text in a list"),
+        ('[spatial]\nscans = [\n"circular",\nflexible,\n]\n', 4, "texts of a list"),
+        ('[spatial]\nscans = "circular", "flexible"', 2, "square brackets"),
+        ('[spatial]\nscans = ["circular" "flexible"]', 2, "commas between"),
+        ('[spatial]\nscans = ["circular"\n\nalpha = 0.1\n', 2, "list is never closed"),
+        ("[sub regions]", 1, "heading"),
+    ],
+)
+def test_a_slip_of_syntax_gets_its_line_and_its_true_cause(tmp_path, text, line, said):
+    (tmp_path / "monitor.toml").write_bytes(text.encode())
+    with pytest.raises(InputError) as refused:
+        read_settings(tmp_path / "monitor.toml")
+    assert f"monitor.toml, line {line}: " in str(refused.value)
+    assert said in str(refused.value)
+    assert "hunter2" not in str(refused.value)
+
+
+def test_a_decimal_comma_is_named_by_any_command(home):
+    shutil.copy(INPUTS / "toml-message" / "monitor.toml", home.folder)
+    assert "line 2: a number has a decimal comma" in home.refusal("runs", "list")
+
+
+@pytest.mark.parametrize(
+    ("path", "count"), [('"C:\\temp\\new"', 1), ("'C:\\temp\\new'", 0), ('"C:\\\\temp\\\\new"', 0)]
+)
+def test_a_path_whose_backslashes_happen_to_be_valid_is_warned_of(tmp_path, path, count):
+    (tmp_path / "monitor.toml").write_text(f"[schedule]\ninbox = {path}", encoding="utf-8")
+    warnings = []
+    read_settings(tmp_path / "monitor.toml", warnings)
+    assert len(warnings) == count

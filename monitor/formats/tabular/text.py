@@ -86,5 +86,5 @@ def _guess(data: bytes, name: str) -> Decoded:
         text = data.decode(encoding)
     except UnicodeError:
         raise InputError(f"{name} is in an unknown encoding. Save it as CSV UTF-8.") from None
-    warning = f"{name} is not UTF-8 and was read as {encoding}. If accents look wrong, save it as CSV UTF-8."
+    warning = f"{name} is not UTF-8 and was read as {encoding}. If accents look wrong, save it as UTF-8."
     return Decoded(text, (warning,))
