@@ -12,6 +12,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Alpha = Annotated[float, Field(ge=0.001, le=0.5)]
 Replicates = Annotated[int, Field(ge=99, le=limits.REPLICATES)]
 Text = Annotated[str, Field(min_length=1)]
+CodeSystem = Literal["icd10-bpa", "icd10", "icd10-cm"]
 SpatialScan = Literal["circular", "elliptic", "flexible", "prospective"]
 SpatialTest = Literal["besag-newell", "turnbull", "gam", "whittemore"]
 
@@ -98,6 +99,10 @@ class SubRegion(_Section):
     areas: Annotated[tuple[Text, ...], Field(min_length=1)]
 
 
+class Coding(_Section):
+    system: CodeSystem = "icd10-bpa"
+
+
 class Analysis(_Section):
     """The settings that can change a result. Every run keeps a copy."""
 
@@ -105,6 +110,7 @@ class Analysis(_Section):
     annual: AnnualSettings = AnnualSettings()
     trends: TrendSettings = TrendSettings()
     spatial: SpatialSettings = SpatialSettings()
+    codes: Coding = Coding()
     subgroups: tuple[UserSubgroup, ...] = ()
     sub_regions: tuple[SubRegion, ...] = ()
 
@@ -128,7 +134,9 @@ class ImportSettings(_Section):
     columns: dict[str, str] = {}
 
 
-class CodeSettings(_Section):
+class CodeSettings(Coding):
+    """A run keeps the lists themselves, so their paths are not among its settings."""
+
     subgroups: Text | None = None
     minor_anomalies: Text | None = None
 
@@ -220,4 +228,5 @@ class Settings(Analysis):
     mail: MailSettings | None = None
 
     def analysis(self) -> Analysis:
-        return Analysis(**{name: getattr(self, name) for name in Analysis.model_fields})
+        sections = {name: getattr(self, name) for name in Analysis.model_fields}
+        return Analysis(**sections | {"codes": Coding(system=self.codes.system)})

@@ -68,7 +68,7 @@ def read_cases(path: PathLike, settings: ImportSettings, order: Order | None, to
     table.check()
 
     columns = [column if column not in KEY_COLUMNS else "" for column in table.columns]
-    cases = list(map(Case._make, zip(numlocs, births, codes, *coded, residences, strict=True)))
+    cases = [Case(*fields) for fields in zip(numlocs, births, codes, *coded, residences, strict=True)]
     submissions = []
     for index in kept:
         record = dict(compress(zip(columns, table.rows[index], strict=True), table.rows[index]))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from monitor.registry.codes import Code
 from monitor.registry.partial_date import PartialDate
+from monitor.settings import CodeSystem
 
 LIVE_BIRTH, STILLBIRTH, MISCARRIAGE, TERMINATION = 1, 2, 3, 4
 OUTCOMES = {
@@ -49,11 +50,13 @@ class Case(NamedTuple):
     survival: int | None = None
     discovered: int | None = None
     residence: str | None = None
+    code_system: CodeSystem | None = None
+    """None follows the setting `codes.system`."""
 
     @property
     def placing(self) -> tuple[object, ...]:
         """What decides its subgroups, its date and its area."""
-        return self.birth, frozenset(self.codes), self.gestation, self.residence
+        return self.birth, frozenset(self.codes), self.code_system, self.gestation, self.residence
 
     @property
     def is_multiple(self) -> bool:

@@ -25,6 +25,7 @@ class StoredCase(NamedTuple):
     birth_date: str
     record: str
     withdrawn: bool
+    code_system: str | None
 
 
 def latest_versions(session: Session, registry: str) -> dict[str, StoredCase]:
@@ -35,10 +36,11 @@ def latest_versions(session: Session, registry: str) -> dict[str, StoredCase]:
         CaseVersion.birth_date,
         CaseVersion.record,
         CaseVersion.superseded_by,
+        CaseVersion.code_system,
     ).where(CaseVersion.centre == registry)
     return {
-        numloc: StoredCase(number, birth_date, record, superseded_by is not None)
-        for numloc, number, birth_date, record, superseded_by in session.connection().execute(
+        numloc: StoredCase(number, birth_date, record, superseded_by is not None, system)
+        for numloc, number, birth_date, record, superseded_by, system in session.connection().execute(
             query.order_by(CaseVersion.numloc, CaseVersion.import_id)
         )
     }

@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-REVISION = "0004"
+REVISION = "0005"
 """The migration that these models match."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
@@ -104,6 +104,8 @@ class CaseVersion(Versioned):
     survival: Mapped[int | None]
     discovered: Mapped[int | None]
     residence: Mapped[str | None]
+    code_system: Mapped[str | None]
+    """As its layout named it. None follows the settings of whatever reads it."""
     record: Mapped[str]
 
 

@@ -73,6 +73,16 @@ def test_each_earlier_revision_upgrades_with_every_row_after_a_backup(any_home, 
     assert everything(Database(f"sqlite:///{done['backup']}")) == before
 
 
+def test_a_backup_in_the_released_format_restores_and_its_cases_follow_the_setting(any_home, tmp_path):
+    old = Database(sqlite_url(tmp_path / "old.db"))
+    fill(old, "0004")
+    any_home("db", "restore", tmp_path / "old.db")
+    database = locate(any_home.folder).database
+    assert_holds(database, everything(old))
+    assert [case["code_system"] for case in everything(database)["cases"]] == [None]
+    assert schema.revision_of(old) == "0004"
+
+
 def test_a_killed_migration_changes_nothing_and_the_next_command_works(any_home):
     database = locate(any_home.folder).database
     fill(database, "0001")
