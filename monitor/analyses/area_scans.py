@@ -8,8 +8,8 @@ import numpy as np
 from monitor import defaults, limits
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas, read_adjacency, read_areas, read_points
-from monitor.formats.tabular.reader import read_table
+from monitor.formats.areas import Areas, as_points, read_adjacency, read_areas, read_positions
+from monitor.formats.axes import read_with_axes
 from monitor.reporting.document import Document, as_document
 from monitor.stats.arrays import Ints
 from monitor.stats.choices import AreaModel, Overlap, PValueMethod, Rates, require_choice
@@ -151,6 +151,7 @@ def _scan_file(
         population=population,
         expected=expected,
         cases_among_population=model == "bernoulli",
+        distances_matter=settings.get("max_distance") is not None,
     )
     warnings, where = list(areas.warnings), None
     if html or geojson or boundaries:
@@ -239,14 +240,14 @@ def why_nothing(result: ScanResult, cases: float, target: Target) -> list[str]:
 
 
 def _read_grid(path: PathLike, areas: Points, warnings: list[str]) -> Points:
-    table = read_table(path, ["lon", "lat"] if areas.spherical else ["x", "y"])
+    table, axes = read_with_axes(path, [], lonlat=areas.spherical)
     limits.require_within(len(table), limits.AREAS, f"Points in {table.name}", "Use a coarser grid")
     if not table.rows:
         table.fault(None, None, "there are no points under the header", "Add a row for each centre")
-    points = read_points(table, on_globe=areas.spherical)
+    positions = read_positions(table, axes, lonlat=areas.spherical)
     table.check()
     warnings.extend(table.warnings)
-    return points
+    return as_points(positions, lonlat=areas.spherical)
 
 
 def _touching(boundaries: PathLike, ids: Sequence[str]) -> Ints:

@@ -46,6 +46,7 @@ def analyse_file(
     path: PathLike,
     analyse: Callable[[Areas, Simulation], Document],
     *,
+    distances_matter: bool = False,
     cases: str = "cases",
     population: str | None = None,
     expected: str | None = None,
@@ -59,7 +60,10 @@ def analyse_file(
 ) -> Document:
     """Read the areas, analyse them, and write whichever files were asked for."""
     check_replicates(replicates)
-    where = AreaMap.read(read_areas(path, cases=cases, population=population, expected=expected), boundaries)
+    table = read_areas(
+        path, cases=cases, population=population, expected=expected, distances_matter=distances_matter
+    )
+    where = AreaMap.read(table, boundaries)
     areas = where.areas
     with start_workers(jobs, progress=progress) as workers:
         document = analyse(areas, Simulation(replicates, seed, workers))
@@ -134,7 +138,9 @@ def scan_gam(
     **options: Unpack[AreaOptions],
 ) -> Document:
     """Lay circles of `radius` every `step` (by default a fifth of it); keep those with p up to `alpha`."""
-    return analyse_file(areas, lambda read, _: gam_document(read, radius, step, alpha), **options)
+    return analyse_file(
+        areas, lambda read, _: gam_document(read, radius, step, alpha), distances_matter=True, **options
+    )
 
 
 def gam_document(areas: Areas, radius: float, step: float | None = None, alpha: float = 0.002) -> Document:
@@ -162,7 +168,7 @@ def gam_document(areas: Areas, radius: float, step: float | None = None, alpha: 
 
 def scan_whittemore(areas: PathLike, **options: Unpack[AreaOptions]) -> Document:
     """Test whether the mean distance between cases is smaller than chance would make it."""
-    return analyse_file(areas, whittemore_document, **options)
+    return analyse_file(areas, whittemore_document, distances_matter=True, **options)
 
 
 def whittemore_document(areas: Areas, simulation: Simulation) -> Document:

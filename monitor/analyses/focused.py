@@ -73,7 +73,7 @@ def scan_focused(
         document["warnings"] += warnings
         return document
 
-    return analyse_file(areas, analyse, **options)
+    return analyse_file(areas, analyse, distances_matter=True, **options)
 
 
 def focused_document(

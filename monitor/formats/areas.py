@@ -8,6 +8,8 @@ import numpy as np
 from monitor import limits
 from monitor.errors import InputError
 from monitor.files import PathLike
+from monitor.formats.axes import Axes, measured_columns, spare_degrees
+from monitor.formats.point_doubts import degree_warnings, stray_warnings
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.reader import Table, read_table
 from monitor.stats.arrays import Floats, Ints
@@ -29,6 +31,8 @@ class Areas:
     expected: Floats
     """As given, or else the cases shared out in proportion to population."""
     warnings: tuple[str, ...]
+    degrees: Floats | None = None
+    """Longitude and latitude, where the table has them beside the x and y of its points."""
 
     @property
     def at_risk(self) -> Floats:
@@ -56,10 +60,12 @@ def read_areas(
     expected: str | None = None,
     need_points: bool = True,
     cases_among_population: bool = False,
+    distances_matter: bool = False,
 ) -> Areas:
     """Read `id`, coordinates and the named count columns; the population column is `population` by default.
 
     With `cases_among_population`, as in the Bernoulli model, the population is a count that includes them.
+    `distances_matter` where the user gives a distance or is shown one.
     """
     if population and expected:
         raise InputError("--population and --expected were both given. Give one of them.")
@@ -71,7 +77,9 @@ def read_areas(
     if not table.rows:
         table.fault(None, None, "there are no areas under the header", "Add a row for each area")
     ids = unique_ids(table)
-    points = read_points(table) if need_points or table.has("x", "y") or table.has("lon", "lat") else None
+    points = None
+    if need_points or has_points(table):
+        points = read_points(table, distances_matter=distances_matter)
     observed = np.array(table.numbers(cases))
     at_risk = np.array(table.numbers(denominator, whole=cases_among_population))
     table.check()
@@ -84,6 +92,7 @@ def read_areas(
     order = sorted(range(len(ids)), key=ids.__getitem__)
     names = table.cells("name")
     observed, at_risk = observed[order], at_risk[order]
+    degrees = None if points is None or points.spherical else spare_degrees(table)
     return Areas(
         ids=tuple(ids[row] for row in order),
         names=tuple(names[row] or ids[row] for row in order),
@@ -92,6 +101,7 @@ def read_areas(
         population=None if expected else at_risk,
         expected=at_risk if expected else at_risk * (observed.sum() / at_risk.sum()),
         warnings=tuple(table.warnings),
+        degrees=None if degrees is None else degrees[order],
     )
 
 
@@ -107,20 +117,44 @@ def unique_ids(table: Table) -> list[str]:
     return ids
 
 
-def read_points(table: Table, *, on_globe: bool = False) -> Points:
-    """`x` and `y`; or `lon` and `lat` if it lacks those or is `on_globe`. Faults go into the table."""
-    if table.has("x", "y") and not on_globe:
-        return Points.planar(table.numbers("x"), table.numbers("y"))
-    if not table.has("lon", "lat"):
+def has_points(table: Table) -> bool:
+    return measured_columns(table) is not None
+
+
+def read_points(table: Table, *, distances_matter: bool = False) -> Points:
+    """The points of a table with an `id`. Faults and doubts go into the table."""
+    measured = measured_columns(table)
+    if measured is None:
         raise InputError(
             f"{table.name} has no coordinates. Add columns x and y, or lon and lat; "
             f"the file has {', '.join(table.headers)}."
         )
-    latitudes, longitudes = table.numbers("lat"), table.numbers("lon")
-    for index, place in enumerate(zip(latitudes, longitudes, strict=True)):
-        if fault := off_the_globe(*place):
-            table.fault(index, "lat" if abs(place[0]) > 90 else "lon", *fault)
-    return Points.on_globe(latitude=latitudes, longitude=longitudes)
+    axes, lonlat = measured
+    positions = read_positions(table, axes, lonlat=lonlat)
+    labels = [
+        f"area {area} (row {row})" for area, row in zip(table.cells("id"), table.row_numbers, strict=True)
+    ]
+    table.warnings += stray_warnings(table.name, labels, positions, lonlat=lonlat)
+    if not lonlat:
+        table.warnings += degree_warnings(
+            table.name, axes, positions, spare_degrees(table), distances_matter=distances_matter
+        )
+    return as_points(positions, lonlat=lonlat)
+
+
+def read_positions(table: Table, axes: Axes, *, lonlat: bool) -> Floats:
+    """[row, axis], east then north. Faults go into the table."""
+    east_column, north_column = axes
+    positions = np.column_stack([table.numbers(east_column), table.numbers(north_column)])
+    for index, (east, north) in enumerate(positions.tolist()):
+        if lonlat and (fault := off_the_globe(north, east)):
+            table.fault(index, north_column if abs(north) > 90 else east_column, *fault)
+    return positions
+
+
+def as_points(positions: Floats, *, lonlat: bool) -> Points:
+    east, north = positions.T
+    return Points.on_globe(longitude=east, latitude=north) if lonlat else Points.planar(east, north)
 
 
 def off_the_globe(latitude: float, longitude: float) -> tuple[str, str] | None:

@@ -1,9 +1,15 @@
 """Tables of areas or sources, each with its coordinates."""
 
+from collections import defaultdict
+
 from monitor import limits
-from monitor.formats.areas import off_the_globe
+from monitor.errors import Fault, InputError
+from monitor.formats.areas import read_positions
+from monitor.formats.axes import degree_columns, measured_columns, spare_degrees
+from monitor.formats.point_doubts import degree_warnings, stray_warnings
 from monitor.formats.tabular.reader import Table
 from monitor.registry.places import Place
+from monitor.stats.arrays import Floats
 
 AREA_COLUMNS = ("id", "area", "residmo", "area_id", "code")
 """What the column of area ids may be called."""
@@ -13,20 +19,37 @@ def area_column(table: Table) -> str:
     return next(filter(table.has, AREA_COLUMNS), AREA_COLUMNS[0])
 
 
-def places_in(table: Table, code_column: str) -> list[Place]:
-    """One for each row; faults are recorded in the table."""
+def places_in(table: Table, code_column: str, *, distances_matter: bool = False) -> list[Place]:
+    """One for each row; faults and doubts are recorded in the table."""
     limits.require_within(len(table), limits.AREAS, f"Rows in {table.name}", "Split the map")
-    planar, globe = table.has("x", "y"), table.has("lon", "lat")
-    if not planar and not globe:
-        table.fault(None, None, "there are no coordinates", "Add columns x and y, or lon and lat")
-    absent = [None] * len(table)
-    x, y, lon, lat = (
-        table.numbers(column) if given else absent
-        for column, given in (("x", planar), ("y", planar), ("lon", globe), ("lat", globe))
-    )
-    for index, (east, north) in enumerate(zip(lon, lat, strict=True)):
-        if east is not None and north is not None and (fault := off_the_globe(north, east)):
-            table.fault(index, "lat" if abs(north) > 90 else "lon", *fault)
-    codes = table.texts(code_column)
+    measured = measured_columns(table)
+    if measured is None:
+        remedy = "Add columns x and y, or lon and lat"
+        raise InputError.from_faults([Fault(table.name, None, None, "there are no coordinates", remedy)])
+    axes, lonlat = measured
+    positions, codes = read_positions(table, axes, lonlat=lonlat), table.texts(code_column)
+    _name_strays(table, codes, positions, lonlat)
+    planar, degrees = (None, positions) if lonlat else (positions, spare_degrees(table))
+    if not lonlat:
+        table.warnings += degree_warnings(
+            table.name, axes, positions, degrees, distances_matter=distances_matter
+        )
+    if degrees is None and (unusable := degree_columns(table)):
+        table.warnings.append(
+            f"{table.name}: {' and '.join(unusable)} are not degrees in every row, so only x and y were kept."
+        )
     names = [name or code for name, code in zip(table.cells("name"), codes, strict=True)]
+    absent = [[None] * len(table)] * 2
+    x, y = absent if planar is None else planar.T.tolist()
+    lon, lat = absent if degrees is None else degrees.T.tolist()
     return list(map(Place, codes, names, x, y, lon, lat))
+
+
+def _name_strays(table: Table, codes: list[str], positions: Floats, lonlat: bool) -> None:
+    """Registry by registry, since one may well lie far from another."""
+    by_registry = defaultdict(list)
+    for index, registry in enumerate(table.cells("centre")):
+        by_registry[registry].append(index)
+    for indices in by_registry.values():
+        labels = [f"{codes[index]} (row {table.row_numbers[index]})" for index in indices]
+        table.warnings += stray_warnings(table.name, labels, positions[indices], lonlat=lonlat)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.areas import off_the_globe
+from monitor.formats.areas import off_the_globe, read_positions
+from monitor.formats.axes import read_with_axes
 from monitor.formats.tabular.numbers import parse_number
-from monitor.formats.tabular.reader import read_table
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,10 @@ def parse_source(given: str | Sequence[float], lonlat: bool, option: str = "--so
 
 def read_sources(path: PathLike, lonlat: bool) -> tuple[list[Source], list[str]]:
     """Rows of `name`, and `x` and `y` or `lon` and `lat`, whichever the areas use; and what to warn of."""
-    axes = ("lon", "lat") if lonlat else ("x", "y")
-    table = read_table(path, ["name", *axes])
+    table, axes = read_with_axes(path, ["name"], lonlat=lonlat)
     if not table.rows:
         table.fault(None, None, "there are no sources under the header", "Add a row for each")
-    points = list(zip(*map(table.numbers, axes), strict=True))
-    for row, (x, y) in enumerate(points):
-        if lonlat and (fault := off_the_globe(y, x)):
-            table.fault(row, "lat", *fault)
+    points = read_positions(table, axes, lonlat=lonlat).tolist()
     names = table.texts("name")
     table.check()
     return [Source(name, (x, y)) for name, (x, y) in zip(names, points, strict=True)], table.warnings

@@ -75,7 +75,7 @@ def _import_table(
 ) -> Document:
     table = read_map_table(home, file, [])
     column = "name" if layer == "sources" and table.has("name") else area_column(table)
-    given = places_in(table, column)
+    given = places_in(table, column, distances_matter=home.settings.spatial.max_distance is not None)
     table.check()
     with home.database.writing() as session:
         known = KnownAreas(session if layer == "areas" else None)
