@@ -3,6 +3,12 @@
 from monitor.errors import InputError
 
 FILE_BYTES = 1_000_000_000
+UNPACKED_BYTES = 1_000_000_000
+ARCHIVE_DEPTH = 3
+ARCHIVE_FILES = 10_000
+# What the parser of a binary file may take for the smallest file. It is given more for a larger one.
+PARSER_BYTES = 1_200_000_000
+PARSER_SECONDS = 10
 UNPACKED_WORKBOOK_BYTES = 500_000_000
 CELLS = 250_000_000
 WORKBOOK_CELLS = 30_000_000

@@ -1,13 +1,14 @@
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from monitor import resources
 from monitor.errors import InputError
 from monitor.formats.settings_file import read_settings
+from tests.binary_tables import INPUTS
 from tests.support import ROOT
-
-INPUTS = ROOT / "tests" / "data" / "inputs"
 
 
 @pytest.mark.parametrize(
@@ -107,3 +108,15 @@ def test_a_path_whose_backslashes_happen_to_be_valid_is_warned_of(tmp_path, path
     warnings = []
     read_settings(tmp_path / "monitor.toml", warnings)
     assert len(warnings) == count
+
+
+def test_a_cyrillic_name_is_read_right_and_every_command_says_that_it_guessed(home):
+    given = INPUTS / "toml-encoding"
+    shutil.copy(given / "monitor.toml", home.folder)
+    home("import", "cases", given / "cases.csv")
+    home("import", "births", given / "births.csv")
+    assert home.scanned("--year", 2024, "--jobs", 1, subgroup="arm")["name"] == "Ръка"
+    command = [sys.executable, "-m", "monitor", "-C", home.folder, "runs", "list"]
+    (warning,) = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stderr.splitlines()
+    assert warning.startswith(b"Warning: ")
+    assert b"read as cp1251" in warning

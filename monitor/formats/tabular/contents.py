@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from monitor.errors import InputError
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -21,3 +23,9 @@ class Contents:
     """Delimited text, still to be decoded; None if there are sheets instead."""
     sheets: tuple[Sheet, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+def damaged(name: str, kind: str) -> InputError:
+    return InputError(
+        f"{name} cannot be opened as {kind}: it is damaged or incomplete. Copy, download or export it again."
+    )

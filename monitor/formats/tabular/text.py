@@ -7,6 +7,7 @@ from pathlib import Path
 
 from monitor import limits
 from monitor.errors import InputError
+from monitor.formats.tabular import code_pages
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -17,7 +18,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ACCENTED = re.compile(r"[^\0-\x7f\ufffd]")
-_EUROPEAN_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "mac_roman", "cp850"]
+# Those that part words become spaces, and the rest go. Tabs and line ends stay.
+_CONTROLS = {
+    chr(code): " " if chr(code).isspace() else ""
+    for code in (*range(0x20), *range(0x7F, 0xA0))
+    if chr(code) not in "\t\n\r"
+}
 
 
 @dataclass(frozen=True)
@@ -45,17 +51,55 @@ def read_text(path: Path, encoding: str | None = None) -> Decoded:
 def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
     """Decode by the file's mark, else as asked, else as UTF-8, else by a guess that is reported."""
     known = _marked_encoding(data) or encoding
+    if not known and b"\0" in data:
+        raise _not_text(data, name)
+    warnings: tuple[str, ...] = ()
     try:
-        decoded = Decoded(data.decode(known or "utf-8"))
-    except LookupError:
-        raise InputError(f"There is no encoding called {known}. Try utf-8, cp1252 or cp1250.") from None
+        text = data.decode(_existing(known or "utf-8"))
     except UnicodeError:
         if known:
             raise InputError(f"{name} is not valid {known} text. Save it again as CSV UTF-8.") from None
-        decoded = _guess(data, name)
-    if "\0" in decoded.text:
-        raise InputError(f"{name} is not a text file. Save it as CSV UTF-8 or as an Excel workbook.")
-    return decoded
+        _refuse_broken_utf8(data, name)
+        guessed, warnings = choose_encoding(data, name, None)
+        text = data.decode(guessed)
+    if "\0" in text:
+        raise _not_text(data, name)
+    return Decoded(without_controls(text), warnings)
+
+
+def choose_encoding(data: bytes, name: str, declared: str | None) -> tuple[str, tuple[str, ...]]:
+    """For text that is not UTF-8: the encoding, and a warning if that is a guess."""
+    if declared:
+        return _existing(declared), ()
+    guessed = code_pages.likeliest(data)
+    warning = f"{name} is not UTF-8 and was read as {guessed}. If accents look wrong, save it as UTF-8."
+    return guessed, (warning,)
+
+
+def is_text(data: bytes) -> bool:
+    return bool(_marked_encoding(data)) or b"\0" not in data[:1000]
+
+
+def without_controls(text: str) -> str:
+    """PostgreSQL cannot store a NUL, and the other control characters hide in ids and garble terminals."""
+    for control, replacement in _CONTROLS.items():
+        if control in text:
+            text = text.replace(control, replacement)
+    return text
+
+
+def _existing(encoding: str) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding called {encoding}. Try utf-8, cp1252 or cp1250.") from None
+    return encoding
+
+
+def _not_text(data: bytes, name: str) -> InputError:
+    if data.endswith(b"\0" * 16) and b"\0" not in data.rstrip(b"\0"):
+        return InputError(f"{name} is damaged or incomplete: it ends in zeros. Copy or download it again.")
+    return InputError(f"{name} is not a text file. Save it as CSV UTF-8 or as an Excel workbook.")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -69,22 +113,10 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess(data: bytes, name: str) -> Decoded:
-    from charset_normalizer import from_bytes
-
+def _refuse_broken_utf8(data: bytes, name: str) -> None:
     as_utf8 = data.decode("utf-8", "replace")
     if len(_ACCENTED.findall(as_utf8)) > as_utf8.count("\ufffd"):
         line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
         raise InputError(
             f"{name}, line {line}: the file is UTF-8, but a character here is not. Type it again."
         )
-    # A few accented names are too little to judge by, so Windows-1252 wins wherever it is plausible.
-    matches = from_bytes(data, cp_isolation=["cp1252"]) or from_bytes(data, cp_isolation=_EUROPEAN_CODE_PAGES)
-    best = matches.best()
-    encoding = best.encoding if best else "cp1252"
-    try:
-        text = data.decode(encoding)
-    except UnicodeError:
-        raise InputError(f"{name} is in an unknown encoding. Save it as CSV UTF-8.") from None
-    warning = f"{name} is not UTF-8 and was read as {encoding}. If accents look wrong, save it as UTF-8."
-    return Decoded(text, (warning,))

@@ -1,10 +1,55 @@
 """Knowing a file by its content, and getting at its table."""
 
-from monitor.formats.tabular import workbook
-from monitor.formats.tabular.contents import Contents, Sheet
+from dataclasses import replace
+
+from monitor import limits
+from monitor.formats.tabular import archives, isolation, signatures, workbook_size
+from monitor.formats.tabular.contents import Contents
+
+_PARSERS = {
+    "workbook": "workbook",
+    "SPSS": "packages",
+    "SPSS portable": "packages",
+    "Stata": "packages",
+    "SAS": "packages",
+    "SAS transport": "packages",
+    "dBase": "dbase",
+    "DATASUS": "dbase",
+    "Parquet": "parquet",
+}
+_ZSAV_PACKING = 10
 
 
 def unpack(data: bytes, name: str, encoding: str | None = None) -> Contents:
-    if workbook.is_workbook(data):
-        return Contents("workbook", sheets=tuple(Sheet(*sheet) for sheet in workbook.sheets(data, name)))
-    return Contents("CSV", text=data)
+    """`encoding` is for text in a file that does not say which it has."""
+    return _unpack(data, name, encoding, depth=0)
+
+
+def _unpack(data: bytes, name: str, encoding: str | None, depth: int) -> Contents:
+    limits.require_within(depth, limits.ARCHIVE_DEPTH, f"Archives within archives in {name}", "Unpack it")
+    kind, size = signatures.identify(data), len(data)
+    if kind == "gzip":
+        inner = _unpack(archives.gunzip(data, name), name, encoding, depth + 1)
+        return replace(inner, format=f"{inner.format} in gzip")
+    if kind == "zip":
+        with archives.opened_zip(data, name) as archive:
+            kind = archives.zip_kind(archive)
+            member = archives.only_table(archive, name) if kind == "zip" else None
+            if kind == "workbook":
+                size = workbook_size.checked_size(archive, name)
+        if member:
+            inner = _unpack(member.data, f"{member.name} in {name}", encoding, depth + 1)
+            return replace(inner, format=f"{inner.format} in zip", warnings=member.warnings + inner.warnings)
+    if isinstance(kind, signatures.Unreadable):
+        raise kind.refusal(name)
+    if kind == "CSV":
+        return Contents(kind, text=data)
+    if kind == "xls":
+        kind = "workbook"
+    if kind == "DATASUS":
+        size = signatures.dbase_size(data)
+        limits.require_within(size, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", "Split the file")
+    if data.startswith(b"$FL3"):
+        size *= _ZSAV_PACKING
+    parser = f"monitor.formats.tabular.parsers.{_PARSERS[kind]}"
+    return isolation.parse(parser, data, name, encoding, kind=kind, size=size)

@@ -1,0 +1,71 @@
+"""The process that `isolation` starts: one request in, and a stream of messages out.
+
+Only the last message, "end", says that the file was read whole. However else the process stops, it was not.
+"""
+
+import faulthandler
+import gc
+import importlib
+import marshal
+import os
+import sys
+from typing import IO, Any
+
+from monitor import limits
+from monitor.errors import InputError
+
+LENGTH_BYTES = 8
+
+
+def send(pipe: IO[bytes], message: Any) -> None:
+    # Unlike pickle, marshal interns again what was interned, so equal cells stay one object in the parent.
+    packed = marshal.dumps(message)
+    pipe.write(len(packed).to_bytes(LENGTH_BYTES))
+    pipe.write(packed)
+    pipe.flush()
+
+
+def _serve(requests: IO[bytes], answers: IO[bytes]) -> None:
+    request = marshal.loads(requests.read(int.from_bytes(requests.read(LENGTH_BYTES))))
+    vars(limits).update(request["limits"])
+    try:
+        parser = importlib.import_module(request["parser"])
+    except ImportError as error:
+        send(answers, ("absent", str(error)))
+        return
+    _restrain(request["memory"])
+    send(answers, ("ready", None))
+    # This timer fires even while compiled code holds the interpreter, and even if the parent was killed.
+    faulthandler.dump_traceback_later(request["seconds"], exit=True)
+    try:
+        for piece in parser.read(*request["arguments"]):
+            faulthandler.cancel_dump_traceback_later()
+            send(answers, ("warning", piece) if isinstance(piece, str) else ("sheet", vars(piece)))
+            faulthandler.dump_traceback_later(request["seconds"], exit=True)
+    except InputError as error:
+        send(answers, ("refusal", str(error)))
+    else:
+        send(answers, ("end", None))
+
+
+def _restrain(memory: int | None) -> None:
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.kernel32.SetErrorMode(0x0002)  # No crash report, and no box waiting for a click.
+    else:
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A core dump would hold the records.
+        soft, hard = resource.getrlimit(resource.RLIMIT_AS)
+        if memory and (soft == resource.RLIM_INFINITY or memory < soft):
+            resource.setrlimit(resource.RLIMIT_AS, (memory, hard))
+
+
+if __name__ == "__main__":
+    gc.disable()  # Rows hold no cycles, and searching millions of them for some is slow.
+    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as private_output:
+        os.dup2(
+            sys.stderr.fileno(), sys.stdout.fileno()
+        )  # What a library prints must not pass for a message.
+        _serve(sys.stdin.buffer, private_output)

@@ -1,0 +1,64 @@
+"""How large an xlsx or OpenDocument workbook would be in memory, found before it is loaded."""
+
+import re
+import zipfile
+from functools import reduce
+from typing import IO
+from xml.parsers import expat
+
+from monitor import limits
+from monitor.formats.tabular.contents import damaged
+
+_FILLED_CELL = re.compile(rb'[<:]c [^>]{0,80}?r="([A-Z]{1,9})(\d{1,12})"[^>/]*>')
+_BYTES_FOR_EMPTY_CELL = 4
+
+
+def checked_size(archive: zipfile.ZipFile, name: str) -> int:
+    """Its unpacked bytes, with a few for each cell of its largest sheet, once both are within the limits."""
+    size = sum(member.file_size for member in archive.infolist())
+    limits.require_within(size, limits.UNPACKED_WORKBOOK_BYTES, f"Unpacked bytes in {name}", "Save it as CSV")
+    cells = 0
+    for member in archive.namelist():
+        if "worksheets/" in member or member == "content.xml":
+            measure = _opendocument_extent if member == "content.xml" else _extent
+            try:
+                cells = max(cells, measure(archive.open(member)))
+            except expat.ExpatError:
+                raise damaged(name, "a workbook") from None
+    remedy = "Delete any stray cell far from the table, or save it as CSV"
+    limits.require_within(cells, limits.WORKBOOK_CELLS, f"Cells in a sheet of {name}", remedy)
+    return size + _BYTES_FOR_EMPTY_CELL * cells
+
+
+def _extent(sheet: IO[bytes]) -> int:
+    """Rows times columns up to the furthest value. A sheet is loaded as one rectangle, however empty."""
+    rows, columns, tail = 0, {b"A"}, b""
+    while chunk := sheet.read(1 << 22):
+        if cells := _FILLED_CELL.findall(tail + chunk):
+            letters, numbers = zip(*cells, strict=True)
+            rows = max(rows, *map(int, set(numbers)))
+            columns.update(letters)
+        tail = chunk[-200:]
+    return rows * max(reduce(lambda number, letter: 26 * number + letter - 64, name, 0) for name in columns)
+
+
+def _opendocument_extent(content: IO[bytes]) -> int:
+    """The same for the largest sheet of an OpenDocument file, in which one cell can stand for millions."""
+    row = column = widest = largest = 0
+
+    def opened(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal row, column, widest, largest
+        if tag == "table:table":
+            row = widest = 0
+        elif tag == "table:table-row":
+            row, column = row + int(attributes.get("table:number-rows-repeated", 1)), 0
+        elif tag.endswith("table-cell"):
+            column += int(attributes.get("table:number-columns-repeated", 1))
+            if "office:value-type" in attributes:
+                widest = max(widest, column)
+                largest = max(largest, row * widest)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler = opened
+    parser.ParseFile(content)
+    return largest
