@@ -12,6 +12,7 @@ from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupRes
 from monitor.stats.overlap import same_episode
 from monitor.store import births, cases, versions
 from monitor.surveillance.reports import load_results
+from monitor.surveillance.sameness import same_results, same_value
 
 
 def compare(session: Session, first: str | int, second: str | int) -> Document:
@@ -24,10 +25,11 @@ def compare(session: Session, first: str | int, second: str | int) -> Document:
     shared = [key for key in earlier if key in later]
     centres = sorted({registry.centre for registry in [*before, *after]})
     changes = cases.changes_between(session, one.data_version, other.data_version, centres)
+    older, newer = sorted((one, other), key=lambda run: int(run.run))
     return as_document(
         runs=[one.run, other.run],
-        identical=[r.model_dump(mode="json") for r in before] == [r.model_dump(mode="json") for r in after],
-        settings=_differences(_conditions(one), _conditions(other)),
+        identical=same_results(session, older, newer),
+        settings=_differences(_conditions(one, older), _conditions(other, older)),
         imports=versions.imports_between(session, *sorted((one.data_version, other.data_version))),
         cases=[_case_change(change) for change in changes],
         births=_differences(_births(session, one, centres), _births(session, other, centres)),
@@ -56,8 +58,13 @@ def _by_subgroup(results: Sequence[RegistryResult]) -> dict[tuple[str, str], Sub
     }
 
 
-def _conditions(run: RunInfo) -> dict[str, object]:
-    lists = {f"code list {name}": digest[:12] for name, digest in run.code_lists.items()}
+def _conditions(run: RunInfo, older: RunInfo) -> dict[str, object]:
+    """A setting that the older run lacked reads as its default. A code list that it lacked is left out."""
+    lists = {
+        f"code list {name}": digest[:12]
+        for name, digest in run.code_lists.items()
+        if name in older.code_lists
+    }
     others = {"year": run.year, "software": run.software, "erased cases": run.erased_cases}
     return {**others, **lists, **flattened(run.settings)}
 
@@ -108,7 +115,7 @@ def _cluster_changes(earlier: SubgroupResult, later: SubgroupResult) -> Iterator
             yield change("gone", cluster, None)
             continue
         unmatched.remove(match)
-        facts = {"case_ids", "first_date", "last_date", "expected", "p_value"}
-        same = match.model_dump(include=facts) == cluster.model_dump(include=facts)
+        facts = ("case_ids", "first_date", "last_date", "expected", "p_value")
+        same = all(same_value(getattr(match, fact), getattr(cluster, fact)) for fact in facts)
         yield change("unchanged" if same else "changed", cluster, match)
     yield from (change("new", None, cluster) for cluster in unmatched)

@@ -51,7 +51,10 @@ def rerun(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """Repeat a run with its own data, settings and code lists. Altered `settings` make it exploratory."""
+    """Repeat a run with its own data, settings and code lists. Altered `settings` make it exploratory.
+
+    It is `identical` if all that the run had is unchanged, whatever later releases have added.
+    """
     home = open_workspace(workspace)
     give_up_dead_runs(home)
     with home.database.reading() as session:

@@ -1,7 +1,13 @@
+import json
+import shutil
+import sqlite3
+from contextlib import closing, contextmanager
 from pathlib import Path
 
+import pytest
+
 from monitor.formats.code_lists import SHIPPED_SUBGROUPS
-from tests.registries import births, outbreak
+from tests.registries import Home, births, outbreak
 
 
 def test_a_rerun_is_identical_after_corrections_and_edited_lists(any_home):
@@ -86,3 +92,148 @@ def test_erasure_leaves_no_trace_and_says_what_it_touches(any_home):
     assert any_home("cases", "erase", "A", "SECRET-7", "--yes")["erased"]
     assert traces() == set()
     assert [any_home("rerun", run)["identical"] for run in (1, 2)] == [True, False]
+
+
+@pytest.fixture(scope="module")
+def made_once(tmp_path_factory):
+    home = Home(tmp_path_factory.mktemp("twins") / "home").filled()
+    home("rerun", home.annual("--subgroup", "abdominal-wall-defects")["run"])
+    return home.folder
+
+
+@pytest.fixture
+def twins(made_once, tmp_path):
+    """A workspace whose runs 1 and 2 are alike."""
+    return Home(shutil.copytree(made_once, tmp_path / "home"))
+
+
+def execute(home, statement, *values):
+    with closing(sqlite3.connect(home.folder / "monitor.db")) as connection, connection:
+        return connection.execute(statement, values).fetchone()
+
+
+@contextmanager
+def stored(home, run, column="document"):
+    """A run's result, settings or code lists as JSON, saved again after the block."""
+    table, key = ("results", "run_id") if column == "document" else ("runs", "id")
+    (text,) = execute(home, f"SELECT {column} FROM {table} WHERE {key} = ?", run)
+    value = json.loads(text)
+    yield value
+    execute(home, f"UPDATE {table} SET {column} = ? WHERE {key} = ?", json.dumps(value), run)
+
+
+def remove(home, run, path):
+    *parents, last = (int(step) if step.isdecimal() else step for step in path.split("/"))
+    with stored(home, run) as value:
+        for step in parents:
+            value = value[step]
+        del value[last if isinstance(value, list) else str(last)]
+
+
+def make_first_run_older(home):
+    execute(home, "UPDATE runs SET software = '0.0.9' WHERE id = 1")
+
+
+def identical_both_ways(home):
+    return [home("runs", "diff", *pair)["identical"] for pair in ((1, 2), (2, 1))]
+
+
+FIELDS = [
+    "quality",
+    "subgroups/0/detectable_risk",
+    "subgroups/0/clusters/0/leads/0/of_repeats",
+    "subgroups/0/trend/verdict",
+    "subgroups/0/trend/years/0/rate",
+]
+
+
+@pytest.mark.parametrize("path", FIELDS)
+def test_a_field_added_since_is_no_difference(twins, path):
+    remove(twins, 1, path)
+    assert identical_both_ways(twins) == [True, True]
+    assert twins("rerun", 1)["identical"]
+
+
+@pytest.mark.parametrize("path", [*FIELDS, "quality/checks/0", "subgroups/0/clusters/0/leads/0"])
+def test_what_the_later_run_has_lost_is_a_difference(twins, path):
+    make_first_run_older(twins)
+    remove(twins, 2, path)
+    assert identical_both_ways(twins) == [False, False]
+
+
+@pytest.mark.parametrize(
+    "paths",
+    [
+        ["quality/checks/1"],
+        ["quality/completeness/1"],
+        ["subgroups/0/clusters/0/leads/1", "subgroups/1/clusters/0/leads/1"],
+    ],
+)
+def test_a_new_kind_of_entry_is_a_difference_only_within_one_release(twins, paths):
+    for path in paths:
+        remove(twins, 1, path)
+    assert identical_both_ways(twins) == [False, False]
+    make_first_run_older(twins)
+    assert identical_both_ways(twins) == [True, True]
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "births/2020",
+        "subgroups/0/trend/years/4",
+        "subgroups/0/clusters/0/case_ids/11",
+        "subgroups/0/clusters/0/leads/1",  # The other subgroup has this kind of lead, so it is not new.
+        "subgroups/1",
+    ],
+)
+def test_more_data_in_the_later_run_is_a_difference(twins, path):
+    make_first_run_older(twins)
+    remove(twins, 1, path)
+    assert identical_both_ways(twins) == [False, False]
+
+
+@pytest.mark.parametrize("run", [1, 2])
+@pytest.mark.parametrize("change", [{"count": 1}, {"title": "Other words"}, {"case_ids": ["c001"]}])
+def test_a_changed_entry_is_a_difference_between_releases(twins, run, change):
+    make_first_run_older(twins)
+    with stored(twins, run) as result:
+        result["quality"]["checks"][0] |= change
+    assert identical_both_ways(twins) == [False, False]
+
+
+@pytest.mark.parametrize("run", [1, 2])
+@pytest.mark.parametrize("trend", [None, {"p_value": 0.5}])
+def test_a_changed_or_empty_trend_is_a_difference(twins, run, trend):
+    with stored(twins, run) as result:
+        subgroup = result["subgroups"][0]
+        subgroup["trend"] = trend and subgroup["trend"] | trend
+    assert identical_both_ways(twins) == [False, False]
+
+
+@pytest.mark.parametrize(("factor", "change"), [(1 + 1e-14, "unchanged"), (1 + 1e-7, "changed")])
+def test_only_a_processors_rounding_is_passed_over(twins, factor, change):
+    with stored(twins, 2) as result:
+        result["subgroups"][0]["clusters"][0]["expected"] *= factor
+    differences = twins("runs", "diff", 1, 2)
+    assert (differences["identical"], differences["clusters"][0]["change"]) == (change == "unchanged", change)
+
+
+def test_a_setting_or_code_list_added_since_shows_only_if_the_setting_is_altered(twins):
+    with stored(twins, 1, "settings") as settings:
+        del settings["trends"], settings["annual"]["overlap"]
+    with stored(twins, 2, "code_lists") as lists:
+        lists["added-since"] = lists["subgroups"]
+    assert twins("runs", "diff", 1, 2)["settings"] == twins("runs", "diff", 2, 1)["settings"] == []
+    again = twins("rerun", 1)
+    assert (again["identical"], again["exploratory"], again["differences"]["settings"]) == (True, False, [])
+    altered = twins("rerun", 1, "--set", "annual.overlap=0.5")["differences"]["settings"]
+    assert altered == [{"name": "annual.overlap", "before": 0.75, "after": 0.5}]
+
+
+def test_erasure_does_not_give_an_old_result_the_fields_added_since(twins):
+    remove(twins, 1, "subgroups/0/detectable_risk")
+    assert twins("cases", "erase", "A", "c003", "--yes")["runs"] == ["1", "2"]
+    with stored(twins, 1) as result:
+        assert "detectable_risk" not in result["subgroups"][0]
+    assert identical_both_ways(twins) == [True, True]
