@@ -11,7 +11,7 @@ from tests.release.workspace import recorded
 FIELDS = recorded("fields.json.gz")
 
 
-@pytest.mark.parametrize("name", FIELDS)
+@pytest.mark.parametrize("name", FIELDS, ids=lambda name: name[:80])
 def test_a_command_keeps_its_fields_and_files(name, inputs, upgraded, tmp_path):
     today, found = play(name, inputs, upgraded, tmp_path), []
     for output, shape in FIELDS[name].items():
