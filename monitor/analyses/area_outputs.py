@@ -1,5 +1,6 @@
 """The files that a command on areas can write beside its document: a page and GeoJSON."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,12 +9,15 @@ import numpy as np
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import Areas
-from monitor.formats.boundaries import Boundaries, Geometry, read_boundaries
+from monitor.formats.boundaries import Boundaries, read_boundaries
 from monitor.formats.tabular.table import NOT_AVAILABLE
+from monitor.registry.coordinate_systems import Geometry
+from monitor.registry.places import Place, places_at
 from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.document import Document
-from monitor.reporting.geojson import write_geojson
+from monitor.reporting.geojson import NOT_DEGREES, write_geojson
 from monitor.reporting.maps import Geography
+from monitor.stats.arrays import Ints
 from monitor.stats.smallarea.null import rescaled
 from monitor.stats.spatial.geometry import Points
 
@@ -23,30 +27,67 @@ class AreaMap:
     """Where a table's areas are. Read it before a long analysis, so that a faulty file is refused at once."""
 
     areas: Areas
-    geometries: list[Geometry | None] | None = None
-    geometries_lonlat: bool = True
-    warnings: tuple[str, ...] = ()
+    boundaries: Boundaries | None = None
+    positions: Sequence[int | None] = ()
+    """Where each area is among the boundaries."""
+    doubts: tuple[str, ...] = ()
 
     @classmethod
-    def read(cls, areas: Areas, boundaries: PathLike | None) -> "AreaMap":
+    def read(
+        cls, areas: Areas, boundaries: PathLike | None, id_field: str | None, layer: str | None
+    ) -> "AreaMap":
         names = [
             area if name in NOT_AVAILABLE else name for area, name in zip(areas.ids, areas.names, strict=True)
         ]
         if boundaries is None:
+            if id_field or layer:
+                raise InputError("--id-field and --layer describe a map. Give it with --boundaries.")
             return cls(replace(areas, names=tuple(names)))
-        found = read_boundaries(boundaries, known_ids=areas.ids)
+        found = read_boundaries(
+            boundaries, id_field=id_field, layer=layer, known_ids=areas.ids, points=_places(areas)
+        )
         positions, warnings = found.match(areas.ids, str(boundaries))
-        if found.lonlat and areas.points is not None and areas.points.spherical:
+        if (found.lonlat or found.system) and areas.points is not None and areas.points.spherical:
             _refuse_swapped(areas.points, found, positions, str(boundaries))
         for area, position in enumerate(positions):
             if (
                 position is not None
                 and names[area] == areas.ids[area]
-                and found.names[position] not in NOT_AVAILABLE
+                and found.names[position] not in (*NOT_AVAILABLE, found.ids[position])
             ):
                 names[area] = found.names[position]
-        geometries = [None if position is None else found.geometries[position] for position in positions]
-        return cls(replace(areas, names=tuple(names)), geometries, found.lonlat, tuple(warnings))
+        return cls(replace(areas, names=tuple(names)), found, positions, tuple(warnings))
+
+    @property
+    def geometries(self) -> list[Geometry | None] | None:
+        if self.boundaries is None:
+            return None
+        return [None if at is None else self.boundaries.geometries[at] for at in self.positions]
+
+    @property
+    def geometries_lonlat(self) -> bool:
+        return self.boundaries is None or self.boundaries.lonlat
+
+    def warnings(self, geojson: PathLike | None) -> list[str]:
+        if geojson is None or self._is_on_earth():
+            return list(self.doubts)
+        remedy = "Add lon and lat to the areas"
+        if self.boundaries:
+            remedy = "Give boundaries that name their system, such as a shapefile with its .prj"
+        return [*self.doubts, f"{geojson}: {NOT_DEGREES} {remedy}."]
+
+    def _is_on_earth(self) -> bool:
+        """Whether what a GIS would be given can be put in longitude and latitude."""
+        if self.boundaries:
+            return self.boundaries.lonlat or self.boundaries.system is not None
+        return self.areas.located.spherical or self.areas.degrees is not None
+
+    def touching(self) -> Ints:
+        """[pair, 2]: indices of areas whose boundaries touch."""
+        areas = {position: area for area, position in enumerate(self.positions)}
+        pairs = self.boundaries.adjacency() if self.boundaries else []
+        own = [(areas[one], areas[other]) for one, other in pairs if one in areas and other in areas]
+        return np.array(own, dtype=np.int64).reshape(-1, 2)
 
     def geography(self) -> Geography:
         points = self.areas.points
@@ -64,8 +105,10 @@ class AreaMap:
         )
 
     def write_geojson(self, path: PathLike, rows: list[Document], clusters: list[Document]) -> None:
-        points = () if self.geometries else self.areas.located.positions()
-        write_geojson(Path(path), rows, points, self.geometries, clusters)
+        points = self.areas.degrees
+        if points is None and not self.boundaries:
+            points = self.areas.located.positions()
+        write_geojson(Path(path), rows, points, self.geometries, clusters, on_earth=self._is_on_earth())
 
     def write_scan(
         self,
@@ -102,9 +145,22 @@ class AreaMap:
             self.write_geojson(geojson, rows, document.get("clusters", []))
 
 
+def _places(areas: Areas) -> list[Place]:
+    if areas.points is None:
+        return []
+    if areas.points.spherical:
+        return places_at(areas.ids, areas.names, None, areas.points.positions())
+    positions = areas.points.positions()
+    # SaTScan's places may have any number of axes.
+    return (
+        places_at(areas.ids, areas.names, positions[:, :2], areas.degrees) if positions.shape[1] > 1 else []
+    )
+
+
 def _refuse_swapped(points: Points, found: Boundaries, positions: list[int | None], file: str) -> None:
     """In Europe both orders are places on Earth, so a swap shows only when two files are compared."""
     matched = {area: position for area, position in enumerate(positions) if position is not None}
-    own, centres = points.positions()[list(matched)], found.centroids()[list(matched.values())]
+    degrees = np.array([place.position(on_globe=True) for place in found.places()])
+    own, centres = points.positions()[list(matched)], degrees[list(matched.values())]
     if 10 * np.median(np.abs(own - centres[:, ::-1])) < np.median(np.abs(own - centres)):
         raise InputError(f"Latitude and longitude are swapped in {file} or in the areas. Swap them back.")

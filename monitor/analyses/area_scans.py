@@ -1,7 +1,7 @@
 """Kulldorff's circular and elliptic scans and Tango and Takahashi's flexible scan, on a table of areas."""
 
 from collections.abc import Callable, Sequence
-from typing import TypedDict, Unpack
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from monitor.files import PathLike
 from monitor.formats.areas import Areas, as_points, read_adjacency, read_areas, read_positions
 from monitor.formats.axes import read_with_axes
 from monitor.reporting.document import Document, as_document
-from monitor.stats.arrays import Ints
 from monitor.stats.choices import AreaModel, Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.spatial import models
 from monitor.stats.spatial.flexible import ConnectedSets
@@ -21,6 +20,9 @@ from monitor.stats.spatial.scan import Windows, scan
 from monitor.stats.spatial.settings import Inference, Selection, Target
 from monitor.stats.spatial.windows import Circles, Ellipses, SizeLimit
 from monitor.stats.workers import Progress, start_workers
+
+if TYPE_CHECKING:
+    from monitor.analyses.area_outputs import AreaMap
 
 _METHODS = {
     "circular": "Circles of every size were laid around each area",
@@ -45,6 +47,8 @@ class ScanOptions(TypedDict, total=False):
     p_value: PValueMethod
     iterative: bool
     max_clusters: int
+    id_field: str | None
+    layer: str | None
     html: PathLike | None
     geojson: PathLike | None
     replicates: int
@@ -71,7 +75,7 @@ def scan_circular(
     limit = SizeLimit(max_population, max_areas, max_distance)
     ellipses = Ellipses(penalty=penalty) if elliptic else None
 
-    def windows(read: Areas, warnings: list[str]) -> Windows:
+    def windows(read: Areas, where: "AreaMap | None", warnings: list[str]) -> Windows:
         centres = None if grid is None else _read_grid(grid, read.located, warnings)
         return Circles(read.located, limit, ellipses, centres)
 
@@ -95,20 +99,20 @@ def scan_flexible(
     own mid-p is under it may enter.
     """
 
-    def windows(read: Areas, warnings: list[str]) -> Windows:
+    def windows(read: Areas, where: "AreaMap | None", warnings: list[str]) -> Windows:
         if adjacency is not None:
             listed = read_adjacency(adjacency, read.ids)
             warnings.extend(listed.warnings)
             pairs = listed.pairs
-        elif boundaries is not None:
-            pairs = _touching(boundaries, read.ids)
+        elif where and where.boundaries:
+            pairs = where.touching()
         else:
             raise InputError(
                 "The flexible scan must know which areas touch. Give --adjacency or --boundaries."
             )
         if len(alone := np.setdiff1d(np.arange(len(read.ids)), pairs[pairs[:, 0] != pairs[:, 1]])):
             warnings.append(
-                f"{len(alone):,} area(s), such as {read.ids[alone[0]]}, touch no other, "
+                f"{len(alone):,} area(s), such as {read.label(alone[0])}, touch no other, "
                 "so each can be a cluster only by itself."
             )
         return ConnectedSets(read.located, pairs, max_areas, restricted)
@@ -121,7 +125,7 @@ def _scan_file(
     path: PathLike,
     method: str,
     settings: Document,
-    make_windows: Callable[[Areas, list[str]], Windows],
+    make_windows: Callable[[Areas, "AreaMap | None", list[str]], Windows],
     boundaries: PathLike | None,
     overlap: Overlap,
     *,
@@ -134,6 +138,8 @@ def _scan_file(
     p_value: PValueMethod = "standard",
     iterative: bool = False,
     max_clusters: int = 500,
+    id_field: str | None = None,
+    layer: str | None = None,
     html: PathLike | None = None,
     geojson: PathLike | None = None,
     replicates: int = defaults.REPLICATES,
@@ -154,12 +160,13 @@ def _scan_file(
         distances_matter=settings.get("max_distance") is not None,
     )
     warnings, where = list(areas.warnings), None
-    if html or geojson or boundaries:
+    if html or geojson or boundaries or id_field or layer:
         from monitor.analyses.area_outputs import AreaMap  # Drawing is slow to load.
 
-        where = AreaMap.read(areas, boundaries)
-        warnings.extend(where.warnings)
-    windows = make_windows(areas, warnings)
+        where = AreaMap.read(areas, boundaries, id_field, layer)
+        areas = where.areas
+        warnings.extend(where.warnings(geojson))
+    windows = make_windows(areas, where, warnings)
     counts = (models.bernoulli if model == "bernoulli" else models.poisson)(areas.cases, areas.at_risk)
     with start_workers(jobs, cluster, progress) as workers:
         result = scan(
@@ -185,9 +192,9 @@ def _scan_file(
 def _describe(cluster: Cluster, areas: Areas) -> Document:
     members = list(cluster.areas)
     population = None if areas.population is None else areas.population[members].sum()
-    return describe_cluster(
-        cluster, [areas.ids[area] for area in members], population, areas.located.spherical
-    )
+    ids = [areas.ids[area] for area in members]
+    names = [areas.names[area] for area in members]
+    return {**describe_cluster(cluster, ids, population, areas.located.spherical), "area_names": names}
 
 
 def describe_test(result: ScanResult, inference: Inference) -> Document:
@@ -248,14 +255,3 @@ def _read_grid(path: PathLike, areas: Points, warnings: list[str]) -> Points:
     table.check()
     warnings.extend(table.warnings)
     return as_points(positions, lonlat=areas.spherical)
-
-
-def _touching(boundaries: PathLike, ids: Sequence[str]) -> Ints:
-    from monitor.formats.boundaries import read_boundaries
-
-    found = read_boundaries(boundaries, known_ids=ids)
-    areas = {position: area for area, position in enumerate(found.match(ids, str(boundaries))[0])}
-    pairs = [
-        (areas[one], areas[other]) for one, other in found.adjacency() if one in areas and other in areas
-    ]
-    return np.array(pairs, dtype=np.int64).reshape(-1, 2)

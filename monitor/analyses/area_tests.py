@@ -35,6 +35,8 @@ class AreaOptions(TypedDict, total=False):
     expected: str | None
     html: PathLike | None
     boundaries: PathLike | None
+    id_field: str | None
+    layer: str | None
     geojson: PathLike | None
     replicates: int
     seed: int
@@ -52,6 +54,8 @@ def analyse_file(
     expected: str | None = None,
     html: PathLike | None = None,
     boundaries: PathLike | None = None,
+    id_field: str | None = None,
+    layer: str | None = None,
     geojson: PathLike | None = None,
     replicates: int = defaults.REPLICATES,
     seed: int = defaults.SEED,
@@ -63,11 +67,14 @@ def analyse_file(
     table = read_areas(
         path, cases=cases, population=population, expected=expected, distances_matter=distances_matter
     )
-    where = AreaMap.read(table, boundaries)
-    areas = where.areas
+    where = AreaMap.read(table, boundaries, id_field, layer)
+    areas, warnings = where.areas, where.warnings(geojson)
     with start_workers(jobs, progress=progress) as workers:
         document = analyse(areas, Simulation(replicates, seed, workers))
-    document["warnings"] += where.warnings
+    document["warnings"] += warnings
+    names = dict(zip(areas.ids, areas.names, strict=True))
+    for cluster in document.get("clusters", ()):
+        cluster["area_names"] = [names[area] for area in cluster["areas"]]
     where.write_scan(document, geojson=geojson)
     if html is not None:
         # Rings keep the expected counts as given, so their map must too.

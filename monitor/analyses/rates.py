@@ -44,6 +44,8 @@ def rates_sir(
     adjacency: PathLike | None = None,
     html: PathLike | None = None,
     boundaries: PathLike | None = None,
+    id_field: str | None = None,
+    layer: str | None = None,
     geojson: PathLike | None = None,
 ) -> Document:
     """Each area's observed over expected cases, with exact limits, p-values and a smoothed ratio.
@@ -66,7 +68,7 @@ def rates_sir(
         raise InputError("--strata and --reference-rates need --by, the column of strata, such as --by age.")
     else:
         table = read_areas(areas, cases=cases, population=population, expected=expected, need_points=False)
-    where = AreaMap.read(table, boundaries)
+    where = AreaMap.read(table, boundaries, id_field, layer)
     touching = read_adjacency(adjacency, table.ids) if adjacency else None
     document = sir_document(where.areas, smoothing, touching.pairs if touching else None)
     document["warnings"] += touching.warnings if touching else ()
@@ -83,7 +85,9 @@ def sir_document(areas: Areas, smoothing: Smoothing = "poisson-gamma", pairs: In
         warnings.append("There are no cases.")
     elif smoothed.prior_variance == 0:
         warnings.append("The areas differ no more than chance allows, so all have the same smoothed ratio.")
-    if unexpected := [areas.ids[area] for area in np.flatnonzero((areas.cases > 0) & (areas.expected == 0))]:
+    if unexpected := [
+        areas.label(area) for area in np.flatnonzero((areas.cases > 0) & (areas.expected == 0))
+    ]:
         warnings.append(f"Cases, but none expected and so no ratio, in: {listed(unexpected)}.")
     return as_document(
         method="sir",
@@ -131,6 +135,8 @@ def rates_standardise(
     areas: PathLike | None = None,
     html: PathLike | None = None,
     boundaries: PathLike | None = None,
+    id_field: str | None = None,
+    layer: str | None = None,
     geojson: PathLike | None = None,
 ) -> Document:
     """Each area's rate as it would be in a standard population, with Fay and Feuer's limits.
@@ -140,7 +146,7 @@ def rates_standardise(
     """
     table, counts = read_strata(strata, by, cases, population, areas)
     sizes, warnings = read_standard(standard, by, counts.labels[1]) if standard else (None, [])
-    where = AreaMap.read(table, boundaries)
+    where = AreaMap.read(table, boundaries, id_field, layer)
     document = standardised_document(where.areas, counts.cases, counts.population, sizes, per=per)
     document["standard"] = Path(standard).name if standard else "pooled"
     document["warnings"] += warnings
@@ -155,7 +161,7 @@ def standardised_document(
     rates = direct_rates(cases, population, standard)
     weighty = population.any(axis=0) if standard is None else standard > 0
     warnings = list(areas.warnings)
-    if gaps := [areas.ids[area] for area in np.flatnonzero((population[:, weighty] == 0).any(axis=1))]:
+    if gaps := [areas.label(area) for area in np.flatnonzero((population[:, weighty] == 0).any(axis=1))]:
         warnings.append(
             f"A stratum with nobody in it adds nothing, which lowers the rate of: {listed(gaps)}."
         )
@@ -178,7 +184,7 @@ def standardised_document(
 
 
 def _written(document: Document, where: AreaMap, html: PathLike | None, geojson: PathLike | None) -> Document:
-    document["warnings"] += where.warnings
+    document["warnings"] += where.warnings(geojson)
     if geojson is not None:
         where.write_geojson(geojson, document["areas"], [])
     if html is not None:

@@ -32,6 +32,8 @@ def satscan(
     out: PathLike | None = None,
     html: PathLike | None = None,
     boundaries: PathLike | None = None,
+    id_field: str | None = None,
+    layer: str | None = None,
     geojson: PathLike | None = None,
     replicates: int | None = None,
     seed: int | None = None,
@@ -58,11 +60,11 @@ def satscan(
     )
     given.check()
     where = None
-    if html or geojson or boundaries:
+    if html or geojson or boundaries or id_field or layer:
         from monitor.analyses.area_outputs import AreaMap  # Drawing is slow to load.
 
-        where = AreaMap.read(_as_areas(study), boundaries)
-        given.warnings.extend(where.warnings)
+        where = AreaMap.read(_as_areas(study), boundaries, id_field, layer)
+        given.warnings.extend(where.warnings(geojson))
     files = _result_files(given, out)
     with start_workers(jobs, cluster, progress) as workers:
         result = scan(

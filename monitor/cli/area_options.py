@@ -16,8 +16,13 @@ Expected = Annotated[
     str | None, Option(metavar="COLUMN", help="Column of expected cases, instead of a population.")
 ]
 Boundaries = Annotated[
-    Path | None, Option(metavar="FILE", help="The areas' boundaries: GeoJSON, or a shapefile, zipped or not.")
+    Path | None,
+    Option(metavar="FILE", help="The areas' boundaries: GeoJSON, TopoJSON, a GeoPackage or a shapefile."),
 ]
+IdField = Annotated[
+    str | None, Option(metavar="FIELD", help="The boundaries' field that holds the area ids.")
+]
+Layer = Annotated[str | None, Option(metavar="NAME", help="The boundaries' layer, if the file has several.")]
 GeoJson = Annotated[
     Path | None, Option(metavar="FILE", help="Also write the areas and their figures for a GIS.")
 ]

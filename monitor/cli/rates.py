@@ -34,6 +34,8 @@ def sir(
     adjacency: Annotated[Path | None, Option(metavar="FILE", help="id1,id2, for marshall-local.")] = None,
     html: options.Html = None,
     boundaries: area.Boundaries = None,
+    id_field: area.IdField = None,
+    layer: area.Layer = None,
     geojson: area.GeoJson = None,
     as_json: options.Json = False,
 ) -> None:
@@ -57,6 +59,8 @@ def standardise(
     areas: Annotated[Path | None, Option(metavar="FILE", help="Names and points, for the map.")] = None,
     html: options.Html = None,
     boundaries: area.Boundaries = None,
+    id_field: area.IdField = None,
+    layer: area.Layer = None,
     geojson: area.GeoJson = None,
     as_json: options.Json = False,
 ) -> None:

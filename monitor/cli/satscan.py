@@ -22,6 +22,8 @@ def satscan(
     ] = None,
     html: options.Html = None,
     boundaries: area.Boundaries = None,
+    id_field: area.IdField = None,
+    layer: area.Layer = None,
     geojson: area.GeoJson = None,
     replicates: Annotated[
         int | None, Option(help="Monte Carlo replicates.", show_default=_AS_IN_FILE)

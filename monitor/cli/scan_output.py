@@ -1,6 +1,7 @@
 """Printing a scan's clusters."""
 
 from monitor.cli.output import print_table
+from monitor.registry.places import area_label
 from monitor.reporting import wording
 from monitor.reporting.document import Document
 
@@ -42,5 +43,5 @@ def _row(number: int, cluster: Document) -> list[object]:
         f"{cluster['statistic']:.3f}",
         wording.p_value(cluster["p_value"]),
         *[" to ".join(map(str, ends))] * dated,
-        wording.listed(cluster["areas"], 5),
+        wording.listed(map(area_label, cluster["areas"], cluster.get("area_names") or cluster["areas"]), 5),
     ]

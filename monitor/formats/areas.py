@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from monitor.formats.axes import Axes, measured_columns, spare_degrees
 from monitor.formats.point_doubts import degree_warnings, stray_warnings
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.reader import Table, read_table
+from monitor.registry.places import area_label
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import Points
 
@@ -37,6 +39,9 @@ class Areas:
     @property
     def at_risk(self) -> Floats:
         return self.expected if self.population is None else self.population
+
+    def label(self, index: SupportsIndex) -> str:
+        return area_label(self.ids[index], self.names[index])
 
     @property
     def located(self) -> Points:
@@ -131,15 +136,18 @@ def read_points(table: Table, *, distances_matter: bool = False) -> Points:
         )
     axes, lonlat = measured
     positions = read_positions(table, axes, lonlat=lonlat)
-    labels = [
-        f"area {area} (row {row})" for area, row in zip(table.cells("id"), table.row_numbers, strict=True)
-    ]
+    labels = [f"area {label}" for label in row_labels(table, "id")]
     table.warnings += stray_warnings(table.name, labels, positions, lonlat=lonlat)
     if not lonlat:
         table.warnings += degree_warnings(
             table.name, axes, positions, spare_degrees(table), distances_matter=distances_matter
         )
     return as_points(positions, lonlat=lonlat)
+
+
+def row_labels(table: Table, id_column: str) -> list[str]:
+    rows = zip(table.cells(id_column), table.cells("name"), table.row_numbers, strict=True)
+    return [f"{area_label(area, name)} in row {number}" for area, name, number in rows]
 
 
 def read_positions(table: Table, axes: Axes, *, lonlat: bool) -> Floats:

@@ -1,8 +1,7 @@
 """Areas' boundaries: polygons by id, with their centres and their neighbours."""
 
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,20 +9,19 @@ import numpy as np
 import shapely
 from shapely.geometry import mapping, shape
 
-from monitor import limits
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
-from monitor.formats.features import Features, read_features
+from monitor.formats.maps import fields
+from monitor.formats.maps.features import require_few_enough
+from monitor.formats.maps.layer import Layer
+from monitor.formats.maps.opening import open_layers
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.table import column_key
+from monitor.registry.coordinate_systems import Geometry, system_of, to_degrees, with_system
+from monitor.registry.places import Place, places_at
 from monitor.stats.arrays import Floats
 from monitor.stats.longitudes import middle_longitude, unwrapped
 
-Geometry = Mapping[str, Any]
-"""A GeoJSON Polygon or MultiPolygon."""
-
-_ID_FIELDS = ("id", "area", "area_id", "code", "area_code", "geoid", "fips", "nuts_id", "lau_id", "gisco_id")
-_NAME_FIELDS = ("name", "area_name", "nom", "nome", "nombre", "naam", "label")
 _TOUCHING = 1e-7
 """Borders this close, as a share of the map's width, are one border that was rounded twice."""
 
@@ -35,11 +33,27 @@ class Boundaries:
     geometries: tuple[Geometry, ...]
     lonlat: bool
     warnings: tuple[str, ...] = ()
+    id_field: str = ""
+
+    @property
+    def system(self) -> str | None:
+        """Of a projected map that names it."""
+        return system_of(self.geometries[0])
 
     def centroids(self) -> Floats:
         """One row for each area: longitude and latitude, or x and y."""
         centres: Floats = shapely.get_coordinates(shapely.centroid(self._whole_shapes()))
         return unwrapped(centres, 0) if self.lonlat else centres
+
+    def places(self) -> list[Place]:
+        """Each area at its centre. A projected map gives x and y and, if its system is known, degrees too."""
+        centres = self.centroids()
+        if self.lonlat:
+            places = places_at(self.ids, self.names, None, centres)
+        else:
+            degrees = to_degrees(centres, self.system) if self.system else None
+            places = places_at(self.ids, self.names, centres, degrees)
+        return [replace(place, geometry=each) for place, each in zip(places, self.geometries, strict=True)]
 
     def adjacency(self) -> list[tuple[int, int]]:
         """Each pair of positions in `ids` whose areas share a border or a corner, the smaller first."""
@@ -72,7 +86,7 @@ class Boundaries:
         if not found:
             raise InputError(
                 f"{file}: none of its ids (such as {self.ids[0]}) is an area's id (such as {ids[0]}). "
-                "Give the boundaries a field that holds the areas' ids."
+                "Write them alike in both files, or name the field that holds them with --id-field."
             )
         warnings = [*self.warnings, *matcher.warnings(file)]
         if missing := [area for area in ids if area not in found]:
@@ -86,23 +100,19 @@ def read_boundaries(
     path: PathLike,
     *,
     id_field: str | None = None,
-    name_field: str | None = None,
+    layer: str | None = None,
     known_ids: Sequence[str] = (),
+    points: Sequence[Place] = (),
 ) -> Boundaries:
-    """Read GeoJSON or a shapefile. Features that share an id are parts of one area.
+    """Read a map. Features that share an id are parts of one area.
 
-    Unless it is named, the id field is the one that holds most of `known_ids`, or else one with a usual name.
+    Unless they are named, the layer and the id field are those that best fit `known_ids` and their `points`.
     """
-    file = str(path)
-    features = read_features(Path(path))
-    if not features.geometries:
-        raise InputError(f"{file} holds no features. Export the layer with the areas' polygons.")
-    limits.require_within(len(features.geometries), limits.AREAS, f"Features in {file}", "Split the map")
-    fields = _fields(features)
-    ids = _named(fields, id_field, file) if id_field else _likeliest_ids(fields, known_ids, file)
-    usual_names = (fields[field] for field in (*_NAME_FIELDS, *fields) if field in fields and _names(field))
-    names = _named(fields, name_field, file) if name_field else next(usual_names, ids)
-    parts = _parts_by_area(features, ids, file)
+    known = [*points, *(Place(area, area) for area in known_ids)]
+    chosen, layer_warnings = _choose_layer(Path(path), layer, id_field, known)
+    field, field_warnings = fields.settle_id_field(chosen, id_field)
+    ids, names = chosen.fields[field], chosen.fields[fields.name_field(chosen) or field]
+    parts, frame = _parts_by_area(chosen, ids), chosen.frame
     shapes = [
         polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons) for polygons in parts.values()
     ]
@@ -110,77 +120,89 @@ def read_boundaries(
     return Boundaries(
         tuple(parts),
         tuple(name_of.get(area, area) for area in parts),
-        tuple(map(mapping, shapes)),
-        not features.projected and _is_lonlat(shapes, file),
-        features.warnings,
+        tuple(with_system(mapping(each), frame.system) for each in shapes),
+        frame.lonlat,
+        (
+            *layer_warnings,
+            *chosen.features.warnings,
+            *frame.warnings,
+            *field_warnings,
+            *_apart(chosen, field),
+        ),
+        field,
     )
 
 
-def _names(field: str) -> bool:
-    return field in _NAME_FIELDS or "name" in field
-
-
-def _fields(features: Features) -> dict[str, list[str]]:
-    keys = dict.fromkeys(key for row in features.properties for key in row)
-    return {column_key(key): [_text(row.get(key)) for row in features.properties] for key in keys}
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
-
-
-def _named(fields: dict[str, list[str]], field: str, file: str) -> list[str]:
-    if column_key(field) not in fields:
-        raise InputError(f"{file} has no field called {field}. Choose from: {', '.join(fields)}.")
-    return fields[column_key(field)]
-
-
-def _likeliest_ids(fields: dict[str, list[str]], known_ids: Sequence[str], file: str) -> list[str]:
-    usual = [field for field in _ID_FIELDS if field in fields]
-    matcher = IdMatcher(known_ids)
-    matches = {field: len(set(map(matcher.find, fields[field])) - {None}) for field in (*usual, *fields)}
-    if any(matches.values()):
-        return fields[max(matches, key=lambda field: matches[field])]
-    candidates = usual or [field for field, values in fields.items() if len(set(values)) == len(values)]
-    if not usual and len(candidates) != 1:
+def _choose_layer(
+    path: Path, wanted: str | None, id_field: str | None, known: Sequence[Place]
+) -> tuple[Layer, list[str]]:
+    readers = open_layers(path)
+    if wanted:
+        titles = [title for title in readers if title.casefold() == wanted.casefold()]
+        if not titles:
+            raise InputError(
+                f"{path} has no layer of polygons called {wanted}. It has: {', '.join(readers)}."
+            )
+        readers = {title: readers[title] for title in titles}
+    layers = {}
+    for title, read in readers.items():
+        features = read()
+        require_few_enough(len(features.geometries), str(path))
+        layers[title] = Layer(features, str(path), known)
+    usable = {title: layer for title, layer in layers.items() if layer.has_polygons}
+    if not usable:
+        count = sum(len(layer.shapes) for layer in layers.values())
+        what = "no features" if layers and not count else "no usable polygon, only points, lines or nothing"
+        raise InputError(f"{path} holds {what}. Export the layer with the areas' polygons.")
+    scores = {title: _score(layer, id_field) for title, layer in usable.items()} if len(usable) > 1 else {}
+    best, *others = sorted(usable, key=lambda title: scores.get(title, ()), reverse=True)
+    if not others:
+        return usable[best], []
+    if scores[best] == scores[others[0]]:
         raise InputError(
-            f"{file}: which field holds the area ids is not clear (it has {', '.join(fields) or 'none'}). "
-            "Call that field id."
+            f"{path} has several layers of polygons: {', '.join(usable)}. Name the areas' with --layer."
         )
-    return fields[candidates[0]]
+    return usable[best], [
+        f"{path}: the layer {best} was read, as fitting the areas best, and not {', '.join(others)}. "
+        "--layer names the right one."
+    ]
 
 
-def _parts_by_area(features: Features, ids: list[str], file: str) -> dict[str, list[Any]]:
+def _score(layer: Layer, id_field: str | None) -> tuple[bool, int, int, bool]:
+    """In order of weight: it has the field; points held; ids matched; it has no other features."""
+    if id_field is None:
+        fits = [fit for fit in fields.fitting_fields(layer) if fields.is_evidence(layer, fit)]
+    elif column_key(id_field) in layer.fields:
+        fits = [layer.fit(column_key(id_field))]
+    else:
+        return False, 0, 0, False
+    return max(
+        ((True, fit.held, fit.matched, None not in fit.areas) for fit in fits), default=(True, 0, 0, False)
+    )
+
+
+def _parts_by_area(layer: Layer, ids: list[str]) -> dict[str, list[Any]]:
     parts: dict[str, list[Any]] = {}
     faults = []
-    for row, (area, geometry) in enumerate(zip(ids, features.geometries, strict=True), start=1):
-        polygons = _polygons(geometry)
+    for row, (area, whole) in enumerate(zip(ids, layer.frame.shapes, strict=True), start=1):
         if not area:
-            faults.append(Fault(file, row, None, "this feature has no id", "Fill it in"))
-        elif not polygons:
-            faults.append(Fault(file, row, None, f"area {area} has no usable polygon", "Redraw or remove it"))
-        parts.setdefault(area, []).extend(polygons)
+            faults.append(Fault(layer.file, row, None, "this feature has no id", "Fill it in"))
+        elif whole.is_empty:
+            problem = f"area {area} has no usable polygon"
+            faults.append(Fault(layer.file, row, None, problem, "Redraw or remove it"))
+        parts.setdefault(area, []).extend(whole.geoms)
     if faults:
         raise InputError.from_faults(faults)
     return parts
 
 
-def _polygons(geometry: Any) -> list[Any]:
-    try:
-        with np.errstate(invalid="ignore"):
-            whole = shapely.force_2d(shape(geometry))
-    except (shapely.errors.ShapelyError, AttributeError, KeyError, TypeError, ValueError, IndexError):
+def _apart(layer: Layer, field: str) -> list[str]:
+    """Whether the same areas are in two places, though both files say where on Earth they are."""
+    fit = layer.fit(field)
+    on_globe = {place.code for place in layer.known if place.lon is not None} & set(fit.areas)
+    if not (layer.frame.lonlat or layer.frame.system) or len(on_globe) < 2 or fit.located:
         return []
-    if not np.isfinite(shapely.get_coordinates(whole)).all():
-        return []
-    parts = shapely.get_parts(shapely.get_parts(whole))
-    return [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
-
-
-def _is_lonlat(shapes: list[Any], file: str) -> bool:
-    west, south, east, north = shapely.total_bounds(shapes)
-    if max(-west, east) <= 90 and 90 < max(-south, north) <= 180 and (south > 60 or north < -60):
-        raise InputError(f"{file}: latitude and longitude seem to be swapped. Put longitude first.")
-    return bool(west >= -180.001 and east <= 360 and south >= -90 and north <= 90)
+    return [
+        f"{layer.file}: none of its areas has its point on this map. Check the map's coordinate system, "
+        "and that the areas' longitude and latitude are not swapped."
+    ]

@@ -4,11 +4,11 @@ from collections import defaultdict
 
 from monitor import limits
 from monitor.errors import Fault, InputError
-from monitor.formats.areas import read_positions
+from monitor.formats.areas import read_positions, row_labels
 from monitor.formats.axes import degree_columns, measured_columns, spare_degrees
 from monitor.formats.point_doubts import degree_warnings, stray_warnings
 from monitor.formats.tabular.reader import Table
-from monitor.registry.places import Place
+from monitor.registry.places import Place, places_at
 from monitor.stats.arrays import Floats
 
 AREA_COLUMNS = ("id", "area", "residmo", "area_id", "code")
@@ -19,7 +19,9 @@ def area_column(table: Table) -> str:
     return next(filter(table.has, AREA_COLUMNS), AREA_COLUMNS[0])
 
 
-def places_in(table: Table, code_column: str, *, distances_matter: bool = False) -> list[Place]:
+def places_in(
+    table: Table, code_column: str, *, are_areas: bool, distances_matter: bool = False
+) -> list[Place]:
     """One for each row; faults and doubts are recorded in the table."""
     limits.require_within(len(table), limits.AREAS, f"Rows in {table.name}", "Split the map")
     measured = measured_columns(table)
@@ -28,9 +30,10 @@ def places_in(table: Table, code_column: str, *, distances_matter: bool = False)
         raise InputError.from_faults([Fault(table.name, None, None, "there are no coordinates", remedy)])
     axes, lonlat = measured
     positions, codes = read_positions(table, axes, lonlat=lonlat), table.texts(code_column)
-    _name_strays(table, codes, positions, lonlat)
+    _name_strays(table, row_labels(table, code_column), positions, lonlat)
     planar, degrees = (None, positions) if lonlat else (positions, spare_degrees(table))
-    if not lonlat:
+    # A few sources on a flat grid can lie anywhere, so their numbers say nothing of what they are.
+    if are_areas and not lonlat:
         table.warnings += degree_warnings(
             table.name, axes, positions, degrees, distances_matter=distances_matter
         )
@@ -39,17 +42,14 @@ def places_in(table: Table, code_column: str, *, distances_matter: bool = False)
             f"{table.name}: {' and '.join(unusable)} are not degrees in every row, so only x and y were kept."
         )
     names = [name or code for name, code in zip(table.cells("name"), codes, strict=True)]
-    absent = [[None] * len(table)] * 2
-    x, y = absent if planar is None else planar.T.tolist()
-    lon, lat = absent if degrees is None else degrees.T.tolist()
-    return list(map(Place, codes, names, x, y, lon, lat))
+    return places_at(codes, names, planar, degrees)
 
 
-def _name_strays(table: Table, codes: list[str], positions: Floats, lonlat: bool) -> None:
+def _name_strays(table: Table, labels: list[str], positions: Floats, lonlat: bool) -> None:
     """Registry by registry, since one may well lie far from another."""
     by_registry = defaultdict(list)
     for index, registry in enumerate(table.cells("centre")):
         by_registry[registry].append(index)
     for indices in by_registry.values():
-        labels = [f"{codes[index]} (row {table.row_numbers[index]})" for index in indices]
-        table.warnings += stray_warnings(table.name, labels, positions[indices], lonlat=lonlat)
+        own = [labels[index] for index in indices]
+        table.warnings += stray_warnings(table.name, own, positions[indices], lonlat=lonlat)

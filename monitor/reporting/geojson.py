@@ -9,19 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.files import require_replaceable, write_text
+from monitor.registry.coordinate_systems import Geometry, in_degrees
+from monitor.registry.places import RegistryMap, points_of
 from monitor.reporting.document import Document, plain
-from monitor.reporting.projection import Geometry
+
+NOT_DEGREES = (
+    "The coordinates are x and y in an unknown system, but a GIS will take them for longitude and latitude."
+)
 
 
 def write_geojson(
     path: Path,
     rows: Sequence[Mapping[str, Any]],
-    points: ArrayLike,
+    points: ArrayLike | None,
     geometries: Sequence[Geometry | None] | None = None,
     clusters: Sequence[Document] = (),
+    *,
+    on_earth: bool = True,
 ) -> None:
-    """One feature for each row, which holds an area's "id" and figures; coordinates stay as they were given.
+    """One feature for each row, which holds an area's "id" and figures.
 
+    Boundaries that name their system are put in degrees. If the map is not `on_earth`, the file says so.
     An area carries the number and p-value of the strongest cluster that it is in. Without any boundaries the
     areas are points; among boundaries an area that lacks one has no geometry, since its point may be in other
     coordinates.
@@ -31,7 +39,10 @@ def write_geojson(
         for area in cluster["areas"]:
             membership.setdefault(area, {"cluster": number, "cluster_p_value": cluster["p_value"]})
     outside = {"cluster": None, "cluster_p_value": None} if clusters else {}
-    shapes = geometries or [{"type": "Point", "coordinates": point} for point in np.asarray(points).tolist()]
+    if geometries:
+        shapes = list(map(in_degrees, geometries))
+    else:
+        shapes = [{"type": "Point", "coordinates": point} for point in np.asarray(points).tolist()]
     features = [
         {
             "type": "Feature",
@@ -42,4 +53,16 @@ def write_geojson(
     ]
     heading = {"type": "FeatureCollection", "generator": "monitor"}
     require_replaceable(path, json.dumps(heading).removesuffix("}"))
+    if not on_earth:
+        heading["warning"] = NOT_DEGREES
     write_text(path, json.dumps({**heading, "features": features}, allow_nan=False))
+
+
+def write_registry_geojson(
+    path: Path, rows: Sequence[Mapping[str, Any]], where: RegistryMap, clusters: Sequence[Document] = ()
+) -> None:
+    points = points_of(where.areas, on_globe=True) or where.points
+    on_earth = (
+        (where.boundaries_on_globe or where.system is not None) if where.geometries else points.spherical
+    )
+    write_geojson(path, rows, points.positions(), where.geometries, clusters, on_earth=on_earth)

@@ -14,8 +14,9 @@ import shapely
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from monitor.registry.coordinate_systems import Geometry, in_degrees, system_of
 from monitor.reporting.html import render
-from monitor.reporting.projection import SHEET, Geometry, circle, lay_out, svg_path
+from monitor.reporting.projection import SHEET, circle, lay_out, svg_path
 from monitor.reporting.shading import RATIO, Shading
 
 _NO_CASES = "#fff"
@@ -66,10 +67,15 @@ class _View:
         return f"left:{across:.1%};top:{down:.1%}" if 0 <= across <= 1 and 0 <= down <= 1 else None
 
 
+def _name_their_system(geometries: Sequence[Geometry | None]) -> bool:
+    return all(system_of(geometry) for geometry in geometries if geometry)
+
+
 class Geography:
     """Areas ready to be drawn: by their GeoJSON geometries where they have them, or else as dots.
 
-    Points and geometries may be in different coordinates: markers are then placed by fitting the two.
+    Points and geometries may be in different coordinates. Unless the points are degrees and the geometries
+    name their system, markers are then placed by fitting the two.
     """
 
     def __init__(
@@ -86,6 +92,8 @@ class Geography:
         self.names = [name or area for area, name in zip(ids, names, strict=True)]
         self.position = {area: position for position, area in enumerate(ids)}
         self._lonlat = lonlat
+        if lonlat and geometries and _name_their_system(geometries):
+            geometries, geometries_lonlat = list(map(in_degrees, geometries)), True
         self._layout = lay_out(
             np.asarray(points, dtype=float), lonlat, geometries or [None] * len(ids), geometries_lonlat
         )
@@ -103,6 +111,7 @@ class Geography:
     ) -> "Geography":
         """For areas that have no points. Those with no geometry are not drawn."""
         nowhere = np.full((len(ids), 2), np.nan)
+        lonlat = lonlat or _name_their_system(geometries)
         return cls(ids, names, nowhere, lonlat=lonlat, geometries=geometries, geometries_lonlat=lonlat)
 
     def is_small(self, areas: Sequence[int]) -> bool:

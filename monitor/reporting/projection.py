@@ -1,6 +1,6 @@
 """Laying areas out on a flat sheet, north up, and writing shapes as SVG paths."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from shapely.geometry import shape
 
+from monitor.registry.coordinate_systems import Geometry
 from monitor.stats.arrays import Floats
 from monitor.stats.longitudes import middle_longitude, unwrapped
 
-Geometry = Mapping[str, Any]
 Transform = Callable[[Floats], Floats]
 
 SHEET = 10_000

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
+from monitor.formats.maps.opening import companions, holds_map
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.reader import read_table
 from monitor.reporting.document import Document, as_document
@@ -49,7 +50,9 @@ def empty_inbox(home: Workspace) -> Document:
             "monitor.toml: the inbox cannot be the workspace itself. Give it a folder of its own."
         )
     with home.database.lock("inbox"):
-        kinds = {path: _kind(home, path) for path in _settled_files(inbox)}
+        files = _settled_files(inbox)
+        travelling = {part for path in files for part in companions(path)}
+        kinds = {path: _kind(home, path) for path in files if path not in travelling}
         for path in sorted(kinds, key=lambda path: [*_IMPORTS, None].index(kinds[path])):
             try:
                 result = _import(home, path, kinds[path])
@@ -83,7 +86,9 @@ def _settled_files(inbox: Path) -> list[Path]:
 
 
 def _kind(home: Workspace, path: Path) -> str | None:
-    """By a word in the file's name; failing that, cases and births are known by their columns."""
+    """A map by its content, the rest by a word in the name; else cases and births by their columns."""
+    if holds_map(path):
+        return "boundaries"
     words = "-" + re.sub(r"[^a-z]+", "-", path.stem.lower()) + "-"
     for kind in sorted(_IMPORTS, key=len, reverse=True):
         if f"-{kind}-" in words and not (kind == "births" and "-cases-" in words):
@@ -108,7 +113,10 @@ def _import(home: Workspace, path: Path, kind: str | None) -> Document:
 
 
 def _move(path: Path, folder: str, what: str, messages: str) -> Path:
-    target = private_folder(path.parent / folder) / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{path.name}"
+    stamp = f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
+    target = private_folder(path.parent / folder) / f"{stamp}-{path.name}"
+    for part in companions(path):
+        part.rename(target.with_name(f"{stamp}-{part.name}"))
     if messages:
         write_text(target.with_name(f"{target.name}.{what}.txt"), messages + "\n")
     return path.rename(target)

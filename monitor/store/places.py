@@ -41,6 +41,15 @@ def load_places(session: Session, layer: Layer, version: int, registry: str) -> 
     }
 
 
+def area_points(session: Session, version: int, registry: str | None) -> list[Place]:
+    """The areas that boundaries for this registry, or for every registry, would belong to."""
+    query = select(AreaVersion).where(as_of(AreaVersion, version)).order_by(AreaVersion.centre)
+    if registry:
+        query = query.where(AreaVersion.centre.in_([registry, ANY_REGISTRY]))
+    rows = session.connection().execute(query)
+    return [Place(row.code, row.name, row.x, row.y, row.lon, row.lat) for row in rows]
+
+
 def area_codes(session: Session, version: int) -> set[tuple[str, str]]:
     """The registry and code of everything that has a point or a boundary."""
     return {

@@ -5,17 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from monitor.formats.areas import Areas
+from monitor.formats.areas import Areas, as_points
 from monitor.formats.sources import Source
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.catchment import Catchment
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.places import ANY_REGISTRY, points_of
+from monitor.registry.places import ANY_REGISTRY
 from monitor.reporting import wording
 from monitor.stats.arrays import Floats, Ints
-from monitor.store import births, places
-from monitor.surveillance.context import Snapshot
+from monitor.store import births, places, runs
+from monitor.surveillance.context import Round, Snapshot
 from monitor.surveillance.geography import load_map
+from monitor.surveillance.off_map import explain_mismatch
+
+_TERSE_RELEASE = "0.1.0"
 
 
 class NoMapError(Exception):
@@ -48,7 +51,7 @@ class MappedRegistry:
 
     @classmethod
     def load(cls, snapshot: Snapshot, name: str, years: range) -> "MappedRegistry":
-        catchment, notes = _catchment(snapshot, name, years)
+        catchment, unlocated, notes = _catchment(snapshot, name, years)
         cohort, cohort_notes = snapshot.cohort(name, years)
         matcher = IdMatcher(catchment.map.ids)
         index = {area: position for position, area in enumerate(catchment.map.ids)}
@@ -64,6 +67,8 @@ class MappedRegistry:
                 f"{wording.count(len(matcher.respelled), 'residmo code')} matched an area only as a number."
             )
         notes += _doubts(cohort, catchment, area_of, matcher)
+        if cohort.cases and not _repeats_terse_run(snapshot):
+            notes += _account_for_unplaced(cohort, catchment, area_of, unlocated)
         return cls(snapshot, name, cohort, catchment, area_of, notes + cohort_notes)
 
     def place(self, subgroup: str) -> Placed:
@@ -103,14 +108,12 @@ class MappedRegistry:
             shared = places.load_places(session, "sources", snapshot.version, ANY_REGISTRY)
         sources, notes = [], []
         for code, source in stored.items():
-            point, position = (
-                points_of([source], on_globe=where.on_globe),
-                source.position(on_globe=where.on_globe),
-            )
-            if point is None or position is None:
+            position = where.position_of(source)
+            if position is None:
                 axes = "lon and lat" if where.on_globe else "x and y"
                 notes.append(f"{source.name} was not tested: import it with {axes}, which the areas have.")
                 continue
+            point = as_points(np.array([position]), lonlat=where.on_globe)
             is_off_map = where.points.is_off_map(point.coordinates[0], margin=0.25)
             if is_off_map and (shared.get(code) == source or snapshot.part_of(self.name)):
                 notes.append(f"{source.name} was not tested, being off this map.")
@@ -133,7 +136,45 @@ def _doubts(cohort: Cohort, catchment: Catchment, area_of: Ints, matcher: IdMatc
     return notes
 
 
-def _catchment(snapshot: Snapshot, name: str, years: range) -> tuple[Catchment, list[str]]:
+def _account_for_unplaced(
+    cohort: Cohort, catchment: Catchment, area_of: Ints, unlocated: dict[str, int]
+) -> list[str]:
+    """Notes. With no case on the map there is nothing to scan, and that must not read as no cluster."""
+    residences = [case.residence for case in cohort.cases]
+    notes = []
+    if unlocated:
+        matcher, lost = IdMatcher(unlocated), sum(unlocated.values())
+        records = sum(bool(code and matcher.candidates(code)) for code in residences)
+        share = wording.percent(lost / (lost + catchment.totals.sum()))
+        notes.append(
+            f"The areas with no point have {wording.count(lost, 'birth')} ({share}) and "
+            f"{wording.count(records, 'record')}, which no scan includes."
+        )
+    mismatch = explain_mismatch(residences, [*catchment.map.ids, *unlocated])
+    if (area_of == UNKNOWN).all():
+        causes = mismatch or [
+            "Their areas have no point, or no births in their year. Import what is lacking."
+        ]
+        raise NoMapError(
+            f"None of its {wording.count(len(residences), 'record')} could be put on the map, "
+            f"so nothing was scanned. {' '.join(causes)}"
+        )
+    return [*notes, " ".join(mismatch)] if mismatch else notes
+
+
+def _repeats_terse_run(snapshot: Snapshot) -> bool:
+    """The first release only counted the cases off the map. A rerun of its run must say just what it said."""
+    if not isinstance(snapshot, Round) or snapshot.run.rerun_of is None:
+        return False
+    run = snapshot.run
+    with snapshot.database.reading() as session:
+        while run.rerun_of is not None:
+            run = runs.get(session, run.rerun_of)
+    return run.software == _TERSE_RELEASE and run.data_version == snapshot.version
+
+
+def _catchment(snapshot: Snapshot, name: str, years: range) -> tuple[Catchment, dict[str, int], list[str]]:
+    """With the births of each area that has no point, and notes."""
     centre, region = snapshot.part_of(name) or name, snapshot.sub_region(name)
     with snapshot.database.reading() as session:
         stored = births.load_area_births(session, snapshot.version, centre)
@@ -158,4 +199,11 @@ def _catchment(snapshot: Snapshot, name: str, years: range) -> tuple[Catchment, 
         notes.append(f"These areas have no {axes}, and are off the map: {wording.listed(nowhere)}.")
     if gaps := [area for area in where.ids if not stored[area].keys() >= set(years)]:
         notes.append(f"These areas lack births for some years, taken as none: {wording.listed(gaps)}.")
-    return Catchment.of(where, stored, years, by_age=snapshot.settings.spatial.adjust_for_age), notes
+    unlocated = {
+        area: sum(stored[area][year].total for year in stored[area].keys() & set(years)) for area in nowhere
+    }
+    return (
+        Catchment.of(where, stored, years, by_age=snapshot.settings.spatial.adjust_for_age),
+        unlocated,
+        notes,
+    )

@@ -1,41 +1,23 @@
 import csv
 import json
-import zipfile
 
 import numpy as np
 import pytest
-import shapefile
 
-from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.boundaries import read_boundaries
+from tests.map_files import geojson, square
 from tests.support import reference
-
-
-def square(x, y, side=1):
-    ring = [[x, y], [x, y + side], [x + side, y + side], [x + side, y], [x, y]]
-    return {"type": "Polygon", "coordinates": [ring]}
 
 
 @pytest.fixture
 def saved(tmp_path):
     def save(*features, encoding="utf-8"):
-        listed = [{"type": "Feature", "properties": fields, "geometry": shape} for fields, shape in features]
         path = tmp_path / "map.geojson"
-        path.write_text(json.dumps({"type": "FeatureCollection", "features": listed}), encoding=encoding)
+        path.write_text(geojson(features).decode(), encoding=encoding)
         return path
 
     return save
-
-
-def write_shapefile(folder, encoding):
-    with shapefile.Writer(folder / "map", encoding=encoding) as writer:
-        writer.field("CODE", "C")
-        writer.field("LAD_NAME", "C")
-        for position, name in enumerate(["Łódź", "Kraków"]):
-            writer.poly(square(position, 0)["coordinates"])
-            writer.record(f"0{position}", name)
-    return folder / "map.shp"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -83,56 +65,18 @@ def test_the_id_field_is_the_one_named_or_the_one_that_holds_the_known_ids(saved
         found.match(["x"], "map")
 
 
-@pytest.mark.parametrize(("encoding", "declared"), [("utf-8", "UTF-8"), ("cp1250", "1250")])
-def test_shapefiles_plain_and_zipped(tmp_path, encoding, declared):
-    path = write_shapefile(tmp_path, encoding)
-    path.with_suffix(".cpg").write_text(declared, encoding="ascii")
-    path.with_suffix(".prj").write_text('PROJCS["Local grid"]', encoding="ascii")
-    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
-        for part in tmp_path.glob("map.*"):
-            archive.write(part, f"folder/{part.name.upper()}")
-    found = read_boundaries(path)
-    assert (found.ids, found.names, found.lonlat) == (("00", "01"), ("Łódź", "Kraków"), False)
-    assert found.adjacency() == [(0, 1)]
-    assert read_boundaries(tmp_path / "all.zip") == found
-
-
-def test_broken_shapefiles_are_refused(tmp_path, monkeypatch):
-    path = write_shapefile(tmp_path, "utf-8")
-    path.write_bytes(path.read_bytes()[:150])
-    with pytest.raises(InputError, match="not a whole shapefile"):
-        read_boundaries(path)
-    path.with_suffix(".dbf").unlink()
-    with pytest.raises(InputError, match=r"\.dbf file"):
-        read_boundaries(path)
-    with zipfile.ZipFile(tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("map.shp", bytes(5000))
-    monkeypatch.setattr(limits, "FILE_BYTES", 1000)
-    with pytest.raises(InputError, match=r"Unpacked bytes.*limit of 1,000"):
-        read_boundaries(tmp_path / "big.zip")
-
-
 @pytest.mark.parametrize(
     ("features", "message"),
     [
         ([], "no features"),
-        ([({"id": "a"}, None)], "row 1: area a has no usable polygon"),
+        ([({"id": "a"}, None), ({"id": "b"}, square(0, 0))], "row 1: area a has no usable polygon"),
         ([({"id": "a"}, {"type": "Point", "coordinates": [0, 0]})], "no usable polygon"),
         ([({"id": "a"}, {"type": "Polygon", "coordinates": [[[0, 0], [1, "x"]]]})], "no usable polygon"),
         ([({"id": "a"}, square(0, 0)), ({}, square(1, 0))], "row 2: this feature has no id"),
-        ([({"one": "a", "two": "b"}, square(0, 0))], "one, two"),
+        ([({"one": "a", "two": "b"}, square(0, 0))], "one, two.*--id-field"),
         ([({"id": "a"}, square(-33, 151))], "swapped"),
     ],
 )
 def test_faulty_features_are_named(saved, features, message):
     with pytest.raises(InputError, match=message):
         read_boundaries(saved(*features))
-
-
-@pytest.mark.parametrize(
-    "content", [b"", b"id,x\n1,2", b"[1]", b'{"type": "Topology"}', b"PK\x03\x04", b"\0\1\0\0"]
-)
-def test_other_files_are_refused(tmp_path, content):
-    (tmp_path / "map.json").write_bytes(content)
-    with pytest.raises(InputError, match=r"GeoJSON|damaged"):
-        read_boundaries(tmp_path / "map.json")

@@ -72,6 +72,7 @@ def test_degrees_under_x_and_y_bring_a_warning(home):
     for document in run_json("scan", "circular", path, "--max-distance", 5), home("import", "areas", path):
         (warning,) = document["warnings"]
         assert "x and y look like degrees" in warning
+    assert home("import", "sources", path)["warnings"] == []
 
 
 @pytest.mark.parametrize(
@@ -102,7 +103,7 @@ def test_an_area_at_zero_is_named(home):
     path = INPUTS / "zero-coordinates" / "areas.csv"
     for document in run_json("scan", "circular", path), home("import", "areas", path):
         (warning,) = document["warnings"]
-        assert "A2 (row 3) lies far from all the others: it is at 0, 0" in warning
+        assert "A2 in row 3 lies far from all the others: it is at 0, 0" in warning
 
 
 @pytest.mark.parametrize(

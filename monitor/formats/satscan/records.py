@@ -71,7 +71,7 @@ def read_records(section: Section, key: str) -> Records:
     elif layout == "dBase":
         found = list(enumerate(_dbase_rows(path), start=1))
     else:
-        from monitor.formats.features import read_features
+        from monitor.formats.maps.opening import read_features
 
         features = read_features(path)
         notes.extend(features.warnings)

@@ -1,13 +1,14 @@
 """Importing areas, their boundaries, and sources of exposure."""
 
 import json
+from dataclasses import replace as with_fields
 from pathlib import Path
 
 from monitor.files import PathLike
 from monitor.formats.place_file import area_column, places_in
-from monitor.registry.places import ANY_REGISTRY, Place
+from monitor.registry.places import ANY_REGISTRY
 from monitor.reporting.document import Document
-from monitor.store import places
+from monitor.store import places, versions
 from monitor.store.versions import Saving
 from monitor.surveillance.data.common import import_document
 from monitor.surveillance.data.known_areas import KnownAreas, read_map_table, row_registries
@@ -47,27 +48,31 @@ def import_boundaries(
     workspace: PathLike | None = None,
     registry: str | None = None,
     id_field: str | None = None,
+    layer: str | None = None,
     replace: bool = False,
     dry_run: bool = False,
 ) -> Document:
-    """Add areas' polygons from GeoJSON or a shapefile."""
+    """Add areas' polygons from GeoJSON, TopoJSON, a GeoPackage or a shapefile."""
     from monitor.formats.boundaries import read_boundaries
 
     with open_workspace(workspace).database.writing() as session:
         known = KnownAreas(session)
-        found = read_boundaries(file, id_field=id_field, known_ids=known.codes(registry or ANY_REGISTRY))
-        axes = ("lon", "lat") if found.lonlat else ("x", "y")
+        found = read_boundaries(
+            file,
+            id_field=id_field,
+            layer=layer,
+            known_ids=known.codes(registry or ANY_REGISTRY),
+            points=places.area_points(session, versions.data_version(session), registry),
+        )
+        # Through JSON, so that it compares equal to what was stored.
         given = [
-            # Through JSON, so that it compares equal to what was stored.
-            Place(code, name, **dict(zip(axes, centre, strict=True)), geometry=json.loads(json.dumps(shape)))
-            for code, name, centre, shape in zip(
-                found.ids, found.names, found.centroids().tolist(), found.geometries, strict=True
-            )
+            with_fields(place, geometry=json.loads(json.dumps(place.geometry))) for place in found.places()
         ]
         registries = [registry or ANY_REGISTRY] * len(given)
-        keyed = known.keyed(registries, given, str(file), range(1, len(given) + 1), id_field or "id")
+        keyed = known.keyed(registries, given, str(file), range(1, len(given) + 1), found.id_field)
         changes = places.save_places(session, "boundaries", keyed, Saving(Path(file).name, dry_run, replace))
-    return import_document(changes, [*found.warnings, *known.warnings(str(file))], dry_run)
+    document = import_document(changes, [*found.warnings, *known.warnings(str(file))], dry_run)
+    return {**document, "id_field": found.id_field}
 
 
 def _import_table(
@@ -75,7 +80,8 @@ def _import_table(
 ) -> Document:
     table = read_map_table(home, file, [])
     column = "name" if layer == "sources" and table.has("name") else area_column(table)
-    given = places_in(table, column, distances_matter=home.settings.spatial.max_distance is not None)
+    has_limit = home.settings.spatial.max_distance is not None
+    given = places_in(table, column, are_areas=layer == "areas", distances_matter=has_limit)
     table.check()
     with home.database.writing() as session:
         known = KnownAreas(session if layer == "areas" else None)

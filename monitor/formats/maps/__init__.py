@@ -1,0 +1,1 @@
+"""From the bytes of a map, however it was saved, to polygons with their ids and coordinate system."""

@@ -1,0 +1,153 @@
+"""Which of a layer's fields holds the areas' ids, and which their names."""
+
+import re
+
+from monitor.errors import InputError
+from monitor.formats.maps.layer import Fit, Layer
+from monitor.formats.tabular.table import column_key
+
+_ID_FIELDS = ("id", "area", "area_id", "code", "area_code", "geoid", "fips", "nuts_id", "lau_id", "gisco_id")
+_NAME_FIELDS = ("name", "area_name", "nom", "nome", "nombre", "naam", "label")
+_NAME = re.compile(r"name|naam|navn|namn|nazwa|nazev|naziv|nimi|(^|_)(nom|nome|nombre|nm|gen)(_|$)|\dnm$")
+_CODE = re.compile(r"[ck]od|(^|_)(cd|ags|iso\d?|gid|nuts\d?)(_|$)|(cd|id|nr|num|key)$|insee|istat|ibge|teryt")
+_MEASURE = re.compile(r"pop|birth|cases|total|count$|area$|km2|leng|perim|shape_|einw|^(x|y|lon|lat)$")
+_ROW_NUMBER = re.compile(r"(ogc_|object|feature_?)?[fg]?id(_\d)?|index|row|cartodb_id")
+
+
+def named_field(layer: Layer, field: str) -> str:
+    if column_key(field) not in layer.fields:
+        raise InputError(f"{layer.file} has no field called {field}. Choose from: {', '.join(layer.fields)}.")
+    return column_key(field)
+
+
+def name_field(layer: Layer) -> str | None:
+    spelt_out = [field for field in layer.fields if "name" in field]
+    names = (field for field in (*_NAME_FIELDS, *spelt_out, *layer.fields) if field in layer.fields)
+    return next(filter(_is_name, names), None)
+
+
+def fitting_fields(layer: Layer) -> list[Fit]:
+    """Those with about as many known ids as any, the most first, and one for each way to pair them off."""
+    usual = [field for field in _ID_FIELDS if field in layer.fields]
+    fields = sorted(dict.fromkeys([*usual, *layer.fields]), key=lambda field: _numbers_rows(layer, field))
+    fits = sorted(map(layer.fit, fields), key=lambda fit: -fit.matched)
+    distinct: list[Fit] = []
+    for fit in fits:
+        if 2 * fit.matched > fits[0].matched and not any(_adds_nothing(layer, fit, to) for to in distinct):
+            distinct.append(fit)
+    return distinct
+
+
+def is_evidence(layer: Layer, fit: Fit) -> bool:
+    """Every layer has row numbers, so those count only where the points bear them out."""
+    return fit.is_borne_out or not _is_bare_numbering(layer, fit.field)
+
+
+def settle_id_field(layer: Layer, given: str | None) -> tuple[str, list[str]]:
+    """The field, and what the user should know of the choice."""
+    if given:
+        field, warnings = named_field(layer, given), list[str]()
+    elif fits := fitting_fields(layer):
+        field, warnings = _best_fitting(layer, fits)
+    else:
+        field, warnings = _by_its_looks(layer)
+    fit = layer.fit(field)
+    if fit.located > 2 and not fit.is_borne_out:
+        warnings.append(
+            f"{layer.file}: with {field} as the id, only {fit.held:,} of {fit.located:,} areas have their "
+            "point in their own polygon. If another field holds the ids, name it with --id-field."
+        )
+    return field, warnings
+
+
+def _best_fitting(layer: Layer, fits: list[Fit]) -> tuple[str, list[str]]:
+    fullest, *rivals = fits
+    if not rivals:
+        return fullest.field, _row_number_doubts(layer, fullest)
+    # Row numbers fit any small ids, and so prove nothing by fitting a few more.
+    is_plain = fullest.matched > rivals[0].matched and not _numbers_rows(layer, fullest.field)
+    best, second, *_ = sorted(fits, key=lambda fit: -fit.held)
+    fields = " and ".join(fit.field for fit in fits)
+    if best.is_borne_out and best.held > second.held:
+        if is_plain and best is fullest:
+            return best.field, []
+        return best.field, [
+            f"{layer.file}: the fields {fields} each fit the areas' ids. {best.field} was taken, since its "
+            f"polygons hold {best.held:,} of the areas' points, against {second.held:,}. --id-field names it."
+        ]
+    if is_plain:
+        return fullest.field, []
+    raise InputError(
+        f"{layer.file}: the fields {fields} each fit the areas' ids, but give them different polygons. "
+        "Name the right one with --id-field."
+    )
+
+
+def _row_number_doubts(layer: Layer, fit: Fit) -> list[str]:
+    codes = [field for field in _codes(layer) if layer.fields[field] != layer.fields[fit.field]]
+    if fit.located or not codes or not _is_bare_numbering(layer, fit.field):
+        return []
+    return [
+        f"{layer.file}: only {fit.field}, which numbers the rows, fits the areas' ids, and no point "
+        f"confirms it. Check it against {codes[0]}; --id-field names the right one."
+    ]
+
+
+def _by_its_looks(layer: Layer) -> tuple[str, list[str]]:
+    """With no known area to go by: a usual name, else the one code, else the one unique field."""
+    usual = [field for field in _ID_FIELDS if field in layer.fields and field not in layer.fractional]
+    if chosen := [field for field in usual if not _is_bare_numbering(layer, field)]:
+        return chosen[0], []
+    codes = _codes(layer)
+    codes = [field for field in codes if _CODE.search(field)] or ([] if usual else codes)
+    if len(codes) == 1:
+        if not usual or layer.fields[usual[0]] == layer.fields[codes[0]]:
+            return codes[0], []
+        return codes[0], [
+            f"{layer.file}: {codes[0]} was taken for the areas' ids, since {usual[0]} only numbers the rows. "
+            "--id-field names the right one."
+        ]
+    unique = [field for field, values in layer.fields.items() if len(set(values)) == len(values)]
+    lone = usual or [field for field in unique if not _is_bare_numbering(layer, field)] or unique
+    if codes or len(lone) != 1:
+        raise InputError(
+            f"{layer.file}: which field holds the area ids is not clear (it has "
+            f"{', '.join(layer.fields) or 'none'}). Name it with --id-field, or call it id."
+        )
+    return lone[0], []
+
+
+def _codes(layer: Layer) -> list[str]:
+    """The fields that could be codes: filled in, all different, and neither names nor amounts."""
+    return [
+        field
+        for field, values in layer.fields.items()
+        if len(set(values) - {""}) == len(values)
+        and not (_is_name(field) or _MEASURE.search(field) or field in layer.fractional)
+        and not _is_bare_numbering(layer, field)
+        and not any(" " in value for value in values)
+        and (_CODE.search(field) or len(set(map(len, values))) == 1)
+    ]
+
+
+def _is_name(field: str) -> bool:
+    return field in _NAME_FIELDS or bool(_NAME.search(field))
+
+
+def _numbers_rows(layer: Layer, field: str) -> bool:
+    values = layer.fields[field]
+    return any(values == [str(first + row) for row in range(len(values))] for first in (0, 1))
+
+
+def _is_bare_numbering(layer: Layer, field: str) -> bool:
+    """Whether it is a numbering that a GIS added. A field that the map's author called id is not."""
+    if field == layer.features.own_key:
+        return field != "id" or _numbers_rows(layer, field)
+    return field != "id" and bool(_ROW_NUMBER.fullmatch(field)) and all(map(str.isdigit, layer.fields[field]))
+
+
+def _adds_nothing(layer: Layer, fit: Fit, fuller: Fit) -> bool:
+    """Whether it pairs areas with features only as a fuller fit does, which is not merely row numbers."""
+    if _is_bare_numbering(layer, fuller.field):
+        return fit.areas == fuller.areas
+    return all(area in (None, other) for area, other in zip(fit.areas, fuller.areas, strict=True))

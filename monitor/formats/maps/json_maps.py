@@ -1,0 +1,55 @@
+"""GeoJSON and TopoJSON."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from monitor.errors import InputError
+from monitor.formats.maps.features import EXPORT_AGAIN, Features, Layers, json_features, require_few_enough
+from monitor.formats.maps.topology import Topology
+from monitor.formats.tabular.text import decode
+
+
+def json_layers(data: bytes, name: str, title: str) -> Layers:
+    decoded = decode(data, name)
+    with _blaming(name):
+        document = json.loads(decoded.text)
+        if "spatialReference" in document or "geometryType" in document:
+            raise InputError(f"{name} is Esri JSON, not GeoJSON. {EXPORT_AGAIN}")
+        if document["type"] == "Topology":
+            return {
+                key: partial(_from_topojson, document, member, name, decoded.warnings)
+                for key, member in document["objects"].items()
+            }
+    return {title: partial(_from_geojson, document, name, decoded.warnings)}
+
+
+def _from_geojson(document: Any, name: str, warnings: tuple[str, ...]) -> Features:
+    with _blaming(name):
+        listed = [document] if document["type"] == "Feature" else document["features"]
+        require_few_enough(len(listed), name)
+        return json_features(document, listed, [feature.get("geometry") for feature in listed], warnings)
+
+
+def _from_topojson(document: Any, member: Any, name: str, warnings: tuple[str, ...]) -> Features:
+    with _blaming(name):
+        listed = member["geometries"] if member["type"] == "GeometryCollection" else [member]
+        require_few_enough(len(listed), name)
+        return json_features(document, listed, Topology(document, name).shapes(listed), warnings)
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except json.JSONDecodeError as error:
+        cause = "the JSON is damaged or cut short"
+        if error.msg == "Extra data":
+            cause = "a second JSON document starts, as in a GeoJSON sequence, which is not read"
+        raise InputError(f"{name}, line {error.lineno}: {cause}. {EXPORT_AGAIN}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
+        raise InputError(
+            f"{name} is JSON, but neither a GeoJSON collection of features nor whole TopoJSON. {EXPORT_AGAIN}"
+        ) from None

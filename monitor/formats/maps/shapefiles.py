@@ -1,0 +1,96 @@
+"""Shapefiles: shapes in .shp, fields in .dbf, the coordinate system in .prj and the encoding in .cpg."""
+
+import codecs
+import io
+import re
+import struct
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from monitor.errors import InputError
+from monitor.formats.maps.features import EXPORT_AGAIN, Features
+from monitor.formats.tabular.text import Decoded, decode
+
+PARTS = (".shp", ".dbf", ".prj", ".cpg")
+"""Those that are read."""
+
+
+def read_shapefile(parts: Mapping[str, bytes], name: str) -> Features:
+    import shapefile
+
+    shapefile.VERBOSE = False  # It would print a paragraph for each ring drawn anticlockwise.
+    if ".dbf" not in parts:
+        raise InputError(
+            f"{name}: the .dbf file, which holds the area ids, is missing. Put it beside the .shp."
+        )
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            # Latin-1 keeps every byte, so that the text can be decoded below, all in one way.
+            reader = shapefile.Reader(
+                shp=io.BytesIO(parts[".shp"]), dbf=io.BytesIO(parts[".dbf"]), encoding="latin-1"
+            )
+            records = reader.iterRecords(deleted_as_None=True)
+            kept = [pair for pair in zip(records, reader.iterShapes(), strict=True) if pair[0] is not None]
+            properties = [record.as_dict() for record, _ in kept]
+            geometries = [shape.__geo_interface__ if shape.points else None for _, shape in kept]
+    except (
+        shapefile.ShapefileException,
+        struct.error,
+        ValueError,
+        LookupError,
+        ArithmeticError,
+        MemoryError,
+    ):
+        raise InputError(f"{name} is not a whole shapefile. {EXPORT_AGAIN}") from None
+    properties, notes = _decoded(properties, _text(parts.get(".cpg", b"")), name)
+    return Features(properties, geometries, _text(parts.get(".prj", b"")) or None, warnings=notes)
+
+
+def _text(data: bytes) -> str:
+    return data.removeprefix(codecs.BOM_UTF8).decode("latin-1").replace("\0", "").strip()
+
+
+def _decoded(
+    rows: list[dict[str, Any]], declared: str, name: str
+) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
+    """The fields' names and texts in the file's encoding, and what to warn of."""
+    items = (item for row in rows for pair in row.items() for item in pair)
+    texts = list(dict.fromkeys(item for item in items if isinstance(item, str)))
+    lines = [text.replace("\n", " ").replace("\0", "").encode("latin-1") for text in texts]
+    decoded = _decode_lines(lines, declared, name)
+    meaning = dict(zip(texts, decoded.text.split("\n"), strict=False))
+    return [
+        {meaning[field]: meaning[value] if isinstance(value, str) else value for field, value in row.items()}
+        for row in rows
+    ], decoded.warnings
+
+
+def _decode_lines(lines: list[bytes], declared: str, name: str) -> Decoded:
+    joined = b"\n".join(lines)
+    if joined.isascii():
+        return Decoded(joined.decode("ascii"))
+    if not declared:
+        return decode(joined, name)
+    try:
+        decoder = codecs.getincrementaldecoder(_code_page(declared))
+        # A field's fixed width may cut its last letter in two; a decoder that waits for more leaves that out.
+        return Decoded("\n".join(decoder().decode(line) for line in lines))
+    except (LookupError, UnicodeError):
+        guessed = decode(joined, name)
+        doubt = f"{name}: its .cpg file names no encoding that fits its text, and was passed over."
+        return Decoded(guessed.text, (doubt, *guessed.warnings))
+
+
+def _code_page(declared: str) -> str:
+    """Python's name for `CP1250`, `windows-1250`, `ANSI 1250`, `ISO 88592`, `28592` and their like."""
+    spelling = re.sub(r"[^A-Z0-9]", "", declared.upper())
+    if spelling in ("UTF8", "65001", "CP65001"):
+        return "utf-8"
+    if iso := re.fullmatch(r"(?:ISO)?(?:8859|2859)(\d\d?)", spelling):
+        return f"iso8859-{iso[1]}"
+    if numbered := re.fullmatch(r"(?:CP|WINDOWS|WIN|ANSI|OEM|IBM)?(\d{3,4})", spelling):
+        return f"cp{numbered[1]}"
+    if re.fullmatch(r"LATIN\d+|KOI8[RU]|GBK|GB\d+|BIG5|S(?:HIFT)?JIS|EUC\w\w", spelling):
+        return spelling
+    raise LookupError

@@ -1,0 +1,63 @@
+"""TopoJSON's shared arcs, joined into polygons."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+
+from monitor import limits
+from monitor.stats.arrays import Floats
+
+_MOST_POINTS = 20_000_000
+_FEWEST_IN_RING = 4
+
+_Polygon = list[list[int]]
+"""Rings, the outer first, each a list of arcs' numbers."""
+
+
+class Topology:
+    def __init__(self, document: Any, name: str) -> None:
+        self._name = name
+        self._arcs = [_arc(positions, document.get("transform")) for positions in document["arcs"]]
+
+    def shapes(self, geometries: Sequence[Any]) -> list[Any]:
+        """A MultiPolygon for each, which is empty for a point or a line."""
+        parts = [_polygons(geometry) for geometry in geometries]
+        # An arc can be used any number of times, so the file's size does not bound the polygons'.
+        rings = (ring for polygons in parts for polygon in polygons for ring in polygon)
+        points = sum(len(self._directed(number)) for ring in rings for number in ring)
+        limits.require_within(points, _MOST_POINTS, f"Unpacked points in {self._name}", "Simplify the shapes")
+        return [shapely.MultiPolygon([self._polygon(polygon) for polygon in polygons]) for polygons in parts]
+
+    def _polygon(self, rings: _Polygon) -> Any:
+        """Simplifying can shrink an islet or a hole to a line, which is then no part of the area."""
+        outer, *holes = map(self._ring, rings)
+        if len(outer) < _FEWEST_IN_RING:
+            return shapely.Polygon()
+        return shapely.Polygon(outer, [hole for hole in holes if len(hole) >= _FEWEST_IN_RING])
+
+    def _ring(self, numbers: list[int]) -> Floats:
+        """Each arc starts where the last one ended."""
+        first, *others = map(self._directed, numbers)
+        return np.concatenate([first, *(arc[1:] for arc in others)])
+
+    def _directed(self, number: int) -> Floats:
+        return self._arcs[number] if number >= 0 else self._arcs[-number - 1][::-1]
+
+
+def _arc(positions: Any, transform: Any) -> Floats:
+    """With a transform it is quantised: whole steps, each from the point before."""
+    points = np.array([position[:2] for position in positions], dtype=np.float64).reshape(len(positions), 2)
+    if transform:
+        with np.errstate(all="ignore"):
+            points = points.cumsum(axis=0) * transform["scale"] + transform["translate"]
+    return points
+
+
+def _polygons(geometry: Any) -> list[_Polygon]:
+    if geometry.get("type") == "GeometryCollection":
+        return [polygon for part in geometry["geometries"] for polygon in _polygons(part)]
+    if geometry.get("type") == "MultiPolygon":
+        return [polygon for polygon in geometry["arcs"] if polygon]
+    return [geometry["arcs"]] if geometry.get("type") == "Polygon" and geometry["arcs"] else []
