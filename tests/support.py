@@ -11,14 +11,21 @@ from pathlib import Path
 import pytest
 
 from monitor.cli import main
+from tests.skips import leave_out
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
+DATA = ROOT / "tests" / "data"
 REFERENCE_DATA = ROOT.parent / "shared" / "data"
 
 
 def reference(name):
-    """Other people's data, which may not be redistributed: the test is skipped where it is absent."""
+    """Other people's data, which may not be redistributed: the test is left out where there are none.
+
+    Call it in a test or a fixture, not on import.
+    """
+    if not REFERENCE_DATA.is_dir():
+        leave_out()
     path = REFERENCE_DATA / name
     if not path.exists():
         pytest.skip(f"reference data not found: {path}")

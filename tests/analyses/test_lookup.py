@@ -1,11 +1,11 @@
 import pytest
 
 from monitor.formats.lambda_table import shipped_table
-from tests.support import read_rows, reference, refusal, run_json
+from tests.support import DATA, read_rows, refusal, run_json
 
 
 def test_the_table_agrees_with_independent_critical_values():
-    for row in read_rows(reference("answers/temporal-critical-log-lambda.csv")):
+    for row in read_rows(DATA / "critical-log-lambda.csv"):
         ours = run_json("lookup", "show", row["cases"])["critical_log_lambda"]
         assert ours["0.05"] == pytest.approx(float(row["p0.05"]), abs=0.05)
         assert ours["0.1"] == pytest.approx(float(row["p0.1"]), abs=0.05)

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from tests.support import EXAMPLES, reference, run, run_json
+from tests.support import DATA, EXAMPLES, reference, run, run_json
 
 RECORDED = (
     *("nh_ps_bernoulli", "nm_pt_poisson", "nm_st_poisson_retro", "nyc_stp_prosp"),
@@ -20,9 +20,21 @@ def within_simulation_error(p):
     return pytest.approx(p, abs=4 * math.sqrt(2 * max(p * (1 - p), 0.002) / 1000))
 
 
-def recorded_and_ours(name, out, *options):
-    recorded = json.loads(reference(f"satscan/{name}.json").read_text(encoding="utf-8"))
-    return recorded, run_json("satscan", reference(f"satscan/{name}.prm"), "--out", out, *options)
+def copy_analysis(name, folder):
+    """Put an analysis, its data and SaTScan's answers in one folder. Those named syn_ are of the example."""
+    if name.startswith("syn_"):
+        files = [*(DATA / "satscan").glob(f"{name}.*"), *(EXAMPLES / "satscan").glob("registry.*")]
+    else:
+        files = reference("satscan").iterdir()
+    for file in files:
+        shutil.copyfile(file, folder / file.name)
+    return folder / f"{name}.prm"
+
+
+def recorded_and_ours(name, folder, *options):
+    parameters = copy_analysis(name, folder)
+    recorded = json.loads(parameters.with_suffix(".json").read_text(encoding="utf-8"))
+    return recorded, run_json("satscan", parameters, *options)
 
 
 def assert_same_cluster(ours, theirs, period):
@@ -90,21 +102,20 @@ def test_early_stopping_counts_ties_where_satscan_does_not(tmp_path):
 
 @pytest.mark.parametrize("name", ["nm_ps_poisson_high", "syn_st_bernoulli"])
 def test_tables_match_satscans_cell_for_cell(name, tmp_path):
-    folder = shutil.copytree(reference("satscan"), tmp_path / "in", copy_function=shutil.copyfile)
-    folder.chmod(0o700)
-    with (folder / f"{name}.prm").open("a", encoding="utf-8") as file:
+    parameters = copy_analysis(name, tmp_path)
+    with parameters.open("a", encoding="utf-8") as file:
         file.write("\n[Other Output]\nPrintAsciiColumnHeaders=y\n")
-    run_json("satscan", folder / f"{name}.prm", "--replicates", 9999)
+    run_json("satscan", parameters, "--replicates", 9999)
     for table in ("col", "gis", "rr"):
         ours, theirs = (
-            (folder / f"{stem}.{table}.txt").read_text(encoding="utf-8").splitlines()
+            (tmp_path / f"{stem}.{table}.txt").read_text(encoding="utf-8").splitlines()
             for stem in ("out", name)
         )
         assert ours[0] == theirs[0].rstrip()
         for our_row, their_row in zip(ours[: len(theirs)], theirs, strict=True):
             cells = zip(theirs[0].split(), our_row.split(), their_row.split(), strict=True)
             assert [cell for cell in cells if cell[0] != "P_VALUE" and cell[1] != cell[2]] == []
-    assert len((folder / "out.llr.txt").read_text(encoding="utf-8").split()) == 1 + 9999
+    assert len((tmp_path / "out.llr.txt").read_text(encoding="utf-8").split()) == 1 + 9999
 
 
 def test_the_example_gives_satscans_answer(tmp_path):

@@ -5,7 +5,7 @@ from monitor.formats.code_lists import shipped_classifier
 from monitor.registry.codes import Code, CodeSet
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case
-from tests.support import read_rows, reference
+from tests.support import DATA, read_rows
 
 CLASSIFIER = shipped_classifier()
 HEART = "congenital-heart-defects"
@@ -92,7 +92,7 @@ def test_only_genetic_subgroups_and_the_total_keep_genetic_cases():
 
 
 def test_every_published_subgroup_ships_with_its_codes():
-    rows = read_rows(reference("codes/subgroups.csv"))
+    rows = read_rows(DATA / "subgroup-codes.csv")
     assert list(CLASSIFIER.subgroups) == [row["key"] for row in rows]
     for row in rows:
         assert CLASSIFIER.subgroups[row["key"]].include == CodeSet.parse(row["include"].split())
