@@ -81,7 +81,8 @@ def test_a_run_of_the_first_release_is_repeated_as_it_was(home):
 def test_births_and_cases_of_an_area_with_no_point_are_accounted_for(home):
     home.filled(cases_by_area(RAISED), births())
     home.load("area-births", area_births())
-    home.load("areas", points()[1:])
+    (warning,) = home.load("areas", points()[1:])["warnings"]
+    assert warning.endswith(f"leave them out: {AREAS[0]}.")
     (registry,) = spatial(home)["registries"]
     assert AREAS[0] in registry["notes"][0]
     assert "have 5,000 births (12%) and 3 records" in registry["notes"][-1]

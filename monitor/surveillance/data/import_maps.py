@@ -4,11 +4,14 @@ import json
 from dataclasses import replace as with_fields
 from pathlib import Path
 
+from sqlalchemy.orm import Session
+
 from monitor.files import PathLike
 from monitor.formats.place_file import area_column, places_in
-from monitor.registry.places import ANY_REGISTRY
+from monitor.registry.places import ANY_REGISTRY, Place
+from monitor.reporting import wording
 from monitor.reporting.document import Document
-from monitor.store import places, versions
+from monitor.store import births, places, versions
 from monitor.store.versions import Saving
 from monitor.surveillance.data.common import import_document
 from monitor.surveillance.data.known_areas import KnownAreas, read_map_table, row_registries
@@ -71,7 +74,8 @@ def import_boundaries(
         registries = [registry or ANY_REGISTRY] * len(given)
         keyed = known.keyed(registries, given, str(file), range(1, len(given) + 1), found.id_field)
         changes = places.save_places(session, "boundaries", keyed, Saving(Path(file).name, dry_run, replace))
-    document = import_document(changes, [*found.warnings, *known.warnings(str(file))], dry_run)
+        unlocated = _births_off_map(session, keyed)
+    document = import_document(changes, [*found.warnings, *known.warnings(str(file)), *unlocated], dry_run)
     return {**document, "id_field": found.id_field}
 
 
@@ -89,4 +93,24 @@ def _import_table(
             row_registries(session, table, registry), given, table.name, table.row_numbers, column
         )
         changes = places.save_places(session, layer, keyed, saving)
+        if layer == "areas":
+            table.warnings += _births_off_map(session, keyed)
     return import_document(changes, [*table.warnings, *known.warnings(table.name)], saving.dry_run)
+
+
+def _births_off_map(session: Session, given: dict[tuple[str, str], Place]) -> list[str]:
+    """Of the registries that this file maps, the areas that have births and still no point."""
+    version = versions.data_version(session)
+    located = places.area_codes(session, version) | given.keys()
+    with_births = births.areas_with_births(session, version)
+    mapped = {owner for owner, code in with_births if (owner, code) in given or (ANY_REGISTRY, code) in given}
+    lacking = {
+        code
+        for owner, code in with_births
+        if owner in mapped and (owner, code) not in located and (ANY_REGISTRY, code) not in located
+    }
+    if not lacking:
+        return []
+    return [
+        f"These areas have births but no point, so scans leave them out: {wording.listed(sorted(lacking))}."
+    ]
