@@ -1,4 +1,4 @@
-"""Why cases' areas are not on the map. It tells the pattern of their ids, and never an id."""
+"""Why cases' areas are not on the map. A public report may quote this, so it gives no id and no count."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -23,20 +23,21 @@ def explain_mismatch(residences: Sequence[str | None], ids: Sequence[str]) -> li
     sentences = []
     if blank > len(unknown):
         sentences.append(
-            f"There is no residmo in {wording.count(blank, 'record')}. Import the cases again with the "
-            "mother's area in that column; a layout can rename yours."
+            f"There is no residmo in {wording.percent(blank / len(residences))} of the records. Import the "
+            "cases again with the mother's area in that column; a layout can rename yours."
         )
     if blank > len(unknown) and not is_too_long:
         return sentences
     sentences.append(
-        f"In {wording.count(len(unknown), 'record')}, residmo is no area's id. "
+        f"In {wording.percent(len(unknown) / len(residences))} of the records, residmo is no area's id. "
         f"There it has {_pattern(unknown)}; the areas' ids have {_pattern(ids)}."
     )
     starts = {area[:size] for area in ids for size in set(map(len, unknown)) if size < len(area)}
     if is_too_long:
         sentences.append(
-            f"Its first {length} characters match an area in {mended:,} of them. Import the cases again with "
-            f"a layout that cuts it: [columns.residmo] with length = {length}."
+            f"Its first {length} characters match an area in {wording.percent(mended / len(unknown))} of "
+            f"those. Import the cases again with a layout that cuts it: [columns.residmo] with "
+            f"length = {length}."
         )
     elif 2 * sum(code in starts for code in unknown) > len(unknown):
         sentences.append(

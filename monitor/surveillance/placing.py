@@ -156,8 +156,7 @@ def _account_for_unplaced(
             "Their areas have no point, or no births in their year. Import what is lacking."
         ]
         raise NoMapError(
-            f"None of its {wording.count(len(residences), 'record')} could be put on the map, "
-            f"so nothing was scanned. {' '.join(causes)}"
+            f"None of its records could be put on the map, so nothing was scanned. {' '.join(causes)}"
         )
     return [*notes, " ".join(mismatch)] if mismatch else notes
 

@@ -53,9 +53,10 @@ def test_a_projected_map_serves_areas_and_sources_of_either_kind(home, tmp_path,
 def test_with_no_case_on_the_map_nothing_is_scanned(home):
     (registry,) = spatial(mapped(home, with_check_digit(cases_by_area(RAISED))))["registries"]
     assert (registry["eligible"], registry["subgroups"]) == (False, [])
-    for words in "None of its 47", "it has 6 digits; the areas' ids have 5 digits", "with length = 5":
+    for words in "None of its records", "it has 6 digits; the areas' ids have 5 digits", "with length = 5":
         assert words in registry["reason"]
     assert AREAS[0] not in registry["reason"]
+    assert "47" not in registry["reason"]
     assert home("rerun", 1)["identical"]
 
 
@@ -63,7 +64,7 @@ def test_with_some_on_the_map_the_notes_give_the_remedy(home):
     cases = cases_by_area(RAISED)
     (registry,) = spatial(mapped(home, with_check_digit(cases[:10]) + cases[10:]))["registries"]
     assert registry["eligible"]
-    assert "match an area in 10 of them" in registry["notes"][-1]
+    assert "In 21% of the records, residmo is no area's id" in registry["notes"][-1]
 
 
 def test_a_run_of_the_first_release_is_repeated_as_it_was(home):
@@ -92,7 +93,7 @@ def test_births_and_cases_of_an_area_with_no_point_are_accounted_for(home):
 @pytest.mark.parametrize(
     ("residences", "words"),
     [
-        ([None, None, "120001"], "no residmo in 2 records"),
+        ([None, None, "120001"], "no residmo in 67% of the records"),
         (["12000", "12000"], "only the start"),
         (["E0101", "Ash"], "1 letter and 4 digits or 3 letters"),
     ],
