@@ -9,6 +9,7 @@ import monitor
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit, print_table
+from monitor.registry.records import DIAGNOSIS_COLUMN
 from monitor.reporting import wording
 from monitor.reporting.document import Document
 
@@ -26,13 +27,23 @@ def show(context: Context, registry: Registry, numloc: Numloc, as_json: options.
     """Show every version of a case."""
 
     def summarise(document: Document) -> None:
-        records = [version["record"] for version in document["versions"]]
+        records = [_labelled(version) for version in document["versions"]]
         columns = dict.fromkeys(column for record in records for column in record)
         headings = ["Column", *(f"From data version {version['since']}" for version in document["versions"])]
         print_table(headings, ([column, *(record.get(column) for record in records)] for column in columns))
         print("It has been withdrawn." if document["withdrawn"] else "The last version is the current one.")
 
     emit(monitor.cases_show(registry, numloc, workspace=context.obj), as_json, summarise)
+
+
+def _labelled(version: Document) -> dict[str, str]:
+    record = dict(version["record"])
+    for column, value in version["record"].items():
+        if column == "residmo":
+            record[column] = f"{value} {version['residence_name']}".strip()
+        elif DIAGNOSIS_COLUMN.fullmatch(column):
+            record[column] = f"{value} {version['code_titles'].get(value, '')}".strip()
+    return {**record, "(coding system)": version["code_system"]}
 
 
 @cases.command()

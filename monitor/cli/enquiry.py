@@ -43,6 +43,8 @@ def _summarise(document: Document) -> None:
         print(
             f"Do cases lie nearer than births do? {wording.p_is(document['focused']['bithell']['p_value'])}"
         )
+    if document["coding_note"]:
+        print(f"Coding, in the whole registry. {document['coding_note']}")
     if document["unplaced_ids"]:
         print(f"{wording.count(len(document['unplaced_ids']), 'case')} could not be placed: see the report.")
     print(f"Report: {document['report']}")

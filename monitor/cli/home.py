@@ -12,6 +12,7 @@ from monitor.cli.groups import app
 from monitor.cli.output import emit, print_table, progress
 from monitor.reporting import wording
 from monitor.reporting.document import Document
+from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES
 
 
 def _print_version(asked: bool) -> None:
@@ -89,13 +90,10 @@ def _summarise_check(document: Document) -> None:
     for registry in document["registries"]:
         counts = wording.count(registry["records"], "record"), wording.count(registry["concerns"], "point")
         print(f"\n{registry['registry']}: {counts[0]}, {counts[1]} to check")
-        rows = [
-            (c["title"], f"{c['count']}: {wording.listed(c['case_ids'], 6)}")
-            for c in registry["checks"]
-            if c["count"]
-        ]
+        titled = {code: f"{code} {title}".strip() for code, title in registry["code_titles"].items()}
+        rows = [(check["title"], _found(check)) for check in registry["checks"] if check["count"]]
         if codes := registry["unmatched_codes"]:
-            rows.append(("Codes in no subgroup", wording.listed(codes)))
+            rows.append(("Codes in no subgroup", wording.listed(titled[code] for code in codes)))
         if low := [
             f"{c['column']} {wording.percent(c['share'])}" for c in registry["completeness"] if c["low"]
         ]:
@@ -104,3 +102,21 @@ def _summarise_check(document: Document) -> None:
             rows.append(("Prevalence under 200 per 10,000", wording.listed(low)))
         rows.append(("Cases with a vague code", wording.percent(registry["vague_share"])))
         print_table(["Check", "Found"], rows)
+        if limited := registry["limited_subgroups"]:
+            print()
+            print_table(
+                ["Subgroup", "What the codes cannot decide", "Codes in doubt"],
+                (_limited_row(subgroup, titled) for subgroup in limited),
+            )
+
+
+def _found(check: Document) -> str:
+    cases = f"{check['count']}: {wording.listed(check['case_ids'], 6)}"
+    # These two titles do not say what was found.
+    return f"{cases}. {check['advice']}" if check["key"] in (HEAPED_DATES, CODING_SYSTEM) else cases
+
+
+def _limited_row(subgroup: Document, titled: dict[str, str]) -> list[str]:
+    meaning = " ".join(filter(None, [subgroup["reason"], subgroup["coding_note"]]))
+    codes = (f"{titled[code]} ({times:,})" for code, times in subgroup["doubtful_codes"].items())
+    return [subgroup["name"], meaning, "; ".join(codes)]

@@ -13,6 +13,8 @@ from monitor.cli.output import emit, print_table, progress
 from monitor.errors import InputError
 from monitor.reporting import wording
 from monitor.reporting.document import Document
+from monitor.reporting.rounds import summary
+from monitor.results.quality import HEAPED_DATES
 
 run = subgroup("run", "Run a round and write its report.")
 runs = subgroup("runs", "Past runs.")
@@ -139,24 +141,48 @@ def _summarise_round(document: Document) -> None:
         print(document["error"] or "It has no results yet.")
         return
     for registry in document["registries"]:
-        scanned = sum(subgroup["status"] == "scanned" for subgroup in registry["subgroups"])
-        outcome = registry["reason"] or f"{wording.count(scanned, 'subgroup')} scanned."
-        if blocked := sum(subgroup["status"] == "incomplete-dates" for subgroup in registry["subgroups"]):
-            outcome += f" {blocked} more must wait for a birth date to be completed."
-        print(f"  {registry['registry']}: {outcome}")
-    found = document["needing_attention"]
-    print(f"{wording.count(len(found), 'cluster needs', 'clusters need')} a look{':' if found else '.'}")
-    for cluster in found[:_ROWS_SHOWN]:
-        label = ", births-adjusted" * cluster["births_adjusted"] + f"; cluster {cluster['id']}" * bool(
-            cluster["id"]
-        )
-        p = wording.p_is(cluster["p_value"])
-        print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({p}{label})")
-    by_chance = wording.about(document["alarms_expected_by_chance"])
-    print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
+        first, *others = _registry_lines(registry)
+        print(f"  {registry['registry']}: {first}")
+        for line in others:
+            print(f"    {line}")
+    if document["tests"]:
+        _summarise_clusters(document)
+    else:
+        print(summary.NOTHING_SCANNED)
     if document.get("differences"):
         _summarise_differences(document["differences"])
     print(f"Report: {document['report']}")
+
+
+def _registry_lines(registry: Document) -> list[str]:
+    subgroups = registry["subgroups"]
+    scanned = sum(subgroup["status"] == "scanned" for subgroup in subgroups)
+    outcome = registry["reason"] or f"{wording.count(scanned, 'subgroup')} scanned."
+    if blocked := sum(subgroup["status"] == "incomplete-dates" for subgroup in subgroups):
+        outcome += f" {blocked} more must wait for a birth date to be completed."
+    if others := summary.not_scanned(subgroups):
+        outcome += f" Not scanned: {others}."
+    lines = [outcome, *summary.coding_sentences(subgroups)]
+    for check in (registry.get("quality") or {}).get("checks", ()):
+        if check["key"] == HEAPED_DATES and check["count"]:
+            lines.append(f"{check['title']}: {check['advice']}")
+    return lines
+
+
+def _summarise_clusters(document: Document) -> None:
+    found = document["needing_attention"]
+    print(f"{wording.count(len(found), 'cluster needs', 'clusters need')} a look{':' if found else '.'}")
+    for cluster in found[:_ROWS_SHOWN]:
+        facts = wording.p_is(cluster["p_value"])
+        if cluster["births_adjusted"]:
+            facts += ", births-adjusted"
+        if cluster["id"]:
+            facts += f"; cluster {cluster['id']}"
+        print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({facts})")
+        if cluster["area_names"]:
+            print(f"    In {wording.listed(cluster['area_names'], 5)}.")
+    by_chance = wording.about(document["alarms_expected_by_chance"])
+    print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
 
 
 def _summarise_differences(differences: Document) -> None:

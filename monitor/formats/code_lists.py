@@ -1,46 +1,60 @@
-"""The subgroup and minor-anomaly files."""
+"""The lists of subgroups, of minor anomalies and of ICD-10-CM's longer codes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from monitor import resources
 from monitor.errors import InputError
 from monitor.formats.tabular.reader import Table, parse_table
 from monitor.formats.tabular.table import BadValueError
-from monitor.registry.codes import CodeSet
+from monitor.registry.codes import Code, CodeSet
+from monitor.registry.definitions import MinorAnomaly, Subgroup
 from monitor.registry.records import OUTCOMES
-from monitor.registry.subgroups import Classifier, MinorAnomaly, Subgroup
-from monitor.settings import UserSubgroup
+from monitor.registry.subgroups import Classifier
+from monitor.registry.systems import BPA, CM, CmCode, is_long
+from monitor.settings import Analysis, CodeSystem, UserSubgroup
 
 SHIPPED_SUBGROUPS = resources.LOOKUP_TABLES / "subgroups.csv"
-SHIPPED_MINOR_ANOMALIES = resources.LOOKUP_TABLES / "minor_anomalies.csv"
+SHIPPED = {
+    "subgroups": SHIPPED_SUBGROUPS,
+    "minor_anomalies": resources.LOOKUP_TABLES / "minor_anomalies.csv",
+    "icd10cm": resources.LOOKUP_TABLES / "icd10cm.csv",
+}
 
 _SUBGROUP_COLUMNS = {
     *("key", "name", "parent", "include", "exclude", "union_of", "not_in", "not_with_codes"),
     *("no_other_code_of", "min_gestation", "birth_types", "genetic_filter", "too_broad_to_scan"),
-    *("codes_checked", "rule_checked", "per_10000_approx"),
+    *("codes_checked", "rule_checked", "per_10000_approx", "stand_in"),
 }
 _MINOR_COLUMNS = {"code", "name", "only_below_weeks", "code_checked"}
+_CM_COLUMNS = {"code", "title", "read_as"}
 
 NamedBytes = tuple[str, bytes]
 
 
-def parse_classifier(
-    subgroups: NamedBytes, minor: NamedBytes, own: Sequence[UserSubgroup] = ()
-) -> Classifier:
-    listed = _subgroups(_table(subgroups, ["key", "name", "include"], _SUBGROUP_COLUMNS))
-    for subgroup in map(_own_subgroup, own):
-        if any(subgroup.key == other.key for other in listed):
-            raise InputError(f"monitor.toml: there is already a subgroup {subgroup.key}. Choose another key.")
-        listed.append(subgroup)
-    return Classifier(listed, _minor_anomalies(_table(minor, ["code"], _MINOR_COLUMNS)))
+def parse_classifier(lists: Mapping[str, NamedBytes], settings: Analysis) -> Classifier:
+    """`lists` has the same keys as `SHIPPED`."""
+    system = settings.codes.system
+    listed = _subgroups(_table(lists["subgroups"], ["key", "name", "include"], _SUBGROUP_COLUMNS))
+    for own in settings.subgroups:
+        if any(own.key == other.key for other in listed):
+            raise InputError(f"monitor.toml: there is already a subgroup {own.key}. Choose another key.")
+        listed.append(_own_subgroup(own, system))
+    minor = _minor_anomalies(_table(lists["minor_anomalies"], ["code"], _MINOR_COLUMNS))
+    return Classifier(listed, minor, _cm_codes(_table(lists["icd10cm"], ["code"], _CM_COLUMNS)), system)
+
+
+def with_shipped(kept: Mapping[str, bytes]) -> dict[str, bytes]:
+    """A run's lists, and the shipped ones of any kind that its release did not have."""
+    return {**kept, **{name: path.read_bytes() for name, path in SHIPPED.items() if name not in kept}}
+
+
+def run_classifier(kept: Mapping[str, bytes], settings: Analysis) -> Classifier:
+    return parse_classifier({name: (name, content) for name, content in with_shipped(kept).items()}, settings)
 
 
 def shipped_classifier() -> Classifier:
-    subgroups, minor = (
-        (path.name, path.read_bytes()) for path in (SHIPPED_SUBGROUPS, SHIPPED_MINOR_ANOMALIES)
-    )
-    return parse_classifier(subgroups, minor)
+    return run_classifier({}, Analysis())
 
 
 def _table(file: NamedBytes, required: list[str], known: set[str]) -> Table:
@@ -53,8 +67,9 @@ def _table(file: NamedBytes, required: list[str], known: set[str]) -> Table:
 
 def _subgroups(table: Table) -> list[Subgroup]:
     keys, names = table.texts("key"), table.texts("name")
-    include, exclude, not_with = (
-        table.parsed(column, _code_set, CodeSet()) for column in ("include", "exclude", "not_with_codes")
+    include, exclude, not_with, stand_in = (
+        table.parsed(column, _code_set, CodeSet())
+        for column in ("include", "exclude", "not_with_codes", "stand_in")
     )
     union_of, not_in, no_other = (
         table.parsed(column, _words, tuple[str, ...]())
@@ -92,6 +107,7 @@ def _subgroups(table: Table) -> list[Subgroup]:
             too_broad=too_broad[i],
             confirmed=all(flags[i].lower() in ("", "yes") for flags in checked),
             per_10000=prevalence[i],
+            stand_in=stand_in[i],
         )
         for i in range(len(table))
     ]
@@ -101,10 +117,21 @@ def _minor_anomalies(table: Table) -> list[MinorAnomaly]:
     table.texts("code")
     codes, weeks = table.parsed("code", _code_set, CodeSet()), _weeks(table, "only_below_weeks")
     table.check()
-    return list(map(MinorAnomaly, codes, weeks))
+    return list(map(MinorAnomaly, codes, weeks, table.cells("name")))
 
 
-def _own_subgroup(own: UserSubgroup) -> Subgroup:
+def _cm_codes(table: Table) -> dict[str, CmCode]:
+    table.texts("code")
+    codes, readings = table.parsed("code", _code, None), table.parsed("read_as", _code, None)
+    for i, code in enumerate(codes):
+        if code and not is_long(code):
+            table.fault(i, "code", "a code this short means the same in every system", "Remove the row")
+    table.check()
+    listed = map(CmCode, table.cells("title"), readings)
+    return {code: meaning for code, meaning in zip(codes, listed, strict=True) if code}
+
+
+def _own_subgroup(own: UserSubgroup, system: CodeSystem) -> Subgroup:
     try:
         include, exclude, not_with = map(CodeSet.parse, (own.include, own.exclude, own.not_with_codes))
     except ValueError as error:
@@ -123,11 +150,19 @@ def _own_subgroup(own: UserSubgroup) -> Subgroup:
         own.not_in,
         not_with,
         too_broad=own.too_broad_to_scan,
+        system=CM if system == CM else BPA,
     )
 
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\s,;]+", text))
+
+
+def _code(text: str) -> Code | None:
+    try:
+        return Code(text) if text else None
+    except ValueError:
+        raise BadValueError("this is not a diagnosis code", "Write one code, such as Q2112") from None
 
 
 def _code_set(text: str) -> CodeSet:

@@ -12,7 +12,7 @@ _DECORATION = re.compile(r"[.\s*†+]|-+$")
 
 
 class Code(str):
-    """An ICD-10/BPA code in its one spelling (`q05.9` is Q059), or an ICD-9 code, which no subgroup holds."""
+    """An ICD-10 code in its one spelling (`q05.9` is Q059), or an ICD-9 code, which no subgroup holds."""
 
     __slots__ = ()
 
@@ -51,3 +51,8 @@ class CodeSet:
 
     def __contains__(self, code: Code) -> bool:
         return any(len(code) >= len(low) and low <= code[: len(low)] <= high for low, high in self.ranges)
+
+    def has_form_of(self, code: Code) -> bool:
+        """Whether it names some longer form of the code."""
+        length = len(code)
+        return any(length < len(low) and low[:length] <= code <= high[:length] for low, high in self.ranges)

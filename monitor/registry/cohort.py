@@ -1,14 +1,18 @@
 """One registry's cases, classified and laid out in columns, so that a subgroup is a list of positions."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from monitor.registry.duplicates import Repeats, find_repeats
+from monitor.registry.heaps import Heap, find_heaps
+from monitor.registry.missing import is_missing
 from monitor.registry.records import MISCARRIAGE, TERMINATION, Case, age_band
 from monitor.registry.subgroups import Classification, Classifier
+from monitor.settings import CodeSystem
 from monitor.stats.arrays import Bools, Ints
 
 UNKNOWN = -1
@@ -19,10 +23,51 @@ def _column(values: Iterable[int | None]) -> Ints:
 
 
 class Cohort:
-    def __init__(self, cases: Sequence[Case], classifier: Classifier) -> None:
+    def __init__(
+        self, cases: Sequence[Case], classifier: Classifier, *, markers_are_values: bool = False
+    ) -> None:
         # In order of id, which is the order that cases of one day take.
         self.cases = sorted(cases, key=lambda case: case.numloc)
         self.classifier = classifier
+        self._markers_are_values = markers_are_values
+        self._systems: dict[range | None, frozenset[CodeSystem]] = {}
+
+    def is_recorded(self, value: object) -> bool:
+        """Whether it is neither unknown nor a marker such as NA."""
+        if isinstance(value, str) and not self._markers_are_values:
+            return not is_missing(value)
+        return value is not None
+
+    def born_in(self, position: int, years: range | None) -> bool:
+        """Whether the case may have been. None stands for all years."""
+        year = self.cases[position].birth.year
+        return years is None or year is None or year in years
+
+    def systems(self, years: range | None) -> frozenset[CodeSystem]:
+        """Those of the cases of these years; the setting, if there are no cases."""
+        if years not in self._systems:
+            named = {case.code_system for n, case in enumerate(self.cases) if self.born_in(n, years)}
+            self._systems[years] = frozenset(system or self.classifier.system for system in named or {None})
+        return self._systems[years]
+
+    @cached_property
+    def in_doubt(self) -> Mapping[str, list[int]]:
+        """For each subgroup, the cases that a longer code might move into it or out of it."""
+        doubted = defaultdict(list)
+        for position, found in enumerate(self.classifications):
+            if found.too_short or found.unsure:
+                for key in (*found.too_short, *found.unsure):
+                    doubted[key].append(position)
+        return dict(doubted)
+
+    @cached_property
+    def heaps(self) -> list[Heap]:
+        return find_heaps(self.birth_dates(range(len(self.cases))))
+
+    def birth_dates(self, positions: Iterable[int]) -> list[date]:
+        """The complete ones, with one for a pair of twins."""
+        dates = (self.cases[n].birth.exact for n in positions if n not in self.repeats.twins)
+        return list(filter(None, dates))
 
     @cached_property
     def classifications(self) -> list[Classification]:

@@ -1,5 +1,6 @@
 """The checks that registries run on single records."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -23,6 +24,34 @@ CORE_VARIABLES = {
     "whendisc": "discovered",
     "residmo": "residence",
 }
+
+_HEAVIEST_BABY = 7500
+_LIGHTEST_LIVE_BABY = 200
+_LIGHTEST_FETUS = 10
+_WEEKS_OF_A_USEFUL_CURVE = 14
+_HEAVIEST_EARLY_FETUS = 500
+
+
+def has_implausible_weight(case: Case) -> bool:
+    """Whether the weight is more likely a slip, such as kilograms for grams, than the truth.
+
+    The limits are wide, since anomalies bring both growth restriction and hydrops.
+    """
+    if case.weight is None:
+        return False
+    if case.gestation is None:
+        lightest = _LIGHTEST_LIVE_BABY if case.outcome == records.LIVE_BIRTH else _LIGHTEST_FETUS
+        return not lightest <= case.weight <= _HEAVIEST_BABY
+    if case.gestation < _WEEKS_OF_A_USEFUL_CURVE:
+        return not 0 < case.weight <= _HEAVIEST_EARLY_FETUS
+    usual = _usual_weight(case.gestation)
+    return not usual / 5 <= case.weight <= min(max(3 * usual, _HEAVIEST_EARLY_FETUS), _HEAVIEST_BABY)
+
+
+def _usual_weight(weeks: int) -> float:
+    """Hadlock's median: about 330 g at 20 weeks, and 3,600 g at 40."""
+    weeks = min(weeks, 42)
+    return math.exp(0.578 + 0.332 * weeks - 0.00354 * weeks**2)
 
 
 @dataclass(frozen=True)
@@ -85,4 +114,10 @@ RECORD_CHECKS = (
         "Check agemo.",
         lambda case: case.mother_age is not None and not 10 <= case.mother_age <= 60,
     ),
+)
+WEIGHT_CHECK = RecordCheck(
+    "implausible-weight",
+    "Implausible weight",
+    "Check weight, which must be in grams, and gestlength.",
+    has_implausible_weight,
 )

@@ -1,38 +1,17 @@
 """Sorting cases into subgroups by rules that are data."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
-from monitor.errors import InputError
-from monitor.registry.codes import Code, CodeSet
+from monitor.registry.codes import Code
+from monitor.registry.definitions import MinorAnomaly, Subgroup, evaluation_order
 from monitor.registry.records import Case
+from monitor.registry.systems import BPA, CM, SHARED_LENGTH, CmCodes, shared_part, translated
+from monitor.settings import CodeSystem
 
-
-@dataclass(frozen=True)
-class Subgroup:
-    key: str
-    name: str
-    parent: str = ""
-    include: CodeSet = field(default_factory=CodeSet)
-    exclude: CodeSet = field(default_factory=CodeSet)
-    union_of: tuple[str, ...] = ()
-    not_in: tuple[str, ...] = ()
-    not_with_codes: CodeSet = field(default_factory=CodeSet)
-    no_other_code_of: tuple[str, ...] = ()
-    min_gestation: int | None = None
-    birth_types: tuple[int, ...] = ()
-    genetic_filter: bool = False
-    too_broad: bool = False
-    confirmed: bool = True
-    per_10000: float | None = None
-
-
-@dataclass(frozen=True)
-class MinorAnomaly:
-    codes: CodeSet
-    only_below_weeks: int | None = None
+Doubts = Mapping[str, tuple[Code, ...]]
+"""The codes that leave a case in doubt, by subgroup."""
 
 
 class Classification(NamedTuple):
@@ -40,25 +19,41 @@ class Classification(NamedTuple):
     genetic: bool
     unmatched: tuple[Code, ...]
     """Codes that are neither minor nor in any subgroup."""
+    too_short: Doubts
+    """Subgroups that it is not in, but that a longer form of its code would name."""
+    unsure: Doubts
+    """Subgroups that name it only by codes whose system lacks the character that would confirm it."""
 
 
 class _CodeFacts(NamedTuple):
     subgroups: frozenset[str]
     minor: tuple[MinorAnomaly, ...]
+    too_short: frozenset[str]
+    sure: frozenset[str]
+    unsure: frozenset[str]
 
 
 class Classifier:
-    def __init__(self, subgroups: Sequence[Subgroup], minor: Sequence[MinorAnomaly]) -> None:
+    def __init__(
+        self,
+        subgroups: Sequence[Subgroup],
+        minor: Sequence[MinorAnomaly],
+        cm_codes: CmCodes,
+        system: CodeSystem,
+    ) -> None:
         self.subgroups = {subgroup.key: subgroup for subgroup in subgroups}
-        self._minor = minor
-        self._order = _evaluation_order(self.subgroups)
+        self.minor = minor
+        self.cm_codes = cm_codes
+        self.system = system
+        """That of the cases which name none of their own."""
+        self._order = evaluation_order(self.subgroups)
         self._filters = frozenset(subgroup.key for subgroup in subgroups if subgroup.genetic_filter)
-        self._unions = {subgroup.key for subgroup in subgroups if subgroup.union_of}
+        self._unions = [key for key in self._order if self.subgroups[key].union_of]
         limits = {s.min_gestation for s in subgroups} | {anomaly.only_below_weeks for anomaly in minor}
         self._gestation_limits = [weeks for weeks in limits if weeks is not None]
         self._stages: dict[int | None, int] = {None: -1}
-        self._facts: dict[Code, _CodeFacts] = {}
-        self._classified: dict[tuple[tuple[Code, ...], int, int | None], Classification] = {}
+        self._facts: dict[tuple[Code, CodeSystem], _CodeFacts] = {}
+        self._classified: dict[tuple[object, ...], Classification] = {}
 
     def lineage(self, key: str) -> list[str]:
         """The subgroup, its parent, and so on up."""
@@ -74,71 +69,140 @@ class Classifier:
         parts = self.subgroups[key].union_of
         return bool(parts) and all(map(self.keeps_genetic_cases, parts))
 
+    def system_of(self, case: Case) -> CodeSystem:
+        return case.code_system or self.system
+
+    def can_tell(self, key: str, system: CodeSystem) -> bool:
+        """Whether any code of that system could put a case in the subgroup."""
+        subgroup = self.subgroups[key]
+        return (
+            system == subgroup.system
+            or any(len(low) <= SHARED_LENGTH for low, _ in subgroup.include.ranges + subgroup.stand_in.ranges)
+            or (system == CM and any(read_as in subgroup.include for read_as in self._cm_readings.values()))
+            or any(self.can_tell(part, system) for part in subgroup.union_of)
+        )
+
+    def rests_on_cm_readings(self, key: str) -> bool:
+        """Whether the way in which ICD-10-CM's longer codes are read bears on the subgroup."""
+        subgroup = self.subgroups[key]
+        return subgroup.system == BPA and any(
+            read_as in subgroup.include or shared_part(code) in subgroup.include
+            for code, read_as in self._cm_readings.items()
+        )
+
+    @cached_property
+    def _cm_readings(self) -> dict[Code, Code]:
+        return {Code(code): listed.read_as for code, listed in self.cm_codes.items() if listed.read_as}
+
+    def codes_named_by(self, key: str, case: Case) -> list[Code]:
+        """The case's codes that the subgroup's definition mentions."""
+        subgroup, system = self.subgroups[key], self.system_of(case)
+        return [code for code in case.codes if self._names(subgroup, code, system)]
+
     def classify(self, case: Case) -> Classification:
         # Cases differ only by codes, outcome and which limits their gestation reaches, so few are worked out.
         if case.gestation not in self._stages:
             self._stages[case.gestation] = sum((case.gestation or 0) >= w for w in self._gestation_limits)
-        kind = (case.codes, self._stages[case.gestation], case.outcome)
+        kind = (case.codes, self._stages[case.gestation], case.outcome, case.code_system)
         if kind not in self._classified:
             self._classified[kind] = self._work_out(case)
         return self._classified[kind]
 
     def _work_out(self, case: Case) -> Classification:
-        major = {
-            code: self._facts_of(code).subgroups for code in case.codes if not self._is_minor(code, case)
-        }
-        by_code = frozenset().union(*major.values())
+        every = {code: self._facts_of(code, self.system_of(case)) for code in case.codes}
+        major = {code: facts for code, facts in every.items() if not _is_minor(facts, case)}
+        by_code = frozenset().union(*(facts.subgroups for facts in major.values()))
         held: set[str] = set()
-        for key in sorted(by_code | self._unions, key=self._order.__getitem__):
+        for key in sorted(by_code.union(self._unions), key=self._order.__getitem__):
             subgroup = self.subgroups[key]
             named = key in by_code or not held.isdisjoint(subgroup.union_of)
-            if named and held.isdisjoint(subgroup.not_in) and _meets(subgroup, case, major.values()):
+            if named and held.isdisjoint(subgroup.not_in) and self._meets(subgroup, case, major.values()):
                 held.add(key)
-        unmatched = tuple(code for code, keys in major.items() if not keys)
-        return Classification(frozenset(held), not held.isdisjoint(self._filters), unmatched)
-
-    def _is_minor(self, code: Code, case: Case) -> bool:
-        return any(
-            anomaly.only_below_weeks is None
-            or (case.gestation is not None and case.gestation < anomaly.only_below_weeks)
-            for anomaly in self._facts_of(code).minor
+        sure = frozenset[str]().union(*(facts.sure for facts in major.values()))
+        return Classification(
+            frozenset(held),
+            genetic=not held.isdisjoint(self._filters),
+            unmatched=tuple(code for code, facts in major.items() if not facts.subgroups),
+            too_short=_by_subgroup({code: facts.too_short - held for code, facts in major.items()}),
+            unsure=_by_subgroup({code: facts.unsure - sure for code, facts in major.items()}),
         )
 
-    def _facts_of(self, code: Code) -> _CodeFacts:
-        if code not in self._facts:
-            self._facts[code] = _CodeFacts(
-                frozenset(
-                    s.key for s in self.subgroups.values() if code in s.include and code not in s.exclude
-                ),
-                tuple(anomaly for anomaly in self._minor if code in anomaly.codes),
-            )
-        return self._facts[code]
+    def _meets(self, subgroup: Subgroup, case: Case, major: Iterable[_CodeFacts]) -> bool:
+        if subgroup.min_gestation is not None and (case.gestation or 0) < subgroup.min_gestation:
+            return False
+        if subgroup.birth_types and case.outcome not in subgroup.birth_types:
+            return False
+        if subgroup.not_with_codes.ranges and any(
+            self._as_read(subgroup, code, self.system_of(case)) in subgroup.not_with_codes
+            for code in case.codes
+        ):
+            return False
+        return not subgroup.no_other_code_of or all(
+            subgroup.key in facts.subgroups or facts.subgroups.isdisjoint(subgroup.no_other_code_of)
+            for facts in major
+        )
+
+    def _as_read(self, subgroup: Subgroup, code: Code, system: CodeSystem) -> Code:
+        return translated(code, system, subgroup.system, self.cm_codes)
+
+    def _names(self, subgroup: Subgroup, code: Code, system: CodeSystem) -> bool:
+        read = self._as_read(subgroup, code, system)
+        return read in subgroup.include or (
+            _lacks_fifth(subgroup, read, system) and read in subgroup.stand_in
+        )
+
+    def _facts_of(self, code: Code, system: CodeSystem) -> _CodeFacts:
+        if (code, system) not in self._facts:
+            self._facts[code, system] = self._look_up(code, system)
+        return self._facts[code, system]
+
+    def _look_up(self, code: Code, system: CodeSystem) -> _CodeFacts:
+        in_bpa = translated(code, system, BPA, self.cm_codes)
+        may_be_minor = system != BPA and any(anomaly.codes.has_form_of(in_bpa) for anomaly in self.minor)
+        sure, unsure, too_short = set[str](), set[str](), set[str]()
+        for key, subgroup in self.subgroups.items():
+            read = self._as_read(subgroup, code, system)
+            if read in subgroup.exclude:
+                continue
+            if self._names(subgroup, code, system):
+                in_doubt = _lacks_fifth(subgroup, read, system) and (
+                    read not in subgroup.include or may_be_minor or subgroup.exclude.has_form_of(read)
+                )
+                (unsure if in_doubt else sure).add(key)
+            elif subgroup.include.has_form_of(read):
+                too_short.add(key)
+        return _CodeFacts(
+            subgroups=frozenset(sure | unsure),
+            minor=tuple(anomaly for anomaly in self.minor if in_bpa in anomaly.codes),
+            too_short=self._with_unions(too_short),
+            sure=self._with_unions(sure),
+            unsure=self._with_unions(unsure),
+        )
+
+    def _with_unions(self, keys: set[str]) -> frozenset[str]:
+        found = set(keys)
+        for key in self._unions:
+            if not found.isdisjoint(self.subgroups[key].union_of):
+                found.add(key)
+        return frozenset(found)
 
 
-def _meets(subgroup: Subgroup, case: Case, subgroups_of_each_code: Iterable[frozenset[str]]) -> bool:
-    if subgroup.min_gestation is not None and (case.gestation or 0) < subgroup.min_gestation:
-        return False
-    if subgroup.birth_types and case.outcome not in subgroup.birth_types:
-        return False
-    if subgroup.not_with_codes.ranges and any(code in subgroup.not_with_codes for code in case.codes):
-        return False
-    return not subgroup.no_other_code_of or all(
-        subgroup.key in keys or keys.isdisjoint(subgroup.no_other_code_of) for keys in subgroups_of_each_code
+def _lacks_fifth(subgroup: Subgroup, read: Code, system: CodeSystem) -> bool:
+    """Whether the code is as long as its system can make it for this subgroup, and no longer."""
+    return system != subgroup.system and len(read) == SHARED_LENGTH
+
+
+def _is_minor(facts: _CodeFacts, case: Case) -> bool:
+    return any(
+        anomaly.only_below_weeks is None
+        or (case.gestation is not None and case.gestation < anomaly.only_below_weeks)
+        for anomaly in facts.minor
     )
 
 
-def _evaluation_order(subgroups: dict[str, Subgroup]) -> dict[str, int]:
-    """Each subgroup after those that its rules ask about."""
-    for s in subgroups.values():
-        for other in filter(None, (s.parent, *s.union_of, *s.not_in, *s.no_other_code_of)):
-            if other not in subgroups:
-                raise InputError(f"Subgroup {s.key} names {other}, which is no subgroup. Correct the key.")
-    try:
-        TopologicalSorter({s.key: [s.parent] for s in subgroups.values()}).prepare()
-        order = TopologicalSorter({s.key: s.union_of + s.not_in for s in subgroups.values()}).static_order()
-        return {key: position for position, key in enumerate(order)}
-    except CycleError as error:
-        circle = " -> ".join(error.args[1])
-        raise InputError(
-            f"These subgroups depend on each other: {circle}. Remove one of the links."
-        ) from None
+def _by_subgroup(subgroups_of_code: Mapping[Code, frozenset[str]]) -> Doubts:
+    doubts: dict[str, tuple[Code, ...]] = {}
+    for code, keys in subgroups_of_code.items():
+        for key in keys:
+            doubts[key] = (*doubts.get(key, ()), code)
+    return doubts

@@ -8,7 +8,9 @@ from monitor.registry.period import Basis
 from monitor.results.common import Cluster, Model, Recheck, RegistryResult, SubgroupResult
 from monitor.results.quality import Quality
 
-Status = Literal["scanned", "too-few-cases", "incomplete-dates", "too-broad", "population-change"]
+Status = Literal[
+    "scanned", "too-few-cases", "incomplete-dates", "too-broad", "population-change", "cannot-be-told"
+]
 
 
 class TemporalCluster(Cluster):
@@ -63,6 +65,8 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     adjusted: SeriesResult | None = None
     """The births-adjusted scan, for a registry that fails the population rule."""
     trend: dict[str, Any] | None = None
+    trend_coding_note: str | None = None
+    """As `coding_note`, for the trend's years."""
 
     @property
     def series(self) -> SeriesResult:

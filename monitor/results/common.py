@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from datetime import date, datetime
-from typing import Literal
+from typing import Final, Literal
 
 from pydantic import BaseModel, ConfigDict
 
 from monitor.registry.period import birth_years
-from monitor.settings import Analysis
+from monitor.settings import Analysis, CodeSystem
 
 Kind = Literal["annual", "spatial"]
+CANNOT_BE_TOLD: Final = "cannot-be-told"
+CODES_TOPIC = "Diagnosis codes"
+RESIDENCE_TOPIC = "Residence"
 TOO_BROAD = "It mixes too many conditions for a cluster to mean much."
 
 
@@ -90,7 +93,21 @@ class Cluster(Model):
         raise NotImplementedError
 
 
-class SubgroupResult(Model):
+class CodingLimits(Model):
+    """How far the cases' codes can decide a subgroup."""
+
+    too_short: int = 0
+    """Cases that are not counted in it, though a longer form of their code would be."""
+    too_short_ids: list[str] = []
+    approximate: bool = False
+    """Whether it needs a character that some cases' coding system lacks, and does without."""
+    doubtful_codes: dict[str, int] = {}
+    """The codes behind both, each with the times that it occurs."""
+    coding_note: str | None = None
+    """All this in words, with the remedy."""
+
+
+class SubgroupResult(CodingLimits):
     subgroup: str
     name: str
     lineage: list[str]
@@ -99,6 +116,15 @@ class SubgroupResult(Model):
     reason: str | None
     cases: int
     genetic_left_out: int
+
+    @property
+    def can_be_told(self) -> bool:
+        """If not, its counts mean nothing."""
+        return self.status != CANNOT_BE_TOLD
+
+    @property
+    def full_reason(self) -> str | None:
+        return " ".join(filter(None, [self.reason, self.coding_note])) or None
 
     def found(self) -> Sequence[Cluster]:
         """Every significant excess."""
@@ -117,9 +143,18 @@ class RegistryResult(Model):
     reason: str | None
     failed: bool = False
     notes: list[str] = []
+    code_systems: list[CodeSystem] = []
+    coding_doubts: list[str] = []
+    """Signs that its cases are not coded in the system that they are read in."""
     subgroups: Sequence[SubgroupResult] = ()
 
     @property
     def centre(self) -> str:
         """The registry that holds its cases."""
         return self.part_of or self.registry
+
+    @property
+    def limited_subgroups(self) -> list[SubgroupResult]:
+        """Those that the codes do not wholly decide. The ones that lose most cases come first."""
+        limited = (s for s in self.subgroups if s.coding_note or not s.can_be_told)
+        return sorted(limited, key=lambda subgroup: -subgroup.too_short)

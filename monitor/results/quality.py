@@ -1,6 +1,9 @@
 """The quality of a registry's data."""
 
-from monitor.results.common import Model
+from monitor.results.common import CodingLimits, Model
+
+HEAPED_DATES = "heaped-dates"
+CODING_SYSTEM = "coding-system"
 
 
 class Check(Model):
@@ -25,6 +28,14 @@ class Year(Model):
     low: bool
 
 
+class LimitedSubgroup(CodingLimits):
+    subgroup: str
+    name: str
+    can_be_told: bool
+    reason: str | None
+    """Why it cannot be."""
+
+
 class Quality(Model):
     records: int
     only_minor: int
@@ -33,6 +44,11 @@ class Quality(Model):
     years: list[Year]
     vague_share: float | None
     unmatched_codes: dict[str, int]
+    limited_subgroups: list[LimitedSubgroup] = []
+
+    @property
+    def codes_named(self) -> list[str]:
+        return sorted(set(self.unmatched_codes).union(*(s.doubtful_codes for s in self.limited_subgroups)))
 
     @property
     def concerns(self) -> int:

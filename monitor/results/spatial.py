@@ -48,7 +48,7 @@ class AreaFigures(Model):
 
 
 class SpatialSubgroup(SubgroupResult):
-    status: Literal["scanned", "too-few-cases", "too-broad"]
+    status: Literal["scanned", "too-few-cases", "too-broad", "cannot-be-told"]
     born: int
     """Always cases + the unplaced + those of unknown year + genetic_left_out."""
     unplaced_ids: list[str]

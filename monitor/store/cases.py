@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from sqlalchemy import and_, delete, exists, or_, select
 from sqlalchemy.orm import Session
@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from monitor.registry.codes import Code, cached_code
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case, Submission
+from monitor.settings import CodeSystem
 from monitor.store import versions
 from monitor.store.models import Base, CaseVersion, Diagnosis, Import, Registry
 from monitor.store.versions import Changes, as_of
@@ -128,6 +129,13 @@ def every_record(session: Session, registries: Sequence[str]) -> Iterator[Record
         yield {"centre": registry, "numloc": numloc, **json.loads(record)}
 
 
+def own_systems(session: Session, registries: Sequence[str]) -> set[str]:
+    """The coding systems that layouts have named for current cases."""
+    query = select(CaseVersion.code_system).distinct()
+    query = query.where(CaseVersion.superseded_by.is_(None), CaseVersion.centre.in_(registries))
+    return set(filter(None, session.scalars(query)))
+
+
 def headers(session: Session) -> dict[str, str]:
     """Every column that a case file has had, with its header."""
     found: dict[str, str] = {}
@@ -160,15 +168,20 @@ class CaseChange(NamedTuple):
 def changes_between(
     session: Session, earlier: int, later: int, registries: Sequence[str]
 ) -> list[CaseChange]:
-    def only_in(version: int, other: int) -> dict[tuple[str, str], str]:
-        query = select(CaseVersion.centre, CaseVersion.numloc, CaseVersion.record).where(
-            CaseVersion.centre.in_(registries), as_of(CaseVersion, version), ~as_of(CaseVersion, other)
-        )
-        return {(registry, numloc): record for registry, numloc, record in session.execute(query)}
+    """A case's own coding system is given as one more column, since changing it is a correction too."""
+
+    def only_in(version: int, other: int) -> dict[tuple[str, str], Record]:
+        query = select(
+            CaseVersion.centre, CaseVersion.numloc, CaseVersion.record, CaseVersion.code_system
+        ).where(CaseVersion.centre.in_(registries), as_of(CaseVersion, version), ~as_of(CaseVersion, other))
+        return {
+            (registry, numloc): json.loads(record) | ({"code_system": system} if system else {})
+            for registry, numloc, record, system in session.execute(query)
+        }
 
     before, after = only_in(earlier, later), only_in(later, earlier)
     return [
-        CaseChange(*key, json.loads(before.get(key, "null")), json.loads(after.get(key, "null")))
+        CaseChange(*key, before.get(key), after.get(key))
         for key in sorted(before.keys() | after.keys())
         if before.get(key) != after.get(key)
     ]
@@ -179,13 +192,23 @@ class Version(NamedTuple):
     until: int | None
     birth_year: int | None
     record: Record
+    codes: list[str]
+    code_system: CodeSystem | None
 
 
 def versions_of(session: Session, registry: str, numloc: str) -> list[Version]:
     query = select(CaseVersion).where(CaseVersion.centre == registry, CaseVersion.numloc == numloc)
+    codes = select(Diagnosis.code).order_by(Diagnosis.position)
     return [
-        Version(row.import_id, row.superseded_by, row.birth_year, json.loads(row.record))
-        for row in session.scalars(query.order_by(CaseVersion.import_id))
+        Version(
+            row.import_id,
+            row.superseded_by,
+            row.birth_year,
+            json.loads(row.record),
+            list(session.scalars(codes.where(Diagnosis.case_id == row.id))),
+            cast(CodeSystem | None, row.code_system),
+        )
+        for row in session.scalars(query.order_by(CaseVersion.import_id)).all()
     ]
 
 

@@ -88,6 +88,14 @@ def get(session: Session, run_id: str | int) -> RunInfo:
     return _info(run)
 
 
+def repeats_first_release(session: Session, run: RunInfo) -> bool:
+    """Whether it is a rerun, at any remove, of a run by release 0.1, whose settings had no `codes`."""
+    original = session.get_one(Run, int(run.run))
+    while original.rerun_of is not None:
+        original = session.get_one(Run, original.rerun_of)
+    return "codes" not in original.settings
+
+
 def completed_for(session: Session, due_id: int) -> RunInfo | None:
     run = session.scalars(select(Run).where(Run.due_id == due_id, Run.status == "complete")).first()
     return _info(run) if run else None

@@ -11,18 +11,18 @@ from monitor.analyses.series import series_result
 from monitor.registry import population
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import DatedCases, date_cases
+from monitor.registry.definitions import Subgroup
 from monitor.registry.period import Basis, relevance, scan_period
 from monitor.registry.records import Births
-from monitor.registry.subgroups import Subgroup
 from monitor.reporting import wording
 from monitor.reporting.document import Document
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, DatedCase, SeriesResult, Status
-from monitor.results.common import TOO_BROAD
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
 from monitor.stats.arrays import Floats
 from monitor.stats.temporal.examination import Examination, Task, examine
 from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.scan import Method, Series
-from monitor.surveillance import quality, trends
+from monitor.surveillance import coding, quality, trends
 from monitor.surveillance.context import Round
 from monitor.surveillance.leads import Comparison, first_investigation
 
@@ -68,6 +68,7 @@ def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
         eligible=verdict.reason is None,
         reason=verdict.reason,
         notes=notes + _doubtful_years(cohort, births, years) + series.notes,
+        **coding.of_registry(cohort, years),
         subgroups=subgroups,
         births={year: births[year].total for year in years if year in births},
         births_adjusted=weights is not None,
@@ -94,7 +95,9 @@ def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, series: trends.Y
     members = cohort.members(subgroup.key, exclude_genetic=rules.exclude_genetic)
     dated = date_cases(cohort, members, years, rules.missing_gestation)
     obstacle: tuple[Status, str] | None = None
-    if subgroup.too_broad:
+    if untold := coding.why_untold(cohort, subgroup, years):
+        obstacle = CANNOT_BE_TOLD, untold
+    elif subgroup.too_broad:
         obstacle = "too-broad", TOO_BROAD
     elif len(dated.incomplete) and rules.incomplete_dates == "skip-subgroup":
         which = wording.count(len(dated.incomplete), "case has", "cases have")
@@ -104,7 +107,8 @@ def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, series: trends.Y
         obstacle = "too-few-cases", f"{cases} in the period; the scan needs {FEWEST_CASES}."
     born = len(cohort.possibly_born_in(cohort.members(subgroup.key), years))
     kept = len(dated.days) + dated.outside_period + len(dated.incomplete)
-    return _Prepared(subgroup, dated, born, kept, series.trend(members), obstacle)
+    has_trend = not untold and not coding.why_untold(cohort, subgroup, round_.run.trend_years)
+    return _Prepared(subgroup, dated, born, kept, series.trend(members) if has_trend else None, obstacle)
 
 
 def _task(round_: Round, cohort: Cohort, item: _Prepared, weights: Floats | None) -> Task:
@@ -160,7 +164,8 @@ def _subgroup_result(
     dated = item.dated
     status, reason = item.obstacle or ("scanned", None)
     findings: dict[str, Any] = dict(scanned or {})
-    if verdict.reason:
+    told = status != CANNOT_BE_TOLD
+    if verdict.reason and told:
         own_obstacle = f" {reason}" if reason and verdict.gradual else ""
         status, reason = "population-change", f"The registry fails the population rule.{own_obstacle}"
         findings = {"adjusted": scanned}
@@ -168,6 +173,7 @@ def _subgroup_result(
     of_known_year = item.kept - int(np.count_nonzero(cohort.birth_year[dated.incomplete] < 0))
     return AnnualSubgroup(
         **round_.describe(item.subgroup),
+        **dict(coding.limits(cohort, item.subgroup, round_.run.years)),
         **findings,
         status=status,
         reason=reason,
@@ -180,9 +186,10 @@ def _subgroup_result(
         outside_period=dated.outside_period,
         incomplete_ids=cohort.ids(dated.incomplete),
         lacking_gestation=dated.lacking_gestation,
-        definition_confirmed=item.subgroup.confirmed,
+        definition_confirmed=coding.is_confirmed(cohort, item.subgroup, round_.run.years),
         too_broad=item.subgroup.too_broad,
-        per_10000=10_000 * of_known_year / total_births if total_births else None,
+        per_10000=10_000 * of_known_year / total_births if total_births and told else None,
         detectable_risk=round_.detectable.risk(len(dated.days)) if scanned and usual else None,
         trend=item.trend,
+        trend_coding_note=coding.limits(cohort, item.subgroup, round_.run.trend_years).coding_note,
     )

@@ -16,19 +16,32 @@ from monitor.results.common import RunInfo
 from monitor.store import cases, history, runs, versions
 from monitor.store.models import to_json
 from monitor.surveillance import reports
+from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.rounds import require_known
 from monitor.surveillance.workspace import ROUND_LOCK, open_workspace
 
 
 def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None) -> Document:
     """Every version of a case, with the data versions between which it held."""
-    with open_workspace(workspace).database.reading() as session:
+    home = open_workspace(workspace)
+    with home.database.reading() as session:
         found = _versions(session, registry, numloc)
+        labels = load_labels(session, home.classifier(), registry, ())
     return as_document(
         registry=registry,
         numloc=numloc,
         withdrawn=found[-1].until is not None,
-        versions=[{"since": v.since, "until": v.until, "record": v.record} for v in found],
+        versions=[
+            {
+                "since": version.since,
+                "until": version.until,
+                "record": version.record,
+                "code_system": version.code_system or labels.system,
+                "code_titles": {code: labels.title(code, version.code_system) for code in version.codes},
+                "residence_name": labels.area_name(version.record.get("residmo", "")),
+            }
+            for version in found
+        ],
     )
 
 
@@ -109,7 +122,13 @@ def export_cases(
             return [record.get(column, "") for column in headers]
 
         write_csv(path, list(headers.values()), map(row, cases.every_record(session, registries or known)))
-    return as_document(file=path, cases=exported)
+        others = sorted(cases.own_systems(session, registries or known) - {home.settings.codes.system})
+    warnings = [
+        f"Some cases are coded in {system}, as their layout said, and the file does not record that. "
+        "Name the system again if you import it."
+        for system in others
+    ]
+    return as_document(file=path, cases=exported, warnings=warnings)
 
 
 def _versions(session: Session, registry: str, numloc: str) -> list[cases.Version]:

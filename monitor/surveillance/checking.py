@@ -9,6 +9,7 @@ from monitor.reporting.document import Document
 from monitor.reporting.html import write_page
 from monitor.store import births, cases, versions
 from monitor.surveillance import quality
+from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.rounds import require_known
 from monitor.surveillance.workspace import open_workspace
 
@@ -24,7 +25,7 @@ def check(
     home = open_workspace(workspace)
     classifier = home.classifier()
     years = None if year is None else birth_years(year, home.settings.annual.years)
-    found = {}
+    found, labels = {}, {}
     with home.database.reading() as session:
         version = versions.data_version(session)
         known = cases.registries_with_cases(session, version)
@@ -33,11 +34,17 @@ def check(
         for name in registries or known:
             cohort = Cohort(cases.load_cases(session, version, name, years), classifier)
             found[name] = quality.assess(cohort, all_births.get(name, {}), years)
+            labels[name] = load_labels(session, classifier, name, cohort.systems(years))
     if html is not None:
-        write_page(home.checked_output(html), "check.html", registries=found)
+        write_page(home.checked_output(html), "check.html", registries=found, labels=labels)
     return {
         "registries": [
-            {"registry": name, "concerns": result.concerns, **result.model_dump(mode="json")}
+            {
+                "registry": name,
+                "concerns": result.concerns,
+                **result.model_dump(mode="json"),
+                "code_titles": {code: labels[name].title(code) for code in result.codes_named},
+            }
             for name, result in found.items()
         ]
     }

@@ -1,13 +1,14 @@
 """What an analysis of a registry works from. All of it is as of one data version."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from monitor.formats.detectable import DetectableRisks
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.cohort import Cohort
-from monitor.registry.subgroups import Classifier, Subgroup
+from monitor.registry.definitions import Subgroup
+from monitor.registry.subgroups import Classifier
 from monitor.reporting import wording
 from monitor.results.common import RunInfo
 from monitor.settings import Analysis, SubRegion
@@ -25,6 +26,8 @@ class Snapshot:
     settings: Analysis
     classifier: Classifier
     workers: Workers
+    markers_are_values: bool = field(default=False, kw_only=True)
+    """Release 0.1 took a stored NA for an area or an exposure, and reruns of its runs must do the same."""
 
     def sub_region(self, name: str) -> SubRegion | None:
         return next((region for region in self.settings.sub_regions if region.name == name), None)
@@ -48,7 +51,7 @@ class Snapshot:
             found = [case for case in found if case.residence and areas.candidates(case.residence)]
         if not found:
             notes.append(f"No case born in {years[0]}–{years[-1]} has been imported.")
-        return Cohort(found, self.classifier), notes
+        return Cohort(found, self.classifier, markers_are_values=self.markers_are_values), notes
 
     def records(self, name: str, numlocs: Iterable[str]) -> dict[str, cases.Record]:
         with self.database.reading() as session:

@@ -1,5 +1,6 @@
 """`monitor enquiry`: is there an excess in this town, or near this source?"""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date
 
@@ -11,14 +12,16 @@ from monitor.files import PathLike, safe_name
 from monitor.formats.sources import Source, parse_source
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.period import birth_years
+from monitor.registry.titles import title_of
 from monitor.reporting import wording
 from monitor.reporting.document import Document, as_document
 from monitor.reporting.enquiry import write_enquiry
+from monitor.stats.arrays import Ints
 from monitor.stats.rates.ratios import standardised_ratios
 from monitor.stats.smallarea.null import Simulation
 from monitor.stats.spatial_task import scan_map
 from monitor.stats.workers import Progress, start_workers
-from monitor.surveillance import rounds
+from monitor.surveillance import coding, rounds
 from monitor.surveillance.context import Snapshot
 from monitor.surveillance.map_scans import MapScans
 from monitor.surveillance.placing import MappedRegistry, NoMapError, Placed
@@ -57,6 +60,9 @@ def enquiry(
             mapped = MappedRegistry.load(snapshot, registry, years)
         except NoMapError as reason:
             raise InputError(f"{registry}: {reason}") from None
+        definition = snapshot.classifier.subgroups[subgroup]
+        if untold := coding.why_untold(mapped.cohort, definition, years):
+            raise InputError(f"{registry}, {definition.name}: {untold} Ask about a wider subgroup.")
         placed, chosen, focused = mapped.place(subgroup), _find_areas(mapped, areas), None
         if not areas:
             centre = (
@@ -77,7 +83,8 @@ def enquiry(
     left_out = mapped.cohort.ids(np.concatenate([placed.unplaced, placed.unknown_year]))
     document = as_document(
         registry=registry,
-        **snapshot.describe(snapshot.classifier.subgroups[subgroup]),
+        **snapshot.describe(definition),
+        **coding.limits(mapped.cohort, definition, years).model_dump(),
         where=where,
         years=[years[0], years[-1]],
         made=date.today(),
@@ -87,12 +94,20 @@ def enquiry(
         unplaced_ids=left_out,
         adjusted_for_age=mapped.catchment.by_age,
         areas=_ratio(mapped, placed, chosen) if chosen else None,
+        diagnoses=_diagnoses(
+            mapped, subgroup, placed.positions[np.isin(placed.areas, chosen)] if chosen else placed.positions
+        ),
         focused=focused,
         whole_map=scans.summary(whole_map, scan_map(whole_map.task)).model_dump()
         if len(placed.positions)
         else None,
         report=path.resolve(),
-        warnings=[CHOSEN_AFTERWARDS, *mapped.notes, *(focused["warnings"] if focused else ())],
+        warnings=[
+            CHOSEN_AFTERWARDS,
+            *mapped.notes,
+            *coding.of_registry(mapped.cohort, years)["coding_doubts"],
+            *(focused["warnings"] if focused else ()),
+        ],
     )
     write_enquiry(path, document, mapped.catchment.map, placed.observed.tolist(), placed.expected.tolist())
     return document
@@ -116,11 +131,23 @@ def _find_source(mapped: MappedRegistry, name: str) -> Source:
     return sources[name]
 
 
+def _diagnoses(mapped: MappedRegistry, subgroup: str, positions: Ints) -> list[Document]:
+    """The codes by which these cases are in the subgroup, commonest first."""
+    classifier = mapped.cohort.classifier
+    counts = Counter(
+        (code, title_of(code, classifier.system_of(case), classifier))
+        for case in (mapped.cohort.cases[position] for position in positions)
+        for code in classifier.codes_named_by(subgroup, case) or case.codes
+    )
+    return [{"code": code, "title": title, "cases": cases} for (code, title), cases in counts.most_common()]
+
+
 def _ratio(mapped: MappedRegistry, placed: Placed, chosen: list[int]) -> Document:
     observed, expected = (counts[chosen].sum(keepdims=True) for counts in (placed.observed, placed.expected))
     ratios = standardised_ratios(observed, expected)
     return {
         "ids": [mapped.catchment.map.ids[area] for area in chosen],
+        "names": [mapped.catchment.map.areas[area].name for area in chosen],
         "births": mapped.catchment.totals[chosen].sum(),
         "observed": observed[0],
         "expected": expected[0],

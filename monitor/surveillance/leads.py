@@ -10,14 +10,17 @@ from dataclasses import dataclass
 
 from monitor.registry import records
 from monitor.registry.cohort import Cohort
+from monitor.registry.heaps import Heap, find_heaps
 from monitor.registry.records import Case
 from monitor.reporting import wording
-from monitor.results.common import Lead
+from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
+from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC, Lead
 from monitor.stats.exact import share_p_value
 
 _NONE_OR_UNKNOWN = re.compile(r"0+|9+")
 _STANDS_OUT = 0.05
 _VALUES_SHOWN = 3
+_HEAPED_SHARE = 0.2
 
 _Values = Callable[[Case], Collection[str] | None]
 """A case's answers to a question; None if they are not recorded."""
@@ -58,29 +61,50 @@ def first_investigation(
     if estimated is not None:
         hint = "Their gestation is missing, so they may belong to other weeks: complete it."
         leads.append(_flagged(comparison, "Estimated dates", set(estimated), hint))
-    include = cohort.classifier.subgroups[subgroup].include
     questions: list[tuple[str, _Values, str]] = [
         (
-            "Diagnosis codes",
-            lambda case: [code for code in case.codes if code in include] or case.codes,
+            CODES_TOPIC,
+            lambda case: cohort.classifier.codes_named_by(subgroup, case) or case.codes,
             "Has coding changed, or is this a distinct form?",
         ),
         ("Found prenatally", _discovery, "Has screening changed?"),
         ("Outcome", _outcome, "Has a source of cases been added or lost?"),
         ("Mother’s age", _age, "Could age itself account for the excess?"),
         (
-            "Residence",
-            lambda case: [case.residence] if case.residence else None,
+            RESIDENCE_TOPIC,
+            lambda case: [case.residence] if case.residence and cohort.is_recorded(case.residence) else None,
             "Do they share a place or a hospital?",
         ),
-        ("Recorded exposures", lambda case: _exposures(full_records[case.numloc]), "Check the notes for it."),
+        (
+            "Recorded exposures",
+            lambda case: _exposures(full_records[case.numloc], cohort),
+            "Check the notes for it.",
+        ),
     ]
     compared = [_compared(comparison, *question) for question in questions]
     # That a cluster of places shares a residence is no lead.
-    return leads + [
-        lead.model_copy(update={"hint": None}) if by_place and lead.topic == "Residence" else lead
+    leads += [
+        lead.model_copy(update={"hint": None}) if by_place and lead.topic == RESIDENCE_TOPIC else lead
         for lead in compared
     ]
+    heaped = _heaped(comparison)
+    return [*leads, heaped] if heaped else leads
+
+
+def _heaped(comparison: Comparison) -> Lead | None:
+    """A heap of the registry's, or of the cluster's own, that holds a good part of the cluster."""
+    cohort = comparison.cohort
+
+    def on(heap: Heap, positions: list[int]) -> list[int]:
+        return [position for position in positions if heap.holds(cohort.cases[position].birth.exact)]
+
+    for heap in cohort.heaps + find_heaps(cohort.birth_dates(comparison.inside)):
+        inside = on(heap, comparison.inside)
+        if len(inside) >= max(2, _HEAPED_SHARE * len(comparison.inside)):
+            found = f"{len(inside):,} of {len(comparison.inside):,} were born on {heap_name(heap)}."
+            others = len(on(heap, comparison.others))
+            return _lead(comparison, "Heaped birth dates", inside, others, f"{found} {PLACEHOLDER_ADVICE}")
+    return None
 
 
 def _discovery(case: Case) -> list[str] | None:
@@ -100,11 +124,13 @@ def _age(case: Case) -> list[str] | None:
     return ["under 20" if age < 20 else "20–34" if age < 35 else "35 or over"]
 
 
-def _exposures(record: Mapping[str, str]) -> set[str]:
+def _exposures(record: Mapping[str, str], cohort: Cohort) -> set[str]:
     return {
         f"{column.rstrip('0123456789')} {value}"
         for column, value in record.items()
-        if records.EXPOSURE_COLUMN.fullmatch(column) and not _NONE_OR_UNKNOWN.fullmatch(value)
+        if records.EXPOSURE_COLUMN.fullmatch(column)
+        and not _NONE_OR_UNKNOWN.fullmatch(value)
+        and cohort.is_recorded(value)
     }
 
 

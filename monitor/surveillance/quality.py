@@ -1,15 +1,18 @@
 """The quality of a registry's data, for the annual round and for `monitor check`."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 
 import numpy as np
 
 from monitor.registry import quality
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.records import Births
-from monitor.results.quality import Check, Completeness, Quality, Year
+from monitor.registry.misfits import find_misfits
+from monitor.registry.records import Births, Case
+from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
+from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Completeness, Quality, Year
+from monitor.surveillance import coding
 
 
 def assess(cohort: Cohort, births: Mapping[int, Births], years: range | None) -> Quality:
@@ -17,20 +20,22 @@ def assess(cohort: Cohort, births: Mapping[int, Births], years: range | None) ->
     positions = (everyone if years is None else cohort.possibly_born_in(everyone, years)).tolist()
     cases = [cohort.cases[position] for position in positions]
     found = [cohort.classifications[position] for position in positions]
-    checks = [
-        _check(check.key, check.title, check.advice, [case.numloc for case in filter(check.fails, cases)])
-        for check in quality.RECORD_CHECKS
-    ]
+    checks = [_record_check(check, cases) for check in quality.RECORD_CHECKS]
     unmatched = [case.numloc for case, sorted_as in zip(cases, found, strict=True) if sorted_as.unmatched]
     advice = "Recode ICD-9 to ICD-10. Other codes need nothing if they are not anomalies."
     checks.append(_check("unmatched-code", "A code that is in no subgroup", advice, unmatched))
     checks.append(_duplicates(cohort, set(positions)))
+    checks += [
+        _record_check(quality.WEIGHT_CHECK, cases),
+        _heaped_dates(cohort, cases),
+        _misfits(cohort, cases),
+    ]
     major = [case for case, sorted_as in zip(cases, found, strict=True) if sorted_as.subgroups]
     vague = sum(not quality.VAGUE_CODES.isdisjoint(case.codes) for case in major)
     by_year = Counter(case.birth.year for case in major)
     shown_years = years or sorted(set(cohort.birth_year.tolist()) - {UNKNOWN} | births.keys())
     shares = {
-        column: 1 - list(map(attrgetter(field), cases)).count(None) / len(cases)
+        column: 1 - _unrecorded(cohort, cases, field) / len(cases)
         for column, field in quality.CORE_VARIABLES.items()
         if cases
     }
@@ -50,11 +55,40 @@ def assess(cohort: Cohort, births: Mapping[int, Births], years: range | None) ->
         unmatched_codes=dict(
             Counter(code for sorted_as in found for code in sorted_as.unmatched).most_common()
         ),
+        limited_subgroups=coding.limited_subgroups(cohort, years),
     )
 
 
 def _check(key: str, title: str, advice: str, case_ids: list[str]) -> Check:
     return Check(key=key, title=title, advice=advice, count=len(case_ids), case_ids=case_ids)
+
+
+def _record_check(check: quality.RecordCheck, cases: Sequence[Case]) -> Check:
+    return _check(check.key, check.title, check.advice, [case.numloc for case in filter(check.fails, cases)])
+
+
+def _unrecorded(cohort: Cohort, cases: Sequence[Case], field: str) -> int:
+    values = Counter(map(attrgetter(field), cases))
+    return sum(count for value, count in values.items() if not cohort.is_recorded(value))
+
+
+def _heaped_dates(cohort: Cohort, cases: Sequence[Case]) -> Check:
+    heaped = {heap: [case.numloc for case in cases if heap.holds(case.birth.exact)] for heap in cohort.heaps}
+    found = [
+        f"{len(ids):,} of {len(cases):,} were born on {heap_name(heap)}. "
+        for heap, ids in heaped.items()
+        if ids
+    ]
+    ids = dict.fromkeys(numloc for numlocs in heaped.values() for numloc in numlocs)
+    return _check(HEAPED_DATES, "Heaped birth dates", "".join(found) + PLACEHOLDER_ADVICE, list(ids))
+
+
+def _misfits(cohort: Cohort, cases: Sequence[Case]) -> Check:
+    misfits = find_misfits(cases, cohort.classifier)
+    ids = [cases[position].numloc for position in sorted(set().union(*misfits.values()))]
+    return _check(
+        CODING_SYSTEM, "Codes that may be of another system", " ".join(coding.described(misfits)), ids
+    )
 
 
 def _duplicates(cohort: Cohort, positions: set[int]) -> Check:

@@ -8,16 +8,20 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.files import PathLike, whole_folder
+from monitor.formats.code_lists import run_classifier
+from monitor.registry.subgroups import Classifier
 from monitor.reporting.document import Document
 from monitor.reporting.rounds.annual import write_annual_report
 from monitor.reporting.rounds.document import round_document
+from monitor.reporting.rounds.line_list import Details
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import write_public_report
 from monitor.reporting.rounds.view import RoundView
 from monitor.results.common import RegistryResult, RunInfo
 from monitor.results.kinds import RESULT_TYPES
-from monitor.store import cases, history, runs
+from monitor.store import cases, history, runs, versions
 from monitor.surveillance import trends
+from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.workspace import ROUND_LOCK, Workspace, open_workspace
 
 
@@ -46,14 +50,12 @@ def publish(home: Workspace, run: RunInfo, results: Sequence[RegistryResult]) ->
     """The caller holds the lock on rounds."""
     with home.database.reading() as session:
         view = view_of(session, run, results)
-        records = {}
-        for registry in results:
-            ids = (case for finding in view.select(None, registry) for case in finding.case_ids)
-            records[registry.registry] = cases.load_records(session, run.data_version, registry.centre, ids)
+        classifier = run_classifier(runs.code_lists(session, run), run.settings)
+        details = {registry.registry: _details(session, view, registry, classifier) for registry in results}
     folder = home.report_folder(run)
     document = round_document(view, folder / "index.html")
     with whole_folder(folder) as draft:
-        pages = Pages(view, draft, records)
+        pages = Pages(view, draft, details)
         pages.write_common(document)
         if run.kind == "annual":
             write_annual_report(pages)
@@ -64,6 +66,20 @@ def publish(home: Workspace, run: RunInfo, results: Sequence[RegistryResult]) ->
             write_spatial_report(pages, maps_of(home.database, run, results))
         _keep_users_files(folder, draft)
     return document
+
+
+def _details(session: Session, view: RoundView, registry: RegistryResult, classifier: Classifier) -> Details:
+    version, centre = view.run.data_version, registry.centre
+    ids = sorted({case for finding in view.select(None, registry) for case in finding.case_ids})
+    return Details(
+        cases.load_records(session, version, centre, ids),
+        {
+            case.numloc: case
+            for batch in versions.batches(ids)
+            for case in cases.load_cases(session, version, centre, numlocs=batch)
+        },
+        load_labels(session, classifier, centre, registry.code_systems, version),
+    )
 
 
 def set_aside_namesakes(home: Workspace, run: RunInfo) -> None:

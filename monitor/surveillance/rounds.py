@@ -9,7 +9,7 @@ from datetime import date
 
 from monitor.errors import InputError, describe_without_values
 from monitor.files import PathLike
-from monitor.formats.code_lists import parse_classifier
+from monitor.formats.code_lists import run_classifier, with_shipped
 from monitor.formats.detectable import parse_detectable
 from monitor.formats.lambda_table import parse_lambda_table
 from monitor.formats.settings_file import with_changes
@@ -144,6 +144,7 @@ def _latest_complete_year(complete: Collection[tuple[str, int | None]]) -> int:
 
 
 def conduct(home: Workspace, plan: Plan, workers: Workers) -> Document:
+    plan = replace(plan, code_lists=with_shipped(plan.code_lists))
     with home.database.lock(ROUND_LOCK):
         with home.database.writing() as session:
             runs.fail_unfinished(session, INTERRUPTED)
@@ -165,12 +166,22 @@ def conduct(home: Workspace, plan: Plan, workers: Workers) -> Document:
 
 def prepare(home: Workspace, run: RunInfo, plan: Plan, workers: Workers) -> Round:
     lists = plan.code_lists
-    subgroups, minor = ((name, lists[name]) for name in ("subgroups", "minor_anomalies"))
     with home.database.reading() as session:
         all_births = births.load_births(session, run.data_version)
-    classifier = parse_classifier(subgroups, minor, run.settings.subgroups)
+        markers_are_values = runs.repeats_first_release(session, run)
+    classifier = run_classifier(lists, run.settings)
     tables = parse_lambda_table(lists["lambda"].decode()), parse_detectable(lists["detectable"].decode())
-    return Round(home.database, run.data_version, run.settings, classifier, workers, run, *tables, all_births)
+    return Round(
+        home.database,
+        run.data_version,
+        run.settings,
+        classifier,
+        workers,
+        run,
+        *tables,
+        all_births,
+        markers_are_values=markers_are_values,
+    )
 
 
 def _analyser(kind: Kind) -> Callable[[Round, str], RegistryResult]:

@@ -8,10 +8,10 @@ import numpy as np
 from monitor.analyses import area_tests
 from monitor.analyses.focused import Focus, focused_document
 from monitor.registry.cohort import UNKNOWN
-from monitor.registry.subgroups import Subgroup
+from monitor.registry.definitions import Subgroup
 from monitor.reporting import wording
 from monitor.reporting.document import Document, plain
-from monitor.results.common import TOO_BROAD
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
 from monitor.results.spatial import Area, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.overlap import variants
@@ -19,6 +19,7 @@ from monitor.stats.rates.smoothing import poisson_gamma
 from monitor.stats.rates.standardisation import direct_rates
 from monitor.stats.smallarea.null import Simulation
 from monitor.stats.spatial_task import MapFindings, scan_map
+from monitor.surveillance import coding
 from monitor.surveillance.context import Round
 from monitor.surveillance.leads import Comparison, first_investigation
 from monitor.surveillance.map_scans import MapScans, PlannedScan
@@ -40,6 +41,7 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
         (subgroup.key, scans.plan(kind, placed[subgroup.key]))
         for subgroup in round_.subgroups
         if not subgroup.too_broad and len(placed[subgroup.key].positions) >= fewest
+        if not coding.why_untold(registry.cohort, subgroup, round_.run.years)
         for kind in scans.kinds
     ]
     runnable = [(key, plan) for key, plan in planned if len(plan.positions)]
@@ -65,6 +67,7 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
         eligible=True,
         reason=None,
         notes=registry.notes + scans.notes + registry.sources[1],
+        **coding.of_registry(cohort, round_.run.years),
         subgroups=_with_q_values(subgroups, round_.settings.spatial.attention_q),
         areas=[
             Area(id=area.code, name=area.name, births=round(births))
@@ -86,7 +89,10 @@ def _subgroup(
         len(placed.positions),
     )
     outcome: dict[str, Any]
-    if subgroup.too_broad:
+    years = registry.catchment.years
+    if untold := coding.why_untold(cohort, subgroup, years):
+        outcome = {"status": CANNOT_BE_TOLD, "reason": untold}
+    elif subgroup.too_broad:
         outcome = {"status": "too-broad", "reason": TOO_BROAD}
     elif cases < fewest:
         reason = f"{wording.count(cases, 'case')} on the map; the scans need {fewest}."
@@ -96,6 +102,7 @@ def _subgroup(
     unknown_age = placed.strata == len(registry.catchment.births) - 1
     return SpatialSubgroup(
         **registry.snapshot.describe(subgroup),
+        **dict(coding.limits(cohort, subgroup, years)),
         **outcome,
         cases=cases,
         born=placed.born,
@@ -106,7 +113,7 @@ def _subgroup(
         unknown_age=int(unknown_age.sum()) if registry.catchment.by_age else 0,
         scans=[scans.summary(*pair) for pair in scanned],
         clusters=_clusters(registry, scans, subgroup, placed, scanned),
-        figures=_figures(registry, placed) if cases >= fewest else None,
+        figures=_figures(registry, placed) if cases >= fewest and not untold else None,
     )
 
 

@@ -59,14 +59,13 @@ class Workspace:
 
     def _classifier(self, lists: dict[str, bytes]) -> Classifier:
         paths = self._code_list_paths()
-        subgroups, minor = ((str(paths[name]), lists[name]) for name in ("subgroups", "minor_anomalies"))
-        return code_lists.parse_classifier(subgroups, minor, self.settings.subgroups)
+        named = {name: (str(paths[name]), content) for name, content in lists.items()}
+        return code_lists.parse_classifier(named, self.settings)
 
     def _code_list_paths(self) -> dict[str, Path]:
-        own = self.settings.codes
+        own = self.settings.codes.model_dump()
         return {
-            "subgroups": self.folder / (own.subgroups or code_lists.SHIPPED_SUBGROUPS),
-            "minor_anomalies": self.folder / (own.minor_anomalies or code_lists.SHIPPED_MINOR_ANOMALIES),
+            **{name: self.folder / (own[name] or shipped) for name, shipped in code_lists.SHIPPED.items()},
             "lambda": lambda_table.SHIPPED,
             "detectable": detectable.SHIPPED,
         }

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from monitor.reporting import charts
 from monitor.reporting.document import Document
-from monitor.reporting.rounds.pages import Pages, identify
+from monitor.reporting.rounds.pages import Pages, coding_columns, identify
 from monitor.reporting.rounds.view import page_of
 from monitor.reporting.sentences import headline
 from monitor.reporting.tables import write_rows
@@ -49,6 +49,7 @@ def write_annual_report(pages: Pages) -> None:
             finding.page,
             "annual_cluster.html",
             finding=finding,
+            registry=finding.registry,
             timeline=_timeline,
             headline=headline,
             cases=pages.line_list(finding),
@@ -100,6 +101,7 @@ def _subgroup_rows(registries: Sequence[AnnualRegistry]) -> Iterator[Document]:
                 "births_adjusted": subgroup.adjusted is not None,
                 "trend": trend.get("verdict"),
                 "annual_percent_change": trend.get("annual_percent_change"),
+                **coding_columns(subgroup),
             }
 
 

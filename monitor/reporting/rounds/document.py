@@ -25,6 +25,7 @@ def round_document(view: RoundView, report: Path) -> Document:
                 "p_value": lead.cluster.p_value,
                 "births_adjusted": lead.adjusted,
                 "also_in": [other.subgroup.subgroup for other in others],
+                "area_names": lead.area_names,
             }
             for lead, *others in view.episodes("attention")
         ],
@@ -34,7 +35,9 @@ def round_document(view: RoundView, report: Path) -> Document:
             if history and sighting
         ],
         "warnings": [
-            f"{registry.registry}: {note}" for registry in view.registries for note in registry.notes
+            f"{registry.registry}: {note}"
+            for registry in view.registries
+            for note in registry.notes + registry.coding_doubts
         ],
         "pooled_trends": view.pooled_trends,
         "registries": [registry.model_dump(mode="json") for registry in view.registries],

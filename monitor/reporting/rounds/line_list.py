@@ -1,17 +1,27 @@
 """A cluster's cases, one to a row, with what an investigator looks at first."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from monitor.registry import records
+from monitor.registry.missing import is_missing
+from monitor.registry.records import Case
 from monitor.reporting.document import Document
+from monitor.reporting.labels import Labels
 from monitor.reporting.rounds.view import Finding
 from monitor.results.annual import AnnualSubgroup
 
-Records = Mapping[str, Mapping[str, str]]
-"""Each case's whole record, by its id."""
+
+@dataclass(frozen=True)
+class Details:
+    """What a report shows of a registry beyond its results. Cases and records are by id."""
+
+    records: Mapping[str, Mapping[str, str]]
+    cases: Mapping[str, Case]
+    labels: Labels
 
 
-def line_list(finding: Finding, case_records: Records) -> list[Document]:
+def line_list(finding: Finding, details: Details) -> list[Document]:
     subgroup = finding.subgroup
     dated = {c.case_id: c for c in subgroup.series.timeline} if isinstance(subgroup, AnnualSubgroup) else {}
     strongest, new = set(finding.cluster.case_ids), set(finding.new_case_ids)
@@ -23,7 +33,7 @@ def line_list(finding: Finding, case_records: Records) -> list[Document]:
     }
     rows = []
     for case in sorted(finding.case_ids, key=lambda case: (dated[case].date,) if case in dated else ()):
-        record = case_records[case]
+        record = details.records[case]
         rows.append(
             {
                 "numloc": case,
@@ -33,9 +43,24 @@ def line_list(finding: Finding, case_records: Records) -> list[Document]:
                 "scanned_date": dated[case].date if case in dated else None,
                 "estimated": case in dated and dated[case].estimated,
                 **_shown(record),
+                "residence_name": details.labels.area_name(details.cases[case].residence or ""),
+                "diagnosis_titles": _titled(details.cases[case], record, details.labels),
             }
         )
     return rows
+
+
+def _titled(case: Case, record: Mapping[str, str], labels: Labels) -> str:
+    """Each code with its title, and then the registry's own words for it."""
+    own_words = {
+        record[column]: record.get(f"sp_{column}")
+        for column in filter(records.DIAGNOSIS_COLUMN.fullmatch, record)
+    }
+    titled = []
+    for code in case.codes:
+        title = labels.code(code, labels.classifier.system_of(case))
+        titled.append(f"{title}: “{own_words[code]}”" if own_words.get(code) else title)
+    return "; ".join(titled)
 
 
 def _shown(record: Mapping[str, str]) -> Document:
@@ -56,6 +81,6 @@ def _shown(record: Mapping[str, str]) -> Document:
         "exposures": "; ".join(
             f"{column} {value}"
             for column, value in record.items()
-            if records.EXPOSURE_COLUMN.fullmatch(column) or column == "karyo"
+            if (records.EXPOSURE_COLUMN.fullmatch(column) or column == "karyo") and not is_missing(value)
         ),
     }

@@ -7,9 +7,11 @@ from typing import Any
 
 from monitor.reporting.document import Document, to_json
 from monitor.reporting.html import render
-from monitor.reporting.rounds.line_list import Records, line_list
+from monitor.reporting.rounds import summary
+from monitor.reporting.rounds.line_list import Details, line_list
 from monitor.reporting.rounds.view import Finding, RoundView, page_of
 from monitor.reporting.tables import write_csv, write_rows
+from monitor.results.common import SubgroupResult
 from monitor.results.history import CONCLUSIONS, STATES
 
 CONCLUSIONS_SHEET = "conclusions.csv"
@@ -19,16 +21,23 @@ CONCLUSIONS_SHEET = "conclusions.csv"
 class Pages:
     view: RoundView
     folder: Path
-    records: Mapping[str, Records]
-    """The records of the clusters' cases, by registry."""
+    details: Mapping[str, Details]
+    """By registry."""
 
     def write(self, name: str, template: str, **context: Any) -> None:
-        shared = {"view": self.view, "run": self.view.run, "page_of": page_of}
+        shared: dict[str, Any] = {
+            "view": self.view,
+            "run": self.view.run,
+            "page_of": page_of,
+            "summary": summary,
+        }
+        if registry := context.get("registry"):
+            shared["labels"] = self.details[registry.registry].labels
         page = render(f"rounds/{template}", **shared, conclusions=CONCLUSIONS, states=STATES, **context)
         (self.folder / name).write_bytes(page.encode("utf-8"))
 
     def line_list(self, finding: Finding) -> list[Document]:
-        return line_list(finding, self.records[finding.registry.registry])
+        return line_list(finding, self.details[finding.registry.registry])
 
     def write_common(self, document: Document) -> None:
         self.write("history.html", "history.html")
@@ -69,3 +78,13 @@ def identify(finding: Finding) -> Document:
         "subgroup": finding.subgroup.subgroup,
         "cluster": finding.history.id if finding.history else "",
     }
+
+
+def coding_columns(subgroup: SubgroupResult) -> Document:
+    """The last columns of a row of subgroups.csv, and what they change in the others."""
+    columns: Document = {
+        "reason": subgroup.full_reason,
+        "too_short": subgroup.too_short,
+        "approximate": subgroup.approximate,
+    }
+    return columns if subgroup.can_be_told else columns | {"born": None, "cases": None}

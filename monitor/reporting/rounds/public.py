@@ -19,7 +19,7 @@ from monitor.reporting.rounds.view import Finding, RoundView, page_of
 from monitor.reporting.shading import MEMBERSHIP
 from monitor.reporting.tables import write_rows
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup
-from monitor.results.common import RegistryResult, SubgroupResult
+from monitor.results.common import CANNOT_BE_TOLD, RegistryResult, SubgroupResult
 from monitor.results.history import CONCLUSIONS
 from monitor.results.spatial import SpatialCluster, SpatialRegistry
 
@@ -60,9 +60,13 @@ def write_public_report(
         for name, rows in tables.items():
             rows += [{"registry": result.registry, **row} for row in shown[name]]
     for name, rows in tables.items():
-        marked = [row | {"cases": row["cases"] or "suppressed"} for row in rows]
+        marked = [row | {"cases": row["cases"] or _no_count(row)} for row in rows]
         write_rows(folder / f"{name}.csv", ["registry", "subgroup"], marked)
     return document
+
+
+def _no_count(row: Document) -> str:
+    return "" if row.get("status") == CANNOT_BE_TOLD else "suppressed"
 
 
 def _registry(view: RoundView, registry: RegistryResult, smallest: int) -> Document:
@@ -82,6 +86,7 @@ def _registry(view: RoundView, registry: RegistryResult, smallest: int) -> Docum
                 if (n := counts[subgroup.subgroup]) and births
                 else None,
                 "trend": _trend(subgroup, n),
+                "approximate": _is_approximate(subgroup, n, smallest),
             }
             for subgroup in registry.subgroups
         ],
@@ -108,14 +113,19 @@ def _subgroup_counts(registry: RegistryResult, smallest: int) -> dict[str, int |
             if isinstance(subgroup, AnnualSubgroup)
             else subgroup.cases
         )
-        counts[subgroup.subgroup] = published(exact, smallest, parts)
+        counts[subgroup.subgroup] = published(exact, smallest, parts) if subgroup.can_be_told else None
     return counts
 
 
 def _status(subgroup: SubgroupResult, count: int | None) -> str | None:
     """Whether a rare subgroup had the cases to be scanned would narrow its count."""
-    says_nothing_of_cases = subgroup.status in ("too-broad", "population-change")
+    says_nothing_of_cases = subgroup.status in ("too-broad", "population-change", CANNOT_BE_TOLD)
     return subgroup.status if says_nothing_of_cases or (count or 0) > STEP else None
+
+
+def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) -> bool:
+    """Said only of counts that may be published, since it tells that there are some cases."""
+    return subgroup.can_be_told and (subgroup.too_short >= smallest or bool(count and subgroup.approximate))
 
 
 def _trend(subgroup: SubgroupResult, count: int | None) -> str | None:

@@ -1,6 +1,7 @@
 """The spatial round's report."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import cast
 
 import numpy as np
@@ -14,7 +15,7 @@ from monitor.reporting.document import Document
 from monitor.reporting.geojson import write_geojson
 from monitor.reporting.maps import Geography, Outline
 from monitor.reporting.registry_map import geography_of
-from monitor.reporting.rounds.pages import Pages, identify
+from monitor.reporting.rounds.pages import Pages, coding_columns, identify
 from monitor.reporting.rounds.view import Finding, page_of
 from monitor.reporting.sentences import SCAN_NAMES, headline
 from monitor.reporting.tables import write_rows
@@ -46,12 +47,13 @@ def write_spatial_report(pages: Pages, maps: Mapping[str, RegistryMap]) -> None:
             **identify(finding),
             **group.model_dump(include=set(_CLUSTER_FIELDS)),
             "areas": " ".join(group.areas),
+            "area_names": "; ".join(cast(SpatialRegistry, finding.registry).area_names(group.areas)),
         }
         for finding in pages.view.findings
         for group in _groups(finding)
     ]
     write_rows(pages.folder / "clusters.csv", ["registry", "subgroup", "cluster", *_CLUSTER_FIELDS], clusters)
-    write_rows(pages.folder / "subgroups.csv", ["registry", "subgroup"], list(_subgroup_rows(registries)))
+    _write_subgroups(pages, registries)
 
 
 def _groups(finding: Finding) -> Sequence[SpatialCluster]:
@@ -182,7 +184,7 @@ def _near_sources(registries: Sequence[SpatialRegistry]) -> Iterator[Document]:
                 }
 
 
-def _subgroup_rows(registries: Sequence[SpatialRegistry]) -> Iterator[Document]:
+def _write_subgroups(pages: Pages, registries: Sequence[SpatialRegistry]) -> None:
     def row(subgroup: SpatialSubgroup) -> Document:
         fields = subgroup.model_dump(
             include={"subgroup", "name", "status", "reason", "born", "genetic_left_out", "cases"}
@@ -191,5 +193,9 @@ def _subgroup_rows(registries: Sequence[SpatialRegistry]) -> Iterator[Document]:
             fields |= {f"{scan.scan}_p_value": scan.p_value, f"{scan.scan}_q_value": scan.q_value}
         return {**fields, "unplaced": len(subgroup.unplaced_ids) + len(subgroup.unknown_year_ids)}
 
-    for registry in registries:
-        yield from ({"registry": registry.registry, **row(subgroup)} for subgroup in registry.subgroups)
+    every = [(registry, subgroup) for registry in registries for subgroup in registry.subgroups]
+    rows = [{"registry": registry.registry, **row(subgroup)} for registry, subgroup in every]
+    # Rows differ in their scans, so the columns of all are taken before the last ones are added.
+    leading = list(dict.fromkeys(chain(["registry", "subgroup"], *rows)))
+    coded = [fields | coding_columns(subgroup) for fields, (_, subgroup) in zip(rows, every, strict=True)]
+    write_rows(pages.folder / "subgroups.csv", leading, coded)

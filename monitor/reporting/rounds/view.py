@@ -11,7 +11,7 @@ from monitor.reporting.sentences import headline
 from monitor.results.annual import AnnualSubgroup, TemporalCluster
 from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
 from monitor.results.history import History, Sighting
-from monitor.results.spatial import SpatialCluster, SpatialSubgroup
+from monitor.results.spatial import SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.overlap import same_episode
 
 _LEAST_TOLD_APART = 0.001
@@ -38,6 +38,13 @@ class Finding:
     @property
     def headline(self) -> str:
         return headline(self.subgroup, self.cluster)
+
+    @property
+    def area_names(self) -> list[str]:
+        """Empty for a cluster in time."""
+        if isinstance(self.registry, SpatialRegistry) and isinstance(self.cluster, SpatialCluster):
+            return self.registry.area_names(self.cluster.areas)
+        return []
 
     @property
     def strength(self) -> float:
@@ -143,6 +150,11 @@ class RoundView:
     @cached_property
     def subgroup_names(self) -> Mapping[str, str]:
         return {s.subgroup: s.name for registry in self.registries for s in registry.subgroups}
+
+    @cached_property
+    def limited_by_coding(self) -> set[str]:
+        """The subgroups that some registry's codes do not wholly decide."""
+        return {s.subgroup for registry in self.registries for s in registry.limited_subgroups}
 
     @property
     def tested_trends(self) -> list[Document]:

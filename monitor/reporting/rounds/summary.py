@@ -1,0 +1,54 @@
+"""What became of a registry's subgroups, in a few sentences for the front page and the terminal."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from monitor.reporting import wording
+from monitor.reporting.document import Document
+from monitor.results.common import CANNOT_BE_TOLD, RegistryResult
+
+NOTHING_SCANNED = "Nothing was scanned, so nothing is known about clusters."
+_WHY_NOT = {
+    "too-few-cases": "with too few cases",
+    "too-broad": "too broad",
+    CANNOT_BE_TOLD: "that cannot be told from the codes",
+}
+_SUBGROUPS_NAMED = 5
+
+
+def as_documents(registry: RegistryResult) -> list[Document]:
+    """Its subgroups as the terminal has them, but only what is summarised."""
+    fields = {"name", "status", "born", "approximate", "too_short"}
+    return [subgroup.model_dump(include=fields) for subgroup in registry.subgroups]
+
+
+def not_scanned(subgroups: Sequence[Document]) -> str:
+    """Such as "71 with too few cases; 12 too broad". Blank if there are none."""
+    statuses = Counter(subgroup["status"] for subgroup in subgroups)
+    return "; ".join(f"{statuses[status]} {why}" for status, why in _WHY_NOT.items() if statuses[status])
+
+
+def coding_sentences(subgroups: Sequence[Document]) -> list[str]:
+    """Subgroups that are too broad to scan are left to the registry's page."""
+    narrow = [subgroup for subgroup in subgroups if subgroup["status"] != "too-broad"]
+    untold = [subgroup for subgroup in narrow if subgroup["status"] == CANNOT_BE_TOLD]
+    approximate = [subgroup for subgroup in narrow if subgroup["approximate"]]
+    short = [s for s in narrow if s["too_short"] and not s["approximate"] and s["status"] != CANNOT_BE_TOLD]
+    # Those that would otherwise read as having no cases come first.
+    short.sort(key=lambda subgroup: (subgroup["born"] > 0, -subgroup["too_short"]))
+    sentences = []
+    if untold:
+        sentences.append(f"Cannot be told from these codes: {_named(untold)}.")
+    if approximate:
+        sentences.append(f"Approximate, for want of longer codes: {_named(approximate)}.")
+    if short:
+        counts = [f"{s['name']} ({wording.count(s['too_short'], 'case')})" for s in short]
+        sentences.append(
+            "Some cases have a code too short to decide whether they belong, and are not counted: "
+            f"{wording.listed(counts, 2 * _SUBGROUPS_NAMED)}. Give the full codes, or check codes.system."
+        )
+    return sentences
+
+
+def _named(subgroups: Sequence[Document]) -> str:
+    return wording.listed((subgroup["name"] for subgroup in subgroups), _SUBGROUPS_NAMED)

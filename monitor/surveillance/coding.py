@@ -1,0 +1,119 @@
+"""What a registry's coding lets be said of each subgroup. No count may hide codes that could not be told."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from monitor.registry.cohort import Cohort
+from monitor.registry.definitions import Subgroup
+from monitor.registry.misfits import find_misfits
+from monitor.registry.systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, shared_part
+from monitor.reporting import wording
+from monitor.results.common import CodingLimits
+from monitor.results.quality import LimitedSubgroup
+from monitor.settings import CodeSystem
+
+
+def why_untold(cohort: Cohort, subgroup: Subgroup, years: range | None) -> str | None:
+    """None if the subgroup can be counted.
+
+    Where only some cases' system cannot tell it, it can be counted unless one of those might be in it:
+    the years or hospitals with the finer codes would then look like a cluster.
+    """
+    classifier, systems = cohort.classifier, cohort.systems(years)
+    blind = {system for system in systems if not classifier.can_tell(subgroup.key, system)}
+    if blind != systems:
+        blind &= {classifier.system_of(cohort.cases[n]) for n in _in_doubt(cohort, subgroup, years)}
+    if not blind:
+        return None
+    names = wording.listed(SYSTEM_NAMES[system] for system in sorted(blind))
+    return f"It cannot be told in {names}: it needs the longer codes of {SYSTEM_NAMES[subgroup.system]}."
+
+
+def is_confirmed(cohort: Cohort, subgroup: Subgroup, years: range) -> bool:
+    read_from_cm = CM in cohort.systems(years) and cohort.classifier.rests_on_cm_readings(subgroup.key)
+    return subgroup.confirmed and not read_from_cm
+
+
+def limits(cohort: Cohort, subgroup: Subgroup, years: range | None) -> CodingLimits:
+    key, doubted = subgroup.key, _in_doubt(cohort, subgroup, years)
+    found = {position: cohort.classifications[position] for position in doubted}
+    too_short = {n: found[n].too_short[key] for n in doubted if key in found[n].too_short}
+    unsure = {n: found[n].unsure[key] for n in doubted if key in found[n].unsure}
+    systems = {n: cohort.classifier.system_of(cohort.cases[n]) for n in doubted}
+    beyond_their_system = any(
+        systems[n] != subgroup.system and len(code) >= SHARED_LENGTH
+        for n, codes in too_short.items()
+        for code in codes
+    )
+    stands_in = bool(subgroup.stand_in.ranges) and cohort.systems(years) != {subgroup.system}
+    approximate = (stands_in or beyond_their_system or bool(unsure)) and not why_untold(
+        cohort, subgroup, years
+    )
+    sentences = []
+    if approximate:
+        counted = sum(key in found[position].subgroups for position in unsure)
+        sentences.append(_approximation(counted, len(unsure) - counted))
+    if approximate and len(cohort.systems(years)) > 1:
+        sentences.append(
+            "The cases are coded in more than one system, which can itself make a cluster or a trend."
+        )
+    if too_short:
+        sentences.append(_left_out(len(too_short), {systems[n] for n in too_short}, beyond_their_system))
+    by_code = Counter(shared_part(code) for codes in (too_short | unsure).values() for code in codes)
+    return CodingLimits(
+        too_short=len(too_short),
+        too_short_ids=[cohort.cases[position].numloc for position in too_short],
+        approximate=approximate,
+        doubtful_codes=dict(by_code.most_common()),
+        coding_note=" ".join(sentences) or None,
+    )
+
+
+def limited_subgroups(cohort: Cohort, years: range | None) -> list[LimitedSubgroup]:
+    """Those that lose most cases come first."""
+    limited = []
+    for subgroup in cohort.classifier.subgroups.values():
+        found, reason = limits(cohort, subgroup, years), why_untold(cohort, subgroup, years)
+        if found.coding_note or reason:
+            names: dict[str, Any] = {"subgroup": subgroup.key, "name": subgroup.name}
+            limited.append(LimitedSubgroup(**dict(found), **names, can_be_told=not reason, reason=reason))
+    return sorted(limited, key=lambda subgroup: -subgroup.too_short)
+
+
+def of_registry(cohort: Cohort, years: range) -> dict[str, Any]:
+    """The fields of a registry's result that are about its coding."""
+    cases = [case for position, case in enumerate(cohort.cases) if cohort.born_in(position, years)]
+    return {
+        "code_systems": sorted(cohort.systems(years)),
+        "coding_doubts": described(find_misfits(cases, cohort.classifier)),
+    }
+
+
+def described(misfits: Mapping[str, Sequence[int]]) -> list[str]:
+    return [f"In {wording.count(len(cases), 'record')}, {doubt}." for doubt, cases in misfits.items()]
+
+
+def _in_doubt(cohort: Cohort, subgroup: Subgroup, years: range | None) -> list[int]:
+    return [position for position in cohort.in_doubt.get(subgroup.key, ()) if cohort.born_in(position, years)]
+
+
+def _approximation(counted: int, ruled_out: int) -> str:
+    said = "Approximate: its definition needs longer codes than the cases have."
+    if counted:
+        cases = wording.count(counted, "case is", "cases are")
+        said = f"Approximate: {cases} counted by a four-character code that also covers other conditions."
+    if ruled_out:
+        said += f" Its other rules leave out {wording.count(ruled_out, 'case')} with a four-character code."
+    return said
+
+
+def _left_out(count: int, systems: set[CodeSystem], beyond_their_system: bool) -> str:
+    if beyond_their_system:
+        remedy = "Only the clinical notes can tell."
+    elif BPA in systems:
+        remedy = 'Give the full BPA code or, for plain ICD-10, set codes.system = "icd10".'
+    else:
+        remedy = "Give the full code."
+    cases, are = wording.count(count, "case has", "cases have"), "is" if count == 1 else "are"
+    return f"{cases} a code too short to decide this subgroup, and {are} not counted. {remedy}"
