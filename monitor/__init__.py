@@ -50,6 +50,7 @@ _FUNCTIONS = {
     ],
     "monitor.surveillance.data.import_cases": ["import_cases"],
     "monitor.surveillance.data.import_births": ["import_area_births", "import_births"],
+    "monitor.surveillance.data.layouts": ["layout_draft", "layout_list"],
     "monitor.surveillance.past_runs": ["rerun", "runs_diff", "runs_list", "runs_show"],
     "monitor.surveillance.reports": ["report"],
     "monitor.surveillance.rounds": ["run_annual", "run_spatial"],
@@ -110,6 +111,7 @@ if TYPE_CHECKING:
         import_boundaries as import_boundaries,
         import_sources as import_sources,
     )
+    from monitor.surveillance.data.layouts import layout_draft as layout_draft, layout_list as layout_list
     from monitor.surveillance.database_care import (
         db_backup as db_backup,
         db_restore as db_restore,

@@ -13,6 +13,8 @@ from pydantic import BaseModel
 import monitor
 from monitor import settings
 from monitor.cli import app
+from monitor.formats.layouts.catalogue import read_layout
+from monitor.formats.layouts.layout import ColumnRule, Condition, Layout
 from monitor.formats.settings_file import read_settings
 from monitor.synthetic.story import write_files
 from tests.support import EXAMPLES, ROOT, reference, run
@@ -67,8 +69,21 @@ def test_the_examples_of_settings_are_valid(tmp_path):
     examples = [block for path in PAGES for block in blocks(path.read_text("utf-8"), "toml")]
     assert examples
     for example in examples:
-        (tmp_path / "monitor.toml").write_text(example, encoding="utf-8")
-        assert read_settings(tmp_path / "monitor.toml") != settings.Settings()
+        (tmp_path / "example.toml").write_text(example, encoding="utf-8")
+        if "[columns]" in example:
+            assert read_layout(tmp_path / "example.toml").columns
+        else:
+            assert read_settings(tmp_path / "example.toml") != settings.Settings()
+
+
+def test_all_that_a_layout_can_say_is_in_the_manual():
+    text = (ROOT / "docs" / "layouts.md").read_text("utf-8")
+    names = {
+        field.alias or name
+        for model in (Layout, ColumnRule, Condition)
+        for name, field in model.model_fields.items()
+    }
+    assert [name for name in names if f"`{name}`" not in text] == []
 
 
 def test_every_setting_is_in_the_manual():

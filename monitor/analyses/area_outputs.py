@@ -10,8 +10,8 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import Areas
 from monitor.formats.boundaries import Boundaries, read_boundaries
-from monitor.formats.tabular.table import NOT_AVAILABLE
 from monitor.registry.coordinate_systems import Geometry
+from monitor.registry.missing import is_missing
 from monitor.registry.places import Place, places_at
 from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.document import Document
@@ -37,7 +37,7 @@ class AreaMap:
         cls, areas: Areas, boundaries: PathLike | None, id_field: str | None, layer: str | None
     ) -> "AreaMap":
         names = [
-            area if name in NOT_AVAILABLE else name for area, name in zip(areas.ids, areas.names, strict=True)
+            area if is_missing(name) else name for area, name in zip(areas.ids, areas.names, strict=True)
         ]
         if boundaries is None:
             if id_field or layer:
@@ -53,7 +53,8 @@ class AreaMap:
             if (
                 position is not None
                 and names[area] == areas.ids[area]
-                and found.names[position] not in (*NOT_AVAILABLE, found.ids[position])
+                and not is_missing(found.names[position])
+                and found.names[position] != found.ids[position]
             ):
                 names[area] = found.names[position]
         return cls(replace(areas, names=tuple(names)), found, positions, tuple(warnings))

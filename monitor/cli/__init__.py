@@ -21,6 +21,7 @@ _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 _COMMAND_MODULES: tuple[str, ...] = (
     "home",
     "imports",
+    "layouts",
     "rounds",
     "clusters",
     "enquiry",

@@ -8,55 +8,97 @@ from typer import Argument, Context, Option
 import monitor
 from monitor.cli import options
 from monitor.cli.groups import subgroup
+from monitor.cli.import_account import print_account
 from monitor.cli.output import emit
 from monitor.reporting.document import Document
 
-imports = subgroup("import", "Bring a CSV or Excel file into the workspace: all of it, or none.")
+imports = subgroup("import", "Bring files into the workspace: all of them, or nothing.")
 
 File = Annotated[Path, Argument()]
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Several files are one import.")]
+Layout = Annotated[
+    str | None,
+    Option(
+        metavar="NAME|FILE",
+        help="How the file's columns become monitor's.",
+        show_default="as set, or eurocat",
+    ),
+]
+Sheets = Annotated[
+    list[str] | None, Option("--sheet", metavar="NAME", help="The workbook's sheet, or all; may be repeated.")
+]
 Registry = Annotated[str | None, Option(help="The registry, if the file has no centre column.")]
 Replace = Annotated[bool, Option("--replace", help="Retire what these registries have and the file lacks.")]
-# Scripts may give every import the same options, though only cases have dates.
+# Scripts may give every import the same options, though maps have no dates.
 NoDates = Annotated[str | None, Option("--date-order", hidden=True)]
 
 
 def _counts(document: Document) -> str:
-    shown = ["added", "updated", "unchanged", *["retired"] * bool(document["retired"])]
+    shown = ["added", "updated", "unchanged"]
+    if document["retired"]:
+        shown.append("retired")
     return ", ".join(f"{document[name]:,} {name}" for name in shown)
 
 
 def _summarise(document: Document) -> None:
-    print(f"{_counts(document)}.{' This was a dry run: nothing was saved.' * document['dry_run']}")
+    dry_run = " This was a dry run: nothing was saved." if document["dry_run"] else ""
+    print(f"{_counts(document)}.{dry_run}")
+    print_account(document["account"])
 
 
 @imports.command()
 def cases(
     context: Context,
-    file: File,
+    file: Files,
+    layout: Layout = None,
+    registry: Registry = None,
+    sheet: Sheets = None,
     dry_run: options.DryRun = False,
     date_order: options.DateOrder = None,
     as_json: options.Json = False,
 ) -> None:
     """Cases: centre, numloc, birth_date, diagnoses, and any other columns."""
-    document = monitor.import_cases(file, workspace=context.obj, dry_run=dry_run, date_order=date_order)
+    document = monitor.import_cases(
+        file,
+        workspace=context.obj,
+        layout=layout,
+        registry=registry,
+        sheet=sheet,
+        dry_run=dry_run,
+        date_order=date_order,
+    )
     emit(document, as_json, _summarise)
 
 
-@imports.command()
-def births(
-    context: Context,
-    file: File,
-    replace: Replace = False,
-    dry_run: options.DryRun = False,
-    _: NoDates = None,
-    as_json: options.Json = False,
-) -> None:
-    """Births: centre, year, live, still, total."""
-    emit(
-        monitor.import_births(file, workspace=context.obj, replace=replace, dry_run=dry_run),
-        as_json,
-        _summarise,
-    )
+def _add_births(name: str, description: str) -> None:
+    @imports.command(name, help=description)
+    def command(
+        context: Context,
+        file: Files,
+        layout: Layout = None,
+        registry: Registry = None,
+        sheet: Sheets = None,
+        replace: Replace = False,
+        dry_run: options.DryRun = False,
+        date_order: options.DateOrder = None,
+        as_json: options.Json = False,
+    ) -> None:
+        function = monitor.import_births if name == "births" else monitor.import_area_births
+        document = function(
+            file,
+            workspace=context.obj,
+            layout=layout,
+            registry=registry,
+            sheet=sheet,
+            replace=replace,
+            dry_run=dry_run,
+            date_order=date_order,
+        )
+        emit(document, as_json, _summarise)
+
+
+_add_births("births", "Births: centre, year, live, still, total; or a row for every birth.")
+_add_births("area-births", "Births by area: centre, id, year, total; or a row for every birth.")
 
 
 def _add_map_table(name: str, description: str) -> None:
@@ -65,18 +107,20 @@ def _add_map_table(name: str, description: str) -> None:
         context: Context,
         file: File,
         registry: Registry = None,
+        sheet: Sheets = None,
         replace: Replace = False,
         dry_run: options.DryRun = False,
         _: NoDates = None,
         as_json: options.Json = False,
     ) -> None:
-        function = getattr(monitor, f"import_{name.replace('-', '_')}")
-        document = function(file, workspace=context.obj, registry=registry, replace=replace, dry_run=dry_run)
+        function = monitor.import_areas if name == "areas" else monitor.import_sources
+        document = function(
+            file, workspace=context.obj, registry=registry, sheet=sheet, replace=replace, dry_run=dry_run
+        )
         emit(document, as_json, _summarise)
 
 
 _add_map_table("areas", "Areas: id, name, and x, y or lon, lat.")
-_add_map_table("area-births", "Births by area: centre, id, year, total.")
 _add_map_table("sources", "Possible sources of exposure: name, and x, y or lon, lat.")
 
 
@@ -86,14 +130,21 @@ def boundaries(
     file: File,
     registry: Registry = None,
     id_field: Annotated[str | None, Option(help="The field that holds the area ids.")] = None,
+    layer: Annotated[str | None, Option(help="The layer, in a file that has several.")] = None,
     replace: Replace = False,
     dry_run: options.DryRun = False,
     _: NoDates = None,
     as_json: options.Json = False,
 ) -> None:
-    """Areas' boundaries, from GeoJSON or a shapefile."""
+    """Areas' boundaries, from GeoJSON, TopoJSON, a GeoPackage or a shapefile."""
     document = monitor.import_boundaries(
-        file, workspace=context.obj, registry=registry, id_field=id_field, replace=replace, dry_run=dry_run
+        file,
+        workspace=context.obj,
+        registry=registry,
+        id_field=id_field,
+        layer=layer,
+        replace=replace,
+        dry_run=dry_run,
     )
     emit(document, as_json, _summarise)
 

@@ -13,6 +13,7 @@ from monitor.formats.axes import Axes, measured_columns, spare_degrees
 from monitor.formats.point_doubts import degree_warnings, stray_warnings
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.reader import Table, read_table
+from monitor.formats.tabular.totals import pass_over_totals
 from monitor.registry.places import area_label
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import Points
@@ -79,6 +80,7 @@ def read_areas(
     denominator = expected or population or "population"
     table = read_table(path, ["id", cases, denominator])
     limits.require_within(len(table), limits.AREAS, f"Areas in {table.name}", "Merge areas, or split the map")
+    pass_over_totals(table, ["id"], [cases, denominator])
     if not table.rows:
         table.fault(None, None, "there are no areas under the header", "Add a row for each area")
     ids = unique_ids(table)
@@ -86,7 +88,10 @@ def read_areas(
     if need_points or has_points(table):
         points = read_points(table, distances_matter=distances_matter)
     observed = np.array(table.numbers(cases))
-    at_risk = np.array(table.numbers(denominator, whole=cases_among_population))
+    if expected:
+        at_risk = np.array(table.numbers(denominator))
+    else:
+        at_risk = np.array(table.amounts_at_risk(denominator, whole=cases_among_population))
     table.check()
     _check_counts(
         table, ids, (cases, observed), (denominator, at_risk), not expected and counts_heads(at_risk)
@@ -114,8 +119,6 @@ def unique_ids(table: Table) -> list[str]:
     ids = table.texts("id")
     first_rows: dict[str, int] = {}
     for index, area in enumerate(ids):
-        if area.lower() in ("total", "grand total"):
-            table.fault(index, "id", "a row of totals would be counted as an area", "Remove it")
         if area and (first := first_rows.setdefault(area, index)) != index:
             problem = f"area {area} is also in row {table.row_numbers[first]}"
             table.fault(index, "id", problem, "Keep one row for each area")

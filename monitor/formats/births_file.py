@@ -1,14 +1,17 @@
 """Births by year, for registries and for their areas."""
 
+import difflib
+import re
 from collections.abc import Sequence
 from datetime import date
 from typing import TypeVar
 
-from monitor.files import PathLike
-from monitor.formats.case_file import identifiers, warn_of_repeats
-from monitor.formats.tabular.reader import Table, read_table
+from monitor.formats.cases.names import squashed
+from monitor.formats.tabular.numbers import parse_number
+from monitor.formats.tabular.table import Table
+from monitor.formats.tabular.totals import pass_over_totals
+from monitor.registry.missing import is_missing
 from monitor.registry.records import AGE_BANDS, Births
-from monitor.settings import ImportSettings
 
 Place = TypeVar("Place")
 
@@ -17,37 +20,102 @@ _MONTH_COLUMNS = tuple(
     f"obs_{month}"
     for month in ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 )
+_COUNT_COLUMNS = ("total", "births", "live", "still", *AGE_COLUMNS, *_MONTH_COLUMNS)
+BIRTHS_COLUMNS = ("id", "year", *_COUNT_COLUMNS)
+_OTHER_NAMES = {
+    "total": ("totalbirths", "allbirths"),
+    "live": ("livebirths", "livebirth", "liveborn"),
+    "still": ("stillbirths", "stillbirth", "stillborn"),
+}
+_YEAR_HEADER = re.compile(r"[xy]?_?((?:19|20)\d\d)")
 _EARLIEST_YEAR = 1900
 _MOST_BIRTHS = 200_000_000
 
 
-def read_births(
-    path: PathLike, settings: ImportSettings, today: date
-) -> tuple[dict[tuple[str, int], Births], list[str]]:
-    """Births by registry and year, and warnings."""
-    table = read_table(path, ["centre", "year"], rename=settings.columns, encoding=settings.encoding)
-    births = births_by_place(table, identifiers(table, "centre"), today)
-    table.check()
-    return births, table.warnings
+def has_counts_of_births(table: Table) -> bool:
+    if not table.has("year"):
+        return any(map(_YEAR_HEADER.fullmatch, table.columns))
+    other_names = {name for names in _OTHER_NAMES.values() for name in names}
+    return any(column in _COUNT_COLUMNS or squashed(column) in other_names for column in table.columns)
 
 
-def births_by_place(table: Table, places: Sequence[Place], today: date) -> dict[tuple[Place, int], Births]:
-    found: dict[tuple[Place, int], Births] = {}
+def tidy_births(table: Table, place_columns: Sequence[str]) -> None:
+    """Leave one row for each place and year, with the counts under our names."""
+    if not table.has("year"):
+        _turn_years_into_rows(table)
+    table.require_header([*place_columns, "year"], ", or give --registry" if table.has("year") else "")
+    if not table.has("total") and not table.has("births"):
+        for ours, names in _OTHER_NAMES.items():
+            theirs = [column for column in table.columns if squashed(column) in names]
+            if len(theirs) == 1 and not table.has(ours):
+                table.set_cells(ours, table.cells(theirs[0]), [table.header_of(theirs[0])])
+    pass_over_totals(
+        table,
+        [*place_columns, "year"],
+        [c for c in ("total", "births", "live") if table.has(c)] or AGE_COLUMNS,
+    )
+
+
+def _turn_years_into_rows(table: Table) -> None:
+    years = {
+        position: match[1] for position, c in enumerate(table.columns) if (match := _YEAR_HEADER.fullmatch(c))
+    }
+    if not years:
+        return
+    others = [p for p, column in enumerate(table.columns) if p not in years and column not in _COUNT_COLUMNS]
+    rows, row_numbers = [], []
+    for row, number in zip(table.rows, table.row_numbers, strict=True):
+        for position, year in years.items():
+            if is_missing(row[position]):
+                table.warn([number], f"there are no births for {year}")
+            else:
+                rows.append([*(row[other] for other in others), year, row[position]])
+                row_numbers.append(number)
+    span = f"{min(years.values())} to {max(years.values())}"
+    table.headers = [*(table.headers[other] for other in others), "year", "total"]
+    table.columns = [*(table.columns[other] for other in others), "year", "total"]
+    table.sources |= {"year": ["the headers"], "total": [span]}
+    table.rows, table.row_numbers = rows, row_numbers
+    table.readings.append("the years stand across the columns, and each cell is a year's total births")
+
+
+def add_births(
+    found: dict[tuple[Place, int], Births], table: Table, places: Sequence[Place], today: date
+) -> None:
+    """Add a table's births, by place and year, to those of the import's earlier tables."""
     first_row: dict[tuple[Place, int], int] = {}
     repeated = []
     for index, (place, births) in enumerate(zip(places, _rows(table, today), strict=True)):
         if births is None:
             continue
         key, row = (place, births.year), table.row_numbers[index]
-        if first_row.setdefault(key, row) == row:
-            found[key] = births
+        if key not in found:
+            found[key], first_row[key] = births, row
         elif found[key] == births:
             repeated.append(row)
         else:
-            problem = f"row {first_row[key]} gives other births for the same place and year"
+            other = f"row {first_row[key]}" if key in first_row else "an earlier file"
+            problem = f"{other} gives other births for the same place and year"
             table.fault(index, "year", problem, "Keep one row for each year")
-    warn_of_repeats(table, repeated)
-    return found
+    table.note_passed_over(repeated, "the same as an earlier row")
+    table.warn(repeated, "the same as an earlier row, so counted once")
+    _warn_of_unread_counts(table)
+
+
+def _warn_of_unread_counts(table: Table) -> None:
+    lacking = [column for column in _COUNT_COLUMNS if not table.has(column) and column != "births"]
+    only_live = not any(map(table.has, ("total", "births", "still")))
+    for column in table.columns:
+        cells = {cell for cell in table.peek(column) if not is_missing(cell)}
+        if column in table.read | table.known_unread or not cells or None in map(parse_number, cells):
+            continue
+        if close := difflib.get_close_matches(column, lacking, 1, 0.75):
+            doubt = f"is named like {close[0]}. Rename it if that is what it holds"
+        elif only_live:
+            doubt = "holds numbers, and the file has no total. Rename it to still if it counts stillbirths"
+        else:
+            continue
+        table.warnings.append(f"{table.name}: column {table.header_of(column)} was not read, but {doubt}.")
 
 
 def _rows(table: Table, today: date) -> list[Births | None]:

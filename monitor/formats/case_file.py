@@ -1,177 +1,181 @@
-"""The EUROCAT case file."""
+"""The case file: from tables that have EUROCAT's columns to checked cases."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import compress
+from typing import get_args
 
-from monitor.files import PathLike
-from monitor.formats.tabular.dates import Order
-from monitor.formats.tabular.reader import Table, read_table
-from monitor.formats.tabular.table import NOT_AVAILABLE, BadValueError, column_key
-from monitor.registry.codes import Code
-from monitor.registry.records import DIAGNOSIS_COLUMN, Case, Submission, diagnosis_order
-from monitor.settings import ImportSettings
+from monitor.errors import InputError
+from monitor.formats.cases import identities, names
+from monitor.formats.cases.diagnoses import read_diagnoses
+from monitor.formats.cases.names import KEY_COLUMNS, SINGLE_COLUMNS, SYSTEM_COLUMN
+from monitor.formats.cases.values import CODINGS, read_coded
+from monitor.formats.layouts.applying import LaidOut
+from monitor.formats.layouts.layout import Layout
+from monitor.formats.tabular.date_columns import UNKNOWN_DATE, DateReading, read_date_column
+from monitor.formats.tabular.ids import one_spelling
+from monitor.formats.tabular.table import BadValueError, Table, column_key
+from monitor.registry.missing import is_missing
+from monitor.registry.partial_date import PartialDate
+from monitor.registry.records import EXPOSURE_COLUMN, Case, Submission
+from monitor.settings import CodeSystem
 
-KEY_COLUMNS = ("centre", "numloc")
-_LONGEST_ID = 100
-
-
-@dataclass(frozen=True)
-class _Coded:
-    column: str
-    known: Collection[int]
-    unknown: int
-    remedy: str
-
-
-# In the order of the fields of Case.
-CODED = (
-    _Coded(
-        "type", range(1, 5), 9, "Write 1 (live birth), 2 (stillbirth), 3 (miscarriage), 4 (termination) or 9"
-    ),
-    _Coded("gestlength", range(4, 51), 99, "Write completed weeks, from 4 to 50, or 99 for unknown"),
-    _Coded("sex", range(1, 4), 9, "Write 1 (male), 2 (female), 3 (indeterminate) or 9"),
-    _Coded("nbrbaby", range(1, 9), 9, "Write 1 to 8, or 9 for unknown"),
-    _Coded("nbrmalf", range(9), 9, "Write 0 to 8, or 9 for unknown"),
-    _Coded("agemo", range(99), 99, "Write the age in completed years, or 99 for unknown"),
-    _Coded("weight", range(9999), 9999, "Write grams, or 9999 for unknown"),
-    _Coded("survival", range(1, 4), 9, "Write 1 (yes), 2 (no), 3 (discharged alive) or 9"),
-    _Coded("whendisc", (*range(1, 8), 10), 9, "Write 1 to 7, 10, or 9 for unknown"),
-)
+_SYSTEMS: dict[str, CodeSystem] = {system: system for system in get_args(CodeSystem)}
 
 
 @dataclass(frozen=True)
 class CaseFile:
-    name: str
-    headers: dict[str, str]
-    """Each column's name with the header to export it under."""
+    table: Table
+    layout: Layout
     submissions: list[Submission]
-    warnings: list[str]
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """Each column's name with the header to export it under."""
+        return {
+            column: header if column == column_key(header) and column not in SINGLE_COLUMNS else column
+            for column, header in zip(self.table.columns, self.table.headers, strict=True)
+            if column
+        }
 
 
-def read_cases(path: PathLike, settings: ImportSettings, order: Order | None, today: date) -> CaseFile:
-    table = read_table(
-        path, [*KEY_COLUMNS, "birth_date"], rename=settings.columns, encoding=settings.encoding
-    )
-    registries, numlocs = (identifiers(table, column) for column in KEY_COLUMNS)
-    births = table.partial_dates("birth_date", today, order or settings.date_order)
+def read_cases(given: Sequence[LaidOut], today: date) -> list[CaseFile]:
+    """The tables of one import.
+
+    A case that several rows give is kept once; all faults are raised together.
+    """
+    row_counter = Counter[tuple[str, str]]()
+    first_seen: dict[tuple[str, str], tuple[Table, Submission]] = {}
+    files = []
+    for laid_out in given:
+        submissions = _submissions(laid_out, today, row_counter)
+        files.append(
+            CaseFile(laid_out.table, laid_out.layout, _first_of_each(laid_out.table, submissions, first_seen))
+        )
+    if faults := [fault for file in files for fault in file.table.faults]:
+        raise InputError.from_faults(faults)
+    return files
+
+
+def read_birth_dates(laid_out: LaidOut, today: date) -> list[PartialDate | None]:
+    table = laid_out.table
+    reading = DateReading(today, laid_out.date_order, laid_out.layout.time_zone)
+    births = read_date_column(table, "birth_date", reading)
     for index, birth in enumerate(births):
         if birth and (birth.year or 0) >= today.year and birth.is_after(today):
             table.fault(index, "birth_date", "this birth is in the future", "Correct the date")
-    _respell(table, "birth_date", births)
-    codes = _diagnoses(table)
-    coded = [_coded(table, coding) for coding in CODED]
-    residences = [text or None for text in table.cells("residmo")]
-    kept = _first_of_each(table, registries, numlocs)
-    table.check()
-
-    columns = [column if column not in KEY_COLUMNS else "" for column in table.columns]
-    cases = [Case(*fields) for fields in zip(numlocs, births, codes, *coded, residences, strict=True)]
-    submissions = []
-    for index in kept:
-        record = dict(compress(zip(columns, table.rows[index], strict=True), table.rows[index]))
-        del record[""]
-        submissions.append(Submission(registries[index], cases[index], record, table.row_numbers[index]))
-    return CaseFile(table.name, _headers(table), submissions, table.warnings)
+    return births
 
 
-def identifiers(table: Table, column: str) -> list[str]:
-    def parse(text: str) -> str:
-        if not text:
-            raise BadValueError("this is blank", "Fill it in")
-        if len(text) > _LONGEST_ID or "\n" in text or "\r" in text:
-            raise BadValueError(f"this is not one line of at most {_LONGEST_ID} characters", "Shorten it")
-        if "+" in text and re.fullmatch(r"\d[.,]\d+E\+\d+", text):
-            raise BadValueError(
-                "a spreadsheet has rounded this id", "Export it again with the column as text"
-            )
-        return text
-
-    table.require(column)
-    return table.parsed(column, parse, "")
-
-
-def _headers(table: Table) -> dict[str, str]:
-    ours = {"birth_date", "residmo", *KEY_COLUMNS, *(coding.column for coding in CODED)}
-    return {
-        column: header if column == column_key(header) and column not in ours else column
-        for column, header in zip(table.columns, table.headers, strict=True)
-        if column
+def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str, str]]) -> list[Submission]:
+    table, layout = laid_out.table, laid_out.layout
+    numbering = layout.rule("numloc")
+    if layout.gather_rows and not numbering.number_rows:
+        keys = [*KEY_COLUMNS, "birth_date"] if numbering.restarts_each_year else KEY_COLUMNS
+        identities.gather_rows(table, keys, SINGLE_COLUMNS)
+    registries, births = identities.registries_in(table), read_birth_dates(laid_out, today)
+    table.respell("birth_date", births)
+    if numbering.number_rows:
+        numlocs = identities.numbered(registries, births, row_counter)
+    else:
+        numlocs = identities.required_ids(table, "numloc")
+        _warn_of_two_spellings(table, registries, numlocs, births)
+    if numbering.restarts_each_year:
+        numlocs = identities.with_birth_year(numlocs, births)
+    codes = read_diagnoses(table)
+    values = {
+        "numloc": numlocs,
+        "birth": [birth or UNKNOWN_DATE for birth in births],
+        "codes": codes,
+        **{
+            coding.case_field: read_coded(table, column, lenient=layout.rule(column).is_lenient)
+            for column, coding in CODINGS.items()
+        },
+        "residence": _residences(table),
+        "code_system": table.parsed(SYSTEM_COLUMN, _code_system, None),
     }
+    table.read.update(filter(EXPOSURE_COLUMN.fullmatch, table.columns))
+    names.warn_of_unread_columns(table, codes)
+
+    cases = map(Case._make, zip(*(values[field] for field in Case._fields), strict=True))
+    columns = [column if column not in KEY_COLUMNS else "" for column in table.columns]
+    submissions = []
+    for registry, case, row, number in zip(registries, cases, table.rows, table.row_numbers, strict=True):
+        record = dict(compress(zip(columns, row, strict=True), row))
+        record.pop("", None)
+        submissions.append(Submission(registry, case, record, number))
+    return submissions
 
 
-def _respell(table: Table, column: str, values: Sequence[object]) -> None:
-    """Keep a column in its one spelling, so that saving a file differently does not count as a correction."""
-    position, cells = table.columns.index(column), table.cells(column)
-    meanings = dict(zip(cells, values, strict=True))
-    spellings = {cell: "" if value is None else str(value) for cell, value in meanings.items()}
-    if any(cell != spelling for cell, spelling in spellings.items()):
-        for row, cell in zip(table.rows, cells, strict=True):
-            row[position] = spellings[cell]
+def _residences(table: Table) -> list[str | None]:
+    areas = identities.optional_ids(table, "residmo")
+    note = "this area is also written with other leading zeros; format the column as text"
+    table.warn_of_cells("residmo", one_spelling(areas), note)
+    if table.has("residmo"):
+        table.respell("residmo", areas)
+    return [area or None for area in areas]
 
 
-def _diagnoses(table: Table) -> list[tuple[Code, ...]]:
-    def parse(text: str) -> Code | None:
-        try:
-            return None if text in NOT_AVAILABLE else Code(text)
-        except ValueError:
-            raise BadValueError(
-                "this is not a diagnosis code", "Write one ICD-10 code of 3 to 5 characters, such as Q059"
-            ) from None
-
-    columns = sorted(filter(DIAGNOSIS_COLUMN.fullmatch, table.columns), key=diagnosis_order)
-    if not columns:
-        table.fault(None, "malfo1", "there is no diagnosis column", "Add syndrome or malfo1 to malfo8")
-        return []
-    parsed = [table.parsed(column, parse, None) for column in columns]
-    for column, codes in zip(columns, parsed, strict=True):
-        _respell(table, column, codes)
-    return [tuple(dict.fromkeys(filter(None, codes))) for codes in zip(*parsed, strict=True)]
+def _code_system(text: str) -> CodeSystem | None:
+    if not is_missing(text) and text.lower() not in _SYSTEMS:
+        raise BadValueError("this is no coding system", f"Write one of {', '.join(_SYSTEMS)}")
+    return _SYSTEMS.get(text.lower())
 
 
-def _coded(table: Table, coding: _Coded) -> list[int | None]:
-    if not table.has(coding.column):
-        return [None] * len(table)
-    read_number = table.number_parser(coding.column, whole=True)
+def _warn_of_two_spellings(
+    table: Table, registries: Sequence[str], numlocs: Sequence[str], births: Sequence[PartialDate | None]
+) -> None:
+    if not (respelt := one_spelling(numlocs)):
+        return
+    babies = list(zip(registries, numlocs, births, strict=True))
+    known = set(babies)
+    rows = [
+        row
+        for row, (registry, numloc, birth) in zip(table.row_numbers, babies, strict=True)
+        if (registry, respelt.get(numloc), birth) in known
+    ]
+    note = (
+        "another row has the same birth date, and a numloc that differs only in zeros; check that they differ"
+    )
+    table.warn(rows, note)
 
-    def parse(text: str) -> int | None:
-        try:
-            number = read_number(text)
-        except BadValueError as error:
-            raise BadValueError(error.args[0], coding.remedy) from None
-        if number is not None and number != coding.unknown and int(number) not in coding.known:
-            raise BadValueError("this value is not allowed", coding.remedy)
-        return None if number is None else int(number)
 
-    values = table.parsed(coding.column, parse, None)
-    _respell(table, coding.column, values)
-    return [None if value == coding.unknown else value for value in values]
-
-
-def _first_of_each(table: Table, registries: list[str], numlocs: list[str]) -> list[int]:
-    first: dict[tuple[str, str], int] = {}
-    repeated = []
-    for index, key in enumerate(zip(registries, numlocs, strict=True)):
-        earlier = first.setdefault(key, index)
-        if earlier == index or not all(key):
+def _first_of_each(
+    table: Table, submissions: list[Submission], first_seen: dict[tuple[str, str], tuple[Table, Submission]]
+) -> list[Submission]:
+    kept, repeated = [], []
+    for index, submission in enumerate(submissions):
+        key = submission.registry, submission.case.numloc
+        if key not in first_seen or not all(key):
+            first_seen[key] = table, submission
+            kept.append(submission)
             continue
-        if table.rows[earlier] == table.rows[index]:
-            repeated.append(table.row_numbers[index])
+        other_table, earlier = first_seen[key]
+        if earlier.record == submission.record:
+            repeated.append(submission.row)
         else:
-            problem = f"row {table.row_numbers[earlier]} has the same centre and numloc but other values"
-            table.fault(index, "numloc", problem, "Keep the right row, or give each baby its own number")
-    warn_of_repeats(table, repeated)
-    return list(first.values())
+            place = (
+                f"row {earlier.row}" if other_table is table else f"row {earlier.row} of {other_table.name}"
+            )
+            problem = f"{place} has the same centre and numloc but other values"
+            table.fault(index, "numloc", problem, _remedy_for_two_rows(earlier, submission))
+    table.note_passed_over(repeated, "the same as an earlier row")
+    table.warn(repeated, "the same as an earlier row, so counted once")
+    return kept
 
 
-def warn_of_repeats(table: Table, rows: list[int]) -> None:
-    if rows:
-        table.warnings.append(f"{table.name}: {in_rows(rows)}: the same as an earlier row, so counted once.")
-
-
-def in_rows(numbers: list[int]) -> str:
-    shown = ", ".join(map(str, numbers[:10]))
-    more = f" and {len(numbers) - 10:,} more" if len(numbers) > 10 else ""
-    return f"row{'s' * (len(numbers) > 1)} {shown}{more}"
+def _remedy_for_two_rows(one: Submission, other: Submission) -> str:
+    if one.case.codes != other.case.codes and one.case.birth == other.case.birth:
+        return (
+            "If each row gives one diagnosis of the baby, put the codes in malfo1, malfo2 and so on, "
+            "or write "
+            "gather_rows = true in a layout. Otherwise keep the right row"
+        )
+    if one.case.birth.year != other.case.birth.year:
+        return (
+            "If the numbers start again each year, write numloc = { restarts_each_year = true } in a layout. "
+            "Otherwise keep the right row, or give each baby its own number"
+        )
+    return "Keep the right row, or give each baby its own number"

@@ -3,6 +3,7 @@
 from datetime import date
 
 from monitor.files import PathLike
+from monitor.formats.tabular.date_columns import DateReading, read_date_column
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.reader import read_table
 
@@ -13,10 +14,12 @@ def read_dated_cases(
     """Each case's date and id, in order, and warnings. Without an `id` column cases are numbered from 1."""
     table, today = read_table(path, [column]), date.today()
     # Two-digit years take the century that fits the period, and cases just after it stay just after it.
-    dates = table.partial_dates(column, min(today, date(period_end.year + 20, 12, 31)), order)
+    dates = read_date_column(
+        table, column, DateReading(min(today, date(period_end.year + 20, 12, 31)), order)
+    )
     for index, day in enumerate(dates):
         if day and day.exact is None:
-            table.fault(index, column, "this date is incomplete", "Complete it, or remove the row")
+            table.fault(index, column, "this date is blank or incomplete", "Complete it, or remove the row")
         elif day and day.is_after(today):
             table.fault(index, column, "this date is in the future", "Correct it")
     id_column = next(filter(table.has, ("id", "numloc")), None)

@@ -12,10 +12,12 @@ import numpy as np
 from monitor import limits, resources
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas, counts_heads, read_points, unique_ids
+from monitor.formats.areas import Areas, counts_heads, has_points, read_points, unique_ids
+from monitor.formats.axes import spare_degrees
 from monitor.formats.tabular.ids import IdMatcher, as_number
 from monitor.formats.tabular.reader import Table, read_table
 from monitor.formats.tabular.table import column_key
+from monitor.formats.tabular.totals import pass_over_totals
 from monitor.stats.arrays import Floats
 
 Label = tuple[str, ...]
@@ -50,10 +52,12 @@ def read_counts(
     """Add the rows up into arrays. Each axis is made of none, one or several columns; `year` holds years."""
     columns = [column for axis in axes for column in axis]
     table = read_table(path, [*columns, cases, population])
+    pass_over_totals(table, columns, [cases, population])
     if not table.rows:
         table.fault(None, None, "there are no rows under the header", "Add the counts")
     texts = {column: _years(table, column) if column == year else table.texts(column) for column in columns}
-    found, people = (_amounts(table, column, list(texts.values())) for column in (cases, population))
+    found = _amounts(table, cases, list(texts.values()))
+    people = _amounts(table, population, list(texts.values()), of_people=not expected)
     table.check()
 
     rows = [[tuple(texts[column][row] for column in axis) for row in range(len(table))] for axis in axes]
@@ -112,7 +116,7 @@ def read_strata(
 def _placed(areas: Areas, file: str, places: PathLike) -> Areas:
     table = read_table(places, ["id"])
     row_of = {area: row for row, area in enumerate(unique_ids(table))}
-    points = read_points(table) if table.has("x", "y") or table.has("lon", "lat") else None
+    points = read_points(table) if has_points(table) else None
     table.check()
     matcher = IdMatcher(row_of)
     taken: dict[int, str] = {}
@@ -128,12 +132,14 @@ def _placed(areas: Areas, file: str, places: PathLike) -> Areas:
             f"{len(spare):,} area(s), such as {spare[0]}, have no rows in {file} and are left out."
         )
     names = table.cells("name")
+    degrees = None if points is None or points.spherical else spare_degrees(table)
     return replace(
         areas,
         ids=tuple(taken.values()),
         names=tuple(names[row] or area for row, area in taken.items()),
         points=None if points is None else points.take(list(taken)),
         warnings=tuple(warnings),
+        degrees=None if degrees is None else degrees[list(taken)],
     )
 
 
@@ -146,8 +152,8 @@ def _years(table: Table, column: str) -> list[str]:
     return [f"{year:04.0f}" for year in years]
 
 
-def _amounts(table: Table, column: str, naming: list[list[str]]) -> Floats:
-    amounts = np.array(table.numbers(column))
+def _amounts(table: Table, column: str, naming: list[list[str]], *, of_people: bool = False) -> Floats:
+    amounts = np.array(table.amounts_at_risk(column) if of_people else table.numbers(column))
     for row in np.flatnonzero(amounts < 0).tolist():
         table.fault(row, column, f"{_row_name(naming, row)} has a negative count", "Give 0 or more")
     return amounts
@@ -195,8 +201,9 @@ def read_standard(standard: PathLike, by: Sequence[str], strata: Sequence[Label]
 
 
 def _by_stratum(table: Table, by: Sequence[str], strata: Sequence[Label], columns: list[str]) -> list[Floats]:
+    pass_over_totals(table, by, columns)
     naming = [table.texts(column) for column in by]
-    amounts = [_amounts(table, column, naming) for column in columns]
+    amounts = [_amounts(table, column, naming, of_people=column == "population") for column in columns]
     rows: dict[Label, int] = {}
     for row, label in enumerate(zip(*naming, strict=True)):
         if rows.setdefault(tuple(map(as_number, label)), row) != row:

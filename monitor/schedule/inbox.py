@@ -8,12 +8,17 @@ from pathlib import Path
 
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
+from monitor.formats.births_file import has_counts_of_births
+from monitor.formats.layouts.applying import fits, needed_for_cases
+from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
 from monitor.formats.maps.opening import companions, holds_map
 from monitor.formats.place_file import AREA_COLUMNS
-from monitor.formats.tabular.reader import read_table
+from monitor.formats.tabular.reader import Search, find_tables
+from monitor.formats.tabular.text import read_bytes
 from monitor.reporting.document import Document, as_document
 from monitor.surveillance import conclusions
 from monitor.surveillance.data import import_births, import_cases, import_maps
+from monitor.surveillance.data.common import request_of
 from monitor.surveillance.workspace import Workspace, open_workspace
 
 # In the order of import: births need their areas first.
@@ -53,7 +58,8 @@ def empty_inbox(home: Workspace) -> Document:
         files = _settled_files(inbox)
         travelling = {part for path in files for part in companions(path)}
         kinds = {path: _kind(home, path) for path in files if path not in travelling}
-        for path in sorted(kinds, key=lambda path: [*_IMPORTS, None].index(kinds[path])):
+        order = {kind: position for position, kind in enumerate(_IMPORTS)}
+        for path in sorted(kinds, key=lambda path: order.get(str(kinds[path]), len(order))):
             try:
                 result = _import(home, path, kinds[path])
             except InputError as error:
@@ -85,31 +91,55 @@ def _settled_files(inbox: Path) -> list[Path]:
     return [path for _, path, _ in sorted(before & states())]
 
 
-def _kind(home: Workspace, path: Path) -> str | None:
-    """A map by its content, the rest by a word in the name; else cases and births by their columns."""
+def _kind(home: Workspace, path: Path) -> str | InputError:
+    """A map by its content, the rest by a word in the name or by their columns; or why it is refused."""
     if holds_map(path):
         return "boundaries"
     words = "-" + re.sub(r"[^a-z]+", "-", path.stem.lower()) + "-"
     for kind in sorted(_IMPORTS, key=len, reverse=True):
         if f"-{kind}-" in words and not (kind == "births" and "-cases-" in words):
             return kind
-    settings = home.settings.importing
+    settings, layout = home.settings.importing, request_of(home, None, None, None).layout
+    search = Search(
+        ["centre", *needed_for_cases(layout)],
+        settings.columns,
+        layout.encoding or settings.encoding,
+        layout.sheets,
+    )
     try:
-        table = read_table(path, ["centre"], rename=settings.columns, encoding=settings.encoding)
-    except InputError:
-        return None
-    if table.has("numloc"):
+        table, *_ = find_tables(read_bytes(path), path.name, search)
+    except InputError as error:
+        return error
+    if table.has("numloc") or fits(table, layout):
         return "cases"
     by_area = any(map(table.has, AREA_COLUMNS))
-    return "births" if table.has("year") and not by_area else None
+    if has_counts_of_births(table) and not by_area:
+        return "births"
+    return InputError(
+        f"{path.name}: it is not clear what this holds. Put one of {', '.join(_IMPORTS)} in its name."
+    )
 
 
-def _import(home: Workspace, path: Path, kind: str | None) -> Document:
-    if kind is None:
-        raise InputError(
-            f"{path.name}: it is not clear what this holds. Put one of {', '.join(_IMPORTS)} in its name."
-        )
-    return _IMPORTS[kind](path, workspace=home.folder)
+def _import(home: Workspace, path: Path, kind: str | InputError) -> Document:
+    if isinstance(kind, InputError):
+        raise kind
+    result = _IMPORTS[kind](path, workspace=home.folder)
+    layout_was_needed = any(file["layout"] != DEFAULT_LAYOUT for file in result["account"]["files"])
+    if kind == "cases" and layout_was_needed and request_of(home, None, None, None).layout.one_row_per_birth:
+        result["warnings"] += _import_births_too(home, path)
+    return result
+
+
+def _import_births_too(home: Workspace, path: Path) -> list[str]:
+    """A file of all births gives their count too, unless it may be an extract or part of a year."""
+    trial = import_births.import_births(path, workspace=home.folder, dry_run=True)
+    if trial["warnings"]:
+        return [
+            *trial["warnings"],
+            "Its births were not counted: check them, and use `monitor import births`.",
+        ]
+    import_births.import_births(path, workspace=home.folder)
+    return []
 
 
 def _move(path: Path, folder: str, what: str, messages: str) -> Path:

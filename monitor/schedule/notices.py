@@ -11,6 +11,7 @@ from monitor.errors import InputError, describe_without_values
 from monitor.files import PathLike
 from monitor.reporting import wording
 from monitor.reporting.document import Document
+from monitor.reporting.rounds.summary import NOTHING_SCANNED
 from monitor.settings import MailSettings
 from monitor.store.ledger import Entry
 from monitor.surveillance.workspace import locate
@@ -33,9 +34,8 @@ def notice(entry: Entry, run: Document | None, refused_files: int) -> tuple[str,
         subject = f"monitor: the {entry.job} round for {run['year']} is complete" + ", with failures" * bool(
             failed
         )
-        lines.append(
-            f"{wording.count(len(run['needing_attention']), 'cluster needs', 'clusters need')} a look."
-        )
+        needing = wording.count(len(run["needing_attention"]), "cluster needs", "clusters need")
+        lines.append(f"{needing} a look." if run["tests"] else NOTHING_SCANNED)
         if failed:
             lines.append(f"{wording.count(failed, 'registry', 'registries')} could not be analysed.")
         lines.append(f"The report of run {run['run']}: {run['report']}")

@@ -26,7 +26,6 @@ class StoredCase(NamedTuple):
     birth_date: str
     record: str
     withdrawn: bool
-    code_system: str | None
 
 
 def latest_versions(session: Session, registry: str) -> dict[str, StoredCase]:
@@ -37,11 +36,10 @@ def latest_versions(session: Session, registry: str) -> dict[str, StoredCase]:
         CaseVersion.birth_date,
         CaseVersion.record,
         CaseVersion.superseded_by,
-        CaseVersion.code_system,
     ).where(CaseVersion.centre == registry)
     return {
-        numloc: StoredCase(number, birth_date, record, superseded_by is not None, system)
-        for numloc, number, birth_date, record, superseded_by, system in session.connection().execute(
+        numloc: StoredCase(number, birth_date, record, superseded_by is not None)
+        for numloc, number, birth_date, record, superseded_by in session.connection().execute(
             query.order_by(CaseVersion.numloc, CaseVersion.import_id)
         )
     }
@@ -129,13 +127,6 @@ def every_record(session: Session, registries: Sequence[str]) -> Iterator[Record
         yield {"centre": registry, "numloc": numloc, **json.loads(record)}
 
 
-def own_systems(session: Session, registries: Sequence[str]) -> set[str]:
-    """The coding systems that layouts have named for current cases."""
-    query = select(CaseVersion.code_system).distinct()
-    query = query.where(CaseVersion.superseded_by.is_(None), CaseVersion.centre.in_(registries))
-    return set(filter(None, session.scalars(query)))
-
-
 def headers(session: Session) -> dict[str, str]:
     """Every column that a case file has had, with its header."""
     found: dict[str, str] = {}
@@ -168,20 +159,15 @@ class CaseChange(NamedTuple):
 def changes_between(
     session: Session, earlier: int, later: int, registries: Sequence[str]
 ) -> list[CaseChange]:
-    """A case's own coding system is given as one more column, since changing it is a correction too."""
-
-    def only_in(version: int, other: int) -> dict[tuple[str, str], Record]:
-        query = select(
-            CaseVersion.centre, CaseVersion.numloc, CaseVersion.record, CaseVersion.code_system
-        ).where(CaseVersion.centre.in_(registries), as_of(CaseVersion, version), ~as_of(CaseVersion, other))
-        return {
-            (registry, numloc): json.loads(record) | ({"code_system": system} if system else {})
-            for registry, numloc, record, system in session.execute(query)
-        }
+    def only_in(version: int, other: int) -> dict[tuple[str, str], str]:
+        query = select(CaseVersion.centre, CaseVersion.numloc, CaseVersion.record).where(
+            CaseVersion.centre.in_(registries), as_of(CaseVersion, version), ~as_of(CaseVersion, other)
+        )
+        return {(registry, numloc): record for registry, numloc, record in session.execute(query)}
 
     before, after = only_in(earlier, later), only_in(later, earlier)
     return [
-        CaseChange(*key, before.get(key), after.get(key))
+        CaseChange(*key, json.loads(before.get(key, "null")), json.loads(after.get(key, "null")))
         for key in sorted(before.keys() | after.keys())
         if before.get(key) != after.get(key)
     ]

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.case_file import KEY_COLUMNS
+from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.reporting.document import Document, as_document
 from monitor.reporting.tables import write_csv
 from monitor.results.common import RunInfo
@@ -122,13 +122,7 @@ def export_cases(
             return [record.get(column, "") for column in headers]
 
         write_csv(path, list(headers.values()), map(row, cases.every_record(session, registries or known)))
-        others = sorted(cases.own_systems(session, registries or known) - {home.settings.codes.system})
-    warnings = [
-        f"Some cases are coded in {system}, as their layout said, and the file does not record that. "
-        "Name the system again if you import it."
-        for system in others
-    ]
-    return as_document(file=path, cases=exported, warnings=warnings)
+    return as_document(file=path, cases=exported)
 
 
 def _versions(session: Session, registry: str, numloc: str) -> list[cases.Version]:

@@ -12,9 +12,10 @@ from monitor.formats.tabular.table import BadValueError, column_key
 from monitor.reporting.document import Document
 from monitor.reporting.rounds.document import history_entry
 from monitor.results.history import CONCLUSIONS, Assessment, History
+from monitor.results.imports import Account
 from monitor.store import history
 from monitor.store.versions import Changes
-from monitor.surveillance.data.common import import_document
+from monitor.surveillance.data.common import file_account, import_document
 from monitor.surveillance.workspace import open_workspace
 
 _CHOOSE = f"Write one of: {', '.join(CONCLUSIONS)}"
@@ -87,11 +88,11 @@ def import_conclusions(
         for tracked, said in [] if dry_run else fresh:
             history.add_assessment(session, tracked.id, said)
     updated = sum(bool(tracked.assessments) for tracked, _ in fresh)
-    warnings = table.warnings + ["No conclusion is filled in."] * (not fresh and not unchanged)
-    return {
-        **import_document(Changes(len(fresh) - updated, updated, unchanged), [], dry_run),
-        "warnings": warnings,
-    }
+    changes = Changes(len(fresh) - updated, updated, unchanged)
+    document = import_document(changes, table.warnings, dry_run, Account(files=[file_account(table)]))
+    if not fresh and not unchanged:
+        document["warnings"] = [*table.warnings, "No conclusion is filled in."]
+    return document
 
 
 def _is_sheet_of(tracked: History, run: str, registry: str) -> bool:

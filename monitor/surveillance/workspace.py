@@ -71,9 +71,13 @@ class Workspace:
         }
 
 
+def workspace_folder(folder: PathLike | None) -> Path:
+    return Path(folder or os.environ.get("MONITOR_HOME") or ".").expanduser().resolve()
+
+
 def locate(folder: PathLike | None) -> Workspace:
     """The workspace in `folder`, or MONITOR_HOME, or the current folder. Its database is not touched."""
-    home = Path(folder or os.environ.get("MONITOR_HOME") or ".").expanduser().resolve()
+    home = workspace_folder(folder)
     if not (home / SETTINGS_FILE).is_file():
         raise InputError(
             f"{home} is not a workspace: it has no {SETTINGS_FILE}. "

@@ -11,6 +11,7 @@ from monitor.formats.code_lists import shipped_classifier
 from monitor.registry.codes import Code
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import LIVE_BIRTH, STILLBIRTH, TERMINATION, Case
+from monitor.registry.subgroups import Classification
 from monitor.stats.arrays import Floats, Ints
 
 Row = dict[str, object]
@@ -28,19 +29,32 @@ _COMMON_DRUGS = ("B03BB01", "N02BE01", "H03AA01", "J01CA04")
 @cache
 def prevalence_by_code() -> dict[str, float]:
     """Per 10,000 births. Each subgroup's own codes make up what its narrower subgroups leave."""
-    classifier, rates = shipped_classifier(), dict[str, float]()
-
-    def subgroups_of(code: str) -> frozenset[str]:
-        case = Case("", PartialDate(None, None, None), (Code(code),), LIVE_BIRTH, 40)
-        return classifier.classify(case).subgroups
-
+    classifier, rates = _classifier(), dict[str, float]()
     for subgroup in sorted(classifier.subgroups.values(), key=lambda s: s.per_10000 or 0):
         ends = dict.fromkeys(end for pair in subgroup.include.ranges for end in pair if len(end) >= 3)
-        own = [code for code in ends if code not in rates and subgroup.key in subgroups_of(code)]
+        own = [code for code in ends if code not in rates and subgroup.key in _classified(code).subgroups]
         if subgroup.per_10000 and subgroup.parent and own:
-            counted = sum(rate for code, rate in rates.items() if subgroup.key in subgroups_of(code))
+            counted = sum(rate for code, rate in rates.items() if subgroup.key in _classified(code).subgroups)
             rates |= dict.fromkeys(own, max(subgroup.per_10000 - counted, 0) / len(own))
     return rates
+
+
+@cache
+def _in_full(code: str) -> str:
+    """A longer form of the code, in the same subgroups, where the code itself is too short to decide some."""
+    found = _classified(code)
+    longer = [code + ending for ending in ("9", "8", "0", "90", "80", "00")] if found.too_short else []
+    fitting = (
+        form for form in longer if len(form) <= 5 and _classified(form) == found._replace(too_short={})
+    )
+    return next(fitting, code)
+
+
+def _classified(code: str) -> Classification:
+    return _classifier().classify(Case("", PartialDate(None, None, None), (Code(code),), LIVE_BIRTH, 40))
+
+
+_classifier = cache(shipped_classifier)
 
 
 @dataclass
@@ -99,7 +113,7 @@ class SyntheticRegistry:
             "survival": np.where(live & (random.random(count) < 0.97), 1, 2),
             "whendisc": np.where(ended | (random.random(count) < 0.3), 6, random.integers(1, 5, count)),
             "residmo": random.choice(self.areas or [""], count, p=self.area_shares),
-            "syndrome" if code.startswith("Q9") else "malfo1": [code] * count,
+            "syndrome" if code.startswith("Q9") else "malfo1": [_in_full(code)] * count,
             "malfo2": np.where(random.random(count) < 0.06, "Q381", ""),
             "drugs1": np.where(random.random(count) < 0.2, random.choice(_COMMON_DRUGS, count), ""),
         }

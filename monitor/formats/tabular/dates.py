@@ -12,11 +12,16 @@ from monitor.registry.partial_date import PartialDate
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
 
-_MONTHS = "january february march april may june july august september october november december"
-_MONTH_NUMBERS = {
-    name[:length]: number for number, name in enumerate(_MONTHS.split(), start=1) for length in (3, 4, 9)
+ENGLISH_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+MONTH_NUMBERS = {
+    name[:length]: number for number, name in enumerate(ENGLISH_MONTHS, start=1) for length in (3, 4, 9)
 }
-_TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
+_TIME = re.compile(
+    r"(?:[t:]|,? +)\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
+)
 _ORDINAL = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b")
 _SEPARATORS = re.compile(r"[-/., \u00a0]+")
 _SAS_STYLE = re.compile(r"(\d\d)([a-z]{3})(\d\d|\d{4})")
@@ -33,6 +38,8 @@ class DateColumn:
 
     dates: dict[str, PartialDate]
     order: Order
+    by_order: frozenset[str]
+    """The spellings whose meaning depends on the order."""
     in_doubt: str | None = None
     """A spelling that two equally good orders read differently."""
 
@@ -59,7 +66,7 @@ def read_dates(spellings: Collection[str], latest: date, order: Order | None = N
         ),
         None,
     )
-    return DateColumn(fixed | readings[best], best, in_doubt)
+    return DateColumn(fixed | readings[best], best, frozenset(readings[best]), in_doubt)
 
 
 def read_one_date(given: date | str, option: str, order: Order | None = None) -> date:
@@ -74,7 +81,7 @@ def read_one_date(given: date | str, option: str, order: Order | None = None) ->
 
 def _day_first_by_custom(text: str) -> bool:
     """Nobody puts the month first in 03.04.2023, or the year first in 03-Apr-23."""
-    return bool(re.match(r"\d\d?\. ?\d\d?\. ?\d{4}|\d\d?[- ]?[A-Za-z]{3}", text))
+    return bool(re.match(r"\d\d?\. ?\d\d?\. ?\d{4}|\d\d?[-. ]*[A-Za-z]{3}", text))
 
 
 def _split(text: str) -> tuple[str, ...] | None:
@@ -91,16 +98,25 @@ def _split(text: str) -> tuple[str, ...] | None:
         year_first = text[:2] in ("19", "20", "xx") and text[4:6] not in ("19", "20")
         return (text[:4], text[4:6], text[6:]) if year_first else (text[:2], text[2:4], text[4:])
     parts = tuple(_SEPARATORS.split(text))
-    return parts if len(parts) == 3 else None
+    return parts if len(parts) == 3 else _without_day(text, parts)
+
+
+def _without_day(text: str, parts: tuple[str, ...]) -> tuple[str, ...] | None:
+    """A year alone, or a year and month."""
+    years = [part for part in parts if re.fullmatch(r"\d{4}", part)]
+    # 2021.1 is what a number cell leaves of October too.
+    if len(parts) > 2 or len(years) != 1 or re.fullmatch(r"\d{4}[.,]\d", text):
+        return None
+    return years[0], next((part for part in parts if part not in years), "xx"), "xx"
 
 
 def _self_evident(parts: tuple[str, ...], latest: date) -> PartialDate | None:
     first, second, third = parts
-    if first in _MONTH_NUMBERS:
+    if first in MONTH_NUMBERS:
         return _date(third, first, second, latest)
     if len(first) == 4:
         return _date(first, second, third, latest)
-    if second in _MONTH_NUMBERS and len(third) == 4:
+    if second in MONTH_NUMBERS and len(third) == 4:
         return _date(third, second, first, latest)
     return None
 
@@ -110,13 +126,15 @@ def _in_order(parts: tuple[str, ...], order: Order, latest: date) -> PartialDate
 
 
 def _date(year: str, month: str, day: str, latest: date) -> PartialDate | None:
-    month = str(_MONTH_NUMBERS.get(month, month))
+    month = str(MONTH_NUMBERS.get(month, month))
     if not all(map(_PART.fullmatch, (year, month, day))):
         return None
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
-    known_month, known_day = (None if "x" in part or part == "99" else int(part) for part in (month, day))
-    known_year = None if "x" in year or year == "9999" else int(year)
+    # Beside a two-digit year, 00 is more likely the year 2000 in another order.
+    unknown = ("99", "00") if len(year) == 4 else ("99",)
+    known_month, known_day = (None if "x" in part or part in unknown else int(part) for part in (month, day))
+    known_year = None if "x" in year or year in ("9999", "0000") else int(year)
     if known_year is not None and len(year) == 2:
         known_year += latest.year // 100 * 100
         if (known_year, known_month or 1, known_day or 1) > (latest.year, latest.month, latest.day):

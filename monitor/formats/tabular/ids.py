@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 _NUMERIC = re.compile(r"0*(\d+?)(?:[.,]0+)?", re.ASCII)
+_PADDING = re.compile(r"(?<=-)0+(?=\d)")
 
 
 def as_number(identifier: str) -> str:
@@ -13,18 +14,36 @@ def as_number(identifier: str) -> str:
     return match[1] if match else identifier
 
 
+def without_padding(identifier: str) -> str:
+    """As `as_number`, for a case number that may be made of several, or be stored with its wrapper."""
+    return _PADDING.sub("", as_number(identifier.removeprefix("=").strip("\"'")))
+
+
+def one_spelling(identifiers: Iterable[str]) -> dict[str, str]:
+    """Each id that has another spelling beside it, such as 5 beside 05, with the one that kept its zeros."""
+    spellings = defaultdict(list)
+    for identifier in sorted(set(identifiers)):
+        spellings[as_number(identifier)].append(identifier)
+    return {other: first for first, *others in spellings.values() for other in others}
+
+
 class IdMatcher:
     """Finds each id among the known ones: as written, or else as a number where only one fits."""
 
-    def __init__(self, known: Iterable[str]) -> None:
+    def __init__(self, known: Iterable[str], simplified: Callable[[str], str] = as_number) -> None:
+        self._simplified = simplified
         self._known = set(known)
         self._by_number: defaultdict[str, list[str]] = defaultdict(list)
         for identifier in sorted(self._known):
-            self._by_number[as_number(identifier)].append(identifier)
+            self._by_number[simplified(identifier)].append(identifier)
         self.respelled: dict[str, str] = {}
 
     def candidates(self, identifier: str) -> list[str]:
-        return [identifier] if identifier in self._known else self._by_number.get(as_number(identifier), [])
+        return (
+            [identifier]
+            if identifier in self._known
+            else self._by_number.get(self._simplified(identifier), [])
+        )
 
     def find(self, identifier: str) -> str | None:
         found = self.candidates(identifier)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 _SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 _IN_DOUBT = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
@@ -40,3 +40,12 @@ def evident_decimal_mark(texts: Iterable[str]) -> str | None:
     if points == commas == 0:
         return None
     return "." if points >= commas else ","
+
+
+def are_grouped_thousands(doubtful: Collection[str], others: Collection[str]) -> bool:
+    """A program that writes the decimal 12.400 writes 950.000 too, and one that writes 950 writes 12.4."""
+    plain = [int(text) for text in others if text.isascii() and text.isdigit() and int(text)]
+    if not plain or max(plain) >= 1000:
+        return False
+    smallest = min(float(text.replace(",", ".")) for text in doubtful)
+    return any(text.endswith("0") for text in doubtful) or max(plain) > 5 * smallest

@@ -2,22 +2,21 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
-from itertools import chain
+from itertools import chain, compress
 from operator import itemgetter
 from typing import TypeVar
 
 from monitor.errors import Fault, InputError
 from monitor.formats.tabular import numbers
-from monitor.formats.tabular.dates import Order, read_dates
-from monitor.registry.partial_date import PartialDate
+from monitor.registry.missing import is_missing
 
 Value = TypeVar("Value")
 
 _ROWS_SAMPLED = 2000
-NOT_AVAILABLE = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "NaN", "nan", ".", "-"})
+_ROWS_LISTED = 10
+_SPREADSHEET_ERROR = re.compile(r"#(?:[A-ZÀ-Ý¡¿][A-ZÀ-Ý0/_.]*[!?]|#+)|Err:\d+")
 
 
 class BadValueError(Exception):
@@ -30,20 +29,46 @@ def column_key(header: str) -> str:
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", visible).strip().lower())
 
 
+def in_rows(row_numbers: Sequence[int]) -> str:
+    shown = ", ".join(map(str, row_numbers[:_ROWS_LISTED]))
+    if len(row_numbers) > _ROWS_LISTED:
+        shown += f" and {len(row_numbers) - _ROWS_LISTED:,} more"
+    return f"row {shown}" if len(row_numbers) == 1 else f"rows {shown}"
+
+
 @dataclass
 class Table:
-    """Rows of trimmed text. Typed readers record faults and go on; call `check` before using their values."""
+    """Rows of trimmed text. Typed readers record faults and go on; call `check` before using their values.
+
+    It also keeps what an import's account tells: which columns were read, and what was passed over.
+    """
 
     name: str
-    headers: list[str]
+    headers: list[str] = field(default_factory=list)
     """As the file gives them."""
-    columns: list[str]
+    columns: list[str] = field(default_factory=list)
     """As `column_key` and the user's mapping name them."""
-    rows: list[list[str]]
-    row_numbers: list[int]
+    rows: list[list[str]] = field(default_factory=list)
+    row_numbers: list[int] = field(default_factory=list)
     delimiter: str | None = None
     faults: list[Fault] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    format: str = ""
+    sheet: str | None = None
+    labels: dict[str, dict[str, str]] = field(default_factory=dict)
+    """By column, what a statistics package says that each coded value means."""
+    sources: dict[str, list[str]] = field(default_factory=dict)
+    """For each column that was added, the headers that it was made from."""
+    read: set[str] = field(default_factory=set)
+    known_unread: set[str] = field(default_factory=set)
+    """Columns of which the user has said that they are not to be read."""
+    passed_over: dict[str, list[int]] = field(default_factory=dict)
+    """Row numbers, by reason."""
+    unread_sheets: dict[str, int] = field(default_factory=dict)
+    """Each with its number of rows."""
+    date_order: str | None = None
+    readings: list[str] = field(default_factory=list)
+    """Choices that were made in reading it, and that need no warning."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -51,34 +76,98 @@ class Table:
     def has(self, *columns: str) -> bool:
         return all(column_key(column) in self.columns for column in columns)
 
-    def require(self, *columns: str) -> None:
-        found = ", ".join(self.headers)
-        missing = [
-            Fault(
-                self.name, None, column, "there is no such column", f"Add or rename it; the file has {found}"
+    def header_of(self, column: str) -> str:
+        """What the user's file calls a column."""
+        if made_from := self.sources.get(column_key(column)):
+            return " and ".join(made_from)
+        return self.headers[self.columns.index(column_key(column))] if self.has(column) else column
+
+    def require_header(self, columns: Sequence[str], advice: str = "") -> None:
+        """As `require`, for a table whose header may not have been found."""
+        if columns and not any(map(self.has, columns)):
+            # What was taken for the header may be a patient's record, so it is not quoted.
+            raise InputError(
+                f"{self.name}: no row near the top names the column(s) {', '.join(columns)}. "
+                f"Add a header row, or rename the columns{advice}."
             )
-            for column in columns
-            if not self.has(column)
-        ]
+        self.require(*columns, advice=advice)
+
+    def require(self, *columns: str, advice: str = "") -> None:
+        found = ", ".join(h for h, c in zip(self.headers, self.columns, strict=True) if c not in self.sources)
+        remedy = f"Add or rename it{advice}; the file has {found}"
+        missing = [column for column in columns if not self.has(column)]
         if missing:
-            raise InputError.from_faults(missing)
+            raise InputError.from_faults(
+                [Fault(self.name, None, column, "there is no such column", remedy) for column in missing]
+            )
 
     def fault(self, index: int | None, column: str | None, problem: str, remedy: str) -> None:
         """Record a fault in the row at `index` of `rows`."""
-        if column is not None and self.has(column):
-            column = self.headers[self.columns.index(column_key(column))]
         row = None if index is None else self.row_numbers[index]
-        self.faults.append(Fault(self.name, row, column, problem, remedy))
+        self.faults.append(Fault(self.name, row, column and self.header_of(column), problem, remedy))
 
     def check(self) -> None:
         if self.faults:
             raise InputError.from_faults(self.faults)
 
-    def cells(self, column: str) -> list[str]:
-        """A column as it stands; blanks if the file has none of that name."""
+    def warn(self, row_numbers: Sequence[int], note: str) -> None:
+        if row_numbers:
+            self.warnings.append(f"{self.name}: {in_rows(row_numbers)}: {note}.")
+
+    def warn_of_cells(self, column: str, cells: Collection[str], note: str) -> None:
+        """Warn of the rows in which the column holds one of `cells`."""
+        if cells:
+            found = [n for n, cell in zip(self.row_numbers, self.peek(column), strict=True) if cell in cells]
+            self.warnings.append(f"{self.name}: {in_rows(found)}, column {self.header_of(column)}: {note}.")
+
+    def note_passed_over(self, row_numbers: Sequence[int], reason: str, *, warn: bool = False) -> None:
+        if row_numbers:
+            self.passed_over.setdefault(reason, []).extend(row_numbers)
+        if warn:
+            self.warn(row_numbers, f"passed over, as {reason}")
+
+    def pass_over(self, indices: Iterable[int], reason: str, *, warn: bool = False) -> None:
+        """Take rows out of the table, and account for them."""
+        gone = set(indices)
+        if gone:
+            self.note_passed_over([self.row_numbers[index] for index in sorted(gone)], reason, warn=warn)
+            kept = [index not in gone for index in range(len(self))]
+            self.rows, self.row_numbers = (
+                list(compress(self.rows, kept)),
+                list(compress(self.row_numbers, kept)),
+            )
+
+    def set_cells(self, column: str, cells: Iterable[str], made_from: Sequence[str] = ()) -> None:
+        """Replace a column's cells, or add the column."""
+        if self.has(column):
+            position = self.columns.index(column)
+            for row, cell in zip(self.rows, cells, strict=True):
+                row[position] = cell
+            return
+        self.columns.append(column)
+        self.headers.append(column)
+        self.sources[column] = list(made_from)
+        for row, cell in zip(self.rows, cells, strict=True):
+            row.append(cell)
+
+    def respell(self, column: str, values: Sequence[object]) -> None:
+        """Keep a column in its one spelling, so that saving a file differently is no correction."""
+        cells = self.peek(column)
+        meanings = dict(zip(cells, values, strict=True))
+        spellings = {cell: "" if value is None else str(value) for cell, value in meanings.items()}
+        if any(cell != spelling for cell, spelling in spellings.items()):
+            self.set_cells(column, map(spellings.__getitem__, cells))
+
+    def peek(self, column: str) -> list[str]:
+        """As `cells`, without counting the column as read."""
         if not self.has(column):
             return [""] * len(self)
         return list(map(itemgetter(self.columns.index(column_key(column))), self.rows))
+
+    def cells(self, column: str) -> list[str]:
+        """A column as it stands; blanks if the file has none of that name."""
+        self.read.add(column_key(column))
+        return self.peek(column)
 
     def parsed(self, column: str, parse: Callable[[str], Value], on_fault: Value) -> list[Value]:
         """Parse each distinct cell once, recording a fault in every row that `parse` refuses."""
@@ -87,6 +176,7 @@ class Table:
         refused: dict[str, tuple[str, ...]] = {}
         for text in set(cells):
             try:
+                _require_no_error(text)
                 values[text] = parse(text)
             except BadValueError as error:
                 values[text], refused[text] = on_fault, error.args
@@ -94,6 +184,8 @@ class Table:
             for index, text in enumerate(cells):
                 if text in refused:
                     self.fault(index, column, *refused[text])
+        if "#N/A" in values and "#N/A" not in refused:
+            self.warn_of_cells(column, ["#N/A"], "#N/A, from a failed look-up, was read as blank")
         return list(map(values.__getitem__, cells))
 
     def texts(self, column: str) -> list[str]:
@@ -107,31 +199,30 @@ class Table:
         parse = self.number_parser(column, whole=whole)
         return self.parsed(column, lambda text: _present(parse(text)), 0.0)
 
+    def amounts_at_risk(self, column: str, *, whole: bool = False) -> list[float]:
+        """As `numbers`, for people or births: 12.400 beside 950 is thousands, whatever other columns have."""
+        self.require(column)
+        cells = set(self.cells(column))
+        doubtful = {cell for cell in cells if numbers.doubtful_mark(cell)}
+        if whole or not doubtful or numbers.evident_decimal_mark(cells):
+            return self.numbers(column, whole=whole)
+        mark = numbers.doubtful_mark(min(doubtful))
+        if self._decimal_mark(cells, whole) not in (mark, None):
+            return self.numbers(column)
+        if numbers.are_grouped_thousands(doubtful, cells - doubtful):
+            self.warn_of_cells(column, doubtful, f"the {mark!r} was read as grouping thousands")
+            parse = _number_parser("," if mark == "." else ".", whole=False)
+            return self.parsed(column, lambda text: _present(parse(text)), 0.0)
+        note = f"the {mark!r} was read as a decimal mark; leave it out if it groups thousands"
+        self.warn_of_cells(column, doubtful, note)
+        return self.numbers(column)
+
     def optional_numbers(self, column: str, *, whole: bool = False) -> list[float | None]:
         return self.parsed(column, self.number_parser(column, whole=whole), None)
 
     def number_parser(self, column: str, *, whole: bool = False) -> Callable[[str], float | None]:
         """Reads this column's cells, with one decimal mark for them all; a blank gives None."""
-        mark = self._decimal_mark(set(self.cells(column)), whole)
-
-        def parse(text: str) -> float | None:
-            if text in NOT_AVAILABLE:
-                return None
-            if mark is None and numbers.doubtful_mark(text):
-                raise BadValueError(
-                    "this could be a decimal or a number of thousands",
-                    "Leave out thousands separators, or give four decimal places",
-                )
-            number = numbers.parse_number(text, mark or ".")
-            if number is None and text.startswith("1905-"):
-                raise BadValueError("a year seems to be formatted as a date", "Format the cell as a number")
-            if number is None or abs(number) > 1e15:
-                raise BadValueError("this is not a usable number", "Write digits only, such as 12")
-            if whole and not number.is_integer():
-                raise BadValueError("this is not a whole number", "Leave out the fraction")
-            return number
-
-        return parse
+        return _number_parser(self._decimal_mark(set(self.cells(column)), whole), whole=whole)
 
     def _decimal_mark(self, texts: set[str], whole: bool) -> str | None:
         if evident := numbers.evident_decimal_mark(texts):
@@ -148,36 +239,34 @@ class Table:
         # Where commas separate cells, a point is a decimal one and a comma in a number is not.
         return "." if self.delimiter == "," or (mark == "." and self.delimiter != ";") else None
 
-    def partial_dates(
-        self, column: str, latest: date, order: Order | None = None
-    ) -> list[PartialDate | None]:
-        """Dates that may have unknown parts; None stands where a fault was recorded."""
-        self.require(column)
-        cells = self.cells(column)
-        found = read_dates(dict.fromkeys(cells), latest, order)
-        if found.in_doubt is not None:
-            self.fault(
-                cells.index(found.in_doubt),
-                column,
-                "the dates in this column fit more than one order of day, month and year",
-                "Say which with --date-order dmy, mdy or ymd",
+
+def _number_parser(mark: str | None, *, whole: bool) -> Callable[[str], float | None]:
+    def parse(text: str) -> float | None:
+        if is_missing(text):
+            return None
+        if mark is None and numbers.doubtful_mark(text):
+            raise BadValueError(
+                "this could be a decimal or a number of thousands",
+                "Leave out thousands separators, or give four decimal places",
             )
-            return [None] * len(self)
+        number = numbers.parse_number(text, mark or ".")
+        if number is None and text.startswith("1905-"):
+            raise BadValueError("a year seems to be formatted as a date", "Format the cell as a number")
+        if number is None or abs(number) > 1e15:
+            raise BadValueError("this is not a usable number", "Write digits only, such as 12")
+        if whole and not number.is_integer():
+            raise BadValueError("this is not a whole number", "Leave out the fraction")
+        return number
 
-        def parse(text: str) -> PartialDate | None:
-            if len(text) == 5 and text.isdigit():
-                raise BadValueError(
-                    "this looks like a spreadsheet's day number, or a date that lost its leading zero",
-                    "Format the column as dates and save the file again",
-                )
-            if _filled_in(text) not in found.dates:
-                raise BadValueError(
-                    "this is not a date, or not in the order that the rest of the column has",
-                    "Write it as year-month-day, such as 2023-04-03",
-                )
-            return found.dates[text]
+    return parse
 
-        return self.parsed(column, parse, None)
+
+def _require_no_error(text: str) -> None:
+    if text.startswith(("#", "Err:")) and _SPREADSHEET_ERROR.fullmatch(text) and not is_missing(text):
+        raise BadValueError(
+            f"the cell holds the spreadsheet error {text}, and its value is lost",
+            "Mend or recalculate the formula, or type the value, and save the file again",
+        )
 
 
 def _filled_in(text: str) -> str:

@@ -12,7 +12,7 @@ from monitor.registry.places import RegistryMap
 from monitor.reporting import sections, shading
 from monitor.reporting.area_report import ratios_and_notes
 from monitor.reporting.document import Document
-from monitor.reporting.geojson import write_geojson
+from monitor.reporting.geojson import write_registry_geojson
 from monitor.reporting.maps import Geography, Outline
 from monitor.reporting.registry_map import geography_of
 from monitor.reporting.rounds.pages import Pages, coding_columns, identify
@@ -74,9 +74,7 @@ def _write_maps(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> 
         write_rows(pages.folder / f"{stem}.csv", [], rows)
         if own:
             clusters = [cluster.model_dump() for cluster in leading]
-            write_geojson(
-                pages.folder / f"{stem}.geojson", rows, where.points.positions(), where.geometries, clusters
-            )
+            write_registry_geojson(pages.folder / f"{stem}.geojson", rows, where, clusters)
         tests = [*subgroup.tests.values(), *filter(None, [subgroup.sources])]
         pages.write(
             f"{stem}.html",
@@ -106,10 +104,10 @@ def _write_maps(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> 
                 stem=stem,
                 cases=pages.line_list(finding),
             )
-    _write_registry_geojson(pages, registry, where)
+    _write_all_subgroups_geojson(pages, registry, where)
 
 
-def _write_registry_geojson(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> None:
+def _write_all_subgroups_geojson(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> None:
     rows = [area.model_dump() for area in registry.areas]
     for subgroup in registry.subgroups:
         if subgroup.figures:
@@ -118,7 +116,7 @@ def _write_registry_geojson(pages: Pages, registry: SpatialRegistry, where: Regi
             ):
                 row |= {f"{subgroup.subgroup}_observed": found, f"{subgroup.subgroup}_expected": due}
     path = pages.folder / f"areas-{safe_name(registry.registry)}.geojson"
-    write_geojson(path, rows, where.points.positions(), where.geometries)
+    write_registry_geojson(path, rows, where)
 
 
 def _area_rows(registry: SpatialRegistry, figures: AreaFigures) -> list[Document]:

@@ -1,20 +1,101 @@
-"""What every import shares."""
+"""What every import shares: its request, its registries' names and its account."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
+from pathlib import Path
 
 from sqlalchemy.orm import Session
 
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.formats.layouts.applying import Request
+from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, find_layout
+from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.formats.tabular.table import Table
 from monitor.reporting.document import Document, as_document
+from monitor.results.imports import Account, ColumnRead, FileAccount, PassedOver, UnreadSheet, YearCount
 from monitor.store import versions
 from monitor.store.versions import Changes
+from monitor.surveillance.workspace import Workspace
+
+Files = PathLike | Sequence[PathLike]
+Sheets = str | Sequence[str] | None
+
+_ROWS_LISTED = 10
 
 
-def import_document(changes: Changes, warnings: list[str], dry_run: bool) -> Document:
+def paths_of(files: Files) -> list[PathLike]:
+    paths = [files] if isinstance(files, str | os.PathLike) else list(files)
+    if not paths:
+        raise InputError("No file was given. Name one or more.")
+    return paths
+
+
+def source_name(paths: Sequence[PathLike]) -> str:
+    return ", ".join(Path(path).name for path in paths)
+
+
+def sheet_names(sheet: Sheets) -> Sequence[str]:
+    return [sheet] if isinstance(sheet, str) else sheet or ()
+
+
+def request_of(
+    home: Workspace,
+    layout: PathLike | None,
+    registry: str | None,
+    sheet: Sheets,
+    date_order: Order | None = None,
+) -> Request:
+    settings = home.settings.importing
+    name = layout or settings.layout or DEFAULT_LAYOUT
+    found = find_layout(name, home.folder, relative_to=Path() if layout else home.folder)
+    return Request(settings, found, str(name), layout is None, registry, sheet_names(sheet), date_order)
+
+
+def import_document(changes: Changes, warnings: Iterable[str], dry_run: bool, account: Account) -> Document:
+    warnings = list(dict.fromkeys(warnings))
     if changes == Changes(0, 0, 0):
-        warnings = [*warnings, "The file has a header but no rows."]
-    return as_document(**asdict(changes), warnings=warnings, dry_run=dry_run)
+        passed_over = any(file.passed_over for file in account.files)
+        warnings.append("Every row was passed over." if passed_over else "The file has a header but no rows.")
+    described = account.model_dump(mode="json")
+    return as_document(**asdict(changes), warnings=warnings, dry_run=dry_run, account=described)
+
+
+def file_account(table: Table, layout: str | None = None) -> FileAccount:
+    lent = {header for headers in table.sources.values() for header in headers}
+    columns, unread = [], []
+    for column, header in zip(table.columns, table.headers, strict=True):
+        if column in table.sources:
+            if column in table.read:
+                columns.append(ColumnRead(column=column, source=table.sources[column]))
+        elif column and header not in lent:
+            if column in table.read:
+                columns.append(ColumnRead(column=column, source=[header]))
+            else:
+                unread.append(header)
+    return FileAccount(
+        file=table.name,
+        format=table.format,
+        sheet=table.sheet,
+        layout=layout,
+        rows=len(table),
+        columns=columns,
+        unread_columns=unread,
+        unread_sheets=[UnreadSheet(sheet=sheet, rows=rows) for sheet, rows in table.unread_sheets.items()],
+        passed_over=[
+            PassedOver(reason=reason, count=len(rows), rows=rows[:_ROWS_LISTED])
+            for reason, rows in table.passed_over.items()
+        ],
+        date_order=table.date_order,
+        readings=table.readings,
+    )
+
+
+def year_counts(counts: Mapping[tuple[str, int | None], int]) -> list[YearCount]:
+    found = [YearCount(registry=name, year=year, count=count) for (name, year), count in counts.items()]
+    return sorted(found, key=lambda item: (item.registry, item.year is None, item.year))
 
 
 def registry_spellings(session: Session, given: Iterable[str], file: str) -> tuple[dict[str, str], list[str]]:

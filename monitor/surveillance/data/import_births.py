@@ -1,52 +1,173 @@
 """Importing births, of registries and of their areas."""
 
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace as with_fields
 from datetime import date
-from pathlib import Path
 
+from sqlalchemy.orm import Session
+
+from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.births_file import births_by_place, read_births
+from monitor.formats.births_counting import CountedBirths, count_births
+from monitor.formats.births_file import add_births, tidy_births
+from monitor.formats.cases.identities import registries_in
+from monitor.formats.layouts.applying import LaidOut, lay_out
 from monitor.formats.place_file import area_column
+from monitor.formats.tabular.dates import Order
+from monitor.registry.records import Births
+from monitor.reporting import wording
 from monitor.reporting.document import Document
+from monitor.results.imports import Account
 from monitor.store import births
 from monitor.store.versions import Saving
-from monitor.surveillance.data.common import import_document, registry_spellings
-from monitor.surveillance.data.known_areas import KnownAreas, read_map_table, row_registries
+from monitor.surveillance.data import common
+from monitor.surveillance.data.common import Files, Sheets
+from monitor.surveillance.data.known_areas import KnownAreas, map_table_settings, row_registries
 from monitor.surveillance.workspace import open_workspace
+
+_AreaBirths = dict[tuple[tuple[str, str], int], Births]
+"""By registry and area, and year."""
+# Registers have a code for "town not known". More than this off the map is a wrong map or wrong ids.
+_SHARE_OFF_THE_MAP = 0.02
 
 
 def import_births(
-    file: PathLike, *, workspace: PathLike | None = None, replace: bool = False, dry_run: bool = False
+    file: Files,
+    *,
+    workspace: PathLike | None = None,
+    replace: bool = False,
+    dry_run: bool = False,
+    layout: PathLike | None = None,
+    registry: str | None = None,
+    sheet: Sheets = None,
+    date_order: Order | None = None,
 ) -> Document:
-    """Add each registry's births by year, and a new version of any that differ."""
-    home = open_workspace(workspace)
-    given, warnings = read_births(file, home.settings.importing, date.today())
+    """Add each registry's births by year, and a new version of any that differ.
+
+    Under a layout whose files have a row for every birth, the rows are counted.
+    """
+    home, paths = open_workspace(workspace), common.paths_of(file)
+    request = common.request_of(home, layout, registry, sheet, date_order)
+    laid_out = [table for path in paths for table in lay_out(path, "births", request)]
+    counted = _counted(laid_out, by_area=False)
+    given = {(name, year): counts for (name, _, year), counts in counted.items()}
+    for table in (each.table for each in laid_out if not each.rows_are_births):
+        tidy_births(table, ["centre"])
+        add_births(given, table, registries_in(table), date.today())
+    _check(laid_out)
     with home.database.writing() as session:
-        names, respelled = registry_spellings(session, (registry for registry, _ in given), str(file))
-        renamed = {(names[registry], year): counts for (registry, year), counts in given.items()}
-        changes = births.save_births(session, renamed, Saving(Path(file).name, dry_run, replace))
-    return import_document(changes, [*warnings, *respelled], dry_run)
+        names, respelled = common.registry_spellings(session, (name for name, _ in given), str(paths[0]))
+        given = {(names[name], year): counts for (name, year), counts in given.items()}
+        changes = births.save_births(session, given, Saving(common.source_name(paths), dry_run, replace))
+    account = _account(laid_out, Counter({key: counts.total for key, counts in given.items()}))
+    return common.import_document(changes, [*_warnings(laid_out), *respelled], dry_run, account)
 
 
 def import_area_births(
-    file: PathLike,
+    file: Files,
     *,
     workspace: PathLike | None = None,
     registry: str | None = None,
     replace: bool = False,
     dry_run: bool = False,
+    layout: PathLike | None = None,
+    sheet: Sheets = None,
+    date_order: Order | None = None,
 ) -> Document:
     """Add births by area, year and perhaps mother's age. They decide which areas a registry's map has."""
-    home = open_workspace(workspace)
-    table = read_map_table(home, file, ["year"])
-    column = area_column(table)
+    home, paths = open_workspace(workspace), common.paths_of(file)
+    request = common.request_of(home, layout, registry, sheet, date_order)
+    request = with_fields(request, settings=map_table_settings(home))
+    laid_out = [table for path in paths for table in lay_out(path, "area-births", request)]
+    counted = _counted(laid_out, by_area=True)
     with home.database.writing() as session:
         known = KnownAreas(session)
-        registries = row_registries(session, table, registry)
-        keys = [
-            known.key_of_births(table, index, column, name, code)
-            for index, (name, code) in enumerate(zip(registries, table.texts(column), strict=True))
-        ]
-        given = births_by_place(table, keys, date.today())
-        table.check()
-        changes = births.save_area_births(session, given, Saving(Path(file).name, dry_run, replace))
-    return import_document(changes, [*table.warnings, *known.warnings(table.name)], dry_run)
+        given, warnings = _by_stored_area(session, counted, known, str(paths[0]))
+        for each in laid_out:
+            if not each.rows_are_births:
+                _add_table_of_areas(session, given, each, known)
+        _check(laid_out)
+        warnings += _off_the_map(laid_out, given, known)
+        changes = births.save_area_births(session, given, Saving(common.source_name(paths), dry_run, replace))
+    totals = Counter[tuple[str, int | None]]()
+    for ((name, _), year), counts in given.items():
+        totals[name, year] += counts.total
+    warnings = [*_warnings(laid_out), *warnings, *known.warnings(str(paths[0]))]
+    return common.import_document(changes, warnings, dry_run, _account(laid_out, totals))
+
+
+def _counted(laid_out: Sequence[LaidOut], *, by_area: bool) -> CountedBirths:
+    return count_births([each for each in laid_out if each.rows_are_births], date.today(), by_area=by_area)
+
+
+def _by_stored_area(
+    session: Session, counted: CountedBirths, known: KnownAreas, file: str
+) -> tuple[_AreaBirths, list[str]]:
+    names, warnings = common.registry_spellings(session, (name for name, _, _ in counted), file)
+    given: _AreaBirths = {}
+    for (name, area, year), counts in counted.items():
+        key = (names[name], known.spelling(names[name], area)), year
+        if given.setdefault(key, counts) is not counts:
+            raise InputError(
+                f"{file}: one area is written both with and without leading zeros. Write it one way."
+            )
+    return given, warnings
+
+
+def _add_table_of_areas(session: Session, given: _AreaBirths, laid_out: LaidOut, known: KnownAreas) -> None:
+    table = laid_out.table
+    column = area_column(table)
+    tidy_births(table, [column, "centre"] if table.has("centre") else [column])
+    places = zip(row_registries(session, table, None), table.texts(column), strict=True)
+    keys = [known.key_of_births(table, index, column, *place) for index, place in enumerate(places)]
+    add_births(given, table, keys, date.today())
+
+
+def _off_the_map(laid_out: Sequence[LaidOut], given: _AreaBirths, known: KnownAreas) -> list[str]:
+    everywhere, off = Counter[str](), Counter[str]()
+    for ((name, area), _), counts in given.items():
+        everywhere[name] += counts.total
+        off[name] += counts.total if known.is_off_the_map(name, area) else 0
+    warnings = []
+    for name in sorted(everywhere):
+        areas = sorted({area for (own, area), _ in given if own == name and known.is_off_the_map(own, area)})
+        if not areas:
+            continue
+        facts = (
+            f"{off[name]:,} of the {everywhere[name]:,} births of {name} are in area(s) "
+            f"{wording.listed(areas, 4)}"
+        )
+        if off[name] > _SHARE_OFF_THE_MAP * everywhere[name]:
+            _fault_rows(laid_out, areas)
+            raise InputError(
+                f"{facts}, which are not in the imported areas. Add them there, or correct the ids."
+            )
+        warnings.append(f"{facts}, which are not in the imported areas. They are kept, but cannot be mapped.")
+    return warnings
+
+
+def _fault_rows(laid_out: Sequence[LaidOut], areas: Sequence[str]) -> None:
+    """A table of counts is refused row by row; a row of a file of births is a patient's."""
+    unknown = set(areas)
+    for table in (each.table for each in laid_out if not each.rows_are_births):
+        column = area_column(table)
+        for index, area in enumerate(table.cells(column)):
+            if area in unknown:
+                problem = f"area {area} is not in the imported areas"
+                table.fault(index, column, problem, "Add it there, or correct the id")
+    _check(laid_out)
+
+
+def _check(laid_out: Sequence[LaidOut]) -> None:
+    if faults := [fault for each in laid_out for fault in each.table.faults]:
+        raise InputError.from_faults(list(dict.fromkeys(faults)))
+
+
+def _warnings(laid_out: Sequence[LaidOut]) -> list[str]:
+    return [warning for each in laid_out for warning in each.table.warnings]
+
+
+def _account(laid_out: Sequence[LaidOut], totals: Counter[tuple[str, int | None]]) -> Account:
+    files = [common.file_account(each.table, each.layout_name) for each in laid_out]
+    return Account(files=files, by_year=common.year_counts(totals))

@@ -1,113 +1,112 @@
 """Importing cases. Each import is one transaction, and repeating it changes nothing."""
 
-import json
-from collections import defaultdict
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from datetime import date
-from pathlib import Path
-
-from sqlalchemy.orm import Session
 
 from monitor.files import PathLike
-from monitor.formats.case_file import CaseFile, in_rows, read_cases
+from monitor.formats.case_file import CaseFile, read_cases
+from monitor.formats.cases.values import IN_KILOGRAMS
+from monitor.formats.layouts.applying import lay_out
 from monitor.formats.tabular.dates import Order
-from monitor.formats.tabular.ids import IdMatcher
-from monitor.registry.records import Submission
+from monitor.registry.quality import has_implausible_weight
+from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
-from monitor.reporting import wording
 from monitor.reporting.document import Document
+from monitor.results.imports import Account, CodesAccount
 from monitor.store import cases, versions
-from monitor.store.models import to_json
-from monitor.store.versions import Changes
-from monitor.surveillance.data.code_notes import code_notes
-from monitor.surveillance.data.common import import_document, registry_spellings
+from monitor.surveillance.data import common
+from monitor.surveillance.data.code_notes import code_notes, too_short_counts
+from monitor.surveillance.data.common import Files, Sheets
+from monitor.surveillance.data.matching import match_to_stored
 from monitor.surveillance.workspace import open_workspace
+
+_GRAMS_THAT_ARE_KILOGRAMS = 10
 
 
 def import_cases(
-    file: PathLike,
+    file: Files,
     *,
     workspace: PathLike | None = None,
     dry_run: bool = False,
     date_order: Order | None = None,
+    layout: PathLike | None = None,
+    registry: str | None = None,
+    sheet: Sheets = None,
 ) -> Document:
-    """Add the file's new cases, and a new version of each that differs. Cases it lacks are left alone."""
+    """Add the new cases of a file, or of several, and a new version of each that differs.
+
+    Stored cases that the files lack are left alone. `layout` is a layout's name or file, and `registry`
+    stands in for a missing centre.
+    """
     home = open_workspace(workspace)
-    classifier = home.classifier()
-    given = read_cases(file, home.settings.importing, date_order, date.today())
+    classifier, paths = home.classifier(), common.paths_of(file)
+    request = common.request_of(home, layout, registry, sheet, date_order)
+    laid_out = [table for path in paths for table in lay_out(path, "cases", request)]
+    files = read_cases(laid_out, date.today())
     with home.database.reading() if dry_run else home.database.writing() as session:
-        names, warnings = registry_spellings(session, (s.registry for s in given.submissions), given.name)
-        sorting = _sort_out(session, given, names)
-        changes = Changes(
-            len(sorting.fresh) - len(sorting.outdated),
-            len(sorting.outdated),
-            len(given.submissions) - len(sorting.fresh),
-        )
-        if sorting.fresh and not dry_run:
-            headers = list(given.headers.items())
-            import_id = versions.begin_import(session, "cases", Path(file).name, changes, headers)
-            cases.add_versions(session, sorting.fresh, sorting.outdated, import_id)
-    notes = sorting.notes | _content_notes(given.submissions, classifier)
-    warnings += [f"{given.name}: {in_rows(sorted(rows))}: {note}." for note, rows in notes.items()]
-    return import_document(changes, [*given.warnings, *warnings], dry_run)
+        matched = match_to_stored(session, files)
+        if matched.fresh and not dry_run:
+            headers = {column: header for given in files for column, header in given.headers.items()}
+            source = common.source_name(paths)
+            import_id = versions.begin_import(session, "cases", source, matched.changes, [*headers.items()])
+            cases.add_versions(session, matched.fresh, matched.outdated, import_id)
+    _warn_of_codes(files, classifier)
+    for given in files:
+        _warn_of_values(given)
+    submissions = [submission for given in files for submission in given.submissions]
+    account = Account(
+        files=[common.file_account(each.table, each.layout_name) for each in laid_out],
+        by_year=common.year_counts(
+            Counter((matched.names[s.registry], s.case.birth.year) for s in submissions)
+        ),
+        codes=_codes_account([submission.case for submission in submissions], classifier),
+    )
+    warnings = [warning for given in files for warning in given.table.warnings]
+    return common.import_document(matched.changes, [*warnings, *matched.warnings], dry_run, account)
 
 
-@dataclass
-class _Sorting:
-    fresh: list[tuple[Submission, str]] = field(default_factory=list)
-    outdated: list[int] = field(default_factory=list)
-    notes: defaultdict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+def _warn_of_codes(files: Sequence[CaseFile], classifier: Classifier) -> None:
+    """The coding system is judged on all the files together."""
+    submissions = [submission for given in files for submission in given.submissions]
+    file_of = [number for number, given in enumerate(files) for _ in given.submissions]
+    for note, positions in code_notes(submissions, classifier).items():
+        rows = defaultdict(list)
+        for position in positions:
+            rows[file_of[position]].append(submissions[position].row)
+        for number, numbers in rows.items():
+            files[number].table.warn(numbers, note)
 
 
-def _sort_out(session: Session, given: CaseFile, names: dict[str, str]) -> _Sorting:
-    by_registry = defaultdict(list)
+def _warn_of_values(given: CaseFile) -> None:
+    notes = defaultdict(list)
     for submission in given.submissions:
-        by_registry[submission.registry].append(submission)
-    sorting = _Sorting()
-    for spelling, submissions in by_registry.items():
-        stored = cases.latest_versions(session, names[spelling])
-        absent = IdMatcher(stored.keys() - {submission.case.numloc for submission in submissions})
-        for submission in submissions:
-            if names[spelling] != spelling:
-                submission = submission._replace(registry=names[spelling])
-            if stored and submission.case.numloc not in stored:
-                submission = _under_stored_number(submission, absent, stored, sorting)
-            record, before = to_json(submission.record), stored.pop(submission.case.numloc, None)
-            if before and before.withdrawn:
-                sorting.notes["withdrawn earlier, and now brought back"].append(submission.row)
-            elif before and before.record == record:
-                continue
-            elif before:
-                sorting.outdated.append(before.id)
-                if lost := sorted(json.loads(before.record).keys() - given.headers.keys()):
-                    note = f"the new version has no {wording.listed(lost)}, as the file lacks the column"
-                    sorting.notes[note].append(submission.row)
-            sorting.fresh.append((submission, record))
-    return sorting
-
-
-def _under_stored_number(
-    submission: Submission, absent: IdMatcher, stored: dict[str, cases.StoredCase], sorting: _Sorting
-) -> Submission:
-    """A spreadsheet turns 000620 into 620. Taken as new, every such case would be counted twice."""
-    alike = [numloc for numloc in absent.candidates(submission.case.numloc) if numloc in stored]
-    same = [numloc for numloc in alike if stored[numloc].birth_date == submission.record["birth_date"]]
-    if len(same) == 1:
-        sorting.notes["numloc was matched to a stored one that differs only in leading zeros"].append(
-            submission.row
+        case = submission.case
+        if case.birth.exact is None:
+            lack = "is not known" if case.birth.year is None else "is incomplete"
+            note = (
+                f"the birth date {lack}, which keeps the case's subgroups from being scanned; "
+                'annual.incomplete_dates = "omit-case" leaves out just the case'
+            )
+            notes[note].append(submission.row)
+        if has_implausible_weight(case):
+            in_kilograms = 0 < (case.weight or 0) < _GRAMS_THAT_ARE_KILOGRAMS
+            advice = IN_KILOGRAMS if in_kilograms else "Check weight and gestlength"
+            notes[f"the weight is hardly possible in grams. {advice}"].append(submission.row)
+    for note, rows in notes.items():
+        given.table.warn(rows, note)
+    if given.layout.rule("numloc").number_rows:
+        given.table.warnings.append(
+            f"{given.table.name}: the rows have no id and were numbered within each month of birth, so "
+            "corrections cannot be matched to their cases unless each month comes again whole and in "
+            "this order."
         )
-        return submission._replace(case=submission.case._replace(numloc=same[0]))
-    if alike:
-        note = "added as new, though a stored numloc differs only in leading zeros; check that they differ"
-        sorting.notes[note].append(submission.row)
-    return submission
 
 
-def _content_notes(submissions: list[Submission], classifier: Classifier) -> dict[str, list[int]]:
-    notes = {
-        note: [submissions[position].row for position in positions]
-        for note, positions in code_notes(submissions, classifier).items()
-    }
-    if rows := [submission.row for submission in submissions if submission.case.birth.exact is None]:
-        notes["the birth date is incomplete, which keeps the case's subgroups from being scanned"] = rows
-    return notes
+def _codes_account(imported: Sequence[Case], classifier: Classifier) -> CodesAccount:
+    return CodesAccount(
+        systems=sorted({case.code_system or classifier.system for case in imported}),
+        cases=len(imported),
+        in_a_subgroup=sum(bool(classifier.classify(case).subgroups) for case in imported),
+        too_short=too_short_counts(imported, classifier),
+    )

@@ -11,10 +11,11 @@ from monitor.formats.place_file import area_column, places_in
 from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.reporting import wording
 from monitor.reporting.document import Document
+from monitor.results.imports import Account, ColumnRead, FileAccount
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving
-from monitor.surveillance.data.common import import_document
-from monitor.surveillance.data.known_areas import KnownAreas, read_map_table, row_registries
+from monitor.surveillance.data.common import Sheets, file_account, import_document, sheet_names
+from monitor.surveillance.data.known_areas import KnownAreas, read_map_tables, row_registries
 from monitor.surveillance.workspace import Workspace, open_workspace
 
 
@@ -25,11 +26,11 @@ def import_areas(
     registry: str | None = None,
     replace: bool = False,
     dry_run: bool = False,
+    sheet: Sheets = None,
 ) -> Document:
     """Add areas with their points. With `replace`, the registry's areas that the file lacks are retired."""
-    return _import_table(
-        "areas", file, open_workspace(workspace), registry, Saving(Path(file).name, dry_run, replace)
-    )
+    saving = Saving(Path(file).name, dry_run, replace)
+    return _import_tables("areas", file, sheet, open_workspace(workspace), registry, saving)
 
 
 def import_sources(
@@ -39,10 +40,11 @@ def import_sources(
     registry: str | None = None,
     replace: bool = False,
     dry_run: bool = False,
+    sheet: Sheets = None,
 ) -> Document:
     """Add named sources of exposure, around which every spatial round then tests."""
     saving = Saving(Path(file).name, dry_run, replace)
-    return _import_table("sources", file, open_workspace(workspace), registry, saving)
+    return _import_tables("sources", file, sheet, open_workspace(workspace), registry, saving)
 
 
 def import_boundaries(
@@ -72,30 +74,42 @@ def import_boundaries(
             with_fields(place, geometry=json.loads(json.dumps(place.geometry))) for place in found.places()
         ]
         registries = [registry or ANY_REGISTRY] * len(given)
-        keyed = known.keyed(registries, given, str(file), range(1, len(given) + 1), found.id_field)
+        keyed: dict[tuple[str, str], Place] = {}
+        known.add_keyed(keyed, registries, given, str(file), range(1, len(given) + 1), found.id_field)
         changes = places.save_places(session, "boundaries", keyed, Saving(Path(file).name, dry_run, replace))
         unlocated = _births_off_map(session, keyed)
-    document = import_document(changes, [*found.warnings, *known.warnings(str(file)), *unlocated], dry_run)
-    return {**document, "id_field": found.id_field}
+    described = FileAccount(
+        file=str(file),
+        format="map in longitude and latitude" if found.lonlat else "map on a flat grid",
+        rows=len(given),
+        columns=[ColumnRead(column="id", source=[found.id_field])],
+    )
+    warnings = [*found.warnings, *known.warnings(str(file)), *unlocated]
+    return {
+        **import_document(changes, warnings, dry_run, Account(files=[described])),
+        "id_field": found.id_field,
+    }
 
 
-def _import_table(
-    layer: places.Layer, file: PathLike, home: Workspace, registry: str | None, saving: Saving
+def _import_tables(
+    layer: places.Layer, file: PathLike, sheet: Sheets, home: Workspace, registry: str | None, saving: Saving
 ) -> Document:
-    table = read_map_table(home, file, [])
-    column = "name" if layer == "sources" and table.has("name") else area_column(table)
+    tables = read_map_tables(home, file, sheet_names(sheet))
     has_limit = home.settings.spatial.max_distance is not None
-    given = places_in(table, column, are_areas=layer == "areas", distances_matter=has_limit)
-    table.check()
+    keyed: dict[tuple[str, str], Place] = {}
     with home.database.writing() as session:
         known = KnownAreas(session if layer == "areas" else None)
-        keyed = known.keyed(
-            row_registries(session, table, registry), given, table.name, table.row_numbers, column
-        )
+        for table in tables:
+            column = "name" if layer == "sources" and table.has("name") else area_column(table)
+            given = places_in(table, column, are_areas=layer == "areas", distances_matter=has_limit)
+            registries = row_registries(session, table, registry)
+            table.check()
+            known.add_keyed(keyed, registries, given, table.name, table.row_numbers, column)
         changes = places.save_places(session, layer, keyed, saving)
-        if layer == "areas":
-            table.warnings += _births_off_map(session, keyed)
-    return import_document(changes, [*table.warnings, *known.warnings(table.name)], saving.dry_run)
+        unlocated = _births_off_map(session, keyed) if layer == "areas" else []
+    warnings = [*(warning for table in tables for warning in table.warnings), *unlocated]
+    account = Account(files=[file_account(table) for table in tables])
+    return import_document(changes, [*warnings, *known.warnings(str(file))], saving.dry_run, account)
 
 
 def _births_off_map(session: Session, given: dict[tuple[str, str], Place]) -> list[str]:

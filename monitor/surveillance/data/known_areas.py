@@ -3,32 +3,43 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace as with_fields
+from pathlib import Path
 
 from sqlalchemy.orm import Session
 
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
+from monitor.formats.axes import DEGREES, PLANAR
+from monitor.formats.cases.identities import optional_registries
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.ids import IdMatcher
-from monitor.formats.tabular.reader import Table, read_table
+from monitor.formats.tabular.reader import Search, Table, find_tables
+from monitor.formats.tabular.text import read_bytes
 from monitor.registry.places import ANY_REGISTRY, Place
+from monitor.settings import ImportSettings
 from monitor.store import births, places, versions
 from monitor.surveillance.data.common import registry_spellings
 from monitor.surveillance.workspace import Workspace
 
 
-def read_map_table(home: Workspace, file: PathLike, required: Sequence[str]) -> Table:
+def map_table_settings(home: Workspace) -> ImportSettings:
     """The case file's mapping of headers applies, but for any that would hide the table's own id."""
     settings = home.settings.importing
     own = {"name", *AREA_COLUMNS}
     rename = {
         local: ours for local, ours in settings.columns.items() if local.lower() not in own or ours in own
     }
-    return read_table(file, required, rename=rename, encoding=settings.encoding)
+    return settings.model_copy(update={"columns": rename})
+
+
+def read_map_tables(home: Workspace, file: PathLike, sheets: Sequence[str]) -> list[Table]:
+    settings = map_table_settings(home)
+    search = Search(["name", *AREA_COLUMNS, *PLANAR, *DEGREES], settings.columns, settings.encoding, sheets)
+    return find_tables(read_bytes(Path(file)), str(file), search)
 
 
 def row_registries(session: Session, table: Table, registry: str | None) -> list[str]:
-    given = [name or registry or ANY_REGISTRY for name in table.cells("centre")]
+    given = [name or registry or ANY_REGISTRY for name in optional_registries(table)]
     names, warnings = registry_spellings(session, given, table.name)
     table.warnings += warnings
     return [names[name] for name in given]
@@ -63,10 +74,16 @@ class KnownAreas:
     def warnings(self, file: str) -> list[str]:
         return [warning for matcher in self._matchers.values() for warning in matcher.warnings(file)]
 
-    def keyed(
-        self, registries: Iterable[str], given: Iterable[Place], file: str, rows: Iterable[int], column: str
-    ) -> dict[tuple[str, str], Place]:
-        keyed: dict[tuple[str, str], Place] = {}
+    def add_keyed(
+        self,
+        keyed: dict[tuple[str, str], Place],
+        registries: Iterable[str],
+        given: Iterable[Place],
+        file: str,
+        rows: Iterable[int],
+        column: str,
+    ) -> None:
+        """Add the places to `keyed`, by registry and stored id."""
         faults = []
         for registry, place, row in zip(registries, given, rows, strict=True):
             matcher = self._matcher(registry)
@@ -78,15 +95,21 @@ class KnownAreas:
                 faults.append(Fault(file, row, column, f"{place.code} is given twice", "Keep one row for it"))
         if faults:
             raise InputError.from_faults(faults)
-        return keyed
+
+    def spelling(self, registry: str, given: str) -> str:
+        return self._matcher(registry).find(given) or given
+
+    def is_off_the_map(self, registry: str, code: str) -> bool:
+        """Only where the registry has a map: births may be imported before it."""
+        owners = {registry, ANY_REGISTRY}
+        return bool(self._on_a_map & owners) and all((owner, code) not in self._located for owner in owners)
 
     def key_of_births(
         self, table: Table, index: int, column: str, registry: str, given: str
     ) -> tuple[str, str]:
         matcher = self._matcher(registry)
         code = matcher.find(given)
-        has_map = self._on_a_map & {registry, ANY_REGISTRY} if registry else self._on_a_map
-        if given and code is None and (has_map or matcher.candidates(given)):
+        if given and code is None and matcher.candidates(given):
             table.fault(index, column, *matcher.why_not(given, "the imported areas"))
         elif not registry:
             possible = self._owners[code or given] or set(self._registries)

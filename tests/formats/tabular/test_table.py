@@ -9,9 +9,10 @@ from hypothesis import given, settings, strategies as st
 
 from monitor import limits
 from monitor.errors import InputError
+from monitor.formats.tabular.date_columns import DateReading, read_date_column
 from monitor.formats.tabular.reader import parse_table, read_table
 from monitor.reporting.tables import write_csv
-from tests.support import read_rows, refusal
+from tests.support import read_rows, run_json
 
 CLEAN = "id,name,birth_date,rate\n01,Sénart,2023-04-03,1.5\n02,Zürich,2023-04-25,1200\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace("1.5", "1,5")
@@ -19,7 +20,7 @@ SEMICOLONS = CLEAN.replace(",", ";").replace("1.5", "1,5")
 
 def content(data):
     table = parse_table(data, "t.csv", ["id", "rate"])
-    dates = [str(day) for day in table.partial_dates("birth_date", date(2025, 1, 1))]
+    dates = [str(day) for day in read_date_column(table, "birth_date", DateReading(date(2025, 1, 1)))]
     found = table.texts("id"), table.texts("name"), dates, table.numbers("rate")
     table.check()
     return found
@@ -125,7 +126,7 @@ def test_every_fault_is_reported_at_the_row_that_the_user_sees():
     [
         (b"", "no row near the top"),
         (CLEAN.encode() + b"03,\xe9,2023-01-01,1", "line 4: the file is UTF-8, but"),
-        (CLEAN.replace("2023-04-03", "45019").encode(), "day number"),
+        (CLEAN.replace("2023-04-03", "22350").encode(), "day number"),
         (b"id,rate,rate,name,birth_date\n1,2,3,a,2020-01-01", "2 columns have this name"),
         (CLEAN.replace("Sénart", '"Sénart').encode(), "row 2: a quotation mark"),
         (CLEAN.replace("Sénart", '"Sénart').replace("Zürich", 'Zürich"').encode(), "row 2: a quotation mark"),
@@ -160,7 +161,9 @@ def test_a_note_of_several_lines_is_one_cell():
 
 def test_a_row_of_totals_is_not_taken_for_an_area(tmp_path):
     (tmp_path / "a.csv").write_text("id,cases,population\na,1,50\nb,2,50\nTotal,3,100")
-    assert "row 4, column id: a row of totals" in refusal("rates", "sir", tmp_path / "a.csv")
+    found = run_json("rates", "sir", tmp_path / "a.csv")
+    assert [area["id"] for area in found["areas"]] == ["a", "b"]
+    assert "row 4: passed over, as a total" in found["warnings"][0]
 
 
 def test_a_number_cell_is_never_taken_for_thousands():

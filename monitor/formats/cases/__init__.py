@@ -1,0 +1,1 @@
+"""The columns of a case file: their names, and how each is read."""

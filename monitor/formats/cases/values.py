@@ -1,0 +1,152 @@
+"""The columns that hold a number or a coded value, as people write them."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from monitor.formats.tabular.numbers import parse_number
+from monitor.formats.tabular.table import BadValueError, Table
+from monitor.registry.missing import is_missing
+
+_BY_LAYOUT = "; or map the values in a layout"
+
+
+@dataclass(frozen=True)
+class Coding:
+    case_field: str
+    known: Collection[int]
+    unknown: int
+    remedy: str
+    labels: Mapping[str, int] = field(default_factory=dict)
+
+
+_OUTCOMES = {
+    **dict.fromkeys(("live birth", "livebirth", "liveborn", "live born", "lb"), 1),
+    **dict.fromkeys(("stillbirth", "still birth", "stillborn", "sb"), 2),
+    **dict.fromkeys(("miscarriage", "spontaneous abortion"), 3),
+    **dict.fromkeys(("termination", "termination for anomaly", "topfa"), 4),
+}
+_SEXES = {"male": 1, "m": 1, "boy": 1, "female": 2, "f": 2, "girl": 2, "indeterminate": 3}
+_BABIES = {"single": 1, "singleton": 1, "twin": 2, "twins": 2, "triplet": 3, "triplets": 3, "multiple": 7}
+CODINGS = {
+    "type": Coding(
+        "outcome",
+        range(1, 5),
+        9,
+        f"Write 1 (live birth), 2 (stillbirth), 3 (miscarriage), 4 (termination) or 9{_BY_LAYOUT}",
+        _OUTCOMES,
+    ),
+    "gestlength": Coding(
+        "gestation", range(4, 51), 99, "Write completed weeks, from 4 to 50, or 99 for unknown"
+    ),
+    "sex": Coding(
+        "sex", range(1, 4), 9, f"Write 1 (male), 2 (female), 3 (indeterminate) or 9{_BY_LAYOUT}", _SEXES
+    ),
+    "nbrbaby": Coding("babies", range(1, 9), 9, f"Write 1 to 8, or 9 for unknown{_BY_LAYOUT}", _BABIES),
+    "nbrmalf": Coding("affected", range(9), 9, "Write 0 to 8, or 9 for unknown"),
+    "agemo": Coding(
+        "mother_age", range(99), 99, f"Write the age in completed years, or 99 for unknown{_BY_LAYOUT}"
+    ),
+    "weight": Coding("weight", range(9999), 9999, "Write grams, or 9999 for unknown"),
+    "survival": Coding(
+        "survival",
+        range(1, 4),
+        9,
+        f"Write 1 (yes), 2 (no), 3 (discharged alive) or 9{_BY_LAYOUT}",
+        {"yes": 1, "no": 2, "discharged alive": 3},
+    ),
+    "whendisc": Coding(
+        "discovered",
+        (*range(1, 8), 10),
+        9,
+        f"Write 1 to 7, 10, or 9 for unknown{_BY_LAYOUT}",
+        {"at birth": 1, "prenatal": 6, "prenatally": 6, "at miscarriage": 7},
+    ),
+}
+IN_KILOGRAMS = 'If the column is in kilograms, say so in a layout: weight = { unit = "kg" }'
+_IN_DAYS = 'If the column is in days, say so in a layout: gestlength = { unit = "days" }'
+_DAYS_OF_GESTATION = range(70, 351)
+
+# 38+2, 24 2/7, 39w0d, 38 weeks, and 38.5, of which only the completed weeks matter.
+_WEEKS = re.compile(
+    r"(\d\d?)(?:[.,]\d+)? ?(?:weeks?|wks?|w)?(?: ?\+? ?(?<=\D)[0-6] ?(?:/7|days?|d)?)?", re.ASCII
+)
+_WITH_UNIT = {
+    "weight": re.compile(r"(\d{3,4}) ?(?:g|grams?)", re.ASCII),
+    "agemo": re.compile(r"(\d\d)(?:[.,]\d+)? ?(?:y|yrs?|years)?", re.ASCII),
+    "gestlength": _WEEKS,
+}
+_KILOGRAMS = re.compile(r"(\d(?:[.,]\d+)?) ?kg", re.ASCII)
+_NUMBER_AND_LABEL = re.compile(r"(\d\d?) ?[-=:.(] ?([^\W\d][^)]*)\)?")
+
+
+def read_coded(table: Table, column: str, *, lenient: bool = False) -> list[int | None]:
+    """A column's values, None where unknown; its cells are left in their one spelling.
+
+    With `lenient`, a cell that cannot be read is unknown, with a warning, rather than a fault.
+    """
+    if not table.has(column):
+        return [None] * len(table)
+    coding, unreadable = CODINGS[column], set()
+    read_number, by_label = table.number_parser(column, whole=True), _relabelled(table, column)
+
+    def parse(text: str) -> int | None:
+        if is_missing(text):
+            return None
+        try:
+            value = by_label.get(text, _spelt_out(column, text.lower()))
+            value = int(read_number(text) or 0) if value is None else value
+            if value != coding.unknown and value not in coding.known:
+                raise BadValueError("this value is not allowed")
+        except BadValueError as error:
+            if not lenient:
+                raise BadValueError(error.args[0], _remedy(column, text)) from None
+            unreadable.add(text)
+            return None
+        return value
+
+    values = table.parsed(column, parse, None)
+    table.warn_of_cells(column, unreadable, f"this is no possible {column}, and was read as unknown")
+    table.respell(column, values)
+    return [None if value == coding.unknown else value for value in values]
+
+
+def can_read(column: str, text: str) -> bool:
+    value = _spelt_out(column, text.lower())
+    number = parse_number(text) if value is None else value
+    return number == CODINGS[column].unknown or number in CODINGS[column].known
+
+
+def _spelt_out(column: str, text: str) -> int | None:
+    labels = CODINGS[column].labels
+    if text in labels:
+        return labels[text]
+    if (both := _NUMBER_AND_LABEL.fullmatch(text)) and labels:
+        meaning = CODINGS[column].unknown if is_missing(both[2]) else labels.get(both[2])
+        return meaning if meaning == int(both[1]) else None
+    if column in _WITH_UNIT and (amount := _WITH_UNIT[column].fullmatch(text)):
+        return int(amount[1])
+    if column == "weight" and (amount := _KILOGRAMS.fullmatch(text)):
+        return round(1000 * float(amount[1].replace(",", ".")))
+    return None
+
+
+def _relabelled(table: Table, column: str) -> dict[str, int]:
+    """Values whose labels, in a statistics package's file, say that they are not coded as ours are."""
+    coding, meanings = CODINGS[column], {}
+    for value, label in table.labels.get(column, {}).items():
+        meaning = coding.unknown if is_missing(label) else coding.labels.get(label.lower())
+        if meaning is not None and str(meaning) != value:
+            meanings[value] = meaning
+    used = meanings.keys() & set(table.peek(column))
+    table.warn_of_cells(column, used, "the file's labels differ from monitor's codes, and were followed")
+    return meanings
+
+
+def _remedy(column: str, text: str) -> str:
+    remedy = CODINGS[column].remedy
+    if column == "gestlength" and text.isdecimal() and len(text) < 4 and int(text) in _DAYS_OF_GESTATION:
+        return f"{remedy}. {_IN_DAYS}"
+    if column == "weight" and re.fullmatch(r"\d[.,]\d+", text):
+        return f"{remedy}. {IN_KILOGRAMS}"
+    return remedy

@@ -1,0 +1,1 @@
+"""Layouts: small TOML files that turn another registry's table into ours."""

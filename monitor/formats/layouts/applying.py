@@ -1,0 +1,179 @@
+"""From an import's files to tables with our columns. The usual checks come afterwards."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
+from monitor.formats.cases.names import REQUIRED_COLUMNS, SYSTEM_COLUMN, is_ours
+from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, named_layouts, read_layout
+from monitor.formats.layouts.columns import make_columns, matches, move_aside
+from monitor.formats.layouts.layout import ColumnRule, Condition, Layout
+from monitor.formats.tabular.dates import Order
+from monitor.formats.tabular.reader import Search, find_tables
+from monitor.formats.tabular.table import Table, column_key
+from monitor.formats.tabular.text import read_bytes
+from monitor.registry.missing import is_missing
+from monitor.settings import ImportSettings
+
+Content = Literal["cases", "births", "area-births"]
+
+_TO_COUNT_BIRTHS = ("centre", "birth_date", "agemo", "type", "residmo")
+_KEY_COLUMNS: dict[Content, tuple[str, ...]] = {
+    "cases": REQUIRED_COLUMNS,
+    "births": ("centre", "year"),
+    "area-births": ("year",),
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user has said of an import's files."""
+
+    settings: ImportSettings
+    layout: Layout
+    layout_name: str
+    layout_is_default: bool
+    registry: str | None = None
+    sheets: Sequence[str] = ()
+    date_order: Order | None = None
+
+
+@dataclass(frozen=True)
+class LaidOut:
+    table: Table
+    layout: Layout
+    layout_name: str
+    date_order: Order | None
+    rows_are_births: bool = False
+
+
+def lay_out(path: PathLike, content: Content, request: Request) -> list[LaidOut]:
+    """One table for each sheet that is read."""
+    layout = request.layout
+    expected = [*_KEY_COLUMNS[content], *_needed_headers(_rules(layout, content, layout.one_row_per_birth))]
+    encoding = layout.encoding or request.settings.encoding
+    search = Search(expected, request.settings.columns, encoding, request.sheets or layout.sheets)
+    return [
+        _laid_out(table, content, request) for table in find_tables(read_bytes(Path(path)), str(path), search)
+    ]
+
+
+def needed_for_cases(layout: Layout) -> list[str]:
+    return _needed_headers(_rules(layout, "cases", False))
+
+
+def fits(table: Table, layout: Layout) -> bool:
+    """Whether a layout of cases can be applied to a table."""
+    needed = needed_for_cases(layout)
+    return bool(needed) and table.has(*needed)
+
+
+def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
+    layout, name = request.layout, request.layout_name
+    if name != DEFAULT_LAYOUT and _needs_no_layout(table, content, request):
+        table.readings.append(f"it has monitor's own columns, so the layout {name} was not needed")
+        centre = layout.rule("centre")
+        constants = {"centre": centre} if centre.constant and not table.has("centre") else {}
+        layout, name = Layout(columns=constants), DEFAULT_LAYOUT
+    rows_are_births = content != "cases" and layout.one_row_per_birth
+    rules = _rules(layout, content, rows_are_births)
+    if request.registry and layout.rule("centre").constant:
+        del rules["centre"]
+    conditions = [*layout.keep_if, *layout.leave_out_if, *(layout.case_if if content == "cases" else ())]
+    needed = _needed_headers(rules) + [condition.column for condition in conditions if not condition.optional]
+    table.require_header(list(dict.fromkeys(needed)), f", or correct the layout {name}")
+    _keep_rows(table, layout, content)
+    make_columns(table, rules, [c for c in table.columns if is_ours(c) or c in BIRTHS_COLUMNS])
+    for header in layout.unread:
+        _leave_unread(table, column_key(header))
+    if layout.code_system and content == "cases":
+        table.set_cells(SYSTEM_COLUMN, [cell or layout.code_system for cell in table.peek(SYSTEM_COLUMN)])
+    if request.registry:
+        _fill_in_registry(table, request.registry)
+    if content == "cases":
+        _require_case_columns(table, layout)
+    order = request.date_order or layout.date_order or request.settings.date_order
+    return LaidOut(table, layout, name, order, rows_are_births)
+
+
+def _rules(layout: Layout, content: Content, rows_are_births: bool) -> dict[str, ColumnRule]:
+    if content == "cases":
+        return {column: rule for column, rule in layout.columns.items() if column not in BIRTHS_COLUMNS}
+    wanted = _TO_COUNT_BIRTHS if rows_are_births else ("centre", *BIRTHS_COLUMNS)
+    unwanted = ("residmo", "id") if content == "births" else ()
+    return {c: rule for c, rule in layout.columns.items() if c in wanted and c not in unwanted}
+
+
+def _needed_headers(rules: dict[str, ColumnRule]) -> list[str]:
+    return [header for column, rule in rules.items() if not rule.optional for header in rule.headers(column)]
+
+
+def _needs_no_layout(table: Table, content: Content, request: Request) -> bool:
+    """An inbox has one layout, but also gets our own exports and tables of births."""
+    layout = request.layout
+    if content != "cases":
+        is_for_births = any(column in BIRTHS_COLUMNS for column in layout.columns)
+        applies = is_for_births and table.has(*_needed_headers(_rules(layout, content, False)))
+        return has_counts_of_births(table) and not applies
+    keys_from_elsewhere = any(layout.rule(c).headers(c) != [c] for c in ("numloc", "birth_date"))
+    return request.layout_is_default and keys_from_elsewhere and table.has(*REQUIRED_COLUMNS)
+
+
+def _keep_rows(table: Table, layout: Layout, content: Content) -> None:
+    def rows_that(meet: bool, conditions: Sequence[Condition]) -> list[int]:
+        return [index for index, met in enumerate(meets_any(table, conditions)) if met == meet]
+
+    if layout.keep_if:
+        table.pass_over(rows_that(False, layout.keep_if), "not kept by the layout's keep_if")
+    if layout.leave_out_if:
+        table.pass_over(rows_that(True, layout.leave_out_if), "left out by the layout's leave_out_if")
+    if layout.case_if and content == "cases":
+        table.pass_over(rows_that(False, layout.case_if), "not cases, by the layout's case_if")
+
+
+def meets_any(table: Table, conditions: Sequence[Condition]) -> list[bool]:
+    met = [False] * len(table)
+    for condition in conditions:
+        cells = table.cells(condition.column)
+        meeting = {cell for cell in set(cells) if _meets(cell, condition)}
+        met = [before or cell in meeting for before, cell in zip(met, cells, strict=True)]
+    return met
+
+
+def _meets(cell: str, condition: Condition) -> bool:
+    if condition.values is None:
+        return not is_missing(cell)
+    return any(matches(cell, value) or (not value and is_missing(cell)) for value in condition.values)
+
+
+def _leave_unread(table: Table, column: str) -> None:
+    if column not in table.sources and (is_ours(column) or column in BIRTHS_COLUMNS):
+        move_aside(table, column)
+    table.known_unread.add(column)
+
+
+def _fill_in_registry(table: Table, registry: str) -> None:
+    if not registry.strip():
+        raise InputError("--registry is blank. Give the registry's name.")
+    cells = table.peek("centre")
+    others = set(cells) - {"", registry}
+    table.warn_of_cells("centre", others, f"the file's own centre was used, and not --registry {registry}")
+    table.set_cells("centre", [cell or registry for cell in cells])
+
+
+def _require_case_columns(table: Table, layout: Layout) -> None:
+    required = [c for c in REQUIRED_COLUMNS if not (c == "numloc" and layout.rule(c).number_rows)]
+    missing = [column for column in required if not table.has(column)]
+    if not missing:
+        return
+    advice = ", or give --registry"
+    if missing != ["centre"]:
+        fitting = [name for name, path in named_layouts(None).items() if fits(table, read_layout(path))]
+        advice = ", or let `monitor layout draft FILE` match the file's columns to monitor's"
+        advice = f", or give --layout {fitting[0]}, which fits this file" if fitting else advice
+    own = [column for column in required if column not in table.sources or table.sources[column]]
+    table.require_header(own if any(map(table.has, own)) else missing, advice)

@@ -1,0 +1,108 @@
+"""Making our columns out of a file's, as a layout's rules say."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from monitor.formats.cases.diagnoses import AS_GIVEN
+from monitor.formats.layouts.layout import ColumnRule
+from monitor.formats.tabular.ids import as_number
+from monitor.formats.tabular.table import BadValueError, Table, column_key
+from monitor.registry.missing import is_missing
+
+_GRAMS = {"kg": 1000, "lb": 453.59237, "oz": 28.349523125}
+_UNKNOWN_AMOUNT = re.compile(r"9{2,}(?:[.,]9+)?|9[.,]9+")
+
+
+def make_columns(table: Table, rules: Mapping[str, ColumnRule], taken_by_us: Sequence[str]) -> None:
+    """The file's own columns stay. Any of `taken_by_us` that means something else moves out of the way."""
+    usable = {c: rule for c, rule in rules.items() if table.has(*rule.headers(c)) and not rule.number_rows}
+    made = {column: _cells(table, column, rule) for column, rule in usable.items()}
+    sources = {column: list(map(table.header_of, rule.headers(column))) for column, rule in usable.items()}
+    labels = {
+        column: table.labels.get(column_key(sources[column][0]), {})
+        for column, rule in usable.items()
+        if sources[column] and not rule.values
+    }
+    lent = {column_key(header) for column, rule in usable.items() for header in rule.headers(column)}
+    for column in taken_by_us:
+        if table.peek(column) != made.get(column) and (column in made or column in lent):
+            move_aside(table, column)
+    for column, cells in made.items():
+        table.set_cells(column, cells, sources[column])
+    table.labels = {column: known for column, known in table.labels.items() if column not in made} | labels
+
+
+def move_aside(table: Table, column: str) -> None:
+    """Keep a column under a name that nothing reads."""
+    if column in table.columns:
+        position = table.columns.index(column)
+        name = column + AS_GIVEN
+        while name in table.columns:
+            name += AS_GIVEN
+        table.columns[position] = name
+        if column in table.read:
+            table.read.add(name)
+
+
+def matches(cell: str, wanted: str) -> bool:
+    return as_number(cell).casefold() == as_number(wanted.strip()).casefold()
+
+
+def _cells(table: Table, column: str, rule: ColumnRule) -> list[str]:
+    if rule.constant is not None:
+        return [rule.constant] * len(table)
+    headers = rule.headers(column)
+    parts = [table.cells(header) for header in headers]
+    if rule.year:
+        cells = [_date_of(row) for row in zip(*parts, strict=True)]
+    elif rule.join:
+        cells = [
+            "" if any(map(is_missing, row)) else rule.separator.join(row) for row in zip(*parts, strict=True)
+        ]
+    else:
+        (cells,) = parts
+    labels = table.labels.get(column_key(headers[0]), {})
+    converted, refused = {}, {}
+    for cell in set(cells):
+        try:
+            converted[cell] = _converted(cell, labels.get(cell), rule)
+        except BadValueError as error:
+            converted[cell], refused[cell] = "", error.args
+    for index, cell in enumerate(cells if refused else ()):
+        if cell in refused:
+            table.fault(index, headers[0], *refused[cell])
+    return [converted[cell] for cell in cells]
+
+
+def _date_of(parts: Sequence[str]) -> str:
+    year, month, day = ["xx" if is_missing(part) else as_number(part) for part in [*parts, "", ""][:3]]
+    # A year that is not in full stays as it is, to be refused: its century is not known.
+    year = "xxxx" if year == "xx" else year if len(year) == 4 else f"year {year}"
+    return "-".join([year, *("xx" if part == "0" else part for part in (month, day))])
+
+
+def _converted(cell: str, label: str | None, rule: ColumnRule) -> str:
+    if cell in rule.values:
+        return rule.values[cell]
+    for theirs, ours in rule.values.items():
+        if matches(cell, theirs) or (label is not None and matches(label, theirs)):
+            return ours
+    if is_missing(cell):
+        return cell
+    if rule.unit == "days" or rule.unit in _GRAMS:
+        return _in_our_unit(cell, str(rule.unit))
+    return cell[: rule.length]
+
+
+def _in_our_unit(cell: str, unit: str) -> str:
+    amount = cell.lower().removesuffix(unit).strip()
+    if _UNKNOWN_AMOUNT.fullmatch(amount) and not (
+        unit in ("oz", "lb") and float(amount.replace(",", ".")) < 200
+    ):
+        return ""
+    if not re.fullmatch(r"\d{1,6}(?:[.,]\d+)?", amount, re.ASCII):
+        raise BadValueError(
+            f"this is not a number of {unit}", "Write digits only, or map the value in the layout"
+        )
+    number = float(amount.replace(",", "."))
+    return str(int(number // 7) if unit == "days" else round(number * _GRAMS[unit]))

@@ -1,0 +1,90 @@
+"""The text of a drafted layout, with comments that say what to check. It quotes labels, but no record."""
+
+import json
+import re
+
+from monitor.formats.layouts.guessing import Guess, Guesses
+from monitor.formats.tabular.table import Table
+
+OPENING = "# A layout, drafted"
+_NEEDED = {
+    "birth_date": (
+        'No column of birth dates was found. Name it, or give year = "...", month = "...", day = "...".'
+    ),
+    "malfo1": "No column of ICD-10 codes was found. Name it.",
+}
+_OPTIONAL = {
+    "type": "live birth, stillbirth, miscarriage or termination",
+    "gestlength": "completed weeks; without it, cases are scanned by date of birth, not of conception",
+    "residmo": "the mother's area, for the spatial round",
+    "agemo": "the mother's age",
+    "sex": "male, female or indeterminate",
+    "weight": "grams",
+    "nbrbaby": "babies delivered",
+    "drugs1": "a drug's ATC code",
+}
+
+
+def draft_text(table: Table, file_name: str, guesses: Guesses) -> str:
+    kind = "births" if guesses.of_births else "cases"
+    lines = [
+        f"{OPENING} from the headers and values of {_one_line(file_name)}. Check each line, then try it with",
+        f"#   monitor import {kind} FILE --layout THIS-FILE --dry-run",
+        "# docs/layouts.md has all that a layout can say.",
+        "",
+    ]
+    if table.sheet and table.unread_sheets:
+        lines += [f"sheets = [{_toml(table.sheet)}]", ""]
+    for name, (value, reason) in guesses.settings.items():
+        lines += [f"# {reason}", f"{name} = {_toml(value)}", ""]
+    if unread := [table.header_of(c) for c in table.columns if c and c not in guesses.used]:
+        lines += [f"# Kept as given, but not read: {_one_line(', '.join(unread))}", ""]
+    lines += ["# On the left, monitor's column. On the right, where it comes from.", "[columns]"]
+    if "centre" not in guesses.columns:
+        lines += [
+            "# The file names no registry. Give --registry, or name it here:",
+            '# centre = { constant = "NAME" }',
+        ]
+    for column, guess in guesses.columns.items():
+        lines += _rule_lines(column, guess)
+    if not guesses.of_births:
+        lines += _lacking(guesses)
+    return "\n".join(lines) + "\n"
+
+
+def _rule_lines(column: str, guess: Guess) -> list[str]:
+    rule = dict(guess.rule)
+    values = rule.pop("values", None)
+    if isinstance(values, dict):
+        lines = [f"{column}.{key} = {_toml(value)}" for key, value in rule.items()]
+        lines += [f"{column}.values.{_toml(label)} = {_toml(value)}" for label, value in values.items()]
+    elif list(rule) == ["from"]:
+        lines = [f"{column} = {_toml(rule['from'])}"]
+    else:
+        lines = [f"{column} = {{ {', '.join(f'{key} = {_toml(value)}' for key, value in rule.items())} }}"]
+    if not guess.confident:
+        lines = [f"# {line}" for line in lines]
+    return ["", f"# {_one_line(guess.comment)}", *lines, ""] if guess.comment else lines
+
+
+def _lacking(guesses: Guesses) -> list[str]:
+    found = set(guesses.columns) | guesses.used
+    if any(column.startswith(("malfo", "syndrome")) for column in found):
+        found.add("malfo1")
+    lines = []
+    for column, comment in _NEEDED.items():
+        if column not in found:
+            lines += ["", f"# {comment}", f'# {column} = "HEADER"']
+    if lacking := [column for column in _OPTIONAL if column not in found]:
+        lines += ["", "# Not found, and not required:"]
+        lines += [f'# {column} = "HEADER"    # {_OPTIONAL[column]}' for column in lacking]
+    return lines
+
+
+def _toml(value: object) -> str:
+    # JSON's strings, numbers and booleans are TOML's too, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]", " ", text)

@@ -1,0 +1,130 @@
+"""What a layout may say. It is data, never code."""
+
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from monitor.formats.births_file import BIRTHS_COLUMNS
+from monitor.formats.cases.names import SINGLE_COLUMNS, is_ours, likely_meaning
+from monitor.formats.cases.values import CODINGS
+from monitor.formats.tabular.dates import Order
+from monitor.formats.tabular.table import column_key
+from monitor.settings import CodeSystem, Text
+
+UNITS = {"gestlength": ("weeks", "days"), "weight": ("g", "kg", "lb", "oz")}
+
+# People write 1 where a cell holds "1".
+Cell = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+
+
+class _Part(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class ColumnRule(_Part):
+    """Where one of our columns comes from. With no origin, it comes from the column of its own name."""
+
+    source: Text | None = Field(default=None, alias="from")
+    constant: Cell | None = None
+    join: tuple[Text, ...] = ()
+    separator: str = "-"
+    year: Text | None = None
+    month: Text | None = None
+    day: Text | None = None
+    number_rows: bool = False
+    restarts_each_year: bool = False
+    values: dict[str, Cell] = {}
+    unit: Text | None = None
+    length: Annotated[int, Field(ge=1)] | None = None
+    optional: bool = False
+    unreadable: Literal["refuse", "unknown"] = "refuse"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_header(cls, given: object) -> object:
+        return {"from": given} if isinstance(given, str) else given
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        origins = [self.source, self.constant is not None, self.join, self.year, self.number_rows]
+        if sum(map(bool, origins)) > 1:
+            raise ValueError("may have only one of from, constant, join, year and number_rows")
+        if (self.month and not self.year) or (self.day and not self.month):
+            raise ValueError("needs year with month, and month with day")
+        return self
+
+    @property
+    def is_lenient(self) -> bool:
+        return self.unreadable == "unknown"
+
+    def headers(self, column: str) -> list[str]:
+        """The file's columns that it reads."""
+        if self.constant is not None or self.number_rows:
+            return []
+        date_parts = [part for part in (self.year, self.month, self.day) if part]
+        return list(self.join) or date_parts or [self.source or column]
+
+
+class Condition(_Part):
+    column: Text
+    values: tuple[Cell, ...] | None = None
+    """With none, any cell that is filled in meets it."""
+    optional: bool = False
+
+
+class Layout(_Part):
+    description: str = ""
+    code_system: CodeSystem | None = None
+    date_order: Order | None = None
+    time_zone: Text | None = None
+    encoding: Text | None = None
+    sheets: tuple[Cell, ...] = ()
+    gather_rows: bool = False
+    one_row_per_birth: bool = False
+    keep_if: tuple[Condition, ...] = ()
+    leave_out_if: tuple[Condition, ...] = ()
+    case_if: tuple[Condition, ...] = ()
+    unread: tuple[Text, ...] = ()
+    columns: dict[str, ColumnRule] = {}
+
+    def rule(self, column: str) -> ColumnRule:
+        return self.columns.get(column) or ColumnRule()
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError('must be the name of a time zone, such as "Europe/Dublin"') from None
+        return name
+
+    @field_validator("columns")
+    @classmethod
+    def _of_our_columns(cls, rules: dict[str, ColumnRule]) -> dict[str, ColumnRule]:
+        rules = {column_key(column): rule for column, rule in rules.items()}
+        for column, rule in rules.items():
+            if not (is_ours(column) or column in BIRTHS_COLUMNS or column.startswith("sp_")):
+                meaning = likely_meaning(column)
+                hint = f"Did you mean {meaning}?" if meaning else "Put monitor's name first, then the file's."
+                known = ", ".join([*SINGLE_COLUMNS, "malfo1", "drugs1", "year", "total", "id"])
+                raise ValueError(
+                    f"names {column}, which monitor does not read. {hint} It reads {known} and the like"
+                )
+            if misfit := _misfit(column, rule):
+                raise ValueError(f"gives {column} {misfit}")
+        return rules
+
+
+def _misfit(column: str, rule: ColumnRule) -> str | None:
+    if rule.unit and rule.unit not in UNITS.get(column, ()):
+        known = "; ".join(f"{name} takes {', '.join(units)}" for name, units in UNITS.items())
+        return f"the unit {rule.unit}, but only these are known: {known}"
+    if rule.year and column != "birth_date":
+        return "a year, which only birth_date takes"
+    if (rule.number_rows or rule.restarts_each_year) and column != "numloc":
+        return "a way of numbering, which only numloc takes"
+    if rule.is_lenient and column not in CODINGS:
+        return f"unreadable, which only {', '.join(CODINGS)} take"
+    return None

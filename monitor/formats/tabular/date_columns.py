@@ -1,0 +1,164 @@
+"""A column of dates, with what spreadsheets and databases have done to it undone on the column's evidence."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta, timezone
+from zoneinfo import ZoneInfo
+
+from monitor.formats.tabular.dates import ORDERS, DateColumn, Order, read_dates
+from monitor.formats.tabular.month_names import in_english
+from monitor.formats.tabular.table import BadValueError, Table
+from monitor.registry.missing import is_missing
+from monitor.registry.partial_date import PartialDate
+
+UNKNOWN_DATE = PartialDate(None, None, None)
+_ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_DAY_ZERO = date(1899, 12, 30)
+# 1980. Smaller day numbers may be counted from 1960 or 1970, as statistics packages do.
+_FIRST_DAY_NUMBER = 29_221
+_DAY_NUMBER = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
+_YEAR_AND_MONTH = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])")
+_ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]00:00.*)?")
+_ZONED_TIME = re.compile(
+    r"(?P<hour>\d\d):(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)? ?"
+    r"(?:z|utc|gmt|(?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?)$",
+    re.IGNORECASE,
+)
+_SHARE_OF_DAYS_UP_TO_12 = 12 / 30.4
+
+
+@dataclass(frozen=True)
+class DateReading:
+    latest: date
+    """Two-digit years fall in the century up to this."""
+    order: Order | None = None
+    time_zone: str | None = None
+
+
+def read_date_column(table: Table, column: str, how: DateReading) -> list[PartialDate | None]:
+    """Dates that may have unknown parts, or be wholly unknown; None stands where a fault was recorded."""
+    table.require(column)
+    cells = table.cells(column)
+    spellings = {cell: cell for cell in dict.fromkeys(cells) if not is_missing(cell)}
+    translated, month_in_doubt = in_english(spellings)
+    spellings |= translated | _from_numbers(table, column, list(spellings), how)
+    found = read_dates(dict.fromkeys(spellings.values()), how.latest, how.order)
+    if found.in_doubt is not None:
+        cell = next(cell for cell, spelling in spellings.items() if spelling == found.in_doubt)
+        problem = "the dates in this column fit more than one order of day, month and year"
+        table.fault(cells.index(cell), column, problem, "Say which with --date-order dmy, mdy or ymd")
+        return [None] * len(table)
+    dates = {cell: found.dates[spelling] for cell, spelling in spellings.items() if spelling in found.dates}
+    table.date_order = _ORDER_NAMES[found.order] if found.by_order else "as written"
+    dates |= _swapped_back(table, column, dates, found)
+    dates |= _local_dates(table, column, dates, how.time_zone)
+
+    def parse(text: str) -> PartialDate | None:
+        if text in dates:
+            return dates[text]
+        if is_missing(text):
+            return UNKNOWN_DATE
+        if _DAY_NUMBER.fullmatch(text):
+            raise BadValueError(
+                "this could be a day number, or a date that lost its leading zero",
+                "Format the column as dates and save the file again",
+            )
+        if month_in_doubt and text in translated:
+            raise BadValueError("this month's name has two meanings in Europe", "Write the month's number")
+        raise BadValueError(
+            "this is not a date, or not in the order that the rest of the column has",
+            "Write it as year-month-day, such as 2023-04-03, or 2023-04-xx if the day is not known",
+        )
+
+    return table.parsed(column, parse, None)
+
+
+def _from_numbers(table: Table, column: str, cells: list[str], how: DateReading) -> dict[str, str]:
+    """Dates that have been through a number cell."""
+    digits = {cell: cell.removesuffix(".0") for cell in cells if cell.removesuffix(".0").isdecimal()}
+    six = {cell: text for cell, text in digits.items() if len(text) == 6}
+    respelt = {cell: f"0{text}" for cell, text in digits.items() if len(text) == 7}
+    day_numbers = {cell: int(match[1]) for cell in cells if (match := _DAY_NUMBER.fullmatch(cell))}
+    padded = {cell: f"0{number}" for cell, number in day_numbers.items()}
+    if six and all(map(_YEAR_AND_MONTH.fullmatch, six.values())) and not _all_dates(list(six.values()), how):
+        respelt |= {cell: f"{text[:4]}-{text[4:]}" for cell, text in six.items()}
+    elif six:
+        respelt |= padded
+    elif day_numbers:
+        has_date_cells = any(map(_ISO_DAY.fullmatch, cells))
+        plausible = range(_FIRST_DAY_NUMBER, (how.latest - _DAY_ZERO).days + 1)
+        if has_date_cells or not _all_dates(list(padded.values()), how):
+            days = {cell: str(_DAY_ZERO + timedelta(n)) for cell, n in day_numbers.items() if n in plausible}
+            table.warn_of_cells(column, days, "a spreadsheet's day number was read as its date")
+            respelt |= days
+    if any(spelling.startswith("0") for spelling in respelt.values()):
+        table.readings.append(f"{table.header_of(column)}: dates that lost their leading zero got it back")
+    return respelt
+
+
+def _all_dates(spellings: list[str], how: DateReading) -> bool:
+    orders = [how.order] if how.order else ORDERS
+    return any(read_dates(spellings, how.latest, order).dates.keys() == set(spellings) for order in orders)
+
+
+def _swapped_back(
+    table: Table, column: str, dates: dict[str, PartialDate], found: DateColumn
+) -> dict[str, PartialDate]:
+    """A spreadsheet that expects the other order swaps days 1 to 12, and leaves the rest as text."""
+    date_cells = {cell: day for cell, day in dates.items() if _ISO_DAY.fullmatch(cell)}
+    texts = {cell: day for cell, day in dates.items() if cell in found.by_order}
+    if not date_cells or not texts or found.order == "ymd":
+        return {}
+    if any((day.day or 0) > 12 for day in date_cells.values()) or any(
+        (d.day or 31) <= 12 for d in texts.values()
+    ):
+        return {}
+    chance = _SHARE_OF_DAYS_UP_TO_12 ** len(date_cells) * (1 - _SHARE_OF_DAYS_UP_TO_12) ** len(texts)
+    swapped = {
+        c: PartialDate(day.year, day.day, day.month) for c, day in date_cells.items() if day.day != day.month
+    }
+    evidence = "every date cell has a day of 12 or less and every date in text a day over 12"
+    if chance < 0.01:
+        note = f"a spreadsheet had swapped day and month, and they were swapped back: {evidence}"
+        table.warn_of_cells(column, swapped, note)
+        return swapped
+    note = f"check that a spreadsheet has not swapped day and month: {evidence}"
+    table.warn_of_cells(column, swapped, note)
+    return {}
+
+
+def _local_dates(
+    table: Table, column: str, dates: dict[str, PartialDate], zone: str | None
+) -> dict[str, PartialDate]:
+    """A time in UTC may fall on the day before or after the local one."""
+    moments = {cell: moment for cell, day in dates.items() if (moment := _moment(cell, day))}
+    if all(moment.time() == time() for moment in moments.values()):
+        return {}
+    if zone:
+        table.readings.append(f"{table.header_of(column)}: times were turned into dates in {zone}")
+        return {cell: _partial(moment.astimezone(ZoneInfo(zone))) for cell, moment in moments.items()}
+    if any(moment.utcoffset() for moment in moments.values()):
+        return {}  # Times with their own offsets are local already.
+    remedy = 'a layout can name the zone, as time_zone = "Europe/Dublin"'
+    # Counted from 13:00, so that the summer and winter times of one zone lie side by side.
+    minutes = {((moment.hour - 13) % 24) * 60 + moment.minute for moment in moments.values()}
+    if len(minutes) <= 2 and max(minutes) - min(minutes) in (0, 60) and not min(minutes) % 30:
+        late = {cell: _partial(moment + timedelta(1)) for cell, moment in moments.items() if moment.hour > 12}
+        note = f"these are local midnights written in UTC, so each was read as the next day; {remedy}"
+        table.warn_of_cells(column, late, note)
+        return late
+    table.warn_of_cells(column, moments, f"the times are in UTC, so a date may be a day out; {remedy}")
+    return {}
+
+
+def _moment(cell: str, day: PartialDate) -> datetime | None:
+    found = _ZONED_TIME.search(cell)
+    if not found or not day.exact or int(found["hour"]) > 23 or int(found["minute"]) > 59:
+        return None
+    offset = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
+    zone = timezone(-offset if found["sign"] == "-" else offset)
+    return datetime.combine(day.exact, time(int(found["hour"]), int(found["minute"])), zone)
+
+
+def _partial(moment: datetime) -> PartialDate:
+    return PartialDate(moment.year, moment.month, moment.day)

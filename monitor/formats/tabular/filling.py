@@ -1,0 +1,167 @@
+"""Filling a table from a file's rows, with an account of those that are not data."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from monitor import limits
+from monitor.errors import Fault
+from monitor.formats.tabular.delimited import NumberedRows, cells_within
+from monitor.formats.tabular.table import Table, in_rows
+from monitor.formats.tabular.totals import says_total
+from monitor.registry.missing import is_missing
+
+# Our own CSV files put an apostrophe before whatever a spreadsheet would run as a formula.
+_GUARDED_FORMULA = re.compile(r"'+[=+\-@]")
+_TEXT_WRAPPER = re.compile(r'="([^"]*)"')
+_FIGURE = re.compile(r"[A-Za-z]?[-+]?\d.*")
+_NOTE = re.compile(r"[*#©†(\[].*|[^\W\d]+(?: \w+)* ?:.*", re.DOTALL)
+_ROWS_SAMPLED = 200
+_LONGEST_FOOTER = 15
+
+
+def fill_table(
+    table: Table,
+    rows: NumberedRows,
+    header_row: int,
+    name_of: Callable[[str], str],
+    ends_in_mid_line: bool = False,
+) -> None:
+    _take_header(table, rows, header_row)
+    table.columns = [name_of(header) for header in table.headers]
+    short_rows, has_blank_ends, last_row = _take_rows(table, rows)
+    _pass_over_second_header(table)
+    _pass_over_footer(table)
+    if table.delimiter:
+        _check_short_rows(table, short_rows, has_blank_ends, last_row if ends_in_mid_line else None)
+    for position, header in enumerate(table.headers):
+        if not header and any(row[position] for row in table.rows):
+            table.headers[position] = table.columns[position] = f"column_{position + 1}"
+    for column, count in Counter(table.columns).items():
+        if column and count > 1:
+            problem = f"{count} columns have this name"
+            table.faults.append(
+                Fault(table.name, header_row, column, problem, "Rename or remove all but one")
+            )
+
+
+def looks_like_figure(cell: str) -> bool:
+    """A number, a date or a code, as no header is."""
+    return bool(_FIGURE.fullmatch(cell))
+
+
+def _take_header(table: Table, rows: NumberedRows, header_row: int) -> None:
+    above = {}
+    for number, row in rows:
+        if number == header_row:
+            what = f"Columns in {table.name}"
+            limits.require_within(len(row), limits.COLUMNS, what, "Leave out those not needed")
+            table.headers = [_unwrapped(header) for header in row]
+            break
+        if any(row):
+            above[number] = row
+    like_data = any(sum(map(looks_like_figure, row)) > 1 for row in above.values())
+    table.note_passed_over(list(above), "above the header", warn=like_data)
+
+
+def _take_rows(table: Table, rows: NumberedRows) -> tuple[dict[int, int], bool, int]:
+    """Gives the cells in each short row, whether any row spells out a blank last cell, and the last row."""
+    width = len(table.headers)
+    named_width = max((position + 1 for position, header in enumerate(table.headers) if header), default=0)
+    short_rows, repeated_headers, in_one_cell = {}, [], []
+    has_blank_ends, number = False, 0
+    for number, row in rows:
+        if not any(row):
+            continue
+        if row == table.headers:
+            repeated_headers.append(number)
+            continue
+        if named_width > 1 and not any(row[1:]) and (cells := cells_within(row[0], named_width)):
+            row = cells
+            in_one_cell.append(number)
+        if any(row[width:]):
+            problem = f"there are {len(row)} cells under {named_width} headers"
+            remedy = "Put quotation marks around any cell that holds the separator"
+            table.faults.append(Fault(table.name, number, None, problem, remedy))
+            continue
+        if len(row) < named_width:
+            short_rows[number] = len(row)
+        elif not row[named_width - 1]:
+            has_blank_ends = True
+        if len(row) != width:
+            row = (row + [""] * width)[:width]
+        joined = "".join(row)
+        if "'" in joined or '="' in joined:
+            row = [_unwrapped(cell) for cell in row]
+        table.rows.append(row)
+        table.row_numbers.append(number)
+    table.note_passed_over(repeated_headers, "the header again")
+    table.warn(in_one_cell, "the whole row stood in one cell, and was split at its separators")
+    return short_rows, has_blank_ends, number
+
+
+def _unwrapped(cell: str) -> str:
+    if _GUARDED_FORMULA.match(cell):
+        return cell[1:]
+    wrapped = _TEXT_WRAPPER.fullmatch(cell)
+    return wrapped[1].strip() if wrapped else cell
+
+
+def _pass_over_second_header(table: Table) -> None:
+    """Labels or units under the header: words, where the rows below have figures."""
+    if len(table) < 2 or any(map(looks_like_figure, table.rows[0])):
+        return
+    over_figures = 0
+    for position, cell in enumerate(table.rows[0]):
+        below = [row[position] for row in table.rows[1:_ROWS_SAMPLED] if not is_missing(row[position])]
+        if cell in below:
+            return
+        if below and not is_missing(cell) and all(map(looks_like_figure, below)):
+            over_figures += 1
+    if over_figures > 1:
+        table.pass_over([0], "a second header", warn=True)
+
+
+def _pass_over_footer(table: Table) -> None:
+    width = sum(map(bool, table.headers))
+    first = len(table)
+    while width > 1 and first > max(1, len(table) - _LONGEST_FOOTER) and _is_note(table, first - 1, width):
+        first -= 1
+    table.pass_over(range(first, len(table)), "a note or total under the table", warn=True)
+
+
+def _is_note(table: Table, index: int, width: int) -> bool:
+    row = table.rows[index]
+    filled = [cell for cell in row if cell]
+    if not filled or len(filled) > 2 or len(filled) == width:
+        return False
+    position = row.index(filled[0])
+    if any(other[position] == filled[0] for other in table.rows[max(0, index - _ROWS_SAMPLED) : index]):
+        return False
+    if _NOTE.fullmatch(filled[0]) or says_total(filled[0]):
+        return True
+    stands_apart = table.row_numbers[index] > table.row_numbers[index - 1] + 1
+    words = len(filled[0].split())
+    return len(filled) == 1 and (words > 2 or (words == 2 and stands_apart))
+
+
+def _check_short_rows(
+    table: Table, short_rows: dict[int, int], has_blank_ends: bool, unfinished_row: int | None
+) -> None:
+    if not short_rows:
+        return
+    numbers: Sequence[int] = [number for number in table.row_numbers if number in short_rows]
+    # Some programs leave out the blank cells at the end of every row.
+    by_habit = not has_blank_ends and len(set(numbers) - {unfinished_row}) > 1
+    if unfinished_row in numbers and unfinished_row is not None:
+        cells = f"{short_rows[unfinished_row]} cells under {len(table.headers)} headers"
+        problem = f"the file stops in the middle of a line, after {cells}, so it seems to be cut off"
+        remedy = "Copy or export it again; if the row is whole, end it with a line break"
+        table.faults.append(Fault(table.name, unfinished_row, None, problem, remedy))
+    elif by_habit:
+        table.readings.append(f"{len(numbers):,} rows end early; their last cells are taken as blank")
+    elif numbers:
+        table.warnings.append(
+            f"{table.name}: {in_rows(numbers)}: fewer cells than the {len(table.headers)} headers. "
+            "The last are taken as blank: check that none is missing from the middle."
+        )

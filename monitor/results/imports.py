@@ -1,0 +1,58 @@
+"""An import's account of what it understood and what it passed over."""
+
+from monitor.results.common import Model
+from monitor.settings import CodeSystem
+
+
+class ColumnRead(Model):
+    column: str
+    source: list[str]
+    """The file's headers that it came from; none if a layout or an option gave it."""
+
+
+class PassedOver(Model):
+    reason: str
+    count: int
+    rows: list[int]
+    """The first few."""
+
+
+class UnreadSheet(Model):
+    sheet: str
+    rows: int
+
+
+class FileAccount(Model):
+    file: str
+    format: str
+    sheet: str | None = None
+    layout: str | None = None
+    rows: int
+    """Those that were used."""
+    columns: list[ColumnRead] = []
+    unread_columns: list[str] = []
+    unread_sheets: list[UnreadSheet] = []
+    passed_over: list[PassedOver] = []
+    date_order: str | None = None
+    readings: list[str] = []
+
+
+class YearCount(Model):
+    registry: str
+    year: int | None
+    count: int
+
+
+class CodesAccount(Model):
+    systems: list[CodeSystem]
+    cases: int
+    in_a_subgroup: int
+    too_short: dict[str, int]
+    """By subgroup, the cases whose code is too short to decide it."""
+
+
+class Account(Model):
+    files: list[FileAccount] = []
+    by_year: list[YearCount] = []
+    """Cases or births."""
+    codes: CodesAccount | None = None

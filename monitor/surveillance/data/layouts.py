@@ -1,0 +1,68 @@
+"""`monitor layout`: drafting a layout for a file, and listing those that there are."""
+
+import re
+from pathlib import Path
+
+from monitor.errors import InputError
+from monitor.files import PathLike, write_text
+from monitor.formats.layouts.applying import fits
+from monitor.formats.layouts.catalogue import SHIPPED, named_layouts, read_layout
+from monitor.formats.layouts.drafting import draft_text
+from monitor.formats.layouts.guessing import guess_layout
+from monitor.formats.tabular.filling import looks_like_figure
+from monitor.formats.tabular.reader import Search, find_tables
+from monitor.formats.tabular.text import read_bytes
+from monitor.reporting.document import Document, as_document
+from monitor.surveillance.workspace import SETTINGS_FILE, workspace_folder
+
+
+def layout_draft(
+    file: PathLike,
+    *,
+    out: PathLike = "layout.toml",
+    sheet: str | None = None,
+    workspace: PathLike | None = None,
+) -> Document:
+    """Look at a file's headers and values, and write a commented layout to correct."""
+    search = Search(sheets=[sheet] if sheet else [])
+    table, *_ = find_tables(read_bytes(Path(file)), str(file), search)
+    headers = [header for header in table.headers if header and not re.fullmatch(r"(19|20)\d\d", header)]
+    if not table.rows or 2 * sum(map(looks_like_figure, headers)) >= len(headers):
+        raise InputError(f"{file} has no header with rows under it. Add a row that names the columns.")
+    guesses = guess_layout(table)
+    text = re.sub(r"\n{3,}", "\n\n", draft_text(table, Path(file).name, guesses))
+    path = Path(out)
+    if path.is_file() and path.read_bytes() != text.encode():
+        raise InputError(f"{path} exists, and may hold your corrections. Remove it, or give another --out.")
+    write_text(path, text)
+    layouts = named_layouts(_own_folder(workspace))
+    return as_document(
+        file=path,
+        text=text,
+        content="births" if guesses.of_births else "cases",
+        columns={column: guess.rule for column, guess in guesses.columns.items() if guess.confident},
+        to_complete=[column for column, guess in guesses.columns.items() if not guess.confident],
+        fitting_layouts=[name for name, layout in layouts.items() if fits(table, read_layout(layout))],
+        warnings=table.warnings,
+    )
+
+
+def layout_list(*, workspace: PathLike | None = None) -> Document:
+    """The layouts that can be given by name: the shipped ones, and the workspace's own."""
+    return as_document(
+        layouts=[
+            {
+                "name": name,
+                "description": read_layout(path).description,
+                "shipped": path.parent == SHIPPED,
+                "file": path,
+            }
+            for name, path in named_layouts(_own_folder(workspace)).items()
+        ]
+    )
+
+
+def _own_folder(workspace: PathLike | None) -> Path | None:
+    """These commands also work outside a workspace."""
+    folder = workspace_folder(workspace)
+    return folder if (folder / SETTINGS_FILE).is_file() else None

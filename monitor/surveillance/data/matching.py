@@ -1,0 +1,130 @@
+"""Matching an import's cases to the stored ones: which are new, corrected or the same."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy.orm import Session
+
+from monitor.errors import InputError
+from monitor.formats.case_file import CaseFile
+from monitor.formats.tabular.ids import IdMatcher, without_padding
+from monitor.registry.records import DIAGNOSIS_COLUMN, Submission
+from monitor.reporting import wording
+from monitor.store import cases
+from monitor.store.cases import StoredCase
+from monitor.store.models import to_json
+from monitor.store.versions import Changes
+from monitor.surveillance.data.common import registry_spellings
+
+_ROW_NUMBER = re.compile(r"(.{7})-row\d+")
+
+
+@dataclass
+class Matched:
+    names: dict[str, str] = field(default_factory=dict)
+    """Each registry's stored name, by the files' spelling."""
+    fresh: list[tuple[Submission, str]] = field(default_factory=list)
+    """Each with its record as JSON."""
+    outdated: list[int] = field(default_factory=list)
+    unchanged: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def changes(self) -> Changes:
+        return Changes(len(self.fresh) - len(self.outdated), len(self.outdated), self.unchanged)
+
+
+_Notes = defaultdict[str, list[int]]
+"""Row numbers, by what is to be said of them."""
+
+
+def match_to_stored(session: Session, files: Sequence[CaseFile]) -> Matched:
+    by_registry: defaultdict[str, defaultdict[int, list[Submission]]] = defaultdict(lambda: defaultdict(list))
+    for number, given in enumerate(files):
+        for submission in given.submissions:
+            by_registry[submission.registry][number].append(submission)
+    matched = Matched()
+    matched.names, matched.warnings = registry_spellings(session, by_registry, files[0].table.name)
+    notes: list[_Notes] = [defaultdict(list) for _ in files]
+    for spelling, by_file in by_registry.items():
+        name = matched.names[spelling]
+        stored = cases.latest_versions(session, name)
+        submitted = [submission for submissions in by_file.values() for submission in submissions]
+        absent = stored.keys() - {submission.case.numloc for submission in submitted}
+        if any(files[number].layout.rule("numloc").number_rows for number in by_file):
+            matched.warnings += _check_numbered_rows(name, submitted, stored, absent)
+        matcher = IdMatcher(absent, without_padding)
+        for number, submissions in by_file.items():
+            columns = set(files[number].headers)
+            for submission in submissions:
+                if name != spelling:
+                    submission = submission._replace(registry=name)
+                if absent and submission.case.numloc not in stored:
+                    submission = _under_stored_number(submission, matcher, stored, notes[number])
+                _sort(submission, stored.pop(submission.case.numloc, None), columns, matched, notes[number])
+    for given, found in zip(files, notes, strict=True):
+        for note, rows in found.items():
+            given.table.warn(sorted(rows), note)
+    return matched
+
+
+def _sort(
+    submission: Submission, before: StoredCase | None, columns: set[str], matched: Matched, notes: _Notes
+) -> None:
+    record = to_json(submission.record)
+    if before and before.withdrawn:
+        notes["withdrawn earlier, and now brought back"].append(submission.row)
+    elif before and before.record == record:
+        matched.unchanged += 1
+        return
+    elif before:
+        matched.outdated.append(before.id)
+        if lost := sorted(json.loads(before.record).keys() - columns):
+            note = f"the new version has no {wording.listed(lost)}, as the file lacks the column"
+            notes[note].append(submission.row)
+    matched.fresh.append((submission, record))
+
+
+def _under_stored_number(
+    submission: Submission, absent: IdMatcher, stored: Mapping[str, StoredCase], notes: _Notes
+) -> Submission:
+    """A spreadsheet turns 000620 into 620. Taken as new, every such case would be counted twice."""
+    alike = [numloc for numloc in absent.candidates(submission.case.numloc) if numloc in stored]
+    same = [numloc for numloc in alike if stored[numloc].birth_date == submission.record["birth_date"]]
+    if len(same) == 1:
+        notes["numloc was matched to a stored one that differs only in leading zeros"].append(submission.row)
+        return submission._replace(case=submission.case._replace(numloc=same[0]))
+    if alike:
+        note = "added as new, though a stored numloc differs only in leading zeros; check that they differ"
+        notes[note].append(submission.row)
+    return submission
+
+
+def _check_numbered_rows(
+    registry: str, submitted: Sequence[Submission], stored: Mapping[str, StoredCase], absent: set[str]
+) -> list[str]:
+    """Numbered rows of other babies would take the place of the stored ones, which would be lost."""
+    pairs = [(s, stored[s.case.numloc]) for s in submitted if s.case.numloc in stored]
+    others = sum(_first_code(s.record) != _first_code(json.loads(before.record)) for s, before in pairs)
+    if 2 * others > len(pairs):
+        raise InputError(
+            f"The rows have no id, and {others:,} of them would replace stored cases of {registry} that have "
+            "other diagnoses. Import all of a month's rows together and in their first order, "
+            "or give them ids."
+        )
+    months = {submission.record["birth_date"][:7] for submission in submitted}
+    numbered = (_ROW_NUMBER.fullmatch(numloc) for numloc in absent if not stored[numloc].withdrawn)
+    if left := sorted(match[0] for match in numbered if match and match[1] in months):
+        return [
+            f"{registry} has {wording.count(len(left), 'more stored case')} in these months than there "
+            "are rows, "
+            "and they were left in place. If rows were removed, withdraw the last numbers of their months."
+        ]
+    return []
+
+
+def _first_code(record: Mapping[str, str]) -> str | None:
+    return next((record[column] for column in sorted(record) if DIAGNOSIS_COLUMN.fullmatch(column)), None)
