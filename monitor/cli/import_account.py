@@ -36,7 +36,9 @@ def _columns(file: Document) -> list[tuple[str, str]]:
 
 
 def _origin(column: str, source: list[str]) -> str:
-    if not source or [header.lower() for header in source] == [column]:
+    if not source:
+        return f"{column} (given)"
+    if [header.lower() for header in source] == [column]:
         return column
     return f"{column} from {' and '.join(source)}"
 
@@ -67,8 +69,8 @@ def _print_totals(account: Document) -> None:
             f"{codes['in_a_subgroup']:,} of {wording.count(codes['cases'], 'case')} have a code in a subgroup"
         )
         _print_line("Codes", f"read as {wording.listed(codes['systems'])}; {counted}")
-        too_short = "; ".join(f"{subgroup}:\0{count:,}" for subgroup, count in codes["too_short"].items())
-        _print_line("Too short for", too_short)
+        for label, counts in (("Too short for", codes["too_short"]), ("Approximate", codes["approximate"])):
+            _print_line(label, "; ".join(f"{subgroup}:\0{count:,}" for subgroup, count in counts.items()))
 
 
 def _print_line(label: str, text: str) -> None:

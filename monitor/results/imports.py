@@ -49,6 +49,8 @@ class CodesAccount(Model):
     in_a_subgroup: int
     too_short: dict[str, int]
     """By subgroup, the cases whose code is too short to decide it."""
+    approximate: dict[str, int]
+    """By subgroup, the cases with a code that only stands in for the longer one that it needs."""
 
 
 class Account(Model):

@@ -64,6 +64,7 @@ def test_the_original_columns_are_kept_and_the_account_says_what_became_of_each(
         "cases": 1,
         "in_a_subgroup": 1,
         "too_short": {},
+        "approximate": {},
     }
 
 

@@ -81,7 +81,6 @@ def spill(table: Table, index: int, stem: str, values: list[str] | list[Code]) -
             column = f"{stem}{number}"
             if column not in table.columns:
                 table.set_cells(column, [""] * len(table))
-                table.read.add(column)
             position, text_column = table.columns.index(column), f"sp_{column}"
             described = text_column in table.columns and row[table.columns.index(text_column)]
             if not row[position] and not described:

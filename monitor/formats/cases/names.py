@@ -86,7 +86,7 @@ def holds_diagnoses(table: Table, column: str) -> bool:
 def warn_of_unread_columns(table: Table, codes: list[tuple[Code, ...]]) -> None:
     """A column that is kept unread should not be one that decides a result."""
     for column in table.columns:
-        if column in table.read or column in table.known_unread or is_known_unread(column):
+        if is_ours(column) or column in table.read | table.known_unread or is_known_unread(column):
             continue
         if doubt := _doubt(table, column, codes):
             table.warnings.append(

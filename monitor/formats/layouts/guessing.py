@@ -169,7 +169,7 @@ def _guess_values(table: Table, ours: str, guess: Guess) -> None:
         guess.rule["unit"], guess.comment = "kg", "Its values are too small to be grams."
     elif unreadable := [cell for cell in cells if not can_read(ours, cell)]:
         _guess_labels(ours, guess, sorted(unreadable), table.labels.get(column_key(theirs), {}))
-    elif CODINGS[ours].labels and column_key(theirs) != ours:
+    elif numbers and CODINGS[ours].labels and column_key(theirs) != ours:
         guess.comment = f"Check that its numbers mean the same. {CODINGS[ours].remedy.partition(';')[0]}."
 
 

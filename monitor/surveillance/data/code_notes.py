@@ -1,10 +1,9 @@
 """What an import should say of its diagnosis codes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
 
 from monitor.registry.misfits import find_misfits
-from monitor.registry.records import Case, Submission
+from monitor.registry.records import Submission
 from monitor.registry.subgroups import Classifier
 
 
@@ -22,10 +21,3 @@ def code_notes(submissions: list[Submission], classifier: Classifier) -> dict[st
         kind = "a code (some are ICD-9)" if any(map(str.isdigit, unmatched)) else "a code"
         notes[f"{kind} is in no subgroup; it is kept, and `monitor check` lists it"] = with_unmatched
     return notes | find_misfits([submission.case for submission in submissions], classifier)
-
-
-def too_short_counts(cases: Iterable[Case], classifier: Classifier) -> dict[str, int]:
-    """For each subgroup, the cases left out of it because a code is too short to decide. Most first."""
-    return dict(
-        Counter(key for case in cases for key in sorted(classifier.classify(case).too_short)).most_common()
-    )

@@ -16,7 +16,7 @@ from monitor.reporting.document import Document
 from monitor.results.imports import Account, CodesAccount
 from monitor.store import cases, versions
 from monitor.surveillance.data import common
-from monitor.surveillance.data.code_notes import code_notes, too_short_counts
+from monitor.surveillance.data.code_notes import code_notes
 from monitor.surveillance.data.common import Files, Sheets
 from monitor.surveillance.data.matching import match_to_stored
 from monitor.surveillance.workspace import open_workspace
@@ -104,9 +104,11 @@ def _warn_of_values(given: CaseFile) -> None:
 
 
 def _codes_account(imported: Sequence[Case], classifier: Classifier) -> CodesAccount:
+    found = list(map(classifier.classify, imported))
     return CodesAccount(
         systems=sorted({case.code_system or classifier.system for case in imported}),
         cases=len(imported),
-        in_a_subgroup=sum(bool(classifier.classify(case).subgroups) for case in imported),
-        too_short=too_short_counts(imported, classifier),
+        in_a_subgroup=sum(bool(each.subgroups) for each in found),
+        too_short=dict(Counter(key for each in found for key in sorted(each.too_short)).most_common()),
+        approximate=dict(Counter(key for each in found for key in sorted(each.unsure)).most_common()),
     )
