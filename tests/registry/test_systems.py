@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 from monitor.formats.code_lists import SHIPPED, run_classifier, shipped_classifier
@@ -8,11 +10,14 @@ from monitor.registry.records import Case
 from monitor.registry.systems import BPA, CM, PLAIN
 from monitor.registry.titles import title_of
 from monitor.settings import Analysis
-from monitor.surveillance.data.code_notes import too_short_counts
 from monitor.synthetic.cases import prevalence_by_code
 
 CLASSIFIER = shipped_classifier()
 CALLOSUM, RENAL, ASD = "agenesis-of-corpus-callosum", "multicystic-renal-dysplasia", "atrial-septal-defect"
+
+
+def too_short_counts(cases, classifier):
+    return Counter(key for each in cases for key in classifier.classify(each).too_short)
 
 
 def case(codes, system=None):

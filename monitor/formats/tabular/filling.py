@@ -111,14 +111,16 @@ def _pass_over_second_header(table: Table) -> None:
     """Labels or units under the header: words, where the rows below have figures."""
     if len(table) < 2 or any(map(looks_like_figure, table.rows[0])):
         return
-    over_figures = 0
+    over_figures = gaps = 0
     for position, cell in enumerate(table.rows[0]):
         below = [row[position] for row in table.rows[1:_ROWS_SAMPLED] if not is_missing(row[position])]
         if cell in below:
             return
         if below and not is_missing(cell) and all(map(looks_like_figure, below)):
             over_figures += 1
-    if over_figures > 1:
+        elif not cell and len(below) == min(len(table), _ROWS_SAMPLED) - 1:
+            gaps += 1
+    if over_figures > 1 or (over_figures and gaps):
         table.pass_over([0], "a second header", warn=True)
 
 
@@ -133,15 +135,17 @@ def _pass_over_footer(table: Table) -> None:
 def _is_note(table: Table, index: int, width: int) -> bool:
     row = table.rows[index]
     filled = [cell for cell in row if cell]
-    if not filled or len(filled) > 2 or len(filled) == width:
+    if not filled or len(filled) == width:
         return False
     position = row.index(filled[0])
     if any(other[position] == filled[0] for other in table.rows[max(0, index - _ROWS_SAMPLED) : index]):
         return False
+    words = len(filled[0].split())
+    if len(filled) > 2:
+        return words == 1 and says_total(filled[0])
     if _NOTE.fullmatch(filled[0]) or says_total(filled[0]):
         return True
     stands_apart = table.row_numbers[index] > table.row_numbers[index - 1] + 1
-    words = len(filled[0].split())
     return len(filled) == 1 and (words > 2 or (words == 2 and stands_apart))
 
 

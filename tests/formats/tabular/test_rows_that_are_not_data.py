@@ -26,6 +26,7 @@ def read(text):
         "Source: the statistics office",
         "Source: the statistics office, 2021",
         "(2 rows)",
+        "Total,,2190,4",
         "\nProvisional figures,,,",
     ],
 )
@@ -55,6 +56,10 @@ def test_an_area_is_not_taken_for_a_total(rows):
 def test_a_total_that_does_not_add_up_is_refused():
     with pytest.raises(InputError, match="row 4, column id: this seems to be a row of totals"):
         read(HEADER + ROWS + "Total,2020,2190,4\n")
+
+
+def test_a_row_of_units_is_passed_over():
+    assert read(HEADER + ",,n,\n" + ROWS) == (["a", "b"], 1)
 
 
 def test_a_row_above_the_header_is_named_if_it_looks_like_data():
