@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.measure import MONITOR, measure
 from monitor.cli.output import print_table
-from monitor.reporting.tables import write_rows
+from monitor.reporting.csv_files import write_rows
 from monitor.stats.montecarlo import generator
 from monitor.synthetic.cases import COLUMNS, SyntheticRegistry, prevalence_by_code
 

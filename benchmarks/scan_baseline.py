@@ -12,14 +12,14 @@ from monitor.stats.arrays import Floats, Ints
 from monitor.stats.jit import kernel
 from monitor.stats.montecarlo import generator
 from monitor.stats.spatial.flexible import ConnectedSets
-from monitor.stats.spatial.lanes import lowest_bit
-from monitor.stats.spatial.models import Model
+from monitor.stats.spatial.kernels.lanes import lowest_bit
+from monitor.stats.spatial.models import CountModel
 from monitor.stats.spatial.scan import best_statistics
 from monitor.stats.spatial.windows import Circles, Periods
 
 
 def seconds_per_replicate(
-    model: Model, windows: Circles | ConnectedSets, periods: Periods | None, replicates: int
+    model: CountModel, windows: Circles | ConnectedSets, periods: Periods | None, replicates: int
 ) -> float:
     """CPU time, without reading files or sorting neighbours. Its maxima must equal the engine's."""
     counts = np.moveaxis(model.draw(generator(0), replicates), -1, 0).astype(np.int64)

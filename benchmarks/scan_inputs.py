@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from monitor.files import write_text
-from monitor.reporting.tables import write_csv
+from monitor.reporting.csv_files import write_csv
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import generator
 

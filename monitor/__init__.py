@@ -7,42 +7,42 @@ that the command prints with `--json`. Everything in the submodules is private a
 import importlib
 from typing import TYPE_CHECKING
 
+from monitor.documents import Document as Document
 from monitor.errors import Fault as Fault, InputError as InputError
-from monitor.reporting.document import Document as Document
 from monitor.version import __version__ as __version__
 
 # Each is imported on first use, so that a command loads only what it needs.
 _FUNCTIONS = {
     "monitor.analyses.area_scans": ["scan_circular", "scan_flexible"],
-    "monitor.analyses.area_tests": ["scan_besag_newell", "scan_gam", "scan_turnbull", "scan_whittemore"],
+    "monitor.analyses.small_areas": ["scan_besag_newell", "scan_gam", "scan_turnbull", "scan_whittemore"],
     "monitor.analyses.focused": ["scan_focused"],
     "monitor.analyses.lookup": ["lookup_build", "lookup_show"],
     "monitor.analyses.rates": ["rates_sir", "rates_standardise"],
     "monitor.analyses.satscan": ["satscan"],
-    "monitor.analyses.simulation_maps": [
+    "monitor.analyses.simulation.maps": [
         "simulate_circular",
         "simulate_flexible",
         "simulate_sir",
         "simulate_turnbull",
     ],
-    "monitor.analyses.simulation_studies": ["simulate_study"],
-    "monitor.analyses.simulation_temporal": ["simulate_detectable", "simulate_temporal"],
+    "monitor.analyses.simulation.studies": ["simulate_study"],
+    "monitor.analyses.simulation.temporal": ["simulate_detectable", "simulate_temporal"],
     "monitor.analyses.temporal": ["scan_temporal"],
     "monitor.analyses.trend": ["rates_trend"],
     "monitor.schedule.inbox": ["import_inbox"],
     "monitor.schedule.notices": ["schedule_test_mail"],
     "monitor.schedule.service": ["schedule_start"],
-    "monitor.schedule.ticking": ["schedule_status", "schedule_tick"],
-    "monitor.surveillance.case_care": ["cases_erase", "cases_show", "cases_withdraw", "export_cases"],
-    "monitor.surveillance.checking": ["check"],
-    "monitor.surveillance.conclusions": [
+    "monitor.schedule.due_rounds": ["schedule_status", "schedule_tick"],
+    "monitor.surveillance.data.cases": ["cases_erase", "cases_show", "cases_withdraw", "export_cases"],
+    "monitor.surveillance.quality": ["check"],
+    "monitor.surveillance.clusters.conclusions": [
         "clusters_list",
         "clusters_record",
         "clusters_show",
         "import_conclusions",
     ],
-    "monitor.surveillance.database_care": ["db_backup", "db_restore", "db_upgrade"],
-    "monitor.surveillance.enquiries": ["enquiry"],
+    "monitor.surveillance.data.backups": ["db_backup", "db_restore", "db_upgrade"],
+    "monitor.surveillance.enquiry": ["enquiry"],
     "monitor.surveillance.data.import_maps": [
         "import_areas",
         "import_boundaries",
@@ -51,9 +51,9 @@ _FUNCTIONS = {
     "monitor.surveillance.data.import_cases": ["import_cases"],
     "monitor.surveillance.data.import_births": ["import_area_births", "import_births"],
     "monitor.surveillance.data.layouts": ["layout_draft", "layout_list"],
-    "monitor.surveillance.past_runs": ["rerun", "runs_diff", "runs_list", "runs_show"],
-    "monitor.surveillance.reports": ["report"],
-    "monitor.surveillance.rounds": ["run_annual", "run_spatial"],
+    "monitor.surveillance.runs.past": ["rerun", "runs_diff", "runs_list", "runs_show"],
+    "monitor.surveillance.runs.publish": ["report"],
+    "monitor.surveillance.runs.conduct": ["run_annual", "run_spatial"],
     "monitor.surveillance.workspace": ["init"],
     "monitor.synthetic.tour": ["demo"],
 }
@@ -61,45 +61,49 @@ _HOMES = {function: module for module, functions in _FUNCTIONS.items() for funct
 
 if TYPE_CHECKING:
     from monitor.analyses.area_scans import scan_circular as scan_circular, scan_flexible as scan_flexible
-    from monitor.analyses.area_tests import (
-        scan_besag_newell as scan_besag_newell,
-        scan_gam as scan_gam,
-        scan_turnbull as scan_turnbull,
-        scan_whittemore as scan_whittemore,
-    )
     from monitor.analyses.focused import scan_focused as scan_focused
     from monitor.analyses.lookup import lookup_build as lookup_build, lookup_show as lookup_show
     from monitor.analyses.rates import rates_sir as rates_sir, rates_standardise as rates_standardise
     from monitor.analyses.satscan import satscan as satscan
-    from monitor.analyses.simulation_maps import (
+    from monitor.analyses.simulation.maps import (
         simulate_circular as simulate_circular,
         simulate_flexible as simulate_flexible,
         simulate_sir as simulate_sir,
         simulate_turnbull as simulate_turnbull,
     )
-    from monitor.analyses.simulation_studies import simulate_study as simulate_study
-    from monitor.analyses.simulation_temporal import (
+    from monitor.analyses.simulation.studies import simulate_study as simulate_study
+    from monitor.analyses.simulation.temporal import (
         simulate_detectable as simulate_detectable,
         simulate_temporal as simulate_temporal,
     )
+    from monitor.analyses.small_areas import (
+        scan_besag_newell as scan_besag_newell,
+        scan_gam as scan_gam,
+        scan_turnbull as scan_turnbull,
+        scan_whittemore as scan_whittemore,
+    )
     from monitor.analyses.temporal import scan_temporal as scan_temporal
     from monitor.analyses.trend import rates_trend as rates_trend
+    from monitor.schedule.due_rounds import schedule_status as schedule_status, schedule_tick as schedule_tick
     from monitor.schedule.inbox import import_inbox as import_inbox
     from monitor.schedule.notices import schedule_test_mail as schedule_test_mail
     from monitor.schedule.service import schedule_start as schedule_start
-    from monitor.schedule.ticking import schedule_status as schedule_status, schedule_tick as schedule_tick
-    from monitor.surveillance.case_care import (
-        cases_erase as cases_erase,
-        cases_show as cases_show,
-        cases_withdraw as cases_withdraw,
-        export_cases as export_cases,
-    )
-    from monitor.surveillance.checking import check as check
-    from monitor.surveillance.conclusions import (
+    from monitor.surveillance.clusters.conclusions import (
         clusters_list as clusters_list,
         clusters_record as clusters_record,
         clusters_show as clusters_show,
         import_conclusions as import_conclusions,
+    )
+    from monitor.surveillance.data.backups import (
+        db_backup as db_backup,
+        db_restore as db_restore,
+        db_upgrade as db_upgrade,
+    )
+    from monitor.surveillance.data.cases import (
+        cases_erase as cases_erase,
+        cases_show as cases_show,
+        cases_withdraw as cases_withdraw,
+        export_cases as export_cases,
     )
     from monitor.surveillance.data.import_births import (
         import_area_births as import_area_births,
@@ -112,20 +116,16 @@ if TYPE_CHECKING:
         import_sources as import_sources,
     )
     from monitor.surveillance.data.layouts import layout_draft as layout_draft, layout_list as layout_list
-    from monitor.surveillance.database_care import (
-        db_backup as db_backup,
-        db_restore as db_restore,
-        db_upgrade as db_upgrade,
-    )
-    from monitor.surveillance.enquiries import enquiry as enquiry
-    from monitor.surveillance.past_runs import (
+    from monitor.surveillance.enquiry import enquiry as enquiry
+    from monitor.surveillance.quality import check as check
+    from monitor.surveillance.runs.conduct import run_annual as run_annual, run_spatial as run_spatial
+    from monitor.surveillance.runs.past import (
         rerun as rerun,
         runs_diff as runs_diff,
         runs_list as runs_list,
         runs_show as runs_show,
     )
-    from monitor.surveillance.reports import report as report
-    from monitor.surveillance.rounds import run_annual as run_annual, run_spatial as run_spatial
+    from monitor.surveillance.runs.publish import report as report
     from monitor.surveillance.workspace import init as init
     from monitor.synthetic.tour import demo as demo
 else:

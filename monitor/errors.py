@@ -1,7 +1,8 @@
 """A user's mistake is an InputError; any other exception is a bug or a fault of the machine."""
 
+import difflib
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from traceback import format_tb
 
@@ -55,3 +56,14 @@ def describe_without_values(error: BaseException, *, traceback: bool = False) ->
         frames = "".join(format_tb(error.__traceback__))
         text += f"\n{frames}Set MONITOR_DEBUG=1 to see the full message, which may hold patient data."
     return text
+
+
+def require_known(what: str, names: Sequence[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            by_lower_case = {other.lower(): other for other in known}
+            close = [by_lower_case[match] for match in difflib.get_close_matches(name.lower(), by_lower_case)]
+            hint = (
+                f"Did you mean {' or '.join(close)}?" if close else f"There are: {', '.join(sorted(known))}."
+            )
+            raise InputError(f"There is no {what} {name}. {hint if known else 'None has been imported.'}")

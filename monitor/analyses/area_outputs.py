@@ -6,27 +6,27 @@ from pathlib import Path
 
 import numpy as np
 
+from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas
+from monitor.formats.areas import AreaCounts
 from monitor.formats.boundaries import Boundaries, read_boundaries
 from monitor.registry.coordinate_systems import Geometry
 from monitor.registry.missing import is_missing
 from monitor.registry.places import Place, places_at
 from monitor.reporting.area_report import write_cluster_report
-from monitor.reporting.document import Document
+from monitor.reporting.figures.maps import MapDrawer
 from monitor.reporting.geojson import NOT_DEGREES, write_geojson
-from monitor.reporting.maps import Geography
 from monitor.stats.arrays import Ints
 from monitor.stats.smallarea.null import rescaled
 from monitor.stats.spatial.geometry import Points
 
 
 @dataclass(frozen=True, eq=False)
-class AreaMap:
+class MapOutputs:
     """Where a table's areas are. Read it before a long analysis, so that a faulty file is refused at once."""
 
-    areas: Areas
+    areas: AreaCounts
     boundaries: Boundaries | None = None
     positions: Sequence[int | None] = ()
     """Where each area is among the boundaries."""
@@ -34,8 +34,8 @@ class AreaMap:
 
     @classmethod
     def read(
-        cls, areas: Areas, boundaries: PathLike | None, id_field: str | None, layer: str | None
-    ) -> "AreaMap":
+        cls, areas: AreaCounts, boundaries: PathLike | None, id_field: str | None, layer: str | None
+    ) -> "MapOutputs":
         names = [
             area if is_missing(name) else name for area, name in zip(areas.ids, areas.names, strict=True)
         ]
@@ -90,13 +90,13 @@ class AreaMap:
         own = [(areas[one], areas[other]) for one, other in pairs if one in areas and other in areas]
         return np.array(own, dtype=np.int64).reshape(-1, 2)
 
-    def geography(self) -> Geography:
+    def geography(self) -> MapDrawer:
         points = self.areas.points
         if points is None and self.geometries:
-            return Geography.of_boundaries(
+            return MapDrawer.of_boundaries(
                 self.areas.ids, self.areas.names, self.geometries, lonlat=self.geometries_lonlat
             )
-        return Geography(
+        return MapDrawer(
             self.areas.ids,
             self.areas.names,
             self.areas.located.positions(),
@@ -146,7 +146,7 @@ class AreaMap:
             self.write_geojson(geojson, rows, document.get("clusters", []))
 
 
-def _places(areas: Areas) -> list[Place]:
+def _places(areas: AreaCounts) -> list[Place]:
     if areas.points is None:
         return []
     if areas.points.spherical:

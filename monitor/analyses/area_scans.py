@@ -6,23 +6,23 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 import numpy as np
 
 from monitor import defaults, limits
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas, as_points, read_adjacency, read_areas, read_positions
+from monitor.formats.areas import AreaCounts, as_points, read_adjacency, read_areas, read_positions
 from monitor.formats.axes import read_with_axes
-from monitor.reporting.document import Document, as_document
 from monitor.stats.choices import AreaModel, Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.spatial import models
 from monitor.stats.spatial.flexible import ConnectedSets
 from monitor.stats.spatial.geometry import Points
-from monitor.stats.spatial.results import Cluster, ScanResult
+from monitor.stats.spatial.results import ScanCluster, ScanResult
 from monitor.stats.spatial.scan import Windows, scan
 from monitor.stats.spatial.settings import Inference, Selection, Target
 from monitor.stats.spatial.windows import Circles, Ellipses, SizeLimit
 from monitor.stats.workers import Progress, start_workers
 
 if TYPE_CHECKING:
-    from monitor.analyses.area_outputs import AreaMap
+    from monitor.analyses.area_outputs import MapOutputs
 
 _METHODS = {
     "circular": "Circles of every size were laid around each area",
@@ -75,7 +75,7 @@ def scan_circular(
     limit = SizeLimit(max_population, max_areas, max_distance)
     ellipses = Ellipses(penalty=penalty) if elliptic else None
 
-    def windows(read: Areas, where: "AreaMap | None", warnings: list[str]) -> Windows:
+    def windows(read: AreaCounts, where: "MapOutputs | None", warnings: list[str]) -> Windows:
         centres = None if grid is None else _read_grid(grid, read.located, warnings)
         return Circles(read.located, limit, ellipses, centres)
 
@@ -99,7 +99,7 @@ def scan_flexible(
     own mid-p is under it may enter.
     """
 
-    def windows(read: Areas, where: "AreaMap | None", warnings: list[str]) -> Windows:
+    def windows(read: AreaCounts, where: "MapOutputs | None", warnings: list[str]) -> Windows:
         if adjacency is not None:
             listed = read_adjacency(adjacency, read.ids)
             warnings.extend(listed.warnings)
@@ -125,7 +125,7 @@ def _scan_file(
     path: PathLike,
     method: str,
     settings: Document,
-    make_windows: Callable[[Areas, "AreaMap | None", list[str]], Windows],
+    make_windows: Callable[[AreaCounts, "MapOutputs | None", list[str]], Windows],
     boundaries: PathLike | None,
     overlap: Overlap,
     *,
@@ -161,9 +161,9 @@ def _scan_file(
     )
     warnings, where = list(areas.warnings), None
     if html or geojson or boundaries or id_field or layer:
-        from monitor.analyses.area_outputs import AreaMap  # Drawing is slow to load.
+        from monitor.analyses.area_outputs import MapOutputs  # Drawing is slow to load.
 
-        where = AreaMap.read(areas, boundaries, id_field, layer)
+        where = MapOutputs.read(areas, boundaries, id_field, layer)
         areas = where.areas
         warnings.extend(where.warnings(geojson))
     windows = make_windows(areas, where, warnings)
@@ -189,7 +189,7 @@ def _scan_file(
     return document
 
 
-def _describe(cluster: Cluster, areas: Areas) -> Document:
+def _describe(cluster: ScanCluster, areas: AreaCounts) -> Document:
     members = list(cluster.areas)
     population = None if areas.population is None else areas.population[members].sum()
     ids = [areas.ids[area] for area in members]
@@ -207,7 +207,7 @@ def describe_test(result: ScanResult, inference: Inference) -> Document:
 
 
 def describe_cluster(
-    cluster: Cluster, ids: Sequence[str], population: float | None, on_globe: bool
+    cluster: ScanCluster, ids: Sequence[str], population: float | None, on_globe: bool
 ) -> Document:
     described: Document = {
         "areas": ids,

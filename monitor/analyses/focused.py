@@ -8,21 +8,20 @@ from typing import Unpack
 import numpy as np
 
 from monitor import limits
-from monitor.analyses.area_tests import AreaOptions, analyse_file, method_document, window_fields
 from monitor.analyses.option_checks import require_positive
+from monitor.analyses.small_areas import AreaOptions, analyse_file, method_document, window_fields
+from monitor.documents import Document, as_rows
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas
+from monitor.formats.areas import AreaCounts
 from monitor.formats.sources import Source, parse_source, read_sources
-from monitor.reporting.document import Document
-from monitor.reporting.rows import as_rows
-from monitor.reporting.wording import listed, number
 from monitor.stats.arrays import Floats
 from monitor.stats.choices import Score, require_choice
 from monitor.stats.multiplicity import holm
 from monitor.stats.smallarea import focused
 from monitor.stats.smallarea.null import Simulation
 from monitor.stats.spatial.geometry import Points
+from monitor.wording import listed, number
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def scan_focused(
     `source` lists places, each "X,Y", "NAME=X,Y" or two numbers; `sources` is a file of them.
     """
 
-    def analyse(read: Areas, simulation: Simulation) -> Document:
+    def analyse(read: AreaCounts, simulation: Simulation) -> Document:
         lonlat = read.located.spherical
         places, warnings = read_sources(sources, lonlat) if sources else ([], [])
         places += [parse_source(given, lonlat) for given in ([source] if isinstance(source, str) else source)]
@@ -77,7 +76,7 @@ def scan_focused(
 
 
 def focused_document(
-    areas: Areas, sources: Sequence[Source], simulation: Simulation, focus: Focus
+    areas: AreaCounts, sources: Sequence[Source], simulation: Simulation, focus: Focus
 ) -> Document:
     """Every source is under "sources". The one with Bithell's smallest p is repeated at the top level."""
     if not sources:
@@ -113,7 +112,7 @@ def _tests(result: Document) -> list[Document]:
 
 
 def _round_source(
-    areas: Areas, source: Source, simulation: Simulation, focus: Focus, warnings: list[str]
+    areas: AreaCounts, source: Source, simulation: Simulation, focus: Focus, warnings: list[str]
 ) -> Document:
     points, (x, y) = areas.located, source.point
     centre = Points.on_globe(longitude=[x], latitude=[y]) if points.spherical else Points.planar([x], [y])
@@ -142,7 +141,7 @@ def _round_source(
     }
 
 
-def _doubts(areas: Areas, source: Source, centre: Points, distances: Floats, focus: Focus) -> list[str]:
+def _doubts(areas: AreaCounts, source: Source, centre: Points, distances: Floats, focus: Focus) -> list[str]:
     doubts = []
     if areas.located.is_off_map(centre.coordinates[0]):
         doubts.append(

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from monitor import defaults, limits
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, require_replaceable, write_text
 from monitor.formats.lambda_table import SHIPPED, lambda_table_text, shipped_table
-from monitor.reporting.document import Document, as_document
 from monitor.stats.temporal import table_building
 from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.lookup import DEFICIT, EXCESS

@@ -6,16 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.analyses.area_outputs import AreaMap
+from monitor.analyses.area_outputs import MapOutputs
 from monitor.analyses.option_checks import require_positive
+from monitor.documents import Document, as_document, as_rows
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas, read_adjacency, read_areas
+from monitor.formats.areas import AreaCounts, read_adjacency, read_areas
 from monitor.formats.strata import read_reference_rates, read_standard, read_strata
-from monitor.reporting.document import Document, as_document
-from monitor.reporting.rows import as_rows
 from monitor.reporting.sections import write_section_page
-from monitor.reporting.wording import listed
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Smoothing, require_choice
 from monitor.stats.multiplicity import false_discovery_q
@@ -23,6 +21,7 @@ from monitor.stats.rates import smoothing as smoothers
 from monitor.stats.rates.ratios import standardised_ratios
 from monitor.stats.rates.standardisation import direct_rates
 from monitor.stats.spatial.models import standardised_expected
+from monitor.wording import listed
 
 _GLOBAL_SMOOTHERS = {
     "poisson-gamma": smoothers.poisson_gamma,
@@ -68,14 +67,16 @@ def rates_sir(
         raise InputError("--strata and --reference-rates need --by, the column of strata, such as --by age.")
     else:
         table = read_areas(areas, cases=cases, population=population, expected=expected, need_points=False)
-    where = AreaMap.read(table, boundaries, id_field, layer)
+    where = MapOutputs.read(table, boundaries, id_field, layer)
     touching = read_adjacency(adjacency, table.ids) if adjacency else None
     document = sir_document(where.areas, smoothing, touching.pairs if touching else None)
     document["warnings"] += touching.warnings if touching else ()
     return _written(document, where, html, geojson)
 
 
-def sir_document(areas: Areas, smoothing: Smoothing = "poisson-gamma", pairs: Ints | None = None) -> Document:
+def sir_document(
+    areas: AreaCounts, smoothing: Smoothing = "poisson-gamma", pairs: Ints | None = None
+) -> Document:
     """The expected counts are used as they are. Local smoothing needs the `pairs` of areas that touch."""
     ratios = standardised_ratios(areas.cases, areas.expected)
     smoothed = _smoothed(areas, smoothing, pairs)
@@ -115,7 +116,7 @@ def sir_document(areas: Areas, smoothing: Smoothing = "poisson-gamma", pairs: In
     )
 
 
-def _smoothed(areas: Areas, smoothing: Smoothing, pairs: Ints | None) -> smoothers.Smoothed:
+def _smoothed(areas: AreaCounts, smoothing: Smoothing, pairs: Ints | None) -> smoothers.Smoothed:
     require_choice("--smoothing", smoothing, Smoothing)
     if (smoothing == "marshall-local") != (pairs is not None):
         raise InputError("--smoothing marshall-local and --adjacency go together. Give both or neither.")
@@ -146,7 +147,7 @@ def rates_standardise(
     """
     table, counts = read_strata(strata, by, cases, population, areas)
     sizes, warnings = read_standard(standard, by, counts.labels[1]) if standard else (None, [])
-    where = AreaMap.read(table, boundaries, id_field, layer)
+    where = MapOutputs.read(table, boundaries, id_field, layer)
     document = standardised_document(where.areas, counts.cases, counts.population, sizes, per=per)
     document["standard"] = Path(standard).name if standard else "pooled"
     document["warnings"] += warnings
@@ -154,7 +155,12 @@ def rates_standardise(
 
 
 def standardised_document(
-    areas: Areas, cases: Floats, population: Floats, standard: Floats | None = None, *, per: float = 100_000
+    areas: AreaCounts,
+    cases: Floats,
+    population: Floats,
+    standard: Floats | None = None,
+    *,
+    per: float = 100_000,
 ) -> Document:
     """Counts are [area, stratum]; `areas` gives only ids and names."""
     require_positive(per, "--per")
@@ -183,7 +189,9 @@ def standardised_document(
     )
 
 
-def _written(document: Document, where: AreaMap, html: PathLike | None, geojson: PathLike | None) -> Document:
+def _written(
+    document: Document, where: MapOutputs, html: PathLike | None, geojson: PathLike | None
+) -> Document:
     document["warnings"] += where.warnings(geojson)
     if geojson is not None:
         where.write_geojson(geojson, document["areas"], [])

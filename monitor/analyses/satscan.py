@@ -9,17 +9,17 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from monitor.analyses.area_scans import COMPARISON, describe_cluster, describe_test, why_nothing
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
-from monitor.formats.areas import Areas
+from monitor.formats.areas import AreaCounts
 from monitor.formats.satscan.parameters import Parameters
 from monitor.formats.satscan.study import Study, read_study
 from monitor.formats.satscan.timeline import GENERIC_ORIGIN, Unit
 from monitor.reporting import satscan_tables as tables
-from monitor.reporting.document import Document, as_document
 from monitor.reporting.satscan_summary import summary
 from monitor.stats.arrays import Ints
-from monitor.stats.spatial.results import Cluster, ScanResult
+from monitor.stats.spatial.results import ScanCluster, ScanResult
 from monitor.stats.spatial.scan import relative_risk, scan
 from monitor.stats.workers import Progress, start_workers
 
@@ -55,15 +55,15 @@ def satscan(
     )
     if jobs is None:
         jobs = min(given["Run Options"].whole("NumberParallelProcesses", 0, 0), os.cpu_count() or 1) or None
-    layout = tables.Layout(
+    layout = tables.TableStyle(
         given["Other Output"].switch("PrintAsciiColumnHeaders"), given["Inference"].switch("ReportGumbel")
     )
     given.check()
     where = None
     if html or geojson or boundaries or id_field or layer:
-        from monitor.analyses.area_outputs import AreaMap  # Drawing is slow to load.
+        from monitor.analyses.area_outputs import MapOutputs  # Drawing is slow to load.
 
-        where = AreaMap.read(_as_areas(study), boundaries, id_field, layer)
+        where = MapOutputs.read(_as_areas(study), boundaries, id_field, layer)
         given.warnings.extend(where.warnings(geojson))
     files = _result_files(given, out)
     with start_workers(jobs, cluster, progress) as workers:
@@ -114,13 +114,13 @@ def _result_files(given: Parameters, out: PathLike | None) -> dict[str, Path]:
     return files
 
 
-def _as_areas(study: Study) -> Areas:
+def _as_areas(study: Study) -> AreaCounts:
     ids, points = study.places.ids, study.places.points
     if points is None:
         raise InputError(
             "This analysis has no coordinates to map. Leave out --html, --geojson and --boundaries."
         )
-    return Areas(ids, ids, points, study.cases.sum(axis=1), None, study.expected.sum(axis=1), ())
+    return AreaCounts(ids, ids, points, study.cases.sum(axis=1), None, study.expected.sum(axis=1), ())
 
 
 def _describe_study(study: Study) -> Document:
@@ -154,7 +154,7 @@ def _critical_values(result: ScanResult) -> dict[str, float]:
     return {p: falling[rank - 1] for p, rank in ranks.items() if rank}
 
 
-def _members(cluster: Cluster, study: Study) -> Ints:
+def _members(cluster: ScanCluster, study: Study) -> Ints:
     """The cluster's ids, from the centre outwards."""
     place = np.full(len(study.model.cases), -1)
     place[list(cluster.areas)] = np.arange(len(cluster.areas))
@@ -162,7 +162,7 @@ def _members(cluster: Cluster, study: Study) -> Ints:
     return np.argsort(places, kind="stable")[np.count_nonzero(places < 0) :]
 
 
-def _describe(cluster: Cluster, study: Study) -> Document:
+def _describe(cluster: ScanCluster, study: Study) -> Document:
     members, points, analysis = _members(cluster, study), study.places.points, study.analysis
     populations = _populations(study, members, slice(cluster.start, cluster.end))
     described = describe_cluster(
@@ -210,7 +210,7 @@ def _locations(study: Study, members: Ints, bins: slice) -> list[tables.Location
 
 
 def _write_tables(
-    files: dict[str, Path], document: Document, study: Study, result: ScanResult, layout: tables.Layout
+    files: dict[str, Path], document: Document, study: Study, result: ScanResult, layout: tables.TableStyle
 ) -> None:
     inside = [_locations(study, _members(c, study), slice(c.start, c.end)) for c in result.clusters]
     everywhere = _locations(study, np.arange(len(study.places.ids)), slice(None))

@@ -5,19 +5,18 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor import defaults, limits
+from monitor import defaults, limits, wording
 from monitor.analyses.series import series_result
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.date_list import read_dated_cases
 from monitor.formats.lambda_table import shipped_table
 from monitor.formats.tabular.dates import Order, read_one_date
 from monitor.registry.period import Period, relevance
-from monitor.reporting import wording
-from monitor.reporting.document import Document, as_document
+from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.html import write_page
 from monitor.reporting.sentences import in_time
-from monitor.reporting.timeline import timelines
 from monitor.results.annual import DatedCase, SeriesResult
 from monitor.stats.montecarlo import check_replicates
 from monitor.stats.temporal.examination import Task, examine

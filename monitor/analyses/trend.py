@@ -7,15 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.analyses.option_checks import require_positive
+from monitor.documents import Document, as_document, as_rows
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.strata import read_counts
-from monitor.reporting.document import Document, as_document
-from monitor.reporting.rows import as_rows
 from monitor.reporting.sections import write_section_page
-from monitor.reporting.wording import listed
 from monitor.stats.rates.ratios import divide, exact_limits
 from monitor.stats.trends import USUAL_THRESHOLDS, ChiSquare, Slope, Thresholds, Trend, analyse_trend, pool
+from monitor.wording import listed
 
 
 def rates_trend(

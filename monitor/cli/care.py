@@ -6,12 +6,12 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 import monitor
+from monitor import wording
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit, print_table
+from monitor.documents import Document
 from monitor.registry.records import DIAGNOSIS_COLUMN
-from monitor.reporting import wording
-from monitor.reporting.document import Document
 
 cases = subgroup("cases", "Show, withdraw or erase a case.")
 export = subgroup("export", "Take data out of the workspace.")

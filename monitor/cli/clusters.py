@@ -8,7 +8,7 @@ import monitor
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit, print_table
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 clusters = subgroup("clusters", "Clusters followed from round to round, and conclusions on them.")
 

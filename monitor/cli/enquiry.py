@@ -6,11 +6,11 @@ from typing import Annotated
 from typer import Context, Option
 
 import monitor
+from monitor import wording
 from monitor.cli import area_options, options
 from monitor.cli.groups import app
 from monitor.cli.output import call
-from monitor.reporting import wording
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 
 @app.command()

@@ -7,11 +7,11 @@ import typer
 from typer import Argument, Context, Option
 
 import monitor
+from monitor import wording
 from monitor.cli import options
 from monitor.cli.groups import app
 from monitor.cli.output import emit, print_table, progress
-from monitor.reporting import wording
-from monitor.reporting.document import Document
+from monitor.documents import Document
 from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES
 
 

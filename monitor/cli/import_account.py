@@ -3,8 +3,8 @@
 import textwrap
 from collections import Counter
 
-from monitor.reporting import wording
-from monitor.reporting.document import Document
+from monitor import wording
+from monitor.documents import Document
 
 _WIDTH = 110
 _LABEL_WIDTH = 16

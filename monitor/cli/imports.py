@@ -10,7 +10,7 @@ from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.import_account import print_account
 from monitor.cli.output import emit
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 imports = subgroup("import", "Bring files into the workspace: all of them, or nothing.")
 

@@ -9,7 +9,7 @@ import monitor
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit, print_table
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 layout = subgroup("layout", "Layouts, which turn another table's columns and values into monitor's.")
 

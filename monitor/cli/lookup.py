@@ -10,7 +10,7 @@ from monitor import defaults
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import call, print_table
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 lookup = subgroup("lookup", "The table of critical values behind the temporal scan.")
 

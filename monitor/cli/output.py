@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from monitor.reporting.document import Document, to_json
+from monitor.documents import Document, to_json
 
 if TYPE_CHECKING:
     from monitor.stats.workers import Progress

@@ -9,9 +9,9 @@ import monitor
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import rates
 from monitor.cli.output import call, print_table
-from monitor.reporting.document import Document
-from monitor.reporting.wording import count, number, p_value, ratio
+from monitor.documents import Document
 from monitor.stats.choices import Smoothing
+from monitor.wording import count, number, p_value, ratio
 
 _MOST_PRINTED = 100
 _STRATA_HELP = "Column of strata, such as age; may be repeated."

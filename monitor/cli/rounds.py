@@ -7,12 +7,12 @@ import typer
 from typer import Argument, Context, Option
 
 import monitor
+from monitor import wording
 from monitor.cli import options
 from monitor.cli.groups import app, subgroup
 from monitor.cli.output import emit, print_table, progress
+from monitor.documents import Document
 from monitor.errors import InputError
-from monitor.reporting import wording
-from monitor.reporting.document import Document
 from monitor.reporting.rounds import summary
 from monitor.results.quality import HEAPED_DATES
 

@@ -1,9 +1,9 @@
 """Printing a scan's clusters."""
 
+from monitor import wording
 from monitor.cli.output import print_table
+from monitor.documents import Document
 from monitor.registry.places import area_label
-from monitor.reporting import wording
-from monitor.reporting.document import Document
 
 _MOST_PRINTED = 10
 

@@ -12,7 +12,7 @@ import monitor
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 schedule = subgroup("schedule", "Run the rounds when they are due.")
 

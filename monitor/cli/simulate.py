@@ -10,7 +10,7 @@ from monitor import defaults
 from monitor.cli import area_options, options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import call, print_table
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 simulate = subgroup("simulate", "How often the tests find a true cluster, and how often a false one.")
 

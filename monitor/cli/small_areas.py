@@ -11,9 +11,9 @@ from monitor.cli import area_options as area, options
 from monitor.cli.groups import scan
 from monitor.cli.output import call, print_table
 from monitor.cli.scan_output import summarise_scan
-from monitor.reporting.document import Document
-from monitor.reporting.wording import count, number, p_value, ratio
+from monitor.documents import Document
 from monitor.stats.choices import Score
+from monitor.wording import count, number, p_value, ratio
 
 
 @scan.command("besag-newell")

@@ -6,12 +6,11 @@ from typing import Annotated
 from typer import Argument, Option
 
 import monitor
-from monitor import defaults
+from monitor import defaults, wording
 from monitor.cli import options
 from monitor.cli.groups import scan
 from monitor.cli.output import call, print_table
-from monitor.reporting import wording
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 
 @scan.command()

@@ -22,7 +22,7 @@ _ROUNDING_THAT_MATTERS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Areas:
+class AreaCounts:
     """In order of id, so that the order of the file's rows never shows in a result."""
 
     ids: tuple[str, ...]
@@ -67,7 +67,7 @@ def read_areas(
     need_points: bool = True,
     cases_among_population: bool = False,
     distances_matter: bool = False,
-) -> Areas:
+) -> AreaCounts:
     """Read `id`, coordinates and the named count columns; the population column is `population` by default.
 
     With `cases_among_population`, as in the Bernoulli model, the population is a count that includes them.
@@ -103,7 +103,7 @@ def read_areas(
     names = table.cells("name")
     observed, at_risk = observed[order], at_risk[order]
     degrees = None if points is None or points.spherical else spare_degrees(table)
-    return Areas(
+    return AreaCounts(
         ids=tuple(ids[row] for row in order),
         names=tuple(names[row] or ids[row] for row in order),
         points=None if points is None else points.take(order),

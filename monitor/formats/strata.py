@@ -12,7 +12,7 @@ import numpy as np
 from monitor import limits, resources
 from monitor.errors import Fault, InputError
 from monitor.files import PathLike
-from monitor.formats.areas import Areas, counts_heads, has_points, read_points, unique_ids
+from monitor.formats.areas import AreaCounts, counts_heads, has_points, read_points, unique_ids
 from monitor.formats.axes import spare_degrees
 from monitor.formats.tabular.ids import IdMatcher, as_number
 from monitor.formats.tabular.reader import Table, read_table
@@ -95,7 +95,7 @@ def read_counts(
 
 def read_strata(
     path: PathLike, by: Sequence[str], cases: str, population: str, places: PathLike | None = None
-) -> tuple[Areas, Counts]:
+) -> tuple[AreaCounts, Counts]:
     """Counts as [area, stratum], and each area's totals, with names and points from `places` if given."""
     if not by or "id" in map(column_key, by):
         raise InputError("--by names the column of strata, such as --by age. The areas are in the column id.")
@@ -109,11 +109,11 @@ def read_strata(
                 f"{path}, column id: it seems {other} and {area} are one area. Write it one way."
             )
     found, people = counts.cases.sum(axis=1), counts.population.sum(axis=1)
-    areas = Areas(ids, ids, None, found, people, people * (found.sum() / people.sum()), counts.warnings)
+    areas = AreaCounts(ids, ids, None, found, people, people * (found.sum() / people.sum()), counts.warnings)
     return _placed(areas, str(path), places) if places else areas, counts
 
 
-def _placed(areas: Areas, file: str, places: PathLike) -> Areas:
+def _placed(areas: AreaCounts, file: str, places: PathLike) -> AreaCounts:
     table = read_table(places, ["id"])
     row_of = {area: row for row, area in enumerate(unique_ids(table))}
     points = read_points(table) if has_points(table) else None

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from monitor.reporting import wording
-from monitor.reporting.document import Document
+from monitor import wording
+from monitor.documents import Document
+from monitor.reporting.figures.maps import Highlight, MapDrawer, Marker
 from monitor.reporting.html import write_page
-from monitor.reporting.maps import Geography, Marker, Outline
 
 UNUSUAL = 0.05
 _MOST_OUTLINED = 10
@@ -31,7 +31,7 @@ def is_unusual(test: Document) -> bool:
 
 def cluster_maps(
     document: Document,
-    geography: Geography,
+    geography: MapDrawer,
     observed: Sequence[float],
     expected: Sequence[float],
     markers: Sequence[Marker] = (),
@@ -40,7 +40,7 @@ def cluster_maps(
     # P-values that ignore the search are believed only if a test of the whole map bears them out.
     credible = document.get("adjusted_for_multiple_testing", True) or is_unusual(document.get("overall", {}))
     outlines = [
-        Outline(
+        Highlight(
             str(number),
             [geography.position[area] for area in cluster["areas"]],
             is_unusual(cluster) and credible,
@@ -66,7 +66,7 @@ def cluster_maps(
 def write_cluster_report(
     path: Path,
     document: Document,
-    geography: Geography,
+    geography: MapDrawer,
     observed: Sequence[float],
     expected: Sequence[float],
     *,

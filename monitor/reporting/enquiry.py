@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from monitor.documents import Document
 from monitor.registry.places import RegistryMap
 from monitor.reporting.area_report import ratios_and_notes
-from monitor.reporting.document import Document
+from monitor.reporting.figures.maps import Highlight, geography_of
 from monitor.reporting.html import write_page
-from monitor.reporting.maps import Outline
-from monitor.reporting.registry_map import geography_of
 from monitor.reporting.sections import section
 
 
@@ -20,7 +19,7 @@ def write_enquiry(
         body = section(document["focused"], geography, observed, expected)
     else:
         ratios, notes = ratios_and_notes(observed, expected)
-        asked = Outline(
+        asked = Highlight(
             "", [geography.position[area] for area in document["areas"]["ids"]], meaning="asked about"
         )
         body = geography.draw(ratios, notes=notes, clusters=[asked])

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from monitor.documents import Document, plain
 from monitor.files import require_replaceable, write_text
 from monitor.registry.coordinate_systems import Geometry, in_degrees
 from monitor.registry.places import RegistryMap, points_of
-from monitor.reporting.document import Document, plain
 
 NOT_DEGREES = (
     "The coordinates are x and y in an unknown system, but a GIS will take them for longitude and latitude."

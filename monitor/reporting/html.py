@@ -6,9 +6,8 @@ from typing import Any
 
 from jinja2 import BytecodeCache, Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 
-from monitor import resources
+from monitor import resources, wording
 from monitor.files import require_replaceable, write_text
-from monitor.reporting import wording
 from monitor.version import __version__
 
 _FILTERS = (

@@ -3,8 +3,8 @@
 import textwrap
 from collections.abc import Iterator
 
-from monitor.reporting import wording
-from monitor.reporting.document import Document
+from monitor import wording
+from monitor.documents import Document
 from monitor.reporting.satscan_tables import decimal, period_end, probability, risk
 from monitor.version import __version__
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from monitor.reporting.document import Document
+from monitor.documents import Document
 
 Row = dict[str, str]
 
@@ -17,7 +17,7 @@ _NO_CLUSTER: Document = {
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableStyle:
     headers: bool
     gumbel: bool
 
@@ -32,7 +32,7 @@ class Location(NamedTuple):
     """x, y and so on, or longitude and latitude."""
 
 
-def cluster_table(document: Document, layout: Layout) -> str:
+def cluster_table(document: Document, layout: TableStyle) -> str:
     def row(number: int, cluster: Document) -> Row:
         return {
             "CLUSTER": str(number),
@@ -52,7 +52,7 @@ def cluster_table(document: Document, layout: Layout) -> str:
     return _text(rows[0] if rows else row(0, _NO_CLUSTER), rows, layout)
 
 
-def member_table(document: Document, members: Sequence[Sequence[Location]], layout: Layout) -> str:
+def member_table(document: Document, members: Sequence[Sequence[Location]], layout: TableStyle) -> str:
     def row(number: int, cluster: Document, location: Location) -> Row:
         return {
             "LOC_ID": _name(location.id),
@@ -74,13 +74,13 @@ def member_table(document: Document, members: Sequence[Sequence[Location]], layo
     return _text(rows[0] if rows else row(0, _NO_CLUSTER, Location("", 0, 0, 0, None, ())), rows, layout)
 
 
-def risk_table(document: Document, locations: Sequence[Location], layout: Layout) -> str:
+def risk_table(document: Document, locations: Sequence[Location], layout: TableStyle) -> str:
     names = ("OBSERVED", "EXPECTED", "ODE", "REL_RISK")
     rows = [{"LOC_ID": _name(each.id), **_figures(document, each._asdict(), names)} for each in locations]
     return _text(rows[0], rows, layout)
 
 
-def maxima_table(document: Document, maxima: Iterable[float], layout: Layout) -> str:
+def maxima_table(document: Document, maxima: Iterable[float], layout: TableStyle) -> str:
     name = "TST_STAT" if document["elliptic"] or document["model"] == "permutation" else "LLR"
     return _text([name], [{name: f"{value:.6f}"} for value in maxima], layout)
 
@@ -158,7 +158,7 @@ def _scores(document: Document, cluster: Document) -> Row:
     return scores
 
 
-def _significance(document: Document, cluster: Document, layout: Layout) -> Row:
+def _significance(document: Document, cluster: Document, layout: TableStyle) -> Row:
     row = {"P_VALUE": probability(cluster.get("p_value"))}
     if layout.gumbel:
         row["GUMBEL_P"] = probability(cluster.get("gumbel_p_value"))
@@ -173,7 +173,7 @@ def _name(identifier: str) -> str:
     return identifier if len(identifier.split()) == 1 else '"' + identifier.replace('"', '""') + '"'
 
 
-def _text(names: Iterable[str], rows: list[Row], layout: Layout) -> str:
+def _text(names: Iterable[str], rows: list[Row], layout: TableStyle) -> str:
     heading = [{name: name for name in names}] * layout.headers
     lines = (
         "".join(f"{cell} ".ljust(_WIDTHS.get(name, 20)) for name, cell in row.items())

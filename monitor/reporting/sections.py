@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from monitor.reporting import charts, shading, wording
+from monitor import wording
+from monitor.documents import Document, column
 from monitor.reporting.area_report import UNUSUAL, cluster_maps, ratios_and_notes
-from monitor.reporting.charts import Dot, Estimate, Line
-from monitor.reporting.document import Document
+from monitor.reporting.figures import charts, shading
+from monitor.reporting.figures.charts import Dot, Estimate, Line
+from monitor.reporting.figures.maps import MapDrawer, Marker
 from monitor.reporting.html import render, write_page
-from monitor.reporting.maps import Geography, Marker
-from monitor.reporting.rows import column
 from monitor.stats.rates.ratios import funnel_limit
 
 Figures = dict[str, Any]
@@ -49,7 +49,7 @@ _MOST_FOREST_ROWS = 70
 
 def figures(
     document: Document,
-    geography: Geography | None = None,
+    geography: MapDrawer | None = None,
     observed: Sequence[float] = (),
     expected: Sequence[float] = (),
 ) -> Figures:
@@ -74,7 +74,7 @@ def figures(
 
 def section(
     document: Document,
-    geography: Geography | None = None,
+    geography: MapDrawer | None = None,
     observed: Sequence[float] = (),
     expected: Sequence[float] = (),
 ) -> Markup:
@@ -86,7 +86,7 @@ def section(
 def write_section_page(
     path: Path,
     document: Document,
-    geography: Geography | None = None,
+    geography: MapDrawer | None = None,
     observed: Sequence[float] = (),
     expected: Sequence[float] = (),
     *,
@@ -97,12 +97,12 @@ def write_section_page(
     write_page(path, "area_page.html", title=title, document=document, geography=geography, body=body)
 
 
-def _in_map_order(areas: list[Document], geography: Geography) -> list[Document]:
+def _in_map_order(areas: list[Document], geography: MapDrawer) -> list[Document]:
     by_id = {area["id"]: area for area in areas}
     return [by_id[area] for area in geography.ids]
 
 
-def _ratio_maps(areas: list[Document], geography: Geography | None) -> list[Markup]:
+def _ratio_maps(areas: list[Document], geography: MapDrawer | None) -> list[Markup]:
     if geography is None:
         return []
     areas = _in_map_order(areas, geography)
@@ -155,7 +155,7 @@ def _funnel(areas: list[Document]) -> Markup | None:
     )
 
 
-def _rate_figures(document: Document, geography: Geography | None) -> Figures:
+def _rate_figures(document: Document, geography: MapDrawer | None) -> Figures:
     areas, unit = document["areas"], f"per {document['per']:,.10g}"
     maps = []
     if geography is not None:
@@ -201,7 +201,7 @@ def _trend_figures(document: Document) -> Figures:
 
 
 def _focused_figures(
-    document: Document, geography: Geography, observed: Sequence[float], expected: Sequence[float]
+    document: Document, geography: MapDrawer, observed: Sequence[float], expected: Sequence[float]
 ) -> Figures:
     ratios, notes = ratios_and_notes(observed, expected)
     sources = document["sources"]

@@ -1,6 +1,6 @@
 """A cluster in one sentence that a clinician can use."""
 
-from monitor.reporting import wording
+from monitor import wording
 from monitor.results.annual import AnnualSubgroup
 from monitor.results.common import Cluster, SubgroupResult
 from monitor.results.spatial import SpatialCluster

@@ -7,9 +7,9 @@ from typing import Any
 
 from markupsafe import Markup
 
-from monitor.reporting import wording
-from monitor.reporting.charts import Dot, plot
-from monitor.reporting.document import Document
+from monitor import wording
+from monitor.documents import Document
+from monitor.reporting.figures.charts import Dot, plot
 from monitor.reporting.html import write_page
 
 _HEADINGS = {
@@ -87,7 +87,7 @@ _LAYOUTS = {
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     name: str
     heading: str
     headings: list[str]
@@ -101,11 +101,11 @@ class _Figure:
     drawing: Markup
 
 
-def tables(document: Document) -> Iterator[Table]:
+def tables(document: Document) -> Iterator[PrintedTable]:
     for name, layout in _LAYOUTS.items():
         if rows := document.get(name):
             cells = [[_cell(field, value) for field, value in row.items()] for row in rows]
-            yield Table(name, layout.heading, [*map(_heading, rows[0])], cells)
+            yield PrintedTable(name, layout.heading, [*map(_heading, rows[0])], cells)
 
 
 def footnote(document: Document) -> str:

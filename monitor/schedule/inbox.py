@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from pathlib import Path
 
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
 from monitor.formats.births_file import has_counts_of_births
@@ -13,10 +14,9 @@ from monitor.formats.layouts.applying import fits, needed_for_cases
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
 from monitor.formats.maps.opening import companions, holds_map
 from monitor.formats.place_file import AREA_COLUMNS
-from monitor.formats.tabular.reader import Search, find_tables
+from monitor.formats.tabular.reader import TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
-from monitor.reporting.document import Document, as_document
-from monitor.surveillance import conclusions
+from monitor.surveillance.clusters import conclusions
 from monitor.surveillance.data import import_births, import_cases, import_maps
 from monitor.surveillance.data.common import request_of
 from monitor.surveillance.workspace import Workspace, open_workspace
@@ -100,7 +100,7 @@ def _kind(home: Workspace, path: Path) -> str | InputError:
         if f"-{kind}-" in words and not (kind == "births" and "-cases-" in words):
             return kind
     settings, layout = home.settings.importing, request_of(home, None, None, None).layout
-    search = Search(
+    search = TableSearch(
         ["centre", *needed_for_cases(layout)],
         settings.columns,
         layout.encoding or settings.encoding,

@@ -7,10 +7,10 @@ import ssl
 from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 
+from monitor import wording
+from monitor.documents import Document
 from monitor.errors import InputError, describe_without_values
 from monitor.files import PathLike
-from monitor.reporting import wording
-from monitor.reporting.document import Document
 from monitor.reporting.rounds.summary import NOTHING_SCANNED
 from monitor.settings import MailSettings
 from monitor.store.ledger import Entry

@@ -10,7 +10,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from monitor.errors import describe_without_values
 from monitor.files import PathLike
-from monitor.schedule.ticking import schedule_status, schedule_tick
+from monitor.schedule.due_rounds import schedule_status, schedule_tick
 
 _SECONDS_BETWEEN_TICKS = 60
 _log = logging.getLogger(__name__)

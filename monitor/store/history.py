@@ -15,7 +15,7 @@ from monitor.store.versions import last_id
 
 def load(session: Session) -> list[History]:
     sightings: defaultdict[int, list[Sighting]] = defaultdict(list)
-    for seen, year in session.execute(select(models.Sighting, Run.year).join(Run).order_by(Run.id)):
+    for seen, year in session.execute(select(models.SightingRow, Run.year).join(Run).order_by(Run.id)):
         fields = {
             name: getattr(seen, name)
             for name in ("position", "state", "description", "last_date", "case_ids")
@@ -56,7 +56,7 @@ def add_cluster(session: Session, kind: Kind, registry: str, subgroup: str) -> s
 
 def add_sighting(session: Session, cluster_id: str, sighting: Sighting) -> None:
     fields = sighting.model_dump(exclude={"run", "year"})
-    session.add(models.Sighting(cluster_id=int(cluster_id), run_id=int(sighting.run), **fields))
+    session.add(models.SightingRow(cluster_id=int(cluster_id), run_id=int(sighting.run), **fields))
 
 
 def add_assessment(session: Session, cluster_id: str, assessment: Assessment) -> None:
@@ -74,6 +74,6 @@ def add_assessment(session: Session, cluster_id: str, assessment: Assessment) ->
 
 
 def forget_case(session: Session, registries: Collection[str], numloc: str) -> None:
-    query = select(models.Sighting).join(TrackedCluster).where(TrackedCluster.centre.in_(registries))
+    query = select(models.SightingRow).join(TrackedCluster).where(TrackedCluster.centre.in_(registries))
     for sighting in session.scalars(query):
         sighting.case_ids = [case for case in sighting.case_ids if case != numloc]

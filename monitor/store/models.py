@@ -219,7 +219,7 @@ class TrackedCluster(Numbered):
     subgroup: Mapped[str]
 
 
-class Sighting(Base):
+class SightingRow(Base):
     """What one round found of a cluster."""
 
     __tablename__ = "sightings"

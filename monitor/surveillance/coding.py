@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from monitor import wording
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.registry.misfits import find_misfits
 from monitor.registry.systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, shared_part
-from monitor.reporting import wording
 from monitor.results.common import CodingLimits
 from monitor.results.quality import LimitedSubgroup
 from monitor.settings import CodeSystem

@@ -6,13 +6,21 @@ from operator import attrgetter
 
 import numpy as np
 
+from monitor.documents import Document
+from monitor.errors import require_known
+from monitor.files import PathLike
 from monitor.registry import quality
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.misfits import find_misfits
+from monitor.registry.period import birth_years
 from monitor.registry.records import Births, Case
 from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
+from monitor.reporting.html import write_page
 from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Completeness, Quality, Year
+from monitor.store import births, cases, versions
 from monitor.surveillance import coding
+from monitor.surveillance.labelling import load_labels
+from monitor.surveillance.workspace import open_workspace
 
 
 def assess(cohort: Cohort, births: Mapping[int, Births], years: range | None) -> Quality:
@@ -102,3 +110,39 @@ def _year(year: int, cases: int, births: Births | None) -> Year:
     rate = 10_000 * cases / births.total if births and births.total else None
     low = rate is not None and rate < quality.LOWEST_USUAL_PREVALENCE
     return Year(year=year, cases=cases, births=births.total if births else None, per_10000=rate, low=low)
+
+
+def check(
+    *,
+    workspace: PathLike | None = None,
+    year: int | None = None,
+    registries: Sequence[str] = (),
+    html: PathLike | None = None,
+) -> Document:
+    """Check every current record, or those of the birth years that end with `year`."""
+    home = open_workspace(workspace)
+    classifier = home.classifier()
+    years = None if year is None else birth_years(year, home.settings.annual.years)
+    found, labels = {}, {}
+    with home.database.reading() as session:
+        version = versions.data_version(session)
+        known = cases.registries_with_cases(session, version)
+        require_known("registry", registries, known)
+        all_births = births.load_births(session, version)
+        for name in registries or known:
+            cohort = Cohort(cases.load_cases(session, version, name, years), classifier)
+            found[name] = assess(cohort, all_births.get(name, {}), years)
+            labels[name] = load_labels(session, classifier, name, cohort.systems(years))
+    if html is not None:
+        write_page(home.checked_output(html), "check.html", registries=found, labels=labels)
+    return {
+        "registries": [
+            {
+                "registry": name,
+                "concerns": result.concerns,
+                **result.model_dump(mode="json"),
+                "code_titles": {code: labels[name].title(code) for code in result.codes_named},
+            }
+            for name, result in found.items()
+        ]
+    }

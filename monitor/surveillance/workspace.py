@@ -6,13 +6,13 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from monitor import resources
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
 from monitor.formats import code_lists, detectable, lambda_table
 from monitor.formats.settings_file import read_settings
 from monitor.formats.tabular.text import read_bytes
 from monitor.registry.subgroups import Classifier
-from monitor.reporting.document import Document, as_document
 from monitor.results.common import RunInfo
 from monitor.settings import Settings
 from monitor.store import backup, schema

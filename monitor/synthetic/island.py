@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 import shapely
 
-from monitor.reporting.document import Document
+from monitor.documents import Document
 from monitor.stats.arrays import Floats
 
 # In the open Atlantic, where it can be mistaken for no real place.

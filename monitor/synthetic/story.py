@@ -9,7 +9,7 @@ import numpy as np
 
 from monitor.files import write_text
 from monitor.formats.births_file import AGE_COLUMNS
-from monitor.reporting.tables import write_rows
+from monitor.reporting.csv_files import write_rows
 from monitor.stats.montecarlo import generator
 from monitor.synthetic.cases import AGE_SHARES, COLUMNS, Row, SyntheticRegistry
 from monitor.synthetic.island import Island, invent_island, lon_lat

@@ -5,13 +5,14 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
-from monitor.reporting.document import Document, as_document
 from monitor.stats.workers import Progress
 from monitor.store import versions
-from monitor.surveillance import case_care, conclusions, reports, rounds
-from monitor.surveillance.data import import_births, import_cases, import_maps
+from monitor.surveillance.clusters import conclusions
+from monitor.surveillance.data import cases, import_births, import_cases, import_maps
+from monitor.surveillance.runs import conduct, publish
 from monitor.surveillance.workspace import SETTINGS_FILE, open_workspace
 from monitor.synthetic.story import LAST_YEAR, write_files
 
@@ -34,27 +35,27 @@ def demo(
     story = write_files(files)
     import_births.import_births(files / "births.csv", **here)
     import_cases.import_cases(files / "cases-to-2023.csv", **here)
-    first = rounds.run_annual(year=LAST_YEAR - 1, **running)
+    first = conduct.run_annual(year=LAST_YEAR - 1, **running)
 
     for cluster in first["history"]:
         if (cluster["registry"], cluster["subgroup"]) == ("NORTH", "cleft-palate"):
             note = "A new cleft team began to report mild cases that autumn."
             conclusions.clusters_record(cluster["id"], "explained", note=note, by="the demo", **here)
-    case_care.cases_withdraw("EAST", story.duplicates, reason="Entered twice", **here)
+    cases.cases_withdraw("EAST", story.duplicates, reason="Entered twice", **here)
     import_cases.import_cases(files / "cases-2024.csv", **here)
-    second = rounds.run_annual(year=LAST_YEAR, **running)
+    second = conduct.run_annual(year=LAST_YEAR, **running)
 
     import_maps.import_areas(files / "areas.csv", **here)
     import_maps.import_boundaries(files / "boundaries.geojson", **here)
     import_births.import_area_births(files / "area-births.csv", **here)
     import_maps.import_sources(files / "sources.csv", **here)
-    spatial = rounds.run_spatial(year=LAST_YEAR, registries=["NORTH"], **running)
+    spatial = conduct.run_spatial(year=LAST_YEAR, registries=["NORTH"], **running)
     return as_document(
         workspace=home,
         report=second["report"],
         reports={
             f"Annual round {LAST_YEAR - 1}": first["report"],
-            f"Public version of {LAST_YEAR}": reports.report(second["run"], public=True, **here)["report"],
+            f"Public version of {LAST_YEAR}": publish.report(second["run"], public=True, **here)["report"],
             f"Spatial round {LAST_YEAR}": spatial["report"],
             f"Annual round {LAST_YEAR} (start here)": second["report"],
         },

@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import binom, poisson
 
 from monitor import defaults
-from monitor.analyses.simulation_temporal import annual_watch, false_alarm_rows
+from monitor.analyses.simulation.temporal import annual_watch, false_alarm_rows
 from monitor.formats.detectable import SHIPPED, parse_detectable
 from monitor.stats.smallarea.null import Simulation
 from tests.support import EXAMPLES, read_rows, reference, refusal, run, run_json, write_table

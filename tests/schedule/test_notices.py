@@ -10,7 +10,7 @@ import trustme
 from aiosmtpd.controller import Controller
 from aiosmtpd.smtp import AuthResult
 
-from tests.schedule.test_ticking import ANNUAL_ONLY, NOW, fill_inbox, last_annual, tick
+from tests.schedule.test_due_rounds import ANNUAL_ONLY, NOW, fill_inbox, last_annual, tick
 
 
 class Mailbox(list):

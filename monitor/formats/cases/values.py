@@ -12,7 +12,7 @@ _BY_LAYOUT = "; or map the values in a layout"
 
 
 @dataclass(frozen=True)
-class Coding:
+class CodedColumn:
     case_field: str
     known: Collection[int]
     unknown: int
@@ -29,33 +29,33 @@ _OUTCOMES = {
 _SEXES = {"male": 1, "m": 1, "boy": 1, "female": 2, "f": 2, "girl": 2, "indeterminate": 3}
 _BABIES = {"single": 1, "singleton": 1, "twin": 2, "twins": 2, "triplet": 3, "triplets": 3, "multiple": 7}
 CODINGS = {
-    "type": Coding(
+    "type": CodedColumn(
         "outcome",
         range(1, 5),
         9,
         f"Write 1 (live birth), 2 (stillbirth), 3 (miscarriage), 4 (termination) or 9{_BY_LAYOUT}",
         _OUTCOMES,
     ),
-    "gestlength": Coding(
+    "gestlength": CodedColumn(
         "gestation", range(4, 51), 99, "Write completed weeks, from 4 to 50, or 99 for unknown"
     ),
-    "sex": Coding(
+    "sex": CodedColumn(
         "sex", range(1, 4), 9, f"Write 1 (male), 2 (female), 3 (indeterminate) or 9{_BY_LAYOUT}", _SEXES
     ),
-    "nbrbaby": Coding("babies", range(1, 9), 9, f"Write 1 to 8, or 9 for unknown{_BY_LAYOUT}", _BABIES),
-    "nbrmalf": Coding("affected", range(9), 9, "Write 0 to 8, or 9 for unknown"),
-    "agemo": Coding(
+    "nbrbaby": CodedColumn("babies", range(1, 9), 9, f"Write 1 to 8, or 9 for unknown{_BY_LAYOUT}", _BABIES),
+    "nbrmalf": CodedColumn("affected", range(9), 9, "Write 0 to 8, or 9 for unknown"),
+    "agemo": CodedColumn(
         "mother_age", range(99), 99, f"Write the age in completed years, or 99 for unknown{_BY_LAYOUT}"
     ),
-    "weight": Coding("weight", range(9999), 9999, "Write grams, or 9999 for unknown"),
-    "survival": Coding(
+    "weight": CodedColumn("weight", range(9999), 9999, "Write grams, or 9999 for unknown"),
+    "survival": CodedColumn(
         "survival",
         range(1, 4),
         9,
         f"Write 1 (yes), 2 (no), 3 (discharged alive) or 9{_BY_LAYOUT}",
         {"yes": 1, "no": 2, "discharged alive": 3},
     ),
-    "whendisc": Coding(
+    "whendisc": CodedColumn(
         "discovered",
         (*range(1, 8), 10),
         9,

@@ -13,7 +13,7 @@ from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, named_layouts, rea
 from monitor.formats.layouts.columns import make_columns, matches, move_aside
 from monitor.formats.layouts.layout import ColumnRule, Condition, Layout
 from monitor.formats.tabular.dates import Order
-from monitor.formats.tabular.reader import Search, find_tables
+from monitor.formats.tabular.reader import TableSearch, find_tables
 from monitor.formats.tabular.table import Table, column_key
 from monitor.formats.tabular.text import read_bytes
 from monitor.registry.missing import is_missing
@@ -56,7 +56,7 @@ def lay_out(path: PathLike, content: Content, request: Request) -> list[LaidOut]
     layout = request.layout
     expected = [*_KEY_COLUMNS[content], *_needed_headers(_rules(layout, content, layout.one_row_per_birth))]
     encoding = layout.encoding or request.settings.encoding
-    search = Search(expected, request.settings.columns, encoding, request.sheets or layout.sheets)
+    search = TableSearch(expected, request.settings.columns, encoding, request.sheets or layout.sheets)
     return [
         _laid_out(table, content, request) for table in find_tables(read_bytes(Path(path)), str(path), search)
     ]

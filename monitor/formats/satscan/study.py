@@ -8,7 +8,7 @@ import numpy as np
 
 from monitor import limits
 from monitor.errors import InputError
-from monitor.formats.satscan.analysis import Analysis, read_analysis, size_limits
+from monitor.formats.satscan.analysis import SatscanAnalysis, read_analysis, size_limits
 from monitor.formats.satscan.counts import CountReader, Tallies
 from monitor.formats.satscan.parameters import Parameters, read_parameters
 from monitor.formats.satscan.places import Places, read_places
@@ -23,9 +23,9 @@ class Study:
     """`model` and `windows` are by location; the other tables are by id."""
 
     parameters: Parameters
-    analysis: Analysis
+    analysis: SatscanAnalysis
     places: Places
-    model: models.Model
+    model: models.CountModel
     windows: NestedWindows
     cases: Floats
     """[id, bin]"""
@@ -79,7 +79,7 @@ def read_study(path: Path) -> Study:
     return Study(parameters, analysis, known, model, windows, observed, expected, population)
 
 
-def _read_counts(reader: CountReader, analysis: Analysis) -> tuple[Tallies, Tallies | None]:
+def _read_counts(reader: CountReader, analysis: SatscanAnalysis) -> tuple[Tallies, Tallies | None]:
     """The cases, and the controls or censuses."""
     if analysis.model == "bernoulli":
         cases, controls = (
@@ -99,8 +99,8 @@ def _read_counts(reader: CountReader, analysis: Analysis) -> tuple[Tallies, Tall
 
 
 def _model(
-    analysis: Analysis, grid: _Grid, observed: Floats, cases: Tallies, others: Tallies | None
-) -> tuple[models.Model, Floats, Floats | None]:
+    analysis: SatscanAnalysis, grid: _Grid, observed: Floats, cases: Tallies, others: Tallies | None
+) -> tuple[models.CountModel, Floats, Floats | None]:
     """The model by location; then the expected counts and the population by id."""
     if analysis.model == "permutation":
         limits.require_within(observed.sum(), limits.PERMUTED_CASES, "Cases", "Use the Poisson model")
@@ -157,7 +157,7 @@ def _added(rows: Ints, columns: Ints, amounts: Floats, shape: tuple[int, int]) -
     return table
 
 
-def _windows(reader: CountReader, analysis: Analysis, grid: _Grid) -> NestedWindows:
+def _windows(reader: CountReader, analysis: SatscanAnalysis, grid: _Grid) -> NestedWindows:
     parameters, places = reader.parameters, grid.places
     if not analysis.is_spatial:
         return WholeMap()

@@ -17,14 +17,14 @@ from monitor.formats.tabular.table import Table, column_key
 from monitor.formats.tabular.text import decode, read_bytes
 from monitor.formats.tabular.unpacking import unpack
 
-__all__ = ["ALL_SHEETS", "Search", "Table", "find_tables", "parse_table", "read_table"]
+__all__ = ["ALL_SHEETS", "Table", "TableSearch", "find_tables", "parse_table", "read_table"]
 
 ALL_SHEETS = "all"
 _ROWS_ABOVE_HEADER = 30
 
 
 @dataclass(frozen=True)
-class Search:
+class TableSearch:
     """How to find the table in a file."""
 
     expected: Sequence[str] = ()
@@ -73,12 +73,12 @@ def parse_table(
     rename: Mapping[str, str] | None = None,
     encoding: str | None = None,
 ) -> Table:
-    (table,) = find_tables(data, name, Search(required, rename or {}, encoding))
+    (table,) = find_tables(data, name, TableSearch(required, rename or {}, encoding))
     table.require_header(required)
     return table
 
 
-def find_tables(data: bytes, name: str, search: Search) -> list[Table]:
+def find_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
     """The file's table, or one for each sheet that was asked for. They may lack the expected columns."""
     contents = unpack(data, name, search.encoding)
     if (
@@ -99,7 +99,7 @@ def find_tables(data: bytes, name: str, search: Search) -> list[Table]:
     return tables
 
 
-def _best_header(rows: NumberedRows, search: Search) -> _Header:
+def _best_header(rows: NumberedRows, search: TableSearch) -> _Header:
     expected = set(map(column_key, search.expected))
     candidates = (
         _Header(
@@ -112,7 +112,7 @@ def _best_header(rows: NumberedRows, search: Search) -> _Header:
     return max(candidates, default=_Header(0, 0, 0))
 
 
-def _from_text(text: str, name: str, search: Search) -> Table:
+def _from_text(text: str, name: str, search: TableSearch) -> Table:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text)
     # Counted first, so that an oversized file is refused before its rows fill the memory.
@@ -132,7 +132,7 @@ def _from_text(text: str, name: str, search: Search) -> Table:
     return table
 
 
-def _from_sheets(sheets: Sequence[Sheet], name: str, search: Search) -> list[Table]:
+def _from_sheets(sheets: Sequence[Sheet], name: str, search: TableSearch) -> list[Table]:
     found = [(sheet, _best_header(enumerate(sheet.rows, 1), search)) for sheet in sheets]
     filled = [(sheet, header) for sheet, header in found if any(map(any, sheet.rows))]
     if not filled:
@@ -151,7 +151,7 @@ def _from_sheets(sheets: Sequence[Sheet], name: str, search: Search) -> list[Tab
     return tables
 
 
-def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: Search) -> list[str | None]:
+def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: TableSearch) -> list[str | None]:
     titles = {str(sheet.title).strip().casefold(): sheet.title for sheet, _ in sheets}
     asked = [title.strip().casefold() for title in search.sheets or ()]
     if asked and all(title in titles for title in asked):
@@ -176,13 +176,13 @@ def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: Searc
     return fitting[:1]
 
 
-def _how_to_choose(search: Search) -> str:
+def _how_to_choose(search: TableSearch) -> str:
     if search.sheets is None:
         return "Put the rows on one sheet, or save each sheet as a file of its own"
     return f"Choose with --sheet NAME, or read them together with --sheet {ALL_SHEETS}"
 
 
-def _note_unread_sheet(table: Table, name: str, sheet: Sheet, header: _Header, search: Search) -> None:
+def _note_unread_sheet(table: Table, name: str, sheet: Sheet, header: _Header, search: TableSearch) -> None:
     rows = sum(map(any, sheet.rows))
     table.unread_sheets[str(sheet.title)] = rows
     columns = set(map(search.name_of, sheet.rows[header.row - 1])) - {""}

@@ -5,13 +5,13 @@ from typing import Any, cast
 
 from markupsafe import Markup
 
-from monitor.reporting import charts
-from monitor.reporting.document import Document
+from monitor.documents import Document
+from monitor.reporting.csv_files import write_rows
+from monitor.reporting.figures import charts
+from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.rounds.pages import Pages, coding_columns, identify
 from monitor.reporting.rounds.view import page_of
 from monitor.reporting.sentences import headline
-from monitor.reporting.tables import write_rows
-from monitor.reporting.timeline import timelines
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalCluster
 
 _CLUSTER_FIELDS = (

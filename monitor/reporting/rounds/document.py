@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from monitor.reporting.document import Document
+from monitor.documents import Document
 from monitor.reporting.rounds.view import RoundView
 from monitor.results.history import History, Sighting
 

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from monitor.documents import Document
 from monitor.registry import records
 from monitor.registry.missing import is_missing
 from monitor.registry.records import Case
-from monitor.reporting.document import Document
 from monitor.reporting.labels import Labels
 from monitor.reporting.rounds.view import Finding
 from monitor.results.annual import AnnualSubgroup

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from monitor.reporting.document import Document, to_json
+from monitor.documents import Document, to_json
+from monitor.reporting.csv_files import write_csv, write_rows
 from monitor.reporting.html import render
 from monitor.reporting.rounds import summary
 from monitor.reporting.rounds.line_list import Details, line_list
 from monitor.reporting.rounds.view import Finding, RoundView, page_of
-from monitor.reporting.tables import write_csv, write_rows
 from monitor.results.common import SubgroupResult
 from monitor.results.history import CONCLUSIONS, STATES
 

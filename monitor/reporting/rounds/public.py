@@ -10,14 +10,14 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from monitor import wording
+from monitor.documents import Document, to_json
 from monitor.registry.places import RegistryMap
-from monitor.reporting import wording
-from monitor.reporting.document import Document, to_json
+from monitor.reporting.csv_files import write_rows
+from monitor.reporting.figures.shading import MEMBERSHIP
 from monitor.reporting.html import render
 from monitor.reporting.rounds.disclosure import STEP, published
 from monitor.reporting.rounds.view import Finding, RoundView, page_of
-from monitor.reporting.shading import MEMBERSHIP
-from monitor.reporting.tables import write_rows
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup
 from monitor.results.common import CANNOT_BE_TOLD, RegistryResult, SubgroupResult
 from monitor.results.history import CONCLUSIONS
@@ -161,8 +161,7 @@ def _maps(
     view: RoundView, registry: RegistryResult, where: RegistryMap | None, smallest: int
 ) -> list[Markup]:
     """The shared outlines, then where each cluster lies. No area has a figure, and no map has a point."""
-    from monitor.reporting.maps import Outline
-    from monitor.reporting.registry_map import geography_of
+    from monitor.reporting.figures.maps import Highlight, geography_of
 
     if where is None or not all(area.geometry for area in where.areas):
         return []
@@ -174,5 +173,5 @@ def _maps(
             inside = [geography.position[area] for area in finding.cluster.areas]
             values = [float(area in inside) for area in range(len(geography.ids))]
             caption = f"{finding.subgroup.name}: about {cases} cases in the cluster."
-            maps.append(geography.draw(values, MEMBERSHIP, clusters=[Outline("", inside)], caption=caption))
+            maps.append(geography.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption))
     return [geography.outlines, *maps] if maps else []

@@ -7,18 +7,18 @@ from typing import cast
 import numpy as np
 from markupsafe import Markup
 
+from monitor.documents import Document
 from monitor.files import safe_name
 from monitor.registry.places import RegistryMap
-from monitor.reporting import sections, shading
+from monitor.reporting import sections
 from monitor.reporting.area_report import ratios_and_notes
-from monitor.reporting.document import Document
+from monitor.reporting.csv_files import write_rows
+from monitor.reporting.figures import shading
+from monitor.reporting.figures.maps import Highlight, MapDrawer, geography_of
 from monitor.reporting.geojson import write_registry_geojson
-from monitor.reporting.maps import Geography, Outline
-from monitor.reporting.registry_map import geography_of
 from monitor.reporting.rounds.pages import Pages, coding_columns, identify
 from monitor.reporting.rounds.view import Finding, page_of
 from monitor.reporting.sentences import SCAN_NAMES, headline
-from monitor.reporting.tables import write_rows
 from monitor.results.spatial import AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.rates.ratios import at_least
 
@@ -136,11 +136,13 @@ def _area_rows(registry: SpatialRegistry, figures: AreaFigures) -> list[Document
     ]
 
 
-def _ratio_map(geography: Geography, figures: AreaFigures, clusters: Sequence[SpatialCluster]) -> Markup:
+def _ratio_map(geography: MapDrawer, figures: AreaFigures, clusters: Sequence[SpatialCluster]) -> Markup:
     """The whole map, and a close-up of the first cluster if it is hard to make out there."""
     ratios, notes = ratios_and_notes(figures.observed, figures.expected)
     outlines = [
-        Outline(str(number), [geography.position[area] for area in cluster.areas], not cluster.likely_chance)
+        Highlight(
+            str(number), [geography.position[area] for area in cluster.areas], not cluster.likely_chance
+        )
         for number, cluster in enumerate(clusters, start=1)
     ]
     caption = "Shaded by all the years together. Areas with few expected cases often look extreme by chance."
@@ -152,7 +154,7 @@ def _ratio_map(geography: Geography, figures: AreaFigures, clusters: Sequence[Sp
     return drawn
 
 
-def _other_maps(geography: Geography, rows: Sequence[Document]) -> list[Markup]:
+def _other_maps(geography: MapDrawer, rows: Sequence[Document]) -> list[Markup]:
     def column(name: str) -> list[float | None]:
         return [row[name] for row in rows]
 

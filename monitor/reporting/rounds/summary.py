@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from monitor.reporting import wording
-from monitor.reporting.document import Document
+from monitor import wording
+from monitor.documents import Document
 from monitor.results.common import CANNOT_BE_TOLD, RegistryResult
 
 NOTHING_SCANNED = "Nothing was scanned, so nothing is known about clusters."

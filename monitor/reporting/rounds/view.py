@@ -5,14 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
+from monitor.documents import Document
 from monitor.files import safe_name
-from monitor.reporting.document import Document
 from monitor.reporting.sentences import headline
 from monitor.results.annual import AnnualSubgroup, TemporalCluster
 from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
 from monitor.results.history import History, Sighting
 from monitor.results.spatial import SpatialCluster, SpatialRegistry, SpatialSubgroup
-from monitor.stats.overlap import same_episode
+from monitor.stats.episodes import same_episode
 
 _LEAST_TOLD_APART = 0.001
 

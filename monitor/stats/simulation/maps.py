@@ -15,7 +15,7 @@ from monitor.stats.rates.ratios import at_least
 from monitor.stats.simulation.trials import repeat
 from monitor.stats.smallarea.null import Simulation
 from monitor.stats.smallarea.turnbull import most_cases
-from monitor.stats.spatial.models import Model, poisson
+from monitor.stats.spatial.models import CountModel, poisson
 from monitor.stats.spatial.scan import Windows, best_statistics, null_maxima, scan
 from monitor.stats.spatial.settings import Inference, Selection
 
@@ -33,7 +33,7 @@ class MapTest(Protocol):
 
 @dataclass(frozen=True)
 class ScanTest:
-    model: Model
+    model: CountModel
     windows: Windows
 
     def statistics(self, counts: Floats) -> Floats:
@@ -46,7 +46,7 @@ class ScanTest:
 
 @dataclass(frozen=True)
 class TurnbullTest:
-    model: Model
+    model: CountModel
     windows: csr_array
 
     def statistics(self, counts: Floats) -> Floats:
@@ -56,7 +56,7 @@ class TurnbullTest:
         return simulation.given_total(self.statistics, self.model.cases.ravel(), self.model.measure.ravel())
 
 
-def even_model(at_risk: Floats, total: int) -> Model:
+def even_model(at_risk: Floats, total: int) -> CountModel:
     """A Poisson model of this many cases. Where they lie does not matter to a null."""
     cases = np.zeros(len(at_risk))
     cases[at_risk.argmax()] = total

@@ -10,13 +10,13 @@ from scipy.special import gammaincinv
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import ROUNDING, at_least
 from monitor.stats.smallarea.null import Evidence, Simulation, rescaled
-from monitor.stats.smallarea.windows import Window, apart, grown_until, membership
+from monitor.stats.smallarea.windows import AreaWindow, apart, grown_until, membership
 from monitor.stats.spatial.geometry import Points
 
 
 @dataclass(frozen=True, eq=False)
 class BesagNewell:
-    clusters: tuple[Window, ...]
+    clusters: tuple[AreaWindow, ...]
     """Smallest p first, sharing no area. The statistic is the number of areas; p ignores the search."""
     sizes: Ints
     p_values: Floats
@@ -35,7 +35,7 @@ def besag_newell(
     p_values = at_least(k, membership(windows) @ expected)
     order = np.argsort(p_values, kind="stable")
     clusters = tuple(
-        Window.of(areas, cases, expected, len(areas), float(p_values[order[place]]))
+        AreaWindow.of(areas, cases, expected, len(areas), float(p_values[order[place]]))
         for place, areas in apart(windows[centre] for centre in order)
     )
     # A centre is significant exactly when k cases fall in its largest window that expects few enough.

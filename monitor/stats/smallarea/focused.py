@@ -11,14 +11,14 @@ from monitor.stats.choices import Score
 from monitor.stats.rates.ratios import Ratios, divide, standardised_ratios
 from monitor.stats.smallarea.isotonic import stone_statistics
 from monitor.stats.smallarea.null import Evidence, Simulation, rescaled
-from monitor.stats.smallarea.windows import Window
+from monitor.stats.smallarea.windows import AreaWindow
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.models import poisson
 from monitor.stats.spatial.scan import scan
 from monitor.stats.spatial.settings import Inference
 from monitor.stats.spatial.windows import Circles
 
-_NO_EXCESS = Window((), 0, 0, 0, 1.0)
+_NO_EXCESS = AreaWindow((), 0, 0, 0, 1.0)
 _RING_SHARES = (0.02, 0.05, 0.1, 0.25, 0.5)
 
 
@@ -35,7 +35,7 @@ class Bithell:
 
 @dataclass(frozen=True)
 class Stone:
-    maximum: Window
+    maximum: AreaWindow
     """The areas round the source with the largest observed over expected, which is the statistic."""
     isotonic: Evidence
     """The log likelihood ratio of risk that never rises with distance, against even risk."""
@@ -105,14 +105,14 @@ def stone(distances: Floats, cases: Floats, expected: Floats, simulation: Simula
     simulated = simulation.given_total(statistic, found, due).reshape(-1, 2)
     inside = order[: [*starts[1:], len(order)][int(np.argmax(np.cumsum(found) / np.cumsum(due)))]]
     return Stone(
-        Window.of(inside, cases, expected, largest, Evidence.against(largest, simulated[:, 0]).p_value),
+        AreaWindow.of(inside, cases, expected, largest, Evidence.against(largest, simulated[:, 0]).p_value),
         Evidence.against(likelihood, simulated[:, 1]),
     )
 
 
 def one_centre_scan(
     points: Points, centre: Points, cases: Floats, expected: Floats, simulation: Simulation
-) -> Window:
+) -> AreaWindow:
     """Kulldorff's Poisson scan of the circles round the source that hold up to half the expected cases."""
     if not cases.any():
         return _NO_EXCESS
@@ -126,7 +126,7 @@ def one_centre_scan(
     if not found.clusters:
         return _NO_EXCESS
     best = found.clusters[0]
-    return Window(best.areas, best.observed, best.expected, best.statistic, best.p_value)
+    return AreaWindow(best.areas, best.observed, best.expected, best.statistic, best.p_value)
 
 
 def usual_radii(distances: Floats, expected: Floats) -> tuple[float, ...]:

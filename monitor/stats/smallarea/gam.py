@@ -11,14 +11,14 @@ from monitor.stats.arrays import Floats, Ints
 from monitor.stats.longitudes import middle_longitude, unwrapped
 from monitor.stats.rates.ratios import at_least
 from monitor.stats.smallarea.null import rescaled
-from monitor.stats.smallarea.windows import Window, apart
+from monitor.stats.smallarea.windows import AreaWindow, apart
 from monitor.stats.spatial.geometry import EARTH_RADIUS_KM, Points
 
 _PAIRS_AT_A_TIME = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Circles:
+class LatticeCircles:
     """Those with p of `alpha` or less, smallest p first."""
 
     centres: Floats
@@ -28,13 +28,13 @@ class Circles:
     p_values: Floats
     tested: int
     """The circles that held any area."""
-    clusters: tuple[Window, ...]
+    clusters: tuple[AreaWindow, ...]
     """The best that share no area, or the very best if none passed. The statistic is the count of cases."""
 
 
 def analysis_machine(
     points: Points, cases: Floats, expected: Floats, radius: float, step: float, alpha: float = 0.002
-) -> Circles:
+) -> LatticeCircles:
     """On the globe, `radius` and `step` are kilometres over the ground."""
     expected = rescaled(expected, cases)
     tree = KDTree(points.coordinates)
@@ -60,11 +60,11 @@ def analysis_machine(
         return near[points.take(near).order_from(centre)]
 
     clusters = tuple(
-        Window.of(areas, cases, expected, rows[place, 1], float(rows[place, 0]))
+        AreaWindow.of(areas, cases, expected, rows[place, 1], float(rows[place, 0]))
         for place, areas in apart(map(members, rows[: max(len(passed), 1), 3:]))
     )
     positions = Points(passed[:, 3:], points.spherical).positions()
-    return Circles(positions, passed[:, 1], passed[:, 2], passed[:, 0], tested, clusters)
+    return LatticeCircles(positions, passed[:, 1], passed[:, 2], passed[:, 0], tested, clusters)
 
 
 def _lattice(points: Points, step: float) -> Iterator[Floats]:

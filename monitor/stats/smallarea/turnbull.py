@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from monitor.stats.arrays import Floats
 from monitor.stats.smallarea.null import Evidence, Simulation, rescaled
-from monitor.stats.smallarea.windows import Window, apart, grown_until, membership
+from monitor.stats.smallarea.windows import AreaWindow, apart, grown_until, membership
 from monitor.stats.spatial.geometry import Points
 
 
@@ -28,7 +28,7 @@ def most_cases(windows: csr_array, counts: Floats) -> Floats:
 
 def turnbull(
     points: Points, cases: Floats, population: Floats, expected: Floats, radius: float, simulation: Simulation
-) -> tuple[Window, ...]:
+) -> tuple[AreaWindow, ...]:
     """Strongest first, sharing no area. Only the statistic takes the last area in part."""
     if not cases.any():
         return ()
@@ -38,10 +38,10 @@ def turnbull(
     statistics = windows @ cases
     order = np.argsort(-statistics, kind="stable")
     members = np.split(windows.indices, windows.indptr[1:-1])
-    clusters: list[Window] = []
+    clusters: list[AreaWindow] = []
     for place, areas in apart(members[centre] for centre in order):
         found = Evidence.against(statistics[order[place]], simulated)
         if clusters and (found.p_value == 1 or not found.statistic):
             break
-        clusters.append(Window.of(areas, cases, expected, found.statistic, found.p_value))
+        clusters.append(AreaWindow.of(areas, cases, expected, found.statistic, found.p_value))
     return tuple(clusters)

@@ -16,7 +16,7 @@ MOST_LISTED = 100
 
 
 @dataclass(frozen=True)
-class Window:
+class AreaWindow:
     areas: tuple[int, ...]
     """From the centre outwards."""
     observed: float
@@ -27,7 +27,7 @@ class Window:
     @classmethod
     def of(
         cls, areas: Ints, cases: Floats, expected: Floats, statistic: float, p_value: float | None
-    ) -> "Window":
+    ) -> "AreaWindow":
         observed, due = float(cases[areas].sum()), float(expected[areas].sum())
         return cls(tuple(areas.tolist()), observed, due, float(statistic), p_value)
 

@@ -10,11 +10,11 @@ import numpy as np
 from monitor import limits
 from monitor.errors import InputError
 from monitor.stats.arrays import Bools, Floats, Ints
-from monitor.stats.spatial.branching import raise_best_sets
-from monitor.stats.spatial.chains import ByDistance, Caps
 from monitor.stats.spatial.geometry import Points
-from monitor.stats.spatial.models import Counts, Model
-from monitor.stats.spatial.scores import HIGH, Scoring
+from monitor.stats.spatial.kernels.branching import raise_best_sets
+from monitor.stats.spatial.kernels.chains import ByDistance, Caps
+from monitor.stats.spatial.kernels.scores import HIGH, Scoring
+from monitor.stats.spatial.models import CountModel, Counts
 from monitor.stats.spatial.search import Window
 from monitor.stats.spatial.settings import Target
 from monitor.stats.workers import Workers
@@ -125,7 +125,7 @@ def _maxima(job: _Job, counts: Counts) -> Floats:
 
 
 class FlexibleSearch:
-    def __init__(self, model: Model, windows: ConnectedSets, target: Target) -> None:
+    def __init__(self, model: CountModel, windows: ConnectedSets, target: Target) -> None:
         areas, bins = model.cases.shape
         self.locations, self.bins = np.arange(areas), np.zeros(bins, dtype=np.int64)
         self.model = model.regrouped(self.locations, self.bins)

@@ -19,7 +19,7 @@ _LARGEST_HYPERGEOMETRIC = 10**9  # NumPy's limit.
 
 
 @dataclass(frozen=True, eq=False)
-class Model(ABC):
+class CountModel(ABC):
     """Make one with `poisson`, `bernoulli` or `permutation`."""
 
     cases: Floats
@@ -55,7 +55,7 @@ class Model(ABC):
             self, cases=regroup(self.cases, areas, bins), measure=regroup(self.measure, areas, bins)
         )
 
-    def without(self, removed: Bools) -> "Model":
+    def without(self, removed: Bools) -> "CountModel":
         return replace(self, cases=self.cases * ~removed, measure=self.measure * ~removed)
 
     def _tally(self, sizes: Floats, places: Floats) -> Counts:
@@ -72,7 +72,7 @@ class Model(ABC):
         return count_type(round(self.total))
 
 
-class Poisson(Model):
+class Poisson(CountModel):
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         total, measure = round(self.total), self.measure.ravel()
         if self._draws_each_case:
@@ -83,7 +83,7 @@ class Poisson(Model):
         return self._by_cell(np.pad(counts, ((0, 0), (0, measure.size - last))))
 
 
-class Bernoulli(Model):
+class Bernoulli(CountModel):
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         total, people = round(self.total), self.measure.ravel().astype(np.int64)
         if not self._draws_each_case:
@@ -98,7 +98,7 @@ class Bernoulli(Model):
 
 
 @dataclass(frozen=True, eq=False)
-class Permutation(Model):
+class Permutation(CountModel):
     records: Ints
     """[case, 3]: its stratum, area and bin, in that order of sorting."""
 
@@ -118,7 +118,7 @@ class Permutation(Model):
         records = _sorted_records(strata, areas[area], bins[when])
         return replace(super().regrouped(areas, bins), records=records)
 
-    def without(self, removed: Bools) -> Model:
+    def without(self, removed: Bools) -> CountModel:
         strata, areas, bins = self.records[~removed[self.records[:, 1], self.records[:, 2]]].T
         return permutation(areas, bins, self.cases.shape, strata)
 

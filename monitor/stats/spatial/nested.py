@@ -11,12 +11,12 @@ from monitor import limits
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Overlap
 from monitor.stats.montecarlo import TIE
-from monitor.stats.spatial import offers, sweep
-from monitor.stats.spatial.chains import ByDistance, Caps, Chains, Listed, Orders
-from monitor.stats.spatial.lanes import LANES
-from monitor.stats.spatial.models import Counts, Model
+from monitor.stats.spatial.kernels import offers, sweep
+from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Chains, Listed, Orders
+from monitor.stats.spatial.kernels.lanes import LANES
+from monitor.stats.spatial.kernels.scores import Scoring
+from monitor.stats.spatial.models import CountModel, Counts
 from monitor.stats.spatial.overlap import Kept
-from monitor.stats.spatial.scores import Scoring
 from monitor.stats.spatial.search import Window
 from monitor.stats.spatial.settings import Target
 from monitor.stats.spatial.windows import NestedWindows, Periods, WholeMap
@@ -44,7 +44,12 @@ class _Share(NamedTuple):
 
 class NestedSearch:
     def __init__(
-        self, model: Model, windows: NestedWindows, periods: Periods | None, target: Target, overlap: Overlap
+        self,
+        model: CountModel,
+        windows: NestedWindows,
+        periods: Periods | None,
+        target: Target,
+        overlap: Overlap,
     ) -> None:
         bins = model.cases.shape[1]
         self._runs = periods.runs(bins) if periods else np.array([[0, bins]])

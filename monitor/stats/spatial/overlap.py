@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.stats.arrays import Ints
 from monitor.stats.choices import Overlap
-from monitor.stats.spatial.chains import ByDistance
+from monitor.stats.spatial.kernels.chains import ByDistance
 from monitor.stats.spatial.results import Outline
 
 Geometry = tuple[ByDistance, int]

@@ -20,7 +20,7 @@ class Outline:
 
 
 @dataclass(frozen=True)
-class Cluster:
+class ScanCluster:
     areas: tuple[int, ...]
     """From the centre outwards."""
     observed: float
@@ -45,7 +45,7 @@ class Cluster:
 
 @dataclass(frozen=True, eq=False)
 class ScanResult:
-    clusters: tuple[Cluster, ...]
+    clusters: tuple[ScanCluster, ...]
     """Strongest first. Empty when no window has the excess, or deficit, that was looked for."""
     maxima: tuple[Floats, ...]
     """The best statistic of each replicate: one array, or one for each round of an iterative scan."""

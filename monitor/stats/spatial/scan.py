@@ -19,13 +19,13 @@ from monitor.errors import InputError
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import TIE, simulate
 from monitor.stats.spatial.flexible import ConnectedSets, FlexibleSearch
-from monitor.stats.spatial.lanes import LANES
-from monitor.stats.spatial.models import Counts, Model, Permutation, count_type, regroup
+from monitor.stats.spatial.kernels.lanes import LANES
+from monitor.stats.spatial.models import CountModel, Counts, Permutation, count_type, regroup
 from monitor.stats.spatial.nested import NestedSearch
-from monitor.stats.spatial.results import Cluster, ScanResult
+from monitor.stats.spatial.results import ScanCluster, ScanResult
 from monitor.stats.spatial.search import Search, Window
 from monitor.stats.spatial.settings import Inference, Selection, Target
-from monitor.stats.spatial.significance import Null, stopping_point
+from monitor.stats.spatial.significance import ScanNull, stopping_point
 from monitor.stats.spatial.windows import NestedWindows, Periods, WholeMap
 from monitor.stats.workers import SERIAL, Workers
 
@@ -39,7 +39,7 @@ _TARGET, _INFERENCE, _SELECTION = Target(), Inference(), Selection()
 
 
 def scan(
-    model: Model,
+    model: CountModel,
     windows: Windows,
     periods: Periods | None = None,
     *,
@@ -55,7 +55,7 @@ def scan(
     once = partial(_scan_once, windows, periods, target, inference, workers)
     if not selection.iterative:
         return once(model, selection)
-    clusters: list[Cluster] = []
+    clusters: list[ScanCluster] = []
     maxima: list[Floats] = []
     gone = np.zeros(model.cases.shape, dtype=np.bool_)
     while len(clusters) < selection.max_clusters:
@@ -75,7 +75,7 @@ def scan(
 
 
 def null_maxima(
-    model: Model,
+    model: CountModel,
     windows: Windows,
     periods: Periods | None = None,
     *,
@@ -89,7 +89,7 @@ def null_maxima(
 
 def best_statistics(
     counts: ArrayLike,
-    model: Model,
+    model: CountModel,
     windows: Windows,
     periods: Periods | None = None,
     *,
@@ -114,7 +114,7 @@ def best_statistics(
 
 
 def _search(
-    model: Model, windows: Windows, periods: Periods | None, target: Target, selection: Selection
+    model: CountModel, windows: Windows, periods: Periods | None, target: Target, selection: Selection
 ) -> Search:
     flexible = isinstance(windows, ConnectedSets)
     if len(windows.points if isinstance(windows, ConnectedSets) else windows.locations) != len(model.cases):
@@ -134,7 +134,7 @@ def _scan_once(
     target: Target,
     inference: Inference,
     workers: Workers,
-    model: Model,
+    model: CountModel,
     selection: Selection,
 ) -> ScanResult:
     search = _search(model, windows, periods, target, selection)
@@ -144,7 +144,7 @@ def _scan_once(
     stop = partial(stopping_point, strongest=strongest, inference=inference)
     maxima = _simulate(search, inference, workers, lambda drawn: stop(drawn) is not None)
     stopped = stop(maxima)
-    null = Null(maxima[:stopped], inference, stopped is not None, _gumbel_fits(windows, target))
+    null = ScanNull(maxima[:stopped], inference, stopped is not None, _gumbel_fits(windows, target))
     if len(maxima):
         above, most = max(float(null.maxima.min()) + TIE, _LEAST_SECONDARY), selection.max_clusters
     else:
@@ -158,11 +158,11 @@ def _gumbel_fits(windows: Windows, target: Target) -> bool:
 
 
 def _cluster(
-    cases: Floats, expected_cases: Floats, periods: Periods | None, null: Null, window: Window
-) -> Cluster:
+    cases: Floats, expected_cases: Floats, periods: Periods | None, null: ScanNull, window: Window
+) -> ScanCluster:
     cells = window.areas, slice(window.start, window.end)
     observed, expected = float(cases[cells].sum()), float(expected_cases[cells].sum())
-    cluster = Cluster(
+    cluster = ScanCluster(
         tuple(window.areas.tolist()),
         observed,
         expected,
@@ -199,7 +199,7 @@ def _recurrence(p_value: float, periods: Periods) -> float:
     return -1 / math.expm1(math.log1p(-p_value) / (periods.earlier_analyses + 1))
 
 
-def _batch(model: Model) -> int:
+def _batch(model: CountModel) -> int:
     return LANES * min(max(_COUNTS_IN_A_BATCH // (LANES * model.cases.size), 1), 16)
 
 
@@ -228,5 +228,5 @@ def _simulate(
     return simulate(draw, inference.replicates, seed=inference.seed, batch=_batch(model), enough=enough)
 
 
-def _draw(model: Model, task: tuple[np.random.Generator, int]) -> Counts:
+def _draw(model: CountModel, task: tuple[np.random.Generator, int]) -> Counts:
     return model.draw(*task)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.spatial.models import Counts, Model
+from monitor.stats.spatial.models import CountModel, Counts
 from monitor.stats.spatial.results import Outline
 from monitor.stats.workers import Workers
 
@@ -25,7 +25,7 @@ class Window:
 class Search(Protocol):
     locations: Ints
     bins: Ints
-    model: Model
+    model: CountModel
     """The caller's model, regrouped into the `locations` and `bins` that the windows can tell apart."""
 
     def look(self, workers: Workers) -> float:

@@ -7,8 +7,8 @@ from monitor import defaults
 from monitor.errors import InputError
 from monitor.stats.choices import Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.montecarlo import check_replicates
-from monitor.stats.spatial.models import Bernoulli, Model, Permutation
-from monitor.stats.spatial.scores import Scoring
+from monitor.stats.spatial.kernels.scores import Scoring
+from monitor.stats.spatial.models import Bernoulli, CountModel, Permutation
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Target:
         if not (self.min_cases_high >= 0 and self.min_cases_low >= 0):
             raise InputError("--min-cases is negative. Give 0 or more.")
 
-    def scoring(self, model: Model, cases: float) -> Scoring:
+    def scoring(self, model: CountModel, cases: float) -> Scoring:
         measure = float(model.measure.sum())
         return Scoring(
             float(cases),

@@ -27,7 +27,7 @@ def stopping_point(maxima: Floats, strongest: float, inference: Inference) -> in
 
 
 @dataclass(frozen=True, eq=False)
-class Null:
+class ScanNull:
     maxima: Floats
     inference: Inference
     stopped_early: bool

@@ -10,8 +10,8 @@ import numpy as np
 from monitor import limits
 from monitor.errors import InputError
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.spatial.chains import ByDistance, Caps, Listed
 from monitor.stats.spatial.geometry import Points
+from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed
 
 
 @dataclass(frozen=True, eq=False)

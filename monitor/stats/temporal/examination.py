@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from monitor.stats.arrays import Bools
-from monitor.stats.overlap import variants
+from monitor.stats.episodes import variants
 from monitor.stats.temporal.lookup import DEFICIT
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
 from monitor.stats.temporal.scan import Findings, Group, Method, Scan, Series

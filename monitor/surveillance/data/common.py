@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sqlalchemy.orm import Session
 
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.layouts.applying import Request
@@ -14,7 +15,6 @@ from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, find_layout
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.table import Table
-from monitor.reporting.document import Document, as_document
 from monitor.results.imports import Account, ColumnRead, FileAccount, PassedOver, UnreadSheet, YearCount
 from monitor.store import versions
 from monitor.store.versions import Changes

@@ -7,6 +7,8 @@ from datetime import date
 
 from sqlalchemy.orm import Session
 
+from monitor import wording
+from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.births_counting import CountedBirths, count_births
@@ -16,8 +18,6 @@ from monitor.formats.layouts.applying import LaidOut, lay_out
 from monitor.formats.place_file import area_column
 from monitor.formats.tabular.dates import Order
 from monitor.registry.records import Births
-from monitor.reporting import wording
-from monitor.reporting.document import Document
 from monitor.results.imports import Account
 from monitor.store import births
 from monitor.store.versions import Saving

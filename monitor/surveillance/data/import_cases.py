@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 
+from monitor.documents import Document
 from monitor.files import PathLike
 from monitor.formats.case_file import CaseFile, read_cases
 from monitor.formats.cases.values import IN_KILOGRAMS
@@ -12,7 +13,6 @@ from monitor.formats.tabular.dates import Order
 from monitor.registry.quality import has_implausible_weight
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
-from monitor.reporting.document import Document
 from monitor.results.imports import Account, CodesAccount
 from monitor.store import cases, versions
 from monitor.surveillance.data import common

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from sqlalchemy.orm import Session
 
+from monitor import wording
+from monitor.documents import Document
 from monitor.files import PathLike
 from monitor.formats.place_file import area_column, places_in
 from monitor.registry.places import ANY_REGISTRY, Place
-from monitor.reporting import wording
-from monitor.reporting.document import Document
 from monitor.results.imports import Account, ColumnRead, FileAccount
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving

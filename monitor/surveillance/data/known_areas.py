@@ -13,7 +13,7 @@ from monitor.formats.axes import DEGREES, PLANAR
 from monitor.formats.cases.identities import optional_registries
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.ids import IdMatcher
-from monitor.formats.tabular.reader import Search, Table, find_tables
+from monitor.formats.tabular.reader import Table, TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
 from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.settings import ImportSettings
@@ -34,7 +34,9 @@ def map_table_settings(home: Workspace) -> ImportSettings:
 
 def read_map_tables(home: Workspace, file: PathLike, sheets: Sequence[str]) -> list[Table]:
     settings = map_table_settings(home)
-    search = Search(["name", *AREA_COLUMNS, *PLANAR, *DEGREES], settings.columns, settings.encoding, sheets)
+    search = TableSearch(
+        ["name", *AREA_COLUMNS, *PLANAR, *DEGREES], settings.columns, settings.encoding, sheets
+    )
     return find_tables(read_bytes(Path(file)), str(file), search)
 
 

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, write_text
 from monitor.formats.layouts.applying import fits
@@ -10,9 +11,8 @@ from monitor.formats.layouts.catalogue import SHIPPED, named_layouts, read_layou
 from monitor.formats.layouts.drafting import draft_text
 from monitor.formats.layouts.guessing import guess_layout
 from monitor.formats.tabular.filling import looks_like_figure
-from monitor.formats.tabular.reader import Search, find_tables
+from monitor.formats.tabular.reader import TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
-from monitor.reporting.document import Document, as_document
 from monitor.surveillance.workspace import SETTINGS_FILE, workspace_folder
 
 
@@ -24,7 +24,7 @@ def layout_draft(
     workspace: PathLike | None = None,
 ) -> Document:
     """Look at a file's headers and values, and write a commented layout to correct."""
-    search = Search(sheets=[sheet] if sheet else [])
+    search = TableSearch(sheets=[sheet] if sheet else [])
     table, *_ = find_tables(read_bytes(Path(file)), str(file), search)
     headers = [header for header in table.headers if header and not re.fullmatch(r"(19|20)\d\d", header)]
     if not table.rows or 2 * sum(map(looks_like_figure, headers)) >= len(headers):

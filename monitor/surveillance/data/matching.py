@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 from sqlalchemy.orm import Session
 
+from monitor import wording
 from monitor.errors import InputError
 from monitor.formats.case_file import CaseFile
 from monitor.formats.tabular.ids import IdMatcher, without_padding
 from monitor.registry.records import DIAGNOSIS_COLUMN, Submission
-from monitor.reporting import wording
 from monitor.store import cases
 from monitor.store.cases import StoredCase
 from monitor.store.models import to_json

@@ -10,10 +10,10 @@ import shapefile
 from hypothesis import given, settings, strategies as st
 
 from monitor import satscan
+from monitor.documents import to_json
 from monitor.errors import InputError
 from monitor.formats.satscan.study import read_study
 from monitor.formats.satscan.timeline import Timeline, Unit, parse_moment
-from monitor.reporting.document import to_json
 from tests.support import refusal
 
 SETTINGS = {

@@ -11,7 +11,7 @@ from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular.date_columns import DateReading, read_date_column
 from monitor.formats.tabular.reader import parse_table, read_table
-from monitor.reporting.tables import write_csv
+from monitor.reporting.csv_files import write_csv
 from tests.support import read_rows, run_json
 
 CLEAN = "id,name,birth_date,rate\n01,Sénart,2023-04-03,1.5\n02,Zürich,2023-04-25,1200\n"

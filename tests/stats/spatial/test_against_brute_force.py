@@ -37,7 +37,7 @@ size_limits = st.builds(
 @dataclass
 class Map:
     xy: np.ndarray
-    model: models.Model
+    model: models.CountModel
     counts: np.ndarray
     """The real data, then null replicates."""
     bernoulli: bool

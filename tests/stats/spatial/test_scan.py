@@ -15,7 +15,7 @@ from monitor.stats.spatial.flexible import ConnectedSets
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.scan import best_statistics, null_maxima, scan
 from monitor.stats.spatial.settings import Inference, Selection, Target
-from monitor.stats.spatial.significance import Null
+from monitor.stats.spatial.significance import ScanNull
 from monitor.stats.spatial.windows import Circles, Ellipses, NeighbourLists, Periods, SizeLimit, WholeMap
 from monitor.stats.workers import Workers
 from tests.stats.spatial import brute
@@ -85,7 +85,7 @@ def test_each_kind_of_p_value():
     maxima = np.arange(1.0, 100)
 
     def p_value(method, statistic, stopped=False, fits=True):
-        return Null(maxima, Inference(99, method=method), stopped, fits).p_value(statistic)
+        return ScanNull(maxima, Inference(99, method=method), stopped, fits).p_value(statistic)
 
     scale = maxima.std() * 6**0.5 / np.pi
     gumbel = stats.gumbel_r(50 - np.euler_gamma * scale, scale)

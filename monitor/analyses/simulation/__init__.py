@@ -1,0 +1,1 @@
+"""False alarms and power, measured on synthetic data."""

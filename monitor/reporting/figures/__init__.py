@@ -1,0 +1,1 @@
+"""Charts, timelines and maps, drawn as SVG."""

@@ -1,0 +1,153 @@
+"""Small SVG charts, cheap enough to draw by the thousand. A page includes "chart.css" in its style."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from markupsafe import Markup
+
+from monitor import wording
+from monitor.reporting.html import render
+
+# Narrow, so that the lettering is still legible when a phone shrinks it.
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 48, 424, 28, 218
+_FOREST_LEFT, _FOREST_RIGHT, _FOREST_ROW = 150, 368, 22
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Maps values to the drawing. A value beyond an end is drawn at that end."""
+
+    low: float
+    high: float
+    start: float
+    end: float
+    ticks: tuple[tuple[float, str], ...]
+
+    @classmethod
+    def over(cls, values: Iterable[float | None], start: float, end: float, *, years: bool = False) -> "Axis":
+        """With round ticks. It starts and ends on a tick, except that years keep their own range."""
+        known = [value for value in values if value is not None and math.isfinite(value)] or [0]
+        low, high = min(known), max(known)
+        if high - low < 1e-12:
+            high = low + 1
+        rough = max((high - low) / 5, 1 if years else 0)
+        power = 10 ** math.floor(math.log10(rough))
+        step = next(step * power for step in (1, 2, 5, 10) if step * power >= rough * 0.999)
+        if years:
+            low, high = low - 0.5, high + 0.5
+        else:
+            low, high = step * math.floor(low / step), step * math.ceil(high / step)
+        ticks = (step * n for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1))
+        return cls(low, high, start, end, tuple((tick, f"{tick:{'' if years else ','}g}") for tick in ticks))
+
+    def __call__(self, value: float) -> float:
+        share = min(max((value - self.low) / (self.high - self.low), 0), 1)
+        return round(self.start + share * (self.end - self.start), 1)
+
+
+@dataclass(frozen=True)
+class Dot:
+    x: float
+    y: float
+    note: str
+    lower: float | None = None
+    upper: float | None = None
+    high: bool = False
+
+
+Line = tuple[str, Sequence[float], Sequence[float | None]]
+"""Its CSS class, its x values and its y values."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A row of a forest plot; None where there is no estimate."""
+
+    name: str
+    value: float | None
+    lower: float | None
+    upper: float | None
+
+
+def plot(
+    dots: Sequence[Dot],
+    lines: Sequence[Line],
+    *,
+    x_label: str,
+    y_label: str,
+    caption: str = "",
+    years: bool = False,
+    ceiling: float = math.inf,
+) -> Markup:
+    """Dots with their intervals, over lines. Intervals and lines above `ceiling` run off the top."""
+    across = [*(dot.x for dot in dots), *(x for _, xs, _ in lines for x in xs)]
+    reach = [*(dot.upper for dot in dots), *(y for _, _, ys in lines for y in ys)]
+    heights = [0, *(dot.y for dot in dots), *(min(y, ceiling) for y in reach if y is not None)]
+    x, y = Axis.over(across, _LEFT, _RIGHT, years=years), Axis.over(heights, _BOTTOM, _TOP)
+    paths = [(style, _path(x, y, xs, ys)) for style, xs, ys in lines]
+    context = {"x_label": x_label, "y_label": y_label, "caption": caption}
+    return Markup(render("chart.html", width=_WIDTH, x=x, y=y, dots=dots, paths=paths, **context))
+
+
+def trend_plot(
+    years: Sequence[float],
+    rates: Sequence[float | None],
+    lower: Sequence[float | None],
+    upper: Sequence[float | None],
+    fitted: Sequence[float | None] = (),
+    *,
+    label: str = "Cases per 10,000 births",
+    caption: str = "",
+) -> Markup:
+    """Yearly rates with their intervals. A year whose rate is None is left blank."""
+    dots = [
+        Dot(
+            year,
+            rate,
+            f"{year}: {wording.number(rate)} ({wording.number(low)} to {wording.number(high)})",
+            low,
+            high,
+        )
+        for year, rate, low, high in zip(years, rates, lower, upper, strict=True)
+        if rate is not None and math.isfinite(rate)
+    ]
+    line = ("fitted", years, fitted if len(fitted) else [None] * len(years))
+    return plot(dots, [line], x_label="Year", y_label=label, caption=caption, years=True)
+
+
+def sparkline(values: Sequence[float | None], label: str = "Yearly prevalence") -> Markup:
+    """A line the size of a word. It starts from zero, so that a small wobble looks small."""
+    x = Axis(0, max(len(values) - 1, 1), 2, 78, ())
+    y = Axis(0, max((value for value in values if value and math.isfinite(value)), default=1), 18, 2, ())
+    return Markup(
+        '<svg class="sparkline" width="80" height="20" role="img" aria-label="{}"><path d="{}"/></svg>'
+    ).format(label, _path(x, y, range(len(values)), values))
+
+
+def forest_plot(
+    rows: Sequence[Estimate],
+    pooled: Estimate | None = None,
+    *,
+    label: str = "Change a year (%)",
+    reference: float = 0,
+    caption: str = "",
+) -> Markup:
+    """Estimates with their intervals. A very wide one runs off the side, so the rest stay legible."""
+    every = [*rows, *([pooled] if pooled else [])]
+    ends = [end for row in every for end in (row.lower, row.upper) if end is not None]
+    reach = 3 * sorted(abs(end - reference) for end in ends)[len(ends) // 2] if ends else 1
+    shown = [min(max(end, reference - reach), reference + reach) for end in ends]
+    x = Axis.over([reference, *shown, *(row.value for row in every)], _FOREST_LEFT, _FOREST_RIGHT)
+    context = {"label": label, "reference": reference, "caption": caption, "pooled": pooled}
+    return Markup(render("forest.html", width=_WIDTH, x=x, rows=every, step=_FOREST_ROW, **context))
+
+
+def _path(x: Axis, y: Axis, xs: Sequence[float], ys: Sequence[float | None]) -> str:
+    """Broken wherever a value is missing or off the chart."""
+    parts, joined = [], False
+    for across, up in zip(xs, ys, strict=True):
+        if up is not None and up <= y.high:
+            parts.append(f"L{x(across)} {y(up)}" if joined else f"M{x(across)} {y(up)}h0")
+        joined = up is not None and up <= y.high
+    return "".join(parts)

@@ -1,0 +1,72 @@
+"""The colours of a map and the words of its legend.
+
+Blue against orange is told apart in every common kind of colour blindness, and only high values are dark,
+so that a map printed in grey still reads.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from monitor import wording
+
+_DIVERGING = ("#a6cee3", "#d6e8f2", "#ecebe4", "#fdc98a", "#e8822f", "#993806")
+_SEQUENTIAL = ("#fdf0d5", "#fdc98a", "#f09a45", "#cc5f14", "#802e05")
+
+
+@dataclass(frozen=True)
+class Shading:
+    """Classes of values: one more colour, and one more label, than there are breaks."""
+
+    title: str
+    breaks: tuple[float, ...]
+    colours: tuple[str, ...]
+    labels: tuple[str, ...]
+    worded: Callable[[float | None], str] = wording.ratio
+    zero_apart: bool = True
+    """Most small areas have no case of a rare anomaly, which should not look like a low risk."""
+    break_goes_below: bool = False
+
+    def colour(self, value: float) -> str:
+        return self.colours[(bisect_left if self.break_goes_below else bisect_right)(self.breaks, value)]
+
+
+def _ranges(breaks: tuple[float, ...]) -> tuple[str, ...]:
+    if not breaks:
+        return ("any",)
+    between = (f"{low:,g} to {high:,g}" for low, high in pairwise(breaks))
+    return (f"under {breaks[0]:,g}", *between, f"{breaks[-1]:,g} or more")
+
+
+_RATIO_BREAKS = (0.5, 0.8, 1.25, 2, 3)
+RATIO = Shading("Cases found for each case expected", _RATIO_BREAKS, _DIVERGING, _ranges(_RATIO_BREAKS))
+# With finer classes than the raw map's, smoothing would seem to make the differences greater.
+SMOOTHED = replace(RATIO, title="Smoothed ratio of cases found to expected")
+PROBABILITY = Shading(
+    "Chance of at least this many cases (p)",
+    (0.001, 0.01, 0.05, 0.1),
+    (*_SEQUENTIAL[:0:-1], _DIVERGING[2]),
+    ("0.001 or less", "0.001 to 0.01", "0.01 to 0.05", "0.05 to 0.1", "over 0.1"),
+    wording.p_value,
+    zero_apart=False,
+    break_goes_below=True,
+)
+MEMBERSHIP = Shading(
+    "Areas",
+    (0.5,),
+    (_DIVERGING[2], _DIVERGING[4]),
+    ("outside the cluster", "inside it"),
+    lambda inside: "in the cluster" if inside else "outside the cluster",
+    zero_apart=False,
+)
+
+
+def rate_shading(title: str, rates: Iterable[float | None]) -> Shading:
+    """Up to five classes with round limits and about as many areas in each."""
+    positive = [rate for rate in rates if rate is not None and 0 < rate < np.inf]
+    fifths = np.quantile(positive, [0.2, 0.4, 0.6, 0.8]) if positive else ()
+    breaks = tuple(sorted({float(f"{fifth:.2g}") for fifth in fifths}))
+    return Shading(title, breaks, _SEQUENTIAL[: len(breaks) + 1], _ranges(breaks), wording.number)

@@ -1,0 +1,1 @@
+"""The annual round: clusters in time, trends and data checks."""

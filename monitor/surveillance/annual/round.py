@@ -1,0 +1,196 @@
+"""The annual round for one registry: every subgroup ends with a result or a reason."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from monitor import wording
+from monitor.analyses.series import series_result
+from monitor.documents import Document
+from monitor.registry import population
+from monitor.registry.cohort import Cohort
+from monitor.registry.dating import DatedCases, date_cases
+from monitor.registry.definitions import Subgroup
+from monitor.registry.period import Basis, relevance, scan_period
+from monitor.registry.records import Births
+from monitor.results.annual import AnnualRegistry, AnnualSubgroup, DatedCase, SeriesResult, Status
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.stats.arrays import Floats
+from monitor.stats.temporal.examination import Examination, Task, examine
+from monitor.stats.temporal.kernels import FEWEST_CASES
+from monitor.stats.temporal.scan import Method, Series
+from monitor.surveillance import coding, quality
+from monitor.surveillance.annual import trends
+from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
+from monitor.surveillance.snapshot import Round
+
+_CASES_OF_A_FULL_YEAR = 20
+_BASES: tuple[Basis, ...] = ("conception", "birth")
+
+
+@dataclass(frozen=True)
+class _Prepared:
+    subgroup: Subgroup
+    dated: DatedCases
+    born: int
+    kept: int
+    trend: Document | None
+    obstacle: tuple[Status, str] | None
+
+
+def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
+    settings, years = round_.settings, round_.run.years
+    cohort, notes = round_.cohort(name, round_.run.years_read)
+    births = round_.births.get(name, {})
+    verdict = population.eligibility(births, years, settings.annual)
+    weights = None
+    if verdict.gradual and settings.annual.births_adjusted:
+        weights = {b: population.daily_weights(births, years, scan_period(years, b), b) for b in _BASES}
+    series = trends.YearlySeries.of(cohort, births, round_.run.trend_years, settings.trends)
+    prepared = [_prepare(round_, cohort, subgroup, series) for subgroup in round_.subgroups]
+    tasks = {
+        item.subgroup.key: _task(round_, cohort, item, weights[item.dated.basis] if weights else None)
+        for item in prepared
+        if not item.obstacle and (weights or not verdict.reason)
+    }
+    found = dict(zip(tasks, round_.workers.map(examine, list(tasks.values())), strict=True))
+    total_births = sum(births[year].total for year in years) if births.keys() >= set(years) else 0
+    subgroups = []
+    for item in prepared:
+        key = item.subgroup.key
+        scanned = _scanned(round_, name, cohort, item, tasks[key], found[key]) if key in tasks else None
+        subgroups.append(_subgroup_result(round_, cohort, item, scanned, verdict, total_births))
+    return AnnualRegistry(
+        registry=name,
+        part_of=round_.part_of(name),
+        eligible=verdict.reason is None,
+        reason=verdict.reason,
+        notes=notes + _doubtful_years(cohort, births, years) + series.notes,
+        **coding.of_registry(cohort, years),
+        subgroups=subgroups,
+        births={year: births[year].total for year in years if year in births},
+        births_adjusted=weights is not None,
+        quality=quality.assess(cohort, births, years),
+    )
+
+
+def _doubtful_years(cohort: Cohort, births: Mapping[int, Births], years: range) -> list[str]:
+    counts = {year: np.count_nonzero(cohort.birth_year == year) for year in years}
+    notes = []
+    # A year that has not been sent yet makes the others look like a cluster.
+    if max(counts.values()) >= _CASES_OF_A_FULL_YEAR and (empty := [y for y in years if not counts[y]]):
+        notes.append(
+            f"No case was born in {wording.listed(empty)}. If some are missing, clusters may be false."
+        )
+    born = Counter(cohort.birth_year[cohort.among_births].tolist())
+    if crowded := [year for year in years if year in births and born[year] > births[year].total > 0]:
+        notes.append(f"There are more cases than births in {wording.listed(crowded)}. Correct the births.")
+    return notes
+
+
+def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, series: trends.YearlySeries) -> _Prepared:
+    rules, years = round_.settings.annual, round_.run.years
+    members = cohort.members(subgroup.key, exclude_genetic=rules.exclude_genetic)
+    dated = date_cases(cohort, members, years, rules.missing_gestation)
+    obstacle: tuple[Status, str] | None = None
+    if untold := coding.why_untold(cohort, subgroup, years):
+        obstacle = CANNOT_BE_TOLD, untold
+    elif subgroup.too_broad:
+        obstacle = "too-broad", TOO_BROAD
+    elif len(dated.incomplete) and rules.incomplete_dates == "skip-subgroup":
+        which = wording.count(len(dated.incomplete), "case has", "cases have")
+        obstacle = "incomplete-dates", f"{which} an incomplete birth date. Mend and run again."
+    elif len(dated.days) < FEWEST_CASES:
+        cases = wording.count(len(dated.days), "case")
+        obstacle = "too-few-cases", f"{cases} in the period; the scan needs {FEWEST_CASES}."
+    born = len(cohort.possibly_born_in(cohort.members(subgroup.key), years))
+    kept = len(dated.days) + dated.outside_period + len(dated.incomplete)
+    has_trend = not untold and not coding.why_untold(cohort, subgroup, round_.run.trend_years)
+    return _Prepared(subgroup, dated, born, kept, series.trend(members) if has_trend else None, obstacle)
+
+
+def _task(round_: Round, cohort: Cohort, item: _Prepared, weights: Floats | None) -> Task:
+    settings, dated = round_.settings, item.dated
+    rules = settings.annual
+    return Task(
+        Series(dated.days, dated.period.length, weights),
+        Method(
+            round_.table,
+            rules.alpha,
+            rules.overlap,
+            calibrated=rules.deciding_test == "calibrated",
+            replicates=rules.replicates,
+            seed=settings.seed,
+        ),
+        relevance(dated.period, rules.longest_months, rules.recent_months),
+        redate=dated.basis == "conception",
+        doubtful=dated.estimated | cohort.repeated(dated.positions),
+        yearly_ratio=trends.yearly_ratio(item.trend),
+    )
+
+
+def _scanned(
+    round_: Round, name: str, cohort: Cohort, item: _Prepared, task: Task, found: Examination
+) -> SeriesResult:
+    dated = item.dated
+    if not found.excess.groups and not found.deficit.groups:
+        return series_result(task, found, [])
+    ids, positions = cohort.ids(dated.positions), dated.positions.tolist()
+    cases = [
+        DatedCase(case_id=numloc, date=dated.period.date_of(day), estimated=estimated)
+        for numloc, day, estimated in zip(ids, dated.days.tolist(), dated.estimated.tolist(), strict=True)
+    ]
+    result = series_result(task, found, cases)
+    records = round_.records(name, ids) if result.clusters else {}
+    estimated = set(dated.positions[dated.estimated].tolist()) if dated.basis == "conception" else None
+    for place in found.robustness:
+        first, after = found.excess.groups[place].first, found.excess.groups[place].last + 1
+        comparison = ClusterAndOthers(cohort, positions[first:after], positions[:first] + positions[after:])
+        leads = first_investigation(comparison, item.subgroup.key, records, estimated)
+        result.clusters[place] = result.clusters[place].model_copy(update={"leads": leads})
+    return result
+
+
+def _subgroup_result(
+    round_: Round,
+    cohort: Cohort,
+    item: _Prepared,
+    scanned: SeriesResult | None,
+    verdict: population.Eligibility,
+    total_births: int,
+) -> AnnualSubgroup:
+    dated = item.dated
+    status, reason = item.obstacle or ("scanned", None)
+    findings: dict[str, Any] = dict(scanned or {})
+    told = status != CANNOT_BE_TOLD
+    if verdict.reason and told:
+        own_obstacle = f" {reason}" if reason and verdict.gradual else ""
+        status, reason = "population-change", f"The registry fails the population rule.{own_obstacle}"
+        findings = {"adjusted": scanned}
+    usual = round_.settings.annual.has_usual_windows and round_.settings.annual.alpha == 0.05
+    of_known_year = item.kept - int(np.count_nonzero(cohort.birth_year[dated.incomplete] < 0))
+    return AnnualSubgroup(
+        **round_.describe(item.subgroup),
+        **dict(coding.limits(cohort, item.subgroup, round_.run.years)),
+        **findings,
+        status=status,
+        reason=reason,
+        basis=dated.basis,
+        start=dated.period.start,
+        end=dated.period.end,
+        cases=len(dated.days),
+        born=item.born,
+        genetic_left_out=item.born - item.kept,
+        outside_period=dated.outside_period,
+        incomplete_ids=cohort.ids(dated.incomplete),
+        lacking_gestation=dated.lacking_gestation,
+        definition_confirmed=coding.is_confirmed(cohort, item.subgroup, round_.run.years),
+        too_broad=item.subgroup.too_broad,
+        per_10000=10_000 * of_known_year / total_births if total_births and told else None,
+        detectable_risk=round_.detectable.risk(len(dated.days)) if scanned and usual else None,
+        trend=item.trend,
+        trend_coding_note=coding.limits(cohort, item.subgroup, round_.run.trend_years).coding_note,
+    )

@@ -1,0 +1,1 @@
+"""What follows a cluster's finding: its leads, its history and staff's conclusions."""

@@ -1,0 +1,124 @@
+"""Clusters across rounds, and recording what staff conclude of them."""
+
+import getpass
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from monitor.documents import Document
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.formats.tabular.ids import as_number
+from monitor.formats.tabular.reader import read_table
+from monitor.formats.tabular.table import BadValueError, column_key
+from monitor.reporting.rounds.document import history_entry
+from monitor.results.history import CONCLUSIONS, Assessment, History
+from monitor.results.imports import Account
+from monitor.store import history
+from monitor.store.versions import Changes
+from monitor.surveillance.data.common import file_account, import_document
+from monitor.surveillance.workspace import open_workspace
+
+_CHOOSE = f"Write one of: {', '.join(CONCLUSIONS)}"
+_SPELLINGS = {column_key(text): key for key, label in CONCLUSIONS.items() for text in (key, label)}
+
+
+def clusters_list(*, workspace: PathLike | None = None) -> Document:
+    """Every cluster that a round has found, as it last stood."""
+    with open_workspace(workspace).database.reading() as session:
+        return {
+            "clusters": [history_entry(tracked, tracked.sightings[-1]) for tracked in history.load(session)]
+        }
+
+
+def clusters_show(cluster: str | int, *, workspace: PathLike | None = None) -> Document:
+    """One cluster, with what each round found of it and every conclusion recorded."""
+    with open_workspace(workspace).database.reading() as session:
+        tracked = _find(history.load(session), cluster)
+    return {**history_entry(tracked, tracked.sightings[-1]), **tracked.model_dump(mode="json")}
+
+
+def clusters_record(
+    cluster: str | int,
+    conclusion: str,
+    *,
+    note: str = "",
+    by: str | None = None,
+    workspace: PathLike | None = None,
+) -> Document:
+    """Record a conclusion on the cluster as last found. Earlier conclusions are kept."""
+    if column_key(conclusion) not in _SPELLINGS:
+        raise InputError(f"--conclusion is not one of the conclusions. {_CHOOSE}.")
+    with open_workspace(workspace).database.writing() as session:
+        tracked = _find(history.load(session), cluster)
+        said = _assessment(tracked.last_found.run, _SPELLINGS[column_key(conclusion)], note, by)
+        history.add_assessment(session, tracked.id, said)
+    return clusters_show(cluster, workspace=workspace)
+
+
+def import_conclusions(
+    file: PathLike, *, workspace: PathLike | None = None, dry_run: bool = False
+) -> Document:
+    """Record the rows that were filled in on a report's conclusions.csv."""
+    home = open_workspace(workspace)
+    table = read_table(file, ["cluster", "conclusion"], encoding=home.settings.importing.encoding)
+    conclusions = table.parsed("conclusion", _conclusion, "?")
+    columns = [table.cells(column) for column in ("cluster", "run", "registry", "note", "by")]
+    with home.database.writing() as session:
+        known = {tracked.id: tracked for tracked in history.load(session)}
+        fresh, unchanged = [], 0
+        for index, (conclusion, number, run, registry, note, by) in enumerate(
+            zip(conclusions, *columns, strict=True)
+        ):
+            tracked = known.get(number)
+            if not conclusion:
+                if note:
+                    table.fault(index, "conclusion", "there is a note but no conclusion", _CHOOSE)
+            elif tracked is None or not _is_sheet_of(tracked, run, registry):
+                problem = "this workspace has no such cluster in that run and registry"
+                table.fault(index, "cluster", problem, "Leave the sheet's first columns as they were")
+            else:
+                said = _assessment(run or tracked.last_found.run, conclusion, note, by)
+                if any(
+                    (a.run, a.conclusion, a.note) == (said.run, conclusion, note) for a in tracked.assessments
+                ):
+                    unchanged += 1
+                else:
+                    fresh.append((tracked, said))
+        table.check()
+        for tracked, said in [] if dry_run else fresh:
+            history.add_assessment(session, tracked.id, said)
+    updated = sum(bool(tracked.assessments) for tracked, _ in fresh)
+    changes = Changes(len(fresh) - updated, updated, unchanged)
+    document = import_document(changes, table.warnings, dry_run, Account(files=[file_account(table)]))
+    if not fresh and not unchanged:
+        document["warnings"] = [*table.warnings, "No conclusion is filled in."]
+    return document
+
+
+def _is_sheet_of(tracked: History, run: str, registry: str) -> bool:
+    runs = {"", *(sighting.run for sighting in tracked.sightings)}
+    return run in runs and as_number(registry) in ("", as_number(tracked.registry))
+
+
+def _conclusion(text: str) -> str:
+    if text and column_key(text) not in _SPELLINGS:
+        raise BadValueError("this is not one of the conclusions", _CHOOSE)
+    return text and _SPELLINGS[column_key(text)]
+
+
+def _assessment(run: str, conclusion: str, note: str, by: str | None) -> Assessment:
+    return Assessment(run=run, conclusion=conclusion, note=note, by=by or _account(), at=datetime.now(UTC))
+
+
+def _account() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise InputError("This account has no name. Say who concludes, with --by or the by column.") from None
+
+
+def _find(known: Sequence[History], cluster: str | int) -> History:
+    for tracked in known:
+        if tracked.id == str(cluster).strip():
+            return tracked
+    raise InputError(f"There is no cluster {cluster}. `monitor clusters list` shows them.")

@@ -1,0 +1,162 @@
+"""`monitor enquiry`: is there an excess in this town, or near this source?"""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from monitor import wording
+from monitor.analyses.focused import Focus, focused_document
+from monitor.documents import Document, as_document
+from monitor.errors import InputError, require_known
+from monitor.files import PathLike, safe_name
+from monitor.formats.sources import Source, parse_source
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry.period import birth_years
+from monitor.registry.titles import title_of
+from monitor.reporting.enquiry import write_enquiry
+from monitor.stats.arrays import Ints
+from monitor.stats.rates.ratios import standardised_ratios
+from monitor.stats.smallarea.null import Simulation
+from monitor.stats.spatial.task import scan_map
+from monitor.stats.workers import Progress, start_workers
+from monitor.surveillance import coding
+from monitor.surveillance.runs.plan import plan_round
+from monitor.surveillance.snapshot import Snapshot
+from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
+from monitor.surveillance.spatial.scans import MapScans
+from monitor.surveillance.workspace import open_workspace
+
+CHOSEN_AFTERWARDS = (
+    "If the place, subgroup or years were chosen after the cases were noticed, "
+    "these p-values overstate the evidence, often greatly."
+)
+
+
+def enquiry(
+    registry: str,
+    subgroup: str,
+    *,
+    areas: Sequence[str] = (),
+    source: str | None = None,
+    place: str | Sequence[float] | None = None,
+    rings: Sequence[float] = (),
+    year: int | None = None,
+    html: PathLike | None = None,
+    workspace: PathLike | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Document:
+    """Compare some `areas` (ids or names), or those near a `source` or a `place`, with the rest."""
+    if [bool(areas), source is not None, place is not None].count(True) != 1:
+        raise InputError("Say where to look, with one of --area, --source and --place.")
+    home = open_workspace(workspace)
+    plan = plan_round(home, "spatial", year, [registry], [subgroup], seed)
+    years, rules = birth_years(plan.year, plan.settings.annual.years), plan.settings.spatial
+    with start_workers(jobs, progress=progress) as workers:
+        snapshot = Snapshot(home.database, plan.data_version, plan.settings, home.classifier(), workers)
+        try:
+            mapped = CasesOnMap.load(snapshot, registry, years)
+        except NoMapError as reason:
+            raise InputError(f"{registry}: {reason}") from None
+        definition = snapshot.classifier.subgroups[subgroup]
+        if untold := coding.why_untold(mapped.cohort, definition, years):
+            raise InputError(f"{registry}, {definition.name}: {untold} Ask about a wider subgroup.")
+        placed, chosen, focused = mapped.place(subgroup), _find_areas(mapped, areas), None
+        if not areas:
+            centre = (
+                parse_source(place, mapped.births_on_map.map.on_globe, "--place")
+                if place
+                else _find_source(mapped, source or "")
+            )
+            simulation = Simulation(rules.replicates, plan.settings.seed, workers)
+            focused = focused_document(
+                mapped.areas(placed), [centre], simulation, Focus(rings=rings or rules.rings)
+            )
+    names = [mapped.births_on_map.map.areas[area].name for area in chosen]
+    where = f"near {focused['source']}" if focused else f"in {wording.listed(names, 4)}"
+    name = f"enquiry-{safe_name(f'{registry} {subgroup} {where} {plan.year}')}.html"
+    path = home.checked_output(html) if html else home.folder / "output" / name
+    scans = MapScans(mapped)
+    whole_map = scans.plan("circular", placed)
+    left_out = mapped.cohort.ids(np.concatenate([placed.unplaced, placed.unknown_year]))
+    document = as_document(
+        registry=registry,
+        **snapshot.describe(definition),
+        **coding.limits(mapped.cohort, definition, years).model_dump(),
+        where=where,
+        years=[years[0], years[-1]],
+        made=date.today(),
+        data_version=plan.data_version,
+        cases=len(placed.positions),
+        genetic_left_out=placed.born - len(placed.positions) - len(left_out),
+        unplaced_ids=left_out,
+        adjusted_for_age=mapped.births_on_map.by_age,
+        areas=_ratio(mapped, placed, chosen) if chosen else None,
+        diagnoses=_diagnoses(
+            mapped, subgroup, placed.positions[np.isin(placed.areas, chosen)] if chosen else placed.positions
+        ),
+        focused=focused,
+        whole_map=scans.summary(whole_map, scan_map(whole_map.task)).model_dump()
+        if len(placed.positions)
+        else None,
+        report=path.resolve(),
+        warnings=[
+            CHOSEN_AFTERWARDS,
+            *mapped.notes,
+            *coding.of_registry(mapped.cohort, years)["coding_doubts"],
+            *(focused["warnings"] if focused else ()),
+        ],
+    )
+    write_enquiry(
+        path, document, mapped.births_on_map.map, placed.observed.tolist(), placed.expected.tolist()
+    )
+    return document
+
+
+def _find_areas(mapped: CasesOnMap, wanted: Sequence[str]) -> list[int]:
+    where = mapped.births_on_map.map
+    matcher, found = IdMatcher(where.ids), []
+    for text in [wanted] if isinstance(wanted, str) else wanted:
+        code = matcher.find(text)
+        named = [place for place, area in enumerate(where.areas) if area.name.casefold() == text.casefold()]
+        if code is None and not named:
+            require_known("area", [text], {area.name for area in where.areas})
+        found += named if code is None else [where.ids.index(code)]
+    return list(dict.fromkeys(found))
+
+
+def _find_source(mapped: CasesOnMap, name: str) -> Source:
+    sources = {source.name: source for source in mapped.sources[0]}
+    require_known("source on this map called", [name], sources)
+    return sources[name]
+
+
+def _diagnoses(mapped: CasesOnMap, subgroup: str, positions: Ints) -> list[Document]:
+    """The codes by which these cases are in the subgroup, commonest first."""
+    classifier = mapped.cohort.classifier
+    counts = Counter(
+        (code, title_of(code, classifier.system_of(case), classifier))
+        for case in (mapped.cohort.cases[position] for position in positions)
+        for code in classifier.codes_named_by(subgroup, case) or case.codes
+    )
+    return [{"code": code, "title": title, "cases": cases} for (code, title), cases in counts.most_common()]
+
+
+def _ratio(mapped: CasesOnMap, placed: Placed, chosen: list[int]) -> Document:
+    observed, expected = (counts[chosen].sum(keepdims=True) for counts in (placed.observed, placed.expected))
+    ratios = standardised_ratios(observed, expected)
+    return {
+        "ids": [mapped.births_on_map.map.ids[area] for area in chosen],
+        "names": [mapped.births_on_map.map.areas[area].name for area in chosen],
+        "births": mapped.births_on_map.totals[chosen].sum(),
+        "observed": observed[0],
+        "expected": expected[0],
+        "sir": ratios.ratio[0],
+        "lower": ratios.lower[0],
+        "upper": ratios.upper[0],
+        "p_value": ratios.p_value[0],
+        "case_ids": mapped.cohort.ids(placed.positions[np.isin(placed.areas, chosen)]),
+    }

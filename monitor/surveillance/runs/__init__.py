@@ -1,0 +1,1 @@
+"""What every kind of round shares: planning, conducting, reporting, repeating and comparing."""

@@ -1,0 +1,121 @@
+"""What changed between two runs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from sqlalchemy.orm import Session
+
+from monitor.documents import Document, as_document
+from monitor.errors import InputError
+from monitor.formats.settings_file import flattened
+from monitor.reporting.sentences import headline
+from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
+from monitor.stats.episodes import same_episode
+from monitor.store import births, cases, versions
+from monitor.surveillance.runs.publish import load_results
+from monitor.surveillance.runs.sameness import same_results, same_value
+
+
+def compare(session: Session, first: str | int, second: str | int) -> Document:
+    (one, before), (other, after) = load_results(session, first), load_results(session, second)
+    if one.kind != other.kind:
+        raise InputError(
+            f"Run {one.run} is {one.kind} and run {other.run} is {other.kind}. Give two of a kind."
+        )
+    earlier, later = _by_subgroup(before), _by_subgroup(after)
+    shared = [key for key in earlier if key in later]
+    centres = sorted({registry.centre for registry in [*before, *after]})
+    changes = cases.changes_between(session, one.data_version, other.data_version, centres)
+    older, newer = sorted((one, other), key=lambda run: int(run.run))
+    return as_document(
+        runs=[one.run, other.run],
+        identical=same_results(session, older, newer),
+        settings=_differences(_conditions(one, older), _conditions(other, older)),
+        imports=versions.imports_between(session, *sorted((one.data_version, other.data_version))),
+        cases=[_case_change(change) for change in changes],
+        births=_differences(_births(session, one, centres), _births(session, other, centres)),
+        subgroups=[
+            {
+                "registry": key[0],
+                "subgroup": key[1],
+                "before": _outcome(earlier[key]),
+                "after": _outcome(later[key]),
+            }
+            for key in shared
+            if _outcome(earlier[key]) != _outcome(later[key])
+        ],
+        clusters=[
+            {"registry": key[0], "subgroup": key[1], **change}
+            for key in shared
+            for change in _cluster_changes(earlier[key], later[key])
+        ],
+        subgroups_in_one_run_only=len(earlier.keys() ^ later.keys()),
+    )
+
+
+def _by_subgroup(results: Sequence[RegistryResult]) -> dict[tuple[str, str], SubgroupResult]:
+    return {
+        (result.registry, subgroup.subgroup): subgroup for result in results for subgroup in result.subgroups
+    }
+
+
+def _conditions(run: RunInfo, older: RunInfo) -> dict[str, object]:
+    """A setting that the older run lacked reads as its default. A code list that it lacked is left out."""
+    lists = {
+        f"code list {name}": digest[:12]
+        for name, digest in run.code_lists.items()
+        if name in older.code_lists
+    }
+    others = {"year": run.year, "software": run.software, "erased cases": run.erased_cases}
+    return {**others, **lists, **flattened(run.settings)}
+
+
+def _births(session: Session, run: RunInfo, centres: Sequence[str]) -> dict[str, object]:
+    stored = births.load_births(session, run.data_version)
+    return {f"{name} {year}": b.total for name in centres for year, b in sorted(stored.get(name, {}).items())}
+
+
+def _differences(before: Mapping[str, object], after: Mapping[str, object]) -> list[Document]:
+    return [
+        {"name": name, "before": before.get(name), "after": after.get(name)}
+        for name in {**before, **after}
+        if before.get(name) != after.get(name)
+    ]
+
+
+def _case_change(change: cases.CaseChange) -> Document:
+    before, after = change.before, change.after
+    return {
+        "registry": change.registry,
+        "numloc": change.numloc,
+        "change": "added" if before is None else "withdrawn" if after is None else "corrected",
+        "columns": [item["name"] for item in _differences(before, after)] if before and after else [],
+    }
+
+
+def _outcome(subgroup: SubgroupResult) -> Document:
+    return {"status": subgroup.status, "cases": subgroup.cases}
+
+
+def _cluster_changes(earlier: SubgroupResult, later: SubgroupResult) -> Iterator[Document]:
+    unmatched = [cluster for _, cluster in later.distinct()]
+
+    def change(what: str, before: Cluster | None, after: Cluster | None) -> Document:
+        had, has = (cluster.case_ids if cluster else [] for cluster in (before, after))
+        return {
+            "change": what,
+            "before": before and headline(earlier, before),
+            "after": after and headline(later, after),
+            "cases_gained": sorted(set(has) - set(had)),
+            "cases_lost": sorted(set(had) - set(has)),
+        }
+
+    for _, cluster in earlier.distinct():
+        match = next((c for c in unmatched if same_episode(set(c.case_ids), set(cluster.case_ids))), None)
+        if match is None:
+            yield change("gone", cluster, None)
+            continue
+        unmatched.remove(match)
+        facts = ("case_ids", "first_date", "last_date", "expected", "p_value")
+        same = all(same_value(getattr(match, fact), getattr(cluster, fact)) for fact in facts)
+        yield change("unchanged" if same else "changed", cluster, match)
+    yield from (change("new", None, cluster) for cluster in unmatched)

@@ -1,0 +1,83 @@
+"""Planning a round: its year, registries, data version, settings and code lists."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import date
+
+from monitor.errors import InputError, require_known
+from monitor.formats.settings_file import with_changes
+from monitor.results.common import Kind
+from monitor.store import births, cases, versions
+from monitor.store.runs import Plan
+from monitor.surveillance.workspace import Workspace
+
+_EARLIEST_YEAR = 1930
+
+
+class NothingToRunError(InputError):
+    """The data that this kind of round needs have not been imported."""
+
+
+def plan_round(
+    home: Workspace,
+    kind: Kind,
+    year: int | None = None,
+    registries: Sequence[str] = (),
+    subgroups: Sequence[str] = (),
+    seed: int | None = None,
+    *,
+    today: date | None = None,
+) -> Plan:
+    registries, subgroups = (
+        [names] if isinstance(names, str) else names for names in (registries, subgroups)
+    )
+    settings, this_year = home.settings.analysis(), (today or date.today()).year
+    with home.database.reading() as session:
+        version = versions.data_version(session)
+        centres = set(cases.registries_with_cases(session, version))
+        with_births = births.years_with_births(session, version, by_area=kind == "spatial")
+    if not centres:
+        raise NothingToRunError("The workspace has no current cases. Run `monitor import cases FILE`.")
+    if kind == "spatial" and not with_births:
+        raise NothingToRunError(
+            "A spatial round needs births by area. Run `monitor import areas FILE` "
+            "(or `boundaries`), then `monitor import area-births FILE`."
+        )
+    for region in settings.sub_regions:
+        if region.registry not in centres:
+            raise InputError(
+                f"monitor.toml: sub-region {region.name} is part of {region.registry}, which has no cases. "
+                f"Name one of: {', '.join(sorted(centres))}."
+            )
+        if region.name in centres:
+            raise InputError(f"monitor.toml: sub-region {region.name} has a registry's name. Choose another.")
+    known = centres | {name for name, _ in with_births} | {region.name for region in settings.sub_regions}
+    require_known("registry", registries, known)
+    require_known("subgroup", subgroups, home.classifier().subgroups)
+    scope = sorted(set(registries) or known)
+    if year is None:
+        held = {region.registry for region in settings.sub_regions if region.name in scope}.union(scope)
+        with home.database.reading() as session:
+            with_cases = cases.years_with_cases(session, version, held)
+        complete = {(name, y) for name, y in with_births & with_cases if y and y < this_year}
+        year = _latest_complete_year(complete)
+    plan = Plan(kind, checked_year(year), version, settings, home.code_lists(), scope, sorted(set(subgroups)))
+    return plan if seed is None else replace(plan, settings=with_changes(settings, {"seed": seed}, "--seed"))
+
+
+def checked_year(year: object) -> int:
+    if not str(year).isdecimal() or not _EARLIEST_YEAR <= int(str(year)) < date.today().year:
+        raise InputError(f"The year is {year}. Give a year that has ended, from {_EARLIEST_YEAR} on.")
+    return int(str(year))
+
+
+def _latest_complete_year(complete: Collection[tuple[str, int | None]]) -> int:
+    """One registry that is ahead of the rest must not make them all ineligible."""
+    registries_by_year = Counter(year for _, year in complete if year)
+    if not registries_by_year:
+        raise NothingToRunError(
+            "No finished year has both cases and births. Run `monitor import births FILE`, or give --year."
+        )
+    most = max(registries_by_year.values())
+    return max(year for year, count in registries_by_year.items() if 2 * count >= most)

@@ -1,0 +1,76 @@
+"""What an analysis of a registry works from. All of it is as of one data version."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from monitor import wording
+from monitor.formats.detectable import DetectableRisks
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry.cohort import Cohort
+from monitor.registry.definitions import Subgroup
+from monitor.registry.subgroups import Classifier
+from monitor.results.common import RunInfo
+from monitor.settings import Analysis, SubRegion
+from monitor.stats.temporal.lookup import LambdaTable
+from monitor.stats.workers import Workers
+from monitor.store import cases
+from monitor.store.births import BirthsByYear
+from monitor.store.database import Database
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    database: Database
+    version: int
+    settings: Analysis
+    classifier: Classifier
+    workers: Workers
+    markers_are_values: bool = field(default=False, kw_only=True)
+    """Release 0.1 took a stored NA for an area or an exposure, and reruns of its runs must do the same."""
+
+    def sub_region(self, name: str) -> SubRegion | None:
+        return next((region for region in self.settings.sub_regions if region.name == name), None)
+
+    def part_of(self, name: str) -> str | None:
+        region = self.sub_region(name)
+        return region.registry if region else None
+
+    def cohort(self, name: str, years: range) -> tuple[Cohort, list[str]]:
+        """The cases of a registry or sub-region, and what the reader should know of who is left out."""
+        with self.database.reading() as session:
+            found = cases.load_cases(session, self.version, self.part_of(name) or name, years)
+        region, notes = self.sub_region(name), []
+        if region:
+            if unplaced := sum(case.residence is None for case in found):
+                notes.append(
+                    f"{wording.count(unplaced, 'case')} of {region.registry} born in {years[0]}–{years[-1]} "
+                    "had no residmo, and could not be placed in or out of this sub-region."
+                )
+            areas = IdMatcher(region.areas)
+            found = [case for case in found if case.residence and areas.candidates(case.residence)]
+        if not found:
+            notes.append(f"No case born in {years[0]}–{years[-1]} has been imported.")
+        return Cohort(found, self.classifier, markers_are_values=self.markers_are_values), notes
+
+    def records(self, name: str, numlocs: Iterable[str]) -> dict[str, cases.Record]:
+        with self.database.reading() as session:
+            return cases.load_records(session, self.version, self.part_of(name) or name, numlocs)
+
+    def describe(self, subgroup: Subgroup) -> dict[str, Any]:
+        """The fields that name a subgroup in a result."""
+        lineage = self.classifier.lineage(subgroup.key)[1:]
+        return {"subgroup": subgroup.key, "name": subgroup.name, "lineage": lineage}
+
+
+@dataclass(frozen=True)
+class Round(Snapshot):
+    run: RunInfo
+    table: LambdaTable
+    detectable: DetectableRisks
+    births: Mapping[str, BirthsByYear]
+
+    @property
+    def subgroups(self) -> list[Subgroup]:
+        wanted = self.run.only_subgroups
+        return [s for s in self.classifier.subgroups.values() if not wanted or s.key in wanted]

@@ -1,0 +1,1 @@
+"""The spatial round: clusters on a registry's map."""

@@ -1,0 +1,232 @@
+"""The spatial round for one registry."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from monitor import wording
+from monitor.analyses import small_areas
+from monitor.analyses.focused import Focus, focused_document
+from monitor.documents import Document, plain
+from monitor.registry.cohort import UNKNOWN
+from monitor.registry.definitions import Subgroup
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.spatial import Area, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
+from monitor.stats.episodes import variants
+from monitor.stats.multiplicity import false_discovery_q
+from monitor.stats.rates.smoothing import poisson_gamma
+from monitor.stats.rates.standardisation import direct_rates
+from monitor.stats.smallarea.null import Simulation
+from monitor.stats.spatial.task import MapFindings, scan_map
+from monitor.surveillance import coding
+from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
+from monitor.surveillance.snapshot import Round
+from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
+from monitor.surveillance.spatial.scans import MapScans, PlannedScan
+
+_Scanned = Sequence[tuple[PlannedScan, MapFindings]]
+
+
+def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
+    try:
+        registry = CasesOnMap.load(round_, name, round_.run.years)
+    except NoMapError as reason:
+        return SpatialRegistry(
+            registry=name, part_of=round_.part_of(name), eligible=False, reason=str(reason)
+        )
+    scans, fewest = MapScans(registry), round_.settings.spatial.fewest_cases
+    placed = {subgroup.key: registry.place(subgroup.key) for subgroup in round_.subgroups}
+    planned = [
+        (subgroup.key, scans.plan(kind, placed[subgroup.key]))
+        for subgroup in round_.subgroups
+        if not subgroup.too_broad and len(placed[subgroup.key].positions) >= fewest
+        if not coding.why_untold(registry.cohort, subgroup, round_.run.years)
+        for kind in scans.kinds
+    ]
+    runnable = [(key, plan) for key, plan in planned if len(plan.positions)]
+    found = list(round_.workers.map(scan_map, [plan.task for _, plan in runnable], "Scanning maps"))
+    subgroups = [
+        _subgroup(
+            registry,
+            scans,
+            subgroup,
+            placed[subgroup.key],
+            [
+                (plan, result)
+                for (key, plan), result in zip(runnable, found, strict=True)
+                if key == subgroup.key
+            ],
+        )
+        for subgroup in round_.subgroups
+    ]
+    births_on_map, cohort = registry.births_on_map, registry.cohort
+    return SpatialRegistry(
+        registry=name,
+        part_of=round_.part_of(name),
+        eligible=True,
+        reason=None,
+        notes=registry.notes + scans.notes + registry.sources[1],
+        **coding.of_registry(cohort, round_.run.years),
+        subgroups=_with_q_values(subgroups, round_.settings.spatial.attention_q),
+        areas=[
+            Area(id=area.code, name=area.name, births=round(births))
+            for area, births in zip(births_on_map.map.areas, births_on_map.totals.tolist(), strict=True)
+        ],
+        adjusted_for_age=births_on_map.by_age,
+        unplaced_ids=cohort.ids(
+            np.flatnonzero((registry.area_of == UNKNOWN) | (cohort.birth_year == UNKNOWN))
+        ),
+    )
+
+
+def _subgroup(
+    registry: CasesOnMap, scans: MapScans, subgroup: Subgroup, placed: Placed, scanned: _Scanned
+) -> SpatialSubgroup:
+    cohort, fewest, cases = (
+        registry.cohort,
+        registry.snapshot.settings.spatial.fewest_cases,
+        len(placed.positions),
+    )
+    outcome: dict[str, Any]
+    years = registry.births_on_map.years
+    if untold := coding.why_untold(cohort, subgroup, years):
+        outcome = {"status": CANNOT_BE_TOLD, "reason": untold}
+    elif subgroup.too_broad:
+        outcome = {"status": "too-broad", "reason": TOO_BROAD}
+    elif cases < fewest:
+        reason = f"{wording.count(cases, 'case')} on the map; the scans need {fewest}."
+        outcome = {"status": "too-few-cases", "reason": reason}
+    else:
+        outcome = {"status": "scanned", "reason": None, **_small_area_tests(registry, placed)}
+    unknown_age = placed.strata == len(registry.births_on_map.births) - 1
+    return SpatialSubgroup(
+        **registry.snapshot.describe(subgroup),
+        **dict(coding.limits(cohort, subgroup, years)),
+        **outcome,
+        cases=cases,
+        born=placed.born,
+        genetic_left_out=placed.born - cases - len(placed.unplaced) - len(placed.unknown_year),
+        unplaced_ids=cohort.ids(placed.unplaced),
+        unknown_year_ids=cohort.ids(placed.unknown_year),
+        undated_ids=[case for plan, _ in scanned for case in cohort.ids(plan.undated)],
+        unknown_age=int(unknown_age.sum()) if registry.births_on_map.by_age else 0,
+        scans=[scans.summary(*pair) for pair in scanned],
+        clusters=_clusters(registry, scans, subgroup, placed, scanned),
+        figures=_figures(registry, placed) if cases >= fewest and not untold else None,
+    )
+
+
+def _clusters(
+    registry: CasesOnMap, scans: MapScans, subgroup: Subgroup, placed: Placed, scanned: _Scanned
+) -> list[SpatialCluster]:
+    # Scores of different scans are not comparable, so those that beat every replicate go by the fitted tail.
+    least_p = 1 / (registry.snapshot.settings.spatial.replicates + 1)
+    ranked = sorted(
+        ((cluster, plan, found) for plan, found in scanned for cluster in found.clusters),
+        key=lambda each: (
+            max(each[0].p_value or 1, least_p),
+            each[0].gumbel_p_value or 1,
+            -each[0].statistic,
+        ),
+    )
+    significant = [
+        (scans.cluster(plan, found, cluster), plan.positions[plan.inside(cluster)].tolist())
+        for cluster, plan, found in ranked
+        if (cluster.p_value or 1) <= plan.task.alpha
+    ]
+    if not significant:
+        return []
+    records = registry.snapshot.records(registry.name, registry.cohort.ids(placed.positions))
+    variant_of = variants([set(inside) for _, inside in significant], range(len(significant)))
+    clusters = []
+    for (cluster, inside), stronger in zip(significant, variant_of, strict=True):
+        comparison = ClusterAndOthers(
+            registry.cohort, inside, np.setdiff1d(placed.positions, inside).tolist()
+        )
+        leads = (
+            first_investigation(comparison, subgroup.key, records, None, by_place=True)
+            if stronger is None
+            else []
+        )
+        clusters.append(cluster.model_copy(update={"variant_of": stronger, "leads": leads}))
+    return clusters
+
+
+def _figures(registry: CasesOnMap, placed: Placed) -> AreaFigures:
+    births_on_map, standardised = registry.births_on_map, None
+    if births_on_map.by_age:
+        births = births_on_map.births.sum(axis=2).T
+        cases = np.zeros_like(births)
+        np.add.at(cases, (placed.areas, placed.strata), 1)
+        # Cases of unknown age are shared out as the registry's cases of known age are.
+        mix = cases[:, :-1].sum(axis=0) / births[:, :-1].sum(axis=0).clip(1) * births[:, :-1]
+        mix = np.where(mix.any(axis=1, keepdims=True), mix, births[:, :-1])
+        known = cases[:, :-1] + cases[:, -1:] * mix / mix.sum(axis=1, keepdims=True).clip(1e-300)
+        standardised = plain((10_000 * direct_rates(known, births[:, :-1]).adjusted).round(4))
+    return AreaFigures(
+        observed=placed.observed.astype(int).tolist(),
+        expected=[float(f"{due:.6g}") for due in placed.expected],
+        smoothed=plain(poisson_gamma(placed.observed, placed.expected).ratio.round(4)),
+        standardised=standardised,
+    )
+
+
+def _small_area_tests(registry: CasesOnMap, placed: Placed) -> dict[str, Any]:
+    settings, areas = registry.snapshot.settings, registry.areas(placed)
+    rules, simulation = (
+        settings.spatial,
+        Simulation(settings.spatial.replicates, settings.seed, registry.snapshot.workers),
+    )
+    methods = {
+        "besag-newell": lambda: small_areas.besag_newell_document(areas, rules.besag_newell_k, simulation),
+        "turnbull": lambda: small_areas.turnbull_document(
+            areas, rules.turnbull_share * areas.at_risk.sum(), simulation
+        ),
+        "gam": lambda: small_areas.gam_document(areas, rules.gam_radius),
+        "whittemore": lambda: small_areas.whittemore_document(areas, simulation),
+    }
+    tests: dict[str, Document] = {name: methods[name]() for name in rules.tests}
+    sources = registry.sources[0]
+    return {
+        "tests": tests,
+        "sources": focused_document(areas, sources, simulation, Focus(rings=rules.rings))
+        if sources
+        else None,
+    }
+
+
+def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list[SpatialSubgroup]:
+    """Each scan counts once, by its strongest cluster. The tests round sources are a family of their own."""
+    p_values = np.array([scan.p_value for subgroup in subgroups for scan in subgroup.scans])
+    q_values = false_discovery_q(p_values)
+
+    def q_of(p: float) -> float:
+        own = p * len(p_values) / np.count_nonzero(p_values <= p)
+        return float(min(1, own, *q_values[p_values >= p]))
+
+    near_sources = [
+        source["bithell"] for subgroup in subgroups for source in (subgroup.sources or {}).get("sources", ())
+    ]
+    for test, q in zip(
+        near_sources, false_discovery_q([test["p_value"] for test in near_sources]).tolist(), strict=True
+    ):
+        test["q_value"] = q
+
+    def judged(clusters: list[SpatialCluster], place: int) -> SpatialCluster:
+        """An episode needs attention if any scan finds it strongly enough."""
+        alike = [cluster for k, cluster in enumerate(clusters) if place in (k, cluster.variant_of)]
+        weak = all(q_of(cluster.p_value) > attention_q for cluster in alike)
+        return clusters[place].model_copy(
+            update={"q_value": q_of(clusters[place].p_value), "likely_chance": weak}
+        )
+
+    return [
+        subgroup.model_copy(
+            update={
+                "scans": [scan.model_copy(update={"q_value": q_of(scan.p_value)}) for scan in subgroup.scans],
+                "clusters": [judged(subgroup.clusters, place) for place in range(len(subgroup.clusters))],
+            }
+        )
+        for subgroup in subgroups
+    ]
