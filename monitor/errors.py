@@ -2,7 +2,9 @@
 
 import difflib
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from traceback import format_tb
 
@@ -67,3 +69,25 @@ def require_known(what: str, names: Sequence[str], known: Collection[str]) -> No
                 f"Did you mean {' or '.join(close)}?" if close else f"There are: {', '.join(sorted(known))}."
             )
             raise InputError(f"There is no {what} {name}. {hint if known else 'None has been imported.'}")
+
+
+_ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
+_FLAGS = {"registries": "--registry", "subgroups": "--subgroup", "areas": "--area"}
+_FLAGS |= {"settings": "--set", "confirm": "--yes"}
+
+
+def option(argument: str, value: object = None) -> str:
+    """A public function's argument as its caller writes it: `max_areas=6`, or `--max-areas 6`."""
+    if _ON_COMMAND_LINE.get():
+        flag = _FLAGS.get(argument, f"--{argument.replace('_', '-')}")
+        return flag if value is None or value is True else f"{flag} {value}"
+    return f"`{argument}`" if value is None else f"`{argument}={value!r}`"
+
+
+@contextmanager
+def naming_options_as_flags() -> Iterator[None]:
+    token = _ON_COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _ON_COMMAND_LINE.reset(token)

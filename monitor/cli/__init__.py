@@ -11,7 +11,7 @@ import sys
 from collections.abc import Sequence
 
 from monitor.cli.groups import app
-from monitor.errors import InputError, describe_without_values
+from monitor.errors import InputError, describe_without_values, naming_options_as_flags
 
 # Libraries and records are millions of objects with few cycles: by default, searching for some takes a third
 # of the time.
@@ -47,7 +47,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # Nor is there any point in searching on the way out.
     try:
-        app(arguments, prog_name="monitor")
+        with naming_options_as_flags():
+            app(arguments, prog_name="monitor")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
