@@ -17,9 +17,9 @@ from monitor.formats.areas import AreaCounts
 from monitor.formats.sources import Source, parse_source, read_sources
 from monitor.stats.arrays import Floats
 from monitor.stats.choices import Score, require_choice
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import holm
 from monitor.stats.smallarea import focused
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.spatial.geometry import Points
 from monitor.wording import listed, number
 
@@ -64,11 +64,11 @@ def scan_focused(
     `source` lists places, each "X,Y", "NAME=X,Y" or two numbers; `sources` is a file of them.
     """
 
-    def analyse(read: AreaCounts, simulation: Simulation) -> Document:
+    def analyse(read: AreaCounts, monte_carlo: MonteCarlo) -> Document:
         lonlat = read.located.spherical
         places, warnings = read_sources(sources, lonlat) if sources else ([], [])
         places += [parse_source(given, lonlat) for given in ([source] if isinstance(source, str) else source)]
-        document = focused_document(read, places, simulation, Focus(score, reach, relative_risk, rings))
+        document = focused_document(read, places, monte_carlo, Focus(score, reach, relative_risk, rings))
         document["warnings"] += warnings
         return document
 
@@ -76,20 +76,20 @@ def scan_focused(
 
 
 def focused_document(
-    areas: AreaCounts, sources: Sequence[Source], simulation: Simulation, focus: Focus
+    areas: AreaCounts, sources: Sequence[Source], monte_carlo: MonteCarlo, focus: Focus
 ) -> Document:
     """Every source is under "sources". The one with Bithell's smallest p is repeated at the top level."""
     if not sources:
         raise InputError("There is no source to test. Give --source X,Y or --sources FILE.")
     limits.require_within(len(sources), limits.SOURCES, "Sources", "Use the circular scan instead")
     warnings: list[str] = []
-    results = [_round_source(areas, source, simulation, focus, warnings) for source in sources]
+    results = [_round_source(areas, source, monte_carlo, focus, warnings) for source in sources]
     for tests in zip(*map(_tests, results), strict=True):
         for test, adjusted in zip(tests, holm([test["p_value"] for test in tests]), strict=True):
             test["p_value_adjusted"] = adjusted
     if len(sources) > 1:
         warnings.append(f"{len(sources)} sources were tested: judge by the p-values adjusted for that.")
-    if simulation.replicates and len(sources) / (simulation.replicates + 1) > 0.05:
+    if monte_carlo.replicates and len(sources) / (monte_carlo.replicates + 1) > 0.05:
         warnings.append(f"No result can reach 0.05 with so few replicates. Give {200 * len(sources) - 1:,}.")
     first = min(results, key=lambda result: (result["bithell"]["p_value"] or 1, -result["bithell"]["z"]))
     return method_document(
@@ -99,7 +99,7 @@ def focused_document(
         score=focus.score,
         reach=focus.reach,
         relative_risk=focus.reach and focus.relative_risk,
-        replicates=simulation.replicates,
+        replicates=monte_carlo.replicates,
         source=first["name"],
         **{field: first[field] for field in ("bithell", "stone", "scan", "rings")},
         sources=results,
@@ -112,16 +112,16 @@ def _tests(result: Document) -> list[Document]:
 
 
 def _round_source(
-    areas: AreaCounts, source: Source, simulation: Simulation, focus: Focus, warnings: list[str]
+    areas: AreaCounts, source: Source, monte_carlo: MonteCarlo, focus: Focus, warnings: list[str]
 ) -> Document:
     points, (x, y) = areas.located, source.point
     centre = Points.on_globe(longitude=[x], latitude=[y]) if points.spherical else Points.planar([x], [y])
     distances = points.over_ground(points.distances_from(centre.coordinates[0]))
     warnings += _doubts(areas, source, centre, distances, focus)
     scores = focused.risk_scores(distances, focus.score, focus.reach or 1, focus.relative_risk)
-    bithell = focused.bithell(scores, areas.cases, areas.expected, simulation)
-    stone = focused.stone(distances, areas.cases, areas.expected, simulation)
-    scan = focused.one_centre_scan(points, centre, areas.cases, areas.expected, simulation)
+    bithell = focused.bithell(scores, areas.cases, areas.expected, monte_carlo)
+    stone = focused.stone(distances, areas.cases, areas.expected, monte_carlo)
+    scan = focused.one_centre_scan(points, centre, areas.cases, areas.expected, monte_carlo)
     radii = sorted(set(focus.rings)) or focused.usual_radii(distances, areas.at_risk)
     spread = math.sqrt(bithell.null_variance)
     return {

@@ -15,10 +15,10 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, read_areas
 from monitor.reporting.sections import write_section_page
-from monitor.stats.montecarlo import check_replicates
+from monitor.stats.montecarlo import MonteCarlo, check_replicates
 from monitor.stats.smallarea.besag_newell import besag_newell
 from monitor.stats.smallarea.gam import analysis_machine
-from monitor.stats.smallarea.null import Simulation, rescaled
+from monitor.stats.smallarea.null import rescaled
 from monitor.stats.smallarea.turnbull import turnbull
 from monitor.stats.smallarea.whittemore import whittemore
 from monitor.stats.smallarea.windows import AreaWindow
@@ -45,7 +45,7 @@ class AreaOptions(TypedDict, total=False):
 
 def analyse_file(
     path: PathLike,
-    analyse: Callable[[AreaCounts, Simulation], Document],
+    analyse: Callable[[AreaCounts, MonteCarlo], Document],
     *,
     distances_matter: bool = False,
     cases: str = "cases",
@@ -69,7 +69,7 @@ def analyse_file(
     where = MapOutputs.read(table, boundaries, id_field, layer)
     areas, warnings = where.areas, where.warnings(geojson)
     with start_workers(jobs, progress=progress) as workers:
-        document = analyse(areas, Simulation(replicates, seed, workers))
+        document = analyse(areas, MonteCarlo(replicates, seed, workers))
     document["warnings"] += warnings
     names = dict(zip(areas.ids, areas.names, strict=True))
     for cluster in document.get("clusters", ()):
@@ -89,10 +89,12 @@ def scan_besag_newell(
     return analyse_file(areas, lambda read, null: besag_newell_document(read, k, null, alpha), **options)
 
 
-def besag_newell_document(areas: AreaCounts, k: int, simulation: Simulation, alpha: float = 0.05) -> Document:
+def besag_newell_document(
+    areas: AreaCounts, k: int, monte_carlo: MonteCarlo, alpha: float = 0.05
+) -> Document:
     require_positive(k, "--k")
     require_probability(alpha, "--alpha")
-    found = besag_newell(areas.located, areas.cases, areas.expected, k, simulation, alpha)
+    found = besag_newell(areas.located, areas.cases, areas.expected, k, monte_carlo, alpha)
     caution = (
         "Each cluster's p-value ignores how many places were searched. Judge by the overall test."
         if found.clusters
@@ -104,7 +106,7 @@ def besag_newell_document(areas: AreaCounts, k: int, simulation: Simulation, alp
         [caution],
         k=k,
         alpha=alpha,
-        replicates=simulation.replicates,
+        replicates=monte_carlo.replicates,
         adjusted_for_multiple_testing=False,
         overall=vars(found.overall),
         clusters=_clusters(areas, found.clusters),
@@ -117,7 +119,7 @@ def scan_turnbull(areas: PathLike, *, population_radius: float, **options: Unpac
     return analyse_file(areas, lambda read, null: turnbull_document(read, population_radius, null), **options)
 
 
-def turnbull_document(areas: AreaCounts, population_radius: float, simulation: Simulation) -> Document:
+def turnbull_document(areas: AreaCounts, population_radius: float, monte_carlo: MonteCarlo) -> Document:
     require_positive(population_radius, "--population-radius")
     if population_radius > (total := float(areas.at_risk.sum())):
         what = "expected cases" if areas.population is None else "people"
@@ -125,12 +127,14 @@ def turnbull_document(areas: AreaCounts, population_radius: float, simulation: S
             f"--population-radius is {number(population_radius)}, but the whole map has "
             f"{number(total)} {what}. Give a smaller one."
         )
-    found = turnbull(areas.located, areas.cases, areas.at_risk, areas.expected, population_radius, simulation)
+    found = turnbull(
+        areas.located, areas.cases, areas.at_risk, areas.expected, population_radius, monte_carlo
+    )
     return method_document(
         "turnbull",
         areas,
         population_radius=population_radius,
-        replicates=simulation.replicates,
+        replicates=monte_carlo.replicates,
         clusters=_clusters(areas, found),
     )
 
@@ -179,11 +183,11 @@ def scan_whittemore(areas: PathLike, **options: Unpack[AreaOptions]) -> Document
     return analyse_file(areas, whittemore_document, distances_matter=True, **options)
 
 
-def whittemore_document(areas: AreaCounts, simulation: Simulation) -> Document:
-    found = whittemore(areas.located, areas.cases, areas.expected, simulation)
+def whittemore_document(areas: AreaCounts, monte_carlo: MonteCarlo) -> Document:
+    found = whittemore(areas.located, areas.cases, areas.expected, monte_carlo)
     fields = vars(found) if found else dict.fromkeys(("statistic", "p_value", "null_mean", "null_variance"))
     warnings = [] if found else ["The test needs at least two cases."]
-    return method_document("whittemore", areas, warnings, replicates=simulation.replicates, **fields)
+    return method_document("whittemore", areas, warnings, replicates=monte_carlo.replicates, **fields)
 
 
 def method_document(

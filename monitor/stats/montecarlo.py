@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from monitor import limits
+from monitor import defaults, limits
 from monitor.errors import InputError
 from monitor.stats.arrays import Floats
 from monitor.stats.workers import SERIAL, Workers
@@ -16,6 +17,15 @@ TIE = 1e-9
 
 Draw = Callable[[np.random.Generator, int], Floats]
 """Gives that many replicates' statistics under the null, one row each."""
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """How much to simulate, from which seed, and where."""
+
+    replicates: int = defaults.REPLICATES
+    seed: int = defaults.SEED
+    workers: Workers = SERIAL
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:

@@ -17,8 +17,8 @@ from monitor.registry.period import birth_years
 from monitor.registry.titles import title_of
 from monitor.reporting.enquiry import write_enquiry
 from monitor.stats.arrays import Ints
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import standardised_ratios
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.spatial.task import scan_map
 from monitor.stats.workers import Progress, start_workers
 from monitor.surveillance import coding
@@ -71,9 +71,9 @@ def enquiry(
                 if place
                 else _find_source(mapped, source or "")
             )
-            simulation = Simulation(rules.replicates, plan.settings.seed, workers)
+            monte_carlo = MonteCarlo(rules.replicates, plan.settings.seed, workers)
             focused = focused_document(
-                mapped.areas(placed), [centre], simulation, Focus(rings=rings or rules.rings)
+                mapped.areas(placed), [centre], monte_carlo, Focus(rings=rings or rules.rings)
             )
     names = [mapped.births_on_map.map.areas[area].name for area in chosen]
     where = f"near {focused['source']}" if focused else f"in {wording.listed(names, 4)}"

@@ -7,7 +7,7 @@ from scipy.stats import binom, poisson
 from monitor import defaults
 from monitor.analyses.simulation.temporal import annual_watch, false_alarm_rows
 from monitor.formats.detectable import SHIPPED, parse_detectable
-from monitor.stats.smallarea.null import Simulation
+from monitor.stats.montecarlo import MonteCarlo
 from tests.support import EXAMPLES, read_rows, reference, refusal, run, run_json, write_table
 
 AREAS, ADJACENCY = (EXAMPLES / "areas" / name for name in ("areas.csv", "adjacency.csv"))
@@ -36,7 +36,7 @@ def test_the_length_and_recency_rules_leave_about_two_and_a_half_percent():
     ("cases", "hour_rule"), [(35, (0.04, 0.06)), (300, (0.08, 0.11)), (1500, (0.5, 0.6))]
 )
 def test_calibrated_and_adjusted_tests_hold_their_size_where_the_hour_rule_does_not(cases, hour_rule):
-    simulation = Simulation(3000, defaults.SEED)
+    simulation = MonteCarlo(3000, defaults.SEED)
     rows = false_alarm_rows(annual_watch(simulation), [cases], -5, simulation)
     rates = {row["test"]: row["significant"]["share"] for row in rows}
     assert 0.03 <= rates["calibrated"] <= 0.06

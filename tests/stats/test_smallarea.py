@@ -9,11 +9,10 @@ import pytest
 from hypothesis import given, strategies as st
 from scipy.stats import poisson
 
-from monitor.stats.montecarlo import generator
+from monitor.stats.montecarlo import MonteCarlo, generator
 from monitor.stats.smallarea import focused
 from monitor.stats.smallarea.besag_newell import besag_newell
 from monitor.stats.smallarea.gam import analysis_machine
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.smallarea.turnbull import equal_windows, most_cases, turnbull
 from monitor.stats.smallarea.whittemore import mean_distances, whittemore
 from monitor.stats.spatial.geometry import Points
@@ -57,7 +56,7 @@ def plain_besag_newell(points, cases, expected, k):
 @given(maps(), st.integers(1, 3))
 def test_besag_newell_and_its_overall_test(world, k):
     points, cases, expected, _ = world
-    found = besag_newell(points, cases, expected, k, Simulation(9, seed=3), alpha=0.4)
+    found = besag_newell(points, cases, expected, k, MonteCarlo(9, seed=3), alpha=0.4)
     assert found.p_values == pytest.approx(plain_besag_newell(points, cases, expected, k))
     drawn = generator(3, 0).multinomial(int(cases.sum()), expected / expected.sum(), 9)
     counts = np.array(
@@ -116,7 +115,7 @@ def test_stones_statistics(world):
         (i, j): found[i : j + 1].sum() / due[i : j + 1].sum() for i in range(size) for j in range(i, size)
     }
     fit = [min(max(ratio[i, j] for j in range(at, size)) for i in range(at + 1)) for at in range(size)]
-    stone = focused.stone(distances, cases, expected, Simulation(0))
+    stone = focused.stone(distances, cases, expected, MonteCarlo(0))
     assert stone.maximum.statistic == pytest.approx(max(ratio[0, j] for j in range(size)))
     assert stone.maximum.observed / stone.maximum.expected == pytest.approx(stone.maximum.statistic)
     likelihood = sum(count * math.log(risk) for count, risk in zip(found, fit, strict=True) if count)
@@ -125,7 +124,7 @@ def test_stones_statistics(world):
 
 def test_the_one_centre_scan_grows_only_from_the_source():
     points, cases = Points.planar(range(6), [0] * 6), np.array([6.0, 7, 1, 1, 1, 14])
-    found = focused.one_centre_scan(points, Points.planar([-1], [0]), cases, np.ones(6), Simulation(0))
+    found = focused.one_centre_scan(points, Points.planar([-1], [0]), cases, np.ones(6), MonteCarlo(0))
     assert found.areas == (0, 1)
     assert found.statistic == pytest.approx(13 * math.log(13 / 10) + 17 * math.log(17 / 20))
 
@@ -146,7 +145,7 @@ def test_risk_scores(score, scores):
 
 def test_a_rise_everywhere_shows_only_in_the_unconditional_test():
     scores = focused.risk_scores(np.arange(1.0, 9), "step", 25, 2)
-    found = focused.bithell(scores, np.full(8, 10.0), np.full(8, 5.0), Simulation(199))
+    found = focused.bithell(scores, np.full(8, 10.0), np.full(8, 5.0), MonteCarlo(199))
     assert (found.p_value, found.p_value_unconditional) == (1, 1 / 200)
 
 
@@ -174,13 +173,13 @@ def test_every_simulation_can_leave_the_machine():
     )
     distances = points.distances_from(np.zeros(2))
 
-    def results(simulation):
+    def results(monte_carlo):
         return [
-            besag_newell(points, cases, expected, 6, simulation, 0.3).overall,
-            turnbull(points, cases, expected, expected, 7, simulation),
-            whittemore(points, cases, expected, simulation),
-            focused.bithell(1 / distances, cases, expected, simulation),
-            focused.stone(distances, cases, expected, simulation),
+            besag_newell(points, cases, expected, 6, monte_carlo, 0.3).overall,
+            turnbull(points, cases, expected, expected, 7, monte_carlo),
+            whittemore(points, cases, expected, monte_carlo),
+            focused.bithell(1 / distances, cases, expected, monte_carlo),
+            focused.stone(distances, cases, expected, monte_carlo),
         ]
 
-    assert results(Simulation(600, workers=Workers(Pickling(), 2))) == results(Simulation(600))
+    assert results(MonteCarlo(600, workers=Workers(Pickling(), 2))) == results(MonteCarlo(600))

@@ -11,8 +11,8 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.reporting.simulation import write_simulation
 from monitor.stats.arrays import Bools, Floats
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation.trials import share_of
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.workers import Progress, start_workers
 
 Number = TypeVar("Number", int, float)
@@ -31,7 +31,7 @@ class RunOptions(TypedDict, total=False):
 
 
 def run(
-    work: Callable[[Simulation], Document],
+    work: Callable[[MonteCarlo], Document],
     *,
     html: PathLike | None = None,
     replicates: int = 2000,
@@ -43,7 +43,7 @@ def run(
     """`work` gives a title, a summary and tables of rows, which the reporting layer knows by name."""
     within("--replicates", [replicates], 100, limits.SIMULATED_DATA_SETS)
     with start_workers(jobs, cluster, progress) as workers:
-        found = work(Simulation(replicates, seed, workers))
+        found = work(MonteCarlo(replicates, seed, workers))
     document = as_document(**{"replicates": replicates, "seed": seed, "warnings": [], **found})
     if html is not None:
         write_simulation(Path(html), document)

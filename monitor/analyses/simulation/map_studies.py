@@ -14,9 +14,9 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, read_adjacency
 from monitor.stats.arrays import Floats
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation import maps, square
 from monitor.stats.simulation.trials import repeat
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.spatial.flexible import ConnectedSets
 from monitor.stats.spatial.scan import Windows
 from monitor.stats.spatial.windows import Circles, SizeLimit
@@ -80,7 +80,7 @@ _SCOTTISH_CASES = 385
 _SCOTTISH_WINDOW = 15
 
 
-def square_cluster(simulation: Simulation) -> Document:
+def square_cluster(simulation: MonteCarlo) -> Document:
     clusters = [(people, risk) for people, (risk, *_) in _TABLE_III.items()]
     on_layout = partial(square.layout_powers, clusters, simulation.replicates, simulation.seed)
     powers = np.array(list(simulation.workers.map(on_layout, range(_LAYOUTS), "Simulating")))
@@ -116,7 +116,7 @@ def _square_rows(powers: Floats, test: int) -> list[Document]:
     ]
 
 
-def single_ratio(simulation: Simulation) -> Document:
+def single_ratio(simulation: MonteCarlo) -> Document:
     experiments = [partial(maps.ratio_p_values, due, risk) for risk, due in product((1, 2), _WYPER_RATIOS)]
     found = np.array(repeat(experiments, simulation.replicates, simulation.seed, simulation.workers)) <= 0.05
     size, power = (
@@ -143,7 +143,7 @@ def single_ratio(simulation: Simulation) -> Document:
 
 
 def scotland(
-    path: PathLike, adjacency: PathLike, population: str | None, expected: str | None, simulation: Simulation
+    path: PathLike, adjacency: PathLike, population: str | None, expected: str | None, simulation: MonteCarlo
 ) -> Document:
     areas = read_map(path, population, expected)
     touching = read_adjacency(adjacency, areas.ids)
@@ -186,7 +186,7 @@ def _districts(areas: AreaCounts, names: Iterable[str], path: PathLike) -> list[
 
 
 def _scan_scotland(
-    at_risk: Floats, raised: list[int], windows: Windows, simulation: Simulation
+    at_risk: Floats, raised: list[int], windows: Windows, simulation: MonteCarlo
 ) -> tuple[Floats, Floats]:
     """Each map's p-value; and [raised district, map], whether it is in the most likely cluster."""
     weights = maps.with_risk(at_risk, np.isin(np.arange(len(at_risk)), raised), 2)

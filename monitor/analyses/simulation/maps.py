@@ -14,9 +14,9 @@ from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, read_adjacency, read_areas
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.stats.arrays import Bools
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation import maps
 from monitor.stats.simulation.trials import repeat
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.smallarea.turnbull import equal_windows
 from monitor.stats.spatial.flexible import ConnectedSets
 from monitor.stats.spatial.models import CountModel
@@ -113,7 +113,7 @@ def simulate_sir(
     everywhere, there = (maps.RatioTest(due, not expected, watched, alpha) for watched in (due > 0, inside))
     experiments = [partial(everywhere.outcomes, 1), *(partial(there.outcomes, ratio) for ratio in risks)]
 
-    def work(simulation: Simulation) -> Document:
+    def work(simulation: MonteCarlo) -> Document:
         replicates, batch = simulation.replicates, maps.batch_for(len(due))
         null, *found = repeat(experiments, replicates, simulation.seed, simulation.workers, batch=batch)
         size = {"by_p": share(null[:, 0]), "by_q": share(null[:, 1])}
@@ -172,7 +172,7 @@ def _simulate_test(
     test = make_test(read, maps.even_model(read.at_risk, cases), warnings)
     draws = [partial(maps.dealt, cases, maps.with_risk(read.at_risk, inside, ratio)) for ratio in risks]
 
-    def work(simulation: Simulation) -> Document:
+    def work(simulation: MonteCarlo) -> Document:
         found = [share(p <= alpha) for p in maps.p_values(test, draws, len(inside), simulation)]
         summary = [
             f"With {count(cases, 'case')} and an even risk, {name} raises a false alarm on "

@@ -22,8 +22,8 @@ from monitor.analyses.simulation.temporal import (
 from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation import temporal, thresholds
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.temporal.relevance import ANY_WINDOW
 from monitor.wording import listed, percent
 
@@ -55,7 +55,7 @@ def simulate_study(
     return run(_STUDIES[name], **options)
 
 
-def _false_positives(simulation: Simulation) -> Document:
+def _false_positives(simulation: MonteCarlo) -> Document:
     watch = annual_watch(simulation)
     found = alarms_by_chance([(watch, cases, None) for cases in _CASES], simulation)
     rows = [
@@ -71,7 +71,7 @@ def _false_positives(simulation: Simulation) -> Document:
     return {"title": "False positives", "summary": summary, "overall": overall, "false_positives": rows}
 
 
-def _power(simulation: Simulation) -> Document:
+def _power(simulation: MonteCarlo) -> Document:
     scenarios = list(product(_CASES, (1, 3, 6, 18), (2.0, 3.0, 4.0)))
     watch = replace(annual_watch(simulation), relevance=ANY_WINDOW)
     found = dict(zip(scenarios, outcomes(temporal.matched, watch, scenarios, simulation), strict=True))
@@ -90,7 +90,7 @@ def _power(simulation: Simulation) -> Document:
     return {"title": "Power of the temporal scan", "summary": summary, "matched_power": rows}
 
 
-def _population_growth(simulation: Simulation) -> Document:
+def _population_growth(simulation: MonteCarlo) -> Document:
     years, yearly = RULES.years, (5, 10, 20, 35, 50, 75, 100, 150, 200)
     watch = replace(annual_watch(simulation), length=temporal.days_in(12 * years), relevance=ANY_WINDOW)
     least = [thresholds.growth_that_alarms(watch, years, cases) for cases in yearly]
@@ -111,7 +111,7 @@ def _population_growth(simulation: Simulation) -> Document:
     return {"title": "Population growth that makes a cluster", "summary": summary, "growth": rows}
 
 
-def _longest_cluster(simulation: Simulation) -> Document:
+def _longest_cluster(simulation: MonteCarlo) -> Document:
     watch = annual_watch(simulation)
     longest = {
         cases: thresholds.longest_share(cases, temporal.critical_value((watch, cases)))
@@ -125,14 +125,14 @@ def _longest_cluster(simulation: Simulation) -> Document:
     return {"title": "The longest detectable cluster", "summary": summary, "replicates": 0, "longest": rows}
 
 
-def _same_day(simulation: Simulation) -> Document:
+def _same_day(simulation: MonteCarlo) -> Document:
     change = -5
     rows = false_alarm_rows(annual_watch(simulation), (35, 100, 300, 700, 1500), change, simulation)
     title = "False alarms from same-day cases and falling births"
     return {"title": title, "summary": false_alarms_in_words(rows, change), "false_alarms": rows}
 
 
-_STUDIES: dict[str, Callable[[Simulation], Document]] = {
+_STUDIES: dict[str, Callable[[MonteCarlo], Document]] = {
     "false-positives": _false_positives,
     "power": _power,
     "population-growth": _population_growth,

@@ -20,11 +20,11 @@ from monitor.registry.population import daily_weights
 from monitor.registry.records import Births
 from monitor.settings import AnnualSettings
 from monitor.stats.arrays import Floats
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation import temporal
 from monitor.stats.simulation.detectable import CASE_COUNTS, detectable_risks
 from monitor.stats.simulation.temporal import Watch
 from monitor.stats.simulation.trials import repeat
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.scan import Method
 from monitor.wording import count, percent
@@ -60,7 +60,7 @@ def simulate_temporal(
     largest = most * (1 + (highest - 1) * temporal.days_in(longest) / _PERIOD.length)
     limits.require_within(largest, limits.SERIES_CASES, "Cases with the excess", "Lower --risk or --cases")
 
-    def work(simulation: Simulation) -> Document:
+    def work(simulation: MonteCarlo) -> Document:
         watch = annual_watch(simulation, alpha)
         found = outcomes(temporal.overlapped, watch, scenarios, simulation)
         power = [
@@ -89,7 +89,7 @@ def simulate_detectable(
     """
     counts = _checked_counts(cases)
 
-    def work(simulation: Simulation) -> Document:
+    def work(simulation: MonteCarlo) -> Document:
         replicates, seed = simulation.replicates, simulation.seed
         within("--replicates", [replicates], 2000, limits.SIMULATED_DATA_SETS)
         found = detectable_risks(annual_watch(simulation), counts, replicates, seed, simulation.workers)
@@ -113,13 +113,13 @@ def _checked_counts(cases: Sequence[int]) -> list[int]:
     return within("--cases", cases, FEWEST_CASES, limits.SIMULATED_SERIES_CASES)
 
 
-def annual_watch(simulation: Simulation, alpha: float = RULES.alpha) -> Watch:
+def annual_watch(simulation: MonteCarlo, alpha: float = RULES.alpha) -> Watch:
     method = Method(shipped_table(), alpha, RULES.overlap, seed=simulation.seed)
     return Watch(_PERIOD.length, method, relevance(_PERIOD, RULES.longest_months, RULES.recent_months))
 
 
 def outcomes(
-    finds: temporal.Finder, watch: Watch, scenarios: Sequence[tuple[int, int, float]], simulation: Simulation
+    finds: temporal.Finder, watch: Watch, scenarios: Sequence[tuple[int, int, float]], simulation: MonteCarlo
 ) -> list[Floats]:
     """For each scenario of cases, months and risk."""
     experiments = [partial(finds, watch, *scenario) for scenario in scenarios]
@@ -127,7 +127,7 @@ def outcomes(
 
 
 def alarms_by_chance(
-    scenarios: Sequence[tuple[Watch, int, Floats | None]], simulation: Simulation
+    scenarios: Sequence[tuple[Watch, int, Floats | None]], simulation: MonteCarlo
 ) -> list[Floats]:
     """For each watch, count of cases and daily births: [replicate, significant or reported]."""
     workers = simulation.workers
@@ -140,7 +140,7 @@ def alarms_by_chance(
 
 
 def false_alarm_rows(
-    watch: Watch, counts: Sequence[int], births_change: float, simulation: Simulation
+    watch: Watch, counts: Sequence[int], births_change: float, simulation: MonteCarlo
 ) -> list[Document]:
     ratio = 1 + births_change / 100
     # Cases follow a smooth curve, but the scan is told only each year's births, as in a round.

@@ -10,10 +10,11 @@ from scipy.sparse import csr_array
 
 from monitor.stats import montecarlo
 from monitor.stats.arrays import Bools, Floats
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.rates.ratios import at_least
 from monitor.stats.simulation.trials import repeat
-from monitor.stats.smallarea.null import Simulation
+from monitor.stats.smallarea.null import given_total
 from monitor.stats.smallarea.turnbull import most_cases
 from monitor.stats.spatial.models import CountModel, poisson
 from monitor.stats.spatial.scan import Windows, best_statistics, null_maxima, scan
@@ -27,7 +28,7 @@ class MapTest(Protocol):
     def statistics(self, counts: Floats) -> Floats:
         """One for each row of `counts`, [replicate, area]."""
 
-    def null(self, simulation: Simulation) -> Floats:
+    def null(self, simulation: MonteCarlo) -> Floats:
         """The statistics that the test itself simulates."""
 
 
@@ -39,7 +40,7 @@ class ScanTest:
     def statistics(self, counts: Floats) -> Floats:
         return best_statistics(counts, self.model, self.windows)
 
-    def null(self, simulation: Simulation) -> Floats:
+    def null(self, simulation: MonteCarlo) -> Floats:
         inference = Inference(simulation.replicates, simulation.seed)
         return null_maxima(self.model, self.windows, inference=inference, workers=simulation.workers)
 
@@ -52,8 +53,8 @@ class TurnbullTest:
     def statistics(self, counts: Floats) -> Floats:
         return most_cases(self.windows, counts)
 
-    def null(self, simulation: Simulation) -> Floats:
-        return simulation.given_total(self.statistics, self.model.cases.ravel(), self.model.measure.ravel())
+    def null(self, simulation: MonteCarlo) -> Floats:
+        return given_total(self.statistics, self.model.cases.ravel(), self.model.measure.ravel(), simulation)
 
 
 def even_model(at_risk: Floats, total: int) -> CountModel:
@@ -77,14 +78,14 @@ def batch_for(areas: int) -> int:
 
 
 def p_values(
-    test: MapTest, draws: Sequence[montecarlo.Draw], areas: int, simulation: Simulation
+    test: MapTest, draws: Sequence[montecarlo.Draw], areas: int, simulation: MonteCarlo
 ) -> list[Floats]:
     """For each way of drawing maps, every map's p-value.
 
     One null serves them all. It is up to ten times their number, so that its own error adds little.
     """
     replicates, seed, workers = simulation.replicates, simulation.seed, simulation.workers
-    null = test.null(Simulation(min(10 * replicates - 1, _LARGEST_NULL), seed, workers))
+    null = test.null(MonteCarlo(min(10 * replicates - 1, _LARGEST_NULL), seed, workers))
     experiments = [partial(_statistics_of, test.statistics, draw) for draw in draws]
     found = repeat(experiments, replicates, seed, workers, batch=batch_for(areas))
     return [np.array([montecarlo.p_value(statistic, null) for statistic in each]) for each in found]

@@ -7,8 +7,8 @@ from scipy.stats import nchypergeom_fisher
 
 from monitor.stats import montecarlo
 from monitor.stats.arrays import Bools, Floats
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation.maps import ScanTest, TurnbullTest, dealt, p_values, with_risk
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.smallarea.turnbull import equal_windows
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.models import bernoulli
@@ -53,7 +53,7 @@ def layout_powers(clusters: list[tuple[int, float]], replicates: int, seed: int,
         ScanTest(model, Circles(points)),
         _TurnbullAmongPeople(model, equal_windows(points, people, TURNBULL_PEOPLE)),
     )
-    simulation = Simulation(replicates, int(random.integers(2**32)))
+    simulation = MonteCarlo(replicates, int(random.integers(2**32)))
     significant = np.array([p_values(test, draws, CELLS, simulation) for test in tests]) <= ALPHA
     return np.asarray(significant.mean(axis=2).reshape(len(tests), 2, len(clusters)))
 
@@ -61,7 +61,7 @@ def layout_powers(clusters: list[tuple[int, float]], replicates: int, seed: int,
 class _TurnbullAmongPeople(TurnbullTest):
     """One person in ten is a case here, so the null must not pick anyone twice, as the usual one may."""
 
-    def null(self, simulation: Simulation) -> Floats:
+    def null(self, simulation: MonteCarlo) -> Floats:
         everyone = np.full(CELLS, CELL_PEOPLE)
 
         def draw(random: np.random.Generator, count: int) -> Floats:

@@ -8,8 +8,9 @@ from scipy.sparse import csr_array
 from scipy.special import gammaincinv
 
 from monitor.stats.arrays import Floats, Ints
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import ROUNDING, at_least
-from monitor.stats.smallarea.null import Evidence, Simulation, rescaled
+from monitor.stats.smallarea.null import Evidence, given_total, rescaled
 from monitor.stats.smallarea.windows import AreaWindow, apart, grown_until, membership
 from monitor.stats.spatial.geometry import Points
 
@@ -26,7 +27,7 @@ class BesagNewell:
 
 
 def besag_newell(
-    points: Points, cases: Floats, expected: Floats, k: int, simulation: Simulation, alpha: float = 0.05
+    points: Points, cases: Floats, expected: Floats, k: int, monte_carlo: MonteCarlo, alpha: float = 0.05
 ) -> BesagNewell:
     if cases.sum() < k - ROUNDING:
         return BesagNewell((), np.full(len(cases), len(cases)), np.ones(len(cases)), Evidence(0, 1.0))
@@ -42,7 +43,9 @@ def besag_newell(
     most = float(gammaincinv(k, alpha))
     largest = [areas[np.cumsum(expected[areas]) <= most] for areas in grown_until(points, expected, most)]
     statistic = partial(_significant_centres, membership(largest), k)
-    overall = Evidence.against(statistic(cases[None])[0], simulation.given_total(statistic, cases, expected))
+    overall = Evidence.against(
+        statistic(cases[None])[0], given_total(statistic, cases, expected, monte_carlo)
+    )
     return BesagNewell(clusters, np.array([len(areas) for areas in windows]), p_values, overall)
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Score
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import Ratios, divide, standardised_ratios
 from monitor.stats.smallarea.isotonic import stone_statistics
-from monitor.stats.smallarea.null import Evidence, Simulation, rescaled
+from monitor.stats.smallarea.null import Evidence, free_total, given_total, rescaled
 from monitor.stats.smallarea.windows import AreaWindow
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.models import poisson
@@ -71,7 +72,7 @@ def risk_scores(distances: Floats, score: Score, reach: float = 1, relative_risk
     return np.asarray(np.log1p((relative_risk - 1) * declines[score]))
 
 
-def bithell(scores: Floats, cases: Floats, expected: Floats, simulation: Simulation) -> Bithell:
+def bithell(scores: Floats, cases: Floats, expected: Floats, monte_carlo: MonteCarlo) -> Bithell:
     # Scores are brought to 1 at most, so that what counts as a tie does not depend on the unit of distance.
     scale = float(scores.max()) or 1
     statistic = partial(_score_sums, scores / scale)
@@ -80,8 +81,8 @@ def bithell(scores: Floats, cases: Floats, expected: Floats, simulation: Simulat
     mean = float(scores @ due)
     return Bithell(
         observed * scale,
-        Evidence.against(observed, simulation.given_total(statistic, cases, expected)).p_value,
-        Evidence.against(observed, simulation.free_total(statistic, expected)).p_value,
+        Evidence.against(observed, given_total(statistic, cases, expected, monte_carlo)).p_value,
+        Evidence.against(observed, free_total(statistic, expected, monte_carlo)).p_value,
         mean,
         float(due @ (scores - mean / (cases.sum() or 1)) ** 2),
     )
@@ -91,7 +92,7 @@ def _score_sums(scores: Floats, counts: Floats) -> Floats:
     return counts @ scores
 
 
-def stone(distances: Floats, cases: Floats, expected: Floats, simulation: Simulation) -> Stone:
+def stone(distances: Floats, cases: Floats, expected: Floats, monte_carlo: MonteCarlo) -> Stone:
     """Given the total. Areas at one distance from the source enter together."""
     if not cases.any():
         return Stone(_NO_EXCESS, Evidence(0, 1.0))
@@ -102,7 +103,7 @@ def stone(distances: Floats, cases: Floats, expected: Floats, simulation: Simula
     found, due = (np.add.reduceat(counts[order], starts) for counts in (cases, expected))
     statistic = partial(stone_statistics, due)
     largest, likelihood = statistic(found[None])[0]
-    simulated = simulation.given_total(statistic, found, due).reshape(-1, 2)
+    simulated = given_total(statistic, found, due, monte_carlo).reshape(-1, 2)
     inside = order[: [*starts[1:], len(order)][int(np.argmax(np.cumsum(found) / np.cumsum(due)))]]
     return Stone(
         AreaWindow.of(inside, cases, expected, largest, Evidence.against(largest, simulated[:, 0]).p_value),
@@ -111,17 +112,17 @@ def stone(distances: Floats, cases: Floats, expected: Floats, simulation: Simula
 
 
 def one_centre_scan(
-    points: Points, centre: Points, cases: Floats, expected: Floats, simulation: Simulation
+    points: Points, centre: Points, cases: Floats, expected: Floats, monte_carlo: MonteCarlo
 ) -> AreaWindow:
     """Kulldorff's Poisson scan of the circles round the source that hold up to half the expected cases."""
     if not cases.any():
         return _NO_EXCESS
-    inference = Inference(simulation.replicates, simulation.seed)
+    inference = Inference(monte_carlo.replicates, monte_carlo.seed)
     found = scan(
         poisson(cases, expected),
         Circles(points, grid=centre),
         inference=inference,
-        workers=simulation.workers,
+        workers=monte_carlo.workers,
     )
     if not found.clusters:
         return _NO_EXCESS

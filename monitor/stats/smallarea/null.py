@@ -6,36 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from monitor import defaults, limits
+from monitor import limits
 from monitor.stats.arrays import Floats
-from monitor.stats.montecarlo import p_value, simulate
-from monitor.stats.workers import SERIAL, Workers
+from monitor.stats.montecarlo import Draw, MonteCarlo, p_value, simulate
 
 Statistic = Callable[[Floats], Floats]
 """From counts, [replicate, area], to a value or a row of values for each replicate. It must be picklable."""
 
 _COUNTS_IN_A_BATCH = 4_000_000
-
-
-@dataclass(frozen=True)
-class Simulation:
-    replicates: int = defaults.REPLICATES
-    seed: int = defaults.SEED
-    workers: Workers = SERIAL
-
-    def given_total(self, statistic: Statistic, cases: Floats, expected: Floats) -> Floats:
-        """The statistic with the cases, their total rounded, dealt out in proportion to the expected."""
-        limits.require_within(cases.sum(), limits.SCAN_CASES, "Cases on the map", "Check the counts")
-        shares = expected / expected.sum() if expected.any() else np.full(len(cases), 1 / len(cases))
-        return self._run(partial(_multinomial, statistic, round(float(cases.sum())), shares), len(cases))
-
-    def free_total(self, statistic: Statistic, expected: Floats) -> Floats:
-        """The statistic with each area's cases Poisson about its expected count."""
-        return self._run(partial(_poisson, statistic, expected), len(expected))
-
-    def _run(self, draw: Callable[[np.random.Generator, int], Floats], areas: int) -> Floats:
-        batch = min(256, max(1, _COUNTS_IN_A_BATCH // areas))
-        return simulate(draw, self.replicates, seed=self.seed, batch=batch, workers=self.workers)
 
 
 @dataclass(frozen=True)
@@ -49,9 +27,29 @@ class Evidence:
         return cls(float(statistic), p_value(statistic, simulated) if len(simulated) else None)
 
 
+def given_total(statistic: Statistic, cases: Floats, expected: Floats, monte_carlo: MonteCarlo) -> Floats:
+    """The statistic with the cases, their total rounded, dealt out in proportion to the expected."""
+    limits.require_within(cases.sum(), limits.SCAN_CASES, "Cases on the map", "Check the counts")
+    shares = expected / expected.sum() if expected.any() else np.full(len(cases), 1 / len(cases))
+    draw = partial(_multinomial, statistic, round(float(cases.sum())), shares)
+    return _in_batches(draw, len(cases), monte_carlo)
+
+
+def free_total(statistic: Statistic, expected: Floats, monte_carlo: MonteCarlo) -> Floats:
+    """The statistic with each area's cases Poisson about its expected count."""
+    return _in_batches(partial(_poisson, statistic, expected), len(expected), monte_carlo)
+
+
 def rescaled(expected: Floats, cases: Floats) -> Floats:
     """The expected counts, made to add up to the cases."""
     return expected * (float(cases.sum()) / (float(expected.sum()) or 1))
+
+
+def _in_batches(draw: Draw, areas: int, monte_carlo: MonteCarlo) -> Floats:
+    batch = min(256, max(1, _COUNTS_IN_A_BATCH // areas))
+    return simulate(
+        draw, monte_carlo.replicates, seed=monte_carlo.seed, batch=batch, workers=monte_carlo.workers
+    )
 
 
 def _multinomial(

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from monitor.stats.arrays import Floats
-from monitor.stats.smallarea.null import Evidence, Simulation, rescaled
+from monitor.stats.montecarlo import MonteCarlo
+from monitor.stats.smallarea.null import Evidence, given_total, rescaled
 from monitor.stats.smallarea.windows import AreaWindow, apart, grown_until, membership
 from monitor.stats.spatial.geometry import Points
 
@@ -27,14 +28,19 @@ def most_cases(windows: csr_array, counts: Floats) -> Floats:
 
 
 def turnbull(
-    points: Points, cases: Floats, population: Floats, expected: Floats, radius: float, simulation: Simulation
+    points: Points,
+    cases: Floats,
+    population: Floats,
+    expected: Floats,
+    radius: float,
+    monte_carlo: MonteCarlo,
 ) -> tuple[AreaWindow, ...]:
     """Strongest first, sharing no area. Only the statistic takes the last area in part."""
     if not cases.any():
         return ()
     expected = rescaled(expected, cases)
     windows = equal_windows(points, population, radius)
-    simulated = simulation.given_total(partial(most_cases, windows), cases, expected)
+    simulated = given_total(partial(most_cases, windows), cases, expected, monte_carlo)
     statistics = windows @ cases
     order = np.argsort(-statistics, kind="stable")
     members = np.split(windows.indices, windows.indptr[1:-1])

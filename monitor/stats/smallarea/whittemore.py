@@ -8,7 +8,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from monitor.stats.arrays import Floats
-from monitor.stats.smallarea.null import Evidence, Simulation
+from monitor.stats.montecarlo import MonteCarlo
+from monitor.stats.smallarea.null import Evidence, given_total
 from monitor.stats.spatial.geometry import Points
 
 _DISTANCES_AT_A_TIME = 2_000_000
@@ -26,14 +27,14 @@ class Whittemore:
     null_variance: float
 
 
-def whittemore(points: Points, cases: Floats, expected: Floats, simulation: Simulation) -> Whittemore | None:
+def whittemore(points: Points, cases: Floats, expected: Floats, monte_carlo: MonteCarlo) -> Whittemore | None:
     """None with fewer than two cases."""
     total = float(cases.sum())
     if total < 2:
         return None
     statistic = partial(mean_distances, points)
     observed = float(statistic(cases[None])[0])
-    found = Evidence.against(-observed, -simulation.given_total(statistic, cases, expected))
+    found = Evidence.against(-observed, -given_total(statistic, cases, expected, monte_carlo))
 
     shares = expected / expected.sum()
     moments = [(block @ shares, block**2 @ shares) for _, block in _distances(points)]

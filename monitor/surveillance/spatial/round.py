@@ -14,10 +14,10 @@ from monitor.registry.definitions import Subgroup
 from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
 from monitor.results.spatial import Area, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.episodes import variants
+from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.rates.smoothing import poisson_gamma
 from monitor.stats.rates.standardisation import direct_rates
-from monitor.stats.smallarea.null import Simulation
 from monitor.stats.spatial.task import MapFindings, scan_map
 from monitor.surveillance import coding
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
@@ -174,23 +174,23 @@ def _figures(registry: CasesOnMap, placed: Placed) -> AreaFigures:
 
 def _small_area_tests(registry: CasesOnMap, placed: Placed) -> dict[str, Any]:
     settings, areas = registry.snapshot.settings, registry.areas(placed)
-    rules, simulation = (
+    rules, monte_carlo = (
         settings.spatial,
-        Simulation(settings.spatial.replicates, settings.seed, registry.snapshot.workers),
+        MonteCarlo(settings.spatial.replicates, settings.seed, registry.snapshot.workers),
     )
     methods = {
-        "besag-newell": lambda: small_areas.besag_newell_document(areas, rules.besag_newell_k, simulation),
+        "besag-newell": lambda: small_areas.besag_newell_document(areas, rules.besag_newell_k, monte_carlo),
         "turnbull": lambda: small_areas.turnbull_document(
-            areas, rules.turnbull_share * areas.at_risk.sum(), simulation
+            areas, rules.turnbull_share * areas.at_risk.sum(), monte_carlo
         ),
         "gam": lambda: small_areas.gam_document(areas, rules.gam_radius),
-        "whittemore": lambda: small_areas.whittemore_document(areas, simulation),
+        "whittemore": lambda: small_areas.whittemore_document(areas, monte_carlo),
     }
     tests: dict[str, Document] = {name: methods[name]() for name in rules.tests}
     sources = registry.sources[0]
     return {
         "tests": tests,
-        "sources": focused_document(areas, sources, simulation, Focus(rings=rules.rings))
+        "sources": focused_document(areas, sources, monte_carlo, Focus(rings=rules.rings))
         if sources
         else None,
     }
