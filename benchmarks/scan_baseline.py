@@ -9,9 +9,9 @@ import numpy as np
 from scipy.special import xlogy
 
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.jit import kernel
 from monitor.stats.montecarlo import generator
 from monitor.stats.spatial.flexible import ConnectedSets
+from monitor.stats.spatial.kernels.compiled import kernel
 from monitor.stats.spatial.kernels.lanes import lowest_bit
 from monitor.stats.spatial.models import CountModel
 from monitor.stats.spatial.scan import best_statistics
@@ -32,13 +32,11 @@ def seconds_per_replicate(
         members, offsets, _ = orders.chains(np.arange(orders.centres))
         expected, cases = model.expected[by_location], counts[:, by_location]
         members = members.view(np.uint32)  # Unsigned indices spare numba a test on every access.
-        scan, tables = _cylinders, (members, offsets, periods.longest if periods else 1, expected)
         if periods is None:
-            scan, cases, tables = (
-                _circles,
-                cases[:, :, 0].astype(np.uint16),
-                (members, offsets, expected[:, 0]),
-            )
+            scan, tables = _circles, (members, offsets, expected[:, 0])
+            cases = cases[:, :, 0].astype(np.uint16)
+        else:
+            scan, tables = _cylinders, (members, offsets, periods.longest, expected)
         cases = np.ascontiguousarray(cases)
     least = np.full((replicates, round(model.total) + 1), np.inf)
     scan(least[0], cases[0], *tables)  # Compiles it.
@@ -59,40 +57,40 @@ def _maxima(least: Floats) -> Floats:
 
 
 @kernel
-def _circles(least: Floats, cases: Ints, members: Ints, offsets: Ints, expected: Floats) -> None:
+def _circles(least: Floats, cases: Ints, members: Ints, offsets: Ints, area_expected: Floats) -> None:
     for centre in range(len(offsets) - 1):
-        found, due = np.uint64(0), 0.0
+        found, expected = np.uint64(0), 0.0
         for area in members[offsets[centre] : offsets[centre + 1]]:
             found += cases[area]
-            due += expected[area]
-            if due < least[found]:
-                least[found] = due
+            expected += area_expected[area]
+            if expected < least[found]:
+                least[found] = expected
 
 
 @kernel
 def _cylinders(
-    least: Floats, cases: Ints, members: Ints, offsets: Ints, longest: int, expected: Floats
+    least: Floats, cases: Ints, members: Ints, offsets: Ints, longest: int, area_expected: Floats
 ) -> None:
     bins = cases.shape[1]
     for centre in range(len(offsets) - 1):
-        found, due = np.zeros(bins + 1, dtype=np.int64), np.zeros(bins + 1)
+        found, expected = np.zeros(bins + 1, dtype=np.int64), np.zeros(bins + 1)
         for area in members[offsets[centre] : offsets[centre + 1]]:
-            found_here, due_here = 0, 0.0
+            found_here, expected_here = 0, 0.0
             for end in range(1, bins + 1):
                 found_here += cases[area, end - 1]
-                due_here += expected[area, end - 1]
+                expected_here += area_expected[area, end - 1]
                 found[end] += found_here
-                due[end] += due_here
+                expected[end] += expected_here
                 for start in range(max(end - longest, 0), end):
-                    if due[end] - due[start] < least[found[end] - found[start]]:
-                        least[found[end] - found[start]] = due[end] - due[start]
+                    if expected[end] - expected[start] < least[found[end] - found[start]]:
+                        least[found[end] - found[start]] = expected[end] - expected[start]
 
 
 @kernel
-def _connected_sets(least: Floats, cases: Ints, nearest: Ints, touching: Ints, expected: Floats) -> None:
+def _connected_sets(least: Floats, cases: Ints, nearest: Ints, touching: Ints, area_expected: Floats) -> None:
     width = nearest.shape[1]
     border, closed = np.empty(width + 1, dtype=np.int64), np.empty(width + 1, dtype=np.int64)
-    found, due = np.zeros(width + 1, dtype=np.int64), np.zeros(width + 1)
+    found, expected = np.zeros(width + 1, dtype=np.int64), np.zeros(width + 1)
     for centre in range(len(nearest)):
         depth, border[0], closed[0] = 0, 1, 0
         while depth >= 0:
@@ -105,6 +103,7 @@ def _connected_sets(least: Floats, cases: Ints, nearest: Ints, touching: Ints, e
             closed[depth] |= 1 << place
             depth += 1
             border[depth], closed[depth] = border[depth - 1] | touching[centre, place], closed[depth - 1]
-            found[depth], due[depth] = found[depth - 1] + cases[area], due[depth - 1] + expected[area]
-            if due[depth] < least[found[depth]]:
-                least[found[depth]] = due[depth]
+            found[depth] = found[depth - 1] + cases[area]
+            expected[depth] = expected[depth - 1] + area_expected[area]
+            if expected[depth] < least[found[depth]]:
+                least[found[depth]] = expected[depth]

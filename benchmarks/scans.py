@@ -93,8 +93,12 @@ def _row(job: Job, folder: Path, satscan: Path | None) -> list[str]:
     baseline, seconds = _baseline(job, folder, satscan)
     return [
         f"{job.kind}, {job.areas:,} areas, {job.cases:,} cases" + ("" if is_reference else " (synthetic)"),
-        *(f"{ours.cpu:.1f}", f"{ours.wall:.1f}", f"{ours.megabytes:.0f}", f"{statistic:.6f}"),
-        *(f"{baseline}, {seconds:,.1f} s", f"{seconds / ours.cpu:.1f}"),
+        f"{ours.cpu:.1f}",
+        f"{ours.wall:.1f}",
+        f"{ours.megabytes:.0f}",
+        f"{statistic:.6f}",
+        f"{baseline}, {seconds:,.1f} s",
+        f"{seconds / ours.cpu:.1f}",
         f"{job.peer_seconds:,g} s: {job.peer_seconds / ours.cpu:.1f}" if is_reference else "",
     ]
 

@@ -1,6 +1,8 @@
 """Compiling kernels.
 
-A kernel may call only kernels of its own file: numba's cache does not notice a change in another one.
+numba's cache notices a change only in a kernel's own file, though the kernels that it calls and the constants
+that it reads are compiled into it. So a kernel made here may call only kernels of its own file. One that
+calls those of `spatial.kernels.scores` or `lanes` is made by `spatial.kernels.compiled`, which watches both.
 """
 
 from collections.abc import Callable

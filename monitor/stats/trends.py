@@ -138,8 +138,9 @@ def _in_pairs(times: Floats, observed: Floats, expected: Floats) -> tuple[Floats
     """Counted back from the latest year; an odd first year joins the first pair."""
     starts = np.arange(len(times) % 2, len(times), 2)
     starts[0] = 0
-    due = np.add.reduceat(expected, starts)
-    return np.add.reduceat(times * expected, starts) / due, np.add.reduceat(observed, starts), due
+    pair_expected = np.add.reduceat(expected, starts)
+    pair_times = np.add.reduceat(times * expected, starts) / pair_expected
+    return pair_times, np.add.reduceat(observed, starts), pair_expected
 
 
 def _verdict(
@@ -201,13 +202,12 @@ def pool(slopes: Sequence[Slope]) -> Pooled | None:
     fixed = 1 / variances
     spread = ChiSquare(float(fixed @ (estimates - fixed @ estimates / fixed.sum()) ** 2), len(slopes) - 1)
     excess = max(spread.statistic - spread.df, 0.0) if spread.df else 0.0
-    between = excess and excess / float(fixed.sum() - fixed @ fixed / fixed.sum())
+    between = excess / float(fixed.sum() - fixed @ fixed / fixed.sum()) if excess else 0.0
+    i_squared = excess / spread.statistic if excess else 0.0
     weights = 1 / (variances + between)
     total = float(weights.sum())
     mean = Slope(float(weights @ estimates) / total, total**-0.5)
-    return Pooled(
-        mean, spread, between, excess and excess / spread.statistic, tuple((weights / total).tolist())
-    )
+    return Pooled(mean, spread, between, i_squared, tuple((weights / total).tolist()))
 
 
 def _percent(log_change: float) -> float:

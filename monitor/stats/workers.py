@@ -5,11 +5,13 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -62,13 +64,23 @@ class Workers:
 SERIAL = Workers()
 
 
+class _Threads(ThreadPoolExecutor):
+    """Each task runs in its caller's context, so that its messages name options as the caller's do.
+
+    A context cannot be pickled, so Dask's workers go without.
+    """
+
+    def submit(self, function: Callable[..., Result], /, *arguments: Any, **keywords: Any) -> Future[Result]:
+        return super().submit(copy_context().run, partial(function, *arguments, **keywords))
+
+
 @contextmanager
 def start_workers(
     jobs: int | None = None, cluster: str | None = None, progress: Progress | None = None
 ) -> Iterator[Workers]:
     """Threads on `jobs` cores (all by default), or the Dask cluster whose scheduler is at `cluster`."""
     if jobs is not None and not 1 <= jobs <= 1024:
-        raise InputError(f"--jobs is {jobs}. Give a number of cores from 1 to 1,024.")
+        raise InputError(f"{option('jobs')} is {jobs}. Give a number of cores from 1 to 1,024.")
     if cluster is not None:
         with _dask_workers(cluster, progress) as workers:
             yield workers
@@ -77,7 +89,7 @@ def start_workers(
     if count == 1:
         yield Workers(progress=progress)
         return
-    pool = ThreadPoolExecutor(count)
+    pool = _Threads(count)
     try:
         yield Workers(pool, count, progress)
     finally:
@@ -95,12 +107,12 @@ def _dask_workers(address: str, progress: Progress | None) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--cluster needs Dask. Install monitor with its [dask] extra.") from None
+        raise InputError(f"{option('cluster')} needs Dask. Install monitor with its [dask] extra.") from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {address}. Check the address, or leave --cluster out."
+            f"No Dask scheduler answers at {address}. Check the address, or leave {option('cluster')} out."
         ) from None
     with client:
         threads = sum(client.nthreads().values())

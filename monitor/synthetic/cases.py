@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache
+from itertools import cycle
 
 import numpy as np
 
@@ -30,7 +31,7 @@ _COMMON_DRUGS = ("B03BB01", "N02BE01", "H03AA01", "J01CA04")
 def prevalence_by_code() -> dict[str, float]:
     """Per 10,000 births. Each subgroup's own codes make up what its narrower subgroups leave."""
     classifier, rates = _classifier(), dict[str, float]()
-    for subgroup in sorted(classifier.subgroups.values(), key=lambda s: s.per_10000 or 0):
+    for subgroup in sorted(classifier.subgroups.values(), key=lambda subgroup: subgroup.per_10000 or 0):
         ends = dict.fromkeys(end for pair in subgroup.include.ranges for end in pair if len(end) >= 3)
         own = [code for code in ends if code not in rates and subgroup.key in _classified(code).subgroups]
         if subgroup.per_10000 and subgroup.parent and own:
@@ -73,25 +74,28 @@ class SyntheticRegistry:
             trend = (yearly_ratios or {}).get(code, 1) ** (years - years.mean())
             born_in = np.repeat(years, self.random.poisson(rate / 10_000 * births * trend))
             starts = np.array([date(year, 1, 1).toordinal() for year in born_in.tolist()], dtype=np.int64)
-            self._add(code, starts + self.random.integers(365 + (born_in % 4 == 0)), conceived=False)
+            days_in_year = np.where(born_in % 4 == 0, 366, 365)
+            self._add(code, starts + self.random.integers(days_in_year), conceived=False)
 
     def plant(self, code: str, count: int, start: date, days: int, areas: Sequence[int] = ()) -> list[Row]:
         """Extra cases, conceived evenly over some days and perhaps living in some areas."""
         conceived = start.toordinal() + np.linspace(0, days - 1, count).astype(np.int64)
         planted = self._add(code, conceived, conceived=True)
-        for number, row in enumerate(planted if areas else ()):
-            row["residmo"] = self.areas[areas[number % len(areas)]]
+        if areas:
+            for row, area in zip(planted, cycle(areas)):
+                row["residmo"] = self.areas[area]
         return planted
 
     def numbered(self) -> list[Row]:
         """The rows, numbered in order of birth, without any born after the last year."""
         rows = sorted(self.rows, key=lambda row: str(row["birth_date"]))
-        kept = [row for row in rows if int(str(row["birth_date"])[:4]) in self.births]
+        kept = [row for row in rows if birth_year(row) in self.births]
         for number, row in enumerate(kept, start=1):
             row["numloc"] = f"{self.name[0]}{number:06}"
         return kept
 
     def _add(self, code: str, days: Ints, *, conceived: bool) -> list[Row]:
+        """The days are those of birth or, if `conceived`, of conception: then gestation must be known."""
         random, count = self.random, len(days)
         terminated = 0.6 if code.startswith(_OFTEN_TERMINATED) else 0.05
         outcome = random.choice(
@@ -102,12 +106,14 @@ class SyntheticRegistry:
         weeks = np.where(ended, random.uniform(12, 24, count), weeks).round().astype(np.int64)
         risk = AGE_SHARES * (_TRISOMY_RISK_BY_AGE if code.startswith(("Q90", "Q91")) else 1)
         band = random.choice(len(risk), count, p=risk / risk.sum())
+        born = days + 7 * weeks if conceived else days
+        gestation_unknown = 0 if conceived else 0.015
         columns = {
-            "birth_date": [_written(day) for day in (days + 7 * weeks * conceived).tolist()],
+            "birth_date": [_written(day) for day in born.tolist()],
             "sex": np.ones(count, int) if code.startswith("Q54") else random.integers(1, 3, count),
             "nbrbaby": np.where(random.random(count) < 0.04, 2, 1),
             "type": outcome,
-            "gestlength": np.where(random.random(count) < 0.015 * (not conceived), 99, weeks),
+            "gestlength": np.where(random.random(count) < gestation_unknown, 99, weeks),
             "agemo": random.integers(_AGE_EDGES[band], _AGE_EDGES[band + 1]),
             "weight": (3400 * (weeks / 40) ** 3 * random.normal(1, 0.12, count)).astype(int),
             "survival": np.where(live & (random.random(count) < 0.97), 1, 2),
@@ -121,6 +127,10 @@ class SyntheticRegistry:
         rows: list[Row] = [{"centre": self.name, **dict(zip(columns, row, strict=True))} for row in values]
         self.rows += rows
         return rows
+
+
+def birth_year(row: Row) -> int:
+    return int(str(row["birth_date"])[:4])
 
 
 @cache

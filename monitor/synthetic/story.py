@@ -11,7 +11,7 @@ from monitor.files import write_text
 from monitor.formats.births_file import AGE_COLUMNS
 from monitor.reporting.csv_files import write_rows
 from monitor.stats.montecarlo import generator
-from monitor.synthetic.cases import AGE_SHARES, COLUMNS, Row, SyntheticRegistry
+from monitor.synthetic.cases import AGE_SHARES, COLUMNS, Row, SyntheticRegistry, birth_year
 from monitor.synthetic.island import Island, invent_island, lon_lat
 
 LAST_YEAR = 2024
@@ -49,9 +49,8 @@ def write_files(folder: Path) -> Story:
     duplicates = _enter_twice(east)
     rows = [row for registry in registries for row in registry.numbered()]
     _make_untidy(rows, west)
-    for name, wanted in (("cases-to-2023.csv", False), ("cases-2024.csv", True)):
-        part = [row for row in rows if str(row["birth_date"]).startswith(str(LAST_YEAR)) == wanted]
-        write_rows(folder / name, COLUMNS, [*part, part[0]])
+    _write_cases(folder / "cases-to-2023.csv", [row for row in rows if birth_year(row) < LAST_YEAR])
+    _write_cases(folder / "cases-2024.csv", [row for row in rows if birth_year(row) == LAST_YEAR])
     totals = [
         {"centre": name, **_births(year, total)} for name in births for year, total in births[name].items()
     ]
@@ -90,9 +89,9 @@ def _enter_twice(east: SyntheticRegistry) -> list[Row]:
 def _make_untidy(rows: list[Row], west: SyntheticRegistry) -> None:
     def recent(centre: str, code: str) -> list[Row]:
         return [
-            r
-            for r in rows
-            if r["centre"] == centre and r.get("malfo1") == code and str(r["birth_date"]) > "2021"
+            row
+            for row in rows
+            if row["centre"] == centre and row.get("malfo1") == code and birth_year(row) >= 2021
         ]
 
     for row in [row for row in rows if row.get("syndrome") == "Q90"][::5]:
@@ -108,6 +107,11 @@ def _make_untidy(rows: list[Row], west: SyntheticRegistry) -> None:
     undated = recent("EAST", "Q36")[0]
     undated["birth_date"] = str(undated["birth_date"])[:8] + "xx"
     recent("SOUTH", "Q69")[0]["agemo"] = 3
+
+
+def _write_cases(path: Path, rows: list[Row]) -> None:
+    """With the first row repeated at the end, as a careless export might have it."""
+    write_rows(path, COLUMNS, [*rows, rows[0]])
 
 
 def _births(year: int, total: int) -> Row:

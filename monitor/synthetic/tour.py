@@ -3,7 +3,6 @@
 import os
 import shutil
 from pathlib import Path
-from typing import Any
 
 from monitor.documents import Document, as_document
 from monitor.errors import InputError
@@ -30,32 +29,34 @@ def demo(
 ) -> Document:
     """Make a workspace of synthetic registries in an empty folder, and run every round."""
     home = _empty_folder(Path(folder).expanduser().resolve())
-    files, here = home / "synthetic-data", dict[str, Any](workspace=home)
-    running = {**here, "jobs": jobs, "progress": progress}
+    files = home / "synthetic-data"
     story = write_files(files)
-    import_births.import_births(files / "births.csv", **here)
-    import_cases.import_cases(files / "cases-to-2023.csv", **here)
-    first = conduct.run_annual(year=LAST_YEAR - 1, **running)
+    import_births.import_births(files / "births.csv", workspace=home)
+    import_cases.import_cases(files / "cases-to-2023.csv", workspace=home)
+    first = conduct.run_annual(year=LAST_YEAR - 1, workspace=home, jobs=jobs, progress=progress)
 
     for cluster in first["history"]:
         if (cluster["registry"], cluster["subgroup"]) == ("NORTH", "cleft-palate"):
             note = "A new cleft team began to report mild cases that autumn."
-            conclusions.clusters_record(cluster["id"], "explained", note=note, by="the demo", **here)
-    cases.cases_withdraw("EAST", story.duplicates, reason="Entered twice", **here)
-    import_cases.import_cases(files / "cases-2024.csv", **here)
-    second = conduct.run_annual(year=LAST_YEAR, **running)
+            conclusions.clusters_record(cluster["id"], "explained", note=note, by="the demo", workspace=home)
+    cases.cases_withdraw("EAST", story.duplicates, reason="Entered twice", workspace=home)
+    import_cases.import_cases(files / "cases-2024.csv", workspace=home)
+    second = conduct.run_annual(year=LAST_YEAR, workspace=home, jobs=jobs, progress=progress)
 
-    import_maps.import_areas(files / "areas.csv", **here)
-    import_maps.import_boundaries(files / "boundaries.geojson", **here)
-    import_births.import_area_births(files / "area-births.csv", **here)
-    import_maps.import_sources(files / "sources.csv", **here)
-    spatial = conduct.run_spatial(year=LAST_YEAR, registries=["NORTH"], **running)
+    import_maps.import_areas(files / "areas.csv", workspace=home)
+    import_maps.import_boundaries(files / "boundaries.geojson", workspace=home)
+    import_births.import_area_births(files / "area-births.csv", workspace=home)
+    import_maps.import_sources(files / "sources.csv", workspace=home)
+    spatial = conduct.run_spatial(
+        year=LAST_YEAR, registries=["NORTH"], workspace=home, jobs=jobs, progress=progress
+    )
+    public = publish.report(second["run"], public=True, workspace=home)
     return as_document(
         workspace=home,
         report=second["report"],
         reports={
             f"Annual round {LAST_YEAR - 1}": first["report"],
-            f"Public version of {LAST_YEAR}": publish.report(second["run"], public=True, **here)["report"],
+            f"Public version of {LAST_YEAR}": public["report"],
             f"Spatial round {LAST_YEAR}": spatial["report"],
             f"Annual round {LAST_YEAR} (start here)": second["report"],
         },

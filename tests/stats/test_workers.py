@@ -3,13 +3,13 @@
 import json
 import pickle
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 from distributed import Client
 
 import monitor
+from monitor.errors import naming_options_as_flags, option
 from monitor.stats import workers
 from tests.maps import cases_by_area, mapped
 from tests.processes import process
@@ -81,15 +81,22 @@ def test_one_long_task_does_not_keep_the_others_waiting():
         assert list(pool.map(task, range(50))) == list(range(50))
 
 
+def test_a_task_in_a_thread_names_options_as_its_caller_does():
+    with workers.start_workers(2) as pool:
+        with naming_options_as_flags():
+            assert list(pool.map(option, ["seed", "max_areas"])) == ["--seed", "--max-areas"]
+        assert list(pool.map(option, ["seed", "max_areas"])) == ["`seed`", "`max_areas`"]
+
+
 def test_workers_are_sent_no_identifier(home, monkeypatch):
     sent = []
 
-    class Watched(ThreadPoolExecutor):
+    class Recording(workers._Threads):
         def submit(self, *task):
             sent.append(pickle.dumps(task))
             return super().submit(*task)
 
-    monkeypatch.setattr(workers, "ThreadPoolExecutor", Watched)
+    monkeypatch.setattr(workers, "_Threads", Recording)
     mapped(home, cases_by_area([3, 3, 15, 14, 3, 3, 3, 3]))
     home.filled(steady(centre="REGISTRY") + outbreak(centre="REGISTRY"), births(centre="REGISTRY"))
     home.load("sources", [{"name": "Works", "x": 1024, "y": 1000}])

@@ -25,25 +25,26 @@ class Smoothed:
 
 def poisson_gamma(observed: Floats, expected: Floats) -> Smoothed:
     """The gamma prior by maximum likelihood."""
-    found, due = observed[expected > 0], expected[expected > 0]
-    overall = _overall(found, due)
-    ratios = found / due
+    found, expectation = _informative(observed, expected)
+    overall = _overall(found, expectation)
+    ratios = found / expectation
     if not overall or np.ptp(ratios) < 1e-9:
         return _shrunk(observed, expected, overall, 0)
-    cases = found[found > 0]
+    nonzero = found[found > 0]
 
     def best_mean(shape: float) -> float:
-        return float(
-            brentq(lambda mean: ((found - mean * due) / (shape + mean * due)).sum(), 0, ratios.max())
-        )
+        def slope(mean: float) -> float:
+            return float(((found - mean * expectation) / (shape + mean * expectation)).sum())
+
+        return float(brentq(slope, 0, ratios.max()))
 
     def loss(log_shape: float) -> float:
         """Minus the log of the likelihood over that of the Poisson model."""
         shape = np.exp(log_shape)
-        means = best_mean(shape) * due
+        means = best_mean(shape) * expectation
         negative_binomial = (xlogy(found, means / (shape + means)) - shape * np.log1p(means / shape)).sum()
-        negative_binomial -= (betaln(cases, shape) - gammaln(cases)).sum()
-        return float((xlogy(found, overall * due) - overall * due).sum() - negative_binomial)
+        negative_binomial -= (betaln(nonzero, shape) - gammaln(nonzero)).sum()
+        return float((xlogy(found, overall * expectation) - overall * expectation).sum() - negative_binomial)
 
     # The likelihood can have two peaks, so a grid finds the higher before it is refined.
     best = int(np.argmin([loss(log_shape) for log_shape in _LOG_SHAPES]))
@@ -57,27 +58,31 @@ def poisson_gamma(observed: Floats, expected: Floats) -> Smoothed:
 
 def clayton_kaldor(observed: Floats, expected: Floats) -> Smoothed:
     """The gamma prior by Clayton and Kaldor's iterated moments."""
-    found, due = observed[expected > 0], expected[expected > 0]
+    found, expectation = _informative(observed, expected)
     if len(found) > 1 and found.any():
-        mean, variance = float(np.mean(found / due)), float(np.var(found / due, ddof=1))
+        mean, variance = float(np.mean(found / expectation)), float(np.var(found / expectation, ddof=1))
         for _ in range(100_000):
             if variance < 1e-12 * mean**2:
                 return _shrunk(observed, expected, mean, 0)
-            rate, previous = mean / variance, (mean, variance)
-            ratios = (found + mean * rate) / (due + rate)
+            last_mean, last_variance = mean, variance
+            rate = mean / variance
+            ratios = (found + mean * rate) / (expectation + rate)
             mean = float(ratios.mean())
-            variance = float((1 + rate / due) @ (ratios - mean) ** 2) / (len(found) - 1)
-            if abs(mean / previous[0] - 1) + abs(variance / previous[1] - 1) < 1e-11:
+            variance = float((1 + rate / expectation) @ (ratios - mean) ** 2) / (len(found) - 1)
+            if abs(mean / last_mean - 1) + abs(variance / last_variance - 1) < 1e-11:
                 break
         return _shrunk(observed, expected, mean, variance)
-    return _shrunk(observed, expected, _overall(found, due), 0)
+    return _shrunk(observed, expected, _overall(found, expectation), 0)
 
 
 def marshall_global(observed: Floats, expected: Floats) -> Smoothed:
     """The prior's mean and variance by Marshall's moments."""
-    found, due = observed[expected > 0], expected[expected > 0]
-    mean = _overall(found, due)
-    variance = mean and float(due @ (found / due - mean) ** 2 / due.sum() - mean / due.mean())
+    found, expectation = _informative(observed, expected)
+    mean = _overall(found, expectation)
+    if not mean:
+        return _shrunk(observed, expected, mean, 0.0)
+    spread = expectation @ (found / expectation - mean) ** 2 / expectation.sum()
+    variance = float(spread - mean / expectation.mean())
     return _shrunk(observed, expected, mean, max(variance, 0))
 
 
@@ -89,11 +94,16 @@ def marshall_local(observed: Floats, expected: Floats, pairs: Ints) -> Smoothed:
     size = len(observed)
     touching = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(size, size))
     near = ((touching + touching.T + eye_array(size)) > 0).astype(np.float64)
-    due = near @ expected
-    means = divide(near @ observed, due)
+    expected_near = near @ expected
+    means = divide(near @ observed, expected_near)
     squares = near @ np.nan_to_num(expected * (divide(observed, expected) - means) ** 2)
-    variances = np.maximum(divide(squares - means * (near @ (expected > 0)), due), 0)
+    variances = np.maximum(divide(squares - means * (near @ (expected > 0)), expected_near), 0)
     return Smoothed(_posterior(observed, expected, means, variances), None, None)
+
+
+def _informative(observed: Floats, expected: Floats) -> tuple[Floats, Floats]:
+    """The counts of the areas in which anything is expected, which alone bear on the prior."""
+    return observed[expected > 0], expected[expected > 0]
 
 
 def _overall(observed: Floats, expected: Floats) -> float:

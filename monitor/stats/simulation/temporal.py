@@ -8,7 +8,7 @@ import numpy as np
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal.lookup import EXCESS
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
-from monitor.stats.temporal.scan import Method, Scan, Series
+from monitor.stats.temporal.scan import Method, Scan, Series, window_columns
 
 DAYS_IN_YEAR = 365.25
 
@@ -31,8 +31,9 @@ class Trial(Scan):
         """The first and last case of every window that would be reported."""
         found = np.empty((0, 3))
         if self.strongest() > critical:
-            found = self._windows(self._series.times(hourly=not self._calibrated), critical, relevance)[0]
-        return found[:, 0].astype(np.int64), found[:, 1].astype(np.int64)
+            found, _, _ = self._windows(self._series.times(hourly=not self._calibrated), critical, relevance)
+        first, last, _ = window_columns(found)
+        return first, last
 
 
 @dataclass(frozen=True)

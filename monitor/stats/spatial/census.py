@@ -10,8 +10,9 @@ def person_days(populations: Floats, days: Ints, whole_day: Bools, edges: Ints) 
 
     A census marked `whole_day` holds until the next morning. Bin i runs from edges[i] to edges[i + 1].
     """
-    census = np.repeat(np.arange(len(days)), 1 + whole_day)
-    knots = days[census] + (np.diff(census, prepend=-1) == 0)
+    census = np.repeat(np.arange(len(days)), np.where(whole_day, 2, 1))
+    is_next_morning = np.diff(census, prepend=-1) == 0
+    knots = np.where(is_next_morning, days[census] + 1, days[census])
     cuts = np.union1d(edges, knots[(knots > edges[0]) & (knots < edges[-1])])
     # Between two cuts the population is a straight line, so its mean is its value in the middle.
     middles = (cuts[:-1] + cuts[1:]) / 2

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from monitor import limits
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.kernels.branching import raise_best_sets
@@ -36,10 +37,12 @@ class ConnectedSets:
 
     def __post_init__(self) -> None:
         if self.max_areas < 1:
-            raise InputError(f"--max-areas is {self.max_areas}. Give 1 or more.")
-        limits.require_within(self.max_areas, limits.FLEXIBLE_AREAS, "--max-areas", "15 or 20 is usual")
+            raise InputError(f"{option('max_areas')} is {self.max_areas}. Give 1 or more.")
+        limits.require_within(self.max_areas, limits.FLEXIBLE_AREAS, option("max_areas"), "15 or 20 is usual")
         if self.restricted is not None and not 0 < self.restricted <= 1:
-            raise InputError(f"--restricted is {self.restricted}. Give a p-value above 0, such as 0.2.")
+            raise InputError(
+                f"{option('restricted')} is {self.restricted}. Give a p-value above 0, such as 0.2."
+            )
 
     @cached_property
     def nearest(self) -> Ints:
@@ -47,8 +50,14 @@ class ConnectedSets:
         size = len(self.points)
         width, centres = min(self.max_areas, size), np.arange(size)
         order = np.lexsort(self.points.coordinates.T[::-1])
-        circle = np.ones(1), np.zeros(1), np.ones(1)
-        orders = ByDistance(self.points.take(order), self.points, *circle, Caps(np.zeros((1, size)), width))
+        orders = ByDistance(
+            self.points.take(order),
+            origins=self.points,
+            shapes=np.ones(1),
+            angles=np.zeros(1),
+            penalties=np.ones(1),
+            caps=Caps(np.zeros((1, size)), width),
+        )
         nearest = order[orders.chains(centres).members].reshape(size, width)
         crowded_out = (nearest != centres[:, None]).all(axis=1)
         nearest[crowded_out, -1] = centres[crowded_out]
@@ -108,20 +117,25 @@ class _Job:
         return np.where(cases > 0, tail, 1.0)
 
 
-def _best_sets(
-    job: _Job, cases: Floats, free: Bools | bool = True, above: float = 0.0
-) -> tuple[Floats, Ints]:
+class _BestSets(NamedTuple):
+    statistics: Floats
+    """One for each replicate."""
+    sets: Ints
+    """[replicate, 2]: the centre, and the mask of its places."""
+
+
+def _best_sets(job: _Job, cases: Floats, free: Bools | bool = True, above: float = 0.0) -> _BestSets:
     best, found = np.full(len(cases), above), np.zeros((len(cases), 2), dtype=np.int64)
     for sign in job.scoring.signs:
         allowed = job.allowed(cases, sign) & free
         raise_best_sets(
             best, found, job.nearest, job.touching, cases, allowed, job.measure, sign, job.scoring
         )
-    return best, found
+    return _BestSets(best, found)
 
 
 def _maxima(job: _Job, counts: Counts) -> Floats:
-    return _best_sets(job, counts.T.astype(np.float64, order="C"))[0]
+    return _best_sets(job, counts.T.astype(np.float64, order="C")).statistics
 
 
 class FlexibleSearch:
@@ -133,7 +147,7 @@ class FlexibleSearch:
         self._jobs: dict[float, _Job] = {}
 
     def look(self, workers: Workers) -> float:
-        return float(_best_sets(self._job(self.model.total), self.model.cases.reshape(1, -1))[0][0])
+        return float(_best_sets(self._job(self.model.total), self.model.cases.reshape(1, -1)).statistics[0])
 
     def windows(self, above: float) -> Iterator[Window]:
         """Each is the best set among the areas not yet used."""

@@ -1,6 +1,7 @@
 """Points on a plane or on the globe, and the order in which they join a window."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -78,15 +79,14 @@ class Points:
             longest = max(longest, self.distances_from(self.coordinates[point]).max())
         return float(self.over_ground(longest))
 
-    def distinct(self) -> tuple["Points", Ints]:
-        """The distinct points in coordinate order, and which of them each point is."""
+    def distinct(self) -> "DistinctPoints":
         order = np.lexsort(self.coordinates.T[::-1])
         ordered = self.coordinates[order]
         is_new = np.ones(len(self), dtype=np.bool_)
         is_new[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
         which = np.empty(len(self), dtype=np.int64)
         which[order] = np.cumsum(is_new) - 1
-        return Points(ordered[is_new], self.spherical), which
+        return DistinctPoints(Points(ordered[is_new], self.spherical), which)
 
     def directions(self, angles: Floats) -> Floats:
         """At each point, the unit vector at its angle in radians, anticlockwise from the x axis or east."""
@@ -99,3 +99,10 @@ class Points:
             along[:, :1], across[:, 1:2] = 1.0, 1.0
         directions: Floats = np.cos(angles)[:, None] * along + np.sin(angles)[:, None] * across
         return directions
+
+
+class DistinctPoints(NamedTuple):
+    points: Points
+    """In coordinate order."""
+    which: Ints
+    """Which of them each of the original points is."""

@@ -38,7 +38,9 @@ class CountModel(ABC):
     @property
     def draw_cost(self) -> int:
         """Roughly how many numbers one replicate needs."""
-        return self.cases.size + round(self.total) * self._draws_each_case
+        if self._draws_each_case:
+            return self.cases.size + round(self.total)
+        return self.cases.size
 
     @property
     def _draws_each_case(self) -> bool:
@@ -56,7 +58,9 @@ class CountModel(ABC):
         )
 
     def without(self, removed: Bools) -> "CountModel":
-        return replace(self, cases=self.cases * ~removed, measure=self.measure * ~removed)
+        return replace(
+            self, cases=np.where(removed, 0.0, self.cases), measure=np.where(removed, 0.0, self.measure)
+        )
 
     def _tally(self, sizes: Floats, places: Floats) -> Counts:
         """Lay the cells end to end, each as long as its size, and count the cases at [replicate, case]."""
@@ -119,8 +123,9 @@ class Permutation(CountModel):
         return replace(super().regrouped(areas, bins), records=records)
 
     def without(self, removed: Bools) -> CountModel:
-        strata, areas, bins = self.records[~removed[self.records[:, 1], self.records[:, 2]]].T
-        return permutation(areas, bins, self.cases.shape, strata)
+        strata, areas, bins = self.records.T
+        kept = ~removed[areas, bins]
+        return permutation(areas[kept], bins[kept], self.cases.shape, strata[kept])
 
 
 def poisson(cases: ArrayLike, expected: ArrayLike) -> Poisson:
@@ -146,10 +151,11 @@ def permutation(
     """From the area, bin and, optionally, covariate stratum of each case; `shape` is (areas, bins)."""
     records = _sorted_records(np.zeros_like(areas) if strata is None else strata, areas, bins)
     cases, expected = np.zeros(shape), np.zeros(shape)
-    np.add.at(cases, (records[:, 1], records[:, 2]), 1.0)
     for stratum in np.split(records, _stratum_starts(records)):
-        places, by_place = np.unique(stratum[:, 1], return_counts=True)
-        times, by_time = np.unique(stratum[:, 2], return_counts=True)
+        _, case_areas, case_bins = stratum.T
+        np.add.at(cases, (case_areas, case_bins), 1.0)
+        places, by_place = np.unique(case_areas, return_counts=True)
+        times, by_time = np.unique(case_bins, return_counts=True)
         expected[np.ix_(places, times)] += np.outer(by_place, by_time) / len(stratum)
     return Permutation(cases, expected, records)
 
@@ -200,14 +206,13 @@ def _count_places(counts: Counts, ends: Floats, places: Floats) -> None:
 
 
 def _checked(cases: ArrayLike, measure: ArrayLike) -> tuple[Floats, Floats]:
-    tables = [np.asarray(table, dtype=np.float64) for table in (cases, measure)]
-    if tables[0].shape != tables[1].shape or tables[0].ndim not in (1, 2) or not tables[0].size:
+    observed, at_risk = np.asarray(cases, dtype=np.float64), np.asarray(measure, dtype=np.float64)
+    if observed.shape != at_risk.shape or observed.ndim not in (1, 2) or not observed.size:
         raise ValueError("cases and their denominators must both be [area] or both be [area, bin]")
-    if not all(np.isfinite(table).all() and (table >= 0).all() for table in tables):
+    if not all(np.isfinite(table).all() and (table >= 0).all() for table in (observed, at_risk)):
         raise InputError("Counts must be numbers, 0 or more. Correct them.")
-    limits.require_within(tables[0].sum(), limits.SCAN_CASES, "Cases on the map", "Check the counts")
-    observed, at_risk = (table.reshape(len(table), -1) for table in tables)
-    return observed, at_risk
+    limits.require_within(observed.sum(), limits.SCAN_CASES, "Cases on the map", "Check the counts")
+    return observed.reshape(len(observed), -1), at_risk.reshape(len(at_risk), -1)
 
 
 def _sorted_records(strata: ArrayLike, areas: ArrayLike, bins: ArrayLike) -> Ints:
@@ -216,4 +221,5 @@ def _sorted_records(strata: ArrayLike, areas: ArrayLike, bins: ArrayLike) -> Int
 
 
 def _stratum_starts(records: Ints) -> Ints:
-    return np.flatnonzero(np.diff(records[:, 0])) + 1
+    strata, _, _ = records.T
+    return np.flatnonzero(np.diff(strata)) + 1

@@ -16,7 +16,7 @@ from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Chains, Liste
 from monitor.stats.spatial.kernels.lanes import LANES
 from monitor.stats.spatial.kernels.scores import Scoring
 from monitor.stats.spatial.models import CountModel, Counts
-from monitor.stats.spatial.overlap import Kept
+from monitor.stats.spatial.overlap import ReportedZones, SourceChain
 from monitor.stats.spatial.search import Window
 from monitor.stats.spatial.settings import Target
 from monitor.stats.spatial.windows import NestedWindows, Periods, WholeMap
@@ -91,20 +91,20 @@ class NestedSearch:
     def windows(self, above: float) -> Iterator[Window]:
         by_location = np.argsort(self.locations, kind="stable")
         firsts = np.searchsorted(self.locations[by_location], np.arange(len(self.model.cases) + 1))
-        kept = Kept(self._overlap, len(self.model.cases))
+        reported = ReportedZones(self._overlap, len(self.model.cases))
         for orders, offer in self._ranked(np.append(by_location[firsts[:-1]], 0), above):
             chain, size, period, first, statistic = offer.item()
             start, end = self._runs[period].tolist()
             if first == len(self.model.cases):
                 members = np.arange(first)
-            elif kept.blocks(first, start, end):
+            elif reported.blocks(first, start, end):
                 continue
             else:
                 members = orders.chains(np.array([chain])).members[:size].astype(np.int64)
-            geometry = (orders, chain) if isinstance(orders, ByDistance) else None
-            if zone := kept.admit(members, start, end, geometry):
+            source = SourceChain(orders, chain) if isinstance(orders, ByDistance) else None
+            if zone := reported.admit(members, start, end, source):
                 areas = np.concatenate([by_location[firsts[each] : firsts[each + 1]] for each in members])
-                penalty = float(geometry[0].penalties[chain % orders.variants]) if geometry else 1.0
+                penalty = source.penalty if source else 1.0
                 yield Window(areas, statistic, start, end, zone.outline(), penalty)
 
     def maxima(self, counts: Counts, total: int, workers: Workers) -> Floats:
@@ -154,7 +154,8 @@ class NestedSearch:
         for place, index in enumerate(ranking):
             if place and found["statistic"][index] <= above:
                 return
-            yield self._found[families[index]][0], found[index]
+            orders, _ = self._found[families[index]]
+            yield orders, found[index]
 
 
 def _offers(

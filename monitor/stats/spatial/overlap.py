@@ -7,11 +7,32 @@ import numpy as np
 
 from monitor.stats.arrays import Ints
 from monitor.stats.choices import Overlap
+from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.kernels.chains import ByDistance
 from monitor.stats.spatial.results import Outline
 
-Geometry = tuple[ByDistance, int]
-"""The chain that a window was cut from."""
+
+@dataclass(frozen=True, eq=False)
+class SourceChain:
+    """The circle or ellipse that a window was cut from."""
+
+    orders: ByDistance
+    number: int
+
+    @property
+    def centre(self) -> Points:
+        return self.orders.origins.take([self.number // self.orders.variants])
+
+    @property
+    def variant(self) -> int:
+        return self.number % self.orders.variants
+
+    @property
+    def penalty(self) -> float:
+        return float(self.orders.penalties[self.variant])
+
+    def distance_to(self, point: Points) -> float:
+        return float(self.orders.distances(self.number, point)[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,31 +40,28 @@ class Zone:
     members: Ints
     start: int
     end: int
-    geometry: Geometry | None
+    chain: SourceChain | None
     reach: float
 
     def holds_centre_of(self, other: "Zone") -> bool:
-        if self.geometry is None or other.geometry is None:
+        if self.chain is None or other.chain is None:
             return bool(other.members[0] in self.members)
-        orders, chain = self.geometry
-        centre = orders.origins.take([other.geometry[1] // orders.variants])
-        return bool(orders.distances(chain, centre)[0] <= self.reach)
+        return self.chain.distance_to(other.chain.centre) <= self.reach
 
     def outline(self) -> Outline | None:
-        if self.geometry is None:
+        if self.chain is None:
             return None
-        orders, chain = self.geometry
-        centre, variant = divmod(chain, orders.variants)
+        orders, variant = self.chain.orders, self.chain.variant
         degrees = round(math.degrees(orders.angles[variant]), 9)
         return Outline(
-            tuple(orders.origins.take([centre]).positions()[0].tolist()),
+            tuple(self.chain.centre.positions()[0].tolist()),
             float(orders.points.over_ground(self.reach)),
             float(orders.shapes[variant]),
             degrees - 180 if degrees > 90 else degrees,
         )
 
 
-class Kept:
+class ReportedZones:
     """The clusters reported so far. Two with a whole bin between them never clash."""
 
     def __init__(self, rule: Overlap, locations: int) -> None:
@@ -56,13 +74,11 @@ class Kept:
         """Whether one location is enough to rule a window out."""
         return self._rule == "none" and any(_meet(start, end, *other) for other in self._periods[location])
 
-    def admit(self, members: Ints, start: int, end: int, geometry: Geometry | None) -> Zone | None:
+    def admit(self, members: Ints, start: int, end: int, chain: SourceChain | None) -> Zone | None:
         if any(self.blocks(location, start, end) for location in members[self._used[members]]):
             return None
-        reach = (
-            geometry[0].distances(geometry[1], geometry[0].points.take(members[-1:]))[0] if geometry else 0
-        )
-        zone = Zone(members, start, end, geometry, float(reach))
+        reach = chain.distance_to(chain.orders.points.take(members[-1:])) if chain else 0.0
+        zone = Zone(members, start, end, chain, reach)
         if self._rule not in ("none", "any") and any(self._clash(stronger, zone) for stronger in self._zones):
             return None
         self._zones.append(zone)

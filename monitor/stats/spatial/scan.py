@@ -163,15 +163,15 @@ def _cluster(
     cells = window.areas, slice(window.start, window.end)
     observed, expected = float(cases[cells].sum()), float(expected_cases[cells].sum())
     cluster = ScanCluster(
-        tuple(window.areas.tolist()),
-        observed,
-        expected,
-        relative_risk(observed, expected, float(cases.sum())),
-        window.statistic / window.penalty,
-        window.statistic,
-        window.start,
-        window.end,
-        window.outline,
+        areas=tuple(window.areas.tolist()),
+        observed=observed,
+        expected=expected,
+        relative_risk=relative_risk(observed, expected, float(cases.sum())),
+        log_likelihood_ratio=window.statistic / window.penalty,
+        statistic=window.statistic,
+        start=window.start,
+        end=window.end,
+        outline=window.outline,
     )
     if not len(null.maxima):
         return cluster
@@ -229,4 +229,5 @@ def _simulate(
 
 
 def _draw(model: CountModel, task: tuple[np.random.Generator, int]) -> Counts:
-    return model.draw(*task)
+    rng, replicates = task
+    return model.draw(rng, replicates)

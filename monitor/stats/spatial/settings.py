@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from monitor import defaults
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.stats.choices import Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.montecarlo import check_replicates
 from monitor.stats.spatial.kernels.scores import Scoring
@@ -24,22 +24,22 @@ class Target:
     """The greatest relative risk of a deficit."""
 
     def __post_init__(self) -> None:
-        require_choice("--rates", self.rates, Rates)
+        require_choice(option("rates"), self.rates, Rates)
         if not (self.min_cases_high >= 0 and self.min_cases_low >= 0):
-            raise InputError("--min-cases is negative. Give 0 or more.")
+            raise InputError(f"{option('min_cases')} is negative. Give 0 or more.")
 
     def scoring(self, model: CountModel, cases: float) -> Scoring:
         measure = float(model.measure.sum())
         return Scoring(
-            float(cases),
-            measure,
-            cases / measure,
-            isinstance(model, Bernoulli),
-            math.inf if self.rates == "low" else float(self.min_cases_high),
-            math.inf if self.rates == "high" else float(self.min_cases_low),
-            float(self.min_risk),
-            float(self.max_risk),
-            not isinstance(model, Permutation),
+            cases=float(cases),
+            measure=measure,
+            rate=cases / measure,
+            bernoulli=isinstance(model, Bernoulli),
+            min_cases_high=math.inf if self.rates == "low" else float(self.min_cases_high),
+            min_cases_low=math.inf if self.rates == "high" else float(self.min_cases_low),
+            min_risk=float(self.min_risk),
+            max_risk=float(self.max_risk),
+            risk_against_outside=not isinstance(model, Permutation),
         )
 
 
@@ -56,7 +56,7 @@ class Inference:
 
     def __post_init__(self) -> None:
         check_replicates(self.replicates)
-        require_choice("--p-value", self.method, PValueMethod)
+        require_choice(option("p_value"), self.method, PValueMethod)
         if self.stop_after < 1:
             raise InputError(f"The early stopping threshold is {self.stop_after}. Give 1 or more.")
 
@@ -72,6 +72,6 @@ class Selection:
     """The iterative scan ends with the first cluster whose p-value is above this."""
 
     def __post_init__(self) -> None:
-        require_choice("--overlap", self.overlap, Overlap)
+        require_choice(option("overlap"), self.overlap, Overlap)
         if self.max_clusters < 1:
-            raise InputError(f"--max-clusters is {self.max_clusters}. Give 1 or more.")
+            raise InputError(f"{option('max_clusters')} is {self.max_clusters}. Give 1 or more.")

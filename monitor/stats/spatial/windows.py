@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from monitor import limits
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.spatial.geometry import Points
+from monitor.stats.spatial.geometry import DistinctPoints, Points
 from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed
 
 
@@ -30,11 +30,13 @@ class SizeLimit:
 
     def __post_init__(self) -> None:
         if not (0 < self.share <= 1 and 0 < self.other_share <= 1):
-            raise InputError("--max-population is a share. Give a number above 0 and up to 1, such as 0.5.")
+            raise InputError(
+                f"{option('max_population')} is a share. Give a number above 0 and up to 1, such as 0.5."
+            )
         if self.areas is not None and self.areas < 1:
-            raise InputError(f"--max-areas is {self.areas}. Give 1 or more.")
+            raise InputError(f"{option('max_areas')} is {self.areas}. Give 1 or more.")
         if self.distance is not None and not self.distance >= 0:
-            raise InputError(f"--max-distance is {self.distance}. Give 0 or more.")
+            raise InputError(f"{option('max_distance')} is {self.distance}. Give 0 or more.")
 
     def caps(self, locations: Ints, measure: Floats) -> Caps:
         sizes = [(measure, self.share)]
@@ -56,7 +58,9 @@ class Ellipses:
 
     def __post_init__(self) -> None:
         if not 0 <= self.penalty <= 10:
-            raise InputError(f"--penalty is {self.penalty}. Give 0 (none), 0.5 (medium) or 1 (strong).")
+            raise InputError(
+                f"{option('penalty')} is {self.penalty}. Give 0 (none), 0.5 (medium) or 1 (strong)."
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,26 +75,27 @@ class Circles:
     """Takes the place of `limit` for the real data, but not for the replicates."""
 
     @cached_property
-    def _distinct(self) -> tuple[Points, Ints]:
+    def _distinct(self) -> DistinctPoints:
         return self.points.distinct()
 
     @property
     def locations(self) -> Ints:
         """Areas at one point are one location."""
-        return self._distinct[1]
+        return self._distinct.which
 
     def orders(self, measure: Floats, *, reported: bool) -> ByDistance:
-        points = self._distinct[0]
+        points = self._distinct.points
         ellipses = self.ellipses or Ellipses((), ())
         shapes = np.repeat([1.0, *ellipses.shapes], [1, *ellipses.angles])
         angles = np.concatenate([np.pi * np.arange(count) / count for count in (1, *ellipses.angles)])
+        limit = self.reported_limit if reported and self.reported_limit else self.limit
         return ByDistance(
             points,
-            points if self.grid is None else self.grid.distinct()[0],
+            points if self.grid is None else self.grid.distinct().points,
             shapes,
             angles,
             (4 * shapes / (shapes + 1) ** 2) ** ellipses.penalty,
-            ((reported and self.reported_limit) or self.limit).caps(self.locations, measure),
+            limit.caps(self.locations, measure),
         )
 
 
@@ -113,7 +118,8 @@ class NeighbourLists:
         return np.arange(self.areas)
 
     def orders(self, measure: Floats, *, reported: bool) -> Listed:
-        caps = ((reported and self.reported_limit) or self.limit).caps(self.locations, measure)
+        limit = self.reported_limit if reported and self.reported_limit else self.limit
+        caps = limit.caps(self.locations, measure)
         return Listed(tuple(np.array(members, dtype=np.int32) for members in self.lists), caps)
 
 

@@ -37,6 +37,19 @@ class SimulatedNull:
         return montecarlo.p_value(statistic, self.maxima)
 
 
+@dataclass(frozen=True)
+class EarlyStop:
+    """Drawing stops once the observed statistic is plainly not significant at alpha."""
+
+    observed: float
+    alpha: float
+
+    def reached(self, maxima: Floats) -> bool:
+        by_chance = self.alpha * len(maxima)
+        matched = np.count_nonzero(maxima >= self.observed - montecarlo.TIE)
+        return bool(matched > by_chance + _STANDARD_ERRORS * (math.sqrt(by_chance) + 1))
+
+
 def uniform_series(cases: int, random: np.random.Generator, count: int) -> Floats:
     """Sorted uniform times, from exponential gaps, which needs no sorting."""
     times = random.standard_exponential((count, cases + 1)).cumsum(axis=1)
@@ -55,20 +68,10 @@ def simulate_null(
     *,
     seed: int,
     edges: Floats | None = None,
-    hopeless: tuple[float, float] | None = None,
+    early_stop: EarlyStop | None = None,
     workers: Workers = SERIAL,
 ) -> SimulatedNull:
-    """The null on continuous time, or on the whole days that `edges` bound.
-
-    `hopeless` is an observed statistic and alpha: drawing stops once that is plainly not significant.
-    """
-
-    def enough(maxima: Floats) -> bool:
-        observed, alpha = hopeless or (math.inf, 0)
-        by_chance = alpha * len(maxima)
-        matched = np.count_nonzero(maxima >= observed - montecarlo.TIE)
-        return bool(matched > by_chance + _STANDARD_ERRORS * (math.sqrt(by_chance) + 1))
-
+    """The null on continuous time, or on the whole days that `edges` bound."""
     largest_batch = replicates // 8 + 1 if edges is None else _WHOLE_DAY_BATCH
     return SimulatedNull(
         montecarlo.simulate(
@@ -77,11 +80,15 @@ def simulate_null(
             seed=seed,
             batch=max(8, min(largest_batch, 250_000 // cases)),
             workers=workers,
-            enough=enough if hopeless else None,
+            enough=early_stop.reached if early_stop else None,
         )
     )
 
 
 def usual_replicates(cases: int) -> int:
     """More where they are cheap, so that the p-value does not wander with the seed."""
-    return 9999 if cases <= 100 else 4999 if cases <= 2000 else 1999
+    if cases <= 100:
+        return 9999
+    if cases <= 2000:
+        return 4999
+    return 1999

@@ -10,7 +10,7 @@ from monitor.stats import montecarlo
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal import kernels
 from monitor.stats.temporal.lookup import EXCESS, LambdaTable
-from monitor.stats.temporal.null import Null, simulate_null, usual_replicates
+from monitor.stats.temporal.null import EarlyStop, Null, simulate_null, usual_replicates
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
 from monitor.stats.workers import SERIAL, Workers
 
@@ -78,6 +78,12 @@ class Findings:
     too_old: int = 0
 
 
+def window_columns(windows: Floats) -> tuple[Ints, Ints, Floats]:
+    """The first cases, last cases and statistics of the rows that `kernels.significant_windows` fills."""
+    first, last, statistics = windows.T
+    return first.astype(np.int64), last.astype(np.int64), statistics
+
+
 class Scan:
     """One series looked at for excesses or for deficits. Each null is simulated at most once."""
 
@@ -92,7 +98,7 @@ class Scan:
         times = self._series.times(hourly=not self._calibrated)
         strongest = kernels.strongest(times, self._cases, self._sign)
         if self._calibrated and stop_early:
-            null = self._simulate(self._series.edges, hopeless=(strongest, self._method.alpha))
+            null = self._simulate(self._series.edges, EarlyStop(strongest, self._method.alpha))
             if null.p_value(strongest) > self._method.alpha:
                 return Findings(strongest, None)
             self._calibrated_null = null
@@ -128,7 +134,7 @@ class Scan:
         times = kernels.place(inside, self._series.edges, not self._calibrated)
         return kernels.strongest(times, self._cases, self._sign)
 
-    def _simulate(self, edges: Floats | None, hopeless: tuple[float, float] | None = None) -> Null:
+    def _simulate(self, edges: Floats | None, early_stop: EarlyStop | None = None) -> Null:
         replicates = self._method.replicates or max(
             usual_replicates(self._cases), round(20 / self._method.alpha) - 1
         )
@@ -138,7 +144,7 @@ class Scan:
             replicates,
             seed=self._method.seed,
             edges=edges,
-            hopeless=hopeless,
+            early_stop=early_stop,
             workers=self._workers,
         )
 
@@ -179,25 +185,29 @@ class Scan:
     def _groups(self, windows: Floats, times: Floats) -> list[Group]:
         if not len(windows):
             return []
-        first, last = (windows[:, column].astype(np.int64) for column in (0, 1))
+        first, last, statistics = window_columns(windows)
         # Rounded, so that equal windows keep their order (smaller, then earlier) on every machine.
-        by_strength = np.argsort(-windows[:, 2].round(9), kind="stable")
+        by_strength = np.argsort(-statistics.round(9), kind="stable")
         leader = kernels.leaders(first, last, by_strength, self._method.overlap)[by_strength]
         by_group = np.argsort(leader, kind="stable")
         members = np.split(by_group, np.flatnonzero(np.diff(leader[by_group])) + 1)
         groups = [by_strength[ranks] for ranks in sorted(members, key=lambda ranks: int(ranks[0]))]
         null = self._calibrated_null
         if null is None:
-            best = kernels.strongest_among(self._hourly_and_spread[1], first, last, self._sign)
-            null = self._simulate(self._series.edges, hopeless=(best, self._method.alpha))
+            best = kernels.strongest_among(self._spread_times, first, last, self._sign)
+            null = self._simulate(self._series.edges, EarlyStop(best, self._method.alpha))
         return [self._group(first[group], last[group], times, null) for group in groups]
 
     @cached_property
-    def _hourly_and_spread(self) -> tuple[Floats, Floats]:
-        return self._series.times(hourly=True), self._series.times(hourly=False)
+    def _hourly_times(self) -> Floats:
+        return self._series.times(hourly=True)
+
+    @cached_property
+    def _spread_times(self) -> Floats:
+        return self._series.times(hourly=False)
 
     def _group(self, first: Ints, last: Ints, times: Floats, whole_days: Null) -> Group:
-        hourly, spread = self._hourly_and_spread
+        hourly, spread = self._hourly_times, self._spread_times
         lead = first[:1], last[:1]
         calibrated_statistic = kernels.strongest_among(spread, first, last, self._sign)
         p_calibrated = whole_days.p_value(calibrated_statistic)

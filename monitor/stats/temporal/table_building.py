@@ -26,28 +26,32 @@ CASE_COUNTS = (
 
 
 def tabled_replicates(cases: int) -> int:
-    return next(
-        replicates
-        for most, replicates in ((50, 4_000_000), (100, 1_000_000), (700, 200_000), (np.inf, 20_000))
-        if cases <= most
-    )
+    if cases <= 50:
+        return 4_000_000
+    if cases <= 100:
+        return 1_000_000
+    if cases <= 700:
+        return 200_000
+    return 20_000
 
 
 def build_table(counts: Sequence[int], replicates: int | None, seed: int, workers: Workers) -> LambdaTable:
     tasks = [(cases, replicates or tabled_replicates(cases)) for cases in counts]
-    rows = np.array(list(workers.map(partial(_critical_values, seed), tasks, "Building the table")))
+    rows = list(workers.map(partial(_critical_values, seed), tasks, "Building the table"))
     return LambdaTable(
         np.array(counts),
         np.array(P_VALUES),
-        {EXCESS: rows[:, 0], DEFICIT: rows[:, 1]},
+        {sign: np.array([row[sign] for row in rows]) for sign in (EXCESS, DEFICIT)},
         np.array([count for _, count in tasks]),
         seed,
     )
 
 
-def _critical_values(seed: int, task: tuple[int, int]) -> list[Floats]:
+def _critical_values(seed: int, task: tuple[int, int]) -> dict[int, Floats]:
+    """By sign."""
     cases, replicates = task
-    return [
-        np.quantile(simulate_null(cases, sign, replicates, seed=seed + cases).maxima, 1 - np.array(P_VALUES))
+    quantiles = 1 - np.array(P_VALUES)
+    return {
+        sign: np.quantile(simulate_null(cases, sign, replicates, seed=seed + cases).maxima, quantiles)
         for sign in (EXCESS, DEFICIT)
-    ]
+    }

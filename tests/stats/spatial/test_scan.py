@@ -220,7 +220,9 @@ def test_ellipses_on_the_globe_are_measured_in_km():
 
 def test_the_engine_orders_neighbours_as_the_geometry_does_even_in_the_last_bit():
     steps = generator(0).permutation(300)
-    points = Points.planar(np.append(0, (1 + steps * 2.0**-52) * (-1) ** steps), np.zeros(301)).distinct()[0]
+    points = (
+        Points.planar(np.append(0, (1 + steps * 2.0**-52) * (-1) ** steps), np.zeros(301)).distinct().points
+    )
     orders = Circles(points, SizeLimit(1.0, areas=200)).orders(np.ones(301), reported=False)
     chains = orders.chains(np.arange(301)).members.reshape(301, 200)
     assert chains.tolist() == [points.order_from(origin)[:200].tolist() for origin in points.coordinates]
