@@ -16,7 +16,8 @@ from monitor.registry.missing import is_missing
 from monitor.registry.places import Place, places_at
 from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.figures.maps import MapDrawer
-from monitor.reporting.geojson import NOT_DEGREES, write_geojson
+from monitor.reporting.geojson import NOT_DEGREES, OfAreas, write_geojson
+from monitor.results.small_areas import AreaGroup
 from monitor.stats.arrays import Ints
 from monitor.stats.smallarea.null import rescaled
 from monitor.stats.spatial.geometry import Points
@@ -105,7 +106,7 @@ class MapOutputs:
             geometries_lonlat=self.geometries_lonlat,
         )
 
-    def write_geojson(self, path: PathLike, rows: list[Document], clusters: list[Document]) -> None:
+    def write_geojson(self, path: PathLike, rows: list[Document], clusters: Sequence[OfAreas]) -> None:
         points = self.areas.degrees
         if points is None and not self.boundaries:
             points = self.areas.located.positions()
@@ -143,7 +144,9 @@ class MapOutputs:
                     self.areas.ids, self.areas.names, observed, expected, strict=True
                 )
             ]
-            self.write_geojson(geojson, rows, document.get("clusters", []))
+            self.write_geojson(
+                geojson, rows, [AreaGroup.model_construct(**c) for c in document.get("clusters", [])]
+            )
 
 
 def _places(areas: AreaCounts) -> list[Place]:

@@ -9,17 +9,28 @@ import numpy as np
 
 from monitor import limits
 from monitor.analyses.option_checks import require_positive
-from monitor.analyses.small_areas import AreaOptions, analyse_file, method_document, window_fields
-from monitor.documents import Document, as_rows
-from monitor.errors import InputError
+from monitor.analyses.small_area_results import all_warnings, area_group
+from monitor.analyses.small_areas import AreaOptions, analyse_file
+from monitor.documents import Document
+from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts
 from monitor.formats.sources import Source, parse_source, read_sources
+from monitor.results.small_areas import (
+    BithellTest,
+    FocusedResult,
+    OneCentreScan,
+    Ring,
+    SourceResult,
+    SourceTest,
+    StoneTest,
+)
 from monitor.stats.arrays import Floats
 from monitor.stats.choices import Score, require_choice
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import holm
 from monitor.stats.smallarea import focused
+from monitor.stats.smallarea.windows import AreaWindow
 from monitor.stats.spatial.geometry import Points
 from monitor.wording import listed, number
 
@@ -64,81 +75,117 @@ def scan_focused(
     `source` lists places, each "X,Y", "NAME=X,Y" or two numbers; `sources` is a file of them.
     """
 
-    def analyse(read: AreaCounts, monte_carlo: MonteCarlo) -> Document:
+    def analyse(read: AreaCounts, monte_carlo: MonteCarlo) -> FocusedResult:
         lonlat = read.located.spherical
         places, warnings = read_sources(sources, lonlat) if sources else ([], [])
         places += [parse_source(given, lonlat) for given in ([source] if isinstance(source, str) else source)]
-        document = focused_document(read, places, monte_carlo, Focus(score, reach, relative_risk, rings))
-        document["warnings"] += warnings
-        return document
+        result = focused_result(read, places, monte_carlo, Focus(score, reach, relative_risk, rings))
+        return result.model_copy(update={"warnings": result.warnings + warnings})
 
     return analyse_file(areas, analyse, distances_matter=True, **options)
 
 
-def focused_document(
+def focused_result(
     areas: AreaCounts, sources: Sequence[Source], monte_carlo: MonteCarlo, focus: Focus
-) -> Document:
-    """Every source is under "sources". The one with Bithell's smallest p is repeated at the top level."""
+) -> FocusedResult:
     if not sources:
-        raise InputError("There is no source to test. Give --source X,Y or --sources FILE.")
+        raise InputError(
+            f"There is no source to test. Give {option('source', 'X,Y')} or {option('sources', 'FILE')}."
+        )
     limits.require_within(len(sources), limits.SOURCES, "Sources", "Use the circular scan instead")
-    warnings: list[str] = []
-    results = [_round_source(areas, source, monte_carlo, focus, warnings) for source in sources]
-    for tests in zip(*map(_tests, results), strict=True):
-        for test, adjusted in zip(tests, holm([test["p_value"] for test in tests]), strict=True):
-            test["p_value_adjusted"] = adjusted
+    tested = [_test_round(areas, source, monte_carlo, focus) for source in sources]
+    adjusted = np.apply_along_axis(holm, 0, np.array([each.p_values for each in tested], dtype=np.float64))
+    results = [_source_result(areas, each, p) for each, p in zip(tested, adjusted.tolist(), strict=True)]
+    warnings = [doubt for each in tested for doubt in each.doubts]
     if len(sources) > 1:
         warnings.append(f"{len(sources)} sources were tested: judge by the p-values adjusted for that.")
     if monte_carlo.replicates and len(sources) / (monte_carlo.replicates + 1) > 0.05:
         warnings.append(f"No result can reach 0.05 with so few replicates. Give {200 * len(sources) - 1:,}.")
-    first = min(results, key=lambda result: (result["bithell"]["p_value"] or 1, -result["bithell"]["z"]))
-    return method_document(
-        "focused",
-        areas,
-        warnings,
+    first = min(results, key=lambda result: (result.bithell.p_value or 1, -result.bithell.z))
+    return FocusedResult(
+        cases=areas.total,
+        unit=areas.unit,
         score=focus.score,
         reach=focus.reach,
         relative_risk=focus.reach and focus.relative_risk,
         replicates=monte_carlo.replicates,
-        source=first["name"],
-        **{field: first[field] for field in ("bithell", "stone", "scan", "rings")},
+        source=first.name,
+        bithell=first.bithell,
+        stone=first.stone,
+        scan=first.scan,
+        rings=first.rings,
         sources=results,
+        warnings=all_warnings(areas, warnings),
     )
 
 
-def _tests(result: Document) -> list[Document]:
-    bithell, stone = result["bithell"], result["stone"]
-    return [bithell, bithell["unconditional"], stone, stone["isotonic"], result["scan"]]
+@dataclass(frozen=True)
+class _TestedSource:
+    source: Source
+    bithell: focused.Bithell
+    stone: focused.Stone
+    scan: AreaWindow
+    rings: focused.Rings
+    doubts: list[str]
+
+    @property
+    def p_values(self) -> list[float | None]:
+        return [
+            self.bithell.p_value,
+            self.bithell.p_value_unconditional,
+            self.stone.maximum.p_value,
+            self.stone.isotonic.p_value,
+            self.scan.p_value,
+        ]
 
 
-def _round_source(
-    areas: AreaCounts, source: Source, monte_carlo: MonteCarlo, focus: Focus, warnings: list[str]
-) -> Document:
+def _test_round(areas: AreaCounts, source: Source, monte_carlo: MonteCarlo, focus: Focus) -> _TestedSource:
     points, (x, y) = areas.located, source.point
     centre = Points.on_globe(longitude=[x], latitude=[y]) if points.spherical else Points.planar([x], [y])
     distances = points.over_ground(points.distances_from(centre.coordinates[0]))
-    warnings += _doubts(areas, source, centre, distances, focus)
     scores = focused.risk_scores(distances, focus.score, focus.reach or 1, focus.relative_risk)
-    bithell = focused.bithell(scores, areas.cases, areas.expected, monte_carlo)
-    stone = focused.stone(distances, areas.cases, areas.expected, monte_carlo)
-    scan = focused.one_centre_scan(points, centre, areas.cases, areas.expected, monte_carlo)
     radii = sorted(set(focus.rings)) or focused.usual_radii(distances, areas.at_risk)
+    return _TestedSource(
+        source,
+        focused.bithell(scores, areas.cases, areas.expected, monte_carlo),
+        focused.stone(distances, areas.cases, areas.expected, monte_carlo),
+        focused.one_centre_scan(points, centre, areas.cases, areas.expected, monte_carlo),
+        focused.rings(distances, areas.cases, areas.expected, radii),
+        _doubts(areas, source, centre, distances, focus),
+    )
+
+
+def _source_result(areas: AreaCounts, tested: _TestedSource, adjusted: Sequence[float]) -> SourceResult:
+    """`adjusted` is in the order of `tested.p_values`."""
+    bithell_p, unconditional_p, stone_p, isotonic_p, scan_p = adjusted
+    bithell, isotonic = tested.bithell, tested.stone.isotonic
     spread = math.sqrt(bithell.null_variance)
-    return {
-        "name": source.name,
-        "point": source.point,
-        "bithell": {
-            "statistic": bithell.statistic,
-            "p_value": bithell.p_value,
-            "null_mean": bithell.null_mean,
-            "null_variance": bithell.null_variance,
-            "z": (bithell.statistic - bithell.null_mean) / spread if spread > 1e-9 * bithell.null_mean else 0,
-            "unconditional": {"statistic": bithell.statistic, "p_value": bithell.p_value_unconditional},
-        },
-        "stone": {**window_fields(areas, stone.maximum), "isotonic": dict(vars(stone.isotonic))},
-        "scan": window_fields(areas, scan),
-        "rings": _ring_rows(focused.rings(distances, areas.cases, areas.expected, radii)),
-    }
+    return SourceResult(
+        name=tested.source.name,
+        point=tested.source.point,
+        bithell=BithellTest(
+            statistic=bithell.statistic,
+            p_value=bithell.p_value,
+            null_mean=bithell.null_mean,
+            null_variance=bithell.null_variance,
+            z=(bithell.statistic - bithell.null_mean) / spread if spread > 1e-9 * bithell.null_mean else 0,
+            unconditional=SourceTest(
+                statistic=bithell.statistic,
+                p_value=bithell.p_value_unconditional,
+                p_value_adjusted=unconditional_p,
+            ),
+            p_value_adjusted=bithell_p,
+        ),
+        stone=StoneTest(
+            **dict(area_group(areas, tested.stone.maximum)),
+            isotonic=SourceTest(
+                statistic=isotonic.statistic, p_value=isotonic.p_value, p_value_adjusted=isotonic_p
+            ),
+            p_value_adjusted=stone_p,
+        ),
+        scan=OneCentreScan(**dict(area_group(areas, tested.scan)), p_value_adjusted=scan_p),
+        rings=_rings(tested.rings),
+    )
 
 
 def _doubts(areas: AreaCounts, source: Source, centre: Points, distances: Floats, focus: Focus) -> list[str]:
@@ -156,15 +203,20 @@ def _doubts(areas: AreaCounts, source: Source, centre: Points, distances: Floats
     return doubts
 
 
-def _ring_rows(rings: focused.Rings) -> list[Document]:
-    return as_rows(
-        **{"from": [0, *rings.radii], "to": [*rings.radii, None]},
-        area_count=rings.areas,
-        mean_distance=rings.mean_distances,
-        observed=rings.observed,
-        expected=rings.expected,
-        sir=rings.ratios.ratio,
-        lower=rings.ratios.lower,
-        upper=rings.ratios.upper,
-        p_value=rings.ratios.p_value,
-    )
+def _rings(rings: focused.Rings) -> list[Ring]:
+    edges = zip([0, *rings.radii], [*rings.radii, None], strict=True)
+    return [
+        Ring(
+            from_=inner,
+            to=outer,
+            area_count=rings.areas[ring],
+            mean_distance=rings.mean_distances[ring],
+            observed=rings.observed[ring],
+            expected=rings.expected[ring],
+            sir=rings.ratios.ratio[ring],
+            lower=rings.ratios.lower[ring],
+            upper=rings.ratios.upper[ring],
+            p_value=rings.ratios.p_value[ring],
+        )
+        for ring, (inner, outer) in enumerate(edges)
+    ]

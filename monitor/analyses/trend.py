@@ -7,13 +7,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor.analyses.option_checks import require_positive
-from monitor.documents import Document, as_document, as_rows
+from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.strata import read_counts
-from monitor.reporting.sections import write_section_page
+from monitor.reporting.sections import write_trend_page
+from monitor.results.trends import (
+    ChiSquareTest,
+    GroupTrend,
+    PooledGroups,
+    SeriesTrend,
+    TrendResult,
+    YearlyChange,
+    YearRate,
+)
+from monitor.stats.arrays import Floats
 from monitor.stats.rates.ratios import divide, exact_limits
-from monitor.stats.trends import USUAL_THRESHOLDS, ChiSquare, Slope, Thresholds, Trend, analyse_trend, pool
+from monitor.stats.trends import (
+    ChiSquare,
+    Pooled,
+    Slope,
+    Trend,
+    analyse_trend,
+    pool,
+)
 from monitor.wording import listed
 
 
@@ -44,92 +61,103 @@ def rates_trend(
     names = [label[0] for label in counts.labels[0]] if by else []
     years = [int(label) for (label,) in counts.labels[1]]
     found, born = (each if adjust else each[:, :, 0] for each in (counts.cases, counts.population))
-    document = trend_document(years, found, born, names, per=per)
-    document["unit"] = f"Cases per {per:,.10g}" + (" expected" if expected else "")
-    document["warnings"][:0] = counts.warnings
+    unit = f"Cases per {per:,.10g} expected" if expected else f"Cases per {per:,.10g}"
+    result = _trend_result(years, found, born, names, per, unit, counts.warnings)
     if html is not None:
-        write_section_page(Path(html), document, subject=cases)
-    return document
+        write_trend_page(Path(html), result, subject=cases)
+    return result.model_dump(mode="json")
 
 
-def trend_document(
+def _trend_result(
     years: Sequence[int],
-    cases: ArrayLike,
-    births: ArrayLike,
-    names: Sequence[str] = (),
-    *,
-    per: float = 10_000,
-    thresholds: Thresholds = USUAL_THRESHOLDS,
-) -> Document:
+    cases: Floats,
+    births: Floats,
+    names: Sequence[str],
+    per: float,
+    unit: str,
+    of_file: Sequence[str],
+) -> TrendResult:
     """Counts are [group, year] or [group, year, stratum]. The groups are reported and pooled if named."""
-    found, born = np.asarray(cases, dtype=np.float64), np.asarray(births, dtype=np.float64)
     groups, slopes = [], []
     for group, name in enumerate(names):
-        trend = analyse_trend(years, found[group], born[group], thresholds)
-        groups.append({"name": name, **series_fields(years, found[group], born[group], trend, per)})
+        trend = analyse_trend(years, cases[group], births[group])
+        groups.append(
+            GroupTrend(name=name, **dict(series_trend(years, cases[group], births[group], trend, per)))
+        )
         slopes.append(trend.adjusted_slope or trend.slope)
     pooled = pool([slope for slope in slopes if slope])
-    warnings = []
+    warnings = list(of_file)
     if left_out := [name for name, slope in zip(names, slopes, strict=True) if not slope]:
         warnings.append(f"Not pooled, having no cases or only one year: {listed(left_out)}.")
-    covered = born.reshape(len(born), len(years), -1).sum(axis=2) > 0
+    covered = births.reshape(len(births), len(years), -1).sum(axis=2) > 0
     if (covered != covered[0]).any():
         warnings.append(
             "The groups do not all cover the same years, which can fake a trend in their total. "
             "Rely on the pooled change."
         )
-    found, born = found.sum(axis=0), born.sum(axis=0)
-    return as_document(
-        method="trend",
-        unit=f"Cases per {per:,.10g} births",
+    cases, births = cases.sum(axis=0), births.sum(axis=0)
+    return TrendResult(
+        unit=unit,
         per=per,
-        **series_fields(years, found, born, analyse_trend(years, found, born, thresholds), per),
+        **dict(series_trend(years, cases, births, analyse_trend(years, cases, births), per)),
         groups=groups,
-        pooled=pooled
-        and {
-            **slope_fields(pooled.slope),
-            "groups": len(pooled.weights),
-            "heterogeneity": _chi_square(pooled.heterogeneity),
-            "between_variance": pooled.between_variance,
-            "i_squared": pooled.i_squared,
-        },
+        pooled=_pooled_groups(pooled) if pooled else None,
         warnings=warnings,
     )
 
 
-def series_fields(
+def series_trend(
     years: Sequence[int], cases: ArrayLike, births: ArrayLike, trend: Trend, per: float
-) -> Document:
-    """One series and its trend, as the document has them."""
+) -> SeriesTrend:
+    """Counts are [year] or [year, stratum]."""
     found, born = (np.reshape(counts, (len(years), -1)).sum(axis=1) for counts in (cases, births))
     rate, lower, upper = (per * divide(counts, born) for counts in (found, *exact_limits(found)))
-    rows = as_rows(
-        year=years,
-        cases=found,
-        population=born,
-        rate=rate,
-        lower=lower,
-        upper=upper,
-        fitted=per * trend.fitted,
+    return SeriesTrend(
+        cases=found.sum(),
+        verdict=trend.verdict,
+        **dict(yearly_change(trend.slope)),
+        adjusted=yearly_change(trend.adjusted_slope) if trend.adjusted_slope else None,
+        paired=trend.paired,
+        monotonic=trend.monotonic,
+        heterogeneity=_chi_square(trend.heterogeneity),
+        linear=_chi_square(trend.linear),
+        remainder=_chi_square(trend.remainder),
+        years=[
+            YearRate(
+                year=year,
+                cases=found[row].item(),
+                population=born[row],
+                rate=rate[row],
+                lower=lower[row],
+                upper=upper[row],
+                fitted=per * trend.fitted[row],
+            )
+            for row, year in enumerate(years)
+        ],
     )
-    return {
-        "cases": float(found.sum()),
-        "verdict": trend.verdict,
-        **slope_fields(trend.slope),
-        "adjusted": trend.adjusted_slope and slope_fields(trend.adjusted_slope),
-        "paired": trend.paired,
-        "monotonic": trend.monotonic,
-        "heterogeneity": _chi_square(trend.heterogeneity),
-        "linear": _chi_square(trend.linear),
-        "remainder": _chi_square(trend.remainder),
-        "years": rows,
-    }
 
 
-def slope_fields(slope: Slope | None) -> Document:
-    fields = ("annual_percent_change", "lower", "upper", "p_value", "penalised")
-    return {field: slope and getattr(slope, field) for field in fields}
+def yearly_change(slope: Slope | None) -> YearlyChange:
+    if slope is None:
+        return YearlyChange()
+    return YearlyChange(
+        annual_percent_change=slope.annual_percent_change,
+        lower=slope.lower,
+        upper=slope.upper,
+        p_value=slope.p_value,
+        penalised=slope.penalised,
+    )
 
 
-def _chi_square(test: ChiSquare) -> Document:
-    return {"statistic": test.statistic, "df": test.df, "p_value": test.p_value if test.df else None}
+def _pooled_groups(pooled: Pooled) -> PooledGroups:
+    return PooledGroups(
+        **dict(yearly_change(pooled.slope)),
+        groups=len(pooled.weights),
+        heterogeneity=_chi_square(pooled.heterogeneity),
+        between_variance=pooled.between_variance,
+        i_squared=pooled.i_squared,
+    )
+
+
+def _chi_square(test: ChiSquare) -> ChiSquareTest:
+    return ChiSquareTest(statistic=test.statistic, df=test.df, p_value=test.p_value if test.df else None)

@@ -41,6 +41,15 @@ class AreaCounts:
     def at_risk(self) -> Floats:
         return self.expected if self.population is None else self.population
 
+    @property
+    def total(self) -> float:
+        return float(self.cases.sum())
+
+    @property
+    def unit(self) -> str:
+        """Of distance."""
+        return "km" if self.located.spherical else "units of x and y"
+
     def label(self, index: SupportsIndex) -> str:
         return area_label(self.ids[index], self.names[index])
 

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from monitor.documents import Document, plain
+from monitor.documents import plain
 from monitor.files import require_replaceable, write_text
 from monitor.registry.coordinate_systems import Geometry, in_degrees
 from monitor.registry.places import RegistryMap, points_of
@@ -18,12 +18,22 @@ NOT_DEGREES = (
 )
 
 
+class OfAreas(Protocol):
+    """A cluster, by whichever method."""
+
+    @property
+    def areas(self) -> Sequence[str]: ...
+
+    @property
+    def p_value(self) -> float | None: ...
+
+
 def write_geojson(
     path: Path,
     rows: Sequence[Mapping[str, Any]],
     points: ArrayLike | None,
     geometries: Sequence[Geometry | None] | None = None,
-    clusters: Sequence[Document] = (),
+    clusters: Sequence[OfAreas] = (),
     *,
     on_earth: bool = True,
 ) -> None:
@@ -34,10 +44,10 @@ def write_geojson(
     areas are points; among boundaries an area that lacks one has no geometry, since its point may be in other
     coordinates.
     """
-    membership: dict[str, Document] = {}
+    membership: dict[str, dict[str, float | None]] = {}
     for number, cluster in enumerate(clusters, start=1):
-        for area in cluster["areas"]:
-            membership.setdefault(area, {"cluster": number, "cluster_p_value": cluster["p_value"]})
+        for area in cluster.areas:
+            membership.setdefault(area, {"cluster": number, "cluster_p_value": cluster.p_value})
     outside = {"cluster": None, "cluster_p_value": None} if clusters else {}
     if geometries:
         shapes = list(map(in_degrees, geometries))
@@ -59,10 +69,10 @@ def write_geojson(
 
 
 def write_registry_geojson(
-    path: Path, rows: Sequence[Mapping[str, Any]], where: RegistryMap, clusters: Sequence[Document] = ()
+    path: Path, rows: Sequence[Mapping[str, Any]], registry_map: RegistryMap, clusters: Sequence[OfAreas] = ()
 ) -> None:
-    points = points_of(where.areas, on_globe=True) or where.points
-    on_earth = (
-        (where.boundaries_on_globe or where.system is not None) if where.geometries else points.spherical
-    )
-    write_geojson(path, rows, points.positions(), where.geometries, clusters, on_earth=on_earth)
+    points = points_of(registry_map.areas, on_globe=True) or registry_map.points
+    on_earth = points.spherical
+    if registry_map.geometries:
+        on_earth = registry_map.boundaries_on_globe or registry_map.system is not None
+    write_geojson(path, rows, points.positions(), registry_map.geometries, clusters, on_earth=on_earth)

@@ -18,7 +18,10 @@ from monitor.reporting.area_report import UNUSUAL, cluster_maps, ratios_and_note
 from monitor.reporting.figures import charts, shading
 from monitor.reporting.figures.charts import Dot, Estimate, Line
 from monitor.reporting.figures.maps import MapDrawer, Marker
+from monitor.reporting.figures.trends import changes_forest, yearly_plot, yearly_sparkline
 from monitor.reporting.html import render, write_page
+from monitor.results.small_areas import FocusedResult, SmallAreaResult
+from monitor.results.trends import TrendResult
 from monitor.stats.rates.ratios import funnel_limit
 
 Figures = dict[str, Any]
@@ -55,8 +58,6 @@ def figures(
 ) -> Figures:
     """What the document's macro shows. Rates and trends need no counts, and do without a geography."""
     method = document["method"]
-    if method == "trend":
-        return _trend_figures(document)
     if method == "sir":
         return {"funnel": _funnel(document["areas"]), "maps": _ratio_maps(document["areas"], geography)}
     if method == "standardise":
@@ -72,7 +73,20 @@ def figures(
     return {"maps": cluster_maps(document, geography, observed, expected, circles), "circles": len(circles)}
 
 
+def title(result: SmallAreaResult | FocusedResult) -> str:
+    return TITLES[result.method]
+
+
 def section(
+    result: SmallAreaResult | FocusedResult,
+    drawer: MapDrawer,
+    observed: Sequence[float],
+    expected: Sequence[float],
+) -> Markup:
+    return document_section(result.model_dump(mode="json"), drawer, observed, expected)
+
+
+def document_section(
     document: Document,
     geography: MapDrawer | None = None,
     observed: Sequence[float] = (),
@@ -89,11 +103,9 @@ def write_section_page(
     geography: MapDrawer | None = None,
     observed: Sequence[float] = (),
     expected: Sequence[float] = (),
-    *,
-    subject: str = "",
 ) -> None:
-    title = TITLES[document["method"]] + (subject and f": {subject}")
-    body = section(document, geography, observed, expected)
+    title = TITLES[document["method"]]
+    body = document_section(document, geography, observed, expected)
     write_page(path, "area_page.html", title=title, document=document, geography=geography, body=body)
 
 
@@ -181,23 +193,17 @@ def _rate_figures(document: Document, geography: MapDrawer | None) -> Figures:
     return {"maps": maps, "forest": forest}
 
 
-def _trend_figures(document: Document) -> Figures:
-    def drawn(series: Document) -> Markup:
-        fields = (column(series["years"], field) for field in ("year", "rate", "lower", "upper", "fitted"))
-        return charts.trend_plot(*fields, label=document["unit"])
-
-    def estimate(name: str, series: Document) -> Estimate:
-        change = series.get("adjusted") or series
-        return Estimate(name, change["annual_percent_change"], change["lower"], change["upper"])
-
-    groups, pooled = document["groups"], document["pooled"]
-    rows = [estimate(group["name"], group) for group in groups]
-    return {
-        "overall": drawn(document),
-        "forest": pooled and charts.forest_plot(rows, estimate("Pooled", pooled)),
-        "groups": [drawn(group) for group in groups],
-        "sparklines": [charts.sparkline(column(group["years"], "rate")) for group in groups],
+def write_trend_page(path: Path, result: TrendResult, subject: str) -> None:
+    changes = [(group.name, group.adjusted or group) for group in result.groups]
+    drawn = {
+        "overall": yearly_plot(result.years, result.unit),
+        "forest": result.pooled and changes_forest(changes, result.pooled),
+        "groups": [yearly_plot(group.years, result.unit) for group in result.groups],
+        "sparklines": [yearly_sparkline(group.years) for group in result.groups],
     }
+    body = Markup(render("section.html", document=result, geography=None, figures=drawn))
+    title = f"{TITLES['trend']}: {subject}"
+    write_page(path, "area_page.html", title=title, document=dict(result), geography=None, body=body)
 
 
 def _focused_figures(

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any, Literal
+from typing import Literal
 
 from monitor.registry.period import Basis
 from monitor.results.common import Cluster, Model, Recheck, RegistryResult, SubgroupResult
 from monitor.results.quality import Quality
+from monitor.results.trends import SubgroupTrend
 
 Status = Literal[
     "scanned", "too-few-cases", "incomplete-dates", "too-broad", "population-change", "cannot-be-told"
@@ -64,7 +65,7 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     detectable_risk: float | None = None
     adjusted: SeriesResult | None = None
     """The births-adjusted scan, for a registry that fails the population rule."""
-    trend: dict[str, Any] | None = None
+    trend: SubgroupTrend | None = None
     trend_coding_note: str | None = None
     """As `coding_note`, for the trend's years."""
 

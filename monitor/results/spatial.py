@@ -1,10 +1,11 @@
 """The spatial round's results."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 from monitor.registry.period import Basis
 from monitor.results.common import Cluster, Model, RegistryResult, SubgroupResult
+from monitor.results.small_areas import FocusedResult, SmallAreaResult
 from monitor.settings import SpatialScan
 
 
@@ -59,8 +60,8 @@ class SpatialSubgroup(SubgroupResult):
     scans: list[ScanSummary] = []
     clusters: list[SpatialCluster] = []
     figures: AreaFigures | None = None
-    tests: dict[str, dict[str, Any]] = {}
-    sources: dict[str, Any] | None = None
+    tests: dict[str, SmallAreaResult] = {}
+    sources: FocusedResult | None = None
 
     def found(self) -> Sequence[SpatialCluster]:
         return self.clusters

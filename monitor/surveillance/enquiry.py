@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 
 from monitor import wording
-from monitor.analyses.focused import Focus, focused_document
+from monitor.analyses.focused import Focus, focused_result
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, require_known
 from monitor.files import PathLike, safe_name
@@ -72,9 +72,9 @@ def enquiry(
                 else _find_source(mapped, source or "")
             )
             monte_carlo = MonteCarlo(rules.replicates, plan.settings.seed, workers)
-            focused = focused_document(
+            focused = focused_result(
                 mapped.areas(placed), [centre], monte_carlo, Focus(rings=rings or rules.rings)
-            )
+            ).model_dump(mode="json")
     names = [mapped.births_on_map.map.areas[area].name for area in chosen]
     where = f"near {focused['source']}" if focused else f"in {wording.listed(names, 4)}"
     name = f"enquiry-{safe_name(f'{registry} {subgroup} {where} {plan.year}')}.html"

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from monitor import wording
 from monitor.reporting.html import render
 
 # Narrow, so that the lettering is still legible when a phone shrinks it.
@@ -88,32 +87,6 @@ def plot(
     paths = [(style, _path(x, y, xs, ys)) for style, xs, ys in lines]
     context = {"x_label": x_label, "y_label": y_label, "caption": caption}
     return Markup(render("chart.html", width=_WIDTH, x=x, y=y, dots=dots, paths=paths, **context))
-
-
-def trend_plot(
-    years: Sequence[float],
-    rates: Sequence[float | None],
-    lower: Sequence[float | None],
-    upper: Sequence[float | None],
-    fitted: Sequence[float | None] = (),
-    *,
-    label: str = "Cases per 10,000 births",
-    caption: str = "",
-) -> Markup:
-    """Yearly rates with their intervals. A year whose rate is None is left blank."""
-    dots = [
-        Dot(
-            year,
-            rate,
-            f"{year}: {wording.number(rate)} ({wording.number(low)} to {wording.number(high)})",
-            low,
-            high,
-        )
-        for year, rate, low, high in zip(years, rates, lower, upper, strict=True)
-        if rate is not None and math.isfinite(rate)
-    ]
-    line = ("fitted", years, fitted if len(fitted) else [None] * len(years))
-    return plot(dots, [line], x_label="Year", y_label=label, caption=caption, years=True)
 
 
 def sparkline(values: Sequence[float | None], label: str = "Yearly prevalence") -> Markup:

@@ -209,12 +209,12 @@ class MapDrawer:
         return length / longest / 4, f"{length:,.10g} {unit}"
 
 
-def geography_of(where: RegistryMap) -> MapDrawer:
+def drawer_of(registry_map: RegistryMap) -> MapDrawer:
     return MapDrawer(
-        where.ids,
-        [area.name for area in where.areas],
-        where.points.positions(),
-        lonlat=where.on_globe,
-        geometries=where.geometries,
-        geometries_lonlat=where.boundaries_on_globe,
+        registry_map.ids,
+        [area.name for area in registry_map.areas],
+        registry_map.points.positions(),
+        lonlat=registry_map.on_globe,
+        geometries=registry_map.geometries,
+        geometries_lonlat=registry_map.boundaries_on_globe,
     )

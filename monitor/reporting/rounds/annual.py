@@ -1,14 +1,14 @@
 """The annual round's report."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, cast
+from typing import cast
 
 from markupsafe import Markup
 
 from monitor.documents import Document
 from monitor.reporting.csv_files import write_rows
-from monitor.reporting.figures import charts
 from monitor.reporting.figures.timeline import timelines
+from monitor.reporting.figures.trends import pooled_plot, registries_forest, yearly_plot, yearly_sparkline
 from monitor.reporting.rounds.pages import Pages, coding_columns, identify
 from monitor.reporting.rounds.view import page_of
 from monitor.reporting.sentences import headline
@@ -31,7 +31,13 @@ def write_annual_report(pages: Pages) -> None:
     detectable = sorted(s.detectable_risk for r in registries for s in r.subgroups if s.detectable_risk)
     pages.write("index.html", "annual_index.html", detectable=detectable)
     pages.write("about.html", "annual_about.html")
-    pages.write("trends.html", "pooled_trends.html", plot=_plot, sparkline=_sparkline, forest=_forest)
+    pages.write(
+        "trends.html",
+        "pooled_trends.html",
+        plot=pooled_plot,
+        sparkline=yearly_sparkline,
+        forest=registries_forest,
+    )
     for registry in registries:
         name = registry.registry
         context = {"registry": registry, "timeline": _timeline, "headline": headline}
@@ -40,8 +46,8 @@ def write_annual_report(pages: Pages) -> None:
             page_of("trends", name),
             "registry_trends.html",
             registry=registry,
-            plot=_plot,
-            sparkline=_sparkline,
+            plot=yearly_plot,
+            sparkline=yearly_sparkline,
         )
         pages.write(page_of("quality", name), "registry_quality.html", registry=registry)
     for finding in view.findings:
@@ -71,36 +77,18 @@ def _timeline(subgroup: AnnualSubgroup, groups: Sequence[TemporalCluster]) -> Ma
     )
 
 
-def _plot(years: Sequence[Document]) -> Markup:
-    fields = ("year", "rate", "lower", "upper", "fitted")
-    columns: list[list[Any]] = [[year.get(field) for year in years] for field in fields]
-    return charts.trend_plot(*columns)
-
-
-def _sparkline(years: Sequence[Document]) -> Markup:
-    return charts.sparkline([year["rate"] for year in years])
-
-
-def _forest(pooled: Document) -> Markup:
-    def estimate(name: str, change: Document) -> charts.Estimate:
-        return charts.Estimate(name, change["annual_percent_change"], change["lower"], change["upper"])
-
-    rows = [estimate(registry["registry"], registry) for registry in pooled["registries"]]
-    return charts.forest_plot(rows, estimate("Pooled", pooled))
-
-
 def _subgroup_rows(registries: Sequence[AnnualRegistry]) -> Iterator[Document]:
     for registry in registries:
         for subgroup in registry.subgroups:
-            trend = subgroup.trend or {}
+            trend = subgroup.trend
             yield {
                 "registry": registry.registry,
                 **{name: getattr(subgroup, name) for name in _SUBGROUP_FIELDS},
                 "incomplete_dates": len(subgroup.incomplete_ids),
                 "clusters": len(subgroup.distinct()),
                 "births_adjusted": subgroup.adjusted is not None,
-                "trend": trend.get("verdict"),
-                "annual_percent_change": trend.get("annual_percent_change"),
+                "trend": trend.verdict if trend else None,
+                "annual_percent_change": trend.annual_percent_change if trend else None,
                 **coding_columns(subgroup),
             }
 
@@ -124,5 +112,5 @@ def _cluster_rows(pages: Pages) -> Iterator[Document]:
 def _yearly_rows(registries: Sequence[AnnualRegistry]) -> Iterator[Document]:
     for registry in registries:
         for subgroup in registry.subgroups:
-            for year in (subgroup.trend or {}).get("years", ()):
-                yield {"registry": registry.registry, "subgroup": subgroup.subgroup, **year}
+            for year in subgroup.trend.years if subgroup.trend else ():
+                yield {"registry": registry.registry, "subgroup": subgroup.subgroup, **dict(year)}

@@ -39,7 +39,7 @@ def round_document(view: RoundView, report: Path) -> Document:
             for registry in view.registries
             for note in registry.notes + registry.coding_doubts
         ],
-        "pooled_trends": view.pooled_trends,
+        "pooled_trends": [trend.model_dump(mode="json") for trend in view.pooled_trends],
         "registries": [registry.model_dump(mode="json") for registry in view.registries],
     }
 

@@ -130,7 +130,7 @@ def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) 
 
 def _trend(subgroup: SubgroupResult, count: int | None) -> str | None:
     if isinstance(subgroup, AnnualSubgroup) and subgroup.trend and (count or 0) >= _FEWEST_FOR_A_TREND:
-        return str(subgroup.trend["verdict"])
+        return subgroup.trend.verdict
     return None
 
 
@@ -161,11 +161,11 @@ def _maps(
     view: RoundView, registry: RegistryResult, where: RegistryMap | None, smallest: int
 ) -> list[Markup]:
     """The shared outlines, then where each cluster lies. No area has a figure, and no map has a point."""
-    from monitor.reporting.figures.maps import Highlight, geography_of
+    from monitor.reporting.figures.maps import Highlight, drawer_of
 
     if where is None or not all(area.geometry for area in where.areas):
         return []
-    geography, maps = geography_of(where), []
+    geography, maps = drawer_of(where), []
     for finding, *_ in view.episodes("attention", registry) + view.episodes("assessed", registry):
         if isinstance(finding.cluster, SpatialCluster) and (
             cases := published(finding.cluster.observed, smallest)

@@ -14,7 +14,7 @@ from monitor.reporting import sections
 from monitor.reporting.area_report import ratios_and_notes
 from monitor.reporting.csv_files import write_rows
 from monitor.reporting.figures import shading
-from monitor.reporting.figures.maps import Highlight, MapDrawer, geography_of
+from monitor.reporting.figures.maps import Highlight, MapDrawer, drawer_of
 from monitor.reporting.geojson import write_registry_geojson
 from monitor.reporting.rounds.pages import Pages, coding_columns, identify
 from monitor.reporting.rounds.view import Finding, page_of
@@ -61,7 +61,7 @@ def _groups(finding: Finding) -> Sequence[SpatialCluster]:
 
 
 def _write_maps(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> None:
-    geography = geography_of(where)
+    geography = drawer_of(where)
     shared = {"registry": registry, "geography": geography, "scan_names": SCAN_NAMES, "headline": headline}
     findings = pages.view.select(None, registry)
     for subgroup in registry.subgroups:
@@ -73,8 +73,7 @@ def _write_maps(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> 
         stem = f"areas-{safe_name(registry.registry)}-{safe_name(subgroup.subgroup)}"
         write_rows(pages.folder / f"{stem}.csv", [], rows)
         if own:
-            clusters = [cluster.model_dump() for cluster in leading]
-            write_registry_geojson(pages.folder / f"{stem}.geojson", rows, where, clusters)
+            write_registry_geojson(pages.folder / f"{stem}.geojson", rows, where, leading)
         tests = [*subgroup.tests.values(), *filter(None, [subgroup.sources])]
         pages.write(
             f"{stem}.html",
@@ -87,7 +86,7 @@ def _write_maps(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> 
             maps=_other_maps(geography, rows),
             tests=[
                 (
-                    sections.TITLES[test["method"]],
+                    sections.title(test),
                     sections.section(test, geography, figures.observed, figures.expected),
                 )
                 for test in tests
@@ -175,12 +174,12 @@ def _other_maps(geography: MapDrawer, rows: Sequence[Document]) -> list[Markup]:
 def _near_sources(registries: Sequence[SpatialRegistry]) -> Iterator[Document]:
     for registry in registries:
         for subgroup in registry.subgroups:
-            for source in (subgroup.sources or {}).get("sources", ()):
+            for source in subgroup.sources.sources if subgroup.sources else ():
                 yield {
                     "registry": registry.registry,
                     "subgroup": subgroup,
-                    "name": source["name"],
-                    **source["bithell"],
+                    "name": source.name,
+                    **dict(source.bithell),
                 }
 
 

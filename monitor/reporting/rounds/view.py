@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
-from monitor.documents import Document
 from monitor.files import safe_name
 from monitor.reporting.sentences import headline
 from monitor.results.annual import AnnualSubgroup, TemporalCluster
 from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
 from monitor.results.history import History, Sighting
 from monitor.results.spatial import SpatialCluster, SpatialRegistry, SpatialSubgroup
+from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
 
 _LEAST_TOLD_APART = 0.001
@@ -110,7 +110,7 @@ class RoundView:
     run: RunInfo
     registries: Sequence[RegistryResult]
     histories: Sequence[History]
-    pooled_trends: list[Document] = field(default_factory=list)
+    pooled_trends: list[PooledTrend] = field(default_factory=list)
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -157,15 +157,15 @@ class RoundView:
         return {s.subgroup for registry in self.registries for s in registry.limited_subgroups}
 
     @property
-    def tested_trends(self) -> list[Document]:
+    def tested_trends(self) -> list[PooledTrend]:
         fewest = self.run.settings.trends.fewest_cases
-        return [trend for trend in self.pooled_trends if trend["registries"] and trend["cases"] >= fewest]
+        return [trend for trend in self.pooled_trends if trend.registries and trend.cases >= fewest]
 
     @property
-    def changing_trends(self) -> list[Document]:
+    def changing_trends(self) -> list[PooledTrend]:
         """Clearest first."""
-        changing = (t for t in self.tested_trends if t["p_value"] < self.run.settings.trends.linear_p)
-        return sorted(changing, key=lambda trend: trend["p_value"])
+        changing = (t for t in self.tested_trends if (t.p_value or 1) < self.run.settings.trends.linear_p)
+        return sorted(changing, key=lambda trend: trend.p_value or 1)
 
     def select(self, category: str | None = None, registry: RegistryResult | None = None) -> list[Finding]:
         return [

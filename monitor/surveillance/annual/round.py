@@ -9,7 +9,6 @@ import numpy as np
 
 from monitor import wording
 from monitor.analyses.series import series_result
-from monitor.documents import Document
 from monitor.registry import population
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import DatedCases, date_cases
@@ -18,6 +17,7 @@ from monitor.registry.period import Basis, relevance, scan_period
 from monitor.registry.records import Births
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, DatedCase, SeriesResult, Status
 from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.trends import SubgroupTrend
 from monitor.stats.arrays import Floats
 from monitor.stats.temporal.examination import Examination, Task, examine
 from monitor.stats.temporal.kernels import FEWEST_CASES
@@ -37,7 +37,7 @@ class _Prepared:
     dated: DatedCases
     born: int
     kept: int
-    trend: Document | None
+    trend: SubgroupTrend | None
     obstacle: tuple[Status, str] | None
 
 

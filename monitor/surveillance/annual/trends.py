@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from monitor import wording
-from monitor.analyses.trend import series_fields, slope_fields
-from monitor.documents import Document, as_document
+from monitor.analyses.trend import series_trend, yearly_change
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.records import AGE_BANDS, Births
 from monitor.results.annual import AnnualRegistry
 from monitor.results.common import RegistryResult
+from monitor.results.trends import LogSlope, PooledTrend, PooledYear, RegistryChange, SubgroupTrend
 from monitor.settings import TrendSettings
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.trends import Slope, Thresholds, analyse_trend, poisson_slope, pool
@@ -55,7 +55,7 @@ class YearlySeries:
             notes,
         )
 
-    def trend(self, members: Ints) -> Document | None:
+    def trend(self, members: Ints) -> SubgroupTrend | None:
         if len(self.years) < _FEWEST_YEARS:
             return None
         counted = members[np.isin(self.cohort.birth_year[members], self.years)]
@@ -70,22 +70,25 @@ class YearlySeries:
             np.add.at(by_age, (rows, bands), 1)
             trend = replace(trend, adjusted_slope=poisson_slope(self.years, by_age, self.births_by_age))
         best = trend.adjusted_slope or trend.slope
-        return as_document(
-            **series_fields(self.years, cases, self.births, trend, _PER),
-            log_slope=best and {"estimate": best.estimate, "standard_error": best.standard_error},
+        return SubgroupTrend(
+            **dict(series_trend(self.years, cases, self.births, trend, _PER)),
+            log_slope=LogSlope(estimate=best.estimate, standard_error=best.standard_error) if best else None,
         )
 
 
-def yearly_ratio(trend: Document | None) -> float | None:
+def yearly_ratio(trend: SubgroupTrend | None) -> float | None:
     """By how much prevalence is multiplied each year, if it has a trend."""
-    if trend is None or trend["verdict"] not in ("increasing", "decreasing"):
+    if (
+        trend is None
+        or trend.annual_percent_change is None
+        or trend.verdict not in ("increasing", "decreasing")
+    ):
         return None
-    return math.exp(min(max(math.log1p(trend["annual_percent_change"] / 100), -3), 3))
+    return math.exp(min(max(math.log1p(trend.annual_percent_change / 100), -3), 3))
 
 
-def pooled(results: Sequence[RegistryResult]) -> list[Document]:
-    """For each subgroup, the registries' yearly changes and their random-effects mean."""
-    trends: defaultdict[tuple[str, str], dict[str, Document]] = defaultdict(dict)
+def pooled(results: Sequence[RegistryResult]) -> list[PooledTrend]:
+    trends: defaultdict[tuple[str, str], dict[str, SubgroupTrend]] = defaultdict(dict)
     for registry in results:
         # A sub-region's cases are in its registry already.
         if isinstance(registry, AnnualRegistry) and registry.part_of is None:
@@ -95,24 +98,32 @@ def pooled(results: Sequence[RegistryResult]) -> list[Document]:
     return [_pooled(key, name, by_registry) for (key, name), by_registry in trends.items()]
 
 
-def _pooled(key: str, name: str, trends: Mapping[str, Document]) -> Document:
+def _pooled(key: str, name: str, trends: Mapping[str, SubgroupTrend]) -> PooledTrend:
     slopes = {
-        registry: Slope(**trend["log_slope"]) for registry, trend in trends.items() if trend["log_slope"]
+        registry: Slope(trend.log_slope.estimate, trend.log_slope.standard_error)
+        for registry, trend in trends.items()
+        if trend.log_slope
     }
     together = pool(list(slopes.values()))
-    totals: defaultdict[int, list[float]] = defaultdict(lambda: [0, 0])
+    cases: defaultdict[int, float] = defaultdict(int)
+    births: defaultdict[int, float] = defaultdict(int)
     for trend in trends.values():
-        for year in trend["years"]:
-            totals[year["year"]][0] += year["cases"]
-            totals[year["year"]][1] += year["population"]
-    cases, births = (sum(column) for column in zip(*totals.values(), strict=True))
-    return as_document(
+        for row in trend.years:
+            cases[row.year] += row.cases
+            births[row.year] += row.population
+    return PooledTrend(
         subgroup=key,
         name=name,
-        cases=cases,
-        per_10000=_PER * cases / births,
-        years=[{"year": y, "cases": n, "rate": _PER * n / born} for y, (n, born) in sorted(totals.items())],
-        **slope_fields(together.slope if together else None),
-        i_squared=together and together.i_squared,
-        registries=[{"registry": registry, **slope_fields(slope)} for registry, slope in slopes.items()],
+        cases=sum(cases.values()),
+        per_10000=_PER * sum(cases.values()) / sum(births.values()),
+        years=[
+            PooledYear(year=year, cases=cases[year], rate=_PER * cases[year] / births[year])
+            for year in sorted(cases)
+        ],
+        **dict(yearly_change(together.slope if together else None)),
+        i_squared=together.i_squared if together else None,
+        registries=[
+            RegistryChange(registry=registry, **dict(yearly_change(slope)))
+            for registry, slope in slopes.items()
+        ],
     )

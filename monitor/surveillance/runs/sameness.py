@@ -70,7 +70,7 @@ def _kinds_of_entry(value: Any, name: str = "") -> Iterator[tuple[str, str]]:
 def _fields_keyed_by_data(kind: Kind) -> Iterator[str]:
     """Such as births by year, where a new key is a change and not a new field.
 
-    They are the dictionaries with one type of value. A `dict[str, Any]` is a record.
+    They are the models' dictionaries; a record is always a model.
     """
     schema = RESULT_TYPES[kind].model_json_schema(mode="serialization")
     for model in [schema, *schema["$defs"].values()]:

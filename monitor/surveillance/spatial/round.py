@@ -1,17 +1,24 @@
 """The spatial round for one registry."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from monitor import wording
-from monitor.analyses import small_areas
-from monitor.analyses.focused import Focus, focused_document
-from monitor.documents import Document, plain
+from monitor.analyses.focused import Focus, focused_result
+from monitor.analyses.small_area_results import (
+    besag_newell_result,
+    gam_result,
+    turnbull_result,
+    whittemore_result,
+)
+from monitor.documents import plain
+from monitor.errors import naming_options_as_flags
 from monitor.registry.cohort import UNKNOWN
 from monitor.registry.definitions import Subgroup
 from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.small_areas import SmallAreaResult
 from monitor.results.spatial import Area, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.episodes import variants
 from monitor.stats.montecarlo import MonteCarlo
@@ -178,22 +185,18 @@ def _small_area_tests(registry: CasesOnMap, placed: Placed) -> dict[str, Any]:
         settings.spatial,
         MonteCarlo(settings.spatial.replicates, settings.seed, registry.snapshot.workers),
     )
-    methods = {
-        "besag-newell": lambda: small_areas.besag_newell_document(areas, rules.besag_newell_k, monte_carlo),
-        "turnbull": lambda: small_areas.turnbull_document(
-            areas, rules.turnbull_share * areas.at_risk.sum(), monte_carlo
-        ),
-        "gam": lambda: small_areas.gam_document(areas, rules.gam_radius),
-        "whittemore": lambda: small_areas.whittemore_document(areas, monte_carlo),
+    methods: dict[str, Callable[[], SmallAreaResult]] = {
+        "besag-newell": lambda: besag_newell_result(areas, rules.besag_newell_k, monte_carlo),
+        "turnbull": lambda: turnbull_result(areas, rules.turnbull_share * areas.at_risk.sum(), monte_carlo),
+        "gam": lambda: gam_result(areas, rules.gam_radius),
+        "whittemore": lambda: whittemore_result(areas, monte_carlo),
     }
-    tests: dict[str, Document] = {name: methods[name]() for name in rules.tests}
-    sources = registry.sources[0]
-    return {
-        "tests": tests,
-        "sources": focused_document(areas, sources, monte_carlo, Focus(rings=rules.rings))
-        if sources
-        else None,
-    }
+    sources, _ = registry.sources
+    # What is stored must not depend on whether Python or the command line began the round.
+    with naming_options_as_flags():
+        tests = {name: methods[name]() for name in rules.tests}
+        focused = focused_result(areas, sources, monte_carlo, Focus(rings=rules.rings)) if sources else None
+    return {"tests": tests, "sources": focused}
 
 
 def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list[SpatialSubgroup]:
@@ -205,13 +208,10 @@ def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list
         own = p * len(p_values) / np.count_nonzero(p_values <= p)
         return float(min(1, own, *q_values[p_values >= p]))
 
-    near_sources = [
-        source["bithell"] for subgroup in subgroups for source in (subgroup.sources or {}).get("sources", ())
-    ]
-    for test, q in zip(
-        near_sources, false_discovery_q([test["p_value"] for test in near_sources]).tolist(), strict=True
-    ):
-        test["q_value"] = q
+    near_sources = [source for each in subgroups if each.sources for source in each.sources.sources]
+    source_q_values = iter(
+        false_discovery_q([source.bithell.p_value or 1 for source in near_sources]).tolist()
+    )
 
     def judged(clusters: list[SpatialCluster], place: int) -> SpatialCluster:
         """An episode needs attention if any scan finds it strongly enough."""
@@ -226,6 +226,7 @@ def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list
             update={
                 "scans": [scan.model_copy(update={"q_value": q_of(scan.p_value)}) for scan in subgroup.scans],
                 "clusters": [judged(subgroup.clusters, place) for place in range(len(subgroup.clusters))],
+                "sources": subgroup.sources and subgroup.sources.with_q_values(source_q_values),
             }
         )
         for subgroup in subgroups

@@ -7,7 +7,9 @@ from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.figures import charts
 from monitor.reporting.figures.maps import Highlight, MapDrawer, Marker
 from monitor.reporting.figures.shading import PROBABILITY, RATIO, rate_shading
+from monitor.reporting.figures.trends import yearly_plot
 from monitor.reporting.html import write_page
+from monitor.results.trends import YearRate
 
 IDS = list("abcd")
 CORNERS = [(0, 0), (1, 0), (0, 1), (1, 1)]
@@ -93,7 +95,11 @@ def test_charts_leave_gaps_and_keep_text_as_text():
     assert charts.sparkline([1, 2, None, 4]).count("M") == 2
     assert "&lt;b&gt;" in charts.sparkline([0, 0], "<b>")
     rates = [1, None, 3]
-    assert charts.trend_plot([2020, 2021, 2022], rates, rates, rates).count("<circle") == 2
+    years = [
+        YearRate(year=year, cases=1, population=1, rate=rate, lower=rate, upper=rate)
+        for year, rate in enumerate(rates, start=2020)
+    ]
+    assert yearly_plot(years).count("<circle") == 2
     rows = [
         charts.Estimate("<b>", 1, -1, 2),
         charts.Estimate("wide", 2, -3, 1e9),

@@ -142,8 +142,8 @@ FIELDS = [
     "quality",
     "subgroups/0/detectable_risk",
     "subgroups/0/clusters/0/leads/0/of_repeats",
-    "subgroups/0/trend/verdict",
-    "subgroups/0/trend/years/0/rate",
+    "subgroups/0/trend/penalised",
+    "subgroups/0/trend/years/0/fitted",
 ]
 
 

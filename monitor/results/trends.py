@@ -1,0 +1,121 @@
+"""Trends in yearly prevalence: of one series, and of several pooled.
+
+The fields of a later base class come first in the JSON, which is what the private classes are for.
+"""
+
+from typing import Literal
+
+from monitor.results.common import Model
+from monitor.results.fields import Finite, Number
+
+
+class YearlyChange(Model):
+    """With its 95% interval. All are None with no cases, or with births in only one year."""
+
+    annual_percent_change: Finite = None
+    lower: Finite = None
+    upper: Finite = None
+    p_value: Finite = None
+    penalised: bool | None = None
+
+
+class ChiSquareTest(Model):
+    statistic: Finite
+    df: int
+    p_value: Finite
+
+
+class YearRate(Model):
+    year: int
+    cases: Number
+    population: float
+    rate: Finite
+    lower: Finite
+    upper: Finite
+    fitted: Finite = None
+
+
+class _Judged(Model):
+    cases: float
+    verdict: Literal["increasing", "decreasing", "non-linear", "no-change", "too-few-cases"]
+
+
+class SeriesTrend(YearlyChange, _Judged):
+    adjusted: YearlyChange | None
+    """Within strata, such as mother's age."""
+    paired: bool
+    monotonic: bool
+    heterogeneity: ChiSquareTest
+    linear: ChiSquareTest
+    remainder: ChiSquareTest
+    years: list[YearRate]
+
+
+class LogSlope(Model):
+    estimate: float
+    standard_error: float
+
+
+class SubgroupTrend(SeriesTrend):
+    """In one registry of an annual round."""
+
+    log_slope: LogSlope | None
+    """What is pooled: adjusted for mother's age, where it can be."""
+
+
+class PooledYear(Model):
+    year: int
+    cases: Number
+    rate: float
+
+
+class _OfRegistry(Model):
+    registry: str
+
+
+class RegistryChange(YearlyChange, _OfRegistry):
+    pass
+
+
+class _SubgroupTotals(Model):
+    subgroup: str
+    name: str
+    cases: Number
+    per_10000: float
+    years: list[PooledYear]
+
+
+class PooledTrend(YearlyChange, _SubgroupTotals):
+    """One subgroup in an annual round: the registries' yearly changes and their random-effects mean."""
+
+    i_squared: float | None
+    registries: list[RegistryChange]
+
+
+class _OfGroup(Model):
+    name: str
+
+
+class GroupTrend(SeriesTrend, _OfGroup):
+    pass
+
+
+class PooledGroups(YearlyChange):
+    groups: int
+    heterogeneity: ChiSquareTest
+    between_variance: float
+    i_squared: float
+
+
+class _Scale(Model):
+    method: Literal["trend"] = "trend"
+    unit: str
+    per: Number
+
+
+class TrendResult(SeriesTrend, _Scale):
+    """Of a plain file: all its rows together, and any groups."""
+
+    groups: list[GroupTrend]
+    pooled: PooledGroups | None
+    warnings: list[str]
