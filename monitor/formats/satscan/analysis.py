@@ -75,7 +75,7 @@ class SatscanAnalysis:
 
 
 def read_analysis(parameters: Parameters) -> SatscanAnalysis:
-    kind, model = _kind_and_model(parameters["SatscanAnalysis"])
+    kind, model = _kind_and_model(parameters["Analysis"])
     _refuse_what_is_lacking(parameters, kind)
     parameters.check()
     timeline = _timeline(parameters, timed=kind != _KINDS[0])
@@ -179,7 +179,7 @@ def _moment(section: Section, key: str, text: str, precision: Unit) -> Moment:
 
 
 def _timeline(parameters: Parameters, *, timed: bool) -> Timeline:
-    given, analysis = parameters["Input"], parameters["SatscanAnalysis"]
+    given, analysis = parameters["Input"], parameters["Analysis"]
     precision = given.choice("PrecisionCaseTimes", list(Unit), Unit.YEAR)
     first = _moment(given, "StartDate", given.text("StartDate") or "2000", precision).first
     last = _moment(given, "EndDate", given.text("EndDate") or "2000", precision).last
@@ -210,9 +210,7 @@ def _periods(parameters: Parameters, timeline: Timeline, kind: str, model: Model
     shortest = math.ceil(window.whole("MinimumTemporalClusterSize", 1, 1) / timeline.length)
     if bins < 2:
         problem = "leaves fewer than two time bins in the study period"
-        parameters["SatscanAnalysis"].fault(
-            "TimeAggregationLength", problem, "Use shorter bins or a longer period"
-        )
+        parameters["Analysis"].fault("TimeAggregationLength", problem, "Use shorter bins or a longer period")
     elif min(longest, bins) < shortest:
         window.fault("MaxTemporalSize", "is under one bin, or under MinimumTemporalClusterSize", "Raise it")
 
@@ -266,7 +264,7 @@ def _ellipses(parameters: Parameters) -> Ellipses | None:
 def _target(parameters: Parameters) -> Target:
     rules = parameters["Cluster Restrictions"]
     return Target(
-        parameters["SatscanAnalysis"].choice("ScanAreas", get_args(Rates), 1, first=1),
+        parameters["Analysis"].choice("ScanAreas", get_args(Rates), 1, first=1),
         rules.whole("MinimumCasesInHighRateClusters", 2, 0),
         rules.whole("MinimumCasesInLowRateClusters", 0, 0),
         rules.number("RiskThresholdHighClusters", 1, 1) if rules.switch("RiskLimitHighClusters") else 1,
