@@ -24,6 +24,7 @@ PAGES = sorted(
 )
 each_page = pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
 COMMAND = re.compile(r"^    monitor (.*)$", re.MULTILINE)
+SCOTTISH_MAP = "districts.csv"
 
 
 def blocks(text, language):
@@ -44,6 +45,14 @@ def prepare(text):
         monitor.import_births("examples/registry/births.csv", workspace="my-registry")
 
 
+def run_example(command):
+    fewer = []
+    if command[0] == "simulate":  # The full studies take many minutes.
+        fewer = ["--replicates", 2000, "--cases", 20] if "detectable" in command else ["--replicates", 100]
+    outcome = run(*command, *fewer)
+    assert outcome.code == 0, (command, outcome.err)
+
+
 @pytest.mark.parametrize(
     "path",
     [p for p in PAGES if COMMAND.search(p.read_text("utf-8")) or blocks(p.read_text("utf-8"), "python")],
@@ -56,13 +65,18 @@ def test_the_examples_run(path, tmp_path, monkeypatch):
     for code in blocks(text, "python"):
         exec(code, {})
     for command in map(shlex.split, COMMAND.findall(text)):
-        if "districts.csv" in command:
-            shutil.copy(reference("areas/scotland/areas.csv"), "districts.csv")
-            shutil.copy(reference("areas/scotland/adjacency.csv"), "touching.csv")
-        # The full studies take many minutes.
-        fewer = ["--replicates", 2000, "--cases", 20] if "detectable" in command else ["--replicates", 100]
-        outcome = run(*command, *fewer * (command[0] == "simulate"))
-        assert outcome.code == 0, (command, outcome.err)
+        if SCOTTISH_MAP not in command:
+            run_example(command)
+
+
+def test_the_example_on_the_scottish_map_runs(tmp_path, monkeypatch):
+    """Apart from the rest of its page, since the map is not ours to ship."""
+    commands = [shlex.split(line) for path in PAGES for line in COMMAND.findall(path.read_text("utf-8"))]
+    (command,) = [command for command in commands if SCOTTISH_MAP in command]
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(reference("areas/scotland/areas.csv"), SCOTTISH_MAP)
+    shutil.copy(reference("areas/scotland/adjacency.csv"), "touching.csv")
+    run_example(command)
 
 
 def test_the_examples_of_settings_are_valid(tmp_path):

@@ -1,7 +1,8 @@
 """`monitor simulate`."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -9,8 +10,12 @@ import monitor
 from monitor import defaults
 from monitor.cli import area_options, options
 from monitor.cli.groups import subgroup
-from monitor.cli.output import call, print_table
+from monitor.cli.output import emit, print_table, progress
 from monitor.documents import Document
+from monitor.wording import listed
+
+if TYPE_CHECKING:
+    from monitor.results.simulation import SimulationResult
 
 simulate = subgroup("simulate", "How often the tests find a true cluster, and how often a false one.")
 
@@ -20,11 +25,12 @@ Raised = Annotated[
     list[str] | None, Option(metavar="ID", help="An area whose risk is raised; may be repeated.")
 ]
 Risks = Annotated[
-    list[float] | None, Option(help="Relative risk; may be repeated.", show_default="1.5, 2, 3 and 4")
+    list[float] | None,
+    Option(help="Relative risk; may be repeated.", show_default=listed(defaults.SIMULATED_RISKS)),
 ]
 Alpha = Annotated[float, Option(help="Significance level.")]
-Replicates = Annotated[int | None, Option(help="Synthetic data sets for each figure.", show_default="2,000")]
-Adjacency = Annotated[Path | None, Option(metavar="FILE", help="Table of areas that touch: id1, id2.")]
+Replicates = Annotated[int, Option(help="Synthetic data sets for each figure.")]
+_ADJACENCY = Option(metavar="FILE", help="Table of areas that touch: id1, id2.")
 StudyName = Literal[
     "false-positives",
     "power",
@@ -41,39 +47,76 @@ StudyName = Literal[
 def temporal(
     cases: Annotated[list[int], Option(help="Usual cases in the 51 months scanned; may be repeated.")],
     months: Annotated[
-        list[int] | None, Option(help="How long the risk is raised; may be repeated.", show_default="6")
+        list[int] | None,
+        Option(
+            help="How long the risk is raised; may be repeated.",
+            show_default=listed(defaults.SIMULATED_MONTHS),
+        ),
     ] = None,
     risk: Risks = None,
     births_change: Annotated[
         float, Option(metavar="PERCENT", help="Yearly change in births, for the births-adjusted scan.")
-    ] = -5,
-    alpha: Alpha = 0.05,
+    ] = defaults.SIMULATED_BIRTHS_CHANGE,
+    alpha: Alpha = defaults.ALPHA,
     html: options.Html = None,
-    replicates: Replicates = None,
+    replicates: Replicates = defaults.SIMULATED_DATA_SETS,
     seed: options.Seed = defaults.SEED,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """The annual scan's power and false alarms, for your own case counts."""
-    call(monitor.simulate_temporal, _summarise, locals())
+    from monitor.results.simulation import TemporalSimulation
+
+    with progress() as report:
+        document = monitor.simulate_temporal(
+            cases=cases,
+            months=months or defaults.SIMULATED_MONTHS,
+            risk=risk or defaults.SIMULATED_RISKS,
+            births_change=births_change,
+            alpha=alpha,
+            html=html,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, partial(_summarise, TemporalSimulation))
 
 
 @simulate.command()
 def detectable(
     out: Annotated[Path | None, Option(metavar="FILE", help="Also write the table as CSV.")] = None,
     cases: Annotated[
-        list[int] | None, Option(help="Only this case count; may be repeated.", show_default="7 to 10,000")
+        list[int] | None,
+        Option(
+            help="Only this case count; may be repeated.",
+            show_default=f"{min(defaults.DETECTABLE_CASES):,} to {max(defaults.DETECTABLE_CASES):,}",
+        ),
     ] = None,
     html: options.Html = None,
-    replicates: Replicates = None,
+    replicates: Replicates = defaults.SIMULATED_DATA_SETS,
     seed: options.Seed = defaults.SEED,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """The six-month rise in risk that the annual scan finds four times in five."""
-    call(monitor.simulate_detectable, _summarise, locals())
+    from monitor.results.simulation import DetectableSimulation
+
+    with progress() as report:
+        document = monitor.simulate_detectable(
+            cases=cases or defaults.DETECTABLE_CASES,
+            out=out,
+            html=html,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, partial(_summarise, DetectableSimulation))
 
 
 @simulate.command()
@@ -84,41 +127,86 @@ def circular(
     risk: Risks = None,
     population: area_options.Population = None,
     expected: area_options.Expected = None,
-    max_population: Annotated[float, Option(help="Largest share of the map in a circle.")] = 0.5,
+    max_population: Annotated[
+        float, Option(help="Largest share of the map in a circle.")
+    ] = defaults.MAX_POPULATION,
     max_areas: Annotated[int | None, Option(help="Most areas in a circle.")] = None,
-    alpha: Alpha = 0.05,
+    alpha: Alpha = defaults.ALPHA,
     html: options.Html = None,
-    replicates: Replicates = None,
+    replicates: Replicates = defaults.SIMULATED_DATA_SETS,
     seed: options.Seed = defaults.SEED,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """The circular scan's power and false alarms on your map."""
-    call(monitor.simulate_circular, _summarise, locals())
+    from monitor.results.simulation import MapSimulation
+
+    with progress() as report:
+        document = monitor.simulate_circular(
+            areas,
+            cases=cases,
+            raised=raised or (),
+            risk=risk or defaults.SIMULATED_RISKS,
+            population=population,
+            expected=expected,
+            max_population=max_population,
+            max_areas=max_areas,
+            alpha=alpha,
+            html=html,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, partial(_summarise, MapSimulation))
 
 
 @simulate.command()
 def flexible(
     areas: Areas,
     cases: Total,
-    adjacency: Adjacency,
+    adjacency: Annotated[Path, _ADJACENCY],
     raised: Raised = None,
     risk: Risks = None,
     population: area_options.Population = None,
     expected: area_options.Expected = None,
-    max_areas: Annotated[int, Option(help="Nearest areas that a cluster is chosen from.")] = 15,
+    max_areas: Annotated[
+        int, Option(help="Nearest areas that a cluster is chosen from.")
+    ] = defaults.FLEXIBLE_AREAS,
     restricted: Annotated[float | None, Option(help="Admit only areas with a mid-p under this.")] = None,
-    alpha: Alpha = 0.05,
+    alpha: Alpha = defaults.ALPHA,
     html: options.Html = None,
-    replicates: Replicates = None,
+    replicates: Replicates = defaults.SIMULATED_DATA_SETS,
     seed: options.Seed = defaults.SEED,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """The flexible scan's power and false alarms on your map."""
-    call(monitor.simulate_flexible, _summarise, locals())
+    from monitor.results.simulation import MapSimulation
+
+    with progress() as report:
+        document = monitor.simulate_flexible(
+            areas,
+            cases=cases,
+            adjacency=adjacency,
+            raised=raised or (),
+            risk=risk or defaults.SIMULATED_RISKS,
+            population=population,
+            expected=expected,
+            max_areas=max_areas,
+            restricted=restricted,
+            alpha=alpha,
+            html=html,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, partial(_summarise, MapSimulation))
 
 
 @simulate.command()
@@ -130,16 +218,35 @@ def turnbull(
     risk: Risks = None,
     population: area_options.Population = None,
     expected: area_options.Expected = None,
-    alpha: Alpha = 0.05,
+    alpha: Alpha = defaults.ALPHA,
     html: options.Html = None,
-    replicates: Replicates = None,
+    replicates: Replicates = defaults.SIMULATED_DATA_SETS,
     seed: options.Seed = defaults.SEED,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """The power and false alarms of Turnbull's test on your map."""
-    call(monitor.simulate_turnbull, _summarise, locals())
+    from monitor.results.simulation import MapSimulation
+
+    with progress() as report:
+        document = monitor.simulate_turnbull(
+            areas,
+            cases=cases,
+            population_radius=population_radius,
+            raised=raised or (),
+            risk=risk or defaults.SIMULATED_RISKS,
+            population=population,
+            expected=expected,
+            alpha=alpha,
+            html=html,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, partial(_summarise, MapSimulation))
 
 
 @simulate.command()
@@ -152,16 +259,34 @@ def sir(
     risk: Risks = None,
     population: area_options.Population = None,
     expected: area_options.Expected = None,
-    alpha: Alpha = 0.05,
+    alpha: Alpha = defaults.ALPHA,
     html: options.Html = None,
-    replicates: Replicates = None,
+    replicates: Replicates = defaults.SIMULATED_DATA_SETS,
     seed: options.Seed = defaults.SEED,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """The power and false alarms of testing each area's standardised ratio."""
-    call(monitor.simulate_sir, _summarise, locals())
+    from monitor.results.simulation import RatioSimulation
+
+    with progress() as report:
+        document = monitor.simulate_sir(
+            areas,
+            cases=cases,
+            raised=raised or (),
+            risk=risk or defaults.SIMULATED_RISKS,
+            population=population,
+            expected=expected,
+            alpha=alpha,
+            html=html,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, partial(_summarise, RatioSimulation))
 
 
 @simulate.command()
@@ -170,11 +295,11 @@ def study(
     areas: Annotated[
         Path | None, Option(metavar="FILE", help="For scotland: the districts, with id, name, x and y.")
     ] = None,
-    adjacency: Adjacency = None,
+    adjacency: Annotated[Path | None, _ADJACENCY] = None,
     population: area_options.Population = None,
     expected: area_options.Expected = None,
     html: options.Html = None,
-    replicates: Replicates = None,
+    replicates: Replicates = defaults.SIMULATED_DATA_SETS,
     seed: options.Seed = defaults.SEED,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
@@ -186,14 +311,31 @@ def study(
     Nagarwalla (1995): square. Wyper (2009): sir, scotland. The study same-day is monitor's own check of the
     calibrated and births-adjusted tests.
     """
-    call(monitor.simulate_study, _summarise, locals())
+    from monitor.results.simulation import STUDY_RESULTS
+
+    with progress() as report:
+        document = monitor.simulate_study(
+            name,
+            areas=areas,
+            adjacency=adjacency,
+            population=population,
+            expected=expected,
+            html=html,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, partial(_summarise, STUDY_RESULTS[name]))
 
 
-def _summarise(document: Document) -> None:
+def _summarise(kind: type["SimulationResult"], document: Document) -> None:
     from monitor.reporting.simulation import footnote, tables
 
-    print(document["title"], *document["summary"], sep="\n")
-    for table in tables(document):
+    result = kind.model_validate(document)
+    print(result.title, *result.summary, sep="\n")
+    for table in tables(result):
         print(f"\n{table.heading}")
         print_table(table.headings, table.rows)
-    print(f"\n{footnote(document)}")
+    print(f"\n{footnote(result)}")

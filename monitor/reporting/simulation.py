@@ -1,187 +1,209 @@
-"""The tables and figures of a simulation, for the terminal and for its page."""
+"""The tables and figures of each kind of simulation, for the terminal and for its page."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from markupsafe import Markup
-
-from monitor import wording
-from monitor.documents import Document
-from monitor.reporting.figures.charts import Dot, plot
 from monitor.reporting.html import write_page
+from monitor.reporting.simulation_tables import (
+    LineChart,
+    ResultColumn,
+    ResultTable,
+    counts,
+    numbers,
+    percentages,
+    published,
+    risks,
+    shares,
+    words,
+)
+from monitor.results import simulation as results
 
-_HEADINGS = {
-    "alpha": "Level",
-    "beyond": "Using P(X > O)",
-    "by_p": "Any, by p-value",
-    "by_q": "Any, by q-value",
-    "expected": "Expected cases",
-    "growth": "Yearly growth",
-    "included": "In the cluster",
-    "independent": "Dealt independently",
-    "least": "Lowest layout",
-    "longest": "Share of the period",
-    "mean": "Mean of layouts",
-    "most": "Highest layout",
-    "people": "People in the cluster",
-    "reported": "Also short and recent",
-    "risk": "Relative risk",
-    "together": "Added together",
-    "yearly_cases": "Cases in the first year",
-}
-_SHARES = {"published", "mean", "least", "most", "independent", "growth", "longest"}
-_WORDS = {
+_ALARMS, _FOUND, _MAPS = "False alarms (%)", "Found (%)", "Maps (%)"
+_TEST_NAMES: dict[results.AlarmTest, str] = {
     "hour-rule": "Protocol (hour rule)",
+    "calibrated": "Calibrated",
     "unadjusted": "Births changing, not adjusted",
     "births-adjusted": "Births changing, adjusted",
 }
-_LINES_IN_A_FIGURE = 5
 
 
-@dataclass(frozen=True)
-class _Layout:
-    heading: str
-    x: str | None = None
-    ys: tuple[str, ...] = ()
-    y_label: str = ""
-    line_for_each: str | None = None
-    figure_for_each: str | None = None
-    x_up_to: float = float("inf")
+def write_simulation(path: Path, result: results.SimulationResult) -> None:
+    write_page(path, "simulation.html", result=result, sections=tables(result), footnote=footnote(result))
 
 
-_ALARMS, _FOUND = "False alarms (%)", "Found (%)"
-_SQUARE = ("people", ("mean", "published", "least", "most"), "Power (%)")
-_RATIO = ("expected", ("significant", "beyond", "published"))
-# By the name of the document's field that holds the rows.
-_LAYOUTS = {
-    "power": _Layout("How often a rise in risk is found", "risk", ("found",), _FOUND, "cases", "months"),
-    "matched_power": _Layout("How often the rise is found", "cases", ("found",), _FOUND, "risk", "months"),
-    "false_alarms": _Layout("False alarms, with no true cluster", "cases", ("significant",), _ALARMS, "test"),
-    "false_positives": _Layout("Series with a cluster", "cases", ("significant", "reported"), _ALARMS),
-    "detectable": _Layout(
-        "The risk found four times in five", "cases", ("risk",), "Relative risk", x_up_to=500
-    ),
-    "growth": _Layout(
-        "The least growth that makes a cluster", "yearly_cases", ("growth",), "Growth a year (%)"
-    ),
-    "longest": _Layout("The longest significant window", "cases", ("longest",), "Share of the period (%)"),
-    "map_power": _Layout("Maps with a significant cluster", "risk", ("significant",), "Maps (%)"),
-    "ratio_size": _Layout("Maps with a significant area, when the risk is even"),
-    "ratio_power": _Layout("Raised areas found significant", "risk", ("by_p", "by_q", "together"), _FOUND),
-    "square_scan": _Layout("The likelihood ratio scan", *_SQUARE),
-    "square_turnbull": _Layout("Turnbull's test", *_SQUARE),
-    "sir_size": _Layout("With no excess", *_RATIO, _ALARMS, x_up_to=6),
-    "sir_power": _Layout("With a doubled risk", *_RATIO, _FOUND, x_up_to=6),
-    "scotland_power": _Layout(
-        "Maps with a significant cluster",
-        "alpha",
-        ("significant", "published"),
-        "Maps (%)",
-        "scan",
-        "cluster",
-    ),
-    "scotland_districts": _Layout("Raised districts in the most likely cluster"),
-}
-
-
-@dataclass(frozen=True)
-class PrintedTable:
-    name: str
-    heading: str
-    headings: list[str]
-    rows: list[list[str]]
-
-
-@dataclass(frozen=True)
-class _Figure:
-    title: str
-    key: list[str]
-    drawing: Markup
-
-
-def tables(document: Document) -> Iterator[PrintedTable]:
-    for name, layout in _LAYOUTS.items():
-        if rows := document.get(name):
-            cells = [[_cell(field, value) for field, value in row.items()] for row in rows]
-            yield PrintedTable(name, layout.heading, [*map(_heading, rows[0])], cells)
-
-
-def footnote(document: Document) -> str:
-    if not document["replicates"]:
+def footnote(result: results.SimulationResult) -> str:
+    if not result.replicates:
         return "These figures follow from the table of critical values; nothing was simulated."
     return (
-        f"All data are synthetic: up to {document['replicates']:,} data sets for each result, from seed "
-        f"{document['seed']}. Any range in brackets is a 95% interval for the error of simulation."
+        f"All data are synthetic: up to {result.replicates:,} data sets for each result, from seed "
+        f"{result.seed}. Any range in brackets is a 95% interval for the error of simulation."
     )
 
 
-def write_simulation(path: Path, document: Document) -> None:
-    sections = [(table, _figures(_LAYOUTS[table.name], document[table.name])) for table in tables(document)]
-    write_page(path, "simulation.html", document=document, sections=sections, footnote=footnote(document))
+def tables(result: results.SimulationResult) -> list[ResultTable]:
+    return [table for table in _all_tables(result) if table.rows]
 
 
-def _heading(field: str) -> str:
-    return _HEADINGS.get(field, field.capitalize())
+def _all_tables(result: results.SimulationResult) -> list[ResultTable]:
+    match result:
+        case results.TemporalSimulation():
+            return [_power(result.power), _false_alarms(result.false_alarms)]
+        case results.DetectableSimulation():
+            return [_detectable(result.detectable)]
+        case results.MapSimulation():
+            return [_map_power(result.map_power)]
+        case results.RatioSimulation():
+            return [_ratio_size(result.ratio_size), _ratio_power(result.ratio_power)]
+        case results.FalsePositivesStudy():
+            return [_false_positives(result.false_positives)]
+        case results.PowerStudy():
+            return [_matched_power(result.matched_power)]
+        case results.GrowthStudy():
+            return [_growth(result.growth)]
+        case results.LongestClusterStudy():
+            return [_longest(result.longest)]
+        case results.SameDayStudy():
+            return [_false_alarms(result.false_alarms)]
+        case results.SquareStudy():
+            return [
+                _square("The likelihood ratio scan", result.square_scan),
+                _square("Turnbull's test", result.square_turnbull),
+            ]
+        case results.SingleRatioStudy():
+            return [
+                _single_ratio("With no excess", result.sir_size, _ALARMS),
+                _single_ratio("With a doubled risk", result.sir_power, _FOUND),
+            ]
+        case results.ScotlandStudy():
+            return [_scotland_power(result.scotland_power), _scotland_districts(result.scotland_districts)]
+    raise TypeError(f"no tables are defined for {type(result).__name__}")
 
 
-def _cell(field: str, value: Any) -> str:
-    if isinstance(value, dict):
-        return f"{value['share']:.1%} ({100 * value['low']:.1f} to {100 * value['high']:.1f})"
-    if isinstance(value, str):
-        return _WORDS.get(value, value[:1].upper() + value[1:])
-    if field in _SHARES:
-        return f"{value:.1%}".replace(".0%", "%") if field == "published" else f"{value:.1%}"
-    return f"{value:,g}"
+def _power(rows: Sequence[results.RiseFound]) -> ResultTable:
+    cases = counts("case", [row.cases for row in rows])
+    months = counts("month", [row.months for row in rows])
+    risk = risks([row.risk for row in rows])
+    found = shares("Found", [row.found for row in rows])
+    chart = LineChart(risk, [found], _FOUND, line_for_each=cases, figure_for_each=months)
+    return ResultTable("How often a rise in risk is found", [cases, months, risk, found], chart)
 
 
-def _grouped(rows: Iterable[Document], field: str | None) -> dict[str, list[Document]]:
-    groups: dict[str, list[Document]] = {}
-    for row in rows:
-        groups.setdefault(_label(field, row[field]) if field else "", []).append(row)
-    return groups
+def _matched_power(rows: Sequence[results.RiseMatched]) -> ResultTable:
+    months = counts("month", [row.months for row in rows])
+    risk = risks([row.risk for row in rows])
+    cases = counts("case", [row.cases for row in rows])
+    found = shares("Found", [row.found for row in rows])
+    chart = LineChart(cases, [found], _FOUND, line_for_each=risk, figure_for_each=months)
+    return ResultTable("How often the rise is found", [months, risk, cases, found], chart)
 
 
-def _label(field: str, value: Any) -> str:
-    if field in ("cases", "months"):
-        return wording.count(value, field.removesuffix("s"))
-    return {"risk": "{}-fold", "cluster": "True cluster: {}"}.get(field, "{}").format(_cell(field, value))
+def _false_alarms(rows: Sequence[results.FalseAlarms]) -> ResultTable:
+    cases = counts("case", [row.cases for row in rows])
+    test = words("Test", [_TEST_NAMES[row.test] for row in rows])
+    significant = shares("Significant", [row.significant for row in rows])
+    reported = shares("Also short and recent", [row.reported for row in rows])
+    chart = LineChart(cases, [significant], _ALARMS, line_for_each=test)
+    return ResultTable("False alarms, with no true cluster", [cases, test, significant, reported], chart)
 
 
-def _line_name(field: str, fields: Sequence[str]) -> str:
-    if field == "significant" and "published" in fields:
-        return "monitor"
-    return _heading(field) if len(fields) > 1 else ""
+def _false_positives(rows: Sequence[results.FalsePositives]) -> ResultTable:
+    cases = counts("case", [row.cases for row in rows])
+    significant = shares("Significant", [row.significant for row in rows])
+    reported = shares("Also short and recent", [row.reported for row in rows])
+    chart = LineChart(cases, [significant, reported], _ALARMS)
+    return ResultTable("Series with a cluster", [cases, significant, reported], chart)
 
 
-def _figures(layout: _Layout, rows: Sequence[Document]) -> list[_Figure]:
-    if (x := layout.x) is None:
-        return []
-    shown = [row for row in rows if row[x] <= layout.x_up_to]
-    if len({row[x] for row in shown}) < 2:
-        return []
-    figures = []
-    for title, panel in _grouped(shown, layout.figure_for_each).items():
-        lines = [
-            (", ".join(filter(None, [label, _line_name(y, layout.ys)])), y, members)
-            for label, members in _grouped(panel, layout.line_for_each).items()
-            for y in layout.ys
-        ]
-        for first in range(0, len(lines), _LINES_IN_A_FIGURE):
-            figures.append(_figure(title, x, layout.y_label, lines[first : first + _LINES_IN_A_FIGURE]))
-    return figures
+def _detectable(rows: Sequence[results.DetectableRise]) -> ResultTable:
+    cases = counts("case", [row.cases for row in rows])
+    risk = risks([row.risk for row in rows])
+    replicates = numbers("Replicates", [row.replicates for row in rows])
+    chart = LineChart(cases, [risk], risk.heading, x_up_to=500)
+    return ResultTable("The risk found four times in five", [cases, risk, replicates], chart)
 
 
-def _figure(title: str, x: str, y_label: str, lines: Sequence[tuple[str, str, list[Document]]]) -> _Figure:
-    dots = [[_dot(label, row[x], y, row[y]) for row in rows] for label, y, rows in lines]
-    paths = [(f"series s{n}", [d.x for d in each], [d.y for d in each]) for n, each in enumerate(dots)]
-    drawing = plot([dot for each in dots for dot in each], paths, x_label=_heading(x), y_label=y_label)
-    return _Figure(title, [label for label, _, _ in lines if label], drawing)
+def _growth(rows: Sequence[results.AlarmingGrowth]) -> ResultTable:
+    cases = numbers("Cases in the first year", [row.yearly_cases for row in rows])
+    growth = percentages("Yearly growth", [row.growth for row in rows])
+    significant = shares("Significant", [row.significant for row in rows])
+    chart = LineChart(cases, [growth], "Growth a year (%)")
+    return ResultTable("The least growth that makes a cluster", [cases, growth, significant], chart)
 
 
-def _dot(label: str, x: float, field: str, value: Any) -> Dot:
-    note = f"{label} at {x:,g}: {_cell(field, value)}".strip()
-    if isinstance(value, dict):
-        return Dot(x, 100 * value["share"], note, 100 * value["low"], 100 * value["high"])
-    return Dot(x, 100 * value if field in _SHARES else value, note)
+def _longest(rows: Sequence[results.LongestCluster]) -> ResultTable:
+    cases = counts("case", [row.cases for row in rows])
+    longest = percentages("Share of the period", [row.longest for row in rows])
+    chart = LineChart(cases, [longest], "Share of the period (%)")
+    return ResultTable("The longest significant window", [cases, longest], chart)
+
+
+def _map_power(rows: Sequence[results.MapPower]) -> ResultTable:
+    risk = risks([row.risk for row in rows])
+    significant = shares("Significant", [row.significant for row in rows])
+    chart = LineChart(risk, [significant], _MAPS)
+    return ResultTable("Maps with a significant cluster", [risk, significant], chart)
+
+
+def _ratio_size(rows: Sequence[results.RatioSize]) -> ResultTable:
+    return ResultTable("Maps with a significant area, when the risk is even", _by_p_and_q(rows))
+
+
+def _ratio_power(rows: Sequence[results.RatioPower]) -> ResultTable:
+    risk = risks([row.risk for row in rows])
+    found = [*_by_p_and_q(rows), shares("Added together", [row.together for row in rows])]
+    return ResultTable("Raised areas found significant", [risk, *found], LineChart(risk, found, _FOUND))
+
+
+def _by_p_and_q(rows: Sequence[results.RatioSize | results.RatioPower]) -> list[ResultColumn]:
+    return [
+        shares("Any, by p-value", [row.by_p for row in rows]),
+        shares("Any, by q-value", [row.by_q for row in rows]),
+    ]
+
+
+def _square(heading: str, rows: Sequence[results.SquarePower]) -> ResultTable:
+    people = numbers("People in the cluster", [row.people for row in rows])
+    risk = risks([row.risk for row in rows])
+    paper = published([row.published for row in rows])
+    mean = percentages("Mean of layouts", [row.mean for row in rows])
+    least = percentages("Lowest layout", [row.least for row in rows])
+    most = percentages("Highest layout", [row.most for row in rows])
+    independent = percentages("Dealt independently", [row.independent for row in rows])
+    chart = LineChart(people, [mean, paper, least, most], "Power (%)")
+    return ResultTable(heading, [people, risk, paper, mean, least, most, independent], chart)
+
+
+def _single_ratio(heading: str, rows: Sequence[results.SingleRatio], y_label: str) -> ResultTable:
+    expected = numbers("Expected cases", [row.expected for row in rows])
+    significant = shares("Significant", [row.significant for row in rows])
+    beyond = shares("Using P(X > O)", [row.beyond for row in rows])
+    paper = published([row.published for row in rows])
+    chart = LineChart(expected, [significant.headed("monitor"), beyond, paper], y_label, x_up_to=6)
+    return ResultTable(heading, [expected, significant, beyond, paper], chart)
+
+
+def _scotland_power(rows: Sequence[results.ScotlandPower]) -> ResultTable:
+    cluster, scan = _cluster_and_scan(rows)
+    level = numbers("Level", [row.alpha for row in rows])
+    significant = shares("Significant", [row.significant for row in rows])
+    paper = published([row.published for row in rows])
+    lines = [significant.headed("monitor"), paper]
+    chart = LineChart(level, lines, _MAPS, line_for_each=scan, figure_for_each=cluster)
+    return ResultTable("Maps with a significant cluster", [cluster, scan, level, significant, paper], chart)
+
+
+def _scotland_districts(rows: Sequence[results.ScotlandDistrict]) -> ResultTable:
+    columns = [
+        *_cluster_and_scan(rows),
+        words("District", [row.district for row in rows]),
+        shares("In the cluster", [row.included for row in rows]),
+        published([row.published for row in rows]),
+    ]
+    return ResultTable("Raised districts in the most likely cluster", columns)
+
+
+def _cluster_and_scan(rows: Sequence[results.ScotlandPower | results.ScotlandDistrict]) -> list[ResultColumn]:
+    return [
+        words("Cluster", [row.cluster.capitalize() for row in rows], label_prefix="True cluster: "),
+        words("Scan", [row.scan.capitalize() for row in rows]),
+    ]

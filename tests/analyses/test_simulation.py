@@ -1,13 +1,18 @@
 from functools import partial
+from typing import get_args
 
 import numpy as np
 import pytest
 from scipy.stats import binom, poisson
 
+import monitor
 from monitor import defaults
-from monitor.analyses.simulation.temporal import annual_watch, false_alarm_rows
+from monitor.analyses.simulation.annual_scan import annual_design, false_alarm_rows
+from monitor.cli.simulate import StudyName
 from monitor.formats.detectable import SHIPPED, parse_detectable
+from monitor.results.simulation import STUDY_RESULTS
 from monitor.stats.montecarlo import MonteCarlo
+from monitor.wording import listed
 from tests.support import EXAMPLES, read_rows, reference, refusal, run, run_json, write_table
 
 AREAS, ADJACENCY = (EXAMPLES / "areas" / name for name in ("areas.csv", "adjacency.csv"))
@@ -22,8 +27,8 @@ def near(found, truth, replicates=2000):
 @pytest.fixture
 def two_areas(tmp_path):
     rows = [
-        {"id": "a", "name": "<b>Ash</b>", "x": 0, "y": 0, "due": 10},
-        {"id": "b", "name": "Birch", "x": 1, "y": 0, "due": 30},
+        {"id": "a", "name": "<b>Ash</b>", "x": 0, "y": 0, "expected": 10},
+        {"id": "b", "name": "Birch", "x": 1, "y": 0, "expected": 30},
     ]
     return write_table(tmp_path / "areas.csv", rows)
 
@@ -37,8 +42,8 @@ def test_the_length_and_recency_rules_leave_about_two_and_a_half_percent():
 )
 def test_calibrated_and_adjusted_tests_hold_their_size_where_the_hour_rule_does_not(cases, hour_rule):
     simulation = MonteCarlo(3000, defaults.SEED)
-    rows = false_alarm_rows(annual_watch(simulation), [cases], -5, simulation)
-    rates = {row["test"]: row["significant"]["share"] for row in rows}
+    rows = false_alarm_rows(annual_design(simulation.seed), [cases], -5, simulation)
+    rates = {row.test: row.significant.share for row in rows}
     assert 0.03 <= rates["calibrated"] <= 0.06
     assert 0.03 <= rates["births-adjusted"] <= 0.06
     assert hour_rule[0] <= rates["hour-rule"] <= hour_rule[1]
@@ -95,7 +100,7 @@ def test_power_on_two_areas_is_binomial(test, two_areas, tmp_path):
     }[test]
     null = binom.pmf(inside, 40, 0.25)
     significant = np.array([null[statistic >= value].sum() <= 0.04 for value in statistic])
-    arguments = ("--expected", "due", "--cases", 40, "--raised", "a", "--risk", 2, "--alpha", 0.04)
+    arguments = ("--expected", "expected", "--cases", 40, "--raised", "a", "--risk", 2, "--alpha", 0.04)
     size, power = simulate(test, two_areas, *arguments, *options[test])["map_power"]
     assert near(size["significant"], null[significant].sum())
     assert near(power["significant"], binom.pmf(inside, 40, 20 / 50)[significant].sum())
@@ -105,7 +110,7 @@ def test_size_and_power_of_ratios_are_poisson(two_areas):
     def chance(expected, risk):
         return poisson.sf(poisson.ppf(0.95, expected), risk * expected)
 
-    found = simulate("sir", two_areas, "--expected", "due", "--raised", "a", "--risk", 1.5)
+    found = simulate("sir", two_areas, "--expected", "expected", "--raised", "a", "--risk", 1.5)
     assert near(found["ratio_size"][0]["by_p"], 1 - (1 - chance(10, 1)) * (1 - chance(30, 1)))
     assert near(found["ratio_power"][0]["together"], chance(10, 1.5))
     assert found["ratio_power"][0]["by_q"]["share"] < found["ratio_power"][0]["by_p"]["share"]
@@ -142,11 +147,25 @@ def test_one_month_is_seldom_found_unless_risk_and_cases_are_high():
 
 def test_the_summary_and_page_say_the_same_and_names_stay_text(two_areas, tmp_path):
     page = tmp_path / "page.html"
-    outcome = run("simulate", "sir", two_areas, "--expected", "due", "--raised", "a", "--html", page)
+    outcome = run("simulate", "sir", two_areas, "--expected", "expected", "--raised", "a", "--html", page)
     assert "Risk was raised in <b>Ash</b>, where 10 of the cases" in outcome.out
     text = page.read_text(encoding="utf-8")
     assert "Risk was raised in &lt;b&gt;Ash&lt;/b&gt;, where 10 of the cases" in text
     assert text.count("<circle") == 3 * 4
+
+
+def test_every_study_has_a_result_to_print_it_by():
+    assert get_args(StudyName) == tuple(STUDY_RESULTS)
+    with pytest.raises(monitor.InputError, match=f"The studies are {listed(STUDY_RESULTS)}"):
+        monitor.simulate_study("other")
+    assert "nothing was simulated" in run("simulate", "study", "longest-cluster").out
+
+
+def test_a_python_caller_is_told_of_keywords():
+    with pytest.raises(monitor.InputError, match="Give `areas` and `adjacency`"):
+        monitor.simulate_study("scotland")
+    with pytest.raises(monitor.InputError, match="`births_change` is -100"):
+        monitor.simulate_temporal(cases=[50], births_change=-100)
 
 
 def test_without_raised_areas_only_false_alarms_are_measured():

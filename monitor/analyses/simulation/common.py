@@ -1,27 +1,27 @@
-"""What every simulation shares: its options, its run and its document."""
+"""What every simulation shares: how it is run, and how its options are checked."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TypedDict, TypeVar
+from typing import TypeVar
 
-from monitor import defaults, limits
-from monitor.documents import Document, as_document
-from monitor.errors import InputError
+import numpy as np
+
+from monitor import limits
+from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.reporting.simulation import write_simulation
+from monitor.results.simulation import Share, SimulationResult
 from monitor.stats.arrays import Bools, Floats
 from monitor.stats.montecarlo import MonteCarlo
-from monitor.stats.simulation.trials import share_of
+from monitor.stats.simulation.trials import exact_interval
 from monitor.stats.workers import Progress, start_workers
 
-Number = TypeVar("Number", int, float)
-RISKS = (1.5, 2, 3, 4)
+_Value = TypeVar("_Value", int, float)
 
 
-class RunOptions(TypedDict, total=False):
-    """The options that every simulation takes, named as the flags. `run` has their defaults."""
-
+@dataclass(frozen=True)
+class RunOptions:
     html: PathLike | None
     replicates: int
     seed: int
@@ -30,41 +30,38 @@ class RunOptions(TypedDict, total=False):
     progress: Progress | None
 
 
-def run(
-    work: Callable[[MonteCarlo], Document],
-    *,
-    html: PathLike | None = None,
-    replicates: int = 2000,
-    seed: int = defaults.SEED,
-    jobs: int | None = None,
-    cluster: str | None = None,
-    progress: Progress | None = None,
-) -> Document:
-    """`work` gives a title, a summary and tables of rows, which the reporting layer knows by name."""
-    within("--replicates", [replicates], 100, limits.SIMULATED_DATA_SETS)
-    with start_workers(jobs, cluster, progress) as workers:
-        found = work(MonteCarlo(replicates, seed, workers))
-    document = as_document(**{"replicates": replicates, "seed": seed, "warnings": [], **found})
-    if html is not None:
-        write_simulation(Path(html), document)
-    return document
+def run(work: Callable[[MonteCarlo], SimulationResult], options: RunOptions) -> SimulationResult:
+    """Do the work on the workers that were asked for, and write its page if one was."""
+    require_range("replicates", options.replicates, 100, limits.SIMULATED_DATA_SETS)
+    with start_workers(options.jobs, options.cluster, options.progress) as workers:
+        result = work(MonteCarlo(options.replicates, options.seed, workers))
+    if options.html is not None:
+        write_simulation(Path(options.html), result)
+    return result
 
 
-def within(option: str, values: Sequence[Number], least: float, most: float) -> list[Number]:
+def require_range(argument: str, value: float, least: float, most: float) -> None:
+    if not least <= value <= most:
+        raise InputError(f"{option(argument)} is {value:,}. Give a number from {least:,} to {most:,}.")
+
+
+def checked_values(argument: str, values: Sequence[_Value], least: float, most: float) -> list[_Value]:
     """The values in order, once each."""
     if not values:
-        raise InputError(f"{option} is empty. Give at least one value.")
+        raise InputError(f"{option(argument)} is empty. Give at least one value.")
     for value in values:
-        if not least <= value <= most:
-            raise InputError(f"{option} is {value:,}. Give a number from {least:,} to {most:,}.")
-    limits.require_within(len(values), limits.SIMULATED_SCENARIOS, f"Values of {option}", "Ask for fewer")
+        require_range(argument, value, least, most)
+    what = f"Values of {option(argument)}"
+    limits.require_within(len(values), limits.SIMULATED_SCENARIOS, what, "Ask for fewer")
     return sorted(set(values))
 
 
 def checked_risks(risks: Sequence[float], alpha: float) -> list[float]:
-    within("--alpha", [alpha], 0.001, 0.5)
-    return within("--risk", risks, 1, 100)
+    require_range("alpha", alpha, 0.001, 0.5)
+    return checked_values("risk", risks, 1, 100)
 
 
-def share(happened: Bools | Floats) -> Document:
-    return asdict(share_of(happened))
+def share(happened: Bools | Floats) -> Share:
+    hits = int(np.count_nonzero(happened))
+    low, high = exact_interval(hits, len(happened))
+    return Share(share=hits / len(happened), low=low, high=high)

@@ -1,7 +1,7 @@
 """Synthetic counts on a map, put through the spatial scans, Turnbull's test and the SIR."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
@@ -84,10 +84,9 @@ def p_values(
 
     One null serves them all. It is up to ten times their number, so that its own error adds little.
     """
-    replicates, seed, workers = simulation.replicates, simulation.seed, simulation.workers
-    null = test.null(MonteCarlo(min(10 * replicates - 1, _LARGEST_NULL), seed, workers))
+    null = test.null(replace(simulation, replicates=min(10 * simulation.replicates - 1, _LARGEST_NULL)))
     experiments = [partial(_statistics_of, test.statistics, draw) for draw in draws]
-    found = repeat(experiments, replicates, seed, workers, batch=batch_for(areas))
+    found = repeat(experiments, simulation, batch=batch_for(areas))
     return [np.array([montecarlo.p_value(statistic, null) for statistic in each]) for each in found]
 
 
@@ -117,17 +116,18 @@ class RatioTest:
     expected: Floats
     internal: bool
     """Whether the expected counts are rescaled to each map's own total, as those from a population are."""
-    watched: Bools
+    counted: Bools
+    """The areas whose risk is raised, and whose alarms count."""
     alpha: float
 
     def outcomes(self, risk: float, random: np.random.Generator, count: int) -> Floats:
-        """Is any watched area significant by p; is any by q; and are they when added together?"""
-        counts = random.poisson(with_risk(self.expected, self.watched, risk), (count, len(self.expected)))
+        """Is any counted area significant by p; is any by q; and are they when added together?"""
+        counts = random.poisson(with_risk(self.expected, self.counted, risk), (count, len(self.expected)))
         scale = counts.sum(axis=1) / self.expected.sum() if self.internal else np.ones(count)
         p = np.where(self.expected > 0, at_least(counts, np.outer(scale, self.expected)), np.nan)
         q = np.array([false_discovery_q(row) for row in p])
-        together = at_least(counts[:, self.watched].sum(axis=1), scale * self.expected[self.watched].sum())
-        alone = [(values[:, self.watched] <= self.alpha).any(axis=1) for values in (p, q)]
+        together = at_least(counts[:, self.counted].sum(axis=1), scale * self.expected[self.counted].sum())
+        alone = [(values[:, self.counted] <= self.alpha).any(axis=1) for values in (p, q)]
         return np.column_stack([*alone, together <= self.alpha]).astype(np.float64)
 
 

@@ -37,7 +37,7 @@ class Trial(Scan):
 
 
 @dataclass(frozen=True)
-class Watch:
+class ScanDesign:
     """A period, and how it is scanned."""
 
     length: int
@@ -50,55 +50,61 @@ class Watch:
         return Trial(Series(np.sort(days), self.length, self.weights), self.method)
 
 
-Finder = Callable[[Watch, int, int, float, np.random.Generator, int], Floats]
+Finder = Callable[[ScanDesign, int, int, float, np.random.Generator, int], Floats]
 """Given cases, raised months and their risk, says of each replicate whether the rise was found."""
 
 
-def critical_value(task: tuple[Watch, int]) -> float:
-    """For this many cases. It does not depend on their dates, so one null serves every series."""
-    watch, cases = task
-    return watch.trial(np.zeros(cases, np.int64)).critical()
+@dataclass(frozen=True)
+class EvenRisk:
+    """Series of this many cases with no true cluster."""
 
+    design: ScanDesign
+    cases: int
+    births: Floats | None = None
+    """Each day's, which the cases follow; level if None."""
 
-def false_alarms(
-    watch: Watch, cases: int, critical: float, births: Floats | None, random: np.random.Generator, count: int
-) -> Floats:
-    """For series whose cases only follow the days' `births`: is a window significant, and is one reported?"""
-    chances = None if births is None else births / births.sum()
-    outcomes = np.zeros((count, 2))
-    for outcome in outcomes:
-        trial = watch.trial(random.choice(watch.length, cases, p=chances))
-        if trial.strongest() > critical:
-            outcome[:] = True, len(trial.windows(critical, watch.relevance)[0]) > 0
-    return outcomes
+    def critical_value(self) -> float:
+        """It does not depend on the cases' dates, so one null serves every series."""
+        return self.design.trial(np.zeros(self.cases, np.int64)).critical()
+
+    def false_alarms(self, critical: float, random: np.random.Generator, count: int) -> Floats:
+        """[replicate, 2]: is a window significant, and is one reported?"""
+        chances = None if self.births is None else self.births / self.births.sum()
+        significant, reported = np.zeros(count), np.zeros(count)
+        for replicate in range(count):
+            trial = self.design.trial(random.choice(self.design.length, self.cases, p=chances))
+            if trial.strongest() > critical:
+                first_cases, _ = trial.windows(critical, self.design.relevance)
+                significant[replicate], reported[replicate] = True, len(first_cases) > 0
+        return np.column_stack([significant, reported])
 
 
 def days_in(months: int) -> int:
     return round(months * DAYS_IN_YEAR / 12)
 
 
-def _raised_days(watch: Watch, months: int, random: np.random.Generator) -> tuple[int, int]:
+def _raised_days(design: ScanDesign, months: int, random: np.random.Generator) -> tuple[int, int]:
     """The first and last day of a spell placed at random in the recent part of the period."""
     span = days_in(months)
-    first = int(random.integers(watch.relevance.earliest_end, watch.length - span, endpoint=True))
+    first = int(random.integers(design.relevance.earliest_end, design.length - span, endpoint=True))
     return first, first + span - 1
 
 
 def overlapped(
-    watch: Watch, cases: int, months: int, risk: float, random: np.random.Generator, count: int
+    design: ScanDesign, cases: int, months: int, risk: float, random: np.random.Generator, count: int
 ) -> Floats:
     """Does a reported window overlap the raised months? Their extra cases come on top of `cases`."""
     outcomes = np.zeros(count)
     for replicate in range(count):
-        first, last = _raised_days(watch, months, random)
-        extra = random.poisson((risk - 1) * cases * (last - first + 1) / watch.length)
-        days = np.append(random.integers(watch.length, size=cases), random.integers(first, last + 1, extra))
-        outcomes[replicate] = reports_overlap(watch, np.sort(days), first, last)
+        first, last = _raised_days(design, months, random)
+        extra = random.poisson((risk - 1) * cases * (last - first + 1) / design.length)
+        days = np.append(random.integers(design.length, size=cases), random.integers(first, last + 1, extra))
+        outcomes[replicate] = reports_overlap(design, np.sort(days), first, last)
     return outcomes
 
 
-def reports_overlap(watch: Watch, days: Ints, first_day: int, last_day: int) -> bool:
-    trial, rules = watch.trial(days), watch.relevance
+def reports_overlap(design: ScanDesign, days: Ints, first_day: int, last_day: int) -> bool:
+    trial, rules = design.trial(days), design.relevance
     critical = trial.critical()
     # No window between these two days can break a rule, so one of them settles it without listing the rest.
     start = max(first_day, rules.earliest_end)
@@ -110,19 +116,19 @@ def reports_overlap(watch: Watch, days: Ints, first_day: int, last_day: int) -> 
 
 
 def matched(
-    watch: Watch, cases: int, months: int, risk: float, random: np.random.Generator, count: int
+    design: ScanDesign, cases: int, months: int, risk: float, random: np.random.Generator, count: int
 ) -> Floats:
     """Do a reported window and the raised months share most of their cases? `cases` includes the excess."""
     outcomes = np.zeros(count)
     for replicate in range(count):
-        first_day, last_day = _raised_days(watch, months, random)
-        chances = np.ones(watch.length)
+        first_day, last_day = _raised_days(design, months, random)
+        chances = np.ones(design.length)
         chances[first_day : last_day + 1] = risk
-        days = np.sort(random.choice(watch.length, cases, p=chances / chances.sum()))
-        trial = watch.trial(days)
-        first, last = trial.windows(trial.critical(), watch.relevance)
+        days = np.sort(random.choice(design.length, cases, p=chances / chances.sum()))
+        trial = design.trial(days)
+        first, last = trial.windows(trial.critical(), design.relevance)
         start, stop = np.searchsorted(days, [first_day, last_day + 1])
         shared = np.minimum(last + 1, stop) - np.maximum(first, start)
         either = (last + 1 - first) + (stop - start) - shared
-        outcomes[replicate] = np.any(shared >= watch.method.overlap * either)
+        outcomes[replicate] = np.any(shared >= design.method.overlap * either)
     return outcomes

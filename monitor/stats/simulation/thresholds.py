@@ -6,27 +6,36 @@ import numpy as np
 from scipy.optimize import brentq
 
 from monitor.stats.arrays import Floats
-from monitor.stats.simulation.temporal import Watch
+from monitor.stats.simulation.temporal import EvenRisk, ScanDesign
 from monitor.stats.temporal import kernels
 from monitor.stats.temporal.lookup import EXCESS
 
 
-def stepped_births(length: int, years: int, growth: float) -> Floats:
+def growing(design: ScanDesign, years: int, first_year_cases: int, growth: float) -> EvenRisk:
+    """Cases that follow births which step up by `growth` each year."""
+    births = _stepped_births(design.length, years, growth)
+    return EvenRisk(design, round(_expected_so_far(births, years, first_year_cases)[-1]), births)
+
+
+def growth_that_alarms(design: ScanDesign, years: int, first_year_cases: int) -> float:
+    """The least yearly growth in births, to 0.1%, that is a cluster by itself."""
+
+    def alarms(growth: float) -> bool:
+        expected = _expected_so_far(_stepped_births(design.length, years, growth), years, first_year_cases)
+        cases = round(expected[-1])
+        trial = design.trial(np.searchsorted(expected, (np.arange(cases) + 0.5) * expected[-1] / cases))
+        return trial.strongest() > trial.critical()
+
+    return next(step / 1000 for step in count(1) if alarms(step / 1000))
+
+
+def _stepped_births(length: int, years: int, growth: float) -> Floats:
     """Each day's births, level within a year and 1 in the first."""
     return np.power(1 + growth, np.arange(length) * years // length, dtype=np.float64)
 
 
-def growth_that_alarms(watch: Watch, years: int, first_year_cases: int) -> tuple[float, int]:
-    """The least yearly growth in births, to 0.1%, that is a cluster by itself; and the cases in all."""
-
-    def grown(growth: float) -> tuple[bool, int]:
-        due = np.cumsum(stepped_births(watch.length, years, growth)) * first_year_cases * years / watch.length
-        cases = round(due[-1])
-        trial = watch.trial(np.searchsorted(due, (np.arange(cases) + 0.5) * due[-1] / cases))
-        return trial.strongest() > trial.critical(), cases
-
-    growth = next(step / 1000 for step in count(1) if grown(step / 1000)[0])
-    return growth, grown(growth)[1]
+def _expected_so_far(births: Floats, years: int, first_year_cases: int) -> Floats:
+    return np.cumsum(births) * first_year_cases * years / len(births)
 
 
 def longest_share(cases: int, critical: float) -> float:

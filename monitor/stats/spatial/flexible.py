@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor import limits
+from monitor import defaults, limits
 from monitor.errors import InputError, option
 from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.spatial.geometry import Points
@@ -30,7 +30,7 @@ class ConnectedSets:
     points: Points
     adjacent: Ints
     """[pair, 2]: areas that touch, in either order."""
-    max_areas: int = 15
+    max_areas: int = defaults.FLEXIBLE_AREAS
     """Sets lie within this many nearest areas, the centre counted."""
     restricted: float | None = None
     """If given, only areas whose own mid-p is under it may enter."""

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from monitor import limits
+from monitor import defaults, limits
 from monitor.errors import InputError, option
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import DistinctPoints, Points
@@ -18,7 +18,7 @@ from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed
 class SizeLimit:
     """Every limit given applies, and a window exactly at a limit is within it."""
 
-    share: float = 0.5
+    share: float = defaults.MAX_POPULATION
     """Of the expected cases or, for the Bernoulli model, of the people."""
     areas: int | None = None
     """Areas at one point count as one."""

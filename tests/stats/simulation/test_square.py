@@ -14,6 +14,8 @@ def test_cases_are_drawn_with_the_stated_relative_risk():
 def test_powers_follow_kulldorff_and_nagarwallas_table_iii():
     """Layouts differ by about 0.015 for the scan, and 0.04 for Turnbull's test."""
     clusters = [(200, 2.5), (1000, 1.6), (2000, 1.4)]
-    powers = np.mean([square.layout_powers(clusters, 400, 1, layout)[:, 0] for layout in range(4)], axis=0)
-    assert powers[0] == pytest.approx([0.96, 0.96, 0.90], abs=0.03)
-    assert powers[1] == pytest.approx([0.66, 0.98, 0.76], abs=0.08)
+    layouts = [square.layout_powers(clusters, 400, 1, layout) for layout in range(4)]
+    scan = np.mean([layout.scan.nobody_twice for layout in layouts], axis=0)
+    turnbull = np.mean([layout.turnbull.nobody_twice for layout in layouts], axis=0)
+    assert scan == pytest.approx([0.96, 0.96, 0.90], abs=0.03)
+    assert turnbull == pytest.approx([0.66, 0.98, 0.76], abs=0.08)

@@ -1,0 +1,158 @@
+"""A table of simulated figures, column by column, and the figures that are drawn from its columns."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from markupsafe import Markup
+
+from monitor import wording
+from monitor.reporting.figures.charts import Dot, plot
+from monitor.results.simulation import Share
+
+_LINES_IN_A_FIGURE = 5
+
+
+@dataclass(frozen=True)
+class _Cell:
+    text: str
+    value: float = math.nan
+    """As it is drawn: a share in per cent."""
+    lower: float | None = None
+    upper: float | None = None
+    label: str = ""
+    """Names the line or figure of the rows that have this value, where `text` would not do."""
+
+
+@dataclass(frozen=True)
+class ResultColumn:
+    heading: str
+    cells: list[_Cell]
+
+    def headed(self, heading: str) -> "ResultColumn":
+        return replace(self, heading=heading)
+
+
+def numbers(heading: str, values: Iterable[float]) -> ResultColumn:
+    return ResultColumn(heading, [_Cell(f"{value:,g}", value) for value in values])
+
+
+def counts(noun: str, values: Iterable[float]) -> ResultColumn:
+    cells = [_Cell(f"{value:,g}", value, label=wording.count(value, noun)) for value in values]
+    return ResultColumn(f"{noun.capitalize()}s", cells)
+
+
+def risks(values: Iterable[float]) -> ResultColumn:
+    cells = [_Cell(f"{value:,g}", value, label=f"{value:,g}-fold") for value in values]
+    return ResultColumn("Relative risk", cells)
+
+
+def words(heading: str, texts: Iterable[str], label_prefix: str = "") -> ResultColumn:
+    return ResultColumn(heading, [_Cell(text, label=label_prefix + text) for text in texts])
+
+
+def percentages(heading: str, values: Iterable[float]) -> ResultColumn:
+    return ResultColumn(heading, [_Cell(f"{value:.1%}", 100 * value) for value in values])
+
+
+def published(values: Iterable[float]) -> ResultColumn:
+    """A paper's whole percentage is given no decimal."""
+    cells = [_Cell(f"{value:.1%}".replace(".0%", "%"), 100 * value) for value in values]
+    return ResultColumn("Published", cells)
+
+
+def shares(heading: str, values: Iterable[Share]) -> ResultColumn:
+    cells = []
+    for each in values:
+        lower, upper = 100 * each.low, 100 * each.high
+        cells.append(_Cell(f"{each.share:.1%} ({lower:.1f} to {upper:.1f})", 100 * each.share, lower, upper))
+    return ResultColumn(heading, cells)
+
+
+@dataclass(frozen=True)
+class LineChart:
+    x: ResultColumn
+    ys: Sequence[ResultColumn]
+    y_label: str
+    line_for_each: ResultColumn | None = None
+    figure_for_each: ResultColumn | None = None
+    x_up_to: float = math.inf
+
+
+@dataclass(frozen=True)
+class _Figure:
+    title: str
+    key: list[str]
+    drawing: Markup
+
+
+@dataclass(frozen=True)
+class _Series:
+    label: str
+    dots: list[Dot]
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    heading: str
+    columns: Sequence[ResultColumn]
+    chart: LineChart | None = None
+
+    @property
+    def headings(self) -> list[str]:
+        return [column.heading for column in self.columns]
+
+    @property
+    def rows(self) -> list[list[str]]:
+        by_row = zip(*(column.cells for column in self.columns), strict=True)
+        return [[cell.text for cell in row] for row in by_row]
+
+    def figures(self) -> list[_Figure]:
+        return _figures(self.chart) if self.chart else []
+
+
+def _figures(chart: LineChart) -> list[_Figure]:
+    shown = [row for row, cell in enumerate(chart.x.cells) if cell.value <= chart.x_up_to]
+    if len({chart.x.cells[row].value for row in shown}) < 2:
+        return []
+    figures = []
+    for title, panel in _grouped(shown, chart.figure_for_each).items():
+        series = [
+            _series(chart, y, group, rows)
+            for group, rows in _grouped(panel, chart.line_for_each).items()
+            for y in chart.ys
+        ]
+        for first in range(0, len(series), _LINES_IN_A_FIGURE):
+            figures.append(_figure(chart, title, series[first : first + _LINES_IN_A_FIGURE]))
+    return figures
+
+
+def _grouped(rows: list[int], column: ResultColumn | None) -> dict[str, list[int]]:
+    if column is None:
+        return {"": rows}
+    groups: dict[str, list[int]] = {}
+    for row in rows:
+        cell = column.cells[row]
+        groups.setdefault(cell.label or cell.text, []).append(row)
+    return groups
+
+
+def _series(chart: LineChart, y: ResultColumn, group: str, rows: list[int]) -> _Series:
+    names = [group, y.heading] if len(chart.ys) > 1 else [group]
+    label = ", ".join(name for name in names if name)
+    dots = []
+    for row in rows:
+        x, cell = chart.x.cells[row].value, y.cells[row]
+        note = f"{label} at {x:,g}: {cell.text}".strip()
+        dots.append(Dot(x, cell.value, note, cell.lower, cell.upper))
+    return _Series(label, dots)
+
+
+def _figure(chart: LineChart, title: str, series: Sequence[_Series]) -> _Figure:
+    lines = [
+        (f"series s{number}", [dot.x for dot in each.dots], [dot.y for dot in each.dots])
+        for number, each in enumerate(series)
+    ]
+    dots = [dot for each in series for dot in each.dots]
+    drawing = plot(dots, lines, x_label=chart.x.heading, y_label=chart.y_label)
+    return _Figure(title, [each.label for each in series if each.label], drawing)
