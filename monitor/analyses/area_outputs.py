@@ -16,7 +16,7 @@ from monitor.registry.missing import is_missing
 from monitor.registry.places import Place, places_at
 from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.figures.maps import MapDrawer
-from monitor.reporting.geojson import NOT_DEGREES, OfAreas, write_geojson
+from monitor.reporting.geojson import NOT_DEGREES, OfAreas, geojson_text, write_geojson
 from monitor.results.small_areas import AreaGroup
 from monitor.stats.arrays import Ints
 from monitor.stats.smallarea.null import rescaled
@@ -110,7 +110,8 @@ class MapOutputs:
         points = self.areas.degrees
         if points is None and not self.boundaries:
             points = self.areas.located.positions()
-        write_geojson(Path(path), rows, points, self.geometries, clusters, on_earth=self._is_on_earth())
+        text = geojson_text(rows, points, self.geometries, clusters, on_earth=self._is_on_earth())
+        write_geojson(Path(path), text)
 
     def write_scan(
         self,

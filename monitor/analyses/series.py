@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from monitor.results.annual import DatedCase, SeriesResult, TemporalCluster
-from monitor.results.common import Recheck
+from monitor.results.annual import SeriesResult, TemporalCluster
+from monitor.results.common import DatedCase, Recheck
 from monitor.stats.temporal.examination import Examination, Robustness, Task, variant_groups
 from monitor.stats.temporal.scan import Group
 

@@ -16,8 +16,8 @@ from monitor.formats.tabular.dates import Order, read_one_date
 from monitor.registry.period import Period, relevance
 from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.html import write_page
-from monitor.reporting.sentences import in_time
-from monitor.results.annual import DatedCase, SeriesResult
+from monitor.results.annual import SeriesResult
+from monitor.results.common import DatedCase
 from monitor.stats.montecarlo import check_replicates
 from monitor.stats.temporal.examination import Task, examine
 from monitor.stats.temporal.kernels import FEWEST_CASES
@@ -82,7 +82,7 @@ def scan_temporal(
         windows_too_old=result.windows_too_old,
         **{
             name: [
-                {"description": in_time(c), **c.model_dump(exclude=_ONLY_IN_ROUNDS)}
+                {"description": c.sentence(), **c.model_dump(exclude=_ONLY_IN_ROUNDS)}
                 for c in getattr(result, name)
             ]
             for name in ("clusters", "deficits")
@@ -97,7 +97,6 @@ def scan_temporal(
             document=document,
             result=result,
             cases=cases,
-            in_time=in_time,
             timeline=lambda groups: timelines(cases, period.start, period.end, groups, "date"),
         )
     return document

@@ -57,7 +57,10 @@ def _summarise(cluster: Document) -> None:
         f"Cluster {cluster['id']}: {cluster['subgroup']} in {cluster['registry']} ({cluster['kind']} round)"
     )
     for seen in cluster["sightings"]:
-        found = f": {seen['description']}" * (seen["position"] is not None)
+        found = f": {seen['description']}" if seen["position"] is not None else ""
         print(f"  Run {seen['run']}, for {seen['year']}, {seen['state']}{found}")
-    for said in cluster["assessments"]:
-        print(f"  Concluded by {said['by']} on {said['at'][:10]}: {said['conclusion']}. {said['note']}")
+    for assessment in cluster["assessments"]:
+        print(
+            f"  Concluded by {assessment['by']} on {assessment['at'][:10]}: {assessment['conclusion']}. "
+            f"{assessment['note']}"
+        )

@@ -104,8 +104,10 @@ def list_runs(context: Context, as_json: options.Json = False) -> None:
     """List every run."""
 
     def row(listed: Document) -> list[object]:
-        notes = ["scheduled"] * listed["scheduled"] + ["exploratory"] * listed["exploratory"]
-        notes += [f"rerun of {listed['rerun_of']}"] * bool(listed["rerun_of"]) + [listed["error"]]
+        notes = [mark for mark in ("scheduled", "exploratory") if listed[mark]]
+        if listed["rerun_of"]:
+            notes.append(f"rerun of {listed['rerun_of']}")
+        notes.append(listed["error"])
         facts = [listed[name] for name in ("run", "kind", "year", "status")]
         return [*facts, listed["started_at"][:16].replace("T", " "), "; ".join(filter(None, notes))]
 

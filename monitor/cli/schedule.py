@@ -93,6 +93,5 @@ def _in_words(entry: Document) -> str:
     outcome = "to be tried again" if entry["status"] == "due" else entry["status"]
     text = f"{entry['job']} round due {_clock(entry['due'])}: {outcome}"
     text += f" as run {entry['run']}." if entry["run"] else "."
-    return " ".join(
-        filter(None, [text, entry["error"], "Its mail is not sent yet." * entry["notice_waiting"]])
-    )
+    unsent = "Its mail is not sent yet." if entry["notice_waiting"] else None
+    return " ".join(filter(None, [text, entry["error"], unsent]))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.formats.case_file import read_birth_dates
 from monitor.formats.cases.identities import optional_ids, registries_in
 from monitor.formats.cases.values import read_coded
@@ -48,7 +48,7 @@ def count_births(given: Sequence[LaidOut], today: date, *, by_area: bool) -> Cou
     tallies: defaultdict[tuple[str, str, int], _Tally] = defaultdict(_Tally)
     for position, laid_out in enumerate(given):
         table = laid_out.table
-        table.require("centre", advice=", or give --registry")
+        table.require("centre", advice=f", or give {option('registry')}")
         table.require_header(["birth_date", "residmo"] if by_area else ["birth_date"])
         if copy := next((other.table for other in given[:position] if other.table.rows == table.rows), None):
             raise InputError(f"{table.name} has the same rows as {copy.name}. Give each file once.")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import TypeVar
 
+from monitor.errors import option
 from monitor.formats.cases.names import squashed
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import Table
@@ -43,7 +44,9 @@ def tidy_births(table: Table, place_columns: Sequence[str]) -> None:
     """Leave one row for each place and year, with the counts under our names."""
     if not table.has("year"):
         _turn_years_into_rows(table)
-    table.require_header([*place_columns, "year"], ", or give --registry" if table.has("year") else "")
+    table.require_header(
+        [*place_columns, "year"], f", or give {option('registry')}" if table.has("year") else ""
+    )
     if not table.has("total") and not table.has("births"):
         for ours, names in _OTHER_NAMES.items():
             theirs = [column for column in table.columns if squashed(column) in names]

@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.formats.toml_file import read_toml, validated
 from monitor.settings import Analysis, Settings
 
@@ -15,7 +15,7 @@ def read_settings(path: Path, warnings: list[str] | None = None) -> Settings:
     return validated(Settings, read_toml(path, warnings), str(path), _MANUAL_PAGE)
 
 
-def with_changes(analysis: Analysis, changes: Mapping[str, object], source: str = "--set") -> Analysis:
+def with_changes(analysis: Analysis, changes: Mapping[str, object], argument: str = "settings") -> Analysis:
     """Apply changes such as {"annual.alpha": 0.01}; text is read as it would be in monitor.toml."""
     values = analysis.model_dump(mode="json")
     for key, value in changes.items():
@@ -24,9 +24,11 @@ def with_changes(analysis: Analysis, changes: Mapping[str, object], source: str 
         for part in sections:
             section = section.setdefault(part, {})
             if not isinstance(section, dict):
-                raise InputError(f"--set {key}: {part} is not a section. Give a name such as annual.alpha.")
+                raise InputError(
+                    f"{option(argument)} {key}: {part} is not a section. Give a name such as annual.alpha."
+                )
         section[name] = _toml_value(value) if isinstance(value, str) else value
-    return validated(Analysis, values, source, _MANUAL_PAGE)
+    return validated(Analysis, values, option(argument), _MANUAL_PAGE)
 
 
 def flattened(analysis: Analysis) -> dict[str, object]:

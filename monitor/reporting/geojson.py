@@ -13,6 +13,7 @@ from monitor.files import require_replaceable, write_text
 from monitor.registry.coordinate_systems import Geometry, in_degrees
 from monitor.registry.places import RegistryMap, points_of
 
+_HEADING = {"type": "FeatureCollection", "generator": "monitor"}
 NOT_DEGREES = (
     "The coordinates are x and y in an unknown system, but a GIS will take them for longitude and latitude."
 )
@@ -28,15 +29,19 @@ class OfAreas(Protocol):
     def p_value(self) -> float | None: ...
 
 
-def write_geojson(
-    path: Path,
+def write_geojson(path: Path, text: str) -> None:
+    require_replaceable(path, json.dumps(_HEADING).removesuffix("}"))
+    write_text(path, text)
+
+
+def geojson_text(
     rows: Sequence[Mapping[str, Any]],
     points: ArrayLike | None,
     geometries: Sequence[Geometry | None] | None = None,
     clusters: Sequence[OfAreas] = (),
     *,
     on_earth: bool = True,
-) -> None:
+) -> str:
     """One feature for each row, which holds an area's "id" and figures.
 
     Boundaries that name their system are put in degrees. If the map is not `on_earth`, the file says so.
@@ -61,18 +66,15 @@ def write_geojson(
         }
         for row, shape in zip(rows, shapes, strict=True)
     ]
-    heading = {"type": "FeatureCollection", "generator": "monitor"}
-    require_replaceable(path, json.dumps(heading).removesuffix("}"))
-    if not on_earth:
-        heading["warning"] = NOT_DEGREES
-    write_text(path, json.dumps({**heading, "features": features}, allow_nan=False))
+    heading = _HEADING if on_earth else {**_HEADING, "warning": NOT_DEGREES}
+    return json.dumps({**heading, "features": features}, allow_nan=False)
 
 
-def write_registry_geojson(
-    path: Path, rows: Sequence[Mapping[str, Any]], registry_map: RegistryMap, clusters: Sequence[OfAreas] = ()
-) -> None:
+def registry_geojson(
+    rows: Sequence[Mapping[str, Any]], registry_map: RegistryMap, clusters: Sequence[OfAreas] = ()
+) -> str:
     points = points_of(registry_map.areas, on_globe=True) or registry_map.points
     on_earth = points.spherical
     if registry_map.geometries:
         on_earth = registry_map.boundaries_on_globe or registry_map.system is not None
-    write_geojson(path, rows, points.positions(), registry_map.geometries, clusters, on_earth=on_earth)
+    return geojson_text(rows, points.positions(), registry_map.geometries, clusters, on_earth=on_earth)

@@ -1,10 +1,14 @@
 """The Jinja2 environment. Every value is escaped; each page carries its own style and script."""
 
+import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from jinja2 import BytecodeCache, Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
+from jinja2.ext import Extension
+from jinja2.lexer import Token, TokenStream
 
 from monitor import resources, wording
 from monitor.files import require_replaceable, write_text
@@ -26,10 +30,22 @@ _FILTERS = (
 )
 
 
+class _UnbrokenSentences(Extension):
+    """Templates' lines are broken for their editors. A page has each sentence whole, to be searched for."""
+
+    def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
+        is_html = (stream.name or "").endswith(".html")
+        for token in stream:
+            if is_html and token.type == "data":
+                token = token._replace(value=re.sub(r"(?<!>)\n(?!<)|(?<=</[ab]>)\n(?!<)", " ", token.value))
+            yield token
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(resources.TEMPLATES, encoding="utf-8"),
+        extensions=[_UnbrokenSentences],
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -45,7 +61,7 @@ def _environment() -> Environment:
 def _compiled_templates() -> BytecodeCache | None:
     """Kept in the account's own temporary folder: compiling takes longer than drawing a small report."""
     try:
-        return FileSystemBytecodeCache(pattern="monitor-%s.cache")
+        return FileSystemBytecodeCache(pattern="monitor-2-%s.cache")
     except (OSError, RuntimeError):
         return None
 

@@ -4,10 +4,21 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal
 
-from monitor.registry.period import Basis
-from monitor.results.common import Cluster, Model, Recheck, RegistryResult, SubgroupResult
+from monitor import wording
+from monitor.registry.period import Basis, scan_period
+from monitor.results.common import (
+    VERBS,
+    Cluster,
+    DatedCase,
+    Model,
+    Overall,
+    Recheck,
+    RegistryResult,
+    RunInfo,
+    SubgroupResult,
+)
 from monitor.results.quality import Quality
-from monitor.results.trends import SubgroupTrend
+from monitor.results.trends import PooledTrend, SubgroupTrend
 
 Status = Literal[
     "scanned", "too-few-cases", "incomplete-dates", "too-broad", "population-change", "cannot-be-told"
@@ -17,6 +28,8 @@ Status = Literal[
 class TemporalCluster(Cluster):
     """The strongest window of a group of overlapping ones."""
 
+    first_date: date
+    last_date: date
     log_lambda: float
     p_value_calibrated: float
     windows: int
@@ -31,11 +44,18 @@ class TemporalCluster(Cluster):
     def set_apart(self) -> bool:
         return self.artefact
 
+    @property
+    def strength(self) -> float:
+        return self.log_lambda
 
-class DatedCase(Model):
-    case_id: str
-    date: date
-    estimated: bool = False
+    @property
+    def doubted_p(self) -> float | None:
+        return self.p_value_calibrated if self.p_value_calibrated > 3 * self.p_value else None
+
+    def circumstances(self, verb: str) -> str:
+        days = (self.last_date - self.first_date).days
+        when = f"in {wording.duration(days + 1)}" if days else "on one day"
+        return f"{verb} {when}".strip()
 
 
 class SeriesResult(Model):
@@ -73,6 +93,33 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     def series(self) -> SeriesResult:
         return self.adjusted or self
 
+    @property
+    def tests_made(self) -> int:
+        return int(self.status == "scanned" or self.births_adjusted)
+
+    @property
+    def births_adjusted(self) -> bool:
+        return self.adjusted is not None
+
+    @property
+    def counted(self) -> int:
+        return self.born - self.genetic_left_out
+
+    @property
+    def verb(self) -> str:
+        return VERBS[self.basis]
+
+    @property
+    def dated_cases(self) -> Sequence[DatedCase]:
+        return self.series.timeline
+
+    @property
+    def trend_verdict(self) -> str | None:
+        return self.trend.verdict if self.trend else None
+
+    def recent_from(self, run: RunInfo) -> date:
+        return scan_period(run.years, self.basis).recent_from(run.settings.annual.recent_months)
+
     def found(self) -> Sequence[TemporalCluster]:
         return self.series.clusters
 
@@ -82,3 +129,16 @@ class AnnualRegistry(RegistryResult):
     births: dict[int, int] = {}
     births_adjusted: bool = False
     quality: Quality | None = None
+
+    @property
+    def total_births(self) -> int:
+        has_every_year = any(subgroup.per_10000 is not None for subgroup in self.subgroups)
+        return sum(self.births.values()) if has_every_year else 0
+
+
+class AnnualOverall(Overall):
+    pooled_trends: list[PooledTrend] = []
+
+    @property
+    def trends(self) -> list[PooledTrend]:
+        return self.pooled_trends

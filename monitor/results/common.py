@@ -1,15 +1,20 @@
-"""What the annual and the spatial round have in common."""
+"""What every kind of round has in common. What differs between kinds is asked of these classes."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Final, Literal
+from typing import TYPE_CHECKING, Final, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from monitor import wording
 from monitor.registry.period import birth_years
 from monitor.settings import Analysis, CodeSystem
 
-Kind = Literal["annual", "spatial"]
+if TYPE_CHECKING:
+    from monitor.results.trends import PooledTrend
+
+VERBS = {"conception": "conceived", "birth": "born"}
 CANNOT_BE_TOLD: Final = "cannot-be-told"
 CODES_TOPIC = "Diagnosis codes"
 RESIDENCE_TOPIC = "Residence"
@@ -22,7 +27,7 @@ class Model(BaseModel):
 
 class RunInfo(Model):
     run: str
-    kind: Kind
+    kind: str
     year: int
     status: Literal["running", "complete", "failed"]
     started_at: datetime
@@ -40,6 +45,8 @@ class RunInfo(Model):
     scheduled: bool
     erased_cases: int
     error: str | None
+    as_of: date | None = None
+    """For a kind of round that looks up to a day, and not to the end of `year`."""
 
     @property
     def years(self) -> range:
@@ -48,10 +55,6 @@ class RunInfo(Model):
     @property
     def trend_years(self) -> range:
         return birth_years(self.year, self.settings.trends.years)
-
-    @property
-    def years_read(self) -> range:
-        return max(self.years, self.trend_years, key=len) if self.kind == "annual" else self.years
 
 
 class Lead(Model):
@@ -76,8 +79,8 @@ class Recheck(Model):
 
 
 class Cluster(Model):
-    first_date: date
-    last_date: date
+    first_date: date | None = None
+    last_date: date | None = None
     observed: int
     expected: float
     p_value: float
@@ -90,7 +93,46 @@ class Cluster(Model):
     @property
     def set_apart(self) -> bool:
         """Whether it is significant only on a test that is known to alarm too often."""
-        raise NotImplementedError
+        return False
+
+    @property
+    def strength(self) -> float:
+        """Ranks clusters whose p-values cannot be told apart."""
+        return 0
+
+    @property
+    def doubted_p(self) -> float | None:
+        """A better p-value, where that is far less striking."""
+        return None
+
+    @property
+    def test(self) -> str:
+        """Which of its subgroup's tests found it, where there are several."""
+        return ""
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return ()
+
+    def overlaps_in_time(self, other: "Cluster") -> bool:
+        if not (self.first_date and self.last_date and other.first_date and other.last_date):
+            return False
+        return other.first_date <= self.last_date and self.first_date <= other.last_date
+
+    def sentence(self, verb: str = "") -> str:
+        """Such as "16 cases conceived in 13 weeks, where 2.4 were expected"."""
+        found = f"{wording.count(self.observed, 'case')} {self.circumstances(verb)}".strip()
+        expected = wording.number(self.expected) if self.expected >= 0.1 else "fewer than 0.1"
+        return f"{found}, where {expected} were expected"
+
+    def circumstances(self, verb: str) -> str:
+        return ""
+
+
+class DatedCase(Model):
+    case_id: str
+    date: date
+    estimated: bool = False
 
 
 class CodingLimits(Model):
@@ -126,6 +168,44 @@ class SubgroupResult(CodingLimits):
     def full_reason(self) -> str | None:
         return " ".join(filter(None, [self.reason, self.coding_note])) or None
 
+    @property
+    def tests_made(self) -> int:
+        return int(self.status == "scanned")
+
+    @property
+    def was_searched(self) -> bool:
+        """Whether a cluster that is absent from it is gone, and not merely out of sight."""
+        return bool(self.tests_made) or self.status == "too-few-cases"
+
+    @property
+    def births_adjusted(self) -> bool:
+        return False
+
+    @property
+    def counted(self) -> int:
+        """The cases behind its prevalence."""
+        return self.cases
+
+    @property
+    def verb(self) -> str:
+        """What its cases' dates are dates of: "conceived" or "born"."""
+        return ""
+
+    @property
+    def dated_cases(self) -> Sequence[DatedCase]:
+        return ()
+
+    @property
+    def trend_verdict(self) -> str | None:
+        return None
+
+    def recent_from(self, run: RunInfo) -> date | None:
+        """The day before which a cluster's end is too old to be reported."""
+        return None
+
+    def headline(self, cluster: Cluster) -> str:
+        return cluster.sentence(self.verb)
+
     def found(self) -> Sequence[Cluster]:
         """Every significant excess."""
         raise NotImplementedError
@@ -158,3 +238,29 @@ class RegistryResult(Model):
         """Those that the codes do not wholly decide. The ones that lose most cases come first."""
         limited = (s for s in self.subgroups if s.coding_note or not s.can_be_told)
         return sorted(limited, key=lambda subgroup: -subgroup.too_short)
+
+    @property
+    def total_births(self) -> int:
+        """The denominator of its prevalences; 0 if it has none."""
+        return 0
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return ()
+
+    def area_names(self, ids: Sequence[str]) -> list[str]:
+        return list(ids)
+
+
+class Overall(Model):
+    """A run's results that belong to no one registry."""
+
+    @property
+    def trends(self) -> list["PooledTrend"]:
+        return []
+
+
+@dataclass(frozen=True)
+class RoundResults:
+    registries: Sequence[RegistryResult]
+    overall: Overall

@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Literal
 
-from monitor.results.common import Kind, Model
+from monitor.results.common import Model
 
 State = Literal["new", "continuing", "seen", "gone-corrected", "gone-old", "gone-weaker"]
 
@@ -31,7 +31,7 @@ class Sighting(Model):
     position: int | None
     state: State
     description: str
-    last_date: date
+    last_date: date | None
     case_ids: list[str]
 
 
@@ -45,7 +45,7 @@ class Assessment(Model):
 
 class History(Model):
     id: str
-    kind: Kind
+    kind: str
     registry: str
     subgroup: str
     sightings: list[Sighting]
@@ -68,3 +68,31 @@ class History(Model):
         if not self.assessments or self.assessments[-1].conclusion == "not-investigated":
             return False
         return self.cases_seen(int(self.assessments[-1].run)).issuperset(sighting.case_ids)
+
+
+class HistoryEntry(Sighting):
+    """A cluster as one round saw it, with staff's latest word on it."""
+
+    id: str
+    kind: str
+    registry: str
+    subgroup: str
+    new_case_ids: list[str]
+    conclusion: str | None
+    note: str | None
+    settled: bool
+
+    @classmethod
+    def of(cls, history: History, sighting: Sighting) -> "HistoryEntry":
+        latest = history.assessments[-1] if history.assessments else None
+        return cls(
+            **dict(sighting),
+            id=history.id,
+            kind=history.kind,
+            registry=history.registry,
+            subgroup=history.subgroup,
+            new_case_ids=history.new_cases(sighting),
+            conclusion=latest.conclusion if latest else None,
+            note=latest.note if latest else None,
+            settled=history.settled(sighting),
+        )

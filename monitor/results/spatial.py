@@ -1,15 +1,19 @@
 """The spatial round's results."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Literal
 
+from monitor import wording
 from monitor.registry.period import Basis
-from monitor.results.common import Cluster, Model, RegistryResult, SubgroupResult
+from monitor.results.common import VERBS, Cluster, Model, RegistryResult, SubgroupResult
 from monitor.results.small_areas import FocusedResult, SmallAreaResult
 from monitor.settings import SpatialScan
 
 
 class SpatialCluster(Cluster):
+    first_date: date
+    last_date: date
     scan: SpatialScan
     basis: Basis
     areas: list[str]
@@ -23,6 +27,24 @@ class SpatialCluster(Cluster):
     @property
     def set_apart(self) -> bool:
         return self.likely_chance
+
+    @property
+    def strength(self) -> float:
+        return self.statistic
+
+    @property
+    def test(self) -> str:
+        return self.scan
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return self.areas
+
+    def circumstances(self, verb: str) -> str:
+        place = f"in {wording.count(len(self.areas), 'area')}"
+        if self.scan != "prospective":
+            return place
+        return f"{place} {VERBS[self.basis]} since {wording.day(self.first_date)}"
 
 
 class ScanSummary(Model):
@@ -63,6 +85,10 @@ class SpatialSubgroup(SubgroupResult):
     tests: dict[str, SmallAreaResult] = {}
     sources: FocusedResult | None = None
 
+    @property
+    def tests_made(self) -> int:
+        return len(self.scans)
+
     def found(self) -> Sequence[SpatialCluster]:
         return self.clusters
 
@@ -78,6 +104,14 @@ class SpatialRegistry(RegistryResult):
     areas: list[Area] = []
     adjusted_for_age: bool = False
     unplaced_ids: list[str] = []
+
+    @property
+    def total_births(self) -> int:
+        return sum(area.births for area in self.areas)
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return [area.id for area in self.areas]
 
     def area_names(self, ids: Sequence[str]) -> list[str]:
         names = {area.id: area.name for area in self.areas}

@@ -8,18 +8,15 @@ from datetime import UTC, date, datetime
 from itertools import count, takewhile
 from zoneinfo import ZoneInfo
 
-from monitor.results.common import Kind
-from monitor.settings import ScheduleSettings, month_and_day
-
-JOBS: tuple[Kind, ...] = ("annual", "spatial")
-_MONTHS_APART = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "yearly": 12}
+from monitor.settings import ScheduleSettings
+from monitor.surveillance.runs.kinds import kind_of
 
 
 def local(schedule: ScheduleSettings, moment: datetime) -> datetime:
     return moment.astimezone(ZoneInfo(schedule.time_zone))
 
 
-def newly_due(schedule: ScheduleSettings, job: Kind, last: datetime | None, now: datetime) -> list[datetime]:
+def newly_due(schedule: ScheduleSettings, job: str, last: datetime | None, now: datetime) -> list[datetime]:
     """Due times up to now that follow the ledger's `last` one. A first start makes up only the latest."""
     start = local(schedule, last or now)
     passed = list(takewhile(lambda due: due <= now, _due_times(schedule, job, start.year - 1)))
@@ -29,17 +26,14 @@ def newly_due(schedule: ScheduleSettings, job: Kind, last: datetime | None, now:
     return [due for due in passed if local(schedule, due).date() > start.date()]
 
 
-def next_due(schedule: ScheduleSettings, job: Kind, now: datetime) -> datetime | None:
+def next_due(schedule: ScheduleSettings, job: str, now: datetime) -> datetime | None:
     return next((due for due in _due_times(schedule, job, now.year - 1) if due > now), None)
 
 
-def _due_times(schedule: ScheduleSettings, job: Kind, from_year: int) -> Iterator[datetime]:
-    if getattr(schedule, job) == "never":
+def _due_times(schedule: ScheduleSettings, job: str, from_year: int) -> Iterator[datetime]:
+    days = kind_of(job).due_days(schedule)
+    if not days:
         return
-    if job == "annual":
-        days = [month_and_day(schedule.annual)]
-    else:
-        days = [(month, schedule.spatial_day) for month in range(1, 13, _MONTHS_APART[schedule.spatial])]
     zone = ZoneInfo(schedule.time_zone)
     for year in count(from_year):
         yield from (datetime.combine(date(year, *day), schedule.at, zone).astimezone(UTC) for day in days)

@@ -8,11 +8,13 @@ from typing import Any
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, describe_without_values
 from monitor.files import PathLike
+from monitor.results.outcome import RoundOutcome
 from monitor.schedule import calendar, inbox, notices
 from monitor.stats.workers import Progress, Workers, start_workers
 from monitor.store import ledger, runs
 from monitor.store.ledger import Entry
 from monitor.surveillance.runs import conduct, past, publish
+from monitor.surveillance.runs.kinds import KINDS, kind_of
 from monitor.surveillance.runs.plan import NothingToRunError, plan_round
 from monitor.surveillance.workspace import Workspace, open_workspace
 
@@ -50,7 +52,7 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
     with home.database.reading() as session:
         entries = ledger.entries(session)
     jobs = []
-    for job in calendar.JOBS:
+    for job in KINDS:
         own = [entry for entry in entries if entry.job == job]
         overdue = [entry.due_at for entry in own if entry.status == "due"]
         overdue += calendar.newly_due(schedule, job, own[-1].due_at if own else None, now)
@@ -69,7 +71,7 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
 
 def _open_entries(home: Workspace, now: datetime) -> list[Entry]:
     with home.database.writing() as session:
-        for job in calendar.JOBS:
+        for job in KINDS:
             last = max((entry.due_at for entry in ledger.entries(session) if entry.job == job), default=None)
             for due_at in calendar.newly_due(home.settings.schedule, job, last, now):
                 ledger.add(session, job, due_at)
@@ -89,10 +91,10 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     before, entry = entry, _save(home, entry, status="running", attempts=entry.attempts + 1, retry_at=None)
     _log.info("Starting the %s round due %s, attempt %d", entry.job, entry.due_at.isoformat(), entry.attempts)
     try:
-        document = _run(home, entry, workers)
+        outcome = _run(home, entry, workers)
     except NothingToRunError as reason:
         # A registry with no map is not failing. One with no cases to scan should hear of it.
-        if entry.job == "spatial":
+        if kind_of(entry.job).skipped_without_data:
             return _save(home, entry, status="skipped", error=str(reason), notified=True)
         return _after_failure(home, entry, reason, now)
     except Exception as error:
@@ -100,19 +102,18 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     except BaseException:
         _save(home, before, status="due")  # Being asked to stop does not use up an attempt.
         raise
-    _log.info("Run %s is complete: %s", document["run"], document["report"])
-    return _save(home, entry, status="complete", error=document["error"])
+    _log.info("Run %s is complete: %s", outcome.run, outcome.report)
+    return _save(home, entry, status="complete", error=outcome.error)
 
 
-def _run(home: Workspace, entry: Entry, workers: Workers) -> Document:
+def _run(home: Workspace, entry: Entry, workers: Workers) -> RoundOutcome:
     if run := _completed(home, entry):
-        return publish.report(
-            run, workspace=home.folder
-        )  # Its results were saved; only the report may be missing.
+        # Its results were saved; only the report may be missing.
+        return publish.redraw(home, run)
     if refused := len(inbox.empty_inbox(home)["refused"]):
         _log.warning("%d file(s) in the inbox were refused", refused)
     due_on = calendar.local(home.settings.schedule, entry.due_at).date()
-    plan = plan_round(home, entry.job, today=due_on)
+    plan = plan_round(home, kind_of(entry.job), today=due_on)
     return conduct.conduct(home, replace(plan, due_id=entry.id), workers)
 
 
@@ -129,9 +130,9 @@ def _notify(home: Workspace, entry: Entry, now: datetime) -> None:
     """Mail that cannot be sent is tried again later, and never undoes the round."""
     if home.settings.mail and not entry.notified:
         run = _completed(home, entry) if entry.status == "complete" else None
-        document = past.runs_show(run, workspace=home.folder) if run else None
+        outcome = past.outcome_of(home, run) if run else None
         try:
-            notices.send(home.settings.mail, *notices.notice(entry, document, inbox.refused_files(home)))
+            notices.send(home.settings.mail, *notices.notice(entry, outcome, inbox.refused_files(home)))
         except InputError as error:
             _log.error("%s", error)
             _save(home, entry, retry_at=now + timedelta(minutes=home.settings.schedule.retry_minutes))

@@ -12,6 +12,7 @@ from monitor.documents import Document
 from monitor.errors import InputError, describe_without_values
 from monitor.files import PathLike
 from monitor.reporting.rounds.summary import NOTHING_SCANNED
+from monitor.results.outcome import RoundOutcome
 from monitor.settings import MailSettings
 from monitor.store.ledger import Entry
 from monitor.surveillance.workspace import locate
@@ -19,7 +20,7 @@ from monitor.surveillance.workspace import locate
 _SECONDS_TO_WAIT = 30
 
 
-def notice(entry: Entry, run: Document | None, refused_files: int) -> tuple[str, str]:
+def notice(entry: Entry, run: RoundOutcome | None, refused_files: int) -> tuple[str, str]:
     """The subject and the text."""
     lines = []
     if run is None:
@@ -30,15 +31,15 @@ def notice(entry: Entry, run: Document | None, refused_files: int) -> tuple[str,
         )
         lines.append(f"`monitor schedule status` says why. Mend that, then run `monitor run {entry.job}`.")
     else:
-        failed = sum(registry["failed"] for registry in run["registries"])
-        subject = f"monitor: the {entry.job} round for {run['year']} is complete" + ", with failures" * bool(
-            failed
-        )
-        needing = wording.count(len(run["needing_attention"]), "cluster needs", "clusters need")
-        lines.append(f"{needing} a look." if run["tests"] else NOTHING_SCANNED)
+        failed = sum(registry.failed for registry in run.registries)
+        subject = f"monitor: the {entry.job} round for {run.year} is complete"
+        if failed:
+            subject += ", with failures"
+        needing = wording.count(len(run.needing_attention), "cluster needs", "clusters need")
+        lines.append(f"{needing} a look." if run.tests else NOTHING_SCANNED)
         if failed:
             lines.append(f"{wording.count(failed, 'registry', 'registries')} could not be analysed.")
-        lines.append(f"The report of run {run['run']}: {run['report']}")
+        lines.append(f"The report of run {run.run}: {run.report}")
     if refused_files:
         lines.append(
             f"{wording.count(refused_files, 'file')} could not be imported: see refused/ in the inbox."

@@ -24,9 +24,9 @@ _URL_REMEDY = "Write sqlite:///monitor.db or postgresql://user@host/database"
 
 
 class Database:
-    def __init__(self, url: str | URL, folder: Path = Path()) -> None:
+    def __init__(self, url: str | URL, folder: Path = Path(), *, read_only: bool = False) -> None:
         """A relative SQLite path is taken from `folder`."""
-        self.url = _checked_url(url, folder)
+        self.url, self.read_only = _checked_url(url, folder), read_only
         self.file = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self._engine = _sqlite_engine(self.url) if self.file else _postgresql_engine(self.url)
 
@@ -47,6 +47,8 @@ class Database:
     @contextmanager
     def transaction(self, *, write: bool, foreign_keys: bool = True) -> Iterator[Connection]:
         """Readers see one moment's data. Writers take turns, and commit only if the block succeeds."""
+        if write and self.read_only:
+            raise RuntimeError("The database was opened only to read.")
         with self.connect() as connection:
             if self.file:
                 connection.execution_options(write=write, foreign_keys=foreign_keys)

@@ -6,7 +6,6 @@ from collections.abc import Collection
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from monitor.results.common import Kind
 from monitor.results.history import Assessment, History, Sighting
 from monitor.store import models
 from monitor.store.models import Conclusion, Run, TrackedCluster
@@ -22,20 +21,20 @@ def load(session: Session) -> list[History]:
         }
         sightings[seen.cluster_id].append(Sighting(run=str(seen.run_id), year=year, **fields))
     assessments: defaultdict[int, list[Assessment]] = defaultdict(list)
-    for said in session.scalars(select(Conclusion).order_by(Conclusion.id)):
-        assessments[said.cluster_id].append(
+    for stored in session.scalars(select(Conclusion).order_by(Conclusion.id)):
+        assessments[stored.cluster_id].append(
             Assessment(
-                run=str(said.run_id),
-                conclusion=said.conclusion,
-                note=said.note,
-                by=said.recorded_by,
-                at=said.recorded_at,
+                run=str(stored.run_id),
+                conclusion=stored.conclusion,
+                note=stored.note,
+                by=stored.recorded_by,
+                at=stored.recorded_at,
             )
         )
     return [
         History(
             id=str(cluster.id),
-            kind="annual" if cluster.kind == "annual" else "spatial",
+            kind=cluster.kind,
             registry=cluster.centre,
             subgroup=cluster.subgroup,
             sightings=sightings[cluster.id],
@@ -45,7 +44,7 @@ def load(session: Session) -> list[History]:
     ]
 
 
-def add_cluster(session: Session, kind: Kind, registry: str, subgroup: str) -> str:
+def add_cluster(session: Session, kind: str, registry: str, subgroup: str) -> str:
     cluster = TrackedCluster(
         id=last_id(session, TrackedCluster) + 1, kind=kind, centre=registry, subgroup=subgroup
     )

@@ -7,7 +7,6 @@ from typing import Literal
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from monitor.results.common import Kind
 from monitor.store.models import DueRound
 from monitor.store.versions import last_id
 
@@ -15,7 +14,7 @@ from monitor.store.versions import last_id
 @dataclass(frozen=True)
 class Entry:
     id: int
-    job: Kind
+    job: str
     due_at: datetime
     status: Literal["due", "running", "complete", "failed", "skipped"] = "due"
     attempts: int = 0
@@ -29,7 +28,7 @@ def entries(session: Session) -> list[Entry]:
     return [Entry(**{field.name: getattr(row, field.name) for field in fields(Entry)}) for row in rows]
 
 
-def add(session: Session, job: Kind, due_at: datetime) -> None:
+def add(session: Session, job: str, due_at: datetime) -> None:
     save(session, Entry(last_id(session, DueRound) + 1, job, due_at))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-REVISION = "0005"
+REVISION = "0006"
 """The migration that these models match."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
@@ -189,6 +189,10 @@ class Run(Numbered):
     erased_cases: Mapped[int]
     error: Mapped[str | None]
     due_id: Mapped[int | None] = mapped_column(ForeignKey("due_rounds.id"))
+    as_of: Mapped[date | None]
+    """For a kind of round that looks up to a day, and not to the end of `year`."""
+    overall: Mapped[str | None]
+    """The results that belong to no one registry, as JSON."""
 
 
 class Result(Base):
@@ -229,7 +233,7 @@ class SightingRow(Base):
     """Which of the subgroup's clusters in that round it was; None if it was gone."""
     state: Mapped[str]
     description: Mapped[str]
-    last_date: Mapped[date]
+    last_date: Mapped[date | None]
     case_ids: Mapped[list[str]] = mapped_column(JsonText)
 
 

@@ -1,12 +1,12 @@
 """Areas, boundaries and sources."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from monitor.registry.places import ANY_REGISTRY, Place
+from monitor.registry.places import ANY_REGISTRY, Place, RegistryMap
 from monitor.store.models import AreaVersion, BoundaryVersion, Located, SourceVersion
 from monitor.store.versions import Changes, Saving, as_of, save_rows
 
@@ -57,3 +57,8 @@ def area_codes(session: Session, version: int) -> set[tuple[str, str]]:
         for model in (AreaVersion, BoundaryVersion)
         for registry, code in session.execute(select(model.centre, model.code).where(as_of(model, version)))
     }
+
+
+def load_map(session: Session, version: int, registry: str, codes: Sequence[str]) -> RegistryMap:
+    layers: tuple[Layer, ...] = ("areas", "boundaries")
+    return RegistryMap.of(codes, *(load_places(session, layer, version, registry) for layer in layers))

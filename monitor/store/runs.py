@@ -3,13 +3,13 @@
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
-from monitor.results.common import Kind, RegistryResult, RunInfo
+from monitor.results.common import RoundResults, RunInfo
 from monitor.settings import Analysis
 from monitor.store.models import CodeList, Result, Run
 from monitor.store.versions import last_id, parse_id
@@ -20,7 +20,7 @@ from monitor.version import __version__
 class Plan:
     """Everything on which a run's results depend."""
 
-    kind: Kind
+    kind: str
     year: int
     data_version: int
     settings: Analysis
@@ -30,6 +30,7 @@ class Plan:
     rerun_of: str | None = None
     exploratory: bool = False
     due_id: int | None = None
+    as_of: date | None = None
 
 
 def start(session: Session, plan: Plan) -> RunInfo:
@@ -52,18 +53,21 @@ def start(session: Session, plan: Plan) -> RunInfo:
         exploratory=plan.exploratory,
         erased_cases=0,
         due_id=plan.due_id,
+        as_of=plan.as_of,
     )
     session.add(run)
     return _info(run)
 
 
-def complete(session: Session, run_id: str, results: Sequence[RegistryResult]) -> RunInfo:
+def complete(session: Session, run_id: str, results: RoundResults) -> RunInfo:
     run = session.get_one(Run, int(run_id))
     if run.status != "running":
         raise RuntimeError("The run lost its lock, and another process has given it up.")
-    session.add_all(Result(run_id=run.id, centre=r.registry, document=r.model_dump_json()) for r in results)
+    for result in results.registries:
+        session.add(Result(run_id=run.id, centre=result.registry, document=result.model_dump_json()))
+    run.overall = results.overall.model_dump_json()
     run.status, run.finished_at = "complete", datetime.now(UTC)
-    if failed := [result.registry for result in results if result.failed]:
+    if failed := [result.registry for result in results.registries if result.failed]:
         run.error = f"Could not analyse {', '.join(failed)}."
     return _info(run)
 
@@ -88,12 +92,12 @@ def get(session: Session, run_id: str | int) -> RunInfo:
     return _info(run)
 
 
-def repeats_first_release(session: Session, run: RunInfo) -> bool:
-    """Whether it is a rerun, at any remove, of a run by release 0.1, whose settings had no `codes`."""
+def first_release_original(session: Session, run: RunInfo) -> RunInfo | None:
+    """The run by release 0.1, whose settings had no `codes`, that this one repeats at any remove."""
     original = session.get_one(Run, int(run.run))
     while original.rerun_of is not None:
         original = session.get_one(Run, original.rerun_of)
-    return "codes" not in original.settings
+    return None if "codes" in original.settings else _info(original)
 
 
 def completed_for(session: Session, due_id: int) -> RunInfo | None:
@@ -112,6 +116,11 @@ def documents(session: Session, run: RunInfo) -> dict[str, str]:
     return {registry: stored[registry] for registry in run.scope if registry in stored}
 
 
+def overall_document(session: Session, run: RunInfo) -> str | None:
+    """None for a run from before such results were stored."""
+    return session.get_one(Run, int(run.run)).overall
+
+
 def note_erasure(session: Session, run: RunInfo, scrubbed: Mapping[str, str]) -> None:
     session.get_one(Run, int(run.run)).erased_cases += 1
     for registry, document in scrubbed.items():
@@ -119,12 +128,13 @@ def note_erasure(session: Session, run: RunInfo, scrubbed: Mapping[str, str]) ->
 
 
 def _info(run: Run) -> RunInfo:
-    same = ("kind", "year", "status", "started_at", "finished_at", "data_version", "settings", "code_lists")
-    return RunInfo(
-        run=str(run.id),
-        scope=run.registries,
-        only_subgroups=run.subgroups,
-        rerun_of=str(run.rerun_of) if run.rerun_of else None,
-        scheduled=run.due_id is not None,
-        **{name: getattr(run, name) for name in (*same, "software", "exploratory", "erased_cases", "error")},
+    return RunInfo.model_validate(
+        {
+            **{name: getattr(run, name) for name in RunInfo.model_fields if hasattr(run, name)},
+            "run": str(run.id),
+            "scope": run.registries,
+            "only_subgroups": run.subgroups,
+            "rerun_of": str(run.rerun_of) if run.rerun_of else None,
+            "scheduled": run.due_id is not None,
+        }
     )

@@ -109,19 +109,10 @@ def save_rows(
     return changes
 
 
-def imports_between(session: Session, after: int, up_to: int) -> list[dict[str, Any]]:
-    query = select(Import).where(Import.id > after, Import.id <= up_to).order_by(Import.id)
-    return [
-        {
-            "version": i.id,
-            "kind": i.kind,
-            "source": i.source,
-            "at": i.made_at,
-            "added": i.added,
-            "updated": i.updated,
-        }
-        for i in session.scalars(query)
-    ]
+def imports_between(session: Session, after: int, up_to: int) -> Sequence[Import]:
+    return session.scalars(
+        select(Import).where(Import.id > after, Import.id <= up_to).order_by(Import.id)
+    ).all()
 
 
 def parse_id(text: str | int) -> int:

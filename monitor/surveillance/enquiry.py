@@ -22,6 +22,7 @@ from monitor.stats.rates.ratios import standardised_ratios
 from monitor.stats.spatial.task import scan_map
 from monitor.stats.workers import Progress, start_workers
 from monitor.surveillance import coding
+from monitor.surveillance.runs.kinds import SPATIAL
 from monitor.surveillance.runs.plan import plan_round
 from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
@@ -53,7 +54,7 @@ def enquiry(
     if [bool(areas), source is not None, place is not None].count(True) != 1:
         raise InputError("Say where to look, with one of --area, --source and --place.")
     home = open_workspace(workspace)
-    plan = plan_round(home, "spatial", year, [registry], [subgroup], seed)
+    plan = plan_round(home, SPATIAL, year, [registry], [subgroup], seed)
     years, rules = birth_years(plan.year, plan.settings.annual.years), plan.settings.spatial
     with start_workers(jobs, progress=progress) as workers:
         snapshot = Snapshot(home.database, plan.data_version, plan.settings, home.classifier(), workers)
@@ -129,7 +130,7 @@ def _find_areas(mapped: CasesOnMap, wanted: Sequence[str]) -> list[int]:
 
 
 def _find_source(mapped: CasesOnMap, name: str) -> Source:
-    sources = {source.name: source for source in mapped.sources[0]}
+    sources = {source.name: source for source in mapped.sources.tested}
     require_known("source on this map called", [name], sources)
     return sources[name]
 

@@ -20,7 +20,7 @@ from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Complete
 from monitor.store import births, cases, versions
 from monitor.surveillance import coding
 from monitor.surveillance.labelling import load_labels
-from monitor.surveillance.workspace import open_workspace
+from monitor.surveillance.workspace import open_to_read
 
 
 def assess(cohort: Cohort, births: Mapping[int, Births], years: range | None) -> Quality:
@@ -120,7 +120,7 @@ def check(
     html: PathLike | None = None,
 ) -> Document:
     """Check every current record, or those of the birth years that end with `year`."""
-    home = open_workspace(workspace)
+    home = open_to_read(workspace)
     classifier = home.classifier()
     years = None if year is None else birth_years(year, home.settings.annual.years)
     found, labels = {}, {}

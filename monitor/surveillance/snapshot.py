@@ -26,8 +26,8 @@ class Snapshot:
     settings: Analysis
     classifier: Classifier
     workers: Workers
-    markers_are_values: bool = field(default=False, kw_only=True)
-    """Release 0.1 took a stored NA for an area or an exposure, and reruns of its runs must do the same."""
+    first_release_original: RunInfo | None = field(default=None, kw_only=True)
+    """The run by release 0.1 that this repeats. It took a stored NA for a value, and so must its reruns."""
 
     def sub_region(self, name: str) -> SubRegion | None:
         return next((region for region in self.settings.sub_regions if region.name == name), None)
@@ -51,7 +51,8 @@ class Snapshot:
             found = [case for case in found if case.residence and areas.candidates(case.residence)]
         if not found:
             notes.append(f"No case born in {years[0]}–{years[-1]} has been imported.")
-        return Cohort(found, self.classifier, markers_are_values=self.markers_are_values), notes
+        as_first_release = self.first_release_original is not None
+        return Cohort(found, self.classifier, markers_are_values=as_first_release), notes
 
     def records(self, name: str, numlocs: Iterable[str]) -> dict[str, cases.Record]:
         with self.database.reading() as session:

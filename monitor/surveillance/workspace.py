@@ -1,7 +1,7 @@
 """A workspace: monitor.toml, the database and output/."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -21,7 +21,9 @@ from monitor.store.models import REVISION
 
 SETTINGS_FILE = "monitor.toml"
 ROUND_LOCK = "round"
-"""Held by whatever must not overlap a round: another round, a restore, an erasure, drawing a report."""
+"""Held by whatever must not overlap a round: another round, a restore, an erasure."""
+REPORT_LOCK = "report"
+"""Held while a report is read from the database and written. Whoever needs both takes this one second."""
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,12 @@ class Workspace:
         return path
 
     def report_folder(self, run: RunInfo, *, public: bool = False) -> Path:
-        suffix = "-exploratory" * run.exploratory + "-public" * public
-        return self.folder / "output" / f"{run.kind}-{run.year}-run-{run.run}{suffix}"
+        name = f"{run.kind}-{run.year}-run-{run.run}"
+        if run.exploratory:
+            name += "-exploratory"
+        if public:
+            name += "-public"
+        return self.folder / "output" / name
 
     def code_lists(self) -> dict[str, bytes]:
         """The files as they are now, checked."""
@@ -102,6 +108,12 @@ def open_workspace(folder: PathLike | None) -> Workspace:
     return workspace
 
 
+def open_to_read(folder: PathLike | None) -> Workspace:
+    """As `open_workspace`, for work that changes nothing, and so waits for no round."""
+    workspace = open_workspace(folder)
+    return replace(workspace, database=Database(workspace.database.url, read_only=True))
+
+
 def upgrade(workspace: Workspace) -> Document:
     with workspace.database.lock("upgrade"):
         before, saved = schema.revision_of(workspace.database), None
@@ -113,7 +125,7 @@ def upgrade(workspace: Workspace) -> Document:
     return as_document(database=str(workspace.database), previous=before, revision=REVISION, backup=saved)
 
 
-def init(folder: PathLike) -> Document:
+def init(folder: PathLike = ".") -> Document:
     """Make a workspace. Nothing that is already there is changed."""
     home = private_folder(Path(folder).expanduser().resolve())
     created = not (home / SETTINGS_FILE).exists()

@@ -88,4 +88,4 @@ def _is_untouched_demo(home: Path) -> bool:
     own = {"Entered twice", *(path.name for path in (home / "synthetic-data").glob("*"))}
     with open_workspace(home).database.reading() as session:
         imports = versions.imports_between(session, 0, versions.data_version(session))
-    return len(imports) <= len(own) and all(made["source"] in own for made in imports)
+    return len(imports) <= len(own) and all(made.source in own for made in imports)

@@ -119,12 +119,10 @@ def test_a_clean_file_brings_no_word_of_coding_dates_or_weights(home):
 
 @pytest.mark.parametrize(("early_code", "status"), [("Q872", "cannot-be-told"), ("Q793", "scanned")])
 def test_a_change_of_system_is_not_scanned_as_a_cluster(any_home, early_code, status):
-    early = spaced("e", 10, date(2020, 1, 5), 900, code=early_code)
+    early = spaced("e", 10, date(2020, 1, 5), 900, code=early_code, codes_system="icd10")
     any_home.filled(early + spaced("l", 10, date(2023, 1, 5), 400, code="Q8726"))
-    execute(any_home, "UPDATE cases SET code_system = 'icd10' WHERE numloc < 'f'")
     (registry,) = any_home.annual(subgroup="vater-vacterl")["registries"]
     assert (registry["code_systems"], registry["subgroups"][0]["status"]) == (["icd10", "icd10-bpa"], status)
-    assert "coded in icd10" in any_home("export", "cases", any_home.folder / "out.csv")["warnings"][0]
 
 
 def test_a_trend_made_by_longer_codes_says_so(home):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
 from monitor.formats.cases.names import REQUIRED_COLUMNS, SYSTEM_COLUMN, is_ours
@@ -158,10 +158,12 @@ def _leave_unread(table: Table, column: str) -> None:
 
 def _fill_in_registry(table: Table, registry: str) -> None:
     if not registry.strip():
-        raise InputError("--registry is blank. Give the registry's name.")
+        raise InputError(f"{option('registry')} is blank. Give the registry's name.")
     cells = table.peek("centre")
     others = set(cells) - {"", registry}
-    table.warn_of_cells("centre", others, f"the file's own centre was used, and not --registry {registry}")
+    table.warn_of_cells(
+        "centre", others, f"the file's own centre was used, and not {option('registry', registry)}"
+    )
     table.set_cells("centre", [cell or registry for cell in cells])
 
 
@@ -170,10 +172,10 @@ def _require_case_columns(table: Table, layout: Layout) -> None:
     missing = [column for column in required if not table.has(column)]
     if not missing:
         return
-    advice = ", or give --registry"
+    advice = f", or give {option('registry')}"
     if missing != ["centre"]:
         fitting = [name for name, path in named_layouts(None).items() if fits(table, read_layout(path))]
         advice = ", or let `monitor layout draft FILE` match the file's columns to monitor's"
-        advice = f", or give --layout {fitting[0]}, which fits this file" if fitting else advice
+        advice = f", or give {option('layout', fitting[0])}, which fits this file" if fitting else advice
     own = [column for column in required if column not in table.sources or table.sources[column]]
     table.require_header(own if any(map(table.has, own)) else missing, advice)

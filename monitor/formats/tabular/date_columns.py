@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
+from monitor.errors import option
 from monitor.formats.tabular.dates import ORDERS, DateColumn, Order, read_dates
 from monitor.formats.tabular.month_names import in_english
 from monitor.formats.tabular.table import BadValueError, Table
@@ -46,7 +47,9 @@ def read_date_column(table: Table, column: str, how: DateReading) -> list[Partia
     if found.in_doubt is not None:
         cell = next(cell for cell, spelling in spellings.items() if spelling == found.in_doubt)
         problem = "the dates in this column fit more than one order of day, month and year"
-        table.fault(cells.index(cell), column, problem, "Say which with --date-order dmy, mdy or ymd")
+        table.fault(
+            cells.index(cell), column, problem, f"Say which with {option('date_order')} dmy, mdy or ymd"
+        )
         return [None] * len(table)
     dates = {cell: found.dates[spelling] for cell, spelling in spellings.items() if spelling in found.dates}
     table.date_order = _ORDER_NAMES[found.order] if found.by_order else "as written"

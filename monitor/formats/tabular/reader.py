@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from monitor import limits
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.tabular.contents import Sheet
 from monitor.formats.tabular.delimited import NumberedRows, csv_rows, possible_delimiters
@@ -86,7 +86,7 @@ def find_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
         and not any(sheet.title for sheet in contents.sheets)
         and ALL_SHEETS not in search.sheets
     ):
-        raise InputError(f"{name} is {contents.format}, which has no sheets. Leave out --sheet.")
+        raise InputError(f"{name} is {contents.format}, which has no sheets. Leave out {option('sheet')}.")
     if contents.text is None:
         tables = _from_sheets(contents.sheets, name, search)
     else:
@@ -160,7 +160,9 @@ def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: Table
         return [sheet.title for sheet, header in sheets if header.expected_columns] or [*titles.values()]
     if asked:
         listed = ", ".join(map(str, titles.values()))
-        raise InputError(f"{name} has no such sheet with rows in it. Give --sheet one of: {listed}.")
+        raise InputError(
+            f"{name} has no such sheet with rows in it. Give {option('sheet')} one of: {listed}."
+        )
     best = max(header for _, header in sheets)
     fitting = [
         sheet.title
@@ -179,7 +181,7 @@ def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: Table
 def _how_to_choose(search: TableSearch) -> str:
     if search.sheets is None:
         return "Put the rows on one sheet, or save each sheet as a file of its own"
-    return f"Choose with --sheet NAME, or read them together with --sheet {ALL_SHEETS}"
+    return f"Choose with {option('sheet', 'NAME')}, or read them together with {option('sheet', ALL_SHEETS)}"
 
 
 def _note_unread_sheet(table: Table, name: str, sheet: Sheet, header: _Header, search: TableSearch) -> None:

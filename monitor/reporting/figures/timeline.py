@@ -11,7 +11,8 @@ from markupsafe import Markup
 
 from monitor import wording
 from monitor.reporting.html import render
-from monitor.results.annual import DatedCase, TemporalCluster
+from monitor.results.annual import TemporalCluster
+from monitor.results.common import DatedCase
 
 _LEFT, _WIDTH = 70, 810
 _DOT = 9

@@ -1,18 +1,19 @@
 """The annual round's report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import cast
 
 from markupsafe import Markup
 
-from monitor.documents import Document
-from monitor.reporting.csv_files import write_rows
+from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.figures.trends import pooled_plot, registries_forest, yearly_plot, yearly_sparkline
-from monitor.reporting.rounds.pages import Pages, coding_columns, identify
-from monitor.reporting.rounds.view import page_of
-from monitor.reporting.sentences import headline
+from monitor.reporting.rounds.links import file_name, finding_name
+from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalCluster
+from monitor.results.common import Cluster
+from monitor.results.findings import Finding, RoundFindings
 
 _CLUSTER_FIELDS = (
     *("first_date", "last_date", "observed", "expected", "log_lambda"),
@@ -25,92 +26,89 @@ _SUBGROUP_FIELDS = (
 )
 
 
-def write_annual_report(pages: Pages) -> None:
-    view = pages.view
+def report_pages(report: Report) -> Pages:
+    view = report.view
     registries = cast(Sequence[AnnualRegistry], view.registries)
     detectable = sorted(s.detectable_risk for r in registries for s in r.subgroups if s.detectable_risk)
-    pages.write("index.html", "annual_index.html", detectable=detectable)
-    pages.write("about.html", "annual_about.html")
-    pages.write(
-        "trends.html",
-        "pooled_trends.html",
-        plot=pooled_plot,
-        sparkline=yearly_sparkline,
-        forest=registries_forest,
-    )
-    for registry in registries:
-        name = registry.registry
-        context = {"registry": registry, "timeline": _timeline, "headline": headline}
-        pages.write(page_of("registry", name), "annual_registry.html", **context)
-        pages.write(
-            page_of("trends", name),
-            "registry_trends.html",
-            registry=registry,
-            plot=yearly_plot,
+    pages: Pages = {
+        "index.html": partial(report.render, "annual/index.html", detectable=detectable),
+        "about.html": partial(report.render, "annual/about.html"),
+        "trends.html": partial(
+            report.render,
+            "annual/pooled_trends.html",
+            plot=pooled_plot,
             sparkline=yearly_sparkline,
+            forest=registries_forest,
+        ),
+        "subgroups.csv": partial(_subgroups_table, registries),
+        "clusters.csv": partial(_clusters_table, view, registries),
+        "prevalence.csv": partial(_prevalence_table, registries),
+    }
+    for registry in registries:
+        name, page = registry.registry, partial(report.render, registry=registry)
+        pages[file_name("registry", name)] = partial(page, "annual/registry.html", timeline=_timeline)
+        pages[file_name("quality", name)] = partial(page, "annual/registry_quality.html")
+        pages[file_name("trends", name)] = partial(
+            page, "annual/registry_trends.html", plot=yearly_plot, sparkline=yearly_sparkline
         )
-        pages.write(page_of("quality", name), "registry_quality.html", registry=registry)
-    for finding in view.findings:
-        pages.write(
-            finding.page,
-            "annual_cluster.html",
-            finding=finding,
-            registry=finding.registry,
-            timeline=_timeline,
-            headline=headline,
-            cases=pages.line_list(finding),
-        )
-    write_rows(
-        pages.folder / "subgroups.csv", ["registry", *_SUBGROUP_FIELDS], list(_subgroup_rows(registries))
-    )
-    write_rows(
-        pages.folder / "clusters.csv", ["registry", "subgroup", *_CLUSTER_FIELDS], list(_cluster_rows(pages))
-    )
-    write_rows(
-        pages.folder / "prevalence.csv", ["registry", "subgroup", "year"], list(_yearly_rows(registries))
+    return pages | {
+        finding_name(finding): partial(_cluster_page, report, finding) for finding in view.findings
+    }
+
+
+def _cluster_page(report: Report, finding: Finding) -> str:
+    cases = report.line_list(finding)
+    return report.render(
+        "annual/cluster.html", finding=finding, registry=finding.registry, timeline=_timeline, cases=cases
     )
 
 
 def _timeline(subgroup: AnnualSubgroup, groups: Sequence[TemporalCluster]) -> Markup:
-    return timelines(
-        subgroup.series.timeline, subgroup.start, subgroup.end, groups, f"date of {subgroup.basis}"
-    )
+    return timelines(subgroup.dated_cases, subgroup.start, subgroup.end, groups, f"date of {subgroup.basis}")
 
 
-def _subgroup_rows(registries: Sequence[AnnualRegistry]) -> Iterator[Document]:
+def _subgroups_table(registries: Sequence[AnnualRegistry]) -> str:
+    rows = [
+        {
+            "registry": registry.registry,
+            **{name: getattr(subgroup, name) for name in _SUBGROUP_FIELDS},
+            "incomplete_dates": len(subgroup.incomplete_ids),
+            "clusters": len(subgroup.distinct()),
+            "births_adjusted": subgroup.births_adjusted,
+            "trend": subgroup.trend_verdict,
+            "annual_percent_change": subgroup.trend.annual_percent_change if subgroup.trend else None,
+            **coding_columns(subgroup),
+        }
+        for registry in registries
+        for subgroup in registry.subgroups
+    ]
+    return rows_text(["registry", *_SUBGROUP_FIELDS], rows)
+
+
+def _clusters_table(view: RoundFindings, registries: Sequence[AnnualRegistry]) -> str:
+    def row(labels: Row, kind: str, number: int, adjusted: bool, window: Cluster) -> Row:
+        figures = {name: getattr(window, name) for name in _CLUSTER_FIELDS}
+        return {**labels, "kind": kind, "group": number, "births_adjusted": adjusted, **figures}
+
+    rows = [
+        row(identify(finding), "excess", number, finding.subgroup.births_adjusted, group)
+        for finding in view.findings
+        for number, group in enumerate(finding.groups, start=1)
+    ]
     for registry in registries:
         for subgroup in registry.subgroups:
-            trend = subgroup.trend
-            yield {
-                "registry": registry.registry,
-                **{name: getattr(subgroup, name) for name in _SUBGROUP_FIELDS},
-                "incomplete_dates": len(subgroup.incomplete_ids),
-                "clusters": len(subgroup.distinct()),
-                "births_adjusted": subgroup.adjusted is not None,
-                "trend": trend.verdict if trend else None,
-                "annual_percent_change": trend.annual_percent_change if trend else None,
-                **coding_columns(subgroup),
-            }
-
-
-def _cluster_rows(pages: Pages) -> Iterator[Document]:
-    def row(window: object, **labels: object) -> Document:
-        return {**labels, **{name: getattr(window, name) for name in _CLUSTER_FIELDS}}
-
-    for finding in pages.view.findings:
-        for number, group in enumerate(finding.groups, start=1):
-            yield row(
-                group, **identify(finding), kind="excess", group=number, births_adjusted=finding.adjusted
-            )
-    for registry in cast(Sequence[AnnualRegistry], pages.view.registries):
-        for subgroup in registry.subgroups:
+            labels: Row = {"registry": registry.registry, "subgroup": subgroup.subgroup}
             for number, deficit in enumerate(subgroup.series.deficits, start=1):
-                labels = {"registry": registry.registry, "subgroup": subgroup.subgroup, "kind": "deficit"}
-                yield row(deficit, **labels, group=number, births_adjusted=subgroup.adjusted is not None)
+                rows.append(row(labels, "deficit", number, subgroup.births_adjusted, deficit))
+    return rows_text(["registry", "subgroup", *_CLUSTER_FIELDS], rows)
 
 
-def _yearly_rows(registries: Sequence[AnnualRegistry]) -> Iterator[Document]:
-    for registry in registries:
-        for subgroup in registry.subgroups:
-            for year in subgroup.trend.years if subgroup.trend else ():
-                yield {"registry": registry.registry, "subgroup": subgroup.subgroup, **dict(year)}
+def _prevalence_table(registries: Sequence[AnnualRegistry]) -> str:
+    rows = [
+        {"registry": registry.registry, "subgroup": subgroup.subgroup, **dict(year)}
+        for registry in registries
+        for subgroup in registry.subgroups
+        if subgroup.trend
+        for year in subgroup.trend.years
+    ]
+    return rows_text(["registry", "subgroup", "year"], rows)

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
-from monitor.documents import Document
 from monitor.registry import records
 from monitor.registry.missing import is_missing
 from monitor.registry.records import Case
 from monitor.reporting.labels import Labels
-from monitor.reporting.rounds.view import Finding
-from monitor.results.annual import AnnualSubgroup
+from monitor.results.common import Model
+from monitor.results.findings import Finding
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,31 @@ class Details:
     labels: Labels
 
 
-def line_list(finding: Finding, details: Details) -> list[Document]:
-    subgroup = finding.subgroup
-    dated = {c.case_id: c for c in subgroup.series.timeline} if isinstance(subgroup, AnnualSubgroup) else {}
+class ListedCase(Model):
+    """The fields are the columns of line-list.csv."""
+
+    numloc: str
+    in_strongest: bool
+    new: bool
+    repeat: str
+    scanned_date: date | None
+    estimated: bool
+    birth_date: str
+    outcome: str
+    weeks: str
+    sex: str
+    babies: str
+    mother_age: str
+    residence: str
+    prenatal: str
+    diagnoses: str
+    exposures: str
+    residence_name: str
+    diagnosis_titles: str
+
+
+def line_list(finding: Finding, details: Details) -> list[ListedCase]:
+    dated = {case.case_id: case for case in finding.subgroup.dated_cases}
     strongest, new = set(finding.cluster.case_ids), set(finding.new_case_ids)
     repeated = {
         case: lead.topic
@@ -35,17 +57,17 @@ def line_list(finding: Finding, details: Details) -> list[Document]:
     for case in sorted(finding.case_ids, key=lambda case: (dated[case].date,) if case in dated else ()):
         record = details.records[case]
         rows.append(
-            {
-                "numloc": case,
-                "in_strongest": case in strongest,
-                "new": case in new,
-                "repeat": repeated.get(case, ""),
-                "scanned_date": dated[case].date if case in dated else None,
-                "estimated": case in dated and dated[case].estimated,
+            ListedCase(
+                numloc=case,
+                in_strongest=case in strongest,
+                new=case in new,
+                repeat=repeated.get(case, ""),
+                scanned_date=dated[case].date if case in dated else None,
+                estimated=case in dated and dated[case].estimated,
                 **_shown(record),
-                "residence_name": details.labels.area_name(details.cases[case].residence or ""),
-                "diagnosis_titles": _titled(details.cases[case], record, details.labels),
-            }
+                residence_name=details.labels.area_name(details.cases[case].residence or ""),
+                diagnosis_titles=_titled(details.cases[case], record, details.labels),
+            )
         )
     return rows
 
@@ -63,7 +85,7 @@ def _titled(case: Case, record: Mapping[str, str], labels: Labels) -> str:
     return "; ".join(titled)
 
 
-def _shown(record: Mapping[str, str]) -> Document:
+def _shown(record: Mapping[str, str]) -> dict[str, str]:
     def known(column: str, unknown: str) -> str:
         return "" if record.get(column) == unknown else record.get(column, "")
 

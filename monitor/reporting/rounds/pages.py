@@ -1,78 +1,94 @@
-"""What the annual and the spatial report write alike."""
+"""A report as functions that each return one file's text, and the files that every kind of round has."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-from monitor.documents import Document, to_json
-from monitor.reporting.csv_files import write_csv, write_rows
+from monitor.documents import to_json
+from monitor.registry.places import RegistryMap
+from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.html import render
 from monitor.reporting.rounds import summary
-from monitor.reporting.rounds.line_list import Details, line_list
-from monitor.reporting.rounds.view import Finding, RoundView, page_of
+from monitor.reporting.rounds.line_list import Details, ListedCase, line_list
+from monitor.reporting.rounds.links import Links
 from monitor.results.common import SubgroupResult
+from monitor.results.findings import Finding, RoundFindings
 from monitor.results.history import CONCLUSIONS, STATES
+from monitor.results.outcome import RoundOutcome
+
+Pages = dict[str, Callable[[], str]]
+"""By file name. Nothing is drawn until it is asked for."""
 
 CONCLUSIONS_SHEET = "conclusions.csv"
+_SHEET_COLUMNS = ("cluster", "run", "registry", "subgroup", "description", "conclusion", "note", "by")
 
 
 @dataclass(frozen=True)
-class Pages:
-    view: RoundView
-    folder: Path
+class Report:
+    """All that a run's pages are drawn from."""
+
+    view: RoundFindings
     details: Mapping[str, Details]
     """By registry."""
+    maps: Mapping[str, RegistryMap]
+    """Of the registries whose results are on a map."""
+    links: Links = field(default_factory=Links)
 
-    def write(self, name: str, template: str, **context: Any) -> None:
-        shared: dict[str, Any] = {
-            "view": self.view,
-            "run": self.view.run,
-            "page_of": page_of,
-            "summary": summary,
-        }
+    def render(self, template: str, **context: Any) -> str:
+        """`template` is under reports/rounds/."""
         if registry := context.get("registry"):
-            shared["labels"] = self.details[registry.registry].labels
-        page = render(f"rounds/{template}", **shared, conclusions=CONCLUSIONS, states=STATES, **context)
-        (self.folder / name).write_bytes(page.encode("utf-8"))
+            context["labels"] = self.details[registry.registry].labels
+        return render(
+            f"rounds/{template}",
+            view=self.view,
+            run=self.view.run,
+            links=self.links,
+            summary=summary,
+            conclusions=CONCLUSIONS,
+            states=STATES,
+            **context,
+        )
 
-    def line_list(self, finding: Finding) -> list[Document]:
+    def line_list(self, finding: Finding) -> list[ListedCase]:
         return line_list(finding, self.details[finding.registry.registry])
 
-    def write_common(self, document: Document) -> None:
-        self.write("history.html", "history.html")
-        (self.folder / "results.json").write_bytes(to_json(document).encode("utf-8"))
-        write_rows(
-            self.folder / "line-list.csv",
-            ["registry", "subgroup", "cluster", "numloc"],
-            [
-                {**identify(finding), **row}
-                for finding in self.view.findings
-                for row in self.line_list(finding)
-            ],
-        )
-        if self.view.run.rerun_of is None:
-            write_csv(
-                self.folder / CONCLUSIONS_SHEET,
-                ["cluster", "run", "registry", "subgroup", "description", "conclusion", "note", "by"],
-                (
-                    [
-                        f.history.id,
-                        self.view.run.run,
-                        f.registry.registry,
-                        f.subgroup.name,
-                        f.headline,
-                        "",
-                        "",
-                        "",
-                    ]
-                    for f in self.view.findings
-                    if f.history
-                ),
-            )
+
+def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
+    pages: Pages = {
+        "history.html": partial(report.render, "history.html"),
+        "results.json": lambda: to_json(outcome.model_dump(mode="json")),
+        "line-list.csv": partial(_line_lists, report),
+    }
+    if report.view.run.rerun_of is None:
+        pages[CONCLUSIONS_SHEET] = partial(_conclusions_sheet, report.view)
+    return pages
 
 
-def identify(finding: Finding) -> Document:
+def _line_lists(report: Report) -> str:
+    rows = [
+        {**identify(finding), **dict(case)}
+        for finding in report.view.findings
+        for case in report.line_list(finding)
+    ]
+    return rows_text(["registry", "subgroup", "cluster", "numloc"], rows)
+
+
+def _conclusions_sheet(view: RoundFindings) -> str:
+    rows = [
+        {
+            **identify(finding),
+            "run": view.run.run,
+            "subgroup": finding.subgroup.name,
+            "description": finding.headline,
+        }
+        for finding in view.findings
+        if finding.history
+    ]
+    return rows_text(_SHEET_COLUMNS, rows)
+
+
+def identify(finding: Finding) -> Row:
     return {
         "registry": finding.registry.registry,
         "subgroup": finding.subgroup.subgroup,
@@ -80,9 +96,9 @@ def identify(finding: Finding) -> Document:
     }
 
 
-def coding_columns(subgroup: SubgroupResult) -> Document:
+def coding_columns(subgroup: SubgroupResult) -> Row:
     """The last columns of a row of subgroups.csv, and what they change in the others."""
-    columns: Document = {
+    columns: Row = {
         "reason": subgroup.full_reason,
         "too_short": subgroup.too_short,
         "approximate": subgroup.approximate,

@@ -1,105 +1,119 @@
 """The report that may be published.
 
-It is drawn from a document built here field by field, so nothing reaches it that is not named below: no
-case ids, case dates, notes, exact counts or point maps.
+It is drawn from a `PublicRound` alone, which is built here field by field: no case ids, case dates, notes,
+exact counts or point maps.
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 
 from markupsafe import Markup
 
 from monitor import wording
-from monitor.documents import Document, to_json
+from monitor.documents import to_json
 from monitor.registry.places import RegistryMap
-from monitor.reporting.csv_files import write_rows
+from monitor.reporting.csv_files import rows_text
 from monitor.reporting.figures.shading import MEMBERSHIP
 from monitor.reporting.html import render
 from monitor.reporting.rounds.disclosure import STEP, published
-from monitor.reporting.rounds.view import Finding, RoundView, page_of
-from monitor.results.annual import AnnualRegistry, AnnualSubgroup
+from monitor.reporting.rounds.links import Links, file_name
+from monitor.reporting.rounds.pages import Pages
 from monitor.results.common import CANNOT_BE_TOLD, RegistryResult, SubgroupResult
+from monitor.results.findings import Finding, RoundFindings
 from monitor.results.history import CONCLUSIONS
-from monitor.results.spatial import SpatialCluster, SpatialRegistry
+from monitor.results.public import PublicCluster, PublicRegistry, PublicRound, PublicSubgroup
 
 _FEWEST_FOR_A_TREND = 50
 
 
-def write_public_report(
-    view: RoundView, folder: Path, smallest: int, maps: Mapping[str, RegistryMap] | None
-) -> Document:
-    # A sub-region's count could be subtracted from its registry's.
-    if len(view.registries) > 1:
-        view = replace(view, registries=[result for result in view.registries if result.part_of is None])
-    run = view.run
-    document: Document = {
-        "run": run.run,
-        "kind": run.kind,
-        "year": run.year,
-        "first_year": run.years[0],
-        "public": True,
-        "exploratory": run.exploratory,
-        "smallest_count": smallest,
-        "tests": view.tests(),
-        "alarms": view.alarmed_tests,
-        "alarms_expected_by_chance": round(view.tests() * view.false_alarm_rate, 1),
-        "registries": [_registry(view, registry, smallest) for registry in view.registries],
+def public_round(view: RoundFindings, smallest: int) -> PublicRound:
+    view, run = _publishable(view), view.run
+    return PublicRound(
+        run=run.run,
+        kind=run.kind,
+        year=run.year,
+        first_year=run.years[0],
+        exploratory=run.exploratory,
+        smallest_count=smallest,
+        tests=view.tests(),
+        alarms=view.alarmed_tests,
+        alarms_expected_by_chance=round(view.tests() * view.false_alarm_rate, 1),
+        registries=[_registry(view, registry, smallest) for registry in view.registries],
+    )
+
+
+def public_pages(shown: PublicRound, view: RoundFindings, maps: Mapping[str, RegistryMap]) -> Pages:
+    view, page = _publishable(view), partial(render, document=shown, links=Links())
+
+    def registry_page(result: RegistryResult, registry: PublicRegistry) -> str:
+        drawn = _maps(view, result, maps.get(result.registry), shown.smallest_count)
+        return page("rounds/public/registry.html", registry=registry, maps=drawn)
+
+    pages: Pages = {
+        "index.html": partial(page, "rounds/public/index.html"),
+        "results.json": lambda: to_json(shown.model_dump(mode="json")),
+        "subgroups.csv": partial(_subgroups_table, shown),
+        "clusters.csv": partial(_clusters_table, shown),
     }
-
-    def write(name: str, text: str) -> None:
-        (folder / name).write_bytes(text.encode("utf-8"))
-
-    write("index.html", render("rounds/public_index.html", document=document, page_of=page_of))
-    write("results.json", to_json(document))
-    tables: dict[str, list[Document]] = {"subgroups": [], "clusters": []}
-    for result, shown in zip(view.registries, document["registries"], strict=True):
-        drawn = _maps(view, result, maps.get(result.registry), smallest) if maps else []
-        page = render("rounds/public_registry.html", document=document, registry=shown, maps=drawn)
-        write(page_of("registry", result.registry), page)
-        for name, rows in tables.items():
-            rows += [{"registry": result.registry, **row} for row in shown[name]]
-    for name, rows in tables.items():
-        marked = [row | {"cases": row["cases"] or _no_count(row)} for row in rows]
-        write_rows(folder / f"{name}.csv", ["registry", "subgroup"], marked)
-    return document
+    for result, registry in zip(view.registries, shown.registries, strict=True):
+        pages[file_name("registry", result.registry)] = partial(registry_page, result, registry)
+    return pages
 
 
-def _no_count(row: Document) -> str:
-    return "" if row.get("status") == CANNOT_BE_TOLD else "suppressed"
+def _publishable(view: RoundFindings) -> RoundFindings:
+    """A sub-region's count could be subtracted from its registry's."""
+    if len(view.registries) == 1:
+        return view
+    return replace(view, registries=[result for result in view.registries if result.part_of is None])
 
 
-def _registry(view: RoundView, registry: RegistryResult, smallest: int) -> Document:
+def _subgroups_table(shown: PublicRound) -> str:
+    rows = [
+        {
+            "registry": registry.registry,
+            **dict(subgroup),
+            "cases": subgroup.cases or ("" if subgroup.status == CANNOT_BE_TOLD else "suppressed"),
+        }
+        for registry in shown.registries
+        for subgroup in registry.subgroups
+    ]
+    return rows_text(["registry", "subgroup"], rows)
+
+
+def _clusters_table(shown: PublicRound) -> str:
+    rows = [
+        {"registry": registry.registry, **dict(cluster), "cases": cluster.cases or "suppressed"}
+        for registry in shown.registries
+        for cluster in registry.clusters
+    ]
+    return rows_text(["registry", "subgroup"], rows)
+
+
+def _registry(view: RoundFindings, registry: RegistryResult, smallest: int) -> PublicRegistry:
     counts = _subgroup_counts(registry, smallest)
-    births = _births(registry)
-    return {
-        "registry": registry.registry,
-        "eligible": registry.eligible,
-        "reason": "The analysis failed." if registry.failed else registry.reason,
-        "subgroups": [
-            {
-                "subgroup": subgroup.subgroup,
-                "name": subgroup.name,
-                "status": _status(subgroup, counts[subgroup.subgroup]),
-                "cases": counts[subgroup.subgroup],
-                "per_10000": round(10_000 * n / births, 1)
-                if (n := counts[subgroup.subgroup]) and births
-                else None,
-                "trend": _trend(subgroup, n),
-                "approximate": _is_approximate(subgroup, n, smallest),
-            }
+    return PublicRegistry(
+        registry=registry.registry,
+        eligible=registry.eligible,
+        reason="The analysis failed." if registry.failed else registry.reason,
+        subgroups=[
+            _subgroup(subgroup, counts[subgroup.subgroup], registry.total_births, smallest)
             for subgroup in registry.subgroups
         ],
-        "clusters": [_cluster(finding, smallest) for finding in view.select(None, registry)],
-    }
+        clusters=[_cluster(finding, smallest) for finding in view.select(None, registry)],
+    )
 
 
-def _births(registry: RegistryResult) -> int:
-    if isinstance(registry, SpatialRegistry):
-        return sum(area.births for area in registry.areas)
-    if isinstance(registry, AnnualRegistry) and any(s.per_10000 is not None for s in registry.subgroups):
-        return sum(registry.births.values())
-    return 0
+def _subgroup(subgroup: SubgroupResult, count: int | None, births: int, smallest: int) -> PublicSubgroup:
+    return PublicSubgroup(
+        subgroup=subgroup.subgroup,
+        name=subgroup.name,
+        status=_status(subgroup, count),
+        cases=count,
+        per_10000=round(10_000 * count / births, 1) if count and births else None,
+        trend=subgroup.trend_verdict if (count or 0) >= _FEWEST_FOR_A_TREND else None,
+        approximate=_is_approximate(subgroup, count, smallest),
+    )
 
 
 def _subgroup_counts(registry: RegistryResult, smallest: int) -> dict[str, int | None]:
@@ -108,12 +122,9 @@ def _subgroup_counts(registry: RegistryResult, smallest: int) -> dict[str, int |
         parts = [
             counts[child.subgroup] for child in registry.subgroups if child.lineage[:1] == [subgroup.subgroup]
         ]
-        exact = (
-            subgroup.born - subgroup.genetic_left_out
-            if isinstance(subgroup, AnnualSubgroup)
-            else subgroup.cases
+        counts[subgroup.subgroup] = (
+            published(subgroup.counted, smallest, parts) if subgroup.can_be_told else None
         )
-        counts[subgroup.subgroup] = published(exact, smallest, parts) if subgroup.can_be_told else None
     return counts
 
 
@@ -128,50 +139,41 @@ def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) 
     return subgroup.can_be_told and (subgroup.too_short >= smallest or bool(count and subgroup.approximate))
 
 
-def _trend(subgroup: SubgroupResult, count: int | None) -> str | None:
-    if isinstance(subgroup, AnnualSubgroup) and subgroup.trend and (count or 0) >= _FEWEST_FOR_A_TREND:
-        return subgroup.trend.verdict
-    return None
-
-
-def _cluster(finding: Finding, smallest: int) -> Document:
+def _cluster(finding: Finding, smallest: int) -> PublicCluster:
     """Years and bands only: a cluster's exact dates are two cases' dates, and its p gives away its count."""
     cluster, history = finding.cluster, (finding.covered_by or finding).history
-    said = history.assessments if history else []
-    cases = published(cluster.observed, smallest)
-    place = None
-    if cases and isinstance(cluster, SpatialCluster):
-        place = wording.count(len(cluster.areas), "area")
-    return {
-        "subgroup": finding.subgroup.subgroup,
-        "name": finding.subgroup.name,
-        "years": "–".join(map(str, sorted({cluster.first_date.year, cluster.last_date.year}))),
-        "extent": place,
-        "cases": cases,
-        "expected": cases
-        and (f"about {published(round(cluster.expected), 5)}" if cluster.expected >= 4.5 else "under 5"),
-        "p_value_at_most": next(band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if cluster.p_value <= band),
-        "births_adjusted": finding.adjusted,
-        "probably_chance": cluster.set_apart,
-        "conclusion": CONCLUSIONS[said[-1].conclusion] if said else None,
-    }
+    assessments = history.assessments if history else []
+    cases, expected = published(cluster.observed, smallest), None
+    if cases:
+        expected = f"about {published(round(cluster.expected), 5)}" if cluster.expected >= 4.5 else "under 5"
+    years = sorted({day.year for day in (cluster.first_date, cluster.last_date) if day})
+    return PublicCluster(
+        subgroup=finding.subgroup.subgroup,
+        name=finding.subgroup.name,
+        years="–".join(map(str, years)),
+        extent=wording.count(len(cluster.mapped_areas), "area") if cases and cluster.mapped_areas else None,
+        cases=cases,
+        expected=expected,
+        p_value_at_most=next(band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if cluster.p_value <= band),
+        births_adjusted=finding.subgroup.births_adjusted,
+        probably_chance=cluster.set_apart,
+        conclusion=CONCLUSIONS[assessments[-1].conclusion] if assessments else None,
+    )
 
 
 def _maps(
-    view: RoundView, registry: RegistryResult, where: RegistryMap | None, smallest: int
+    view: RoundFindings, registry: RegistryResult, registry_map: RegistryMap | None, smallest: int
 ) -> list[Markup]:
     """The shared outlines, then where each cluster lies. No area has a figure, and no map has a point."""
+    if registry_map is None or not all(area.geometry for area in registry_map.areas):
+        return []
     from monitor.reporting.figures.maps import Highlight, drawer_of
 
-    if where is None or not all(area.geometry for area in where.areas):
-        return []
-    geography, maps = drawer_of(where), []
+    drawer, maps = drawer_of(registry_map), []
     for finding, *_ in view.episodes("attention", registry) + view.episodes("assessed", registry):
-        if isinstance(finding.cluster, SpatialCluster) and (
-            cases := published(finding.cluster.observed, smallest)
-        ):
-            inside = [geography.position[area] for area in finding.cluster.areas]
-            values = [float(area in inside) for area in range(len(geography.ids))]
+        inside = [drawer.position[area] for area in finding.cluster.mapped_areas]
+        if inside and (cases := published(finding.cluster.observed, smallest)):
+            values = [float(area in inside) for area in range(len(drawer.ids))]
             caption = f"{finding.subgroup.name}: about {cases} cases in the cluster."
-            maps.append(geography.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption))
-    return [geography.outlines, *maps] if maps else []
+            maps.append(drawer.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption))
+    return [drawer.outlines, *maps] if maps else []

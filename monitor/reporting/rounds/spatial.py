@@ -1,124 +1,149 @@
 """The spatial round's report."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import chain
-from typing import cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from markupsafe import Markup
 
-from monitor.documents import Document
-from monitor.files import safe_name
 from monitor.registry.places import RegistryMap
 from monitor.reporting import sections
 from monitor.reporting.area_report import ratios_and_notes
-from monitor.reporting.csv_files import write_rows
+from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures import shading
 from monitor.reporting.figures.maps import Highlight, MapDrawer, drawer_of
-from monitor.reporting.geojson import write_registry_geojson
-from monitor.reporting.rounds.pages import Pages, coding_columns, identify
-from monitor.reporting.rounds.view import Finding, page_of
-from monitor.reporting.sentences import SCAN_NAMES, headline
+from monitor.reporting.geojson import registry_geojson
+from monitor.reporting.rounds.links import file_name, finding_name
+from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
+from monitor.results.findings import Finding, RoundFindings
 from monitor.results.spatial import AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.rates.ratios import at_least
 
+_SCAN_NAMES = {
+    "circular": "round clusters",
+    "elliptic": "oval clusters",
+    "flexible": "irregular shapes",
+    "prospective": "a recent rise",
+}
 _CLUSTER_FIELDS = (
     *("scan", "first_date", "last_date", "observed", "expected", "relative_risk", "statistic"),
     *("p_value", "q_value", "recurrence_years"),
 )
 
 
-def write_spatial_report(pages: Pages, maps: Mapping[str, RegistryMap]) -> None:
-    registries = cast(Sequence[SpatialRegistry], pages.view.registries)
-    pages.write("index.html", "spatial_index.html", near_sources=list(_near_sources(registries)))
-    pages.write("about.html", "spatial_about.html")
+def report_pages(report: Report) -> Pages:
+    registries = cast(Sequence[SpatialRegistry], report.view.registries)
+    pages: Pages = {
+        "index.html": partial(report.render, "spatial/index.html", near_sources=_near_sources(registries)),
+        "about.html": partial(report.render, "spatial/about.html"),
+        "clusters.csv": partial(_clusters_table, report.view),
+        "subgroups.csv": partial(_subgroups_table, registries),
+    }
     for registry in registries:
-        near = list(_near_sources([registry]))
-        pages.write(
-            page_of("registry", registry.registry),
-            "spatial_registry.html",
-            registry=registry,
-            near_sources=near,
+        pages[file_name("registry", registry.registry)] = partial(
+            report.render, "spatial/registry.html", registry=registry, near_sources=_near_sources([registry])
         )
         if registry.areas:
-            _write_maps(pages, registry, maps[registry.registry])
-    clusters = [
-        {
-            **identify(finding),
-            **group.model_dump(include=set(_CLUSTER_FIELDS)),
-            "areas": " ".join(group.areas),
-            "area_names": "; ".join(cast(SpatialRegistry, finding.registry).area_names(group.areas)),
-        }
-        for finding in pages.view.findings
-        for group in _groups(finding)
-    ]
-    write_rows(pages.folder / "clusters.csv", ["registry", "subgroup", "cluster", *_CLUSTER_FIELDS], clusters)
-    _write_subgroups(pages, registries)
+            pages |= _MapPages(report, registry, report.maps[registry.registry]).pages()
+    return pages
+
+
+@dataclass(frozen=True)
+class _MapPages:
+    report: Report
+    registry: SpatialRegistry
+    registry_map: RegistryMap
+
+    def pages(self) -> Pages:
+        name, findings = self.registry.registry, self.report.view.select(None, self.registry)
+        pages: Pages = {file_name("areas", name, suffix="geojson"): self._every_subgroup_geojson}
+        for subgroup in self.registry.subgroups:
+            if (figures := subgroup.figures) is None:
+                continue
+            own = [finding for finding in findings if finding.subgroup is subgroup]
+            named = partial(file_name, "areas", name, subgroup.subgroup)
+            pages[named()] = partial(self._subgroup_page, subgroup, figures, own)
+            pages[named(suffix="csv")] = partial(self._areas_table, figures)
+            if own:
+                pages[named(suffix="geojson")] = partial(self._clusters_geojson, figures, own)
+            pages |= {finding_name(finding): partial(self._cluster_page, finding, figures) for finding in own}
+        return pages
+
+    @cached_property
+    def _drawer(self) -> MapDrawer:
+        return drawer_of(self.registry_map)
+
+    def _render(self, template: str, **context: Any) -> str:
+        shared = {"registry": self.registry, "drawer": self._drawer, "scan_names": _SCAN_NAMES}
+        return self.report.render(template, **shared, **context)
+
+    def _subgroup_page(self, subgroup: SpatialSubgroup, figures: AreaFigures, findings: list[Finding]) -> str:
+        tests = [*subgroup.tests.values(), *filter(None, [subgroup.sources])]
+        return self._render(
+            "spatial/subgroup.html",
+            subgroup=subgroup,
+            findings=findings,
+            ratio_map=_ratio_map(self._drawer, figures, _strongest(findings)),
+            maps=_other_maps(self._drawer, _area_rows(self.registry, figures)),
+            tests=[
+                (
+                    sections.title(test),
+                    sections.section(test, self._drawer, figures.observed, figures.expected),
+                )
+                for test in tests
+            ],
+        )
+
+    def _cluster_page(self, finding: Finding, figures: AreaFigures) -> str:
+        maps = [_ratio_map(self._drawer, figures, [group]) for group in _groups(finding)]
+        return self._render(
+            "spatial/cluster.html", finding=finding, maps=maps, cases=self.report.line_list(finding)
+        )
+
+    def _areas_table(self, figures: AreaFigures) -> str:
+        return rows_text([], _area_rows(self.registry, figures))
+
+    def _clusters_geojson(self, figures: AreaFigures, findings: list[Finding]) -> str:
+        return registry_geojson(_area_rows(self.registry, figures), self.registry_map, _strongest(findings))
+
+    def _every_subgroup_geojson(self) -> str:
+        rows = [area.model_dump() for area in self.registry.areas]
+        for subgroup in self.registry.subgroups:
+            if figures := subgroup.figures:
+                for row, observed, expected in zip(rows, figures.observed, figures.expected, strict=True):
+                    row |= {
+                        f"{subgroup.subgroup}_observed": observed,
+                        f"{subgroup.subgroup}_expected": expected,
+                    }
+        return registry_geojson(rows, self.registry_map)
 
 
 def _groups(finding: Finding) -> Sequence[SpatialCluster]:
     return cast(Sequence[SpatialCluster], finding.groups)
 
 
-def _write_maps(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> None:
-    geography = drawer_of(where)
-    shared = {"registry": registry, "geography": geography, "scan_names": SCAN_NAMES, "headline": headline}
-    findings = pages.view.select(None, registry)
-    for subgroup in registry.subgroups:
-        if subgroup.figures is None:
-            continue
-        figures, own = subgroup.figures, [finding for finding in findings if finding.subgroup is subgroup]
-        leading = [_groups(finding)[0] for finding in own]
-        rows = _area_rows(registry, figures)
-        stem = f"areas-{safe_name(registry.registry)}-{safe_name(subgroup.subgroup)}"
-        write_rows(pages.folder / f"{stem}.csv", [], rows)
-        if own:
-            write_registry_geojson(pages.folder / f"{stem}.geojson", rows, where, leading)
-        tests = [*subgroup.tests.values(), *filter(None, [subgroup.sources])]
-        pages.write(
-            f"{stem}.html",
-            "spatial_subgroup.html",
-            **shared,
-            subgroup=subgroup,
-            findings=own,
-            stem=stem,
-            ratio_map=_ratio_map(geography, figures, leading),
-            maps=_other_maps(geography, rows),
-            tests=[
-                (
-                    sections.title(test),
-                    sections.section(test, geography, figures.observed, figures.expected),
-                )
-                for test in tests
-            ],
-        )
-        for finding in own:
-            drawn = [_ratio_map(geography, figures, [group]) for group in _groups(finding)]
-            pages.write(
-                finding.page,
-                "spatial_cluster.html",
-                **shared,
-                finding=finding,
-                maps=drawn,
-                stem=stem,
-                cases=pages.line_list(finding),
-            )
-    _write_all_subgroups_geojson(pages, registry, where)
+def _strongest(findings: Sequence[Finding]) -> list[SpatialCluster]:
+    return [cast(SpatialCluster, finding.cluster) for finding in findings]
 
 
-def _write_all_subgroups_geojson(pages: Pages, registry: SpatialRegistry, where: RegistryMap) -> None:
-    rows = [area.model_dump() for area in registry.areas]
-    for subgroup in registry.subgroups:
-        if subgroup.figures:
-            for row, found, due in zip(
-                rows, subgroup.figures.observed, subgroup.figures.expected, strict=True
-            ):
-                row |= {f"{subgroup.subgroup}_observed": found, f"{subgroup.subgroup}_expected": due}
-    path = pages.folder / f"areas-{safe_name(registry.registry)}.geojson"
-    write_registry_geojson(path, rows, where)
+def _clusters_table(view: RoundFindings) -> str:
+    rows = [
+        {
+            **identify(finding),
+            **group.model_dump(include=set(_CLUSTER_FIELDS)),
+            "areas": " ".join(group.areas),
+            "area_names": "; ".join(finding.registry.area_names(group.areas)),
+        }
+        for finding in view.findings
+        for group in _groups(finding)
+    ]
+    return rows_text(["registry", "subgroup", "cluster", *_CLUSTER_FIELDS], rows)
 
 
-def _area_rows(registry: SpatialRegistry, figures: AreaFigures) -> list[Document]:
+def _area_rows(registry: SpatialRegistry, figures: AreaFigures) -> list[dict[str, Any]]:
     p_values = at_least(figures.observed, np.array(figures.expected)).tolist()
     return [
         {
@@ -135,25 +160,23 @@ def _area_rows(registry: SpatialRegistry, figures: AreaFigures) -> list[Document
     ]
 
 
-def _ratio_map(geography: MapDrawer, figures: AreaFigures, clusters: Sequence[SpatialCluster]) -> Markup:
+def _ratio_map(drawer: MapDrawer, figures: AreaFigures, clusters: Sequence[SpatialCluster]) -> Markup:
     """The whole map, and a close-up of the first cluster if it is hard to make out there."""
     ratios, notes = ratios_and_notes(figures.observed, figures.expected)
     outlines = [
-        Highlight(
-            str(number), [geography.position[area] for area in cluster.areas], not cluster.likely_chance
-        )
+        Highlight(str(number), [drawer.position[area] for area in cluster.areas], not cluster.likely_chance)
         for number, cluster in enumerate(clusters, start=1)
     ]
     caption = "Shaded by all the years together. Areas with few expected cases often look extreme by chance."
-    drawn = geography.draw(ratios, notes=notes, clusters=outlines, caption=caption)
-    if outlines and geography.is_small(outlines[0].areas):
-        drawn += geography.draw(
+    drawn = drawer.draw(ratios, notes=notes, clusters=outlines, caption=caption)
+    if outlines and drawer.is_small(outlines[0].areas):
+        drawn += drawer.draw(
             ratios, notes=notes, clusters=outlines, caption="Close-up.", zoom=outlines[0].areas
         )
     return drawn
 
 
-def _other_maps(geography: MapDrawer, rows: Sequence[Document]) -> list[Markup]:
+def _other_maps(drawer: MapDrawer, rows: Sequence[dict[str, Any]]) -> list[Markup]:
     def column(name: str) -> list[float | None]:
         return [row[name] for row in rows]
 
@@ -165,26 +188,32 @@ def _other_maps(geography: MapDrawer, rows: Sequence[Document]) -> list[Markup]:
         ("per_10000_standardised", rates, "Prevalence, standardised for mother’s age."),
     )
     return [
-        geography.draw(column(name), classes, caption=caption)
+        drawer.draw(column(name), classes, caption=caption)
         for name, classes, caption in maps
         if any(value is not None for value in column(name))
     ]
 
 
-def _near_sources(registries: Sequence[SpatialRegistry]) -> Iterator[Document]:
-    for registry in registries:
-        for subgroup in registry.subgroups:
-            for source in subgroup.sources.sources if subgroup.sources else ():
-                yield {
-                    "registry": registry.registry,
-                    "subgroup": subgroup,
-                    "name": source.name,
-                    **dict(source.bithell),
-                }
+class _NearSource(NamedTuple):
+    registry: str
+    subgroup: SpatialSubgroup
+    name: str
+    p_value: float | None
+    q_value: float | None
 
 
-def _write_subgroups(pages: Pages, registries: Sequence[SpatialRegistry]) -> None:
-    def row(subgroup: SpatialSubgroup) -> Document:
+def _near_sources(registries: Sequence[SpatialRegistry]) -> list[_NearSource]:
+    return [
+        _NearSource(registry.registry, subgroup, source.name, source.bithell.p_value, source.bithell.q_value)
+        for registry in registries
+        for subgroup in registry.subgroups
+        if subgroup.sources
+        for source in subgroup.sources.sources
+    ]
+
+
+def _subgroups_table(registries: Sequence[SpatialRegistry]) -> str:
+    def row(subgroup: SpatialSubgroup) -> Row:
         fields = subgroup.model_dump(
             include={"subgroup", "name", "status", "reason", "born", "genetic_left_out", "cases"}
         )
@@ -197,4 +226,4 @@ def _write_subgroups(pages: Pages, registries: Sequence[SpatialRegistry]) -> Non
     # Rows differ in their scans, so the columns of all are taken before the last ones are added.
     leading = list(dict.fromkeys(chain(["registry", "subgroup"], *rows)))
     coded = [fields | coding_columns(subgroup) for fields, (_, subgroup) in zip(rows, every, strict=True)]
-    write_rows(pages.folder / "subgroups.csv", leading, coded)
+    return rows_text(leading, coded)

@@ -15,8 +15,8 @@ from monitor.registry.dating import DatedCases, date_cases
 from monitor.registry.definitions import Subgroup
 from monitor.registry.period import Basis, relevance, scan_period
 from monitor.registry.records import Births
-from monitor.results.annual import AnnualRegistry, AnnualSubgroup, DatedCase, SeriesResult, Status
-from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.annual import AnnualRegistry, AnnualSubgroup, SeriesResult, Status
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD, DatedCase
 from monitor.results.trends import SubgroupTrend
 from monitor.stats.arrays import Floats
 from monitor.stats.temporal.examination import Examination, Task, examine
@@ -25,6 +25,7 @@ from monitor.stats.temporal.scan import Method, Series
 from monitor.surveillance import coding, quality
 from monitor.surveillance.annual import trends
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
+from monitor.surveillance.runs.kinds import ANNUAL
 from monitor.surveillance.snapshot import Round
 
 _CASES_OF_A_FULL_YEAR = 20
@@ -43,7 +44,7 @@ class _Prepared:
 
 def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
     settings, years = round_.settings, round_.run.years
-    cohort, notes = round_.cohort(name, round_.run.years_read)
+    cohort, notes = round_.cohort(name, ANNUAL.years_read(round_.run))
     births = round_.births.get(name, {})
     verdict = population.eligibility(births, years, settings.annual)
     weights = None

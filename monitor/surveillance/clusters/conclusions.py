@@ -5,18 +5,17 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from monitor.documents import Document
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.tabular.ids import as_number
 from monitor.formats.tabular.reader import read_table
 from monitor.formats.tabular.table import BadValueError, column_key
-from monitor.reporting.rounds.document import history_entry
-from monitor.results.history import CONCLUSIONS, Assessment, History
+from monitor.results.history import CONCLUSIONS, Assessment, History, HistoryEntry
 from monitor.results.imports import Account
 from monitor.store import history
 from monitor.store.versions import Changes
 from monitor.surveillance.data.common import file_account, import_document
-from monitor.surveillance.workspace import open_workspace
+from monitor.surveillance.workspace import open_to_read, open_workspace
 
 _CHOOSE = f"Write one of: {', '.join(CONCLUSIONS)}"
 _SPELLINGS = {column_key(text): key for key, label in CONCLUSIONS.items() for text in (key, label)}
@@ -24,17 +23,15 @@ _SPELLINGS = {column_key(text): key for key, label in CONCLUSIONS.items() for te
 
 def clusters_list(*, workspace: PathLike | None = None) -> Document:
     """Every cluster that a round has found, as it last stood."""
-    with open_workspace(workspace).database.reading() as session:
-        return {
-            "clusters": [history_entry(tracked, tracked.sightings[-1]) for tracked in history.load(session)]
-        }
+    with open_to_read(workspace).database.reading() as session:
+        return {"clusters": [_as_it_stands(tracked) for tracked in history.load(session)]}
 
 
 def clusters_show(cluster: str | int, *, workspace: PathLike | None = None) -> Document:
     """One cluster, with what each round found of it and every conclusion recorded."""
-    with open_workspace(workspace).database.reading() as session:
+    with open_to_read(workspace).database.reading() as session:
         tracked = _find(history.load(session), cluster)
-    return {**history_entry(tracked, tracked.sightings[-1]), **tracked.model_dump(mode="json")}
+    return {**_as_it_stands(tracked), **tracked.model_dump(mode="json")}
 
 
 def clusters_record(
@@ -47,11 +44,11 @@ def clusters_record(
 ) -> Document:
     """Record a conclusion on the cluster as last found. Earlier conclusions are kept."""
     if column_key(conclusion) not in _SPELLINGS:
-        raise InputError(f"--conclusion is not one of the conclusions. {_CHOOSE}.")
+        raise InputError(f"{option('conclusion')} is not one of the conclusions. {_CHOOSE}.")
     with open_workspace(workspace).database.writing() as session:
         tracked = _find(history.load(session), cluster)
-        said = _assessment(tracked.last_found.run, _SPELLINGS[column_key(conclusion)], note, by)
-        history.add_assessment(session, tracked.id, said)
+        assessment = _assessment(tracked.last_found.run, _SPELLINGS[column_key(conclusion)], note, by)
+        history.add_assessment(session, tracked.id, assessment)
     return clusters_show(cluster, workspace=workspace)
 
 
@@ -77,22 +74,27 @@ def import_conclusions(
                 problem = "this workspace has no such cluster in that run and registry"
                 table.fault(index, "cluster", problem, "Leave the sheet's first columns as they were")
             else:
-                said = _assessment(run or tracked.last_found.run, conclusion, note, by)
+                assessment = _assessment(run or tracked.last_found.run, conclusion, note, by)
                 if any(
-                    (a.run, a.conclusion, a.note) == (said.run, conclusion, note) for a in tracked.assessments
+                    (a.run, a.conclusion, a.note) == (assessment.run, conclusion, note)
+                    for a in tracked.assessments
                 ):
                     unchanged += 1
                 else:
-                    fresh.append((tracked, said))
+                    fresh.append((tracked, assessment))
         table.check()
-        for tracked, said in [] if dry_run else fresh:
-            history.add_assessment(session, tracked.id, said)
+        for tracked, assessment in [] if dry_run else fresh:
+            history.add_assessment(session, tracked.id, assessment)
     updated = sum(bool(tracked.assessments) for tracked, _ in fresh)
     changes = Changes(len(fresh) - updated, updated, unchanged)
     document = import_document(changes, table.warnings, dry_run, Account(files=[file_account(table)]))
     if not fresh and not unchanged:
         document["warnings"] = [*table.warnings, "No conclusion is filled in."]
     return document
+
+
+def _as_it_stands(tracked: History) -> Document:
+    return HistoryEntry.of(tracked, tracked.sightings[-1]).model_dump(mode="json")
 
 
 def _is_sheet_of(tracked: History, run: str, registry: str) -> bool:
@@ -114,7 +116,9 @@ def _account() -> str:
     try:
         return getpass.getuser()
     except (KeyError, OSError):
-        raise InputError("This account has no name. Say who concludes, with --by or the by column.") from None
+        raise InputError(
+            f"This account has no name. Say who concludes, with {option('by')} or the by column."
+        ) from None
 
 
 def _find(known: Sequence[History], cluster: str | int) -> History:

@@ -178,11 +178,12 @@ def _compared(comparison: ClusterAndOthers, topic: str, values_of: _Values, ques
     # The most striking of several values is held to a stricter standard.
     stands_out = inside[striking] > 1 and p_values[striking] * len(p_values) < _STANDS_OUT
     shown = sorted(p_values, key=lambda v: (not (stands_out and v == striking), -inside[v]))[:_VALUES_SHOWN]
-    unrecorded = len(comparison.inside) - inside_total
+    answers = [f"{v}: {_share(inside[v], inside_total)}" for v in shown]
+    if unrecorded := len(comparison.inside) - inside_total:
+        answers.append(f"not recorded: {unrecorded}")
     return Lead(
         topic=topic,
-        inside="; ".join(f"{v}: {_share(inside[v], inside_total)}" for v in shown)
-        + f"; not recorded: {unrecorded}" * bool(unrecorded),
+        inside="; ".join(answers),
         others="; ".join(f"{v}: {_share(others[v], others_total)}" for v in shown),
         hint=f"“{striking}” is commoner here than in the other cases. {question}" if stands_out else None,
     )

@@ -5,9 +5,6 @@ from collections.abc import Sequence
 
 from sqlalchemy.orm import Session
 
-from monitor.registry.period import scan_period
-from monitor.reporting.sentences import headline
-from monitor.results.annual import AnnualSubgroup
 from monitor.results.common import RegistryResult, RunInfo, SubgroupResult
 from monitor.results.history import History, Sighting, State
 from monitor.stats.episodes import same_episode
@@ -55,7 +52,7 @@ def _record_found(
             year=run.year,
             position=position,
             state=state,
-            description=headline(subgroup, cluster),
+            description=subgroup.headline(cluster),
             case_ids=cluster.case_ids,
             last_date=cluster.last_date,
         )
@@ -74,8 +71,7 @@ def _why_gone(
     last = tracked.sightings[-1]
     if last.position is None or last.year > run.year:
         return None
-    adjusted = isinstance(subgroup, AnnualSubgroup) and subgroup.adjusted is not None
-    if subgroup.status not in ("scanned", "too-few-cases") and not adjusted:
+    if not subgroup.was_searched:
         return None
     earlier = runs.get(session, last.run).data_version
     before, after = (
@@ -90,8 +86,7 @@ def _why_gone(
         after[n].placing != case.placing for n, case in before.items() if n in after
     ):
         return "gone-corrected"
-    if isinstance(subgroup, AnnualSubgroup):
-        recent = scan_period(run.years, subgroup.basis).recent_from(run.settings.annual.recent_months)
-        if last.last_date < recent:
-            return "gone-old"
+    recent_from = subgroup.recent_from(run)
+    if recent_from and last.last_date and last.last_date < recent_from:
+        return "gone-old"
     return "gone-weaker"

@@ -7,7 +7,7 @@ from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder
 from monitor.store import backup, schema
-from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locate, upgrade
+from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locate, upgrade
 
 
 def db_upgrade(*, workspace: PathLike | None = None) -> Document:
@@ -29,7 +29,7 @@ def db_restore(file: PathLike, *, workspace: PathLike | None = None) -> Document
     """Replace the database with a backup. What it held is first saved in backups/."""
     home = locate(workspace)
     backup.check_backup(Path(file))
-    with home.database.lock(ROUND_LOCK):
+    with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
         previous = _set_aside(home, Path(file))
         backup.restore_backup(home.database, Path(file), private_folder(home.backups))
     return as_document(database=str(home.database), restored=Path(file), previous=previous)

@@ -16,13 +16,14 @@ from monitor.results.common import RunInfo
 from monitor.store import cases, history, runs, versions
 from monitor.store.models import to_json
 from monitor.surveillance.labelling import load_labels
-from monitor.surveillance.runs import publish
-from monitor.surveillance.workspace import ROUND_LOCK, open_workspace
+from monitor.surveillance.runs import publish, reading
+from monitor.surveillance.runs.kinds import kind_of
+from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, open_to_read, open_workspace
 
 
 def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None) -> Document:
     """Every version of a case, with the data versions between which it held."""
-    home = open_workspace(workspace)
+    home = open_to_read(workspace)
     with home.database.reading() as session:
         found = _versions(session, registry, numloc)
         labels = load_labels(session, home.classifier(), registry, ())
@@ -68,7 +69,7 @@ def cases_erase(
 ) -> Document:
     """Say what erasing a case would touch; with `confirm`, erase every version of it for good."""
     home = open_workspace(workspace)
-    with home.database.lock(ROUND_LOCK):
+    with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
         with home.database.writing() as session:
             found = _versions(session, registry, numloc)
             touched = [run for run in runs.list_runs(session) if _read_by(run, registry, found)]
@@ -83,7 +84,7 @@ def cases_erase(
                 shutil.rmtree(abandoned, ignore_errors=True)
             for run in drawn:
                 with home.database.reading() as session:
-                    info, results = publish.load_results(session, run.run)
+                    info, results = reading.load_results(session, run.run)
                 publish.publish(home, info, results)
     inbox = home.settings.schedule.inbox
     return as_document(
@@ -104,7 +105,7 @@ def export_cases(
     file: PathLike, *, registries: Sequence[str] = (), workspace: PathLike | None = None
 ) -> Document:
     """Write the current cases, with every column that they came with, as a CSV file that imports again."""
-    home = open_workspace(workspace)
+    home = open_to_read(workspace)
     path = home.checked_output(file)
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"Cases are exported as CSV. Name the file {path.with_suffix('.csv').name}.")
@@ -142,7 +143,7 @@ def _names_for(run: RunInfo, registry: str) -> set[str]:
 def _read_by(run: RunInfo, registry: str, found: Sequence[cases.Version]) -> bool:
     return bool(_names_for(run, registry)) and any(
         version.since <= run.data_version < (version.until or run.data_version + 1)
-        and version.birth_year in (None, *run.years_read)
+        and version.birth_year in (None, *kind_of(run.kind).years_read(run))
         for version in found
     )
 

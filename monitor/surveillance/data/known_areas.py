@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy.orm import Session
 
-from monitor.errors import Fault, InputError
+from monitor.errors import Fault, InputError, option
 from monitor.files import PathLike
 from monitor.formats.axes import DEGREES, PLANAR
 from monitor.formats.cases.identities import optional_registries
@@ -117,7 +117,7 @@ class KnownAreas:
             possible = self._owners[code or given] or set(self._registries)
             if len(possible) != 1:
                 problem = "it is not clear which registry these births belong to"
-                table.fault(None, "centre", problem, "Add the column, or give --registry")
+                table.fault(None, "centre", problem, f"Add the column, or give {option('registry')}")
                 table.check()
             registry = min(possible)
         return registry, code or given

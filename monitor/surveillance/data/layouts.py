@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from monitor.documents import Document, as_document
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.files import PathLike, write_text
 from monitor.formats.layouts.applying import fits
 from monitor.formats.layouts.catalogue import SHIPPED, named_layouts, read_layout
@@ -33,7 +33,9 @@ def layout_draft(
     text = re.sub(r"\n{3,}", "\n\n", draft_text(table, Path(file).name, guesses))
     path = Path(out)
     if path.is_file() and path.read_bytes() != text.encode():
-        raise InputError(f"{path} exists, and may hold your corrections. Remove it, or give another --out.")
+        raise InputError(
+            f"{path} exists, and may hold your corrections. Remove it, or give another {option('out')}."
+        )
     write_text(path, text)
     layouts = named_layouts(_own_folder(workspace))
     return as_document(

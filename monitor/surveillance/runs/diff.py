@@ -1,53 +1,68 @@
 """What changed between two runs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from sqlalchemy.orm import Session
 
-from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.formats.settings_file import flattened
-from monitor.reporting.sentences import headline
 from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
+from monitor.results.differences import (
+    CaseDifference,
+    ClusterChange,
+    ClusterFate,
+    Differences,
+    ImportMade,
+    SubgroupChange,
+    SubgroupState,
+    ValueChange,
+)
 from monitor.stats.episodes import same_episode
 from monitor.store import births, cases, versions
-from monitor.surveillance.runs.publish import load_results
+from monitor.surveillance.runs.reading import load_results
 from monitor.surveillance.runs.sameness import same_results, same_value
 
 
-def compare(session: Session, first: str | int, second: str | int) -> Document:
+def compare(session: Session, first: str | int, second: str | int) -> Differences:
     (one, before), (other, after) = load_results(session, first), load_results(session, second)
     if one.kind != other.kind:
         raise InputError(
             f"Run {one.run} is {one.kind} and run {other.run} is {other.kind}. Give two of a kind."
         )
-    earlier, later = _by_subgroup(before), _by_subgroup(after)
-    shared = [key for key in earlier if key in later]
-    centres = sorted({registry.centre for registry in [*before, *after]})
+    earlier, later = _by_subgroup(before.registries), _by_subgroup(after.registries)
+    pairs = [
+        (registry, had, later[registry, key])
+        for (registry, key), had in earlier.items()
+        if (registry, key) in later
+    ]
+    centres = sorted({registry.centre for registry in [*before.registries, *after.registries]})
     changes = cases.changes_between(session, one.data_version, other.data_version, centres)
     older, newer = sorted((one, other), key=lambda run: int(run.run))
-    return as_document(
+    imports = versions.imports_between(session, *sorted((one.data_version, other.data_version)))
+    return Differences(
         runs=[one.run, other.run],
         identical=same_results(session, older, newer),
         settings=_differences(_conditions(one, older), _conditions(other, older)),
-        imports=versions.imports_between(session, *sorted((one.data_version, other.data_version))),
+        imports=[
+            ImportMade(
+                version=made.id,
+                kind=made.kind,
+                source=made.source,
+                at=made.made_at.isoformat(),
+                added=made.added,
+                updated=made.updated,
+            )
+            for made in imports
+        ],
         cases=[_case_change(change) for change in changes],
         births=_differences(_births(session, one, centres), _births(session, other, centres)),
         subgroups=[
-            {
-                "registry": key[0],
-                "subgroup": key[1],
-                "before": _outcome(earlier[key]),
-                "after": _outcome(later[key]),
-            }
-            for key in shared
-            if _outcome(earlier[key]) != _outcome(later[key])
+            SubgroupChange(registry=registry, subgroup=had.subgroup, before=_state(had), after=_state(has))
+            for registry, had, has in pairs
+            if _state(had) != _state(has)
         ],
-        clusters=[
-            {"registry": key[0], "subgroup": key[1], **change}
-            for key in shared
-            for change in _cluster_changes(earlier[key], later[key])
-        ],
+        clusters=[change for registry, had, has in pairs for change in _cluster_changes(registry, had, has)],
         subgroups_in_one_run_only=len(earlier.keys() ^ later.keys()),
     )
 
@@ -74,40 +89,44 @@ def _births(session: Session, run: RunInfo, centres: Sequence[str]) -> dict[str,
     return {f"{name} {year}": b.total for name in centres for year, b in sorted(stored.get(name, {}).items())}
 
 
-def _differences(before: Mapping[str, object], after: Mapping[str, object]) -> list[Document]:
+def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[ValueChange]:
     return [
-        {"name": name, "before": before.get(name), "after": after.get(name)}
+        ValueChange(name=name, before=before.get(name), after=after.get(name))
         for name in {**before, **after}
         if before.get(name) != after.get(name)
     ]
 
 
-def _case_change(change: cases.CaseChange) -> Document:
+def _case_change(change: cases.CaseChange) -> CaseDifference:
     before, after = change.before, change.after
-    return {
-        "registry": change.registry,
-        "numloc": change.numloc,
-        "change": "added" if before is None else "withdrawn" if after is None else "corrected",
-        "columns": [item["name"] for item in _differences(before, after)] if before and after else [],
-    }
+    return CaseDifference(
+        registry=change.registry,
+        numloc=change.numloc,
+        change="added" if before is None else "withdrawn" if after is None else "corrected",
+        columns=[item.name for item in _differences(before, after)] if before and after else [],
+    )
 
 
-def _outcome(subgroup: SubgroupResult) -> Document:
-    return {"status": subgroup.status, "cases": subgroup.cases}
+def _state(subgroup: SubgroupResult) -> SubgroupState:
+    return SubgroupState(status=subgroup.status, cases=subgroup.cases)
 
 
-def _cluster_changes(earlier: SubgroupResult, later: SubgroupResult) -> Iterator[Document]:
+def _cluster_changes(
+    registry: str, earlier: SubgroupResult, later: SubgroupResult
+) -> Iterator[ClusterChange]:
     unmatched = [cluster for _, cluster in later.distinct()]
 
-    def change(what: str, before: Cluster | None, after: Cluster | None) -> Document:
-        had, has = (cluster.case_ids if cluster else [] for cluster in (before, after))
-        return {
-            "change": what,
-            "before": before and headline(earlier, before),
-            "after": after and headline(later, after),
-            "cases_gained": sorted(set(has) - set(had)),
-            "cases_lost": sorted(set(had) - set(has)),
-        }
+    def change(fate: ClusterFate, before: Cluster | None, after: Cluster | None) -> ClusterChange:
+        had, has = (set(cluster.case_ids if cluster else ()) for cluster in (before, after))
+        return ClusterChange(
+            registry=registry,
+            subgroup=earlier.subgroup,
+            change=fate,
+            before=earlier.headline(before) if before else None,
+            after=later.headline(after) if after else None,
+            cases_gained=sorted(has - had),
+            cases_lost=sorted(had - has),
+        )
 
     for _, cluster in earlier.distinct():
         match = next((c for c in unmatched if same_episode(set(c.case_ids), set(cluster.case_ids))), None)

@@ -5,41 +5,44 @@ from collections.abc import Mapping
 from monitor.documents import Document
 from monitor.files import PathLike
 from monitor.formats.settings_file import with_changes
-from monitor.reporting.rounds.document import round_document
+from monitor.results.common import RunInfo
+from monitor.results.outcome import RoundOutcome
 from monitor.stats.workers import Progress, start_workers
 from monitor.store import runs, versions
 from monitor.store.runs import Plan
-from monitor.surveillance.runs import conduct, publish
+from monitor.surveillance.runs import conduct, reading
 from monitor.surveillance.runs.diff import compare
+from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.plan import checked_year
-from monitor.surveillance.workspace import ROUND_LOCK, Workspace, open_workspace
+from monitor.surveillance.workspace import ROUND_LOCK, Workspace, open_to_read, open_workspace
 
 
 def runs_list(*, workspace: PathLike | None = None) -> Document:
     """Every run, oldest first."""
-    home = open_workspace(workspace)
-    give_up_dead_runs(home)
-    with home.database.reading() as session:
-        listed = runs.list_runs(session)
+    listed = _runs_as_they_stand(open_to_read(workspace))
     return {"runs": [run.model_dump(mode="json", exclude={"settings", "code_lists"}) for run in listed]}
 
 
 def runs_show(run: str | int, *, workspace: PathLike | None = None) -> Document:
     """A run's document, as the round gave it; for one that did not finish, what it was and why."""
-    home = open_workspace(workspace)
-    give_up_dead_runs(home)
+    home = open_to_read(workspace)
     with home.database.reading() as session:
         info = runs.get(session, run)
-        if info.status != "complete":
-            return info.model_dump(mode="json")
-        view = publish.view_of(session, *publish.load_results(session, run))
-    return round_document(view, home.report_folder(info) / "index.html")
+    if info.status == "running":
+        info = next(listed for listed in _runs_as_they_stand(home) if listed.run == info.run)
+    return (outcome_of(home, info.run) if info.status == "complete" else info).model_dump(mode="json")
+
+
+def outcome_of(home: Workspace, run: str) -> RoundOutcome:
+    with home.database.reading() as session:
+        view = reading.load_findings(session, *reading.load_results(session, run))
+    return RoundOutcome.of(view, home.report_folder(view.run) / "index.html")
 
 
 def runs_diff(first: str | int, second: str | int, *, workspace: PathLike | None = None) -> Document:
     """What changed from one run to another: settings, cases, births and clusters."""
-    with open_workspace(workspace).database.reading() as session:
-        return compare(session, first, second)
+    with open_to_read(workspace).database.reading() as session:
+        return compare(session, first, second).model_dump(mode="json")
 
 
 def rerun(
@@ -66,7 +69,7 @@ def rerun(
     year = checked_year(changes.pop("year", original.year))
     altered = with_changes(original.settings, changes)
     plan = Plan(
-        original.kind,
+        kind_of(original.kind).name,
         year,
         version,
         altered,
@@ -74,15 +77,35 @@ def rerun(
         original.scope,
         original.only_subgroups,
         rerun_of=original.run,
+        as_of=original.as_of,
         exploratory=original.exploratory or (altered, year) != (original.settings, original.year),
     )
     with start_workers(jobs, cluster, progress) as workers:
-        document = conduct.conduct(home, plan, workers)
+        document = conduct.conduct(home, plan, workers).model_dump(mode="json")
     if original.status != "complete":
         return {**document, "identical": False, "differences": None}
     with home.database.reading() as session:
         differences = compare(session, original.run, document["run"])
-    return {**document, "identical": differences["identical"], "differences": differences}
+    return {
+        **document,
+        "identical": differences.identical,
+        "differences": differences.model_dump(mode="json"),
+    }
+
+
+def _runs_as_they_stand(home: Workspace) -> list[RunInfo]:
+    """A killed run is shown as failed, though only the next round will record that."""
+    with home.database.reading() as session:
+        listed = runs.list_runs(session)
+    if all(run.status != "running" for run in listed):
+        return listed
+    with home.database.lock(ROUND_LOCK, wait=False) as no_round_is_running:
+        if not no_round_is_running:
+            return listed
+        with home.database.reading() as session:
+            listed = runs.list_runs(session)
+    killed = {"status": "failed", "error": conduct.INTERRUPTED}
+    return [run.model_copy(update=killed) if run.status == "running" else run for run in listed]
 
 
 def give_up_dead_runs(home: Workspace) -> None:

@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
 
-from monitor.errors import InputError, require_known
+from monitor.errors import InputError, option, require_known
 from monitor.formats.settings_file import with_changes
-from monitor.results.common import Kind
 from monitor.store import births, cases, versions
 from monitor.store.runs import Plan
+from monitor.surveillance.runs.kinds import RoundKind
 from monitor.surveillance.workspace import Workspace
 
 _EARLIEST_YEAR = 1930
@@ -21,7 +21,7 @@ class NothingToRunError(InputError):
 
 def plan_round(
     home: Workspace,
-    kind: Kind,
+    kind: RoundKind,
     year: int | None = None,
     registries: Sequence[str] = (),
     subgroups: Sequence[str] = (),
@@ -36,12 +36,12 @@ def plan_round(
     with home.database.reading() as session:
         version = versions.data_version(session)
         centres = set(cases.registries_with_cases(session, version))
-        with_births = births.years_with_births(session, version, by_area=kind == "spatial")
+        with_births = births.years_with_births(session, version, by_area=kind.needs_births_by_area)
     if not centres:
         raise NothingToRunError("The workspace has no current cases. Run `monitor import cases FILE`.")
-    if kind == "spatial" and not with_births:
+    if kind.needs_births_by_area and not with_births:
         raise NothingToRunError(
-            "A spatial round needs births by area. Run `monitor import areas FILE` "
+            f"A {kind.name} round needs births by area. Run `monitor import areas FILE` "
             "(or `boundaries`), then `monitor import area-births FILE`."
         )
     for region in settings.sub_regions:
@@ -62,8 +62,10 @@ def plan_round(
             with_cases = cases.years_with_cases(session, version, held)
         complete = {(name, y) for name, y in with_births & with_cases if y and y < this_year}
         year = _latest_complete_year(complete)
-    plan = Plan(kind, checked_year(year), version, settings, home.code_lists(), scope, sorted(set(subgroups)))
-    return plan if seed is None else replace(plan, settings=with_changes(settings, {"seed": seed}, "--seed"))
+    plan = Plan(
+        kind.name, checked_year(year), version, settings, home.code_lists(), scope, sorted(set(subgroups))
+    )
+    return plan if seed is None else replace(plan, settings=with_changes(settings, {"seed": seed}, "seed"))
 
 
 def checked_year(year: object) -> int:
@@ -77,7 +79,8 @@ def _latest_complete_year(complete: Collection[tuple[str, int | None]]) -> int:
     registries_by_year = Counter(year for _, year in complete if year)
     if not registries_by_year:
         raise NothingToRunError(
-            "No finished year has both cases and births. Run `monitor import births FILE`, or give --year."
+            "No finished year has both cases and births. Run `monitor import births FILE`, "
+            f"or give {option('year')}."
         )
     most = max(registries_by_year.values())
     return max(year for year, count in registries_by_year.items() if 2 * count >= most)

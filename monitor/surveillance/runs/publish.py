@@ -1,85 +1,61 @@
-"""Drawing a run's report from its results and from the records as they were."""
+"""Writing a run's report to its folder."""
 
 import shutil
-from collections.abc import Sequence
 from pathlib import Path
 
-from sqlalchemy.orm import Session
-
 from monitor.documents import Document
-from monitor.errors import InputError
 from monitor.files import PathLike, whole_folder
-from monitor.formats.code_lists import run_classifier
-from monitor.registry.subgroups import Classifier
-from monitor.reporting.rounds.annual import write_annual_report
-from monitor.reporting.rounds.document import round_document
-from monitor.reporting.rounds.line_list import Details
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
-from monitor.reporting.rounds.public import write_public_report
-from monitor.reporting.rounds.view import RoundView
-from monitor.results.common import RegistryResult, RunInfo
-from monitor.results.kinds import RESULT_TYPES
-from monitor.store import cases, history, runs, versions
-from monitor.surveillance.annual import trends
-from monitor.surveillance.labelling import load_labels
-from monitor.surveillance.workspace import ROUND_LOCK, Workspace, open_workspace
+from monitor.reporting.rounds.public import public_pages, public_round
+from monitor.results.common import RoundResults, RunInfo
+from monitor.results.outcome import RoundOutcome
+from monitor.surveillance.runs import reading
+from monitor.surveillance.workspace import REPORT_LOCK, Workspace, open_to_read
 
 
 def report(run: str | int, *, workspace: PathLike | None = None, public: bool = False) -> Document:
     """Draw a past run's report again, with today's conclusions; or draw one that may be published."""
-    home = open_workspace(workspace)
-    with home.database.lock(ROUND_LOCK):
+    home = open_to_read(workspace)
+    return _publish_public(home, run) if public else redraw(home, run).model_dump(mode="json")
+
+
+def redraw(home: Workspace, run: str | int) -> RoundOutcome:
+    with home.database.lock(REPORT_LOCK):
         with home.database.reading() as session:
-            info, results = load_results(session, run)
-        return _publish_public(home, info, results) if public else publish(home, info, results)
+            info, results = reading.load_results(session, run)
+        return publish(home, info, results)
 
 
-def load_results(session: Session, run: str | int) -> tuple[RunInfo, list[RegistryResult]]:
-    info = runs.get(session, run)
-    if info.status != "complete":
-        raise InputError(f"Run {info.run} has no results: it is {info.status}. {info.error or ''}".strip())
-    parse = RESULT_TYPES[info.kind].model_validate_json
-    return info, [parse(document) for document in runs.documents(session, info).values()]
-
-
-def view_of(session: Session, run: RunInfo, results: Sequence[RegistryResult]) -> RoundView:
-    return RoundView(run, results, history.load(session), trends.pooled(results))
-
-
-def publish(home: Workspace, run: RunInfo, results: Sequence[RegistryResult]) -> Document:
-    """The caller holds the lock on rounds."""
+def publish(home: Workspace, run: RunInfo, results: RoundResults) -> RoundOutcome:
+    """The caller holds the lock on reports."""
     with home.database.reading() as session:
-        view = view_of(session, run, results)
-        classifier = run_classifier(runs.code_lists(session, run), run.settings)
-        details = {registry.registry: _details(session, view, registry, classifier) for registry in results}
+        drawn = reading.load_report(session, run, results)
     folder = home.report_folder(run)
-    document = round_document(view, folder / "index.html")
+    outcome = RoundOutcome.of(drawn.view, folder / "index.html")
     with whole_folder(folder) as draft:
-        pages = Pages(view, draft, details)
-        pages.write_common(document)
-        if run.kind == "annual":
-            write_annual_report(pages)
-        else:
-            from monitor.reporting.rounds.spatial import write_spatial_report
-            from monitor.surveillance.spatial.placing import maps_of
-
-            write_spatial_report(pages, maps_of(home.database, run, results))
+        _write(reading.all_pages(drawn, outcome), draft)
         _keep_users_files(folder, draft)
-    return document
+    return outcome
 
 
-def _details(session: Session, view: RoundView, registry: RegistryResult, classifier: Classifier) -> Details:
-    version, centre = view.run.data_version, registry.centre
-    ids = sorted({case for finding in view.select(None, registry) for case in finding.case_ids})
-    return Details(
-        cases.load_records(session, version, centre, ids),
-        {
-            case.numloc: case
-            for batch in versions.batches(ids)
-            for case in cases.load_cases(session, version, centre, numlocs=batch)
-        },
-        load_labels(session, classifier, centre, registry.code_systems, version),
-    )
+def _publish_public(home: Workspace, run: str | int) -> Document:
+    with home.database.lock(REPORT_LOCK):
+        with home.database.reading() as session:
+            info, results = reading.load_results(session, run)
+            view, maps = (
+                reading.load_findings(session, info, results),
+                reading.load_maps(session, info, results),
+            )
+        folder = home.report_folder(info, public=True)
+        shown = public_round(view, home.settings.report.smallest_public_count)
+        with whole_folder(folder) as draft:
+            _write(public_pages(shown, view, maps), draft)
+    return {**shown.model_dump(mode="json"), "report": str(folder / "index.html")}
+
+
+def _write(pages: Pages, folder: Path) -> None:
+    for name, text_of in pages.items():
+        (folder / name).write_bytes(text_of().encode("utf-8"))
 
 
 def rename_superseded_reports(home: Workspace, run: RunInfo) -> None:
@@ -96,16 +72,3 @@ def _keep_users_files(old: Path, new: Path) -> None:
             shutil.copytree(path, new / path.name, dirs_exist_ok=True)
         elif path.name == CONCLUSIONS_SHEET or not (new / path.name).exists():
             shutil.copyfile(path, new / path.name)
-
-
-def _publish_public(home: Workspace, run: RunInfo, results: Sequence[RegistryResult]) -> Document:
-    with home.database.reading() as session:
-        view = view_of(session, run, results)
-    folder, maps = home.report_folder(run, public=True), None
-    if run.kind == "spatial":
-        from monitor.surveillance.spatial.placing import maps_of
-
-        maps = maps_of(home.database, run, results)
-    with whole_folder(folder) as draft:
-        document = write_public_report(view, draft, home.settings.report.smallest_public_count, maps)
-    return {**document, "report": str(folder / "index.html")}

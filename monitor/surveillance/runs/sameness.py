@@ -12,9 +12,9 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from monitor.results.common import Kind, RunInfo
-from monitor.results.kinds import RESULT_TYPES
+from monitor.results.common import RunInfo
 from monitor.store import runs
+from monitor.surveillance.runs.kinds import kind_of
 
 # Lists to which a release may add a kind of entry, each with the field that names the kind.
 _KEYED_LISTS = {"checks": "key", "completeness": "column", "leads": "topic"}
@@ -67,12 +67,12 @@ def _kinds_of_entry(value: Any, name: str = "") -> Iterator[tuple[str, str]]:
             yield from _kinds_of_entry(entry)
 
 
-def _fields_keyed_by_data(kind: Kind) -> Iterator[str]:
+def _fields_keyed_by_data(kind: str) -> Iterator[str]:
     """Such as births by year, where a new key is a change and not a new field.
 
     They are the models' dictionaries; a record is always a model.
     """
-    schema = RESULT_TYPES[kind].model_json_schema(mode="serialization")
+    schema = kind_of(kind).registry_result.model_json_schema(mode="serialization")
     for model in [schema, *schema["$defs"].values()]:
         for name, field in model.get("properties", {}).items():
             if any(

@@ -1,11 +1,10 @@
 """Putting a registry's cases on its map. A case that cannot be placed is named, never dropped unseen."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy.orm import Session
 
 from monitor import wording
 from monitor.formats.areas import AreaCounts, as_points
@@ -13,16 +12,16 @@ from monitor.formats.sources import Source
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.births_on_map import BirthsOnMap
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.places import ANY_REGISTRY, RegistryMap
-from monitor.results.common import RegistryResult, RunInfo
-from monitor.results.spatial import SpatialRegistry
+from monitor.registry.places import ANY_REGISTRY
 from monitor.stats.arrays import Floats, Ints
-from monitor.store import births, places, runs
-from monitor.store.database import Database
-from monitor.surveillance.snapshot import Round, Snapshot
+from monitor.store import births, places
+from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.spatial.off_map import explain_mismatch
 
-_TERSE_RELEASE = "0.1.0"
+
+class SourcesOnMap(NamedTuple):
+    tested: list[Source]
+    notes: list[str]
 
 
 class NoMapError(Exception):
@@ -95,12 +94,12 @@ class CasesOnMap:
 
     def areas(self, placed: Placed) -> AreaCounts:
         """As the small-area methods take them."""
-        where = self.births_on_map.map
-        names = tuple(area.name for area in where.areas)
+        registry_map = self.births_on_map.map
+        names = tuple(area.name for area in registry_map.areas)
         return AreaCounts(
-            tuple(where.ids),
+            tuple(registry_map.ids),
             names,
-            where.points,
+            registry_map.points,
             placed.observed,
             self.births_on_map.totals,
             placed.expected,
@@ -108,9 +107,9 @@ class CasesOnMap:
         )
 
     @cached_property
-    def sources(self) -> tuple[list[Source], list[str]]:
-        """The registry's sources, with those of no registry that lie on its map; and notes."""
-        where, snapshot = self.births_on_map.map, self.snapshot
+    def sources(self) -> SourcesOnMap:
+        """The registry's sources, with those of no registry that lie on its map."""
+        registry_map, snapshot = self.births_on_map.map, self.snapshot
         with snapshot.database.reading() as session:
             stored = places.load_places(
                 session, "sources", snapshot.version, snapshot.part_of(self.name) or self.name
@@ -118,18 +117,18 @@ class CasesOnMap:
             shared = places.load_places(session, "sources", snapshot.version, ANY_REGISTRY)
         sources, notes = [], []
         for code, source in stored.items():
-            position = where.position_of(source)
+            position = registry_map.position_of(source)
             if position is None:
-                axes = "lon and lat" if where.on_globe else "x and y"
+                axes = "lon and lat" if registry_map.on_globe else "x and y"
                 notes.append(f"{source.name} was not tested: import it with {axes}, which the areas have.")
                 continue
-            point = as_points(np.array([position]), lonlat=where.on_globe)
-            is_off_map = where.points.is_off_map(point.coordinates[0], margin=0.25)
+            point = as_points(np.array([position]), lonlat=registry_map.on_globe)
+            is_off_map = registry_map.points.is_off_map(point.coordinates[0], margin=0.25)
             if is_off_map and (shared.get(code) == source or snapshot.part_of(self.name)):
                 notes.append(f"{source.name} was not tested, being off this map.")
             else:
                 sources.append(Source(source.name, position))
-        return sources, notes
+        return SourcesOnMap(sources, notes)
 
 
 def _doubts(cohort: Cohort, births_on_map: BirthsOnMap, area_of: Ints, matcher: IdMatcher) -> list[str]:
@@ -175,13 +174,8 @@ def _account_for_unplaced(
 
 def _repeats_terse_run(snapshot: Snapshot) -> bool:
     """The first release only counted the cases off the map. A rerun of its run must say just what it said."""
-    if not isinstance(snapshot, Round) or snapshot.run.rerun_of is None:
-        return False
-    run = snapshot.run
-    with snapshot.database.reading() as session:
-        while run.rerun_of is not None:
-            run = runs.get(session, run.rerun_of)
-    return run.software == _TERSE_RELEASE and run.data_version == snapshot.version
+    original = snapshot.first_release_original
+    return original is not None and original.data_version == snapshot.version
 
 
 def _births_on_map(
@@ -197,42 +191,26 @@ def _births_on_map(
             for area, by_year in stored.items()
             if wanted.candidates(area) and by_year.keys() & set(years)
         ]
-        where = load_map(session, snapshot.version, centre, codes)
+        registry_map = places.load_map(session, snapshot.version, centre, codes)
     if missing := [
         year for year in years if not any(year in stored[area] and stored[area][year].total for area in codes)
     ]:
         raise NoMapError(f"No births by area are recorded for {wording.listed(missing)}. Import area-births.")
     if len(codes) < 2:
         raise NoMapError("Only one of its areas has births. Import area-births for the others.")
-    if len(where.areas) < 2:
+    if len(registry_map.areas) < 2:
         raise NoMapError("Fewer than two of its areas have coordinates. Import areas or boundaries.")
     notes = []
-    if nowhere := sorted(set(codes) - set(where.ids)):
-        axes = "lon and lat" if where.on_globe else "x and y"
+    if nowhere := sorted(set(codes) - set(registry_map.ids)):
+        axes = "lon and lat" if registry_map.on_globe else "x and y"
         notes.append(f"These areas have no {axes}, and are off the map: {wording.listed(nowhere)}.")
-    if gaps := [area for area in where.ids if not stored[area].keys() >= set(years)]:
+    if gaps := [area for area in registry_map.ids if not stored[area].keys() >= set(years)]:
         notes.append(f"These areas lack births for some years, taken as none: {wording.listed(gaps)}.")
     unlocated = {
         area: sum(stored[area][year].total for year in stored[area].keys() & set(years)) for area in nowhere
     }
     return (
-        BirthsOnMap.of(where, stored, years, by_age=snapshot.settings.spatial.adjust_for_age),
+        BirthsOnMap.of(registry_map, stored, years, by_age=snapshot.settings.spatial.adjust_for_age),
         unlocated,
         notes,
     )
-
-
-def load_map(session: Session, version: int, registry: str, codes: Sequence[str]) -> RegistryMap:
-    layers: tuple[places.Layer, ...] = ("areas", "boundaries")
-    return RegistryMap.of(codes, *(places.load_places(session, layer, version, registry) for layer in layers))
-
-
-def maps_of(database: Database, run: RunInfo, results: Sequence[RegistryResult]) -> dict[str, RegistryMap]:
-    with database.reading() as session:
-        return {
-            result.registry: load_map(
-                session, run.data_version, result.centre, [area.id for area in result.areas]
-            )
-            for result in results
-            if isinstance(result, SpatialRegistry) and result.areas
-        }

@@ -1,7 +1,7 @@
 """The spatial round for one registry."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.rates.smoothing import poisson_gamma
 from monitor.stats.rates.standardisation import direct_rates
+from monitor.stats.spatial.results import ScanCluster
 from monitor.stats.spatial.task import MapFindings, scan_map
 from monitor.surveillance import coding
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
@@ -33,6 +34,12 @@ from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
 from monitor.surveillance.spatial.scans import MapScans, PlannedScan
 
 _Scanned = Sequence[tuple[PlannedScan, MapFindings]]
+
+
+class _Candidate(NamedTuple):
+    cluster: ScanCluster
+    plan: PlannedScan
+    found: MapFindings
 
 
 def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
@@ -73,7 +80,7 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
         part_of=round_.part_of(name),
         eligible=True,
         reason=None,
-        notes=registry.notes + scans.notes + registry.sources[1],
+        notes=registry.notes + scans.notes + registry.sources.notes,
         **coding.of_registry(cohort, round_.run.years),
         subgroups=_with_q_values(subgroups, round_.settings.spatial.attention_q),
         areas=[
@@ -129,14 +136,12 @@ def _clusters(
 ) -> list[SpatialCluster]:
     # Scores of different scans are not comparable, so those that beat every replicate go by the fitted tail.
     least_p = 1 / (registry.snapshot.settings.spatial.replicates + 1)
-    ranked = sorted(
-        ((cluster, plan, found) for plan, found in scanned for cluster in found.clusters),
-        key=lambda each: (
-            max(each[0].p_value or 1, least_p),
-            each[0].gumbel_p_value or 1,
-            -each[0].statistic,
-        ),
-    )
+
+    def rank(cluster: ScanCluster) -> tuple[float, float, float]:
+        return max(cluster.p_value or 1, least_p), cluster.gumbel_p_value or 1, -cluster.statistic
+
+    candidates = [_Candidate(cluster, plan, found) for plan, found in scanned for cluster in found.clusters]
+    ranked = sorted(candidates, key=lambda candidate: rank(candidate.cluster))
     significant = [
         (scans.cluster(plan, found, cluster), plan.positions[plan.inside(cluster)].tolist())
         for cluster, plan, found in ranked
@@ -173,7 +178,7 @@ def _figures(registry: CasesOnMap, placed: Placed) -> AreaFigures:
         standardised = plain((10_000 * direct_rates(known, births[:, :-1]).adjusted).round(4))
     return AreaFigures(
         observed=placed.observed.astype(int).tolist(),
-        expected=[float(f"{due:.6g}") for due in placed.expected],
+        expected=[float(f"{count:.6g}") for count in placed.expected],
         smoothed=plain(poisson_gamma(placed.observed, placed.expected).ratio.round(4)),
         standardised=standardised,
     )
@@ -191,7 +196,7 @@ def _small_area_tests(registry: CasesOnMap, placed: Placed) -> dict[str, Any]:
         "gam": lambda: gam_result(areas, rules.gam_radius),
         "whittemore": lambda: whittemore_result(areas, monte_carlo),
     }
-    sources, _ = registry.sources
+    sources = registry.sources.tested
     # What is stored must not depend on whether Python or the command line began the round.
     with naming_options_as_flags():
         tests = {name: methods[name]() for name in rules.tests}

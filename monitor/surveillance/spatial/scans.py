@@ -47,9 +47,9 @@ class MapScans:
         self._rules = self._settings.spatial
         has_borders = bool(self._map.geometries)
         self.kinds = [kind for kind in dict.fromkeys(self._rules.scans) if kind != "flexible" or has_borders]
-        self.notes = ["The flexible scan was not run: it needs boundaries."] * (
-            "flexible" in self._rules.scans and not has_borders
-        )
+        self.notes = []
+        if "flexible" in self._rules.scans and not has_borders:
+            self.notes.append("The flexible scan was not run: it needs boundaries.")
 
     def plan(self, kind: SpatialScan, placed: Placed) -> PlannedScan:
         if kind == "prospective":

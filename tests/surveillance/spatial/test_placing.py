@@ -70,7 +70,7 @@ def test_with_some_on_the_map_the_notes_give_the_remedy(home):
 def test_a_run_of_the_first_release_is_repeated_as_it_was(home):
     spatial(mapped(home, with_check_digit(cases_by_area(RAISED))))
     with closing(sqlite3.connect(next(home.folder.glob("*.db")))) as database, database:
-        database.execute("UPDATE runs SET software = '0.1.0'")
+        database.execute("UPDATE runs SET software = '0.1.0', settings = json_remove(settings, '$.codes')")
     for run in 1, 2:
         (registry,) = home("rerun", run)["registries"]
         assert (registry["eligible"], registry["notes"]) == (

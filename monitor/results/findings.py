@@ -1,18 +1,16 @@
-"""A round as its report tells it: which clusters need attention, and how they hang together."""
+"""The rules of attention: which of a round's clusters need a look, in what order, and which are one event."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from monitor.files import safe_name
-from monitor.reporting.sentences import headline
-from monitor.results.annual import AnnualSubgroup, TemporalCluster
-from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
+from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult
 from monitor.results.history import History, Sighting
-from monitor.results.spatial import SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
+
+Category = Literal["attention", "apart", "assessed"]
 
 _LEAST_TOLD_APART = 0.001
 
@@ -31,30 +29,18 @@ class Finding:
     """A stronger finding of much the same cases, whose conclusion serves for this one too."""
 
     @property
-    def page(self) -> str:
-        names = (safe_name(self.registry.registry), safe_name(self.subgroup.subgroup))
-        return f"cluster-{names[0]}-{names[1]}-{self.position + 1}.html"
-
-    @property
     def headline(self) -> str:
-        return headline(self.subgroup, self.cluster)
+        return self.subgroup.headline(self.cluster)
 
     @property
     def area_names(self) -> list[str]:
-        """Empty for a cluster in time."""
-        if isinstance(self.registry, SpatialRegistry) and isinstance(self.cluster, SpatialCluster):
-            return self.registry.area_names(self.cluster.areas)
-        return []
+        return self.registry.area_names(self.cluster.mapped_areas)
 
     @property
-    def strength(self) -> float:
-        if isinstance(self.cluster, TemporalCluster):
-            return self.cluster.log_lambda
-        return self.cluster.statistic if isinstance(self.cluster, SpatialCluster) else 0
-
-    @property
-    def adjusted(self) -> bool:
-        return isinstance(self.subgroup, AnnualSubgroup) and self.subgroup.adjusted is not None
+    def rank(self) -> tuple[float, float]:
+        """The least comes first."""
+        cluster = self.cluster
+        return cluster.doubted_p or max(cluster.p_value, _LEAST_TOLD_APART), -cluster.strength
 
     @property
     def groups(self) -> list[Cluster]:
@@ -77,14 +63,6 @@ class Finding:
     def settled(self) -> bool:
         return bool(self.history and self.sighting and self.history.settled(self.sighting))
 
-    @property
-    def doubted_p(self) -> float | None:
-        """The calibrated p-value, where it is far less striking than the protocol's."""
-        cluster = self.cluster
-        if isinstance(cluster, TemporalCluster) and cluster.p_value_calibrated > 3 * cluster.p_value:
-            return cluster.p_value_calibrated
-        return None
-
     def is_covered_by(self, other: "Finding") -> bool:
         if not (self.history and other.history and other.settled and self.shares_cases_with(other)):
             return False
@@ -94,7 +72,7 @@ class Finding:
         )
 
     @property
-    def category(self) -> Literal["attention", "apart", "assessed"]:
+    def category(self) -> Category:
         if self.settled or self.covered_by:
             return "assessed"
         return "apart" if self.cluster.set_apart else "attention"
@@ -106,11 +84,13 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class RoundView:
+class RoundFindings:
     run: RunInfo
     registries: Sequence[RegistryResult]
+    overall: Overall
     histories: Sequence[History]
-    pooled_trends: list[PooledTrend] = field(default_factory=list)
+    false_alarm_rate: float
+    """Of one test."""
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -131,7 +111,7 @@ class RoundView:
             for subgroup in registry.subgroups
             for position, cluster in subgroup.distinct()
         ]
-        found.sort(key=lambda f: (f.doubted_p or max(f.cluster.p_value, _LEAST_TOLD_APART), -f.strength))
+        found.sort(key=lambda finding: finding.rank)
         return [
             replace(finding, covered_by=next(filter(finding.is_covered_by, found[:place]), None))
             for place, finding in enumerate(found)
@@ -159,22 +139,25 @@ class RoundView:
     @property
     def tested_trends(self) -> list[PooledTrend]:
         fewest = self.run.settings.trends.fewest_cases
-        return [trend for trend in self.pooled_trends if trend.registries and trend.cases >= fewest]
+        return [trend for trend in self.overall.trends if trend.registries and trend.cases >= fewest]
 
     @property
     def changing_trends(self) -> list[PooledTrend]:
         """Clearest first."""
-        changing = (t for t in self.tested_trends if (t.p_value or 1) < self.run.settings.trends.linear_p)
-        return sorted(changing, key=lambda trend: trend.p_value or 1)
+        level = self.run.settings.trends.linear_p
+        changing = [t for t in self.tested_trends if t.p_value is not None and t.p_value < level]
+        return sorted(changing, key=lambda trend: trend.p_value or 0)
 
-    def select(self, category: str | None = None, registry: RegistryResult | None = None) -> list[Finding]:
+    def select(
+        self, category: Category | None = None, registry: RegistryResult | None = None
+    ) -> list[Finding]:
         return [
             finding
             for finding in self.findings
             if category in (None, finding.category) and (registry is None or finding.registry is registry)
         ]
 
-    def episodes(self, category: str, registry: RegistryResult | None = None) -> list[list[Finding]]:
+    def episodes(self, category: Category, registry: RegistryResult | None = None) -> list[list[Finding]]:
         """Findings of the same cases in nested subgroups belong together, under the strongest."""
         episodes: list[list[Finding]] = []
         for finding in self.select(category, registry):
@@ -195,39 +178,18 @@ class RoundView:
             for other in self.findings
             if other.subgroup.subgroup == finding.subgroup.subgroup
             and other.registry.centre != finding.registry.centre
-            and other.cluster.first_date <= finding.cluster.last_date
-            and other.cluster.last_date >= finding.cluster.first_date
+            and finding.cluster.overlaps_in_time(other.cluster)
             and not other.cluster.set_apart
         ]
 
     def tests(self, registry: RegistryResult | None = None) -> int:
         chosen = self.registries if registry is None else [registry]
-        return sum(_tests_in(subgroup) for result in chosen for subgroup in result.subgroups)
-
-    @property
-    def false_alarm_rate(self) -> float:
-        """The usual length and recency rules discard half of chance's clusters; other rules may not."""
-        if self.run.kind == "spatial":
-            return self.run.settings.spatial.alpha
-        rules = self.run.settings.annual
-        return rules.alpha / 2 if rules.has_usual_windows else rules.alpha
+        return sum(subgroup.tests_made for result in chosen for subgroup in result.subgroups)
 
     @property
     def alarmed_tests(self) -> int:
         return sum(
-            len({cluster.scan if isinstance(cluster, SpatialCluster) else "" for cluster in subgroup.found()})
+            len({cluster.test for cluster in subgroup.found()})
             for registry in self.registries
             for subgroup in registry.subgroups
         )
-
-
-def _tests_in(subgroup: SubgroupResult) -> int:
-    if isinstance(subgroup, SpatialSubgroup):
-        return len(subgroup.scans)
-    return subgroup.status == "scanned" or (
-        isinstance(subgroup, AnnualSubgroup) and subgroup.adjusted is not None
-    )
-
-
-def page_of(topic: str, *names: str) -> str:
-    return "-".join([topic, *map(safe_name, names)]) + ".html"

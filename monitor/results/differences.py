@@ -1,0 +1,66 @@
+"""What changed from one run to another."""
+
+from typing import Literal
+
+from pydantic import JsonValue
+
+from monitor.results.common import Model
+
+
+class ValueChange(Model):
+    name: str
+    before: JsonValue
+    after: JsonValue
+
+
+class ImportMade(Model):
+    version: int
+    kind: str
+    source: str
+    at: str
+    added: int
+    updated: int
+
+
+class CaseDifference(Model):
+    registry: str
+    numloc: str
+    change: Literal["added", "withdrawn", "corrected"]
+    columns: list[str]
+
+
+class SubgroupState(Model):
+    status: str
+    cases: int
+
+
+class SubgroupChange(Model):
+    registry: str
+    subgroup: str
+    before: SubgroupState
+    after: SubgroupState
+
+
+ClusterFate = Literal["new", "gone", "changed", "unchanged"]
+
+
+class ClusterChange(Model):
+    registry: str
+    subgroup: str
+    change: ClusterFate
+    before: str | None
+    after: str | None
+    cases_gained: list[str]
+    cases_lost: list[str]
+
+
+class Differences(Model):
+    runs: list[str]
+    identical: bool
+    settings: list[ValueChange]
+    imports: list[ImportMade]
+    cases: list[CaseDifference]
+    births: list[ValueChange]
+    subgroups: list[SubgroupChange]
+    clusters: list[ClusterChange]
+    subgroups_in_one_run_only: int

@@ -1,0 +1,48 @@
+"""What may be published of a round. Nothing reaches the public report that is not a field here."""
+
+from monitor.results.common import Model
+
+
+class PublicSubgroup(Model):
+    subgroup: str
+    name: str
+    status: str | None
+    cases: int | None
+    per_10000: float | None
+    trend: str | None
+    approximate: bool
+
+
+class PublicCluster(Model):
+    subgroup: str
+    name: str
+    years: str
+    extent: str | None
+    cases: int | None
+    expected: str | None
+    p_value_at_most: float
+    births_adjusted: bool
+    probably_chance: bool
+    conclusion: str | None
+
+
+class PublicRegistry(Model):
+    registry: str
+    eligible: bool
+    reason: str | None
+    subgroups: list[PublicSubgroup]
+    clusters: list[PublicCluster]
+
+
+class PublicRound(Model):
+    run: str
+    kind: str
+    year: int
+    first_year: int
+    public: bool = True
+    exploratory: bool
+    smallest_count: int
+    tests: int
+    alarms: int
+    alarms_expected_by_chance: float
+    registries: list[PublicRegistry]

@@ -1,0 +1,119 @@
+"""The kinds of round. A new one is a row here, with an analyser, a reporter and a folder of templates."""
+
+import importlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol, cast
+
+from monitor.errors import InputError
+from monitor.results.annual import AnnualOverall, AnnualRegistry
+from monitor.results.common import Overall, RegistryResult, RunInfo
+from monitor.results.spatial import SpatialRegistry
+from monitor.settings import Analysis, ScheduleSettings, month_and_day
+
+if TYPE_CHECKING:
+    from monitor.reporting.rounds.pages import Pages, Report
+    from monitor.surveillance.snapshot import Round
+
+_MONTHS_APART = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "yearly": 12}
+
+
+class Analyser(Protocol):
+    """What a kind's module in surveillance/ provides."""
+
+    def analyse_registry(self, round_: "Round", name: str) -> RegistryResult: ...
+
+
+class Reporter(Protocol):
+    """What a kind's module in reporting/ provides."""
+
+    def report_pages(self, report: "Report") -> "Pages": ...
+
+
+def _nothing_overall(results: Sequence[RegistryResult]) -> Overall:
+    return Overall()
+
+
+@dataclass(frozen=True)
+class RoundKind:
+    name: str
+    """Also that of its folder of templates, and of its section of the settings."""
+    analyser_module: str
+    reporter_module: str
+    registry_result: type[RegistryResult]
+    years_read: Callable[[RunInfo], range]
+    """The birth years of the cases that a run used."""
+    false_alarm_rate: Callable[[Analysis], float]
+    """Of one test."""
+    due_days: Callable[[ScheduleSettings], list[tuple[int, int]]]
+    """Months and days."""
+    overall_result: type[Overall] = Overall
+    analyse_overall: Callable[[Sequence[RegistryResult]], Overall] = _nothing_overall
+    needs_births_by_area: bool = False
+    skipped_without_data: bool = False
+    """Whether a workspace that lacks its data is ordinary, and no failure of the scheduler."""
+
+    # Each kind brings compiled code and figures of its own, which the others should not wait for.
+    @property
+    def analyser(self) -> Analyser:
+        return cast(Analyser, importlib.import_module(self.analyser_module))
+
+    @property
+    def reporter(self) -> Reporter:
+        return cast(Reporter, importlib.import_module(self.reporter_module))
+
+
+def _annual_false_alarm_rate(settings: Analysis) -> float:
+    """The usual length and recency rules discard half of chance's clusters; other rules may not."""
+    rules = settings.annual
+    return rules.alpha / 2 if rules.has_usual_windows else rules.alpha
+
+
+def _annual_days(schedule: ScheduleSettings) -> list[tuple[int, int]]:
+    return [] if schedule.annual == "never" else [month_and_day(schedule.annual)]
+
+
+def _annual_overall(results: Sequence[RegistryResult]) -> Overall:
+    from monitor.surveillance.annual import trends
+
+    return AnnualOverall(pooled_trends=trends.pooled(results))
+
+
+def _spatial_days(schedule: ScheduleSettings) -> list[tuple[int, int]]:
+    if schedule.spatial == "never":
+        return []
+    return [(month, schedule.spatial_day) for month in range(1, 13, _MONTHS_APART[schedule.spatial])]
+
+
+ANNUAL = RoundKind(
+    name="annual",
+    analyser_module="monitor.surveillance.annual.round",
+    reporter_module="monitor.reporting.rounds.annual",
+    registry_result=AnnualRegistry,
+    years_read=lambda run: max(run.years, run.trend_years, key=len),
+    false_alarm_rate=_annual_false_alarm_rate,
+    due_days=_annual_days,
+    overall_result=AnnualOverall,
+    analyse_overall=_annual_overall,
+)
+SPATIAL = RoundKind(
+    name="spatial",
+    analyser_module="monitor.surveillance.spatial.round",
+    reporter_module="monitor.reporting.rounds.spatial",
+    registry_result=SpatialRegistry,
+    years_read=lambda run: run.years,
+    false_alarm_rate=lambda settings: settings.spatial.alpha,
+    due_days=_spatial_days,
+    needs_births_by_area=True,
+    skipped_without_data=True,
+)
+KINDS = {kind.name: kind for kind in (ANNUAL, SPATIAL)}
+
+
+def kind_of(name: str) -> RoundKind:
+    if name not in KINDS:
+        raise InputError(
+            f"This release of monitor knows no {name} round, only {' and '.join(KINDS)}. "
+            "If a newer release has used this workspace, install that one."
+        )
+    return KINDS[name]
