@@ -81,6 +81,18 @@ class SpatialSettings(_Section):
     rings: tuple[Annotated[float, Field(gt=0)], ...] = ()
 
 
+class SignalSettings(_Section):
+    """What the annual round does beyond EUROCAT's protocol."""
+
+    joint_scan: bool = True
+    across_registries: bool = True
+    medication: bool = True
+    pairs: bool = True
+    reporting_changes: bool = True
+    alpha: Alpha = 0.05
+    replicates: Replicates = defaults.REPLICATES
+
+
 class UserSubgroup(_Section):
     key: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$")]
     name: Text
@@ -110,6 +122,7 @@ class Analysis(_Section):
     annual: AnnualSettings = AnnualSettings()
     trends: TrendSettings = TrendSettings()
     spatial: SpatialSettings = SpatialSettings()
+    signals: SignalSettings = SignalSettings()
     codes: Coding = Coding()
     subgroups: tuple[UserSubgroup, ...] = ()
     sub_regions: tuple[SubRegion, ...] = ()

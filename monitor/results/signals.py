@@ -1,0 +1,50 @@
+"""Signals: what the methods beyond EUROCAT's protocol find, in one registry or in several."""
+
+from datetime import date
+from typing import Literal
+
+from monitor.results.common import Lead, Model
+
+SignalKind = Literal["time", "across-registries", "medication", "pair"]
+
+
+class Share(Model):
+    """One bar of a signal's picture: the cases of a period or a group, against those expected."""
+
+    label: str
+    observed: int
+    expected: float
+    inside: bool = True
+
+
+class OddsRatio(Model):
+    """With its 95% interval. None stands for infinite."""
+
+    estimate: float | None
+    lower: float
+    upper: float | None
+
+
+class Signal(Model):
+    kind: SignalKind
+    registries: list[str]
+    name: str
+    subgroups: list[str]
+    """Never empty: for a code or a pair, the narrowest subgroups that cover it."""
+    drug: str | None = None
+    areas: list[str] = []
+    first_date: date | None = None
+    last_date: date | None = None
+    observed: int
+    expected: float
+    p_value: float
+    """Allowing for all that its method searched."""
+    case_ids: dict[str, list[str]]
+    """By registry."""
+    strength: float = 0
+    """Ranks signals of one kind whose p-values cannot be told apart."""
+    odds_ratio: OddsRatio | None = None
+    shares: list[Share] = []
+    also_as: list[str] = []
+    """Other names under which its method found much the same cases."""
+    leads: list[Lead] = []
