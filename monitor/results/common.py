@@ -14,6 +14,7 @@ from monitor.settings import Analysis, CodeSystem
 if TYPE_CHECKING:
     from monitor.results.trends import PooledTrend
 
+Tier = Literal[1, 2]
 VERBS = {"conception": "conceived", "birth": "born"}
 CANNOT_BE_TOLD: Final = "cannot-be-told"
 CODES_TOPIC = "Diagnosis codes"
@@ -94,6 +95,11 @@ class Cluster(Model):
     def set_apart(self) -> bool:
         """Whether it is significant only on a test that is known to alarm too often."""
         return False
+
+    @property
+    def tier(self) -> Tier:
+        """1 if it stands once all that was searched is allowed for, or nothing says otherwise."""
+        return 1
 
     @property
     def strength(self) -> float:
@@ -247,6 +253,10 @@ class RegistryResult(Model):
     @property
     def mapped_areas(self) -> Sequence[str]:
         return ()
+
+    def changes_during(self, first_date: date | None, last_date: date | None, verb: str) -> list[str]:
+        """The changes in reporting that bear on cases conceived or born between these dates, in words."""
+        return []
 
     def area_names(self, ids: Sequence[str]) -> list[str]:
         return list(ids)
