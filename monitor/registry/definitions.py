@@ -8,6 +8,12 @@ from monitor.registry.codes import CodeSet
 from monitor.registry.systems import BPA
 from monitor.settings import CodeSystem
 
+ORGAN_SYSTEMS = (
+    *("nervous-system", "eye", "ear-face-and-neck", "congenital-heart-defects", "respiratory"),
+    *("oro-facial-clefts", "digestive-system", "abdominal-wall-defects", "urinary", "genital", "limb"),
+)
+"""The keys of the subgroups that are whole organ systems."""
+
 
 @dataclass(frozen=True)
 class Subgroup:
