@@ -7,6 +7,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import tests.windows  # noqa: F401  Its rule must bind these processes too.
 from tests.support import ROOT, wait_until
 
 
