@@ -14,8 +14,13 @@ from monitor.version import __version__ as __version__
 # Each is imported on first use, so that a command loads only what it needs.
 _FUNCTIONS = {
     "monitor.analyses.area_scans": ["scan_circular", "scan_flexible"],
-    "monitor.analyses.small_areas": ["scan_besag_newell", "scan_gam", "scan_turnbull", "scan_whittemore"],
-    "monitor.analyses.focused": ["scan_focused"],
+    "monitor.analyses.small_areas": [
+        "scan_besag_newell",
+        "scan_focused",
+        "scan_gam",
+        "scan_turnbull",
+        "scan_whittemore",
+    ],
     "monitor.analyses.lookup": ["lookup_build", "lookup_show"],
     "monitor.analyses.rates": ["rates_sir", "rates_standardise"],
     "monitor.analyses.satscan": ["satscan"],
@@ -61,7 +66,6 @@ _HOMES = {function: module for module, functions in _FUNCTIONS.items() for funct
 
 if TYPE_CHECKING:
     from monitor.analyses.area_scans import scan_circular as scan_circular, scan_flexible as scan_flexible
-    from monitor.analyses.focused import scan_focused as scan_focused
     from monitor.analyses.lookup import lookup_build as lookup_build, lookup_show as lookup_show
     from monitor.analyses.rates import rates_sir as rates_sir, rates_standardise as rates_standardise
     from monitor.analyses.satscan import satscan as satscan
@@ -78,6 +82,7 @@ if TYPE_CHECKING:
     )
     from monitor.analyses.small_areas import (
         scan_besag_newell as scan_besag_newell,
+        scan_focused as scan_focused,
         scan_gam as scan_gam,
         scan_turnbull as scan_turnbull,
         scan_whittemore as scan_whittemore,

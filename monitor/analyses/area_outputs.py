@@ -1,14 +1,15 @@
 """The files that a command on areas can write beside its document: a page and GeoJSON."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from monitor.documents import Document
-from monitor.errors import InputError
-from monitor.files import PathLike
+from monitor.analyses.map_files import MapFiles
+from monitor.documents import as_rows
+from monitor.errors import InputError, option
 from monitor.formats.areas import AreaCounts
 from monitor.formats.boundaries import Boundaries, read_boundaries
 from monitor.registry.coordinate_systems import Geometry
@@ -17,8 +18,9 @@ from monitor.registry.places import Place, places_at
 from monitor.reporting.area_report import write_cluster_report
 from monitor.reporting.figures.maps import MapDrawer
 from monitor.reporting.geojson import NOT_DEGREES, OfAreas, geojson_text, write_geojson
-from monitor.results.small_areas import AreaGroup
+from monitor.results.scans import ScannedCluster
 from monitor.stats.arrays import Ints
+from monitor.stats.rates.ratios import divide
 from monitor.stats.smallarea.null import rescaled
 from monitor.stats.spatial.geometry import Points
 
@@ -28,24 +30,27 @@ class MapOutputs:
     """Where a table's areas are. Read it before a long analysis, so that a faulty file is refused at once."""
 
     areas: AreaCounts
+    files: MapFiles
     boundaries: Boundaries | None = None
     positions: Sequence[int | None] = ()
     """Where each area is among the boundaries."""
     doubts: tuple[str, ...] = ()
 
     @classmethod
-    def read(
-        cls, areas: AreaCounts, boundaries: PathLike | None, id_field: str | None, layer: str | None
-    ) -> "MapOutputs":
+    def read(cls, areas: AreaCounts, files: MapFiles) -> "MapOutputs":
+        boundaries = files.boundaries
         names = [
             area if is_missing(name) else name for area, name in zip(areas.ids, areas.names, strict=True)
         ]
         if boundaries is None:
-            if id_field or layer:
-                raise InputError("--id-field and --layer describe a map. Give it with --boundaries.")
-            return cls(replace(areas, names=tuple(names)))
+            if files.id_field or files.layer:
+                raise InputError(
+                    f"{option('id_field')} and {option('layer')} describe a map. "
+                    f"Give it with {option('boundaries')}."
+                )
+            return cls(replace(areas, names=tuple(names)), files)
         found = read_boundaries(
-            boundaries, id_field=id_field, layer=layer, known_ids=areas.ids, points=_places(areas)
+            boundaries, id_field=files.id_field, layer=files.layer, known_ids=areas.ids, points=_places(areas)
         )
         positions, warnings = found.match(areas.ids, str(boundaries))
         if (found.lonlat or found.system) and areas.points is not None and areas.points.spherical:
@@ -58,7 +63,7 @@ class MapOutputs:
                 and found.names[position] != found.ids[position]
             ):
                 names[area] = found.names[position]
-        return cls(replace(areas, names=tuple(names)), found, positions, tuple(warnings))
+        return cls(replace(areas, names=tuple(names)), files, found, positions, tuple(warnings))
 
     @property
     def geometries(self) -> list[Geometry | None] | None:
@@ -70,13 +75,14 @@ class MapOutputs:
     def geometries_lonlat(self) -> bool:
         return self.boundaries is None or self.boundaries.lonlat
 
-    def warnings(self, geojson: PathLike | None) -> list[str]:
-        if geojson is None or self._is_on_earth():
+    @property
+    def warnings(self) -> list[str]:
+        if self.files.geojson is None or self._is_on_earth():
             return list(self.doubts)
         remedy = "Add lon and lat to the areas"
         if self.boundaries:
             remedy = "Give boundaries that name their system, such as a shapefile with its .prj"
-        return [*self.doubts, f"{geojson}: {NOT_DEGREES} {remedy}."]
+        return [*self.doubts, f"{self.files.geojson}: {NOT_DEGREES} {remedy}."]
 
     def _is_on_earth(self) -> bool:
         """Whether what a GIS would be given can be put in longitude and latitude."""
@@ -91,7 +97,7 @@ class MapOutputs:
         own = [(areas[one], areas[other]) for one, other in pairs if one in areas and other in areas]
         return np.array(own, dtype=np.int64).reshape(-1, 2)
 
-    def geography(self) -> MapDrawer:
+    def drawer(self) -> MapDrawer:
         points = self.areas.points
         if points is None and self.geometries:
             return MapDrawer.of_boundaries(
@@ -100,54 +106,60 @@ class MapOutputs:
         return MapDrawer(
             self.areas.ids,
             self.areas.names,
-            self.areas.located.positions(),
+            self.areas.located.positions()[:, :2],  # SaTScan's places may have further axes.
             lonlat=self.areas.located.spherical,
             geometries=self.geometries,
             geometries_lonlat=self.geometries_lonlat,
         )
 
-    def write_geojson(self, path: PathLike, rows: list[Document], clusters: Sequence[OfAreas]) -> None:
+    def write_geojson(self, rows: Sequence[Mapping[str, Any]], clusters: Sequence[OfAreas] = ()) -> None:
+        """If it was asked for. There is a row for each area."""
+        if self.files.geojson is None:
+            return
         points = self.areas.degrees
         if points is None and not self.boundaries:
             points = self.areas.located.positions()
         text = geojson_text(rows, points, self.geometries, clusters, on_earth=self._is_on_earth())
-        write_geojson(Path(path), text)
+        write_geojson(Path(self.files.geojson), text)
+
+    def write_counts_geojson(self, clusters: Sequence[OfAreas]) -> None:
+        """If it was asked for: each area's cases, found and expected, and its cluster."""
+        if self.files.geojson is None:
+            return
+        areas = self.areas
+        expected = rescaled(areas.expected, areas.cases)
+        rows = as_rows(
+            id=areas.ids,
+            name=areas.names,
+            observed=areas.cases,
+            expected=expected,
+            sir=divide(areas.cases, expected),
+        )
+        self.write_geojson(rows, clusters)
 
     def write_scan(
         self,
-        document: Document,
+        clusters: Sequence[ScannedCluster],
         *,
-        html: PathLike | None = None,
-        geojson: PathLike | None = None,
-        title: str = "",
-        method: str = "",
+        title: str,
+        method: str,
+        warnings: Sequence[str],
+        dated: bool = False,
     ) -> None:
-        """Write whichever were asked for, for a document with "clusters"."""
-        observed, expected = (
-            self.areas.cases.tolist(),
-            rescaled(self.areas.expected, self.areas.cases).tolist(),
-        )
-        if html is not None:
-            geography = self.geography()
+        """Whichever of the page and the GeoJSON were asked for."""
+        if self.files.html is not None:
             write_cluster_report(
-                Path(html), document, geography, observed, expected, title=title, method=method
+                Path(self.files.html),
+                clusters,
+                self.drawer(),
+                self.areas.cases.tolist(),
+                rescaled(self.areas.expected, self.areas.cases).tolist(),
+                title=title,
+                method=method,
+                warnings=warnings,
+                dated=dated,
             )
-        if geojson is not None:
-            rows = [
-                {
-                    "id": area,
-                    "name": name,
-                    "observed": found,
-                    "expected": due,
-                    "sir": found / due if due else None,
-                }
-                for area, name, found, due in zip(
-                    self.areas.ids, self.areas.names, observed, expected, strict=True
-                )
-            ]
-            self.write_geojson(
-                geojson, rows, [AreaGroup.model_construct(**c) for c in document.get("clusters", [])]
-            )
+        self.write_counts_geojson(clusters)
 
 
 def _places(areas: AreaCounts) -> list[Place]:

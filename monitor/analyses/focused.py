@@ -3,19 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Unpack
 
 import numpy as np
 
-from monitor import limits
+from monitor import defaults, limits
 from monitor.analyses.option_checks import require_positive
 from monitor.analyses.small_area_results import all_warnings, area_group
-from monitor.analyses.small_areas import AreaOptions, analyse_file
-from monitor.documents import Document
 from monitor.errors import InputError, option
-from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts
-from monitor.formats.sources import Source, parse_source, read_sources
+from monitor.formats.sources import Source
 from monitor.results.small_areas import (
     BithellTest,
     FocusedResult,
@@ -39,50 +35,27 @@ from monitor.wording import listed, number
 class Focus:
     """What to look for round each source. Distances are in km on the globe, else in the units of x and y."""
 
-    score: Score = "inverse-rank"
+    score: Score = defaults.SCORE
     reach: float | None = None
     """Where a linear decline ends or a step falls; the distance in which an exponential one falls e-fold."""
-    relative_risk: float = 3
+    relative_risk: float = defaults.RISK_AT_SOURCE
     """At the source, for those three shapes."""
     rings: Sequence[float] = ()
     """Their outer radii; by default round distances that take in about 2% to 50% of the population."""
 
     def __post_init__(self) -> None:
-        require_choice("--score", self.score, Score)
+        require_choice(option("score"), self.score, Score)
         if self.score.startswith("inverse") != (self.reach is None):
-            raise InputError("--reach goes with --score linear, exponential or step. Give both or neither.")
+            raise InputError(
+                f"{option('reach')} goes with {option('score')} linear, exponential or step. "
+                "Give both or neither."
+            )
         if self.reach is not None:
-            require_positive(self.reach, "--reach")
-        if require_positive(self.relative_risk, "--relative-risk") <= 1:
-            raise InputError(f"--relative-risk is {self.relative_risk:g}. Give a number above 1.")
+            require_positive(self.reach, option("reach"))
+        if require_positive(self.relative_risk, option("relative_risk")) <= 1:
+            raise InputError(f"{option('relative_risk')} is {self.relative_risk:g}. Give a number above 1.")
         for radius in self.rings:
-            require_positive(radius, "A radius in --rings")
-
-
-def scan_focused(
-    areas: PathLike,
-    *,
-    source: Sequence[str | Sequence[float]] = (),
-    sources: PathLike | None = None,
-    score: Score = "inverse-rank",
-    reach: float | None = None,
-    relative_risk: float = 3,
-    rings: Sequence[float] = (),
-    **options: Unpack[AreaOptions],
-) -> Document:
-    """Bithell's and Stone's tests, the one-centre scan and ratios by ring, round each source.
-
-    `source` lists places, each "X,Y", "NAME=X,Y" or two numbers; `sources` is a file of them.
-    """
-
-    def analyse(read: AreaCounts, monte_carlo: MonteCarlo) -> FocusedResult:
-        lonlat = read.located.spherical
-        places, warnings = read_sources(sources, lonlat) if sources else ([], [])
-        places += [parse_source(given, lonlat) for given in ([source] if isinstance(source, str) else source)]
-        result = focused_result(read, places, monte_carlo, Focus(score, reach, relative_risk, rings))
-        return result.model_copy(update={"warnings": result.warnings + warnings})
-
-    return analyse_file(areas, analyse, distances_matter=True, **options)
+            require_positive(radius, f"A radius in {option('rings')}")
 
 
 def focused_result(
@@ -199,7 +172,7 @@ def _doubts(areas: AreaCounts, source: Source, centre: Points, distances: Floats
         on_top = listed(areas.ids[area] for area in np.flatnonzero(distances == 0))
         doubts.append(f"{source.name} is at the very point of {on_top}, scored as halfway to the next area.")
     if focus.reach and distances.min() > focus.reach:
-        doubts.append(f"No area is within --reach of {source.name}, so Bithell's test says little.")
+        doubts.append(f"No area is within {option('reach')} of {source.name}, so Bithell's test says little.")
     return doubts
 
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from monitor import defaults, limits
-from monitor.documents import Document, as_document
-from monitor.errors import InputError
+from monitor.documents import Document
+from monitor.errors import InputError, option
 from monitor.files import PathLike, require_replaceable, write_text
 from monitor.formats.lambda_table import SHIPPED, lambda_table_text, shipped_table
+from monitor.results.temporal import BuiltTable, CriticalValues
 from monitor.stats.temporal import table_building
 from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.lookup import DEFICIT, EXCESS
@@ -32,12 +33,12 @@ def lookup_show(
             for sign in (EXCESS, DEFICIT)
         ]
     excess, deficit = ({f"{p:g}": null.critical(p) for p in table.p_values} for null in nulls)
-    return as_document(
+    return CriticalValues(
         cases=cases,
         critical_log_lambda=excess,
         critical_log_lambda_deficit=deficit,
         source="table" if tabled else "simulation",
-    )
+    ).model_dump(mode="json")
 
 
 def lookup_build(
@@ -53,9 +54,11 @@ def lookup_build(
     """Simulate the table and write it to `out`, or over the shipped one if it is of full precision."""
     _check_counts(cases)
     if out is None and (cases or replicates is not None):
-        raise InputError("A partial or rougher table must not replace the shipped one. Add --out FILE.")
+        raise InputError(
+            f"A partial or rougher table must not replace the shipped one. Add {option('out', 'FILE')}."
+        )
     if replicates is not None and replicates < 1000:
-        raise InputError(f"--replicates is {replicates}. A table needs at least 1,000.")
+        raise InputError(f"{option('replicates')} is {replicates}. A table needs at least 1,000.")
     if out is not None:
         require_replaceable(Path(out), "direction,cases,")
     with start_workers(jobs, cluster, progress) as workers:
@@ -65,7 +68,7 @@ def lookup_build(
     path = SHIPPED if out is None else Path(out)
     write_text(path, lambda_table_text(table))
     path.chmod(0o644)  # It holds no patient data, and other accounts may share the installation.
-    return as_document(file=path, case_counts=len(table.cases), seed=seed)
+    return BuiltTable(file=str(path), case_counts=len(table.cases), seed=seed).model_dump(mode="json")
 
 
 def _check_counts(counts: Sequence[int]) -> None:

@@ -6,14 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from monitor import defaults
 from monitor.analyses.area_outputs import MapOutputs
+from monitor.analyses.map_files import MapFiles
 from monitor.analyses.option_checks import require_positive
-from monitor.documents import Document, as_document, as_rows
-from monitor.errors import InputError
+from monitor.documents import Document
+from monitor.errors import InputError, option
 from monitor.files import PathLike
-from monitor.formats.areas import AreaCounts, read_adjacency, read_areas
-from monitor.formats.strata import read_reference_rates, read_standard, read_strata
-from monitor.reporting.sections import write_section_page
+from monitor.formats.areas import Adjacency, AreaCounts, read_adjacency, read_areas
+from monitor.formats.strata import Counts, read_reference_rates, read_standard, read_strata
+from monitor.reporting.figures.maps import MapDrawer
+from monitor.reporting.rate_pages import write_sir_page, write_standardised_page
+from monitor.results.rates import AreaRate, AreaRatio, SirResult, SmoothingPrior, StandardisedResult
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Smoothing, require_choice
 from monitor.stats.multiplicity import false_discovery_q
@@ -33,13 +37,13 @@ _GLOBAL_SMOOTHERS = {
 def rates_sir(
     areas: PathLike,
     *,
-    cases: str = "cases",
+    cases: str = defaults.CASES_COLUMN,
     population: str | None = None,
     expected: str | None = None,
     by: Sequence[str] = (),
     strata: PathLike | None = None,
     reference_rates: PathLike | None = None,
-    smoothing: Smoothing = "poisson-gamma",
+    smoothing: Smoothing = defaults.SMOOTHING,
     adjacency: PathLike | None = None,
     html: PathLike | None = None,
     boundaries: PathLike | None = None,
@@ -53,33 +57,44 @@ def rates_sir(
     `reference_rates`, or else at the whole map's. The counts are read from `strata`, or else from `areas`.
     """
     if by and expected:
-        raise InputError("--by works the expected cases out from --population. Leave --expected out.")
+        raise InputError(
+            f"{option('by')} works the expected cases out from {option('population')}. "
+            f"Leave {option('expected')} out."
+        )
     if by:
-        table, counts = read_strata(strata or areas, by, cases, population or "population", strata and areas)
+        table, counts = read_strata(
+            strata or areas, by, cases, population or defaults.POPULATION_COLUMN, strata and areas
+        )
         if reference_rates:
-            rates, warnings = read_reference_rates(reference_rates, by, counts.labels[1])
+            _, strata_labels = counts.labels
+            rates, warnings = read_reference_rates(reference_rates, by, strata_labels)
             table = replace(table, expected=counts.population @ rates, warnings=(*table.warnings, *warnings))
         else:
             table = replace(
                 table, expected=standardised_expected(counts.cases.sum(axis=0), counts.population.T)
             )
     elif strata or reference_rates:
-        raise InputError("--strata and --reference-rates need --by, the column of strata, such as --by age.")
+        raise InputError(
+            f"{option('strata')} and {option('reference_rates')} need {option('by')}, "
+            "the column of strata, such as age."
+        )
     else:
         table = read_areas(areas, cases=cases, population=population, expected=expected, need_points=False)
-    where = MapOutputs.read(table, boundaries, id_field, layer)
+    files = MapFiles(html=html, boundaries=boundaries, id_field=id_field, layer=layer, geojson=geojson)
+    outputs = MapOutputs.read(table, files)
     touching = read_adjacency(adjacency, table.ids) if adjacency else None
-    document = sir_document(where.areas, smoothing, touching.pairs if touching else None)
-    document["warnings"] += touching.warnings if touching else ()
-    return _written(document, where, html, geojson)
+    result = _sir_result(outputs, smoothing, touching)
+    outputs.write_geojson([dict(area) for area in result.areas])
+    if html is not None:
+        write_sir_page(Path(html), result, _drawer(outputs))
+    return result.model_dump(mode="json")
 
 
-def sir_document(
-    areas: AreaCounts, smoothing: Smoothing = "poisson-gamma", pairs: Ints | None = None
-) -> Document:
-    """The expected counts are used as they are. Local smoothing needs the `pairs` of areas that touch."""
+def _sir_result(outputs: MapOutputs, smoothing: Smoothing, touching: Adjacency | None) -> SirResult:
+    """The expected counts are used as they are. Local smoothing needs to know which areas touch."""
+    areas = outputs.areas
     ratios = standardised_ratios(areas.cases, areas.expected)
-    smoothed = _smoothed(areas, smoothing, pairs)
+    smoothed = _smoothed(areas, smoothing, touching.pairs if touching else None)
     p_value, mid_p = (np.where(areas.expected > 0, p, np.nan) for p in (ratios.p_value, ratios.mid_p))
     warnings = list(areas.warnings)
     if not areas.cases.any():
@@ -90,36 +105,42 @@ def sir_document(
         areas.label(area) for area in np.flatnonzero((areas.cases > 0) & (areas.expected == 0))
     ]:
         warnings.append(f"Cases, but none expected and so no ratio, in: {listed(unexpected)}.")
-    return as_document(
-        method="sir",
-        observed=areas.cases.sum(),
+    if touching:
+        warnings += touching.warnings
+    q_value = false_discovery_q(p_value)
+    return SirResult(
+        observed=areas.total,
         expected=areas.expected.sum(),
-        smoothing={
-            "method": smoothing,
-            "prior_mean": smoothed.prior_mean,
-            "prior_variance": smoothed.prior_variance,
-        },
-        areas=as_rows(
-            id=areas.ids,
-            name=areas.names,
-            observed=areas.cases,
-            expected=areas.expected,
-            sir=ratios.ratio,
-            lower=ratios.lower,
-            upper=ratios.upper,
-            p_value=p_value,
-            mid_p=mid_p,
-            q_value=false_discovery_q(p_value),
-            smoothed=smoothed.ratio,
+        smoothing=SmoothingPrior(
+            method=smoothing, prior_mean=smoothed.prior_mean, prior_variance=smoothed.prior_variance
         ),
-        warnings=warnings,
+        areas=[
+            AreaRatio(
+                id=area,
+                name=areas.names[row],
+                observed=areas.cases[row],
+                expected=areas.expected[row],
+                sir=ratios.ratio[row],
+                lower=ratios.lower[row],
+                upper=ratios.upper[row],
+                p_value=p_value[row],
+                mid_p=mid_p[row],
+                q_value=q_value[row],
+                smoothed=smoothed.ratio[row],
+            )
+            for row, area in enumerate(areas.ids)
+        ],
+        warnings=warnings + outputs.warnings,
     )
 
 
 def _smoothed(areas: AreaCounts, smoothing: Smoothing, pairs: Ints | None) -> smoothers.Smoothed:
-    require_choice("--smoothing", smoothing, Smoothing)
+    require_choice(option("smoothing"), smoothing, Smoothing)
     if (smoothing == "marshall-local") != (pairs is not None):
-        raise InputError("--smoothing marshall-local and --adjacency go together. Give both or neither.")
+        raise InputError(
+            f"{option('smoothing', 'marshall-local')} and {option('adjacency')} go together. "
+            "Give both or neither."
+        )
     if pairs is None:
         return _GLOBAL_SMOOTHERS[smoothing](areas.cases, areas.expected)
     return smoothers.marshall_local(areas.cases, areas.expected, pairs)
@@ -129,10 +150,10 @@ def rates_standardise(
     strata: PathLike,
     *,
     by: Sequence[str],
-    cases: str = "cases",
-    population: str = "population",
+    cases: str = defaults.CASES_COLUMN,
+    population: str = defaults.POPULATION_COLUMN,
     standard: PathLike | None = None,
-    per: float = 100_000,
+    per: float = defaults.STANDARDISED_PER,
     areas: PathLike | None = None,
     html: PathLike | None = None,
     boundaries: PathLike | None = None,
@@ -146,56 +167,53 @@ def rates_standardise(
     areas pooled. `areas` gives names and points for the map.
     """
     table, counts = read_strata(strata, by, cases, population, areas)
-    sizes, warnings = read_standard(standard, by, counts.labels[1]) if standard else (None, [])
-    where = MapOutputs.read(table, boundaries, id_field, layer)
-    document = standardised_document(where.areas, counts.cases, counts.population, sizes, per=per)
-    document["standard"] = Path(standard).name if standard else "pooled"
-    document["warnings"] += warnings
-    return _written(document, where, html, geojson)
-
-
-def standardised_document(
-    areas: AreaCounts,
-    cases: Floats,
-    population: Floats,
-    standard: Floats | None = None,
-    *,
-    per: float = 100_000,
-) -> Document:
-    """Counts are [area, stratum]; `areas` gives only ids and names."""
-    require_positive(per, "--per")
-    rates = direct_rates(cases, population, standard)
-    weighty = population.any(axis=0) if standard is None else standard > 0
-    warnings = list(areas.warnings)
-    if gaps := [areas.label(area) for area in np.flatnonzero((population[:, weighty] == 0).any(axis=1))]:
-        warnings.append(
-            f"A stratum with nobody in it adds nothing, which lowers the rate of: {listed(gaps)}."
-        )
-    return as_document(
-        method="standardise",
+    _, strata_labels = counts.labels
+    sizes, warnings = read_standard(standard, by, strata_labels) if standard else (None, [])
+    files = MapFiles(html=html, boundaries=boundaries, id_field=id_field, layer=layer, geojson=geojson)
+    outputs = MapOutputs.read(table, files)
+    require_positive(per, option("per"))
+    result = StandardisedResult(
         per=per,
-        standard="pooled" if standard is None else "given",
-        areas=as_rows(
-            id=areas.ids,
-            name=areas.names,
-            cases=cases.sum(axis=1),
-            population=population.sum(axis=1),
-            crude=per * rates.crude,
-            adjusted=per * rates.adjusted,
-            lower=per * rates.lower,
-            upper=per * rates.upper,
-        ),
-        warnings=warnings,
+        standard=Path(standard).name if standard else "pooled",
+        areas=_area_rates(outputs.areas, counts, sizes, per),
+        warnings=[
+            *table.warnings,
+            *_empty_strata(outputs.areas, counts, sizes),
+            *warnings,
+            *outputs.warnings,
+        ],
     )
-
-
-def _written(
-    document: Document, where: MapOutputs, html: PathLike | None, geojson: PathLike | None
-) -> Document:
-    document["warnings"] += where.warnings(geojson)
-    if geojson is not None:
-        where.write_geojson(geojson, document["areas"], [])
+    outputs.write_geojson([dict(area) for area in result.areas])
     if html is not None:
-        mappable = where.areas.points is not None or where.geometries
-        write_section_page(Path(html), document, where.geography() if mappable else None)
-    return document
+        write_standardised_page(Path(html), result, _drawer(outputs))
+    return result.model_dump(mode="json")
+
+
+def _area_rates(areas: AreaCounts, counts: Counts, standard: Floats | None, per: float) -> list[AreaRate]:
+    rates = direct_rates(counts.cases, counts.population, standard)
+    cases, population = counts.cases.sum(axis=1), counts.population.sum(axis=1)
+    return [
+        AreaRate(
+            id=area,
+            name=areas.names[row],
+            cases=cases[row],
+            population=population[row],
+            crude=per * rates.crude[row],
+            adjusted=per * rates.adjusted[row],
+            lower=per * rates.lower[row],
+            upper=per * rates.upper[row],
+        )
+        for row, area in enumerate(areas.ids)
+    ]
+
+
+def _empty_strata(areas: AreaCounts, counts: Counts, standard: Floats | None) -> list[str]:
+    weighty = counts.population.any(axis=0) if standard is None else standard > 0
+    gaps = [areas.label(area) for area in np.flatnonzero((counts.population[:, weighty] == 0).any(axis=1))]
+    if not gaps:
+        return []
+    return [f"A stratum with nobody in it adds nothing, which lowers the rate of: {listed(gaps)}."]
+
+
+def _drawer(outputs: MapOutputs) -> MapDrawer | None:
+    return outputs.drawer() if outputs.areas.points is not None or outputs.geometries else None

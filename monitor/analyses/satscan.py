@@ -5,12 +5,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path, PureWindowsPath
+from typing import Literal
 
 import numpy as np
 
-from monitor.analyses.area_scans import COMPARISON, describe_cluster, describe_test, why_nothing
-from monitor.documents import Document, as_document
-from monitor.errors import InputError
+from monitor.analyses.map_files import MapFiles
+from monitor.analyses.scan_parts import (
+    COMPARISON,
+    scan_replicates,
+    scanned_cluster,
+    why_nothing,
+    with_outputs,
+)
+from monitor.documents import Document
+from monitor.errors import InputError, option
 from monitor.files import PathLike, private_folder, write_text
 from monitor.formats.areas import AreaCounts
 from monitor.formats.satscan.parameters import Parameters
@@ -18,6 +26,7 @@ from monitor.formats.satscan.study import Study, read_study
 from monitor.formats.satscan.timeline import GENERIC_ORIGIN, Unit
 from monitor.reporting import satscan_tables as tables
 from monitor.reporting.satscan_summary import summary
+from monitor.results.scans import SatscanCluster, SatscanFiles, SatscanPeriod, SatscanResult, SatscanStudy
 from monitor.stats.arrays import Ints
 from monitor.stats.spatial.results import ScanCluster, ScanResult
 from monitor.stats.spatial.scan import relative_risk, scan
@@ -55,19 +64,20 @@ def satscan(
     )
     if jobs is None:
         jobs = min(given["Run Options"].whole("NumberParallelProcesses", 0, 0), os.cpu_count() or 1) or None
-    layout = tables.TableStyle(
+    style = tables.TableStyle(
         given["Other Output"].switch("PrintAsciiColumnHeaders"), given["Inference"].switch("ReportGumbel")
     )
     given.check()
-    where = None
-    if html or geojson or boundaries or id_field or layer:
-        from monitor.analyses.area_outputs import MapOutputs  # Drawing is slow to load.
-
-        where = MapOutputs.read(_as_areas(study), boundaries, id_field, layer)
-        given.warnings.extend(where.warnings(geojson))
+    map_files, outputs = (
+        MapFiles(html=html, boundaries=boundaries, id_field=id_field, layer=layer, geojson=geojson),
+        None,
+    )
+    if map_files.any_given:
+        areas, outputs = with_outputs(_as_areas(study), map_files)
+        given.warnings.extend(areas.warnings)
     files = _result_files(given, out)
     with start_workers(jobs, cluster, progress) as workers:
-        result = scan(
+        found = scan(
             study.model,
             study.windows,
             analysis.periods,
@@ -76,32 +86,37 @@ def satscan(
             selection=analysis.selection,
             workers=workers,
         )
-    document = as_document(
-        **_describe_study(study),
-        **describe_test(result, inference),
-        critical_values=_critical_values(result),
-        clusters=[_describe(found, study) for found in result.clusters],
+    result = SatscanResult(
+        **dict(_describe_study(study)),
+        **dict(scan_replicates(found, inference)),
+        critical_values=_critical_values(found),
+        clusters=[_describe(each, study) for each in found.clusters],
         files=files,
-        warnings=given.warnings + why_nothing(result, study.model.total, analysis.target),
+        warnings=given.warnings + why_nothing(found, study.model.total, analysis.target),
     )
-    _write_tables(files, document, study, result, layout)
-    if where:
-        words = f"Windows of every size that {given.path.name} allows were tried, {COMPARISON}"
-        title = f"{analysis.kind.capitalize()} scan"
-        where.write_scan(document, html=html, geojson=geojson, title=title, method=words)
-    return document
+    _write_tables(result, study, found, style)
+    if outputs:
+        outputs.write_scan(
+            result.clusters,
+            title=f"{analysis.kind.capitalize()} scan",
+            method=f"Windows of every size that {given.path.name} allows were tried, {COMPARISON}",
+            warnings=result.warnings,
+            dated=any(each.period for each in result.clusters),
+        )
+    return result.model_dump(mode="json")
 
 
-def _result_files(given: Parameters, out: PathLike | None) -> dict[str, Path]:
+def _result_files(given: Parameters, out: PathLike | None) -> SatscanFiles:
     """A .prm is somebody's data, so it chooses the files' name but never their folder."""
     named = given["Output"].text("ResultsFile")
+    remedy = f"Choose another folder with {option('out')}."
     folder = given.path.parent if out is None else private_folder(Path(out))
     if out is None and not os.access(folder, os.W_OK):
         folder = Path()
     if out is None and (PureWindowsPath(named).name != named or folder != given.path.parent):
-        given["Output"].warn(f"the results are in {folder.resolve()}. Choose another folder with --out.")
+        given["Output"].warn(f"the results are in {folder.resolve()}. {remedy}")
     if not os.access(folder, os.W_OK):
-        raise InputError(f"Cannot write to {folder.resolve()}. Choose another folder with --out.")
+        raise InputError(f"Cannot write to {folder.resolve()}. {remedy}")
     name = PureWindowsPath(named.strip('"'))
     usable = name.stem.strip(". ") and len(name.stem.encode()) < 200 and not set(name.stem) & set('<>:"|?*')
     stem = name.stem if usable else given.path.stem
@@ -109,42 +124,48 @@ def _result_files(given: Parameters, out: PathLike | None) -> dict[str, Path]:
     for path in files.values():
         if path.exists() and any(path.samefile(source) for source in given.files_read):
             raise InputError(
-                f"The results would replace {path}, an input. Change ResultsFile, or give --out."
+                f"The results would replace {path}, an input. Change ResultsFile, or give {option('out')}."
             )
-    return files
+    return SatscanFiles(**{kind: str(path) for kind, path in files.items()})
 
 
 def _as_areas(study: Study) -> AreaCounts:
     ids, points = study.places.ids, study.places.points
     if points is None:
         raise InputError(
-            "This analysis has no coordinates to map. Leave out --html, --geojson and --boundaries."
+            "This analysis has no coordinates to map. "
+            f"Leave out {option('html')}, {option('geojson')} and {option('boundaries')}."
         )
     return AreaCounts(ids, ids, points, study.cases.sum(axis=1), None, study.expected.sum(axis=1), ())
 
 
-def _describe_study(study: Study) -> Document:
+def _describe_study(study: Study) -> SatscanStudy:
     analysis, points = study.analysis, study.places.points
-    return {
-        "method": "satscan",
-        "analysis": analysis.kind,
-        "model": analysis.model,
-        "rates": analysis.target.rates,
-        "elliptic": analysis.ellipses is not None and analysis.is_spatial,
-        "coordinates": None if points is None else "lonlat" if points.spherical else "planar",
-        "precision": analysis.timeline.precision.name.lower(),
-        "period": _dates(study, analysis.timeline.first, analysis.timeline.last),
-        "cases": study.model.total,
-        "population": None if study.population is None else study.population.sum(),
-        "area_count": len(study.model.cases) if analysis.is_spatial else None,
-    }
+    coordinates: Literal["lonlat", "planar"] | None = None
+    if points is not None:
+        coordinates = "lonlat" if points.spherical else "planar"
+    return SatscanStudy(
+        analysis=analysis.kind,
+        model=analysis.model,
+        rates=analysis.target.rates,
+        elliptic=analysis.ellipses is not None and analysis.is_spatial,
+        coordinates=coordinates,
+        precision=analysis.timeline.precision.name.lower(),
+        period=_period(study, analysis.timeline.first, analysis.timeline.last),
+        cases=study.model.total,
+        population=None if study.population is None else study.population.sum(),
+        area_count=len(study.model.cases) if analysis.is_spatial else None,
+    )
 
 
-def _dates(study: Study, first: int, last: int) -> Document:
-    dates: Document = {"first_date": date.fromordinal(first), "last_date": date.fromordinal(last)}
-    if study.analysis.timeline.precision is Unit.GENERIC:
-        dates |= {"first_time": first - GENERIC_ORIGIN, "last_time": last - GENERIC_ORIGIN}
-    return dates
+def _period(study: Study, first: int, last: int) -> SatscanPeriod:
+    generic = study.analysis.timeline.precision is Unit.GENERIC
+    return SatscanPeriod(
+        first_date=date.fromordinal(first),
+        last_date=date.fromordinal(last),
+        first_time=first - GENERIC_ORIGIN if generic else None,
+        last_time=last - GENERIC_ORIGIN if generic else None,
+    )
 
 
 def _critical_values(result: ScanResult) -> dict[str, float]:
@@ -162,26 +183,30 @@ def _members(cluster: ScanCluster, study: Study) -> Ints:
     return np.argsort(places, kind="stable")[np.count_nonzero(places < 0) :]
 
 
-def _describe(cluster: ScanCluster, study: Study) -> Document:
+def _describe(cluster: ScanCluster, study: Study) -> SatscanCluster:
     members, points, analysis = _members(cluster, study), study.places.points, study.analysis
     populations = _populations(study, members, slice(cluster.start, cluster.end))
-    described = describe_cluster(
+    described = scanned_cluster(
         cluster,
         [study.places.ids[member] for member in members],
         None if populations is None else sum(populations),
         points is not None and points.spherical,
     )
-    described["locations"] = len(cluster.areas)
     if analysis.model == "permutation":
-        described["relative_risk"] = None
-    if points is not None:
-        described["span"] = points.take(members).span()
+        described = described.model_copy(update={"relative_risk": None})
+    period = None
     if analysis.periods:
         edges = analysis.timeline.edges().tolist()
-        described |= _dates(study, edges[cluster.start], edges[cluster.end] - 1)
-    if cluster.recurrence:
-        described["recurrence_interval_days"] = cluster.recurrence * analysis.days_between_analyses
-    return described
+        period = _period(study, edges[cluster.start], edges[cluster.end] - 1)
+    return SatscanCluster(
+        **dict(described),
+        locations=len(cluster.areas),
+        span=None if points is None else points.take(members).span(),
+        **dict(period or {}),
+        recurrence_interval_days=cluster.recurrence * analysis.days_between_analyses
+        if cluster.recurrence
+        else None,
+    )
 
 
 def _populations(study: Study, members: Ints, bins: slice) -> list[float] | None:
@@ -194,32 +219,32 @@ def _populations(study: Study, members: Ints, bins: slice) -> list[float] | None
 def _locations(study: Study, members: Ints, bins: slice) -> list[tables.Location]:
     points, total = study.places.points, study.model.total
     populations: Sequence[float | None] = _populations(study, members, bins) or [None for _ in members]
+    observed = study.cases[members, bins].sum(axis=1).tolist()
+    expected = study.expected[members, bins].sum(axis=1).tolist()
+    positions = [()] * len(members) if points is None else points.take(members).positions().tolist()
     return [
         tables.Location(
-            study.places.ids[member], found, due, relative_risk(found, due, total), people, position
+            study.places.ids[member],
+            observed[row],
+            expected[row],
+            relative_risk(observed[row], expected[row], total),
+            populations[row],
+            positions[row],
         )
-        for member, found, due, people, position in zip(
-            members.tolist(),
-            study.cases[members, bins].sum(axis=1).tolist(),
-            study.expected[members, bins].sum(axis=1).tolist(),
-            populations,
-            [()] * len(members) if points is None else points.take(members).positions().tolist(),
-            strict=True,
-        )
+        for row, member in enumerate(members.tolist())
     ]
 
 
-def _write_tables(
-    files: dict[str, Path], document: Document, study: Study, result: ScanResult, layout: tables.TableStyle
-) -> None:
-    inside = [_locations(study, _members(c, study), slice(c.start, c.end)) for c in result.clusters]
+def _write_tables(result: SatscanResult, study: Study, found: ScanResult, style: tables.TableStyle) -> None:
+    inside = [_locations(study, _members(c, study), slice(c.start, c.end)) for c in found.clusters]
     everywhere = _locations(study, np.arange(len(study.places.ids)), slice(None))
+    files = result.files
     texts = {
-        "summary": summary(document),
-        "col": tables.cluster_table(document, layout),
-        "gis": tables.member_table(document, inside, layout),
-        "rr": tables.risk_table(document, everywhere, layout),
-        "llr": tables.maxima_table(document, [value for each in result.maxima for value in each], layout),
+        files.summary: summary(result),
+        files.col: tables.cluster_table(result, style),
+        files.gis: tables.member_table(result, inside, style),
+        files.rr: tables.risk_table(result, everywhere, style),
+        files.llr: tables.maxima_table(result, [value for each in found.maxima for value in each], style),
     }
-    for kind, text in texts.items():
-        write_text(files[kind], text)
+    for file, text in texts.items():
+        write_text(Path(file), text)

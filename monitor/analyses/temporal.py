@@ -7,17 +7,17 @@ import numpy as np
 
 from monitor import defaults, limits, wording
 from monitor.analyses.series import series_result
-from monitor.documents import Document, as_document
-from monitor.errors import InputError
+from monitor.documents import Document
+from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.date_list import read_dated_cases
 from monitor.formats.lambda_table import shipped_table
 from monitor.formats.tabular.dates import Order, read_one_date
 from monitor.registry.period import Period, relevance
-from monitor.reporting.figures.timeline import timelines
-from monitor.reporting.html import write_page
-from monitor.results.annual import SeriesResult
+from monitor.reporting.temporal import write_temporal_page
+from monitor.results.annual import SeriesResult, TemporalCluster
 from monitor.results.common import DatedCase
+from monitor.results.temporal import DescribedCluster, TemporalResult
 from monitor.stats.montecarlo import check_replicates
 from monitor.stats.temporal.examination import Task, examine
 from monitor.stats.temporal.kernels import FEWEST_CASES
@@ -30,9 +30,9 @@ def scan_temporal(
     start: date | str,
     end: date | str,
     *,
-    date_column: str = "date",
+    date_column: str = defaults.DATE_COLUMN,
     date_order: Order | None = None,
-    alpha: float = 0.05,
+    alpha: float = defaults.ALPHA,
     calibrated: bool = False,
     longest_months: int | None = None,
     recent_months: int | None = None,
@@ -43,14 +43,16 @@ def scan_temporal(
     progress: Progress | None = None,
 ) -> Document:
     """Find runs of cases that are too close together, or too far apart, between `start` and `end`."""
-    period = Period(read_one_date(start, "--start", date_order), read_one_date(end, "--end", date_order))
+    period = Period(
+        read_one_date(start, option("start"), date_order), read_one_date(end, option("end"), date_order)
+    )
     _check_options(period, alpha, replicates, longest_months, recent_months)
     given, warnings = read_dated_cases(file, date_column, date_order, period.end)
     cases = [DatedCase(case_id=case, date=day) for day, case in given if period.start <= day <= period.end]
     left_out = [case for day, case in given if not period.start <= day <= period.end]
     if left_out:
         warnings.append(f"{wording.count(len(left_out), 'case')} outside the period: left out.")
-    result, strongest, critical = SeriesResult(), None, None
+    series, strongest, critical = SeriesResult(), None, None
     if len(cases) < FEWEST_CASES:
         warnings.append(f"Nothing was scanned: the scan needs {FEWEST_CASES} cases in the period.")
     else:
@@ -63,12 +65,9 @@ def scan_temporal(
         )
         with start_workers(jobs, progress=progress) as workers:
             found = examine(task, workers)
-        result, strongest, critical = (
-            series_result(task, found, cases),
-            found.excess.strongest,
-            found.excess.critical,
-        )
-    document = as_document(
+        series = series_result(task, found, cases)
+        strongest, critical = found.excess.strongest, found.excess.critical
+    result = TemporalResult(
         status="too-few-cases" if strongest is None else "scanned",
         start=period.start,
         end=period.end,
@@ -77,41 +76,29 @@ def scan_temporal(
         outside_period_ids=left_out,
         strongest_log_lambda=strongest,
         critical_log_lambda=critical,
-        significant_windows=sum(cluster.windows for cluster in result.clusters),
-        windows_too_long=result.windows_too_long,
-        windows_too_old=result.windows_too_old,
-        **{
-            name: [
-                {"description": c.sentence(), **c.model_dump(exclude=_ONLY_IN_ROUNDS)}
-                for c in getattr(result, name)
-            ]
-            for name in ("clusters", "deficits")
-        },
+        significant_windows=sum(cluster.windows for cluster in series.clusters),
+        windows_too_long=series.windows_too_long,
+        windows_too_old=series.windows_too_old,
+        clusters=list(map(_described, series.clusters)),
+        deficits=list(map(_described, series.deficits)),
         warnings=warnings,
     )
     if html is not None:
-        write_page(
-            Path(html),
-            "temporal.html",
-            name=Path(file).name,
-            document=document,
-            result=result,
-            cases=cases,
-            timeline=lambda groups: timelines(cases, period.start, period.end, groups, "date"),
-        )
-    return document
+        write_temporal_page(Path(html), result, cases, Path(file).name)
+    return result.model_dump(mode="json")
 
 
-_ONLY_IN_ROUNDS = {"leads", "without_doubtful", "stands_redating", "after_trend"}
+def _described(cluster: TemporalCluster) -> DescribedCluster:
+    return DescribedCluster(description=cluster.sentence(), **dict(cluster))
 
 
 def _check_options(period: Period, alpha: float, replicates: int | None, *months: int | None) -> None:
     if period.end < period.start:
-        raise InputError("--end is before --start. Swap them.")
+        raise InputError(f"{option('end')} is before {option('start')}. Swap them.")
     if not 0.001 <= alpha <= 0.5:
-        raise InputError(f"--alpha is {alpha}. Give a value from 0.001 to 0.5; 0.05 is usual.")
+        raise InputError(f"{option('alpha')} is {alpha}. Give a value from 0.001 to 0.5; 0.05 is usual.")
     if any(limit is not None and not 1 <= limit <= 1200 for limit in months):
-        raise InputError("--longest-months and --recent-months must be from 1 to 1,200.")
+        raise InputError(f"{option('longest_months')} and {option('recent_months')} must be from 1 to 1,200.")
     if replicates is not None:
         check_replicates(replicates)
         if replicates and (replicates + 1) * alpha < 1:

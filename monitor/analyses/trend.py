@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from monitor import defaults
 from monitor.analyses.option_checks import require_positive
 from monitor.documents import Document
-from monitor.errors import InputError
+from monitor.errors import option
 from monitor.files import PathLike
+from monitor.formats.areas import denominator_column
 from monitor.formats.strata import read_counts
-from monitor.reporting.sections import write_trend_page
+from monitor.reporting.rate_pages import write_trend_page
 from monitor.results.trends import (
     ChiSquareTest,
     GroupTrend,
@@ -37,10 +39,10 @@ from monitor.wording import listed
 def rates_trend(
     file: PathLike,
     *,
-    cases: str = "cases",
+    cases: str = defaults.CASES_COLUMN,
     population: str | None = None,
     expected: str | None = None,
-    year: str = "year",
+    year: str = defaults.YEAR_COLUMN,
     by: str | None = None,
     adjust: Sequence[str] = (),
     per: float | None = None,
@@ -51,15 +53,13 @@ def rates_trend(
     `adjust` names columns of strata, such as mother's age, within which the annual change is also given.
     Rates are per 10,000, or are ratios if `expected` is the denominator, unless `per` says otherwise.
     """
-    if population and expected:
-        raise InputError("--population and --expected were both given. Give one of them.")
-    per = require_positive((1 if expected else 10_000) if per is None else per, "--per")
+    denominator = denominator_column(population, expected)
+    per = require_positive((1 if expected else 10_000) if per is None else per, option("per"))
     axes = [[by] if by else [], [year], adjust]
-    counts = read_counts(
-        file, axes, cases, expected or population or "population", year=year, expected=bool(expected)
-    )
-    names = [label[0] for label in counts.labels[0]] if by else []
-    years = [int(label) for (label,) in counts.labels[1]]
+    counts = read_counts(file, axes, cases, denominator, year=year, expected=bool(expected))
+    group_labels, year_labels, _ = counts.labels
+    names = [name for (name,) in group_labels] if by else []
+    years = [int(label) for (label,) in year_labels]
     found, born = (each if adjust else each[:, :, 0] for each in (counts.cases, counts.population))
     unit = f"Cases per {per:,.10g} expected" if expected else f"Cases per {per:,.10g}"
     result = _trend_result(years, found, born, names, per, unit, counts.warnings)

@@ -9,7 +9,7 @@ import monitor
 from monitor import wording
 from monitor.cli import area_options, options
 from monitor.cli.groups import app
-from monitor.cli.output import call
+from monitor.cli.output import emit, progress
 from monitor.documents import Document
 
 
@@ -31,11 +31,27 @@ def enquiry(
     as_json: options.Json = False,
 ) -> None:
     """Answer "is there an excess here?" for some areas, a source or a place."""
-    call(monitor.enquiry, _summarise, locals() | {"rings": area_options.radii(rings)})
+    with progress() as report:
+        document = monitor.enquiry(
+            registry=registry,
+            subgroup=subgroup,
+            areas=areas or (),
+            source=source,
+            place=place,
+            rings=area_options.radii(rings),
+            year=year,
+            html=html,
+            seed=seed,
+            jobs=jobs,
+            workspace=context.obj,
+            progress=report,
+        )
+    emit(document, as_json, _summarise)
 
 
 def _summarise(document: Document) -> None:
-    print(f"{document['name']} {document['where']}, births of {document['years'][0]}-{document['years'][1]}")
+    first, last = document["years"]
+    print(f"{document['name']} {document['where']}, births of {first}-{last}")
     if found := document["areas"]:
         cases, expected = wording.count(found["observed"], "case"), wording.number(found["expected"])
         print(f"{cases}, where {expected} were expected ({wording.p_is(found['p_value'])}).")

@@ -9,7 +9,7 @@ import monitor
 from monitor import defaults
 from monitor.cli import options
 from monitor.cli.groups import subgroup
-from monitor.cli.output import call, print_table
+from monitor.cli.output import emit, print_table, progress
 from monitor.documents import Document
 
 lookup = subgroup("lookup", "The table of critical values behind the temporal scan.")
@@ -23,7 +23,9 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Print the critical values of ln lambda for a number of cases."""
-    call(monitor.lookup_show, _summarise, locals())
+    with progress() as report:
+        document = monitor.lookup_show(cases=cases, seed=seed, jobs=jobs, progress=report)
+    emit(document, as_json, _summarise)
 
 
 def _summarise(document: Document) -> None:
@@ -43,4 +45,14 @@ def build(
     as_json: options.Json = False,
 ) -> None:
     """Simulate the table afresh. The whole table takes about half an hour of one core."""
-    call(monitor.lookup_build, lambda built: print(f"Wrote {built['file']}"), locals())
+    with progress() as report:
+        document = monitor.lookup_build(
+            out=out,
+            cases=cases or (),
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, lambda built: print(f"Wrote {built['file']}"))

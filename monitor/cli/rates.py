@@ -6,9 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import monitor
+from monitor import defaults
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import rates
-from monitor.cli.output import call, print_table
+from monitor.cli.output import emit, print_table
 from monitor.documents import Document
 from monitor.stats.choices import Smoothing
 from monitor.wording import count, number, p_value, ratio
@@ -20,7 +21,7 @@ _STRATA_HELP = "Column of strata, such as age; may be repeated."
 @rates.command()
 def sir(
     areas: area.Areas,
-    cases: area.Cases = "cases",
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     expected: area.Expected = None,
     by: Annotated[list[str] | None, Option(metavar="COLUMN", help=_STRATA_HELP)] = None,
@@ -30,7 +31,7 @@ def sir(
     reference_rates: Annotated[
         Path | None, Option(metavar="FILE", help="Each stratum's rate.", show_default="those of all areas")
     ] = None,
-    smoothing: Annotated[Smoothing, Option(help="Empirical-Bayes method.")] = "poisson-gamma",
+    smoothing: Annotated[Smoothing, Option(help="Empirical-Bayes method.")] = defaults.SMOOTHING,
     adjacency: Annotated[Path | None, Option(metavar="FILE", help="id1,id2, for marshall-local.")] = None,
     html: options.Html = None,
     boundaries: area.Boundaries = None,
@@ -40,14 +41,30 @@ def sir(
     as_json: options.Json = False,
 ) -> None:
     """Observed over expected cases in each area (SIR or SMR), raw and smoothed."""
-    call(monitor.rates_sir, _print_ratios, locals() | {"by": _columns(by)})
+    document = monitor.rates_sir(
+        areas=areas,
+        cases=cases,
+        population=population,
+        expected=expected,
+        by=_columns(by),
+        strata=strata,
+        reference_rates=reference_rates,
+        smoothing=smoothing,
+        adjacency=adjacency,
+        html=html,
+        boundaries=boundaries,
+        id_field=id_field,
+        layer=layer,
+        geojson=geojson,
+    )
+    emit(document, as_json, _print_ratios)
 
 
 @rates.command()
 def standardise(
     strata: Annotated[Path, Argument(help="Table with id, the strata and the counts.")],
     by: Annotated[list[str], Option(metavar="COLUMN", help=_STRATA_HELP)],
-    cases: area.Cases = "cases",
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     standard: Annotated[
         str | None,
@@ -55,7 +72,7 @@ def standardise(
             metavar="NAME|FILE", help="european, european-1976, world or a file.", show_default="all areas"
         ),
     ] = None,
-    per: Annotated[float, Option(help="Give rates per this many.")] = 100_000,
+    per: Annotated[float, Option(help="Give rates per this many.")] = defaults.STANDARDISED_PER,
     areas: Annotated[Path | None, Option(metavar="FILE", help="Names and points, for the map.")] = None,
     html: options.Html = None,
     boundaries: area.Boundaries = None,
@@ -65,16 +82,30 @@ def standardise(
     as_json: options.Json = False,
 ) -> None:
     """Directly standardised rates, with Fay and Feuer's limits."""
-    call(monitor.rates_standardise, _print_rates, locals() | {"by": _columns(by)})
+    document = monitor.rates_standardise(
+        strata=strata,
+        by=_columns(by),
+        cases=cases,
+        population=population or defaults.POPULATION_COLUMN,
+        standard=standard,
+        per=per,
+        areas=areas,
+        html=html,
+        boundaries=boundaries,
+        id_field=id_field,
+        layer=layer,
+        geojson=geojson,
+    )
+    emit(document, as_json, _print_rates)
 
 
 @rates.command()
 def trend(
     file: Annotated[Path, Argument(help="Table with a year and the counts.")],
-    cases: area.Cases = "cases",
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     expected: area.Expected = None,
-    year: Annotated[str, Option(metavar="COLUMN", help="Column of years.")] = "year",
+    year: Annotated[str, Option(metavar="COLUMN", help="Column of years.")] = defaults.YEAR_COLUMN,
     by: Annotated[
         str | None, Option(metavar="COLUMN", help="Also give each group's trend, such as each region's.")
     ] = None,
@@ -84,7 +115,18 @@ def trend(
     as_json: options.Json = False,
 ) -> None:
     """Test for a trend in yearly prevalence, and give its annual percent change."""
-    call(monitor.rates_trend, _print_trends, locals() | {"adjust": _columns(adjust)})
+    document = monitor.rates_trend(
+        file=file,
+        cases=cases,
+        population=population,
+        expected=expected,
+        year=year,
+        by=by,
+        adjust=_columns(adjust),
+        per=per,
+        html=html,
+    )
+    emit(document, as_json, _print_trends)
 
 
 def _columns(given: list[str] | None) -> list[str]:

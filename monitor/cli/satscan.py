@@ -6,10 +6,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 import monitor
+from monitor import wording
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import app
-from monitor.cli.output import call
-from monitor.cli.scan_output import summarise_scan
+from monitor.cli.output import emit, progress
+from monitor.cli.scan_output import AREAS_LISTED, print_scan
+from monitor.documents import Document
 
 _AS_IN_FILE = "as in the .prm"
 
@@ -34,4 +36,32 @@ def satscan(
     as_json: options.Json = False,
 ) -> None:
     """Run an existing SaTScan analysis from its own files."""
-    call(monitor.satscan, summarise_scan, locals())
+    with progress() as report:
+        document = monitor.satscan(
+            parameters=parameters,
+            out=out,
+            html=html,
+            boundaries=boundaries,
+            id_field=id_field,
+            layer=layer,
+            geojson=geojson,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, _summarise)
+
+
+def _summarise(document: Document) -> None:
+    field = "time" if document["precision"] == "generic" else "date"
+
+    def describe(cluster: Document) -> dict[str, str]:
+        areas = wording.listed(cluster["areas"], AREAS_LISTED)
+        if document["analysis"] == "purely spatial":
+            return {"areas": areas}
+        return {"dates": f"{cluster[f'first_{field}']} to {cluster[f'last_{field}']}", "areas": areas}
+
+    print_scan(document["clusters"], describe)
+    print(f"The full results are in {document['files']['summary']}, with the tables beside it.")

@@ -1,27 +1,47 @@
 """Printing a scan's clusters."""
 
+from collections.abc import Callable
+
 from monitor import wording
 from monitor.cli.output import print_table
 from monitor.documents import Document
-from monitor.registry.places import area_label
 
+Describe = Callable[[Document], dict[str, str]]
+"""Gives the last cells of a cluster's row, by their headings."""
+
+AREAS_LISTED = 5
 _MOST_PRINTED = 10
 
 
 def summarise_scan(document: Document) -> None:
-    clusters = document["clusters"]
-    adjusted = document.get("adjusted_for_multiple_testing", True)
-    if adjusted or not clusters:
+    print_scan(document["clusters"], _named_areas)
+
+
+def summarise_unadjusted(document: Document) -> None:
+    """Of a method whose p-values ignore the search, and so give no verdict."""
+    if clusters := document["clusters"]:
+        _print_clusters(clusters, "p, unadjusted", _named_areas)
+    else:
         print(_verdict(clusters))
+
+
+def print_scan(clusters: list[Document], describe: Describe) -> None:
+    print(_verdict(clusters))
     if clusters:
-        dates = ["dates"] * ("first_date" in clusters[0])
-        rows = [_row(number, cluster) for number, cluster in enumerate(clusters[:_MOST_PRINTED], start=1)]
-        p = "p" if adjusted else "p, unadjusted"
-        print_table(["", "cases", "expected", "ratio", "statistic", p, *dates, "areas"], rows)
+        _print_clusters(clusters, "p", describe)
+
+
+def _print_clusters(clusters: list[Document], p_heading: str, describe: Describe) -> None:
+    shown = clusters[:_MOST_PRINTED]
+    print_table(
+        ["", "cases", "expected", "ratio", "statistic", p_heading, *describe(shown[0])],
+        [
+            [number, *_figures(cluster), *describe(cluster).values()]
+            for number, cluster in enumerate(shown, start=1)
+        ],
+    )
     if len(clusters) > _MOST_PRINTED:
         print(f"--json lists {len(clusters) - _MOST_PRINTED} weaker ones too.")
-    if files := document.get("files"):
-        print(f"The full results are in {files['summary']}, with the tables beside it.")
 
 
 def _verdict(clusters: list[Document]) -> str:
@@ -32,16 +52,17 @@ def _verdict(clusters: list[Document]) -> str:
     return f"Chance alone gives a cluster as strong as the first {wording.chance(p)}."
 
 
-def _row(number: int, cluster: Document) -> list[object]:
-    dated = "first_date" in cluster
-    ends = [cluster.get(f"{end}_time", cluster[f"{end}_date"]) for end in ("first", "last") if dated]
+def _figures(cluster: Document) -> list[str]:
     return [
-        number,
         wording.number(cluster["observed"]),
         wording.number(cluster["expected"]),
         wording.ratio(cluster["observed"] / cluster["expected"] if cluster["expected"] else None),
         f"{cluster['statistic']:.3f}",
         wording.p_value(cluster["p_value"]),
-        *[" to ".join(map(str, ends))] * dated,
-        wording.listed(map(area_label, cluster["areas"], cluster.get("area_names") or cluster["areas"]), 5),
     ]
+
+
+def _named_areas(cluster: Document) -> dict[str, str]:
+    from monitor.registry.places import area_label  # It loads NumPy, which `--help` should not.
+
+    return {"areas": wording.listed(map(area_label, cluster["areas"], cluster["area_names"]), AREAS_LISTED)}

@@ -9,8 +9,8 @@ import monitor
 from monitor import defaults
 from monitor.cli import area_options as area, options
 from monitor.cli.groups import scan
-from monitor.cli.output import call, print_table
-from monitor.cli.scan_output import summarise_scan
+from monitor.cli.output import emit, print_table, progress
+from monitor.cli.scan_output import summarise_scan, summarise_unadjusted
 from monitor.documents import Document
 from monitor.stats.choices import Score
 from monitor.wording import count, number, p_value, ratio
@@ -20,8 +20,8 @@ from monitor.wording import count, number, p_value, ratio
 def besag_newell(
     areas: area.Areas,
     k: Annotated[int, Option("--k", help="Cases that make a cluster.")],
-    alpha: Annotated[float, Option(help="The p-value at which a centre counts.")] = 0.05,
-    cases: area.Cases = "cases",
+    alpha: Annotated[float, Option(help="The p-value at which a centre counts.")] = defaults.ALPHA,
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     expected: area.Expected = None,
     html: options.Html = None,
@@ -35,7 +35,25 @@ def besag_newell(
     as_json: options.Json = False,
 ) -> None:
     """Find where k cases occur among unusually few people."""
-    call(monitor.scan_besag_newell, _print_besag_newell, locals())
+    with progress() as report:
+        document = monitor.scan_besag_newell(
+            areas=areas,
+            k=k,
+            alpha=alpha,
+            cases=cases,
+            population=population,
+            expected=expected,
+            html=html,
+            boundaries=boundaries,
+            id_field=id_field,
+            layer=layer,
+            geojson=geojson,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            progress=report,
+        )
+    emit(document, as_json, _print_besag_newell)
 
 
 @scan.command()
@@ -44,7 +62,7 @@ def turnbull(
     population_radius: Annotated[
         float, Option(help="People in each circle; with --expected, expected cases.")
     ],
-    cases: area.Cases = "cases",
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     expected: area.Expected = None,
     html: options.Html = None,
@@ -58,7 +76,24 @@ def turnbull(
     as_json: options.Json = False,
 ) -> None:
     """Find the circles of a set population with most cases."""
-    call(monitor.scan_turnbull, summarise_scan, locals())
+    with progress() as report:
+        document = monitor.scan_turnbull(
+            areas=areas,
+            population_radius=population_radius,
+            cases=cases,
+            population=population,
+            expected=expected,
+            html=html,
+            boundaries=boundaries,
+            id_field=id_field,
+            layer=layer,
+            geojson=geojson,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            progress=report,
+        )
+    emit(document, as_json, summarise_scan)
 
 
 @scan.command()
@@ -68,8 +103,8 @@ def gam(
     step: Annotated[
         float | None, Option(help="Between centres.", show_default="a fifth of the radius")
     ] = None,
-    alpha: Annotated[float, Option(help="The p-value at which a circle is kept.")] = 0.002,
-    cases: area.Cases = "cases",
+    alpha: Annotated[float, Option(help="The p-value at which a circle is kept.")] = defaults.GAM_ALPHA,
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     expected: area.Expected = None,
     html: options.Html = None,
@@ -77,18 +112,38 @@ def gam(
     id_field: area.IdField = None,
     layer: area.Layer = None,
     geojson: area.GeoJson = None,
+    replicates: Annotated[int, Option(hidden=True)] = defaults.REPLICATES,
     seed: Annotated[int, Option(hidden=True)] = defaults.SEED,
     jobs: Annotated[int | None, Option(hidden=True)] = None,
     as_json: options.Json = False,
 ) -> None:
     """Map every circle with an excess (Openshaw's geographical analysis machine)."""
-    call(monitor.scan_gam, _print_gam, locals())
+    with progress() as report:
+        document = monitor.scan_gam(
+            areas=areas,
+            radius=radius,
+            step=step,
+            alpha=alpha,
+            cases=cases,
+            population=population,
+            expected=expected,
+            html=html,
+            boundaries=boundaries,
+            id_field=id_field,
+            layer=layer,
+            geojson=geojson,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            progress=report,
+        )
+    emit(document, as_json, _print_gam)
 
 
 @scan.command()
 def whittemore(
     areas: area.Areas,
-    cases: area.Cases = "cases",
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     expected: area.Expected = None,
     html: options.Html = None,
@@ -102,7 +157,23 @@ def whittemore(
     as_json: options.Json = False,
 ) -> None:
     """Test whether cases are closer together than the population, over the whole map."""
-    call(monitor.scan_whittemore, _print_whittemore, locals())
+    with progress() as report:
+        document = monitor.scan_whittemore(
+            areas=areas,
+            cases=cases,
+            population=population,
+            expected=expected,
+            html=html,
+            boundaries=boundaries,
+            id_field=id_field,
+            layer=layer,
+            geojson=geojson,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            progress=report,
+        )
+    emit(document, as_json, _print_whittemore)
 
 
 @scan.command()
@@ -114,11 +185,13 @@ def focused(
     sources: Annotated[
         Path | None, Option(metavar="FILE", help="Table of places: name, coordinates.")
     ] = None,
-    score: Annotated[Score, Option(help="How risk is thought to fall with distance.")] = "inverse-rank",
+    score: Annotated[Score, Option(help="How risk is thought to fall with distance.")] = defaults.SCORE,
     reach: Annotated[float | None, Option(help="Distance of a linear, exponential or step decline.")] = None,
-    relative_risk: Annotated[float, Option(help="Risk at the source, for those three.")] = 3,
+    relative_risk: Annotated[
+        float, Option(help="Risk at the source, for those three.")
+    ] = defaults.RISK_AT_SOURCE,
     rings: area.Rings = None,
-    cases: area.Cases = "cases",
+    cases: area.Cases = defaults.CASES_COLUMN,
     population: area.Population = None,
     expected: area.Expected = None,
     html: options.Html = None,
@@ -132,7 +205,29 @@ def focused(
     as_json: options.Json = False,
 ) -> None:
     """Test whether the risk is raised near one or more sources."""
-    call(monitor.scan_focused, _print_focused, locals() | {"rings": area.radii(rings)})
+    with progress() as report:
+        document = monitor.scan_focused(
+            areas=areas,
+            source=source or (),
+            sources=sources,
+            score=score,
+            reach=reach,
+            relative_risk=relative_risk,
+            rings=area.radii(rings),
+            cases=cases,
+            population=population,
+            expected=expected,
+            html=html,
+            boundaries=boundaries,
+            id_field=id_field,
+            layer=layer,
+            geojson=geojson,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            progress=report,
+        )
+    emit(document, as_json, _print_focused)
 
 
 def _print_besag_newell(document: Document) -> None:
@@ -141,7 +236,7 @@ def _print_besag_newell(document: Document) -> None:
         f"{count(overall['statistic'], 'centre')} with p of {document['alpha']:g} or less; "
         f"p-value of the overall test: {p_value(overall['p_value'])}."
     )
-    summarise_scan(document)
+    summarise_unadjusted(document)
 
 
 def _print_gam(document: Document) -> None:
@@ -149,7 +244,7 @@ def _print_gam(document: Document) -> None:
         f"{len(document['circles']):,} of {count(document['circles_tested'], 'circle')} "
         f"with p of {document['alpha']:g} or less."
     )
-    summarise_scan(document)
+    summarise_unadjusted(document)
 
 
 def _print_whittemore(document: Document) -> None:
@@ -161,16 +256,14 @@ def _print_whittemore(document: Document) -> None:
 
 
 def _print_focused(document: Document) -> None:
-    tests, several = ("bithell", "stone", "scan"), len(document["sources"]) > 1
+    columns = {"Bithell": ("bithell", "p_value"), "Stone": ("stone", "p_value"), "scan": ("scan", "p_value")}
+    if len(document["sources"]) > 1:
+        columns["Bithell, allowing for all sources"] = ("bithell", "p_value_adjusted")
     print("p-values for a raised risk near the source; Bithell's decides.")
     print_table(
-        ["source", "Bithell", "Stone", "scan", *["Bithell, allowing for all sources"] * several],
+        ["source", *columns],
         [
-            (
-                source["name"],
-                *(p_value(source[test]["p_value"]) for test in tests),
-                *[p_value(source["bithell"]["p_value_adjusted"])] * several,
-            )
+            (source["name"], *(p_value(source[test][field]) for test, field in columns.values()))
             for source in document["sources"]
         ],
     )

@@ -9,7 +9,7 @@ import monitor
 from monitor import defaults, wording
 from monitor.cli import options
 from monitor.cli.groups import scan
-from monitor.cli.output import call, print_table
+from monitor.cli.output import emit, print_table, progress
 from monitor.documents import Document
 
 
@@ -18,9 +18,9 @@ def temporal(
     file: Annotated[Path, Argument(help="A table with one dated case to a row.")],
     start: Annotated[str, Option(metavar="DATE", help="The first day of the period.")],
     end: Annotated[str, Option(metavar="DATE", help="The last day of the period.")],
-    date_column: Annotated[str, Option(help="The column of dates.")] = "date",
+    date_column: Annotated[str, Option(help="The column of dates.")] = defaults.DATE_COLUMN,
     date_order: options.DateOrder = None,
-    alpha: Annotated[float, Option(help="The significance level.")] = 0.05,
+    alpha: Annotated[float, Option(help="The significance level.")] = defaults.ALPHA,
     calibrated: Annotated[bool, Option("--calibrated", help="Let the calibrated p-value decide.")] = False,
     longest_months: Annotated[int | None, Option(help="Report only windows this short.")] = None,
     recent_months: Annotated[
@@ -33,7 +33,24 @@ def temporal(
     as_json: options.Json = False,
 ) -> None:
     """Find clusters in a list of dates, with Nagarwalla's variable-window scan."""
-    call(monitor.scan_temporal, _summarise, locals())
+    with progress() as report:
+        document = monitor.scan_temporal(
+            file=file,
+            start=start,
+            end=end,
+            date_column=date_column,
+            date_order=date_order,
+            alpha=alpha,
+            calibrated=calibrated,
+            longest_months=longest_months,
+            recent_months=recent_months,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            html=html,
+            progress=report,
+        )
+    emit(document, as_json, _summarise)
 
 
 def _summarise(document: Document) -> None:
@@ -63,5 +80,5 @@ def _row(group: Document) -> list[object]:
         f"{group['log_lambda']:.3f}",
         *(wording.p_value(group[name]) for name in ("p_value", "p_value_calibrated")),
         group["windows"],
-        "probable artefact" * group["artefact"],
+        "probable artefact" if group["artefact"] else "",
     ]

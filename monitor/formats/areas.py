@@ -6,8 +6,8 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from monitor import limits
-from monitor.errors import InputError
+from monitor import defaults, limits
+from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.axes import Axes, measured_columns, spare_degrees
 from monitor.formats.point_doubts import degree_warnings, stray_warnings
@@ -70,7 +70,7 @@ class Adjacency:
 def read_areas(
     path: PathLike,
     *,
-    cases: str = "cases",
+    cases: str = defaults.CASES_COLUMN,
     population: str | None = None,
     expected: str | None = None,
     need_points: bool = True,
@@ -82,11 +82,12 @@ def read_areas(
     With `cases_among_population`, as in the Bernoulli model, the population is a count that includes them.
     `distances_matter` where the user gives a distance or is shown one.
     """
-    if population and expected:
-        raise InputError("--population and --expected were both given. Give one of them.")
+    denominator = denominator_column(population, expected)
     if expected and cases_among_population:
-        raise InputError("The Bernoulli model needs --population, not --expected. Or use --model poisson.")
-    denominator = expected or population or "population"
+        raise InputError(
+            f"The Bernoulli model needs {option('population')}, not {option('expected')}. "
+            f"Or use {option('model', 'poisson')}."
+        )
     table = read_table(path, ["id", cases, denominator])
     limits.require_within(len(table), limits.AREAS, f"Areas in {table.name}", "Merge areas, or split the map")
     pass_over_totals(table, ["id"], [cases, denominator])
@@ -122,6 +123,14 @@ def read_areas(
         warnings=tuple(table.warnings),
         degrees=None if degrees is None else degrees[order],
     )
+
+
+def denominator_column(population: str | None, expected: str | None) -> str:
+    if population and expected:
+        raise InputError(
+            f"{option('population')} and {option('expected')} were both given. Give one of them."
+        )
+    return expected or population or defaults.POPULATION_COLUMN
 
 
 def unique_ids(table: Table) -> list[str]:
@@ -221,7 +230,8 @@ def _check_counts(
             among & (size > 0) & (observed > size),
             cases_column,
             f"has more cases than {risk_column}",
-            "Correct the figures; or, if these are not numbers of people, give them with --expected",
+            "Correct the figures; or, if these are not numbers of people, "
+            f"give them with {option('expected')}",
         ),
     ]
     for broken, column, problem, remedy in rules:

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry import mapping, shape
 
-from monitor.errors import Fault, InputError
+from monitor.errors import Fault, InputError, option
 from monitor.files import PathLike
 from monitor.formats.maps import fields
 from monitor.formats.maps.features import require_few_enough
@@ -86,7 +86,8 @@ class Boundaries:
         if not found:
             raise InputError(
                 f"{file}: none of its ids (such as {self.ids[0]}) is an area's id (such as {ids[0]}). "
-                "Write them alike in both files, or name the field that holds them with --id-field."
+                "Write them alike in both files, "
+                f"or name the field that holds them with {option('id_field')}."
             )
         warnings = [*self.warnings, *matcher.warnings(file)]
         if missing := [area for area in ids if area not in found]:
@@ -160,11 +161,12 @@ def _choose_layer(
         return usable[best], []
     if scores[best] == scores[others[0]]:
         raise InputError(
-            f"{path} has several layers of polygons: {', '.join(usable)}. Name the areas' with --layer."
+            f"{path} has several layers of polygons: {', '.join(usable)}. "
+            f"Name the areas' with {option('layer')}."
         )
     return usable[best], [
         f"{path}: the layer {best} was read, as fitting the areas best, and not {', '.join(others)}. "
-        "--layer names the right one."
+        f"{option('layer')} names the right one."
     ]
 
 

@@ -32,6 +32,10 @@ def read_dated_cases(
         ids = [str(number) for number in range(1, len(table) + 1)]
     table.check()
     cases = [(day.exact, case) for day, case in zip(dates, ids, strict=True) if day and day.exact]
-    return sorted(
-        cases, key=lambda case: (case[0], len(case[1]) if case[1].isdigit() else 0, case[1])
-    ), table.warnings
+    return sorted(cases, key=_by_date_then_id), table.warnings
+
+
+def _by_date_then_id(case: tuple[date, str]) -> tuple[date, int, str]:
+    """Ids that are numbers go by their length first, so that 9 comes before 10."""
+    day, case_id = case
+    return day, len(case_id) if case_id.isdigit() else 0, case_id

@@ -1,13 +1,15 @@
-"""Places to test round, from a file or from the command line."""
+"""Places to test or scan round, from a file or from the command line."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from monitor.errors import InputError
+from monitor import limits
+from monitor.errors import InputError, option
 from monitor.files import PathLike
-from monitor.formats.areas import off_the_globe, read_positions
+from monitor.formats.areas import as_points, off_the_globe, read_positions
 from monitor.formats.axes import read_with_axes
 from monitor.formats.tabular.numbers import parse_number
+from monitor.stats.spatial.geometry import Points
 
 
 @dataclass(frozen=True)
@@ -17,16 +19,21 @@ class Source:
     """x and y, or longitude and latitude, as the areas have."""
 
 
-def parse_source(given: str | Sequence[float], lonlat: bool, option: str = "--source") -> Source:
-    """From `X,Y` or `NAME=X,Y`, or from two numbers."""
+def parse_source(given: str | Sequence[float], lonlat: bool, argument: str = "source") -> Source:
+    """From `X,Y` or `NAME=X,Y`, or from two numbers. An error blames `argument`."""
     text = given if isinstance(given, str) else ",".join(map(str, given))
     name, _, place = text.rpartition("=")
     parts = [parse_number(part.strip()) for part in place.split(",")]
     x, y = parts if len(parts) == 2 else (None, None)
     if x is None or y is None or max(abs(x), abs(y)) > 1e15:
-        raise InputError(f"{option} is {text}. Give two numbers with decimal points, such as 12.5,48.25.")
+        raise InputError(
+            f"{option(argument)} is {text}. Give two numbers with decimal points, such as 12.5,48.25."
+        )
     if lonlat and (fault := off_the_globe(y, x)):
-        raise InputError(f"{option} is {text}: {fault[0]}. Give longitude, then latitude, in degrees.")
+        problem, _ = fault
+        raise InputError(
+            f"{option(argument)} is {text}: {problem}. Give longitude, then latitude, in degrees."
+        )
     return Source(name.strip() or f"{x:.10g}, {y:.10g}", (x, y))
 
 
@@ -39,3 +46,14 @@ def read_sources(path: PathLike, lonlat: bool) -> tuple[list[Source], list[str]]
     names = table.texts("name")
     table.check()
     return [Source(name, (x, y)) for name, (x, y) in zip(names, points, strict=True)], table.warnings
+
+
+def read_grid(path: PathLike, *, lonlat: bool) -> tuple[Points, list[str]]:
+    """The centres of a scan's windows, and what to warn of."""
+    table, axes = read_with_axes(path, [], lonlat=lonlat)
+    limits.require_within(len(table), limits.AREAS, f"Points in {table.name}", "Use a coarser grid")
+    if not table.rows:
+        table.fault(None, None, "there are no points under the header", "Add a row for each centre")
+    positions = read_positions(table, axes, lonlat=lonlat)
+    table.check()
+    return as_points(positions, lonlat=lonlat), table.warnings

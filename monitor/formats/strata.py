@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from monitor import limits, resources
-from monitor.errors import Fault, InputError
+from monitor.errors import Fault, InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, counts_heads, has_points, read_points, unique_ids
 from monitor.formats.axes import spare_degrees
@@ -98,9 +98,12 @@ def read_strata(
 ) -> tuple[AreaCounts, Counts]:
     """Counts as [area, stratum], and each area's totals, with names and points from `places` if given."""
     if not by or "id" in map(column_key, by):
-        raise InputError("--by names the column of strata, such as --by age. The areas are in the column id.")
+        raise InputError(
+            f"{option('by')} names the column of strata, such as age. The areas are in the column id."
+        )
     counts = read_counts(path, [["id"], by], cases, population)
-    ids = tuple(area for (area,) in counts.labels[0])
+    area_labels, _ = counts.labels
+    ids = tuple(area for (area,) in area_labels)
     limits.require_within(len(ids), limits.AREAS, f"Areas in {path}", "Merge areas, or split the map")
     spellings: dict[str, str] = {}
     for area in ids:
@@ -231,15 +234,14 @@ def _by_age(name: str, standard: dict[float, float], strata: Sequence[Label]) ->
             raise InputError(
                 f"The age band {label[0]} overlaps another, or splits one of the {name} standard's, "
                 f"which start at {', '.join(f'{age:g}' for age in standard)}. "
-                "Regroup the ages, or give --standard FILE."
+                f"Regroup the ages, or give {option('standard', 'FILE')}."
             )
         sizes.append(sum(size for age, size in standard.items() if first <= age < end))
     if len(set(firsts)) < len(firsts):
         raise InputError("Two age bands start at the same age. Write each band in one way throughout.")
-    truncated = sum(sizes) < sum(standard.values())
-    return np.array(sizes), [
-        f"The rates are for the ages given only: the {name} standard has others."
-    ] * truncated
+    if sum(sizes) < sum(standard.values()):
+        return np.array(sizes), [f"The rates are for the ages given only: the {name} standard has others."]
+    return np.array(sizes), []
 
 
 def _age_band(label: Label, name: str) -> tuple[float, float | None]:
@@ -248,7 +250,8 @@ def _age_band(label: Label, name: str) -> tuple[float, float | None]:
     if band is None:
         raise InputError(
             f"The {name} standard is by age, and {', '.join(label)} is not an age band. "
-            "Give --by one column with bands such as 0-4 and 85+, or give --standard FILE."
+            f"Give {option('by')} one column with bands such as 0-4 and 85+, "
+            f"or give {option('standard', 'FILE')}."
         )
     if band["under"]:
         return 0, int(band["under"])

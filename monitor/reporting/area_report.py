@@ -1,4 +1,4 @@
-"""The page, and the maps, of any scan whose document lists "clusters" of areas."""
+"""The page, and the maps, of any scan that finds clusters of areas."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,9 +6,10 @@ from pathlib import Path
 from markupsafe import Markup
 
 from monitor import wording
-from monitor.documents import Document
 from monitor.reporting.figures.maps import Highlight, MapDrawer, Marker
+from monitor.reporting.geojson import OfAreas
 from monitor.reporting.html import write_page
+from monitor.results.scans import ScannedCluster
 
 UNUSUAL = 0.05
 _MOST_OUTLINED = 10
@@ -19,62 +20,79 @@ def ratios_and_notes(
     observed: Sequence[float], expected: Sequence[float]
 ) -> tuple[list[float | None], list[str]]:
     """Observed over expected for each area, and the words shown on hovering over it."""
-    pairs = list(zip(observed, expected, strict=True))
-    return [found / due if due else None for found, due in pairs], [
-        f"{wording.count(found, 'case')}, {wording.number(due)} expected" for found, due in pairs
-    ]
+    ratios, notes = [], []
+    for cases, expectation in zip(observed, expected, strict=True):
+        ratios.append(cases / expectation if expectation else None)
+        notes.append(f"{wording.count(cases, 'case')}, {wording.number(expectation)} expected")
+    return ratios, notes
 
 
-def is_unusual(test: Document) -> bool:
-    return test.get("p_value") is not None and test["p_value"] <= UNUSUAL
+def is_unusual(p_value: float | None) -> bool:
+    return p_value is not None and p_value <= UNUSUAL
 
 
 def cluster_maps(
-    document: Document,
-    geography: MapDrawer,
+    clusters: Sequence[OfAreas],
+    drawer: MapDrawer,
     observed: Sequence[float],
     expected: Sequence[float],
+    *,
+    credible: bool = True,
+    dated: bool = False,
     markers: Sequence[Marker] = (),
 ) -> list[Markup]:
-    """The whole map, then close-ups of small clusters. The first cluster is outlined even if it is weak."""
-    # P-values that ignore the search are believed only if a test of the whole map bears them out.
-    credible = document.get("adjusted_for_multiple_testing", True) or is_unusual(document.get("overall", {}))
+    """The whole map, then close-ups of small clusters. The first cluster is outlined even if it is weak.
+
+    Unless their p-values are `credible`, all are drawn as weak.
+    """
     outlines = [
         Highlight(
             str(number),
-            [geography.position[area] for area in cluster["areas"]],
-            is_unusual(cluster) and credible,
+            [drawer.position[area] for area in cluster.areas],
+            credible and is_unusual(cluster.p_value),
         )
-        for number, cluster in enumerate(document.get("clusters", [])[:_MOST_OUTLINED], start=1)
-        if number == 1 or is_unusual(cluster)
+        for number, cluster in enumerate(clusters[:_MOST_OUTLINED], start=1)
+        if number == 1 or is_unusual(cluster.p_value)
     ]
     ratios, notes = ratios_and_notes(observed, expected)
     caption = "Areas with few expected cases often look extreme by chance."
-    if any("first_date" in cluster for cluster in document.get("clusters", [])):
+    if dated:
         caption += " The shading covers the whole period, not just a cluster's dates."
-    small = [outline for outline in outlines if outline.areas and geography.is_small(outline.areas)]
-    views = [(caption, ())] + [
-        (f"Close-up of number {outline.label}.", tuple(outline.areas))
-        for outline in (small[:_MOST_CLOSE_UPS] if len(geography.ids) > 100 else ())
-    ]
-    return [
-        geography.draw(ratios, notes=notes, clusters=outlines, markers=markers, caption=words, zoom=zoom)
-        for words, zoom in views
-    ]
+
+    def draw(words: str, zoom: Sequence[int] = ()) -> Markup:
+        return drawer.draw(ratios, notes=notes, clusters=outlines, markers=markers, caption=words, zoom=zoom)
+
+    maps = [draw(caption)]
+    if len(drawer.ids) > 100:
+        small = [outline for outline in outlines if outline.areas and drawer.is_small(outline.areas)]
+        maps += [draw(f"Close-up of number {each.label}.", each.areas) for each in small[:_MOST_CLOSE_UPS]]
+    return maps
 
 
 def write_cluster_report(
     path: Path,
-    document: Document,
-    geography: MapDrawer,
+    clusters: Sequence[ScannedCluster],
+    drawer: MapDrawer,
     observed: Sequence[float],
     expected: Sequence[float],
     *,
     title: str,
     method: str = "",
+    warnings: Sequence[str] = (),
+    dated: bool = False,
 ) -> None:
-    """`observed` and `expected` are in the geography's order; `method` says in plain words what was done."""
-    maps = cluster_maps(document, geography, observed, expected)
+    """`observed` and `expected` are in the drawer's order; `method` says in plain words what was done.
+
+    Clusters that are `dated` have a first and a last date.
+    """
     write_page(
-        path, "area_scan.html", title=title, method=method, document=document, geography=geography, maps=maps
+        path,
+        "area_scan.html",
+        title=title,
+        method=method,
+        found=clusters,
+        dated=dated,
+        warnings=warnings,
+        drawer=drawer,
+        maps=cluster_maps(clusters, drawer, observed, expected, dated=dated),
     )

@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterator
 
 from monitor import wording
-from monitor.documents import Document
-from monitor.reporting.satscan_tables import decimal, period_end, probability, risk
+from monitor.reporting.satscan_tables import decimal, period_ends, probability, risk
+from monitor.results.scans import SatscanCluster, SatscanResult
 from monitor.version import __version__
 
 _Lines = Iterator[tuple[str, str]]
@@ -20,14 +20,14 @@ _P_VALUES = {
 }
 
 
-def summary(document: Document) -> str:
-    parts = [_block(f"monitor {__version__}: {document['analysis']} scan", _study(document))]
-    for number, cluster in enumerate(document["clusters"], start=1):
-        parts.append(_block(f"Cluster {number}", _cluster(document, cluster)))
-    if not document["clusters"]:
+def summary(result: SatscanResult) -> str:
+    parts = [_block(f"monitor {__version__}: {result.analysis} scan", _study(result))]
+    for number, cluster in enumerate(result.clusters, start=1):
+        parts.append(_block(f"Cluster {number}", _cluster(result, cluster)))
+    if not result.clusters:
         parts.append("No cluster was found.\n")
-    if document["warnings"]:
-        parts.append(_block("Warnings", (("", warning) for warning in document["warnings"])))
+    if result.warnings:
+        parts.append(_block("Warnings", (("", warning) for warning in result.warnings)))
     return "\n".join(parts)
 
 
@@ -46,56 +46,53 @@ def _block(heading: str, lines: _Lines) -> str:
     return "\n".join([heading, *wrapped, ""])
 
 
-def _period(document: Document, cluster: Document) -> str:
-    return " to ".join(period_end(document, cluster, end) for end in ("first", "last"))
-
-
-def _study(document: Document) -> _Lines:
-    yield "Model", _MODELS[document["model"]]
-    yield "Looking for", f"{document['rates'].replace('both', 'high or low')} rates"
-    yield "Study period", _period(document, {})
-    if document["area_count"]:
-        yield "Locations", wording.number(document["area_count"])
-    yield "Cases", wording.number(document["cases"])
-    if document["population"] is not None:
-        yield "Population", wording.number(document["population"])
+def _study(result: SatscanResult) -> _Lines:
+    yield "Model", _MODELS[result.model]
+    yield "Looking for", f"{result.rates.replace('both', 'high or low')} rates"
+    yield "Study period", " to ".join(period_ends(result, result.period))
+    if result.area_count:
+        yield "Locations", wording.number(result.area_count)
+    yield "Cases", wording.number(result.cases)
+    if result.population is not None:
+        yield "Population", wording.number(result.population)
     yield (
         "Replicates",
-        f"{document['replicates_run']:,} of {document['replicates']:,}; seed {document['seed']}",
+        f"{result.replicates_run:,} of {result.replicates:,}; seed {result.seed}",
     )
-    yield "P-values", _P_VALUES[document["p_value_method"]]
-    for level, value in document["critical_values"].items():
+    yield "P-values", _P_VALUES[result.p_value_method]
+    for level, value in result.critical_values.items():
         yield f"Critical value, {level}", f"{value:.6f}"
 
 
-def _cluster(document: Document, cluster: Document) -> _Lines:
-    yield "Locations", ", ".join(cluster["areas"]) if document["area_count"] else "all"
-    if "centre" in cluster:
-        yield from _outline(cluster, " km" if document["coordinates"] == "lonlat" else "")
-    if "first_date" in cluster:
-        yield "Period", _period(document, cluster)
-    if cluster["population"] is not None:
-        yield "Population", wording.number(cluster["population"])
-    yield "Cases", wording.number(cluster["observed"])
-    yield "Expected", decimal(cluster["expected"])
-    yield "Observed / expected", decimal(cluster["observed"] / cluster["expected"])
-    if document["model"] != "permutation":
-        yield "Relative risk", risk(cluster)
-    yield "Log likelihood ratio", f"{cluster['log_likelihood_ratio']:.6f}"
-    if document["elliptic"]:
-        yield "With shape's penalty", f"{cluster['statistic']:.6f}"
-    if (p := cluster["p_value"]) is not None:
+def _cluster(result: SatscanResult, cluster: SatscanCluster) -> _Lines:
+    yield "Locations", ", ".join(cluster.areas) if result.area_count else "all"
+    yield from _outline(cluster, " km" if result.coordinates == "lonlat" else "")
+    if period := cluster.period:
+        yield "Period", " to ".join(period_ends(result, period))
+    if cluster.population is not None:
+        yield "Population", wording.number(cluster.population)
+    yield "Cases", wording.number(cluster.observed)
+    yield "Expected", decimal(cluster.expected)
+    yield "Observed / expected", decimal(cluster.observed / cluster.expected)
+    if result.model != "permutation":
+        yield "Relative risk", risk(cluster.relative_risk)
+    yield "Log likelihood ratio", f"{cluster.log_likelihood_ratio:.6f}"
+    if result.elliptic:
+        yield "With shape's penalty", f"{cluster.statistic:.6f}"
+    if (p := cluster.p_value) is not None:
         yield "P-value", f"{probability(p)}: chance alone gives so strong a cluster {wording.chance(p)}"
-        yield "Monte Carlo rank", f"{cluster['rank']:,}"
-    if days := cluster.get("recurrence_interval_days"):
+        yield "Monte Carlo rank", f"{cluster.rank:,}"
+    if days := cluster.recurrence_interval_days:
         years = wording.count(days / 365.25, "year")
         yield "Recurrence interval", years if days > 730 else wording.count(round(days), "day")
 
 
-def _outline(cluster: Document, unit: str) -> _Lines:
-    yield "Centre", ", ".join(f"{axis} {value:.10g}" for axis, value in cluster["centre"].items())
-    if cluster["shape"] == 1:
-        yield "Radius", decimal(cluster["radius"]) + unit
+def _outline(cluster: SatscanCluster, unit: str) -> _Lines:
+    if cluster.centre is None or cluster.radius is None or cluster.shape is None:
+        return
+    yield "Centre", ", ".join(f"{axis} {value:.10g}" for axis, value in cluster.centre.items())
+    if cluster.shape == 1:
+        yield "Radius", decimal(cluster.radius) + unit
     else:
-        axes = f"{decimal(cluster['radius'])} and {decimal(cluster['radius'] * cluster['shape'])}{unit}"
-        yield "Semi-axes", f"{axes}, the longer at {cluster['angle']:g} degrees"
+        axes = f"{decimal(cluster.radius)} and {decimal(cluster.radius * cluster.shape)}{unit}"
+        yield "Semi-axes", f"{axes}, the longer at {cluster.angle:g} degrees"

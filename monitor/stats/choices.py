@@ -14,6 +14,6 @@ Score = Literal["inverse-rank", "inverse-distance", "linear", "exponential", "st
 Smoothing = Literal["poisson-gamma", "clayton-kaldor", "marshall", "marshall-local"]
 
 
-def require_choice(flag: str, value: str, choices: object) -> None:
+def require_choice(named: str, value: str, choices: object) -> None:
     if value not in get_args(choices):
-        raise InputError(f"{flag} is {value}. Give one of {', '.join(get_args(choices))}.")
+        raise InputError(f"{named} is {value}. Give one of {', '.join(get_args(choices))}.")

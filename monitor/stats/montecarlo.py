@@ -1,16 +1,16 @@
 """The Monte Carlo driver and its p-value, defined once."""
 
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from monitor import defaults, limits
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.stats.arrays import Floats
-from monitor.stats.workers import SERIAL, Workers
+from monitor.stats.workers import SERIAL, Progress, Workers, start_workers
 
 TIE = 1e-9
 """Statistics this close count as equal."""
@@ -28,16 +28,25 @@ class MonteCarlo:
     workers: Workers = SERIAL
 
 
+@contextmanager
+def start_monte_carlo(
+    replicates: int, seed: int, jobs: int | None, progress: Progress | None
+) -> Iterator[MonteCarlo]:
+    check_replicates(replicates)
+    with start_workers(jobs, progress=progress) as workers:
+        yield MonteCarlo(replicates, seed, workers)
+
+
 def generator(seed: int, *stream: int) -> np.random.Generator:
     """An independent stream of random numbers that depends only on the seed and the stream's numbers."""
     if seed < 0:
-        raise InputError(f"--seed is {seed}. Give a whole number, 0 or more.")
+        raise InputError(f"{option('seed')} is {seed}. Give a whole number, 0 or more.")
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=stream))
 
 
 def check_replicates(replicates: int) -> None:
     if replicates < 0:
-        raise InputError(f"--replicates is {replicates}. Give 0 or more; 999 is usual.")
+        raise InputError(f"{option('replicates')} is {replicates}. Give 0 or more; 999 is usual.")
     limits.require_within(replicates, limits.REPLICATES, "Replicates", "Ask for fewer")
 
 

@@ -8,14 +8,15 @@ import numpy as np
 
 from monitor import wording
 from monitor.analyses.focused import Focus, focused_result
-from monitor.documents import Document, as_document
-from monitor.errors import InputError, require_known
+from monitor.documents import Document
+from monitor.errors import InputError, option, require_known
 from monitor.files import PathLike, safe_name
 from monitor.formats.sources import Source, parse_source
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.period import birth_years
 from monitor.registry.titles import title_of
 from monitor.reporting.enquiry import write_enquiry
+from monitor.results.enquiry import AskedAreas, DiagnosisCount, EnquiryResult
 from monitor.stats.arrays import Ints
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import standardised_ratios
@@ -52,112 +53,116 @@ def enquiry(
 ) -> Document:
     """Compare some `areas` (ids or names), or those near a `source` or a `place`, with the rest."""
     if [bool(areas), source is not None, place is not None].count(True) != 1:
-        raise InputError("Say where to look, with one of --area, --source and --place.")
+        raise InputError(
+            f"Say where to look, with one of {option('areas')}, {option('source')} and {option('place')}."
+        )
     home = open_workspace(workspace)
     plan = plan_round(home, SPATIAL, year, [registry], [subgroup], seed)
     years, rules = birth_years(plan.year, plan.settings.annual.years), plan.settings.spatial
     with start_workers(jobs, progress=progress) as workers:
         snapshot = Snapshot(home.database, plan.data_version, plan.settings, home.classifier(), workers)
         try:
-            mapped = CasesOnMap.load(snapshot, registry, years)
+            on_map = CasesOnMap.load(snapshot, registry, years)
         except NoMapError as reason:
             raise InputError(f"{registry}: {reason}") from None
         definition = snapshot.classifier.subgroups[subgroup]
-        if untold := coding.why_untold(mapped.cohort, definition, years):
+        if untold := coding.why_untold(on_map.cohort, definition, years):
             raise InputError(f"{registry}, {definition.name}: {untold} Ask about a wider subgroup.")
-        placed, chosen, focused = mapped.place(subgroup), _find_areas(mapped, areas), None
+        placed, chosen, focused = on_map.place(subgroup), _find_areas(on_map, areas), None
         if not areas:
-            centre = (
-                parse_source(place, mapped.births_on_map.map.on_globe, "--place")
-                if place
-                else _find_source(mapped, source or "")
-            )
+            if place:
+                centre = parse_source(place, on_map.births_on_map.map.on_globe, "place")
+            else:
+                centre = _find_source(on_map, source or "")
             monte_carlo = MonteCarlo(rules.replicates, plan.settings.seed, workers)
             focused = focused_result(
-                mapped.areas(placed), [centre], monte_carlo, Focus(rings=rings or rules.rings)
-            ).model_dump(mode="json")
-    names = [mapped.births_on_map.map.areas[area].name for area in chosen]
-    where = f"near {focused['source']}" if focused else f"in {wording.listed(names, 4)}"
+                on_map.areas(placed), [centre], monte_carlo, Focus(rings=rings or rules.rings)
+            )
+    asked = _asked_areas(on_map, placed, chosen) if chosen else None
+    where = f"near {focused.source}" if focused else f"in {wording.listed(asked.names if asked else [], 4)}"
     name = f"enquiry-{safe_name(f'{registry} {subgroup} {where} {plan.year}')}.html"
     path = home.checked_output(html) if html else home.folder / "output" / name
-    scans = MapScans(mapped)
+    scans = MapScans(on_map)
     whole_map = scans.plan("circular", placed)
-    left_out = mapped.cohort.ids(np.concatenate([placed.unplaced, placed.unknown_year]))
-    document = as_document(
+    left_out = on_map.cohort.ids(np.concatenate([placed.unplaced, placed.unknown_year]))
+    result = EnquiryResult(
         registry=registry,
         **snapshot.describe(definition),
-        **coding.limits(mapped.cohort, definition, years).model_dump(),
+        **dict(coding.limits(on_map.cohort, definition, years)),
         where=where,
-        years=[years[0], years[-1]],
+        years=(years[0], years[-1]),
         made=date.today(),
         data_version=plan.data_version,
         cases=len(placed.positions),
         genetic_left_out=placed.born - len(placed.positions) - len(left_out),
         unplaced_ids=left_out,
-        adjusted_for_age=mapped.births_on_map.by_age,
-        areas=_ratio(mapped, placed, chosen) if chosen else None,
-        diagnoses=_diagnoses(
-            mapped, subgroup, placed.positions[np.isin(placed.areas, chosen)] if chosen else placed.positions
-        ),
+        adjusted_for_age=on_map.births_on_map.by_age,
+        areas=asked,
+        diagnoses=_diagnoses(on_map, subgroup, _cases_in(placed, chosen) if chosen else placed.positions),
         focused=focused,
-        whole_map=scans.summary(whole_map, scan_map(whole_map.task)).model_dump()
-        if len(placed.positions)
-        else None,
-        report=path.resolve(),
+        whole_map=scans.summary(whole_map, scan_map(whole_map.task)) if len(placed.positions) else None,
+        report=str(path.resolve()),
         warnings=[
             CHOSEN_AFTERWARDS,
-            *mapped.notes,
-            *coding.of_registry(mapped.cohort, years)["coding_doubts"],
-            *(focused["warnings"] if focused else ()),
+            *on_map.notes,
+            *coding.of_registry(on_map.cohort, years)["coding_doubts"],
+            *(focused.warnings if focused else ()),
         ],
     )
-    write_enquiry(
-        path, document, mapped.births_on_map.map, placed.observed.tolist(), placed.expected.tolist()
-    )
-    return document
+    write_enquiry(path, result, on_map.births_on_map.map, placed.observed.tolist(), placed.expected.tolist())
+    return result.model_dump(mode="json")
 
 
-def _find_areas(mapped: CasesOnMap, wanted: Sequence[str]) -> list[int]:
-    where = mapped.births_on_map.map
-    matcher, found = IdMatcher(where.ids), []
+def _find_areas(on_map: CasesOnMap, wanted: Sequence[str]) -> list[int]:
+    registry_map = on_map.births_on_map.map
+    matcher, found = IdMatcher(registry_map.ids), []
     for text in [wanted] if isinstance(wanted, str) else wanted:
         code = matcher.find(text)
-        named = [place for place, area in enumerate(where.areas) if area.name.casefold() == text.casefold()]
+        named = [
+            place for place, area in enumerate(registry_map.areas) if area.name.casefold() == text.casefold()
+        ]
         if code is None and not named:
-            require_known("area", [text], {area.name for area in where.areas})
-        found += named if code is None else [where.ids.index(code)]
+            require_known("area", [text], {area.name for area in registry_map.areas})
+        found += named if code is None else [registry_map.ids.index(code)]
     return list(dict.fromkeys(found))
 
 
-def _find_source(mapped: CasesOnMap, name: str) -> Source:
-    sources = {source.name: source for source in mapped.sources.tested}
+def _find_source(on_map: CasesOnMap, name: str) -> Source:
+    sources = {source.name: source for source in on_map.sources.tested}
     require_known("source on this map called", [name], sources)
     return sources[name]
 
 
-def _diagnoses(mapped: CasesOnMap, subgroup: str, positions: Ints) -> list[Document]:
+def _diagnoses(on_map: CasesOnMap, subgroup: str, positions: Ints) -> list[DiagnosisCount]:
     """The codes by which these cases are in the subgroup, commonest first."""
-    classifier = mapped.cohort.classifier
+    classifier = on_map.cohort.classifier
     counts = Counter(
         (code, title_of(code, classifier.system_of(case), classifier))
-        for case in (mapped.cohort.cases[position] for position in positions)
+        for case in (on_map.cohort.cases[position] for position in positions)
         for code in classifier.codes_named_by(subgroup, case) or case.codes
     )
-    return [{"code": code, "title": title, "cases": cases} for (code, title), cases in counts.most_common()]
+    return [
+        DiagnosisCount(code=code, title=title, cases=cases) for (code, title), cases in counts.most_common()
+    ]
 
 
-def _ratio(mapped: CasesOnMap, placed: Placed, chosen: list[int]) -> Document:
+def _cases_in(placed: Placed, areas: list[int]) -> Ints:
+    return placed.positions[np.isin(placed.areas, areas)]
+
+
+def _asked_areas(on_map: CasesOnMap, placed: Placed, chosen: list[int]) -> AskedAreas:
     observed, expected = (counts[chosen].sum(keepdims=True) for counts in (placed.observed, placed.expected))
     ratios = standardised_ratios(observed, expected)
-    return {
-        "ids": [mapped.births_on_map.map.ids[area] for area in chosen],
-        "names": [mapped.births_on_map.map.areas[area].name for area in chosen],
-        "births": mapped.births_on_map.totals[chosen].sum(),
-        "observed": observed[0],
-        "expected": expected[0],
-        "sir": ratios.ratio[0],
-        "lower": ratios.lower[0],
-        "upper": ratios.upper[0],
-        "p_value": ratios.p_value[0],
-        "case_ids": mapped.cohort.ids(placed.positions[np.isin(placed.areas, chosen)]),
-    }
+    registry_map = on_map.births_on_map.map
+    return AskedAreas(
+        ids=[registry_map.ids[area] for area in chosen],
+        names=[registry_map.areas[area].name for area in chosen],
+        births=on_map.births_on_map.totals[chosen].sum(),
+        observed=observed.item(),
+        expected=expected.item(),
+        sir=ratios.ratio.item(),
+        lower=ratios.lower.item(),
+        upper=ratios.upper.item(),
+        p_value=ratios.p_value.item(),
+        case_ids=on_map.cohort.ids(_cases_in(placed, chosen)),
+    )

@@ -8,9 +8,14 @@ import numpy as np
 import pytest
 from scipy.stats import poisson
 
-from monitor.analyses.focused import scan_focused
 from monitor.analyses.rates import rates_sir, rates_standardise
-from monitor.analyses.small_areas import scan_besag_newell, scan_gam, scan_turnbull, scan_whittemore
+from monitor.analyses.small_areas import (
+    scan_besag_newell,
+    scan_focused,
+    scan_gam,
+    scan_turnbull,
+    scan_whittemore,
+)
 from tests.support import reference
 
 approx = pytest.approx

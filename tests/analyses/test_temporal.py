@@ -56,6 +56,18 @@ def test_burkitt_runs_with_its_two_digit_years():
     assert (found["cases"], found["outside_period"]) == (188, 0)
 
 
+def test_two_digit_years_take_the_century_of_the_period(tmp_path):
+    days = [date(1961, 1, 20) + timedelta(day) for day in [*range(0, 5400, 200), *range(3001, 3030, 3)]]
+    found = []
+    for form in ("%y-%m-%d", "%Y-%m-%d"):
+        file = write_table(tmp_path / "dates.csv", [{"date": day.strftime(form)} for day in days])
+        found.append(run_json("scan", "temporal", file, "--start", "1961-01-01", "--end", "1975-12-31"))
+    short, full = found
+    assert (short["cases"], short["outside_period"]) == (37, 0)
+    assert short["clusters"][0]["first_date"] == "1969-04-08"
+    assert short["clusters"] == full["clusters"]
+
+
 def test_a_gap_is_a_deficit(tmp_path):
     days = [*range(0, 500, 5), 600, 750, 900, *range(1000, 1550, 5)]
     deficit = scan_days(tmp_path, days)["deficits"][0]

@@ -270,9 +270,17 @@ def test_faulty_options_are_refused(table, shape, option, value, words):
 
 
 def test_boundaries_can_stand_in_for_adjacency():
+    folder = EXAMPLES / "areas"
+    command = "scan", "flexible", folder / "areas.csv", "--max-areas", 10, "--replicates", 99
+    assert "--adjacency or --boundaries" in refusal(*command)
+    listed = run_json(*command, "--adjacency", folder / "adjacency.csv")["clusters"]
+    assert len(listed[0]["areas"]) > 1
+    assert run_json(*command, "--boundaries", folder / "areas.geojson")["clusters"] == listed
+
+
+def test_real_boundaries_give_rflexscans_cluster():
     folder = reference("areas/ncsids")
     command = "scan", "flexible", folder / "areas.csv", *COLUMNS["ncsids"], "--max-areas", 10
-    assert "--adjacency or --boundaries" in refusal(*command)
     cluster = run_json(*command, "--boundaries", folder / "areas.geojson")["clusters"][0]
     assert_same(cluster, answers("ncsids-flexible")["runs"][0]["clusters"][0])
 

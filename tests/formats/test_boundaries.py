@@ -73,7 +73,7 @@ def test_the_id_field_is_the_one_named_or_the_one_that_holds_the_known_ids(saved
         ([({"id": "a"}, {"type": "Point", "coordinates": [0, 0]})], "no usable polygon"),
         ([({"id": "a"}, {"type": "Polygon", "coordinates": [[[0, 0], [1, "x"]]]})], "no usable polygon"),
         ([({"id": "a"}, square(0, 0)), ({}, square(1, 0))], "row 2: this feature has no id"),
-        ([({"one": "a", "two": "b"}, square(0, 0))], "one, two.*--id-field"),
+        ([({"one": "a", "two": "b"}, square(0, 0))], "one, two.*`id_field`"),
         ([({"id": "a"}, square(-33, 151))], "swapped"),
     ],
 )

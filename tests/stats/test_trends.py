@@ -9,7 +9,7 @@ from scipy.special import softmax
 from statsmodels.stats.meta_analysis import combine_effects
 
 from monitor.stats.trends import Slope, Thresholds, analyse_trend, poisson_slope, pool
-from tests.support import reference, run_json
+from tests.support import reference, run_json, write_table
 
 YEARS = np.arange(2010, 2020)
 BIRTHS = np.full(10, 10_000)
@@ -35,7 +35,22 @@ def regression(cases, births, *terms):
     ],
 )
 def test_brazilian_trends_match_statsmodels(anomaly):
-    path = reference("dates/brazil_rs_region_year.csv")
+    assert_trends_match_statsmodels(reference("dates/brazil_rs_region_year.csv"), anomaly)
+
+
+@pytest.mark.parametrize("per_10000", [2, 60])
+def test_synthetic_trends_match_statsmodels(tmp_path, per_10000):
+    random, rows = np.random.default_rng(per_10000), []
+    for region, yearly_ratio in enumerate([0.85, 0.95, 1.0, 1.0, 1.02, 1.1, 1.2]):
+        for year in YEARS:
+            births = random.integers(5_000, 30_000)
+            cases = random.poisson(births * per_10000 / 10_000 * yearly_ratio ** (year - 2015))
+            rows.append({"region": f"R{region}", "year": year, "live_births": births, "cases": cases})
+    assert_trends_match_statsmodels(write_table(tmp_path / "years.csv", rows), "cases")
+
+
+def assert_trends_match_statsmodels(path, anomaly):
+    """Of seven regions over ten years: each, and all together."""
     document = run_json(
         "rates", "trend", path, "--cases", anomaly, "--population", "live_births", "--by", "region"
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from monitor import limits
+from monitor.errors import option
 
 EXPORT_AGAIN = "Export it again from your GIS, as GeoJSON, a GeoPackage or a shapefile."
 
@@ -26,7 +27,7 @@ Layers = dict[str, Callable[[], Features]]
 
 
 def require_few_enough(count: int, name: str) -> None:
-    remedy = "Split the map or, if it has several layers, name the areas' with --layer"
+    remedy = f"Split the map or, if it has several layers, name the areas' with {option('layer')}"
     limits.require_within(count, limits.AREAS, f"Features in {name}", remedy)
 
 
@@ -50,7 +51,7 @@ def _system(document: Mapping[str, Any]) -> str | None:
     crs = document.get("crs")
     if not isinstance(crs, dict):
         return str(crs) if crs else None
-    said = crs.get("properties") or {}
-    if "code" in said:
-        return f"EPSG:{said['code']}"
-    return str(said.get("name") or said.get("urn") or said.get("href") or "") or None
+    properties = crs.get("properties") or {}
+    if "code" in properties:
+        return f"EPSG:{properties['code']}"
+    return str(properties.get("name") or properties.get("urn") or properties.get("href") or "") or None

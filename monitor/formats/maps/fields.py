@@ -2,7 +2,7 @@
 
 import re
 
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.formats.maps.layer import Fit, Layer
 from monitor.formats.tabular.table import column_key
 
@@ -55,7 +55,7 @@ def settle_id_field(layer: Layer, given: str | None) -> tuple[str, list[str]]:
     if fit.located > 2 and not fit.is_borne_out:
         warnings.append(
             f"{layer.file}: with {field} as the id, only {fit.held:,} of {fit.located:,} areas have their "
-            "point in their own polygon. If another field holds the ids, name it with --id-field."
+            f"point in their own polygon. If another field holds the ids, name it with {option('id_field')}."
         )
     return field, warnings
 
@@ -73,13 +73,14 @@ def _best_fitting(layer: Layer, fits: list[Fit]) -> tuple[str, list[str]]:
             return best.field, []
         return best.field, [
             f"{layer.file}: the fields {fields} each fit the areas' ids. {best.field} was taken, since its "
-            f"polygons hold {best.held:,} of the areas' points, against {second.held:,}. --id-field names it."
+            f"polygons hold {best.held:,} of the areas' points, against {second.held:,}. "
+            f"{option('id_field')} names it."
         ]
     if is_plain:
         return fullest.field, []
     raise InputError(
         f"{layer.file}: the fields {fields} each fit the areas' ids, but give them different polygons. "
-        "Name the right one with --id-field."
+        f"Name the right one with {option('id_field')}."
     )
 
 
@@ -89,7 +90,7 @@ def _row_number_doubts(layer: Layer, fit: Fit) -> list[str]:
         return []
     return [
         f"{layer.file}: only {fit.field}, which numbers the rows, fits the areas' ids, and no point "
-        f"confirms it. Check it against {codes[0]}; --id-field names the right one."
+        f"confirms it. Check it against {codes[0]}; {option('id_field')} names the right one."
     ]
 
 
@@ -105,14 +106,14 @@ def _by_its_looks(layer: Layer) -> tuple[str, list[str]]:
             return codes[0], []
         return codes[0], [
             f"{layer.file}: {codes[0]} was taken for the areas' ids, since {usual[0]} only numbers the rows. "
-            "--id-field names the right one."
+            f"{option('id_field')} names the right one."
         ]
     unique = [field for field, values in layer.fields.items() if len(set(values)) == len(values)]
     lone = usual or [field for field in unique if not _is_bare_numbering(layer, field)] or unique
     if codes or len(lone) != 1:
         raise InputError(
             f"{layer.file}: which field holds the area ids is not clear (it has "
-            f"{', '.join(layer.fields) or 'none'}). Name it with --id-field, or call it id."
+            f"{', '.join(layer.fields) or 'none'}). Name it with {option('id_field')}, or call it id."
         )
     return lone[0], []
 

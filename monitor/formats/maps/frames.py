@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     import pyproj
 
 _WGS84 = re.compile(r'.*CRS:?84$|GEOGCS\["(GCS_WGS_1984|WGS 84)"', re.IGNORECASE)
-_CODE = re.compile(r"\b(EPSG|ESRI|IGNF)(?:\.xml)?[:/#](?:[\d.]*[:/])?(\w+)", re.IGNORECASE)
+_CODE = re.compile(
+    r"\b(?P<authority>EPSG|ESRI|IGNF)(?:\.xml)?[:/#](?:[\d.]*[:/])?(?P<number>\w+)", re.IGNORECASE
+)
 _PLANAR = re.compile("PROJC", re.IGNORECASE)
 # Degrees beyond the region that a system is meant for. A country may stretch one UTM zone over four.
 _NEAR, _STRETCHED = 1, 25
@@ -65,7 +67,7 @@ def settle_frame(shapes: Any, declared: str | None, file: str, landmarks: Floats
 def _is_wgs84(declared: str) -> bool:
     """Most maps are, and need not wait for the library."""
     code = None if "[" in declared else _CODE.search(declared)
-    return bool(_WGS84.match(declared) or (code and code[2] == "4326"))
+    return bool(_WGS84.match(declared) or (code and code["number"] == "4326"))
 
 
 def _understood(declared: str) -> "pyproj.CRS | None":
@@ -77,7 +79,7 @@ def _understood(declared: str) -> "pyproj.CRS | None":
     elif _is_wgs84(declared):
         definition = "EPSG:4326"
     elif code := _CODE.search(declared):
-        definition = f"{code[1]}:{code[2]}".upper()
+        definition = f"{code['authority']}:{code['number']}".upper()
     else:
         return None
     try:

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from monitor import limits
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.formats.maps.features import EXPORT_AGAIN, Features, Layers, require_few_enough
 
 _Row = dict[str, Any]
@@ -79,7 +79,7 @@ def _rows(database: sqlite3.Connection, table: str, name: str) -> list[_Row]:
     if not re.match(r"CREATE\s+TABLE\b", definition, re.IGNORECASE):
         raise InputError(
             f"{name}: {table} is a view, which is not run. Export it from your GIS as a layer of its own, "
-            "or name another with --layer."
+            f"or name another with {option('layer')}."
         )
     columns = [column for (column,) in database.execute("SELECT name FROM pragma_table_info(?)", [table])]
     keys = [column.lower() for column in columns]

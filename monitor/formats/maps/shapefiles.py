@@ -31,7 +31,11 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Features:
                 shp=io.BytesIO(parts[".shp"]), dbf=io.BytesIO(parts[".dbf"]), encoding="latin-1"
             )
             records = reader.iterRecords(deleted_as_None=True)
-            kept = [pair for pair in zip(records, reader.iterShapes(), strict=True) if pair[0] is not None]
+            kept = [
+                (record, shape)
+                for record, shape in zip(records, reader.iterShapes(), strict=True)
+                if record is not None
+            ]
             properties = [record.as_dict() for record, _ in kept]
             geometries = [shape.__geo_interface__ if shape.points else None for _, shape in kept]
     except (

@@ -17,8 +17,9 @@ from monitor.stats.spatial.windows import Ellipses, Periods, SizeLimit
 
 ModelName = Literal["poisson", "bernoulli", "permutation"]
 
+_PURELY_SPATIAL = "purely spatial"
 _KINDS = (
-    "purely spatial",
+    _PURELY_SPATIAL,
     "retrospective purely temporal",
     "retrospective space-time",
     "prospective space-time",
@@ -26,7 +27,7 @@ _KINDS = (
     "prospective purely temporal",
     "seasonal",
 )
-_SUPPORTED_KINDS = (*_KINDS[:4], _KINDS[5])
+_UNSUPPORTED_KINDS = ("spatial variation in temporal trends", "seasonal")
 _OTHER_MODELS = (
     *("ordinal", "exponential", "normal", "continuous Poisson"),
     *("multinomial", "rank", "uniform time", "batched"),
@@ -78,14 +79,14 @@ def read_analysis(parameters: Parameters) -> SatscanAnalysis:
     kind, model = _kind_and_model(parameters["Analysis"])
     _refuse_what_is_lacking(parameters, kind)
     parameters.check()
-    timeline = _timeline(parameters, timed=kind != _KINDS[0])
+    timeline = _timeline(parameters, timed=kind != _PURELY_SPATIAL)
     frequency = parameters["Miscellaneous Analysis"]
     days = frequency.choice("ProspectiveFrequencyType", _DAYS_BETWEEN_ANALYSES)
     analysis = SatscanAnalysis(
         kind,
         model,
         timeline,
-        None if kind == _KINDS[0] else _periods(parameters, timeline, kind, model),
+        None if kind == _PURELY_SPATIAL else _periods(parameters, timeline, kind, model),
         _ellipses(parameters),
         _target(parameters),
         _inference(parameters),
@@ -143,7 +144,7 @@ def _adjusts_for_earlier(parameters: Parameters) -> bool:
 def _kind_and_model(section: Section) -> tuple[str, ModelName]:
     kind = section.choice("AnalysisType", _KINDS, 1, first=1)
     model = section.choice("ModelType", (*get_args(ModelName), *_OTHER_MODELS))
-    if kind not in _SUPPORTED_KINDS:
+    if kind in _UNSUPPORTED_KINDS:
         section.refuse("AnalysisType", f"an analysis of the type '{kind}'")
     if model in _OTHER_MODELS:
         section.refuse("ModelType", f"the {model} model")
@@ -153,10 +154,10 @@ def _kind_and_model(section: Section) -> tuple[str, ModelName]:
 
 
 def _refuse_what_is_lacking(parameters: Parameters, kind: str) -> None:
-    gini = [("Spatial Output", "ReportGiniClusters", "clusters chosen by the Gini index")] * (
-        kind == _KINDS[0]
-    )
-    for section, key, what in (*_LACKING, *gini):
+    lacking = list(_LACKING)
+    if kind == _PURELY_SPATIAL:
+        lacking.append(("Spatial Output", "ReportGiniClusters", "clusters chosen by the Gini index"))
+    for section, key, what in lacking:
         if _is_on(parameters[section], key):
             parameters[section].refuse(key, what)
     for found, key in parameters.filled_keys(r"(Case|Control|Population)File[0-9]+"):
@@ -173,7 +174,8 @@ def _moment(section: Section, key: str, text: str, precision: Unit) -> Moment:
     try:
         return parse_moment(text.strip(), generic=precision is Unit.GENERIC)
     except BadValueError as error:
-        section.fault(key, "is not a date", error.args[1])
+        _, remedy = error.args
+        section.fault(key, "is not a date", remedy)
         section.parameters.check()
         raise
 

@@ -120,7 +120,8 @@ class Section:
         number = plain_number(text)
         if number is None or not least <= number <= most or (whole and not number.is_integer()):
             span = f"from {least:,g} to {most:,.0f}" if most < 1e15 else f"of {least:g} or more"
-            self.fault(key, "cannot be used", f"Give a {'whole ' * whole}number {span}")
+            kind = "whole number" if whole else "number"
+            self.fault(key, "cannot be used", f"Give a {kind} {span}")
             return default
         return number
 

@@ -28,7 +28,7 @@ class Places:
 
     @property
     def first_ids(self) -> Ints:
-        return np.unique(self.locations, return_index=True)[1]
+        return np.unique_all(self.locations).indices
 
 
 def read_places(parameters: Parameters) -> Places:
@@ -49,7 +49,7 @@ def read_places(parameters: Parameters) -> Places:
     table.check()
     ids = _in_order(set(rows), records)
     points = points.take([rows[area] for area in ids])
-    _, firsts, which = np.unique(points.distinct()[1], return_index=True, return_inverse=True)
+    _, firsts, which = np.unique(points.distinct().which, return_index=True, return_inverse=True)
     grid = None
     if given.switch("UseGridFile"):
         grid = _points(_filled(read_records(given, "GridFile")).table(axes), axes, parameters)
@@ -96,9 +96,13 @@ def _points(table: Table, axes: list[str], parameters: Parameters) -> Points:
     on_globe = axes[0] == "latitude"
     for row, place in enumerate(zip(*values, strict=True) if on_globe else ()):
         if fault := off_the_globe(*place):
+            problem, _ = fault
             table.fault(
-                row, "latitude", fault[0], "Give latitude, then longitude, or set CoordinatesType to 0"
+                row, "latitude", problem, "Give latitude, then longitude, or set CoordinatesType to 0"
             )
     table.check()
     parameters.warnings.extend(table.warnings)
-    return Points.on_globe(latitude=values[0], longitude=values[1]) if on_globe else Points.planar(*values)
+    if not on_globe:
+        return Points.planar(*values)
+    latitude, longitude = values
+    return Points.on_globe(latitude=latitude, longitude=longitude)

@@ -45,6 +45,10 @@ class _Grid:
     def shape(self) -> tuple[int, int]:
         return len(self.places.ids), len(self.edges) - 1
 
+    @property
+    def every_bin(self) -> Ints:
+        return np.arange(len(self.edges) - 1)
+
     def rows(self, tallies: Tallies) -> Ints:
         indices = {area: index for index, area in enumerate(self.places.ids)}
         return np.array([indices[area] for area in tallies.ids], dtype=np.int64)
@@ -107,7 +111,7 @@ def _model(
         each = cases.amounts.astype(np.int64)
         rows, bins = np.repeat(grid.rows(cases), each), np.repeat(grid.bins(cases), each)
         by_id = models.permutation(rows, bins, grid.shape, np.repeat(_numbered(cases, cases), each))
-        return by_id.regrouped(grid.places.locations, np.arange(grid.shape[1])), by_id.expected, None
+        return by_id.regrouped(grid.places.locations, grid.every_bin), by_id.expected, None
     if others is None:
         expected = np.outer(observed.sum(axis=1), np.diff(grid.edges) / (grid.edges[-1] - grid.edges[0]))
         return models.poisson(grid.by_location(observed), grid.by_location(expected)), expected, None
@@ -140,7 +144,7 @@ def _from_censuses(grid: _Grid, cases: Tallies, censuses: Tallies) -> tuple[Floa
     by_stratum = lived(strata, strata.max() + 2, people, period)[:, 0]
     case_strata = _numbered(cases, censuses)
     rates = np.bincount(case_strata, cases.amounts, len(by_stratum)) / np.where(by_stratum > 0, by_stratum, 1)
-    expected = lived(rows, grid.shape[0], people * rates[strata], grid.edges)
+    expected = lived(rows, len(grid.places.ids), people * rates[strata], grid.edges)
     nobody = grid.by_location(expected)[grid.places.locations[grid.rows(cases)], grid.bins(cases)] == 0
     unpopulated = by_stratum[case_strata] == 0
     for row in np.flatnonzero(unpopulated | nobody).tolist():
@@ -148,7 +152,7 @@ def _from_censuses(grid: _Grid, cases: Tallies, censuses: Tallies) -> tuple[Floa
         problem = f"there are cases, but {censuses.table.name} has nobody {who}"
         cases.table.fault(row, None, problem, "Add the population, or correct the row")
     cases.table.check()
-    return expected, lived(rows, grid.shape[0], people, period)[:, 0] / (period[1] - period[0])
+    return expected, lived(rows, len(grid.places.ids), people, period)[:, 0] / np.ptp(period)
 
 
 def _added(rows: Ints, columns: Ints, amounts: Floats, shape: tuple[int, int]) -> Floats:

@@ -54,7 +54,7 @@ class Moment:
         """1 July of a year; the 15th of a month."""
         if self.unit is Unit.YEAR:
             return date.fromordinal(self.first).replace(month=7).toordinal()
-        return self.first + 14 * (self.unit is Unit.MONTH)
+        return self.first + 14 if self.unit is Unit.MONTH else self.first
 
 
 def parse_moment(text: str, *, generic: bool, near_year: int = 2000) -> Moment:
@@ -69,7 +69,7 @@ def parse_moment(text: str, *, generic: bool, near_year: int = 2000) -> Moment:
     if year < 100:
         year += round((near_year - year) / 100) * 100
     month, day = (*rest, 1, 1)[:2]
-    if year not in _YEARS or not 1 <= month <= 12 or not 1 <= day <= calendar.monthrange(year, month)[1]:
+    if year not in _YEARS or not 1 <= month <= 12 or not 1 <= day <= _days_in(year, month):
         raise BadValueError("this is not a date", "Write it as year/month/day, such as 2023/4/3")
     unit, first = Unit(len(parts)), date(year, month, day).toordinal()
     last = first if unit is Unit.DAY else add_months(first, unit.months) - 1
@@ -82,7 +82,12 @@ def add_months(day: int, months: int) -> int:
     year, month = divmod(given.year * 12 + given.month - 1 + months, 12)
     if year < 1:
         return 0
-    return date(year, month + 1, min(given.day, calendar.monthrange(year, month + 1)[1])).toordinal()
+    return date(year, month + 1, min(given.day, _days_in(year, month + 1))).toordinal()
+
+
+def _days_in(year: int, month: int) -> int:
+    _, days = calendar.monthrange(year, month)
+    return days
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""Maps as inline SVG. A Geography is projected once; each map of it only refers to its paths.
+"""Maps as inline SVG. A MapDrawer projects its areas once; each map that it draws only refers to their paths.
 
-A page includes "map.css" in its style, and `geography.outlines` once, anywhere in its body.
+A page includes "map.css" in its style, and the drawer's `outlines` once, anywhere in its body.
 """
 
 import hashlib
@@ -114,6 +114,9 @@ class MapDrawer:
         nowhere = np.full((len(ids), 2), np.nan)
         lonlat = lonlat or _name_their_system(geometries)
         return cls(ids, names, nowhere, lonlat=lonlat, geometries=geometries, geometries_lonlat=lonlat)
+
+    def names_of(self, ids: Sequence[str]) -> list[str]:
+        return [self.names[self.position[area]] for area in ids]
 
     def is_small(self, areas: Sequence[int]) -> bool:
         """Whether these areas would be hard to make out on the whole map."""

@@ -13,7 +13,8 @@ import numpy as np
 
 from monitor import wording
 
-_DIVERGING = ("#a6cee3", "#d6e8f2", "#ecebe4", "#fdc98a", "#e8822f", "#993806")
+_NEUTRAL, _ORANGE = "#ecebe4", "#e8822f"
+_DIVERGING = ("#a6cee3", "#d6e8f2", _NEUTRAL, "#fdc98a", _ORANGE, "#993806")
 _SEQUENTIAL = ("#fdf0d5", "#fdc98a", "#f09a45", "#cc5f14", "#802e05")
 
 
@@ -48,7 +49,7 @@ SMOOTHED = replace(RATIO, title="Smoothed ratio of cases found to expected")
 PROBABILITY = Shading(
     "Chance of at least this many cases (p)",
     (0.001, 0.01, 0.05, 0.1),
-    (*_SEQUENTIAL[:0:-1], _DIVERGING[2]),
+    (*_SEQUENTIAL[:0:-1], _NEUTRAL),
     ("0.001 or less", "0.001 to 0.01", "0.01 to 0.05", "0.05 to 0.1", "over 0.1"),
     wording.p_value,
     zero_apart=False,
@@ -57,7 +58,7 @@ PROBABILITY = Shading(
 MEMBERSHIP = Shading(
     "Areas",
     (0.5,),
-    (_DIVERGING[2], _DIVERGING[4]),
+    (_NEUTRAL, _ORANGE),
     ("outside the cluster", "inside it"),
     lambda inside: "in the cluster" if inside else "outside the cluster",
     zero_apart=False,

@@ -22,7 +22,15 @@ _WINDOW_PITCH = 4
 
 
 @dataclass(frozen=True)
-class _Axis:
+class _Bar:
+    first: date
+    last: date
+    x: float
+    width: float
+
+
+@dataclass(frozen=True)
+class _DateAxis:
     start: date
     end: date
 
@@ -34,8 +42,8 @@ class _Axis:
         share = ((when - self.start).days + part_of_day) / self.days
         return round(_LEFT + _WIDTH * min(max(share, 0), 1), 1)
 
-    def bar(self, first: date, last: date) -> tuple[float, float]:
-        return self.x(first, 0), round(max(self.x(last, 1) - self.x(first, 0), 2), 1)
+    def bar(self, first: date, last: date) -> _Bar:
+        return _Bar(first, last, self.x(first, 0), round(max(self.x(last, 1) - self.x(first, 0), 2), 1))
 
     def ticks(self) -> list[tuple[float, str]]:
         if self.days < 75:
@@ -45,7 +53,10 @@ class _Axis:
         months = range(self.start.year * 12, self.end.year * 12 + 12)
         firsts = (date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0)
         return [
-            (self.x(first, 0), f"{wording.MONTHS[first.month - 1]} " * (step < 12) + str(first.year))
+            (
+                self.x(first, 0),
+                f"{wording.MONTHS[first.month - 1]} {first.year}" if step < 12 else str(first.year),
+            )
             for first in firsts
             if self.start <= first <= self.end
         ]
@@ -59,16 +70,16 @@ def timelines(
     caption = (
         f"All {wording.count(len(cases), 'case')} by {dated_by}, {wording.day(start)} to {wording.day(end)}."
     )
-    omitted = f" Only the strongest {len(drawn)} of {len(groups)} groups are drawn." * (
-        len(groups) > len(drawn)
-    )
-    whole = _Axis(start, end)
+    omitted = ""
+    if len(groups) > len(drawn):
+        omitted = f" Only the strongest {len(drawn)} of {len(groups)} groups are drawn."
+    whole = _DateAxis(start, end)
     if not drawn:
         return _figure(cases, whole, None, [], caption)
-    first = min(span[0] for group in drawn for span in group.spans)
-    last = max(span[1] for group in drawn for span in group.spans)
+    first = min(opens for group in drawn for opens, _ in group.spans)
+    last = max(closes for group in drawn for _, closes in group.spans)
     margin = timedelta(max((last - first).days // 8, 5))
-    close = _Axis(max(first - margin, start), min(last + margin, end))
+    close = _DateAxis(max(first - margin, start), min(last + margin, end))
     if close.days > whole.days / 2:
         return _figure(cases, whole, drawn[0], drawn, caption + omitted)
     return _figure(cases, whole, drawn[0], [], caption) + _figure(
@@ -78,7 +89,7 @@ def timelines(
 
 def _figure(
     cases: Sequence[DatedCase],
-    axis: _Axis,
+    axis: _DateAxis,
     picked: TemporalCluster | None,
     groups: Sequence[TemporalCluster],
     caption: str,
@@ -123,11 +134,11 @@ def _figure(
 
 
 def _window_rows(
-    axis: _Axis, groups: Sequence[TemporalCluster], top: int
+    axis: _DateAxis, groups: Sequence[TemporalCluster], top: int
 ) -> tuple[list[dict[str, Any]], int]:
     rows = []
     for group in groups:
-        bars = [(*axis.bar(*span), top + _WINDOW_PITCH * k, span) for k, span in enumerate(group.spans)]
+        bars = [(axis.bar(*span), top + _WINDOW_PITCH * k) for k, span in enumerate(group.spans)]
         rows.append({"top": top, "bars": bars})
         top += max(_WINDOW_PITCH * len(bars), 8) + 12
     return rows, top

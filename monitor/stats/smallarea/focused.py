@@ -77,14 +77,14 @@ def bithell(scores: Floats, cases: Floats, expected: Floats, monte_carlo: MonteC
     scale = float(scores.max()) or 1
     statistic = partial(_score_sums, scores / scale)
     observed = float(statistic(cases))
-    due = rescaled(expected, cases)
-    mean = float(scores @ due)
+    expectation = rescaled(expected, cases)
+    mean = float(scores @ expectation)
     return Bithell(
         observed * scale,
         Evidence.against(observed, given_total(statistic, cases, expected, monte_carlo)).p_value,
         Evidence.against(observed, free_total(statistic, expected, monte_carlo)).p_value,
         mean,
-        float(due @ (scores - mean / (cases.sum() or 1)) ** 2),
+        float(expectation @ (scores - mean / (cases.sum() or 1)) ** 2),
     )
 
 
@@ -100,11 +100,13 @@ def stone(distances: Floats, cases: Floats, expected: Floats, monte_carlo: Monte
     order = np.argsort(distances, kind="stable")
     order = order[expected[order] > 0]
     starts = np.flatnonzero(np.diff(distances[order], prepend=-1))
-    found, due = (np.add.reduceat(counts[order], starts) for counts in (cases, expected))
-    statistic = partial(stone_statistics, due)
+    found, expectation = (np.add.reduceat(counts[order], starts) for counts in (cases, expected))
+    statistic = partial(stone_statistics, expectation)
     largest, likelihood = statistic(found[None])[0]
-    simulated = given_total(statistic, found, due, monte_carlo).reshape(-1, 2)
-    inside = order[: [*starts[1:], len(order)][int(np.argmax(np.cumsum(found) / np.cumsum(due)))]]
+    simulated = given_total(statistic, found, expectation, monte_carlo).reshape(-1, 2)
+    ends = [*starts[1:], len(order)]
+    highest = int(np.argmax(np.cumsum(found) / np.cumsum(expectation)))
+    inside = order[: ends[highest]]
     return Stone(
         AreaWindow.of(inside, cases, expected, largest, Evidence.against(largest, simulated[:, 0]).p_value),
         Evidence.against(likelihood, simulated[:, 1]),
@@ -145,8 +147,13 @@ def usual_radii(distances: Floats, expected: Floats) -> tuple[float, ...]:
 def rings(distances: Floats, cases: Floats, expected: Floats, radii: Sequence[float]) -> Rings:
     """An area belongs whole to the ring that holds its point. The expected counts are used as given."""
     ring, count = np.searchsorted(radii, distances), len(radii) + 1
-    found, due = (np.bincount(ring, counts, count).astype(np.float64) for counts in (cases, expected))
-    means = divide(np.bincount(ring, expected * distances, count), due)
+    found, expectation = (np.bincount(ring, counts, count).astype(np.float64) for counts in (cases, expected))
+    means = divide(np.bincount(ring, expected * distances, count), expectation)
     return Rings(
-        tuple(radii), np.bincount(ring, minlength=count), means, found, due, standardised_ratios(found, due)
+        tuple(radii),
+        np.bincount(ring, minlength=count),
+        means,
+        found,
+        expectation,
+        standardised_ratios(found, expectation),
     )

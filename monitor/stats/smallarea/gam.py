@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from monitor import limits
+from monitor.errors import option
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.longitudes import middle_longitude, unwrapped
 from monitor.stats.rates.ratios import at_least
@@ -43,28 +44,31 @@ def analysis_machine(
     kept, tested = [], 0
     for centres in _lattice(points, step):
         pairs = KDTree(centres).sparse_distance_matrix(tree, radius, output_type="ndarray")
-        found, due = (
+        found, expectation = (
             np.bincount(pairs["i"], counts[pairs["j"]], len(centres)) for counts in (cases, expected)
         )
         tested += len(np.unique(pairs["i"]))
-        p_values = at_least(found, due)
+        p_values = at_least(found, expectation)
         # The best is kept regardless, to be shown if nothing passes.
         worthy = (p_values <= max(alpha, p_values.min())) & (found > 0)
-        kept.append(np.column_stack([p_values, found, due, centres])[worthy])
+        kept.append(np.column_stack([p_values, found, expectation, centres])[worthy])
     rows = np.concatenate(kept)
     rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    passed = rows[rows[:, 0] <= alpha]
+    p_values, observed, expectations, centres = rows[:, 0], rows[:, 1], rows[:, 2], rows[:, 3:]
+    passed = int(np.count_nonzero(p_values <= alpha))
 
     def members(centre: Floats) -> Ints:
         near = np.array(tree.query_ball_point(centre, radius, return_sorted=True))
         return near[points.take(near).order_from(centre)]
 
     clusters = tuple(
-        AreaWindow.of(areas, cases, expected, rows[place, 1], float(rows[place, 0]))
-        for place, areas in apart(map(members, rows[: max(len(passed), 1), 3:]))
+        AreaWindow.of(areas, cases, expected, observed[place], float(p_values[place]))
+        for place, areas in apart(map(members, centres[: max(passed, 1)]))
     )
-    positions = Points(passed[:, 3:], points.spherical).positions()
-    return LatticeCircles(positions, passed[:, 1], passed[:, 2], passed[:, 0], tested, clusters)
+    positions = Points(centres[:passed], points.spherical).positions()
+    return LatticeCircles(
+        positions, observed[:passed], expectations[:passed], p_values[:passed], tested, clusters
+    )
 
 
 def _lattice(points: Points, step: float) -> Iterator[Floats]:
@@ -76,12 +80,14 @@ def _lattice(points: Points, step: float) -> Iterator[Floats]:
         # Meridians are a step apart on the side nearest the equator, and closer elsewhere.
         widest = np.cos(np.radians(np.clip(0, corners[:, 1].min(), corners[:, 1].max())))
         steps = np.degrees(steps / EARTH_RADIUS_KM) / (widest, 1)
-    spans = np.floor(np.ptp(corners, axis=0) / steps + 1e-10) + 1
-    circles = float(spans[0]) * float(spans[1])
-    limits.require_within(circles, limits.LATTICE_CIRCLES, "Circles on the lattice", "Give a larger --step")
+    across, up = np.floor(np.ptp(corners, axis=0) / steps + 1e-10) + 1
+    circles = float(across) * float(up)
+    limits.require_within(
+        circles, limits.LATTICE_CIRCLES, "Circles on the lattice", f"Give a larger {option('step')}"
+    )
     block = max(_PAIRS_AT_A_TIME // max(len(points), 100), 1)
     for first in range(0, int(circles), block):
-        rows, columns = np.divmod(np.arange(first, min(first + block, int(circles))), int(spans[0]))
+        rows, columns = np.divmod(np.arange(first, min(first + block, int(circles))), int(across))
         centres = corners.min(axis=0) + np.column_stack([columns, rows]) * steps
         if points.spherical:
             centres = Points.on_globe(longitude=centres[:, 0], latitude=centres[:, 1]).coordinates

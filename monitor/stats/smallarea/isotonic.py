@@ -15,20 +15,20 @@ def stone_statistics(expected: Floats, counts: Floats) -> Floats:
     Risk may not rise with distance, so a band with a higher ratio than the one before is pooled with it.
     """
     statistics = np.zeros((len(counts), 2))
-    found, due = np.empty(len(expected)), np.empty(len(expected))
+    found, expectation = np.empty(len(expected)), np.empty(len(expected))
     for row in range(len(counts)):
         last = -1
         for band in range(len(expected)):
             last += 1
-            found[last], due[last] = counts[row, band], expected[band]
-            while last and found[last] * due[last - 1] >= found[last - 1] * due[last]:
+            found[last], expectation[last] = counts[row, band], expected[band]
+            while last and found[last] * expectation[last - 1] >= found[last - 1] * expectation[last]:
                 found[last - 1] += found[last]
-                due[last - 1] += due[last]
+                expectation[last - 1] += expectation[last]
                 last -= 1
         if found[0] > 0:
-            scale = found[: last + 1].sum() / due[: last + 1].sum()
-            statistics[row, 0] = found[0] / (scale * due[0])
+            scale = found[: last + 1].sum() / expectation[: last + 1].sum()
+            statistics[row, 0] = found[0] / (scale * expectation[0])
             for pool in range(last + 1):
                 if found[pool] > 0:
-                    statistics[row, 1] += found[pool] * math.log(found[pool] / (scale * due[pool]))
+                    statistics[row, 1] += found[pool] * math.log(found[pool] / (scale * expectation[pool]))
     return statistics

@@ -28,8 +28,8 @@ class AreaWindow:
     def of(
         cls, areas: Ints, cases: Floats, expected: Floats, statistic: float, p_value: float | None
     ) -> "AreaWindow":
-        observed, due = float(cases[areas].sum()), float(expected[areas].sum())
-        return cls(tuple(areas.tolist()), observed, due, float(statistic), p_value)
+        observed, expectation = float(cases[areas].sum()), float(expected[areas].sum())
+        return cls(tuple(areas.tolist()), observed, expectation, float(statistic), p_value)
 
 
 def grown_until(points: Points, weights: Floats, target: float) -> list[Ints]:

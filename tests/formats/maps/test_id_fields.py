@@ -76,7 +76,7 @@ def test_fields_that_agree_raise_no_doubt(tmp_path):
 def test_row_numbers_do_not_win_by_fitting_one_more(tmp_path):
     path = saved(tmp_path, {"map": geopackage({"t": in_a_row(nr=[3, 1, 2, 9])})})
     assert read_boundaries(path, points=points("3", "1", "2", "4")).id_field == "nr"
-    with pytest.raises(InputError, match="--id-field"):
+    with pytest.raises(InputError, match="`id_field`"):
         read_boundaries(path, known_ids=["1", "2", "3", "4"])
 
 
@@ -93,7 +93,7 @@ def test_the_layer_is_settled_on_evidence_or_asked_for(tmp_path, kind):
         layers["towns"], stem="towns"
     )
     path = saved(tmp_path, {"map": zipped(files) if kind == "zip" else geopackage(layers)})
-    with pytest.raises(InputError, match=r"regions, towns. Name the areas' with --layer"):
+    with pytest.raises(InputError, match=r"regions, towns. Name the areas' with `layer`"):
         read_boundaries(path)
     with pytest.raises(InputError, match="It has: regions, towns"):
         read_boundaries(path, layer="wards")

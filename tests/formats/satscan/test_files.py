@@ -226,6 +226,13 @@ def test_warnings(tmp_path, settings, files, words):
     assert words in warning
 
 
+def test_places_with_a_third_axis_are_drawn_by_the_first_two(tmp_path):
+    path = write(tmp_path, geo="a 0 0 1\nb 1 0 2\nc 3 0 1\nd 9 0 0")
+    document = satscan(path, html=tmp_path / "page.html")
+    assert list(document["clusters"][0]["centre"]) == ["x", "y", "z1"]
+    assert (tmp_path / "page.html").read_text(encoding="utf-8").count("<use ") == 4
+
+
 def test_older_files_keep_keys_in_other_sections(tmp_path):
     path = write(tmp_path, {"Output": "ReportHierarchicalClusters=n", "System": "Version=9.4.2"})
     assert read_study(path).analysis.selection.max_clusters == 1

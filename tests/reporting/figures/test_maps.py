@@ -9,6 +9,7 @@ from monitor.reporting.figures.maps import Highlight, MapDrawer, Marker
 from monitor.reporting.figures.shading import PROBABILITY, RATIO, rate_shading
 from monitor.reporting.figures.trends import yearly_plot
 from monitor.reporting.html import write_page
+from monitor.results.scans import SatscanCluster
 from monitor.results.trends import YearRate
 
 IDS = list("abcd")
@@ -30,10 +31,8 @@ def grid(west=10, south=59):
     return MapDrawer(IDS, IDS, points, lonlat=True, geometries=squares(west, south))
 
 
-def show(page, tmp_path, geography, body):
-    write_page(
-        tmp_path / "map.html", "area_page.html", title="Map", document={}, geography=geography, body=body
-    )
+def show(page, tmp_path, drawer, body):
+    write_page(tmp_path / "map.html", "area_page.html", title="Map", warnings=[], drawer=drawer, body=body)
     page.goto((tmp_path / "map.html").as_uri())
 
 
@@ -57,9 +56,9 @@ def test_classes_agree_with_their_labels():
 @pytest.mark.parametrize("west", [10, 179])
 def test_north_is_up_and_the_scale_bar_and_rings_are_true(page, tmp_path, west):
     """At 60 degrees north, a degree is 111.2 km from south to north and half that from west to east."""
-    geography = grid(west)
+    drawer = grid(west)
     marker = Marker("Works", (west + 1, 60), [20])
-    show(page, tmp_path, geography, geography.draw([1] * 4, markers=[marker], clusters=[Highlight("1", [3])]))
+    show(page, tmp_path, drawer, drawer.draw([1] * 4, markers=[marker], clusters=[Highlight("1", [3])]))
     south_west, north_east = (box(page, f'use[href$="-{area}"]') for area in (0, 3))
     assert north_east["y"] < south_west["y"]
     assert north_east["x"] > south_west["x"]
@@ -73,17 +72,28 @@ def test_north_is_up_and_the_scale_bar_and_rings_are_true(page, tmp_path, west):
 
 def test_a_marker_in_planar_coordinates_lands_on_boundaries_in_degrees():
     points = [(5000 + 111 * x, 300 + 111 * y) for x, y in CORNERS]
-    geography = MapDrawer(IDS, IDS, points, lonlat=False, geometries=squares(10, -1))
-    drawn = geography.draw([1] * 4, markers=[Marker("Middle", (5055.5, 355.5))])
+    drawer = MapDrawer(IDS, IDS, points, lonlat=False, geometries=squares(10, -1))
+    drawn = drawer.draw([1] * 4, markers=[Marker("Middle", (5055.5, 355.5))])
     assert "left:50.0%;top:50.0%" in drawn
     assert "placed approximately" in drawn
 
 
 def test_the_scan_page_words_dates_deficits_and_untested_clusters(page, tmp_path):
-    cluster = {"areas": ["a", "b"], "observed": 1, "expected": 6, "statistic": 4, "p_value": None}
-    document = {"clusters": [cluster | {"first_date": "2020-01-01", "last_date": "2020-03-31"}]}
+    cluster = SatscanCluster(
+        **dict.fromkeys(["relative_risk", "population", "p_value", "gumbel_p_value", "rank"]),
+        areas=["a", "b"],
+        locations=2,
+        observed=1,
+        expected=6,
+        statistic=4,
+        log_likelihood_ratio=4,
+        first_date="2020-01-01",
+        last_date="2020-03-31",
+    )
     dots = MapDrawer(IDS, IDS, CORNERS, lonlat=False)
-    write_cluster_report(tmp_path / "scan.html", document, dots, [1, 0, 5, 6], [3] * 4, title="Scan")
+    write_cluster_report(
+        tmp_path / "scan.html", [cluster], dots, [1, 0, 5, 6], [3] * 4, title="Scan", dated=True
+    )
     page.goto((tmp_path / "scan.html").as_uri())
     assert "1 case from 1 Jan 2020 to 31 Mar 2020, where 6 would be expected: fewer" in page.inner_text(
         ".card"

@@ -1,0 +1,136 @@
+"""The results of the circular and flexible scans of a plain file, and of a SaTScan analysis.
+
+The fields of a later base class come first in the JSON.
+"""
+
+from datetime import date
+from typing import Literal
+
+from monitor.results.common import Model
+from monitor.results.fields import Finite, Number, Omissible
+from monitor.stats.choices import AreaModel, PValueMethod, Rates
+
+
+class ScannedCluster(Model):
+    areas: list[str]
+    """From the centre outwards."""
+    observed: Number
+    expected: Number
+    relative_risk: Finite
+    """None if it holds every case, and in the permutation model."""
+    population: float | None
+    statistic: float
+    log_likelihood_ratio: float
+    p_value: Finite
+    """None where nothing was simulated."""
+    gumbel_p_value: Finite
+    rank: int | None
+    centre: Omissible[dict[str, float]] = None
+    """By axis. This and the next three are of circles and ellipses only."""
+    radius: Omissible[Number] = None
+    shape: Omissible[Number] = None
+    angle: Omissible[Number] = None
+
+
+class NamedCluster(ScannedCluster):
+    area_names: list[str]
+
+
+class ScanReplicates(Model):
+    p_value_method: PValueMethod
+    replicates: int
+    replicates_run: int
+    seed: int
+
+
+class AreaScanResult(ScanReplicates):
+    cases: Number
+    area_count: int
+    clusters: list[NamedCluster]
+    warnings: list[str]
+
+
+class _CircularRules(Model):
+    method: Literal["circular", "elliptic"]
+    model: AreaModel
+    rates: Rates
+    max_population: Number
+    max_areas: int | None
+    max_distance: Number | None
+
+
+class CircularResult(AreaScanResult, _CircularRules):
+    pass
+
+
+class _FlexibleRules(Model):
+    method: Literal["flexible"] = "flexible"
+    model: AreaModel
+    rates: Rates
+    max_areas: int
+    restricted: Number | None
+
+
+class FlexibleResult(AreaScanResult, _FlexibleRules):
+    pass
+
+
+class SatscanPeriod(Model):
+    first_date: date
+    last_date: date
+    first_time: Omissible[int] = None
+    """Where the files have generic times, for which the dates only stand in."""
+    last_time: Omissible[int] = None
+
+
+class SatscanCluster(ScannedCluster):
+    locations: int
+    span: Omissible[float] = None
+    first_date: Omissible[date] = None
+    """This and the next three are as in `SatscanPeriod`. A purely spatial cluster has none."""
+    last_date: Omissible[date] = None
+    first_time: Omissible[int] = None
+    last_time: Omissible[int] = None
+    recurrence_interval_days: Omissible[float] = None
+
+    @property
+    def period(self) -> SatscanPeriod | None:
+        if self.first_date is None or self.last_date is None:
+            return None
+        return SatscanPeriod(
+            first_date=self.first_date,
+            last_date=self.last_date,
+            first_time=self.first_time,
+            last_time=self.last_time,
+        )
+
+
+class SatscanStudy(Model):
+    method: Literal["satscan"] = "satscan"
+    analysis: str
+    model: Literal["poisson", "bernoulli", "permutation"]
+    rates: Rates
+    elliptic: bool
+    coordinates: Literal["lonlat", "planar"] | None
+    precision: str
+    period: SatscanPeriod
+    cases: Number
+    population: float | None
+    area_count: int | None
+    """None in a purely temporal analysis."""
+
+
+class SatscanFiles(Model):
+    summary: str
+    col: str
+    gis: str
+    rr: str
+    llr: str
+
+
+class SatscanResult(ScanReplicates, SatscanStudy):
+    critical_values: dict[str, float]
+    """By p-value."""
+    clusters: list[SatscanCluster]
+    files: SatscanFiles
+    warnings: list[str]
