@@ -106,6 +106,10 @@ class Cohort:
         """Which of these cases are a second record of a baby, or a second twin, among them."""
         return np.isin(self._first_record[positions], positions)
 
+    def pregnancies(self, positions: Ints) -> Ints:
+        """One of these cases for each pregnancy: no second twins, and no likely duplicates."""
+        return positions[~self.repeated(positions)]
+
     @cached_property
     def _first_record(self) -> Ints:
         firsts = np.full(len(self.cases), UNKNOWN)

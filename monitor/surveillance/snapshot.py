@@ -14,7 +14,7 @@ from monitor.results.common import RunInfo
 from monitor.settings import Analysis, SubRegion
 from monitor.stats.temporal.lookup import LambdaTable
 from monitor.stats.workers import Workers
-from monitor.store import cases
+from monitor.store import cases, exposures
 from monitor.store.births import BirthsByYear
 from monitor.store.database import Database
 
@@ -57,6 +57,11 @@ class Snapshot:
     def records(self, name: str, numlocs: Iterable[str]) -> dict[str, cases.Record]:
         with self.database.reading() as session:
             return cases.load_records(session, self.version, self.part_of(name) or name, numlocs)
+
+    def drugs(self, name: str, years: range) -> dict[str, frozenset[str]]:
+        """The ATC codes of the cases that have any, by numloc. A sub-region gets its whole registry's."""
+        with self.database.reading() as session:
+            return exposures.load_drugs(session, self.version, self.part_of(name) or name, years)
 
     def describe(self, subgroup: Subgroup) -> dict[str, Any]:
         """The fields that name a subgroup in a result."""

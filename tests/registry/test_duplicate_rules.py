@@ -60,3 +60,10 @@ def test_twins_are_both_of_a_multiple_birth(babies, twins):
 )
 def test_a_second_record_or_twin_is_no_new_event_where_the_first_is_counted(values, among, repeated):
     assert pair(**values).repeated(np.array(among)).tolist() == repeated
+
+
+@pytest.mark.parametrize(
+    ("values", "kept"), [({}, [0]), ({"babies": (2, 2)}, [0]), ({"sex": (1, 2)}, [0, 1])]
+)
+def test_a_pregnancy_keeps_its_first_case(values, kept):
+    assert pair(**values).pregnancies(np.arange(2)).tolist() == kept

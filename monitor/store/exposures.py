@@ -1,0 +1,23 @@
+"""The drugs of a registry's cases."""
+
+import json
+
+from sqlalchemy import or_, select
+from sqlalchemy.orm import Session
+
+from monitor.registry.exposures import DRUG_COLUMN_PREFIX, atc_codes
+from monitor.store.models import CaseVersion
+from monitor.store.versions import as_of
+
+
+def load_drugs(session: Session, version: int, registry: str, years: range) -> dict[str, frozenset[str]]:
+    """The ATC codes of the cases that have any, among those born in `years` or in an unknown year."""
+    query = select(CaseVersion.numloc, CaseVersion.record).where(
+        CaseVersion.centre == registry,
+        as_of(CaseVersion, version),
+        or_(CaseVersion.birth_year.is_(None), CaseVersion.birth_year.between(years[0], years[-1])),
+        # A record has only the columns that are filled in, so most need not be parsed.
+        CaseVersion.record.contains(f'"{DRUG_COLUMN_PREFIX}'),
+    )
+    found = {numloc: atc_codes(json.loads(record)) for numloc, record in session.connection().execute(query)}
+    return {numloc: codes for numloc, codes in found.items() if codes}
