@@ -4,12 +4,13 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from monitor.analyses.map_files import MapFiles
+from monitor.analyses.result_files import result_files
 from monitor.analyses.scan_parts import (
     COMPARISON,
     scan_replicates,
@@ -19,9 +20,8 @@ from monitor.analyses.scan_parts import (
 )
 from monitor.documents import Document
 from monitor.errors import InputError, option
-from monitor.files import PathLike, private_folder, write_text
+from monitor.files import PathLike, write_text
 from monitor.formats.areas import AreaCounts
-from monitor.formats.satscan.parameters import Parameters
 from monitor.formats.satscan.study import Study, read_study
 from monitor.formats.satscan.timeline import GENERIC_ORIGIN, Unit
 from monitor.reporting import satscan_tables as tables
@@ -75,7 +75,7 @@ def satscan(
     if map_files.any_given:
         areas, outputs = with_outputs(_as_areas(study), map_files)
         given.warnings.extend(areas.warnings)
-    files = _result_files(given, out)
+    files = SatscanFiles(**result_files(given, "ResultsFile", _SUFFIXES, out))
     with start_workers(jobs, cluster, progress) as workers:
         found = scan(
             study.model,
@@ -104,29 +104,6 @@ def satscan(
             dated=any(each.period for each in result.clusters),
         )
     return result.model_dump(mode="json")
-
-
-def _result_files(given: Parameters, out: PathLike | None) -> SatscanFiles:
-    """A .prm is somebody's data, so it chooses the files' name but never their folder."""
-    named = given["Output"].text("ResultsFile")
-    remedy = f"Choose another folder with {option('out')}."
-    folder = given.path.parent if out is None else private_folder(Path(out))
-    if out is None and not os.access(folder, os.W_OK):
-        folder = Path()
-    if out is None and (PureWindowsPath(named).name != named or folder != given.path.parent):
-        given["Output"].warn(f"the results are in {folder.resolve()}. {remedy}")
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"Cannot write to {folder.resolve()}. {remedy}")
-    name = PureWindowsPath(named.strip('"'))
-    usable = name.stem.strip(". ") and len(name.stem.encode()) < 200 and not set(name.stem) & set('<>:"|?*')
-    stem = name.stem if usable else given.path.stem
-    files = {kind: folder / f"{stem}{suffix}" for kind, suffix in _SUFFIXES.items()}
-    for path in files.values():
-        if path.exists() and any(path.samefile(source) for source in given.files_read):
-            raise InputError(
-                f"The results would replace {path}, an input. Change ResultsFile, or give {option('out')}."
-            )
-    return SatscanFiles(**{kind: str(path) for kind, path in files.items()})
 
 
 def _as_areas(study: Study) -> AreaCounts:

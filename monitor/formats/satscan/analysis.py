@@ -7,7 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from monitor import defaults, limits
-from monitor.formats.satscan.parameters import Parameters, Section, plain_number
+from monitor.formats.parameters import Parameters, Section, plain_number
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit, parse_moment
 from monitor.formats.tabular.table import BadValueError
 from monitor.stats.arrays import Floats

@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from monitor.formats.satscan.parameters import Parameters
+from monitor.formats.parameters import Parameters
 from monitor.formats.satscan.places import Places
 from monitor.formats.satscan.records import UNDATED, number, read_records
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit

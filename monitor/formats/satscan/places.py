@@ -7,7 +7,7 @@ import numpy as np
 from monitor import limits
 from monitor.errors import Fault, InputError
 from monitor.formats.areas import off_the_globe
-from monitor.formats.satscan.parameters import Parameters
+from monitor.formats.parameters import Parameters
 from monitor.formats.satscan.records import Records, number, read_records
 from monitor.formats.tabular.table import Table
 from monitor.stats.arrays import Ints

@@ -13,7 +13,7 @@ from typing import Any
 
 from monitor import limits
 from monitor.errors import Fault, InputError
-from monitor.formats.satscan.parameters import LINE_END, Section, plain_number
+from monitor.formats.parameters import LINE_END, Section, plain_number
 from monitor.formats.tabular.table import BadValueError, Table
 from monitor.formats.tabular.text import read_bytes, read_text
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from monitor import limits
 from monitor.errors import InputError
+from monitor.formats.parameters import Parameters
 from monitor.formats.satscan.analysis import SatscanAnalysis, read_analysis, size_limits
 from monitor.formats.satscan.counts import CountReader, Tallies
-from monitor.formats.satscan.parameters import Parameters, read_parameters
+from monitor.formats.satscan.parameters import read_parameters
 from monitor.formats.satscan.places import Places, read_places
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial import models
