@@ -90,6 +90,9 @@ def _summarise_check(document: Document) -> None:
     for registry in document["registries"]:
         counts = wording.count(registry["records"], "record"), wording.count(registry["concerns"], "point")
         print(f"\n{registry['registry']}: {counts[0]}, {counts[1]} to check")
+        changes = filter(None, [*registry["reporting_changes"], registry["incomplete_year"]])
+        for description in dict.fromkeys(change["description"] for change in changes):
+            print(description)
         titled = {code: f"{code} {title}".strip() for code, title in registry["code_titles"].items()}
         rows = [(check["title"], _found(check)) for check in registry["checks"] if check["count"]]
         if codes := registry["unmatched_codes"]:

@@ -17,7 +17,9 @@ from monitor.results.common import (
     RunInfo,
     SubgroupResult,
 )
+from monitor.results.epidemics import told_under
 from monitor.results.quality import Quality
+from monitor.results.reporting_changes import Reporting
 from monitor.results.trends import PooledTrend, SubgroupTrend
 
 Status = Literal[
@@ -123,8 +125,11 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     def found(self) -> Sequence[TemporalCluster]:
         return self.series.clusters
 
+    def distinct(self) -> list[tuple[int, Cluster]]:
+        return [(place, self.found()[place]) for place in sorted(set(told_under(self.found())))]
 
-class AnnualRegistry(RegistryResult):
+
+class AnnualRegistry(Reporting, RegistryResult):
     subgroups: Sequence[AnnualSubgroup] = ()
     births: dict[int, int] = {}
     births_adjusted: bool = False
@@ -134,6 +139,11 @@ class AnnualRegistry(RegistryResult):
     def total_births(self) -> int:
         has_every_year = any(subgroup.per_10000 is not None for subgroup in self.subgroups)
         return sum(self.births.values()) if has_every_year else 0
+
+    def changes_during(self, first_date: date | None, last_date: date | None, verb: str) -> list[str]:
+        if not (first_date and last_date and self.subgroups):
+            return []
+        return self.changes_bearing_on(first_date, last_date, verb, since=self.subgroups[0].start.year)
 
 
 class AnnualOverall(Overall):

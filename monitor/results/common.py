@@ -69,6 +69,8 @@ class Lead(Model):
     case_ids: list[str] = []
     of_repeats: bool = False
     """Whether its cases are pairs of records of one baby or one pregnancy."""
+    accounts_for: float | None = None
+    """About how many of the cluster's cases it could account for."""
 
 
 class Recheck(Model):
@@ -119,6 +121,28 @@ class Cluster(Model):
     @property
     def mapped_areas(self) -> Sequence[str]:
         return ()
+
+    @property
+    def excess(self) -> float:
+        return self.observed - self.expected
+
+    @property
+    def hints(self) -> list[Lead]:
+        """The leads that stand out. Those that could account for most come first."""
+        standing_out = (lead for lead in self.leads if lead.hint)
+        return sorted(
+            standing_out, key=lambda lead: (not self.could_be_due_to(lead), -(lead.accounts_for or 0))
+        )
+
+    @property
+    def likely_hints(self) -> list[Lead]:
+        return list(filter(self.could_be_due_to, self.hints))
+
+    def could_be_due_to(self, lead: Lead) -> bool:
+        """Whether it could account for a fifth of the excess, or for the cluster's being significant."""
+        if lead.of_repeats and self.without_doubtful and not self.without_doubtful.significant:
+            return True
+        return lead.accounts_for is None or 5 * lead.accounts_for >= self.excess
 
     def overlaps_in_time(self, other: "Cluster") -> bool:
         if not (self.first_date and self.last_date and other.first_date and other.last_date):

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult
+from monitor.results.epidemics import told_under, worth_showing
 from monitor.results.history import History, Sighting
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
@@ -44,10 +45,14 @@ class Finding:
 
     @property
     def groups(self) -> list[Cluster]:
-        return [
-            self.cluster,
-            *(other for other in self.subgroup.found() if other.variant_of == self.position),
-        ]
+        found = self.subgroup.found()
+        own = (found[place] for place, leader in enumerate(told_under(found)) if leader == self.position)
+        return [self.cluster, *(other for other in own if other is not self.cluster)]
+
+    @property
+    def groups_shown(self) -> list[Cluster]:
+        groups = self.groups
+        return [groups[place] for place in worth_showing(groups)]
 
     @property
     def case_ids(self) -> list[str]:

@@ -1,6 +1,7 @@
 """The quality of a registry's data."""
 
 from monitor.results.common import CodingLimits, Model
+from monitor.results.reporting_changes import Reporting
 
 HEAPED_DATES = "heaped-dates"
 CODING_SYSTEM = "coding-system"
@@ -36,7 +37,7 @@ class LimitedSubgroup(CodingLimits):
     """Why it cannot be."""
 
 
-class Quality(Model):
+class Quality(Reporting):
     records: int
     only_minor: int
     checks: list[Check]
@@ -53,4 +54,4 @@ class Quality(Model):
     @property
     def concerns(self) -> int:
         low = sum(column.low for column in self.completeness) + any(year.low for year in self.years)
-        return low + sum(check.count > 0 for check in self.checks)
+        return low + len(self.reporting_warnings) + sum(check.count > 0 for check in self.checks)

@@ -8,6 +8,8 @@ from typing import Literal
 from monitor.results.common import Model
 from monitor.results.fields import Finite, Number
 
+Verdict = Literal["increasing", "decreasing", "non-linear", "no-change", "too-few-cases"]
+
 
 class YearlyChange(Model):
     """With its 95% interval. All are None with no cases, or with births in only one year."""
@@ -37,7 +39,7 @@ class YearRate(Model):
 
 class _Judged(Model):
     cases: float
-    verdict: Literal["increasing", "decreasing", "non-linear", "no-change", "too-few-cases"]
+    verdict: Verdict
 
 
 class SeriesTrend(YearlyChange, _Judged):
@@ -56,11 +58,19 @@ class LogSlope(Model):
     standard_error: float
 
 
+class ShorterTrend(YearlyChange):
+    """Without the round's last year. The change is adjusted for mother's age, where it can be."""
+
+    verdict: Verdict
+    log_slope: LogSlope | None
+
+
 class SubgroupTrend(SeriesTrend):
     """In one registry of an annual round."""
 
     log_slope: LogSlope | None
     """What is pooled: adjusted for mother's age, where it can be."""
+    without_last_year: ShorterTrend | None = None
 
 
 class PooledYear(Model):
@@ -90,6 +100,15 @@ class PooledTrend(YearlyChange, _SubgroupTotals):
 
     i_squared: float | None
     registries: list[RegistryChange]
+    without_last_year: YearlyChange | None = None
+
+    def rests_on_last_year(self, level: float) -> bool:
+        """Whether the earlier years alone show no clear change in the same direction."""
+        earlier = self.without_last_year
+        if earlier is None or earlier.p_value is None:
+            return False
+        is_reversed = (earlier.annual_percent_change or 0) * (self.annual_percent_change or 0) < 0
+        return earlier.p_value >= level or is_reversed
 
 
 class _OfGroup(Model):

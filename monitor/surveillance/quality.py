@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import date
 from operator import attrgetter
 
 import numpy as np
@@ -17,13 +18,17 @@ from monitor.registry.records import Births, Case
 from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
 from monitor.reporting.html import write_page
 from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Completeness, Quality, Year
+from monitor.results.reporting_changes import Reporting
 from monitor.store import births, cases, versions
 from monitor.surveillance import coding
+from monitor.surveillance.annual import reporting_changes
 from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.workspace import open_to_read
 
 
-def assess(cohort: Cohort, births: Mapping[int, Births], years: range | None) -> Quality:
+def assess(
+    cohort: Cohort, births: Mapping[int, Births], years: range | None, reporting: Reporting
+) -> Quality:
     everyone = np.arange(len(cohort.cases))
     positions = (everyone if years is None else cohort.possibly_born_in(everyone, years)).tolist()
     cases = [cohort.cases[position] for position in positions]
@@ -48,6 +53,7 @@ def assess(cohort: Cohort, births: Mapping[int, Births], years: range | None) ->
         if cases
     }
     return Quality(
+        **dict(reporting),
         records=len(cases),
         only_minor=sum(
             bool(case.codes) and not sorted_as.subgroups and not sorted_as.unmatched
@@ -112,6 +118,12 @@ def _year(year: int, cases: int, births: Births | None) -> Year:
     return Year(year=year, cases=cases, births=births.total if births else None, per_10000=rate, low=low)
 
 
+def _finished_years(cohort: Cohort, births: Mapping[int, Births]) -> range:
+    """Up to the last that has cases, and births too if any has."""
+    sent = {year for year in cohort.birth_year.tolist() if year < date.today().year}
+    return range(max(sent & births.keys() or sent, default=0) + 1)
+
+
 def check(
     *,
     workspace: PathLike | None = None,
@@ -131,7 +143,11 @@ def check(
         all_births = births.load_births(session, version)
         for name in registries or known:
             cohort = Cohort(cases.load_cases(session, version, name, years), classifier)
-            found[name] = assess(cohort, all_births.get(name, {}), years)
+            own_births, reporting = all_births.get(name, {}), Reporting()
+            if home.settings.signals.reporting_changes:
+                compared = years or _finished_years(cohort, own_births)
+                reporting = reporting_changes.find(cohort, own_births, compared)
+            found[name] = assess(cohort, own_births, years, reporting)
             labels[name] = load_labels(session, classifier, name, cohort.systems(years))
     if html is not None:
         write_page(home.checked_output(html), "check.html", registries=found, labels=labels)

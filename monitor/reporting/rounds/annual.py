@@ -13,6 +13,7 @@ from monitor.reporting.rounds.links import file_name, finding_name
 from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalCluster
 from monitor.results.common import Cluster
+from monitor.results.epidemics import worth_showing
 from monitor.results.findings import Finding, RoundFindings
 
 _CLUSTER_FIELDS = (
@@ -93,13 +94,14 @@ def _clusters_table(view: RoundFindings, registries: Sequence[AnnualRegistry]) -
     rows = [
         row(identify(finding), "excess", number, finding.subgroup.births_adjusted, group)
         for finding in view.findings
-        for number, group in enumerate(finding.groups, start=1)
+        for number, group in enumerate(finding.groups_shown, start=1)
     ]
     for registry in registries:
         for subgroup in registry.subgroups:
             labels: Row = {"registry": registry.registry, "subgroup": subgroup.subgroup}
-            for number, deficit in enumerate(subgroup.series.deficits, start=1):
-                rows.append(row(labels, "deficit", number, subgroup.births_adjusted, deficit))
+            deficits = subgroup.series.deficits
+            for place in worth_showing(deficits):
+                rows.append(row(labels, "deficit", place + 1, subgroup.births_adjusted, deficits[place]))
     return rows_text(["registry", "subgroup", *_CLUSTER_FIELDS], rows)
 
 

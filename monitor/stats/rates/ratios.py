@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammainc, gammaincinv, pdtr, pdtrik
+from scipy.special import betainc, gammainc, gammaincinv, pdtr, pdtrik
 
 from monitor.stats.arrays import Floats
 
@@ -37,6 +37,11 @@ def at_least(observed: ArrayLike, expected: ArrayLike) -> Floats:
     """The Poisson chance of this many cases or more. To reach a fractional count takes the next whole one."""
     whole = np.ceil(np.asarray(observed, dtype=np.float64) - ROUNDING)
     return np.where(whole > 0, np.maximum(gammainc(np.maximum(whole, 1), expected), SMALLEST_P), 1.0)
+
+
+def share_at_least(observed: int, total: int, share: float) -> float:
+    """The binomial chance of so many of `total` cases or more, where each has this chance."""
+    return float(betainc(observed, total - observed + 1, share)) if observed else 1.0
 
 
 def exact_limits(observed: ArrayLike) -> tuple[Floats, Floats]:

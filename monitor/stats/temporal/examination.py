@@ -1,6 +1,7 @@
 """All that is asked of one series, as one task of numbers that any worker can take."""
 
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from monitor.stats.temporal.lookup import DEFICIT
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
 from monitor.stats.temporal.scan import Findings, Group, Method, Scan, Series
 from monitor.stats.workers import SERIAL, Workers
+
+if TYPE_CHECKING:
+    from monitor.stats.temporal.background import Background
 
 _DAYS_IN_YEAR = 365.25
 
@@ -22,7 +26,7 @@ class Task:
     redate: bool = False
     """Whether the days are estimates from gestation in whole weeks."""
     doubtful: Bools | None = None
-    yearly_ratio: float | None = None
+    background: "Background | None" = None
     """The trend to adjust for, if there is one."""
     stop_early: bool = True
 
@@ -54,7 +58,7 @@ def examine(task: Task, workers: Workers = SERIAL) -> Examination:
     deficit = Scan(task.series, task.method, DEFICIT, workers).findings(task.relevance)
     if not excess.groups:
         return Examination(excess, deficit)
-    without_doubtful, after_trend = _without_doubtful(task), _after_trend(task)
+    without_doubtful = _without_doubtful(task)
     robustness = {}
     for place, variant_of in enumerate(variant_groups(excess.groups)):
         if variant_of is None:
@@ -64,7 +68,7 @@ def examine(task: Task, workers: Workers = SERIAL) -> Examination:
             robustness[place] = Robustness(
                 scan.share_standing_redating(*days) if task.redate else None,
                 without_doubtful.p_value_between(*days) if without_doubtful and doubt_inside else None,
-                after_trend.p_value_between(*days) if after_trend else None,
+                _p_after_trend(task, slice(group.first, group.last + 1), *days),
             )
     return Examination(excess, deficit, robustness)
 
@@ -75,9 +79,10 @@ def _without_doubtful(task: Task) -> Scan | None:
     return Scan(replace(task.series, days=task.series.days[~task.doubtful]), task.method)
 
 
-def _after_trend(task: Task) -> Scan | None:
-    if task.yearly_ratio is None:
+def _p_after_trend(task: Task, inside: slice, first_day: int, last_day: int) -> float | None:
+    if task.background is None:
         return None
-    trend = task.yearly_ratio ** (np.arange(task.series.length) / _DAYS_IN_YEAR)
+    yearly_ratio = task.background.yearly_ratio(inside, first_day, last_day)
+    trend = yearly_ratio ** (np.arange(task.series.length) / _DAYS_IN_YEAR)
     weights = trend if task.series.weights is None else trend * task.series.weights
-    return Scan(replace(task.series, weights=weights), task.method)
+    return Scan(replace(task.series, weights=weights), task.method).p_value_between(first_day, last_day)

@@ -23,7 +23,7 @@ from monitor.stats.temporal.examination import Examination, Task, examine
 from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.scan import Method, Series
 from monitor.surveillance import coding, quality
-from monitor.surveillance.annual import trends
+from monitor.surveillance.annual import reporting_changes, trends
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
 from monitor.surveillance.runs.kinds import ANNUAL
 from monitor.surveillance.snapshot import Round
@@ -64,17 +64,22 @@ def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
         key = item.subgroup.key
         scanned = _scanned(round_, name, cohort, item, tasks[key], found[key]) if key in tasks else None
         subgroups.append(_subgroup_result(round_, cohort, item, scanned, verdict, total_births))
+    reporting = reporting_changes.of_round(round_, cohort, births)
     return AnnualRegistry(
         registry=name,
         part_of=round_.part_of(name),
         eligible=verdict.reason is None,
         reason=verdict.reason,
-        notes=notes + _doubtful_years(cohort, births, years) + series.notes,
+        notes=notes
+        + _doubtful_years(cohort, births, years)
+        + series.notes
+        + reporting_changes.notes(round_, reporting),
+        **dict(reporting),
         **coding.of_registry(cohort, years),
         subgroups=subgroups,
         births={year: births[year].total for year in years if year in births},
         births_adjusted=weights is not None,
-        quality=quality.assess(cohort, births, years),
+        quality=quality.assess(cohort, births, years, reporting),
     )
 
 
@@ -129,7 +134,7 @@ def _task(round_: Round, cohort: Cohort, item: _Prepared, weights: Floats | None
         relevance(dated.period, rules.longest_months, rules.recent_months),
         redate=dated.basis == "conception",
         doubtful=dated.estimated | cohort.repeated(dated.positions),
-        yearly_ratio=trends.yearly_ratio(item.trend),
+        background=trends.background(round_, cohort, dated, item.trend),
     )
 
 

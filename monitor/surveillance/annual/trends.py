@@ -1,22 +1,32 @@
 """Prevalence and trends in the annual round: for each registry, and pooled."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 
 from monitor import wording
 from monitor.analyses.trend import series_trend, yearly_change
 from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.dating import DatedCases
 from monitor.registry.records import AGE_BANDS, Births
 from monitor.results.annual import AnnualRegistry
 from monitor.results.common import RegistryResult
-from monitor.results.trends import LogSlope, PooledTrend, PooledYear, RegistryChange, SubgroupTrend
+from monitor.results.trends import (
+    LogSlope,
+    PooledTrend,
+    PooledYear,
+    RegistryChange,
+    ShorterTrend,
+    SubgroupTrend,
+)
 from monitor.settings import TrendSettings
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.trends import Slope, Thresholds, analyse_trend, poisson_slope, pool
+from monitor.stats.temporal.background import Background
+from monitor.stats.trends import Slope, Thresholds, Trend, analyse_trend, poisson_slope, pool
+from monitor.surveillance.snapshot import Round
 
 _FEWEST_YEARS = 3
 _PER = 10_000
@@ -33,6 +43,8 @@ class YearlySeries:
     """Its last column is all births, which is the denominator of cases whose mother's age is unknown."""
     thresholds: Thresholds
     notes: list[str]
+    last_year: int
+    """The round's, whose cases may not all be registered yet."""
 
     @classmethod
     def of(
@@ -53,6 +65,7 @@ class YearlySeries:
             np.array(ages, dtype=float) if ages and len(ages) == len(years) else None,
             Thresholds(**rules.model_dump(exclude={"years"})),
             notes,
+            wanted[-1],
         )
 
     def trend(self, members: Ints) -> SubgroupTrend | None:
@@ -61,30 +74,56 @@ class YearlySeries:
         counted = members[np.isin(self.cohort.birth_year[members], self.years)]
         rows = np.searchsorted(self.years, self.cohort.birth_year[counted])
         cases = np.bincount(rows, minlength=len(self.years))
-        trend = analyse_trend(self.years, cases, self.births, self.thresholds)
+        by_age = None
         if self.births_by_age is not None:
             bands = self.cohort.age_band[counted]
             # A case in a band with no births would drop out of the regression.
             bands[(bands == UNKNOWN) | (self.births_by_age[rows, bands] == 0)] = len(AGE_BANDS)
             by_age = np.zeros_like(self.births_by_age)
             np.add.at(by_age, (rows, bands), 1)
-            trend = replace(trend, adjusted_slope=poisson_slope(self.years, by_age, self.births_by_age))
-        best = trend.adjusted_slope or trend.slope
+        trend = self._fit(cases, by_age, len(self.years))
+        shorter = self._fit(cases, by_age, len(self.years) - (self.last_year in self.years))
         return SubgroupTrend(
             **dict(series_trend(self.years, cases, self.births, trend, _PER)),
-            log_slope=LogSlope(estimate=best.estimate, standard_error=best.standard_error) if best else None,
+            log_slope=_log_slope(trend),
+            without_last_year=ShorterTrend(
+                **dict(yearly_change(shorter.adjusted_slope or shorter.slope)),
+                verdict=shorter.verdict,
+                log_slope=_log_slope(shorter),
+            ),
         )
 
+    def _fit(self, cases: Ints, by_age: Floats | None, count: int) -> Trend:
+        """Over the first so many years."""
+        years = self.years[:count]
+        trend = analyse_trend(years, cases[:count], self.births[:count], self.thresholds)
+        if by_age is None or self.births_by_age is None:
+            return trend
+        return replace(trend, adjusted_slope=poisson_slope(years, by_age[:count], self.births_by_age[:count]))
 
-def yearly_ratio(trend: SubgroupTrend | None) -> float | None:
-    """By how much prevalence is multiplied each year, if it has a trend."""
-    if (
-        trend is None
-        or trend.annual_percent_change is None
-        or trend.verdict not in ("increasing", "decreasing")
-    ):
+
+def _log_slope(trend: Trend) -> LogSlope | None:
+    best = trend.adjusted_slope or trend.slope
+    return LogSlope(estimate=best.estimate, standard_error=best.standard_error) if best else None
+
+
+def background(
+    round_: Round, cohort: Cohort, dated: DatedCases, trend: SubgroupTrend | None
+) -> Background | None:
+    """What the clusters of a subgroup with a trend are tested against again."""
+    if trend is None or trend.verdict not in ("increasing", "decreasing"):
         return None
-    return math.exp(min(max(math.log1p(trend.annual_percent_change / 100), -3), 3))
+    # The mean time to birth is the subgroup's own, since many of some anomalies end in a termination.
+    day_0 = float(np.mean(cohort.birth_ordinal[dated.positions] - dated.days))
+    return Background(
+        years=np.array([row.year for row in trend.years]),
+        cases=np.array([row.cases for row in trend.years], dtype=float),
+        births=np.array([row.population for row in trend.years]),
+        starts=np.array([date(row.year, 1, 1).toordinal() - day_0 for row in trend.years]),
+        ends=np.array([date(row.year + 1, 1, 1).toordinal() - day_0 for row in trend.years]),
+        birth_years=cohort.birth_year[dated.positions],
+        includes_cluster=round_.first_release_original is not None,
+    )
 
 
 def pooled(results: Sequence[RegistryResult]) -> list[PooledTrend]:
@@ -105,6 +144,8 @@ def _pooled(key: str, name: str, trends: Mapping[str, SubgroupTrend]) -> PooledT
         if trend.log_slope
     }
     together = pool(list(slopes.values()))
+    shorter = [trend.without_last_year.log_slope for trend in trends.values() if trend.without_last_year]
+    earlier = pool([Slope(slope.estimate, slope.standard_error) for slope in shorter if slope])
     cases: defaultdict[int, float] = defaultdict(int)
     births: defaultdict[int, float] = defaultdict(int)
     for trend in trends.values():
@@ -126,4 +167,5 @@ def _pooled(key: str, name: str, trends: Mapping[str, SubgroupTrend]) -> PooledT
             RegistryChange(registry=registry, **dict(yearly_change(slope)))
             for registry, slope in slopes.items()
         ],
+        without_last_year=yearly_change(earlier.slope) if earlier else None,
     )

@@ -17,6 +17,7 @@ from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
 from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC, Lead
 from monitor.stats.exact import share_p_value
 
+AGE_TOPIC = "Mother’s age"
 _NONE_OR_UNKNOWN = re.compile(r"0+|9+")
 _STANDS_OUT = 0.05
 _VALUES_SHOWN = 3
@@ -39,9 +40,12 @@ def first_investigation(
     full_records: Mapping[str, Mapping[str, str]],
     estimated: Collection[int] | None,
     *,
-    by_place: bool = False,
+    allowed_for: Collection[str] = (),
 ) -> list[Lead]:
-    """`estimated` are the cases whose date was estimated; None where dates play no part."""
+    """`estimated` are the cases whose date was estimated; None where dates play no part.
+
+    Topics that the scan has `allowed_for` are compared, but are no lead.
+    """
     cohort = comparison.cohort
     duplicates, twins = cohort.repeats.duplicates, cohort.repeats.twins
     leads = [
@@ -69,7 +73,7 @@ def first_investigation(
         ),
         ("Found prenatally", _discovery, "Has screening changed?"),
         ("Outcome", _outcome, "Has a source of cases been added or lost?"),
-        ("Mother’s age", _age, "Could age itself account for the excess?"),
+        (AGE_TOPIC, _age, "Could age itself account for the excess?"),
         (
             RESIDENCE_TOPIC,
             lambda case: [case.residence] if case.residence and cohort.is_recorded(case.residence) else None,
@@ -82,10 +86,8 @@ def first_investigation(
         ),
     ]
     compared = [_compared(comparison, *question) for question in questions]
-    # That a cluster of places shares a residence is no lead.
     leads += [
-        lead.model_copy(update={"hint": None}) if by_place and lead.topic == RESIDENCE_TOPIC else lead
-        for lead in compared
+        lead.model_copy(update={"hint": None}) if lead.topic in allowed_for else lead for lead in compared
     ]
     heaped = _heaped(comparison)
     return [*leads, heaped] if heaped else leads
@@ -142,7 +144,9 @@ def _repeated(comparison: ClusterAndOthers, topic: str, firsts: Mapping[int, int
 
     inside = paired(comparison.inside)
     lead = _lead(comparison, topic, inside, len(paired(comparison.others)), hint if inside else None)
-    return lead.model_copy(update={"of_repeats": True})
+    among = set(inside)
+    second_records = sum(firsts.get(position) in among for position in inside)
+    return lead.model_copy(update={"of_repeats": True, "accounts_for": second_records})
 
 
 def _flagged(comparison: ClusterAndOthers, topic: str, flagged: set[int], hint: str) -> Lead:
@@ -159,6 +163,7 @@ def _lead(comparison: ClusterAndOthers, topic: str, inside: list[int], others: i
         others=_share(others, len(comparison.others)),
         hint=hint,
         case_ids=[comparison.cohort.cases[position].numloc for position in inside],
+        accounts_for=_surplus(len(inside), len(comparison.inside), others, len(comparison.others)),
     )
 
 
@@ -186,7 +191,14 @@ def _compared(comparison: ClusterAndOthers, topic: str, values_of: _Values, ques
         inside="; ".join(answers),
         others="; ".join(f"{v}: {_share(others[v], others_total)}" for v in shown),
         hint=f"“{striking}” is commoner here than in the other cases. {question}" if stands_out else None,
+        accounts_for=_surplus(inside[striking], inside_total, others[striking], others_total),
     )
+
+
+def _surplus(hits: int, size: int, other_hits: int, other_size: int) -> float:
+    """How many cases with a trait must go for the cluster to have the others' share of it."""
+    usual = other_hits / other_size if other_size else 0
+    return max(hits - usual * size, 0) / (1 - usual) if usual < 1 else 0
 
 
 def _share(part: int, whole: int) -> str:

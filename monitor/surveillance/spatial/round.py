@@ -17,7 +17,7 @@ from monitor.documents import plain
 from monitor.errors import naming_options_as_flags
 from monitor.registry.cohort import UNKNOWN
 from monitor.registry.definitions import Subgroup
-from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.common import CANNOT_BE_TOLD, RESIDENCE_TOPIC, TOO_BROAD
 from monitor.results.small_areas import SmallAreaResult
 from monitor.results.spatial import Area, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.episodes import variants
@@ -28,7 +28,7 @@ from monitor.stats.rates.standardisation import direct_rates
 from monitor.stats.spatial.results import ScanCluster
 from monitor.stats.spatial.task import MapFindings, scan_map
 from monitor.surveillance import coding
-from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
+from monitor.surveillance.clusters.leads import AGE_TOPIC, ClusterAndOthers, first_investigation
 from monitor.surveillance.snapshot import Round
 from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
 from monitor.surveillance.spatial.scans import MapScans, PlannedScan
@@ -157,12 +157,19 @@ def _clusters(
             registry.cohort, inside, np.setdiff1d(placed.positions, inside).tolist()
         )
         leads = (
-            first_investigation(comparison, subgroup.key, records, None, by_place=True)
+            first_investigation(comparison, subgroup.key, records, None, allowed_for=_allowed_for(registry))
             if stronger is None
             else []
         )
         clusters.append(cluster.model_copy(update={"variant_of": stronger, "leads": leads}))
     return clusters
+
+
+def _allowed_for(registry: CasesOnMap) -> list[str]:
+    """That a cluster of places shares a residence is no lead, nor is an age that its expected count has."""
+    if registry.births_on_map.by_age and not registry.snapshot.first_release_original:
+        return [RESIDENCE_TOPIC, AGE_TOPIC]
+    return [RESIDENCE_TOPIC]
 
 
 def _figures(registry: CasesOnMap, placed: Placed) -> AreaFigures:

@@ -1,0 +1,66 @@
+"""Changes in how many anomalies of every kind a registry reports, and what they bear on."""
+
+import math
+from datetime import date, timedelta
+
+from monitor import wording
+from monitor.registry.period import DAYS_TO_BIRTH
+from monitor.results.common import VERBS, Model
+
+_LARGE = 0.2
+
+
+def is_large(ratio: float) -> bool:
+    return round(abs(ratio - 1), 9) >= _LARGE
+
+
+def rose_or_fell(ratio: float) -> str:
+    if ratio >= 2:
+        return f"rose {wording.number(round(ratio, 1))}-fold"
+    if ratio > 1:
+        return f"rose by {wording.percent(ratio - 1)}"
+    return f"fell by {wording.percent(1 - ratio)}"
+
+
+class ReportingChange(Model):
+    year: int
+    ratio: float
+    """Of all anomalies in that year of birth, to the years just before."""
+    description: str
+
+    @property
+    def in_brief(self) -> str:
+        return f"Reporting of all anomalies {rose_or_fell(self.ratio)} in {self.year}."
+
+
+class Reporting(Model):
+    reporting_changes: list[ReportingChange] = []
+    incomplete_year: ReportingChange | None = None
+    """The last year, if it looks short. A large shortfall is among the changes too."""
+
+    @property
+    def reporting_warnings(self) -> list[str]:
+        found = [*self.reporting_changes, self.incomplete_year]
+        return list(dict.fromkeys(change.description for change in found if change))
+
+    def changes_bearing_on(self, first_date: date, last_date: date, verb: str, since: int) -> list[str]:
+        """Those in these cases' birth years, and those that leave these years higher than others.
+
+        `since` is the first birth year that the cases were compared with.
+        """
+        delay = timedelta(DAYS_TO_BIRTH if verb == VERBS["conception"] else 0)
+        first, last = (first_date + delay).year, (last_date + delay).year
+
+        def bears(change: ReportingChange) -> bool:
+            if change.year < first:
+                lasting = self._ratio_over(change.year, first)
+                return change.ratio > 1 and lasting > 1 and is_large(lasting)
+            if change.year > last:
+                lasting = self._ratio_over(last + 1, change.year)
+                return change.ratio < 1 and lasting < 1 and is_large(lasting)
+            return True
+
+        return [change.in_brief for change in self.reporting_changes if change.year > since and bears(change)]
+
+    def _ratio_over(self, first: int, last: int) -> float:
+        return math.prod(change.ratio for change in self.reporting_changes if first <= change.year <= last)

@@ -1,0 +1,126 @@
+"""Finding the years in which a registry's reporting of all anomalies stepped up or down."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from monitor import wording
+from monitor.registry.cohort import Cohort
+from monitor.registry.records import Births
+from monitor.results.reporting_changes import Reporting, ReportingChange, is_large, rose_or_fell
+from monitor.stats.arrays import Floats, Ints
+from monitor.stats.rates.ratios import share_at_least
+from monitor.surveillance.runs.kinds import ANNUAL
+from monitor.surveillance.snapshot import Round
+
+_YEARS_COMPARED = 4
+_SIGNIFICANT = 0.001
+_LOOKS_SHORT_P = 0.01
+_LOOKS_SHORT_RATIO = 0.95
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """A year's cases beside those of the years before."""
+
+    now: int
+    before: int
+    share: float
+    """The year's share of their births."""
+
+    @property
+    def ratio(self) -> float:
+        return (self.now / self.share) / (self.before / (1 - self.share))
+
+    @property
+    def p_value(self) -> float:
+        """Of a difference this large in its own direction."""
+        total = self.now + self.before
+        if self.ratio > 1:
+            return share_at_least(self.now, total, self.share)
+        return share_at_least(self.before, total, 1 - self.share)
+
+    @property
+    def is_change(self) -> bool:
+        return is_large(self.ratio) and 2 * self.p_value < _SIGNIFICANT
+
+    @property
+    def looks_short(self) -> bool:
+        return self.ratio <= _LOOKS_SHORT_RATIO and self.p_value < _LOOKS_SHORT_P
+
+
+def of_round(round_: Round, cohort: Cohort, births: Mapping[int, Births]) -> Reporting:
+    if not round_.settings.signals.reporting_changes:
+        return Reporting()
+    return find(cohort, births, ANNUAL.years_read(round_.run))
+
+
+def notes(round_: Round, reporting: Reporting) -> list[str]:
+    """For the front page and the terminal: what lies within the years scanned."""
+    if round_.first_release_original:
+        return []
+    within = [change for change in reporting.reporting_changes if change.year > round_.run.years[0]]
+    return reporting.model_copy(update={"reporting_changes": within}).reporting_warnings
+
+
+def find(cohort: Cohort, births: Mapping[int, Births], wanted: range) -> Reporting:
+    """Each year is compared with those since the last change, so that a step is named once."""
+    major = np.flatnonzero([bool(found.subgroups) for found in cohort.classifications])
+    sent = sorted(set(cohort.birth_year[major].tolist()).intersection(wanted))
+    with_births = [year for year in sent if year in births and births[year].total]
+    has_births = len(with_births) > 1
+    years = with_births if has_births else sent
+    sizes: Floats = np.array([births[year].total if has_births else 1 for year in years], dtype=float)
+
+    def by_year(positions: Ints) -> Ints:
+        return np.array([np.count_nonzero(cohort.birth_year[positions] == year) for year in years])
+
+    cases = by_year(major)
+    narrow = [key for key, subgroup in cohort.classifier.subgroups.items() if not subgroup.too_broad]
+    subgroups = [by_year(cohort.members(key)) for key in narrow]
+    changes, incomplete, level_from = [], None, 0
+    for row in range(1, len(years)):
+        earlier = slice(max(level_from, row - _YEARS_COMPARED), row)
+        share = float(sizes[row] / (sizes[row] + sizes[earlier].sum()))
+        whole, *parts = (
+            _Comparison(int(counts[row]), int(counts[earlier].sum()), share) for counts in (cases, *subgroups)
+        )
+        is_short = years[row] == wanted[-1] and whole.looks_short
+        if not (whole.is_change or is_short) or any(_is_due_to(part, whole) for part in parts):
+            continue
+        description = _describe(years[row], years[earlier], whole.ratio, has_births, is_short)
+        change = ReportingChange(year=years[row], ratio=whole.ratio, description=description)
+        if whole.is_change:
+            changes.append(change)
+            level_from = row
+        if is_short:
+            incomplete = change
+    return Reporting(reporting_changes=changes, incomplete_year=incomplete)
+
+
+def _is_due_to(part: _Comparison, whole: _Comparison) -> bool:
+    """Whether one subgroup made the change: an epidemic must not be passed off as reporting."""
+    rest = _Comparison(whole.now - part.now, whole.before - part.before, whole.share)
+    if not (rest.now and rest.before) or is_large(rest.ratio) or rest.looks_short:
+        return False
+    as_the_rest, total = rest.now / (rest.now + rest.before), part.now + part.before
+    if whole.ratio > 1:
+        p_value = share_at_least(part.now, total, as_the_rest)
+    else:
+        p_value = share_at_least(part.before, total, 1 - as_the_rest)
+    makes_most = abs(whole.ratio - 1) > 2 * abs(rest.ratio - 1)
+    return makes_most and p_value < _SIGNIFICANT
+
+
+def _describe(year: int, earlier: list[int], ratio: float, has_births: bool, is_short: bool) -> str:
+    """It gives no count, since a public report may quote it."""
+    compared = f"{earlier[0]}–{earlier[-1]}" if len(earlier) > 1 else wording.listed(earlier)
+    measure = "prevalence of all anomalies" if has_births else "number of cases of all anomalies"
+    found = f"In {year} the reported {measure} {rose_or_fell(ratio)}, against {compared}."
+    if is_short:
+        meaning = f"{year} looks incomplete: late registrations may still come, and trends may seem to fall."
+    else:
+        meaning = "This suggests a change in reporting, which can make false clusters and trends."
+    unchecked = "" if has_births else " With no births to compare, it may also be a change in births."
+    return f"{found} {meaning}{unchecked}"
