@@ -153,6 +153,7 @@ class CodeSettings(Coding):
     subgroups: Text | None = None
     minor_anomalies: Text | None = None
     icd10cm: Text | None = None
+    multiple_anomalies: Text | None = None
 
 
 class ReportSettings(_Section):

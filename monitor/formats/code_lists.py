@@ -1,7 +1,8 @@
-"""The lists of subgroups, of minor anomalies and of ICD-10-CM's longer codes."""
+"""The lists of subgroups, minor anomalies and ICD-10-CM's longer codes, and the flowchart of classes."""
 
 import re
 from collections.abc import Mapping
+from typing import cast, get_args
 
 from monitor import resources
 from monitor.errors import InputError
@@ -9,6 +10,7 @@ from monitor.formats.tabular.reader import Table, parse_table
 from monitor.formats.tabular.table import BadValueError
 from monitor.registry.codes import Code, CodeSet
 from monitor.registry.definitions import MinorAnomaly, Subgroup
+from monitor.registry.multiples import CLASS_NAMES, Flowchart, Step, Test
 from monitor.registry.records import OUTCOMES
 from monitor.registry.subgroups import Classifier
 from monitor.registry.systems import BPA, CM, CmCode, is_long
@@ -19,6 +21,7 @@ SHIPPED = {
     "subgroups": SHIPPED_SUBGROUPS,
     "minor_anomalies": resources.LOOKUP_TABLES / "minor_anomalies.csv",
     "icd10cm": resources.LOOKUP_TABLES / "icd10cm.csv",
+    "multiple_anomalies": resources.LOOKUP_TABLES / "multiple_anomalies.csv",
 }
 
 _SUBGROUP_COLUMNS = {
@@ -28,6 +31,7 @@ _SUBGROUP_COLUMNS = {
 }
 _MINOR_COLUMNS = {"code", "name", "only_below_weeks", "code_checked"}
 _CM_COLUMNS = {"code", "title", "read_as"}
+_FLOWCHART_COLUMNS = {"test", "codes", "exclude", "stand_in", "with_codes", "class"}
 
 NamedBytes = tuple[str, bytes]
 
@@ -41,7 +45,9 @@ def parse_classifier(lists: Mapping[str, NamedBytes], settings: Analysis) -> Cla
             raise InputError(f"monitor.toml: there is already a subgroup {own.key}. Choose another key.")
         listed.append(_own_subgroup(own, system))
     minor = _minor_anomalies(_table(lists["minor_anomalies"], ["code"], _MINOR_COLUMNS))
-    return Classifier(listed, minor, _cm_codes(_table(lists["icd10cm"], ["code"], _CM_COLUMNS)), system)
+    cm_codes = _cm_codes(_table(lists["icd10cm"], ["code"], _CM_COLUMNS))
+    steps = _table(lists["multiple_anomalies"], ["test", "codes", "class"], _FLOWCHART_COLUMNS)
+    return Classifier(listed, minor, cm_codes, _flowchart(steps), system)
 
 
 def with_shipped(kept: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -131,6 +137,25 @@ def _cm_codes(table: Table) -> dict[str, CmCode]:
     return {code: meaning for code, meaning in zip(codes, listed, strict=True) if code}
 
 
+def _flowchart(table: Table) -> Flowchart:
+    table.texts("codes")
+    tests = table.parsed("test", _test, "any")
+    classes = table.cells("class")
+    codes, exclude, stand_in, with_codes = (
+        table.parsed(column, _code_set, CodeSet())
+        for column in ("codes", "exclude", "stand_in", "with_codes")
+    )
+    for i, test in enumerate(tests):
+        if test == "keep" and classes[i]:
+            table.fault(i, "class", "the test keep gives no class", "Leave it blank")
+        if test != "keep" and classes[i] not in CLASS_NAMES:
+            table.fault(i, "class", "this is no class", f"Write one of {', '.join(CLASS_NAMES)}")
+        if test != "only" and with_codes[i].ranges:
+            table.fault(i, "with_codes", "this test does not read it", "Leave it blank, or use the test only")
+    table.check()
+    return Flowchart(list(map(Step, tests, codes, exclude, stand_in, with_codes, classes)))
+
+
 def _own_subgroup(own: UserSubgroup, system: CodeSystem) -> Subgroup:
     try:
         include, exclude, not_with = map(CodeSet.parse, (own.include, own.exclude, own.not_with_codes))
@@ -170,6 +195,12 @@ def _code_set(text: str) -> CodeSet:
         return CodeSet.parse(_words(text))
     except ValueError as error:
         raise BadValueError(str(error), "Write codes such as Q793 or Q71-Q73, with spaces between") from None
+
+
+def _test(text: str) -> Test:
+    if text not in get_args(Test):
+        raise BadValueError("this is no test", f"Write one of {', '.join(get_args(Test))}")
+    return cast(Test, text)
 
 
 def _yes(text: str) -> bool:

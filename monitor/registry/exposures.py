@@ -28,6 +28,11 @@ def atc_codes(record: Mapping[str, str]) -> frozenset[str]:
     return frozenset[str]().union(*map(_codes_in, cells))
 
 
+def drug_class(code: str) -> str:
+    """The code at level 4."""
+    return code[:5]
+
+
 def drug_name(code: str) -> str:
     """Such as "valproate (N03AG01)"; the code alone if the shipped list does not name it."""
     name = _names().get(code)
@@ -43,10 +48,10 @@ def _codes_in(cell: str) -> frozenset[str]:
     codes = set()
     for written in _ATC.findall(cell.upper()):
         bare = _SEPARATOR.sub("", written)
-        drug_class, substance = bare[:3].replace("O", "0") + bare[3:5], bare[5:].replace("O", "0")
-        codes.add(drug_class)
+        level_4, substance = bare[:3].replace("O", "0") + bare[3:5], bare[5:].replace("O", "0")
+        codes.add(level_4)
         if len(substance) == 2 and substance not in _NO_SUBSTANCE:
-            codes.add(drug_class + substance)
+            codes.add(level_4 + substance)
     return frozenset(codes)
 
 

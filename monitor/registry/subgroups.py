@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from monitor.registry.codes import Code
 from monitor.registry.definitions import MinorAnomaly, Subgroup, evaluation_order
+from monitor.registry.multiples import Flowchart
 from monitor.registry.records import Case
 from monitor.registry.systems import BPA, CM, SHARED_LENGTH, CmCodes, shared_part, translated
 from monitor.settings import CodeSystem
@@ -23,6 +24,8 @@ class Classification(NamedTuple):
     """Subgroups that it is not in, but that a longer form of its code would name."""
     unsure: Doubts
     """Subgroups that name it only by codes whose system lacks the character that would confirm it."""
+    case_class: str
+    """Isolated, multiple or syndromic: a key of `multiples.CLASS_NAMES`."""
 
 
 class _CodeFacts(NamedTuple):
@@ -39,11 +42,13 @@ class Classifier:
         subgroups: Sequence[Subgroup],
         minor: Sequence[MinorAnomaly],
         cm_codes: CmCodes,
+        flowchart: Flowchart,
         system: CodeSystem,
     ) -> None:
         self.subgroups = {subgroup.key: subgroup for subgroup in subgroups}
         self.minor = minor
         self.cm_codes = cm_codes
+        self._flowchart = flowchart
         self.system = system
         """That of the cases which name none of their own."""
         self._order = evaluation_order(self.subgroups)
@@ -109,7 +114,8 @@ class Classifier:
         return self._classified[kind]
 
     def _work_out(self, case: Case) -> Classification:
-        every = {code: self._facts_of(code, self.system_of(case)) for code in case.codes}
+        system = self.system_of(case)
+        every = {code: self._facts_of(code, system) for code in case.codes}
         major = {code: facts for code, facts in every.items() if not _is_minor(facts, case)}
         by_code = frozenset().union(*(facts.subgroups for facts in major.values()))
         held: set[str] = set()
@@ -119,12 +125,14 @@ class Classifier:
             if named and held.isdisjoint(subgroup.not_in) and self._meets(subgroup, case, major.values()):
                 held.add(key)
         sure = frozenset[str]().union(*(facts.sure for facts in major.values()))
+        in_bpa = {translated(code, system, BPA, self.cm_codes) for code in major}
         return Classification(
             frozenset(held),
             genetic=not held.isdisjoint(self._filters),
             unmatched=tuple(code for code, facts in major.items() if not facts.subgroups),
             too_short=_by_subgroup({code: facts.too_short - held for code, facts in major.items()}),
             unsure=_by_subgroup({code: facts.unsure - sure for code, facts in major.items()}),
+            case_class=self._flowchart.class_of(in_bpa, has_bpa=system == BPA),
         )
 
     def _meets(self, subgroup: Subgroup, case: Case, major: Iterable[_CodeFacts]) -> bool:

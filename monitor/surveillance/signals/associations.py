@@ -1,0 +1,68 @@
+"""What the signals of drugs and of pairs share: both ask whether two things meet in too many cases."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from monitor.registry.cohort import Cohort
+from monitor.registry.subgroups import Classifier
+from monitor.results.signals import OddsRatio, Share, Signal
+from monitor.stats.arrays import Ints
+from monitor.stats.stratified import ExactTest, TwoByTwo
+
+FEWEST_CASES = 3
+_SAME_EVENT = 0.5
+"""The share of the smaller signal's cases that the other must have too."""
+_STRENGTH_DIGITS = 9
+"""So that equal tables tie."""
+
+
+def pregnancies_among(cohort: Cohort, positions: Sequence[int], years: range) -> Ints:
+    return cohort.pregnancies(cohort.possibly_born_in(np.array(positions, dtype=np.int64), years))
+
+
+def measures(tables: Sequence[TwoByTwo], test: ExactTest, inside: str, outside: str) -> dict[str, Any]:
+    """The fields of a signal that its tables decide. `inside` labels their group, and `outside` the rest."""
+    observed, expected = sum(table.hits for table in tables), sum(table.expected for table in tables)
+    marked, odds = sum(table.marked for table in tables), test.odds()
+    return {
+        "observed": observed,
+        "expected": expected,
+        "strength": round(-test.log_p, _STRENGTH_DIGITS),
+        "odds_ratio": OddsRatio(estimate=_finite(odds.estimate), lower=odds.lower, upper=_finite(odds.upper)),
+        "shares": [
+            Share(label=inside, observed=observed, expected=expected),
+            Share(label=outside, observed=marked - observed, expected=marked - expected, inside=False),
+        ],
+    }
+
+
+def told_once(families: Iterable[list[Signal]], classifier: Classifier) -> list[Signal]:
+    """Strongest first. Within a family, a signal takes in the weaker ones that have much the same cases."""
+
+    def rank(signal: Signal) -> tuple[float, int, int, str]:
+        depth = sum(len(classifier.lineage(key)) for key in signal.subgroups)
+        return -signal.strength, -depth, -len(signal.drug or ""), signal.name
+
+    told = []
+    for family in families:
+        left = sorted(family, key=rank)
+        while left:
+            strongest, *weaker = left
+            same = [signal.name for signal in weaker if _same_event(strongest, signal)]
+            told.append(strongest.model_copy(update={"also_as": same}))
+            left = [signal for signal in weaker if not _same_event(strongest, signal)]
+    return sorted(told, key=rank)
+
+
+def _same_event(one: Signal, other: Signal) -> bool:
+    shared = sum(
+        len(set(ids).intersection(other.case_ids.get(name, ()))) for name, ids in one.case_ids.items()
+    )
+    return shared >= _SAME_EVENT * min(one.observed, other.observed)
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,101 @@
+"""Drugs that are recorded more often with one anomaly than with the others (after Luteijn 2016).
+
+The controls are malformed too, so a drug that raised every anomaly alike would not show.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+
+from monitor.registry.cohort import Cohort
+from monitor.registry.exposures import drug_class, drug_name
+from monitor.registry.subgroups import Classifier
+from monitor.results.signals import Signal
+from monitor.stats.stratified import ExactTest, TwoByTwo
+from monitor.surveillance.signals.associations import FEWEST_CASES, measures, pregnancies_among, told_once
+
+_LEAST_RATIO = 2
+
+
+@dataclass(frozen=True)
+class ExposureCounts:
+    """A registry's pregnancies with a major anomaly and no genetic condition."""
+
+    cases: int
+    in_subgroup: Counter[str]
+    with_drug: Counter[str]
+    exposed_ids: Mapping[tuple[str, str], list[str]]
+    """By subgroup and drug."""
+
+    def table(self, subgroup: str, drug: str) -> TwoByTwo:
+        exposed = len(self.exposed_ids.get((subgroup, drug), ()))
+        return TwoByTwo(exposed, self.in_subgroup[subgroup], self.with_drug[drug], self.cases)
+
+
+def exposure_counts(cohort: Cohort, drugs: Mapping[str, frozenset[str]], years: range) -> ExposureCounts:
+    """`drugs` has the cases' ATC codes, by numloc."""
+    wanted = [n for n, found in enumerate(cohort.classifications) if found.subgroups and not found.genetic]
+    positions = pregnancies_among(cohort, wanted, years).tolist()
+    in_subgroup, with_drug, exposed_ids = Counter[str](), Counter[str](), defaultdict(list)
+    for position in positions:
+        numloc, subgroups = cohort.cases[position].numloc, cohort.classifications[position].subgroups
+        in_subgroup.update(subgroups)
+        if taken := drugs.get(numloc):
+            with_drug.update(taken)
+            for subgroup, drug in product(subgroups, taken):
+                exposed_ids[subgroup, drug].append(numloc)
+    return ExposureCounts(len(positions), in_subgroup, with_drug, dict(exposed_ids))
+
+
+def medication_signals(
+    name: str, counts: ExposureCounts, classifier: Classifier, alpha: float
+) -> list[Signal]:
+    return pooled_medication_signals({name: counts}, classifier, alpha)
+
+
+def pooled_medication_signals(
+    counts_by_registry: Mapping[str, ExposureCounts], classifier: Classifier, alpha: float
+) -> list[Signal]:
+    """Each case is compared only with its own registry's, since registries record drugs unequally."""
+    # A registry that records no drug tells nothing, and must not add to the number of tests.
+    strata = {name: counts for name, counts in sorted(counts_by_registry.items()) if counts.with_drug}
+    in_subgroup, with_drug, exposed = Counter[str](), Counter[str](), Counter[tuple[str, str]]()
+    for counts in strata.values():
+        in_subgroup.update(counts.in_subgroup)
+        with_drug.update(counts.with_drug)
+        exposed.update({pair: len(ids) for pair, ids in counts.exposed_ids.items()})
+    tests = _testable(in_subgroup) * _testable(with_drug)
+    by_class = defaultdict(list)
+    for (subgroup, drug), observed in exposed.items():
+        if observed < FEWEST_CASES:
+            continue
+        tables = [counts.table(subgroup, drug) for counts in strata.values()]
+        if observed <= _LEAST_RATIO * sum(table.expected for table in tables):
+            continue
+        test = ExactTest.of(tables)
+        p_value = min(1.0, math.exp(test.log_p) * tests)
+        if p_value <= alpha:
+            case_ids = _exposed_cases(strata, subgroup, drug)
+            anomaly = classifier.subgroups[subgroup].name
+            signal = Signal(
+                kind="medication",
+                registries=list(case_ids),
+                name=f"{anomaly} with {drug_name(drug)}",
+                subgroups=[subgroup],
+                drug=drug,
+                p_value=p_value,
+                case_ids=case_ids,
+                **measures(tables, test, anomaly, "Other anomalies"),
+            )
+            by_class[drug_class(drug)].append(signal)
+    return told_once(by_class.values(), classifier)
+
+
+def _testable(cases: Counter[str]) -> int:
+    return sum(count >= FEWEST_CASES for count in cases.values())
+
+
+def _exposed_cases(strata: Mapping[str, ExposureCounts], subgroup: str, drug: str) -> dict[str, list[str]]:
+    return {name: ids for name, counts in strata.items() if (ids := counts.exposed_ids.get((subgroup, drug)))}

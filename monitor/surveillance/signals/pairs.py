@@ -1,0 +1,73 @@
+"""Anomalies of two organ systems that occur together too often in potential multiples (after Morris 2023).
+
+Most of these cases have just two anomalies, so having one leaves less room for another. Unrelated anomalies
+therefore meet less often than the test expects, and it errs towards silence.
+"""
+
+import math
+from collections import defaultdict
+from itertools import combinations, product
+from typing import NamedTuple
+
+from monitor.registry.cohort import Cohort
+from monitor.registry.definitions import ORGAN_SYSTEMS
+from monitor.registry.multiples import POTENTIAL_MULTIPLE
+from monitor.registry.subgroups import Classifier
+from monitor.results.signals import Signal
+from monitor.stats.multiplicity import false_discovery_q
+from monitor.stats.stratified import ExactTest, TwoByTwo
+from monitor.surveillance.signals.associations import FEWEST_CASES, measures, pregnancies_among, told_once
+
+
+class _Anomaly(NamedTuple):
+    key: str
+    name: str
+    system: str
+    case_ids: set[str]
+
+
+def pair_signals(
+    name: str, cohort: Cohort, years: range, classifier: Classifier, alpha: float
+) -> list[Signal]:
+    wanted = [n for n, found in enumerate(cohort.classifications) if found.case_class == POTENTIAL_MULTIPLE]
+    positions = pregnancies_among(cohort, wanted, years).tolist()
+    by_system = _anomalies_by_system(cohort, positions, classifier)
+    pairs = [pair for systems in combinations(by_system, 2) for pair in product(*systems)]
+    tables = [
+        TwoByTwo(len(one.case_ids & other.case_ids), len(one.case_ids), len(other.case_ids), len(positions))
+        for one, other in pairs
+    ]
+    tests = [ExactTest.of([table]) for table in tables]
+    q_values = false_discovery_q([math.exp(test.log_p) for test in tests]).tolist()
+    by_systems = defaultdict(list)
+    for (one, other), table, test, q_value in zip(pairs, tables, tests, q_values, strict=True):
+        if q_value <= alpha and table.hits >= FEWEST_CASES and table.hits > table.expected:
+            signal = Signal(
+                kind="pair",
+                registries=[name],
+                name=f"{one.name} together with {other.name}",
+                subgroups=[one.key, other.key],
+                p_value=q_value,
+                case_ids={name: sorted(one.case_ids & other.case_ids)},
+                **measures([table], test, one.name, "Other potential multiples"),
+            )
+            by_systems[one.system, other.system].append(signal)
+    return told_once(by_systems.values(), classifier)
+
+
+def _anomalies_by_system(
+    cohort: Cohort, positions: list[int], classifier: Classifier
+) -> list[list[_Anomaly]]:
+    """The subgroups of each organ system that enough of these cases are in."""
+    members = defaultdict(set)
+    for position in positions:
+        for key in cohort.classifications[position].subgroups:
+            members[key].add(cohort.cases[position].numloc)
+    return [
+        [
+            _Anomaly(key, subgroup.name, system, members[key])
+            for key, subgroup in classifier.subgroups.items()
+            if len(members[key]) >= FEWEST_CASES and system in classifier.lineage(key)
+        ]
+        for system in ORGAN_SYSTEMS
+    ]
