@@ -6,9 +6,32 @@ from typing import Literal
 
 from monitor import wording
 from monitor.registry.period import Basis
-from monitor.results.common import VERBS, Cluster, Model, RegistryResult, SubgroupResult
+from monitor.results.common import VERBS, Cluster, Model, RegistryResult, SubgroupResult, Tier
 from monitor.results.small_areas import FocusedResult, SmallAreaResult
 from monitor.settings import SpatialScan
+
+TIER_1_Q = 0.05
+
+
+class OtherAnomalies(Model):
+    """The cases of all other anomalies, in a cluster's areas and period."""
+
+    observed: int
+    expected: float
+    ratio: float
+    p_value: float | None
+    """The cluster's, allowing for them. None unless they are significantly raised."""
+    stands: bool
+
+
+class OwnPast(Model):
+    """The subgroup's cases in a recent cluster's areas, before it began."""
+
+    observed: int
+    expected: float
+    p_value: float
+    """Of the rise since."""
+    stands: bool
 
 
 class SpatialCluster(Cluster):
@@ -23,6 +46,29 @@ class SpatialCluster(Cluster):
     likely_chance: bool = False
     """Whether its q-value is too large for it to need attention."""
     recurrence_years: float | None = None
+    other_anomalies: OtherAnomalies | None = None
+    own_past: OwnPast | None = None
+    lasting: bool = False
+    """Whether a scan over all the years puts much the same cases in tier 1."""
+
+    @property
+    def stands_among_others(self) -> bool:
+        return self.other_anomalies is None or self.other_anomalies.stands
+
+    @property
+    def tier_2_reasons(self) -> list[str]:
+        reasons = []
+        if self.likely_chance or (self.q_value or 0) > TIER_1_Q:
+            reasons.append("among so many tests it may be chance")
+        if not self.stands_among_others:
+            reasons.append("these areas report more of other anomalies too")
+        if self.own_past and not self.own_past.stands and not self.lasting:
+            reasons.append("it is no clear rise on these areas’ own past")
+        return reasons
+
+    @property
+    def tier(self) -> Tier:
+        return 2 if self.tier_2_reasons else 1
 
     @property
     def set_apart(self) -> bool:

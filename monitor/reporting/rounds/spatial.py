@@ -19,7 +19,7 @@ from monitor.reporting.geojson import registry_geojson
 from monitor.reporting.rounds.links import file_name, finding_name
 from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
 from monitor.results.findings import Finding, RoundFindings
-from monitor.results.spatial import AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
+from monitor.results.spatial import TIER_1_Q, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
 from monitor.stats.rates.ratios import at_least
 
 _SCAN_NAMES = {
@@ -100,7 +100,11 @@ class _MapPages:
     def _cluster_page(self, finding: Finding, figures: AreaFigures) -> str:
         maps = [_ratio_map(self._drawer, figures, [group]) for group in _groups(finding)]
         return self._render(
-            "spatial/cluster.html", finding=finding, maps=maps, cases=self.report.line_list(finding)
+            "spatial/cluster.html",
+            finding=finding,
+            maps=maps,
+            cases=self.report.line_list(finding),
+            tier_1_q=TIER_1_Q,
         )
 
     def _areas_table(self, figures: AreaFigures) -> str:
@@ -136,6 +140,9 @@ def _clusters_table(view: RoundFindings) -> str:
             **group.model_dump(include=set(_CLUSTER_FIELDS)),
             "areas": " ".join(group.areas),
             "area_names": "; ".join(finding.registry.area_names(group.areas)),
+            "tier": group.tier,
+            "other_anomalies_ratio": group.other_anomalies.ratio if group.other_anomalies else None,
+            "own_past_p_value": group.own_past.p_value if group.own_past else None,
         }
         for finding in view.findings
         for group in _groups(finding)

@@ -121,6 +121,6 @@ def _describe(year: int, earlier: list[int], ratio: float, has_births: bool, is_
     if is_short:
         meaning = f"{year} looks incomplete: late registrations may still come, and trends may seem to fall."
     else:
-        meaning = "This suggests a change in reporting, which can make false clusters and trends."
+        meaning = "That may be a change in reporting, which can make false clusters and trends."
     unchecked = "" if has_births else " With no births to compare, it may also be a change in births."
     return f"{found} {meaning}{unchecked}"

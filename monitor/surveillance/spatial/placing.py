@@ -1,6 +1,6 @@
 """Putting a registry's cases on its map. A case that cannot be placed is named, never dropped unseen."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -77,6 +77,10 @@ class CasesOnMap:
     def place(self, subgroup: str) -> Placed:
         cohort = self.cohort
         members = cohort.members(subgroup, exclude_genetic=self.snapshot.settings.annual.exclude_genetic)
+        return replace(self.place_cases(members), born=len(cohort.members(subgroup)))
+
+    def place_cases(self, members: Ints) -> Placed:
+        cohort = self.cohort
         dated = members[cohort.birth_year[members] != UNKNOWN]
         positions = dated[self.area_of[dated] != UNKNOWN]
         areas = self.area_of[positions]
@@ -89,7 +93,7 @@ class CasesOnMap:
             self.births_on_map.expected(strata),
             unplaced=dated[self.area_of[dated] == UNKNOWN],
             unknown_year=members[cohort.birth_year[members] == UNKNOWN],
-            born=len(cohort.members(subgroup)),
+            born=len(members),
         )
 
     def areas(self, placed: Placed) -> AreaCounts:

@@ -19,7 +19,14 @@ from monitor.registry.cohort import UNKNOWN
 from monitor.registry.definitions import Subgroup
 from monitor.results.common import CANNOT_BE_TOLD, RESIDENCE_TOPIC, TOO_BROAD
 from monitor.results.small_areas import SmallAreaResult
-from monitor.results.spatial import Area, AreaFigures, SpatialCluster, SpatialRegistry, SpatialSubgroup
+from monitor.results.spatial import (
+    TIER_1_Q,
+    Area,
+    AreaFigures,
+    SpatialCluster,
+    SpatialRegistry,
+    SpatialSubgroup,
+)
 from monitor.stats.episodes import variants
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import false_discovery_q
@@ -30,6 +37,7 @@ from monitor.stats.spatial.task import MapFindings, scan_map
 from monitor.surveillance import coding
 from monitor.surveillance.clusters.leads import AGE_TOPIC, ClusterAndOthers, first_investigation
 from monitor.surveillance.snapshot import Round
+from monitor.surveillance.spatial import checks
 from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
 from monitor.surveillance.spatial.scans import MapScans, PlannedScan
 
@@ -142,8 +150,14 @@ def _clusters(
 
     candidates = [_Candidate(cluster, plan, found) for plan, found in scanned for cluster in found.clusters]
     ranked = sorted(candidates, key=lambda candidate: rank(candidate.cluster))
+
+    def checked(cluster: ScanCluster, plan: PlannedScan, found: MapFindings) -> SpatialCluster:
+        others = checks.other_anomalies(registry, scans, subgroup.key, plan, found, cluster)
+        update = {"other_anomalies": others, "own_past": checks.own_past(plan, cluster)}
+        return scans.cluster(plan, found, cluster).model_copy(update=update)
+
     significant = [
-        (scans.cluster(plan, found, cluster), plan.positions[plan.inside(cluster)].tolist())
+        (checked(cluster, plan, found), plan.positions[plan.inside(cluster)].tolist())
         for cluster, plan, found in ranked
         if (cluster.p_value or 1) <= plan.task.alpha
     ]
@@ -229,8 +243,14 @@ def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list
         """An episode needs attention if any scan finds it strongly enough."""
         alike = [cluster for k, cluster in enumerate(clusters) if place in (k, cluster.variant_of)]
         weak = all(q_of(cluster.p_value) > attention_q for cluster in alike)
+        lasting = any(
+            cluster.scan != "prospective"
+            and q_of(cluster.p_value) <= TIER_1_Q
+            and cluster.stands_among_others
+            for cluster in alike
+        )
         return clusters[place].model_copy(
-            update={"q_value": q_of(clusters[place].p_value), "likely_chance": weak}
+            update={"q_value": q_of(clusters[place].p_value), "likely_chance": weak, "lasting": lasting}
         )
 
     return [

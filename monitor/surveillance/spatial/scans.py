@@ -53,7 +53,7 @@ class MapScans:
 
     def plan(self, kind: SpatialScan, placed: Placed) -> PlannedScan:
         if kind == "prospective":
-            return self._plan_in_time(placed)
+            return self._plan_in_time(placed, self._settings.annual.missing_gestation)
         whole = scan_period(self._registry.births_on_map.years, "birth")
         bins = np.zeros(len(placed.areas), dtype=np.int64)
         doubtful = self._registry.cohort.repeated(placed.positions)
@@ -63,11 +63,15 @@ class MapScans:
             kind, task, placed.positions, placed.areas, bins, doubtful, starts, "birth", bins[:0]
         )
 
-    def _plan_in_time(self, placed: Placed) -> PlannedScan:
+    def plan_like(self, planned: PlannedScan, placed: Placed) -> PlannedScan:
+        """Other cases in the same cells, so dated on the same basis however many lack gestation."""
+        if planned.kind != "prospective":
+            return self.plan(planned.kind, placed)
+        return self._plan_in_time(placed, missing_gestation=1 if planned.basis == "conception" else -1)
+
+    def _plan_in_time(self, placed: Placed, missing_gestation: float) -> PlannedScan:
         births_on_map, cohort = self._registry.births_on_map, self._registry.cohort
-        dated = date_cases(
-            cohort, placed.positions, births_on_map.years, self._settings.annual.missing_gestation
-        )
+        dated = date_cases(cohort, placed.positions, births_on_map.years, missing_gestation)
         starts = bin_starts(dated.period, self._rules.bin_months)
         births = births_on_map.births_by_bin(starts, dated.basis)
         order = np.searchsorted(placed.positions, dated.positions)
@@ -97,7 +101,8 @@ class MapScans:
         np.add.at(cases, cells, 1)
         np.add.at(doubts, cells, doubtful)
         inference = Inference(self._rules.replicates, self._settings.seed, "auto")
-        return MapTask(cases, expected, windows, periods, inference, self._rules.alpha, doubts)
+        refine = self._registry.snapshot.first_release_original is None
+        return MapTask(cases, expected, windows, periods, inference, self._rules.alpha, doubts, refine)
 
     @cached_property
     def _windows(self) -> dict[SpatialScan, Windows]:
