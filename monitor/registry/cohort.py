@@ -1,6 +1,6 @@
 """One registry's cases, classified and laid out in columns, so that a subgroup is a list of positions."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
@@ -10,6 +10,7 @@ import numpy as np
 from monitor.registry.duplicates import Repeats, find_repeats
 from monitor.registry.heaps import Heap, find_heaps
 from monitor.registry.missing import is_missing
+from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.records import MISCARRIAGE, TERMINATION, Case, age_band
 from monitor.registry.subgroups import Classification, Classifier
 from monitor.settings import CodeSystem
@@ -138,6 +139,13 @@ class Cohort:
     def possibly_born_in(self, positions: Ints, years: range) -> Ints:
         year = self.birth_year[positions]
         return np.asarray(positions[(year == UNKNOWN) | ((year >= years[0]) & (year <= years[-1]))])
+
+    def cases_by_class(self, subgroup: str, years: range) -> dict[str, int]:
+        """The subgroup's cases born in these years, genetic ones too, in each class that has any."""
+        members = self.members(subgroup)
+        born = members[np.isin(self.birth_year[members], years)]
+        counts = Counter(self.classifications[position].case_class for position in born.tolist())
+        return {key: counts[key] for key in CLASS_NAMES if counts[key]}
 
     def ids(self, positions: Ints) -> list[str]:
         return [self.cases[position].numloc for position in positions.tolist()]

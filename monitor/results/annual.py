@@ -90,6 +90,8 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     trend: SubgroupTrend | None = None
     trend_coding_note: str | None = None
     """As `coding_note`, for the trend's years."""
+    cases_by_class: dict[str, int] = {}
+    """Those born in the run's years, genetic ones too. A class with no case is absent."""
 
     @property
     def series(self) -> SeriesResult:

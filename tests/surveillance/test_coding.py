@@ -168,7 +168,7 @@ def test_codes_have_titles_and_areas_have_names(home):
         assert shown in page
     assert "Bray" not in str(document["registries"])
     row = next(row for row in read(document, "line-list.csv") if row["numloc"] == "c000")
-    assert list(row)[-4:] == ["diagnoses", "exposures", "residence_name", "diagnosis_titles"]
+    assert list(row)[-5:-1] == ["diagnoses", "exposures", "residence_name", "diagnosis_titles"]
     assert (row["residence"], row["residence_name"]) == ("2", "<Bray>")
     assert row["diagnosis_titles"].startswith(
         "Q793 Gastroschisis: “left <sided>”; Q2111 Patent foramen ovale"

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.figures.trends import pooled_plot, registries_forest, yearly_plot, yearly_sparkline
+from monitor.reporting.rounds.classes import class_columns, class_table
 from monitor.reporting.rounds.links import file_name, finding_name
 from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalCluster
@@ -50,7 +51,11 @@ def report_pages(report: Report) -> Pages:
         pages[file_name("registry", name)] = partial(page, "annual/registry.html", timeline=_timeline)
         pages[file_name("quality", name)] = partial(page, "annual/registry_quality.html")
         pages[file_name("trends", name)] = partial(
-            page, "annual/registry_trends.html", plot=yearly_plot, sparkline=yearly_sparkline
+            page,
+            "annual/registry_trends.html",
+            plot=yearly_plot,
+            sparkline=yearly_sparkline,
+            classes=class_table,
         )
     return pages | {
         finding_name(finding): partial(_cluster_page, report, finding) for finding in view.findings
@@ -79,6 +84,7 @@ def _subgroups_table(registries: Sequence[AnnualRegistry]) -> str:
             "trend": subgroup.trend_verdict,
             "annual_percent_change": subgroup.trend.annual_percent_change if subgroup.trend else None,
             **coding_columns(subgroup),
+            **class_columns(subgroup),
         }
         for registry in registries
         for subgroup in registry.subgroups

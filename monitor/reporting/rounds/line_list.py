@@ -6,6 +6,7 @@ from datetime import date
 
 from monitor.registry import records
 from monitor.registry.missing import is_missing
+from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.records import Case
 from monitor.reporting.labels import Labels
 from monitor.results.common import Model
@@ -42,6 +43,7 @@ class ListedCase(Model):
     exposures: str
     residence_name: str
     diagnosis_titles: str
+    case_class: str
 
 
 def line_list(finding: Finding, details: Details) -> list[ListedCase]:
@@ -67,6 +69,7 @@ def line_list(finding: Finding, details: Details) -> list[ListedCase]:
                 **_shown(record),
                 residence_name=details.labels.area_name(details.cases[case].residence or ""),
                 diagnosis_titles=_titled(details.cases[case], record, details.labels),
+                case_class=CLASS_NAMES[details.labels.classifier.classify(details.cases[case]).case_class],
             )
         )
     return rows

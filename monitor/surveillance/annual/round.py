@@ -197,6 +197,7 @@ def _subgroup_result(
         too_broad=item.subgroup.too_broad,
         per_10000=10_000 * of_known_year / total_births if total_births and told else None,
         detectable_risk=round_.detectable.risk(len(dated.days)) if scanned and usual else None,
+        cases_by_class=cohort.cases_by_class(item.subgroup.key, round_.run.years) if told else {},
         trend=item.trend,
         trend_coding_note=coding.limits(cohort, item.subgroup, round_.run.trend_years).coding_note,
     )

@@ -12,6 +12,7 @@ from monitor import wording
 from monitor.registry import records
 from monitor.registry.cohort import Cohort
 from monitor.registry.heaps import Heap, find_heaps
+from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.records import Case
 from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
 from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC, Lead
@@ -70,6 +71,11 @@ def first_investigation(
             CODES_TOPIC,
             lambda case: cohort.classifier.codes_named_by(subgroup, case) or case.codes,
             "Has coding changed, or is this a distinct form?",
+        ),
+        (
+            "Isolated or multiple",
+            lambda case: [CLASS_NAMES[cohort.classifier.classify(case).case_class]],
+            "Do their diagnoses form a pattern, or has the recording of further anomalies changed?",
         ),
         ("Found prenatally", _discovery, "Has screening changed?"),
         ("Outcome", _outcome, "Has a source of cases been added or lost?"),
