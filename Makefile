@@ -21,6 +21,7 @@ lint: .venv/installed-dev
 bench: .venv/installed
 	$(BIN)/python -m benchmarks.rounds
 	$(BIN)/python -m benchmarks.scans $(if $(SATSCAN),--satscan "$(SATSCAN)")
+	$(BIN)/python -m benchmarks.treescan
 
 $(BIN)/python:
 	$(or $(PYTHON),$(error Python 3.11 or later was not found; name it with PYTHON=...)) -m venv .venv

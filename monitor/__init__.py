@@ -33,6 +33,7 @@ _FUNCTIONS = {
     "monitor.analyses.simulation.studies": ["simulate_study"],
     "monitor.analyses.simulation.temporal": ["simulate_detectable", "simulate_temporal"],
     "monitor.analyses.temporal": ["scan_temporal"],
+    "monitor.analyses.treescan": ["treescan"],
     "monitor.analyses.trend": ["rates_trend"],
     "monitor.schedule.inbox": ["import_inbox"],
     "monitor.schedule.notices": ["schedule_test_mail"],
@@ -88,6 +89,7 @@ if TYPE_CHECKING:
         scan_whittemore as scan_whittemore,
     )
     from monitor.analyses.temporal import scan_temporal as scan_temporal
+    from monitor.analyses.treescan import treescan as treescan
     from monitor.analyses.trend import rates_trend as rates_trend
     from monitor.schedule.due_rounds import schedule_status as schedule_status, schedule_tick as schedule_tick
     from monitor.schedule.inbox import import_inbox as import_inbox

@@ -30,6 +30,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "temporal",
     "area_scans",
     "satscan",
+    "treescan",
     "small_areas",
     "rates",
     "simulate",

@@ -1,0 +1,1 @@
+"""TreeScan's parameter file and data files."""
