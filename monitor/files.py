@@ -5,13 +5,16 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from monitor.errors import InputError
 
 PathLike = str | os.PathLike[str]
+DRAFT_PREFIX = ".draft-"
+"""With the eight letters that follow it, shorter than any report's name: Windows limits a path's length."""
+_DRAFT_NAME = re.compile(r"\.draft-(.+\.)?[a-z0-9_]{8}(-journal)?")
 
 
 def private_folder(path: Path) -> Path:
@@ -31,18 +34,30 @@ def whole_file(path: Path) -> Iterator[Path]:
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file to write.")
     try:
-        handle, name = tempfile.mkstemp(dir=private_folder(path.parent), prefix=".draft-")
+        handle, name = tempfile.mkstemp(dir=private_folder(path.parent), prefix=DRAFT_PREFIX)
     except OSError as error:
         raise _unwritable(path, error) from None
-    os.close(handle)
     draft = Path(name)
     try:
-        yield draft
-        with draft.open("r+b") as written:
-            os.fsync(written.fileno())
-        draft.replace(path)
+        with os.fdopen(handle, "r+b") as written:
+            yield draft
+            if not os.fstat(handle).st_nlink:
+                raise InputError(f"A case was erased while {path} was being written. Write it again.")
+            os.fsync(written)
+        with asking_to_close(path):
+            draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def asking_to_close(path: Path) -> Iterator[None]:
+    """Windows will not replace, rename or delete a file that a program has open, nor rename its folder."""
+    try:
+        yield
+    except PermissionError:
+        busy = [file for file in sorted(path.rglob("*")) if file.is_file() and _is_busy(file)]
+        raise _in_use(busy or [path]) from None
 
 
 def require_replaceable(path: Path, opening: str) -> None:
@@ -59,23 +74,75 @@ def write_text(path: Path, text: str) -> None:
 
 
 @contextmanager
-def whole_folder(path: Path) -> Iterator[Path]:
-    """Give a draft folder to fill, which takes the place of `path` only if the block succeeds."""
+def whole_folder(path: Path, *, keep: Callable[[str], bool] = lambda name: False) -> Iterator[Path]:
+    """Give a draft folder to fill with files, which go to `path` only if the block succeeds.
+
+    A folder that is already there is never moved, so that no failure can lose it: its files are replaced
+    one by one. Those that the draft lacks are deleted, unless `keep` wants them. Callers take turns.
+    """
     parent = private_folder(path.parent)
-    # A killed process leaves its draft behind, with patient data in it.
-    for abandoned in parent.glob(f".draft-{path.name}.*"):
-        shutil.rmtree(abandoned, ignore_errors=True)
-    holder = Path(tempfile.mkdtemp(dir=parent, prefix=f".draft-{path.name}."))
+    remove_drafts(parent.glob(f"{DRAFT_PREFIX}*/"))
     try:
-        draft = private_folder(holder / "new")
+        draft = Path(tempfile.mkdtemp(dir=parent, prefix=DRAFT_PREFIX))
+    except OSError as error:
+        raise _unwritable(path, error) from None
+    try:
         yield draft
-        for child in draft.rglob("*"):
-            child.chmod(0o700 if child.is_dir() else 0o600)
+        for file in draft.iterdir():
+            file.chmod(0o600)
         if path.exists():
-            path.rename(holder / "old")
-        draft.rename(path)
+            _update_folder(path, draft, keep)
+        else:
+            draft.rename(path)
     finally:
-        shutil.rmtree(holder, ignore_errors=True)
+        remove_drafts([draft])
+
+
+def _update_folder(folder: Path, draft: Path, keep: Callable[[str], bool]) -> None:
+    new = {file.name for file in draft.iterdir()}
+    old = {file.name for file in folder.iterdir() if file.is_file()}
+    same = {name for name in new & old if _same_content(draft / name, folder / name)}
+    changed, unwanted = sorted(new - same), sorted(name for name in old - new if not keep(name))
+    if busy := [folder / name for name in changed + unwanted if name in old and _is_busy(folder / name)]:
+        raise _in_use(busy)
+    for name in changed:
+        with asking_to_close(folder / name):
+            (draft / name).replace(folder / name)
+    for name in unwanted:
+        with asking_to_close(folder / name):
+            (folder / name).unlink()
+
+
+def remove_drafts(drafts: Iterable[Path]) -> None:
+    """A killed process leaves its draft behind, with patient data in it. One that is in use stays."""
+    for draft in [path for path in drafts if _DRAFT_NAME.fullmatch(path.name)]:
+        if draft.is_dir():
+            shutil.rmtree(draft, ignore_errors=True)
+        else:
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _same_content(one: Path, other: Path) -> bool:
+    try:
+        return one.read_bytes() == other.read_bytes()
+    except PermissionError:
+        return False
+
+
+def _is_busy(file: Path) -> bool:
+    try:
+        file.open("r+b").close()
+    except PermissionError:
+        return True
+    return False
+
+
+def _in_use(paths: Iterable[Path]) -> InputError:
+    return InputError(
+        f"Cannot change {', '.join(map(str, paths))}: open in another program, or read-only. "
+        "Close it, and try again."
+    )
 
 
 def safe_name(text: str) -> str:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Option
+from typer import Argument, Context, Exit, Option
 
 import monitor
 from monitor import wording
@@ -76,21 +76,36 @@ def erase(
     """Erase a case with all its versions, for good."""
 
     def summarise(document: Document) -> None:
-        done = document["erased"]
-        print("Erased" if done else "Would erase", wording.count(document["versions"], "version"), "of it.")
+        done, unsearched = document["erased"], document["unsearched"]
+        versions = wording.count(document["versions"], "version")
+        if document["versions"]:
+            print("Erased" if done else "Would erase", versions, "of it.")
+        else:
+            print("It has already been erased from the database.")
         if document["runs"]:
             print(f"These runs used it, and a rerun of them may differ: {', '.join(document['runs'])}.")
-        for heading, name in (
-            (f"These reports {'were' if done else 'would be'} drawn again without it:", "reports"),
-            ("These may hold it, and are for you to deal with:", "not_erased"),
+        drawn = [] if document["pending"] else document["reports"]
+        holding = [file for file in document["not_erased"] if file not in unsearched]
+        for heading, lines in (
+            (f"These reports {'were' if done else 'would be'} drawn again without it:", drawn),
+            ("These hold its id, and are for you to deal with:", holding),
+            ("These could not be searched for it, so look yourself:", unsearched),
+            ("These words of staff's may name it, and are kept:", document["staff_words"]),
+            (
+                "NOT FINISHED. Run this again, or leave it to the scheduler, after mending:",
+                document["pending"],
+            ),
         ):
-            if document[name]:
-                print(heading, *document[name], sep="\n  ")
-        print("So may your own exports and case files: remove it there, or an import will bring it back.")
+            if lines:
+                print(heading, *lines, sep="\n  ")
+        print("Remove it from your case files and exports elsewhere, or an import will bring it back.")
         if not done:
             print("Nothing was changed. Add --yes to erase it.")
 
-    emit(monitor.cases_erase(registry, numloc, confirm=yes, workspace=context.obj), as_json, summarise)
+    document = monitor.cases_erase(registry, numloc, confirm=yes, workspace=context.obj)
+    emit(document, as_json, summarise)
+    if document["pending"]:
+        raise Exit(1)
 
 
 @export.command("cases")

@@ -13,6 +13,7 @@ from monitor.schedule import calendar, inbox, notices
 from monitor.stats.workers import Progress, Workers, start_workers
 from monitor.store import ledger, runs
 from monitor.store.ledger import Entry
+from monitor.surveillance.erasure.erasing import finish_erasures
 from monitor.surveillance.runs import conduct, past, publish
 from monitor.surveillance.runs.kinds import KINDS, kind_of
 from monitor.surveillance.runs.plan import NothingToRunError, plan_round
@@ -34,6 +35,7 @@ def schedule_tick(
     with home.database.lock("schedule", wait=False) as held:
         if not held:
             return {"busy": True, "rounds": []}
+        finish_erasures(home)
         done = []
         for entry in _open_entries(home, now):
             if entry.status in ("due", "running"):

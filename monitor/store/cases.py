@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple, cast
 
-from sqlalchemy import and_, delete, exists, or_, select
+from sqlalchemy import and_, delete, exists, or_, select, update
 from sqlalchemy.orm import Session
 
 from monitor.registry.codes import Code, cached_code
@@ -198,5 +198,15 @@ def versions_of(session: Session, registry: str, numloc: str) -> list[Version]:
     ]
 
 
+def registries_using(session: Session, numloc: str) -> set[str]:
+    return set(session.scalars(select(CaseVersion.centre).where(CaseVersion.numloc == numloc)))
+
+
 def erase(session: Session, registry: str, numloc: str) -> None:
-    session.execute(delete(CaseVersion).where(CaseVersion.centre == registry, CaseVersion.numloc == numloc))
+    """The reason for withdrawing this case alone is about it, and goes too."""
+    own = and_(CaseVersion.centre == registry, CaseVersion.numloc == numloc)
+    ended_it = Import.id.in_(select(CaseVersion.superseded_by).where(own))
+    session.execute(
+        update(Import).where(ended_it, Import.kind == "withdrawal", Import.updated == 1).values(source="")
+    )
+    session.execute(delete(CaseVersion).where(own))

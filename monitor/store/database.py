@@ -113,9 +113,12 @@ class Database:
             if self.file:
                 connection.connection.cursor().execute("VACUUM")
             else:
-                connection.execution_options(isolation_level="AUTOCOMMIT").exec_driver_sql(
-                    "VACUUM FULL cases, diagnoses, results, sightings, imports"
+                connection.execution_options(isolation_level="AUTOCOMMIT")
+                # The planner's statistics quote sampled rows, and their own old rows linger in turn.
+                connection.exec_driver_sql(
+                    "VACUUM (FULL, ANALYZE) cases, diagnoses, results, runs, sightings, imports"
                 )
+                connection.exec_driver_sql("VACUUM FULL pg_statistic")
 
 
 def _lock_number(name: str) -> int:

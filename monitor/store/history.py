@@ -1,7 +1,8 @@
 """Clusters followed from round to round, and staff's conclusions."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from datetime import date
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -72,7 +73,21 @@ def add_assessment(session: Session, cluster_id: str, assessment: Assessment) ->
     )
 
 
-def forget_case(session: Session, registries: Collection[str], numloc: str) -> None:
+def forget_case(
+    session: Session, registries: Collection[str], numloc: str, last_dates: Mapping[frozenset[str], date]
+) -> set[str]:
+    """Gives the runs whose sightings changed. `last_dates` are new ends of clusters, by the cases left."""
     query = select(models.SightingRow).join(TrackedCluster).where(TrackedCluster.centre.in_(registries))
-    for sighting in session.scalars(query):
-        sighting.case_ids = [case for case in sighting.case_ids if case != numloc]
+    changed = set()
+    moved: dict[tuple[int, date | None], date] = {}
+    for sighting in session.scalars(query.order_by(models.SightingRow.run_id)).all():
+        end = (sighting.cluster_id, sighting.last_date)
+        if numloc in sighting.case_ids:
+            sighting.case_ids = [case for case in sighting.case_ids if case != numloc]
+            if last_date := last_dates.get(frozenset(sighting.case_ids)):
+                sighting.last_date = moved[end] = last_date
+            changed.add(str(sighting.run_id))
+        elif sighting.position is None and end in moved:  # A gone cluster repeats its last sighting's date.
+            sighting.last_date = moved[end]
+            changed.add(str(sighting.run_id))
+    return changed

@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-REVISION = "0006"
+REVISION = "0007"
 """The migration that these models match."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
@@ -214,6 +214,18 @@ class DueRound(Numbered):
     retry_at: Mapped[datetime | None]
     error: Mapped[str | None]
     notified: Mapped[bool]
+
+
+class Erasure(Base):
+    """How far an erasure has got. Which case it was is not kept here."""
+
+    __tablename__ = "erasures"
+    request: Mapped[str] = mapped_column(primary_key=True)
+    runs: Mapped[list[str]] = mapped_column(JsonText)
+    undrawn: Mapped[list[str]] = mapped_column(JsonText)
+    """The runs whose reports are still to be drawn again."""
+    compacted: Mapped[bool]
+    finished_at: Mapped[datetime | None]
 
 
 class TrackedCluster(Numbered):

@@ -121,8 +121,10 @@ def overall_document(session: Session, run: RunInfo) -> str | None:
     return session.get_one(Run, int(run.run)).overall
 
 
-def note_erasure(session: Session, run: RunInfo, scrubbed: Mapping[str, str]) -> None:
-    session.get_one(Run, int(run.run)).erased_cases += 1
+def note_erasure(session: Session, run: RunInfo, scrubbed: Mapping[str, str], overall: str | None) -> None:
+    stored = session.get_one(Run, int(run.run))
+    stored.erased_cases += 1
+    stored.overall = overall
     for registry, document in scrubbed.items():
         session.get_one(Result, (int(run.run), registry)).document = document
 

@@ -1,9 +1,6 @@
 """Single cases and the whole set: showing, withdrawing, erasing and exporting."""
 
-import json
-import shutil
 from collections.abc import Sequence
-from typing import Any
 
 from sqlalchemy.orm import Session
 
@@ -12,12 +9,9 @@ from monitor.errors import InputError, require_known
 from monitor.files import PathLike
 from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.reporting.csv_files import write_csv
-from monitor.results.common import RunInfo
-from monitor.store import cases, history, runs, versions
-from monitor.store.models import to_json
+from monitor.store import cases, versions
+from monitor.surveillance.erasure import erasing, leftovers, register
 from monitor.surveillance.labelling import load_labels
-from monitor.surveillance.runs import publish, reading
-from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, open_to_read, open_workspace
 
 
@@ -67,37 +61,34 @@ def cases_withdraw(
 def cases_erase(
     registry: str, numloc: str, *, confirm: bool = False, workspace: PathLike | None = None
 ) -> Document:
-    """Say what erasing a case would touch; with `confirm`, erase every version of it for good."""
+    """Say what erasing a case would touch; with `confirm`, erase every version of it for good.
+
+    Unless `pending` is empty, reports still hold the case. `not_erased` are the files left to the caller.
+    """
     home = open_workspace(workspace)
     with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
-        with home.database.writing() as session:
-            found = _versions(session, registry, numloc)
-            touched = [run for run in runs.list_runs(session) if _read_by(run, registry, found)]
-            if confirm:
-                cases.erase(session, registry, numloc)
-                for run in touched:
-                    _scrub(session, run, registry, numloc)
-        drawn = [run for run in touched if run.status == "complete" and home.report_folder(run).exists()]
+        requests = register.load(home).of_case(registry, numloc)
+        with home.database.reading() as session:
+            # Asking again finishes what was interrupted, and searches again.
+            found = (cases.versions_of if requests else _versions)(session, registry, numloc)
+            touched = erasing.runs_that_read(session, registry, found)
+            if not found:
+                touched = erasing.runs_of(session, requests)
+        pending = []
         if confirm:
-            home.database.compact()
-            for abandoned in (home.folder / "output").glob(".draft-*/"):
-                shutil.rmtree(abandoned, ignore_errors=True)
-            for run in drawn:
-                with home.database.reading() as session:
-                    info, results = reading.load_results(session, run.run)
-                publish.publish(home, info, results)
-    inbox = home.settings.schedule.inbox
+            if found:
+                register.add(home, registry, numloc)
+            pending = erasing.carry_out(home)
+        left = leftovers.search(home, registry, numloc, redrawn=confirm)
     return as_document(
         erased=confirm,
         versions=len(found),
         runs=[run.run for run in touched],
-        reports=[home.report_folder(run) for run in drawn],
-        not_erased=[
-            *sorted(home.backups.glob("*.db")),
-            *([home.folder / inbox] if inbox else []),
-            *sorted((home.folder / "output").glob("enquiry-*")),
-            *sorted((home.folder / "output").glob("superseded-*")),
-        ],
+        reports=[folder for run in touched for folder in erasing.report_folders(home, run)],
+        not_erased=sorted(left.holding + left.unsearched),
+        unsearched=left.unsearched,
+        staff_words=left.staff_words,
+        pending=pending,
     )
 
 
@@ -133,40 +124,3 @@ def _versions(session: Session, registry: str, numloc: str) -> list[cases.Versio
             f"{registry} has no case with that numloc. Give it as imported, with any leading zeros."
         )
     return found
-
-
-def _names_for(run: RunInfo, registry: str) -> set[str]:
-    parts = {region.name for region in run.settings.sub_regions if region.registry == registry}
-    return {registry, *parts}.intersection(run.scope)
-
-
-def _read_by(run: RunInfo, registry: str, found: Sequence[cases.Version]) -> bool:
-    return bool(_names_for(run, registry)) and any(
-        version.since <= run.data_version < (version.until or run.data_version + 1)
-        and version.birth_year in (None, *kind_of(run.kind).years_read(run))
-        for version in found
-    )
-
-
-def _scrub(session: Session, run: RunInfo, registry: str, numloc: str) -> None:
-    names = _names_for(run, registry)
-    documents = runs.documents(session, run)
-    scrubbed = {
-        name: to_json(_without(json.loads(documents[name]), numloc)) for name in names & documents.keys()
-    }
-    runs.note_erasure(session, run, scrubbed)
-    history.forget_case(session, names, numloc)
-
-
-def _without(value: Any, numloc: str, name: str = "") -> Any:
-    if isinstance(value, dict):
-        return {key: _without(item, numloc, key) for key, item in value.items()}
-    if not isinstance(value, list):
-        return value
-    if name.endswith("_ids"):
-        return [item for item in value if item != numloc]
-    return [
-        _without(item, numloc)
-        for item in value
-        if not (isinstance(item, dict) and item.get("case_id") == numloc)
-    ]

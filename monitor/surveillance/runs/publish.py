@@ -1,10 +1,11 @@
 """Writing a run's report to its folder."""
 
-import shutil
+import json
+from datetime import datetime
 from pathlib import Path
 
 from monitor.documents import Document
-from monitor.files import PathLike, whole_folder
+from monitor.files import PathLike, asking_to_close, whole_folder
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import public_pages, public_round
 from monitor.results.common import RoundResults, RunInfo
@@ -16,7 +17,10 @@ from monitor.surveillance.workspace import REPORT_LOCK, Workspace, open_to_read
 def report(run: str | int, *, workspace: PathLike | None = None, public: bool = False) -> Document:
     """Draw a past run's report again, with today's conclusions; or draw one that may be published."""
     home = open_to_read(workspace)
-    return _publish_public(home, run) if public else redraw(home, run).model_dump(mode="json")
+    if not public:
+        return redraw(home, run).model_dump(mode="json")
+    with home.database.lock(REPORT_LOCK):
+        return publish_public(home, run)
 
 
 def redraw(home: Workspace, run: str | int) -> RoundOutcome:
@@ -32,25 +36,39 @@ def publish(home: Workspace, run: RunInfo, results: RoundResults) -> RoundOutcom
         drawn = reading.load_report(session, run, results)
     folder = home.report_folder(run)
     outcome = RoundOutcome.of(drawn.view, folder / "index.html")
-    with whole_folder(folder) as draft:
-        _write(reading.all_pages(drawn, outcome), draft)
-        _keep_users_files(folder, draft)
+    if _is_of_another_run(folder, run):
+        rename_superseded_reports(home, run)
+    pages = reading.all_pages(drawn, outcome)
+    # Staff may have filled in the sheet of conclusions where it lay, or saved something beside it.
+    if (folder / CONCLUSIONS_SHEET).exists():
+        pages.pop(CONCLUSIONS_SHEET, None)
+    with whole_folder(folder, keep=lambda name: True) as draft:
+        _write(pages, draft)
     return outcome
 
 
-def _publish_public(home: Workspace, run: str | int) -> Document:
-    with home.database.lock(REPORT_LOCK):
-        with home.database.reading() as session:
-            info, results = reading.load_results(session, run)
-            view, maps = (
-                reading.load_findings(session, info, results),
-                reading.load_maps(session, info, results),
-            )
-        folder = home.report_folder(info, public=True)
-        shown = public_round(view, home.settings.report.smallest_public_count)
-        with whole_folder(folder) as draft:
-            _write(public_pages(shown, view, maps), draft)
+def publish_public(home: Workspace, run: str | int) -> Document:
+    """The caller holds the lock on reports."""
+    with home.database.reading() as session:
+        info, results = reading.load_results(session, run)
+        view, maps = (
+            reading.load_findings(session, info, results),
+            reading.load_maps(session, info, results),
+        )
+    folder = home.report_folder(info, public=True)
+    shown = public_round(view, home.settings.report.smallest_public_count)
+    with whole_folder(folder) as draft:
+        _write(public_pages(shown, view, maps), draft)
     return {**shown.model_dump(mode="json"), "report": str(folder / "index.html")}
+
+
+def drawn_files(home: Workspace, run: RunInfo) -> list[Path]:
+    """The files of a run's report that hold only what monitor draws."""
+    with home.database.reading() as session:
+        drawn = reading.load_report(session, *reading.load_results(session, run.run))
+    folder = home.report_folder(run)
+    pages = reading.all_pages(drawn, RoundOutcome.of(drawn.view, folder / "index.html"))
+    return [folder / name for name in pages if name != CONCLUSIONS_SHEET]
 
 
 def _write(pages: Pages, folder: Path) -> None:
@@ -60,15 +78,17 @@ def _write(pages: Pages, folder: Path) -> None:
 
 def rename_superseded_reports(home: Workspace, run: RunInfo) -> None:
     """After a restore, a new run can have the number of one whose report is still there."""
-    for folder in (home.report_folder(run), home.report_folder(run, public=True)):
+    for folder in (home.report_folder(run, public=True), home.report_folder(run)):
         if folder.exists():
-            folder.rename(folder.with_name(f"superseded-{run.started_at:%Y%m%d-%H%M%S-%f}-{folder.name}"))
+            name = f"superseded-{run.started_at:%Y%m%d-%H%M%S-%f}-{folder.name}"
+            with asking_to_close(folder):
+                folder.rename(folder.with_name(name))
 
 
-def _keep_users_files(old: Path, new: Path) -> None:
-    """Staff may have filled in the sheet of conclusions where it lay, or saved something beside it."""
-    for path in old.glob("*"):
-        if path.is_dir():
-            shutil.copytree(path, new / path.name, dirs_exist_ok=True)
-        elif path.name == CONCLUSIONS_SHEET or not (new / path.name).exists():
-            shutil.copyfile(path, new / path.name)
+def _is_of_another_run(folder: Path, run: RunInfo) -> bool:
+    """It is, if an open file or a kill kept it from being renamed when the run ended."""
+    try:
+        started_at = json.loads((folder / "results.json").read_bytes())["started_at"]
+        return datetime.fromisoformat(started_at) != run.started_at
+    except (OSError, ValueError, KeyError):
+        return False

@@ -1,0 +1,143 @@
+"""Whether a file holds a case's id: as text, or in a table, a workbook, an archive or a database."""
+
+import html
+import json
+import re
+import sqlite3
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+from monitor import limits
+from monitor.formats.tabular import archives, signatures
+from monitor.formats.tabular.delimited import csv_rows, possible_delimiters
+from monitor.formats.tabular.table import column_key
+from monitor.formats.tabular.text import decode
+from monitor.formats.tabular.unpacking import unpack
+
+_SQLITE = b"SQLite format 3\0"
+_UTF_16 = (b"\xff\xfe", b"\xfe\xff")
+_COMMONPLACE = re.compile(r".{1,3}|[1-9]\d{0,6}")
+_HOLDS_A_YEAR = re.compile(r"(19|20)\d\d|\d[./-]\d+[./-]\d")
+_TABLE_SUFFIXES = (".csv", ".tsv")
+
+
+class Verdict(IntEnum):
+    """Of several, the greatest stands."""
+
+    CLEAN = 0
+    UNKNOWN = 1
+    HOLDS = 2
+
+
+class SoughtId:
+    """An id such as 7, or one that another registry shares, proves something only where ids stand."""
+
+    def __init__(self, numloc: str, registries: set[str], *, shared: bool) -> None:
+        self._numloc, self._registries = numloc, {name.casefold() for name in registries}
+        self.is_distinctive = not shared and not _COMMONPLACE.fullmatch(numloc)
+        forms = {numloc, html.escape(numloc), json.dumps(numloc)[1:-1]}
+        self._word = re.compile(rf"(?<![^\W_])(?<!\d\.)(?:{'|'.join(map(re.escape, forms))})(?![^\W_])")
+
+    def is_named_in(self, text: str) -> bool:
+        return bool(self._word.search(text))
+
+    def in_file(self, path: Path) -> Verdict:
+        if self.is_distinctive and self.is_named_in(path.name):
+            return Verdict.HOLDS
+        try:
+            if not path.is_file():
+                return Verdict.UNKNOWN
+            size = path.stat().st_size
+            if not size:  # Such as a lock, which must not be opened.
+                return Verdict.CLEAN
+            with path.open("rb") as file:
+                if file.read(len(_SQLITE)) == _SQLITE:
+                    return self._in_backup(path)
+            if size > limits.UNPACKED_BYTES:
+                return Verdict.UNKNOWN
+            return self._in_bytes(path.read_bytes(), path.name, depth=0)
+        except (OSError, sqlite3.Error):
+            return Verdict.UNKNOWN
+
+    def _in_backup(self, path: Path) -> Verdict:
+        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as backup:
+            centres = backup.execute("SELECT centre FROM cases WHERE numloc = ?", [self._numloc]).fetchall()
+            if any(centre.casefold() in self._registries for (centre,) in centres):
+                return Verdict.HOLDS
+            words = backup.execute("SELECT note FROM conclusions UNION SELECT source FROM imports").fetchall()
+        named = self.is_distinctive and any(self.is_named_in(text) for (text,) in words)
+        return Verdict.HOLDS if named else Verdict.CLEAN
+
+    def _in_bytes(self, data: bytes, name: str, depth: int) -> Verdict:
+        if depth > limits.ARCHIVE_DEPTH:
+            return Verdict.UNKNOWN
+        try:
+            kind = signatures.identify(data)
+            if kind == "gzip":
+                return self._in_bytes(archives.gunzip(data, name), name.removesuffix(".gz"), depth + 1)
+            if kind == "zip" and (verdict := self._in_archive(data, name, depth)) is not None:
+                return verdict
+            if data.startswith(_UTF_16) or not (b"\0" in data or data.startswith(b"%PDF")):
+                return self._in_text(decode(data, name, None).text, name.lower())
+            sheets = unpack(data, name).sheets
+            return max((self._in_rows(sheet.rows) for sheet in sheets), default=Verdict.UNKNOWN)
+        except Exception:  # Whatever is wrong with a file, the user must look at it, and the search go on.
+            named = self.is_distinctive and self._numloc.encode() in data
+            return Verdict.HOLDS if named else Verdict.UNKNOWN
+
+    def _in_archive(self, data: bytes, name: str, depth: int) -> Verdict | None:
+        """None for a workbook, which is read as one."""
+        with archives.opened_zip(data, name) as archive:
+            if archives.zip_kind(archive) == "workbook":
+                return None
+            members = [member for member in archive.infolist() if member.file_size]
+            if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
+                return Verdict.UNKNOWN
+            found = (self._in_bytes(archive.read(member), member.filename, depth + 1) for member in members)
+            return max(found, default=Verdict.CLEAN)
+
+    def _in_text(self, text: str, name: str) -> Verdict:
+        named = self.is_named_in(text)
+        if named and self.is_distinctive:
+            return Verdict.HOLDS
+        if name.endswith(_TABLE_SUFFIXES):
+            return max(
+                self._in_rows([row for _, row in csv_rows(text, delimiter, name, strict=False)])
+                for delimiter in possible_delimiters(text)
+            )
+        if named and name.endswith("json"):
+            return Verdict.HOLDS if self._in_json(json.loads(text)) else Verdict.CLEAN
+        return Verdict.UNKNOWN if named else Verdict.CLEAN
+
+    def _in_json(self, value: Any) -> bool:
+        """Ids are text there, and counts are not."""
+        if isinstance(value, dict):
+            registry = value.get("registry")
+            if isinstance(registry, str) and registry.casefold() not in self._registries:
+                return False
+            return any(self._in_json(item) for name, item in value.items() if name not in ("run", "id"))
+        return any(map(self._in_json, value)) if isinstance(value, list) else value == self._numloc
+
+    def _in_rows(self, rows: Sequence[Sequence[str]]) -> Verdict:
+        if self.is_distinctive and any(self.is_named_in(cell) for row in rows for cell in row):
+            return Verdict.HOLDS
+        columns = list(map(column_key, rows[0])) if rows else []
+        if "numloc" in columns:
+            records = (dict(zip(columns, row, strict=False)) for row in rows)
+            return Verdict.HOLDS if any(map(self._is_its_record, records)) else Verdict.CLEAN
+        if "subgroup" in columns:  # A table of results, where only a note could name a case.
+            return Verdict.CLEAN
+        # Under a registry's own headers, any column may be the id's. A case's row has its birth date too.
+        may_be = any(self._has_id(row) and any(map(_HOLDS_A_YEAR.search, row)) for row in rows)
+        return Verdict.UNKNOWN if may_be else Verdict.CLEAN
+
+    def _is_its_record(self, record: dict[str, str]) -> bool:
+        registry = (record.get("centre") or record.get("registry") or "").strip().casefold()
+        return self._has_id([record.get("numloc", "")]) and (not registry or registry in self._registries)
+
+    def _has_id(self, cells: Iterable[str]) -> bool:
+        """Excel drops leading zeros when it saves a copy."""
+        return any(cell.strip() in (self._numloc, self._numloc.lstrip("0") or "0") for cell in cells)

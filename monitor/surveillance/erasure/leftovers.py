@@ -1,0 +1,70 @@
+"""Searching a workspace for what still holds a case's id."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from monitor.store import cases, erasures, runs
+from monitor.surveillance.erasure.erasing import names_of, report_folders
+from monitor.surveillance.erasure.file_search import SoughtId, Verdict
+from monitor.surveillance.erasure.register import REGISTER_FILE
+from monitor.surveillance.runs import publish
+from monitor.surveillance.workspace import SETTINGS_FILE, Workspace
+
+
+@dataclass(frozen=True)
+class Leftovers:
+    holding: list[Path]
+    unsearched: list[Path]
+    staff_words: list[str]
+    """Where they stand in the database."""
+
+
+def search(home: Workspace, registry: str, numloc: str, *, redrawn: bool) -> Leftovers:
+    """Until the reports are `redrawn`, the pages that erasure would replace are left out."""
+    with home.database.reading() as session:
+        known = runs.list_runs(session)
+        shared = bool(cases.registries_using(session, numloc) - {registry})
+        sought = SoughtId(numloc, names_of(registry, known), shared=shared)
+        words = [place for place, text in erasures.staff_words(session) if sought.is_named_in(text)]
+    skipped = {home.folder / REGISTER_FILE, home.folder / SETTINGS_FILE, home.database.file}
+    reports = {folder: run for run in known for folder in report_folders(home, run)}
+    if not (redrawn and sought.is_distinctive):
+        for folder, run in reports.items():
+            is_public = folder != home.report_folder(run)
+            skipped.update(folder.iterdir() if is_public else publish.drawn_files(home, run))
+    verdicts: dict[Path, Verdict] = {}
+    for folder, files in _folders(home, verdicts).items():
+        found = {file: sought.in_file(file) for file in files if file not in skipped}
+        if folder not in reports and folder / "results.json" in found:
+            # A report of a run that the database does not know is listed once. Its results name its cases.
+            verdicts[folder] = found[folder / "results.json"]
+            if verdicts[folder] is Verdict.HOLDS:
+                continue
+            found = {file: verdict for file, verdict in found.items() if not _is_unclear_page(file, verdict)}
+        verdicts |= found
+    return Leftovers(
+        holding=sorted(path for path, verdict in verdicts.items() if verdict is Verdict.HOLDS),
+        unsearched=sorted(path for path, verdict in verdicts.items() if verdict is Verdict.UNKNOWN),
+        staff_words=list(dict.fromkeys(words)),
+    )
+
+
+def _is_unclear_page(file: Path, verdict: Verdict) -> bool:
+    return verdict is Verdict.UNKNOWN and file.suffix == ".html"
+
+
+def _folders(home: Workspace, verdicts: dict[Path, Verdict]) -> dict[Path, list[Path]]:
+    """Each with its files. One that cannot be entered gets its verdict at once."""
+
+    def note(error: OSError) -> None:
+        verdicts[Path(error.filename)] = Verdict.UNKNOWN
+
+    inbox = home.folder / (home.settings.schedule.inbox or "")
+    roots = {root.resolve() for root in (home.folder, home.folder / "output", home.backups, inbox)}
+    return {
+        Path(folder): [Path(folder, name) for name in names]
+        for root in roots
+        if root.exists()
+        for folder, _, names in os.walk(root, onerror=note)
+    }

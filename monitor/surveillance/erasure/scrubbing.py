@@ -1,0 +1,176 @@
+"""Taking a case out of stored results. They are edited as JSON, so that an old run gains no new field.
+
+Fields are known by their names, whatever the kind of round. Counts and p-values stay.
+"""
+
+import json
+import re
+from collections.abc import Collection, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from monitor.registry.codes import Code
+from monitor.registry.heaps import Heap
+from monitor.registry.partial_date import PartialDate
+from monitor.registry.records import EXPOSURE_COLUMN
+from monitor.registry.systems import shared_part
+from monitor.reporting.heaps import heap_name
+from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC
+from monitor.store.cases import Version
+
+Node = dict[str, Any]
+
+_ANSWER = re.compile(r"(?P<value>.+?): (?:(?P<count>[\d,]+) of [\d,]+(?: \(.*?\))?|–)(?:; |$)", re.DOTALL)
+_TOPICS_THAT_QUOTE_RECORDS = (CODES_TOPIC, RESIDENCE_TOPIC, "Recorded exposures")
+
+
+class Scrubber:
+    def __init__(self, numloc: str, registries: set[str], versions: Sequence[Version], erased: int) -> None:
+        """`registries` are the case's own and its sub-regions. `erased` counts the run's, with this one."""
+        self.registries = registries
+        self.last_dates: dict[frozenset[str], date] = {}
+        """The new end of each cluster that ended with the case, by the cases left in it."""
+        self._numloc, self._erased = numloc, erased
+        self._values = {value for version in versions for value in _quotable(version)}
+        self._dates = {day.isoformat() for version in versions for day in _dates(version)}
+        self._birthdays = {name for version in versions for name in _birthday_names(version)}
+
+    def scrubbed(self, document: str) -> str:
+        parsed = json.loads(document)
+        self._walk(parsed, ours=True)
+        return json.dumps(parsed, ensure_ascii=False, separators=(",", ":"))
+
+    def _walk(self, value: Any, ours: bool) -> None:
+        """Another registry may use the same id, so `ours` says whose result this is part of."""
+        if isinstance(value, list):
+            if ours:
+                value[:] = [item for item in value if not self._is_the_case(item)]
+            for item in value:
+                self._walk(item, ours)
+        elif isinstance(value, dict):
+            if isinstance(value.get("registry"), str):
+                ours = value["registry"] in self.registries
+            if isinstance(value.get("case_ids"), dict):
+                ours = self._scrub_signal(value)
+            elif ours:
+                self._scrub_cluster(value)
+            if ours:
+                self._scrub_fields(value)
+            for item in value.values():
+                self._walk(item, ours)
+
+    def _is_the_case(self, item: Any) -> bool:
+        return isinstance(item, dict) and item.get("case_id") == self._numloc
+
+    def _scrub_fields(self, node: Node) -> None:
+        if "timeline" in node:
+            self._move_dates(node)
+        had_it = self._numloc in node.get("case_ids", ())
+        for name, value in node.items():
+            if name.endswith("_ids") and isinstance(value, list):
+                node[name] = self._without_id(value)
+            elif name.endswith("_codes") and isinstance(value, dict):
+                node[name] = {
+                    code: times
+                    for code, times in value.items()
+                    if code not in self._values or times > self._erased
+                }
+            elif name in ("hint", "advice") and value and had_it:
+                for birthday in self._birthdays:
+                    node[name] = node[name].replace(f"born on {birthday}.", "born on one day.")
+
+    def _without_id(self, ids: list[str]) -> list[str]:
+        return [case for case in ids if case != self._numloc]
+
+    def _scrub_cluster(self, node: Node) -> None:
+        if "leads" in node:
+            ids = node["case_ids"]
+            gone = node["observed"] - len(self._without_id(ids))
+            self._scrub_leads(node["leads"], gone if self._numloc in ids else 0)
+
+    def _scrub_signal(self, node: Node) -> bool:
+        """Its ids are by registry. Gives whether the case was one of them."""
+        by_registry = node["case_ids"]
+        own = self.registries.intersection(by_registry)
+        inside = any(self._numloc in by_registry[name] for name in own)
+        for name in own:
+            by_registry[name] = self._without_id(by_registry[name])
+        gone = max(1, node.get("observed", 0) - sum(map(len, by_registry.values())))
+        self._scrub_leads(node.get("leads", []), gone if inside else 0)
+        if inside and self._dates.intersection([node.get("first_date"), node.get("last_date")]):
+            node["first_date"] = node["last_date"] = None
+        return inside
+
+    def _scrub_leads(self, leads: list[Node], gone: int) -> None:
+        """Drop the answers that only erased cases may have given.
+
+        `gone` counts those erased from the cluster; it is 0 if this case was at most one of the others.
+        """
+        for lead in leads:
+            inside, others = _rare_answers(lead["inside"], gone), set()
+            if lead["topic"] in _TOPICS_THAT_QUOTE_RECORDS:
+                inside &= self._values
+                others = set() if gone else _rare_answers(lead["others"], self._erased) & self._values
+            lead["inside"] = _without_answers(lead["inside"], inside)
+            lead["others"] = _without_answers(lead["others"], inside | others)
+            if any(f"“{value}”" in (lead.get("hint") or "") for value in inside):
+                lead["hint"] = None
+
+    def _move_dates(self, series: Node) -> None:
+        """A window that began or ended on a day of this case alone now does so with the next case in it."""
+        own = {case["date"] for case in series["timeline"] if self._is_the_case(case)}
+        days = [case["date"] for case in series["timeline"] if not self._is_the_case(case)]
+        if not days or own.issubset(days):
+            return
+
+        def narrowed(first: str, last: str) -> list[str]:
+            if first in own:
+                first = min((day for day in days if day > first), default=max(days))
+            if last in own:
+                last = max((day for day in days if day < last), default=min(days))
+            return sorted([first, last])
+
+        for cluster in series["clusters"] + series["deficits"]:
+            first, last = narrowed(cluster["first_date"], cluster["last_date"])
+            if last != cluster["last_date"]:
+                self.last_dates[frozenset(self._without_id(cluster["case_ids"]))] = date.fromisoformat(last)
+            cluster["first_date"], cluster["last_date"] = first, last
+            cluster["spans"] = [narrowed(*span) for span in cluster["spans"]]
+
+
+def _rare_answers(text: str, most: int) -> set[str]:
+    counted = (answer for answer in _ANSWER.finditer(text) if answer["count"])
+    return {answer["value"] for answer in counted if 0 < int(answer["count"].replace(",", "")) <= most}
+
+
+def _without_answers(text: str, values: Collection[str]) -> str:
+    kept = _ANSWER.sub(lambda answer: "" if answer["value"] in values else answer.group(), text)
+    return kept.removesuffix("; ") or "–"
+
+
+def _quotable(version: Version) -> set[str]:
+    """The case's codes, area and exposures, as results write them."""
+    exposures = {
+        f"{column.rstrip('0123456789')} {value}"
+        for column, value in version.record.items()
+        if EXPOSURE_COLUMN.fullmatch(column)
+    }
+    shortened = {shared_part(Code(code)) for code in version.codes}
+    return {*version.codes, *shortened, version.record.get("residmo", ""), *exposures}
+
+
+def _born(version: Version) -> date | None:
+    return PartialDate.from_iso(version.record["birth_date"]).exact
+
+
+def _dates(version: Version) -> list[date]:
+    """Of birth and of conception."""
+    born, weeks = _born(version), version.record.get("gestlength", "")
+    if born is None:
+        return []
+    return [born, born - timedelta(weeks=int(weeks))] if weeks.isdecimal() else [born]
+
+
+def _birthday_names(version: Version) -> list[str]:
+    born = _born(version)
+    return [heap_name(Heap(year, born.month, born.day)) for year in (born.year, None)] if born else []

@@ -1,0 +1,90 @@
+"""What erasure takes out of a stored result."""
+
+import json
+
+import pytest
+
+from monitor.results.signals import Signal
+from monitor.store.cases import Version
+from monitor.surveillance.erasure.scrubbing import Scrubber
+from monitor.surveillance.runs.kinds import KINDS
+
+RECORD = {"birth_date": "2023-03-05", "gestlength": "40", "residmo": "N1", "drugs2": "a; b"}
+
+
+def scrubbed(document, erased=1):
+    scrubber = Scrubber("7", {"A", "A north"}, [Version(1, None, 2023, RECORD, ["Q7930"], None)], erased)
+    return json.loads(scrubber.scrubbed(json.dumps(document)))
+
+
+@pytest.mark.parametrize(
+    ("ids", "topic", "before", "after"),
+    [
+        ("789", "Residence", ("N1: 1 of 3 (33%); N2: 1 of 3 (33%)", "N1: 0 of 9; N2: 0 of 9"),
+         ("N2: 1 of 3 (33%)", "N2: 0 of 9")),
+        ("789", "Residence", ("N1: 2 of 3 (67%)", "N1: 0 of 9"), ("N1: 2 of 3 (67%)", "N1: 0 of 9")),
+        ("79", "Residence", ("N1: 2 of 3 (67%)", "N1: 0 of 9"), ("–", "–")),
+        ("689", "Residence", ("N1: 1 of 3 (33%)", "N1: 1 of 9 (11%)"), ("N1: 1 of 3 (33%)", "–")),
+        ("789", "Recorded exposures", ("drugs a; b: 1 of 3 (33%)", "drugs a; b: –"), ("–", "–")),
+        ("789", "Outcome", ("stillbirth: 1 of 1 (100%); not recorded: 2", "stillbirth: 0 of 9"),
+         ("not recorded: 2", "–")),
+    ],
+)  # fmt: skip
+def test_an_answer_goes_if_only_erased_cases_gave_it(ids, topic, before, after):
+    inside, others = before
+    lead = {"topic": topic, "inside": inside, "others": others}
+    (lead,) = scrubbed({"registry": "A north", "observed": 3, "case_ids": list(ids), "leads": [lead]})[
+        "leads"
+    ]
+    assert (lead["inside"], lead["others"]) == after
+
+
+def test_its_codes_and_its_birthday_go():
+    check = {"advice": "4 of 9 were born on 5 March 2023. Look.", "case_ids": ["7", "8"]}
+    result = {"doubtful_codes": {"Q793": 1, "Q792": 1}, "unmatched_codes": {"Q7930": 2}, "checks": [check]}
+    assert scrubbed(result) == {
+        "doubtful_codes": {"Q792": 1},
+        "unmatched_codes": {"Q7930": 2},
+        "checks": [{"advice": "4 of 9 were born on one day. Look.", "case_ids": ["8"]}],
+    }
+    assert scrubbed(result, erased=2)["unmatched_codes"] == {}
+
+
+def test_the_same_id_in_another_registry_stays():
+    theirs = {"registry": "B", "unplaced_ids": ["7"], "timeline": [{"case_id": "7"}]}
+    signal = {
+        "case_ids": {"A": ["7", "8"], "B": ["7"]},
+        "first_date": "2022-05-29",
+        "last_date": "2023-01-01",
+    }
+    assert scrubbed([theirs, signal]) == [
+        theirs,
+        {"case_ids": {"A": ["8"], "B": ["7"]}, "first_date": None, "last_date": None},
+    ]
+
+
+def example(schema, models, name=""):
+    """A value with every field filled, which has the id wherever a field's name speaks of cases' ids."""
+    if "$ref" in schema:
+        return example(models[schema["$ref"].rpartition("/")[2]], models)
+    if "anyOf" in schema:
+        return example(schema["anyOf"][0], models, name)
+    if "properties" in schema:
+        return {field: example(form, models, field) for field, form in schema["properties"].items()}
+    if schema.get("type") == "object":
+        return {"A": example(schema["additionalProperties"], models, name)}
+    if schema.get("type") == "array":
+        return [example(item, models, name) for item in schema.get("prefixItems") or [schema["items"]]]
+    if schema.get("type") != "string":
+        return 1
+    return "7" if "numloc" in name or name.endswith(("ids", "_id", "case", "cases")) else "A"
+
+
+@pytest.mark.parametrize(
+    "model", [Signal, *(model for k in KINDS.values() for model in (k.registry_result, k.overall_result))]
+)
+def test_every_id_in_a_result_is_reached(model):
+    schema = model.model_json_schema()
+    document = example(schema, schema.get("$defs", {}))
+    assert ('"7"' in json.dumps(document)) == ("case_id" in json.dumps(schema))
+    assert '"7"' not in json.dumps(scrubbed(document))
