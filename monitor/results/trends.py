@@ -105,10 +105,10 @@ class PooledTrend(YearlyChange, _SubgroupTotals):
     def rests_on_last_year(self, level: float) -> bool:
         """Whether the earlier years alone show no clear change in the same direction."""
         earlier = self.without_last_year
-        if earlier is None or earlier.p_value is None:
+        if earlier is None:
             return False
         is_reversed = (earlier.annual_percent_change or 0) * (self.annual_percent_change or 0) < 0
-        return earlier.p_value >= level or is_reversed
+        return earlier.p_value is None or earlier.p_value >= level or is_reversed
 
 
 class _OfGroup(Model):

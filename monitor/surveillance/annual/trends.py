@@ -167,5 +167,5 @@ def _pooled(key: str, name: str, trends: Mapping[str, SubgroupTrend]) -> PooledT
             RegistryChange(registry=registry, **dict(yearly_change(slope)))
             for registry, slope in slopes.items()
         ],
-        without_last_year=yearly_change(earlier.slope) if earlier else None,
+        without_last_year=yearly_change(earlier.slope if earlier else None),
     )
