@@ -20,5 +20,7 @@ if "connection" in context.config.attributes:
     migrate(context.config.attributes["connection"])
 else:
     url = os.environ.get("MONITOR_DATABASE_URL") or context.config.get_main_option("sqlalchemy.url", "")
-    with Database(url).transaction(write=True, foreign_keys=False) as own_connection:
+    database = Database(url)
+    database.make_file()
+    with database.transaction(write=True, foreign_keys=False) as own_connection:
         migrate(own_connection)

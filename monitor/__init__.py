@@ -38,7 +38,8 @@ _FUNCTIONS = {
     "monitor.schedule.inbox": ["import_inbox"],
     "monitor.schedule.notices": ["schedule_test_mail"],
     "monitor.schedule.service": ["schedule_start"],
-    "monitor.schedule.due_rounds": ["schedule_status", "schedule_tick"],
+    "monitor.schedule.status": ["schedule_status"],
+    "monitor.schedule.tick": ["schedule_tick"],
     "monitor.surveillance.data.cases": ["cases_erase", "cases_show", "cases_withdraw", "export_cases"],
     "monitor.surveillance.quality": ["check"],
     "monitor.surveillance.clusters.conclusions": [
@@ -91,10 +92,11 @@ if TYPE_CHECKING:
     from monitor.analyses.temporal import scan_temporal as scan_temporal
     from monitor.analyses.treescan import treescan as treescan
     from monitor.analyses.trend import rates_trend as rates_trend
-    from monitor.schedule.due_rounds import schedule_status as schedule_status, schedule_tick as schedule_tick
     from monitor.schedule.inbox import import_inbox as import_inbox
     from monitor.schedule.notices import schedule_test_mail as schedule_test_mail
     from monitor.schedule.service import schedule_start as schedule_start
+    from monitor.schedule.status import schedule_status as schedule_status
+    from monitor.schedule.tick import schedule_tick as schedule_tick
     from monitor.surveillance.clusters.conclusions import (
         clusters_list as clusters_list,
         clusters_record as clusters_record,

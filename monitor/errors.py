@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from pathlib import Path
 from traceback import format_tb
 
 
@@ -42,15 +43,59 @@ class InputError(Exception):
         return cls("\n".join([*heading, *map(str, ordered)]), ordered)
 
 
+class NoDatabaseError(InputError):
+    """The database is absent or cannot be reached, through no fault of any file that is being read."""
+
+
+class LostLockError(Exception):
+    """The connection that held a lock has dropped, so another process may have taken the work over."""
+
+
+_FULL = "The disk is full. Make room, and try again."
+_DAMAGED = "The database is damaged. Restore a backup with `monitor db restore FILE`."
+_UNWRITABLE = "The database cannot be written to. Check its disk and permissions, and try again."
+_DROPPED = "The connection to the database server was lost. Check the server, and try again."
+# By the start of SQLite's name for the error, or of PostgreSQL's SQLSTATE.
+_DATABASE_FAULTS = {
+    ("SQLITE_FULL", "53100"): _FULL,
+    ("SQLITE_CORRUPT", "SQLITE_NOTADB", "XX001", "XX002"): _DAMAGED,
+    ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM", "25006"): _UNWRITABLE,
+    ("SQLITE_IOERR", "58"): "The database's disk failed or is full. Check it, and try again.",
+    ("SQLITE_BUSY",): "Another program has kept the database locked. Close it, and try again.",
+    ("53",): "The database server is short of memory or connections. Check it, and try again.",
+    ("08", "57"): _DROPPED,
+}
+
+
+def machine_fault(error: BaseException) -> str | None:
+    """One line, if a disk or a server is at fault: then the same work may succeed later."""
+    if isinstance(error, NoDatabaseError):
+        return str(error)
+    if isinstance(error, LostLockError) or getattr(error, "connection_invalidated", False):
+        return _DROPPED
+    if isinstance(error, OSError) and error.errno:
+        place = f" in {Path(str(error.filename)).parent}" if error.filename else ""
+        remedy = "Check the disk's space and permissions, and that no other program has the file open"
+        return f"A file{place} cannot be read or written: {error.strerror}. {remedy}."
+    code = _database_code(error)
+    return next((text for starts, text in _DATABASE_FAULTS.items() if code.startswith(starts)), None)
+
+
+def _database_code(error: BaseException) -> str:
+    driver_error = getattr(error, "orig", error)
+    return getattr(driver_error, "sqlite_errorname", None) or getattr(driver_error, "sqlstate", None) or ""
+
+
 def describe_without_values(error: BaseException, *, traceback: bool = False) -> str:
     """An exception in words that are safe for a log: a library's message may quote a patient's record."""
     if isinstance(error, InputError):
         return str(error)
+    if fault := machine_fault(error):
+        return fault
     text = type(error).__name__
     if isinstance(error, OSError) and error.strerror:
         text += f": {error.strerror}"
-    driver_error = getattr(error, "orig", None)
-    if code := getattr(driver_error, "sqlite_errorname", None) or getattr(driver_error, "sqlstate", None):
+    if code := _database_code(error):
         text += f": {code}"
     if os.environ.get("MONITOR_DEBUG"):
         text += f": {error}"

@@ -169,6 +169,9 @@ class ScheduleSettings(_Section):
     attempts: int = Field(default=3, ge=1, le=100)
     retry_minutes: Annotated[float, Field(ge=0, le=10_000)] = 30
     inbox: Text | None = None
+    backups: int = Field(default=0, ge=0, le=10_000)
+    backup_days: int = Field(default=1, ge=1, le=366)
+    silent_hours: Annotated[float, Field(gt=0, le=10_000)] = 26
 
     @field_validator("time_zone")
     @classmethod

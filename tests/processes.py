@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import tests.windows  # noqa: F401  Its rule must bind these processes too.
-from tests.support import ROOT, wait_until
+from tests.support import ROOT, Outcome, wait_until
 
 
 @contextmanager
@@ -25,6 +25,14 @@ def process(*arguments):
     finally:
         started.kill()
         started.communicate()
+
+
+def finished(home, *arguments, after=""):
+    """The outcome of a command, in a process that first runs the Python in `after`."""
+    program = f"import tests.windows; from monitor.cli import main\n{after}\nmain()"
+    with process("-c", program, "-C", home.folder, *arguments) as started:
+        out, err = started.communicate()
+    return Outcome(started.returncode, out, err)
 
 
 @contextmanager

@@ -1,8 +1,11 @@
 """Small synthetic registries whose right answers can be seen by eye."""
 
+import tempfile
 from datetime import date, timedelta
+from functools import cache
 from pathlib import Path
 
+import monitor
 from tests.support import refusal, run, run_json, write_table
 
 YEARS = range(2020, 2025)
@@ -41,6 +44,12 @@ def births(totals=(10_000,) * 5, centre="A", years=YEARS):
     ]
 
 
+@cache
+def _empty_database():
+    with tempfile.TemporaryDirectory() as folder:
+        return Path(monitor.init(folder)["database"]).read_bytes()
+
+
 class Home:
     """A workspace, used through the command line."""
 
@@ -49,6 +58,10 @@ class Home:
         self.folder.mkdir(parents=True, exist_ok=True)
         self.configure("")
         self._files = 0
+        database = self.folder / "monitor.db"
+        if not url and not database.exists():
+            database.touch(mode=0o600)
+            database.write_bytes(_empty_database())
 
     def configure(self, text):
         database = f'\n[database]\nurl = "{self.url}"\n' if self.url else ""

@@ -159,11 +159,15 @@ def conclusions(
 
 @imports.command()
 def inbox(context: Context, as_json: options.Json = False) -> None:
-    """Every file in the inbox, as the scheduler does before a round."""
+    """Every file in the inbox, as the scheduler does at each tick."""
 
     def summarise(document: Document) -> None:
         lines = [f"{done['file']}: {_counts(done)}." for done in document["imported"]]
         lines += [f"{done['file']}: refused; its errors are beside it." for done in document["refused"]]
+        lines += [f"{left['file']}: {left['reason']}" for left in document["waiting"] + document["failed"]]
         print("\n".join(lines) or "The inbox is empty.")
 
-    emit(monitor.import_inbox(workspace=context.obj), as_json, summarise)
+    document = monitor.import_inbox(workspace=context.obj)
+    emit(document, as_json, summarise)
+    if document["failed"]:
+        raise SystemExit(1)

@@ -2,17 +2,20 @@
 
 import logging
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Annotated
 
 import typer
-from typer import Context
+from typer import Context, Option
 
 import monitor
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit
 from monitor.documents import Document
+from monitor.errors import InputError
 
 schedule = subgroup("schedule", "Run the rounds when they are due.")
 
@@ -46,8 +49,8 @@ def tick(
     """Do what is due, then exit: for cron or Windows Task Scheduler."""
 
     def summarise(document: Document) -> None:
-        idle = "Another scheduler is at work." if document["busy"] else "Nothing is due."
-        print("\n".join(map(_in_words, document["rounds"])) or idle)
+        troubles = [trouble["message"] for trouble in document["troubles"]]
+        print("\n".join([*map(_in_words, document["rounds"]), *troubles]) or "Nothing is due.")
 
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the ledger is put in order.
     try:
@@ -55,17 +58,27 @@ def tick(
             document = monitor.schedule_tick(workspace=context.obj, jobs=jobs, cluster=cluster)
     finally:
         signal.signal(signal.SIGTERM, before)
+    if document["busy"]:
+        emit(document, as_json, lambda _: print("Another scheduler is at work."))
+        return
     emit(document, as_json, summarise)
-    if any(done["error"] and done["status"] != "skipped" for done in document["rounds"]):
+    round_failed = any(done["error"] and done["status"] != "skipped" for done in document["rounds"])
+    if round_failed or any(trouble["step"] != "notice" for trouble in document["troubles"]):
         raise typer.Exit(1)
 
 
 @schedule.command()
-def status(context: Context, as_json: options.Json = False) -> None:
+def status(
+    context: Context,
+    check: Annotated[bool, Option("--check", help="Exit with 1 if anything needs mending.")] = False,
+    as_json: options.Json = False,
+) -> None:
     """Show the last and next rounds, and any failures."""
 
     def summarise(document: Document) -> None:
         print(f"Times are in {document['time_zone']}.")
+        print(f"Last tick: {_clock(document['last_tick']) if document['last_tick'] else 'none yet'}")
+        print(f"Last scheduled backup: {document['last_backup'] or 'none'}")
         for job in document["jobs"]:
             print(f"\n{job['job'].capitalize()} round")
             print(f"  Last: {_in_words(job['last']) if job['last'] else 'none yet'}")
@@ -74,8 +87,20 @@ def status(context: Context, as_json: options.Json = False) -> None:
                 print(f"  Overdue, and run at the next tick: {', '.join(map(_clock, job['overdue']))}")
         if document["failures"]:
             print("\nFailures", *map(_in_words, document["failures"]), sep="\n  ")
+        for heading, name in (("To note", "remarks"), ("To mend", "problems")):
+            if document[name]:
+                print(f"\n{heading}", *document[name], sep="\n  ")
 
-    emit(monitor.schedule_status(workspace=context.obj), as_json, summarise)
+    try:
+        document = monitor.schedule_status(workspace=context.obj)
+    except InputError as error:
+        if not check:
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
+    emit(document, as_json, summarise)
+    if check and document["problems"]:
+        raise typer.Exit(1)
 
 
 @schedule.command("test-mail")

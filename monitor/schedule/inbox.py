@@ -1,152 +1,153 @@
 """The inbox: files dropped in a folder are imported, then moved aside. None is ever deleted."""
 
-import re
-import time
-from collections.abc import Callable
-from datetime import UTC, datetime
+import logging
 from pathlib import Path
+from typing import Literal
 
 from monitor.documents import Document, as_document
-from monitor.errors import InputError
-from monitor.files import PathLike, private_folder, write_text
-from monitor.formats.births_file import has_counts_of_births
-from monitor.formats.layouts.applying import fits, needed_for_cases
-from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
-from monitor.formats.maps.opening import companions, holds_map
-from monitor.formats.place_file import AREA_COLUMNS
-from monitor.formats.tabular.reader import TableSearch, find_tables
-from monitor.formats.tabular.text import read_bytes
-from monitor.surveillance.clusters import conclusions
-from monitor.surveillance.data import import_births, import_cases, import_maps
+from monitor.errors import InputError, describe_without_values, machine_fault
+from monitor.files import PathLike, private_folder
+from monitor.schedule import arrivals
+from monitor.schedule.inbox_imports import IMPORTS, import_file, kind_of_file
+from monitor.schedule.notes import printable
+from monitor.schedule.receipts import STAMP_LENGTH, Receipt, Receipts
+from monitor.store import versions
 from monitor.surveillance.data.common import request_of
 from monitor.surveillance.workspace import Workspace, open_workspace
 
-# In the order of import: births need their areas first.
-_IMPORTS: dict[str, Callable[..., Document]] = {
-    "cases": import_cases.import_cases,
-    "births": import_births.import_births,
-    "areas": import_maps.import_areas,
-    "boundaries": import_maps.import_boundaries,
-    "area-births": import_births.import_area_births,
-    "sources": import_maps.import_sources,
-    "conclusions": conclusions.import_conclusions,
-}
-_SECONDS_UNCHANGED = 2.0
-_STILL_BEING_WRITTEN = re.compile(
-    r"^[.~]|\.(part|tmp|crdownload)$|^(thumbs\.db|desktop\.ini)$", re.IGNORECASE
-)
+_MOST_DEATHS = 3
+_CHANGING = "It is still changing, and is imported when it stops."
+_log = logging.getLogger(__name__)
 
 
 def import_inbox(*, workspace: PathLike | None = None) -> Document:
-    """Import the inbox's files now, as the scheduler does before a round."""
+    """Import the inbox's files now, as the scheduler does at each tick."""
     home = open_workspace(workspace)
     if home.settings.schedule.inbox is None:
         raise InputError('There is no inbox. Add inbox = "inbox" under [schedule] in monitor.toml.')
-    return empty_inbox(home)
+    return _empty(home, home.settings.schedule.inbox)
 
 
-def empty_inbox(home: Workspace) -> Document:
-    outcome: dict[str, list[Document]] = {"imported": [], "refused": []}
+def empty_or_fail(home: Workspace) -> None:
     if home.settings.schedule.inbox is None:
-        return outcome
-    inbox = private_folder(home.folder / home.settings.schedule.inbox)
+        return
+    outcome = _empty(home, home.settings.schedule.inbox)
+    if outcome["imported"]:
+        _log.info("%d file(s) in the inbox were imported", len(outcome["imported"]))
+    if outcome["refused"]:
+        _log.warning("%d file(s) in the inbox were refused", len(outcome["refused"]))
+    if outcome["failed"]:
+        raise InputError(" ".join(f"{left['file']}: {left['reason']}" for left in outcome["failed"]))
+
+
+def refusal_stamps(home: Workspace) -> list[str]:
+    """When each file was refused whose errors still lie in refused/."""
+    inbox = home.settings.schedule.inbox
+    lists = (home.folder / inbox / "refused").glob("*.errors.txt") if inbox else ()
+    return [path.name[:STAMP_LENGTH] for path in lists]
+
+
+def _empty(home: Workspace, name: str) -> Document:
+    inbox = private_folder(home.folder / name)
     if inbox.resolve() == home.folder:
         raise InputError(
             "monitor.toml: the inbox cannot be the workspace itself. Give it a folder of its own."
         )
     with home.database.lock("inbox"):
-        files = _settled_files(inbox)
-        travelling = {part for path in files for part in companions(path)}
-        kinds = {path: _kind(home, path) for path in files if path not in travelling}
-        order = {kind: position for position, kind in enumerate(_IMPORTS)}
-        for path in sorted(kinds, key=lambda path: order.get(str(kinds[path]), len(order))):
+        intake = _Intake(home, Receipts(home, inbox))
+        try:
+            intake.receipts.recall_grown_files()
+            if files := arrivals.files_in(inbox):
+                intake.take_all(files)
+        finally:
+            intake.receipts.save()
+    return intake.outcome
+
+
+class _Intake:
+    def __init__(self, home: Workspace, receipts: Receipts) -> None:
+        self.home, self.receipts = home, receipts
+        self.outcome: dict[str, list[Document]] = {"imported": [], "refused": [], "waiting": [], "failed": []}
+
+    def take_all(self, files: list[Path]) -> None:
+        # A slip in the settings or the code lists must not have good files refused.
+        self.home.classifier()
+        request_of(self.home, None, None, None)
+        states = arrivals.states_before_pause(files)
+        kinds = {path: self._kind(path) for path in files}
+        held_up = set()
+        for path in sorted(files, key=lambda path: [*IMPORTS, None].index(kinds[path])):
+            kind = kinds[path]
+            if kind and kind in held_up:
+                self._leave(path, "waiting", "It waits for an older file, which must not overwrite it.")
+                continue
             try:
-                result = _import(home, path, kinds[path])
-            except InputError as error:
-                outcome["refused"].append(as_document(file=_move(path, "refused", "errors", str(error))))
-            else:
-                moved = _move(path, "imported", "warnings", "\n".join(result["warnings"]))
-                outcome["imported"].append(as_document(file=moved, **result))
-    return outcome
+                if not self._take(path, kind, states[path]):
+                    held_up.add(kind)
+            except Exception as error:
+                self._leave(path, "failed", describe_without_values(error))
+                held_up.add(kind)
 
+    def _kind(self, path: Path) -> str | None:
+        """None if there is no need to know, or it cannot be told. Why not comes out when it is read."""
+        try:
+            receipt = self.receipts.of(path)
+            if receipt.verdict or receipt.deaths >= _MOST_DEATHS:
+                return None
+            with self.receipts.counting_deaths(receipt):
+                return kind_of_file(self.home, path)
+        except Exception:
+            return None
 
-def refused_files(home: Workspace) -> int:
-    """How many still lie in refused/."""
-    inbox = home.settings.schedule.inbox
-    return len(list((home.folder / inbox / "refused").glob("*.errors.txt"))) if inbox else 0
+    def _take(self, path: Path, kind: str | None, state: arrivals.State) -> bool:
+        """Whether it has been dealt with."""
+        if not path.exists():
+            return True
+        receipt, result = self.receipts.of(path), None
+        if receipt.verdict is None:
+            reason = arrivals.sign_of_stall(path) if arrivals.state(path) == state else _CHANGING
+            if reason:
+                self._leave(path, "waiting", reason)
+                return False
+            result = self._read(path, kind, receipt)
+            if arrivals.state(path) != state:
+                self.receipts.forget(path)
+                self._leave(path, "waiting", _CHANGING)
+                return False
+        try:
+            path = self.receipts.move_aside(path, receipt)
+        except (OSError, InputError):
+            self._leave(path, "waiting", f"It was {receipt.verdict}, but cannot be moved. Is it open?")
+        if result is not None:
+            self.outcome[str(receipt.verdict)].append(as_document(file=path, **result))
+        return True
 
+    def _read(self, path: Path, kind: str | None, receipt: Receipt) -> Document | None:
+        """Import it, and put the verdict on its receipt."""
+        if self._imported_and_overtaken(path, receipt):
+            receipt.decide("imported")
+            return None
+        if receipt.deaths >= _MOST_DEATHS:
+            receipt.decide("refused", f"{path.name}: monitor died each time it read this. Import it by hand.")
+            return {}
+        with self.receipts.counting_deaths(receipt):
+            try:
+                result = import_file(self.home, path, kind or kind_of_file(self.home, path))
+            except Exception as error:
+                if machine_fault(error):
+                    raise
+                receipt.decide("refused", describe_without_values(error, traceback=True))
+                return {}
+        receipt.decide("imported", "\n".join(result["warnings"]))
+        return result
 
-def _settled_files(inbox: Path) -> list[Path]:
-    """Oldest first, so that a later correction wins. A file that is still growing waits for next time."""
+    def _imported_and_overtaken(self, path: Path, receipt: Receipt) -> bool:
+        """Whether a process imported it and died, and other changes to the data have followed."""
+        with self.home.database.reading() as session:
+            since = versions.imports_between(session, receipt.data_version, versions.data_version(session))
+            return any(made.source == path.name for made in since[:-1])
 
-    def states() -> set[tuple[float, Path, int]]:
-        paths = (
-            path for path in inbox.iterdir() if path.is_file() and not _STILL_BEING_WRITTEN.search(path.name)
-        )
-        return {(path.stat().st_mtime, path, path.stat().st_size) for path in paths}
-
-    before = states()
-    if any(modified > time.time() - _SECONDS_UNCHANGED for modified, _, _ in before):
-        time.sleep(_SECONDS_UNCHANGED)
-    return [path for _, path, _ in sorted(before & states())]
-
-
-def _kind(home: Workspace, path: Path) -> str | InputError:
-    """A map by its content, the rest by a word in the name or by their columns; or why it is refused."""
-    if holds_map(path):
-        return "boundaries"
-    words = "-" + re.sub(r"[^a-z]+", "-", path.stem.lower()) + "-"
-    for kind in sorted(_IMPORTS, key=len, reverse=True):
-        if f"-{kind}-" in words and not (kind == "births" and "-cases-" in words):
-            return kind
-    settings, layout = home.settings.importing, request_of(home, None, None, None).layout
-    search = TableSearch(
-        ["centre", *needed_for_cases(layout)],
-        settings.columns,
-        layout.encoding or settings.encoding,
-        layout.sheets,
-    )
-    try:
-        table, *_ = find_tables(read_bytes(path), path.name, search)
-    except InputError as error:
-        return error
-    if table.has("numloc") or fits(table, layout):
-        return "cases"
-    by_area = any(map(table.has, AREA_COLUMNS))
-    if has_counts_of_births(table) and not by_area:
-        return "births"
-    return InputError(
-        f"{path.name}: it is not clear what this holds. Put one of {', '.join(_IMPORTS)} in its name."
-    )
-
-
-def _import(home: Workspace, path: Path, kind: str | InputError) -> Document:
-    if isinstance(kind, InputError):
-        raise kind
-    result = _IMPORTS[kind](path, workspace=home.folder)
-    layout_was_needed = any(file["layout"] != DEFAULT_LAYOUT for file in result["account"]["files"])
-    if kind == "cases" and layout_was_needed and request_of(home, None, None, None).layout.one_row_per_birth:
-        result["warnings"] += _import_births_too(home, path)
-    return result
-
-
-def _import_births_too(home: Workspace, path: Path) -> list[str]:
-    """A file of all births gives their count too, unless it may be an extract or part of a year."""
-    trial = import_births.import_births(path, workspace=home.folder, dry_run=True)
-    if trial["warnings"]:
-        return [
-            *trial["warnings"],
-            "Its births were not counted: check them, and use `monitor import births`.",
-        ]
-    import_births.import_births(path, workspace=home.folder)
-    return []
-
-
-def _move(path: Path, folder: str, what: str, messages: str) -> Path:
-    stamp = f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
-    target = private_folder(path.parent / folder) / f"{stamp}-{path.name}"
-    for part in companions(path):
-        part.rename(target.with_name(f"{stamp}-{part.name}"))
-    if messages:
-        write_text(target.with_name(f"{target.name}.{what}.txt"), messages + "\n")
-    return path.rename(target)
+    def _leave(self, path: Path, heading: Literal["waiting", "failed"], reason: str) -> None:
+        self.outcome[heading].append(as_document(file=path, reason=reason))
+        if heading == "waiting":
+            self.receipts.remarks.append(printable(f"{path.name} is still in the inbox. {reason}"))

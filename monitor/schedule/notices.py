@@ -1,31 +1,114 @@
-"""E-mail about a round. It gives counts of clusters and a path, and never anything about a case."""
+"""What the scheduler mails: counts of clusters and files, and a path. Never anything about a case."""
 
-import os
-import smtplib
-import socket
-import ssl
-from email.message import EmailMessage
-from email.utils import formatdate, make_msgid
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
 
 from monitor import wording
 from monitor.documents import Document
-from monitor.errors import InputError, describe_without_values
+from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.reporting.rounds.summary import NOTHING_SCANNED
 from monitor.results.outcome import RoundOutcome
-from monitor.settings import MailSettings
+from monitor.schedule import due_rounds, inbox, mail
+from monitor.schedule.journal import FAILURES, Tick
+from monitor.store import ledger
 from monitor.store.ledger import Entry
-from monitor.surveillance.workspace import locate
+from monitor.surveillance.runs import past
+from monitor.surveillance.workspace import Workspace, locate
 
-_SECONDS_TO_WAIT = 30
+News = dict[str, str]
+"""Sentences, each under a key that changes only when it is worth telling again."""
 
 
-def notice(entry: Entry, run: RoundOutcome | None, refused_files: int) -> tuple[str, str]:
-    """The subject and the text."""
+def send_notices(tick: Tick) -> None:
+    """One for each finished round. Other news goes with those, or else in an alert of its own."""
+    news = news_of_troubles(tick) | news_of_inbox(tick.home)
+    try:
+        with tick.home.database.reading() as session:
+            entries = ledger.entries(session)
+        news |= news_of_clock(entries, tick.now)
+        finished = [entry for entry in entries if entry.status in ("complete", "failed")]
+        waiting = [entry for entry in finished if not entry.notified]
+        current = {*news, *(entry.key for entry in waiting)}
+        tick.journal.told = {key: told for key, told in tick.journal.told.items() if key in current}
+        for entry in waiting:
+            tick.step("notice", partial(_announce, tick, entry, news), of=entry.key, pausing=True)
+    finally:
+        send_alert(tick, news)
+
+
+def send_alert(tick: Tick, news: News) -> None:
+    text = "\n".join([*dict.fromkeys(news.values()), "`monitor schedule status` says more."])
+    alert = partial(_tell, tick, list(news), "monitor: the scheduler needs attention", text, news)
+    tick.step("notice", alert, of="alert", pausing=True)
+
+
+def news_of_troubles(tick: Tick) -> News:
+    """A reason may quote a file, so it stays on the machine."""
+    return {
+        f"{name} since {trouble.since}": f"{FAILURES[trouble.step]}."
+        for name, trouble in tick.journal.troubles.items()
+        if trouble.step != "notice"
+    }
+
+
+def news_of_inbox(home: Workspace) -> News:
+    refused = inbox.refusal_stamps(home)
+    if not refused:
+        return {}
+    files = wording.count(len(refused), "file")
+    return {f"refused {max(refused)}": f"{files} could not be imported: see refused/ in the inbox."}
+
+
+def news_of_clock(entries: Sequence[Entry], now: datetime) -> News:
+    early = [entry for entry in entries if due_rounds.is_early(entry, now)]
+    if not early:
+        return {}
+    return {
+        f"clock {early[-1].key}": (
+            f"The clock was ahead, or is now behind: rounds due up to {wording.day(early[-1].due_at)} have "
+            "been started already. Each is run again when its date comes."
+        )
+    }
+
+
+def _announce(tick: Tick, entry: Entry, news: News) -> None:
+    """Mail that cannot be sent is tried again later, and never undoes the round."""
+    home = tick.home
+    if home.settings.mail:
+        due_rounds.save_entry(home, entry, retry_at=tick.now + tick.pause)
+        run = due_rounds.completed_run(home, entry) if entry.status == "complete" else None
+        subject, lines = _notice(entry, past.outcome_of(home, run) if run else None)
+        _tell(tick, [entry.key], subject, "\n".join([*lines, *dict.fromkeys(news.values())]), news)
+    due_rounds.save_entry(home, entry, notified=True, retry_at=None)
+
+
+def _tell(tick: Tick, keys: Sequence[str], subject: str, text: str, news: News) -> None:
+    """Write to whoever has not had all of `keys`. The text gives them the `news` too."""
+    settings, told = tick.home.settings.mail, tick.journal.told
+    if settings is None:
+        return
+    recipients = [
+        address
+        for address in mail.addresses(settings)
+        if any(address not in told.get(key, ()) for key in keys)
+    ]
+    if not recipients:
+        return
+    refused = mail.send(settings, recipients, subject, text + "\n")
+    for key in (*keys, *news):
+        told[key] = sorted({*told.get(key, ()), *(set(recipients) - set(refused))})
+    tick.save()
+    if refused:
+        raise InputError(mail.refusal(refused))
+
+
+def _notice(entry: Entry, run: RoundOutcome | None) -> tuple[str, list[str]]:
+    """The subject and the lines."""
     lines = []
     if run is None:
         subject = f"monitor: the {entry.job} round FAILED"
-        # The reason may quote a file, so it stays on the machine.
         lines.append(
             f"The {entry.job} round due on {wording.day(entry.due_at)} failed, and will not be tried again."
         )
@@ -40,49 +123,17 @@ def notice(entry: Entry, run: RoundOutcome | None, refused_files: int) -> tuple[
         if failed:
             lines.append(f"{wording.count(failed, 'registry', 'registries')} could not be analysed.")
         lines.append(f"The report of run {run.run}: {run.report}")
-    if refused_files:
-        lines.append(
-            f"{wording.count(refused_files, 'file')} could not be imported: see refused/ in the inbox."
-        )
-    return subject, "\n".join(lines) + "\n"
-
-
-def send(mail: MailSettings, subject: str, text: str) -> None:
-    message = EmailMessage()
-    message["Subject"], message["From"], message["To"] = subject, mail.sender, ", ".join(mail.recipients)
-    message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="monitor.invalid")
-    message.set_content(text)
-    password = os.environ.get("MONITOR_MAIL_PASSWORD", "")
-    if mail.username and not password:
-        raise InputError(
-            "mail.username is set, but the environment variable MONITOR_MAIL_PASSWORD is not. Set it."
-        )
-    try:
-        with _connect(mail) as server:
-            if mail.security == "starttls":
-                server.starttls(context=ssl.create_default_context())
-            if mail.username:
-                server.login(mail.username, password)
-            server.send_message(message)
-    except OSError as error:
-        raise InputError(
-            f"Mail could not be sent through {mail.host}:{mail.port} ({describe_without_values(error)}). "
-            "Check [mail] in monitor.toml."
-        ) from None
-
-
-def _connect(mail: MailSettings) -> smtplib.SMTP:
-    own_name = socket.gethostname()  # Left out, it is looked up, which can hang on a closed network.
-    if mail.security == "tls":
-        context = ssl.create_default_context()
-        return smtplib.SMTP_SSL(mail.host, mail.port, own_name, timeout=_SECONDS_TO_WAIT, context=context)
-    return smtplib.SMTP(mail.host, mail.port, own_name, _SECONDS_TO_WAIT)
+    return subject, lines
 
 
 def schedule_test_mail(*, workspace: PathLike | None = None) -> Document:
     """Send a message now, to show that the settings work."""
-    mail = locate(workspace).settings.mail
-    if mail is None:
+    settings = locate(workspace).settings.mail
+    if settings is None:
         raise InputError("No mail is set up. Add a [mail] section to monitor.toml.")
-    send(mail, "monitor: a test", "Notices of finished and failed rounds will come to this address.\n")
-    return {"sent_to": list(mail.recipients)}
+    recipients = mail.addresses(settings)
+    text = "Notices of finished and failed rounds will come to this address.\n"
+    if refused := mail.send(settings, recipients, "monitor: a test", text):
+        others = " The others have the message." if len(refused) < len(recipients) else ""
+        raise InputError(mail.refusal(refused) + others)
+    return {"sent_to": list(settings.recipients)}

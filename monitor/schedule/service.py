@@ -4,13 +4,16 @@ import logging
 import signal
 import threading
 import time
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from monitor.errors import describe_without_values
 from monitor.files import PathLike
-from monitor.schedule.due_rounds import schedule_status, schedule_tick
+from monitor.schedule import calendar
+from monitor.schedule.tick import schedule_tick
+from monitor.surveillance.runs.kinds import KINDS
+from monitor.surveillance.workspace import locate
 
 _SECONDS_BETWEEN_TICKS = 60
 _log = logging.getLogger(__name__)
@@ -43,18 +46,28 @@ def schedule_start(
 
     handlers = {n: signal.signal(n, lambda *_: stopping.set()) for n in (signal.SIGTERM, signal.SIGINT)}
     try:
-        for job in schedule_status(workspace=workspace)["jobs"]:
-            _log.info("Next %s round: %s", job["job"], job["next"] or "never")
+        schedule = locate(workspace).settings.schedule
+        for job in KINDS:
+            due = calendar.next_due(schedule, job, datetime.now(UTC))
+            _log.info("Next %s round: %s", job, calendar.local(schedule, due).isoformat() if due else "never")
         # It would warn every minute that a long round is still running.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
         clock = BackgroundScheduler(timezone=UTC)
         every = {"seconds": _SECONDS_BETWEEN_TICKS, "next_run_time": datetime.now(UTC)}
-        clock.add_job(tick, "interval", **every, coalesce=True, misfire_grace_time=None)
+        ticking = clock.add_job(tick, "interval", **every, coalesce=True, misfire_grace_time=None)
         clock.start()
         while not stopping.is_set():
             time.sleep(0.2)  # Windows delivers no signal during an endless wait.
+            _follow_clock_back(clock, ticking.id)
         _log.info("Stopping")
         clock.shutdown()
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+
+
+def _follow_clock_back(clock: BackgroundScheduler, job: str) -> None:
+    """When a clock is put back, APScheduler would wait for it to reach the old time again."""
+    now = datetime.now(UTC)
+    if clock.get_job(job).next_run_time > now + timedelta(seconds=2 * _SECONDS_BETWEEN_TICKS):
+        clock.modify_job(job, next_run_time=now)

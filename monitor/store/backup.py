@@ -1,45 +1,75 @@
 """Backups. Whatever the engine, a backup is one SQLite file, so it can also move data between engines."""
 
+import hashlib
 import shutil
 import sqlite3
 import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from sqlalchemy import Connection, MetaData, Table
+from sqlalchemy import Connection, MetaData, Table, inspect
 
 from monitor.errors import InputError
 from monitor.files import whole_file
 from monitor.store import schema
 from monitor.store.database import SECONDS_TO_WAIT_FOR_WRITER, Database, sqlite_url
+from monitor.store.models import REVISION, Base
 
 _ROWS_AT_A_TIME = 5000
 
 
 def write_backup(database: Database, path: Path) -> None:
+    """It takes the place of `path` only once it has been read back whole."""
     with whole_file(path) as draft:
         if database.file:
             _copy_file(database.file, draft)
-            return
-        copy = Database(sqlite_url(draft))
-        with database.transaction(write=False) as source:
-            schema.migrate(copy, schema.stored_revision(source) or "head")
-            with copy.transaction(write=True) as target:
-                _replace_rows(source, target)
+        else:
+            _copy_rows(database, Database(sqlite_url(draft)))
+        if not is_backup(draft):
+            raise InputError(
+                f"The copy of {database} is damaged, so no backup was made or replaced. Check the disks; "
+                "if the database itself is damaged, restore the last backup."
+            )
 
 
 def is_sound(path: Path) -> bool:
+    """Whether an SQLite file is undamaged, as far as reading all of it can tell."""
     try:
         with closing(sqlite3.connect(path, timeout=SECONDS_TO_WAIT_FOR_WRITER)) as connection:
-            return bool(connection.execute("PRAGMA integrity_check").fetchone() == ("ok",))
-    except sqlite3.DatabaseError:
+            well_built = connection.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+            return well_built and _values_are_whole(connection)
+    except (sqlite3.DatabaseError, UnicodeError):
         return False
+
+
+def _values_are_whole(connection: sqlite3.Connection) -> bool:
+    """SQLite's own check does not look inside values, and a long one fills blocks of its own."""
+    tables = [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+    for table in tables:
+        with closing(connection.execute(f'SELECT * FROM "{table}"')) as rows:
+            if any(isinstance(value, str) and "\0\0" in value for row in rows for value in row):
+                return False
+    if "code_lists" not in tables:
+        return True
+    lists = connection.execute("SELECT digest, content FROM code_lists WHERE length(digest) = 64").fetchall()
+    return all(hashlib.sha256(content).hexdigest() == digest for digest, content in lists)
+
+
+def is_backup(path: Path) -> bool:
+    if not is_sound(path):
+        return False
+    copy = Database(sqlite_url(path))
+    revision = schema.revision_of(copy)
+    if revision != REVISION:
+        return revision is not None
+    with copy.transaction(write=False) as connection:
+        return Base.metadata.tables.keys() <= set(inspect(connection).get_table_names())
 
 
 def check_backup(path: Path) -> None:
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give a file that `monitor db backup` wrote.")
-    if not is_sound(path) or schema.revision_of(Database(sqlite_url(path))) is None:
+    if not is_backup(path):
         raise InputError(f"{path} is not a whole backup of monitor. Nothing was changed. Try an earlier one.")
 
 
@@ -50,7 +80,7 @@ def restore_backup(database: Database, path: Path, scratch: Path) -> None:
         copy = Database(sqlite_url(upgraded))
         schema.migrate(copy)
         if database.file:
-            database.file.touch(mode=0o600)
+            database.make_file()
             _copy_file(upgraded, database.file)
             return
         schema.migrate(database)
@@ -61,6 +91,13 @@ def restore_backup(database: Database, path: Path, scratch: Path) -> None:
 def _copy_file(source: Path, target: Path) -> None:
     with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as copy:
         original.backup(copy)
+
+
+def _copy_rows(database: Database, copy: Database) -> None:
+    with database.transaction(write=False) as source:
+        schema.migrate(copy, schema.stored_revision(source) or "head")
+        with copy.transaction(write=True) as target:
+            _replace_rows(source, target)
 
 
 def _tables(connection: Connection) -> dict[str, Table]:

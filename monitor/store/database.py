@@ -5,17 +5,17 @@ import sqlite3
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from weakref import WeakSet
 
 from filelock import FileLock, Timeout
 from sqlalchemy import URL, Connection, Engine, NullPool, create_engine, event, func, make_url, select
-from sqlalchemy.exc import ArgumentError, DatabaseError
+from sqlalchemy.exc import ArgumentError, DatabaseError, DBAPIError
 from sqlalchemy.orm import Session
 
-from monitor.errors import InputError
+from monitor.errors import InputError, LostLockError, NoDatabaseError
 from monitor.files import private_folder
 
 SECONDS_TO_WAIT_FOR_WRITER = 600
@@ -29,20 +29,26 @@ class Database:
         self.url, self.read_only = _checked_url(url, folder), read_only
         self.file = Path(self.url.database or "") if self.url.get_backend_name() == "sqlite" else None
         self._engine = _sqlite_engine(self.url) if self.file else _postgresql_engine(self.url)
+        self._lock_holders: list[Connection] = []
 
     def __str__(self) -> str:
-        return str(self.file or self.url.set(query={}).render_as_string(hide_password=True))
+        return str(self.file or without_secrets(self.url))
 
-    def connect(self) -> Connection:
+    def make_file(self) -> None:
+        """An empty one, if SQLite's is absent. Nothing else here makes it."""
         if self.file and not self.file.exists():
             private_folder(self.file.parent)
             self.file.touch(mode=0o600)
+
+    def connect(self) -> Connection:
+        if self.file and not self.file.exists():
+            raise NoDatabaseError(f"The database {self} has gone. Check that its disk is connected.")
         try:
             return self._engine.connect()
         except DatabaseError as error:
             reason = str(error.orig).splitlines()[0]
             remedy = "Check the file, or restore a backup" if self.file else "Check the URL and the server"
-            raise InputError(f"Cannot open the database {self}: {reason}. {remedy}.") from None
+            raise NoDatabaseError(f"Cannot open the database {self}: {reason}. {remedy}.") from None
 
     @contextmanager
     def transaction(self, *, write: bool, foreign_keys: bool = True) -> Iterator[Connection]:
@@ -58,6 +64,17 @@ class Database:
                 if write and not self.file:
                     connection.execute(select(func.pg_advisory_xact_lock(_lock_number("write"))))
                 yield connection
+                if write:
+                    self._require_locks()
+
+    def _require_locks(self) -> None:
+        """PostgreSQL gives a lock away when its connection drops, and tells nobody."""
+        for holder in self._lock_holders:
+            with suppress(DBAPIError):
+                if not holder.invalidated:
+                    holder.execute(select(1))
+            if holder.invalidated:
+                raise LostLockError
 
     @contextmanager
     def reading(self) -> Iterator[Session]:
@@ -101,11 +118,15 @@ class Database:
     def _advisory_lock(self, name: str) -> Iterator[Callable[[], bool]]:
         number = _lock_number(name)
         with self.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
+            self._lock_holders.append(connection)
             try:
                 yield lambda: bool(connection.scalar(select(func.pg_try_advisory_lock(number))))
             finally:
+                self._lock_holders.remove(connection)
                 # Closing would free it too, but the server may do that after the next process has asked.
-                connection.execute(select(func.pg_advisory_unlock_all()))
+                with suppress(DBAPIError):
+                    if not connection.invalidated:
+                        connection.execute(select(func.pg_advisory_unlock_all()))
 
     def compact(self) -> None:
         """Give back the space of deleted rows, so that their content is gone from the files."""
@@ -119,6 +140,10 @@ class Database:
                     "VACUUM (FULL, ANALYZE) cases, diagnoses, results, runs, sightings, imports"
                 )
                 connection.exec_driver_sql("VACUUM FULL pg_statistic")
+
+
+def without_secrets(url: str | URL) -> str:
+    return make_url(url).set(query={}).render_as_string(hide_password=True)
 
 
 def _lock_number(name: str) -> int:

@@ -4,10 +4,10 @@ from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from typing import Literal
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from monitor.store.models import DueRound
+from monitor.store.models import DueRound, Run
 from monitor.store.versions import last_id
 
 
@@ -16,11 +16,17 @@ class Entry:
     id: int
     job: str
     due_at: datetime
-    status: Literal["due", "running", "complete", "failed", "skipped"] = "due"
+    status: Literal["due", "running", "complete", "failed", "skipped", "early"] = "due"
+    """An early one was opened while the clock was ahead, and waits for its real time."""
     attempts: int = 0
     retry_at: datetime | None = None
     error: str | None = None
     notified: bool = False
+
+    @property
+    def key(self) -> str:
+        """Unlike the id, it means the same after a restore."""
+        return f"{self.job} {self.due_at.isoformat()}"
 
 
 def entries(session: Session) -> list[Entry]:
@@ -35,3 +41,9 @@ def add(session: Session, job: str, due_at: datetime) -> None:
 def save(session: Session, entry: Entry) -> None:
     session.merge(DueRound(**asdict(entry)))
     session.flush()
+
+
+def reopen(session: Session, entry: Entry) -> None:
+    """Make it due afresh. Its runs stay, but no longer answer for it."""
+    session.execute(update(Run).where(Run.due_id == entry.id).values(due_id=None))
+    save(session, Entry(entry.id, entry.job, entry.due_at))

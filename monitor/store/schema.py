@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 
 def revision_of(database: Database) -> str | None:
-    """None for an empty database. One from a newer release, or from another program, is refused."""
+    """None for an empty or absent database. One from a newer release, or another program, is refused."""
+    if database.file and not database.file.exists():
+        return None
     with database.transaction(write=False) as connection:
         revision = stored_revision(connection)
         if revision is None and set(inspect(connection).get_table_names()) - {"alembic_version"}:
@@ -48,6 +50,7 @@ def migrate(database: Database, revision: str = REVISION) -> None:
     from alembic import command
 
     config = _config()
+    database.make_file()
     with database.transaction(write=True, foreign_keys=False) as connection:
         config.attributes["connection"] = connection
         command.upgrade(config, revision)

@@ -1,14 +1,15 @@
 """A workspace: monitor.toml, the database and output/."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
 from monitor import resources
 from monitor.documents import Document, as_document
-from monitor.errors import InputError
-from monitor.files import PathLike, private_folder, write_text
+from monitor.errors import InputError, NoDatabaseError
+from monitor.files import PathLike, private_folder, safe_name, write_text
 from monitor.formats import code_lists, detectable, lambda_table
 from monitor.formats.settings_file import read_settings
 from monitor.formats.tabular.text import read_bytes
@@ -16,7 +17,7 @@ from monitor.registry.subgroups import Classifier
 from monitor.results.common import RunInfo
 from monitor.settings import Settings
 from monitor.store import backup, schema
-from monitor.store.database import Database
+from monitor.store.database import Database, without_secrets
 from monitor.store.models import REVISION
 
 SETTINGS_FILE = "monitor.toml"
@@ -31,13 +32,16 @@ class Workspace:
     folder: Path
     settings: Settings
     database: Database
+    use_mark: Path
+    """A file whose presence says that this workspace has had a database at this URL."""
 
     @property
     def backups(self) -> Path:
         return self.folder / "backups"
 
-    def new_backup_path(self, occasion: str) -> Path:
-        return self.backups / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{occasion}.db"
+    def new_backup_path(self, occasion: str, now: datetime | None = None) -> Path:
+        moment = (now or datetime.now(UTC)).astimezone(UTC)
+        return self.backups / f"{moment:%Y%m%d-%H%M%S-%f}-{occasion}.db"
 
     def checked_output(self, file: PathLike) -> Path:
         path = Path(file)
@@ -91,13 +95,20 @@ def locate(folder: PathLike | None) -> Workspace:
         )
     settings = read_settings(home / SETTINGS_FILE)
     url = os.environ.get("MONITOR_DATABASE_URL") or settings.database.url or "sqlite:///monitor.db"
-    return Workspace(home, settings, Database(url, home))
+    database = Database(url, home)
+    return Workspace(home, settings, database, home / ".databases" / safe_name(without_secrets(url)))
 
 
 def open_workspace(folder: PathLike | None) -> Workspace:
-    """The workspace, with its database at the current format."""
+    """The workspace, with its database at the current format. One that it has never had is made."""
     workspace = locate(folder)
+    return opened(workspace, may_make=not _has_had_database(workspace))
+
+
+def opened(workspace: Workspace, *, may_make: bool) -> Workspace:
     revision = schema.revision_of(workspace.database)
+    if revision is None and not may_make:
+        raise absence(workspace)
     if revision not in (None, REVISION) and not workspace.database.file:
         raise InputError(
             f"{workspace.database} is in an older format. Others may be using it, so it is not upgraded "
@@ -105,7 +116,28 @@ def open_workspace(folder: PathLike | None) -> Workspace:
         )
     if revision != REVISION:
         upgrade(workspace)
+    mark_use(workspace)
     return workspace
+
+
+def absence(workspace: Workspace) -> NoDatabaseError:
+    return NoDatabaseError(
+        f"There is no database at {workspace.database}, or it is empty. Check its disk and database.url. "
+        "If it is lost, run `monitor db restore FILE`; to start a new one, run `monitor db upgrade`."
+    )
+
+
+def mark_use(workspace: Workspace) -> None:
+    if not workspace.use_mark.exists():
+        with suppress(OSError, InputError):  # A workspace that cannot be written to can still be read.
+            write_text(workspace.use_mark, "")
+
+
+def _has_had_database(workspace: Workspace) -> bool:
+    if workspace.use_mark.parent.exists():
+        return workspace.use_mark.exists()
+    # Release 0.1 left no marks.
+    return (workspace.folder / "output").exists() or workspace.backups.exists()
 
 
 def open_to_read(folder: PathLike | None) -> Workspace:
@@ -115,6 +147,7 @@ def open_to_read(folder: PathLike | None) -> Workspace:
 
 
 def upgrade(workspace: Workspace) -> Document:
+    workspace.database.make_file()
     with workspace.database.lock("upgrade"):
         before, saved = schema.revision_of(workspace.database), None
         if before not in (None, REVISION):
@@ -122,6 +155,7 @@ def upgrade(workspace: Workspace) -> Document:
             backup.write_backup(workspace.database, saved)
         if before != REVISION:
             schema.migrate(workspace.database)
+    mark_use(workspace)
     return as_document(database=str(workspace.database), previous=before, revision=REVISION, backup=saved)
 
 
@@ -131,6 +165,6 @@ def init(folder: PathLike = ".") -> Document:
     created = not (home / SETTINGS_FILE).exists()
     if created:
         write_text(home / SETTINGS_FILE, resources.STARTER_SETTINGS.read_text(encoding="utf-8"))
+    workspace = opened(locate(home), may_make=True)
     private_folder(home / "output")
-    workspace = open_workspace(home)
     return as_document(workspace=home, created=created, database=str(workspace.database))

@@ -12,7 +12,7 @@ from monitor.store import versions
 from monitor.surveillance.clusters import conclusions
 from monitor.surveillance.data import cases, import_births, import_cases, import_maps
 from monitor.surveillance.runs import conduct, publish
-from monitor.surveillance.workspace import SETTINGS_FILE, open_workspace
+from monitor.surveillance.workspace import SETTINGS_FILE, init, open_workspace
 from monitor.synthetic.story import LAST_YEAR, write_files
 
 _SETTINGS = """\
@@ -77,6 +77,7 @@ def _empty_folder(home: Path) -> Path:
     elif any(private_folder(home).iterdir()):
         raise InputError(f"{home} is not empty. Give the demo a new folder: `monitor demo DIR`.")
     write_text(home / SETTINGS_FILE, _SETTINGS)
+    init(home)
     return home
 
 

@@ -31,6 +31,14 @@ def last_annual(home):
     return home("schedule", "status")["jobs"][0]["last"] or {}
 
 
+def check(home):
+    return home.run("schedule", "status", "--check").code
+
+
+def problems(home, now=NOW):
+    return " ".join(monitor.schedule_status(workspace=home.folder, now=now)["problems"])
+
+
 def down_over_the_due_date(home):
     """The scheduler last ran a year ago."""
     home.configure(ANNUAL_ONLY)
@@ -95,6 +103,7 @@ def test_sigterm_during_a_round_uses_up_no_attempt(home):
 
 def test_a_failure_is_tried_again_after_a_pause(any_home):
     any_home.configure(ANNUAL_ONLY)
+    any_home("db", "upgrade")
     assert (tick(any_home), tick(any_home)) == ([("due", 1)], [])
     any_home.filled()
     assert tick(any_home, NOW + timedelta(minutes=30)) == [("complete", 2)]

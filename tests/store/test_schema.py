@@ -31,6 +31,8 @@ def tables_of(connection):
 
 def fill(database, revision):
     """A row in every table, with a value in every column."""
+    if database.file:
+        database.file.unlink(missing_ok=True)
     schema.migrate(database, revision)
     with database.transaction(write=True) as connection:
         for table in tables_of(connection):
@@ -94,6 +96,7 @@ def test_a_killed_migration_changes_nothing_and_the_next_command_works(any_home)
 
 
 def test_sqlite_is_upgraded_on_opening_but_a_shared_server_is_not(any_home):
+    (any_home.folder / "monitor.db").unlink(missing_ok=True)
     schema.migrate(locate(any_home.folder).database, "0001")
     if any_home.url:
         assert "monitor db upgrade" in any_home.refusal("runs", "list")
@@ -111,6 +114,7 @@ def test_a_database_from_a_newer_release_is_refused(any_home):
 
 
 def test_other_files_are_not_taken_for_a_database(home):
+    (home.folder / "monitor.db").unlink()
     with closing(sqlite3.connect(home.folder / "monitor.db")) as connection:
         connection.execute("CREATE TABLE payroll (name)")
     assert "not monitor's" in home.refusal("runs", "list")

@@ -7,7 +7,7 @@ from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder
 from monitor.store import backup, schema
-from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locate, upgrade
+from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locate, mark_use, upgrade
 
 
 def db_upgrade(*, workspace: PathLike | None = None) -> Document:
@@ -20,7 +20,7 @@ def db_backup(file: PathLike, *, workspace: PathLike | None = None) -> Document:
     home = locate(workspace)
     path = home.checked_output(file)
     if schema.revision_of(home.database) is None:
-        raise InputError(f"{home.database} is empty, so there is nothing to back up. Check the workspace.")
+        raise InputError(f"{home.database} is empty or absent, so nothing was backed up. Check its disk.")
     backup.write_backup(home.database, path)
     return as_document(file=path.resolve(), bytes=path.stat().st_size)
 
@@ -29,9 +29,11 @@ def db_restore(file: PathLike, *, workspace: PathLike | None = None) -> Document
     """Replace the database with a backup. What it held is first saved in backups/."""
     home = locate(workspace)
     backup.check_backup(Path(file))
+    home.database.make_file()
     with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
         previous = _set_aside(home, Path(file))
         backup.restore_backup(home.database, Path(file), private_folder(home.backups))
+    mark_use(home)
     return as_document(database=str(home.database), restored=Path(file), previous=previous)
 
 

@@ -2,15 +2,16 @@
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from monitor.documents import Document
-from monitor.errors import describe_without_values
+from monitor.errors import describe_without_values, machine_fault
 from monitor.files import PathLike
 from monitor.formats.code_lists import run_classifier, with_shipped
 from monitor.formats.detectable import parse_detectable
 from monitor.formats.lambda_table import parse_lambda_table
-from monitor.results.common import RoundResults, RunInfo
+from monitor.results.common import RegistryResult, RoundResults, RunInfo
 from monitor.results.outcome import RoundOutcome
 from monitor.stats.workers import Progress, Workers, start_workers
 from monitor.store import births, runs
@@ -76,7 +77,8 @@ def conduct(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
                     tracking.record_sightings(session, run, results.registries)
         except BaseException as error:
             reason = describe_without_values(error) if isinstance(error, Exception) else INTERRUPTED
-            with home.database.writing() as session:
+            # If this fails too, the run is left as a killed one is, and the first error is the one to tell.
+            with suppress(Exception), home.database.writing() as session:
                 runs.fail_unfinished(session, reason)
             raise
         with home.database.lock(REPORT_LOCK):
@@ -109,8 +111,10 @@ def _analyse(round_: Round) -> RoundResults:
     results = []
     for done, name in enumerate(run.scope, start=1):
         try:
-            results.append(kind.analyser.analyse_registry(round_, name))
+            results.append(_analyse_registry(round_, name))
         except Exception as error:
+            if machine_fault(error):
+                raise  # It is no fault of this registry's, so the round must not be saved without it.
             _log.error("Could not analyse %s: %s", name, describe_without_values(error, traceback=True))
             reason = f"The analysis failed ({describe_without_values(error)}). Nothing of it was scanned."
             results.append(kind.registry_result(registry=name, eligible=False, reason=reason, failed=True))
@@ -119,6 +123,17 @@ def _analyse(round_: Round) -> RoundResults:
     if all(result.failed for result in results):
         raise RoundFailedError
     return RoundResults(results, kind.analyse_overall(results))
+
+
+def _analyse_registry(round_: Round, name: str) -> RegistryResult:
+    analyser = kind_of(round_.run.kind).analyser
+    try:
+        return analyser.analyse_registry(round_, name)
+    except Exception as error:
+        if not machine_fault(error):
+            raise
+        _log.warning("Trying %s again after this: %s", name, machine_fault(error))
+    return analyser.analyse_registry(round_, name)
 
 
 class RoundFailedError(Exception):

@@ -1,0 +1,118 @@
+"""Sending e-mail, in any alphabet, and knowing who did not get it."""
+
+import base64
+import os
+import smtplib
+import socket
+import ssl
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from email import policy
+from email.message import EmailMessage
+from email.utils import formatdate, getaddresses, make_msgid, parseaddr, quote
+
+from monitor.errors import InputError
+from monitor.settings import MailSettings
+
+_SECONDS_TO_WAIT = 30
+_LOGGED_IN, _GO_ON = 235, 334
+
+
+def addresses(mail: MailSettings) -> list[str]:
+    """The recipients, without their names."""
+    found = (address or line for line in mail.recipients for _, address in getaddresses([line]))
+    return list(dict.fromkeys(found))
+
+
+def send(mail: MailSettings, recipients: Sequence[str], subject: str, text: str) -> list[str]:
+    """Gives the recipients who were refused. The others have it."""
+    password = os.environ.get("MONITOR_MAIL_PASSWORD", "")
+    if mail.username and not password:
+        raise InputError(
+            "mail.username is set, but the environment variable MONITOR_MAIL_PASSWORD is not. Set it."
+        )
+    try:
+        with closing(_connect(mail)) as server:
+            if mail.security == "starttls":
+                server.starttls(context=ssl.create_default_context())
+            server.ehlo_or_helo_if_needed()
+            if mail.username:
+                _log_in(server, mail.username, password)
+            refused = _hand_over(server, mail.sender, recipients, subject, text)
+            with suppress(OSError):  # The message has gone, and must not go twice.
+                server.quit()
+    except (OSError, ValueError) as error:
+        details = [type(error).__name__, getattr(error, "smtp_code", None), getattr(error, "strerror", None)]
+        reason = ": ".join(str(detail) for detail in details if detail)
+        raise InputError(
+            f"Mail could not be sent through {mail.host}:{mail.port} ({reason}). "
+            "Check [mail] in monitor.toml."
+        ) from None
+    return refused
+
+
+def refusal(refused: Sequence[str]) -> str:
+    return f"The mail server refused {', '.join(refused)}. Check mail.recipients in monitor.toml."
+
+
+def _connect(mail: MailSettings) -> smtplib.SMTP:
+    # Left out, this machine's name is looked up, which can hang on a closed network.
+    own_name = _ascii_domain(socket.gethostname()) or "localhost"
+    if mail.security == "tls":
+        context = ssl.create_default_context()
+        return smtplib.SMTP_SSL(mail.host, mail.port, own_name, timeout=_SECONDS_TO_WAIT, context=context)
+    return smtplib.SMTP(mail.host, mail.port, own_name, _SECONDS_TO_WAIT)
+
+
+def _log_in(server: smtplib.SMTP, username: str, password: str) -> None:
+    if (username + password).isascii():
+        server.login(username, password)
+        return
+    # The standard library sends only ASCII, though the protocol takes UTF-8.
+    if "PLAIN" in server.esmtp_features.get("auth", "").upper().split():
+        mechanism, answers = "PLAIN", [f"\0{username}\0{password}"]
+    else:
+        mechanism, answers = "LOGIN", [username, password]
+    code, reply = server.docmd("AUTH", mechanism)
+    for answer in answers:
+        if code == _GO_ON:
+            code, reply = server.docmd(base64.b64encode(answer.encode("utf-8", "surrogateescape")).decode())
+    if code != _LOGGED_IN:
+        raise smtplib.SMTPAuthenticationError(code, reply)
+
+
+def _hand_over(
+    server: smtplib.SMTP, sender: str, recipients: Sequence[str], subject: str, text: str
+) -> list[str]:
+    name, address = parseaddr(sender)
+    origin = _as_sent(address)
+    # Accents before the @ have no ASCII form, so only some servers take them.
+    sendable = {
+        recipient: _as_sent(recipient)
+        for recipient in recipients
+        if _as_sent(recipient).isascii() or server.has_extn("smtputf8")
+    }
+    if not sendable:
+        return list(recipients)
+    message = EmailMessage(policy.default.clone(cte_type="7bit"))
+    message["From"] = f'"{quote(name)}" <{origin}>' if name else origin
+    message["Subject"], message["To"] = subject, ", ".join(sendable.values())
+    message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="monitor.invalid")
+    message.set_content(text)
+    try:
+        refused = server.send_message(message, origin, list(sendable.values()))
+    except smtplib.SMTPRecipientsRefused:
+        return list(recipients)
+    return [each for each in recipients if each not in sendable or sendable[each] in refused]
+
+
+def _as_sent(address: str) -> str:
+    local, at, domain = address.rpartition("@")
+    return f"{local}@{_ascii_domain(domain) or domain}" if at else address
+
+
+def _ascii_domain(name: str) -> str | None:
+    try:
+        return name.encode("idna").decode()
+    except UnicodeError:
+        return None

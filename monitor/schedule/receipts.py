@@ -1,0 +1,128 @@
+"""What has been done with each file of the inbox.
+
+So one that cannot be moved is not imported twice, and one that grows after it was moved is read again.
+"""
+
+import hashlib
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel
+
+from monitor.files import private_folder, write_text
+from monitor.formats.maps.opening import companions
+from monitor.schedule import arrivals
+from monitor.schedule.notes import printable, read_notes, write_notes
+from monitor.store import versions
+from monitor.surveillance.workspace import Workspace
+
+STAMP_LENGTH = len("20240131-235959-000000")
+_FILE = ".inbox.json"
+_SECONDS_WATCHED = 24 * 3600
+
+
+class Receipt(BaseModel):
+    size: int
+    digest: str
+    data_version: int
+    """Before it was first read."""
+    deaths: int = 0
+    """Of processes that were reading it."""
+    verdict: Literal["imported", "refused"] | None = None
+    messages: str = ""
+    stamp: str = ""
+    moved_at: float = 0
+
+    def decide(self, verdict: Literal["imported", "refused"], messages: str = "") -> None:
+        self.verdict, self.stamp = verdict, f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
+        self.messages = printable(messages)
+
+    def messages_beside(self, path: Path) -> Path:
+        return path.with_name(f"{path.name}.{'errors' if self.verdict == 'refused' else 'warnings'}.txt")
+
+
+class _Stored(BaseModel):
+    files: dict[str, Receipt] = {}
+    """By a digest of the file's place in the inbox."""
+    remarks: list[str] = []
+
+
+def remarks(home: Workspace) -> list[str]:
+    """Why files were left in the inbox."""
+    return read_notes(_Stored, home.folder / _FILE).remarks
+
+
+class Receipts:
+    """For the holder of the lock on the inbox."""
+
+    def __init__(self, home: Workspace, inbox: Path) -> None:
+        self._home, self._inbox = home, inbox
+        self._saved = read_notes(_Stored, home.folder / _FILE)
+        self._files = self._saved.model_copy(deep=True).files
+        self.remarks: list[str] = []
+
+    def save(self) -> None:
+        stored = _Stored(files=self._files, remarks=self.remarks).model_copy(deep=True)
+        if stored != self._saved:
+            write_notes(stored, self._home.folder / _FILE)
+            self._saved = stored
+
+    def of(self, path: Path) -> Receipt:
+        """A blank one, unless this very content has been seen under this name."""
+        size, key = path.stat().st_size, self._key(path)
+        digest = arrivals.digest(path, size)
+        if key not in self._files or self._files[key].digest != digest:
+            with self._home.database.reading() as session:
+                self._files[key] = Receipt(
+                    size=size, digest=digest, data_version=versions.data_version(session)
+                )
+        return self._files[key]
+
+    def forget(self, path: Path) -> None:
+        del self._files[self._key(path)]
+
+    @contextmanager
+    def counting_deaths(self, receipt: Receipt) -> Iterator[None]:
+        """A file that kills the process would otherwise do so at every tick, before any round."""
+        receipt.deaths += 1
+        try:
+            self.save()
+            yield
+        finally:
+            receipt.deaths -= 1
+
+    def move_aside(self, path: Path, receipt: Receipt) -> Path:
+        target = private_folder(self._inbox / str(receipt.verdict)) / f"{receipt.stamp}-{path.name}"
+        receipt.moved_at = time.time()
+        self._files[self._key(target)] = receipt
+        self.save()
+        if receipt.messages:
+            write_text(receipt.messages_beside(target), receipt.messages + "\n")
+        for part in (*companions(path), path):
+            part.rename(target.with_name(f"{receipt.stamp}-{part.name}"))
+        self.forget(path)
+        return target
+
+    def recall_grown_files(self) -> None:
+        """A stalled copy goes on writing to a file that has been moved. Old receipts are dropped."""
+        kept = {self._key(path) for path in self._inbox.iterdir()}
+        for path in (*self._inbox.glob("imported/*"), *self._inbox.glob("refused/*")):
+            if (receipt := self._files.get(self._key(path))) is None:
+                continue
+            # One that staff have edited, say to take a case out, must not undo later corrections.
+            if path.stat().st_size > receipt.size and arrivals.digest(path, receipt.size) == receipt.digest:
+                for part in (*companions(path), path):
+                    part.rename(self._inbox / part.name)
+                receipt.messages_beside(path).unlink(missing_ok=True)
+            elif time.time() < receipt.moved_at + _SECONDS_WATCHED:
+                kept.add(self._key(path))
+        self._files = {key: receipt for key, receipt in self._files.items() if key in kept}
+
+    def _key(self, path: Path) -> str:
+        """A name may hold a case's id, or letters that JSON cannot."""
+        return hashlib.sha256(os.fsencode(path.relative_to(self._inbox).as_posix())).hexdigest()

@@ -1,0 +1,119 @@
+"""How the scheduler stands, for people and for whatever watches the machine."""
+
+from datetime import UTC, datetime, timedelta
+
+from sqlalchemy.orm import Session
+
+from monitor import wording
+from monitor.documents import Document, as_document
+from monitor.files import PathLike
+from monitor.results.common import RunInfo
+from monitor.schedule import backups, calendar, notices, receipts
+from monitor.schedule.due_rounds import CLOCK_SLACK, described, is_early
+from monitor.schedule.journal import Journal, read_journal
+from monitor.settings import ScheduleSettings
+from monitor.store import cases, ledger, runs, schema
+from monitor.store.ledger import Entry
+from monitor.surveillance.runs.kinds import KINDS
+from monitor.surveillance.workspace import Workspace, absence, locate, opened
+
+_TIME_TO_START = timedelta(hours=2)
+"""A tick may come only hourly, so a round that has just fallen due is no problem yet."""
+
+
+def schedule_status(*, workspace: PathLike | None = None, now: datetime | None = None) -> Document:
+    """The last and the next round of each kind, what is overdue, and what has failed.
+
+    `problems` lists what needs mending now, and is what `--check` looks at.
+    """
+    home, now = locate(workspace), (now or datetime.now(UTC)).astimezone(UTC)
+    schedule, journal = home.settings.schedule, read_journal(home.folder)
+    if schema.revision_of(home.database) is None:
+        entries, problems = [], [str(absence(home))]
+    else:
+        with opened(home, may_make=False).database.reading() as session:
+            entries = ledger.entries(session)
+            problems = _standing_failures(session, schedule, entries, journal, now)
+    timely = [entry for entry in entries if not is_early(entry, now)]
+    jobs = []
+    for job in KINDS:
+        own = [entry for entry in timely if entry.job == job]
+        overdue = _overdue(home, job, own, now)
+        if late := [due for due in overdue if due + _TIME_TO_START < now]:
+            problems.append(f"{_round_due(schedule, job, min(late))} is overdue.")
+        upcoming = calendar.next_due(schedule, job, now)
+        jobs.append(
+            {
+                "job": job,
+                "last": described(home, own[-1]) if own else None,
+                "next": upcoming and calendar.local(schedule, upcoming),
+                "overdue": [calendar.local(schedule, due) for due in overdue],
+            }
+        )
+    remarks = [*notices.news_of_clock(entries, now).values(), *notices.news_of_inbox(home).values()]
+    return as_document(
+        time_zone=schedule.time_zone,
+        jobs=jobs,
+        failures=[described(home, entry) for entry in timely if _has_failed(entry)],
+        last_tick=journal.last_tick and calendar.local(schedule, journal.last_tick),
+        last_backup=next(iter(backups.newest_first(home, now)), None),
+        problems=[*problems, *map(str, journal.troubles.values()), *_silence(schedule, journal, now)],
+        remarks=[*remarks, *receipts.remarks(home)],
+    )
+
+
+def _overdue(home: Workspace, job: str, own: list[Entry], now: datetime) -> list[datetime]:
+    waiting = ["due"]
+    if any(entry.status == "running" for entry in own):
+        with home.database.lock("schedule", wait=False) as its_process_died:
+            if its_process_died:
+                waiting.append("running")
+    overdue = [entry.due_at for entry in own if entry.status in waiting]
+    return overdue + calendar.newly_due(home.settings.schedule, job, own[-1].due_at if own else None, now)
+
+
+def _has_failed(entry: Entry) -> bool:
+    return bool(entry.error) and entry.status != "skipped"
+
+
+def _standing_failures(
+    session: Session, schedule: ScheduleSettings, entries: list[Entry], journal: Journal, now: datetime
+) -> list[str]:
+    """Those that no later round of the same kind has made good."""
+    failed = [entry for entry in entries if _has_failed(entry) and not is_early(entry, now)]
+    listed = runs.list_runs(session) if failed else []
+    return [
+        f"{_round_due(schedule, entry.job, entry.due_at)} failed. {entry.error}"
+        for entry in failed
+        if not any(_follows(run, entry, journal) and _is_whole_round(session, run) for run in listed)
+    ]
+
+
+def _follows(run: RunInfo, entry: Entry, journal: Journal) -> bool:
+    if run.kind != entry.job:
+        return False
+    if entry.key in journal.last_run_at_failure:
+        return int(run.run) > journal.last_run_at_failure[entry.key]
+    return run.started_at >= entry.due_at
+
+
+def _is_whole_round(session: Session, run: RunInfo) -> bool:
+    if run.status != "complete" or run.error or run.rerun_of or run.only_subgroups:
+        return False
+    return set(cases.registries_with_cases(session, run.data_version)) <= set(run.scope)
+
+
+def _silence(schedule: ScheduleSettings, journal: Journal, now: datetime) -> list[str]:
+    remedy = "Check that `monitor schedule start` is running, or that `tick` is being called."
+    if journal.last_tick is None:
+        return [f"No tick is on record. {remedy}"]
+    day = wording.day(calendar.local(schedule, journal.last_tick))
+    if journal.last_tick > now + CLOCK_SLACK:
+        return [f"The last tick is dated {day}, so the clock is or was wrong. {remedy}"]
+    if now - journal.last_tick > timedelta(hours=schedule.silent_hours):
+        return [f"There has been no tick since {day}. {remedy}"]
+    return []
+
+
+def _round_due(schedule: ScheduleSettings, job: str, due: datetime) -> str:
+    return f"The {job} round due on {wording.day(calendar.local(schedule, due))}"

@@ -1,0 +1,71 @@
+"""One tick of the scheduler: erasures, the inbox, the rounds that are due, the backup and the mail."""
+
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from functools import partial
+
+from monitor.documents import Document
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.schedule import backups, due_rounds, inbox, notices
+from monitor.schedule.journal import Tick
+from monitor.stats.workers import Progress, start_workers
+from monitor.store.ledger import Entry
+from monitor.surveillance.erasure.erasing import finish_erasures
+from monitor.surveillance.workspace import Workspace, locate, opened
+
+
+def schedule_tick(
+    *,
+    workspace: PathLike | None = None,
+    now: datetime | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+) -> Document:
+    """Import the inbox, run every round that is due or was missed by `now`, back up, and send notices.
+
+    A step that fails is listed in `troubles`, and the others go on.
+    """
+    home, now = locate(workspace), (now or datetime.now(UTC)).astimezone(UTC)
+    done: list[Document] = []
+
+    def run_round(entry: Entry) -> None:
+        with start_workers(jobs, cluster, progress) as workers:
+            done.append(due_rounds.described(home, due_rounds.attempt(tick, entry, workers)))
+
+    def run_rounds() -> None:
+        for entry in due_rounds.open_entries(tick):
+            tick.step("round", partial(run_round, entry), of=entry.key)
+
+    with ExitStack() as locks:
+        try:
+            opened(home, may_make=False)
+            if not locks.enter_context(home.database.lock("schedule", wait=False)):
+                return {"busy": True, "rounds": []}
+        except Exception as error:
+            _report_lost_database(Tick(home, now), error)
+            raise
+        tick = Tick(home, now)
+        tick.save()
+        tick.step("erasure", partial(_finish_erasures, home))
+        tick.step("inbox", partial(inbox.empty_or_fail, home))
+        tick.step("round", run_rounds)
+        tick.step("backup", partial(backups.back_up_if_due, home, now), pausing=True)
+        tick.journal.troubles.pop("database", None)
+        tick.step("notice", partial(notices.send_notices, tick))
+        tick.forget_steps_not_met()
+        tick.save()
+    troubles = [{"step": trouble.step, "message": str(trouble)} for trouble in tick.journal.troubles.values()]
+    return {"busy": False, "rounds": done, "troubles": troubles}
+
+
+def _finish_erasures(home: Workspace) -> None:
+    if reasons := finish_erasures(home):
+        raise InputError(" ".join(reasons))
+
+
+def _report_lost_database(tick: Tick, error: Exception) -> None:
+    tick.note_failure("database", error, "database")
+    notices.send_alert(tick, notices.news_of_troubles(tick))
+    tick.save()
