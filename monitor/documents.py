@@ -1,7 +1,6 @@
 """The JSON document that every command's function returns."""
 
 import math
-from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -41,7 +40,3 @@ def to_json(document: Document) -> str:
 def as_rows(**columns: Any) -> list[Document]:
     plain = as_document(**columns)
     return [dict(zip(plain, row, strict=True)) for row in zip(*plain.values(), strict=True)]
-
-
-def column(rows: Sequence[Document], field: str) -> list[Any]:
-    return [row[field] for row in rows]

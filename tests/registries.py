@@ -1,12 +1,15 @@
 """Small synthetic registries whose right answers can be seen by eye."""
 
+import json
+import subprocess
+import sys
 import tempfile
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
 
 import monitor
-from tests.support import refusal, run, run_json, write_table
+from tests.support import ROOT, refusal, run, run_json, write_table
 
 YEARS = range(2020, 2025)
 
@@ -72,6 +75,11 @@ class Home:
 
     def run(self, *arguments):
         return run("-C", self.folder, *arguments)
+
+    def in_own_process(self, *arguments):
+        """As a call, but in a real process of its own."""
+        command = [sys.executable, "-m", "monitor", "-C", self.folder, *map(str, arguments), "--json"]
+        return json.loads(subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout)
 
     def refusal(self, *arguments):
         return refusal("-C", self.folder, *arguments)

@@ -10,9 +10,9 @@ from monitor.files import PathLike, require_replaceable, write_text
 from monitor.formats.lambda_table import SHIPPED, lambda_table_text, shipped_table
 from monitor.results.temporal import BuiltTable, CriticalValues
 from monitor.stats.temporal import table_building
-from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.lookup import DEFICIT, EXCESS
 from monitor.stats.temporal.null import Null, simulate_null
+from monitor.stats.temporal.sizes import FEWEST_CASES
 from monitor.stats.workers import Progress, start_workers
 
 _REPLICATES_BEYOND_TABLE = 9999

@@ -20,8 +20,8 @@ from monitor.results.common import DatedCase
 from monitor.results.temporal import DescribedCluster, TemporalResult
 from monitor.stats.montecarlo import check_replicates
 from monitor.stats.temporal.examination import Task, examine
-from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.scan import Method, Series
+from monitor.stats.temporal.sizes import FEWEST_CASES
 from monitor.stats.workers import Progress, start_workers
 
 

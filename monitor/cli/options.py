@@ -22,3 +22,11 @@ DryRun = Annotated[
 ]
 Year = Annotated[int | None, Option(help="The last of the five birth years.", show_default="latest complete")]
 Registries = Annotated[list[str] | None, Option("--registry", help="Only this registry; may be repeated.")]
+
+# For another program's parameter file.
+_AS_IN_FILE = "as in the .prm"
+BesideParameters = Annotated[
+    Path | None, Option(metavar="DIR", help="Folder for the results.", show_default="beside the .prm")
+]
+FileReplicates = Annotated[int | None, Option(help="Monte Carlo replicates.", show_default=_AS_IN_FILE)]
+FileSeed = Annotated[int | None, Option(help="Seed of the random numbers.", show_default=_AS_IN_FILE)]

@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from monitor.documents import Document, to_json
 
@@ -12,23 +12,6 @@ if TYPE_CHECKING:
     from monitor.stats.workers import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 10
-
-
-def call(
-    function: Callable[..., Document], summarise: Callable[[Document], None], given: dict[str, Any]
-) -> None:
-    """Run a command's function and print its result. `given` is the command's `locals()`.
-
-    Its options are named as the function's arguments, and one that was left out takes the function's default.
-    """
-    arguments = {name: value for name, value in given.items() if value is not None and name != "as_json"}
-    if context := arguments.pop("context", None):
-        arguments["workspace"] = context.obj
-    with progress() as report:
-        if "jobs" in given:  # Only work that is long enough to spread reports its progress.
-            arguments["progress"] = report
-        document = function(**arguments)
-    emit(document, given["as_json"], summarise)
 
 
 def emit(document: Document, as_json: bool, summarise: Callable[[Document], None]) -> None:

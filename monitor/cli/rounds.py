@@ -147,7 +147,7 @@ def _summarise_round(document: Document) -> None:
         print(f"  {registry['registry']}: {first}")
         for line in others:
             print(f"    {line}")
-    if document["tests"]:
+    if summary.was_searched(document):
         _summarise_clusters(document)
     else:
         print(summary.NOTHING_SCANNED)
@@ -164,6 +164,8 @@ def _registry_lines(registry: Document) -> list[str]:
         outcome += f" {blocked} more must wait for a birth date to be completed."
     if others := summary.not_scanned(subgroups):
         outcome += f" Not scanned: {others}."
+    if (joint := registry.get("joint_scan")) and joint["nodes"]:
+        outcome += f" The joint scan searched {wording.count(joint['cases'], 'case')} by month."
     lines = [outcome, *summary.coding_sentences(subgroups)]
     for check in (registry.get("quality") or {}).get("checks", ()):
         if check["key"] == HEAPED_DATES and check["count"]:
@@ -175,7 +177,9 @@ def _summarise_clusters(document: Document) -> None:
     found = document["needing_attention"]
     print(f"{wording.count(len(found), 'cluster needs', 'clusters need')} a look{':' if found else '.'}")
     for cluster in found[:_ROWS_SHOWN]:
-        facts = wording.p_is(cluster["p_value"])
+        facts = f"tier {cluster['tier']}, {wording.p_is(cluster['p_value'])}"
+        if cluster["p_value_joint"] is not None:
+            facts += f", joint {wording.p_is(cluster['p_value_joint'])}"
         if cluster["births_adjusted"]:
             facts += ", births-adjusted"
         if cluster["id"]:
@@ -183,6 +187,16 @@ def _summarise_clusters(document: Document) -> None:
         print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({facts})")
         if cluster["area_names"]:
             print(f"    In {wording.listed(cluster['area_names'], 5)}.")
+    if signals := [signal for signal in document["signals"] if signal["needs_attention"]]:
+        print(f"{wording.count(len(signals), 'signal')} from methods beyond the protocol:")
+    for signal in signals[:_ROWS_SHOWN]:
+        facts = f"{signal['kind']}, tier {signal['tier']}, {wording.p_is(signal['p_value'])}"
+        if signal["id"]:
+            facts += f"; signal {signal['id']}"
+        print(
+            f"  {wording.listed(signal['registries'], 3)}, {signal['name']}: "
+            f"{signal['description']} ({facts})"
+        )
     by_chance = wording.about(document["alarms_expected_by_chance"])
     print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
 

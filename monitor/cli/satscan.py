@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import monitor
 from monitor import wording
@@ -13,24 +13,18 @@ from monitor.cli.output import emit, progress
 from monitor.cli.scan_output import AREAS_LISTED, print_scan
 from monitor.documents import Document
 
-_AS_IN_FILE = "as in the .prm"
-
 
 @app.command()
 def satscan(
     parameters: Annotated[Path, Argument(metavar="FILE.prm", help="SaTScan's parameter file.")],
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Folder for the results.", show_default="beside the .prm")
-    ] = None,
+    out: options.BesideParameters = None,
     html: options.Html = None,
     boundaries: area.Boundaries = None,
     id_field: area.IdField = None,
     layer: area.Layer = None,
     geojson: area.GeoJson = None,
-    replicates: Annotated[
-        int | None, Option(help="Monte Carlo replicates.", show_default=_AS_IN_FILE)
-    ] = None,
-    seed: Annotated[int | None, Option(help="Seed of the random numbers.", show_default=_AS_IN_FILE)] = None,
+    replicates: options.FileReplicates = None,
+    seed: options.FileSeed = None,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,

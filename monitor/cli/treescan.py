@@ -3,34 +3,38 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
 
 import monitor
 from monitor.cli import options
 from monitor.cli.groups import app
-from monitor.cli.output import call
+from monitor.cli.output import emit, progress
 from monitor.cli.scan_output import print_scan
 from monitor.documents import Document
-
-_AS_IN_FILE = "as in the .prm"
 
 
 @app.command()
 def treescan(
     parameters: Annotated[Path, Argument(metavar="FILE.prm", help="TreeScan's parameter file.")],
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Folder for the results.", show_default="beside the .prm")
-    ] = None,
-    replicates: Annotated[
-        int | None, Option(help="Monte Carlo replicates.", show_default=_AS_IN_FILE)
-    ] = None,
-    seed: Annotated[int | None, Option(help="Seed of the random numbers.", show_default=_AS_IN_FILE)] = None,
+    out: options.BesideParameters = None,
+    replicates: options.FileReplicates = None,
+    seed: options.FileSeed = None,
     jobs: options.Jobs = None,
     cluster: options.Cluster = None,
     as_json: options.Json = False,
 ) -> None:
     """Run an existing TreeScan analysis from its own files."""
-    call(monitor.treescan, _summarise, locals())
+    with progress() as report:
+        document = monitor.treescan(
+            parameters=parameters,
+            out=out,
+            replicates=replicates,
+            seed=seed,
+            jobs=jobs,
+            cluster=cluster,
+            progress=report,
+        )
+    emit(document, as_json, _summarise)
 
 
 def _summarise(document: Document) -> None:

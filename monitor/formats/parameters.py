@@ -32,7 +32,7 @@ def plain_number(text: str) -> float | None:
 
 
 @dataclass(frozen=True)
-class Entry:
+class Setting:
     section: str
     key: str
     value: str
@@ -45,7 +45,7 @@ class Parameters:
 
     path: Path
     program: str
-    entries: list[Entry]
+    entries: list[Setting]
     warnings: list[str]
     files_read: list[Path]
     faults: list[Fault] = field(default_factory=list)
@@ -61,7 +61,7 @@ class Parameters:
                 section = trimmed[1:-1].strip()
             elif "=" in trimmed and not trimmed.startswith(";"):
                 key, _, value = line.partition("=")
-                entries.append(Entry(section, key.strip(), value, number))
+                entries.append(Setting(section, key.strip(), value, number))
         if not any(entry.section for entry in entries):
             raise InputError(
                 f"{path} is not a {program} parameter file: it has no [Input] section. Give the .prm."
@@ -86,7 +86,7 @@ class Section:
     parameters: Parameters
     name: str
 
-    def _entry(self, key: str) -> Entry | None:
+    def _entry(self, key: str) -> Setting | None:
         named = [entry for entry in self.parameters.entries if entry.key.lower() == key.lower()]
         found = [entry for entry in named if entry.section.lower() == self.name.lower()]
         if named and not found and self.parameters.sections_matter:

@@ -1,16 +1,18 @@
 """Giving a subgroup's cases the dates that are scanned."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.period import Basis, Period, scan_period
+from monitor.registry.period import Basis, Period, add_months, scan_period
 from monitor.registry.records import LIVE_BIRTH, STILLBIRTH
 from monitor.stats.arrays import Bools, Ints
 
 _USUAL_WEEKS = {LIVE_BIRTH: 39, UNKNOWN: 39, STILLBIRTH: 30}
 _USUAL_WEEKS_OTHERWISE = 18
+_MID_MONTH = 15
 
 
 @dataclass(frozen=True)
@@ -63,3 +65,44 @@ def _filled_gestation(weeks: Ints, outcomes: Ints) -> Ints:
             else _USUAL_WEEKS.get(outcome, _USUAL_WEEKS_OTHERWISE)
         )
     return filled
+
+
+@dataclass(frozen=True)
+class ConceptionMonths:
+    """The pregnancies with an anomaly that were conceived in the protocol's period."""
+
+    period: Period
+    positions: Ints
+    months: Ints
+    """Counted from the period's first."""
+
+    @property
+    def count(self) -> int:
+        return self.month_of(self.period.end) + 1
+
+    def month_of(self, day: date) -> int:
+        return 12 * (day.year - self.period.start.year) + day.month - self.period.start.month
+
+    def first_day(self, month: int) -> date:
+        return add_months(self.period.start, month)
+
+    def last_day(self, month: int) -> date:
+        return min(self.first_day(month + 1) - timedelta(1), self.period.end)
+
+
+def conception_months(cohort: Cohort, years: range) -> ConceptionMonths:
+    """A missing gestation is filled in by outcome, and a birth known only to the month is in mid-month."""
+    period = scan_period(years, "conception")
+    usable = [
+        position
+        for position, case in enumerate(cohort.cases)
+        if case.birth.year in years and case.birth.month and cohort.classifications[position].subgroups
+    ]
+    positions = cohort.pregnancies(np.array(usable, dtype=np.int64))
+    births = (cohort.cases[position].birth for position in positions.tolist())
+    born = np.array([b.exact or date(b.year or 1, b.month or 1, _MID_MONTH) for b in births], dtype="M8[D]")
+    weeks = _filled_gestation(cohort.gestation[positions], cohort.outcome[positions])
+    conceived = born - (7 * weeks).astype("m8[D]")
+    inside = (conceived >= np.datetime64(period.start)) & (conceived <= np.datetime64(period.end))
+    months = (conceived[inside].astype("M8[M]") - np.datetime64(period.start, "M")).astype(np.int64)
+    return ConceptionMonths(period, positions[inside], months)

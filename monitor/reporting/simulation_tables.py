@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from monitor import wording
 from monitor.reporting.figures.charts import Dot, plot
-from monitor.results.simulation import Share
+from monitor.results.simulation import Proportion
 
 _LINES_IN_A_FIGURE = 5
 
@@ -61,7 +61,7 @@ def published(values: Iterable[float]) -> ResultColumn:
     return ResultColumn("Published", cells)
 
 
-def shares(heading: str, values: Iterable[Share]) -> ResultColumn:
+def shares(heading: str, values: Iterable[Proportion]) -> ResultColumn:
     cells = []
     for each in values:
         lower, upper = 100 * each.low, 100 * each.high

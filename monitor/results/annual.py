@@ -16,11 +16,14 @@ from monitor.results.common import (
     RegistryResult,
     RunInfo,
     SubgroupResult,
+    Tier,
 )
 from monitor.results.epidemics import told_under
 from monitor.results.quality import Quality
 from monitor.results.reporting_changes import Reporting
+from monitor.results.signals import JointScanSize, Signal, SignalKind
 from monitor.results.trends import PooledTrend, SubgroupTrend
+from monitor.stats.temporal.sizes import FEWEST_CASES
 
 Status = Literal[
     "scanned", "too-few-cases", "incomplete-dates", "too-broad", "population-change", "cannot-be-told"
@@ -41,6 +44,17 @@ class TemporalCluster(Cluster):
     after_trend: Recheck | None = None
     artefact: bool = False
     """Whether only the protocol's rule for cases of one day makes it significant."""
+    p_value_joint: float | None = None
+    """Of its subgroup's best overlapping window in the joint scan. None if that was not run."""
+    stands_jointly: bool | None = None
+
+    @property
+    def joint_p(self) -> float | None:
+        return self.p_value_joint
+
+    @property
+    def tier(self) -> Tier:
+        return 2 if self.stands_jointly is False else 1
 
     @property
     def set_apart(self) -> bool:
@@ -136,6 +150,14 @@ class AnnualRegistry(Reporting, RegistryResult):
     births: dict[int, int] = {}
     births_adjusted: bool = False
     quality: Quality | None = None
+    joint_scan: JointScanSize | None = None
+
+    @property
+    def was_searched(self) -> bool:
+        return super().was_searched or bool(self.joint_scan and self.joint_scan.nodes)
+
+    def fewest_to_search(self, run: RunInfo) -> int:
+        return FEWEST_CASES
 
     @property
     def total_births(self) -> int:
@@ -150,6 +172,19 @@ class AnnualRegistry(Reporting, RegistryResult):
 
 class AnnualOverall(Overall):
     pooled_trends: list[PooledTrend] = []
+    signals: list[Signal] = []
+    methods: list[SignalKind] = []
+
+    @property
+    def found_signals(self) -> Sequence[Signal]:
+        return self.signals
+
+    @property
+    def signal_methods(self) -> Sequence[str]:
+        return self.methods
+
+    def recent_from(self, run: RunInfo) -> date:
+        return scan_period(run.years, "conception").recent_from(run.settings.annual.recent_months)
 
     @property
     def trends(self) -> list[PooledTrend]:

@@ -12,6 +12,7 @@ from monitor.registry.period import birth_years
 from monitor.settings import Analysis, CodeSystem
 
 if TYPE_CHECKING:
+    from monitor.results.signals import Signal
     from monitor.results.trends import PooledTrend
 
 Tier = Literal[1, 2]
@@ -102,6 +103,10 @@ class Cluster(Model):
     def tier(self) -> Tier:
         """1 if it stands once all that was searched is allowed for, or nothing says otherwise."""
         return 1
+
+    @property
+    def joint_p(self) -> float | None:
+        return None
 
     @property
     def strength(self) -> float:
@@ -203,6 +208,11 @@ class SubgroupResult(CodingLimits):
         return int(self.status == "scanned")
 
     @property
+    def alarms(self) -> int:
+        """How many of its tests found something."""
+        return len({cluster.test for cluster in self.found()})
+
+    @property
     def was_searched(self) -> bool:
         """Whether a cluster that is absent from it is gone, and not merely out of sight."""
         return bool(self.tests_made) or self.status == "too-few-cases"
@@ -270,6 +280,10 @@ class RegistryResult(Model):
         return sorted(limited, key=lambda subgroup: -subgroup.too_short)
 
     @property
+    def was_searched(self) -> bool:
+        return any(subgroup.tests_made for subgroup in self.subgroups)
+
+    @property
     def total_births(self) -> int:
         """The denominator of its prevalences; 0 if it has none."""
         return 0
@@ -277,6 +291,10 @@ class RegistryResult(Model):
     @property
     def mapped_areas(self) -> Sequence[str]:
         return ()
+
+    def fewest_to_search(self, run: RunInfo) -> int:
+        """The cases that a subgroup must have to be searched."""
+        return 0
 
     def changes_during(self, first_date: date | None, last_date: date | None, verb: str) -> list[str]:
         """The changes in reporting that bear on cases conceived or born between these dates, in words."""
@@ -292,6 +310,20 @@ class Overall(Model):
     @property
     def trends(self) -> list["PooledTrend"]:
         return []
+
+    @property
+    def found_signals(self) -> Sequence["Signal"]:
+        """Strongest first."""
+        return ()
+
+    @property
+    def signal_methods(self) -> Sequence[str]:
+        """The kinds of signal that were looked for."""
+        return ()
+
+    def recent_from(self, run: RunInfo) -> date | None:
+        """The day before which a signal's end is too old to be reported."""
+        return None
 
 
 @dataclass(frozen=True)

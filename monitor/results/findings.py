@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult
+from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult, Tier
 from monitor.results.epidemics import told_under, worth_showing
 from monitor.results.history import History, Sighting
 from monitor.results.trends import PooledTrend
@@ -38,6 +38,14 @@ class Finding:
         return self.registry.area_names(self.cluster.mapped_areas)
 
     @property
+    def tier(self) -> Tier:
+        return min(group.tier for group in self.groups)
+
+    @property
+    def joint_p(self) -> float | None:
+        return min((group.joint_p for group in self.groups if group.joint_p is not None), default=None)
+
+    @property
     def rank(self) -> tuple[float, float]:
         """The least comes first."""
         cluster = self.cluster
@@ -61,7 +69,7 @@ class Finding:
     @property
     def new_case_ids(self) -> list[str]:
         if self.history and self.sighting and self.sighting.state == "continuing":
-            return self.history.new_cases(self.sighting)
+            return self.history.new_cases(self.sighting, self.registry.registry)
         return []
 
     @property
@@ -72,9 +80,8 @@ class Finding:
         if not (self.history and other.history and other.settled and self.shares_cases_with(other)):
             return False
         concluded_on = int(other.history.assessments[-1].run)
-        return not self.history.assessments and self.history.cases_seen(concluded_on) >= set(
-            self.cluster.case_ids
-        )
+        seen = {case for _, case in self.history.cases_seen(concluded_on)}
+        return not self.history.assessments and seen >= set(self.cluster.case_ids)
 
     @property
     def category(self) -> Category:
@@ -86,6 +93,10 @@ class Finding:
         if self.registry.centre != other.registry.centre:
             return False
         return same_episode(set(self.cluster.case_ids), set(other.cluster.case_ids))
+
+
+def tier_of(episode: Sequence[Finding]) -> Tier:
+    return min(finding.tier for finding in episode)
 
 
 @dataclass(frozen=True)
@@ -102,7 +113,8 @@ class RoundFindings:
         """Strongest first."""
         tracked = {
             (history.registry, history.subgroup, sighting.position): (history, sighting)
-            for history, sighting in self._sightings
+            for history, sighting in self.sightings
+            if not history.signal
         }
         found = [
             Finding(
@@ -123,14 +135,14 @@ class RoundFindings:
         ]
 
     @cached_property
-    def _sightings(self) -> list[tuple[History, Sighting]]:
+    def sightings(self) -> list[tuple[History, Sighting]]:
         return [
             (h, sighting) for h in self.histories for sighting in h.sightings if sighting.run == self.run.run
         ]
 
     @property
     def gone(self) -> list[tuple[History, Sighting]]:
-        return [(history, sighting) for history, sighting in self._sightings if sighting.position is None]
+        return [(history, sighting) for history, sighting in self.sightings if sighting.position is None]
 
     @cached_property
     def subgroup_names(self) -> Mapping[str, str]:
@@ -163,7 +175,10 @@ class RoundFindings:
         ]
 
     def episodes(self, category: Category, registry: RegistryResult | None = None) -> list[list[Finding]]:
-        """Findings of the same cases in nested subgroups belong together, under the strongest."""
+        """Findings of the same cases in nested subgroups belong together, under the strongest.
+
+        Tier 1 is first.
+        """
         episodes: list[list[Finding]] = []
         for finding in self.select(category, registry):
             home = next((episode for episode in episodes if episode[0].shares_cases_with(finding)), None)
@@ -171,7 +186,7 @@ class RoundFindings:
                 episodes.append([finding])
             else:
                 home.append(finding)
-        return episodes
+        return sorted(episodes, key=tier_of)
 
     def same_cases(self, finding: Finding) -> list[Finding]:
         return [other for other in self.findings if other is not finding and other.shares_cases_with(finding)]
@@ -187,14 +202,13 @@ class RoundFindings:
             and not other.cluster.set_apart
         ]
 
+    def was_searched(self, registry: RegistryResult | None = None) -> bool:
+        return any(result.was_searched for result in (self.registries if registry is None else [registry]))
+
     def tests(self, registry: RegistryResult | None = None) -> int:
         chosen = self.registries if registry is None else [registry]
         return sum(subgroup.tests_made for result in chosen for subgroup in result.subgroups)
 
     @property
     def alarmed_tests(self) -> int:
-        return sum(
-            len({cluster.test for cluster in subgroup.found()})
-            for registry in self.registries
-            for subgroup in registry.subgroups
-        )
+        return sum(subgroup.alarms for registry in self.registries for subgroup in registry.subgroups)

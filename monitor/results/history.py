@@ -6,6 +6,15 @@ from typing import Literal
 from monitor.results.common import Model
 
 State = Literal["new", "continuing", "seen", "gone-corrected", "gone-old", "gone-weaker"]
+Standing = Literal["official", "narrowed", "backdated"]
+"""A whole round; one of some registries or subgroups; or one for a year before another round's."""
+
+# A run knows what runs of its own standing and better have seen, so ad hoc ones never disturb the official.
+_KNOWS: dict[Standing, tuple[Standing, ...]] = {
+    "official": ("official",),
+    "narrowed": ("official", "narrowed"),
+    "backdated": ("official", "narrowed", "backdated"),
+}
 
 CONCLUSIONS = {
     "concern": "Cause for concern",
@@ -33,6 +42,15 @@ class Sighting(Model):
     description: str
     last_date: date | None
     case_ids: list[str]
+    cases_by_registry: dict[str, list[str]] = {}
+    """For a signal, which may have cases in several."""
+    standing: Standing = "official"
+
+    @property
+    def cases(self) -> set[tuple[str, str]]:
+        """With their registries, since two may use the same numbers."""
+        by_registry = self.cases_by_registry or {"": self.case_ids}
+        return {(registry, case) for registry, ids in by_registry.items() for case in ids}
 
 
 class Assessment(Model):
@@ -48,6 +66,8 @@ class History(Model):
     kind: str
     registry: str
     subgroup: str
+    signal: str | None = None
+    """Its kind, if it is a signal."""
     sightings: list[Sighting]
     assessments: list[Assessment]
 
@@ -55,19 +75,45 @@ class History(Model):
     def last_found(self) -> Sighting:
         return next(sighting for sighting in reversed(self.sightings) if sighting.position is not None)
 
-    def cases_seen(self, up_to_run: int | None = None) -> set[str]:
-        earlier = (s for s in self.sightings if up_to_run is None or int(s.run) <= up_to_run)
-        return {case for sighting in earlier for case in sighting.case_ids}
+    @property
+    def latest_finds(self) -> list[Sighting]:
+        """How runs of each standing last found it."""
+        found = {sighting.standing: sighting for sighting in self.sightings if sighting.position is not None}
+        return list(found.values())
 
-    def new_cases(self, sighting: Sighting) -> list[str]:
-        before = self.cases_seen(int(sighting.run) - 1)
-        return [case for case in sighting.case_ids if case not in before]
+    @property
+    def current(self) -> Sighting:
+        """As the runs of the best standing last saw it."""
+        return next(known[-1] for known in map(self.known_to, _KNOWS) if known)
+
+    def known_to(self, standing: Standing) -> list[Sighting]:
+        return [sighting for sighting in self.sightings if sighting.standing in _KNOWS[standing]]
+
+    def cases_seen(self, up_to_run: int | None = None) -> set[tuple[str, str]]:
+        earlier = (s for s in self.sightings if up_to_run is None or int(s.run) <= up_to_run)
+        return {case for sighting in earlier for case in sighting.cases}
+
+    def new_cases(self, sighting: Sighting, registry: str | None = None) -> list[str]:
+        """Of a signal, those of one registry if it is named."""
+        earlier = (s for s in self.known_to(sighting.standing) if int(s.run) < int(sighting.run))
+        new = sighting.cases.difference(*(before.cases for before in earlier))
+        by_registry = sighting.cases_by_registry or {"": sighting.case_ids}
+        return [
+            case
+            for name, ids in by_registry.items()
+            for case in ids
+            if (name, case) in new and (registry is None or name in ("", registry))
+        ]
+
+    def conclusion_on(self, sighting: Sighting) -> Assessment | None:
+        """Staff's latest, unless it has gained a case that they had not seen."""
+        if self.assessments and self.cases_seen(int(self.assessments[-1].run)) >= sighting.cases:
+            return self.assessments[-1]
+        return None
 
     def settled(self, sighting: Sighting) -> bool:
-        """Whether staff have concluded on it, and it has gained no case since."""
-        if not self.assessments or self.assessments[-1].conclusion == "not-investigated":
-            return False
-        return self.cases_seen(int(self.assessments[-1].run)).issuperset(sighting.case_ids)
+        assessment = self.conclusion_on(sighting)
+        return assessment is not None and assessment.conclusion != "not-investigated"
 
 
 class HistoryEntry(Sighting):
@@ -77,6 +123,7 @@ class HistoryEntry(Sighting):
     kind: str
     registry: str
     subgroup: str
+    signal: str | None
     new_case_ids: list[str]
     conclusion: str | None
     note: str | None
@@ -91,6 +138,7 @@ class HistoryEntry(Sighting):
             kind=history.kind,
             registry=history.registry,
             subgroup=history.subgroup,
+            signal=history.signal,
             new_case_ids=history.new_cases(sighting),
             conclusion=latest.conclusion if latest else None,
             note=latest.note if latest else None,

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from pydantic import SerializeAsAny
+from pydantic import SerializeAsAny, computed_field
 
-from monitor.results.common import Model, RegistryResult, RunInfo
-from monitor.results.findings import Finding, RoundFindings
-from monitor.results.history import HistoryEntry
+from monitor.results.common import Model, RegistryResult, RunInfo, Tier
+from monitor.results.events import SignalFinding, signal_findings
+from monitor.results.findings import Finding, RoundFindings, tier_of
+from monitor.results.history import HistoryEntry, State
+from monitor.results.signals import Signal
 from monitor.results.trends import PooledTrend
 
 
@@ -20,6 +22,8 @@ class AttentionItem(Model):
     births_adjusted: bool
     also_in: list[str]
     area_names: list[str]
+    tier: Tier
+    p_value_joint: float | None
 
     @classmethod
     def of(cls, episode: Sequence[Finding]) -> "AttentionItem":
@@ -33,6 +37,35 @@ class AttentionItem(Model):
             births_adjusted=strongest.subgroup.births_adjusted,
             also_in=[other.subgroup.subgroup for other in others],
             area_names=strongest.area_names,
+            tier=tier_of(episode),
+            p_value_joint=min((f.joint_p for f in episode if f.joint_p is not None), default=None),
+        )
+
+
+class FollowedSignal(Signal):
+    """With what depends on other rounds. A rerun follows nothing, and so has no id or state."""
+
+    id: str | None
+    description: str
+    state: State | None
+    conclusion: str | None
+    needs_attention: bool
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def tier(self) -> Tier:
+        return super().tier
+
+    @classmethod
+    def of(cls, found: SignalFinding) -> "FollowedSignal":
+        assessments = found.history.assessments if found.history else []
+        return cls(
+            **dict(found.signal),
+            id=found.history.id if found.history else None,
+            description=found.signal.sentence,
+            state=found.sighting.state if found.sighting else None,
+            conclusion=assessments[-1].conclusion if assessments else None,
+            needs_attention=not found.settled,
         )
 
 
@@ -44,6 +77,7 @@ class RoundOutcome(RunInfo):
     alarms: int
     alarms_expected_by_chance: float
     needing_attention: list[AttentionItem]
+    signals: list[FollowedSignal]
     history: list[HistoryEntry]
     warnings: list[str]
     pooled_trends: list[PooledTrend]
@@ -59,7 +93,12 @@ class RoundOutcome(RunInfo):
             alarms=view.alarmed_tests,
             alarms_expected_by_chance=view.tests() * view.false_alarm_rate,
             needing_attention=[AttentionItem.of(episode) for episode in view.episodes("attention")],
-            history=[HistoryEntry.of(history, sighting) for history, sighting in [*found, *view.gone]],
+            signals=[FollowedSignal.of(signal) for signal in signal_findings(view)],
+            history=[
+                HistoryEntry.of(history, sighting)
+                for history, sighting in [*found, *view.gone]
+                if not history.signal
+            ],
             warnings=[
                 f"{registry.registry}: {note}"
                 for registry in view.registries

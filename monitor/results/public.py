@@ -24,6 +24,18 @@ class PublicCluster(Model):
     births_adjusted: bool
     probably_chance: bool
     conclusion: str | None
+    tier: int
+
+
+class PublicSignal(Model):
+    kind: str
+    name: str | None
+    """None if its cases are too few: a rare anomaly with a drug could point to a family."""
+    registries: list[str]
+    years: str
+    cases: int | None
+    p_value_at_most: float
+    conclusion: str | None
 
 
 class PublicRegistry(Model):
@@ -46,3 +58,7 @@ class PublicRound(Model):
     alarms: int
     alarms_expected_by_chance: float
     registries: list[PublicRegistry]
+    signals: list[PublicSignal]
+    sub_regions_withheld: bool
+    rare_withheld: bool
+    """Whether some subgroups have so few cases that it is not said whether they were searched."""

@@ -3,7 +3,8 @@
 from datetime import date
 from typing import Literal
 
-from monitor.results.common import Lead, Model
+from monitor import wording
+from monitor.results.common import Lead, Model, Tier
 
 SignalKind = Literal["time", "across-registries", "medication", "pair"]
 
@@ -48,3 +49,33 @@ class Signal(Model):
     also_as: list[str] = []
     """Other names under which its method found much the same cases."""
     leads: list[Lead] = []
+
+    @property
+    def cases(self) -> set[tuple[str, str]]:
+        return {(registry, case) for registry, ids in self.case_ids.items() for case in ids}
+
+    @property
+    def tier(self) -> Tier:
+        """Known associations always show among pairs, so those never lead."""
+        return 2 if self.kind == "pair" else 1
+
+    @property
+    def sentence(self) -> str:
+        cases = wording.count(self.observed, "case")
+        expected = wording.number(self.expected) if self.expected >= 0.1 else "fewer than 0.1"
+        if self.first_date and self.last_date:
+            found = f"{cases} conceived in {wording.duration((self.last_date - self.first_date).days + 1)}"
+        elif self.kind == "medication":
+            found = f"{cases} exposed to the drug"
+        else:
+            found = f"{cases} with both"
+        if len(self.registries) > 1:
+            found += f" in {len(self.registries)} registries"
+        return f"{found}, where {expected} were expected"
+
+
+class JointScanSize(Model):
+    cases: int
+    """Pregnancies conceived in the period."""
+    nodes: int
+    """The subgroups, codes, pairs of organ systems and drugs that were searched."""

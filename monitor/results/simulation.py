@@ -8,7 +8,7 @@ from monitor.results.fields import Number
 AlarmTest = Literal["hour-rule", "calibrated", "unadjusted", "births-adjusted"]
 
 
-class Share(Model):
+class Proportion(Model):
     """A share of the replicates, with its exact 95% interval."""
 
     share: float
@@ -30,14 +30,14 @@ class RiseFound(Model):
     """Without the excess."""
     months: Number
     risk: Number
-    found: Share
+    found: Proportion
 
 
 class FalseAlarms(Model):
     cases: int
     test: AlarmTest
-    significant: Share
-    reported: Share
+    significant: Proportion
+    reported: Proportion
     """Significant, and also short and recent enough."""
 
 
@@ -62,7 +62,7 @@ class DetectableSimulation(SimulationResult):
 class MapPower(Model):
     risk: Number
     """At 1, what is significant is a false alarm."""
-    significant: Share
+    significant: Proportion
 
 
 class MapSimulation(SimulationResult):
@@ -76,17 +76,17 @@ class MapSimulation(SimulationResult):
 class RatioSize(Model):
     """How often any area is significant when the risk is even."""
 
-    by_p: Share
-    by_q: Share
+    by_p: Proportion
+    by_q: Proportion
 
 
 class RatioPower(Model):
     """How often any raised area is significant, and how often they are when added together."""
 
     risk: Number
-    by_p: Share
-    by_q: Share
-    together: Share
+    by_p: Proportion
+    by_q: Proportion
+    together: Proportion
 
 
 class RatioSimulation(SimulationResult):
@@ -98,12 +98,12 @@ class RatioSimulation(SimulationResult):
 
 class FalsePositives(Model):
     cases: int
-    significant: Share
-    reported: Share
+    significant: Proportion
+    reported: Proportion
 
 
 class FalsePositivesStudy(SimulationResult):
-    overall: Share
+    overall: Proportion
     """Of all the series, those with a reported cluster."""
     false_positives: list[FalsePositives]
 
@@ -113,7 +113,7 @@ class RiseMatched(Model):
     risk: float
     cases: int
     """With the excess."""
-    found: Share
+    found: Proportion
 
 
 class PowerStudy(SimulationResult):
@@ -125,7 +125,7 @@ class AlarmingGrowth(Model):
     """In the first year."""
     growth: float
     """The least yearly growth in births that makes a cluster of evenly spaced cases."""
-    significant: Share
+    significant: Proportion
     """With that growth, and cases at random."""
 
 
@@ -167,8 +167,8 @@ class SquareStudy(SimulationResult):
 
 class SingleRatio(Model):
     expected: float
-    significant: Share
-    beyond: Share
+    significant: Proportion
+    beyond: Proportion
     """By P(X > O), which leaves the observed count out."""
     published: float
 
@@ -182,7 +182,7 @@ class ScotlandPower(Model):
     cluster: str
     scan: str
     alpha: float
-    significant: Share
+    significant: Proportion
     published: float
 
 
@@ -190,7 +190,7 @@ class ScotlandDistrict(Model):
     cluster: str
     scan: str
     district: str
-    included: Share
+    included: Proportion
     """In the most likely cluster."""
     published: float
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from monitor import wording
 from monitor.registry.period import Basis
-from monitor.results.common import VERBS, Cluster, Model, RegistryResult, SubgroupResult, Tier
+from monitor.results.common import VERBS, Cluster, Model, RegistryResult, RunInfo, SubgroupResult, Tier
 from monitor.results.small_areas import FocusedResult, SmallAreaResult
 from monitor.settings import SpatialScan
 
@@ -150,6 +150,9 @@ class SpatialRegistry(RegistryResult):
     areas: list[Area] = []
     adjusted_for_age: bool = False
     unplaced_ids: list[str] = []
+
+    def fewest_to_search(self, run: RunInfo) -> int:
+        return run.settings.spatial.fewest_cases
 
     @property
     def total_births(self) -> int:

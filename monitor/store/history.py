@@ -15,11 +15,12 @@ from monitor.store.versions import last_id
 
 def load(session: Session) -> list[History]:
     sightings: defaultdict[int, list[Sighting]] = defaultdict(list)
-    for seen, year in session.execute(select(models.SightingRow, Run.year).join(Run).order_by(Run.id)):
-        fields = {
-            name: getattr(seen, name)
-            for name in ("position", "state", "description", "last_date", "case_ids")
-        }
+    query = select(models.SightingRow, Run.year).join(Run).order_by(Run.id)
+    for seen, year in session.execute(query):
+        same = ("position", "state", "description", "last_date", "case_ids")
+        fields = {name: getattr(seen, name) for name in same}
+        fields["standing"] = seen.standing or "official"
+        fields["cases_by_registry"] = seen.cases_by_registry or {}
         sightings[seen.cluster_id].append(Sighting(run=str(seen.run_id), year=year, **fields))
     assessments: defaultdict[int, list[Assessment]] = defaultdict(list)
     for stored in session.scalars(select(Conclusion).order_by(Conclusion.id)):
@@ -38,6 +39,7 @@ def load(session: Session) -> list[History]:
             kind=cluster.kind,
             registry=cluster.centre,
             subgroup=cluster.subgroup,
+            signal=cluster.signal,
             sightings=sightings[cluster.id],
             assessments=assessments[cluster.id],
         )
@@ -45,9 +47,9 @@ def load(session: Session) -> list[History]:
     ]
 
 
-def add_cluster(session: Session, kind: str, registry: str, subgroup: str) -> str:
+def add_cluster(session: Session, kind: str, registry: str, subgroup: str, signal: str | None = None) -> str:
     cluster = TrackedCluster(
-        id=last_id(session, TrackedCluster) + 1, kind=kind, centre=registry, subgroup=subgroup
+        id=last_id(session, TrackedCluster) + 1, kind=kind, centre=registry, subgroup=subgroup, signal=signal
     )
     session.add(cluster)
     session.flush()
@@ -77,12 +79,22 @@ def forget_case(
     session: Session, registries: Collection[str], numloc: str, last_dates: Mapping[frozenset[str], date]
 ) -> set[str]:
     """Gives the runs whose sightings changed. `last_dates` are new ends of clusters, by the cases left."""
-    query = select(models.SightingRow).join(TrackedCluster).where(TrackedCluster.centre.in_(registries))
+    ours = TrackedCluster.centre.in_(registries) | TrackedCluster.signal.is_not(None)
+    query = select(models.SightingRow).join(TrackedCluster).where(ours)
     changed = set()
     moved: dict[tuple[int, date | None], date] = {}
     for sighting in session.scalars(query.order_by(models.SightingRow.run_id)).all():
         end = (sighting.cluster_id, sighting.last_date)
-        if numloc in sighting.case_ids:
+        if by_registry := sighting.cases_by_registry:
+            left = {
+                name: [case for case in ids if case != numloc or name not in registries]
+                for name, ids in by_registry.items()
+            }
+            if left != by_registry:
+                sighting.cases_by_registry = left
+                sighting.case_ids = [case for ids in left.values() for case in ids]
+                changed.add(str(sighting.run_id))
+        elif numloc in sighting.case_ids:
             sighting.case_ids = [case for case in sighting.case_ids if case != numloc]
             if last_date := last_dates.get(frozenset(sighting.case_ids)):
                 sighting.last_date = moved[end] = last_date

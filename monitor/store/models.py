@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-REVISION = "0007"
+REVISION = "0008"
 """The migration that these models match."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
@@ -232,7 +232,10 @@ class TrackedCluster(Numbered):
     __tablename__ = "clusters"
     kind: Mapped[str]
     centre: Mapped[str]
+    """Blank for a signal of several registries."""
     subgroup: Mapped[str]
+    signal: Mapped[str | None]
+    """Its kind, if it is a signal and not one of the protocol's clusters."""
 
 
 class SightingRow(Base):
@@ -247,6 +250,9 @@ class SightingRow(Base):
     description: Mapped[str]
     last_date: Mapped[date | None]
     case_ids: Mapped[list[str]] = mapped_column(JsonText)
+    standing: Mapped[str | None]
+    """None from before runs were told apart."""
+    cases_by_registry: Mapped[dict[str, list[str]] | None] = mapped_column(JsonText)
 
 
 class Conclusion(Numbered):

@@ -13,7 +13,7 @@ from monitor.formats.lambda_table import shipped_table
 from monitor.registry.period import birth_years, relevance, scan_period
 from monitor.registry.population import daily_weights
 from monitor.registry.records import Births
-from monitor.results.simulation import AlarmTest, FalseAlarms, Share
+from monitor.results.simulation import AlarmTest, FalseAlarms, Proportion
 from monitor.settings import AnnualSettings
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import MonteCarlo
@@ -49,7 +49,7 @@ def annual_design(seed: int, alpha: float = RULES.alpha) -> ScanDesign:
 
 def power_against(
     rises: Sequence[Rise], finds: temporal.Finder, design: ScanDesign, simulation: MonteCarlo
-) -> dict[Rise, Share]:
+) -> dict[Rise, Proportion]:
     experiments = [partial(finds, design, rise.cases, rise.months, rise.risk) for rise in rises]
     return {rise: share(found) for rise, found in zip(rises, repeat(experiments, simulation), strict=True)}
 
@@ -98,7 +98,7 @@ def false_alarms_in_words(rows: Sequence[FalseAlarms], births_change: float) -> 
     ]
 
 
-def span(shares: Sequence[Share]) -> str:
+def span(shares: Sequence[Proportion]) -> str:
     values = [each.share for each in shares]
     least, most = percent(min(values)), percent(max(values))
     return least if least == most else f"{least} to {most}"

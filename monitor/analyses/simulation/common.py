@@ -11,7 +11,7 @@ from monitor import limits
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.reporting.simulation import write_simulation
-from monitor.results.simulation import Share, SimulationResult
+from monitor.results.simulation import Proportion, SimulationResult
 from monitor.stats.arrays import Bools, Floats
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation.trials import exact_interval
@@ -61,7 +61,7 @@ def checked_risks(risks: Sequence[float], alpha: float) -> list[float]:
     return checked_values("risk", risks, 1, 100)
 
 
-def share(happened: Bools | Floats) -> Share:
+def share(happened: Bools | Floats) -> Proportion:
     hits = int(np.count_nonzero(happened))
     low, high = exact_interval(hits, len(happened))
-    return Share(share=hits / len(happened), low=low, high=high)
+    return Proportion(share=hits / len(happened), low=low, high=high)

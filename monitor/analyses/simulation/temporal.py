@@ -25,7 +25,7 @@ from monitor.results.simulation import DetectableRise, DetectableSimulation, Ris
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation.detectable import POWER, detectable_risks
 from monitor.stats.simulation.temporal import days_in, overlapped
-from monitor.stats.temporal.kernels import FEWEST_CASES
+from monitor.stats.temporal.sizes import FEWEST_CASES
 from monitor.stats.workers import Progress
 from monitor.wording import count, percent
 

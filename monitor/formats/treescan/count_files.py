@@ -6,14 +6,14 @@ from monitor import limits
 from monitor.formats.parameters import Parameters
 from monitor.formats.tabular.table import BadValueError, Table
 from monitor.formats.treescan.rows import amount, count, read_rows
-from monitor.formats.treescan.timing import Timeline
+from monitor.formats.treescan.timing import TreeTimeline
 from monitor.formats.treescan.tree_file import NamedTree
 from monitor.stats.arrays import Floats, Ints
 
 _CHECK = "Check the counts"
 
 
-def read_events(given: Parameters, tree: NamedTree, timeline: Timeline) -> tuple[Ints, Ints]:
+def read_events(given: Parameters, tree: NamedTree, timeline: TreeTimeline) -> tuple[Ints, Ints]:
     """Each case's node and bin."""
     table = read_rows(given, "count-filename", ("node", "cases", "time"))
     cases = np.array(table.parsed("cases", count, 0.0))

@@ -81,10 +81,10 @@ def _design(given: Parameters) -> Design:
 
 def _with_time(given: Parameters, design: Design, timing: Timing, tree: NamedTree) -> TreeModel:
     from monitor.stats.tree.events import TimedEvents, events_by_branch  # Only this needs the compiler.
-    from monitor.stats.tree.search import Search
+    from monitor.stats.tree.search import TreeSearch
 
     nodes, times = read_events(given, tree, timing.timeline)
-    search = Search(
+    search = TreeSearch(
         events_by_branch(tree.shape, nodes),
         times,
         timing.timeline.bins,

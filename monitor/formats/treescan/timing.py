@@ -23,7 +23,7 @@ _DAYS_BETWEEN_ANALYSES = (1, 365.25 / 52, 365.25 / 12, 365.25 / 4, 365.25)
 
 
 @dataclass(frozen=True)
-class Timeline:
+class TreeTimeline:
     """Times are counted in the precision's own unit, and bins from the first of them."""
 
     precision: Precision
@@ -56,7 +56,7 @@ class Timeline:
 
 @dataclass(frozen=True)
 class Timing:
-    timeline: Timeline
+    timeline: TreeTimeline
     windows: TimeWindows
     days_between_analyses: float | None
     """Only a prospective analysis has them."""
@@ -66,7 +66,7 @@ def read_timing(given: Parameters) -> Timing:
     precision = given["Input"].choice("date-precision", _PRECISIONS, default=1, first=1)
     times = _range(given["Input"], "data-time-range", precision)
     given.check()
-    timeline = Timeline(precision, *times)
+    timeline = TreeTimeline(precision, *times)
     what = f"Times in the data-time-range of {given.path}"
     limits.require_within(timeline.bins, limits.TREE_TIMES, what, "Use a longer unit of time")
     section, days = given["Temporal Window"], None
@@ -82,7 +82,7 @@ def read_timing(given: Parameters) -> Timing:
 
 
 def _windows(
-    section: Section, timeline: Timeline, starts: tuple[int, int], ends: tuple[int, int]
+    section: Section, timeline: TreeTimeline, starts: tuple[int, int], ends: tuple[int, int]
 ) -> TimeWindows:
     if section.choice("maximum-window-type", ("percentage", "fixed")) == "fixed":
         longest = section.whole("maximum-window-fixed", 1, 1)
@@ -110,7 +110,7 @@ def _windows(
     return windows
 
 
-def _bins(section: Section, key: str, timeline: Timeline) -> tuple[int, int]:
+def _bins(section: Section, key: str, timeline: TreeTimeline) -> tuple[int, int]:
     first, last = _range(section, key, timeline.precision)
     section.parameters.check()
     if first < timeline.first or last > timeline.last:

@@ -12,6 +12,7 @@ from monitor.reporting.figures.trends import pooled_plot, registries_forest, yea
 from monitor.reporting.rounds.classes import class_columns, class_table
 from monitor.reporting.rounds.links import file_name, finding_name
 from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
+from monitor.reporting.rounds.signals import signal_pages
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalCluster
 from monitor.results.common import Cluster
 from monitor.results.epidemics import worth_showing
@@ -46,6 +47,7 @@ def report_pages(report: Report) -> Pages:
         "clusters.csv": partial(_clusters_table, view, registries),
         "prevalence.csv": partial(_prevalence_table, registries),
     }
+    pages |= signal_pages(report)
     for registry in registries:
         name, page = registry.registry, partial(report.render, registry=registry)
         pages[file_name("registry", name)] = partial(page, "annual/registry.html", timeline=_timeline)
@@ -95,7 +97,8 @@ def _subgroups_table(registries: Sequence[AnnualRegistry]) -> str:
 def _clusters_table(view: RoundFindings, registries: Sequence[AnnualRegistry]) -> str:
     def row(labels: Row, kind: str, number: int, adjusted: bool, window: Cluster) -> Row:
         figures = {name: getattr(window, name) for name in _CLUSTER_FIELDS}
-        return {**labels, "kind": kind, "group": number, "births_adjusted": adjusted, **figures}
+        joint = {"p_value_joint": window.joint_p, "tier": window.tier if kind == "excess" else None}
+        return {**labels, "kind": kind, "group": number, "births_adjusted": adjusted, **figures, **joint}
 
     rows = [
         row(identify(finding), "excess", number, finding.subgroup.births_adjusted, group)

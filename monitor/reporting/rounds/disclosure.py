@@ -15,8 +15,22 @@ def published(count: int, smallest: int, parts: Sequence[int | None] = ()) -> in
     `parts` are the published counts that it is the total of. If the nearest multiple would leave their
     suppressed ones only their largest value, it is rounded down: withholding it would tell just as much.
     """
-    if count < smallest:
-        return None
     nearest = STEP * round(count / STEP)
+    if count < smallest or not _is_vague(nearest, smallest):
+        return None
     most = sum(smallest - 1 if part is None else part + _SLACK for part in parts)
-    return nearest - STEP if None in parts and nearest - _SLACK == most and nearest > STEP else nearest
+    if None in parts and nearest - _SLACK == most and _is_vague(nearest - STEP, smallest):
+        return nearest - STEP
+    return nearest
+
+
+def _is_vague(figure: int, smallest: int) -> bool:
+    """Whether it stands for several counts. With a threshold of 7, "about 5" could only be 7."""
+    return figure > 0 and figure + _SLACK > smallest
+
+
+def most_behind(count: int | None, smallest: int) -> int:
+    """The largest true count that could be published as this one."""
+    if count is not None:
+        return count + _SLACK
+    return max(true for true in range(smallest + STEP) if published(true, smallest) is None)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from monitor.files import safe_name
+from monitor.results.events import SignalFinding
 from monitor.results.findings import Finding
 
 
@@ -17,6 +18,10 @@ def finding_name(finding: Finding) -> str:
     return f"cluster-{'-'.join(names)}-{finding.position + 1}.html"
 
 
+def signal_name(found: SignalFinding) -> str:
+    return f"signal-{found.position + 1}.html"
+
+
 @dataclass(frozen=True)
 class Links:
     to: Callable[[str], str] = str
@@ -27,3 +32,6 @@ class Links:
 
     def finding(self, finding: Finding) -> str:
         return self.to(finding_name(finding))
+
+    def signal(self, found: SignalFinding) -> str:
+        return self.to(signal_name(found))

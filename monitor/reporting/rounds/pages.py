@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from monitor.documents import to_json
@@ -12,7 +12,8 @@ from monitor.reporting.html import render
 from monitor.reporting.rounds import summary
 from monitor.reporting.rounds.line_list import Details, ListedCase, line_list
 from monitor.reporting.rounds.links import Links
-from monitor.results.common import SubgroupResult
+from monitor.results.common import RegistryResult, SubgroupResult
+from monitor.results.events import Event, SignalFinding, events, signal_findings
 from monitor.results.findings import Finding, RoundFindings
 from monitor.results.history import CONCLUSIONS, STATES
 from monitor.results.outcome import RoundOutcome
@@ -45,10 +46,23 @@ class Report:
             run=self.view.run,
             links=self.links,
             summary=summary,
+            events=self._events,
+            signals_found=self._signals,
             conclusions=CONCLUSIONS,
             states=STATES,
             **context,
         )
+
+    @cached_property
+    def _signals(self) -> list[SignalFinding]:
+        return signal_findings(self.view)
+
+    @cached_property
+    def all_events(self) -> list[Event]:
+        return events(self.view)
+
+    def _events(self, registry: RegistryResult | None = None) -> list[Event]:
+        return events(self.view, registry) if registry else self.all_events
 
     def line_list(self, finding: Finding) -> list[ListedCase]:
         return line_list(finding, self.details[finding.registry.registry])
@@ -68,22 +82,29 @@ def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
 def _line_lists(report: Report) -> str:
     rows = [
         {**identify(finding), **dict(case)}
-        for finding in report.view.findings
+        for finding in _with_signals(report.view)
         for case in report.line_list(finding)
     ]
     return rows_text(["registry", "subgroup", "cluster", "numloc"], rows)
 
 
+def _with_signals(view: RoundFindings) -> list[Finding]:
+    return [*view.findings, *(part for found in signal_findings(view) for part in found.parts)]
+
+
 def _conclusions_sheet(view: RoundFindings) -> str:
+    entries = [(f.history, f.subgroup.name, f.headline) for f in view.findings]
+    entries += [(s.history, s.signal.name, s.signal.sentence) for s in signal_findings(view)]
     rows = [
         {
-            **identify(finding),
+            "cluster": history.id,
             "run": view.run.run,
-            "subgroup": finding.subgroup.name,
-            "description": finding.headline,
+            "registry": history.registry,
+            "subgroup": name,
+            "description": description,
         }
-        for finding in view.findings
-        if finding.history
+        for history, name, description in entries
+        if history
     ]
     return rows_text(_SHEET_COLUMNS, rows)
 

@@ -5,8 +5,9 @@ exact counts or point maps.
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property, partial
 
 from markupsafe import Markup
 
@@ -16,19 +17,23 @@ from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import rows_text
 from monitor.reporting.figures.shading import MEMBERSHIP
 from monitor.reporting.html import render
-from monitor.reporting.rounds.disclosure import STEP, published
+from monitor.reporting.rounds.disclosure import STEP, most_behind, published
 from monitor.reporting.rounds.links import Links, file_name
 from monitor.reporting.rounds.pages import Pages
 from monitor.results.common import CANNOT_BE_TOLD, RegistryResult, SubgroupResult
+from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.findings import Finding, RoundFindings
-from monitor.results.history import CONCLUSIONS
-from monitor.results.public import PublicCluster, PublicRegistry, PublicRound, PublicSubgroup
+from monitor.results.history import CONCLUSIONS, History, Sighting
+from monitor.results.public import PublicCluster, PublicRegistry, PublicRound, PublicSignal, PublicSubgroup
 
 _FEWEST_FOR_A_TREND = 50
 
 
 def public_round(view: RoundFindings, smallest: int) -> PublicRound:
-    view, run = _publishable(view), view.run
+    run, registries = view.run, _publishable(view)
+    shown = [_Disclosed(view, registry, smallest) for registry in registries]
+    told = [subgroup for each in shown for subgroup in each.told]
+    tests, names = sum(subgroup.tests_made for subgroup in told), {r.registry for r in registries}
     return PublicRound(
         run=run.run,
         kind=run.kind,
@@ -36,18 +41,25 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
         first_year=run.years[0],
         exploratory=run.exploratory,
         smallest_count=smallest,
-        tests=view.tests(),
-        alarms=view.alarmed_tests,
-        alarms_expected_by_chance=round(view.tests() * view.false_alarm_rate, 1),
-        registries=[_registry(view, registry, smallest) for registry in view.registries],
+        tests=tests,
+        alarms=sum(subgroup.alarms for subgroup in told),
+        alarms_expected_by_chance=round(tests * view.false_alarm_rate, 1),
+        registries=[each.public() for each in shown],
+        signals=[
+            _signal(found, smallest)
+            for found in signal_findings(view)
+            if names >= set(found.signal.registries)
+        ],
+        sub_regions_withheld=len(registries) < len(view.registries),
+        rare_withheld=len(told) < sum(len(registry.subgroups) for registry in registries),
     )
 
 
 def public_pages(shown: PublicRound, view: RoundFindings, maps: Mapping[str, RegistryMap]) -> Pages:
-    view, page = _publishable(view), partial(render, document=shown, links=Links())
+    page = partial(render, document=shown, links=Links())
 
     def registry_page(result: RegistryResult, registry: PublicRegistry) -> str:
-        drawn = _maps(view, result, maps.get(result.registry), shown.smallest_count)
+        drawn = _maps(_Disclosed(view, result, shown.smallest_count), maps.get(result.registry))
         return page("rounds/public/registry.html", registry=registry, maps=drawn)
 
     pages: Pages = {
@@ -56,16 +68,62 @@ def public_pages(shown: PublicRound, view: RoundFindings, maps: Mapping[str, Reg
         "subgroups.csv": partial(_subgroups_table, shown),
         "clusters.csv": partial(_clusters_table, shown),
     }
-    for result, registry in zip(view.registries, shown.registries, strict=True):
+    for result, registry in zip(_publishable(view), shown.registries, strict=True):
         pages[file_name("registry", result.registry)] = partial(registry_page, result, registry)
     return pages
 
 
-def _publishable(view: RoundFindings) -> RoundFindings:
-    """A sub-region's count could be subtracted from its registry's."""
-    if len(view.registries) == 1:
-        return view
-    return replace(view, registries=[result for result in view.registries if result.part_of is None])
+def _publishable(view: RoundFindings) -> list[RegistryResult]:
+    """No two that overlap: one's count could be subtracted from the other's."""
+    areas_of = {region.name: set(region.areas) for region in view.run.settings.sub_regions}
+    kept = [result for result in view.registries if result.part_of is None]
+    for part in (result for result in view.registries if result.part_of):
+        same_centre = [other for other in kept if other.centre == part.centre]
+        if all(
+            other.part_of and areas_of[other.registry].isdisjoint(areas_of[part.registry])
+            for other in same_centre
+        ):
+            kept.append(part)
+    return kept
+
+
+@dataclass(frozen=True)
+class _Disclosed:
+    """What may be told of one registry."""
+
+    view: RoundFindings
+    registry: RegistryResult
+    smallest: int
+
+    @cached_property
+    def counts(self) -> dict[str, int | None]:
+        return _subgroup_counts(self.registry, self.smallest)
+
+    @cached_property
+    def told(self) -> list[SubgroupResult]:
+        """That a subgroup was searched puts a floor under its count, which must not come near its ceiling."""
+        floor = self.registry.fewest_to_search(self.view.run)
+        return [
+            subgroup
+            for subgroup in self.registry.subgroups
+            if most_behind(self.counts[subgroup.subgroup], self.smallest) >= floor + STEP - 1
+        ]
+
+    def tells(self, finding: Finding) -> bool:
+        return any(finding.subgroup is subgroup for subgroup in self.told)
+
+    def public(self) -> PublicRegistry:
+        registry = self.registry
+        return PublicRegistry(
+            registry=registry.registry,
+            eligible=registry.eligible,
+            reason="The analysis failed." if registry.failed else registry.reason,
+            subgroups=[
+                _subgroup(subgroup, self.counts[subgroup.subgroup], registry.total_births, self.smallest)
+                for subgroup in registry.subgroups
+            ],
+            clusters=[_cluster(f, self.smallest) for f in self.view.select(None, registry) if self.tells(f)],
+        )
 
 
 def _subgroups_table(shown: PublicRound) -> str:
@@ -88,20 +146,6 @@ def _clusters_table(shown: PublicRound) -> str:
         for cluster in registry.clusters
     ]
     return rows_text(["registry", "subgroup"], rows)
-
-
-def _registry(view: RoundFindings, registry: RegistryResult, smallest: int) -> PublicRegistry:
-    counts = _subgroup_counts(registry, smallest)
-    return PublicRegistry(
-        registry=registry.registry,
-        eligible=registry.eligible,
-        reason="The analysis failed." if registry.failed else registry.reason,
-        subgroups=[
-            _subgroup(subgroup, counts[subgroup.subgroup], registry.total_births, smallest)
-            for subgroup in registry.subgroups
-        ],
-        clusters=[_cluster(finding, smallest) for finding in view.select(None, registry)],
-    )
 
 
 def _subgroup(subgroup: SubgroupResult, count: int | None, births: int, smallest: int) -> PublicSubgroup:
@@ -141,30 +185,56 @@ def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) 
 
 def _cluster(finding: Finding, smallest: int) -> PublicCluster:
     """Years and bands only: a cluster's exact dates are two cases' dates, and its p gives away its count."""
-    cluster, history = finding.cluster, (finding.covered_by or finding).history
-    assessments = history.assessments if history else []
+    cluster, concluded = finding.cluster, finding.covered_by or finding
     cases, expected = published(cluster.observed, smallest), None
     if cases:
         expected = f"about {published(round(cluster.expected), 5)}" if cluster.expected >= 4.5 else "under 5"
-    years = sorted({day.year for day in (cluster.first_date, cluster.last_date) if day})
     return PublicCluster(
         subgroup=finding.subgroup.subgroup,
         name=finding.subgroup.name,
-        years="–".join(map(str, years)),
+        years=_years(cluster.first_date, cluster.last_date),
         extent=wording.count(len(cluster.mapped_areas), "area") if cases and cluster.mapped_areas else None,
         cases=cases,
         expected=expected,
-        p_value_at_most=next(band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if cluster.p_value <= band),
+        p_value_at_most=_band(cluster.p_value),
         births_adjusted=finding.subgroup.births_adjusted,
         probably_chance=cluster.set_apart,
-        conclusion=CONCLUSIONS[assessments[-1].conclusion] if assessments else None,
+        conclusion=_conclusion(concluded.history, concluded.sighting),
+        tier=finding.tier,
     )
 
 
-def _maps(
-    view: RoundFindings, registry: RegistryResult, registry_map: RegistryMap | None, smallest: int
-) -> list[Markup]:
+def _signal(found: SignalFinding, smallest: int) -> PublicSignal:
+    signal = found.signal
+    cases = published(signal.observed, smallest)
+    return PublicSignal(
+        kind=signal.kind,
+        name=signal.name if cases else None,
+        registries=signal.registries,
+        years=_years(signal.first_date, signal.last_date),
+        cases=cases,
+        p_value_at_most=_band(signal.p_value),
+        conclusion=_conclusion(found.history, found.sighting),
+    )
+
+
+def _years(*dates: date | None) -> str:
+    return "–".join(map(str, sorted({day.year for day in dates if day})))
+
+
+def _band(p_value: float) -> float:
+    return next((band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if p_value <= band), 1)
+
+
+def _conclusion(history: History | None, sighting: Sighting | None) -> str | None:
+    """One that was reached on fewer cases may no longer hold."""
+    assessment = history.conclusion_on(sighting) if history and sighting else None
+    return CONCLUSIONS[assessment.conclusion] if assessment else None
+
+
+def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Markup]:
     """The shared outlines, then where each cluster lies. No area has a figure, and no map has a point."""
+    view, registry, smallest = disclosed.view, disclosed.registry, disclosed.smallest
     if registry_map is None or not all(area.geometry for area in registry_map.areas):
         return []
     from monitor.reporting.figures.maps import Highlight, drawer_of
@@ -172,7 +242,7 @@ def _maps(
     drawer, maps = drawer_of(registry_map), []
     for finding, *_ in view.episodes("attention", registry) + view.episodes("assessed", registry):
         inside = [drawer.position[area] for area in finding.cluster.mapped_areas]
-        if inside and (cases := published(finding.cluster.observed, smallest)):
+        if inside and disclosed.tells(finding) and (cases := published(finding.cluster.observed, smallest)):
             values = [float(area in inside) for area in range(len(drawer.ids))]
             caption = f"{finding.subgroup.name}: about {cases} cases in the cluster."
             maps.append(drawer.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption))

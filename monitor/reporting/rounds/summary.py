@@ -52,3 +52,11 @@ def coding_sentences(subgroups: Sequence[Document]) -> list[str]:
 
 def _named(subgroups: Sequence[Document]) -> str:
     return wording.listed((subgroup["name"] for subgroup in subgroups), _SUBGROUPS_NAMED)
+
+
+def was_searched(document: Document) -> bool:
+    """Whether a round looked at anything, by the protocol or by the joint scan."""
+    joint_scans = (registry.get("joint_scan") for registry in document["registries"])
+    return bool(
+        document["tests"] or document["signals"] or any(scan and scan["nodes"] for scan in joint_scans)
+    )

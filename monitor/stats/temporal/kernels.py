@@ -10,9 +10,8 @@ import numpy as np
 
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.jit import kernel, kernel_with
+from monitor.stats.temporal.sizes import SMALLEST_WINDOW
 
-SMALLEST_WINDOW = 5
-FEWEST_CASES = SMALLEST_WINDOW + 2
 _ROUNDING = 1e-12
 
 

@@ -12,6 +12,7 @@ from monitor.stats.temporal import kernels
 from monitor.stats.temporal.lookup import EXCESS, LambdaTable
 from monitor.stats.temporal.null import EarlyStop, Null, simulate_null, usual_replicates
 from monitor.stats.temporal.relevance import ANY_WINDOW, Relevance
+from monitor.stats.temporal.sizes import FEWEST_CASES
 from monitor.stats.workers import SERIAL, Workers
 
 _WINDOWS_SHOWN = 12
@@ -110,7 +111,7 @@ class Scan:
 
     def p_value_between(self, first_day: int, last_day: int) -> float:
         """The p-value of the strongest window inside these days."""
-        if self._cases < kernels.FEWEST_CASES:
+        if self._cases < FEWEST_CASES:
             return 1.0
         return self._deciding_null().p_value(self._strongest_between(self._series.days, first_day, last_day))
 

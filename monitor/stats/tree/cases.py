@@ -13,7 +13,7 @@ import numpy as np
 from monitor import defaults
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import simulate
-from monitor.stats.tree.search import NodeWindow, Search, StratifiedSearch
+from monitor.stats.tree.search import NodeWindow, StratifiedSearch, TreeSearch
 from monitor.stats.tree.windows import TimeWindows
 from monitor.stats.workers import SERIAL, Workers
 
@@ -66,7 +66,7 @@ def _windows(task: CaseScanTask, first: int, last: int) -> TimeWindows:
     return TimeWindows.lasting(1, task.longest, starts=(0, last), ends=ends)
 
 
-def _search(task: CaseScanTask) -> Search | StratifiedSearch:
+def _search(task: CaseScanTask) -> TreeSearch | StratifiedSearch:
     times = np.asarray(task.times, np.int64)
     nodes = [np.ascontiguousarray(cases, np.int64) for cases in task.nodes]
     # The kernels check no index.
@@ -74,13 +74,13 @@ def _search(task: CaseScanTask) -> Search | StratifiedSearch:
         raise ValueError("A time is outside the bins, or a node holds a case that has no time.")
     fewest = max(task.fewest, 1)
     if task.strata is None or not len(times):
-        return Search(nodes, times, task.bins, fewest)
+        return TreeSearch(nodes, times, task.bins, fewest)
     strata = []
     for stratum in np.unique(task.strata):
         inside = task.strata == stratum
         position = np.cumsum(inside) - 1
         own = [position[cases[inside[cases]]] for cases in nodes]
-        strata.append(Search(own, times[inside], task.bins, fewest))
+        strata.append(TreeSearch(own, times[inside], task.bins, fewest))
     return StratifiedSearch(strata)
 
 

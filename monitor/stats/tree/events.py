@@ -7,7 +7,7 @@ import numpy as np
 from monitor import limits
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.tree.cuts import Cut, Tree, baseline_given_total
-from monitor.stats.tree.search import NodeWindow, Search
+from monitor.stats.tree.search import NodeWindow, TreeSearch
 from monitor.stats.tree.windows import TimeWindows
 
 
@@ -22,7 +22,7 @@ def events_by_branch(tree: Tree, nodes: Ints) -> list[Ints]:
 
 @dataclass(frozen=True, eq=False)
 class TimedEvents:
-    search: Search
+    search: TreeSearch
     windows: TimeWindows
 
     @property

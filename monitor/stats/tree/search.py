@@ -29,7 +29,7 @@ class NodeWindow:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class TreeSearch:
     """Each node holds distinct positions in `times`, which are bins from 0."""
 
     nodes: Sequence[Ints]
@@ -107,7 +107,7 @@ class Search:
 class StratifiedSearch:
     """Adds up the scores of strata that have the same nodes and bins. Every window is scored."""
 
-    strata: Sequence[Search]
+    strata: Sequence[TreeSearch]
 
     @property
     def batch(self) -> int:
@@ -133,7 +133,7 @@ class StratifiedSearch:
 
 
 def _add_scores(
-    stratum: Search, nodes: Sequence[Ints], dealt: Lanes, firsts: Ints, lasts: Ints, sums: Floats
+    stratum: TreeSearch, nodes: Sequence[Ints], dealt: Lanes, firsts: Ints, lasts: Ints, sums: Floats
 ) -> None:
     room = np.empty((stratum.bins + 1, dealt.shape[1]), np.int32)
     for cases, node_sums in zip(nodes, sums, strict=True):

@@ -20,12 +20,11 @@ from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD, DatedCase
 from monitor.results.trends import SubgroupTrend
 from monitor.stats.arrays import Floats
 from monitor.stats.temporal.examination import Examination, Task, examine
-from monitor.stats.temporal.kernels import FEWEST_CASES
 from monitor.stats.temporal.scan import Method, Series
+from monitor.stats.temporal.sizes import FEWEST_CASES
 from monitor.surveillance import coding, quality
 from monitor.surveillance.annual import reporting_changes, trends
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
-from monitor.surveillance.runs.kinds import ANNUAL
 from monitor.surveillance.snapshot import Round
 
 _CASES_OF_A_FULL_YEAR = 20
@@ -42,9 +41,8 @@ class _Prepared:
     obstacle: tuple[Status, str] | None
 
 
-def analyse_registry(round_: Round, name: str) -> AnnualRegistry:
+def analyse_registry(round_: Round, name: str, cohort: Cohort, notes: list[str]) -> AnnualRegistry:
     settings, years = round_.settings, round_.run.years
-    cohort, notes = round_.cohort(name, ANNUAL.years_read(round_.run))
     births = round_.births.get(name, {})
     verdict = population.eligibility(births, years, settings.annual)
     weights = None

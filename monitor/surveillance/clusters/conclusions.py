@@ -75,10 +75,7 @@ def import_conclusions(
                 table.fault(index, "cluster", problem, "Leave the sheet's first columns as they were")
             else:
                 assessment = _assessment(run or tracked.last_found.run, conclusion, note, by)
-                if any(
-                    (a.run, a.conclusion, a.note) == (assessment.run, conclusion, note)
-                    for a in tracked.assessments
-                ):
+                if _repeats_latest(tracked, assessment):
                     unchanged += 1
                 else:
                     fresh.append((tracked, assessment))
@@ -94,7 +91,16 @@ def import_conclusions(
 
 
 def _as_it_stands(tracked: History) -> Document:
-    return HistoryEntry.of(tracked, tracked.sightings[-1]).model_dump(mode="json")
+    return HistoryEntry.of(tracked, tracked.current).model_dump(mode="json")
+
+
+def _repeats_latest(tracked: History, assessment: Assessment) -> bool:
+    """Only the latest: staff may come back to an earlier conclusion."""
+    fields = {"run", "conclusion", "note"}
+    return any(
+        last.model_dump(include=fields) == assessment.model_dump(include=fields)
+        for last in tracked.assessments[-1:]
+    )
 
 
 def _is_sheet_of(tracked: History, run: str, registry: str) -> bool:

@@ -1,92 +1,163 @@
-"""Recognising a round's clusters among those of earlier rounds, by the cases that they share."""
+"""Recognising a round's clusters and signals among those of earlier rounds, by the cases that they share."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
 
 from sqlalchemy.orm import Session
 
-from monitor.results.common import RegistryResult, RunInfo, SubgroupResult
-from monitor.results.history import History, Sighting, State
+from monitor.results.common import RegistryResult, RoundResults, RunInfo, SubgroupResult
+from monitor.results.history import History, Sighting, Standing, State
+from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
-from monitor.store import cases, history, runs
+from monitor.store import cases, history, runs, versions
 
 
-def record_sightings(session: Session, run: RunInfo, results: Sequence[RegistryResult]) -> None:
-    known = defaultdict(list)
+def record_sightings(session: Session, run: RunInfo, results: RoundResults) -> None:
+    tracker = _Tracker(session, run, standing_of(session, run))
+    clusters, signals = defaultdict(list), []
     for tracked in history.load(session):
-        if tracked.kind == run.kind:
-            known[tracked.registry, tracked.subgroup].append(tracked)
-    for registry in results:
+        if tracked.kind == run.kind and tracked.signal:
+            signals.append(tracked)
+        elif tracked.kind == run.kind:
+            clusters[tracked.registry, tracked.subgroup].append(tracked)
+    for registry in results.registries:
         for subgroup in registry.subgroups:
-            unmatched = known[registry.registry, subgroup.subgroup]
-            _record_found(session, run, registry, subgroup, unmatched)
+            tracker.follow_clusters(registry, subgroup, clusters[registry.registry, subgroup.subgroup])
+    tracker.follow_signals(results, signals)
+
+
+def standing_of(session: Session, run: RunInfo) -> Standing:
+    def is_narrowed(one: RunInfo) -> bool:
+        everyone = cases.registries_with_cases(session, one.data_version)
+        return bool(one.only_subgroups) or not set(one.scope).issuperset(everyone)
+
+    narrowed = is_narrowed(run)
+    rounds = (other for other in runs.list_runs(session) if other.status == "complete" and not other.rerun_of)
+    later = [other for other in rounds if other.kind == run.kind and other.year > run.year]
+    if any(_overlap(run, other) if narrowed else not is_narrowed(other) for other in later):
+        return "backdated"
+    return "narrowed" if narrowed else "official"
+
+
+def _overlap(one: RunInfo, other: RunInfo) -> bool:
+    both_narrowed = one.only_subgroups and other.only_subgroups
+    if both_narrowed and set(one.only_subgroups).isdisjoint(other.only_subgroups):
+        return False
+    return not set(one.scope).isdisjoint(other.scope)
+
+
+@dataclass(frozen=True)
+class _Tracker:
+    session: Session
+    run: RunInfo
+    standing: Standing
+
+    def follow_clusters(
+        self, registry: RegistryResult, subgroup: SubgroupResult, known: list[History]
+    ) -> None:
+        unmatched = list(known)
+        for position, cluster in subgroup.distinct():
+            sighting = self._sighting(
+                position, subgroup.headline(cluster), cluster.last_date, cluster.case_ids
+            )
+            if not self._continue(sighting, unmatched):
+                number = history.add_cluster(
+                    self.session, self.run.kind, registry.registry, subgroup.subgroup
+                )
+                history.add_sighting(self.session, number, sighting)
+        if subgroup.was_searched:
             for tracked in unmatched:
-                if state := _why_gone(session, run, registry, subgroup, tracked):
-                    gone = {
-                        "run": run.run,
-                        "year": run.year,
-                        "position": None,
-                        "state": state,
-                        "case_ids": [],
-                    }
-                    history.add_sighting(session, tracked.id, tracked.last_found.model_copy(update=gone))
+                self._note_if_gone(
+                    tracked, {registry.registry: registry.centre}, subgroup.recent_from(self.run)
+                )
 
+    def follow_signals(self, results: RoundResults, known: list[History]) -> None:
+        by_method = defaultdict(list)
+        for tracked in known:
+            by_method[tracked.signal].append(tracked)
+        for position, signal in enumerate(results.overall.found_signals):
+            ids = [case for own in signal.case_ids.values() for case in own]
+            sighting = self._sighting(position, signal.sentence, signal.last_date, ids, signal.case_ids)
+            if not self._continue(sighting, by_method[signal.kind]):
+                history.add_sighting(self.session, self._add_signal(signal), sighting)
+        searched = {result.registry: result.centre for result in results.registries if not result.failed}
+        for method in results.overall.signal_methods:
+            for tracked in by_method[method]:
+                in_scope = searched.keys() >= tracked.last_found.cases_by_registry.keys()
+                if in_scope and (not self.run.only_subgroups or tracked.subgroup in self.run.only_subgroups):
+                    self._note_if_gone(tracked, searched, results.overall.recent_from(self.run))
 
-def _record_found(
-    session: Session,
-    run: RunInfo,
-    registry: RegistryResult,
-    subgroup: SubgroupResult,
-    unmatched: list[History],
-) -> None:
-    for position, cluster in subgroup.distinct():
-        ids = set(cluster.case_ids)
-        alike = [tracked for tracked in unmatched if same_episode(ids, set(tracked.last_found.case_ids))]
-        tracked = max(alike, key=lambda candidate: len(ids & candidate.cases_seen()), default=None)
-        state: State = "new"
-        if tracked:
-            unmatched.remove(tracked)
-            state = "seen" if ids <= tracked.cases_seen() else "continuing"
-        sighting = Sighting(
-            run=run.run,
-            year=run.year,
+    def _add_signal(self, signal: Signal) -> str:
+        registry = signal.registries[0] if len(signal.registries) == 1 else ""
+        return history.add_cluster(self.session, self.run.kind, registry, signal.subgroups[0], signal.kind)
+
+    def _sighting(
+        self,
+        position: int,
+        description: str,
+        last_date: date | None,
+        ids: Sequence[str],
+        by_registry: Mapping[str, list[str]] | None = None,
+    ) -> Sighting:
+        return Sighting(
+            run=self.run.run,
+            year=self.run.year,
             position=position,
-            state=state,
-            description=subgroup.headline(cluster),
-            case_ids=cluster.case_ids,
-            last_date=cluster.last_date,
+            state="new",
+            description=description,
+            last_date=last_date,
+            case_ids=list(ids),
+            cases_by_registry=dict(by_registry or {}),
+            standing=self.standing,
         )
-        number = (
-            tracked.id
-            if tracked
-            else history.add_cluster(session, run.kind, registry.registry, subgroup.subgroup)
+
+    def _continue(self, sighting: Sighting, unmatched: list[History]) -> bool:
+        """Add it to the history, if any, that shares most of its cases, and take that off the list."""
+        alike = [
+            tracked
+            for tracked in unmatched
+            if any(same_episode(sighting.cases, found.cases) for found in tracked.latest_finds)
+        ]
+        tracked = max(alike, key=lambda candidate: len(sighting.cases & candidate.cases_seen()), default=None)
+        if tracked is None:
+            return False
+        unmatched.remove(tracked)
+        state: State = "new"
+        if earlier := tracked.known_to(self.standing):
+            seen = set().union(*(before.cases for before in earlier))
+            state = "seen" if sighting.cases <= seen else "continuing"
+        history.add_sighting(self.session, tracked.id, sighting.model_copy(update={"state": state}))
+        return True
+
+    def _note_if_gone(self, tracked: History, centres: Mapping[str, str], recent_from: date | None) -> None:
+        """`centres` says, for a registry or sub-region, where its cases are held."""
+        earlier = tracked.known_to(self.standing)
+        if self.standing == "backdated" or not earlier:
+            return
+        last = earlier[-1]
+        if last.position is None or last.year > self.run.year:
+            return
+        by_registry = last.cases_by_registry or {tracked.registry: last.case_ids}
+        state: State = "gone-weaker"
+        if any(self._were_corrected(centres[name], ids, last.run) for name, ids in by_registry.items()):
+            state = "gone-corrected"
+        elif recent_from and last.last_date and last.last_date < recent_from:
+            state = "gone-old"
+        gone = self._sighting(0, last.description, last.last_date, [])
+        history.add_sighting(
+            self.session, tracked.id, gone.model_copy(update={"position": None, "state": state})
         )
-        history.add_sighting(session, number, sighting)
 
-
-def _why_gone(
-    session: Session, run: RunInfo, registry: RegistryResult, subgroup: SubgroupResult, tracked: History
-) -> State | None:
-    """None if this round cannot tell, or the cluster was gone already."""
-    last = tracked.sightings[-1]
-    if last.position is None or last.year > run.year:
-        return None
-    if not subgroup.was_searched:
-        return None
-    earlier = runs.get(session, last.run).data_version
-    before, after = (
-        {
-            case.numloc: case
-            for case in cases.load_cases(session, version, registry.centre, numlocs=last.case_ids)
-        }
-        for version in (earlier, run.data_version)
-    )
-    # Only what decides whether and where a case counts: adding a birth weight corrects no cluster.
-    if len(after) < len(before) or any(
-        after[n].placing != case.placing for n, case in before.items() if n in after
-    ):
-        return "gone-corrected"
-    recent_from = subgroup.recent_from(run)
-    if recent_from and last.last_date and last.last_date < recent_from:
-        return "gone-old"
-    return "gone-weaker"
+    def _were_corrected(self, centre: str, ids: Sequence[str], since_run: str) -> bool:
+        before, after = (
+            {
+                case.numloc: case
+                for batch in versions.batches(ids)
+                for case in cases.load_cases(self.session, version, centre, numlocs=batch)
+            }
+            for version in (runs.get(self.session, since_run).data_version, self.run.data_version)
+        )
+        # Only what decides whether and where a case counts: adding a birth weight corrects no cluster.
+        return any(n not in after or after[n].placing != case.placing for n, case in before.items())

@@ -7,6 +7,7 @@ from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder
 from monitor.store import backup, schema
+from monitor.surveillance.erasure.erasing import finish_erasures
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locate, mark_use, upgrade
 
 
@@ -34,7 +35,10 @@ def db_restore(file: PathLike, *, workspace: PathLike | None = None) -> Document
         previous = _set_aside(home, Path(file))
         backup.restore_backup(home.database, Path(file), private_folder(home.backups))
     mark_use(home)
-    return as_document(database=str(home.database), restored=Path(file), previous=previous)
+    unfinished = finish_erasures(home)
+    return as_document(
+        database=str(home.database), restored=Path(file), previous=previous, warnings=unfinished
+    )
 
 
 def _set_aside(home: Workspace, restored: Path) -> Path | None:

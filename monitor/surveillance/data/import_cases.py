@@ -19,6 +19,7 @@ from monitor.surveillance.data import common
 from monitor.surveillance.data.code_notes import code_notes
 from monitor.surveillance.data.common import Files, Sheets
 from monitor.surveillance.data.matching import match_to_stored
+from monitor.surveillance.erasure import register
 from monitor.surveillance.workspace import open_workspace
 
 _GRAMS_THAT_ARE_KILOGRAMS = 10
@@ -44,6 +45,7 @@ def import_cases(
     request = common.request_of(home, layout, registry, sheet, date_order)
     laid_out = [table for path in paths for table in lay_out(path, "cases", request)]
     files = read_cases(laid_out, date.today())
+    erased = register.load(home)
     with home.database.reading() if dry_run else home.database.writing() as session:
         matched = match_to_stored(session, files)
         if matched.fresh and not dry_run:
@@ -54,6 +56,14 @@ def import_cases(
     _warn_of_codes(files, classifier)
     for given in files:
         _warn_of_values(given)
+        if erased.requests:
+            rows = [
+                s.row for s in given.submissions if erased.of_case(matched.names[s.registry], s.case.numloc)
+            ]
+            if rows:
+                given.table.warn(
+                    rows, "a case with this numloc was erased. If it is the same, erase it again"
+                )
     submissions = [submission for given in files for submission in given.submissions]
     account = Account(
         files=[common.file_account(each.table, each.layout_name) for each in laid_out],

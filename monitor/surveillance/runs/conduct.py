@@ -18,7 +18,7 @@ from monitor.store import births, runs
 from monitor.store.runs import Plan
 from monitor.surveillance.clusters import tracking
 from monitor.surveillance.runs import publish
-from monitor.surveillance.runs.kinds import ANNUAL, SPATIAL, kind_of
+from monitor.surveillance.runs.kinds import ANNUAL, SPATIAL, RoundAnalysis, kind_of
 from monitor.surveillance.runs.plan import plan_round
 from monitor.surveillance.snapshot import Round
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, open_workspace
@@ -74,7 +74,7 @@ def conduct(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
             with home.database.writing() as session:
                 run = runs.complete(session, run.run, results)
                 if run.rerun_of is None:
-                    tracking.record_sightings(session, run, results.registries)
+                    tracking.record_sightings(session, run, results)
         except BaseException as error:
             reason = describe_without_values(error) if isinstance(error, Exception) else INTERRUPTED
             # If this fails too, the run is left as a killed one is, and the first error is the one to tell.
@@ -108,10 +108,11 @@ def prepare(home: Workspace, run: RunInfo, plan: Plan, workers: Workers) -> Roun
 
 def _analyse(round_: Round) -> RoundResults:
     run, kind = round_.run, kind_of(round_.run.kind)
+    analysis = kind.start_analysis(round_)
     results = []
     for done, name in enumerate(run.scope, start=1):
         try:
-            results.append(_analyse_registry(round_, name))
+            results.append(_analyse_registry(analysis, name))
         except Exception as error:
             if machine_fault(error):
                 raise  # It is no fault of this registry's, so the round must not be saved without it.
@@ -122,18 +123,17 @@ def _analyse(round_: Round) -> RoundResults:
             round_.workers.progress("Registries", done, len(run.scope))
     if all(result.failed for result in results):
         raise RoundFailedError
-    return RoundResults(results, kind.analyse_overall(results))
+    return RoundResults(results, analysis.overall(results))
 
 
-def _analyse_registry(round_: Round, name: str) -> RegistryResult:
-    analyser = kind_of(round_.run.kind).analyser
+def _analyse_registry(analysis: RoundAnalysis, name: str) -> RegistryResult:
     try:
-        return analyser.analyse_registry(round_, name)
+        return analysis.registry(name)
     except Exception as error:
         if not machine_fault(error):
             raise
         _log.warning("Trying %s again after this: %s", name, machine_fault(error))
-    return analyser.analyse_registry(round_, name)
+    return analysis.registry(name)
 
 
 class RoundFailedError(Exception):

@@ -1,8 +1,8 @@
-"""The kinds of round. A new one is a row here, with an analyser, a reporter and a folder of templates."""
+"""The kinds of round. A new one is a row here, with an analysis, its pages and a folder of templates."""
 
-import importlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Protocol, cast
 
 from monitor.errors import InputError
@@ -18,16 +18,12 @@ if TYPE_CHECKING:
 _MONTHS_APART = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "yearly": 12}
 
 
-class Analyser(Protocol):
-    """What a kind's module in surveillance/ provides."""
+class RoundAnalysis(Protocol):
+    """One run's work. It may keep what it needs of each registry for the results of them all."""
 
-    def analyse_registry(self, round_: "Round", name: str) -> RegistryResult: ...
+    def registry(self, name: str) -> RegistryResult: ...
 
-
-class Reporter(Protocol):
-    """What a kind's module in reporting/ provides."""
-
-    def report_pages(self, report: "Report") -> "Pages": ...
+    def overall(self, results: Sequence[RegistryResult]) -> Overall: ...
 
 
 def _nothing_overall(results: Sequence[RegistryResult]) -> Overall:
@@ -38,8 +34,10 @@ def _nothing_overall(results: Sequence[RegistryResult]) -> Overall:
 class RoundKind:
     name: str
     """Also that of its folder of templates, and of its section of the settings."""
-    analyser_module: str
-    reporter_module: str
+    analysis: str
+    """Its class, as module:name, so that no kind waits for another's compiled code or figures."""
+    pages: str
+    """Its function from a report to its pages, likewise."""
     registry_result: type[RegistryResult]
     years_read: Callable[[RunInfo], range]
     """The birth years of the cases that a run used."""
@@ -48,19 +46,17 @@ class RoundKind:
     due_days: Callable[[ScheduleSettings], list[tuple[int, int]]]
     """Months and days."""
     overall_result: type[Overall] = Overall
-    analyse_overall: Callable[[Sequence[RegistryResult]], Overall] = _nothing_overall
+    overall_of_old_run: Callable[[Sequence[RegistryResult]], Overall] = _nothing_overall
+    """For a run from before such results were stored."""
     needs_births_by_area: bool = False
     skipped_without_data: bool = False
     """Whether a workspace that lacks its data is ordinary, and no failure of the scheduler."""
 
-    # Each kind brings compiled code and figures of its own, which the others should not wait for.
-    @property
-    def analyser(self) -> Analyser:
-        return cast(Analyser, importlib.import_module(self.analyser_module))
+    def start_analysis(self, round_: "Round") -> RoundAnalysis:
+        return cast(RoundAnalysis, resolve_name(self.analysis)(round_))
 
-    @property
-    def reporter(self) -> Reporter:
-        return cast(Reporter, importlib.import_module(self.reporter_module))
+    def report_pages(self, report: "Report") -> "Pages":
+        return cast("Pages", resolve_name(self.pages)(report))
 
 
 def _annual_false_alarm_rate(settings: Analysis) -> float:
@@ -87,19 +83,19 @@ def _spatial_days(schedule: ScheduleSettings) -> list[tuple[int, int]]:
 
 ANNUAL = RoundKind(
     name="annual",
-    analyser_module="monitor.surveillance.annual.round",
-    reporter_module="monitor.reporting.rounds.annual",
+    analysis="monitor.surveillance.annual.analysis:AnnualAnalysis",
+    pages="monitor.reporting.rounds.annual:report_pages",
     registry_result=AnnualRegistry,
     years_read=lambda run: max(run.years, run.trend_years, key=len),
     false_alarm_rate=_annual_false_alarm_rate,
     due_days=_annual_days,
     overall_result=AnnualOverall,
-    analyse_overall=_annual_overall,
+    overall_of_old_run=_annual_overall,
 )
 SPATIAL = RoundKind(
     name="spatial",
-    analyser_module="monitor.surveillance.spatial.round",
-    reporter_module="monitor.reporting.rounds.spatial",
+    analysis="monitor.surveillance.spatial.analysis:SpatialAnalysis",
+    pages="monitor.reporting.rounds.spatial:report_pages",
     registry_result=SpatialRegistry,
     years_read=lambda run: run.years,
     false_alarm_rate=lambda settings: settings.spatial.alpha,

@@ -26,7 +26,9 @@ def load_results(session: Session, run: str | int) -> tuple[RunInfo, RoundResult
         kind.registry_result.model_validate_json(text) for text in runs.documents(session, info).values()
     ]
     stored = runs.overall_document(session, info)
-    overall = kind.overall_result.model_validate_json(stored) if stored else kind.analyse_overall(registries)
+    overall = (
+        kind.overall_result.model_validate_json(stored) if stored else kind.overall_of_old_run(registries)
+    )
     return info, RoundResults(registries, overall)
 
 
@@ -52,14 +54,16 @@ def load_report(session: Session, run: RunInfo, results: RoundResults, links: Li
 
 
 def all_pages(report: Report, outcome: RoundOutcome) -> Pages:
-    return common_pages(report, outcome) | kind_of(report.view.run.kind).reporter.report_pages(report)
+    return common_pages(report, outcome) | kind_of(report.view.run.kind).report_pages(report)
 
 
 def _details(
     session: Session, view: RoundFindings, registry: RegistryResult, classifier: Classifier
 ) -> Details:
     version, centre = view.run.data_version, registry.centre
-    ids = sorted({case for finding in view.select(None, registry) for case in finding.case_ids})
+    in_clusters = {case for finding in view.select(None, registry) for case in finding.case_ids}
+    in_signals = (signal.case_ids.get(registry.registry, ()) for signal in view.overall.found_signals)
+    ids = sorted(in_clusters.union(*in_signals))
     return Details(
         cases.load_records(session, version, centre, ids),
         {

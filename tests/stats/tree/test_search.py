@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.special import rel_entr
 
 from monitor.stats.montecarlo import generator
-from monitor.stats.tree.search import Search
+from monitor.stats.tree.search import TreeSearch
 from monitor.stats.tree.windows import TimeWindows
 
 
@@ -28,7 +28,9 @@ def plain_maximum(search, times, windows):
 def test_pruning_is_exact(seed, bins, cases, uniform, risk_share):
     rng = np.random.default_rng(seed)
     nodes = [np.flatnonzero(rng.random(cases) < share) for share in (0.05, 0.3, 1)]
-    search = Search(nodes, rng.integers(bins, size=cases), bins, 2, uniform=uniform, against_all=not uniform)
+    search = TreeSearch(
+        nodes, rng.integers(bins, size=cases), bins, 2, uniform=uniform, against_all=not uniform
+    )
     starts = (int(rng.integers(bins // 2)), int(rng.integers(bins // 2, bins)))
     ends = (int(rng.integers(bins // 2)), int(rng.integers(bins // 2, bins)))
     shortest = np.maximum(1, np.ceil(risk_share * np.arange(ends[1] + 1))).astype(np.int64)

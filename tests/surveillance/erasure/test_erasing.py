@@ -98,9 +98,8 @@ def test_what_a_restore_leaves_behind_is_removed_or_listed_and_the_erasure_is_re
     assert not list(any_home.folder.rglob(".draft-*"))
     assert names(left) == {"early.db", "annual-2024-run-2", *names(any_home.folder.glob("backups/*.db"))}
     any_home("db", "restore", early)
-    tick(any_home)
     assert "no case" in any_home.refusal("cases", "show", "A", ID)
-    any_home.load("cases", [outbreak()[3] | OWN])
+    assert "this numloc was erased" in str(any_home.load("cases", [outbreak()[3] | OWN])["warnings"])
     tick(any_home)
     assert any_home("cases", "show", "A", ID)["versions"]
 

@@ -55,10 +55,18 @@ def count_cases(round_, name):
     return CensusRegistry(registry=name, eligible=True, reason=None, subgroups=[subgroup])
 
 
+class CensusAnalysis:
+    def __init__(self, round_):
+        self.registry = partial(count_cases, round_)
+
+    def overall(self, results):
+        return CensusOverall(cases=sum(result.subgroups[0].cases for result in results))
+
+
 @pytest.fixture
 def census(monkeypatch):
     module = SimpleNamespace(
-        analyse_registry=count_cases,
+        Analysis=CensusAnalysis,
         report_pages=lambda report: {"index.html": partial(report.render, "census/index.html")},
     )
     words = (resources.TEMPLATES / "rounds" / "spatial" / "words.html").read_text("utf-8")
@@ -75,14 +83,13 @@ def census(monkeypatch):
     monkeypatch.setitem(sys.modules, "census", module)
     kind = kinds.RoundKind(
         name="census",
-        analyser_module="census",
-        reporter_module="census",
+        analysis="census:Analysis",
+        pages="census:report_pages",
         registry_result=CensusRegistry,
         years_read=lambda run: run.years,
         false_alarm_rate=lambda settings: 0.5,
         due_days=lambda schedule: [],
         overall_result=CensusOverall,
-        analyse_overall=lambda results: CensusOverall(cases=sum(r.subgroups[0].cases for r in results)),
     )
     monkeypatch.setitem(kinds.KINDS, "census", kind)
     return kind

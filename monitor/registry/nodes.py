@@ -1,0 +1,122 @@
+"""The groups of cases that the joint scan searches: subgroups, codes, pairs of organ systems, and drugs."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+
+from monitor.registry.codes import Code
+from monitor.registry.cohort import Cohort
+from monitor.registry.definitions import ORGAN_SYSTEMS
+from monitor.registry.records import Case
+from monitor.registry.subgroups import Classifier
+from monitor.stats.arrays import Ints
+
+FEWEST_IN_A_NODE = 3
+_CODE_LENGTHS = (4, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    kind: Literal["subgroup", "code", "pair", "drug"]
+    subgroups: tuple[str, ...]
+    """The narrowest that cover it."""
+    cases: Ints
+    """Places among the scanned cases, in order."""
+    code: str | None = None
+    drug: str | None = None
+
+
+@dataclass(frozen=True)
+class Nodes:
+    every: list[Node]
+    """Groups of the very same cases are searched once, under the plainest name."""
+    of_subgroup: dict[str, int]
+    """Each subgroup's place in `every`."""
+
+
+def subgroup_members(cohort: Cohort, positions: Ints, *, exclude_genetic: bool) -> dict[str, Ints]:
+    """For each subgroup that is not too broad, its places in `positions`. The narrowest come first."""
+    place_of = np.full(len(cohort.cases), -1)
+    place_of[positions] = np.arange(len(positions))
+    classifier, members = cohort.classifier, {}
+    for key in sorted(classifier.subgroups, key=lambda key: -len(classifier.lineage(key))):
+        if not classifier.subgroups[key].too_broad:
+            places = place_of[cohort.members(key, exclude_genetic=exclude_genetic)]
+            members[key] = places[places >= 0]
+    return members
+
+
+def build_nodes(
+    cohort: Cohort, positions: Ints, drugs: Mapping[str, frozenset[str]], *, exclude_genetic: bool
+) -> Nodes:
+    """`positions` are the scanned cases, in order; `drugs` are by numloc."""
+    members = subgroup_members(cohort, positions, exclude_genetic=exclude_genetic)
+    candidates = [
+        *(Node("subgroup", (key,), places) for key, places in members.items()),
+        *_code_nodes(cohort, positions, exclude_genetic),
+        *_pair_nodes(cohort, positions),
+        *_drug_nodes(members, [drugs.get(numloc, frozenset()) for numloc in cohort.ids(positions)]),
+    ]
+    nodes = Nodes([], {})
+    place_of: dict[bytes, int] = {}
+    for node in candidates:
+        if len(node.cases) >= FEWEST_IN_A_NODE:
+            place = place_of.setdefault(node.cases.tobytes(), len(nodes.every))
+            if place == len(nodes.every):
+                nodes.every.append(node)
+            if node.kind == "subgroup":
+                nodes.of_subgroup[node.subgroups[0]] = place
+    return nodes
+
+
+def _code_nodes(cohort: Cohort, positions: Ints, exclude_genetic: bool) -> Iterator[Node]:
+    """A genetic case counts only under its genetic codes, as it does only in the genetic subgroups."""
+    classifier = cohort.classifier
+    places: defaultdict[str, set[int]] = defaultdict(set)
+    covering: dict[str, frozenset[str]] = {}
+    for place, position in enumerate(positions.tolist()):
+        case, whole = cohort.cases[position], cohort.classifications[position]
+        for code in case.codes:
+            alone = whole if len(case.codes) == 1 else classifier.classify(_with_only(case, code))
+            if alone.subgroups and (alone.genetic or not (whole.genetic and exclude_genetic)):
+                for start in {code[:length] for length in _CODE_LENGTHS}:
+                    places[start].add(place)
+                    covering[start] = covering.get(start, alone.subgroups) & alone.subgroups
+    for start in sorted(places, key=lambda start: (-len(start), start)):
+        if covering[start]:
+            narrowest = _narrowest(covering[start], classifier)
+            yield Node("code", narrowest, _in_order(places[start]), code=start)
+
+
+def _with_only(case: Case, code: Code) -> Case:
+    return case._replace(codes=(code,))
+
+
+def _narrowest(keys: frozenset[str], classifier: Classifier) -> tuple[str, ...]:
+    above = {ancestor for key in keys for ancestor in classifier.lineage(key)[1:]}
+    return tuple(sorted(keys - above, key=lambda key: (-len(classifier.lineage(key)), key)))
+
+
+def _pair_nodes(cohort: Cohort, positions: Ints) -> Iterator[Node]:
+    systems = [key for key in ORGAN_SYSTEMS if key in cohort.classifier.subgroups]
+    has = {key: np.isin(positions, cohort.members(key, exclude_genetic=True)) for key in systems}
+    for one, other in combinations(systems, 2):
+        yield Node("pair", (one, other), np.flatnonzero(has[one] & has[other]))
+
+
+def _drug_nodes(members: Mapping[str, Ints], drugs_of: Sequence[frozenset[str]]) -> Iterator[Node]:
+    for key, places in members.items():
+        exposed = defaultdict(list)
+        for place in places.tolist():
+            for drug in drugs_of[place]:
+                exposed[drug].append(place)
+        for drug in sorted(exposed, key=lambda drug: (-len(drug), drug)):
+            yield Node("drug", (key,), _in_order(exposed[drug]), drug=drug)
+
+
+def _in_order(places: Iterable[int]) -> Ints:
+    return np.array(sorted(places), dtype=np.int64)

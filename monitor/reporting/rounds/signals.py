@@ -1,0 +1,45 @@
+"""The pages and the table of a round's signals."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from monitor.reporting.csv_files import rows_text
+from monitor.reporting.figures.signals import bars
+from monitor.reporting.rounds.links import signal_name
+from monitor.reporting.rounds.pages import Pages, Report
+from monitor.results.events import SignalFinding, signal_findings
+
+_COLUMNS = ("signal", "kind", "tier", "registries", "name", "subgroups", "drug")
+_FIGURES = ("first_date", "last_date", "observed", "expected", "p_value")
+
+
+def signal_pages(report: Report) -> Pages:
+    found = signal_findings(report.view)
+    pages: Pages = {signal_name(each): partial(_signal_page, report, each) for each in found}
+    return pages | {"signals.csv": partial(_signals_table, found)}
+
+
+def _signal_page(report: Report, found: SignalFinding) -> str:
+    shared = (e for e in report.all_events if len(e.episodes) + len(e.signals) > 1)
+    return report.render(
+        "signals/signal.html",
+        found=found,
+        registry=found.registries[0],
+        same_event=next((e for e in shared if any(s.position == found.position for s in e.signals)), None),
+        line_lists=[(part, report.line_list(part)) for part in found.parts],
+        bars=bars,
+    )
+
+
+def _signals_table(found: Sequence[SignalFinding]) -> str:
+    rows = [
+        {
+            **each.signal.model_dump(include={"kind", "name", "drug", *_FIGURES}),
+            "signal": each.history.id if each.history else "",
+            "tier": each.signal.tier,
+            "registries": "; ".join(each.signal.registries),
+            "subgroups": " ".join(each.signal.subgroups),
+        }
+        for each in found
+    ]
+    return rows_text([*_COLUMNS, *_FIGURES], rows)

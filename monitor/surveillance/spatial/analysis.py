@@ -1,0 +1,19 @@
+"""The spatial round as a whole. Each registry's map stands alone."""
+
+from collections.abc import Sequence
+
+from monitor.results.common import Overall, RegistryResult
+from monitor.results.spatial import SpatialRegistry
+from monitor.surveillance.snapshot import Round
+from monitor.surveillance.spatial.round import analyse_registry
+
+
+class SpatialAnalysis:
+    def __init__(self, round_: Round) -> None:
+        self._round = round_
+
+    def registry(self, name: str) -> SpatialRegistry:
+        return analyse_registry(self._round, name)
+
+    def overall(self, results: Sequence[RegistryResult]) -> Overall:
+        return Overall()
