@@ -14,6 +14,8 @@ from monitor.surveillance.spatial.placing import CasesOnMap
 from monitor.surveillance.spatial.scans import MapScans, PlannedScan
 
 _RAISED_P = 0.05
+_STILL_STRONG_P = 0.001
+"""About what tier 1 asks of any cluster, among a hundred scans."""
 _OWN_PAST_P = 0.01
 """Stricter than usual, because the period was chosen for being high."""
 
@@ -50,7 +52,7 @@ def other_anomalies(
         expected=expected,
         ratio=observed / expected,
         p_value=p_value,
-        stands=p_value is None or p_value <= plan.task.alpha,
+        stands=p_value is None or p_value <= max(_STILL_STRONG_P, 1 / (len(found.maxima) + 1)),
     )
 
 
