@@ -45,6 +45,7 @@ def write_files(folder: Path) -> Story:
     for registry in registries:
         registry.add_background({"Q620": 1.07, "Q660": 0.95})
     _plant_in_time(north, east, south)
+    _plant_associations(north, east)
     planted_areas = _plant_on_map(north, island)
     duplicates = _enter_twice(east)
     rows = [row for registry in registries for row in registry.numbered()]
@@ -60,11 +61,23 @@ def write_files(folder: Path) -> Story:
 
 
 def _plant_in_time(north: SyntheticRegistry, east: SyntheticRegistry, south: SyntheticRegistry) -> None:
-    for row in north.plant("Q793", 15, date(2023, 7, 3), 88)[::2]:
+    gastroschisis = north.plant("Q793", 15, date(2023, 7, 3), 88)
+    for row in gastroschisis[::2]:
         row["drugs1"] = "V03AX"
-    north.plant("Q35", 20, date(2022, 9, 5), 56)
+    north.add_twin(gastroschisis[1])
+    north.plant("Q35", 20, date(2022, 9, 5), 35)
     east.plant("Q390", 26, date(2022, 11, 7), 250)
-    south.plant("Q790", 14, date(2023, 4, 3), 84)
+    hernias = south.plant("Q790", 14, date(2023, 4, 3), 84)
+    south.rows.append(dict(hernias[0]))  # Entered twice, and never noticed.
+
+
+def _plant_associations(north: SyntheticRegistry, east: SyntheticRegistry) -> None:
+    """A drug and a pair of anomalies. Both run through all the years, so no scan of time can see them."""
+    start, days = date(_YEARS[0] - 1, 4, 1), 365 * len(_YEARS)
+    for row in east.plant("Q05", 33, start, days):
+        row["drugs1"] = "N03AG01"
+    for row in north.plant("Q423", 33, start, days):
+        row["malfo2"] = "Q600"
 
 
 def _plant_on_map(north: SyntheticRegistry, island: Island) -> dict[str, list[str]]:
@@ -73,15 +86,16 @@ def _plant_on_map(north: SyntheticRegistry, island: Island) -> dict[str, list[st
         "craniosynostosis": island.along((-20, -30), (45, -22)),
         "congenital-cataract": island.nearest(45, 20, 4),
     }
-    north.plant("Q05", 26, date(2020, 1, 10), 1500, places["spina-bifida"])
-    north.plant("Q750", 38, date(2020, 1, 20), 1480, places["craniosynostosis"])
-    north.plant("Q120", 7, date(2023, 7, 10), 255, places["congenital-cataract"])
+    north.plant("Q05", 30, date(2020, 1, 10), 1500, places["spina-bifida"])
+    north.plant("Q750", 44, date(2020, 1, 20), 1480, places["craniosynostosis"])
+    north.plant("Q120", 13, date(2023, 7, 10), 255, places["congenital-cataract"])
     return {subgroup: [island.ids[area] for area in areas] for subgroup, areas in places.items()}
 
 
 def _enter_twice(east: SyntheticRegistry) -> list[Row]:
-    """A hospital's batch that was keyed in a second time."""
-    copies = [dict(row) for row in east.plant("Q431", 4, date(2022, 10, 3), 24)]
+    """A hospital's batch that was keyed in a second time. It replaces that year's other cases."""
+    east.rows = [row for row in east.rows if birth_year(row) != 2023 or "Q431" not in row.values()]
+    copies = [dict(row) for row in east.plant("Q431", 3, date(2022, 10, 3), 18)]
     east.rows += copies
     return copies
 
@@ -98,8 +112,8 @@ def _make_untidy(rows: list[Row], west: SyntheticRegistry) -> None:
         row["malfo1"] = "Q212"
     for row in recent("NORTH", "Q210")[:40]:
         row["malfo1"] = "q21.0 "
-    for row in recent("NORTH", "Q211")[:6]:
-        row["residmo"] = ""
+    for row in [row for row in rows if row["drugs1"] == "N03AG01"][::6]:
+        row["drugs1"] = "n03ag01"
     for row in recent("EAST", "Q54")[::6]:
         row["gestlength"] = 99
     for row in recent(west.name, "Q210")[:3]:
