@@ -46,7 +46,8 @@ def test_a_long_epidemic_is_one_event_and_a_pair_of_twins_is_not_its_first_lead(
     epidemic = spaced("e", 700, date(2022, 3, 1), 750, drugs1="N03AG01")
     for row in epidemic[300:302]:
         row.update(birth_date=epidemic[300]["birth_date"], nbrbaby=2)
-    document = home.filled(steady(60) + epidemic).annual()
+    hearts = spaced("h", 200, date(2019, 4, 1), 1820, code="Q210")
+    document = home.filled(steady(60) + hearts + epidemic).annual()
     clusters = document["registries"][0]["subgroups"][0]["clusters"]
     assert sum(cluster["variant_of"] is None for cluster in clusters) > 1
     assert len(document["needing_attention"]) == len(document["history"]) == 1
@@ -57,4 +58,5 @@ def test_a_long_epidemic_is_one_event_and_a_pair_of_twins_is_not_its_first_lead(
     page = home.cluster_page(document)
     assert page.index("<b>Recorded exposures.") < page.index("<b>Twins, both affected.")
     assert "only about 1 of the" in page
+    assert "Reporting of all anomalies" not in page
     assert "Look first at: recorded exposures." in report.read_text(encoding="utf-8")

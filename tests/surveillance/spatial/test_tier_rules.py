@@ -27,12 +27,13 @@ def strongest(home, *scans, settings=""):
     return document["registries"][0]["subgroups"][0]["clusters"][0], tier, home.cluster_page(document)
 
 
-@pytest.mark.parametrize(("others", "ratio", "tier"), [(10, 1, 1), (20, 16 / 9, 1), (50, 10 / 3, 2)])
+@pytest.mark.parametrize(("others", "ratio", "tier"), [(10, 1, 1), (17, 17 * 8 / 87, 1), (50, 10 / 3, 2)])
 def test_a_cluster_must_stand_above_the_other_anomalies_in_its_areas(home, others, ratio, tier):
     hearts = cases_by_area([others, *[10] * 7], code="Q210")
     mapped(home, cases_by_area(RAISED) + [row | {"numloc": "h" + row["numloc"]} for row in hearts])
     cluster, found, page = strongest(home, "circular")
     assert (cluster["other_anomalies"]["ratio"], found) == (pytest.approx(ratio), tier)
+    assert (cluster["other_anomalies"]["p_value"] is None) is (ratio == 1)
     assert ("report more of other anomalies too" in page) is (tier == 2)
 
 
