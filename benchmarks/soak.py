@@ -75,7 +75,7 @@ class Life:
         self._send_cases(now, tick)
         if now.month == 5:
             self.events["damaged file"] += 1
-            self._deliver("cases.zip", b"PK\3\4" + self.chance.randbytes(500))
+            self._deliver("cases.zip", b"PK\3\4\x14\0" + self.chance.randbytes(500))
         if now.month == 8 and now.year % 4 == 0:
             self.events["clock a year ahead"] += 1
             self.victims.spare("early tick", partial(tick, now=now + timedelta(365)))
@@ -92,7 +92,7 @@ class Life:
             self.events["backup and restore by hand"] += 1
             self._persist("backup", partial(monitor.db_backup, self.home / "by-hand.db"))
             self._persist("restore", partial(monitor.db_restore, self.home / "by-hand.db"))
-        self._check_cases(now)
+        self._check_cases()
 
     def _born_in(self, month: date) -> list[Row]:
         born: list[Row] = []
@@ -135,7 +135,10 @@ class Life:
 
     def _import_by_hand_what_killed(self) -> None:
         for errors in self.inbox.glob("refused/*.errors.txt"):
-            if "died" in errors.read_text(encoding="utf-8") and ".csv" in errors.suffixes:
+            reason = errors.read_text(encoding="utf-8")
+            if ".csv" in errors.suffixes and "died" not in reason:
+                self.wrongs.append(f"A good file was refused: {reason}")
+            elif ".csv" in errors.suffixes:
                 self.events["file refused after three kills"] += 1
                 monitor.import_cases(errors.with_name(errors.name.removesuffix(".errors.txt")))
             errors.unlink()
@@ -171,13 +174,13 @@ class Life:
         contents = {path: path.read_bytes() for path in self.home.rglob("*") if path.is_file()}
         return [path for path in contents if any(numloc.encode() in contents[path] for numloc in numlocs)]
 
-    def _check_cases(self, now: datetime) -> None:
+    def _check_cases(self) -> None:
         monitor.export_cases(self.folder / "export.csv")
         with (self.folder / "export.csv").open(encoding="utf-8-sig", newline="") as file:
             stored = sorted(sorted(row.items()) for row in csv.DictReader(file))
         sent = [sorted((name, str(value)) for name, value in case.items()) for case in self.cases.values()]
         if stored != sorted(sent):
-            self.wrongs.append(f"In {now:%Y-%m}, the stored cases are not those that were sent.")
+            self.wrongs.append("The stored cases are not those that were sent.")
 
     def end(self, now: datetime) -> Counter[str]:
         """Check the rounds, the backups and the erased. Gives the rounds by outcome."""
@@ -188,7 +191,7 @@ class Life:
             self.wrongs.append(f"There are {len(backups)} scheduled backups.")
         self.wrongs += [f"An erased case is in {path}." for path in self._holding(self.erased)]
         monitor.db_restore(backups[-1])
-        self._check_cases(now)
+        self._check_cases()
         return self._check_rounds(backups[-1], now)
 
     def _check_rounds(self, backup: Path, now: datetime) -> Counter[str]:
@@ -235,6 +238,8 @@ def main() -> None:
         life.begin()
         for now in months:
             life.live_month(now)
+            if life.wrongs:
+                sys.exit("\n".join([f"In {now:%B %Y}:", *life.wrongs]))
         rounds = life.end(months[-1])
     if life.victims.unexplained:
         life.wrongs.append(f"{life.victims.unexplained} faults ended in a traceback.")

@@ -1,6 +1,7 @@
 """A user's mistake is an InputError; any other exception is a bug or a fault of the machine."""
 
 import difflib
+import errno
 import os
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
@@ -69,8 +70,10 @@ _DATABASE_FAULTS = {
 
 def machine_fault(error: BaseException) -> str | None:
     """One line, if a disk or a server is at fault: then the same work may succeed later."""
-    if isinstance(error, NoDatabaseError):
-        return str(error)
+    if isinstance(error, InputError):
+        cause = error.__context__
+        unreadable = isinstance(cause, OSError) and cause.errno not in (None, errno.ENOENT)
+        return str(error) if unreadable or isinstance(error, NoDatabaseError) else None
     if isinstance(error, LostLockError) or getattr(error, "connection_invalidated", False):
         return _DROPPED
     if isinstance(error, OSError) and error.errno:

@@ -1,9 +1,11 @@
 """Files that are damaged, held open or half copied."""
 
+import errno
 import os
 import shutil
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -56,6 +58,22 @@ def test_an_unforeseen_error_fails_one_file_alone(home, monkeypatch, error, fate
     tick(home)
     assert len(list(inbox.glob("imported/*.csv"))) == 1
     assert ((inbox / "cases.csv").exists(), check(home)) == ((True, 1) if fate == "failed" else (False, 0))
+
+
+def test_a_file_that_cannot_be_read_for_a_while_is_not_refused(home, monkeypatch):
+    def fail(path):
+        raise OSError(errno.EIO, "Input/output error")
+
+    file = aged(write_table(with_inbox(home) / "cases.csv", steady()))
+    read = Path.open
+    with monkeypatch.context() as patch:
+        patch.setattr(intake.arrivals, "digest", lambda *_: "the same")
+        patch.setattr(intake.arrivals, "sign_of_stall", lambda _: None)
+        patch.setattr(Path, "open", lambda path, *a, **k: fail(path) if path == file else read(path, *a, **k))
+        tick(home)
+    assert (file.exists(), check(home)) == (True, 1)
+    tick(home)
+    assert (stored(home), check(home)) == (30, 0)
 
 
 def test_a_file_that_kills_the_process_is_refused_in_the_end(home, monkeypatch):
