@@ -1,11 +1,14 @@
 """Clocks, disks and connections that fail, and what `status --check` makes of it."""
 
 import sys
+import threading
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from apscheduler.schedulers.background import BackgroundScheduler
 
 import monitor
+from monitor.schedule import service
 from tests.processes import finished, held_at, kill_at
 from tests.registries import Home, births, outbreak, steady
 from tests.schedule.test_due_rounds import ANNUAL_ONLY, NOW, check, problems, statuses, tick
@@ -54,6 +57,19 @@ def test_rounds_go_on_after_a_tick_with_the_clock_two_years_ahead(any_home):
 def test_a_clock_that_falls_far_behind_does_not_have_every_round_repeated(home):
     home.configure(ANNUAL_ONLY + "attempts = 1")
     assert [len(tick(home, april(year))) for year in (2020, 2025, 2001, 2025, 2025)] == [1, 5, 1, 1, 0]
+
+
+def test_a_running_scheduler_does_not_sleep_until_a_wrong_time_comes_again():
+    ticked = threading.Event()
+    clock = BackgroundScheduler(timezone=UTC)
+    job = clock.add_job(
+        ticked.set, "interval", seconds=60, next_run_time=NOW + timedelta(730), misfire_grace_time=None
+    )
+    clock.start()
+    service._follow_clock_back(clock, job.id)
+    woke = ticked.wait(30)
+    clock.shutdown()
+    assert woke
 
 
 def test_a_pause_set_while_the_clock_was_ahead_ends(home):
