@@ -30,7 +30,6 @@ _FUNCTIONS = {
         "simulate_sir",
         "simulate_turnbull",
     ],
-    "monitor.analyses.simulation.studies": ["simulate_study"],
     "monitor.analyses.simulation.temporal": ["simulate_detectable", "simulate_temporal"],
     "monitor.analyses.temporal": ["scan_temporal"],
     "monitor.analyses.treescan": ["treescan"],
@@ -62,6 +61,7 @@ _FUNCTIONS = {
     "monitor.surveillance.runs.publish": ["report"],
     "monitor.surveillance.runs.conduct": ["run_annual", "run_spatial"],
     "monitor.surveillance.workspace": ["init"],
+    "monitor.synthetic.studies.by_name": ["simulate_study"],
     "monitor.synthetic.tour": ["demo"],
 }
 _HOMES = {function: module for module, functions in _FUNCTIONS.items() for function in functions}
@@ -77,7 +77,6 @@ if TYPE_CHECKING:
         simulate_sir as simulate_sir,
         simulate_turnbull as simulate_turnbull,
     )
-    from monitor.analyses.simulation.studies import simulate_study as simulate_study
     from monitor.analyses.simulation.temporal import (
         simulate_detectable as simulate_detectable,
         simulate_temporal as simulate_temporal,
@@ -136,6 +135,7 @@ if TYPE_CHECKING:
     )
     from monitor.surveillance.runs.publish import report as report
     from monitor.surveillance.workspace import init as init
+    from monitor.synthetic.studies.by_name import simulate_study as simulate_study
     from monitor.synthetic.tour import demo as demo
 else:
     __all__ = ["Document", "Fault", "InputError", "__version__", *_HOMES]

@@ -76,6 +76,11 @@ def _all_tables(result: results.SimulationResult) -> list[ResultTable]:
             ]
         case results.ScotlandStudy():
             return [_scotland_power(result.scotland_power), _scotland_districts(result.scotland_districts)]
+        case results.SignalsStudy():
+            return [
+                _registries_told("Registries with a false alarm", [result.without_event]),
+                _registries_told("Registries in which the event is found", result.with_event),
+            ]
     raise TypeError(f"no tables are defined for {type(result).__name__}")
 
 
@@ -200,6 +205,16 @@ def _scotland_districts(rows: Sequence[results.ScotlandDistrict]) -> ResultTable
         published([row.published for row in rows]),
     ]
     return ResultTable("Raised districts in the most likely cluster", columns)
+
+
+def _registries_told(heading: str, rows: Sequence[results.RegistriesTold]) -> ResultTable:
+    columns = [
+        words("Event", [row.event for row in rows]),
+        shares("Protocol cluster", [row.protocol for row in rows]),
+        shares("Tier 1 cluster or time signal", [row.tier_1 for row in rows]),
+        shares("Medication signal", [row.medication for row in rows]),
+    ]
+    return ResultTable(heading, columns)
 
 
 def _cluster_and_scan(rows: Sequence[results.ScotlandPower | results.ScotlandDistrict]) -> list[ResultColumn]:

@@ -200,6 +200,22 @@ class ScotlandStudy(SimulationResult):
     scotland_districts: list[ScotlandDistrict]
 
 
+class RegistriesTold(Model):
+    """The registries whose annual round tells of an event; or, if there is none, of anything."""
+
+    event: str
+    protocol: Proportion
+    """By a cluster that needs attention, of either tier."""
+    tier_1: Proportion
+    """By a tier 1 cluster or a time signal."""
+    medication: Proportion
+
+
+class SignalsStudy(SimulationResult):
+    without_event: RegistriesTold
+    with_event: list[RegistriesTold]
+
+
 STUDY_RESULTS: dict[str, type[SimulationResult]] = {
     "false-positives": FalsePositivesStudy,
     "power": PowerStudy,
@@ -208,5 +224,6 @@ STUDY_RESULTS: dict[str, type[SimulationResult]] = {
     "same-day": SameDayStudy,
     "square": SquareStudy,
     "sir": SingleRatioStudy,
+    "signals": SignalsStudy,
     "scotland": ScotlandStudy,
 }

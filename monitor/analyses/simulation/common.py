@@ -30,9 +30,15 @@ class RunOptions:
     progress: Progress | None
 
 
-def run(work: Callable[[MonteCarlo], SimulationResult], options: RunOptions) -> SimulationResult:
+def run(
+    work: Callable[[MonteCarlo], SimulationResult],
+    options: RunOptions,
+    *,
+    fewest: int = 100,
+    most: int = limits.SIMULATED_DATA_SETS,
+) -> SimulationResult:
     """Do the work on the workers that were asked for, and write its page if one was."""
-    require_range("replicates", options.replicates, 100, limits.SIMULATED_DATA_SETS)
+    require_range("replicates", options.replicates, fewest, most)
     with start_workers(options.jobs, options.cluster, options.progress) as workers:
         result = work(MonteCarlo(options.replicates, options.seed, workers))
     if options.html is not None:

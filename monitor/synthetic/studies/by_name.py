@@ -1,9 +1,10 @@
-"""The published simulation studies, by name."""
+"""The simulation studies, by name."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
-from monitor import defaults
+from monitor import defaults, limits
 from monitor.analyses.simulation import map_studies, scotland, temporal_studies
 from monitor.analyses.simulation.common import RunOptions, run
 from monitor.documents import Document
@@ -12,6 +13,7 @@ from monitor.files import PathLike
 from monitor.results.simulation import SimulationResult
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.workers import Progress
+from monitor.synthetic.studies import signals
 from monitor.wording import listed
 
 _ON_THEIR_OWN_DATA: dict[str, Callable[[MonteCarlo], SimulationResult]] = {
@@ -22,7 +24,10 @@ _ON_THEIR_OWN_DATA: dict[str, Callable[[MonteCarlo], SimulationResult]] = {
     "same-day": temporal_studies.same_day,
     "square": map_studies.square_cluster,
     "sir": map_studies.single_ratio,
+    "signals": signals.study,
 }
+# A replicate of these is a whole registry, so the other studies' default is beyond their limit.
+_USUAL_REGISTRIES = {"signals": 100}
 
 
 def simulate_study(
@@ -54,6 +59,10 @@ def simulate_study(
     elif areas or adjacency or population or expected:
         of_a_map = listed([_areas_option(), option("adjacency"), option("population"), option("expected")])
         raise InputError(f"The study {name} makes its own data. Leave out {of_a_map}.")
+    elif name in _USUAL_REGISTRIES:
+        if replicates == defaults.SIMULATED_DATA_SETS:
+            options = replace(options, replicates=_USUAL_REGISTRIES[name])
+        result = run(_ON_THEIR_OWN_DATA[name], options, fewest=1, most=limits.SIMULATED_REGISTRIES)
     else:
         result = run(_ON_THEIR_OWN_DATA[name], options)
     return result.model_dump(mode="json")

@@ -1,0 +1,123 @@
+"""Synthetic registries whose cases are registered late, and the events that are planted in them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from monitor.documents import Document
+from monitor.formats.cases.values import CODINGS
+from monitor.registry.codes import cached_code
+from monitor.registry.exposures import atc_codes
+from monitor.registry.partial_date import PartialDate
+from monitor.registry.period import add_months
+from monitor.registry.records import FOUND_PRENATALLY, Case
+from monitor.synthetic.cases import Row, SyntheticRegistry, prevalence_by_code
+from monitor.synthetic.island import Island, invent_island
+
+NAME = "SYNTHETIC"
+FEWEST_BIRTHS, MOST_BIRTHS = 8_000, 40_000
+_DISTRICTS = 40
+_LIMB_REDUCTIONS, _EAR_ANOMALIES = ("Q71", "Q72", "Q73"), ("Q16",)
+_VALPROATE = "N03AG01"
+_DIAGNOSES = ("syndrome", "malfo1", "malfo2", "malfo3")
+
+
+@dataclass(frozen=True)
+class Registration:
+    case: Case
+    born: date
+    drugs: frozenset[str]
+    registered: date
+
+
+@dataclass(frozen=True)
+class Event:
+    """The extra cases of a cause."""
+
+    extra: list[Registration]
+
+    def is_told_by(self, case_ids: Iterable[str]) -> bool:
+        """Whether three or more of these cases, and a fifth of them, are its own."""
+        ids = set(case_ids)
+        own = sum(each.case.numloc in ids for each in self.extra)
+        return own >= 3 and 5 * own >= len(ids)
+
+
+class StudyRegistry:
+    """Its size, its map and its slowness are drawn at random."""
+
+    def __init__(self, random: np.random.Generator, years: range) -> None:
+        size = np.exp(random.uniform(np.log(FEWEST_BIRTHS), np.log(MOST_BIRTHS)))
+        growth = random.uniform(0.99, 1.01)
+        self.births = {year: round(size * growth ** (year - years[0])) for year in years}
+        self.island: Island = invent_island(random, _DISTRICTS)
+        self._random, self._usual_delay = random, random.uniform(20, 50)
+        self._maker = SyntheticRegistry(NAME, self.births, random, self.island.ids, self.island.shares)
+        self._maker.add_background()
+        self.background = self._registered(self._maker.rows, "B")
+
+    def thalidomide(self, start: date) -> Event:
+        """Limb reductions and ear anomalies triple for a year of conceptions, and often come together."""
+        limbs = self._excess(self._maker, _LIMB_REDUCTIONS, start, [3] * 12)
+        for row in limbs:
+            if self._random.random() < 1 / 3:
+                row["malfo2"] = "Q160"
+        ears = self._excess(self._maker, _EAR_ANOMALIES, start, [3] * 12)
+        return Event(self._registered(limbs + ears, "T"))
+
+    def valproate(self, start: date) -> Event:
+        """Spina bifida rises by half for three years. The drug is recorded in 80% of the extra cases."""
+        rows = self._excess(self._maker, ("Q05",), start, [1.5] * 36)
+        for row in rows:
+            if self._random.random() < 0.8:
+                row["drugs1"] = _VALPROATE
+        return Event(self._registered(rows, "V"))
+
+    def _excess(
+        self, maker: SyntheticRegistry, stems: tuple[str, ...], start: date, risks: Sequence[float]
+    ) -> list[Row]:
+        """The extra cases of the codes that begin so, given each month of conception's relative risk."""
+        rates = {code: rate for code, rate in prevalence_by_code().items() if code.startswith(stems)}
+        monthly_births = maker.births[start.year] / 12
+        rows = []
+        for month, risk in enumerate(risks):
+            first, after = add_months(start, month), add_months(start, month + 1)
+            for code, rate in rates.items():
+                if count := self._random.poisson((risk - 1) * rate / 10_000 * monthly_births):
+                    rows += maker.plant(code, count, first, (after - first).days)
+        return rows
+
+    def _registered(self, rows: Sequence[Row], prefix: str) -> list[Registration]:
+        """What is found after birth takes half as long again to reach the registry."""
+        delays = self._usual_delay * self._random.lognormal(0, 1, len(rows))
+        registrations = []
+        for number, (row, delay) in enumerate(zip(rows, delays.tolist(), strict=True)):
+            case = _as_case(f"{prefix}{number:05}", row)
+            born = case.birth.exact
+            assert born
+            days = delay if case.discovered == FOUND_PRENATALLY else 1.5 * delay
+            drugs = atc_codes({column: str(row[column]) for column in ("drugs1", "drugs2")})
+            registrations.append(Registration(case, born, drugs, born + timedelta(round(days))))
+        return registrations
+
+
+def known_on(day: date, registrations: Iterable[Registration], years: range) -> list[Registration]:
+    """Those born in these years that had reached the registry by that day."""
+    return [each for each in registrations if each.registered <= day and each.born.year in years]
+
+
+def _as_case(numloc: str, row: Row) -> Case:
+    coded: Document = {
+        coding.case_field: row[column]
+        for column, coding in CODINGS.items()
+        if row.get(column, coding.unknown) != coding.unknown
+    }
+    return Case(
+        numloc,
+        PartialDate.from_iso(str(row["birth_date"]).replace("/", "-")),
+        tuple(cached_code(str(row[column])) for column in _DIAGNOSES if row.get(column)),
+        residence=str(row["residmo"]) or None,
+        **coded,
+    )

@@ -1,0 +1,91 @@
+"""The study `signals`: the annual round's false alarms and power in whole registries."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from monitor.analyses.simulation.common import share
+from monitor.results import simulation as results
+from monitor.stats.montecarlo import MonteCarlo, generator
+from monitor.synthetic.studies.registries import FEWEST_BIRTHS, MOST_BIRTHS, NAME, Event, StudyRegistry
+from monitor.synthetic.studies.rounds import annual_round
+from monitor.wording import percent
+
+_YEARS = range(2019, 2024)
+_THALIDOMIDE_FROM, _VALPROATE_FROM = date(2022, 1, 1), date(2021, 1, 1)
+
+
+@dataclass(frozen=True)
+class Told:
+    """Which parts of a round had something to tell."""
+
+    protocol: bool
+    tier_1: bool
+    medication: bool
+
+
+def study(simulation: MonteCarlo) -> results.SignalsStudy:
+    trials = simulation.workers.map(
+        partial(_try_registry, simulation.seed), range(simulation.replicates), "Registries"
+    )
+    as_it_is, thalidomide, valproate = zip(*trials, strict=True)
+    by_chance = _shares("None", as_it_is)
+    limbs, drug = _shares("Thalidomide-like", thalidomide), _shares("Valproate-like", valproate)
+    summary = [
+        f"With no true cluster, {percent(by_chance.protocol.share)} of registries have a protocol cluster "
+        f"that needs attention, {percent(by_chance.tier_1.share)} a tier 1 cluster or time signal, and "
+        f"{percent(by_chance.medication.share)} a medication signal.",
+        "In the thalidomide-like event, limb reductions and ear anomalies triple for a year of conceptions. "
+        f"The protocol finds it in {percent(limbs.protocol.share)} of registries, and it reaches tier 1 in "
+        f"{percent(limbs.tier_1.share)}.",
+        "In the valproate-like event, a drug raises spina bifida by half for three years. The protocol "
+        f"finds it in {percent(drug.protocol.share)} of registries, and the medication test in "
+        f"{percent(drug.medication.share)}.",
+        f"Each registry has {FEWEST_BIRTHS:,} to {MOST_BIRTHS:,} births a year. An event is found when three "
+        "or more of the cases of a cluster or signal, and a fifth of them, are the event's.",
+    ]
+    return results.SignalsStudy(
+        replicates=simulation.replicates,
+        seed=simulation.seed,
+        title="False alarms and power of the annual round",
+        summary=summary,
+        without_event=by_chance,
+        with_event=[limbs, drug],
+    )
+
+
+def told(registry: StudyRegistry, event: Event | None, year: int, seed: int) -> Told:
+    """What the round for a year tells of the event; or, with no event, of anything."""
+    registrations = registry.background + (event.extra if event else [])
+    found = annual_round(registrations, registry.births, year, seed)
+    clusters = [f for f in found.select("attention") if event is None or event.is_told_by(f.cluster.case_ids)]
+    signals = {
+        signal.kind
+        for signal in found.overall.found_signals
+        if event is None or event.is_told_by(signal.case_ids[NAME])
+    }
+    return Told(
+        protocol=bool(clusters),
+        tier_1="time" in signals or any(cluster.tier == 1 for cluster in clusters),
+        medication="medication" in signals,
+    )
+
+
+def _try_registry(seed: int, number: int) -> list[Told]:
+    random = generator(seed, number)
+    registry = StudyRegistry(random, _YEARS)
+    events = [None, registry.thalidomide(_THALIDOMIDE_FROM), registry.valproate(_VALPROATE_FROM)]
+    own_seed = int(random.integers(2**32))
+    return [told(registry, event, _YEARS[-1], own_seed) for event in events]
+
+
+def _shares(event: str, trials: Sequence[Told]) -> results.RegistriesTold:
+    return results.RegistriesTold(
+        event=event,
+        protocol=share(np.array([trial.protocol for trial in trials])),
+        tier_1=share(np.array([trial.tier_1 for trial in trials])),
+        medication=share(np.array([trial.medication for trial in trials])),
+    )
