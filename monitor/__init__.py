@@ -59,7 +59,7 @@ _FUNCTIONS = {
     "monitor.surveillance.data.layouts": ["layout_draft", "layout_list"],
     "monitor.surveillance.runs.past": ["rerun", "runs_diff", "runs_list", "runs_show"],
     "monitor.surveillance.runs.publish": ["report"],
-    "monitor.surveillance.runs.conduct": ["run_annual", "run_spatial"],
+    "monitor.surveillance.runs.conduct": ["run_annual", "run_monthly", "run_spatial"],
     "monitor.surveillance.workspace": ["init"],
     "monitor.synthetic.studies.by_name": ["simulate_study"],
     "monitor.synthetic.tour": ["demo"],
@@ -126,7 +126,11 @@ if TYPE_CHECKING:
     from monitor.surveillance.data.layouts import layout_draft as layout_draft, layout_list as layout_list
     from monitor.surveillance.enquiry import enquiry as enquiry
     from monitor.surveillance.quality import check as check
-    from monitor.surveillance.runs.conduct import run_annual as run_annual, run_spatial as run_spatial
+    from monitor.surveillance.runs.conduct import (
+        run_annual as run_annual,
+        run_monthly as run_monthly,
+        run_spatial as run_spatial,
+    )
     from monitor.surveillance.runs.past import (
         rerun as rerun,
         runs_diff as runs_diff,

@@ -93,6 +93,19 @@ class SignalSettings(_Section):
     replicates: Replicates = defaults.REPLICATES
 
 
+class MonthlySettings(_Section):
+    alpha: Alpha = 0.01
+    replicates: Replicates = defaults.REPLICATES
+    regional: bool = True
+    delay_months: int = Field(default=2, ge=0, le=11)
+
+    @model_validator(mode="after")
+    def _can_alarm(self) -> Self:
+        if self.alpha * (self.replicates + 1) < 1:
+            raise ValueError("could never alarm with so few replicates: raise replicates or alpha")
+        return self
+
+
 class UserSubgroup(_Section):
     key: Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9-]*$")]
     name: Text
@@ -123,6 +136,7 @@ class Analysis(_Section):
     trends: TrendSettings = TrendSettings()
     spatial: SpatialSettings = SpatialSettings()
     signals: SignalSettings = SignalSettings()
+    monthly: MonthlySettings = MonthlySettings()
     codes: Coding = Coding()
     subgroups: tuple[UserSubgroup, ...] = ()
     sub_regions: tuple[SubRegion, ...] = ()
@@ -166,6 +180,7 @@ class ScheduleSettings(_Section):
     annual: str = "15 March"
     spatial: Literal["monthly", "quarterly", "half-yearly", "yearly", "never"] = "quarterly"
     spatial_day: int = Field(default=1, ge=1, le=28)
+    monthly: int | Literal["never"] = "never"
     attempts: int = Field(default=3, ge=1, le=100)
     retry_minutes: Annotated[float, Field(ge=0, le=10_000)] = 30
     inbox: Text | None = None
@@ -191,6 +206,13 @@ class ScheduleSettings(_Section):
         except ValueError:
             raise ValueError('must be a time of day, such as "02:00"') from None
 
+    @field_validator("monthly", mode="before")
+    @classmethod
+    def _day_of_month(cls, value: object) -> object:
+        if value != "never" and not (type(value) is int and 1 <= value <= _SHORTEST_MONTH):
+            raise ValueError(f'must be a day of the month from 1 to {_SHORTEST_MONTH}, or "never"')
+        return value
+
     @field_validator("annual")
     @classmethod
     def _day_of_year(cls, text: str) -> str:
@@ -199,6 +221,7 @@ class ScheduleSettings(_Section):
         return text
 
 
+_SHORTEST_MONTH = 28
 _MONTH_LENGTHS = {
     **{"jan": 31, "feb": 28, "mar": 31, "apr": 30, "may": 31, "jun": 30},
     **{"jul": 31, "aug": 31, "sep": 30, "oct": 31, "nov": 30, "dec": 31},

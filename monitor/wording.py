@@ -65,6 +65,11 @@ def day(value: date | str) -> str:
     return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
 
 
+def month(value: date | str) -> str:
+    """Such as "Mar 2024"."""
+    return day(value).partition(" ")[2]
+
+
 def days(first: date | str, last: date | str) -> str:
     return day(first) if first == last else f"{day(first)} to {day(last)}"
 

@@ -11,7 +11,6 @@ from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit, print_table
 from monitor.documents import Document
-from monitor.registry.records import DIAGNOSIS_COLUMN
 
 cases = subgroup("cases", "Show, withdraw or erase a case.")
 export = subgroup("export", "Take data out of the workspace.")
@@ -37,6 +36,8 @@ def show(context: Context, registry: Registry, numloc: Numloc, as_json: options.
 
 
 def _labelled(version: Document) -> dict[str, str]:
+    from monitor.registry.records import DIAGNOSIS_COLUMN
+
     record = dict(version["record"])
     for column, value in version["record"].items():
         if column == "residmo":

@@ -12,7 +12,6 @@ from monitor.cli import options
 from monitor.cli.groups import app
 from monitor.cli.output import emit, print_table, progress
 from monitor.documents import Document
-from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES
 
 
 def _print_version(asked: bool) -> None:
@@ -114,6 +113,8 @@ def _summarise_check(document: Document) -> None:
 
 
 def _found(check: Document) -> str:
+    from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES
+
     cases = f"{check['count']}: {wording.listed(check['case_ids'], 6)}"
     # These two titles do not say what was found.
     return f"{cases}. {check['advice']}" if check["key"] in (HEAPED_DATES, CODING_SYSTEM) else cases

@@ -12,6 +12,9 @@ from monitor.stats.temporal.relevance import Relevance
 
 Basis = Literal["conception", "birth"]
 DAYS_TO_BIRTH = 39 * 7
+WATCHED_MONTHS = 60
+RECENT_MONTHS = 12
+"""The monthly warning's longest window."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,12 @@ class Period:
 
 def birth_years(last: int, count: int) -> range:
     return range(last - count + 1, last + 1)
+
+
+def watched_period(as_of: date) -> Period:
+    """The whole months that the monthly warning looks at on a day."""
+    this_month = as_of.replace(day=1)
+    return Period(add_months(this_month, -WATCHED_MONTHS), this_month - timedelta(1))
 
 
 def scan_period(years: range, basis: Basis) -> Period:

@@ -18,6 +18,7 @@ _FILTERS = (
     "number",
     "about",
     "days",
+    "month",
     "ratio",
     "percent",
     "p_value",

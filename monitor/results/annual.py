@@ -151,10 +151,15 @@ class AnnualRegistry(Reporting, RegistryResult):
     births_adjusted: bool = False
     quality: Quality | None = None
     joint_scan: JointScanSize | None = None
+    not_looked_at: list[str] = []
+    """Why a method that is turned on had nothing to work with."""
 
     @property
     def was_searched(self) -> bool:
         return super().was_searched or bool(self.joint_scan and self.joint_scan.nodes)
+
+    def can_rank(self, subgroup: str) -> bool:
+        return not (self.joint_scan and subgroup in self.joint_scan.dominant)
 
     def fewest_to_search(self, run: RunInfo) -> int:
         return FEWEST_CASES

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Final, Literal
 from pydantic import BaseModel, ConfigDict
 
 from monitor import wording
-from monitor.registry.period import birth_years
+from monitor.registry.period import Period, birth_years, watched_period
 from monitor.settings import Analysis, CodeSystem
 
 if TYPE_CHECKING:
@@ -52,7 +52,20 @@ class RunInfo(Model):
 
     @property
     def years(self) -> range:
+        if self.as_of:
+            return range(self.months.start.year, self.months.end.year + 1)
         return birth_years(self.year, self.settings.annual.years)
+
+    @property
+    def months(self) -> Period:
+        """Of a run that has `as_of`."""
+        assert self.as_of
+        return watched_period(self.as_of)
+
+    @property
+    def reach(self) -> date:
+        """The last day of birth that it covers."""
+        return self.months.end if self.as_of else date(self.year, 12, 31)
 
     @property
     def trend_years(self) -> range:
@@ -281,7 +294,16 @@ class RegistryResult(Model):
 
     @property
     def was_searched(self) -> bool:
-        return any(subgroup.tests_made for subgroup in self.subgroups)
+        return bool(self.own_tests) or any(subgroup.tests_made for subgroup in self.subgroups)
+
+    @property
+    def own_tests(self) -> int:
+        """Those that belong to no one subgroup."""
+        return 0
+
+    @property
+    def own_alarms(self) -> int:
+        return 0
 
     @property
     def total_births(self) -> int:
@@ -291,6 +313,10 @@ class RegistryResult(Model):
     @property
     def mapped_areas(self) -> Sequence[str]:
         return ()
+
+    def can_rank(self, subgroup: str) -> bool:
+        """Whether tier 2 means anything for this subgroup's clusters."""
+        return True
 
     def fewest_to_search(self, run: RunInfo) -> int:
         """The cases that a subgroup must have to be searched."""
@@ -320,6 +346,15 @@ class Overall(Model):
     def signal_methods(self) -> Sequence[str]:
         """The kinds of signal that were looked for."""
         return ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
+
+    @property
+    def is_routine(self) -> bool:
+        """Whether there is nothing to conclude on, and the next run's report may take this one's place."""
+        return False
 
     def recent_from(self, run: RunInfo) -> date | None:
         """The day before which a signal's end is too old to be reported."""

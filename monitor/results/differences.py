@@ -63,4 +63,5 @@ class Differences(Model):
     births: list[ValueChange]
     subgroups: list[SubgroupChange]
     clusters: list[ClusterChange]
+    signals: list[ClusterChange]
     subgroups_in_one_run_only: int

@@ -33,6 +33,14 @@ class SignalFinding:
     def settled(self) -> bool:
         return bool(self.history and self.sighting and self.history.settled(self.sighting))
 
+    @property
+    def new_case_ids(self) -> list[str]:
+        return [case for part in self.parts for case in part.new_case_ids]
+
+    @property
+    def area_names(self) -> list[str]:
+        return self.registries[0].area_names(self.signal.areas)
+
     @cached_property
     def parts(self) -> list[Finding]:
         """Each registry's cases as a finding, so that they are listed and investigated as a cluster's are."""
@@ -92,6 +100,11 @@ class Event:
     @property
     def tier(self) -> Tier:
         return min([*map(tier_of, self.episodes), *(found.signal.tier for found in self.signals)])
+
+    @property
+    def leads_the_page(self) -> bool:
+        findings = (finding for episode in self.episodes for finding in episode)
+        return self.tier == 1 or not all(f.registry.can_rank(f.subgroup.subgroup) for f in findings)
 
     @property
     def leading_signal(self) -> SignalFinding | None:

@@ -8,6 +8,7 @@ from typing import Literal
 from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult, Tier
 from monitor.results.epidemics import told_under, worth_showing
 from monitor.results.history import History, Sighting
+from monitor.results.same_cases import found_by_other_rounds
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
 
@@ -202,13 +203,16 @@ class RoundFindings:
             and not other.cluster.set_apart
         ]
 
+    def in_other_rounds(self, history: History | None) -> list[History]:
+        return found_by_other_rounds(history, self.histories) if history else []
+
     def was_searched(self, registry: RegistryResult | None = None) -> bool:
         return any(result.was_searched for result in (self.registries if registry is None else [registry]))
 
     def tests(self, registry: RegistryResult | None = None) -> int:
         chosen = self.registries if registry is None else [registry]
-        return sum(subgroup.tests_made for result in chosen for subgroup in result.subgroups)
+        return sum(result.own_tests + sum(s.tests_made for s in result.subgroups) for result in chosen)
 
     @property
     def alarmed_tests(self) -> int:
-        return sum(subgroup.alarms for registry in self.registries for subgroup in registry.subgroups)
+        return sum(result.own_alarms + sum(s.alarms for s in result.subgroups) for result in self.registries)

@@ -24,9 +24,11 @@ class AttentionItem(Model):
     area_names: list[str]
     tier: Tier
     p_value_joint: float | None
+    linked: list[str]
+    """The ids under which other kinds of round have found much the same cases."""
 
     @classmethod
-    def of(cls, episode: Sequence[Finding]) -> "AttentionItem":
+    def of(cls, episode: Sequence[Finding], view: RoundFindings) -> "AttentionItem":
         strongest, *others = episode
         return cls(
             registry=strongest.registry.registry,
@@ -39,6 +41,7 @@ class AttentionItem(Model):
             area_names=strongest.area_names,
             tier=tier_of(episode),
             p_value_joint=min((f.joint_p for f in episode if f.joint_p is not None), default=None),
+            linked=[other.id for other in view.in_other_rounds(strongest.history)],
         )
 
 
@@ -50,6 +53,8 @@ class FollowedSignal(Signal):
     state: State | None
     conclusion: str | None
     needs_attention: bool
+    new_case_ids: list[str]
+    linked: list[str]
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -57,7 +62,7 @@ class FollowedSignal(Signal):
         return super().tier
 
     @classmethod
-    def of(cls, found: SignalFinding) -> "FollowedSignal":
+    def of(cls, found: SignalFinding, view: RoundFindings) -> "FollowedSignal":
         assessments = found.history.assessments if found.history else []
         return cls(
             **dict(found.signal),
@@ -66,6 +71,8 @@ class FollowedSignal(Signal):
             state=found.sighting.state if found.sighting else None,
             conclusion=assessments[-1].conclusion if assessments else None,
             needs_attention=not found.settled,
+            new_case_ids=found.new_case_ids,
+            linked=[other.id for other in view.in_other_rounds(found.history)],
         )
 
 
@@ -92,14 +99,15 @@ class RoundOutcome(RunInfo):
             tests=view.tests(),
             alarms=view.alarmed_tests,
             alarms_expected_by_chance=view.tests() * view.false_alarm_rate,
-            needing_attention=[AttentionItem.of(episode) for episode in view.episodes("attention")],
-            signals=[FollowedSignal.of(signal) for signal in signal_findings(view)],
+            needing_attention=[AttentionItem.of(episode, view) for episode in view.episodes("attention")],
+            signals=[FollowedSignal.of(signal, view) for signal in signal_findings(view)],
             history=[
                 HistoryEntry.of(history, sighting)
                 for history, sighting in [*found, *view.gone]
                 if not history.signal
             ],
-            warnings=[
+            warnings=view.overall.warnings
+            + [
                 f"{registry.registry}: {note}"
                 for registry in view.registries
                 for note in registry.notes + registry.coding_doubts

@@ -6,7 +6,7 @@ from typing import Literal
 from monitor import wording
 from monitor.results.common import Lead, Model, Tier
 
-SignalKind = Literal["time", "across-registries", "medication", "pair"]
+SignalKind = Literal["time", "across-registries", "medication", "pair", "monthly"]
 
 
 class Share(Model):
@@ -64,11 +64,14 @@ class Signal(Model):
         cases = wording.count(self.observed, "case")
         expected = wording.number(self.expected) if self.expected >= 0.1 else "fewer than 0.1"
         if self.first_date and self.last_date:
-            found = f"{cases} conceived in {wording.duration((self.last_date - self.first_date).days + 1)}"
+            verb = "born" if self.kind == "monthly" else "conceived"
+            found = f"{cases} {verb} in {wording.duration((self.last_date - self.first_date).days + 1)}"
         elif self.kind == "medication":
             found = f"{cases} exposed to the drug"
         else:
             found = f"{cases} with both"
+        if self.areas:
+            found += f" in {wording.count(len(self.areas), 'area')}"
         if len(self.registries) > 1:
             found += f" in {len(self.registries)} registries"
         return f"{found}, where {expected} were expected"
@@ -79,3 +82,5 @@ class JointScanSize(Model):
     """Pregnancies conceived in the period."""
     nodes: int
     """The subgroups, codes, pairs of organ systems and drugs that were searched."""
+    dominant: list[str] = []
+    """Subgroups that hold nearly all the cases, so that there is little to compare them with."""

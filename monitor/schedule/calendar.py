@@ -23,7 +23,8 @@ def newly_due(schedule: ScheduleSettings, job: str, last: datetime | None, now: 
     if last is None:
         return passed[-1:]
     # By date, so that moving the hour or the zone does not repeat that day's round.
-    return [due for due in passed if local(schedule, due).date() > start.date()]
+    missed = [due for due in passed if local(schedule, due).date() > start.date()]
+    return missed[-1:] if kind_of(job).is_a_watch else missed
 
 
 def next_due(schedule: ScheduleSettings, job: str, now: datetime) -> datetime | None:

@@ -82,7 +82,7 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     )
     _log.info("Starting the %s round due %s, attempt %d", entry.job, entry.due_at.isoformat(), entry.attempts)
     try:
-        outcome = _run(home, entry, workers)
+        outcome = _run(home, entry, now, workers)
     except NothingToRunError as reason:
         # A registry with no map is not failing. One with no cases to scan should hear of it.
         if kind_of(entry.job).skipped_without_data:
@@ -97,12 +97,13 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     return save_entry(home, entry, status="complete", error=outcome.error)
 
 
-def _run(home: Workspace, entry: Entry, workers: Workers) -> RoundOutcome:
+def _run(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> RoundOutcome:
     if run := completed_run(home, entry):
         # Its results were saved; only the report may be missing.
         return publish.redraw(home, run)
-    due_on = calendar.local(home.settings.schedule, entry.due_at).date()
-    plan = plan_round(home, kind_of(entry.job), today=due_on)
+    kind = kind_of(entry.job)
+    day = calendar.local(home.settings.schedule, now if kind.is_a_watch else entry.due_at).date()
+    plan = plan_round(home, kind, today=day)
     return conduct.conduct(home, replace(plan, due_id=entry.id), workers)
 
 

@@ -8,13 +8,11 @@ from monitor import wording
 from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.reporting.rounds.summary import NOTHING_SCANNED
-from monitor.results.outcome import RoundOutcome
 from monitor.schedule import due_rounds, inbox, mail
 from monitor.schedule.journal import FAILURES, Tick
+from monitor.schedule.round_notices import notice_of
 from monitor.store import ledger
 from monitor.store.ledger import Entry
-from monitor.surveillance.runs import past
 from monitor.surveillance.workspace import Workspace, locate
 
 News = dict[str, str]
@@ -79,8 +77,9 @@ def _announce(tick: Tick, entry: Entry, news: News) -> None:
     if home.settings.mail:
         due_rounds.save_entry(home, entry, retry_at=tick.now + tick.pause)
         run = due_rounds.completed_run(home, entry) if entry.status == "complete" else None
-        subject, lines = _notice(entry, past.outcome_of(home, run) if run else None)
-        _tell(tick, [entry.key], subject, "\n".join([*lines, *dict.fromkeys(news.values())]), news)
+        if notice := notice_of(home, entry, run):
+            text = "\n".join([*notice.lines, *dict.fromkeys(news.values())])
+            _tell(tick, [entry.key], notice.subject, text, news)
     due_rounds.save_entry(home, entry, notified=True, retry_at=None)
 
 
@@ -102,28 +101,6 @@ def _tell(tick: Tick, keys: Sequence[str], subject: str, text: str, news: News) 
     tick.save()
     if refused:
         raise InputError(mail.refusal(refused))
-
-
-def _notice(entry: Entry, run: RoundOutcome | None) -> tuple[str, list[str]]:
-    """The subject and the lines."""
-    lines = []
-    if run is None:
-        subject = f"monitor: the {entry.job} round FAILED"
-        lines.append(
-            f"The {entry.job} round due on {wording.day(entry.due_at)} failed, and will not be tried again."
-        )
-        lines.append(f"`monitor schedule status` says why. Mend that, then run `monitor run {entry.job}`.")
-    else:
-        failed = sum(registry.failed for registry in run.registries)
-        subject = f"monitor: the {entry.job} round for {run.year} is complete"
-        if failed:
-            subject += ", with failures"
-        needing = wording.count(len(run.needing_attention), "cluster needs", "clusters need")
-        lines.append(f"{needing} a look." if run.tests else NOTHING_SCANNED)
-        if failed:
-            lines.append(f"{wording.count(failed, 'registry', 'registries')} could not be analysed.")
-        lines.append(f"The report of run {run.run}: {run.report}")
-    return subject, lines
 
 
 def schedule_test_mail(*, workspace: PathLike | None = None) -> Document:

@@ -3,10 +3,11 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import date
 from operator import itemgetter
 from typing import Any, NamedTuple, cast
 
-from sqlalchemy import and_, delete, exists, or_, select, update
+from sqlalchemy import and_, delete, exists, func, or_, select, update
 from sqlalchemy.orm import Session
 
 from monitor.registry.codes import Code, cached_code
@@ -139,6 +140,13 @@ def headers(session: Session) -> dict[str, str]:
 def registries_with_cases(session: Session, version: int) -> list[str]:
     has_case = exists().where(CaseVersion.centre == Registry.name, as_of(CaseVersion, version))
     return sorted(session.scalars(select(Registry.name).where(has_case)))
+
+
+def last_import(session: Session, version: int, registry: str) -> date | None:
+    """The day of the last one, up to a data version, that added or corrected one of the registry's cases."""
+    of_registry = CaseVersion.centre == registry, CaseVersion.import_id <= version
+    latest = session.scalar(select(func.max(CaseVersion.import_id)).where(*of_registry))
+    return session.get_one(Import, latest).made_at.date() if latest else None
 
 
 def years_with_cases(

@@ -50,7 +50,8 @@ class Workspace:
         return path
 
     def report_folder(self, run: RunInfo, *, public: bool = False) -> Path:
-        name = f"{run.kind}-{run.year}-run-{run.run}"
+        period = f"{run.as_of:%Y-%m}" if run.as_of else run.year
+        name = f"{run.kind}-{period}-run-{run.run}"
         if run.exploratory:
             name += "-exploratory"
         if public:

@@ -2,8 +2,10 @@
 
 import os
 import shutil
+from datetime import date
 from pathlib import Path
 
+from monitor import wording
 from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
@@ -15,12 +17,16 @@ from monitor.surveillance.runs import conduct, publish
 from monitor.surveillance.workspace import SETTINGS_FILE, init, open_workspace
 from monitor.synthetic.story import LAST_YEAR, write_files
 
+_REPLAYED_DAY = date(LAST_YEAR, 7, 1)
 _SETTINGS = """\
 # A demo of monitor. Every registry, case and place here is synthetic.
 [spatial]
 scans = ["circular", "flexible", "prospective"]
 flexible_areas = 25
 flexible_restricted = 0.2
+
+[schedule]
+monthly = 1
 """
 
 
@@ -50,6 +56,7 @@ def demo(
     spatial = conduct.run_spatial(
         year=LAST_YEAR, registries=["NORTH"], workspace=home, jobs=jobs, progress=progress
     )
+    monthly = conduct.run_monthly(as_of=_REPLAYED_DAY, workspace=home, jobs=jobs, progress=progress)
     public = publish.report(second["run"], public=True, workspace=home)
     return as_document(
         workspace=home,
@@ -58,6 +65,7 @@ def demo(
             f"Annual round {LAST_YEAR - 1}": first["report"],
             f"Public version of {LAST_YEAR}": public["report"],
             f"Spatial round {LAST_YEAR}": spatial["report"],
+            f"Monthly warning, {wording.day(_REPLAYED_DAY)}": monthly["report"],
             f"Annual round {LAST_YEAR} (start here)": second["report"],
         },
         planted_areas=story.planted_areas,

@@ -179,3 +179,17 @@ def test_acre_has_microcephaly_alone_in_tier_1(home):
     ]
     assert [signal for signal in found["signals"] if signal["tier"] == 1] == []
     assert [change["year"] for change in found["registries"][0]["reporting_changes"]] == [2015]
+
+
+def test_the_page_says_what_could_not_be_judged_or_looked_at(home):
+    page = front_page(home.filled()("run", "annual"))
+    assert "1 cluster needs a look" in page
+    assert "the joint scan cannot judge it" in page
+    assert "medication was not looked at" in page
+
+
+def test_a_comparison_of_runs_tells_of_signals(home):
+    home.filled(background() + limb_and_ear(7))("run", "annual")
+    home("cases", "withdraw", "A", "t003")
+    changes = home("rerun", 1, "--current-data")["differences"]["signals"]
+    assert {(change["change"], *change["cases_lost"]) for change in changes} == {("changed", "t003")}

@@ -74,7 +74,7 @@ def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
         "results.json": lambda: to_json(outcome.model_dump(mode="json")),
         "line-list.csv": partial(_line_lists, report),
     }
-    if report.view.run.rerun_of is None:
+    if report.view.run.rerun_of is None and not report.view.overall.is_routine:
         pages[CONCLUSIONS_SHEET] = partial(_conclusions_sheet, report.view)
     return pages
 

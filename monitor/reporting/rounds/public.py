@@ -33,7 +33,8 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
     run, registries = view.run, _publishable(view)
     shown = [_Disclosed(view, registry, smallest) for registry in registries]
     told = [subgroup for each in shown for subgroup in each.told]
-    tests, names = sum(subgroup.tests_made for subgroup in told), {r.registry for r in registries}
+    tests = sum(subgroup.tests_made for subgroup in told) + sum(r.own_tests for r in registries)
+    names = {registry.registry for registry in registries}
     return PublicRound(
         run=run.run,
         kind=run.kind,
@@ -42,7 +43,7 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
         exploratory=run.exploratory,
         smallest_count=smallest,
         tests=tests,
-        alarms=sum(subgroup.alarms for subgroup in told),
+        alarms=sum(subgroup.alarms for subgroup in told) + sum(r.own_alarms for r in registries),
         alarms_expected_by_chance=round(tests * view.false_alarm_rate, 1),
         registries=[each.public() for each in shown],
         signals=[

@@ -1,25 +1,28 @@
 """The pages and the table of a round's signals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+
+from markupsafe import Markup
 
 from monitor.reporting.csv_files import rows_text
 from monitor.reporting.figures.signals import bars
 from monitor.reporting.rounds.links import signal_name
 from monitor.reporting.rounds.pages import Pages, Report
 from monitor.results.events import SignalFinding, signal_findings
+from monitor.results.signals import Signal
 
-_COLUMNS = ("signal", "kind", "tier", "registries", "name", "subgroups", "drug")
+_COLUMNS = ("signal", "kind", "tier", "registries", "name", "subgroups", "drug", "areas")
 _FIGURES = ("first_date", "last_date", "observed", "expected", "p_value")
 
 
-def signal_pages(report: Report) -> Pages:
+def signal_pages(report: Report, map_of: Callable[[Signal], Markup] | None = None) -> Pages:
     found = signal_findings(report.view)
-    pages: Pages = {signal_name(each): partial(_signal_page, report, each) for each in found}
+    pages: Pages = {signal_name(each): partial(_signal_page, report, each, map_of) for each in found}
     return pages | {"signals.csv": partial(_signals_table, found)}
 
 
-def _signal_page(report: Report, found: SignalFinding) -> str:
+def _signal_page(report: Report, found: SignalFinding, map_of: Callable[[Signal], Markup] | None) -> str:
     shared = (e for e in report.all_events if len(e.episodes) + len(e.signals) > 1)
     return report.render(
         "signals/signal.html",
@@ -28,6 +31,7 @@ def _signal_page(report: Report, found: SignalFinding) -> str:
         same_event=next((e for e in shared if any(s.position == found.position for s in e.signals)), None),
         line_lists=[(part, report.line_list(part)) for part in found.parts],
         bars=bars,
+        map=map_of(found.signal) if map_of else "",
     )
 
 
@@ -39,6 +43,7 @@ def _signals_table(found: Sequence[SignalFinding]) -> str:
             "tier": each.signal.tier,
             "registries": "; ".join(each.signal.registries),
             "subgroups": " ".join(each.signal.subgroups),
+            "areas": "; ".join(each.signal.areas),
         }
         for each in found
     ]

@@ -12,6 +12,7 @@ from monitor.formats.tabular.reader import read_table
 from monitor.formats.tabular.table import BadValueError, column_key
 from monitor.results.history import CONCLUSIONS, Assessment, History, HistoryEntry
 from monitor.results.imports import Account
+from monitor.results.same_cases import found_by_other_rounds
 from monitor.store import history
 from monitor.store.versions import Changes
 from monitor.surveillance.data.common import file_account, import_document
@@ -30,8 +31,10 @@ def clusters_list(*, workspace: PathLike | None = None) -> Document:
 def clusters_show(cluster: str | int, *, workspace: PathLike | None = None) -> Document:
     """One cluster, with what each round found of it and every conclusion recorded."""
     with open_to_read(workspace).database.reading() as session:
-        tracked = _find(history.load(session), cluster)
-    return {**_as_it_stands(tracked), **tracked.model_dump(mode="json")}
+        known = history.load(session)
+    tracked = _find(known, cluster)
+    linked = [other.id for other in found_by_other_rounds(tracked, known)]
+    return {**_as_it_stands(tracked), **tracked.model_dump(mode="json"), "linked": linked}
 
 
 def clusters_record(

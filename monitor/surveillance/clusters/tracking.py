@@ -35,7 +35,7 @@ def standing_of(session: Session, run: RunInfo) -> Standing:
 
     narrowed = is_narrowed(run)
     rounds = (other for other in runs.list_runs(session) if other.status == "complete" and not other.rerun_of)
-    later = [other for other in rounds if other.kind == run.kind and other.year > run.year]
+    later = [other for other in rounds if other.kind == run.kind and other.reach > run.reach]
     if any(_overlap(run, other) if narrowed else not is_narrowed(other) for other in later):
         return "backdated"
     return "narrowed" if narrowed else "official"
@@ -82,7 +82,7 @@ class _Tracker:
             sighting = self._sighting(position, signal.sentence, signal.last_date, ids, signal.case_ids)
             if not self._continue(sighting, by_method[signal.kind]):
                 history.add_sighting(self.session, self._add_signal(signal), sighting)
-        searched = {result.registry: result.centre for result in results.registries if not result.failed}
+        searched = {result.registry: result.centre for result in results.registries if result.was_searched}
         for method in results.overall.signal_methods:
             for tracked in by_method[method]:
                 in_scope = searched.keys() >= tracked.last_found.cases_by_registry.keys()

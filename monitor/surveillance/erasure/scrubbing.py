@@ -6,7 +6,7 @@ Fields are known by their names, whatever the kind of round. Counts and p-values
 import json
 import re
 from collections.abc import Collection, Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 from monitor.registry.codes import Code
@@ -32,7 +32,6 @@ class Scrubber:
         """The new end of each cluster that ended with the case, by the cases left in it."""
         self._numloc, self._erased = numloc, erased
         self._values = {value for version in versions for value in _quotable(version)}
-        self._dates = {day.isoformat() for version in versions for day in _dates(version)}
         self._birthdays = {name for version in versions for name in _birthday_names(version)}
 
     def scrubbed(self, document: str) -> str:
@@ -89,7 +88,10 @@ class Scrubber:
             self._scrub_leads(node["leads"], gone if self._numloc in ids else 0)
 
     def _scrub_signal(self, node: Node) -> bool:
-        """Its ids are by registry. Gives whether the case was one of them."""
+        """Its ids are by registry, and its dates are no case's own.
+
+        Gives whether the case was one of them.
+        """
         by_registry = node["case_ids"]
         own = self.registries.intersection(by_registry)
         inside = any(self._numloc in by_registry[name] for name in own)
@@ -97,8 +99,6 @@ class Scrubber:
             by_registry[name] = self._without_id(by_registry[name])
         gone = max(1, node.get("observed", 0) - sum(map(len, by_registry.values())))
         self._scrub_leads(node.get("leads", []), gone if inside else 0)
-        if inside and self._dates.intersection([node.get("first_date"), node.get("last_date")]):
-            node["first_date"] = node["last_date"] = None
         return inside
 
     def _scrub_leads(self, leads: list[Node], gone: int) -> None:
@@ -161,14 +161,6 @@ def _quotable(version: Version) -> set[str]:
 
 def _born(version: Version) -> date | None:
     return PartialDate.from_iso(version.record["birth_date"]).exact
-
-
-def _dates(version: Version) -> list[date]:
-    """Of birth and of conception."""
-    born, weeks = _born(version), version.record.get("gestlength", "")
-    if born is None:
-        return []
-    return [born, born - timedelta(weeks=int(weeks))] if weeks.isdecimal() else [born]
 
 
 def _birthday_names(version: Version) -> list[str]:

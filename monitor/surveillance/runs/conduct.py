@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
 from monitor.documents import Document
 from monitor.errors import describe_without_values, machine_fault
@@ -18,8 +19,9 @@ from monitor.store import births, runs
 from monitor.store.runs import Plan
 from monitor.surveillance.clusters import tracking
 from monitor.surveillance.runs import publish
-from monitor.surveillance.runs.kinds import ANNUAL, SPATIAL, RoundAnalysis, kind_of
-from monitor.surveillance.runs.plan import plan_round
+from monitor.surveillance.runs.kinds import ANNUAL, MONTHLY, SPATIAL, RoundAnalysis, kind_of
+from monitor.surveillance.runs.plan import checked_day, plan_round
+from monitor.surveillance.runs.routine import remove_routine_reports
 from monitor.surveillance.snapshot import Round
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, open_workspace
 
@@ -63,6 +65,22 @@ def run_spatial(
         return conduct(home, plan, workers).model_dump(mode="json")
 
 
+def run_monthly(
+    *,
+    workspace: PathLike | None = None,
+    as_of: date | str | None = None,
+    registries: Sequence[str] = (),
+    jobs: int | None = None,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+) -> Document:
+    """Look for a rise in the twelve months of births before the month of `as_of`, by default today."""
+    home = open_workspace(workspace)
+    plan = plan_round(home, MONTHLY, registries=registries, today=checked_day(as_of))
+    with start_workers(jobs, cluster, progress) as workers:
+        return conduct(home, plan, workers).model_dump(mode="json")
+
+
 def conduct(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
     plan = replace(plan, code_lists=with_shipped(plan.code_lists))
     with home.database.lock(ROUND_LOCK):
@@ -83,7 +101,10 @@ def conduct(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
             raise
         with home.database.lock(REPORT_LOCK):
             publish.rename_superseded_reports(home, run)
-            return publish.publish(home, run, results)
+            outcome = publish.publish(home, run, results)
+            if kind_of(run.kind).is_a_watch and run.rerun_of is None:
+                remove_routine_reports(home, run)
+            return outcome
 
 
 def prepare(home: Workspace, run: RunInfo, plan: Plan, workers: Workers) -> Round:

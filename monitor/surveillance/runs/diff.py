@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.formats.settings_file import flattened
-from monitor.results.common import Cluster, RegistryResult, RunInfo, SubgroupResult
+from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult
 from monitor.results.differences import (
     CaseDifference,
     ClusterChange,
@@ -18,6 +18,7 @@ from monitor.results.differences import (
     SubgroupState,
     ValueChange,
 )
+from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 from monitor.store import births, cases, versions
 from monitor.surveillance.runs.reading import load_results
@@ -63,6 +64,7 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
             if _state(had) != _state(has)
         ],
         clusters=[change for registry, had, has in pairs for change in _cluster_changes(registry, had, has)],
+        signals=list(_signal_changes(before.overall, after.overall)),
         subgroups_in_one_run_only=len(earlier.keys() ^ later.keys()),
     )
 
@@ -80,7 +82,12 @@ def _conditions(run: RunInfo, older: RunInfo) -> dict[str, object]:
         for name, digest in run.code_lists.items()
         if name in older.code_lists
     }
-    others = {"year": run.year, "software": run.software, "erased cases": run.erased_cases}
+    others = {
+        "year": run.year,
+        "as of": run.as_of and str(run.as_of),
+        "software": run.software,
+        "erased cases": run.erased_cases,
+    }
     return {**others, **lists, **flattened(run.settings)}
 
 
@@ -138,3 +145,34 @@ def _cluster_changes(
         same = all(same_value(getattr(match, fact), getattr(cluster, fact)) for fact in facts)
         yield change("unchanged" if same else "changed", cluster, match)
     yield from (change("new", None, cluster) for cluster in unmatched)
+
+
+def _signal_changes(earlier: Overall, later: Overall) -> Iterator[ClusterChange]:
+    """Only of the methods that both runs used."""
+    unmatched = [signal for signal in later.found_signals if signal.kind in earlier.signal_methods]
+
+    def change(
+        fate: ClusterFate, named: Signal, before: Signal | None, after: Signal | None
+    ) -> ClusterChange:
+        had, has = (signal.cases if signal else set() for signal in (before, after))
+        return ClusterChange(
+            registry=", ".join(named.registries),
+            subgroup=named.subgroups[0],
+            change=fate,
+            before=before.sentence if before else None,
+            after=after.sentence if after else None,
+            cases_gained=[case for _, case in sorted(has - had)],
+            cases_lost=[case for _, case in sorted(had - has)],
+        )
+
+    for signal in (signal for signal in earlier.found_signals if signal.kind in later.signal_methods):
+        alike = (s for s in unmatched if s.kind == signal.kind and same_episode(s.cases, signal.cases))
+        match = next(alike, None)
+        if match is None:
+            yield change("gone", signal, signal, None)
+            continue
+        unmatched.remove(match)
+        facts = ("cases", "sentence", "p_value")
+        same = all(same_value(getattr(match, fact), getattr(signal, fact)) for fact in facts)
+        yield change("unchanged" if same else "changed", signal, signal, match)
+    yield from (change("new", signal, None, signal) for signal in unmatched)

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Protocol, cast
 from monitor.errors import InputError
 from monitor.results.annual import AnnualOverall, AnnualRegistry
 from monitor.results.common import Overall, RegistryResult, RunInfo
+from monitor.results.monthly import MonthlyOverall, MonthlyRegistry
 from monitor.results.spatial import SpatialRegistry
 from monitor.settings import Analysis, ScheduleSettings, month_and_day
+from monitor.wording import listed
 
 if TYPE_CHECKING:
     from monitor.reporting.rounds.pages import Pages, Report
@@ -51,6 +53,11 @@ class RoundKind:
     needs_births_by_area: bool = False
     skipped_without_data: bool = False
     """Whether a workspace that lacks its data is ordinary, and no failure of the scheduler."""
+    is_a_watch: bool = False
+    """Whether it looks up to today.
+
+    Then one run makes up for all that were missed, and only news is mailed.
+    """
 
     def start_analysis(self, round_: "Round") -> RoundAnalysis:
         return cast(RoundAnalysis, resolve_name(self.analysis)(round_))
@@ -81,6 +88,10 @@ def _spatial_days(schedule: ScheduleSettings) -> list[tuple[int, int]]:
     return [(month, schedule.spatial_day) for month in range(1, 13, _MONTHS_APART[schedule.spatial])]
 
 
+def _monthly_days(schedule: ScheduleSettings) -> list[tuple[int, int]]:
+    return [] if schedule.monthly == "never" else [(month, schedule.monthly) for month in range(1, 13)]
+
+
 ANNUAL = RoundKind(
     name="annual",
     analysis="monitor.surveillance.annual.analysis:AnnualAnalysis",
@@ -103,13 +114,25 @@ SPATIAL = RoundKind(
     needs_births_by_area=True,
     skipped_without_data=True,
 )
-KINDS = {kind.name: kind for kind in (ANNUAL, SPATIAL)}
+MONTHLY = RoundKind(
+    name="monthly",
+    analysis="monitor.surveillance.monthly.analysis:MonthlyAnalysis",
+    pages="monitor.reporting.rounds.monthly:report_pages",
+    registry_result=MonthlyRegistry,
+    years_read=lambda run: run.years,
+    false_alarm_rate=lambda settings: settings.monthly.alpha,
+    due_days=_monthly_days,
+    overall_result=MonthlyOverall,
+    skipped_without_data=True,
+    is_a_watch=True,
+)
+KINDS = {kind.name: kind for kind in (ANNUAL, SPATIAL, MONTHLY)}
 
 
 def kind_of(name: str) -> RoundKind:
     if name not in KINDS:
         raise InputError(
-            f"This release of monitor knows no {name} round, only {' and '.join(KINDS)}. "
+            f"This release of monitor knows no {name} round, only {listed(KINDS)}. "
             "If a newer release has used this workspace, install that one."
         )
     return KINDS[name]

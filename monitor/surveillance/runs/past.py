@@ -66,7 +66,7 @@ def rerun(
         version = versions.data_version(session) if current_data else original.data_version
         code_lists = runs.code_lists(session, original)
     changes = dict(settings or {})
-    year = checked_year(changes.pop("year", original.year))
+    year = original.year if original.as_of else checked_year(changes.pop("year", original.year))
     altered = with_changes(original.settings, changes)
     plan = Plan(
         kind_of(original.kind).name,

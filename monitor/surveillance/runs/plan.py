@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 from monitor.errors import InputError, option, require_known
 from monitor.formats.settings_file import with_changes
+from monitor.registry.period import watched_period
 from monitor.store import births, cases, versions
 from monitor.store.runs import Plan
 from monitor.surveillance.runs.kinds import RoundKind
@@ -32,7 +33,7 @@ def plan_round(
     registries, subgroups = (
         [names] if isinstance(names, str) else names for names in (registries, subgroups)
     )
-    settings, this_year = home.settings.analysis(), (today or date.today()).year
+    settings, today = home.settings.analysis(), today or date.today()
     with home.database.reading() as session:
         version = versions.data_version(session)
         centres = set(cases.registries_with_cases(session, version))
@@ -52,15 +53,20 @@ def plan_round(
             )
         if region.name in centres:
             raise InputError(f"monitor.toml: sub-region {region.name} has a registry's name. Choose another.")
-    known = centres | {name for name, _ in with_births} | {region.name for region in settings.sub_regions}
+    known = centres | {region.name for region in settings.sub_regions}
+    if not kind.is_a_watch:
+        known |= {name for name, _ in with_births}
     require_known("registry", registries, known)
     require_known("subgroup", subgroups, home.classifier().subgroups)
     scope = sorted(set(registries) or known)
+    if kind.is_a_watch:
+        last_year = watched_period(today).end.year
+        return Plan(kind.name, last_year, version, settings, home.code_lists(), scope, as_of=today)
     if year is None:
         held = {region.registry for region in settings.sub_regions if region.name in scope}.union(scope)
         with home.database.reading() as session:
             with_cases = cases.years_with_cases(session, version, held)
-        complete = {(name, y) for name, y in with_births & with_cases if y and y < this_year}
+        complete = {(name, y) for name, y in with_births & with_cases if y and y < today.year}
         year = _latest_complete_year(complete)
     plan = Plan(
         kind.name, checked_year(year), version, settings, home.code_lists(), scope, sorted(set(subgroups))
@@ -72,6 +78,18 @@ def checked_year(year: object) -> int:
     if not str(year).isdecimal() or not _EARLIEST_YEAR <= int(str(year)) < date.today().year:
         raise InputError(f"The year is {year}. Give a year that has ended, from {_EARLIEST_YEAR} on.")
     return int(str(year))
+
+
+def checked_day(as_of: date | str | None) -> date:
+    today = date.today()
+    try:
+        day = date.fromisoformat(as_of.strip()) if isinstance(as_of, str) else as_of or today
+    except ValueError:
+        raise InputError(f"{option('as_of')} is not a date. Write it as in {today.year}-03-01.") from None
+    day = day.date() if isinstance(day, datetime) else day
+    if day.year < _EARLIEST_YEAR or day.replace(day=1) > today:
+        raise InputError(f"{option('as_of')} is {day}. Give a day from {_EARLIEST_YEAR} up to this month.")
+    return day
 
 
 def _latest_complete_year(complete: Collection[tuple[str, int | None]]) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.registry.cohort import Cohort
-from monitor.registry.dating import ConceptionMonths
+from monitor.registry.dating import CasesByMonth
 from monitor.registry.nodes import subgroup_members
 from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
@@ -24,12 +24,12 @@ _LARGEST_SHARE_OF_EXCESS = 0.85
 class QuarterlyCases:
     """What is kept of one registry until all have been read."""
 
-    conceived: ConceptionMonths
+    conceived: CasesByMonth
     ids: list[str]
     members: dict[str, Ints]
 
     @classmethod
-    def of(cls, cohort: Cohort, conceived: ConceptionMonths, *, exclude_genetic: bool) -> "QuarterlyCases":
+    def of(cls, cohort: Cohort, conceived: CasesByMonth, *, exclude_genetic: bool) -> "QuarterlyCases":
         members = subgroup_members(cohort, conceived.positions, exclude_genetic=exclude_genetic)
         return cls(conceived, cohort.ids(conceived.positions), members)
 

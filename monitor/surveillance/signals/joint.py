@@ -4,37 +4,32 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 
-import numpy as np
-
-from monitor.registry.codes import Code
 from monitor.registry.cohort import Cohort
-from monitor.registry.dating import ConceptionMonths
-from monitor.registry.exposures import drug_name
-from monitor.registry.nodes import FEWEST_IN_A_NODE, Node, Nodes, build_nodes
+from monitor.registry.dating import CasesByMonth
+from monitor.registry.nodes import FEWEST_IN_A_NODE, Nodes, build_nodes
 from monitor.registry.period import DAYS_TO_BIRTH, Basis
-from monitor.registry.systems import PLAIN
-from monitor.registry.titles import title_of
 from monitor.results.annual import AnnualSubgroup, TemporalCluster
-from monitor.results.signals import JointScanSize, Share, Signal
-from monitor.stats.episodes import same_episode
+from monitor.results.signals import JointScanSize, Signal
 from monitor.stats.montecarlo import p_value
-from monitor.stats.tree.cases import CaseScan, CaseScanTask, NodeWindow, best_window, scan_cases
+from monitor.stats.tree.cases import CaseScan, CaseScanTask, best_window, scan_cases
+from monitor.surveillance.signals.telling import SignalMaker, one_for_each_event
 from monitor.surveillance.snapshot import Round
-from monitor.wording import MONTHS
+
+_NEARLY_ALL = 0.75
 
 
 @dataclass(frozen=True)
 class JointScan:
     round_: Round
     cohort: Cohort
-    conceived: ConceptionMonths
+    conceived: CasesByMonth
     nodes: Nodes
     task: CaseScanTask
     found: CaseScan
 
     @classmethod
     def run(
-        cls, round_: Round, cohort: Cohort, conceived: ConceptionMonths, drugs: Mapping[str, frozenset[str]]
+        cls, round_: Round, cohort: Cohort, conceived: CasesByMonth, drugs: Mapping[str, frozenset[str]]
     ) -> "JointScan":
         settings, rules = round_.settings, round_.settings.annual
         nodes = build_nodes(cohort, conceived.positions, drugs, exclude_genetic=rules.exclude_genetic)
@@ -52,7 +47,13 @@ class JointScan:
 
     @property
     def size(self) -> JointScanSize:
-        return JointScanSize(cases=len(self.conceived.positions), nodes=len(self.nodes.every))
+        cases, every = len(self.conceived.positions), self.nodes.every
+        dominant = [
+            key
+            for key, place in self.nodes.of_subgroup.items()
+            if len(every[place].cases) > _NEARLY_ALL * cases
+        ]
+        return JointScanSize(cases=cases, nodes=len(every), dominant=dominant)
 
     def judged(self, subgroup: AnnualSubgroup) -> AnnualSubgroup:
         """With a joint p-value on each of the protocol's clusters, which are otherwise as they were."""
@@ -94,77 +95,18 @@ class JointScan:
             for _, cluster in subgroup.distinct()
             if cluster.tier == 1 and not cluster.set_apart
         ]
-        events: list[tuple[Signal, set[str]]] = []
-        for window in self.found.best:
-            if p_value(window.score, self.found.maxima) > self.round_.settings.signals.alpha:
-                break
-            node = self.nodes.every[window.node]
-            if not self.round_.covers(self._keys_of(window.node)):
-                continue
-            signal = self._signal(registry, node, window)
-            ids = set(signal.case_ids[registry])
-            if any(same_episode(ids, cases) for cases in told):
-                told.append(ids)
-            elif event := next((event for event in events if _is_same_event(signal, ids, *event)), None):
-                leading, cases = event
-                leading.also_as.append(signal.name)
-                cases |= ids
-            else:
-                events.append((signal, ids))
-        return [signal for signal, _ in events]
+        maker, alpha = (
+            SignalMaker("time", registry, self.cohort, self.conceived),
+            self.round_.settings.signals.alpha,
+        )
+        tested = ((window, p_value(window.score, self.found.maxima)) for window in self.found.best)
+        significant = [
+            maker.signal(self.nodes.every[window.node], window, p)
+            for window, p in tested
+            if p <= alpha and self.round_.covers(self._keys_of(window.node))
+        ]
+        return one_for_each_event(significant, told)
 
     def _keys_of(self, place: int) -> list[str]:
         same_cases = [key for key, own in self.nodes.of_subgroup.items() if own == place]
         return [*self.nodes.every[place].subgroups, *same_cases]
-
-    def _signal(self, registry: str, node: Node, window: NodeWindow) -> Signal:
-        months = self.conceived.months[node.cases]
-        inside = node.cases[(months >= window.first) & (months <= window.last)]
-        return Signal(
-            kind="time",
-            registries=[registry],
-            name=self._name(node),
-            subgroups=list(node.subgroups),
-            drug=node.drug,
-            first_date=self.conceived.first_day(window.first),
-            last_date=self.conceived.last_day(window.last),
-            observed=window.observed,
-            expected=window.expected,
-            p_value=p_value(window.score, self.found.maxima),
-            case_ids={registry: self.cohort.ids(self.conceived.positions[inside])},
-            strength=window.score,
-            shares=self._by_month(node, window),
-        )
-
-    def _name(self, node: Node) -> str:
-        classifier = self.cohort.classifier
-        first, *others = (classifier.subgroups[key].name for key in node.subgroups)
-        if node.code:
-            return f"{node.code} {title_of(Code(node.code), PLAIN, classifier)}".strip()
-        if node.drug:
-            return f"{first} with {drug_name(node.drug)}"
-        return " with ".join([first, *(name.lower() for name in others)])
-
-    def _by_month(self, node: Node, window: NodeWindow) -> list[Share]:
-        count, months = self.conceived.count, self.conceived.months
-        observed = np.bincount(months[node.cases], minlength=count)
-        expected = np.bincount(months, minlength=count) * len(node.cases) / len(months)
-        starts = map(self.conceived.first_day, range(count))
-        return [
-            Share(
-                label=f"{MONTHS[start.month - 1]} {start.year}",
-                observed=int(observed[month]),
-                expected=round(float(expected[month]), 3),
-                inside=window.first <= month <= window.last,
-            )
-            for month, start in enumerate(starts)
-        ]
-
-
-def _is_same_event(signal: Signal, ids: set[str], leading: Signal, cases: set[str]) -> bool:
-    """By their cases; or as two forms of one anomaly, such as its codes, that rise in the same months."""
-    if same_episode(ids, cases):
-        return True
-    both = zip(signal.shares, leading.shares, strict=True)
-    at_one_time = any(own.inside and other.inside for own, other in both)
-    return at_one_time and not set(signal.subgroups).isdisjoint(leading.subgroups)

@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import conception_months
+from monitor.registry.definitions import ORGAN_SYSTEMS
 from monitor.results.annual import AnnualRegistry
 from monitor.results.signals import Signal, SignalKind
 from monitor.settings import SignalSettings
 from monitor.stats.episodes import same_episode
-from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
 from monitor.surveillance.signals.across import QuarterlyCases, signals_across
 from monitor.surveillance.signals.joint import JointScan
 from monitor.surveillance.signals.medication import (
@@ -20,6 +18,7 @@ from monitor.surveillance.signals.medication import (
     pooled_medication_signals,
 )
 from monitor.surveillance.signals.pairs import pair_signals
+from monitor.surveillance.signals.telling import with_leads
 from monitor.surveillance.snapshot import Round
 
 # Permutations cannot tell smaller p-values apart, so they do not decide the order.
@@ -60,7 +59,14 @@ class SignalSearch:
             signals += self._asked_for(medication_signals(name, exposures, classifier, rules.alpha))
         if rules.pairs:
             signals += self._asked_for(pair_signals(name, cohort, years, classifier, rules.alpha))
-        self._found += [self._with_leads(signal, name, cohort) for signal in signals]
+        lacking = []
+        if exposures and not exposures.with_drug:
+            lacking.append("No drug is recorded as an ATC code, so medication was not looked at.")
+        if rules.pairs and len(classifier.subgroups.keys() & ORGAN_SYSTEMS) < 2:
+            lacking.append(
+                "The subgroup list lacks the organ systems, so pairs of anomalies were not looked at."
+            )
+        self._found += [with_leads(signal, round_, cohort) for signal in signals]
         # A sub-region's cases are in its registry already.
         if result.part_of is None:
             if exposures:
@@ -68,7 +74,7 @@ class SignalSearch:
             if rules.across_registries and len(conceived.positions):
                 exclude_genetic = round_.settings.annual.exclude_genetic
                 self._quarterly[name] = QuarterlyCases.of(cohort, conceived, exclude_genetic=exclude_genetic)
-        return result
+        return result.model_copy(update={"not_looked_at": lacking})
 
     def all_signals(self) -> list[Signal]:
         """Strongest first."""
@@ -86,17 +92,6 @@ class SignalSearch:
 
     def _asked_for(self, signals: list[Signal]) -> list[Signal]:
         return [signal for signal in signals if self.round_.covers(signal.subgroups)]
-
-    def _with_leads(self, signal: Signal, name: str, cohort: Cohort) -> Signal:
-        """Its cases beside the other cases of its first subgroup."""
-        key, ids = signal.subgroups[0], set(signal.case_ids[name])
-        members = cohort.members(key, exclude_genetic=self.round_.settings.annual.exclude_genetic)
-        members = cohort.possibly_born_in(members, self.round_.run.years)
-        inside = [position for position, case in enumerate(cohort.cases) if case.numloc in ids]
-        others = np.setdiff1d(members, inside)
-        records = self.round_.records(name, [*ids, *cohort.ids(others)])
-        leads = first_investigation(ClusterAndOthers(cohort, inside, others.tolist()), key, records, None)
-        return signal.model_copy(update={"leads": leads})
 
 
 def _with_pooled(signals: list[Signal], pooled: list[Signal]) -> list[Signal]:

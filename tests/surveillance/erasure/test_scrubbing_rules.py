@@ -52,14 +52,10 @@ def test_its_codes_and_its_birthday_go():
 
 def test_the_same_id_in_another_registry_stays():
     theirs = {"registry": "B", "unplaced_ids": ["7"], "timeline": [{"case_id": "7"}]}
-    signal = {
-        "case_ids": {"A": ["7", "8"], "B": ["7"]},
-        "first_date": "2022-05-29",
-        "last_date": "2023-01-01",
-    }
+    signal = {"case_ids": {"A": ["7", "8"], "B": ["7"]}}
     assert scrubbed([theirs, signal]) == [
         theirs,
-        {"case_ids": {"A": ["8"], "B": ["7"]}, "first_date": None, "last_date": None},
+        {"case_ids": {"A": ["8"], "B": ["7"]}},
     ]
 
 

@@ -1,0 +1,81 @@
+"""What the monthly warning finds: its alarms are signals, and it says how fresh each registry's data are."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from monitor.registry.period import RECENT_MONTHS
+from monitor.results.common import Model, Overall, RegistryResult, RunInfo
+from monitor.results.signals import Signal
+
+REPLAY = (
+    "This is a replay of a past month. It knows cases that were registered later, "
+    "so the warning at the time could have come later than this."
+)
+
+
+class Silence(Model):
+    """A registry, or one of its large areas, that has stopped or sharply cut its reporting."""
+
+    area: str | None
+    stopped: bool
+    months: int
+    """The last so many."""
+    observed: int
+    expected: float
+    description: str
+
+
+class MonthlyRegistry(RegistryResult):
+    cases: int = 0
+    """Pregnancies that ended in the five years."""
+    recent_cases: int = 0
+    """Those of the last twelve months."""
+    nodes: int = 0
+    areas_searched: int = 0
+    latest_month: date | None = None
+    """The first day of the last month that has a case."""
+    last_import: date | None = None
+    """The last day on which one of its cases was added or changed."""
+    silences: list[Silence] = []
+    tests_alarmed: int = 0
+    area_labels: dict[str, str] = {}
+    """Of the whole map, by id, if an alarm is regional."""
+
+    @property
+    def own_tests(self) -> int:
+        return bool(self.nodes) + bool(self.areas_searched)
+
+    @property
+    def own_alarms(self) -> int:
+        return self.tests_alarmed
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return list(self.area_labels)
+
+    def area_names(self, ids: Sequence[str]) -> list[str]:
+        return [self.area_labels[area] for area in ids]
+
+
+class MonthlyOverall(Overall):
+    signals: list[Signal]
+    replay: bool
+
+    @property
+    def found_signals(self) -> Sequence[Signal]:
+        return self.signals
+
+    @property
+    def signal_methods(self) -> Sequence[str]:
+        return ["monthly"]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [REPLAY] if self.replay else []
+
+    @property
+    def is_routine(self) -> bool:
+        return not self.signals
+
+    def recent_from(self, run: RunInfo) -> date | None:
+        return run.months.recent_from(RECENT_MONTHS)

@@ -1,0 +1,125 @@
+"""The monthly round: each registry's two tests, with an account of what they could not see."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+
+from monitor import wording
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.dating import birth_months
+from monitor.registry.period import RECENT_MONTHS
+from monitor.registry.places import ANY_REGISTRY, RegistryMap, area_label
+from monitor.results.common import RegistryResult
+from monitor.results.monthly import MonthlyOverall, MonthlyRegistry, Silence
+from monitor.results.signals import Signal
+from monitor.store import cases, places, versions
+from monitor.surveillance import coding
+from monitor.surveillance.monthly.scans import MonthlyScans
+from monitor.surveillance.monthly.silence import area_silences, registry_silence
+from monitor.surveillance.signals.telling import one_for_each_event, with_leads
+from monitor.surveillance.snapshot import Round
+
+_OFF_THE_MAP_WORTH_A_NOTE = 0.1
+# Imports are dated in UTC, and a run by the local calendar.
+_TIME_ZONES = timedelta(days=1)
+
+
+class MonthlyAnalysis:
+    def __init__(self, round_: Round) -> None:
+        self._round = round_
+        self._signals: dict[str, list[Signal]] = {}
+
+    def registry(self, name: str) -> MonthlyRegistry:
+        round_, run = self._round, self._round.run
+        cohort, _ = round_.cohort(name, run.years)
+        born = birth_months(cohort, run.months)
+        drugs, registry_map = round_.drugs(name, run.years), self._map(name, cohort)
+        scans = MonthlyScans(name, cohort, born, drugs, registry_map, round_.settings, round_.workers)
+        reason = _why_not_searched(scans)
+        is_regional = not reason and scans.has_regions
+        wide, regional = [] if reason else scans.registry_wide(), scans.regional() if is_regional else []
+        events = one_for_each_event(sorted(regional + wide, key=lambda signal: -signal.strength))
+        self._signals[name] = [with_leads(signal, round_, cohort) for signal in events]
+        labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
+        silences = self._silences(scans, labels)
+        with round_.database.reading() as session:
+            last_import = cases.last_import(session, round_.version, round_.part_of(name) or name)
+        return MonthlyRegistry(
+            registry=name,
+            part_of=round_.part_of(name),
+            eligible=not reason,
+            reason=reason,
+            notes=[*(silence.description for silence in silences), *_left_out(scans, is_regional)],
+            **coding.of_registry(cohort, run.years),
+            cases=len(born.positions),
+            recent_cases=int(np.count_nonzero(born.months >= born.count - RECENT_MONTHS)),
+            nodes=0 if reason else len(scans.nodes),
+            areas_searched=len(registry_map.areas) if is_regional else 0,
+            latest_month=born.first_day(int(born.months.max())) if len(born.months) else None,
+            last_import=last_import,
+            silences=silences,
+            tests_alarmed=bool(wide) + bool(regional),
+            area_labels=labels if any(signal.areas for signal in events) else {},
+        )
+
+    def overall(self, results: Sequence[RegistryResult]) -> MonthlyOverall:
+        round_ = self._round
+        with round_.database.reading() as session:
+            (latest,) = versions.imports_between(session, round_.version - 1, round_.version)
+        found = (self._signals[result.registry] for result in results if not result.failed)
+        signals = [signal for own in found for signal in own]
+        assert round_.run.as_of
+        return MonthlyOverall(
+            signals=sorted(signals, key=lambda signal: (signal.p_value, -signal.strength)),
+            replay=latest.made_at.date() > round_.run.as_of + _TIME_ZONES,
+        )
+
+    def _map(self, name: str, cohort: Cohort) -> RegistryMap:
+        """The registry's own areas; and of those imported for no one registry, the ones with its cases."""
+        round_, region = self._round, self._round.sub_region(name)
+        centre = round_.part_of(name) or name
+        with round_.database.reading() as session:
+            known = places.area_codes(session, round_.version)
+            matcher = IdMatcher(code for owner, code in known if owner in (centre, ANY_REGISTRY))
+            residences = {case.residence for case in cohort.cases if case.residence}
+            codes = {area for code in residences if (area := matcher.find(code))}
+            if region is None:
+                codes |= {code for owner, code in known if owner == centre}
+            return places.load_map(session, round_.version, centre, sorted(codes))
+
+    def _silences(self, scans: MonthlyScans, labels: dict[str, str]) -> list[Silence]:
+        born, cohort = scans.born, scans.cohort
+        counts = np.bincount(born.months, minlength=born.count)
+        whole = registry_silence(counts, self._round.settings.monthly.delay_months)
+        residences = (cohort.cases[position].residence for position in born.positions.tolist())
+        areas = [
+            scans.registry_map.ids[place] if place != UNKNOWN else code if cohort.is_recorded(code) else None
+            for place, code in zip(scans.areas.tolist(), residences, strict=True)
+        ]
+        return [*filter(None, [whole]), *area_silences(born.months, areas, born.count, labels)]
+
+
+def _why_not_searched(scans: MonthlyScans) -> str | None:
+    is_recent = scans.born.months >= scans.born.count - RECENT_MONTHS
+    if not is_recent.any():
+        return f"No case born in the last {RECENT_MONTHS} months has been imported, so nothing was searched."
+    if len(set(scans.born.months.tolist())) < 2:
+        return "All its cases were born in one month, so there is nothing to compare them with."
+    if not any(len(node.cases) < len(is_recent) for node in scans.nodes):
+        return "It has too few cases, or cases of one anomaly alone, so there is nothing to compare."
+    return None
+
+
+def _left_out(scans: MonthlyScans, is_regional: bool) -> list[str]:
+    notes = []
+    if undated := sum(not (case.birth.year and case.birth.month) for case in scans.cohort.cases):
+        notes.append(f"{wording.count(undated, 'case')} with no month of birth could not be searched.")
+    off_map = int(np.count_nonzero(scans.areas == UNKNOWN))
+    if is_regional and off_map > _OFF_THE_MAP_WORTH_A_NOTE * len(scans.areas):
+        notes.append(
+            f"{off_map:,} of {wording.count(len(scans.areas), 'case')} have no area with a point, "
+            "and are searched only in the registry as a whole."
+        )
+    return notes

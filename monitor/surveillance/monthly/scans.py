@@ -1,0 +1,99 @@
+"""The monthly warning's two tests. Each has its own null: together, the many circles would drown the rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.dating import CasesByMonth
+from monitor.registry.nodes import FEWEST_IN_A_NODE, Node, build_nodes
+from monitor.registry.period import RECENT_MONTHS
+from monitor.registry.places import RegistryMap
+from monitor.results.signals import Signal
+from monitor.settings import Analysis
+from monitor.stats.arrays import Ints
+from monitor.stats.montecarlo import p_value
+from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
+from monitor.stats.tree.regions import RegionalScanTask, scan_regions
+from monitor.stats.workers import Workers
+from monitor.surveillance.signals.telling import SignalMaker
+
+
+@dataclass(frozen=True)
+class MonthlyScans:
+    registry: str
+    cohort: Cohort
+    born: CasesByMonth
+    drugs: Mapping[str, frozenset[str]]
+    registry_map: RegistryMap
+    settings: Analysis
+    workers: Workers
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        exclude_genetic = self.settings.annual.exclude_genetic
+        return build_nodes(
+            self.cohort, self.born.positions, self.drugs, exclude_genetic=exclude_genetic
+        ).every
+
+    @cached_property
+    def areas(self) -> Ints:
+        """Each scanned case's place on the map."""
+        matcher = IdMatcher(self.registry_map.ids)
+        place_of = {area: place for place, area in enumerate(self.registry_map.ids)}
+        codes = [self.cohort.cases[position].residence or "" for position in self.born.positions.tolist()]
+        places = {code: place_of.get(matcher.find(code) or "", UNKNOWN) for code in set(codes)}
+        return np.array([places[code] for code in codes], dtype=np.int64)
+
+    @property
+    def has_regions(self) -> bool:
+        return self.settings.monthly.regional and len(set(self.areas.tolist()) - {UNKNOWN}) > 1
+
+    def registry_wide(self) -> list[Signal]:
+        """Every node that alarms, strongest first."""
+        rules = self.settings.monthly
+        task = CaseScanTask(
+            nodes=[node.cases for node in self.nodes],
+            times=self.born.months,
+            bins=self.born.count,
+            longest=RECENT_MONTHS,
+            earliest_end=self.born.count - 1,
+            fewest=FEWEST_IN_A_NODE,
+            replicates=rules.replicates,
+            seed=self.settings.seed,
+        )
+        found = scan_cases(task, self.workers)
+        tested = ((window, p_value(window.score, found.maxima)) for window in found.best)
+        return [self._maker.signal(self.nodes[w.node], w, p) for w, p in tested if p <= rules.alpha]
+
+    def regional(self) -> list[Signal]:
+        """Every subgroup that alarms in some circle, strongest first."""
+        rules, last = self.settings.monthly, self.born.count - 1
+        subgroups = [node for node in self.nodes if node.kind == "subgroup"]
+        task = RegionalScanTask(
+            nodes=[node.cases for node in subgroups],
+            times=self.born.months,
+            areas=self.areas,
+            points=self.registry_map.points.coordinates,
+            bins=self.born.count,
+            longest=RECENT_MONTHS,
+            fewest=FEWEST_IN_A_NODE,
+            alpha=rules.alpha,
+            replicates=rules.replicates,
+            seed=self.settings.seed,
+        )
+        signals = []
+        for found in scan_regions(task, self.workers):
+            window = NodeWindow(found.node, found.first, last, found.observed, found.expected, found.score)
+            among = np.isin(self.areas, found.areas) if found.areas else None
+            signal = self._maker.signal(subgroups[found.node], window, found.p_value, among)
+            areas = sorted(self.registry_map.ids[area] for area in found.areas)
+            signals.append(signal.model_copy(update={"areas": areas}))
+        return signals
+
+    @property
+    def _maker(self) -> SignalMaker:
+        return SignalMaker("monthly", self.registry, self.cohort, self.born)
