@@ -40,6 +40,7 @@ StudyName = Literal[
     "square",
     "sir",
     "signals",
+    "monthly",
     "scotland",
 ]
 
@@ -310,8 +311,8 @@ def study(
 
     Teljeur and others (2015): false-positives, power, population-growth, longest-cluster. Kulldorff and
     Nagarwalla (1995): square. Wyper (2009): sir, scotland. The study same-day is monitor's own check of the
-    calibrated and births-adjusted tests. The study signals runs the annual round on whole synthetic
-    registries, 100 unless --replicates gives another number up to 1,000.
+    calibrated and births-adjusted tests. The studies signals and monthly run the rounds on whole synthetic
+    registries: 100 and 20 of them, unless --replicates gives another number up to 1,000.
     """
     from monitor.results.simulation import STUDY_RESULTS
 

@@ -54,6 +54,11 @@ def _all_tables(result: results.SimulationResult) -> list[ResultTable]:
             return [_map_power(result.map_power)]
         case results.RatioSimulation():
             return [_ratio_size(result.ratio_size), _ratio_power(result.ratio_power)]
+    return _study_tables(result)
+
+
+def _study_tables(result: results.SimulationResult) -> list[ResultTable]:
+    match result:
         case results.FalsePositivesStudy():
             return [_false_positives(result.false_positives)]
         case results.PowerStudy():
@@ -81,6 +86,9 @@ def _all_tables(result: results.SimulationResult) -> list[ResultTable]:
                 _registries_told("Registries with a false alarm", [result.without_event]),
                 _registries_told("Registries in which the event is found", result.with_event),
             ]
+        case results.MonthlyStudy():
+            alarmed = shares("With a monthly alarm", [result.alarmed_years])
+            return [ResultTable("Registry-years with no event", [alarmed]), _detection(result.detection)]
     raise TypeError(f"no tables are defined for {type(result).__name__}")
 
 
@@ -215,6 +223,18 @@ def _registries_told(heading: str, rows: Sequence[results.RegistriesTold]) -> Re
         shares("Medication signal", [row.medication for row in rows]),
     ]
     return ResultTable(heading, columns)
+
+
+def _detection(rows: Sequence[results.Detection]) -> ResultTable:
+    medians = ["None found" if row.median_months is None else f"{row.median_months:.1f}" for row in rows]
+    columns = [
+        words("Event", [row.event for row in rows]),
+        words("Round", [row.warning for row in rows]),
+        shares("Within 12 months", [row.within_12_months for row in rows]),
+        shares("Within 24 months", [row.within_24_months for row in rows]),
+        words("Median months, if found", medians),
+    ]
+    return ResultTable("Events found, from the first affected birth", columns)
 
 
 def _cluster_and_scan(rows: Sequence[results.ScotlandPower | results.ScotlandDistrict]) -> list[ResultColumn]:

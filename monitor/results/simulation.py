@@ -216,6 +216,23 @@ class SignalsStudy(SimulationResult):
     with_event: list[RegistriesTold]
 
 
+class Detection(Model):
+    """Months count from the first affected birth or termination."""
+
+    event: str
+    warning: str
+    within_12_months: Proportion
+    within_24_months: Proportion
+    median_months: float | None
+    """Of those found within 24 months. None if none was."""
+
+
+class MonthlyStudy(SimulationResult):
+    alarmed_years: Proportion
+    """Of the registry-years with no event."""
+    detection: list[Detection]
+
+
 STUDY_RESULTS: dict[str, type[SimulationResult]] = {
     "false-positives": FalsePositivesStudy,
     "power": PowerStudy,
@@ -225,5 +242,6 @@ STUDY_RESULTS: dict[str, type[SimulationResult]] = {
     "square": SquareStudy,
     "sir": SingleRatioStudy,
     "signals": SignalsStudy,
+    "monthly": MonthlyStudy,
     "scotland": ScotlandStudy,
 }

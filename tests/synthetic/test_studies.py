@@ -3,6 +3,7 @@
 from datetime import date
 from itertools import zip_longest
 
+import numpy as np
 import pytest
 
 import monitor
@@ -30,6 +31,24 @@ def test_the_signals_study_finds_the_drug_on_any_workers(tmp_path):
     assert valproate["medication"]["share"] > 0
     assert thalidomide["medication"] == {"share": 0, "low": 0, "high": pytest.approx(1 - 0.025**0.5)}
     assert "Valproate-like" in page.read_text(encoding="utf-8")
+
+
+def test_the_monthly_study_follows_each_event_in_each_round(tmp_path):
+    page = tmp_path / "monthly.html"
+    found = monitor.simulate_study("monthly", replicates=1, seed=SMALL, jobs=1, html=page)
+    months = {(row["event"], row["warning"]): row["median_months"] for row in found["detection"]}
+    assert months["Thalidomide-like", "Monthly"] < months["Thalidomide-like", "Annual, tier 1"] < 12
+    assert months["Zika-like", "Monthly"] is None
+    assert "None found" in page.read_text(encoding="utf-8")
+
+
+def test_the_zika_like_event_has_its_excess_in_one_region():
+    registry = StudyRegistry(generator(SMALL, 0), YEARS)
+    events = [registry.zika(date(2021, 1, 1)) for _ in range(100)]
+    # A fifth of the births, at 2.6 in 10,000. The excess is 19 times that, or half while it climbs.
+    expected = 0.2 * registry.births[2021] * 2.6 / 10_000 * 19 * 0.75
+    assert np.mean([len(event.extra) for event in events]) == pytest.approx(expected, rel=0.12)
+    assert max(len({each.case.residence for each in event.extra}) for event in events) < 15
 
 
 def test_too_many_registries_are_refused():

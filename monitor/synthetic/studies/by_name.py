@@ -13,7 +13,7 @@ from monitor.files import PathLike
 from monitor.results.simulation import SimulationResult
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.workers import Progress
-from monitor.synthetic.studies import signals
+from monitor.synthetic.studies import monthly, signals
 from monitor.wording import listed
 
 _ON_THEIR_OWN_DATA: dict[str, Callable[[MonteCarlo], SimulationResult]] = {
@@ -25,9 +25,10 @@ _ON_THEIR_OWN_DATA: dict[str, Callable[[MonteCarlo], SimulationResult]] = {
     "square": map_studies.square_cluster,
     "sir": map_studies.single_ratio,
     "signals": signals.study,
+    "monthly": monthly.study,
 }
 # A replicate of these is a whole registry, so the other studies' default is beyond their limit.
-_USUAL_REGISTRIES = {"signals": 100}
+_USUAL_REGISTRIES = {"signals": 100, "monthly": 20}
 
 
 def simulate_study(

@@ -12,12 +12,18 @@ from monitor.registry.codes import cached_code
 from monitor.registry.exposures import atc_codes
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.period import add_months
+from monitor.registry.places import RegistryMap, places_at
 from monitor.registry.records import FOUND_PRENATALLY, Case
 from monitor.synthetic.cases import Row, SyntheticRegistry, prevalence_by_code
-from monitor.synthetic.island import Island, invent_island
+from monitor.synthetic.island import invent_island
 
 NAME = "SYNTHETIC"
-FEWEST_BIRTHS, MOST_BIRTHS = 8_000, 40_000
+_FEWEST_BIRTHS, _MOST_BIRTHS = 8_000, 40_000
+_FEWEST_TO_TELL = 3
+HOW_JUDGED = (
+    f"Each registry has {_FEWEST_BIRTHS:,} to {_MOST_BIRTHS:,} births a year. An event is found when three "
+    "or more of the cases of a cluster or signal, and a fifth of them, are the event's."
+)
 _DISTRICTS = 40
 _LIMB_REDUCTIONS, _EAR_ANOMALIES = ("Q71", "Q72", "Q73"), ("Q16",)
 _VALPROATE = "N03AG01"
@@ -42,19 +48,24 @@ class Event:
         """Whether three or more of these cases, and a fifth of them, are its own."""
         ids = set(case_ids)
         own = sum(each.case.numloc in ids for each in self.extra)
-        return own >= 3 and 5 * own >= len(ids)
+        return own >= _FEWEST_TO_TELL and 5 * own >= len(ids)
+
+    def could_be_told_on(self, day: date) -> bool:
+        return sum(each.registered <= day for each in self.extra) >= _FEWEST_TO_TELL
 
 
 class StudyRegistry:
     """Its size, its map and its slowness are drawn at random."""
 
     def __init__(self, random: np.random.Generator, years: range) -> None:
-        size = np.exp(random.uniform(np.log(FEWEST_BIRTHS), np.log(MOST_BIRTHS)))
+        size = np.exp(random.uniform(np.log(_FEWEST_BIRTHS), np.log(_MOST_BIRTHS)))
         growth = random.uniform(0.99, 1.01)
         self.births = {year: round(size * growth ** (year - years[0])) for year in years}
-        self.island: Island = invent_island(random, _DISTRICTS)
+        self._island = island = invent_island(random, _DISTRICTS)
+        areas = places_at(island.ids, island.names, island.centres, None)
+        self.map = RegistryMap(areas, on_globe=False, boundaries_on_globe=False)
         self._random, self._usual_delay = random, random.uniform(20, 50)
-        self._maker = SyntheticRegistry(NAME, self.births, random, self.island.ids, self.island.shares)
+        self._maker = SyntheticRegistry(NAME, self.births, random, island.ids, island.shares)
         self._maker.add_background()
         self.background = self._registered(self._maker.rows, "B")
 
@@ -74,6 +85,22 @@ class StudyRegistry:
             if self._random.random() < 0.8:
                 row["drugs1"] = _VALPROATE
         return Event(self._registered(rows, "V"))
+
+    def zika(self, start: date) -> Event:
+        """In a round region with a fifth of the births, severe microcephaly climbs to twenty-fold.
+
+        The climb takes six months of conceptions, and the risk stays there for six more.
+        """
+        island = self._island
+        nearest = island.nearest(*self._random.choice(island.centres), _DISTRICTS)
+        reached = np.cumsum(island.shares[nearest])
+        region = nearest[: np.abs(reached - 0.2).argmin() + 1]
+        shares = island.shares[region]
+        births = {year: round(total * shares.sum()) for year, total in self.births.items()}
+        areas = [island.ids[area] for area in region]
+        maker = SyntheticRegistry(NAME, births, self._random, areas, shares / shares.sum())
+        risks = [1 + 19 * min((month + 0.5) / 6, 1) for month in range(12)]
+        return Event(self._registered(self._excess(maker, ("Q02",), start, risks), "Z"))
 
     def _excess(
         self, maker: SyntheticRegistry, stems: tuple[str, ...], start: date, risks: Sequence[float]

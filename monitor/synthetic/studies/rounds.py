@@ -1,6 +1,6 @@
 """The rounds' own analyses, with the default settings, on cases that are in memory and not in a database."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import cache
@@ -9,13 +9,18 @@ from typing import cast
 from monitor.formats import detectable, lambda_table
 from monitor.formats.code_lists import shipped_classifier
 from monitor.registry.cohort import Cohort
+from monitor.registry.dating import birth_months
+from monitor.registry.period import watched_period
+from monitor.registry.places import RegistryMap
 from monitor.registry.records import Births
 from monitor.results.common import RunInfo
 from monitor.results.findings import RoundFindings
+from monitor.results.signals import Signal
 from monitor.settings import Analysis
 from monitor.stats.workers import SERIAL
 from monitor.store.cases import Record
 from monitor.store.database import Database
+from monitor.surveillance.monthly.scans import MonthlyScans
 from monitor.surveillance.runs.kinds import ANNUAL
 from monitor.surveillance.snapshot import Round
 from monitor.synthetic.studies.registries import NAME, Registration, known_on
@@ -63,6 +68,19 @@ def annual_round(
     analysis = ANNUAL.start_analysis(round_)
     results = [analysis.registry(NAME)]
     return RoundFindings(run, results, analysis.overall(results), [], ANNUAL.false_alarm_rate(run.settings))
+
+
+def monthly_alarms(
+    registrations: Iterable[Registration], registry_map: RegistryMap, day: date, seed: int
+) -> Iterator[Signal]:
+    """Of both tests, before those of one event are merged. The slower test runs only if it is reached."""
+    period = watched_period(day)
+    known = known_on(day, registrations, range(period.start.year, period.end.year + 1))
+    cohort = _cohort(known)
+    born = birth_months(cohort, period)
+    scans = MonthlyScans(NAME, cohort, born, _drugs(known), registry_map, Analysis(seed=seed), SERIAL)
+    yield from scans.registry_wide()
+    yield from scans.regional()
 
 
 def _annual_run(year: int, settings: Analysis) -> RunInfo:

@@ -10,7 +10,7 @@ import numpy as np
 from monitor.analyses.simulation.common import share
 from monitor.results import simulation as results
 from monitor.stats.montecarlo import MonteCarlo, generator
-from monitor.synthetic.studies.registries import FEWEST_BIRTHS, MOST_BIRTHS, NAME, Event, StudyRegistry
+from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, Event, StudyRegistry
 from monitor.synthetic.studies.rounds import annual_round
 from monitor.wording import percent
 
@@ -44,8 +44,7 @@ def study(simulation: MonteCarlo) -> results.SignalsStudy:
         "In the valproate-like event, a drug raises spina bifida by half for three years. The protocol "
         f"finds it in {percent(drug.protocol.share)} of registries, and the medication test in "
         f"{percent(drug.medication.share)}.",
-        f"Each registry has {FEWEST_BIRTHS:,} to {MOST_BIRTHS:,} births a year. An event is found when three "
-        "or more of the cases of a cluster or signal, and a fifth of them, are the event's.",
+        HOW_JUDGED,
     ]
     return results.SignalsStudy(
         replicates=simulation.replicates,

@@ -1,0 +1,119 @@
+"""The study `monthly`: false alarms and months to detection, with the data as they stood on each day."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache, partial
+from statistics import median
+
+import numpy as np
+
+from monitor.analyses.simulation.common import share
+from monitor.registry.period import add_months
+from monitor.results import simulation as results
+from monitor.stats.montecarlo import MonteCarlo, generator
+from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, Event, StudyRegistry
+from monitor.synthetic.studies.rounds import annual_day, monthly_alarms
+from monitor.synthetic.studies.signals import told
+from monitor.wording import percent
+
+_YEAR = 2021
+"""That of the false alarms, and in which each event's conceptions begin."""
+_YEARS = range(_YEAR - 5, _YEAR + 4)
+_MONTHS_FOLLOWED = 24
+_DAYS_IN_A_MONTH = 365.25 / 12
+_MONTHLY, _PROTOCOL, _TIER_1 = _WARNINGS = ("Monthly", "Annual, protocol cluster", "Annual, tier 1")
+_EVENTS = ("Thalidomide-like", "Zika-like")
+
+
+@dataclass(frozen=True)
+class _Trial:
+    alarmed: bool
+    """In a year with no event."""
+    months: dict[str, dict[str, float]]
+    """To detection, by event and warning. Infinite if it was missed."""
+
+
+def study(simulation: MonteCarlo) -> results.MonthlyStudy:
+    work = partial(_try_registry, simulation.seed)
+    trials = list(simulation.workers.map(work, range(simulation.replicates), "Registries"))
+    by_chance = share(np.array([trial.alarmed for trial in trials]))
+    found = {
+        (event, warning): _detection(event, warning, [trial.months[event][warning] for trial in trials])
+        for event in _EVENTS
+        for warning in _WARNINGS
+    }
+    summary = [
+        f"With no true cluster, the monthly warning alarms in {percent(by_chance.share)} of registry-years.",
+        *(
+            f"It finds the {event} event within 12 months of the first affected birth in "
+            f"{percent(found[event, _MONTHLY].within_12_months.share)} of registries. The annual round's "
+            f"protocol does so in {percent(found[event, _PROTOCOL].within_12_months.share)}."
+            for event in _EVENTS
+        ),
+        "In the first, limb reductions and ear anomalies triple for a year of conceptions. In the second, "
+        "severe microcephaly climbs to twenty-fold over six months and stays for six more, in a region "
+        "with a fifth of the births.",
+        HOW_JUDGED,
+    ]
+    return results.MonthlyStudy(
+        replicates=simulation.replicates,
+        seed=simulation.seed,
+        title="False alarms and delay of the monthly warning",
+        summary=summary,
+        alarmed_years=by_chance,
+        detection=list(found.values()),
+    )
+
+
+def _try_registry(seed: int, number: int) -> _Trial:
+    random = generator(seed, number)
+    registry = StudyRegistry(random, _YEARS)
+    # How long the annual round takes depends on the time of year.
+    start = date(_YEAR, int(random.integers(1, 13)), 1)
+    events = dict(zip(_EVENTS, (registry.thalidomide(start), registry.zika(start)), strict=True))
+    own_seed = int(random.integers(2**32))
+    days = (date(_YEAR, month, 1) for month in range(1, 13))
+    return _Trial(
+        alarmed=any(any(monthly_alarms(registry.background, registry.map, day, own_seed)) for day in days),
+        months={name: _follow(registry, event, own_seed) for name, event in events.items()},
+    )
+
+
+def _follow(registry: StudyRegistry, event: Event, seed: int) -> dict[str, float]:
+    """The months from the first affected birth or termination to each warning's first word."""
+    if not event.extra:
+        return dict.fromkeys(_WARNINGS, math.inf)
+    first = min(each.born for each in event.extra)
+    annual = cache(partial(told, registry, event, seed=seed))
+
+    def months_until(days: Iterable[date], is_found: Callable[[date], bool]) -> float:
+        for day in days:
+            months = (day - first).days / _DAYS_IN_A_MONTH
+            if months <= _MONTHS_FOLLOWED and event.could_be_told_on(day) and is_found(day):
+                return months
+        return math.inf
+
+    def alarms_for_it(day: date) -> bool:
+        alarms = monthly_alarms(registry.background + event.extra, registry.map, day, seed)
+        return any(event.is_told_by(alarm.case_ids[NAME]) for alarm in alarms)
+
+    monthly_days = [add_months(first.replace(day=1), months + 1) for months in range(_MONTHS_FOLLOWED)]
+    annual_days = [annual_day(year) for year in (first.year, first.year + 1)]
+    return {
+        _MONTHLY: months_until(monthly_days, alarms_for_it),
+        _PROTOCOL: months_until(annual_days, lambda day: annual(day.year - 1).protocol),
+        _TIER_1: months_until(annual_days, lambda day: annual(day.year - 1).tier_1),
+    }
+
+
+def _detection(event: str, warning: str, months: Sequence[float]) -> results.Detection:
+    when_found = [each for each in months if each <= _MONTHS_FOLLOWED]
+    return results.Detection(
+        event=event,
+        warning=warning,
+        within_12_months=share(np.array(months) <= 12),
+        within_24_months=share(np.array(months) <= _MONTHS_FOLLOWED),
+        median_months=median(when_found) if when_found else None,
+    )
