@@ -17,6 +17,7 @@ from monitor.reporting.simulation_tables import (
     words,
 )
 from monitor.results import simulation as results
+from monitor.wording import count
 
 _ALARMS, _FOUND, _MAPS = "False alarms (%)", "Found (%)", "Maps (%)"
 _TEST_NAMES: dict[results.AlarmTest, str] = {
@@ -35,7 +36,7 @@ def footnote(result: results.SimulationResult) -> str:
     if not result.replicates:
         return "These figures follow from the table of critical values; nothing was simulated."
     return (
-        f"All data are synthetic: up to {result.replicates:,} data sets for each result, from seed "
+        f"All data are synthetic: up to {count(result.replicates, 'data set')} for each result, from seed "
         f"{result.seed}. Any range in brackets is a 95% interval for the error of simulation."
     )
 

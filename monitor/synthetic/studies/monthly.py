@@ -47,7 +47,7 @@ def study(simulation: MonteCarlo) -> results.MonthlyStudy:
     summary = [
         f"With no true cluster, the monthly warning alarms in {percent(by_chance.share)} of registry-years.",
         *(
-            f"It finds the {event} event within 12 months of the first affected birth in "
+            f"{event} event: it is found within 12 months of the first affected birth in "
             f"{percent(found[event, _MONTHLY].within_12_months.share)} of registries. The annual round's "
             f"protocol does so in {percent(found[event, _PROTOCOL].within_12_months.share)}."
             for event in _EVENTS

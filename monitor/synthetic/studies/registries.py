@@ -92,7 +92,8 @@ class StudyRegistry:
         The climb takes six months of conceptions, and the risk stays there for six more.
         """
         island = self._island
-        nearest = island.nearest(*self._random.choice(island.centres), _DISTRICTS)
+        x, y = self._random.choice(island.centres)
+        nearest = island.nearest(x, y, _DISTRICTS)
         reached = np.cumsum(island.shares[nearest])
         region = nearest[: np.abs(reached - 0.2).argmin() + 1]
         shares = island.shares[region]
