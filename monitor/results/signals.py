@@ -7,6 +7,7 @@ from monitor import wording
 from monitor.results.common import Lead, Model, Tier
 
 SignalKind = Literal["time", "across-registries", "medication", "pair", "monthly"]
+_DAYS_IN_A_MONTH = 30.4
 
 
 class Share(Model):
@@ -65,7 +66,8 @@ class Signal(Model):
         expected = wording.number(self.expected) if self.expected >= 0.1 else "fewer than 0.1"
         if self.first_date and self.last_date:
             verb = "born" if self.kind == "monthly" else "conceived"
-            found = f"{cases} {verb} in {wording.duration((self.last_date - self.first_date).days + 1)}"
+            months = round((self.last_date - self.first_date).days / _DAYS_IN_A_MONTH)
+            found = f"{cases} {verb} in {wording.count(months, 'month')}"
         elif self.kind == "medication":
             found = f"{cases} exposed to the drug"
         else:

@@ -12,8 +12,9 @@ from monitor.schedule import backups, calendar, notices, receipts
 from monitor.schedule.due_rounds import CLOCK_SLACK, described, is_early
 from monitor.schedule.journal import Journal, read_journal
 from monitor.settings import ScheduleSettings
-from monitor.store import cases, ledger, runs, schema
+from monitor.store import ledger, runs, schema
 from monitor.store.ledger import Entry
+from monitor.surveillance.clusters.tracking import is_narrowed
 from monitor.surveillance.runs.kinds import KINDS
 from monitor.surveillance.workspace import Workspace, absence, locate, opened
 
@@ -98,9 +99,7 @@ def _follows(run: RunInfo, entry: Entry, journal: Journal) -> bool:
 
 
 def _is_whole_round(session: Session, run: RunInfo) -> bool:
-    if run.status != "complete" or run.error or run.rerun_of or run.only_subgroups:
-        return False
-    return set(cases.registries_with_cases(session, run.data_version)) <= set(run.scope)
+    return run.status == "complete" and not (run.error or run.rerun_of or is_narrowed(session, run))
 
 
 def _silence(schedule: ScheduleSettings, journal: Journal, now: datetime) -> list[str]:

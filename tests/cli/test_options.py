@@ -21,6 +21,7 @@ ROOT_COMMAND = typer.main.get_command(app)
 PLURALS = {"--registry": "registries", "--subgroup": "subgroups", "--area": "areas"}
 RENAMED = {"--set": "settings", "--yes": "confirm"}
 WITHOUT_A_FLAG = {"workspace", "progress", "now"}
+WITHOUT_A_KEYWORD = {"--json", "--check"}
 IGNORED = {"scan_gam": {"replicates", "seed", "jobs"}}
 # These are read by the command, so not any text will do.
 SAMPLES = {"--set": "annual.alpha=0.01", "--rings": "2,5"}
@@ -43,7 +44,9 @@ class Command:
     def __init__(self, words, command):
         self.words, self.name = words, "_".join(words).replace("-", "_")
         self.signature = inspect.signature(getattr(monitor, self.name))
-        shown = [each for each in command.params if not each.hidden and "--json" not in each.opts]
+        shown = [
+            each for each in command.params if not each.hidden and WITHOUT_A_KEYWORD.isdisjoint(each.opts)
+        ]
         arguments = [each for each in shown if each.param_type_name == "argument"]
         # By the function's name for each. Arguments are matched by their place, and options by their flag.
         self.parameters = dict(zip(self.signature.parameters, arguments, strict=False))

@@ -45,8 +45,8 @@ def search(
 ) -> None:
     """Raise each node's `best` to its best score, and put that circle's place and the age in `where[node]`.
 
-    `members`, `sizes` and `starts` are those of `Rings`. Of tied scores the smallest circle wins, then the
-    first found. If `together`, all nodes share one best, which lets many more scores be skipped.
+    `members`, `sizes` and `starts` are those of `CircleMembers`. Of tied scores the smallest circle wins,
+    then the first found. If `together`, all nodes share one best, which lets many more scores be skipped.
     """
     inside = np.zeros_like(tables[0])
     running, by_area = inside.reshape(-1), tables.reshape(len(tables), -1)

@@ -86,7 +86,7 @@ def _is_out_of_reach(score: float, task: RegionalScanTask, maxima: Floats) -> bo
     return (1 + int(np.count_nonzero(maxima >= score - TIE))) / (1 + task.replicates) > task.alpha
 
 
-class Rings(NamedTuple):
+class CircleMembers(NamedTuple):
     """For each centre, the areas with cases in the order that they join its circle."""
 
     members: Counts
@@ -96,7 +96,7 @@ class Rings(NamedTuple):
     """Where each centre's members start. After the last centre comes the whole registry."""
 
 
-def _rings(points: Points, cases: Ints) -> Rings:
+def _circles(points: Points, cases: Ints) -> CircleMembers:
     """`cases` are counted by area, and lastly those with none."""
     with_cases = np.flatnonzero(cases)
     remedy = "Import larger areas, or turn the regional test off"
@@ -111,7 +111,7 @@ def _rings(points: Points, cases: Ints) -> Rings:
         sizes.append(np.where(completes, reach, 0)[joins].astype(np.int32))
     members.append(with_cases.astype(np.int32))
     sizes.append(np.where(with_cases == with_cases[-1], len(cases), 0).astype(np.int32))
-    return Rings(np.concatenate(members), np.concatenate(sizes), np.cumsum([0, *map(len, members)]))
+    return CircleMembers(np.concatenate(members), np.concatenate(sizes), np.cumsum([0, *map(len, members)]))
 
 
 def _neighbours(points: Points, centre: int) -> tuple[Ints, Ints]:
@@ -142,13 +142,13 @@ class _RegionalSearch:
         self.ages = np.minimum(task.bins - 1 - times, windows).astype(np.int32)
         self._areas = np.where(areas < 0, no_area, areas)
         self._shape = (no_area + 1, windows + 1, len(nodes))
-        self._rings = _rings(self._points, np.bincount(self._areas, minlength=no_area + 1))
+        self._circles = _circles(self._points, np.bincount(self._areas, minlength=no_area + 1))
 
     def best(self, ages: Counts, *, together: bool) -> tuple[Floats, Ints]:
         nodes, tables = len(self._task.nodes), np.empty(self._shape, np.int32)
         scores, where = np.zeros(nodes), np.zeros((nodes, 2), np.int64)
         region_kernels.tally(self._cases, self._nodes, self._areas, ages, tables)
-        region_kernels.search(tables, *self._rings, self._task.fewest, together, scores, where)
+        region_kernels.search(tables, *self._circles, self._task.fewest, together, scores, where)
         return scores, where
 
     def maxima(self, rng: np.random.Generator, replicates: int) -> Floats:
@@ -160,12 +160,12 @@ class _RegionalSearch:
 
     def window(self, node: int, where: Ints, score: float, p: float) -> RegionWindow:
         place, age = where.tolist()
-        centre = int(np.searchsorted(self._rings.starts, place, side="right")) - 1
+        centre = int(np.searchsorted(self._circles.starts, place, side="right")) - 1
         areas: list[int] = []
         inside = np.ones(len(self.ages), np.bool_)
         if centre < len(self._points):
             order, _ = _neighbours(self._points, centre)
-            areas = sorted(order[: self._rings.sizes[place]].tolist())
+            areas = sorted(order[: self._circles.sizes[place]].tolist())
             inside = np.isin(self._areas, areas)
         recent, cases = inside & (self.ages <= age), self._task.nodes[node]
         expected = float(inside[cases].sum() * recent.sum() / inside.sum())

@@ -29,16 +29,17 @@ def record_sightings(session: Session, run: RunInfo, results: RoundResults) -> N
 
 
 def standing_of(session: Session, run: RunInfo) -> Standing:
-    def is_narrowed(one: RunInfo) -> bool:
-        everyone = cases.registries_with_cases(session, one.data_version)
-        return bool(one.only_subgroups) or not set(one.scope).issuperset(everyone)
-
-    narrowed = is_narrowed(run)
+    narrowed = is_narrowed(session, run)
     rounds = (other for other in runs.list_runs(session) if other.status == "complete" and not other.rerun_of)
     later = [other for other in rounds if other.kind == run.kind and other.reach > run.reach]
-    if any(_overlap(run, other) if narrowed else not is_narrowed(other) for other in later):
+    if any(_overlap(run, other) if narrowed else not is_narrowed(session, other) for other in later):
         return "backdated"
     return "narrowed" if narrowed else "official"
+
+
+def is_narrowed(session: Session, run: RunInfo) -> bool:
+    everyone = cases.registries_with_cases(session, run.data_version)
+    return bool(run.only_subgroups) or not set(run.scope).issuperset(everyone)
 
 
 def _overlap(one: RunInfo, other: RunInfo) -> bool:

@@ -116,6 +116,8 @@ def _left_out(scans: MonthlyScans, is_regional: bool) -> list[str]:
     notes = []
     if undated := sum(not (case.birth.year and case.birth.month) for case in scans.cohort.cases):
         notes.append(f"{wording.count(undated, 'case')} with no month of birth could not be searched.")
+    if scans.map_is_too_large:
+        notes.append("Its map has too many areas to be searched by region. Import larger areas.")
     off_map = int(np.count_nonzero(scans.areas == UNKNOWN))
     if is_regional and off_map > _OFF_THE_MAP_WORTH_A_NOTE * len(scans.areas):
         notes.append(

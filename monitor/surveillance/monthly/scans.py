@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from monitor import limits
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import CasesByMonth
@@ -50,7 +51,15 @@ class MonthlyScans:
 
     @property
     def has_regions(self) -> bool:
-        return self.settings.monthly.regional and len(set(self.areas.tolist()) - {UNKNOWN}) > 1
+        return self._areas_with_cases > 1 and not self.map_is_too_large
+
+    @property
+    def map_is_too_large(self) -> bool:
+        return len(self.registry_map.areas) * (self._areas_with_cases + 1) > limits.REGIONAL_PAIRS
+
+    @property
+    def _areas_with_cases(self) -> int:
+        return len(set(self.areas.tolist()) - {UNKNOWN}) if self.settings.monthly.regional else 0
 
     def registry_wide(self) -> list[Signal]:
         """Every node that alarms, strongest first."""

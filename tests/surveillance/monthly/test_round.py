@@ -63,7 +63,13 @@ def test_an_alarm_needs_no_births_and_sees_only_earlier_months(home):
     share = len(born(all_months, "Q793")) / len(born(all_months))
     assert alarm["expected"] == pytest.approx(share * len(born(window)), rel=0.01)
     page = alarm_page(found)
-    wanted = ("born in", "one registry-year in eight", "registered later", "A first investigation", "c003")
+    wanted = (
+        "born in 2 months",
+        "one registry-year in eight",
+        "registered later",
+        "A first investigation",
+        "c003",
+    )
     assert [words for words in wanted if words not in page] == []
 
 
@@ -79,7 +85,7 @@ def test_an_alarm_keeps_its_id_shows_new_cases_and_is_linked_to_the_annual_clust
     (cluster,) = annual["needing_attention"]
     assert cluster["linked"] == [first["id"]]
     assert any_home("clusters", "show", first["id"])["linked"] == [cluster["id"]]
-    assert f"the monthly round, as signal {first['id']}" in any_home.cluster_page(annual)
+    assert f"the monthly round, as signal {first['id']}" in " ".join(any_home.cluster_page(annual).split())
 
     month(any_home, "2022-01-01")  # A replay of an earlier month does not end it.
     assert any_home("clusters", "show", first["id"])["state"] == "continuing"
@@ -118,6 +124,15 @@ def test_a_hospital_that_starts_to_report_everything_is_no_alarm(home):
     home.load("areas", points())
     found = month(home, "2024-03-01")
     assert (found["signals"], found["registries"][0]["areas_searched"]) == ([], len(AREAS))
+
+
+def test_a_map_that_is_too_large_leaves_the_registry_wide_test(home, monkeypatch):
+    monkeypatch.setattr("monitor.limits.REGIONAL_PAIRS", 10)
+    home.load("cases", usual() + rise())
+    home.load("areas", points())
+    found = month(home, "2024-03-01")
+    assert (len(found["signals"]), found["registries"][0]["areas_searched"]) == (1, 0)
+    assert "too many areas" in front_page(found)
 
 
 def test_quiet_months_leave_one_folder_and_keep_what_staff_saved(home):
