@@ -94,7 +94,7 @@ class SignalSettings(_Section):
 
 
 class MonthlySettings(_Section):
-    alpha: Alpha = 0.01
+    alpha: Alpha = 0.005
     replicates: Replicates = defaults.REPLICATES
     regional: bool = True
     delay_months: int = Field(default=2, ge=0, le=11)

@@ -10,7 +10,7 @@ import monitor
 from monitor.formats.cases.values import CODINGS
 from monitor.reporting.csv_files import write_rows
 from monitor.stats.montecarlo import generator
-from monitor.synthetic.studies.registries import NAME, Event, StudyRegistry, known_on
+from monitor.synthetic.studies.registries import NAME, PlantedEvent, StudyRegistry, known_on
 from monitor.synthetic.studies.rounds import annual_day, annual_round
 from tests.support import run
 
@@ -97,5 +97,5 @@ def test_the_last_year_is_short_on_the_day_of_its_round(registry):
 
 @pytest.mark.parametrize(("own", "others", "told"), [(3, 12, True), (3, 13, False), (2, 0, False)])
 def test_an_event_is_told_by_three_of_its_cases_that_make_a_fifth(registry, own, others, told):
-    event = Event(registry.background[:own])
+    event = PlantedEvent(registry.background[:own])
     assert event.is_told_by(each.case.numloc for each in registry.background[: own + others]) is told

@@ -53,7 +53,9 @@ class JointScan:
             for key, place in self.nodes.of_subgroup.items()
             if len(every[place].cases) > _NEARLY_ALL * cases
         ]
-        return JointScanSize(cases=cases, nodes=len(every), dominant=dominant)
+        # A node that holds every case has nothing to be compared with.
+        searched = sum(len(node.cases) < cases for node in every)
+        return JointScanSize(cases=cases, nodes=searched, dominant=dominant)
 
     def judged(self, subgroup: AnnualSubgroup) -> AnnualSubgroup:
         """With a joint p-value on each of the protocol's clusters, which are otherwise as they were."""

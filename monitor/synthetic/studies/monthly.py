@@ -13,7 +13,7 @@ from monitor.analyses.simulation.common import share
 from monitor.registry.period import add_months
 from monitor.results import simulation as results
 from monitor.stats.montecarlo import MonteCarlo, generator
-from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, Event, StudyRegistry
+from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, PlantedEvent, StudyRegistry
 from monitor.synthetic.studies.rounds import annual_day, monthly_alarms
 from monitor.synthetic.studies.signals import told
 from monitor.wording import percent
@@ -81,7 +81,7 @@ def _try_registry(seed: int, number: int) -> _Trial:
     )
 
 
-def _follow(registry: StudyRegistry, event: Event, seed: int) -> dict[str, float]:
+def _follow(registry: StudyRegistry, event: PlantedEvent, seed: int) -> dict[str, float]:
     """The months from the first affected birth or termination to each warning's first word."""
     if not event.extra:
         return dict.fromkeys(_WARNINGS, math.inf)

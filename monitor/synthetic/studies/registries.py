@@ -39,7 +39,7 @@ class Registration:
 
 
 @dataclass(frozen=True)
-class Event:
+class PlantedEvent:
     """The extra cases of a cause."""
 
     extra: list[Registration]
@@ -69,24 +69,24 @@ class StudyRegistry:
         self._maker.add_background()
         self.background = self._registered(self._maker.rows, "B")
 
-    def thalidomide(self, start: date) -> Event:
+    def thalidomide(self, start: date) -> PlantedEvent:
         """Limb reductions and ear anomalies triple for a year of conceptions, and often come together."""
         limbs = self._excess(self._maker, _LIMB_REDUCTIONS, start, [3] * 12)
         for row in limbs:
             if self._random.random() < 1 / 3:
                 row["malfo2"] = "Q160"
         ears = self._excess(self._maker, _EAR_ANOMALIES, start, [3] * 12)
-        return Event(self._registered(limbs + ears, "T"))
+        return PlantedEvent(self._registered(limbs + ears, "T"))
 
-    def valproate(self, start: date) -> Event:
+    def valproate(self, start: date) -> PlantedEvent:
         """Spina bifida rises by half for three years. The drug is recorded in 80% of the extra cases."""
         rows = self._excess(self._maker, ("Q05",), start, [1.5] * 36)
         for row in rows:
             if self._random.random() < 0.8:
                 row["drugs1"] = _VALPROATE
-        return Event(self._registered(rows, "V"))
+        return PlantedEvent(self._registered(rows, "V"))
 
-    def zika(self, start: date) -> Event:
+    def zika(self, start: date) -> PlantedEvent:
         """In a round region with a fifth of the births, severe microcephaly climbs to twenty-fold.
 
         The climb takes six months of conceptions, and the risk stays there for six more.
@@ -101,7 +101,7 @@ class StudyRegistry:
         areas = [island.ids[area] for area in region]
         maker = SyntheticRegistry(NAME, births, self._random, areas, shares / shares.sum())
         risks = [1 + 19 * min((month + 0.5) / 6, 1) for month in range(12)]
-        return Event(self._registered(self._excess(maker, ("Q02",), start, risks), "Z"))
+        return PlantedEvent(self._registered(self._excess(maker, ("Q02",), start, risks), "Z"))
 
     def _excess(
         self, maker: SyntheticRegistry, stems: tuple[str, ...], start: date, risks: Sequence[float]

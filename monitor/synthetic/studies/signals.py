@@ -10,7 +10,7 @@ import numpy as np
 from monitor.analyses.simulation.common import share
 from monitor.results import simulation as results
 from monitor.stats.montecarlo import MonteCarlo, generator
-from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, Event, StudyRegistry
+from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, PlantedEvent, StudyRegistry
 from monitor.synthetic.studies.rounds import annual_round
 from monitor.wording import percent
 
@@ -56,7 +56,7 @@ def study(simulation: MonteCarlo) -> results.SignalsStudy:
     )
 
 
-def told(registry: StudyRegistry, event: Event | None, year: int, seed: int) -> Told:
+def told(registry: StudyRegistry, event: PlantedEvent | None, year: int, seed: int) -> Told:
     """What the round for a year tells of the event; or, with no event, of anything."""
     registrations = registry.background + (event.extra if event else [])
     found = annual_round(registrations, registry.births, year, seed)

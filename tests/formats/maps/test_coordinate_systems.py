@@ -9,7 +9,7 @@ import pytest
 from monitor.formats.boundaries import read_boundaries
 from monitor.registry.coordinate_systems import transformer
 from monitor.registry.places import Place, RegistryMap
-from monitor.reporting.geojson import write_registry_geojson
+from monitor.reporting.geojson import registry_geojson
 from tests.map_files import BRITISH_GRID, geojson, geopackage, saved, shapefile_parts, square
 from tests.support import ROOT, read_rows, refusal, run_json, write_table
 
@@ -139,10 +139,9 @@ def test_geojson_in_an_unknown_system_comes_with_a_warning(tmp_path):
     assert written(out)["features"][0]["geometry"]["coordinates"] == [-2, 52.6]
 
 
-def test_a_registrys_points_are_written_in_degrees_if_it_has_them(tmp_path):
+def test_a_registrys_points_are_written_in_degrees_if_it_has_them():
     for place, expected in (Place("a", "a", 5, 6), [5, 6]), (Place("a", "a", 5, 6, -2, 52), [-2, 52]):
-        write_registry_geojson(tmp_path / "out.json", [{"id": "a"}], RegistryMap.of("a", {"a": place}, {}))
-        found = written(tmp_path / "out.json")
+        found = json.loads(registry_geojson([{"id": "a"}], RegistryMap.of("a", {"a": place}, {})))
         assert found["features"][0]["geometry"]["coordinates"] == expected
         assert ("warning" in found) == (place.lon is None)
 

@@ -8,7 +8,7 @@ import statsmodels.api as sm
 
 from monitor.formats import detectable
 from monitor.formats.births_file import AGE_COLUMNS
-from monitor.surveillance.annual import round as annual
+from monitor.surveillance.annual import analysis
 from tests.registries import Home, births, case, outbreak, spaced, steady
 from tests.support import EXAMPLES, read_rows
 
@@ -214,12 +214,12 @@ def test_the_trend_is_adjusted_for_mothers_age_as_poisson_regression_does(home):
 
 def test_one_registrys_failure_does_not_stop_the_others_or_leak(home, monkeypatch, caplog):
     home.filled(steady() + steady(centre="B"), births() + births(centre="B"))
-    real = annual.analyse_registry
+    real = analysis.analyse_registry
 
-    def failing(round_, name):
-        return real(round_, name) if name == "B" else {}["s001".upper()]
+    def failing(round_, name, *loaded):
+        return real(round_, name, *loaded) if name == "B" else {}["s001".upper()]
 
-    monkeypatch.setattr(annual, "analyse_registry", failing)
+    monkeypatch.setattr(analysis, "analyse_registry", failing)
     monkeypatch.delenv("MONITOR_DEBUG")
     outcome = home.run("run", "annual", "--json")
     first, second = json.loads(outcome.out)["registries"]

@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from monitor.results.common import Overall
+from monitor.results.monthly import MonthlyRegistry
 from monitor.results.signals import Signal
 from monitor.store.cases import Version
 from monitor.surveillance.erasure.scrubbing import Scrubber
@@ -82,5 +84,5 @@ def example(schema, models, name=""):
 def test_every_id_in_a_result_is_reached(model):
     schema = model.model_json_schema()
     document = example(schema, schema.get("$defs", {}))
-    assert ('"7"' in json.dumps(document)) == ("case_id" in json.dumps(schema))
+    assert ('"7"' in json.dumps(document)) == (model not in (Overall, MonthlyRegistry))
     assert '"7"' not in json.dumps(scrubbed(document))
