@@ -17,11 +17,11 @@ Id = Annotated[str, Argument(metavar="ID", help="A cluster's number.")]
 
 @clusters.command("list")
 def list_clusters(context: Context, as_json: options.Json = False) -> None:
-    """List every cluster as it last stood."""
+    """List every cluster and signal as it last stood."""
     columns = ("id", "kind", "registry", "subgroup", "state", "conclusion", "description")
 
     def summarise(document: Document) -> None:
-        rows = ([cluster[name] for name in columns] for cluster in document["clusters"])
+        rows = ([_as_listed(cluster)[name] for name in columns] for cluster in document["clusters"])
         print_table([name.capitalize() for name in columns], rows)
 
     emit(monitor.clusters_list(workspace=context.obj), as_json, summarise)
@@ -64,3 +64,8 @@ def _summarise(cluster: Document) -> None:
             f"  Concluded by {assessment['by']} on {assessment['at'][:10]}: {assessment['conclusion']}. "
             f"{assessment['note']}"
         )
+
+
+def _as_listed(cluster: Document) -> Document:
+    kind = f"{cluster['kind']} signal" if cluster["signal"] else cluster["kind"]
+    return {**cluster, "kind": kind, "registry": cluster["registry"] or "several"}

@@ -38,7 +38,9 @@ def _summarise_month(document: Document) -> None:
         print(f"{wording.count(len(alarms), 'alarm needs', 'alarms need')} a look:")
         _list_signals(alarms)
     elif summary.was_searched(document):
-        print("No new alarm." if document["signals"] else "No alarm.")
+        verdict = "No new alarm" if document["signals"] else "No alarm"
+        is_silent = any(registry["silences"] for registry in document["registries"])
+        print(f"{verdict}, but cases are missing." if is_silent else f"{verdict}.")
     else:
         print(summary.NOTHING_SCANNED)
 

@@ -66,9 +66,11 @@ def public_pages(shown: PublicRound, view: RoundFindings, maps: Mapping[str, Reg
     pages: Pages = {
         "index.html": partial(page, "rounds/public/index.html"),
         "results.json": lambda: to_json(shown.model_dump(mode="json")),
-        "subgroups.csv": partial(_subgroups_table, shown),
-        "clusters.csv": partial(_clusters_table, shown),
     }
+    if not any(registry.subgroups for registry in shown.registries) and view.run.as_of:
+        return pages
+    pages["subgroups.csv"] = partial(_subgroups_table, shown)
+    pages["clusters.csv"] = partial(_clusters_table, shown)
     for result, registry in zip(_publishable(view), shown.registries, strict=True):
         pages[file_name("registry", result.registry)] = partial(registry_page, result, registry)
     return pages

@@ -99,6 +99,10 @@ def test_a_rerun_is_exact_and_an_erasure_reaches_the_alarm(any_home):
     assert not any_home("rerun", 1, "--current-data")["identical"]
     public = any_home("report", 1, "--public")
     assert ("c003" in str(public), "None was found" in front_page(public)) == (False, False)
+    assert sorted(path.name for path in Path(public["report"]).parent.iterdir()) == [
+        "index.html",
+        "results.json",
+    ]
 
     any_home("cases", "erase", "A", "c003", "--yes")
     shown = [any_home("runs", "show", run) for run in (1, 2, 3)] + [any_home("clusters", "show", 1)]
