@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from monitor.results.annual import SeriesResult, TemporalCluster
-from monitor.results.common import DatedCase, Recheck
+from monitor.results.clusters import Recheck
+from monitor.results.rounds import DatedCase
 from monitor.stats.temporal.examination import Examination, Robustness, Task, variant_groups
 from monitor.stats.temporal.scan import Group
 

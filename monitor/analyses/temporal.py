@@ -16,7 +16,7 @@ from monitor.formats.tabular.dates import Order, read_one_date
 from monitor.registry.period import Period, relevance
 from monitor.reporting.temporal import write_temporal_page
 from monitor.results.annual import SeriesResult, TemporalCluster
-from monitor.results.common import DatedCase
+from monitor.results.rounds import DatedCase
 from monitor.results.temporal import DescribedCluster, TemporalResult
 from monitor.stats.montecarlo import check_replicates
 from monitor.stats.temporal.examination import Task, examine

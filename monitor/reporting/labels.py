@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from monitor.registry.codes import Code
 from monitor.registry.subgroups import Classifier
 from monitor.registry.titles import title_of
-from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC, Lead
+from monitor.results.clusters import Lead
+from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC
 from monitor.settings import CodeSystem
 
 _ANSWER = re.compile(r"(?P<value>.+): (?P<share>[\d,]+ of [\d,]+.*|–)")

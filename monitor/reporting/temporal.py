@@ -8,7 +8,7 @@ from markupsafe import Markup
 from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.html import write_page
 from monitor.results.annual import TemporalCluster
-from monitor.results.common import DatedCase
+from monitor.results.rounds import DatedCase
 from monitor.results.temporal import TemporalResult
 
 

@@ -6,21 +6,12 @@ from typing import Literal
 
 from monitor import wording
 from monitor.registry.period import Basis, scan_period
-from monitor.results.common import (
-    VERBS,
-    Cluster,
-    DatedCase,
-    Model,
-    Overall,
-    Recheck,
-    RegistryResult,
-    RunInfo,
-    SubgroupResult,
-    Tier,
-)
+from monitor.results.clusters import Cluster, Recheck
+from monitor.results.common import VERBS, Model, RunInfo, Tier
 from monitor.results.epidemics import told_under
 from monitor.results.quality import Quality
 from monitor.results.reporting_changes import Reporting
+from monitor.results.rounds import DatedCase, Overall, RegistryResult, SubgroupResult
 from monitor.results.signals import JointScanSize, Signal, SignalKind
 from monitor.results.trends import PooledTrend, SubgroupTrend
 from monitor.stats.temporal.sizes import FEWEST_CASES

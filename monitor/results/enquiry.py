@@ -2,8 +2,9 @@
 
 from datetime import date
 
-from monitor.results.common import CodingLimits, Model
+from monitor.results.common import Model
 from monitor.results.fields import Finite
+from monitor.results.rounds import CodingLimits
 from monitor.results.small_areas import FocusedResult
 from monitor.results.spatial import ScanSummary
 

@@ -9,7 +9,7 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from monitor.results.common import Cluster
+    from monitor.results.clusters import Cluster
 
 GROUPS_SHOWN = 25
 _EXTRA_CASES = 100

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from monitor.results.common import Cluster, RegistryResult, SubgroupResult, Tier
+from monitor.results.clusters import Cluster
+from monitor.results.common import Tier
 from monitor.results.findings import Finding, RoundFindings, tier_of
 from monitor.results.history import History, Sighting
+from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 

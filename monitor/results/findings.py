@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult, Tier
+from monitor.results.clusters import Cluster
+from monitor.results.common import RunInfo, Tier
 from monitor.results.epidemics import told_under, worth_showing
 from monitor.results.history import History, Sighting
+from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.results.same_cases import found_by_other_rounds
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 
 from monitor.registry.period import RECENT_MONTHS
-from monitor.results.common import Model, Overall, RegistryResult, RunInfo
+from monitor.results.common import Model, RunInfo
+from monitor.results.rounds import Overall, RegistryResult
 from monitor.results.signals import Signal
 
 REPLAY = (

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from pydantic import SerializeAsAny, computed_field
 
-from monitor.results.common import Model, RegistryResult, RunInfo, Tier
+from monitor.results.common import Model, RunInfo, Tier
 from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.findings import Finding, RoundFindings, tier_of
 from monitor.results.history import HistoryEntry, State
+from monitor.results.rounds import RegistryResult
 from monitor.results.signals import Signal
 from monitor.results.trends import PooledTrend
 

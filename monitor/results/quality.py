@@ -1,7 +1,8 @@
 """The quality of a registry's data."""
 
-from monitor.results.common import CodingLimits, Model
+from monitor.results.common import Model
 from monitor.results.reporting_changes import Reporting
+from monitor.results.rounds import CodingLimits
 
 HEAPED_DATES = "heaped-dates"
 CODING_SYSTEM = "coding-system"

@@ -6,7 +6,9 @@ from typing import Literal
 
 from monitor import wording
 from monitor.registry.period import Basis
-from monitor.results.common import VERBS, Cluster, Model, RegistryResult, RunInfo, SubgroupResult, Tier
+from monitor.results.clusters import Cluster
+from monitor.results.common import VERBS, Model, RunInfo, Tier
+from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.small_areas import FocusedResult, SmallAreaResult
 from monitor.settings import SpatialScan
 

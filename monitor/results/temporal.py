@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from monitor.results.annual import TemporalCluster
-from monitor.results.common import Lead, Model, Recheck
+from monitor.results.clusters import Lead, Recheck
+from monitor.results.common import Model
 from monitor.results.fields import Finite
 
 _ONLY_IN_ROUNDS = Field(exclude=True)

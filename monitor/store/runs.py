@@ -9,7 +9,8 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
-from monitor.results.common import RoundResults, RunInfo
+from monitor.results.common import RunInfo
+from monitor.results.rounds import RoundResults
 from monitor.settings import Analysis
 from monitor.store.models import CodeList, Result, Run
 from monitor.store.versions import last_id, parse_id

@@ -9,8 +9,8 @@ from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.registry.misfits import find_misfits
 from monitor.registry.systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, shared_part
-from monitor.results.common import CodingLimits
 from monitor.results.quality import LimitedSubgroup
+from monitor.results.rounds import CodingLimits
 from monitor.settings import CodeSystem
 
 

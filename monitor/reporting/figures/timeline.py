@@ -12,7 +12,7 @@ from markupsafe import Markup
 from monitor import wording
 from monitor.reporting.html import render
 from monitor.results.annual import TemporalCluster
-from monitor.results.common import DatedCase
+from monitor.results.rounds import DatedCase
 
 _LEFT, _WIDTH = 70, 810
 _DOT = 9

@@ -14,7 +14,7 @@ from monitor.reporting.rounds.links import file_name, finding_name
 from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
 from monitor.reporting.rounds.signals import signal_pages
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalCluster
-from monitor.results.common import Cluster
+from monitor.results.clusters import Cluster
 from monitor.results.epidemics import worth_showing
 from monitor.results.findings import Finding, RoundFindings
 

@@ -12,11 +12,11 @@ from monitor.reporting.html import render
 from monitor.reporting.rounds import summary
 from monitor.reporting.rounds.line_list import Details, ListedCase, line_list
 from monitor.reporting.rounds.links import Links
-from monitor.results.common import RegistryResult, SubgroupResult
 from monitor.results.events import Event, SignalFinding, events, signal_findings
 from monitor.results.findings import Finding, RoundFindings
 from monitor.results.history import CONCLUSIONS, STATES
 from monitor.results.outcome import RoundOutcome
+from monitor.results.rounds import RegistryResult, SubgroupResult
 
 Pages = dict[str, Callable[[], str]]
 """By file name. Nothing is drawn until it is asked for."""

@@ -20,11 +20,12 @@ from monitor.reporting.html import render
 from monitor.reporting.rounds.disclosure import STEP, most_behind, published
 from monitor.reporting.rounds.links import Links, file_name
 from monitor.reporting.rounds.pages import Pages
-from monitor.results.common import CANNOT_BE_TOLD, RegistryResult, SubgroupResult
+from monitor.results.common import CANNOT_BE_TOLD
 from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.findings import Finding, RoundFindings
 from monitor.results.history import CONCLUSIONS, History, Sighting
 from monitor.results.public import PublicCluster, PublicRegistry, PublicRound, PublicSignal, PublicSubgroup
+from monitor.results.rounds import RegistryResult, SubgroupResult
 
 _FEWEST_FOR_A_TREND = 50
 

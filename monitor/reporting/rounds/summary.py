@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from monitor import wording
 from monitor.documents import Document
-from monitor.results.common import CANNOT_BE_TOLD, RegistryResult
+from monitor.results.common import CANNOT_BE_TOLD
+from monitor.results.rounds import RegistryResult
 
 NOTHING_SCANNED = "Nothing was scanned, so nothing is known about clusters."
 _WHY_NOT = {

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from monitor.results.annual import AnnualOverall, AnnualRegistry
-from monitor.results.common import RegistryResult
+from monitor.results.rounds import RegistryResult
 from monitor.surveillance.annual import trends
 from monitor.surveillance.annual.round import analyse_registry
 from monitor.surveillance.runs.kinds import ANNUAL

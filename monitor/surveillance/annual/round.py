@@ -16,7 +16,8 @@ from monitor.registry.definitions import Subgroup
 from monitor.registry.period import Basis, relevance, scan_period
 from monitor.registry.records import Births
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, SeriesResult, Status
-from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD, DatedCase
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.rounds import DatedCase
 from monitor.results.trends import SubgroupTrend
 from monitor.stats.arrays import Floats
 from monitor.stats.temporal.examination import Examination, Task, examine

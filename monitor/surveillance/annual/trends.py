@@ -13,7 +13,7 @@ from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import DatedCases
 from monitor.registry.records import AGE_BANDS, Births
 from monitor.results.annual import AnnualRegistry
-from monitor.results.common import RegistryResult
+from monitor.results.rounds import RegistryResult
 from monitor.results.trends import (
     LogSlope,
     PooledTrend,

@@ -15,7 +15,8 @@ from monitor.registry.heaps import Heap, find_heaps
 from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.records import Case
 from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
-from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC, Lead
+from monitor.results.clusters import Lead
+from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC
 from monitor.stats.exact import share_p_value
 
 AGE_TOPIC = "Mother’s age"

@@ -7,8 +7,9 @@ from datetime import date
 
 from sqlalchemy.orm import Session
 
-from monitor.results.common import RegistryResult, RoundResults, RunInfo, SubgroupResult
+from monitor.results.common import RunInfo
 from monitor.results.history import History, Sighting, Standing, State
+from monitor.results.rounds import RegistryResult, RoundResults, SubgroupResult
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 from monitor.store import cases, history, runs, versions

@@ -11,8 +11,8 @@ from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import birth_months
 from monitor.registry.period import RECENT_MONTHS
 from monitor.registry.places import ANY_REGISTRY, RegistryMap, area_label
-from monitor.results.common import RegistryResult
 from monitor.results.monthly import MonthlyOverall, MonthlyRegistry, Silence
+from monitor.results.rounds import RegistryResult
 from monitor.results.signals import Signal
 from monitor.store import cases, places, versions
 from monitor.surveillance import coding

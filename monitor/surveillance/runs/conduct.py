@@ -12,8 +12,9 @@ from monitor.files import PathLike
 from monitor.formats.code_lists import run_classifier, with_shipped
 from monitor.formats.detectable import parse_detectable
 from monitor.formats.lambda_table import parse_lambda_table
-from monitor.results.common import RegistryResult, RoundResults, RunInfo
+from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
+from monitor.results.rounds import RegistryResult, RoundResults
 from monitor.stats.workers import Progress, Workers, start_workers
 from monitor.store import births, runs
 from monitor.store.runs import Plan

@@ -7,7 +7,8 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.formats.settings_file import flattened
-from monitor.results.common import Cluster, Overall, RegistryResult, RunInfo, SubgroupResult
+from monitor.results.clusters import Cluster
+from monitor.results.common import RunInfo
 from monitor.results.differences import (
     CaseDifference,
     ClusterChange,
@@ -18,6 +19,7 @@ from monitor.results.differences import (
     SubgroupState,
     ValueChange,
 )
+from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 from monitor.store import births, cases, versions

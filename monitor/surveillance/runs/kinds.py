@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Protocol, cast
 
 from monitor.errors import InputError
 from monitor.results.annual import AnnualOverall, AnnualRegistry
-from monitor.results.common import Overall, RegistryResult, RunInfo
+from monitor.results.common import RunInfo
 from monitor.results.monthly import MonthlyOverall, MonthlyRegistry
+from monitor.results.rounds import Overall, RegistryResult
 from monitor.results.spatial import SpatialRegistry
 from monitor.settings import Analysis, ScheduleSettings, month_and_day
 from monitor.wording import listed

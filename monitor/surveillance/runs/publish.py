@@ -8,8 +8,9 @@ from monitor.documents import Document
 from monitor.files import PathLike, asking_to_close, whole_folder
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import public_pages, public_round
-from monitor.results.common import RoundResults, RunInfo
+from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
+from monitor.results.rounds import RoundResults
 from monitor.surveillance.runs import reading
 from monitor.surveillance.workspace import REPORT_LOCK, Workspace, open_to_read
 

@@ -9,9 +9,10 @@ from monitor.registry.subgroups import Classifier
 from monitor.reporting.rounds.line_list import Details
 from monitor.reporting.rounds.links import Links
 from monitor.reporting.rounds.pages import Pages, Report, common_pages
-from monitor.results.common import RegistryResult, RoundResults, RunInfo
+from monitor.results.common import RunInfo
 from monitor.results.findings import RoundFindings
 from monitor.results.outcome import RoundOutcome
+from monitor.results.rounds import RegistryResult, RoundResults
 from monitor.store import cases, history, places, runs, versions
 from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.runs.kinds import kind_of

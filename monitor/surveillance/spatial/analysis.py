@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from monitor.results.common import Overall, RegistryResult
+from monitor.results.rounds import Overall, RegistryResult
 from monitor.results.spatial import SpatialRegistry
 from monitor.surveillance.snapshot import Round
 from monitor.surveillance.spatial.round import analyse_registry

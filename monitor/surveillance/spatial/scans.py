@@ -9,7 +9,7 @@ import numpy as np
 from monitor.registry.births_on_map import bin_starts
 from monitor.registry.dating import date_cases
 from monitor.registry.period import Basis, scan_period
-from monitor.results.common import Recheck
+from monitor.results.clusters import Recheck
 from monitor.results.spatial import ScanSummary, SpatialCluster
 from monitor.settings import SpatialScan
 from monitor.stats.arrays import Bools, Floats, Ints

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from monitor.results.common import Cluster
+from monitor.results.clusters import Cluster
 from monitor.results.epidemics import told_under
 from monitor.stats.temporal.background import Background
 from tests.registries import spaced, steady

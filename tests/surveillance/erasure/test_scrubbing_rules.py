@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from monitor.results.common import Overall
 from monitor.results.monthly import MonthlyRegistry
+from monitor.results.rounds import Overall
 from monitor.results.signals import Signal
 from monitor.store.cases import Version
 from monitor.surveillance.erasure.scrubbing import Scrubber

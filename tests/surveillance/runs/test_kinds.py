@@ -15,8 +15,9 @@ import monitor
 from monitor import resources
 from monitor.reporting import html
 from monitor.reporting.rounds.links import Links
-from monitor.results.common import Cluster, Overall, RegistryResult, SubgroupResult
+from monitor.results.clusters import Cluster
 from monitor.results.outcome import RoundOutcome
+from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.stats.workers import SERIAL
 from monitor.surveillance.runs import kinds, reading
 from monitor.surveillance.runs.conduct import conduct

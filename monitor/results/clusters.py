@@ -1,0 +1,112 @@
+"""A cluster as every kind of round has it, with the leads of its first investigation."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from monitor import wording
+from monitor.results.common import Model, Tier
+
+
+class Lead(Model):
+    """One question of the first investigation, answered for the cluster and for the other cases."""
+
+    topic: str
+    inside: str
+    others: str
+    hint: str | None = None
+    """What to look into, if the answer stands out."""
+    case_ids: list[str] = []
+    of_repeats: bool = False
+    """Whether its cases are pairs of records of one baby or one pregnancy."""
+    accounts_for: float | None = None
+    """About how many of the cluster's cases it could account for."""
+
+
+class Recheck(Model):
+    """The test again, on changed data."""
+
+    p_value: float
+    significant: bool
+    left_out: int = 0
+
+
+class Cluster(Model):
+    first_date: date | None = None
+    last_date: date | None = None
+    observed: int
+    expected: float
+    p_value: float
+    case_ids: list[str]
+    variant_of: int | None = None
+    """The place in the same list of a stronger cluster of much the same cases."""
+    leads: list[Lead] = []
+    without_doubtful: Recheck | None = None
+
+    @property
+    def set_apart(self) -> bool:
+        """Whether it is significant only on a test that is known to alarm too often."""
+        return False
+
+    @property
+    def tier(self) -> Tier:
+        """1 if it stands once all that was searched is allowed for, or nothing says otherwise."""
+        return 1
+
+    @property
+    def joint_p(self) -> float | None:
+        return None
+
+    @property
+    def strength(self) -> float:
+        """Ranks clusters whose p-values cannot be told apart."""
+        return 0
+
+    @property
+    def doubted_p(self) -> float | None:
+        """A better p-value, where that is far less striking."""
+        return None
+
+    @property
+    def test(self) -> str:
+        """Which of its subgroup's tests found it, where there are several."""
+        return ""
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return ()
+
+    @property
+    def excess(self) -> float:
+        return self.observed - self.expected
+
+    @property
+    def hints(self) -> list[Lead]:
+        """The leads that stand out. Those that could account for most come first."""
+        standing_out = (lead for lead in self.leads if lead.hint)
+        return sorted(
+            standing_out, key=lambda lead: (not self.could_be_due_to(lead), -(lead.accounts_for or 0))
+        )
+
+    @property
+    def likely_hints(self) -> list[Lead]:
+        return list(filter(self.could_be_due_to, self.hints))
+
+    def could_be_due_to(self, lead: Lead) -> bool:
+        """Whether it could account for a fifth of the excess, or for the cluster's being significant."""
+        if lead.of_repeats and self.without_doubtful and not self.without_doubtful.significant:
+            return True
+        return lead.accounts_for is None or 5 * lead.accounts_for >= self.excess
+
+    def overlaps_in_time(self, other: "Cluster") -> bool:
+        if not (self.first_date and self.last_date and other.first_date and other.last_date):
+            return False
+        return other.first_date <= self.last_date and self.first_date <= other.last_date
+
+    def sentence(self, verb: str = "") -> str:
+        """Such as "16 cases conceived in 13 weeks, where 2.4 were expected"."""
+        found = f"{wording.count(self.observed, 'case')} {self.circumstances(verb)}".strip()
+        expected = wording.number(self.expected) if self.expected >= 0.1 else "fewer than 0.1"
+        return f"{found}, where {expected} were expected"
+
+    def circumstances(self, verb: str) -> str:
+        return ""

@@ -1,0 +1,204 @@
+"""A round's results, by subgroup, by registry and overall. What differs between kinds is asked of these."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING
+
+from monitor.results.clusters import Cluster
+from monitor.results.common import CANNOT_BE_TOLD, Model, RunInfo
+from monitor.settings import CodeSystem
+
+if TYPE_CHECKING:
+    from monitor.results.signals import Signal
+    from monitor.results.trends import PooledTrend
+
+
+class DatedCase(Model):
+    case_id: str
+    date: date
+    estimated: bool = False
+
+
+class CodingLimits(Model):
+    """How far the cases' codes can decide a subgroup."""
+
+    too_short: int = 0
+    """Cases that are not counted in it, though a longer form of their code would be."""
+    too_short_ids: list[str] = []
+    approximate: bool = False
+    """Whether it needs a character that some cases' coding system lacks, and does without."""
+    doubtful_codes: dict[str, int] = {}
+    """The codes behind both, each with the times that it occurs."""
+    coding_note: str | None = None
+    """All this in words, with the remedy."""
+
+
+class SubgroupResult(CodingLimits):
+    subgroup: str
+    name: str
+    lineage: list[str]
+    """Its parent, and so on up."""
+    status: str
+    reason: str | None
+    cases: int
+    genetic_left_out: int
+
+    @property
+    def can_be_told(self) -> bool:
+        """If not, its counts mean nothing."""
+        return self.status != CANNOT_BE_TOLD
+
+    @property
+    def full_reason(self) -> str | None:
+        return " ".join(filter(None, [self.reason, self.coding_note])) or None
+
+    @property
+    def tests_made(self) -> int:
+        return int(self.status == "scanned")
+
+    @property
+    def alarms(self) -> int:
+        """How many of its tests found something."""
+        return len({cluster.test for cluster in self.found()})
+
+    @property
+    def was_searched(self) -> bool:
+        """Whether a cluster that is absent from it is gone, and not merely out of sight."""
+        return bool(self.tests_made) or self.status == "too-few-cases"
+
+    @property
+    def births_adjusted(self) -> bool:
+        return False
+
+    @property
+    def counted(self) -> int:
+        """The cases behind its prevalence."""
+        return self.cases
+
+    @property
+    def verb(self) -> str:
+        """What its cases' dates are dates of: "conceived" or "born"."""
+        return ""
+
+    @property
+    def dated_cases(self) -> Sequence[DatedCase]:
+        return ()
+
+    @property
+    def trend_verdict(self) -> str | None:
+        return None
+
+    def recent_from(self, run: RunInfo) -> date | None:
+        """The day before which a cluster's end is too old to be reported."""
+        return None
+
+    def headline(self, cluster: Cluster) -> str:
+        return cluster.sentence(self.verb)
+
+    def found(self) -> Sequence[Cluster]:
+        """Every significant excess."""
+        raise NotImplementedError
+
+    def distinct(self) -> list[tuple[int, Cluster]]:
+        """Those that are no variant of another, each with its place in `found`."""
+        return [(place, cluster) for place, cluster in enumerate(self.found()) if cluster.variant_of is None]
+
+
+class RegistryResult(Model):
+    registry: str
+    part_of: str | None = None
+    """The registry of which this is a sub-region."""
+    eligible: bool
+    reason: str | None
+    failed: bool = False
+    notes: list[str] = []
+    code_systems: list[CodeSystem] = []
+    coding_doubts: list[str] = []
+    """Signs that its cases are not coded in the system that they are read in."""
+    subgroups: Sequence[SubgroupResult] = ()
+
+    @property
+    def centre(self) -> str:
+        """The registry that holds its cases."""
+        return self.part_of or self.registry
+
+    @property
+    def limited_subgroups(self) -> list[SubgroupResult]:
+        """Those that the codes do not wholly decide. The ones that lose most cases come first."""
+        limited = (s for s in self.subgroups if s.coding_note or not s.can_be_told)
+        return sorted(limited, key=lambda subgroup: -subgroup.too_short)
+
+    @property
+    def was_searched(self) -> bool:
+        return bool(self.own_tests) or any(subgroup.tests_made for subgroup in self.subgroups)
+
+    @property
+    def own_tests(self) -> int:
+        """Those that belong to no one subgroup."""
+        return 0
+
+    @property
+    def own_alarms(self) -> int:
+        return 0
+
+    @property
+    def total_births(self) -> int:
+        """The denominator of its prevalences; 0 if it has none."""
+        return 0
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return ()
+
+    def can_rank(self, subgroup: str) -> bool:
+        """Whether tier 2 means anything for this subgroup's clusters."""
+        return True
+
+    def fewest_to_search(self, run: RunInfo) -> int:
+        """The cases that a subgroup must have to be searched."""
+        return 0
+
+    def changes_during(self, first_date: date | None, last_date: date | None, verb: str) -> list[str]:
+        """The changes in reporting that bear on cases conceived or born between these dates, in words."""
+        return []
+
+    def area_names(self, ids: Sequence[str]) -> list[str]:
+        return list(ids)
+
+
+class Overall(Model):
+    """A run's results that belong to no one registry."""
+
+    @property
+    def trends(self) -> list["PooledTrend"]:
+        return []
+
+    @property
+    def found_signals(self) -> Sequence["Signal"]:
+        """Strongest first."""
+        return ()
+
+    @property
+    def signal_methods(self) -> Sequence[str]:
+        """The kinds of signal that were looked for."""
+        return ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
+
+    @property
+    def is_routine(self) -> bool:
+        """Whether there is nothing to conclude on, and the next run's report may take this one's place."""
+        return False
+
+    def recent_from(self, run: RunInfo) -> date | None:
+        """The day before which a signal's end is too old to be reported."""
+        return None
+
+
+@dataclass(frozen=True)
+class RoundResults:
+    registries: Sequence[RegistryResult]
+    overall: Overall
