@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from monitor.results.monthly import MonthlyRegistry
 from monitor.results.rounds import Overall
 from monitor.results.signals import Signal
 from monitor.store.cases import Version
@@ -84,5 +83,5 @@ def example(schema, models, name=""):
 def test_every_id_in_a_result_is_reached(model):
     schema = model.model_json_schema()
     document = example(schema, schema.get("$defs", {}))
-    assert ('"7"' in json.dumps(document)) == (model not in (Overall, MonthlyRegistry))
+    assert ('"7"' in json.dumps(document)) == (model is not Overall)
     assert '"7"' not in json.dumps(scrubbed(document))
