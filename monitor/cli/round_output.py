@@ -53,8 +53,11 @@ def _summarise_year(document: Document) -> None:
         print(f"  {registry['registry']}: {first}")
         for line in others:
             print(f"    {line}")
-    if summary.was_searched(document):
+    if document["tests"]:
         _summarise_clusters(document)
+    elif summary.was_searched(document):
+        print(summary.ONLY_BEYOND)
+        _summarise_signals(document, or_else="They give no signal.")
     else:
         print(summary.NOTHING_SCANNED)
 
@@ -93,11 +96,17 @@ def _summarise_clusters(document: Document) -> None:
         print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({facts})")
         if cluster["area_names"]:
             print(f"    In {wording.listed(cluster['area_names'], 5)}.")
+    _summarise_signals(document)
+    by_chance = wording.about(document["alarms_expected_by_chance"])
+    print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
+
+
+def _summarise_signals(document: Document, or_else: str = "") -> None:
     if signals := [signal for signal in document["signals"] if signal["needs_attention"]]:
         print(f"{wording.count(len(signals), 'signal')} from methods beyond the protocol:")
         _list_signals(signals)
-    by_chance = wording.about(document["alarms_expected_by_chance"])
-    print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
+    elif or_else:
+        print(or_else)
 
 
 def _list_signals(signals: Sequence[Document]) -> None:

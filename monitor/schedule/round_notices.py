@@ -3,7 +3,7 @@
 from typing import NamedTuple, cast
 
 from monitor import wording
-from monitor.reporting.rounds.summary import NOTHING_SCANNED
+from monitor.reporting.rounds.summary import NOTHING_SCANNED, ONLY_BEYOND
 from monitor.results.monthly import MonthlyRegistry
 from monitor.results.outcome import RoundOutcome
 from monitor.store import runs
@@ -43,7 +43,8 @@ def _of_a_year(outcome: RoundOutcome) -> Notice:
     if not any(registry.was_searched for registry in outcome.registries):
         return Notice(subject, [NOTHING_SCANNED])
     clusters = outcome.needing_attention
-    lines = [f"{wording.count(len(clusters), 'cluster needs', 'clusters need')} a look."]
+    needing = wording.count(len(clusters), "cluster needs", "clusters need")
+    lines = [f"{needing} a look." if outcome.tests else ONLY_BEYOND]
     if clusters:
         lines.append(f"In tier 1, to be looked at first: {sum(item.tier == 1 for item in clusters)}.")
     if signals := sum(signal.needs_attention for signal in outcome.signals):

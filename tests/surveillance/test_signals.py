@@ -86,7 +86,7 @@ def test_a_registry_with_only_months_and_no_births_is_scanned(home):
     home.load("cases", cases)
     outcome = home.run("run", "annual", "--year", 2024)
     assert "The joint scan searched" in outcome.out
-    assert "Nothing was scanned" not in outcome.out
+    assert ("Nothing was scanned" in outcome.out, "0 clusters" in outcome.out) == (False, False)
     (signal,) = home("runs", "show", 1)["signals"]
     assert (signal["kind"], signal["subgroups"]) == ("time", ["gastroschisis"])
     assert {f"c{n:03}" for n in range(14)} <= set(signal["case_ids"]["A"])

@@ -9,6 +9,7 @@ from monitor.results.common import CANNOT_BE_TOLD
 from monitor.results.rounds import RegistryResult
 
 NOTHING_SCANNED = "Nothing was scanned, so nothing is known about clusters."
+ONLY_BEYOND = "The protocol's scan could not run, so only the methods beyond it looked."
 _WHY_NOT = {
     "too-few-cases": "with too few cases",
     "too-broad": "too broad",
