@@ -123,7 +123,7 @@ def test_a_read_only_database_gives_one_line(any_home):
             file.seek(18)  # The format's write version. Permissions would not bind root.
             file.write(b"\3")
     for command in (["run", "annual"], ["cases", "withdraw", "A", "c001"]):
-        failed = any_home.run(*command)
+        failed = finished(any_home, *command)
         assert (failed.code, failed.err.count("\n"), "cannot be written" in failed.err) == (1, 1, True)
 
 

@@ -45,7 +45,8 @@ def test_going_back_a_few_years_brings_no_gone_cluster_back(any_home, options):
     any_home.filled(
         background + outbreak(start=date(2020, 3, 1)), births((10_000,) * 8, years=range(2017, 2025))
     )
-    seen = [states(any_home("run", "annual", "--year", year, *options)) for year in (2021, 2024, 2021, 2024)]
+    seen = [states(any_home("run", "annual", "--year", year, *options)) for year in (2021, 2024, 2021)]
+    seen.append(states(any_home.in_own_process("run", "annual", "--year", 2024, *options)))
     assert [[state for _, state in each] for each in seen] == [["new"], ["gone-old"], ["seen"], []]
     assert any_home("clusters", "show", seen[0][0][0])["state"] == "gone-old"
 

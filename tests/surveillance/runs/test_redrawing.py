@@ -6,7 +6,7 @@ import pytest
 
 from monitor.errors import InputError
 from monitor.files import remove_drafts, whole_file, whole_folder, write_text
-from tests.processes import kill_at
+from tests.processes import finished, kill_at
 from tests.windows import held_open
 
 
@@ -26,7 +26,7 @@ def contents(folder):
 def test_an_open_file_is_named_and_nothing_changes_until_it_is_closed(home, report):
     before = contents(report)
     with held_open(report / "line-list.csv"):
-        assert f"{report / 'line-list.csv'}: open in another program" in home.refusal("report", 1)
+        assert f"{report / 'line-list.csv'}: open in another program" in finished(home, "report", 1).err
         kill_at("open about.html", home, "report", 1)
     assert contents(report) == before
     with held_open(report / "conclusions.csv", report / "index.html"):
