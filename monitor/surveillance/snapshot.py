@@ -36,10 +36,14 @@ class Snapshot:
         region = self.sub_region(name)
         return region.registry if region else None
 
+    def centre_of(self, name: str) -> str:
+        """The registry that holds its cases."""
+        return self.part_of(name) or name
+
     def cohort(self, name: str, years: range) -> tuple[Cohort, list[str]]:
         """The cases of a registry or sub-region, and what the reader should know of who is left out."""
         with self.database.reading() as session:
-            found = cases.load_cases(session, self.version, self.part_of(name) or name, years)
+            found = cases.load_cases(session, self.version, self.centre_of(name), years)
         region, notes = self.sub_region(name), []
         if region:
             if unplaced := sum(case.residence is None for case in found):
@@ -56,12 +60,12 @@ class Snapshot:
 
     def records(self, name: str, numlocs: Iterable[str]) -> dict[str, cases.Record]:
         with self.database.reading() as session:
-            return cases.load_records(session, self.version, self.part_of(name) or name, numlocs)
+            return cases.load_records(session, self.version, self.centre_of(name), numlocs)
 
     def drugs(self, name: str, years: range) -> dict[str, frozenset[str]]:
         """The ATC codes of the cases that have any, by numloc. A sub-region gets its whole registry's."""
         with self.database.reading() as session:
-            return exposures.load_drugs(session, self.version, self.part_of(name) or name, years)
+            return exposures.load_drugs(session, self.version, self.centre_of(name), years)
 
     def describe(self, subgroup: Subgroup) -> dict[str, Any]:
         """The fields that name a subgroup in a result."""

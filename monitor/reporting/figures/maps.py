@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from monitor.registry.coordinate_systems import Geometry, in_degrees, system_of
 from monitor.registry.places import RegistryMap
 from monitor.reporting.figures.projection import SHEET, circle, lay_out, svg_path
-from monitor.reporting.figures.shading import RATIO, Shading
+from monitor.reporting.figures.shading import MEMBERSHIP, RATIO, Shading
 from monitor.reporting.html import render
 
 _NO_CASES = "#fff"
@@ -122,6 +122,12 @@ class MapDrawer:
         """Whether these areas would be hard to make out on the whole map."""
         left, top, right, bottom = shapely.total_bounds(self._layout.shapes[list(areas)])
         return bool(max(right - left, bottom - top) < SHEET / 7)
+
+    def draw_cluster(self, ids: Sequence[str], caption: str) -> Markup:
+        """Only where it lies: no area has a figure."""
+        inside = [self.position[area] for area in ids]
+        values = [float(area in inside) for area in range(len(self.ids))]
+        return self.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption)
 
     def draw(
         self,

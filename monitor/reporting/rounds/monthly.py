@@ -4,7 +4,6 @@ from functools import partial
 
 from markupsafe import Markup
 
-from monitor.reporting.figures.shading import MEMBERSHIP
 from monitor.reporting.rounds.pages import Pages, Report
 from monitor.reporting.rounds.signals import signal_pages
 from monitor.results.signals import Signal
@@ -21,12 +20,8 @@ def report_pages(report: Report) -> Pages:
 def _map(report: Report, signal: Signal) -> Markup:
     if not signal.areas:
         return Markup()
-    from monitor.reporting.figures.maps import Highlight, drawer_of
+    from monitor.reporting.figures.maps import drawer_of
 
     drawer = drawer_of(report.maps[signal.registries[0]])
-    inside = [drawer.position[area] for area in signal.areas]
-    values = [float(area in inside) for area in range(len(drawer.ids))]
     caption = "The areas of the alarm. Its edges are uncertain: some inside may have an ordinary risk."
-    return drawer.outlines + drawer.draw(
-        values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption
-    )
+    return drawer.outlines + drawer.draw_cluster(signal.areas, caption)

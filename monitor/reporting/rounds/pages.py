@@ -47,14 +47,14 @@ class Report:
             links=self.links,
             summary=summary,
             events=self._events,
-            signals_found=self._signals,
+            signals_found=self.signals,
             conclusions=CONCLUSIONS,
             states=STATES,
             **context,
         )
 
     @cached_property
-    def _signals(self) -> list[SignalFinding]:
+    def signals(self) -> list[SignalFinding]:
         return signal_findings(self.view)
 
     @cached_property
@@ -75,26 +75,27 @@ def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
         "line-list.csv": partial(_line_lists, report),
     }
     if report.view.run.rerun_of is None and not report.view.overall.is_routine:
-        pages[CONCLUSIONS_SHEET] = partial(_conclusions_sheet, report.view)
+        pages[CONCLUSIONS_SHEET] = partial(_conclusions_sheet, report)
     return pages
 
 
 def _line_lists(report: Report) -> str:
     rows = [
         {**identify(finding), **dict(case)}
-        for finding in _with_signals(report.view)
+        for finding in _with_signals(report)
         for case in report.line_list(finding)
     ]
     return rows_text(["registry", "subgroup", "cluster", "numloc"], rows)
 
 
-def _with_signals(view: RoundFindings) -> list[Finding]:
-    return [*view.findings, *(part for found in signal_findings(view) for part in found.parts)]
+def _with_signals(report: Report) -> list[Finding]:
+    return [*report.view.findings, *(part for found in report.signals for part in found.parts)]
 
 
-def _conclusions_sheet(view: RoundFindings) -> str:
+def _conclusions_sheet(report: Report) -> str:
+    view = report.view
     entries = [(f.history, f.subgroup.name, f.headline) for f in view.findings]
-    entries += [(s.history, s.signal.name, s.signal.sentence) for s in signal_findings(view)]
+    entries += [(s.history, s.signal.name, s.signal.sentence) for s in report.signals]
     rows = [
         {
             "cluster": history.id,

@@ -15,7 +15,6 @@ from monitor import wording
 from monitor.documents import to_json
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import rows_text
-from monitor.reporting.figures.shading import MEMBERSHIP
 from monitor.reporting.html import render
 from monitor.reporting.rounds.disclosure import STEP, most_behind, published
 from monitor.reporting.rounds.links import Links, file_name
@@ -241,13 +240,12 @@ def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Marku
     view, registry, smallest = disclosed.view, disclosed.registry, disclosed.smallest
     if registry_map is None or not all(area.geometry for area in registry_map.areas):
         return []
-    from monitor.reporting.figures.maps import Highlight, drawer_of
+    from monitor.reporting.figures.maps import drawer_of
 
     drawer, maps = drawer_of(registry_map), []
     for finding, *_ in view.episodes("attention", registry) + view.episodes("assessed", registry):
-        inside = [drawer.position[area] for area in finding.cluster.mapped_areas]
+        inside = finding.cluster.mapped_areas
         if inside and disclosed.tells(finding) and (cases := published(finding.cluster.observed, smallest)):
-            values = [float(area in inside) for area in range(len(drawer.ids))]
             caption = f"{finding.subgroup.name}: about {cases} cases in the cluster."
-            maps.append(drawer.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption))
+            maps.append(drawer.draw_cluster(inside, caption))
     return [drawer.outlines, *maps] if maps else []

@@ -9,7 +9,7 @@ from monitor.reporting.csv_files import rows_text
 from monitor.reporting.figures.signals import bars
 from monitor.reporting.rounds.links import signal_name
 from monitor.reporting.rounds.pages import Pages, Report
-from monitor.results.events import SignalFinding, signal_findings
+from monitor.results.events import SignalFinding
 from monitor.results.signals import Signal
 
 _COLUMNS = ("signal", "kind", "tier", "registries", "name", "subgroups", "drug", "areas")
@@ -17,7 +17,7 @@ _FIGURES = ("first_date", "last_date", "observed", "expected", "p_value")
 
 
 def signal_pages(report: Report, map_of: Callable[[Signal], Markup] | None = None) -> Pages:
-    found = signal_findings(report.view)
+    found = report.signals
     pages: Pages = {signal_name(each): partial(_signal_page, report, each, map_of) for each in found}
     return pages | {"signals.csv": partial(_signals_table, found)}
 

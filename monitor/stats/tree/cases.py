@@ -12,7 +12,7 @@ import numpy as np
 
 from monitor import defaults
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.montecarlo import simulate
+from monitor.stats.montecarlo import p_value, simulate
 from monitor.stats.tree.search import NodeWindow, StratifiedSearch, TreeSearch
 from monitor.stats.tree.windows import TimeWindows
 from monitor.stats.workers import SERIAL, Workers
@@ -45,6 +45,11 @@ class CaseScan:
     """The best window of every node that scores above 0, strongest first."""
     maxima: Floats
     """Each replicate's highest score over all nodes and windows."""
+
+    def significant(self, alpha: float) -> list[tuple[NodeWindow, float]]:
+        """The best windows whose p is at most alpha, each with its p, strongest first."""
+        tested = ((window, p_value(window.score, self.maxima)) for window in self.best)
+        return [(window, p) for window, p in tested if p <= alpha]
 
 
 def scan_cases(task: CaseScanTask, workers: Workers = SERIAL) -> CaseScan:

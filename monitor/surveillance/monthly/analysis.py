@@ -45,7 +45,7 @@ class MonthlyAnalysis:
         labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
         silences = self._silences(scans, labels)
         with round_.database.reading() as session:
-            last_import = cases.last_import(session, round_.version, round_.part_of(name) or name)
+            last_import = cases.last_import(session, round_.version, round_.centre_of(name))
         return MonthlyRegistry(
             registry=name,
             part_of=round_.part_of(name),
@@ -79,7 +79,7 @@ class MonthlyAnalysis:
     def _map(self, name: str, cohort: Cohort) -> RegistryMap:
         """The registry's own areas; and of those imported for no one registry, the ones with its cases."""
         round_, region = self._round, self._round.sub_region(name)
-        centre = round_.part_of(name) or name
+        centre = round_.centre_of(name)
         with round_.database.reading() as session:
             known = places.area_codes(session, round_.version)
             matcher = IdMatcher(code for owner, code in known if owner in (centre, ANY_REGISTRY))

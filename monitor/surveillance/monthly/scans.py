@@ -16,7 +16,6 @@ from monitor.registry.places import RegistryMap
 from monitor.results.signals import Signal
 from monitor.settings import Analysis
 from monitor.stats.arrays import Ints
-from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
 from monitor.stats.tree.regions import RegionalScanTask, scan_regions
 from monitor.stats.workers import Workers
@@ -74,9 +73,8 @@ class MonthlyScans:
             replicates=rules.replicates,
             seed=self.settings.seed,
         )
-        found = scan_cases(task, self.workers)
-        tested = ((window, p_value(window.score, found.maxima)) for window in found.best)
-        return [self._maker.signal(self.nodes[w.node], w, p) for w, p in tested if p <= rules.alpha]
+        found = scan_cases(task, self.workers).significant(rules.alpha)
+        return [self._maker.signal(self.nodes[window.node], window, p) for window, p in found]
 
     def regional(self) -> list[Signal]:
         """Every subgroup that alarms in some circle, strongest first."""

@@ -11,7 +11,6 @@ from monitor.registry.nodes import subgroup_members
 from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
-from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
 from monitor.surveillance.snapshot import Round
 
@@ -60,10 +59,7 @@ def signals_across(round_: Round, registries: Mapping[str, QuarterlyCases]) -> l
     )
     found = scan_cases(task, round_.workers)
     signals: list[Signal] = []
-    for window in found.best:
-        p = p_value(window.score, found.maxima)
-        if p > settings.signals.alpha:
-            break
+    for window, p in found.significant(settings.signals.alpha):
         signal = _signal(round_, registries, keys[window.node], window, p)
         if signal is None or not round_.covers(signal.subgroups):
             continue

@@ -10,11 +10,10 @@ from monitor.registry.cohort import Cohort
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import OddsRatio, Share, Signal
 from monitor.stats.arrays import Ints
+from monitor.stats.episodes import same_episode
 from monitor.stats.stratified import ExactTest, TwoByTwo
 
 FEWEST_CASES = 3
-_SAME_EVENT = 0.5
-"""The share of the smaller signal's cases that the other must have too."""
 _STRENGTH_DIGITS = 9
 """So that equal tables tie."""
 
@@ -51,17 +50,10 @@ def told_once(families: Iterable[list[Signal]], classifier: Classifier) -> list[
         left = sorted(family, key=rank)
         while left:
             strongest, *weaker = left
-            same = [signal.name for signal in weaker if _same_event(strongest, signal)]
+            same = [signal.name for signal in weaker if same_episode(strongest.cases, signal.cases)]
             told.append(strongest.model_copy(update={"also_as": same}))
-            left = [signal for signal in weaker if not _same_event(strongest, signal)]
+            left = [signal for signal in weaker if not same_episode(strongest.cases, signal.cases)]
     return sorted(told, key=rank)
-
-
-def _same_event(one: Signal, other: Signal) -> bool:
-    shared = sum(
-        len(set(ids).intersection(other.case_ids.get(name, ()))) for name, ids in one.case_ids.items()
-    )
-    return shared >= _SAME_EVENT * min(one.observed, other.observed)
 
 
 def _finite(value: float) -> float | None:

@@ -97,15 +97,11 @@ class JointScan:
             for _, cluster in subgroup.distinct()
             if cluster.tier == 1 and not cluster.set_apart
         ]
-        maker, alpha = (
-            SignalMaker("time", registry, self.cohort, self.conceived),
-            self.round_.settings.signals.alpha,
-        )
-        tested = ((window, p_value(window.score, self.found.maxima)) for window in self.found.best)
+        maker = SignalMaker("time", registry, self.cohort, self.conceived)
         significant = [
             maker.signal(self.nodes.every[window.node], window, p)
-            for window, p in tested
-            if p <= alpha and self.round_.covers(self._keys_of(window.node))
+            for window, p in self.found.significant(self.round_.settings.signals.alpha)
+            if self.round_.covers(self._keys_of(window.node))
         ]
         return one_for_each_event(significant, told)
 

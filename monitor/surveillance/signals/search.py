@@ -21,9 +21,6 @@ from monitor.surveillance.signals.pairs import pair_signals
 from monitor.surveillance.signals.telling import with_leads
 from monitor.surveillance.snapshot import Round
 
-# Permutations cannot tell smaller p-values apart, so they do not decide the order.
-_LEAST_TOLD_APART = 0.001
-
 
 def methods_in(rules: SignalSettings) -> list[SignalKind]:
     switches: dict[SignalKind, bool] = {
@@ -86,9 +83,7 @@ class SignalSearch:
                 self._exposures, round_.classifier, round_.settings.signals.alpha
             )
             signals = _with_pooled(signals, self._asked_for(pooled))
-        return sorted(
-            signals, key=lambda s: (s.tier, max(s.p_value, _LEAST_TOLD_APART), s.p_value, -s.strength)
-        )
+        return sorted(signals, key=lambda s: (s.tier, s.p_value, -s.strength))
 
     def _asked_for(self, signals: list[Signal]) -> list[Signal]:
         return [signal for signal in signals if self.round_.covers(signal.subgroups)]

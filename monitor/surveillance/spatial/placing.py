@@ -115,9 +115,7 @@ class CasesOnMap:
         """The registry's sources, with those of no registry that lie on its map."""
         registry_map, snapshot = self.births_on_map.map, self.snapshot
         with snapshot.database.reading() as session:
-            stored = places.load_places(
-                session, "sources", snapshot.version, snapshot.part_of(self.name) or self.name
-            )
+            stored = places.load_places(session, "sources", snapshot.version, snapshot.centre_of(self.name))
             shared = places.load_places(session, "sources", snapshot.version, ANY_REGISTRY)
         sources, notes = [], []
         for code, source in stored.items():
@@ -186,7 +184,7 @@ def _births_on_map(
     snapshot: Snapshot, name: str, years: range
 ) -> tuple[BirthsOnMap, dict[str, int], list[str]]:
     """With the births of each area that has no point, and notes."""
-    centre, region = snapshot.part_of(name) or name, snapshot.sub_region(name)
+    centre, region = snapshot.centre_of(name), snapshot.sub_region(name)
     with snapshot.database.reading() as session:
         stored = births.load_area_births(session, snapshot.version, centre)
         wanted = IdMatcher(region.areas if region else stored)
