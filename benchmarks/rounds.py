@@ -54,7 +54,9 @@ def benchmark(folder: Path, cases: int, years: range) -> None:
     }
     document = json.loads(jobs["annual round with its report"].output)
     largest = next(s for s in document["registries"][0]["subgroups"] if s["subgroup"] == COMMONEST)
-    pages = {path.name: path.stat().st_size / 1000 for path in Path(document["report"]).parent.glob("*.html")}
+    pages = {
+        path.name: path.stat().st_size / 1000 for path in Path(document["report"]).parent.rglob("*.html")
+    }
     print(
         f"\n{json.loads(jobs['import'].output)['added']:,} cases born in {years[0]}-{years[-1]}; "
         f"{document['tests']:,} scans, the largest of {largest['cases']:,} cases. The report has "

@@ -88,8 +88,8 @@ def whole_folder(path: Path, *, keep: Callable[[str], bool] = lambda name: False
         raise _unwritable(path, error) from None
     try:
         yield draft
-        for file in draft.iterdir():
-            file.chmod(0o600)
+        for made in draft.rglob("*"):
+            made.chmod(0o700 if made.is_dir() else 0o600)
         if path.exists():
             _update_folder(path, draft, keep)
         else:
@@ -99,18 +99,22 @@ def whole_folder(path: Path, *, keep: Callable[[str], bool] = lambda name: False
 
 
 def _update_folder(folder: Path, draft: Path, keep: Callable[[str], bool]) -> None:
-    new = {file.name for file in draft.iterdir()}
-    old = {file.name for file in folder.iterdir() if file.is_file()}
+    new, old = _files_under(draft), _files_under(folder)
     same = {name for name in new & old if _same_content(draft / name, folder / name)}
     changed, unwanted = sorted(new - same), sorted(name for name in old - new if not keep(name))
     if busy := [folder / name for name in changed + unwanted if name in old and _is_busy(folder / name)]:
         raise _in_use(busy)
     for name in changed:
+        private_folder((folder / name).parent)
         with asking_to_close(folder / name):
             (draft / name).replace(folder / name)
     for name in unwanted:
         with asking_to_close(folder / name):
             (folder / name).unlink()
+
+
+def _files_under(folder: Path) -> set[str]:
+    return {file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file()}
 
 
 def remove_drafts(drafts: Iterable[Path]) -> None:

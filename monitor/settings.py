@@ -270,4 +270,4 @@ class Settings(Analysis):
 
     def analysis(self) -> Analysis:
         sections = {name: getattr(self, name) for name in Analysis.model_fields}
-        return Analysis(**sections | {"codes": Coding(system=self.codes.system)})
+        return Analysis.model_validate(sections | {"codes": Coding(system=self.codes.system)})

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 
 # Spelt out, because strftime's names follow the machine's locale.
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -30,6 +30,28 @@ def percent(share: float | None) -> str:
     if share is None:
         return "–"
     return f"{share:.1%}" if 0 < abs(share) < 0.095 or 0.995 < share < 1 else f"{share:.0%}"
+
+
+def change(percentage: float | None) -> str:
+    """For a table."""
+    if percentage is None or not math.isfinite(percentage):
+        return "–"
+    return f"{percentage:+,.1f}%".replace("-", "−")
+
+
+def up_or_down(percentage: float) -> str:
+    return f"{'up' if percentage >= 0 else 'down'} {abs(percentage):,.1f}%"
+
+
+def change_interval(lower: float | None, upper: float | None) -> str:
+    """Beside `up_or_down`, in the same words and so with no sign to contradict them."""
+    if lower is None or upper is None:
+        return "not known"
+    if upper < 0:
+        return f"{up_or_down(upper)} to {abs(lower):,.1f}%"
+    if lower >= 0:
+        return f"{up_or_down(lower)} to {upper:,.1f}%"
+    return f"{up_or_down(lower)} to {up_or_down(upper)}"
 
 
 def p_value(p: float | None) -> str:
@@ -63,6 +85,11 @@ def count(amount: float, noun: str, plural: str | None = None) -> str:
 def day(value: date | str) -> str:
     when = date.fromisoformat(value[:10]) if isinstance(value, str) else value
     return f"{when.day} {MONTHS[when.month - 1]} {when.year}"
+
+
+def moment(value: datetime | str) -> str:
+    when = datetime.fromisoformat(value) if isinstance(value, str) else value
+    return f"{day(when)}, {when:%H:%M}"
 
 
 def month(value: date | str) -> str:

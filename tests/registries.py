@@ -104,5 +104,5 @@ class Home:
         return self.annual(*options, subgroup=subgroup)["registries"][0]["subgroups"][0]
 
     def cluster_page(self, document):
-        (path,) = Path(document["report"]).parent.glob("cluster-*.html")
+        (path,) = Path(document["report"]).parent.glob("pages/cluster-*.html")
         return path.read_text(encoding="utf-8")

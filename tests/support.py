@@ -75,6 +75,10 @@ def read_rows(path):
         return list(csv.DictReader(file))
 
 
+def files_under(folder):
+    return sorted(path for path in Path(folder).rglob("*") if path.is_file())
+
+
 def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():

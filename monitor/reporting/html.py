@@ -21,6 +21,10 @@ _FILTERS = (
     "month",
     "ratio",
     "percent",
+    "change",
+    "up_or_down",
+    "change_interval",
+    "moment",
     "p_value",
     "p_is",
     "chance",
@@ -55,7 +59,7 @@ def _environment() -> Environment:
         bytecode_cache=_compiled_templates(),
     )
     environment.filters.update({name: getattr(wording, name) for name in _FILTERS})
-    environment.globals["version"] = __version__
+    environment.globals |= {"version": __version__, "site": None}
     return environment
 
 

@@ -5,14 +5,31 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from monitor.registry.codes import Code
+from monitor.registry.exposures import DRUG_COLUMN_PREFIX, atc_codes, drug_name
 from monitor.registry.subgroups import Classifier
 from monitor.registry.titles import title_of
 from monitor.results.clusters import Lead
-from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC
+from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
 from monitor.settings import CodeSystem
 
 _ANSWER = re.compile(r"(?P<value>.+): (?P<share>[\d,]+ of [\d,]+.*|–)")
 _STRIKING_VALUE = re.compile(r"^“(.+)”(?= is commoner)")
+_SHARE = re.compile(r"[\d,]+ of [\d,]+")
+_EXPOSURES = {
+    "illbef": "illness before pregnancy",
+    "illdur": "illness in pregnancy",
+    "occupmo": "mother’s occupation",
+    "assconcept": "assisted conception",
+    "consang": "consanguinity",
+    "sibanom": "anomaly in a sibling",
+}
+# By topic, what must stand with a value that does not speak for itself.
+_PHRASES = {
+    "Found prenatally": "found {}",
+    "Mother’s age": "mothers aged {}",
+    RESIDENCE_TOPIC: "living in {}",
+}
+_PLAINER = {"found later": "not found prenatally"}
 
 
 @dataclass(frozen=True)
@@ -45,7 +62,31 @@ class Labels:
             lines.append(f"{self._value(lead, match['value'])}: {match['share']}" if match else line)
         return lines
 
+    def named(self, lead: Lead) -> str:
+        """What stands out and in how many cases, such as "valproate (N03AG01) in 8 of 15"."""
+        striking = _STRIKING_VALUE.match(lead.hint or "")
+        counted = lead.inside.partition(f"{striking[1]}: ")[2] if striking else lead.inside
+        share = _SHARE.match(counted)
+        if not share:
+            return lead.topic.lower()
+        if not striking:
+            return f"{lead.topic.lower()}, {share[0]}"
+        phrase = _PHRASES.get(lead.topic, "{}").format(self._value(lead, striking[1]))
+        return f"{_PLAINER.get(phrase, phrase)} in {share[0]}"
+
     def _value(self, lead: Lead, value: str) -> str:
         if lead.topic == CODES_TOPIC:
             return self.code(value)
+        if lead.topic == EXPOSURES_TOPIC:
+            column, _, recorded = value.partition(" ")
+            return self._exposure(column, recorded)
         return self.area(value) if lead.topic == RESIDENCE_TOPIC else value
+
+    def _exposure(self, column: str, value: str) -> str:
+        if column == DRUG_COLUMN_PREFIX:
+            codes = atc_codes({f"{column}1": value})
+            # A substance brings its class, which need not be named too.
+            narrowest = sorted(c for c in codes if not any(o != c and o.startswith(c) for o in codes))
+            named = " with ".join(map(drug_name, narrowest)) or value
+            return f"drug {named}" if named in codes else named
+        return f"{_EXPOSURES.get(column, column)} {self.code(value) if column.startswith('ill') else value}"

@@ -13,6 +13,7 @@ VERBS = {"conception": "conceived", "birth": "born"}
 CANNOT_BE_TOLD: Final = "cannot-be-told"
 CODES_TOPIC = "Diagnosis codes"
 RESIDENCE_TOPIC = "Residence"
+EXPOSURES_TOPIC = "Recorded exposures"
 TOO_BROAD = "It mixes too many conditions for a cluster to mean much."
 
 

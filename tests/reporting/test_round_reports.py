@@ -10,14 +10,14 @@ from hypothesis import example, given, strategies as st
 from monitor.reporting.rounds.disclosure import published
 from tests.maps import cases_by_area, mapped, points, squares
 from tests.registries import Home, births, outbreak, spaced, steady
-from tests.support import EXAMPLES, read_rows
+from tests.support import EXAMPLES, files_under, read_rows
 
 CLEFTS = ("oro-facial-clefts", "cleft-palate", "cleft-lip-with-or-without-palate")
 HOSTILE = '<script>alert("x")</script>\''
 
 
 def text_of(folder):
-    return "\n".join(path.read_text(encoding="utf-8") for path in folder.iterdir())
+    return "\n".join(path.read_text(encoding="utf-8") for path in files_under(folder))
 
 
 @pytest.fixture(scope="module")
@@ -56,17 +56,17 @@ def test_a_registry_page_says_what_was_not_scanned_and_can_be_searched(report, p
 
 def test_every_page_fits_a_phone_and_every_link_leads_somewhere(report, page):
     page.set_viewport_size({"width": 360, "height": 700})
-    for path in report.parent.glob("*.html"):
+    for path in report.parent.rglob("*.html"):
         page.goto(path.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, path.name
         for link in page.eval_on_selector_all("a", "links => links.map(a => a.getAttribute('href'))"):
-            assert link.startswith("#") or (report.parent / link).is_file(), (path.name, link)
+            assert link.startswith("#") or (path.parent / link.partition("#")[0]).is_file(), (path.name, link)
 
 
 def test_nothing_is_cut_off_on_paper(report, page):
     page.set_viewport_size({"width": 718, "height": 1000})  # A4 less its margins.
     page.emulate_media(media="print")
-    for path in report.parent.glob("*.html"):
+    for path in report.parent.rglob("*.html"):
         page.goto(path.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") <= 718, path.name
 
@@ -91,13 +91,13 @@ def test_users_text_stays_text_and_files_stay_in_output(home, page):
     folder = Path(
         home.filled(cases, [row for name in names for row in births(centre=name)]).annual()["report"]
     ).parent
-    assert {path.parent for path in home.folder.rglob("*.html")} == {folder}
-    assert len({path.name.lower() for path in folder.glob("registry-*")}) == len(names)
-    for path in folder.glob("*.html"):
+    assert {path.parent for path in home.folder.rglob("*.html")} == {folder.parent, folder, folder / "pages"}
+    assert len({path.name.lower() for path in folder.glob("pages/registry-*")}) == len(names)
+    for path in folder.rglob("*.html"):
         assert "<script>alert" not in path.read_text(encoding="utf-8")
     for path in folder.glob("*.csv"):
         assert not any(cell.startswith("=") for row in read_rows(path) for cell in row.values())
-    page.goto(next(folder.glob("cluster-script*")).as_uri())
+    page.goto(next(folder.glob("pages/cluster-script*")).as_uri())
     assert page.inner_text("h1") == f"Gastroschisis, {HOSTILE}"
 
 
@@ -106,7 +106,7 @@ def test_maps_show_names_on_hover_as_text(home, page):
         "areas", [p | {"name": HOSTILE} for p in points()]
     )
     folder = Path(home("run", "spatial", "--subgroup", "gastroschisis")["report"]).parent
-    page.goto(next(folder.glob("cluster-*")).as_uri())
+    page.goto(next(folder.glob("pages/cluster-*")).as_uri())
     assert f"{HOSTILE}: 15 cases, 5.9 expected" in page.locator("figure.map title").all_text_contents()
     assert page.locator("figure.map").first.locator("path.outline").count() == 1
 

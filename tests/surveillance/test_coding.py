@@ -9,7 +9,7 @@ from sqlalchemy import text
 
 from monitor.surveillance.workspace import locate
 from tests.registries import YEARS, births, outbreak, spaced, steady
-from tests.support import EXAMPLES, ROOT, read_rows
+from tests.support import EXAMPLES, ROOT, files_under, read_rows
 
 INPUTS = ROOT / "tests" / "data" / "inputs"
 CALLOSUM, ASD = "agenesis-of-corpus-callosum", "atrial-septal-defect"
@@ -31,7 +31,7 @@ def execute(home, statement):
 
 
 def read(document, pattern):
-    (path,) = Path(document["report"]).parent.glob(pattern)
+    (path,) = Path(document["report"]).parent.rglob(pattern)
     return read_rows(path) if path.suffix == ".csv" else path.read_text(encoding="utf-8")
 
 
@@ -184,7 +184,7 @@ def test_placeholder_dates_are_a_lead_and_a_finding_but_not_public(home):
     for shown in (read(document, "quality-*.html"), home.run("check").out, home.run("runs", "show", 1).out):
         assert "6 of 26 were born on 1 January." in shown
     public = Path(home("report", 1, "--public")["report"]).parent
-    assert not any("January" in path.read_text(encoding="utf-8") for path in public.iterdir())
+    assert not any("January" in path.read_text(encoding="utf-8") for path in files_under(public))
 
 
 def test_true_dates_add_no_lead(home):

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.registries import births, case, outbreak, spaced
-from tests.support import read_rows, reference
+from tests.support import files_under, read_rows, reference
 
 COMMON = ("Q210", "Q211", "Q541", "Q660", "Q690", "Q620", "Q369", "Q793", "Q059", "Q713", "Q161")
 
@@ -112,7 +112,7 @@ def test_a_signal_has_a_page_an_id_a_conclusion_a_rerun_and_an_erasure(any_home)
     )
     assert signal["expected"] == pytest.approx(7 * (in_window + 7) / 337)
     folder = Path(found["report"]).parent
-    page = (folder / f"signal-{found['signals'].index(signal) + 1}.html").read_text("utf-8")
+    page = (folder / f"pages/signal-{found['signals'].index(signal) + 1}.html").read_text("utf-8")
     assert all(words in page for words in ("t003", "<svg", "blind to", "beyond EUROCAT"))
     assert signal["id"] in [row["cluster"] for row in read_rows(folder / "conclusions.csv")]
     assert any_home("rerun", 1)["identical"]
@@ -126,7 +126,7 @@ def test_a_signal_has_a_page_an_id_a_conclusion_a_rerun_and_an_erasure(any_home)
 
     any_home("cases", "erase", "A", "t003", "--yes")
     assert "t003" not in str([any_home("runs", "show", 1), any_home("clusters", "show", signal["id"])])
-    assert not any(b"t003" in path.read_bytes() for path in folder.iterdir())
+    assert not any(b"t003" in path.read_bytes() for path in files_under(folder))
     any_home("cases", "withdraw", "A", "t000", "t001", "t002", "t004")
     any_home("run", "annual")
     assert any_home("clusters", "show", signal["id"])["state"] == "gone-corrected"

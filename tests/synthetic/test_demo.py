@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.registries import Home
-from tests.support import read_rows, refusal, run_json
+from tests.support import files_under, read_rows, refusal, run_json
 
 
 @pytest.fixture(scope="module")
@@ -34,7 +34,7 @@ def test_the_second_year_has_a_new_a_continuing_and_an_assessed_cluster(demo):
 
 def test_the_cluster_of_duplicates_is_pointed_out_and_then_gone(demo):
     first, second, _ = demo[1]
-    (page,) = Path(first["report"]).parent.glob("cluster-east-*hirschsprung*")
+    (page,) = Path(first["report"]).parent.glob("pages/cluster-east-*hirschsprung*")
     assert "<b>Likely duplicates.</b>" in page.read_text(encoding="utf-8")
     assert entry(second, "EAST", "hirschsprung-disease")["state"] == "gone-corrected"
 
@@ -63,7 +63,9 @@ def test_no_case_id_is_anywhere_in_a_public_report(demo, run):
     ids = {row["numloc"] for path in folder.glob("synthetic-data/cases*") for row in read_rows(path)}
 
     def ids_in(report):
-        text = "".join(path.name + path.read_text(encoding="utf-8") for path in Path(report).parent.iterdir())
+        text = "".join(
+            path.name + path.read_text(encoding="utf-8") for path in files_under(Path(report).parent)
+        )
         return ids.intersection(re.findall(r"[A-Z]\d{6}", text))
 
     assert ids_in(demo[1][run - 1]["report"])

@@ -7,6 +7,7 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from monitor.reporting.html import render
 
 _NO_CASES = "#fff"
 _CLOSEST_VIEW = SHEET / 16
+_UNSEEN_IN_THUMBNAIL = SHEET / 250
 
 
 @dataclass(frozen=True)
@@ -62,14 +64,22 @@ class _View:
         height = max(bottom - top, (0.25 if longer > SHEET / 2 else 0.7) * longer) + 2 * margin * longer
         return cls((left + right - width) / 2, (top + bottom - height) / 2, width, height)
 
-    def position(self, x: float, y: float) -> str | None:
-        """As CSS. Labels are HTML laid over the map, so that they keep their size on a phone."""
+    def position(self, x: float, y: float) -> tuple[str, str] | None:
+        """In percent. Labels are laid over the map, so that they keep their size on a phone."""
         across, down = (x - self.left) / self.width, (y - self.top) / self.height
-        return f"left:{across:.1%};top:{down:.1%}" if 0 <= across <= 1 and 0 <= down <= 1 else None
+        return (f"{across:.1%}", f"{down:.1%}") if 0 <= across <= 1 and 0 <= down <= 1 else None
 
 
 def _name_their_system(geometries: Sequence[Geometry | None]) -> bool:
     return all(system_of(geometry) for geometry in geometries if geometry)
+
+
+def _merged(shapes: Any) -> Any:
+    """One rough outline. Growing each part closes the slivers between neighbours."""
+    rough = shapely.make_valid(shapely.simplify(shapes, _UNSEEN_IN_THUMBNAIL / 2))
+    return shapely.union_all(shapely.buffer(rough, _UNSEEN_IN_THUMBNAIL, quad_segs=1)).simplify(
+        _UNSEEN_IN_THUMBNAIL
+    )
 
 
 class MapDrawer:
@@ -128,6 +138,21 @@ class MapDrawer:
         inside = [self.position[area] for area in ids]
         values = [float(area in inside) for area in range(len(self.ids))]
         return self.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption)
+
+    def thumbnail(self, ids: Sequence[str]) -> Markup:
+        """Where these areas lie, in a picture that needs no `outlines`."""
+        inside = [self.position[area] for area in ids]
+        merged = _merged(self._layout.shapes[inside])
+        ring = svg_path(merged.centroid.buffer(SHEET / 8)) if self.is_small(inside) else ""
+        paths = {"land": self._land, "inside": svg_path(merged), "ring": ring}
+        return Markup(render("glance_map.html", view=self._whole, areas=len(ids), **paths))
+
+    @cached_property
+    def _land(self) -> str:
+        shapes = self._layout.shapes
+        if any(self._layout.is_dot):
+            return svg_path(shapely.geometrycollections(shapes).convex_hull.simplify(_UNSEEN_IN_THUMBNAIL))
+        return svg_path(_merged(shapes))
 
     def draw(
         self,

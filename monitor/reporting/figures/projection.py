@@ -124,7 +124,7 @@ def circle(centre: Sequence[float], radius: float, lonlat: bool) -> Floats:
     """Points all round a centre; in degrees, the radius is in kilometres along the ground."""
     bearings = np.linspace(0, 2 * np.pi, 73)
     if not lonlat:
-        return np.asarray(centre) + radius * np.column_stack([np.sin(bearings), np.cos(bearings)])
+        return np.asarray(np.add(centre, radius * np.column_stack([np.sin(bearings), np.cos(bearings)])))
     (lon, lat), arc = np.radians(centre), radius / _EARTH_KM
     sines = np.clip(np.sin(lat) * np.cos(arc) + np.cos(lat) * np.sin(arc) * np.cos(bearings), -1, 1)
     turns = np.arctan2(np.sin(bearings) * np.sin(arc) * np.cos(lat), np.cos(arc) - np.sin(lat) * sines)

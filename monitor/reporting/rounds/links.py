@@ -1,11 +1,18 @@
 """What a report's files are called, and the one place where a name becomes an address."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from monitor.files import safe_name
 from monitor.results.events import SignalFinding
 from monitor.results.findings import Finding
+
+FRONT_PAGE = "index.html"
+PAGES_FOLDER = "pages"
+
+
+def place_of(name: str) -> str:
+    """A file's path within its report. Only the front page and the data files lie at the top."""
+    return f"{PAGES_FOLDER}/{name}" if name.endswith(".html") and name != FRONT_PAGE else name
 
 
 def file_name(topic: str, *names: str, suffix: str = "html") -> str:
@@ -24,8 +31,16 @@ def signal_name(found: SignalFinding) -> str:
 
 @dataclass(frozen=True)
 class Links:
-    to: Callable[[str], str] = str
-    """From a file's name to its address. In a folder they are the same."""
+    top: str = ""
+    """The address of the report's top folder, from the page that is drawn."""
+
+    @classmethod
+    def from_template(cls, template: str) -> "Links":
+        """For a page in a folder."""
+        return cls("" if template.endswith(f"/{FRONT_PAGE}") else "../")
+
+    def to(self, name: str) -> str:
+        return self.top + place_of(name)
 
     def about(self, topic: str, *names: str, suffix: str = "html") -> str:
         return self.to(file_name(topic, *names, suffix=suffix))

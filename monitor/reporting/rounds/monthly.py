@@ -20,8 +20,6 @@ def report_pages(report: Report) -> Pages:
 def _map(report: Report, signal: Signal) -> Markup:
     if not signal.areas:
         return Markup()
-    from monitor.reporting.figures.maps import drawer_of
-
-    drawer = drawer_of(report.maps[signal.registries[0]])
+    drawer = report.drawer(signal.registries[0])
     caption = "The areas of the alarm. Its edges are uncertain: some inside may have an ordinary risk."
     return drawer.outlines + drawer.draw_cluster(signal.areas, caption)

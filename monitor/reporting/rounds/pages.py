@@ -1,13 +1,16 @@
 """A report as functions that each return one file's text, and the files that every kind of round has."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from markupsafe import Markup
 
 from monitor.documents import to_json
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import Row, rows_text
+from monitor.reporting.figures import glance
 from monitor.reporting.html import render
 from monitor.reporting.rounds import summary
 from monitor.reporting.rounds.line_list import Details, ListedCase, line_list
@@ -18,10 +21,14 @@ from monitor.results.history import CONCLUSIONS, STATES
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RegistryResult, SubgroupResult
 
+if TYPE_CHECKING:
+    from monitor.reporting.figures.maps import MapDrawer
+
 Pages = dict[str, Callable[[], str]]
 """By file name. Nothing is drawn until it is asked for."""
 
 CONCLUSIONS_SHEET = "conclusions.csv"
+LINE_LIST_COLUMNS = ("registry", "subgroup", "cluster", *ListedCase.model_fields)
 _SHEET_COLUMNS = ("cluster", "run", "registry", "subgroup", "description", "conclusion", "note", "by")
 
 
@@ -34,7 +41,11 @@ class Report:
     """By registry."""
     maps: Mapping[str, RegistryMap]
     """Of the registries whose results are on a map."""
-    links: Links = field(default_factory=Links)
+    links: Links | None = None
+    """None for a report in a folder, whose links are relative."""
+    site: object = None
+    """For a page that is served: what the templates ask of the server."""
+    _drawers: dict[str, "MapDrawer"] = field(default_factory=dict)
 
     def render(self, template: str, **context: Any) -> str:
         """`template` is under reports/rounds/."""
@@ -44,18 +55,48 @@ class Report:
             f"rounds/{template}",
             view=self.view,
             run=self.view.run,
-            links=self.links,
+            links=self.links or Links.from_template(template),
+            site=self.site,
             summary=summary,
             events=self._events,
             signals_found=self.signals,
+            glance=self._glance,
+            named_leads=self._named_leads,
             conclusions=CONCLUSIONS,
             states=STATES,
             **context,
         )
 
+    def drawer(self, registry: str) -> "MapDrawer":
+        from monitor.reporting.figures.maps import drawer_of
+
+        if registry not in self._drawers:
+            self._drawers[registry] = drawer_of(self.maps[registry])
+        return self._drawers[registry]
+
+    def _glance(self, found: Finding | SignalFinding) -> Markup:
+        """Its small map, or else its small timeline."""
+        if isinstance(found, SignalFinding):
+            signal = found.signal
+            if signal.areas:
+                return self.drawer(signal.registries[0]).thumbnail(signal.areas)
+            return glance.of_signal(signal)
+        if areas := found.cluster.mapped_areas:
+            return self.drawer(found.registry.registry).thumbnail(areas)
+        return glance.of_cases(found.subgroup.dated_cases, set(found.cluster.case_ids))
+
+    def _named_leads(self, finding: Finding) -> list[str]:
+        labels = self.details[finding.registry.registry].labels
+        return [labels.named(lead) for lead in finding.cluster.likely_hints]
+
     @cached_property
     def signals(self) -> list[SignalFinding]:
         return signal_findings(self.view)
+
+    @property
+    def every_finding(self) -> list[Finding]:
+        """The clusters, and each registry's part of each signal."""
+        return [*self.view.findings, *(part for found in self.signals for part in found.parts)]
 
     @cached_property
     def all_events(self) -> list[Event]:
@@ -80,16 +121,11 @@ def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
 
 
 def _line_lists(report: Report) -> str:
-    rows = [
-        {**identify(finding), **dict(case)}
-        for finding in _with_signals(report)
-        for case in report.line_list(finding)
-    ]
-    return rows_text(["registry", "subgroup", "cluster", "numloc"], rows)
+    return rows_text(LINE_LIST_COLUMNS, line_list_rows(report, report.every_finding))
 
 
-def _with_signals(report: Report) -> list[Finding]:
-    return [*report.view.findings, *(part for found in report.signals for part in found.parts)]
+def line_list_rows(report: Report, findings: Sequence[Finding]) -> list[Row]:
+    return [{**identify(finding), **dict(case)} for finding in findings for case in report.line_list(finding)]
 
 
 def _conclusions_sheet(report: Report) -> str:

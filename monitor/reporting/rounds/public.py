@@ -57,7 +57,8 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
 
 
 def public_pages(shown: PublicRound, view: RoundFindings, maps: Mapping[str, RegistryMap]) -> Pages:
-    page = partial(render, document=shown, links=Links())
+    def page(template: str, **context: object) -> str:
+        return render(template, document=shown, links=Links.from_template(template), **context)
 
     def registry_page(result: RegistryResult, registry: PublicRegistry) -> str:
         drawn = _maps(_Disclosed(view, result, shown.smallest_count), maps.get(result.registry))

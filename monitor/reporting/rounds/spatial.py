@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple, cast
 
@@ -14,7 +14,7 @@ from monitor.reporting import sections
 from monitor.reporting.area_report import ratios_and_notes
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures import shading
-from monitor.reporting.figures.maps import Highlight, MapDrawer, drawer_of
+from monitor.reporting.figures.maps import Highlight, MapDrawer
 from monitor.reporting.geojson import registry_geojson
 from monitor.reporting.rounds.links import file_name, finding_name
 from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
@@ -72,9 +72,9 @@ class _MapPages:
             pages |= {finding_name(finding): partial(self._cluster_page, finding, figures) for finding in own}
         return pages
 
-    @cached_property
+    @property
     def _drawer(self) -> MapDrawer:
-        return drawer_of(self.registry_map)
+        return self.report.drawer(self.registry.registry)
 
     def _render(self, template: str, **context: Any) -> str:
         shared = {"registry": self.registry, "drawer": self._drawer, "scan_names": _SCAN_NAMES}

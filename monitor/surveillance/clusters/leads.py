@@ -16,7 +16,7 @@ from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.records import Case
 from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
 from monitor.results.clusters import Lead
-from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC
+from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
 from monitor.stats.exact import share_p_value
 
 AGE_TOPIC = "Mother’s age"
@@ -87,7 +87,7 @@ def first_investigation(
             "Do they share a place or a hospital?",
         ),
         (
-            "Recorded exposures",
+            EXPOSURES_TOPIC,
             lambda case: _exposures(full_records[case.numloc], cohort),
             "Check the notes for it.",
         ),

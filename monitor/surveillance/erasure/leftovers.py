@@ -4,11 +4,13 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from monitor.reporting.rounds.links import PAGES_FOLDER
 from monitor.store import cases, erasures, runs
 from monitor.surveillance.erasure.erasing import names_of, report_folders
 from monitor.surveillance.erasure.file_search import SoughtId, Verdict
 from monitor.surveillance.erasure.register import REGISTER_FILE
 from monitor.surveillance.runs import publish
+from monitor.surveillance.runs.contents import contents_page
 from monitor.surveillance.workspace import SETTINGS_FILE, Workspace
 
 
@@ -27,12 +29,17 @@ def search(home: Workspace, registry: str, numloc: str, *, redrawn: bool) -> Lef
         shared = bool(cases.registries_using(session, numloc) - {registry})
         sought = SoughtId(numloc, names_of(registry, known), shared=shared)
         words = [place for place, text in erasures.staff_words(session) if sought.is_named_in(text)]
-    skipped = {home.folder / REGISTER_FILE, home.folder / SETTINGS_FILE, home.database.file}
+    skipped = {
+        home.folder / REGISTER_FILE,
+        home.folder / SETTINGS_FILE,
+        home.database.file,
+        contents_page(home),
+    }
     reports = {folder: run for run in known for folder in report_folders(home, run)}
     if not (redrawn and sought.is_distinctive):
         for folder, run in reports.items():
             is_public = folder != home.report_folder(run)
-            skipped.update(folder.iterdir() if is_public else publish.drawn_files(home, run))
+            skipped.update(folder.rglob("*") if is_public else publish.drawn_files(home, run))
     verdicts: dict[Path, Verdict] = {}
     for folder, files in _folders(home, verdicts).items():
         found = {file: sought.in_file(file) for file in files if file not in skipped}
@@ -62,9 +69,10 @@ def _folders(home: Workspace, verdicts: dict[Path, Verdict]) -> dict[Path, list[
 
     inbox = home.folder / (home.settings.schedule.inbox or "")
     roots = {root.resolve() for root in (home.folder, home.folder / "output", home.backups, inbox)}
-    return {
-        Path(folder): [Path(folder, name) for name in names]
-        for root in roots
-        if root.exists()
-        for folder, _, names in os.walk(root, onerror=note)
-    }
+    files: dict[Path, list[Path]] = {}
+    for root in filter(Path.exists, roots):
+        for walked, _, names in os.walk(root, onerror=note):
+            # A report's pages count with the report.
+            folder = Path(walked).parent if Path(walked).name == PAGES_FOLDER else Path(walked)
+            files.setdefault(folder, []).extend(Path(walked, name) for name in names)
+    return {folder: list(dict.fromkeys(found)) for folder, found in files.items()}

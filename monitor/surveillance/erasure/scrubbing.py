@@ -15,13 +15,13 @@ from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import EXPOSURE_COLUMN
 from monitor.registry.systems import shared_part
 from monitor.reporting.heaps import heap_name
-from monitor.results.common import CODES_TOPIC, RESIDENCE_TOPIC
+from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
 from monitor.store.cases import Version
 
 Node = dict[str, Any]
 
 _ANSWER = re.compile(r"(?P<value>.+?): (?:(?P<count>[\d,]+) of [\d,]+(?: \(.*?\))?|–)(?:; |$)", re.DOTALL)
-_TOPICS_THAT_QUOTE_RECORDS = (CODES_TOPIC, RESIDENCE_TOPIC, "Recorded exposures")
+_TOPICS_THAT_QUOTE_RECORDS = (CODES_TOPIC, RESIDENCE_TOPIC, EXPOSURES_TOPIC)
 
 
 class Scrubber:

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from monitor.documents import Document
 from monitor.files import PathLike, asking_to_close, whole_folder
+from monitor.reporting.rounds.links import place_of
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import public_pages, public_round
 from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RoundResults
 from monitor.surveillance.runs import reading
+from monitor.surveillance.runs.contents import write_contents
 from monitor.surveillance.workspace import REPORT_LOCK, Workspace, open_to_read
 
 
@@ -43,8 +45,10 @@ def publish(home: Workspace, run: RunInfo, results: RoundResults) -> RoundOutcom
     # Staff may have filled in the sheet of conclusions where it lay, or saved something beside it.
     if (folder / CONCLUSIONS_SHEET).exists():
         pages.pop(CONCLUSIONS_SHEET, None)
-    with whole_folder(folder, keep=lambda name: True) as draft:
+    # Release 0.1 wrote every page at the top. Those copies must not outlive an erasure.
+    with whole_folder(folder, keep=lambda name: name not in pages) as draft:
         _write(pages, draft)
+    write_contents(home)
     return outcome
 
 
@@ -60,6 +64,7 @@ def publish_public(home: Workspace, run: str | int) -> Document:
     shown = public_round(view, home.settings.report.smallest_public_count)
     with whole_folder(folder) as draft:
         _write(public_pages(shown, view, maps), draft)
+    write_contents(home)
     return {**shown.model_dump(mode="json"), "report": str(folder / "index.html")}
 
 
@@ -69,12 +74,15 @@ def drawn_files(home: Workspace, run: RunInfo) -> list[Path]:
         drawn = reading.load_report(session, *reading.load_results(session, run.run))
     folder = home.report_folder(run)
     pages = reading.all_pages(drawn, RoundOutcome.of(drawn.view, folder / "index.html"))
-    return [folder / name for name in pages if name != CONCLUSIONS_SHEET]
+    names = {*pages, *map(place_of, pages)} - {CONCLUSIONS_SHEET}
+    return [folder / name for name in sorted(names)]
 
 
 def _write(pages: Pages, folder: Path) -> None:
     for name, text_of in pages.items():
-        (folder / name).write_bytes(text_of().encode("utf-8"))
+        path = folder / place_of(name)
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(text_of().encode("utf-8"))
 
 
 def rename_superseded_reports(home: Workspace, run: RunInfo) -> None:

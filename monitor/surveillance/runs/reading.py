@@ -51,7 +51,7 @@ def load_report(session: Session, run: RunInfo, results: RoundResults, links: Li
     view = load_findings(session, run, results)
     classifier = run_classifier(runs.code_lists(session, run), run.settings)
     details = {result.registry: _details(session, view, result, classifier) for result in results.registries}
-    return Report(view, details, load_maps(session, run, results), links or Links())
+    return Report(view, details, load_maps(session, run, results), links)
 
 
 def all_pages(report: Report, outcome: RoundOutcome) -> Pages:

@@ -2,9 +2,11 @@
 
 from contextlib import suppress
 
+from monitor.reporting.rounds.links import PAGES_FOLDER
 from monitor.results.common import RunInfo
 from monitor.store import runs
 from monitor.surveillance.runs import publish, reading
+from monitor.surveillance.runs.contents import write_contents
 from monitor.surveillance.workspace import Workspace
 
 
@@ -24,4 +26,8 @@ def remove_routine_reports(home: Workspace, latest: RunInfo) -> None:
         with suppress(OSError):
             for path in sorted(publish.drawn_files(home, run), key=lambda path: path.name == "results.json"):
                 path.unlink(missing_ok=True)
+            with suppress(OSError):
+                (home.report_folder(run) / PAGES_FOLDER).rmdir()
             home.report_folder(run).rmdir()
+    if routine:
+        write_contents(home)

@@ -62,7 +62,7 @@ def test_north_is_up_and_the_scale_bar_and_rings_are_true(page, tmp_path, west):
     south_west, north_east = (box(page, f'use[href$="-{area}"]') for area in (0, 3))
     assert north_east["y"] < south_west["y"]
     assert north_east["x"] > south_west["x"]
-    per_km = box(page, ".bar i")["width"] / float(page.inner_text(".bar").removesuffix(" km"))
+    per_km = box(page, ".bar svg")["width"] / float(page.inner_text(".bar").removesuffix(" km"))
     assert (north_east["width"], north_east["height"]) == pytest.approx(
         (55.6 * per_km, 111.2 * per_km), rel=0.02
     )
@@ -74,7 +74,7 @@ def test_a_marker_in_planar_coordinates_lands_on_boundaries_in_degrees():
     points = [(5000 + 111 * x, 300 + 111 * y) for x, y in CORNERS]
     drawer = MapDrawer(IDS, IDS, points, lonlat=False, geometries=squares(10, -1))
     drawn = drawer.draw([1] * 4, markers=[Marker("Middle", (5055.5, 355.5))])
-    assert "left:50.0%;top:50.0%" in drawn
+    assert 'x="50.0%" y="50.0%"' in drawn
     assert "placed approximately" in drawn
 
 

@@ -14,7 +14,7 @@ def test_the_class_is_in_prevalence_the_first_investigation_and_the_line_list(ho
     assert found["cases_by_class"] == {"chromosomal": 1, "isolated-other": 30, "potential-multiple": 12}
     (row,) = read_rows(folder / "subgroups.csv")
     assert (row["born"], row["potential_multiple"], row["teratogenic"]) == ("43", "12", "0")
-    (trends,) = folder.glob("trends-*.html")
+    (trends,) = folder.glob("pages/trends-*.html")
     assert '12 <span class="soft">(2.4)</span>' in " ".join(trends.read_text(encoding="utf-8").split())
 
     (lead,) = [lead for lead in found["clusters"][0]["leads"] if lead["topic"] == "Isolated or multiple"]

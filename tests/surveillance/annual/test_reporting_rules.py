@@ -79,7 +79,7 @@ def test_a_jump_is_on_every_page_that_it_bears_on_unless_turned_off(home):
     document = home.filled(born([10, 10, 10, 10, 70], "Q793")).annual()
     folder = Path(document["report"]).parent
     for pattern in ("registry-*", "quality-*", "trends*", "cluster-*"):
-        pages = [path.read_text(encoding="utf-8") for path in folder.glob(pattern)]
+        pages = [path.read_text(encoding="utf-8") for path in folder.rglob(pattern)]
         assert pages
         assert all("rose 7-fold" in page for page in pages)
     assert any("rose 7-fold" in warning for warning in document["warnings"])
@@ -93,7 +93,7 @@ def test_each_trend_is_also_given_without_the_last_year(home):
     for trend in (document["registries"][0]["subgroups"][0]["trend"], *document["pooled_trends"]):
         assert trend["upper"] < 0
         assert trend["without_last_year"]["annual_percent_change"] == pytest.approx(0, abs=1e-6)
-    page = Path(document["report"]).with_name("trends.html").read_text(encoding="utf-8")
+    page = Path(document["report"]).parent.joinpath("pages/trends.html").read_text(encoding="utf-8")
     assert "2024 looks incomplete" in page
     assert "This trend rests on the last year" in page
 

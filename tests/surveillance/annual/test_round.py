@@ -179,7 +179,7 @@ def test_a_cluster_that_is_only_a_trend_does_not_remain_after_adjusting(home):
     assert found["trend"]["annual_percent_change"] == pytest.approx(40, abs=0.5)
     assert found["clusters"][0]["after_trend"]["significant"] is False
     assert "does not remain" in "".join(
-        p.read_text(encoding="utf-8") for p in Path(document["report"]).parent.glob("cluster-*")
+        p.read_text(encoding="utf-8") for p in Path(document["report"]).parent.glob("pages/cluster-*")
     )
 
 

@@ -50,7 +50,7 @@ def test_an_assessed_cluster_leaves_the_front_page_until_it_gains_a_case(any_hom
     assert document["needing_attention"] == []
     assert "Gastroschisis, A" not in (folder / "index.html").read_text(encoding="utf-8")
     assert '&lt;b&gt;Keyed&lt;/b&gt; twice <span class="soft">(clerk, ' in (
-        folder / "history.html"
+        folder / "pages/history.html"
     ).read_text(encoding="utf-8")
     any_home.load("cases", spaced("n", 1, date(2023, 3, 10), 0))
     assert [len(any_home.annual()["needing_attention"]) for _ in range(2)] == [1, 1]
@@ -113,7 +113,7 @@ def test_nested_subgroups_and_other_registries_are_pointed_out(home):
     )
     document = home("run", "annual")
     assert [len(cluster["also_in"]) for cluster in document["needing_attention"]] == [2, 2]
-    (page,) = Path(document["report"]).parent.glob("cluster-a-*gastroschisis*")
+    (page,) = Path(document["report"]).parent.glob("pages/cluster-a-*gastroschisis*")
     text = page.read_text(encoding="utf-8")
     assert all(
         words in text

@@ -11,7 +11,7 @@ import pytest
 
 from tests.processes import kill_at
 from tests.registries import Home, outbreak, steady
-from tests.support import write_table
+from tests.support import files_under, write_table
 from tests.windows import held_open
 
 ID = "SECRET-7"
@@ -128,7 +128,7 @@ def test_copies_are_listed_and_chance_likenesses_are_not(home, numloc):
     done = home.in_own_process("cases", "erase", "A", numloc, "--yes")
     assert (names(done["unsearched"]), done["staff_words"]) == ({"scan.pdf"}, ["A note on cluster 1"])
     pages_with_the_note = {
-        file.name for file in report.iterdir() if numloc != "7" and b"Ask about" in file.read_bytes()
+        file.name for file in files_under(report) if numloc != "7" and b"Ask about" in file.read_bytes()
     }
     assert names(done["not_erased"]) == copies | pages_with_the_note
 

@@ -10,7 +10,7 @@ from tests.maps import AREAS, points, squares
 from tests.processes import kill_at
 from tests.registries import births, spaced
 from tests.schedule.test_notices import mail_server
-from tests.support import reference
+from tests.support import files_under, reference
 from tests.surveillance.test_signals import background, front_page
 
 MONTHLY_ONLY = '[schedule]\nannual = "never"\nspatial = "never"\nmonthly = 1\n'
@@ -31,7 +31,7 @@ def month(home, as_of, *options):
 
 
 def alarm_page(document):
-    return Path(document["report"]).with_name("signal-1.html").read_text("utf-8")
+    return Path(document["report"]).parent.joinpath("pages/signal-1.html").read_text("utf-8")
 
 
 def tick(home, *day):
@@ -41,7 +41,7 @@ def tick(home, *day):
 
 
 def folders(home):
-    return sorted(path.name for path in (home.folder / "output").iterdir())
+    return sorted(path.name for path in (home.folder / "output").glob("*/"))
 
 
 def test_an_alarm_needs_no_births_and_sees_only_earlier_months(home):
@@ -108,7 +108,7 @@ def test_a_rerun_is_exact_and_an_erasure_reaches_the_alarm(any_home):
     shown = [any_home("runs", "show", run) for run in (1, 2, 3)] + [any_home("clusters", "show", 1)]
     assert "c003" not in str(shown)
     assert "c002" in alarm_page(found)
-    assert not any(b"c003" in path.read_bytes() for path in any_home.folder.glob("output/*/*"))
+    assert not any(b"c003" in path.read_bytes() for path in files_under(any_home.folder / "output"))
 
 
 def test_a_rise_in_one_region_has_a_map(home):

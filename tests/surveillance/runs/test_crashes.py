@@ -31,7 +31,7 @@ def test_a_report_appears_whole_or_not_at_all(home):
     output = home.folder / "output"
     assert [path for path in output.iterdir() if not path.name.startswith(".")] == []
     home("report", 1)
-    assert [path.name for path in output.iterdir()] == ["annual-2024-run-1"]
+    assert sorted(path.name for path in output.iterdir()) == ["annual-2024-run-1", "index.html"]
 
 
 def test_an_import_during_a_round_does_not_change_it(any_home):

@@ -24,6 +24,7 @@ from monitor.surveillance.runs.conduct import conduct
 from monitor.surveillance.runs.plan import plan_round
 from monitor.surveillance.workspace import open_to_read, open_workspace
 from tests.processes import held_at
+from tests.support import files_under
 
 
 class CensusSubgroup(SubgroupResult):
@@ -129,7 +130,7 @@ def test_an_unknown_kind_is_refused(home, census, monkeypatch):
 
 def test_pages_are_drawn_one_by_one_with_any_links_and_no_folder(home):
     folder = Path(home.filled().annual()["report"]).parent
-    written = {path.name: path.read_bytes() for path in folder.iterdir()}
+    written = {path.name: path.read_bytes() for path in files_under(folder)}
     shutil.rmtree(folder)
 
     def pages(links):
@@ -137,8 +138,8 @@ def test_pages_are_drawn_one_by_one_with_any_links_and_no_folder(home):
             report = reading.load_report(session, *reading.load_results(session, 1), links)
         return reading.all_pages(report, RoundOutcome.of(report.view, folder / "index.html"))
 
-    assert {name: text_of().encode() for name, text_of in pages(Links()).items()} == written
-    for name, text_of in pages(Links(lambda name: f"/runs/1/{name}")).items():
+    assert {name: text_of().encode() for name, text_of in pages(None).items()} == written
+    for name, text_of in pages(Links("/runs/1/")).items():
         addresses = [part.partition('"')[0] for part in text_of().split('href="')[1:]]
         assert all(address.startswith(("/runs/1/", "#", "data:")) for address in addresses), name
     assert not folder.exists()

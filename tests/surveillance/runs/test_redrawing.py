@@ -7,6 +7,7 @@ import pytest
 from monitor.errors import InputError
 from monitor.files import remove_drafts, whole_file, whole_folder, write_text
 from tests.processes import finished, kill_at
+from tests.support import files_under
 from tests.windows import held_open
 
 
@@ -14,13 +15,13 @@ from tests.windows import held_open
 def report(home):
     """With a filled-in sheet, and two files that a redrawing would change."""
     folder = Path(home.filled().annual()["report"]).parent
-    for name in ("conclusions.csv", "line-list.csv", "about.html"):
+    for name in ("conclusions.csv", "line-list.csv", "pages/about.html"):
         (folder / name).write_text("as it was", encoding="utf-8")
     return folder
 
 
 def contents(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir()}
+    return {file.name: file.read_bytes() for file in files_under(folder)}
 
 
 def test_an_open_file_is_named_and_nothing_changes_until_it_is_closed(home, report):
@@ -33,21 +34,21 @@ def test_an_open_file_is_named_and_nothing_changes_until_it_is_closed(home, repo
         home("report", 1)
     after = contents(report)
     assert {name for name in before if before[name] != after[name]} == {"line-list.csv", "about.html"}
-    assert list(report.parent.iterdir()) == [report]
+    assert list(report.parent.glob("*/")) == [report]
 
 
 def test_a_failure_between_two_files_loses_none(home, report, monkeypatch):
     before, replace = contents(report), Path.replace
 
     def fail_on_the_second(file, target):
-        if file.name == "line-list.csv":
+        if file.name == "about.html":
             raise PermissionError
         return replace(file, target)
 
     monkeypatch.setattr(Path, "replace", fail_on_the_second)
-    assert "line-list.csv" in home.refusal("report", 1)
+    assert "about.html" in home.refusal("report", 1)
     after = contents(report)
-    assert [name for name in before if before[name] != after[name]] == ["about.html"]
+    assert [name for name in before if before[name] != after[name]] == ["line-list.csv"]
 
 
 def test_a_report_that_could_not_be_set_aside_is_not_mixed_with_the_new_one(home):
@@ -79,3 +80,10 @@ def test_a_file_that_is_open_or_whose_draft_was_removed_stays_as_it_was(tmp_path
     with pytest.raises(InputError, match="Write it again"), whole_file(file) as draft:
         remove_drafts([draft])
     assert contents(tmp_path) == {"export.csv": b"good"}
+
+
+def test_pages_that_an_older_release_left_at_the_top_go_and_staffs_own_files_stay(home, report):
+    for name in ("about.html", "our notes.html"):
+        (report / name).write_text("old", encoding="utf-8")
+    home("report", 1)
+    assert sorted(path.name for path in report.glob("*.html")) == ["index.html", "our notes.html"]

@@ -1,0 +1,58 @@
+"""Timelines small enough to stand beside each item of a front page."""
+
+from collections.abc import Collection, Sequence
+
+from markupsafe import Markup
+
+from monitor import wording
+from monitor.reporting.html import render
+from monitor.results.rounds import DatedCase
+from monitor.results.signals import Signal
+
+_WIDTH, _BASE = 240, 56
+_MOST_COLUMNS = 60
+
+
+def of_cases(cases: Sequence[DatedCase], picked: Collection[str]) -> Markup:
+    if not cases:
+        return Markup()
+    first, last = min(case.date for case in cases), max(case.date for case in cases)
+    days = (last - first).days + 1
+    counts, inside = [0] * _MOST_COLUMNS, [0] * _MOST_COLUMNS
+    for case in cases:
+        column = (case.date - first).days * _MOST_COLUMNS // days
+        counts[column] += 1
+        inside[column] += case.case_id in picked
+    return _columns(counts, inside, wording.month(first), wording.month(last))
+
+
+def of_signal(signal: Signal) -> Markup:
+    """One with no dates sets its cases beside the number expected."""
+    shares = signal.shares
+    if not (signal.first_date and shares):
+        labels = f"{signal.observed:,} found", f"{wording.number(signal.expected)} expected"
+        return _columns([signal.observed, signal.expected], [signal.observed, 0], *labels)
+    counts = [share.observed for share in shares]
+    inside = [share.observed if share.inside else 0 for share in shares]
+    return _columns(counts, inside, shares[0].label, shares[-1].label, [share.expected for share in shares])
+
+
+def _columns(
+    counts: Sequence[float], inside: Sequence[int], first: str, last: str, expected: Sequence[float] = ()
+) -> Markup:
+    step = _WIDTH / len(counts)
+    width = 0.8 * step
+    pitch = (_BASE - 2) / max(*counts, *expected, 3)
+    lefts = [step * (column + 0.5) - width / 2 for column in range(len(counts))]
+
+    def bars(heights: Sequence[float]) -> str:
+        return "".join(
+            f"M{left:.1f} {_BASE}v-{pitch * height:.1f}h{width:.1f}V{_BASE}z"
+            for left, height in zip(lefts, heights, strict=True)
+            if height
+        )
+
+    marks = (f"M{x:.1f} {_BASE - pitch * y:.1f}h{width:.1f}" for x, y in zip(lefts, expected, strict=False))
+    paths = {"all": bars(counts), "inside": bars(inside), "expected": "".join(marks)}
+    figures = {"picked": sum(inside), "first": first, "last": last}
+    return Markup(render("glance_timeline.html", width=_WIDTH, base=_BASE, paths=paths, **figures))
