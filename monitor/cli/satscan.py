@@ -1,5 +1,6 @@
 """`monitor satscan`."""
 
+import calendar
 from pathlib import Path
 from typing import Annotated
 
@@ -52,10 +53,18 @@ def _summarise(document: Document) -> None:
     field = "time" if document["precision"] == "generic" else "date"
 
     def describe(cluster: Document) -> dict[str, str]:
-        areas = wording.listed(cluster["areas"], AREAS_LISTED)
+        if "first_month" in cluster:
+            return {"season": f"{_time_of_year(cluster, 'first')} to {_time_of_year(cluster, 'last')}"}
+        areas = "all" if "purely_temporal" in cluster else wording.listed(cluster["areas"], AREAS_LISTED)
+        if "gini" in cluster:
+            return {"Gini": "yes" if cluster["gini"] else "no", "areas": areas}
         if document["analysis"] == "purely spatial":
             return {"areas": areas}
         return {"dates": f"{cluster[f'first_{field}']} to {cluster[f'last_{field}']}", "areas": areas}
 
     print_scan(document["clusters"], describe)
     print(f"The full results are in {document['files']['summary']}, with the tables beside it.")
+
+
+def _time_of_year(cluster: Document, end: str) -> str:
+    return f"{cluster.get(f'{end}_day', '')} {calendar.month_name[cluster[f'{end}_month']]}".strip()

@@ -61,7 +61,7 @@ class Parameters:
                 section = trimmed[1:-1].strip()
             elif "=" in trimmed and not trimmed.startswith(";"):
                 key, _, value = line.partition("=")
-                entries.append(Setting(section, key.strip(), value, number))
+                entries.append(Setting(section, key.strip(), _unquoted(value), number))
         if not any(entry.section for entry in entries):
             raise InputError(
                 f"{path} is not a {program} parameter file: it has no [Input] section. Give the .prm."
@@ -168,6 +168,11 @@ class Section:
             self.warn(f"{key} names {given}, which is not there, so {found} was read.")
         self.parameters.files_read.append(found)
         return found
+
+
+def _unquoted(value: str) -> str:
+    trimmed = value.strip()
+    return trimmed[1:-1] if len(trimmed) > 1 and trimmed[0] == trimmed[-1] == '"' else value
 
 
 def _is_file(path: Path) -> bool:

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator
 
 from monitor import wording
-from monitor.reporting.satscan_tables import decimal, period_ends, probability, risk
+from monitor.reporting.satscan_tables import cluster_ends, decimal, period_ends, probability, risk
 from monitor.results.scans import SatscanCluster, SatscanResult
 from monitor.version import __version__
 
@@ -24,6 +24,9 @@ def summary(result: SatscanResult) -> str:
     parts = [_block(f"monitor {__version__}: {result.analysis} scan", _study(result))]
     for number, cluster in enumerate(result.clusters, start=1):
         parts.append(_block(f"Cluster {number}", _cluster(result, cluster)))
+    if gini := result.gini_indices:
+        indices = ((f"Up to {percent}%", f"{index:.4f}") for percent, index in gini.by_percent.items())
+        parts.append(_block(f"Gini indices: clusters of up to {gini.chosen_percent:g}% were chosen", indices))
     if not result.clusters:
         parts.append("No cluster was found.\n")
     if result.warnings:
@@ -55,6 +58,15 @@ def _study(result: SatscanResult) -> _Lines:
     yield "Cases", wording.number(result.cases)
     if result.population is not None:
         yield "Population", wording.number(result.population)
+    if result.adjustments:
+        yield "Adjusted for", "; ".join(result.adjustments)
+    if result.trend_percent is not None:
+        yield "Time trend", _trend(result.trend_percent)
+    if result.purpose:
+        yield "Data sets", result.purpose
+    for number, each in enumerate(result.data_sets or (), start=1):
+        trend = "" if each.trend_percent is None else f"; trend {_trend(each.trend_percent)}"
+        yield f"Data set {number}", wording.count(each.cases, "case") + trend
     yield (
         "Replicates",
         f"{result.replicates_run:,} of {result.replicates:,}; seed {result.seed}",
@@ -64,17 +76,35 @@ def _study(result: SatscanResult) -> _Lines:
         yield f"Critical value, {level}", f"{value:.6f}"
 
 
+def _trend(percent: float) -> str:
+    return f"{percent:+.6g}% for each unit of the time bins"
+
+
 def _cluster(result: SatscanResult, cluster: SatscanCluster) -> _Lines:
-    yield "Locations", ", ".join(cluster.areas) if result.area_count else "all"
+    yield (
+        "Locations",
+        ", ".join(cluster.areas) if result.area_count and not cluster.purely_temporal else "all",
+    )
     yield from _outline(cluster, " km" if result.coordinates == "lonlat" else "")
-    if period := cluster.period:
-        yield "Period", " to ".join(period_ends(result, period))
+    if result.analysis == "seasonal":
+        unit = "times" if cluster.first_month is None else "month/day" if cluster.first_day else "months"
+        yield f"Season ({unit})", " to ".join(cluster_ends(result, cluster))
+    elif cluster.period:
+        yield "Period", " to ".join(cluster_ends(result, cluster))
+    if cluster.gini is not None:
+        yield "Gini cluster", "yes" if cluster.gini else "no"
     if cluster.population is not None:
         yield "Population", wording.number(cluster.population)
     yield "Cases", wording.number(cluster.observed)
     yield "Expected", decimal(cluster.expected)
-    yield "Observed / expected", decimal(cluster.observed / cluster.expected)
-    if result.model != "permutation":
+    yield "Observed / expected", decimal(cluster.observed / cluster.expected if cluster.expected else None)
+    for number, part in enumerate(cluster.data_sets or (), start=1):
+        counted = "" if part.counts else "; not counted"
+        yield (
+            f"Data set {number}",
+            f"{wording.count(part.observed, 'case')}, {decimal(part.expected)} expected{counted}",
+        )
+    if result.model != "permutation" and not cluster.data_sets:
         yield "Relative risk", risk(cluster.relative_risk)
     yield "Log likelihood ratio", f"{cluster.log_likelihood_ratio:.6f}"
     if result.elliptic:

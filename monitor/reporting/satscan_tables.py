@@ -45,10 +45,10 @@ class Location(NamedTuple):
 
 def cluster_table(result: SatscanResult, style: TableStyle) -> str:
     def row(number: int, cluster: SatscanCluster) -> Row:
-        start, end = period_ends(result, cluster.period or result.period)
+        start, end = cluster_ends(result, cluster)
         return {
             "CLUSTER": str(number),
-            "LOC_ID": _name(cluster.areas[0]) if result.area_count else "All",
+            "LOC_ID": _name(cluster.areas[0]) if result.area_count and not cluster.purely_temporal else "All",
             **_position(result, list((cluster.centre or {}).values()), "", "LATITUDE", "LONGITUDE"),
             **_extent(result, cluster),
             "START_DATE": start,
@@ -57,7 +57,7 @@ def cluster_table(result: SatscanResult, style: TableStyle) -> str:
             **_scores(result, cluster),
             **_significance(result, cluster, style),
             **_figures(result, cluster, ("OBSERVED", "EXPECTED", "ODE", "REL_RISK", "POPULATION")),
-            "GINI_CLUST": "F",
+            "GINI_CLUST": "T" if cluster.gini else "F",
         }
 
     rows = [row(number, cluster) for number, cluster in enumerate(result.clusters, start=1)]
@@ -73,7 +73,7 @@ def member_table(result: SatscanResult, members: Sequence[Sequence[Location]], s
             **_figures(result, cluster, ("CLU_OBS", "CLU_EXP", "CLU_ODE", "CLU_RR", "CLU_POP")),
             **_figures(result, location, ("LOC_OBS", "LOC_EXP", "LOC_ODE", "LOC_RR", "LOC_POP")),
             **_position(result, location.position, "LOC_", "LAT", "LONG"),
-            "GINI_CLUST": "F",
+            "GINI_CLUST": "T" if cluster.gini else "F",
         }
 
     rows = [
@@ -93,6 +93,16 @@ def risk_table(result: SatscanResult, locations: Sequence[Location], style: Tabl
 def maxima_table(result: SatscanResult, maxima: Iterable[float], style: TableStyle) -> str:
     name = "TST_STAT" if result.elliptic or result.model == "permutation" else "LLR"
     return _text([name], [{name: f"{value:.6f}"} for value in maxima], style)
+
+
+def cluster_ends(result: SatscanResult, cluster: SatscanCluster) -> tuple[str, str]:
+    """A season's are months, months and days, or generic times."""
+    if result.analysis != "seasonal":
+        return period_ends(result, cluster.period or result.period)
+    first = cluster.first_month, cluster.first_day, cluster.first_time
+    last = cluster.last_month, cluster.last_day, cluster.last_time
+    start, end = ("/".join(str(part) for part in parts if part is not None) for parts in (first, last))
+    return start, end
 
 
 def period_ends(result: SatscanResult, period: SatscanPeriod) -> tuple[str, str]:
@@ -129,8 +139,8 @@ def _figures(result: SatscanResult, figures: SatscanCluster | Location, names: S
     observed, expected = figures.observed, figures.expected
     values = [f"{observed:.0f}", decimal(expected), decimal(observed / expected if expected else None)]
     if result.model != "permutation":
-        values.append(risk(figures.relative_risk))
-        if result.area_count:
+        values.append("n/a" if result.data_sets else risk(figures.relative_risk))
+        if result.area_count or result.model == "bernoulli":
             values.append(decimal(figures.population))
     return dict(zip(names, values, strict=False))
 
@@ -173,7 +183,7 @@ def _scores(result: SatscanResult, cluster: SatscanCluster) -> Row:
 def _significance(result: SatscanResult, cluster: SatscanCluster, style: TableStyle) -> Row:
     row = {"P_VALUE": probability(cluster.p_value)}
     if style.gumbel:
-        row["GUMBEL_P"] = probability(cluster.gumbel_p_value)
+        row["GBL_PVALUE"] = probability(cluster.gumbel_p_value)
     if result.analysis.startswith("prospective"):
         days = cluster.recurrence_interval_days
         row["RECURR_INT"] = "n/a" if days is None else f"{days:.0f}"

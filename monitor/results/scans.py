@@ -17,7 +17,7 @@ class ScannedCluster(Model):
     observed: Number
     expected: Number
     relative_risk: Finite
-    """None if it holds every case, and in the permutation model."""
+    """None if it holds every case, in the permutation model, and with several data sets."""
     population: float | None
     statistic: float
     log_likelihood_ratio: float
@@ -83,6 +83,17 @@ class SatscanPeriod(Model):
     last_time: Omissible[int] = None
 
 
+class DataSetPart(Model):
+    """A cluster in one of several data sets."""
+
+    observed: Number
+    expected: Number
+    relative_risk: Finite
+    population: float | None
+    counts: bool
+    """Whether it adds to the cluster's statistic, and to its observed and expected cases."""
+
+
 class SatscanCluster(ScannedCluster):
     locations: int
     span: Omissible[float] = None
@@ -91,7 +102,16 @@ class SatscanCluster(ScannedCluster):
     last_date: Omissible[date] = None
     first_time: Omissible[int] = None
     last_time: Omissible[int] = None
+    first_month: Omissible[int] = None
+    """This and the next three are of a season: the days only where its bins are days."""
+    last_month: Omissible[int] = None
+    first_day: Omissible[int] = None
+    last_day: Omissible[int] = None
     recurrence_interval_days: Omissible[float] = None
+    gini: Omissible[bool] = None
+    purely_temporal: Omissible[bool] = None
+    """True for the cluster of the whole map in a space-time analysis."""
+    data_sets: Omissible[list[DataSetPart]] = None
 
     @property
     def period(self) -> SatscanPeriod | None:
@@ -103,6 +123,12 @@ class SatscanCluster(ScannedCluster):
             first_time=self.first_time,
             last_time=self.last_time,
         )
+
+
+class DataSetTotals(Model):
+    cases: Number
+    population: float | None
+    trend_percent: Omissible[float] = None
 
 
 class SatscanStudy(Model):
@@ -118,6 +144,12 @@ class SatscanStudy(Model):
     population: float | None
     area_count: int | None
     """None in a purely temporal analysis."""
+    adjustments: Omissible[list[str]] = None
+    trend_percent: Omissible[float] = None
+    """Of a log-linear adjustment: the change in each day, month or year, as the bins are counted."""
+    data_sets: Omissible[list[DataSetTotals]] = None
+    """This and the next are given only where there are several."""
+    purpose: Omissible[Literal["multivariate", "adjustment"]] = None
 
 
 class SatscanFiles(Model):
@@ -128,9 +160,16 @@ class SatscanFiles(Model):
     llr: str
 
 
+class GiniIndices(Model):
+    by_percent: dict[str, float]
+    """By the limit on a cluster's size."""
+    chosen_percent: float
+
+
 class SatscanResult(ScanReplicates, SatscanStudy):
     critical_values: dict[str, float]
     """By p-value."""
+    gini_indices: Omissible[GiniIndices] = None
     clusters: list[SatscanCluster]
     files: SatscanFiles
     warnings: list[str]

@@ -2,60 +2,34 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
-
-import numpy as np
+from functools import cached_property
+from typing import get_args
 
 from monitor import defaults, limits
 from monitor.formats.parameters import Parameters, Section, plain_number
-from monitor.formats.satscan.timeline import Moment, Timeline, Unit, parse_moment
-from monitor.formats.tabular.table import BadValueError
-from monitor.stats.arrays import Floats
+from monitor.formats.satscan.adjustments import Adjustments, read_adjustments
+from monitor.formats.satscan.kinds import (
+    PURELY_SPATIAL,
+    SEASONAL,
+    has_places,
+    kind_and_model,
+    refuse_what_is_lacking,
+    refuse_with,
+)
+from monitor.formats.satscan.periods import adjusts_for_earlier, read_periods, read_timeline
+from monitor.formats.satscan.ring import Ring
+from monitor.formats.satscan.timeline import Timeline
+from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Overlap, PValueMethod, Rates
-from monitor.stats.spatial.settings import Inference, Selection, Target
+from monitor.stats.spatial.models import ModelName
+from monitor.stats.spatial.settings import Gini, Inference, Selection, Target
 from monitor.stats.spatial.windows import Ellipses, Periods, SizeLimit
 
-ModelName = Literal["poisson", "bernoulli", "permutation"]
-
-_PURELY_SPATIAL = "purely spatial"
-_KINDS = (
-    _PURELY_SPATIAL,
-    "retrospective purely temporal",
-    "retrospective space-time",
-    "prospective space-time",
-    "spatial variation in temporal trends",
-    "prospective purely temporal",
-    "seasonal",
-)
-_UNSUPPORTED_KINDS = ("spatial variation in temporal trends", "seasonal")
-_OTHER_MODELS = (
-    *("ordinal", "exponential", "normal", "continuous Poisson"),
-    *("multinomial", "rank", "uniform time", "batched"),
-)
 _P_VALUES: tuple[PValueMethod, ...] = ("auto", "standard", "early", "gumbel")
 _DAYS_BETWEEN_ANALYSES = (0, 1, 7, 365.25 / 12, 365.25 / 4, 365.25)
 _MOST_ELLIPSES = 1000
-
-# Each is refused unless it is blank, n or 0.
-_LACKING = (
-    ("Locations Network", "UseLocationsNetworkFile", "distances along a network"),
-    ("Spatial Neighbors", "UseMetaLocationsFile", "meta locations"),
-    ("Spatial Neighbors", "MultipleCoordinatesType", "several places for one observation"),
-    ("Spatial Window", "IsotonicScan", "the isotonic scan"),
-    ("Space and Time Adjustments", "TimeTrendAdjustmentType", "adjustment for a time trend"),
-    ("Space and Time Adjustments", "SpatialAdjustmentType", "spatial adjustment"),
-    ("Space and Time Adjustments", "AdjustForWeeklyTrends", "adjustment for the day of the week"),
-    ("Space and Time Adjustments", "UseAdjustmentsByRRFile", "adjustment by known relative risks"),
-    ("Cluster Drilldown", "PerformStandardDrilldown", "a drilldown"),
-    ("Cluster Drilldown", "PerformBernoulliDrilldown", "a drilldown"),
-    ("Miscellaneous Analysis", "CalculateOliveira", "Oliveira's F"),
-    ("Power Evaluation", "PerformPowerEvaluation", "a power evaluation"),
-    ("Power Simulations", "SimulatedDataMethodType", "replicates from a file"),
-)
-_OTHER_OUTPUTS = (
-    r"Output(GoogleEarthKML|Shapefiles|CartesianGraph|GoogleMaps|TemporalGraphHTML)|\w+DBase"
-    r"|MostLikelyClusterCaseInfoEachCentroidASCII|PrintSimulatedDataToFile|Email(Always|Cutoff)Summary"
-)
+_GINI_PERCENTS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50)
+_MOST_GINI_PERCENTS = 100
 
 
 @dataclass(frozen=True)
@@ -69,34 +43,68 @@ class SatscanAnalysis:
     inference: Inference
     selection: Selection
     days_between_analyses: float
+    adjustments: Adjustments
+    data_sets: tuple[str, ...]
+    """What follows the keys of each one's files: nothing for the first, and a number for the others."""
+    adjusting: bool
+    """Whether the data sets are for adjustment, rather than multivariate."""
 
     @property
     def is_spatial(self) -> bool:
-        return "purely temporal" not in self.kind
+        return has_places(self.kind)
+
+    @cached_property
+    def ring(self) -> Ring | None:
+        return Ring(self.timeline) if self.kind == SEASONAL else None
+
+    @cached_property
+    def study_edges(self) -> Ints:
+        """Of the bins that the data are first added into, before any folding onto a ring."""
+        return self.ring.study_edges if self.ring else self.timeline.edges()
 
 
 def read_analysis(parameters: Parameters) -> SatscanAnalysis:
-    kind, model = _kind_and_model(parameters["Analysis"])
-    _refuse_what_is_lacking(parameters, kind)
+    kind, model = kind_and_model(parameters["Analysis"])
+    refuse_what_is_lacking(parameters)
     parameters.check()
-    timeline = _timeline(parameters, timed=kind != _PURELY_SPATIAL)
+    timeline = read_timeline(parameters, timed=kind != PURELY_SPATIAL)
+    adjustments = read_adjustments(parameters, kind, model, timeline)
+    periods = None
+    if kind != PURELY_SPATIAL:
+        periods = read_periods(parameters, timeline, kind, model, by_period=adjustments.by_period)
     frequency = parameters["Miscellaneous Analysis"]
-    days = frequency.choice("ProspectiveFrequencyType", _DAYS_BETWEEN_ANALYSES)
+    if days := frequency.choice("ProspectiveFrequencyType", _DAYS_BETWEEN_ANALYSES):
+        days *= frequency.whole("ProspectiveFrequency", 1, 1)
+    days = days or timeline.unit.days * timeline.length
+    data_sets, adjusting = _data_sets(parameters)
     analysis = SatscanAnalysis(
-        kind,
-        model,
-        timeline,
-        None if kind == _PURELY_SPATIAL else _periods(parameters, timeline, kind, model),
-        _ellipses(parameters),
-        _target(parameters),
-        _inference(parameters),
-        _selection(parameters),
-        days * frequency.whole("ProspectiveFrequency", 1, 1)
-        if days
-        else timeline.unit.days * timeline.length,
+        kind=kind,
+        model=model,
+        timeline=timeline,
+        periods=periods,
+        ellipses=_ellipses(parameters),
+        target=_target(parameters),
+        inference=_inference(parameters),
+        selection=_selection(parameters, kind, days, multivariate=len(data_sets) > 1 and not adjusting),
+        days_between_analyses=days,
+        adjustments=adjustments,
+        data_sets=data_sets,
+        adjusting=adjusting,
     )
     parameters.check()
     return analysis
+
+
+def _data_sets(parameters: Parameters) -> tuple[tuple[str, ...], bool]:
+    section, rules = parameters["Multiple Data Sets"], parameters["Cluster Restrictions"]
+    keys = [key for _, key in parameters.filled_keys(r"(Case|Control|Population)File[0-9]{1,4}")]
+    numbers = {key.lower().partition("file")[2] for key in keys if section.text(key)}
+    if not numbers:
+        return ("",), False
+    for key in ("RiskLimitHighClusters", "RiskLimitLowClusters"):
+        if rules.switch(key):
+            rules.refuse(key, "a limit on the risk over several data sets")
+    return ("", *sorted(numbers, key=int)), section.choice("MultipleDataSetsPurposeType", (False, True))
 
 
 def size_limits(
@@ -104,7 +112,7 @@ def size_limits(
 ) -> tuple[SizeLimit, SizeLimit | None]:
     """The limit on every window, and any tighter one on those reported."""
     window, output = parameters["Spatial Window"], parameters["Spatial Output"]
-    repeated = analysis.periods and analysis.periods.prospective and _adjusts_for_earlier(parameters)
+    repeated = analysis.periods and analysis.periods.prospective and adjusts_for_earlier(parameters)
     limit = SizeLimit(
         1.0 if repeated else _share(window, "MaxSpatialSizeInPopulationAtRisk"),
         None,
@@ -128,120 +136,13 @@ def size_limits(
 
 
 def _share(section: Section, key: str) -> float:
-    return section.number(key, 50, 1e-9, 50) / 100
+    return section.number(key, 50, 1e-9, 100) / 100
 
 
 def _distance(section: Section, suffix: str) -> float | None:
     if not section.switch(f"UseDistanceFromCenterOption{suffix}"):
         return None
     return section.number(f"MaxSpatialSizeInDistanceFromCenter{suffix}", 1, 0)
-
-
-def _adjusts_for_earlier(parameters: Parameters) -> bool:
-    return parameters["Inference"].switch("AdjustForEarlierAnalyses")
-
-
-def _kind_and_model(section: Section) -> tuple[str, ModelName]:
-    kind = section.choice("AnalysisType", _KINDS, 1, first=1)
-    model = section.choice("ModelType", (*get_args(ModelName), *_OTHER_MODELS))
-    if kind in _UNSUPPORTED_KINDS:
-        section.refuse("AnalysisType", f"an analysis of the type '{kind}'")
-    if model in _OTHER_MODELS:
-        section.refuse("ModelType", f"the {model} model")
-    elif model == "permutation" and "space-time" not in kind:
-        section.fault("ModelType", "needs a space-time analysis", "Set AnalysisType to 3 or 4")
-    return kind, model
-
-
-def _refuse_what_is_lacking(parameters: Parameters, kind: str) -> None:
-    lacking = list(_LACKING)
-    if kind == _PURELY_SPATIAL:
-        lacking.append(("Spatial Output", "ReportGiniClusters", "clusters chosen by the Gini index"))
-    for section, key, what in lacking:
-        if _is_on(parameters[section], key):
-            parameters[section].refuse(key, what)
-    for found, key in parameters.filled_keys(r"(Case|Control|Population)File[0-9]+"):
-        found.refuse(key, "several data sets")
-    if unwritten := [key for found, key in parameters.filled_keys(_OTHER_OUTPUTS) if _is_on(found, key)]:
-        parameters["Output"].warn(f"monitor writes and sends nothing for {', '.join(unwritten)}.")
-
-
-def _is_on(section: Section, key: str) -> bool:
-    return section.text(key).lower() not in ("", "n", "no", "0", "false")
-
-
-def _moment(section: Section, key: str, text: str, precision: Unit) -> Moment:
-    try:
-        return parse_moment(text.strip(), generic=precision is Unit.GENERIC)
-    except BadValueError as error:
-        _, remedy = error.args
-        section.fault(key, "is not a date", remedy)
-        section.parameters.check()
-        raise
-
-
-def _timeline(parameters: Parameters, *, timed: bool) -> Timeline:
-    given, analysis = parameters["Input"], parameters["Analysis"]
-    precision = given.choice("PrecisionCaseTimes", list(Unit), Unit.YEAR)
-    first = _moment(given, "StartDate", given.text("StartDate") or "2000", precision).first
-    last = _moment(given, "EndDate", given.text("EndDate") or "2000", precision).last
-    if last < first:
-        given.fault("EndDate", "is before StartDate", "Correct one of them")
-    if not timed:
-        parameters.check()
-        return Timeline(first, last, precision)
-    unit = analysis.choice("TimeAggregationUnits", list(Unit))
-    if precision is Unit.NONE:
-        given.fault("PrecisionCaseTimes", "leaves the cases undated", "Date them, or set AnalysisType to 1")
-    elif not Unit.NONE < unit <= precision or (precision is Unit.GENERIC and unit is not precision):
-        analysis.fault("TimeAggregationUnits", "does not suit the dates", f"Set it to {precision.value}")
-    for key, day in (("StartDate", first), ("EndDate", last + 1)):
-        if not precision.starts_on(day):
-            what = precision.name.lower()
-            given.fault(key, f"splits a {what}, but cases are dated by the {what}", f"Cover whole {what}s")
-    length = analysis.whole("TimeAggregationLength", 1, 1, 1_000_000)
-    parameters.check()
-    return Timeline(first, last, precision, unit, length)
-
-
-def _periods(parameters: Parameters, timeline: Timeline, kind: str, model: ModelName) -> Periods:
-    window, edges = parameters["Temporal Window"], timeline.edges()
-    bins, in_percent = len(edges) - 1, window.choice("MaxTemporalSizeInterpretation", (True, False))
-    size = window.number("MaxTemporalSize", 50, 0, 90 if in_percent else 1e15)
-    longest = math.floor(timeline.units() * size / 100 + 1e-9 if in_percent else size) // timeline.length
-    shortest = math.ceil(window.whole("MinimumTemporalClusterSize", 1, 1) / timeline.length)
-    if bins < 2:
-        problem = "leaves fewer than two time bins in the study period"
-        parameters["Analysis"].fault("TimeAggregationLength", problem, "Use shorter bins or a longer period")
-    elif min(longest, bins) < shortest:
-        window.fault("MaxTemporalSize", "is under one bin, or under MinimumTemporalClusterSize", "Raise it")
-
-    def bin_of(section: Section, key: str, text: str) -> int:
-        day = _moment(section, key, text, timeline.precision).first
-        if not timeline.first <= day <= timeline.last:
-            section.fault(key, "is outside the study period", "Give a date within it")
-        return int(np.searchsorted(edges, day, side="right")) - 1
-
-    def bins_in(key: str, shift: int) -> range:
-        first, _, last = window.text(key).partition(",")
-        return range(bin_of(window, key, first) + shift, bin_of(window, key, last) + shift + 1)
-
-    periods = Periods(longest, shortest, kind.startswith("prospective"))
-    if "space-time" in kind and model != "permutation":
-        periods = replace(
-            periods,
-            include_whole_period=window.switch("IncludePurelySpatial"),
-            include_whole_map=parameters["Spatial Window"].switch("IncludePurelyTemporal"),
-        )
-    if periods.prospective:
-        if not _adjusts_for_earlier(parameters):
-            return periods
-        inference, key = parameters["Inference"], "ProspectiveStartDate"
-        return replace(periods, earlier_analyses=bins - 1 - bin_of(inference, key, inference.text(key)))
-    included = window.choice("IncludeClusters", ("all", "alive", "ranges"))
-    if included == "ranges":
-        return replace(periods, starts=bins_in("IntervalStartRange", 0), ends=bins_in("IntervalEndRange", 1))
-    return replace(periods, ends=range(bins, bins + 1)) if included == "alive" else periods
 
 
 def _ellipses(parameters: Parameters) -> Ellipses | None:
@@ -251,16 +152,18 @@ def _ellipses(parameters: Parameters) -> Ellipses | None:
     usual = Ellipses(penalty=window.choice("NonCompactnessPenalty", (0, 0.5, 1), 1))
     if not section.text("EllipseShapes") and not section.text("EllipseAngles"):
         return usual
-    shapes, angles = (
-        [plain_number(part) or 0 for part in section.text(key).replace(",", " ").split()]
-        for key in ("EllipseShapes", "EllipseAngles")
-    )
+    shapes, angles = _numbers(section, "EllipseShapes"), _numbers(section, "EllipseAngles")
     if not all(1 <= shape <= 1000 for shape in shapes):
         section.fault("EllipseShapes", "cannot be used", "Give numbers from 1 to 1,000, with commas between")
     if len(angles) != len(shapes) or any(n < 1 or n % 1 for n in angles) or sum(angles) > _MOST_ELLIPSES:
         remedy = f"Give a whole number for each shape, {_MOST_ELLIPSES:,} at most in all"
         section.fault("EllipseAngles", "cannot be used", remedy)
     return replace(usual, shapes=tuple(shapes), angles=tuple(map(int, angles)))
+
+
+def _numbers(section: Section, key: str) -> list[float]:
+    """0 stands for anything that is not a number."""
+    return [plain_number(part) or 0 for part in section.text(key).replace(",", " ").split()]
 
 
 def _target(parameters: Parameters) -> Target:
@@ -284,14 +187,50 @@ def _inference(parameters: Parameters) -> Inference:
     )
 
 
-def _selection(parameters: Parameters) -> Selection:
+def _selection(parameters: Parameters, kind: str, days_between: float, *, multivariate: bool) -> Selection:
     inference, output = parameters["Inference"], parameters["Spatial Output"]
-    if inference.switch("IterativeScan"):
-        return Selection(
-            max_clusters=max(inference.whole("IterativeScanMaxIterations", 10, 0, 32_000), 1),
-            iterative=True,
-            iterate_up_to=inference.number("IterativeScanMaxPValue", 0.05, 0, 1),
-        )
-    if not output.switch("ReportHierarchicalClusters", True):
+    iterative = inference.switch("IterativeScan")
+    gini = _gini(parameters) if kind == PURELY_SPATIAL and output.switch("ReportGiniClusters") else None
+    if gini and (iterative or multivariate):
+        refuse_with(output, "ReportGiniClusters", "IterativeScan" if iterative else "multivariate data sets")
+    if kind == SEASONAL:
+        if iterative:
+            inference.refuse("IterativeScan", "an iterative seasonal scan")
         return Selection(max_clusters=1)
-    return Selection(output.choice("CriteriaForReportingSecondaryClusters", get_args(Overlap)))
+    if iterative:
+        return _iterative(inference, days_between if kind.startswith("prospective") else None)
+    if not (gini or output.switch("ReportHierarchicalClusters", True)):
+        return Selection(max_clusters=1)
+    return Selection(output.choice("CriteriaForReportingSecondaryClusters", get_args(Overlap)), gini=gini)
+
+
+def _iterative(section: Section, days_between: float | None) -> Selection:
+    key, rounds = "IterativeScanMaxPValue", max(section.whole("IterativeScanMaxIterations", 10, 0, 32_000), 1)
+    cut_off = section.number(key, 0.05, 0, 1e15 if days_between else 1)
+    selection = Selection(max_clusters=rounds, iterative=True, iterate_up_to=min(cut_off, 1))
+    if days_between is None:
+        return selection
+    if cut_off < 1:
+        section.warn(
+            f"{key} is under 1, so it was taken for a p-value and not a recurrence interval in days."
+        )
+        return selection
+    # A cluster's interval is rounded to whole days before it is compared.
+    return replace(selection, iterate_down_to=(math.ceil(cut_off) - 0.5) / days_between)
+
+
+def _gini(parameters: Parameters) -> Gini:
+    output = parameters["Spatial Output"]
+    percents = _numbers(output, "SpatialMaxima") or list(_GINI_PERCENTS)
+    if len(percents) > _MOST_GINI_PERCENTS or not all(0 < percent <= 100 for percent in percents):
+        remedy = f"Give up to {_MOST_GINI_PERCENTS} percentages above 0, with commas between"
+        output.fault("SpatialMaxima", "cannot be used", remedy)
+    largest = _share(parameters["Spatial Window"], "MaxSpatialSizeInPopulationAtRisk")
+    if output.switch("UseReportOnlySmallerClusters"):
+        largest = min(largest, _share(output, "MaxSpatialSizeInPopulationAtRisk_Reported"))
+    return Gini(
+        tuple(sorted({percent / 100 for percent in percents if percent / 100 <= largest})) or (largest,),
+        output.number("GiniIndexClustersPValueCutOff", 0.05, 0, 1),
+        output.switch("ReportHierarchicalClusters", True),
+        output.choice("GiniIndexClusterReportingType", (False, True)),
+    )

@@ -6,7 +6,7 @@ from itertools import compress
 
 import numpy as np
 
-from monitor.formats.parameters import Parameters
+from monitor.formats.parameters import Parameters, Section
 from monitor.formats.satscan.places import Places
 from monitor.formats.satscan.records import UNDATED, number, read_records
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit
@@ -35,10 +35,19 @@ class CountReader:
     timeline: Timeline
     places: Places | None
     """None when any id will do."""
+    suffix: str = ""
+    """What follows the keys of this data set's files: nothing for the first."""
+
+    @property
+    def section(self) -> Section:
+        return self.parameters["Multiple Data Sets" if self.suffix else "Input"]
 
     def events(self, key: str, covariates: int | None, *, ignore_covariates: bool = False) -> Tallies:
         """Cases or controls. With no number of `covariates`, the first row sets it."""
-        records, dated = read_records(self.parameters["Input"], key), self.timeline.precision is not Unit.NONE
+        records, dated = (
+            read_records(self.section, key + self.suffix),
+            self.timeline.precision is not Unit.NONE,
+        )
         columns = ["id", "count", "date"][: 2 + dated]
         records = records.without_zero_counts()
         covariates = max(records.width - len(columns), 0) if covariates is None else covariates
@@ -57,15 +66,17 @@ class CountReader:
         return self._tallies(table, amounts, days, np.ones(len(table), np.bool_), inside, covariates)
 
     def censuses(self) -> Tallies:
-        records = read_records(self.parameters["Input"], "PopulationFile")
+        records = read_records(self.section, f"PopulationFile{self.suffix}")
         covariates = max(records.width - 3, 0)
         table = records.table(["id", "date", "population", *_named(covariates)])
-        amounts = np.array(table.parsed("population", _amount, 0.0))
+        amounts = np.array(table.parsed("population", amount, 0.0))
         moments = table.parsed(
-            "date", lambda text: self._start if text == UNDATED else self.timeline.moment(text), self._start
+            "date",
+            lambda text: self._start if text.lower() == UNDATED else self.timeline.moment(text),
+            self._start,
         )
         days = np.array([moment.census_day for moment in moments], dtype=np.int64)
-        whole_day = np.array([moment.unit >= Unit.DAY for moment in moments], dtype=np.bool_)
+        whole_day = np.array([moment.unit is Unit.DAY for moment in moments], dtype=np.bool_)
         counted = self._tallies(table, amounts, days, whole_day, np.ones(len(table), np.bool_), covariates)
         dates = Counter(area for area, _ in set(zip(counted.ids, counted.days.tolist(), strict=True)))
         every = len(np.unique(counted.days))
@@ -81,7 +92,7 @@ class CountReader:
             ["id", "population"]
         )
         amounts, everything = (
-            np.array(table.parsed("population", _amount, 0.0)),
+            np.array(table.parsed("population", amount, 0.0)),
             np.ones(len(table), np.bool_),
         )
         if not amounts.any():
@@ -111,7 +122,7 @@ class CountReader:
             )
         return moments
 
-    def _known_ids(self, table: Table, amounts: Floats, wanted: Bools) -> list[str | None]:
+    def known_ids(self, table: Table, amounts: Floats, wanted: Bools) -> list[str | None]:
         if self.places is None:
             return list(table.cells("id"))
         matcher, given = IdMatcher(self.places.ids), table.cells("id")
@@ -128,7 +139,7 @@ class CountReader:
     def _tallies(
         self, table: Table, amounts: Floats, days: Ints, whole_day: Bools, wanted: Bools, covariates: int
     ) -> Tallies:
-        ids = self._known_ids(table, amounts, wanted)
+        ids = self.known_ids(table, amounts, wanted)
         table.check()
         self.parameters.warnings.extend(table.warnings)
         kept = wanted & np.array([area is not None for area in ids], dtype=np.bool_)
@@ -146,16 +157,16 @@ def _named(covariates: int) -> list[str]:
     return [f"covariate {number}" for number in range(1, covariates + 1)]
 
 
-def _amount(text: str) -> float:
-    if (amount := number(text)) < 0:
+def amount(text: str) -> float:
+    if (value := number(text)) < 0:
         raise BadValueError("this is negative", "Give 0 or more")
-    return amount
+    return value
 
 
 def _count(text: str) -> float:
-    if not (amount := _amount(text)).is_integer():
+    if not (count := amount(text)).is_integer():
         raise BadValueError("this is not a whole number", "Leave out the fraction")
-    return amount
+    return count
 
 
 def _left_out(table: Table, amounts: Floats, rows: Bools, why: str) -> None:

@@ -1,6 +1,7 @@
 """Where a SaTScan analysis has its locations: the coordinates, grid and neighbours files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -8,10 +9,17 @@ from monitor import limits
 from monitor.errors import Fault, InputError
 from monitor.formats.areas import off_the_globe
 from monitor.formats.parameters import Parameters
+from monitor.formats.satscan.analysis import SatscanAnalysis
+from monitor.formats.satscan.kinds import refuse_with
 from monitor.formats.satscan.records import Records, number, read_records
-from monitor.formats.tabular.table import Table
-from monitor.stats.arrays import Ints
+from monitor.formats.tabular.table import BadValueError, Table
+from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.spatial.geometry import Points
+from monitor.stats.spatial.network import Links
+from monitor.stats.spatial.windows import Ranges
+
+_RANGE_DATES = ["first start", "last start", "first end", "last end"]
+_NEED_COORDINATES = (("Input", "UseGridFile"), ("Spatial Window", "SpatialWindowShapeType"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,21 +32,39 @@ class Places:
     points: Points | None = None
     """For each id."""
     grid: Points | None = None
+    grid_ranges: tuple[Ranges | None, ...] = ()
     neighbours: list[list[int]] | None = None
+    links: Links | None = None
 
     @property
     def first_ids(self) -> Ints:
         return np.unique_all(self.locations).indices
 
+    @cached_property
+    def shares_its_point(self) -> Bools:
+        return np.bincount(self.locations)[self.locations] > 1
 
-def read_places(parameters: Parameters) -> Places:
+
+def read_places(parameters: Parameters, analysis: SatscanAnalysis) -> Places:
+    if parameters["Locations Network"].switch("UseLocationsNetworkFile"):
+        return _from_network(parameters)
     if parameters["Spatial Neighbors"].switch("UseNeighborsFile"):
         return _from_neighbours(parameters)
+    places, axes = _from_coordinates(parameters)
+    return (
+        _with_grid(places, axes, parameters, analysis)
+        if parameters["Input"].switch("UseGridFile")
+        else places
+    )
+
+
+def _from_coordinates(parameters: Parameters) -> tuple[Places, list[str]]:
+    """With the names of the axes."""
     given = parameters["Input"]
     on_globe = given.choice("CoordinatesType", (False, True), 1)
     records = _filled(read_records(given, "CoordinatesFile"))
     axes = ["latitude", "longitude"] if on_globe else ["x", "y", *(f"z{n}" for n in range(records.width - 3))]
-    table = records.table(["id", *axes])
+    table = records.table(["id", *axes], ignore_rest=on_globe)
     points = _points(table, axes, parameters)
     rows: dict[str, int] = {}
     for row, area in enumerate(table.cells("id")):
@@ -50,21 +76,94 @@ def read_places(parameters: Parameters) -> Places:
     ids = _in_order(set(rows), records)
     points = points.take([rows[area] for area in ids])
     _, firsts, which = np.unique(points.distinct().which, return_index=True, return_inverse=True)
-    grid = None
-    if given.switch("UseGridFile"):
-        grid = _points(_filled(read_records(given, "GridFile")).table(axes), axes, parameters)
-        limits.require_within(len(grid), limits.AREAS, "Points in the grid file", "Use a coarser grid")
-    return Places(ids, np.argsort(np.argsort(firsts))[which], table.name, points, grid)
+    return Places(ids, np.argsort(np.argsort(firsts))[which], table.name, points), axes
+
+
+def _with_grid(places: Places, axes: list[str], parameters: Parameters, analysis: SatscanAnalysis) -> Places:
+    records = _filled(read_records(parameters["Input"], "GridFile"))
+    limits.require_within(len(records.rows), limits.AREAS, "Points in the grid file", "Use a coarser grid")
+    rows = [[*row, "", "", "", ""] if len(row) == len(axes) else row for row in records.rows]
+    table = replace(records, rows=rows).table([*axes, *_RANGE_DATES], hint=". The four dates may be left out")
+    ranges = _grid_ranges(table, analysis) if analysis.periods else ()
+    return replace(places, grid=_points(table, axes, parameters), grid_ranges=ranges)
+
+
+def _grid_ranges(table: Table, analysis: SatscanAnalysis) -> tuple[Ranges | None, ...]:
+    timeline, edges = analysis.timeline, analysis.study_edges
+
+    def bin_of(text: str, *, last: bool) -> int | None:
+        if not text:
+            return None
+        if analysis.kind.startswith("prospective"):
+            raise BadValueError("monitor lacks a centre's own dates in a prospective scan", "Leave them out")
+        day = timeline.moment(text).last if last else timeline.moment(text).first
+        if not timeline.first <= day <= timeline.last:
+            raise BadValueError("this is outside the study period", "Give a date within it")
+        return int(np.searchsorted(edges, day, side="right")) - 1
+
+    columns = [
+        table.parsed(name.replace(" ", "_"), partial(bin_of, last=name.startswith("last")), None)
+        for name in _RANGE_DATES
+    ]
+    table.check()
+    ranges: list[Ranges | None] = []
+    for row, bins in enumerate(zip(*columns, strict=True)):
+        given = [each for each in bins if each is not None]
+        own = None
+        if len(given) == len(bins):
+            first_start, last_start, first_end, last_end = given
+            own = Ranges(range(first_start, last_start + 1), range(first_end + 1, last_end + 2))
+        if given and not (own and own.starts and own.ends and own.starts[0] < own.ends[-1]):
+            table.fault(row, None, "these dates allow no period", f"Give the {', '.join(_RANGE_DATES)}")
+        ranges.append(own)
+    return tuple(ranges)
+
+
+def _refuse_beside(parameters: Parameters, file: str, *others: tuple[str, str]) -> None:
+    for section, key in (*_NEED_COORDINATES, *others):
+        if parameters[section].switch(key):
+            refuse_with(parameters[section], key, file)
+
+
+def _from_network(parameters: Parameters) -> Places:
+    _refuse_beside(parameters, "a network file", ("Spatial Neighbors", "UseNeighborsFile"))
+    records = _filled(read_records(parameters["Locations Network"], "LocationsNetworkFilename"))
+    rows = [row + [""] * (3 - len(row)) for row in records.rows]
+    table = replace(records, rows=rows).table(["id", "other id", "distance"])
+    lengths: list[float | None] = table.parsed("distance", lambda text: number(text) if text else None, 1.0)
+    ends = list(zip(table.cells("id"), table.cells("other_id"), strict=True))
+    ids = _in_order({area for pair in ends for area in pair if area}, records)
+    indices = {area: index for index, area in enumerate(ids)}
+    points: dict[str, Floats] = {}
+    if any(other and length is None for (_, other), length in zip(ends, lengths, strict=True)):
+        located, _ = _from_coordinates(parameters)
+        assert located.points is not None
+        points = dict(zip(located.ids, located.points.coordinates, strict=True))
+    links: dict[tuple[int, ...], float] = {}
+    for row, ((one, other), length) in enumerate(zip(ends, lengths, strict=True)):
+        if not other:
+            continue
+        if length is None and one in points and other in points:
+            length = float(np.sqrt(np.square(points[one] - points[other]).sum()))
+        if not one or one == other:
+            table.fault(row, "id", "a link must join two locations", "Correct it, or give the id alone")
+        elif length is None:
+            table.fault(
+                row, "distance", "this is blank, and an end has no coordinates", "Give one or the other"
+            )
+        elif length <= 0:
+            table.fault(row, "distance", "the link has no length", "Give a distance above 0")
+        elif links.setdefault(tuple(sorted((indices[one], indices[other]))), length) != length:
+            table.fault(row, "distance", "an earlier row gives this link another length", "Keep one of them")
+    table.check()
+    parameters.warnings.extend(table.warnings)
+    pairs = np.array(list(links), dtype=np.int64).reshape(-1, 2)
+    network = Links(len(ids), pairs, np.array(list(links.values()), dtype=np.float64))
+    return Places(ids, np.arange(len(ids)), table.name, links=network)
 
 
 def _from_neighbours(parameters: Parameters) -> Places:
-    for section, key in (
-        ("Input", "UseGridFile"),
-        ("Spatial Window", "SpatialWindowShapeType"),
-        ("Spatial Window", "UseDistanceFromCenterOption"),
-    ):
-        if parameters[section].switch(key):
-            parameters[section].fault(key, "cannot be used with a neighbours file", "Turn one of them off")
+    _refuse_beside(parameters, "a neighbours file", ("Spatial Window", "UseDistanceFromCenterOption"))
     records = _filled(read_records(parameters["Spatial Neighbors"], "NeighborsFilename"))
     parameters.warnings.extend(records.warnings)
     if repeats := [

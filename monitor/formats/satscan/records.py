@@ -17,7 +17,7 @@ from monitor.formats.parameters import LINE_END, Section, plain_number
 from monitor.formats.tabular.table import BadValueError, Table
 from monitor.formats.tabular.text import read_bytes, read_text
 
-UNDATED = "unspecifiedPopDate"
+UNDATED = "unspecified"
 
 _Rows = Iterator[tuple[int, list[str]]]
 
@@ -143,9 +143,10 @@ def _mapped(
     """Each field is a column's number, or a word that stands for a value. 0 marks one left out."""
     mapped = []
     for index, (number, row) in enumerate(found):
-        values = {"oneCount": "1", "generatedId": f"location{index + 1}", UNDATED: UNDATED}
-        if places and (places[index] or {}).get("type") == "Point":
-            values["shapeX"], values["shapeY"] = map(repr, places[index]["coordinates"][:2])
+        values = {"oneCount": "1", "generatedId": f"location{index + 1}", "unspecifiedPopDate": UNDATED}
+        if places and (position := _position(places[index])):
+            # SaTScan's names are the wrong way round, so that shapeX,shapeY is latitude, longitude.
+            values["shapeY"], values["shapeX"] = (f"{axis:.6f}" for axis in position)
         values |= {str(column): cell for column, cell in enumerate(row, start=1)}
         if missing := [field for field in fields if field not in values]:
             problem = f"asks for {missing[0]}, which row {number} of the file lacks"
@@ -153,3 +154,17 @@ def _mapped(
             break
         mapped.append((number, [values[field] for field in fields]))
     return mapped
+
+
+def _position(geometry: dict[str, Any] | None) -> tuple[float, float] | None:
+    """x and y of a point, or of a polygon's centroid."""
+    from shapely.errors import ShapelyError
+    from shapely.geometry import shape
+
+    if not geometry or geometry.get("type") not in ("Point", "Polygon", "MultiPolygon"):
+        return None
+    try:
+        centre = shape(geometry).centroid
+    except (ShapelyError, ValueError):
+        return None
+    return None if centre.is_empty else (centre.x, centre.y)

@@ -116,5 +116,18 @@ class Timeline:
     def _steps_back(self, length: int) -> list[int]:
         if not self.unit.months:
             return list(range(self.last + 1, self.first - 1, -length))
-        steps = (add_months(self.last + 1, -step * length * self.unit.months) for step in count())
-        return list(takewhile(lambda day: day >= self.first, steps))
+        back = _months_before if self.unit is Unit.MONTH else _years_before
+        steps = (back(self.last + 1, step * length) for step in count(1))
+        return [self.last + 1, *takewhile(lambda day: day >= self.first, steps)]
+
+
+def _years_before(day: int, years: int) -> int:
+    return add_months(day, -12 * years)
+
+
+def _months_before(day: int, months: int) -> int:
+    """A month's last day counts as the 31st, but for 29 February. A day that is lacking moves to the 1st."""
+    given = date.fromordinal(day)
+    is_last = given.day == _days_in(given.year, given.month) and given.day != 29
+    first = day - given.day + 1
+    return min(add_months(first, -months) + (30 if is_last else given.day - 1), add_months(first, 1 - months))

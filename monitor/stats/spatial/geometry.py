@@ -1,5 +1,6 @@
 """Points on a plane or on the globe, and the order in which they join a window."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,9 +32,11 @@ class Points:
     def on_globe(cls, *, latitude: ArrayLike, longitude: ArrayLike) -> "Points":
         north = np.asarray(latitude, dtype=np.float64) * np.pi / 180
         east = np.asarray(longitude, dtype=np.float64) * np.pi / 180
-        from_axis = EARTH_RADIUS_KM * np.cos(north)
-        axes = from_axis * np.cos(east), from_axis * np.sin(east), EARTH_RADIUS_KM * np.sin(north)
-        return cls(np.column_stack(axes) + 0.0, spherical=True)
+        # Rounding settles which of two equally distant points is nearer. So the products are in SaTScan's
+        # order, and the sines are the C library's, from which NumPy's may differ in the last bit.
+        cos, sin = (np.vectorize(function, otypes=[np.float64]) for function in (math.cos, math.sin))
+        x, y = EARTH_RADIUS_KM * cos(east) * cos(north), EARTH_RADIUS_KM * sin(east) * cos(north)
+        return cls(np.column_stack([x, y, EARTH_RADIUS_KM * sin(north)]) + 0.0, spherical=True)
 
     def __len__(self) -> int:
         return len(self.coordinates)

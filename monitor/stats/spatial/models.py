@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +15,9 @@ from monitor.stats.jit import kernel
 Counts = NDArray[np.integer[Any]]
 """Simulated cases, [area, bin, replicate]."""
 
-_LARGEST_HYPERGEOMETRIC = 10**9  # NumPy's limit.
+ModelName = Literal["poisson", "bernoulli", "permutation"]
+
+LARGEST_HYPERGEOMETRIC = 10**9  # NumPy's limit.
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,10 @@ class CountModel(ABC):
     """[area, bin]"""
     measure: Floats
     """[area, bin]: what the expected counts are proportional to."""
+
+    @property
+    @abstractmethod
+    def name(self) -> ModelName: ...
 
     @property
     def total(self) -> float:
@@ -51,7 +57,7 @@ class CountModel(ABC):
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         """Cases under the null. Their total is the observed one, rounded."""
 
-    def regrouped(self, areas: Ints, bins: Ints) -> Self:
+    def regrouped(self, areas: Ints, bins: Ints) -> "CountModel":
         """With each area and bin added into the one of the given index."""
         return replace(
             self, cases=regroup(self.cases, areas, bins), measure=regroup(self.measure, areas, bins)
@@ -77,6 +83,10 @@ class CountModel(ABC):
 
 
 class Poisson(CountModel):
+    @property
+    def name(self) -> ModelName:
+        return "poisson"
+
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         total, measure = round(self.total), self.measure.ravel()
         if self._draws_each_case:
@@ -88,6 +98,10 @@ class Poisson(CountModel):
 
 
 class Bernoulli(CountModel):
+    @property
+    def name(self) -> ModelName:
+        return "bernoulli"
+
     def draw(self, rng: np.random.Generator, replicates: int) -> Counts:
         total, people = round(self.total), self.measure.ravel().astype(np.int64)
         if not self._draws_each_case:
@@ -98,13 +112,17 @@ class Bernoulli(CountModel):
 
     @property
     def _draws_each_case(self) -> bool:
-        return super()._draws_each_case or bool(self.measure.sum() >= _LARGEST_HYPERGEOMETRIC)
+        return super()._draws_each_case or bool(self.measure.sum() >= LARGEST_HYPERGEOMETRIC)
 
 
 @dataclass(frozen=True, eq=False)
 class Permutation(CountModel):
     records: Ints
     """[case, 3]: its stratum, area and bin, in that order of sorting."""
+
+    @property
+    def name(self) -> ModelName:
+        return "permutation"
 
     @property
     def _draws_each_case(self) -> bool:
@@ -117,10 +135,10 @@ class Permutation(CountModel):
             rng.permuted(stratum, axis=1, out=stratum)
         return self._tally(np.ones(self.cases.size), areas * self.cases.shape[1] + shuffled + 0.5)
 
-    def regrouped(self, areas: Ints, bins: Ints) -> Self:
+    def regrouped(self, areas: Ints, bins: Ints) -> CountModel:
         strata, area, when = self.records.T
         records = _sorted_records(strata, areas[area], bins[when])
-        return replace(super().regrouped(areas, bins), records=records)
+        return Permutation(regroup(self.cases, areas, bins), regroup(self.measure, areas, bins), records)
 
     def without(self, removed: Bools) -> CountModel:
         strata, areas, bins = self.records.T

@@ -20,19 +20,30 @@ class Outline:
 
 
 @dataclass(frozen=True)
+class ClusterPart:
+    """A cluster in one of several data sets."""
+
+    observed: float
+    expected: float
+    relative_risk: float
+    counts: bool = True
+    """Whether it adds to the statistic, and to the cluster's own observed and expected cases."""
+
+
+@dataclass(frozen=True)
 class ScanCluster:
     areas: tuple[int, ...]
     """From the centre outwards."""
     observed: float
     expected: float
     relative_risk: float
-    """Inside against outside; infinite when the cluster holds every case."""
+    """Inside against outside; infinite when the cluster holds every case, NaN with several data sets."""
     log_likelihood_ratio: float
     statistic: float
     """The log likelihood ratio, times the penalty if the window is an ellipse."""
     start: int = 0
     end: int = 1
-    """The cluster covers the bins from `start` up to, but not including, `end`."""
+    """Its bins run from `start` up to, but not including, `end`. On a ring they may pass the last."""
     outline: Outline | None = None
     p_value: float | None = None
     """None when nothing was simulated."""
@@ -41,6 +52,18 @@ class ScanCluster:
     """One more than the number of replicates that scored as high."""
     recurrence: float | None = None
     """Prospective scans: chance alone gives so strong a cluster once in this many analyses."""
+    whole_map: bool = False
+    """Whether it is the purely temporal cluster of a space-time scan."""
+    parts: tuple[ClusterPart, ...] = ()
+    gini: bool | None = None
+    """Whether it counts towards the Gini index of a reported list."""
+
+
+@dataclass(frozen=True)
+class GiniChoice:
+    indices: dict[float, float]
+    """By the limit on a cluster's share."""
+    share: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,3 +72,4 @@ class ScanResult:
     """Strongest first. Empty when no window has the excess, or deficit, that was looked for."""
     maxima: tuple[Floats, ...]
     """The best statistic of each replicate: one array, or one for each round of an iterative scan."""
+    gini: GiniChoice | None = None

@@ -6,7 +6,6 @@ scan(poisson(cases_by_month, births_by_month), Circles(points), Periods(12, pros
 scan(bernoulli(cases, births), ConnectedSets(points, adjacent, max_areas=15))
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -18,12 +17,15 @@ from numpy.typing import ArrayLike
 from monitor.errors import InputError
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import TIE, simulate
+from monitor.stats.spatial.clusters import ClusterMaker
+from monitor.stats.spatial.data_sets import sets_of
 from monitor.stats.spatial.flexible import ConnectedSets, FlexibleSearch
+from monitor.stats.spatial.gini import choose_by_gini
 from monitor.stats.spatial.kernels.lanes import LANES
-from monitor.stats.spatial.models import CountModel, Counts, Permutation, count_type, regroup
+from monitor.stats.spatial.models import CountModel, Counts, count_type, regroup
 from monitor.stats.spatial.nested import NestedSearch
 from monitor.stats.spatial.results import ScanCluster, ScanResult
-from monitor.stats.spatial.search import Search, Window
+from monitor.stats.spatial.search import Search
 from monitor.stats.spatial.settings import Inference, Selection, Target
 from monitor.stats.spatial.significance import ScanNull, stopping_point
 from monitor.stats.spatial.windows import NestedWindows, Periods, WholeMap
@@ -63,11 +65,15 @@ def scan(
         if not result.clusters:
             break
         (cluster,) = result.clusters
-        cells = list(cluster.areas), slice(cluster.start, cluster.end)
+        # The permutation model's margins would be bent by a gap, so there an area goes for all time.
+        bins = slice(None) if model.name == "permutation" else slice(cluster.start, cluster.end)
+        cells = list(cluster.areas), bins
         left = np.array(cluster.areas)[~gone[cells].all(axis=1)]
         clusters.append(replace(cluster, areas=tuple(left.tolist())))
         maxima.extend(result.maxima)
         if cluster.p_value is not None and cluster.p_value > selection.iterate_up_to:
+            break
+        if cluster.recurrence is not None and cluster.recurrence < selection.iterate_down_to:
             break
         gone[cells] = True
         model = model.without(gone)
@@ -119,13 +125,13 @@ def _search(
     flexible = isinstance(windows, ConnectedSets)
     if len(windows.points if isinstance(windows, ConnectedSets) else windows.locations) != len(model.cases):
         raise ValueError("the windows and the model have different numbers of areas")
-    if isinstance(model, Permutation) and (periods is None or isinstance(windows, WholeMap)):
+    if model.name == "permutation" and (periods is None or isinstance(windows, WholeMap)):
         raise InputError("The permutation model compares places over time. Use it in a space-time scan.")
     if flexible and (periods is not None or selection.overlap != "none"):
         raise InputError("The flexible scan is purely spatial and its clusters never overlap. Use circles.")
     if isinstance(windows, ConnectedSets):
         return FlexibleSearch(model, windows, target)
-    return NestedSearch(model, windows, periods, target, selection.overlap)
+    return NestedSearch(model, windows, periods, target, selection)
 
 
 def _scan_once(
@@ -149,58 +155,26 @@ def _scan_once(
         above, most = max(float(null.maxima.min()) + TIE, _LEAST_SECONDARY), selection.max_clusters
     else:
         above, most = _LEAST_SECONDARY, min(selection.max_clusters, _CLUSTERS_WITHOUT_REPLICATES)
-    describe = partial(_cluster, model.cases, model.expected, periods, null)
-    return ScanResult(tuple(map(describe, islice(search.windows(above), most))), (null.maxima,))
+    describe = ClusterMaker(model, periods, null).cluster
+    usual = [describe(window) for window in islice(search.windows(above), most)]
+    if not (selection.gini and isinstance(search, NestedSearch)):
+        return ScanResult(tuple(usual), (null.maxima,))
+    by_share = {
+        share: [describe(window) for window in islice(search.windows(above, share), most)]
+        for share in selection.gini.shares
+    }
+    chosen, choice = choose_by_gini(by_share, usual, model.total, inference.replicates, selection.gini)
+    listed = chosen[:1] + [cluster for cluster in chosen[1:] if cluster.statistic > above]
+    return ScanResult(tuple(listed), (null.maxima,), choice)
 
 
 def _gumbel_fits(windows: Windows, target: Target) -> bool:
     return target.rates == "high" and not isinstance(windows, WholeMap | ConnectedSets)
 
 
-def _cluster(
-    cases: Floats, expected_cases: Floats, periods: Periods | None, null: ScanNull, window: Window
-) -> ScanCluster:
-    cells = window.areas, slice(window.start, window.end)
-    observed, expected = float(cases[cells].sum()), float(expected_cases[cells].sum())
-    cluster = ScanCluster(
-        areas=tuple(window.areas.tolist()),
-        observed=observed,
-        expected=expected,
-        relative_risk=relative_risk(observed, expected, float(cases.sum())),
-        log_likelihood_ratio=window.statistic / window.penalty,
-        statistic=window.statistic,
-        start=window.start,
-        end=window.end,
-        outline=window.outline,
-    )
-    if not len(null.maxima):
-        return cluster
-    p_value = null.p_value(window.statistic)
-    return replace(
-        cluster,
-        p_value=p_value,
-        gumbel_p_value=null.gumbel_p_value(window.statistic),
-        rank=null.rank(window.statistic),
-        recurrence=_recurrence(p_value, periods) if periods and periods.prospective else None,
-    )
-
-
-def relative_risk(observed: float, expected: float, total: float) -> float:
-    """Inside against outside: infinite when every case is inside, NaN when none is expected there."""
-    if expected <= 0:
-        return math.nan
-    outside = total - observed
-    return observed / expected * (total - expected) / outside if outside > TIE else math.inf
-
-
-def _recurrence(p_value: float, periods: Periods) -> float:
-    if p_value >= 1:
-        return 1.0
-    return -1 / math.expm1(math.log1p(-p_value) / (periods.earlier_analyses + 1))
-
-
 def _batch(model: CountModel) -> int:
-    return LANES * min(max(_COUNTS_IN_A_BATCH // (LANES * model.cases.size), 1), 16)
+    cells = model.cases.size * len(sets_of(model))
+    return LANES * min(max(_COUNTS_IN_A_BATCH // (LANES * cells), 1), 16)
 
 
 def _simulate(

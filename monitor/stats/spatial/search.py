@@ -20,6 +20,9 @@ class Window:
     end: int
     outline: Outline | None = None
     penalty: float = 1.0
+    whole_map: bool = False
+    sign: int = 0
+    """With several data sets: 1 if it scored as an excess, -1 as a deficit."""
 
 
 class Search(Protocol):

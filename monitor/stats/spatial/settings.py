@@ -8,7 +8,7 @@ from monitor.errors import InputError, option
 from monitor.stats.choices import Overlap, PValueMethod, Rates, require_choice
 from monitor.stats.montecarlo import check_replicates
 from monitor.stats.spatial.kernels.scores import Scoring
-from monitor.stats.spatial.models import Bernoulli, CountModel, Permutation
+from monitor.stats.spatial.models import CountModel
 
 
 @dataclass(frozen=True)
@@ -34,12 +34,12 @@ class Target:
             cases=float(cases),
             measure=measure,
             rate=cases / measure,
-            bernoulli=isinstance(model, Bernoulli),
+            bernoulli=model.name == "bernoulli",
             min_cases_high=math.inf if self.rates == "low" else float(self.min_cases_high),
             min_cases_low=math.inf if self.rates == "high" else float(self.min_cases_low),
             min_risk=float(self.min_risk),
             max_risk=float(self.max_risk),
-            risk_against_outside=not isinstance(model, Permutation),
+            risk_against_outside=model.name != "permutation",
         )
 
 
@@ -62,6 +62,18 @@ class Inference:
 
 
 @dataclass(frozen=True)
+class Gini:
+    """List clusters under each of several limits on size, and report the list with the best Gini index."""
+
+    shares: tuple[float, ...]
+    cut_off: float = 0.05
+    """Only clusters with a p-value under it count towards the index."""
+    with_usual: bool = True
+    """Whether the usual list is reported too."""
+    every_share: bool = False
+
+
+@dataclass(frozen=True)
 class Selection:
     overlap: Overlap = "none"
     """By default reported clusters share no area. The flexible scan knows no other rule."""
@@ -70,6 +82,10 @@ class Selection:
     """Report the strongest cluster, take it off the map and scan again."""
     iterate_up_to: float = 0.05
     """The iterative scan ends with the first cluster whose p-value is above this."""
+    iterate_down_to: float = 0.0
+    """It also ends with the first whose recurrence, in analyses, is under this."""
+    gini: Gini | None = None
+    """For purely spatial scans of nested windows."""
 
     def __post_init__(self) -> None:
         require_choice(option("overlap"), self.overlap, Overlap)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from monitor.errors import InputError, option
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import DistinctPoints, Points
 from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed
+from monitor.stats.spatial.network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,13 @@ class Ellipses:
             )
 
 
+class Ranges(NamedTuple):
+    """The bins at which a run may start, and the edges at which it may end."""
+
+    starts: range
+    ends: range
+
+
 @dataclass(frozen=True, eq=False)
 class Circles:
     """Circles, and optionally ellipses, that grow from each distinct point or from each point of a grid."""
@@ -73,6 +82,23 @@ class Circles:
     grid: Points | None = None
     reported_limit: SizeLimit | None = None
     """Takes the place of `limit` for the real data, but not for the replicates."""
+    grid_ranges: tuple[Ranges | None, ...] = ()
+    """For each point of the grid, any ranges that take the place of the scan's own."""
+
+    def by_ranges(self, periods: "Periods") -> list[tuple["Circles", "Periods"]]:
+        """The centres that share their periods, with those periods."""
+        if self.grid is None or not any(self.grid_ranges):
+            return [(self, periods)]
+        centres: dict[Ranges | None, list[int]] = {}
+        for centre, ranges in enumerate(self.grid_ranges):
+            centres.setdefault(ranges, []).append(centre)
+        return [
+            (
+                replace(self, grid=self.grid.take(sharing), grid_ranges=()),
+                replace(periods, starts=ranges.starts, ends=ranges.ends) if ranges else periods,
+            )
+            for ranges, sharing in centres.items()
+        ]
 
     @cached_property
     def _distinct(self) -> DistinctPoints:
@@ -137,7 +163,7 @@ class WholeMap:
         return Listed((np.zeros(1, dtype=np.int32),), Caps(np.zeros((1, 1)), 1))
 
 
-NestedWindows = Circles | NeighbourLists | WholeMap
+NestedWindows = Circles | NeighbourLists | Network | WholeMap
 
 
 @dataclass(frozen=True)
@@ -150,16 +176,20 @@ class Periods:
     """Only runs that reach the last bin."""
     earlier_analyses: int = 0
     """Prospective: the replicates also try runs that end up to this many bins sooner."""
+    earlier_longest: tuple[int, ...] = ()
+    """The longest run for each of those ends, the earliest first, where it is less than `longest`."""
     starts: range | None = None
     ends: range | None = None
     include_whole_period: bool = False
     """Purely spatial clusters compete too."""
     include_whole_map: bool = False
     """Purely temporal clusters compete too."""
+    ring: bool = False
+    """The first bin follows the last, so that a run may end past it."""
 
     def runs(self, bins: int, *, simulated: bool = False) -> Ints:
         """[run, 2]: start and end; earlier ends first, then shorter runs."""
-        ends = np.arange(1, bins + 1)
+        ends = np.arange(1, bins + (min(self.longest, bins) if self.ring else 1))
         if self.prospective:
             ends = ends[-1 - (self.earlier_analyses if simulated else 0) :]
         if self.ends is not None:
@@ -171,6 +201,8 @@ class Periods:
         starts = ends[:, None] - lengths
         allowed = range(bins) if self.starts is None else self.starts
         fits = (starts >= max(allowed.start, 0)) & (starts < allowed.stop)
+        if simulated and self.earlier_longest:
+            fits &= lengths <= np.array([*self.earlier_longest, self.longest])[:, None]
         runs = np.column_stack([starts[fits], np.repeat(ends, fits.sum(axis=1))])
         if not len(runs):
             raise InputError("No period fits the limits on a cluster's duration. Allow longer clusters.")

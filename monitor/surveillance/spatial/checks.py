@@ -6,9 +6,9 @@ import numpy as np
 
 from monitor.results.spatial import OtherAnomalies, OwnPast
 from monitor.stats.rates.ratios import share_at_least
+from monitor.stats.spatial.clusters import relative_risk
 from monitor.stats.spatial.rechecks import p_allowing_for
 from monitor.stats.spatial.results import ScanCluster
-from monitor.stats.spatial.scan import relative_risk
 from monitor.stats.spatial.task import MapFindings
 from monitor.surveillance.spatial.placing import CasesOnMap
 from monitor.surveillance.spatial.scans import MapScans, PlannedScan

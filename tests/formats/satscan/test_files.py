@@ -23,6 +23,8 @@ SETTINGS = {
     "Inference": "MonteCarloReps=9",
     "Spatial Window": "MaxCirclePopulationFile=s.max",
     "Spatial Neighbors": "NeighborsFilename=s.nei",
+    "Locations Network": "LocationsNetworkFilename=s.net",
+    "Space and Time Adjustments": "AdjustmentsByKnownRelativeRisksFilename=s.adj",
 }
 FILES = {
     "geo": "a 0 0\nb 1 0\nc 3 0\nd 9 0",
@@ -31,6 +33,8 @@ FILES = {
     "ctl": "\n".join(f"{area} 20 {year}" for area in "abcd" for year in range(2001, 2005)),
     "grd": "0.4 0",
     "nei": "a c\nb\nd",
+    "net": "a b\nb c 2\nd",
+    "adj": "a 2 2002 2003",
     "max": "a 1\nb 5\nc 1\nd 1",
 }
 SPACE_TIME = {"Analysis": "AnalysisType=3"}
@@ -117,7 +121,7 @@ def test_other_layouts_give_the_same_answer(tmp_path, settings, files):
     assert first_cluster(tmp_path, SPACE_TIME | {"Input": settings}, **files) == clean
 
 
-@pytest.mark.parametrize(("suffix", "kind", "fields"), [("dbf", 1, "1,2,3"), ("shp", 2, "1,shapeX,shapeY")])
+@pytest.mark.parametrize(("suffix", "kind", "fields"), [("dbf", 1, "1,2,3"), ("shp", 2, "1,shapeY,shapeX")])
 def test_dbase_and_shapefiles(tmp_path, suffix, kind, fields):
     with shapefile.Writer(tmp_path / "places") as writer:
         for field in (("id", "C"), ("x", "N"), ("y", "N")):
@@ -246,12 +250,9 @@ def test_older_files_keep_keys_in_other_sections(tmp_path):
             for setting in ("AnalysisType=5", "ModelType=5", "ModelType=2", "ScanAreas=4")
         ),
         ("Spatial Window", "IsotonicScan=1"),
-        ("Spatial Window", "MaxSpatialSizeInPopulationAtRisk=80"),
-        ("Spatial Output", "ReportGiniClusters=y"),
-        ("Space and Time Adjustments", "TimeTrendAdjustmentType=3"),
-        ("Space and Time Adjustments", "UseAdjustmentsByRRFile=y"),
-        ("Multiple Data Sets", "CaseFile2=more.cas"),
-        ("Locations Network", "UseLocationsNetworkFile=y"),
+        ("Spatial Window", "MaxSpatialSizeInPopulationAtRisk=101"),
+        ("Miscellaneous Analysis", "CalculateOliveira=y"),
+        *(("Analysis", f"ModelType={model}") for model in (3, 7, 9)),
         ("Inference", "MonteCarloReps=99999999999"),
         ("Input", "EndDate=2000/12/31"),
         ("Input", "CaseFile=missing.cas"),
@@ -326,7 +327,11 @@ KEYS = {
     "IncludeClusters",
     "Cluster Restrictions": "MinimumCasesInHighRateClusters MinimumCasesInLowRateClusters",
     "Inference": "PValueReportType AdjustForEarlierAnalyses ProspectiveStartDate IterativeScan",
-    "Spatial Output": "CriteriaForReportingSecondaryClusters UseReportOnlySmallerClusters",
+    "Spatial Output": "CriteriaForReportingSecondaryClusters UseReportOnlySmallerClusters "
+    "ReportGiniClusters SpatialMaxima",
+    "Locations Network": "UseLocationsNetworkFile",
+    "Space and Time Adjustments": "TimeTrendAdjustmentType TimeTrendPercentage SpatialAdjustmentType "
+    "UseAdjustmentsByRRFile AdjustForWeeklyTrends",
     "Data Checking": "StudyPeriodCheckType GeographicalCoordinatesCheckType",
     "System": "Version",
 }

@@ -6,6 +6,8 @@ import numpy as np
 from scipy import stats
 from scipy.special import xlogy
 
+from monitor.stats.spatial.settings import Target
+
 
 def log_likelihood_ratio(c, m, total, measure, bernoulli):
     if not bernoulli:
@@ -25,11 +27,48 @@ def scores(counts, measure, cells, target, bernoulli):
         return np.zeros(len(counts))
     e = m * total / measure.sum()
     with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = log_likelihood_ratio(c, m, total, measure.sum(), bernoulli)
         risk = (c / e) / ((total - c) / (total - e))
     high = (c > e) & (c >= target.min_cases_high) & (risk >= target.min_risk - 1e-9)
     low = (c < e) & (c >= target.min_cases_low) & (risk <= target.max_risk + 1e-9)
     counted = {"high": high, "low": low, "both": high | low}[target.rates]
-    return np.where(counted, log_likelihood_ratio(c, m, total, measure.sum(), bernoulli), 0.0)
+    return np.where(counted, ratio, 0.0)
+
+
+def joint_scores(tables, cells, target, bernoulli, adjusting):
+    """As `scores`, over several pairs of counts and measure."""
+    if len(tables) == 1:
+        return scores(*tables[0], cells, target, bernoulli)
+    cases = np.array([counts[:, cells].sum(axis=1) for counts, _ in tables])
+    high, low = (
+        np.array([scores(*table, cells, Target(rates, 0), bernoulli) for table in tables])
+        for rates in ("high", "low")
+    )
+    sums = {}
+    for rates, own, other in (("high", high, low), ("low", low, high)):
+        counted = (cases * (adjusting | (own > 1e-12))).sum(axis=0)
+        enough = counted >= getattr(target, f"min_cases_{rates}")
+        sums[rates] = enough * np.maximum((own - adjusting * other).sum(axis=0), 0)
+    return sums.get(target.rates, np.maximum(sums["high"], sums["low"]))
+
+
+def along_links(pairs, lengths, size, limit):
+    """Every window of a network, by Floyd and Warshall's shortest paths."""
+    distances = np.where(np.eye(len(size)), 0, np.inf)
+    for (one, other), length in zip(pairs, lengths, strict=True):
+        distances[one, other] = distances[other, one] = length
+    for via in range(len(size)):
+        distances = np.minimum(distances, distances[:, [via]] + distances[via])
+    for row in distances:
+        order = [area for area in np.argsort(row, kind="stable") if row[area] <= (limit.distance or 1e9)]
+        windows = (order[:length] for length in range(1, len(order) + 1))
+        yield from (each for each in windows if size[each].sum() <= limit.share * size.sum() * (1 + 1e-12))
+
+
+def gini(pieces, total):
+    """Half the mean difference in rate between two expected cases."""
+    pieces = [*pieces, (total - sum(c for c, _ in pieces), total - sum(e for _, e in pieces))]
+    return sum(abs(c * f - d * e) for c, e in pieces for d, f in pieces) / (2 * total**2)
 
 
 def circles(xy, size, limit, ellipses=None, grid=None):
@@ -57,6 +96,8 @@ def circles(xy, size, limit, ellipses=None, grid=None):
 def runs(bins, periods):
     if periods is None:
         return [(0, bins)]
+    if periods.ring:
+        return [(start, start + length) for start in range(bins) for length in range(1, periods.longest + 1)]
     ends = [bins] if periods.prospective else range(1, bins + 1)
     lengths = range(periods.shortest, periods.longest + 1)
     listed = [(end - length, end) for end in ends for length in lengths if length <= end]
@@ -65,7 +106,7 @@ def runs(bins, periods):
 
 def mask(shape, areas, start=0, end=None):
     cells = np.zeros(shape, dtype=bool)
-    cells[list(areas), start:end] = True
+    cells[np.ix_(list(areas), np.arange(start, end or shape[1]) % shape[1])] = True
     return cells
 
 

@@ -11,6 +11,7 @@ The files
     offers      The real data: each centre's best windows, of which the reported clusters are chosen.
     blocks      Cuts chains into runs of windows so alike that one bound serves them all.
     sweep       The replicates: the best score of each, over chains and periods.
+    joint       The same for several data sets, or for windows compared within their own period.
     lanes       The vector instructions that `sweep` is made of.
     branching   The flexible scan, for real data and replicates alike: the best connected set of areas.
     compiled    The decorators for kernels that call `scores` or `lanes`.
@@ -28,6 +29,7 @@ Why pruning is exact
       reverse. So no window of a block can beat the block's most extreme count at its most extreme measure.
     - `sweep` tables the least count that could pass, by band of measure (a level) and of best score so far (a
       grade). Both are rounded to the side that lets more windows through, with a margin for floating point.
+    - `joint` adds up a bound for each data set that leans the way looked for, and ignores those that do not.
     - An ellipse's penalty is at most 1, so a bound on the plain score holds for it too.
     - `branching` drops a branch only if its best further areas, connected or not, would still fall short.
     Hence the sizes of blocks, bands and tasks set the speed and never the answer. After any change, run

@@ -35,17 +35,29 @@ class Blocks(NamedTuple):
     """Levels for each unit of the measure's square root."""
 
 
-def cut_blocks(chains: Chains, periods: Ints, measure: Floats, rate: float, sign: int) -> Blocks:
-    """`measure` is [area, 1 + bin], cumulative; `rate` turns it into expected cases."""
+def block_edges(
+    chains: Chains, periods: Ints, measure: Floats, rate: float, data_sets: int = 1
+) -> tuple[Ints, float]:
+    """`Blocks.edges`, and the largest measure of any window.
+
+    `measure` is [area, 1 + bin], cumulative; `rate` turns it into expected cases.
+    """
     totals = measure.sum(axis=0)
-    usual_share = max(float(np.diff(totals[periods]).mean() / totals[-1]), 1e-6)
+    first_set = float(totals[(len(totals) - 1) // data_sets]) or 1.0
+    usual_share = max(float(np.diff(totals[periods]).mean()) / first_set, 1e-6)
     # More periods raise every replicate's best, and so leave room for coarser blocks.
     spread = _SPREAD * (1 + math.log10(len(periods)) / 4) / math.sqrt(usual_share * rate)
     edges = np.zeros(len(chains.members) + 1, dtype=np.int64)
     count, largest = _find_edges(edges, chains, np.ascontiguousarray(measure[:, -1]), spread)
+    return edges[: count + 1], largest
+
+
+def cut_blocks(chains: Chains, periods: Ints, measure: Floats, rate: float, sign: int) -> Blocks:
+    edges, largest = block_edges(chains, periods, measure, rate)
+    count = len(edges) - 1
     level_count = min(16 + math.isqrt(len(chains.members) * len(periods)), _MOST_LEVELS)
     blocks = Blocks(
-        edges[: count + 1],
+        edges,
         np.empty((count, measure.shape[1])),
         np.empty((count, len(periods)), dtype=np.uint16),
         level_count,

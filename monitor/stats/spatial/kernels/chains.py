@@ -1,7 +1,7 @@
 """A chain lists locations in the order they join a window; each of its prefixes is a window."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -26,6 +26,11 @@ class Chains(NamedTuple):
     @classmethod
     def join(cls, members: Sequence[Members], lengths: Ints, penalties: Floats) -> "Chains":
         return cls(np.concatenate(members), np.concatenate([[0], np.cumsum(lengths)]), penalties)
+
+    def within(self, shares: Floats) -> "Chains":
+        """Cut short by further caps, [cap, location]."""
+        lists = [each[: _fitting(each, shares)] for each in np.split(self.members, self.offsets[1:-1])]
+        return Chains.join(lists, np.array([len(each) for each in lists]), self.penalties)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,15 +99,10 @@ class ByDistance:
     def chains(self, numbers: Ints) -> Chains:
         origins, squeezes = self._frames(numbers)
         axes = np.ascontiguousarray(self.points.coordinates.T)
-        step = max(1, _DISTANCES_AT_ONCE // len(self.points))
-        members, lengths = [], np.empty(len(numbers), dtype=np.int64)
-        for first in range(0, len(numbers), step):
-            rows = slice(first, first + step)
-            distances = _distances(axes, origins[rows], squeezes[rows])
-            keys = _sort_keys(distances, self.caps.shares[0], self.caps.locations, self.caps.distance)
-            keys.sort(axis=1)
-            members.append(_cut(keys, distances, self.caps.shares, self.caps.locations, lengths[rows]))
-        return Chains.join(members, lengths, self.penalties[numbers % self.variants])
+        penalties = self.penalties[numbers % self.variants]
+        return nearest_first(
+            lambda rows: _distances(axes, origins[rows], squeezes[rows]), self.caps, penalties
+        )
 
     def distances(self, number: int, points: Points) -> Floats:
         """To any points, as that chain measures them: along an ellipse's long axis they count for less."""
@@ -117,6 +117,19 @@ class ByDistance:
             return origins.coordinates, np.zeros_like(origins.coordinates)
         shrinking = np.sqrt(1 - self.shapes[variants] ** -2.0)
         return origins.coordinates, origins.directions(self.angles[variants]) * shrinking[:, None]
+
+
+def nearest_first(distances_from: Callable[[slice], Floats], caps: Caps, penalties: Floats) -> Chains:
+    """A chain for each penalty. `distances_from` gives [chain, location] for a few of them at a time."""
+    step = max(1, _DISTANCES_AT_ONCE // caps.shares.shape[1])
+    members, lengths = [], np.empty(len(penalties), dtype=np.int64)
+    for first in range(0, len(penalties), step):
+        rows = slice(first, first + step)
+        distances = distances_from(rows)
+        keys = _sort_keys(distances, caps.shares[0], caps.locations, caps.distance)
+        keys.sort(axis=1)
+        members.append(_cut(keys, distances, caps.shares, caps.locations, lengths[rows]))
+    return Chains.join(members, lengths, penalties)
 
 
 @kernel

@@ -9,7 +9,17 @@ from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial.kernels.chains import Chains
 from monitor.stats.spatial.kernels.compiled import kernel, lean_kernel
-from monitor.stats.spatial.kernels.scores import Scoring, may_exceed, score
+from monitor.stats.spatial.kernels.scores import (
+    HIGH,
+    LOW,
+    Scoring,
+    Sets,
+    ceiling,
+    joint_score,
+    may_exceed,
+    score,
+    set_scoring,
+)
 
 _LEAST_IN_OTHER_PERIOD = 1.0
 
@@ -32,6 +42,7 @@ def best_windows(
     cases: Floats,
     measure: Floats,
     scoring: Scoring,
+    sets: Sets | None,
     other_periods: Ints | None,
 ) -> np.ndarray:
     """Each centre's best window and, given the periods in real bins, its best ones at other times.
@@ -43,7 +54,8 @@ def best_windows(
     each = 1 if other_periods is None else measure.shape[1]
     offers = np.empty(len(chains.penalties) // variants * each, dtype=OFFER)
     real = periods[:0] if other_periods is None else other_periods
-    return offers[: _offer(offers, bests, chains, variants, periods, real, cases, measure, scoring)].copy()
+    used = _offer(offers, bests, chains, variants, periods, real, cases, measure, scoring, sets)
+    return offers[:used].copy()
 
 
 @kernel
@@ -57,6 +69,7 @@ def _offer(
     cases: Floats,
     measure: Floats,
     scoring: Scoring,
+    sets: Sets | None,
 ) -> int:
     floor = _LEAST_IN_OTHER_PERIOD if len(real_periods) else math.inf
     used = 0
@@ -64,7 +77,10 @@ def _offer(
         bests.statistics.fill(0.0)
         top = 0.0
         for chain in range(first, first + variants):
-            top = _grow(bests, chains, chain, periods, cases, measure, top, floor, scoring)
+            if sets is None:  # numba then does not compile the other branch.
+                top = _grow(bests, chains, chain, periods, cases, measure, top, floor, scoring)
+            else:
+                top = _grow_jointly(bests, chains, chain, periods, cases, measure, top, floor, scoring, sets)
         period = _strongest(bests, TIE)
         while period >= 0:
             offer, chain = offers[used], bests.chains[period]
@@ -118,6 +134,55 @@ def _grow(
             if not may_exceed(inside, at_risk, bar, scoring):
                 continue
             statistic = penalty * score(inside, at_risk, bar, scoring)
+            if statistic > statistics[period] + TIE:
+                statistics[period], bests.chains[period], bests.sizes[period] = statistic, chain, size
+                top = max(top, statistic)
+    return top
+
+
+@kernel
+def _grow_jointly(
+    bests: _PeriodBests,
+    chains: Chains,
+    chain: int,
+    periods: Ints,
+    cases: Floats,
+    measure: Floats,
+    top: float,
+    floor: float,
+    scoring: Scoring,
+    sets: Sets,
+) -> float:
+    """As `_grow`, for several data sets or a comparison within the period."""
+    held_cases, held_measure = np.zeros(cases.shape[1]), np.zeros(cases.shape[1])
+    inside, at_risk = np.empty(sets.number), np.empty(sets.number)
+    penalty, offset, statistics = chains.penalties[chain], chains.offsets[chain], bests.statistics
+    needs_cases = scoring.min_cases_low == math.inf
+    for size in range(1, chains.offsets[chain + 1] - offset + 1):
+        area = chains.members[offset + size - 1]
+        for edge in range(1, len(held_cases)):
+            held_cases[edge] += cases[area, edge]
+            held_measure[edge] += measure[area, edge]
+        if needs_cases and cases[area, -1] == 0:
+            continue
+        for period in range(len(periods)):
+            start, end = periods[period, 0], periods[period, 1]
+            brought = 0.0
+            for shift in range(0, sets.number * sets.columns, sets.columns):
+                brought += cases[area, shift + end] - cases[area, shift + start]
+            if needs_cases and brought == 0:
+                continue
+            high = low = TIE
+            for data_set in range(sets.number):
+                upper, lower = data_set * sets.columns + end, data_set * sets.columns + start
+                inside[data_set] = held_cases[upper] - held_cases[lower]
+                at_risk[data_set] = held_measure[upper] - held_measure[lower]
+                own = set_scoring(scoring, sets, data_set, start, end)
+                high += ceiling(inside[data_set], at_risk[data_set], HIGH, own)
+                low += 0.0 if needs_cases else ceiling(inside[data_set], at_risk[data_set], LOW, own)
+            if penalty * max(high, low) < max(statistics[period], min(floor, top - TIE)):
+                continue
+            statistic = penalty * joint_score(inside, at_risk, start, end, scoring, sets)
             if statistic > statistics[period] + TIE:
                 statistics[period], bests.chains[period], bests.sizes[period] = statistic, chain, size
                 top = max(top, statistic)

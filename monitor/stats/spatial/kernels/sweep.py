@@ -63,10 +63,13 @@ def cumulative_lanes(counts: Counts) -> Counts:
 
 
 def raise_maxima(
-    best: Floats, chains: Chains, periods: Ints, measure: Floats, counts: Counts, scoring: Scoring
+    best: Floats, chains: Chains, periods: Ints, measure: Floats, counts: Counts, scoring: Scoring, most: int
 ) -> None:
-    """Raise `best`, [group, lane], to the best of these windows. `measure` is [area, 1 + bin], cumulative."""
-    kind = count_type(round(scoring.cases))
+    """Raise `best`, [group, lane], to the best of these windows. `measure` is [area, 1 + bin], cumulative.
+
+    No cumulative count of a window is above `most`.
+    """
+    kind = count_type(most)
     for sign in scoring.signs:
         blocks = cut_blocks(chains, periods, measure, scoring.rate, sign)
         sweep = _Sweep(
