@@ -76,6 +76,11 @@ def _draw_batch(draw: Draw, seed: int, batch: tuple[int, int]) -> Floats:
     return draw(generator(seed, number), size)
 
 
+def is_out_of_reach(observed: float, alpha: float, replicates: int, simulated: Floats) -> bool:
+    """Whether p would be above alpha even if none of the remaining replicates were as extreme."""
+    return (1 + int(np.count_nonzero(simulated >= observed - TIE))) / (1 + replicates) > alpha
+
+
 def p_value(observed: float, simulated: Floats) -> float:
     """The share of replicates at least as extreme, counting ties and the observed data themselves."""
     return (1 + int(np.count_nonzero(simulated >= observed - TIE))) / (1 + len(simulated))

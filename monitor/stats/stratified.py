@@ -78,17 +78,31 @@ class ExactTest:
         return math.exp(brentq(gap_at, -_LOG_ODDS_LIMIT, _LOG_ODDS_LIMIT))
 
 
+def rough_p(tables: Iterable[TwoByTwo]) -> float:
+    """`ExactTest`'s p to within about 1e-12, in a fraction of its time where the tables are many."""
+    hits, chances = 0, np.ones(1)
+    for table in tables:
+        if table.size and table.marked:
+            fewest = max(0, table.size + table.marked - table.total)
+            log_weights = _hypergeometric(table, fewest)
+            weights = np.exp(log_weights - log_weights.max())
+            hits, chances = hits + table.hits - fewest, np.convolve(chances, weights / weights.sum())
+    return float(chances[hits:].sum())
+
+
 def _hypergeometric(table: TwoByTwo, fewest: int) -> Floats:
     """The log of each possible number of hits' chance, up to a constant: each follows from the one before."""
     hits = np.arange(fewest, min(table.size, table.marked), dtype=np.float64)
     neither = table.total - table.size - table.marked + hits
     steps = np.log((table.size - hits) * (table.marked - hits) / ((hits + 1) * (neither + 1)))
-    return np.concatenate([[0.0], np.cumsum(steps)])
+    return np.concatenate([[0.0], steps.cumsum()])
 
 
 def _convolved(one: Floats, other: Floats) -> Floats:
     """In logarithms, since a strong association lies where the chances themselves would be rounded to 0."""
     shorter, longer = sorted((one, other), key=len)
+    if len(shorter) == 1:
+        return np.asarray(longer + shorter[0])
     summed = np.full(len(one) + len(other) - 1, -np.inf)
     for shift, log_weight in enumerate(shorter):
         part = summed[shift : shift + len(longer)]

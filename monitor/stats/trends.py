@@ -108,7 +108,29 @@ def analyse_trend(
     if found.ndim == 2:
         adjusted = poisson_slope(times, found, born)
         found, born = found.sum(axis=1), born.sum(axis=1)
-    slope = poisson_slope(times, found, born)
+    return _trend(times, found, born, poisson_slope(times, found, born), adjusted, thresholds)
+
+
+def analyse_trends(
+    years: ArrayLike, cases: ArrayLike, births: ArrayLike, thresholds: Thresholds
+) -> list[Trend]:
+    """As `analyse_trend` with no strata, for cases that are [series, year] among the same births."""
+    times, series, born = (np.asarray(values, dtype=np.float64) for values in (years, cases, births))
+    slopes = poisson_slopes(times, series, born)
+    return [
+        _trend(times, found, born, slope, None, thresholds)
+        for found, slope in zip(series, slopes, strict=True)
+    ]
+
+
+def _trend(
+    times: Floats,
+    found: Floats,
+    born: Floats,
+    slope: Slope | None,
+    adjusted: Slope | None,
+    thresholds: Thresholds,
+) -> Trend:
     covered = born > 0
     if slope is None:
         nothing = ChiSquare(0.0, 0)
@@ -154,43 +176,66 @@ def _verdict(
 
 
 def poisson_slope(years: ArrayLike, cases: ArrayLike, births: ArrayLike) -> Slope | None:
-    """Poisson regression on year with a level for each stratum; counts are [year] or [year, stratum].
+    """Poisson regression on year with a level for each stratum; counts are [year] or [year, stratum]."""
+    return poisson_slopes(years, np.asarray(cases)[np.newaxis], births)[0]
 
-    The levels have a closed form, which leaves one equation in the slope.
-    """
-    times = np.asarray(years, dtype=np.float64)[:, None]
-    if len(times) < 2:
-        return None
-    born = np.asarray(births, dtype=np.float64).reshape(len(times), -1)
-    found = np.asarray(cases, dtype=np.float64).reshape(born.shape) * (born > 0)
-    informative = found.any(axis=0) & (np.count_nonzero(born, axis=0) > 1)
-    if not informative.any():
-        return None
-    born, found, times = born[:, informative], found[:, informative], times - times.mean()
-    seen = np.cumsum(born > 0, axis=0)
-    penalised = not found[seen > 1].any() or not found[seen < seen[-1]].any()
+
+def poisson_slopes(years: ArrayLike, cases: ArrayLike, births: ArrayLike) -> list[Slope | None]:
+    """For several series of cases among the same births. Together they take little longer than one."""
+    times, series = np.asarray(years, dtype=np.float64), np.asarray(cases, dtype=np.float64)
+    slopes: list[Slope | None] = [None] * len(series)
+    if len(times) < 2 or not len(series):
+        return slopes
+    born = np.asarray(births, dtype=np.float64).reshape(len(times), -1).T
+    found = series.reshape(len(series), len(times), -1).transpose(0, 2, 1) * (born > 0)
+    informative = found.any(axis=2) & (np.count_nonzero(born, axis=1) > 1)
+    counts = informative.sum(axis=1)
+    for count in set(counts.tolist()) - {0}:
+        rows = np.flatnonzero(counts == count)
+        strata = np.nonzero(informative[rows])[1].reshape(len(rows), count)
+        fits = _fit_slopes(times - times.mean(), found[rows[:, np.newaxis], strata], born[strata])
+        for row, slope in zip(rows.tolist(), fits, strict=True):
+            slopes[row] = slope
+    return slopes
+
+
+def _fit_slopes(times: Floats, found: Floats, born: Floats) -> list[Slope]:
+    """Counts are [series, stratum, year]. The levels have a closed form, which leaves one equation each."""
+    seen, has_cases = np.cumsum(born > 0, axis=2), found != 0
+    after_first, before_last = has_cases & (seen > 1), has_cases & (seen < seen[:, :, -1:])
+    penalised = ~after_first.any(axis=(1, 2)) | ~before_last.any(axis=(1, 2))
     with np.errstate(divide="ignore"):
         offsets = np.log(born)
-    totals, time_of_cases = found.sum(axis=0), float((found * times).sum())
+    totals, time_of_cases = found.sum(axis=2), (found * times).reshape(len(found), -1).sum(axis=1)
 
-    estimate, low, high = 0.0, -math.inf, math.inf
+    estimate, low, high = (np.full(len(found), start) for start in (0.0, -math.inf, math.inf))
     for _ in range(100):
-        logs = offsets + estimate * times
-        shares = np.exp(logs - logs.max(axis=0))
-        shares /= shares.sum(axis=0)
-        means = times[:, 0] @ shares
-        spread = shares * (times - means) ** 2
-        information = float(spread.sum(axis=0) @ totals)
-        score = time_of_cases - float(means @ totals)
-        if penalised:
-            score += float((spread * (times - means)).sum(axis=0) @ totals) / (2 * information)
-        step = max(-1.0, min(1.0, score / information))
-        if abs(step) < 1e-11:
+        logs = offsets + estimate[:, np.newaxis, np.newaxis] * times
+        shares = np.exp(logs - logs.max(axis=2, keepdims=True))
+        shares /= shares.sum(axis=2, keepdims=True)
+        means = shares @ times
+        deviations = times - means[:, :, np.newaxis]
+        spread = shares * deviations**2
+        information = np.vecdot(_over_years(spread), totals)
+        score = time_of_cases - np.vecdot(means, totals)
+        if penalised.any():
+            score += penalised * np.vecdot(_over_years(spread * deviations), totals) / (2 * information)
+        step = np.maximum(-1.0, np.minimum(1.0, score / information))
+        settled = np.abs(step) < 1e-11
+        if settled.all():
             break
         # Newton's step, kept inside the interval that is known to hold the root.
-        low, high = (estimate, high) if score > 0 else (low, estimate)
-        estimate = estimate + step if low < estimate + step < high else (low + high) / 2
-    return Slope(estimate, information**-0.5, penalised)
+        low, high = np.where(score > 0, estimate, low), np.where(score > 0, high, estimate)
+        stepped = estimate + step
+        moved = np.where((low < stepped) & (stepped < high), stepped, (low + high) / 2)
+        estimate = np.where(settled, estimate, moved)
+    errors = [each**-0.5 for each in information.tolist()]
+    return list(map(Slope, estimate.tolist(), errors, penalised.tolist()))
+
+
+def _over_years(values: Floats) -> Floats:
+    """The order of adding decides the last digit, and this is the order that stored results have."""
+    return np.asarray(np.ascontiguousarray(values.transpose(0, 2, 1)).sum(axis=1))
 
 
 def pool(slopes: Sequence[Slope]) -> Pooled | None:

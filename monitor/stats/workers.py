@@ -30,6 +30,7 @@ class Workers:
     executor: Executor | None = None
     count: int = 1
     progress: Progress | None = None
+    is_remote: bool = False
 
     def map(
         self, function: Callable[[Task], Result], tasks: Sequence[Task], label: str = ""
@@ -85,15 +86,16 @@ def start_workers(
         with _dask_workers(cluster, progress) as workers:
             yield workers
         return
-    count = jobs or _usable_cores()
-    if count == 1:
-        yield Workers(progress=progress)
-        return
-    pool = _Threads(count)
+    workers = threaded(jobs or _usable_cores(), progress)
     try:
-        yield Workers(pool, count, progress)
+        yield workers
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        if workers.executor:
+            workers.executor.shutdown(wait=False, cancel_futures=True)
+
+
+def threaded(count: int, progress: Progress | None = None) -> Workers:
+    return Workers(_Threads(count) if count > 1 else None, count, progress)
 
 
 def _usable_cores() -> int:
@@ -118,4 +120,4 @@ def _dask_workers(address: str, progress: Progress | None) -> Iterator[Workers]:
         threads = sum(client.nthreads().values())
         if not threads:
             raise InputError(f"The Dask cluster at {address} has no workers. Start at least one.")
-        yield Workers(client.get_executor(pure=False), threads, progress)
+        yield Workers(client.get_executor(pure=False), threads, progress, is_remote=True)

@@ -6,7 +6,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.stats import fisher_exact, hypergeom
 from scipy.stats.contingency import odds_ratio
 
-from monitor.stats.stratified import ExactTest, TwoByTwo
+from monitor.stats.stratified import ExactTest, TwoByTwo, rough_p
 
 
 def table(a, b, c, d):
@@ -46,3 +46,9 @@ def test_an_overwhelming_association_is_still_measured():
     test = ExactTest.of([table(500, 100, 100, 50_000)])
     assert test.log_p == pytest.approx(hypergeom.logsf(499, 50_700, 600, 600))
     assert test.odds().estimate == pytest.approx(2500, rel=0.02)
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 300)] * 4), min_size=1, max_size=5))
+def test_the_rough_p_is_close_to_the_exact_one(cells):
+    tables = [table(*each) for each in cells]
+    assert rough_p(tables) == pytest.approx(math.exp(ExactTest.of(tables).log_p), rel=1e-9, abs=1e-12)

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 from statsmodels.stats.meta_analysis import combine_effects
 
-from monitor.stats.trends import Slope, Thresholds, analyse_trend, poisson_slope, pool
+from monitor.stats.trends import Slope, Thresholds, analyse_trend, poisson_slope, poisson_slopes, pool
 from tests.support import reference, run_json, write_table
 
 YEARS = np.arange(2010, 2020)
@@ -173,3 +173,12 @@ def test_pooling_matches_statsmodels():
 def test_pooling_one_or_none():
     assert pool([Slope(0.25, 0.5)]).slope == Slope(0.25, 0.5)
     assert pool([]) is None
+
+
+def test_series_fitted_together_get_the_slopes_that_they_get_alone():
+    rng = np.random.default_rng(1)
+    births = rng.integers(0, 3, (10, 4)) * 1000
+    cases = rng.poisson(births * rng.choice([2e-5, 2e-4, 1e-2], (90, 1, 1)))
+    together = poisson_slopes(YEARS, cases, births)
+    assert together == [poisson_slope(YEARS, series, births) for series in cases]
+    assert {slope and slope.penalised for slope in together} == {None, False, True}

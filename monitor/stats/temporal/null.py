@@ -52,13 +52,16 @@ class EarlyStop:
 
 def uniform_series(cases: int, random: np.random.Generator, count: int) -> Floats:
     """Sorted uniform times, from exponential gaps, which needs no sorting."""
-    times = random.standard_exponential((count, cases + 1)).cumsum(axis=1)
-    return np.asarray(times[:, :-1] / times[:, -1:])
+    return kernels.from_gaps(random.standard_exponential((count, cases + 1)))
 
 
-def _draw(cases: int, sign: int, edges: Floats | None, random: np.random.Generator, count: int) -> Floats:
+def _draw(
+    cases: int, sign: int, edges: Floats | None, floor: float, random: np.random.Generator, count: int
+) -> Floats:
     series = uniform_series(cases, random, count)
-    return kernels.strongest_of_each(series if edges is None else kernels.on_whole_days(series, edges), sign)
+    if edges is not None:
+        series = kernels.on_whole_days(series, edges)
+    return kernels.strongest_of_each(series, cases, sign, floor)
 
 
 def simulate_null(
@@ -69,13 +72,18 @@ def simulate_null(
     seed: int,
     edges: Floats | None = None,
     early_stop: EarlyStop | None = None,
+    weakest: float = 0,
     workers: Workers = SERIAL,
 ) -> SimulatedNull:
-    """The null on continuous time, or on the whole days that `edges` bound."""
+    """The null on continuous time, or on the whole days that `edges` bound.
+
+    It is quicker if it need give no p-value or critical value below `weakest`.
+    """
+    floor = max(weakest - 2 * montecarlo.TIE, 0.0)
     largest_batch = replicates // 8 + 1 if edges is None else _WHOLE_DAY_BATCH
     return SimulatedNull(
         montecarlo.simulate(
-            partial(_draw, cases, sign, edges),
+            partial(_draw, cases, sign, edges, floor),
             replicates,
             seed=seed,
             batch=max(8, min(largest_batch, 250_000 // cases)),

@@ -122,20 +122,22 @@ class Scan:
         """
         random = montecarlo.generator(self._method.seed, first_day, last_day)
         critical = self._deciding_null().critical(self._method.alpha)
-        standing = 0
-        for _ in range(_REDRAWS):
-            moved = self._series.days - random.integers(_DAYS_IN_WEEK, size=self._cases)
-            # Folding cases back at the start of the period keeps them without piling them on one day.
-            days = np.sort(np.where(moved < 0, -1 - moved, moved).clip(max=self._series.length - 1))
-            standing += self._strongest_between(days, first_day - _DAYS_IN_WEEK + 1, last_day) > critical
-        return standing / _REDRAWS
+        moved = self._series.days - random.integers(_DAYS_IN_WEEK, size=(_REDRAWS, self._cases))
+        # Folding cases back at the start of the period keeps them without piling them on one day.
+        redated = np.where(moved < 0, -1 - moved, moved).clip(max=self._series.length - 1)
+        earliest = first_day - _DAYS_IN_WEEK + 1
+        return (
+            sum(self._strongest_between(days, earliest, last_day) > critical for days in redated) / _REDRAWS
+        )
 
     def _strongest_between(self, days: Ints, first_day: int, last_day: int) -> float:
-        inside = days[(days >= first_day) & (days <= last_day)]
+        inside = np.sort(days[(days >= first_day) & (days <= last_day)])
         times = kernels.place(inside, self._series.edges, not self._calibrated)
         return kernels.strongest(times, self._cases, self._sign)
 
-    def _simulate(self, edges: Floats | None, early_stop: EarlyStop | None = None) -> Null:
+    def _simulate(
+        self, edges: Floats | None, early_stop: EarlyStop | None = None, weakest: float = 0
+    ) -> Null:
         replicates = self._method.replicates or max(
             usual_replicates(self._cases), round(20 / self._method.alpha) - 1
         )
@@ -146,6 +148,7 @@ class Scan:
             seed=self._method.seed,
             edges=edges,
             early_stop=early_stop,
+            weakest=weakest,
             workers=self._workers,
         )
 
@@ -195,8 +198,11 @@ class Scan:
         groups = [by_strength[ranks] for ranks in sorted(members, key=lambda ranks: int(ranks[0]))]
         null = self._calibrated_null
         if null is None:
-            best = kernels.strongest_among(self._spread_times, first, last, self._sign)
-            null = self._simulate(self._series.edges, EarlyStop(best, self._method.alpha))
+            spread = self._spread_times
+            bests = [
+                kernels.strongest_among(spread, first[group], last[group], self._sign) for group in groups
+            ]
+            null = self._simulate(self._series.edges, EarlyStop(max(bests), self._method.alpha), min(bests))
         return [self._group(first[group], last[group], times, null) for group in groups]
 
     @cached_property

@@ -12,7 +12,7 @@ import numpy as np
 
 from monitor import defaults
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.montecarlo import p_value, simulate
+from monitor.stats.montecarlo import is_out_of_reach, p_value, simulate
 from monitor.stats.tree.search import NodeWindow, StratifiedSearch, TreeSearch
 from monitor.stats.tree.windows import TimeWindows
 from monitor.stats.workers import SERIAL, Workers
@@ -37,6 +37,8 @@ class CaseScanTask:
     """Each case's stratum. Strata are scored and permuted apart, and their scores added."""
     replicates: int = defaults.REPLICATES
     seed: int = defaults.SEED
+    only_if_under: float | None = None
+    """If no p above this is wanted, drawing stops once every node's must be."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +57,15 @@ class CaseScan:
 def scan_cases(task: CaseScanTask, workers: Workers = SERIAL) -> CaseScan:
     search, windows = _search(task), _windows(task, 0, task.bins - 1)
     best = [found for node in range(len(task.nodes)) if (found := search.best(node, windows))]
+    best.sort(key=lambda found: -found.score)
+    enough = None
+    if task.only_if_under is not None:
+        enough = partial(is_out_of_reach, best[0].score if best else 0, task.only_if_under, task.replicates)
+    draw = partial(search.maxima, windows)
     maxima = simulate(
-        partial(search.maxima, windows), task.replicates, seed=task.seed, batch=search.batch, workers=workers
+        draw, task.replicates, seed=task.seed, batch=search.batch, workers=workers, enough=enough
     )
-    return CaseScan(sorted(best, key=lambda found: -found.score), maxima)
+    return CaseScan(best, maxima)
 
 
 def best_window(task: CaseScanTask, node: int, overlapping: tuple[int, int]) -> NodeWindow | None:

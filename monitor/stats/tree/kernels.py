@@ -6,6 +6,7 @@ of the mass, and `mass_before[bin]` is the same in every lane.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,9 @@ from numpy.typing import NDArray
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.jit import kernel
 
-Lanes = NDArray[np.int32]
+Lanes = NDArray[np.unsignedinteger[Any]]
+"""Of the smallest type that holds the bins, so that more of them stay in the processor's cache."""
+Counts = NDArray[np.int32]
 
 _ROUNDING = 1e-7
 """A bound must fall short by this much before anything is skipped."""
@@ -24,14 +27,18 @@ _DEEPEST = 64
 @kernel
 def shuffle(times: Lanes, lanes: int, rng: np.random.Generator) -> Lanes:
     """Fisher and Yates's shuffle for each lane. It is several times quicker than numpy's."""
-    deck = times.copy()
-    dealt = np.empty((len(deck), lanes), np.int32)
+    cases = len(times)
+    decks = np.empty((lanes, cases), times.dtype)
     for lane in range(lanes):
-        for case in range(len(deck) - 1, -1, -1):
-            other = int(rng.random() * (case + 1))
-            dealt[case, lane] = deck[other]
-            deck[other] = deck[case]
-            deck[case] = dealt[case, lane]
+        for case in range(cases):
+            decks[lane, case] = decks[lane - 1, case] if lane else times[case]
+        for left in range(cases, 0, -1):
+            last, other = np.uint64(left - 1), np.uint64(int(rng.random() * left))
+            decks[lane, last], decks[lane, other] = decks[lane, other], decks[lane, last]
+    dealt = np.empty((cases, lanes), times.dtype)
+    for case in range(cases):
+        for lane in range(lanes):
+            dealt[case, lane] = decks[lane, case]
     return dealt
 
 
@@ -45,7 +52,7 @@ def _score(observed: int, expected: float, total: int) -> float:
 
 
 @kernel
-def _tally(cases: Ints, dealt: Lanes, before: Lanes) -> None:
+def _tally(cases: Ints, dealt: Lanes, before: Counts) -> None:
     """Set `before[bin, lane]` to the number of these cases in earlier bins."""
     edges, lanes = before.shape
     for edge in range(edges):
@@ -53,7 +60,7 @@ def _tally(cases: Ints, dealt: Lanes, before: Lanes) -> None:
             before[edge, lane] = 0
     for case in cases:
         for lane in range(lanes):
-            before[np.uint32(dealt[case, lane] + 1), lane] += 1
+            before[np.uint64(dealt[case, lane]) + np.uint64(1), lane] += 1
     for edge in range(1, edges):
         earlier, row = before[edge - 1], before[edge]
         for lane in range(lanes):
@@ -61,7 +68,7 @@ def _tally(cases: Ints, dealt: Lanes, before: Lanes) -> None:
 
 
 @kernel
-def _most(before: Lanes, first: int, last: int) -> int:
+def _most(before: Counts, first: int, last: int) -> int:
     most = np.int32(0)
     for lane in range(before.shape[1]):
         most = max(most, np.int32(before[last + 1, lane] - before[first, lane]))
@@ -78,7 +85,7 @@ def search_node(
     earliest_end: int,
     fewest: int,
     total: int,
-    before: Lanes,
+    before: Counts,
     best: Floats,
     where: Ints,
 ) -> None:
@@ -161,19 +168,19 @@ def add_scores(
     firsts: Ints,
     lasts: Ints,
     fewest: int,
-    before: Lanes,
+    before: Counts,
     sums: Floats,
 ) -> None:
     """Add the node's score in every window to `sums[window, lane]`."""
     _tally(cases, dealt, before)
-    scores = np.zeros(len(cases) + 1)
+    scores = np.empty(len(cases) + 1)
     for window in range(len(firsts)):
         first, last = firsts[window], lasts[window]
         expected = len(cases) * (mass_before[last + 1] - mass_before[first]) / mass_before[-1]
         least, most = max(fewest, int(expected) + 1), _most(before, first, last)
-        scores[least - 1 : least] = 0.0
         for observed in range(least, most + 1):
             scores[observed] = _score(observed, expected, len(cases))
         if most >= least:
+            scores[least - 1] = 0.0
             for lane in range(sums.shape[1]):
                 sums[window, lane] += scores[max(least - 1, before[last + 1, lane] - before[first, lane])]

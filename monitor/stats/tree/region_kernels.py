@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.jit import kernel
+from monitor.stats.tree.kernels import Lanes
 
 Counts = NDArray[np.int32]
 
@@ -20,7 +21,7 @@ _ROUNDING = 0.99
 
 
 @kernel
-def tally(cases: Ints, nodes: Ints, areas: Ints, ages: Counts, tables: Counts) -> None:
+def tally(cases: Ints, nodes: Ints, areas: Ints, ages: Lanes, tables: Counts) -> None:
     """Fill in each area's table. `cases[i]` belongs to `nodes[i]`."""
     tables.fill(0)
     for member, case in enumerate(cases):

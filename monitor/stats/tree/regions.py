@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor import limits
+from monitor.errors import InputError
 from monitor.stats.arrays import Floats, Ints
-from monitor.stats.montecarlo import TIE, p_value, simulate
+from monitor.stats.montecarlo import is_out_of_reach, p_value, simulate
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.tree import kernels, region_kernels
 from monitor.stats.tree.region_kernels import Counts
@@ -65,11 +66,13 @@ def scan_regions(task: RegionalScanTask, workers: Workers = SERIAL) -> list[Regi
     """
     if not len(task.times):
         return []
+    if is_too_large(len(task.points), task.areas):
+        raise InputError("The map has too many areas. Import larger areas, or turn the regional test off.")
     search = _RegionalSearch(task)
     scores, where = search.best(search.ages, together=False)
     if not scores.any():
         return []
-    enough = partial(_is_out_of_reach, float(scores.max()), task)
+    enough = partial(is_out_of_reach, float(scores.max()), task.alpha, task.replicates)
     maxima = simulate(
         search.maxima, task.replicates, seed=task.seed, batch=_BATCH, workers=workers, enough=enough
     )
@@ -81,9 +84,9 @@ def scan_regions(task: RegionalScanTask, workers: Workers = SERIAL) -> list[Regi
     ]
 
 
-def _is_out_of_reach(score: float, task: RegionalScanTask, maxima: Floats) -> bool:
-    """Whether p would be above alpha even if no further replicate reached the score."""
-    return (1 + int(np.count_nonzero(maxima >= score - TIE))) / (1 + task.replicates) > task.alpha
+def is_too_large(points: int, areas: Ints) -> bool:
+    """Whether a map of so many points, with cases in these areas, has too many circles to hold."""
+    return points * (len(np.unique(areas[areas >= 0])) + 1) > limits.REGIONAL_PAIRS
 
 
 class CircleMembers(NamedTuple):
@@ -99,8 +102,6 @@ class CircleMembers(NamedTuple):
 def _circles(points: Points, cases: Ints) -> CircleMembers:
     """`cases` are counted by area, and lastly those with none."""
     with_cases = np.flatnonzero(cases)
-    remedy = "Import larger areas, or turn the regional test off"
-    limits.require_within(len(points) * len(with_cases), limits.REGIONAL_PAIRS, "Pairs of areas", remedy)
     members, sizes = [], []
     for centre in range(len(points)):
         order, reach = _neighbours(points, centre)
@@ -139,12 +140,12 @@ class _RegionalSearch:
                 "A time is outside the bins, an area has no point, or a node's case has no time."
             )
         windows = min(task.longest, task.bins)
-        self.ages = np.minimum(task.bins - 1 - times, windows).astype(np.int32)
+        self.ages = np.minimum(task.bins - 1 - times, windows).astype(np.min_scalar_type(windows))
         self._areas = np.where(areas < 0, no_area, areas)
         self._shape = (no_area + 1, windows + 1, len(nodes))
         self._circles = _circles(self._points, np.bincount(self._areas, minlength=no_area + 1))
 
-    def best(self, ages: Counts, *, together: bool) -> tuple[Floats, Ints]:
+    def best(self, ages: kernels.Lanes, *, together: bool) -> tuple[Floats, Ints]:
         nodes, tables = len(self._task.nodes), np.empty(self._shape, np.int32)
         scores, where = np.zeros(nodes), np.zeros((nodes, 2), np.int64)
         region_kernels.tally(self._cases, self._nodes, self._areas, ages, tables)

@@ -53,12 +53,13 @@ class TreeSearch:
 
     @cached_property
     def as_observed(self) -> Lanes:
-        return self.times.astype(np.int32).reshape(-1, 1)
+        return self.times.astype(np.min_scalar_type(self.bins)).reshape(-1, 1)
 
     def deal(self, rng: np.random.Generator, lanes: int) -> Lanes:
         if self.uniform:
-            return rng.integers(self.bins, size=(len(self.times), lanes), dtype=np.int32)
-        return kernels.shuffle(self.times.astype(np.int32), lanes, rng)
+            drawn = rng.integers(self.bins, size=(len(self.times), lanes), dtype=np.int32)
+            return drawn.astype(self.as_observed.dtype)
+        return kernels.shuffle(self.as_observed.ravel(), lanes, rng)
 
     def counts(self, node: int, first: int, last: int) -> tuple[int, float]:
         """The node's observed and expected cases in a window."""
@@ -75,8 +76,8 @@ class TreeSearch:
         return NodeWindow(node, first, last, *self.counts(node, first, last), float(scores[0]))
 
     def maxima(self, windows: TimeWindows, rng: np.random.Generator, lanes: int) -> Floats:
-        # Large nodes soon give every lane a high score, which lets more of the others be skipped.
-        scores, _ = self._search(sorted(self.nodes, key=len, reverse=True), self.deal(rng, lanes), windows)
+        # Small nodes are quick, and give every lane a score that lets much of the large ones be skipped.
+        scores, _ = self._search(sorted(self.nodes, key=len), self.deal(rng, lanes), windows)
         return scores
 
     def _search(self, nodes: Sequence[Ints], dealt: Lanes, windows: TimeWindows) -> tuple[Floats, Ints]:

@@ -14,3 +14,10 @@ def test_stopping_early_changes_no_verdict_and_spares_most_replicates():
         assert (stopped.p_value(observed) <= 0.05) is (p <= 0.05)
         drawn[p] = len(stopped.maxima)
     assert (drawn[0.01], drawn[0.045], drawn[0.5]) == (4999, 4999, 128)
+
+
+def test_a_null_for_strong_statistics_only_gives_them_the_same_p():
+    full = simulate_null(40, EXCESS, 999, seed=1)
+    weakest = float(np.sort(full.maxima)[900])
+    quick = simulate_null(40, EXCESS, 999, seed=1, weakest=weakest)
+    assert (quick.p_value(weakest), quick.p_value(weakest + 1)) == (0.1, full.p_value(weakest + 1))

@@ -59,11 +59,38 @@ def test_the_pruned_maximum_is_the_true_one(times, sign, others):
     assert kernels.strongest(np.array(times), total, sign) == pytest.approx(best, abs=1e-9)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_pruning_loses_nothing_in_long_null_series(sign):
-    drawn = uniform_series(250, np.random.default_rng(1), 12)
-    plain = [max(statistic for *_, statistic in every_window(times.tolist(), sign)) for times in drawn]
-    assert kernels.strongest_of_each(drawn, sign) == pytest.approx(plain, abs=1e-9)
+def strongest_by_size(times, sign):
+    """Quick enough for long series."""
+    total, best = len(times), 0
+    for size in range(5, total - 1):
+        span = sign * np.min(sign * (times[size - 1 :] - times[: total - size + 1]))
+        if sign * (size / total - span) > 0:
+            rest = total - size
+            best = max(
+                best, size * math.log(size / total / span) + rest * math.log(rest / total / (1 - span))
+            )
+    return best
+
+
+@given(
+    st.integers(7, 700),
+    SIGNS,
+    st.sampled_from([1, 1, 1.1, 3]),
+    st.sampled_from([None, 4, 300]),
+    st.floats(0, 12),
+)
+def test_pruning_loses_nothing_in_long_series(cases, sign, steepness, days, floor):
+    drawn = uniform_series(cases, np.random.default_rng(cases), 3) ** steepness
+    if days:
+        drawn = kernels.on_whole_days(drawn, np.arange(days + 1) / days)
+    plain = np.array([strongest_by_size(times, sign) for times in drawn])
+    assert kernels.strongest_of_each(drawn, cases, sign, 0.0) == pytest.approx(plain, abs=1e-9)
+    assert kernels.strongest_of_each(drawn, cases, sign, floor) == pytest.approx(plain.clip(floor), abs=1e-9)
+
+
+def test_a_series_is_the_running_share_of_its_gaps():
+    reached = np.random.default_rng(1).standard_exponential((4, 31)).cumsum(axis=1)
+    assert np.array_equal(uniform_series(30, np.random.default_rng(1), 4), reached[:, :-1] / reached[:, -1:])
 
 
 @given(series(), SIGNS, st.sampled_from([0.51234, 3.0123, 8.0123]), st.integers(5, 40), st.integers(0, 30))

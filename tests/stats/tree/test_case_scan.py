@@ -81,7 +81,7 @@ def test_the_data_are_scanned_as_by_brute_force(task, start, length):
 def test_the_replicates_are_scanned_as_by_brute_force(task):
     rng, dealt = generator(task.seed, 0), np.zeros((len(task.times), task.replicates), int)
     for stratum in strata_of(task):
-        dealt[stratum] = kernels.shuffle(task.times[stratum].astype(np.int32), task.replicates, rng)
+        dealt[stratum] = kernels.shuffle(task.times[stratum].astype(np.uint8), task.replicates, rng)
     plain = [
         max(
             (s for node in range(len(task.nodes)) for s, _, _ in plain_windows(task, node, times).values()),
@@ -93,7 +93,7 @@ def test_the_replicates_are_scanned_as_by_brute_force(task):
 
 
 def test_every_order_is_dealt_equally_often():
-    dealt = kernels.shuffle(np.arange(4, dtype=np.int32), 12_000, generator(1))
+    dealt = kernels.shuffle(np.arange(4, dtype=np.uint8), 12_000, generator(1))
     orders, counts = np.unique(dealt.T, axis=0, return_counts=True)
     assert len(orders) == 24
     assert (np.sort(orders) == np.arange(4)).all()
@@ -135,3 +135,23 @@ def test_the_workers_do_not_show(stratified):
 def test_numbers_out_of_range_never_reach_a_kernel(wrong):
     with pytest.raises(ValueError, match="outside the bins"):
         scan_cases(replace(registry(1, False, 9), **wrong))
+
+
+@pytest.mark.parametrize("stratified", [False, True])
+def test_stopping_early_changes_no_signal_and_is_usual(stratified):
+    drawn, signals = [], 0
+    for seed in range(25):
+        task = registry(seed, stratified, 999)
+        early = scan_cases(replace(task, only_if_under=0.2))
+        assert early.significant(0.2) == scan_cases(task).significant(0.2)
+        drawn.append(len(early.maxima))
+        signals += bool(early.significant(0.2))
+    assert signals
+    assert np.median(drawn) < 999
+
+
+def test_the_bins_may_outnumber_a_byte():
+    for bins in (255, 256, 257):
+        times = np.array([*range(0, bins - 1, 4), *[bins - 1] * 3])
+        task = CaseScanTask([np.arange(len(times))[-4:]], times, bins, 2, bins - 2, replicates=0)
+        assert_is_best(scan_cases(task).best[0], plain_windows(task, 0, times))

@@ -47,7 +47,7 @@ def plain_scan(task):
     circles = plain_circles(task)
 
     def draw(rng, count):
-        dealt = kernels.shuffle(task.times.astype(np.int32), count, rng)
+        dealt = kernels.shuffle(task.times.astype(np.uint8), count, rng)
         bests = (plain_best(task, circles, times).values() for times in dealt.T)
         return np.array([max((score for *_, score in best), default=0) for best in bests])
 
