@@ -1,13 +1,13 @@
 """What changed between two runs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.formats.settings_file import flattened
-from monitor.results.clusters import Cluster
 from monitor.results.common import RunInfo
 from monitor.results.differences import (
     CaseDifference,
@@ -20,7 +20,6 @@ from monitor.results.differences import (
     ValueChange,
 )
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
-from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 from monitor.store import births, cases, versions
 from monitor.surveillance.runs.reading import load_results
@@ -65,8 +64,14 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
             for registry, had, has in pairs
             if _state(had) != _state(has)
         ],
-        clusters=[change for registry, had, has in pairs for change in _cluster_changes(registry, had, has)],
-        signals=list(_signal_changes(before.overall, after.overall)),
+        clusters=[
+            change
+            for registry, had, has in pairs
+            for change in _changes(_clusters(registry, had), _clusters(registry, has))
+        ],
+        signals=list(
+            _changes(_signals(before.overall, after.overall), _signals(after.overall, before.overall))
+        ),
         subgroups_in_one_run_only=len(earlier.keys() ^ later.keys()),
     )
 
@@ -120,61 +125,71 @@ def _state(subgroup: SubgroupResult) -> SubgroupState:
     return SubgroupState(status=subgroup.status, cases=subgroup.cases)
 
 
-def _cluster_changes(
-    registry: str, earlier: SubgroupResult, later: SubgroupResult
-) -> Iterator[ClusterChange]:
-    unmatched = [cluster for _, cluster in later.distinct()]
+@dataclass(frozen=True)
+class _Found:
+    """A cluster or a signal, as far as two runs' are compared."""
 
-    def change(fate: ClusterFate, before: Cluster | None, after: Cluster | None) -> ClusterChange:
-        had, has = (set(cluster.case_ids if cluster else ()) for cluster in (before, after))
-        return ClusterChange(
-            registry=registry,
-            subgroup=earlier.subgroup,
-            change=fate,
-            before=earlier.headline(before) if before else None,
-            after=later.headline(after) if after else None,
-            cases_gained=sorted(has - had),
-            cases_lost=sorted(had - has),
+    registry: str
+    subgroup: str
+    method: str
+    words: str
+    cases: set[tuple[str, str]]
+    facts: tuple[object, ...]
+
+
+def _clusters(registry: str, subgroup: SubgroupResult) -> list[_Found]:
+    return [
+        _Found(
+            registry,
+            subgroup.subgroup,
+            "cluster",
+            subgroup.headline(cluster),
+            {(registry, case) for case in cluster.case_ids},
+            (cluster.case_ids, cluster.first_date, cluster.last_date, cluster.expected, cluster.p_value),
         )
-
-    for _, cluster in earlier.distinct():
-        match = next((c for c in unmatched if same_episode(set(c.case_ids), set(cluster.case_ids))), None)
-        if match is None:
-            yield change("gone", cluster, None)
-            continue
-        unmatched.remove(match)
-        facts = ("case_ids", "first_date", "last_date", "expected", "p_value")
-        same = all(same_value(getattr(match, fact), getattr(cluster, fact)) for fact in facts)
-        yield change("unchanged" if same else "changed", cluster, match)
-    yield from (change("new", None, cluster) for cluster in unmatched)
+        for _, cluster in subgroup.distinct()
+    ]
 
 
-def _signal_changes(earlier: Overall, later: Overall) -> Iterator[ClusterChange]:
+def _signals(run: Overall, other_run: Overall) -> list[_Found]:
     """Only of the methods that both runs used."""
-    unmatched = [signal for signal in later.found_signals if signal.kind in earlier.signal_methods]
-
-    def change(
-        fate: ClusterFate, named: Signal, before: Signal | None, after: Signal | None
-    ) -> ClusterChange:
-        had, has = (signal.cases if signal else set() for signal in (before, after))
-        return ClusterChange(
-            registry=", ".join(named.registries),
-            subgroup=named.subgroups[0],
-            change=fate,
-            before=before.sentence if before else None,
-            after=after.sentence if after else None,
-            cases_gained=[case for _, case in sorted(has - had)],
-            cases_lost=[case for _, case in sorted(had - has)],
+    return [
+        _Found(
+            ", ".join(signal.registries),
+            signal.subgroups[0],
+            signal.kind,
+            signal.sentence,
+            signal.cases,
+            (signal.cases, signal.sentence, signal.p_value),
         )
+        for signal in run.found_signals
+        if signal.kind in other_run.signal_methods
+    ]
 
-    for signal in (signal for signal in earlier.found_signals if signal.kind in later.signal_methods):
-        alike = (s for s in unmatched if s.kind == signal.kind and same_episode(s.cases, signal.cases))
-        match = next(alike, None)
-        if match is None:
-            yield change("gone", signal, signal, None)
-            continue
-        unmatched.remove(match)
-        facts = ("cases", "sentence", "p_value")
-        same = all(same_value(getattr(match, fact), getattr(signal, fact)) for fact in facts)
-        yield change("unchanged" if same else "changed", signal, signal, match)
-    yield from (change("new", signal, None, signal) for signal in unmatched)
+
+def _changes(earlier: Sequence[_Found], later: Sequence[_Found]) -> Iterator[ClusterChange]:
+    unmatched = list(later)
+    for had in earlier:
+        alike = (has for has in unmatched if has.method == had.method and same_episode(has.cases, had.cases))
+        if match := next(alike, None):
+            unmatched.remove(match)
+            is_same = all(map(same_value, had.facts, match.facts))
+            yield _change("unchanged" if is_same else "changed", had, match)
+        else:
+            yield _change("gone", had, None)
+    yield from (_change("new", None, has) for has in unmatched)
+
+
+def _change(fate: ClusterFate, before: _Found | None, after: _Found | None) -> ClusterChange:
+    named = before or after
+    assert named
+    had, has = (found.cases if found else set() for found in (before, after))
+    return ClusterChange(
+        registry=named.registry,
+        subgroup=named.subgroup,
+        change=fate,
+        before=before.words if before else None,
+        after=after.words if after else None,
+        cases_gained=[case for _, case in sorted(has - had)],
+        cases_lost=[case for _, case in sorted(had - has)],
+    )
