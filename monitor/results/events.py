@@ -9,11 +9,9 @@ from monitor.results.common import Tier
 from monitor.results.findings import Finding, RoundFindings, tier_of
 from monitor.results.history import History, Sighting
 from monitor.results.rounds import RegistryResult, SubgroupResult
+from monitor.results.same_cases import HeldCases, held_cases
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
-
-_Cases = set[tuple[str, str]]
-"""Each with the registry that holds it."""
 
 
 class _SignalPart(SubgroupResult):
@@ -143,5 +141,6 @@ def events(view: RoundFindings, registry: RegistryResult | None = None) -> list[
     return sorted(gathered, key=lambda event: event.tier)
 
 
-def _cases(findings: Sequence[Finding]) -> _Cases:
-    return {(finding.registry.centre, case) for finding in findings for case in finding.cluster.case_ids}
+def _cases(findings: Sequence[Finding]) -> HeldCases:
+    cases = ((finding.registry.registry, case) for finding in findings for case in finding.cluster.case_ids)
+    return held_cases(cases, {finding.registry.registry: finding.registry.centre for finding in findings})

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from monitor.results.history import Assessment, History, Sighting
+from monitor.results.same_cases import SubRegionHistory
 from monitor.store import models
 from monitor.store.models import Conclusion, Run, TrackedCluster
 from monitor.store.versions import last_id
@@ -33,8 +34,10 @@ def load(session: Session) -> list[History]:
                 at=stored.recorded_at,
             )
         )
-    return [
-        History(
+    centres = _centres_of_sub_regions(session)
+    histories = []
+    for cluster in session.scalars(select(TrackedCluster).order_by(TrackedCluster.id)):
+        tracked = History(
             id=str(cluster.id),
             kind=cluster.kind,
             registry=cluster.centre,
@@ -43,8 +46,18 @@ def load(session: Session) -> list[History]:
             sightings=sightings[cluster.id],
             assessments=assessments[cluster.id],
         )
-        for cluster in session.scalars(select(TrackedCluster).order_by(TrackedCluster.id))
-    ]
+        part_of = centres.get((tracked.sightings[0].run, cluster.centre))
+        histories.append(SubRegionHistory(**vars(tracked), part_of=part_of) if part_of else tracked)
+    return histories
+
+
+def _centres_of_sub_regions(session: Session) -> dict[tuple[str, str], str]:
+    """By run and name, since the settings may have changed."""
+    return {
+        (str(run), region["name"]): region["registry"]
+        for run, settings in session.execute(select(Run.id, Run.settings))
+        for region in settings.get("sub_regions", ())
+    }
 
 
 def add_cluster(session: Session, kind: str, registry: str, subgroup: str, signal: str | None = None) -> str:

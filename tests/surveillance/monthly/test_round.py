@@ -91,6 +91,16 @@ def test_an_alarm_keeps_its_id_shows_new_cases_and_is_linked_to_the_annual_clust
     assert any_home("clusters", "show", first["id"])["state"] == "continuing"
 
 
+def test_a_sub_regions_cluster_is_linked_to_its_whole_registrys_alarm(home):
+    home.configure(f'[[sub_regions]]\nname = "Part"\nregistry = "A"\nareas = ["{AREAS[0]}"]\n')
+    home.filled(usual() + rise(residmo=AREAS[0]), births() + births(centre="Part"))
+    (alarm,) = month(home, "2024-02-01", "--registry", "A")["signals"]
+    (cluster,) = home.annual("--year", 2024, "--registry", "Part")["needing_attention"]
+    assert (cluster["registry"], cluster["linked"]) == ("Part", [alarm["id"]])
+    home.configure("")
+    assert home("clusters", "show", alarm["id"])["linked"] == [cluster["id"]]
+
+
 def test_a_rerun_is_exact_and_an_erasure_reaches_the_alarm(any_home):
     any_home.load("cases", usual() + rise())
     found = month(any_home, "2024-02-01")
