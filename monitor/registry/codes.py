@@ -50,7 +50,10 @@ class CodeSet:
         return cls(tuple(ranges))
 
     def __contains__(self, code: Code) -> bool:
-        return any(len(code) >= len(low) and low <= code[: len(low)] <= high for low, high in self.ranges)
+        for low, high in self.ranges:  # noqa: SIM110  `any` takes three times as long, and most sets are short.
+            if low <= code[: len(low)] <= high and len(code) >= len(low):
+                return True
+        return False
 
     def has_form_of(self, code: Code) -> bool:
         """Whether it names some longer form of the code."""

@@ -1,17 +1,22 @@
 """One registry's cases, classified and laid out in columns, so that a subgroup is a list of positions."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.registry.duplicates import Repeats, find_repeats
 from monitor.registry.heaps import Heap, find_heaps
 from monitor.registry.missing import is_missing
 from monitor.registry.multiples import CLASS_NAMES
-from monitor.registry.records import MISCARRIAGE, TERMINATION, Case, age_band
+from monitor.registry.partial_date import PartialDate
+from monitor.registry.records import AGE_BAND_STARTS, MISCARRIAGE, TERMINATION, Case
 from monitor.registry.subgroups import Classification, Classifier
 from monitor.settings import CodeSystem
 from monitor.stats.arrays import Bools, Ints
@@ -19,8 +24,26 @@ from monitor.stats.arrays import Bools, Ints
 UNKNOWN = -1
 
 
-def _column(values: Iterable[int | None]) -> Ints:
-    return np.array([UNKNOWN if value is None else value for value in values], dtype=np.int64)
+_NUMPYS_DAY_0 = date(1970, 1, 1).toordinal()
+
+
+def _column(records: Iterable[object], field: str) -> Ints:
+    values = np.array(list(map(attrgetter(field), records)), dtype=float)
+    return np.where(np.isnan(values), UNKNOWN, values).astype(np.int64)
+
+
+class Kinds(NamedTuple):
+    """Cases of one kind are classified alike. There are far fewer kinds than cases."""
+
+    classifications: list[Classification]
+    examples: list[Case]
+    of_case: Ints
+
+    def having(self, kinds: Sequence[int]) -> Bools:
+        """Which cases are of these kinds."""
+        chosen = np.zeros(len(self.examples), bool)
+        chosen[kinds] = True
+        return chosen[self.of_case]
 
 
 class Cohort:
@@ -28,10 +51,11 @@ class Cohort:
         self, cases: Sequence[Case], classifier: Classifier, *, markers_are_values: bool = False
     ) -> None:
         # In order of id, which is the order that cases of one day take.
-        self.cases = sorted(cases, key=lambda case: case.numloc)
+        self.cases = sorted(cases, key=attrgetter("numloc"))
         self.classifier = classifier
         self._markers_are_values = markers_are_values
         self._systems: dict[range | None, frozenset[CodeSystem]] = {}
+        self._members: dict[tuple[str, bool], Ints] = {}
 
     def is_recorded(self, value: object) -> bool:
         """Whether it is neither unknown nor a marker such as NA."""
@@ -39,31 +63,34 @@ class Cohort:
             return not is_missing(value)
         return value is not None
 
-    def born_in(self, position: int, years: range | None) -> bool:
-        """Whether the case may have been. None stands for all years."""
-        year = self.cases[position].birth.year
-        return years is None or year is None or year in years
+    def born_in(self, years: range | None) -> Ints:
+        """The cases that may have been. None stands for all years."""
+        everyone = np.arange(len(self.cases))
+        return everyone if years is None else self.possibly_born_in(everyone, years)
 
     def systems(self, years: range | None) -> frozenset[CodeSystem]:
         """Those of the cases of these years; the setting, if there are no cases."""
         if years not in self._systems:
-            named = {case.code_system for n, case in enumerate(self.cases) if self.born_in(n, years)}
+            kinds = set(self.kinds.of_case[self.born_in(years)].tolist())
+            named = {self.kinds.examples[kind].code_system for kind in kinds}
             self._systems[years] = frozenset(system or self.classifier.system for system in named or {None})
         return self._systems[years]
 
     @cached_property
-    def in_doubt(self) -> Mapping[str, list[int]]:
+    def in_doubt(self) -> Mapping[str, Ints]:
         """For each subgroup, the cases that a longer code might move into it or out of it."""
         doubted = defaultdict(list)
-        for position, found in enumerate(self.classifications):
-            if found.too_short or found.unsure:
-                for key in (*found.too_short, *found.unsure):
-                    doubted[key].append(position)
-        return dict(doubted)
+        for kind, found in enumerate(self.kinds.classifications):
+            for key in (*found.too_short, *found.unsure):
+                doubted[key].append(kind)
+        return {key: np.flatnonzero(self.kinds.having(kinds)) for key, kinds in doubted.items()}
 
     @cached_property
     def heaps(self) -> list[Heap]:
-        return find_heaps(self.birth_dates(range(len(self.cases))))
+        counted = self.birth_ordinal != UNKNOWN
+        counted[list(self.repeats.twins)] = False
+        days = Counter(self.birth_ordinal[counted].tolist())
+        return find_heaps(Counter({date.fromordinal(day): count for day, count in days.items()}))
 
     def birth_dates(self, positions: Iterable[int]) -> list[date]:
         """The complete ones, with one for a pair of twins."""
@@ -75,20 +102,61 @@ class Cohort:
         return list(map(self.classifier.classify, self.cases))
 
     @cached_property
+    def kinds(self) -> Kinds:
+        examples = dict(zip(self.classifications, self.cases, strict=True))
+        number = {found: kind for kind, found in enumerate(examples)}
+        of_case = np.fromiter(map(number.__getitem__, self.classifications), np.int64)
+        return Kinds(list(examples), list(examples.values()), of_case)
+
+    def where(self, test: Callable[[Classification], object]) -> Bools:
+        """Which cases' classifications pass."""
+        return np.fromiter(map(test, self.kinds.classifications), bool)[self.kinds.of_case]
+
+    @cached_property
+    def has_major_anomaly(self) -> Bools:
+        return self.where(lambda found: bool(found.subgroups))
+
+    @cached_property
+    def is_genetic(self) -> Bools:
+        return self.where(lambda found: found.genetic)
+
+    @cached_property
     def birth_year(self) -> Ints:
-        return _column(case.birth.year for case in self.cases)
+        return _column(self._births, "year")
+
+    @cached_property
+    def birth_month(self) -> NDArray[np.datetime64]:
+        """NaT if the month or the year is not known."""
+        year, month = self.birth_year, _column(self._births, "month")
+        months = (12 * (year - 1970) + month - 1).astype("M8[M]")
+        return np.where((year == UNKNOWN) | (month == UNKNOWN), np.datetime64("NaT", "M"), months)
+
+    @cached_property
+    def birth_day(self) -> Ints:
+        """Of the month."""
+        return _column(self._births, "day")
 
     @cached_property
     def birth_ordinal(self) -> Ints:
-        return _column(case.birth.exact.toordinal() if case.birth.exact else None for case in self.cases)
+        complete = ~np.isnat(self.birth_month) & (self.birth_day != UNKNOWN)
+        first_days = np.where(complete, self.birth_month.astype("M8[D]").astype(np.int64), 0)
+        return np.where(complete, _NUMPYS_DAY_0 + first_days + self.birth_day - 1, UNKNOWN)
+
+    @cached_property
+    def _births(self) -> list[PartialDate]:
+        return [case.birth for case in self.cases]
 
     @cached_property
     def gestation(self) -> Ints:
-        return _column(case.gestation for case in self.cases)
+        return _column(self.cases, "gestation")
 
     @cached_property
     def outcome(self) -> Ints:
-        return _column(case.outcome for case in self.cases)
+        return _column(self.cases, "outcome")
+
+    @cached_property
+    def mother_age(self) -> Ints:
+        return _column(self.cases, "mother_age")
 
     @property
     def among_births(self) -> Bools:
@@ -97,15 +165,18 @@ class Cohort:
 
     @cached_property
     def age_band(self) -> Ints:
-        return _column(None if case.mother_age is None else age_band(case.mother_age) for case in self.cases)
+        return np.where(self.mother_age == UNKNOWN, UNKNOWN, np.digitize(self.mother_age, AGE_BAND_STARTS))
 
     @cached_property
     def repeats(self) -> Repeats:
-        return find_repeats(self.cases)
+        positions = _not_unique(self.birth_ordinal, self.mother_age, self.gestation)
+        return find_repeats({position: self.cases[position] for position in positions.tolist()})
 
     def repeated(self, positions: Ints) -> Bools:
         """Which of these cases are a second record of a baby, or a second twin, among them."""
-        return np.isin(self._first_record[positions], positions)
+        among = np.zeros(len(self.cases) + 1, bool)  # The last stands for no case.
+        among[positions] = True
+        return among[self._first_record[positions]]
 
     def pregnancies(self, positions: Ints) -> Ints:
         """One of these cases for each pregnancy: no second twins, and no likely duplicates."""
@@ -119,22 +190,23 @@ class Cohort:
         return firsts
 
     @cached_property
-    def _genetic(self) -> Bools:
-        return np.array([found.genetic for found in self.classifications], dtype=bool)
-
-    @cached_property
-    def _members(self) -> dict[str, list[int]]:
-        members = defaultdict(list)
-        for position, found in enumerate(self.classifications):
+    def _kinds_in(self) -> dict[str, list[int]]:
+        kinds = defaultdict(list)
+        for kind, found in enumerate(self.kinds.classifications):
             for key in found.subgroups:
-                members[key].append(position)
-        return dict(members)
+                kinds[key].append(kind)
+        return dict(kinds)
 
     def members(self, subgroup: str, *, exclude_genetic: bool = False) -> Ints:
-        positions = np.array(self._members.get(subgroup, ()), dtype=np.int64)
-        if exclude_genetic and not self.classifier.keeps_genetic_cases(subgroup):
-            return positions[~self._genetic[positions]]
-        return positions
+        if (subgroup, exclude_genetic) not in self._members:
+            if exclude_genetic:
+                positions = self.members(subgroup)
+                if not self.classifier.keeps_genetic_cases(subgroup):
+                    positions = positions[~self.is_genetic[positions]]
+            else:
+                positions = np.flatnonzero(self.kinds.having(self._kinds_in.get(subgroup, [])))
+            self._members[subgroup, exclude_genetic] = positions
+        return self._members[subgroup, exclude_genetic]
 
     def possibly_born_in(self, positions: Ints, years: range) -> Ints:
         year = self.birth_year[positions]
@@ -143,9 +215,40 @@ class Cohort:
     def cases_by_class(self, subgroup: str, years: range) -> dict[str, int]:
         """The subgroup's cases born in these years, genetic ones too, in each class that has any."""
         members = self.members(subgroup)
-        born = members[np.isin(self.birth_year[members], years)]
-        counts = Counter(self.classifications[position].case_class for position in born.tolist())
-        return {key: counts[key] for key in CLASS_NAMES if counts[key]}
+        year = self.birth_year[members]
+        classes = self._class[members[(year >= years[0]) & (year <= years[-1])]]
+        counts = np.bincount(classes, minlength=len(CLASS_NAMES)).tolist()
+        return {key: count for key, count in zip(CLASS_NAMES, counts, strict=True) if count}
+
+    @cached_property
+    def _class(self) -> Ints:
+        number = {key: place for place, key in enumerate(CLASS_NAMES)}
+        return np.array([number[found.case_class] for found in self.kinds.classifications], int)[
+            self.kinds.of_case
+        ]
+
+    def positions_of(self, ids: Iterable[str]) -> list[int]:
+        """In order. Each id must be one of its cases'."""
+        return sorted(bisect_left(self.cases, numloc, key=attrgetter("numloc")) for numloc in ids)
 
     def ids(self, positions: Ints) -> list[str]:
         return [self.cases[position].numloc for position in positions.tolist()]
+
+
+def _not_unique(days: Ints, *traits: Ints) -> Ints:
+    """The cases that share a known day with some other, from which they differ in no known trait."""
+    order = np.argsort(days)
+    order = order[days[order] != UNKNOWN]
+    days, values = days[order], [trait[order] for trait in traits]
+    alike, firsts = np.zeros(len(order), bool), np.arange(len(order))
+    for apart in range(1, len(order)):
+        firsts = firsts[firsts + apart < len(order)]
+        firsts = firsts[days[firsts] == days[firsts + apart]]
+        if not len(firsts):
+            break
+        pairs = firsts
+        for trait in values:
+            one, other = trait[pairs], trait[pairs + apart]
+            pairs = pairs[(one == other) | (one == UNKNOWN) | (other == UNKNOWN)]
+        alike[pairs] = alike[pairs + apart] = True
+    return np.sort(order[alike])

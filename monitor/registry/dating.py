@@ -6,7 +6,6 @@ from datetime import date, timedelta
 import numpy as np
 
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.partial_date import PartialDate
 from monitor.registry.period import Basis, Period, add_months, scan_period
 from monitor.registry.records import LIVE_BIRTH, STILLBIRTH
 from monitor.stats.arrays import Bools, Ints
@@ -95,8 +94,8 @@ def conception_months(cohort: Cohort, years: range) -> CasesByMonth:
     """A missing gestation is filled in by outcome, and a birth known only to the month is in mid-month."""
     period = scan_period(years, "conception")
     positions = _pregnancies_born_in(cohort, Period(date(years[0], 1, 1), date(years[-1], 12, 31)))
-    births = (cohort.cases[position].birth for position in positions.tolist())
-    born = np.array([b.exact or date(b.year or 1, b.month or 1, _MID_MONTH) for b in births], dtype="M8[D]")
+    day = np.where(cohort.birth_day == UNKNOWN, _MID_MONTH, cohort.birth_day)[positions]
+    born = cohort.birth_month[positions] + (day - 1).astype("m8[D]")
     weeks = _filled_gestation(cohort.gestation[positions], cohort.outcome[positions])
     conceived = born - (7 * weeks).astype("m8[D]")
     inside = (conceived >= np.datetime64(period.start)) & (conceived <= np.datetime64(period.end))
@@ -107,20 +106,12 @@ def conception_months(cohort: Cohort, years: range) -> CasesByMonth:
 def birth_months(cohort: Cohort, period: Period) -> CasesByMonth:
     """By month of birth or termination."""
     positions = _pregnancies_born_in(cohort, period)
-    months = [_month_number(cohort.cases[position].birth) for position in positions.tolist()]
-    return CasesByMonth(period, positions, np.array(months, dtype=np.int64) - _month_number(period.start))
+    months = cohort.birth_month[positions] - np.datetime64(period.start, "M")
+    return CasesByMonth(period, positions, months.astype(np.int64))
 
 
 def _pregnancies_born_in(cohort: Cohort, period: Period) -> Ints:
     """Those with a major anomaly. The period is of whole months."""
-    months = range(_month_number(period.start), _month_number(period.end) + 1)
-    usable = [
-        position
-        for position, case in enumerate(cohort.cases)
-        if _month_number(case.birth) in months and cohort.classifications[position].subgroups
-    ]
-    return cohort.pregnancies(np.array(usable, dtype=np.int64))
-
-
-def _month_number(day: date | PartialDate) -> int:
-    return 12 * day.year + day.month if day.year and day.month else UNKNOWN
+    first, last = np.datetime64(period.start, "M"), np.datetime64(period.end, "M")
+    usable = (cohort.birth_month >= first) & (cohort.birth_month <= last) & cohort.has_major_anomaly
+    return cohort.pregnancies(np.flatnonzero(usable))

@@ -1,7 +1,7 @@
 """Records that may be of one baby, or of one pregnancy."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from monitor.registry.records import Case
@@ -17,11 +17,14 @@ class Repeats:
     twins: dict[int, int]
 
 
-def find_repeats(cases: Sequence[Case]) -> Repeats:
-    """Compare the records that share a birth date and the first three characters of a code."""
+def find_repeats(cases: Mapping[int, Case]) -> Repeats:
+    """Compare the records that share a birth date and the first three characters of a code.
+
+    They are given by position, in order. Two that differ in mother's age or gestation are never alike.
+    """
     repeats = Repeats({}, {})
     alike: defaultdict[tuple[object, str], list[int]] = defaultdict(list)
-    for position, case in enumerate(cases):
+    for position, case in cases.items():
         if case.birth.exact is None:
             continue
         for code in case.codes:

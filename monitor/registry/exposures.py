@@ -24,8 +24,10 @@ _NO_SUBSTANCE = ("00", "99")
 
 def atc_codes(record: Mapping[str, str]) -> frozenset[str]:
     """Those at level 4 (a class, N03AG) and at level 5 (a substance, N03AG01), which brings its class."""
-    cells = (cell for column, cell in record.items() if _holds_drugs(column))
-    return frozenset[str]().union(*map(_codes_in, cells))
+    found: frozenset[str] = frozenset()
+    for column in filter(_holds_drugs, record):
+        found |= _codes_in(record[column])
+    return found
 
 
 def drug_class(code: str) -> str:
@@ -39,6 +41,7 @@ def drug_name(code: str) -> str:
     return f"{name} ({code})" if name else code
 
 
+@cache
 def _holds_drugs(column: str) -> bool:
     return column.startswith(DRUG_COLUMN_PREFIX) and column.removeprefix(DRUG_COLUMN_PREFIX).isdigit()
 

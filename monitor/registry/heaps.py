@@ -34,7 +34,7 @@ class Heap(NamedTuple):
 _USUAL_PLACEHOLDERS = (Heap(None, 1, 1), Heap(None, None, 1), Heap(None, None, 15))
 
 
-def find_heaps(dates: Iterable[date]) -> list[Heap]:
+def find_heaps(dates: Iterable[date] | Counter[date]) -> list[Heap]:
     """Clearest first. Each is judged without the dates of those before it."""
     counts = Counter(dates)
     heaps: list[Heap] = []
@@ -54,14 +54,20 @@ class _Candidate(NamedTuple):
 
 
 def _candidates(counts: Counter[date]) -> Iterator[_Candidate]:
-    on_day: Counter[tuple[int | None, int | None, int]] = Counter()
-    in_span: Counter[tuple[int | None, int | None]] = Counter()
-    months_in_span = defaultdict(set)
+    on_day: defaultdict[tuple[int | None, int | None, int], int] = defaultdict(int)
+    in_month: defaultdict[tuple[int, int], int] = defaultdict(int)
     for born, count in counts.items():
-        for year, month in ((None, None), (None, born.month), (born.year, born.month)):
-            on_day[year, month, born.day] += count
-            in_span[year, month] += count
-            months_in_span[year, month].add((born.year, born.month))
+        on_day[None, None, born.day] += count
+        on_day[None, born.month, born.day] += count
+        if count >= _FEWEST:
+            on_day[born.year, born.month, born.day] = count
+        in_month[born.year, born.month] += count
+    in_span: Counter[tuple[int | None, int | None]] = Counter()
+    months_in_span: Counter[tuple[int | None, int | None]] = Counter()
+    for whole_month, count in in_month.items():
+        for span in ((None, None), (None, whole_month[1]), whole_month):
+            in_span[span] += count
+            months_in_span[span] += 1
     for (year, month, day), count in on_day.items():
         if count < _FEWEST:
             continue
@@ -69,11 +75,11 @@ def _candidates(counts: Counter[date]) -> Iterator[_Candidate]:
         if heap in _USUAL_PLACEHOLDERS:
             tried = len(_USUAL_PLACEHOLDERS)
         elif year is not None:
-            tried = max(31 * len(months_in_span[None, None]), 367)
+            tried = max(31 * months_in_span[None, None], 367)
         else:
             tried = 31 if month is None else 366
         # Planned births and terminations crowd into weekdays, which evens out over many months.
-        allowance = 1.1 + 1 / math.sqrt(len(months_in_span[year, month]))
+        allowance = 1.1 + 1 / math.sqrt(months_in_span[year, month])
         log_p = _log_tail_bound(count, in_span[year, month], allowance / _DAYS_IN_A_MONTH)
         yield _Candidate(heap, log_p + math.log(tried))
 

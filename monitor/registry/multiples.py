@@ -45,12 +45,14 @@ class _Fit(NamedTuple):
 class Flowchart:
     def __init__(self, steps: Sequence[Step]) -> None:
         self._steps = steps
+        self._keeping = {place for place, step in enumerate(steps) if step.test == "keep"}
         self._fits: dict[tuple[Code, bool], _Fit] = {}
 
     def class_of(self, major_codes: Collection[Code], *, has_bpa: bool) -> str:
         """The first step that fits decides. The codes are distinct, and read as BPA would write them."""
         fits = [self._fit(code, has_bpa) for code in major_codes]
-        for place, step in enumerate(self._steps):
+        for place in sorted(self._keeping.union(*(fit.named for fit in fits))):
+            step = self._steps[place]
             named = [fit for fit in fits if place in fit.named]
             if step.test == "keep":
                 fits = named

@@ -1,7 +1,7 @@
 """The groups of cases that the joint scan searches: subgroups, codes, pairs of organ systems, and drugs."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
@@ -12,7 +12,7 @@ from monitor.registry.codes import Code
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import ORGAN_SYSTEMS
 from monitor.registry.records import Case
-from monitor.registry.subgroups import Classifier
+from monitor.registry.subgroups import Classification, Classifier
 from monitor.stats.arrays import Ints
 
 FEWEST_IN_A_NODE = 3
@@ -75,25 +75,29 @@ def build_nodes(
 
 def _code_nodes(cohort: Cohort, positions: Ints, exclude_genetic: bool) -> Iterator[Node]:
     """A genetic case counts only under its genetic codes, as it does only in the genetic subgroups."""
-    classifier = cohort.classifier
-    places: defaultdict[str, set[int]] = defaultdict(set)
-    covering: dict[str, frozenset[str]] = {}
-    for place, position in enumerate(positions.tolist()):
-        case, whole = cohort.cases[position], cohort.classifications[position]
+    classifier, kinds = cohort.classifier, cohort.kinds._replace(of_case=cohort.kinds.of_case[positions])
+    # Kinds of case with a code that is classified alike on its own.
+    with_code: defaultdict[tuple[Code, Classification], list[int]] = defaultdict(list)
+    for kind in np.unique(kinds.of_case).tolist():
+        case, whole = kinds.examples[kind], kinds.classifications[kind]
         for code in case.codes:
             alone = whole if len(case.codes) == 1 else classifier.classify(_with_only(case, code))
             if alone.subgroups and (alone.genetic or not (whole.genetic and exclude_genetic)):
-                for start in {code[:length] for length in _CODE_LENGTHS}:
-                    places[start].add(place)
-                    covering[start] = covering.get(start, alone.subgroups) & alone.subgroups
-    for start in sorted(places, key=lambda start: (-len(start), start)):
+                with_code[code, alone].append(kind)
+    with_start: defaultdict[str, list[int]] = defaultdict(list)
+    covering: dict[str, frozenset[str]] = {}
+    for (code, alone), own in with_code.items():
+        for start in {code[:length] for length in _CODE_LENGTHS}:
+            with_start[start] += own
+            covering[start] = covering.get(start, alone.subgroups) & alone.subgroups
+    for start in sorted(with_start, key=lambda start: (-len(start), start)):
         if covering[start]:
             narrowest = _narrowest(covering[start], classifier)
-            yield Node("code", narrowest, _in_order(places[start]), code=start)
+            yield Node("code", narrowest, np.flatnonzero(kinds.having(with_start[start])), code=start)
 
 
 def _with_only(case: Case, code: Code) -> Case:
-    return case._replace(codes=(code,))
+    return Case(case.numloc, case.birth, (code,), *case[3:])
 
 
 def _narrowest(keys: frozenset[str], classifier: Classifier) -> tuple[str, ...]:
@@ -109,14 +113,12 @@ def _pair_nodes(cohort: Cohort, positions: Ints) -> Iterator[Node]:
 
 
 def _drug_nodes(members: Mapping[str, Ints], drugs_of: Sequence[frozenset[str]]) -> Iterator[Node]:
+    has_drugs = np.fromiter(map(bool, drugs_of), bool)
     for key, places in members.items():
         exposed = defaultdict(list)
-        for place in places.tolist():
+        for place in places[has_drugs[places]].tolist():
             for drug in drugs_of[place]:
                 exposed[drug].append(place)
         for drug in sorted(exposed, key=lambda drug: (-len(drug), drug)):
-            yield Node("drug", (key,), _in_order(exposed[drug]), drug=drug)
-
-
-def _in_order(places: Iterable[int]) -> Ints:
-    return np.array(sorted(places), dtype=np.int64)
+            if len(exposed[drug]) >= FEWEST_IN_A_NODE:
+                yield Node("drug", (key,), np.array(exposed[drug], dtype=np.int64), drug=drug)

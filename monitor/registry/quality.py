@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 from monitor.registry import records
 from monitor.registry.records import Case
@@ -48,6 +49,7 @@ def has_implausible_weight(case: Case) -> bool:
     return not usual / 5 <= case.weight <= min(max(3 * usual, _HEAVIEST_EARLY_FETUS), _HEAVIEST_BABY)
 
 
+@cache
 def _usual_weight(weeks: int) -> float:
     """Hadlock's median: about 330 g at 20 weeks, and 3,600 g at 40."""
     weeks = min(weeks, 42)

@@ -25,7 +25,7 @@ DIAGNOSIS_COLUMN = re.compile(r"syndrome|malfo_?\d+")
 EXPOSURE_COLUMN = re.compile(r"drugs\d+|illbef\d+|illdur\d+|occupmo|assconcept|consang|sibanom")
 
 AGE_BANDS = ("0_19", "20_24", "25_29", "30_34", "35_39", "40_44", "45")
-_AGE_BAND_STARTS = (20, 25, 30, 35, 40, 45)
+AGE_BAND_STARTS = (20, 25, 30, 35, 40, 45)
 
 
 def diagnosis_order(column: str) -> tuple[bool, str]:
@@ -33,7 +33,7 @@ def diagnosis_order(column: str) -> tuple[bool, str]:
 
 
 def age_band(mother_age: int) -> int:
-    return bisect_right(_AGE_BAND_STARTS, mother_age)
+    return bisect_right(AGE_BAND_STARTS, mother_age)
 
 
 class Case(NamedTuple):

@@ -1,6 +1,7 @@
 """Sorting cases into subgroups by rules that are data."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +16,10 @@ Doubts = Mapping[str, tuple[Code, ...]]
 """The codes that leave a case in doubt, by subgroup."""
 
 
-class Classification(NamedTuple):
+@dataclass(frozen=True, eq=False, slots=True)
+class Classification:
+    """Cases share one object if they have the same codes, and differ in nothing that bears on those."""
+
     subgroups: frozenset[str]
     genetic: bool
     unmatched: tuple[Code, ...]
@@ -34,6 +38,8 @@ class _CodeFacts(NamedTuple):
     too_short: frozenset[str]
     sure: frozenset[str]
     unsure: frozenset[str]
+    conditional: bool
+    """Whether gestation or outcome bears on what it counts for."""
 
 
 class Classifier:
@@ -56,6 +62,7 @@ class Classifier:
         self._unions = [key for key in self._order if self.subgroups[key].union_of]
         limits = {s.min_gestation for s in subgroups} | {anomaly.only_below_weeks for anomaly in minor}
         self._gestation_limits = [weeks for weeks in limits if weeks is not None]
+        self._conditional = {s.key for s in subgroups if s.min_gestation is not None or s.birth_types}
         self._stages: dict[int | None, int] = {None: -1}
         self._facts: dict[tuple[Code, CodeSystem], _CodeFacts] = {}
         self._classified: dict[tuple[object, ...], Classification] = {}
@@ -106,9 +113,14 @@ class Classifier:
 
     def classify(self, case: Case) -> Classification:
         # Cases differ only by codes, outcome and which limits their gestation reaches, so few are worked out.
-        if case.gestation not in self._stages:
-            self._stages[case.gestation] = sum((case.gestation or 0) >= w for w in self._gestation_limits)
-        kind = (case.codes, self._stages[case.gestation], case.outcome, case.code_system)
+        kind: tuple[object, ...] = case.codes, case.code_system
+        if found := self._classified.get(kind):
+            return found
+        system = self.system_of(case)
+        if any(self._facts_of(code, system).conditional for code in case.codes):
+            if case.gestation not in self._stages:
+                self._stages[case.gestation] = sum((case.gestation or 0) >= w for w in self._gestation_limits)
+            kind += self._stages[case.gestation], case.outcome
         if kind not in self._classified:
             self._classified[kind] = self._work_out(case)
         return self._classified[kind]
@@ -119,7 +131,8 @@ class Classifier:
         major = {code: facts for code, facts in every.items() if not _is_minor(facts, case)}
         by_code = frozenset().union(*(facts.subgroups for facts in major.values()))
         held: set[str] = set()
-        for key in sorted(by_code.union(self._unions), key=self._order.__getitem__):
+        reachable = frozenset[str]().union(*(facts.sure | facts.unsure for facts in major.values()))
+        for key in sorted(reachable, key=self._order.__getitem__):
             subgroup = self.subgroups[key]
             named = key in by_code or not held.isdisjoint(subgroup.union_of)
             if named and held.isdisjoint(subgroup.not_in) and self._meets(subgroup, case, major.values()):
@@ -179,12 +192,15 @@ class Classifier:
                 (unsure if in_doubt else sure).add(key)
             elif subgroup.include.has_form_of(read):
                 too_short.add(key)
+        minor = tuple(anomaly for anomaly in self.minor if in_bpa in anomaly.codes)
         return _CodeFacts(
             subgroups=frozenset(sure | unsure),
-            minor=tuple(anomaly for anomaly in self.minor if in_bpa in anomaly.codes),
+            minor=minor,
             too_short=self._with_unions(too_short),
             sure=self._with_unions(sure),
             unsure=self._with_unions(unsure),
+            conditional=any(anomaly.only_below_weeks is not None for anomaly in minor)
+            or not self._conditional.isdisjoint(self._with_unions(sure | unsure)),
         )
 
     def _with_unions(self, keys: set[str]) -> frozenset[str]:
@@ -201,7 +217,7 @@ def _lacks_fifth(subgroup: Subgroup, read: Code, system: CodeSystem) -> bool:
 
 
 def _is_minor(facts: _CodeFacts, case: Case) -> bool:
-    return any(
+    return bool(facts.minor) and any(
         anomaly.only_below_weeks is None
         or (case.gestation is not None and case.gestation < anomaly.only_below_weeks)
         for anomaly in facts.minor

@@ -7,7 +7,8 @@ from datetime import date
 from operator import itemgetter
 from typing import Any, NamedTuple, cast
 
-from sqlalchemy import and_, delete, exists, func, or_, select, update
+from pydantic_core import from_json
+from sqlalchemy import Select, Text, and_, delete, exists, func, or_, select, update
 from sqlalchemy.orm import Session
 
 from monitor.registry.codes import Code, cached_code
@@ -95,16 +96,24 @@ def load_cases(
         wanted &= CaseVersion.numloc.in_(numlocs)
     if years is not None:
         wanted &= or_(CaseVersion.birth_year.is_(None), CaseVersion.birth_year.between(years[0], years[-1]))
-    connection = session.connection()
+    diagnoses = in_columns(
+        session, select(Diagnosis.position, Diagnosis.case_id, Diagnosis.code).join(CaseVersion).where(wanted)
+    )
     codes: defaultdict[int, tuple[Code, ...]] = defaultdict(tuple)
-    diagnoses = select(Diagnosis.case_id, Diagnosis.position, Diagnosis.code).join(CaseVersion).where(wanted)
-    for number, _, code in sorted(connection.execute(diagnoses).all(), key=itemgetter(1)):
+    for _, number, code in sorted(zip(*diagnoses, strict=True), key=itemgetter(0)):
         codes[number] += (cached_code(code),)
     columns = (getattr(CaseVersion, name) for name in ("id", "numloc", "birth_date", *_PLAIN_FIELDS))
-    return [
-        Case(numloc, PartialDate.from_iso(birth_date), codes[number], *rest)
-        for number, numloc, birth_date, *rest in connection.execute(select(*columns).where(wanted)).all()
-    ]
+    numbers, ids, birth_dates, *rest = in_columns(session, select(*columns).where(wanted))
+    births, own_codes = map(PartialDate.from_iso, birth_dates), map(codes.__getitem__, numbers)
+    return list(map(Case._make, zip(ids, births, own_codes, *rest, strict=True)))
+
+
+def in_columns(session: Session, query: Select[*tuple[Any, ...]]) -> list[list[Any]]:
+    """The database writes each column as JSON, which is read in half the time that its rows would take."""
+    connection = session.connection()
+    gather = func.json_group_array if connection.dialect.name == "sqlite" else func.json_agg
+    gathered = query.with_only_columns(*(gather(column).cast(Text) for column in query.selected_columns))
+    return [from_json(text or "[]") for text in connection.execute(gathered).one()]
 
 
 def load_records(session: Session, version: int, registry: str, numlocs: Iterable[str]) -> dict[str, Record]:
@@ -112,7 +121,7 @@ def load_records(session: Session, version: int, registry: str, numlocs: Iterabl
         CaseVersion.centre == registry, as_of(CaseVersion, version)
     )
     return {
-        numloc: json.loads(record)
+        numloc: from_json(record)
         for batch in versions.batches(sorted(set(numlocs)))
         for numloc, record in session.connection().execute(query.where(CaseVersion.numloc.in_(batch)))
     }
@@ -140,6 +149,12 @@ def headers(session: Session) -> dict[str, str]:
 def registries_with_cases(session: Session, version: int) -> list[str]:
     has_case = exists().where(CaseVersion.centre == Registry.name, as_of(CaseVersion, version))
     return sorted(session.scalars(select(Registry.name).where(has_case)))
+
+
+def versions_held(session: Session) -> dict[str, int]:
+    """By registry. It is a quick measure of size, since the index alone tells it."""
+    query = select(CaseVersion.centre, func.count()).group_by(CaseVersion.centre)
+    return dict(session.execute(query).all())
 
 
 def last_import(session: Session, version: int, registry: str) -> date | None:

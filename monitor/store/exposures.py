@@ -1,11 +1,11 @@
 """The drugs of a registry's cases."""
 
-import json
-
+from pydantic_core import from_json
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
 from monitor.registry.exposures import DRUG_COLUMN_PREFIX, atc_codes
+from monitor.store.cases import in_columns
 from monitor.store.models import CaseVersion
 from monitor.store.versions import as_of
 
@@ -19,5 +19,6 @@ def load_drugs(session: Session, version: int, registry: str, years: range) -> d
         # A record has only the columns that are filled in, so most need not be parsed.
         CaseVersion.record.contains(f'"{DRUG_COLUMN_PREFIX}'),
     )
-    found = {numloc: atc_codes(json.loads(record)) for numloc, record in session.connection().execute(query)}
-    return {numloc: codes for numloc, codes in found.items() if codes}
+    numlocs, records = in_columns(session, query)
+    found = zip(numlocs, map(atc_codes, map(from_json, records)), strict=True)
+    return {numloc: codes for numloc, codes in found if codes}

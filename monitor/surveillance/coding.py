@@ -8,7 +8,7 @@ from monitor import wording
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.registry.misfits import find_misfits
-from monitor.registry.systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, shared_part
+from monitor.registry.systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, is_long, shared_part
 from monitor.results.quality import LimitedSubgroup
 from monitor.results.rounds import CodingLimits
 from monitor.settings import CodeSystem
@@ -83,19 +83,32 @@ def limited_subgroups(cohort: Cohort, years: range | None) -> list[LimitedSubgro
 
 def of_registry(cohort: Cohort, years: range) -> dict[str, Any]:
     """The fields of a registry's result that are about its coding."""
-    cases = [case for position, case in enumerate(cohort.cases) if cohort.born_in(position, years)]
     return {
         "code_systems": sorted(cohort.systems(years)),
-        "coding_doubts": described(find_misfits(cases, cohort.classifier)),
+        "coding_doubts": described(misfits(cohort, years)),
     }
 
 
-def described(misfits: Mapping[str, Sequence[int]]) -> list[str]:
-    return [f"In {wording.count(len(cases), 'record')}, {doubt}." for doubt, cases in misfits.items()]
+def misfits(cohort: Cohort, years: range | None) -> dict[str, list[int]]:
+    """Each doubt about the coding system, with the positions of the cases that raise it."""
+    kinds = cohort.kinds
+    with_long = [kind for kind, case in enumerate(kinds.examples) if any(map(is_long, case.codes))]
+    telling = kinds.having(with_long) | cohort.where(lambda found: bool(found.too_short))
+    born = cohort.born_in(years)
+    positions = born[telling[born]].tolist()
+    found = find_misfits([cohort.cases[position] for position in positions], cohort.classifier)
+    return {doubt: [positions[place] for place in places] for doubt, places in found.items()}
+
+
+def described(doubts: Mapping[str, Sequence[int]]) -> list[str]:
+    return [f"In {wording.count(len(cases), 'record')}, {doubt}." for doubt, cases in doubts.items()]
 
 
 def _in_doubt(cohort: Cohort, subgroup: Subgroup, years: range | None) -> list[int]:
-    return [position for position in cohort.in_doubt.get(subgroup.key, ()) if cohort.born_in(position, years)]
+    doubted = cohort.in_doubt.get(subgroup.key)
+    if doubted is None:
+        return []
+    return list((doubted if years is None else cohort.possibly_born_in(doubted, years)).tolist())
 
 
 def _approximation(counted: int, ruled_out: int) -> str:

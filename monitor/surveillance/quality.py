@@ -12,7 +12,6 @@ from monitor.errors import require_known
 from monitor.files import PathLike
 from monitor.registry import quality
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.misfits import find_misfits
 from monitor.registry.period import birth_years
 from monitor.registry.records import Births, Case
 from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
@@ -29,23 +28,26 @@ from monitor.surveillance.workspace import open_to_read
 def assess(
     cohort: Cohort, births: Mapping[int, Births], years: range | None, reporting: Reporting
 ) -> Quality:
-    everyone = np.arange(len(cohort.cases))
-    positions = (everyone if years is None else cohort.possibly_born_in(everyone, years)).tolist()
-    cases = [cohort.cases[position] for position in positions]
-    found = [cohort.classifications[position] for position in positions]
+    positions = cohort.born_in(years)
+    cases = [cohort.cases[position] for position in positions.tolist()]
     checks = [_record_check(check, cases) for check in quality.RECORD_CHECKS]
-    unmatched = [case.numloc for case, sorted_as in zip(cases, found, strict=True) if sorted_as.unmatched]
+    is_unmatched, is_major = cohort.where(lambda found: bool(found.unmatched)), cohort.has_major_anomaly
+    unmatched, major = positions[is_unmatched[positions]], positions[is_major[positions]]
+    neither = positions[~(is_unmatched | is_major)[positions]]
     advice = "Recode ICD-9 to ICD-10. Other codes need nothing if they are not anomalies."
-    checks.append(_check("unmatched-code", "A code that is in no subgroup", advice, unmatched))
-    checks.append(_duplicates(cohort, set(positions)))
+    checks.append(_check("unmatched-code", "A code that is in no subgroup", advice, cohort.ids(unmatched)))
+    checks.append(_duplicates(cohort, set(positions.tolist())))
     checks += [
         _record_check(quality.WEIGHT_CHECK, cases),
         _heaped_dates(cohort, cases),
-        _misfits(cohort, cases),
+        _misfits(cohort, years),
     ]
-    major = [case for case, sorted_as in zip(cases, found, strict=True) if sorted_as.subgroups]
-    vague = sum(not quality.VAGUE_CODES.isdisjoint(case.codes) for case in major)
-    by_year = Counter(case.birth.year for case in major)
+    is_vague = np.array([not quality.VAGUE_CODES.isdisjoint(case.codes) for case in cohort.kinds.examples])
+    vague = int(np.count_nonzero(is_vague[cohort.kinds.of_case[major]]))
+    by_year = Counter(cohort.birth_year[major].tolist())
+    unmatched_codes = Counter(
+        code for n in unmatched.tolist() for code in cohort.classifications[n].unmatched
+    )
     shown_years = years or sorted(set(cohort.birth_year.tolist()) - {UNKNOWN} | births.keys())
     shares = {
         column: 1 - _unrecorded(cohort, cases, field) / len(cases)
@@ -55,20 +57,15 @@ def assess(
     return Quality(
         **dict(reporting),
         records=len(cases),
-        only_minor=sum(
-            bool(case.codes) and not sorted_as.subgroups and not sorted_as.unmatched
-            for case, sorted_as in zip(cases, found, strict=True)
-        ),
+        only_minor=sum(bool(cohort.cases[position].codes) for position in neither.tolist()),
         checks=checks,
         completeness=[
             Completeness(column=column, share=share, low=round(share, 9) < quality.LOWEST_USUAL_COMPLETENESS)
             for column, share in shares.items()
         ],
         years=[_year(year, by_year[year], births.get(year)) for year in shown_years],
-        vague_share=vague / len(major) if major else None,
-        unmatched_codes=dict(
-            Counter(code for sorted_as in found for code in sorted_as.unmatched).most_common()
-        ),
+        vague_share=vague / len(major) if len(major) else None,
+        unmatched_codes=dict(unmatched_codes.most_common()),
         limited_subgroups=coding.limited_subgroups(cohort, years),
     )
 
@@ -97,9 +94,9 @@ def _heaped_dates(cohort: Cohort, cases: Sequence[Case]) -> Check:
     return _check(HEAPED_DATES, "Heaped birth dates", "".join(found) + PLACEHOLDER_ADVICE, list(ids))
 
 
-def _misfits(cohort: Cohort, cases: Sequence[Case]) -> Check:
-    misfits = find_misfits(cases, cohort.classifier)
-    ids = [cases[position].numloc for position in sorted(set().union(*misfits.values()))]
+def _misfits(cohort: Cohort, years: range | None) -> Check:
+    misfits = coding.misfits(cohort, years)
+    ids = [cohort.cases[position].numloc for position in sorted(set().union(*misfits.values()))]
     return _check(
         CODING_SYSTEM, "Codes that may be of another system", " ".join(coding.described(misfits)), ids
     )

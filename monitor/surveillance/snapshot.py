@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from monitor import wording
-from monitor.formats.detectable import DetectableRisks
+from monitor.formats.code_lists import run_classifier
+from monitor.formats.detectable import DetectableRisks, parse_detectable
+from monitor.formats.lambda_table import parse_lambda_table
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
@@ -14,8 +16,8 @@ from monitor.results.common import RunInfo
 from monitor.settings import Analysis, SubRegion
 from monitor.stats.temporal.lookup import LambdaTable
 from monitor.stats.workers import Workers
-from monitor.store import cases, exposures
-from monitor.store.births import BirthsByYear
+from monitor.store import cases, exposures, runs
+from monitor.store.births import BirthsByYear, load_births
 from monitor.store.database import Database
 
 
@@ -89,3 +91,21 @@ class Round(Snapshot):
         """Whether the run is about any of these, or about a subgroup above one."""
         wanted = set(self.run.only_subgroups)
         return not wanted or any(wanted.intersection(self.classifier.lineage(key)) for key in subgroups)
+
+
+def load_round(database: Database, run: RunInfo, lists: Mapping[str, bytes], workers: Workers) -> Round:
+    with database.reading() as session:
+        all_births = load_births(session, run.data_version)
+        original = runs.first_release_original(session, run)
+    return Round(
+        database,
+        run.data_version,
+        run.settings,
+        run_classifier(lists, run.settings),
+        workers,
+        run,
+        parse_lambda_table(lists["lambda"].decode()),
+        parse_detectable(lists["detectable"].decode()),
+        all_births,
+        first_release_original=original,
+    )

@@ -1,7 +1,7 @@
 """Synthetic case records, as untidy as real ones. First diagnoses have the subgroup list's prevalence."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from datetime import date, timedelta
 from functools import cache
 from itertools import cycle
@@ -65,9 +65,8 @@ def _in_full(code: str) -> str:
     """A longer form of the code, in the same subgroups, where the code itself is too short to decide some."""
     found = _classified(code)
     longer = [code + ending for ending in ("9", "8", "0", "90", "80", "00")] if found.too_short else []
-    fitting = (
-        form for form in longer if len(form) <= 5 and _classified(form) == found._replace(too_short={})
-    )
+    wanted = astuple(replace(found, too_short={}))
+    fitting = (form for form in longer if len(form) <= 5 and astuple(_classified(form)) == wanted)
     return next(fitting, code)
 
 

@@ -2,13 +2,16 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, strategies as st
 
 from monitor.formats.code_lists import shipped_classifier
 from monitor.registry.codes import Code
 from monitor.registry.cohort import Cohort
+from monitor.registry.duplicates import find_repeats
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import LIVE_BIRTH, STILLBIRTH, Case
 
+CLASSIFIER = shipped_classifier()
 BABY = Case("1", PartialDate(2022, 12, 31), (Code("Q793"),), gestation=38, sex=1, mother_age=30)
 
 
@@ -16,7 +19,7 @@ def pair(**values):
     """Two records that agree but for the values given, each as (the first's, the second's)."""
     first = BABY._replace(**{name: value for name, (value, _) in values.items()})
     second = BABY._replace(numloc="2", **{name: value for name, (_, value) in values.items()})
-    return Cohort([first, second], shipped_classifier())
+    return Cohort([first, second], CLASSIFIER)
 
 
 @pytest.mark.parametrize(
@@ -67,3 +70,20 @@ def test_a_second_record_or_twin_is_no_new_event_where_the_first_is_counted(valu
 )
 def test_a_pregnancy_keeps_its_first_case(values, kept):
     assert pair(**values).pregnancies(np.arange(2)).tolist() == kept
+
+
+@given(st.integers(0, 10**6), st.integers(0, 60))
+def test_setting_aside_the_unique_records_first_loses_no_repeat(seed, count):
+    rng = np.random.default_rng(seed)
+    choices = {
+        "birth": [PartialDate(2022, 12, day) for day in (None, 1, 2, 3, 4)],
+        "gestation": [None, *range(34, 42)],
+        "mother_age": [None, *range(25, 33)],
+        "babies": [1, 2],
+        "weight": [None, 3000],
+    }
+    cases = [
+        BABY._replace(numloc=f"{n:02}", **{name: of[rng.integers(len(of))] for name, of in choices.items()})
+        for n in range(count)
+    ]
+    assert Cohort(cases, CLASSIFIER).repeats == find_repeats(dict(enumerate(cases)))

@@ -7,7 +7,6 @@ from monitor.formats.code_lists import shipped_classifier
 from monitor.registry import population
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import date_cases
-from monitor.registry.duplicates import find_repeats
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.period import relevance, scan_period
 from monitor.registry.records import Births, Case
@@ -103,5 +102,5 @@ def test_length_and_recency_go_by_the_calendar():
 )
 def test_duplicates_and_twins(both, second, kind):
     first = Case("1", BORN, ("Q793",), 1, 38, sex=1, babies=1, mother_age=30, weight=3000)._replace(**both)
-    found = vars(find_repeats([first, first._replace(numloc="2", **second)]))
+    found = vars(Cohort([first, first._replace(numloc="2", **second)], shipped_classifier()).repeats)
     assert found == {name: {1: 0} if name == kind else {} for name in found}

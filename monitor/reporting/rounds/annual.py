@@ -116,7 +116,7 @@ def _clusters_table(view: RoundFindings, registries: Sequence[AnnualRegistry]) -
 
 def _prevalence_table(registries: Sequence[AnnualRegistry]) -> str:
     rows = [
-        {"registry": registry.registry, "subgroup": subgroup.subgroup, **dict(year)}
+        {"registry": registry.registry, "subgroup": subgroup.subgroup, **vars(year)}
         for registry in registries
         for subgroup in registry.subgroups
         if subgroup.trend

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
-from monitor.documents import to_json
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures import glance
@@ -112,7 +111,7 @@ class Report:
 def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
     pages: Pages = {
         "history.html": partial(report.render, "history.html"),
-        "results.json": lambda: to_json(outcome.model_dump(mode="json")),
+        "results.json": partial(outcome.model_dump_json, indent=1, ensure_ascii=True),
         "line-list.csv": partial(_line_lists, report),
     }
     if report.view.run.rerun_of is None and not report.view.overall.is_routine:

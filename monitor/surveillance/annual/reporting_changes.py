@@ -29,6 +29,10 @@ class _Comparison:
     share: float
     """The year's share of their births."""
 
+    @classmethod
+    def of(cls, by_year: Ints, row: int, earlier: slice, share: float) -> "_Comparison":
+        return cls(int(by_year[row]), int(by_year[earlier].sum()), share)
+
     @property
     def ratio(self) -> float:
         return (self.now / self.share) / (self.before / (1 - self.share))
@@ -66,7 +70,7 @@ def notes(round_: Round, reporting: Reporting) -> list[str]:
 
 def find(cohort: Cohort, births: Mapping[int, Births], wanted: range) -> Reporting:
     """Each year is compared with those since the last change, so that a step is named once."""
-    major = np.flatnonzero([bool(found.subgroups) for found in cohort.classifications])
+    major = np.flatnonzero(cohort.has_major_anomaly)
     sent = sorted(set(cohort.birth_year[major].tolist()).intersection(wanted))
     with_births = [year for year in sent if year in births and births[year].total]
     has_births = len(with_births) > 1
@@ -74,18 +78,17 @@ def find(cohort: Cohort, births: Mapping[int, Births], wanted: range) -> Reporti
     sizes: Floats = np.array([births[year].total if has_births else 1 for year in years], dtype=float)
 
     def by_year(positions: Ints) -> Ints:
-        return np.array([np.count_nonzero(cohort.birth_year[positions] == year) for year in years])
+        born = np.sort(cohort.birth_year[positions])
+        return np.searchsorted(born, years, "right") - np.searchsorted(born, years, "left")
 
     cases = by_year(major)
     narrow = [key for key, subgroup in cohort.classifier.subgroups.items() if not subgroup.too_broad]
-    subgroups = [by_year(cohort.members(key)) for key in narrow]
     changes, incomplete, level_from = [], None, 0
     for row in range(1, len(years)):
         earlier = slice(max(level_from, row - _YEARS_COMPARED), row)
         share = float(sizes[row] / (sizes[row] + sizes[earlier].sum()))
-        whole, *parts = (
-            _Comparison(int(counts[row]), int(counts[earlier].sum()), share) for counts in (cases, *subgroups)
-        )
+        whole = _Comparison.of(cases, row, earlier, share)
+        parts = (_Comparison.of(by_year(cohort.members(key)), row, earlier, share) for key in narrow)
         is_short = years[row] == wanted[-1] and whole.looks_short
         if not (whole.is_change or is_short) or any(_is_due_to(part, whole) for part in parts):
             continue

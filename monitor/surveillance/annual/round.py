@@ -19,7 +19,7 @@ from monitor.results.annual import AnnualRegistry, AnnualSubgroup, SeriesResult,
 from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
 from monitor.results.rounds import DatedCase
 from monitor.results.trends import SubgroupTrend
-from monitor.stats.arrays import Floats
+from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal.examination import Examination, Task, examine
 from monitor.stats.temporal.scan import Method, Series
 from monitor.stats.temporal.sizes import FEWEST_CASES
@@ -50,7 +50,8 @@ def analyse_registry(round_: Round, name: str, cohort: Cohort, notes: list[str])
     if verdict.gradual and settings.annual.births_adjusted:
         weights = {b: population.daily_weights(births, years, scan_period(years, b), b) for b in _BASES}
     series = trends.YearlySeries.of(cohort, births, round_.run.trend_years, settings.trends)
-    prepared = [_prepare(round_, cohort, subgroup, series) for subgroup in round_.subgroups]
+    fitted = series.trends(_members_for_trends(round_, cohort))
+    prepared = [_prepare(round_, cohort, subgroup, fitted.get(subgroup.key)) for subgroup in round_.subgroups]
     tasks = {
         item.subgroup.key: _task(round_, cohort, item, weights[item.dated.basis] if weights else None)
         for item in prepared
@@ -96,7 +97,16 @@ def _doubtful_years(cohort: Cohort, births: Mapping[int, Births], years: range) 
     return notes
 
 
-def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, series: trends.YearlySeries) -> _Prepared:
+def _members_for_trends(round_: Round, cohort: Cohort) -> dict[str, Ints]:
+    spans = round_.run.years, round_.run.trend_years
+    return {
+        subgroup.key: cohort.members(subgroup.key, exclude_genetic=round_.settings.annual.exclude_genetic)
+        for subgroup in round_.subgroups
+        if not any(coding.why_untold(cohort, subgroup, years) for years in spans)
+    }
+
+
+def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, trend: SubgroupTrend | None) -> _Prepared:
     rules, years = round_.settings.annual, round_.run.years
     members = cohort.members(subgroup.key, exclude_genetic=rules.exclude_genetic)
     dated = date_cases(cohort, members, years, rules.missing_gestation)
@@ -113,8 +123,7 @@ def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, series: trends.Y
         obstacle = "too-few-cases", f"{cases} in the period; the scan needs {FEWEST_CASES}."
     born = len(cohort.possibly_born_in(cohort.members(subgroup.key), years))
     kept = len(dated.days) + dated.outside_period + len(dated.incomplete)
-    has_trend = not untold and not coding.why_untold(cohort, subgroup, round_.run.trend_years)
-    return _Prepared(subgroup, dated, born, kept, series.trend(members) if has_trend else None, obstacle)
+    return _Prepared(subgroup, dated, born, kept, trend, obstacle)
 
 
 def _task(round_: Round, cohort: Cohort, item: _Prepared, weights: Floats | None) -> Task:

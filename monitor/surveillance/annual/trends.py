@@ -25,7 +25,7 @@ from monitor.results.trends import (
 from monitor.settings import TrendSettings
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal.background import Background
-from monitor.stats.trends import Slope, Thresholds, Trend, analyse_trend, poisson_slope, pool
+from monitor.stats.trends import Slope, Thresholds, Trend, analyse_trends, poisson_slopes, pool
 from monitor.surveillance.snapshot import Round
 
 _FEWEST_YEARS = 3
@@ -68,38 +68,51 @@ class YearlySeries:
             wanted[-1],
         )
 
-    def trend(self, members: Ints) -> SubgroupTrend | None:
-        if len(self.years) < _FEWEST_YEARS:
-            return None
-        counted = members[np.isin(self.cohort.birth_year[members], self.years)]
-        rows = np.searchsorted(self.years, self.cohort.birth_year[counted])
-        cases = np.bincount(rows, minlength=len(self.years))
-        by_age = None
+    def trends(self, members: Mapping[str, Ints]) -> dict[str, SubgroupTrend]:
+        """By subgroup. There are none if there are too few years."""
+        if len(self.years) < _FEWEST_YEARS or not members:
+            return {}
+        by_age = self._counts(list(members.values()))
+        fits = (
+            self._fit(by_age, len(self.years) - left_out) for left_out in (0, self.last_year in self.years)
+        )
+        return dict(zip(members, map(self._result, by_age.sum(axis=2), *fits), strict=True))
+
+    def _counts(self, members: Sequence[Ints]) -> Ints:
+        """By subgroup, year and mother's age, which is lastly unknown."""
+        counted = np.isin(self.cohort.birth_year, self.years)
+        rows = np.where(counted, np.searchsorted(self.years, self.cohort.birth_year), 0)
+        bands = np.full(len(rows), len(AGE_BANDS))
         if self.births_by_age is not None:
-            bands = self.cohort.age_band[counted]
+            own = self.cohort.age_band
             # A case in a band with no births would drop out of the regression.
-            bands[(bands == UNKNOWN) | (self.births_by_age[rows, bands] == 0)] = len(AGE_BANDS)
-            by_age = np.zeros_like(self.births_by_age)
-            np.add.at(by_age, (rows, bands), 1)
-        trend = self._fit(cases, by_age, len(self.years))
-        shorter = self._fit(cases, by_age, len(self.years) - (self.last_year in self.years))
+            bands = np.where((own == UNKNOWN) | (self.births_by_age[rows, own] == 0), bands, own)
+        shape = len(self.years), len(AGE_BANDS) + 1
+        cells = np.ravel_multi_index((rows, bands), shape)
+        counts = [
+            np.bincount(cells[cases[counted[cases]]], minlength=shape[0] * shape[1]) for cases in members
+        ]
+        return np.reshape(counts, (-1, *shape))
+
+    def _fit(self, by_age: Ints, count: int) -> list[Trend]:
+        """Over the first so many years."""
+        years, cases = self.years[:count], by_age[:, :count]
+        trends = analyse_trends(years, cases.sum(axis=2), self.births[:count], self.thresholds)
+        if self.births_by_age is None:
+            return trends
+        adjusted = poisson_slopes(years, cases, self.births_by_age[:count])
+        return [replace(trend, adjusted_slope=slope) for trend, slope in zip(trends, adjusted, strict=True)]
+
+    def _result(self, cases: Ints, trend: Trend, shorter: Trend) -> SubgroupTrend:
         return SubgroupTrend(
-            **dict(series_trend(self.years, cases, self.births, trend, _PER)),
+            **vars(series_trend(self.years, cases, self.births, trend, _PER)),
             log_slope=_log_slope(trend),
             without_last_year=ShorterTrend(
-                **dict(yearly_change(shorter.adjusted_slope or shorter.slope)),
+                **vars(yearly_change(shorter.adjusted_slope or shorter.slope)),
                 verdict=shorter.verdict,
                 log_slope=_log_slope(shorter),
             ),
         )
-
-    def _fit(self, cases: Ints, by_age: Floats | None, count: int) -> Trend:
-        """Over the first so many years."""
-        years = self.years[:count]
-        trend = analyse_trend(years, cases[:count], self.births[:count], self.thresholds)
-        if by_age is None or self.births_by_age is None:
-            return trend
-        return replace(trend, adjusted_slope=poisson_slope(years, by_age[:count], self.births_by_age[:count]))
 
 
 def _log_slope(trend: Trend) -> LogSlope | None:
@@ -164,7 +177,7 @@ def _pooled(key: str, name: str, trends: Mapping[str, SubgroupTrend]) -> PooledT
         **dict(yearly_change(together.slope if together else None)),
         i_squared=together.i_squared if together else None,
         registries=[
-            RegistryChange(registry=registry, **dict(yearly_change(slope)))
+            RegistryChange(registry=registry, **vars(yearly_change(slope)))
             for registry, slope in slopes.items()
         ],
         without_last_year=yearly_change(earlier.slope if earlier else None),

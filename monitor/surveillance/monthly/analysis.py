@@ -1,9 +1,11 @@
 """The monthly round: each registry's two tests, with an account of what they could not see."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
+from sqlalchemy.orm import Session
 
 from monitor import wording
 from monitor.formats.tabular.ids import IdMatcher
@@ -12,12 +14,11 @@ from monitor.registry.dating import birth_months
 from monitor.registry.period import RECENT_MONTHS
 from monitor.registry.places import ANY_REGISTRY, RegistryMap, area_label
 from monitor.results.monthly import MonthlyOverall, MonthlyRegistry, Silence
-from monitor.results.rounds import RegistryResult
-from monitor.results.signals import Signal
 from monitor.store import cases, places, versions
 from monitor.surveillance import coding
 from monitor.surveillance.monthly.scans import MonthlyScans
 from monitor.surveillance.monthly.silence import area_silences, registry_silence
+from monitor.surveillance.runs.kinds import Analysed
 from monitor.surveillance.signals.telling import one_for_each_event, with_leads
 from monitor.surveillance.snapshot import Round
 
@@ -29,24 +30,27 @@ _TIME_ZONES = timedelta(days=1)
 class MonthlyAnalysis:
     def __init__(self, round_: Round) -> None:
         self._round = round_
-        self._signals: dict[str, list[Signal]] = {}
+        self._codes_of: defaultdict[str, set[str]] = defaultdict(set)
+        with round_.database.reading() as session:
+            for registry, code in places.area_codes(session, round_.version):
+                self._codes_of[registry].add(code)
 
-    def registry(self, name: str) -> MonthlyRegistry:
+    def registry(self, name: str) -> Analysed:
         round_, run = self._round, self._round.run
         cohort, _ = round_.cohort(name, run.years)
         born = birth_months(cohort, run.months)
-        drugs, registry_map = round_.drugs(name, run.years), self._map(name, cohort)
+        with round_.database.reading() as session:
+            registry_map = self._map(session, name, cohort)
+            last_import = cases.last_import(session, round_.version, round_.centre_of(name))
+        drugs = round_.drugs(name, run.years)
         scans = MonthlyScans(name, cohort, born, drugs, registry_map, round_.settings, round_.workers)
         reason = _why_not_searched(scans)
         is_regional = not reason and scans.has_regions
         wide, regional = [] if reason else scans.registry_wide(), scans.regional() if is_regional else []
         events = one_for_each_event(sorted(regional + wide, key=lambda signal: -signal.strength))
-        self._signals[name] = [with_leads(signal, round_, cohort) for signal in events]
         labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
         silences = self._silences(scans, labels)
-        with round_.database.reading() as session:
-            last_import = cases.last_import(session, round_.version, round_.centre_of(name))
-        return MonthlyRegistry(
+        result = MonthlyRegistry(
             registry=name,
             part_of=round_.part_of(name),
             eligible=not reason,
@@ -63,31 +67,28 @@ class MonthlyAnalysis:
             tests_alarmed=bool(wide) + bool(regional),
             area_labels=labels if any(signal.areas for signal in events) else {},
         )
+        return Analysed(result, with_leads(events, round_, cohort))
 
-    def overall(self, results: Sequence[RegistryResult]) -> MonthlyOverall:
+    def overall(self, registries: Sequence[Analysed]) -> MonthlyOverall:
         round_ = self._round
         with round_.database.reading() as session:
             (latest,) = versions.imports_between(session, round_.version - 1, round_.version)
-        found = (self._signals[result.registry] for result in results if not result.failed)
-        signals = [signal for own in found for signal in own]
+        signals = [signal for result, own in registries if not result.failed for signal in own]
         assert round_.run.as_of
         return MonthlyOverall(
             signals=sorted(signals, key=lambda signal: (signal.p_value, -signal.strength)),
             replay=latest.made_at.date() > round_.run.as_of + _TIME_ZONES,
         )
 
-    def _map(self, name: str, cohort: Cohort) -> RegistryMap:
+    def _map(self, session: Session, name: str, cohort: Cohort) -> RegistryMap:
         """The registry's own areas; and of those imported for no one registry, the ones with its cases."""
-        round_, region = self._round, self._round.sub_region(name)
-        centre = round_.centre_of(name)
-        with round_.database.reading() as session:
-            known = places.area_codes(session, round_.version)
-            matcher = IdMatcher(code for owner, code in known if owner in (centre, ANY_REGISTRY))
-            residences = {case.residence for case in cohort.cases if case.residence}
-            codes = {area for code in residences if (area := matcher.find(code))}
-            if region is None:
-                codes |= {code for owner, code in known if owner == centre}
-            return places.load_map(session, round_.version, centre, sorted(codes))
+        centre = self._round.centre_of(name)
+        matcher = IdMatcher(self._codes_of[centre] | self._codes_of[ANY_REGISTRY])
+        residences = {case.residence for case in cohort.cases if case.residence}
+        codes = {area for code in residences if (area := matcher.find(code))}
+        if self._round.sub_region(name) is None:
+            codes |= self._codes_of[centre]
+        return places.load_map(session, self._round.version, centre, sorted(codes))
 
     def _silences(self, scans: MonthlyScans, labels: dict[str, str]) -> list[Silence]:
         born, cohort = scans.born, scans.cohort

@@ -6,8 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from monitor import limits
-from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import CasesByMonth
 from monitor.registry.nodes import FEWEST_IN_A_NODE, Node, build_nodes
@@ -17,8 +15,9 @@ from monitor.results.signals import Signal
 from monitor.settings import Analysis
 from monitor.stats.arrays import Ints
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
-from monitor.stats.tree.regions import RegionalScanTask, scan_regions
+from monitor.stats.tree.regions import RegionalScanTask, is_too_large, scan_regions
 from monitor.stats.workers import Workers
+from monitor.surveillance.residences import areas_of
 from monitor.surveillance.signals.telling import SignalMaker
 
 
@@ -42,23 +41,16 @@ class MonthlyScans:
     @cached_property
     def areas(self) -> Ints:
         """Each scanned case's place on the map."""
-        matcher = IdMatcher(self.registry_map.ids)
-        place_of = {area: place for place, area in enumerate(self.registry_map.ids)}
-        codes = [self.cohort.cases[position].residence or "" for position in self.born.positions.tolist()]
-        places = {code: place_of.get(matcher.find(code) or "", UNKNOWN) for code in set(codes)}
-        return np.array([places[code] for code in codes], dtype=np.int64)
+        return areas_of(self.cohort, self.registry_map.ids)[0][self.born.positions]
 
     @property
     def has_regions(self) -> bool:
-        return self._areas_with_cases > 1 and not self.map_is_too_large
+        is_spread = len(set(self.areas.tolist()) - {UNKNOWN}) > 1
+        return self.settings.monthly.regional and is_spread and not self.map_is_too_large
 
     @property
     def map_is_too_large(self) -> bool:
-        return len(self.registry_map.areas) * (self._areas_with_cases + 1) > limits.REGIONAL_PAIRS
-
-    @property
-    def _areas_with_cases(self) -> int:
-        return len(set(self.areas.tolist()) - {UNKNOWN}) if self.settings.monthly.regional else 0
+        return self.settings.monthly.regional and is_too_large(len(self.registry_map.areas), self.areas)
 
     def registry_wide(self) -> list[Signal]:
         """Every node that alarms, strongest first."""
@@ -72,6 +64,7 @@ class MonthlyScans:
             fewest=FEWEST_IN_A_NODE,
             replicates=rules.replicates,
             seed=self.settings.seed,
+            only_if_under=rules.alpha,
         )
         found = scan_cases(task, self.workers).significant(rules.alpha)
         return [self._maker.signal(self.nodes[window.node], window, p) for window, p in found]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from monitor.errors import InputError
 from monitor.results.annual import AnnualOverall, AnnualRegistry
@@ -21,12 +21,23 @@ if TYPE_CHECKING:
 _MONTHS_APART = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "yearly": 12}
 
 
+class Analysed(NamedTuple):
+    result: RegistryResult
+    kept: Any = None
+    """What else is needed of the registry for the results of them all. It can be pickled."""
+
+    @classmethod
+    def of(cls, answer: "Analysed | RegistryResult") -> "Analysed":
+        return answer if isinstance(answer, Analysed) else cls(answer)
+
+
 class RoundAnalysis(Protocol):
-    """One run's work. It may keep what it needs of each registry for the results of them all."""
+    """One run's work. It remembers no registry, since some may be analysed by other processes."""
 
-    def registry(self, name: str) -> RegistryResult: ...
+    def registry(self, name: str) -> Analysed | RegistryResult:
+        """The result alone, if nothing else is kept."""
 
-    def overall(self, results: Sequence[RegistryResult]) -> Overall: ...
+    def overall(self, registries: Sequence[Analysed]) -> Overall: ...
 
 
 def _nothing_overall(results: Sequence[RegistryResult]) -> Overall:
@@ -52,6 +63,8 @@ class RoundKind:
     overall_of_old_run: Callable[[Sequence[RegistryResult]], Overall] = _nothing_overall
     """For a run from before such results were stored."""
     needs_births_by_area: bool = False
+    uses_processes: bool = False
+    """Whether a large one needs them to keep the cores busy. Threads serve one that is mostly kernels."""
     skipped_without_data: bool = False
     """Whether a workspace that lacks its data is ordinary, and no failure of the scheduler."""
     is_a_watch: bool = False
@@ -103,6 +116,7 @@ ANNUAL = RoundKind(
     due_days=_annual_days,
     overall_result=AnnualOverall,
     overall_of_old_run=_annual_overall,
+    uses_processes=True,
 )
 SPATIAL = RoundKind(
     name="spatial",
@@ -124,6 +138,7 @@ MONTHLY = RoundKind(
     false_alarm_rate=lambda settings: settings.monthly.alpha,
     due_days=_monthly_days,
     overall_result=MonthlyOverall,
+    uses_processes=True,
     skipped_without_data=True,
     is_a_watch=True,
 )

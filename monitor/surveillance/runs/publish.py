@@ -1,8 +1,12 @@
 """Writing a run's report to its folder."""
 
 import json
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
+
+from sqlalchemy import URL
 
 from monitor.documents import Document
 from monitor.files import PathLike, asking_to_close, whole_folder
@@ -12,9 +16,14 @@ from monitor.reporting.rounds.public import public_pages, public_round
 from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RoundResults
+from monitor.stats.workers import Progress
+from monitor.store.database import Database
 from monitor.surveillance.runs import reading
 from monitor.surveillance.runs.contents import write_contents
+from monitor.surveillance.runs.processes import NO_PROCESSES, Processes
 from monitor.surveillance.workspace import REPORT_LOCK, Workspace, open_to_read
+
+_PAGES_IN_A_TASK = 8
 
 
 def report(run: str | int, *, workspace: PathLike | None = None, public: bool = False) -> Document:
@@ -33,11 +42,18 @@ def redraw(home: Workspace, run: str | int) -> RoundOutcome:
         return publish(home, info, results)
 
 
-def publish(home: Workspace, run: RunInfo, results: RoundResults) -> RoundOutcome:
+def publish(
+    home: Workspace,
+    run: RunInfo,
+    results: RoundResults,
+    processes: Processes = NO_PROCESSES,
+    progress: Progress | None = None,
+) -> RoundOutcome:
     """The caller holds the lock on reports."""
+    folder = home.report_folder(run)
+    processes.prepare(partial(_drawer, home.database.url, run.run, folder))
     with home.database.reading() as session:
         drawn = reading.load_report(session, run, results)
-    folder = home.report_folder(run)
     outcome = RoundOutcome.of(drawn.view, folder / "index.html")
     if _is_of_another_run(folder, run):
         rename_superseded_reports(home, run)
@@ -47,7 +63,7 @@ def publish(home: Workspace, run: RunInfo, results: RoundResults) -> RoundOutcom
         pages.pop(CONCLUSIONS_SHEET, None)
     # Release 0.1 wrote every page at the top. Those copies must not outlive an erasure.
     with whole_folder(folder, keep=lambda name: name not in pages) as draft:
-        _write(pages, draft)
+        _write(pages, draft, processes, progress)
     write_contents(home)
     return outcome
 
@@ -78,11 +94,29 @@ def drawn_files(home: Workspace, run: RunInfo) -> list[Path]:
     return [folder / name for name in sorted(names)]
 
 
-def _write(pages: Pages, folder: Path) -> None:
-    for name, text_of in pages.items():
-        path = folder / place_of(name)
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(text_of().encode("utf-8"))
+def _write(
+    pages: Pages, folder: Path, processes: Processes = NO_PROCESSES, progress: Progress | None = None
+) -> None:
+    names = list(pages)
+    tasks = [names[first : first + _PAGES_IN_A_TASK] for first in range(0, len(names), _PAGES_IN_A_TASK)]
+    for done, (task, contents) in enumerate(processes.share(tasks), start=1):
+        for name, content in zip(task, contents or _drawn(pages, task), strict=True):
+            path = folder / place_of(name)
+            path.parent.mkdir(exist_ok=True)
+            path.write_bytes(content)
+        if progress:
+            progress("Writing the report", done, len(tasks))
+
+
+def _drawn(pages: Pages, names: Sequence[str]) -> list[bytes]:
+    return [pages[name]().encode("utf-8") for name in names]
+
+
+def _drawer(url: URL, run: str, folder: Path) -> Callable[[Sequence[str]], list[bytes]]:
+    """In another process."""
+    with Database(url, read_only=True).reading() as session:
+        drawn = reading.load_report(session, *reading.load_results(session, run))
+    return partial(_drawn, reading.all_pages(drawn, RoundOutcome.of(drawn.view, folder / "index.html")))
 
 
 def rename_superseded_reports(home: Workspace, run: RunInfo) -> None:

@@ -56,6 +56,7 @@ def signals_across(round_: Round, registries: Mapping[str, QuarterlyCases]) -> l
         strata=np.repeat(np.arange(len(parts)), sizes),
         replicates=settings.signals.replicates,
         seed=settings.seed,
+        only_if_under=settings.signals.alpha,
     )
     found = scan_cases(task, round_.workers)
     signals: list[Signal] = []

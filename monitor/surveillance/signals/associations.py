@@ -9,7 +9,7 @@ import numpy as np
 from monitor.registry.cohort import Cohort
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import OddsRatio, Share, Signal
-from monitor.stats.arrays import Ints
+from monitor.stats.arrays import Bools, Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.stratified import ExactTest, TwoByTwo
 
@@ -18,8 +18,8 @@ _STRENGTH_DIGITS = 9
 """So that equal tables tie."""
 
 
-def pregnancies_among(cohort: Cohort, positions: Sequence[int], years: range) -> Ints:
-    return cohort.pregnancies(cohort.possibly_born_in(np.array(positions, dtype=np.int64), years))
+def pregnancies_among(cohort: Cohort, wanted: Bools, years: range) -> Ints:
+    return cohort.pregnancies(cohort.possibly_born_in(np.flatnonzero(wanted), years))
 
 
 def measures(tables: Sequence[TwoByTwo], test: ExactTest, inside: str, outside: str) -> dict[str, Any]:

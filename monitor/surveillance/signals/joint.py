@@ -29,8 +29,15 @@ class JointScan:
 
     @classmethod
     def run(
-        cls, round_: Round, cohort: Cohort, conceived: CasesByMonth, drugs: Mapping[str, frozenset[str]]
+        cls,
+        round_: Round,
+        cohort: Cohort,
+        conceived: CasesByMonth,
+        drugs: Mapping[str, frozenset[str]],
+        *,
+        has_clusters: bool,
     ) -> "JointScan":
+        """The protocol's clusters need their p-values however large. Signals need only the small ones."""
         settings, rules = round_.settings, round_.settings.annual
         nodes = build_nodes(cohort, conceived.positions, drugs, exclude_genetic=rules.exclude_genetic)
         task = CaseScanTask(
@@ -42,6 +49,7 @@ class JointScan:
             fewest=FEWEST_IN_A_NODE,
             replicates=settings.signals.replicates,
             seed=settings.seed,
+            only_if_under=None if has_clusters else settings.signals.alpha,
         )
         return cls(round_, cohort, conceived, nodes, task, scan_cases(task, round_.workers))
 

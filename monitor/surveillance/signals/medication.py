@@ -7,13 +7,14 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import product
+
+import numpy as np
 
 from monitor.registry.cohort import Cohort
 from monitor.registry.exposures import drug_class, drug_name
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import Signal
-from monitor.stats.stratified import ExactTest, TwoByTwo
+from monitor.stats.stratified import ExactTest, TwoByTwo, rough_p
 from monitor.surveillance.signals.associations import FEWEST_CASES, measures, pregnancies_among, told_once
 
 _LEAST_RATIO = 2
@@ -36,15 +37,16 @@ class ExposureCounts:
 
 def exposure_counts(cohort: Cohort, drugs: Mapping[str, frozenset[str]], years: range) -> ExposureCounts:
     """`drugs` has the cases' ATC codes, by numloc."""
-    wanted = [n for n, found in enumerate(cohort.classifications) if found.subgroups and not found.genetic]
-    positions = pregnancies_among(cohort, wanted, years).tolist()
-    in_subgroup, with_drug, exposed_ids = Counter[str](), Counter[str](), defaultdict(list)
-    for position in positions:
-        numloc, subgroups = cohort.cases[position].numloc, cohort.classifications[position].subgroups
-        in_subgroup.update(subgroups)
-        if taken := drugs.get(numloc):
-            with_drug.update(taken)
-            for subgroup, drug in product(subgroups, taken):
+    positions = pregnancies_among(cohort, cohort.has_major_anomaly & ~cohort.is_genetic, years)
+    counted = np.bincount(positions, minlength=len(cohort.cases))
+    in_subgroup = +Counter(
+        {key: int(counted[cohort.members(key)].sum()) for key in cohort.classifier.subgroups}
+    )
+    with_drug, exposed_ids = Counter[str](), defaultdict(list)
+    for position, numloc in zip(positions.tolist(), cohort.ids(positions), strict=True):
+        for drug in drugs.get(numloc, ()):
+            with_drug[drug] += 1
+            for subgroup in cohort.classifications[position].subgroups:
                 exposed_ids[subgroup, drug].append(numloc)
     return ExposureCounts(len(positions), in_subgroup, with_drug, dict(exposed_ids))
 
@@ -73,6 +75,8 @@ def pooled_medication_signals(
             continue
         tables = [counts.table(subgroup, drug) for counts in strata.values()]
         if observed <= _LEAST_RATIO * sum(table.expected for table in tables):
+            continue
+        if rough_p(tables) * tests > 2 * alpha:
             continue
         test = ExactTest.of(tables)
         p_value = min(1.0, math.exp(test.log_p) * tests)

@@ -6,6 +6,7 @@ therefore meet less often than the test expects, and it errs towards silence.
 
 import math
 from collections import defaultdict
+from functools import lru_cache
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ class _Anomaly(NamedTuple):
 def pair_signals(
     name: str, cohort: Cohort, years: range, classifier: Classifier, alpha: float
 ) -> list[Signal]:
-    wanted = [n for n, found in enumerate(cohort.classifications) if found.case_class == POTENTIAL_MULTIPLE]
+    wanted = cohort.where(lambda found: found.case_class == POTENTIAL_MULTIPLE)
     positions = pregnancies_among(cohort, wanted, years).tolist()
     by_system = _anomalies_by_system(cohort, positions, classifier)
     pairs = [pair for systems in combinations(by_system, 2) for pair in product(*systems)]
@@ -37,10 +38,9 @@ def pair_signals(
         TwoByTwo(len(one.case_ids & other.case_ids), len(one.case_ids), len(other.case_ids), len(positions))
         for one, other in pairs
     ]
-    tests = [ExactTest.of([table]) for table in tables]
-    q_values = false_discovery_q([math.exp(test.log_p) for test in tests]).tolist()
+    q_values = false_discovery_q(list(map(_p_value, tables))).tolist()
     by_systems = defaultdict(list)
-    for (one, other), table, test, q_value in zip(pairs, tables, tests, q_values, strict=True):
+    for (one, other), table, q_value in zip(pairs, tables, q_values, strict=True):
         if q_value <= alpha and table.hits >= FEWEST_CASES and table.hits > table.expected:
             signal = Signal(
                 kind="pair",
@@ -49,10 +49,16 @@ def pair_signals(
                 subgroups=[one.key, other.key],
                 p_value=q_value,
                 case_ids={name: sorted(one.case_ids & other.case_ids)},
-                **measures([table], test, one.name, "Other potential multiples"),
+                **measures([table], ExactTest.of([table]), one.name, "Other potential multiples"),
             )
             by_systems[one.system, other.system].append(signal)
     return told_once(by_systems.values(), classifier)
+
+
+@lru_cache(maxsize=4096)
+def _p_value(table: TwoByTwo) -> float:
+    """Most pairs never meet, and many of the others have the same counts."""
+    return math.exp(ExactTest.of([table]).log_p) if table.hits else 1.0
 
 
 def _anomalies_by_system(

@@ -1,6 +1,7 @@
 """Running the methods that the settings ask for: in each registry as it is read, and then in all together."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import conception_months
@@ -32,22 +33,29 @@ def methods_in(rules: SignalSettings) -> list[SignalKind]:
     return [method for method, is_on in switches.items() if is_on]
 
 
-@dataclass
+@dataclass(frozen=True)
+class Searched:
+    """One registry's own signals, and its part in the searches of all together, if it has any."""
+
+    signals: list[Signal]
+    quarterly: QuarterlyCases | None = None
+    exposures: ExposureCounts | None = None
+
+
+@dataclass(frozen=True)
 class SignalSearch:
     round_: Round
-    _found: list[Signal] = field(default_factory=list)
-    _quarterly: dict[str, QuarterlyCases] = field(default_factory=dict)
-    _exposures: dict[str, ExposureCounts] = field(default_factory=dict)
 
-    def search_registry(self, result: AnnualRegistry, cohort: Cohort) -> AnnualRegistry:
-        """Gives the result with the joint scan's verdicts. Its signals are kept for `all_signals`."""
+    def search_registry(self, result: AnnualRegistry, cohort: Cohort) -> tuple[AnnualRegistry, Searched]:
+        """Gives the result with the joint scan's verdicts, and what `all_signals` needs."""
         round_, name, years = self.round_, result.registry, self.round_.run.years
         rules, classifier = round_.settings.signals, round_.classifier
         conceived = conception_months(cohort, years)
         drugs = round_.drugs(name, years) if rules.joint_scan or rules.medication else {}
         signals: list[Signal] = []
         if rules.joint_scan:
-            scan = JointScan.run(round_, cohort, conceived, drugs)
+            has_clusters = any(subgroup.found() for subgroup in result.subgroups)
+            scan = JointScan.run(round_, cohort, conceived, drugs, has_clusters=has_clusters)
             subgroups = [scan.judged(subgroup) for subgroup in result.subgroups]
             result = result.model_copy(update={"subgroups": subgroups, "joint_scan": scan.size})
             signals += scan.signals(name, subgroups)
@@ -63,25 +71,27 @@ class SignalSearch:
             lacking.append(
                 "The subgroup list lacks the organ systems, so pairs of anomalies were not looked at."
             )
-        self._found += [with_leads(signal, round_, cohort) for signal in signals]
+        result = result.model_copy(update={"not_looked_at": lacking})
+        signals = with_leads(signals, round_, cohort)
         # A sub-region's cases are in its registry already.
-        if result.part_of is None:
-            if exposures:
-                self._exposures[name] = exposures
-            if rules.across_registries and len(conceived.positions):
-                exclude_genetic = round_.settings.annual.exclude_genetic
-                self._quarterly[name] = QuarterlyCases.of(cohort, conceived, exclude_genetic=exclude_genetic)
-        return result.model_copy(update={"not_looked_at": lacking})
+        if result.part_of is not None:
+            return result, Searched(signals)
+        quarterly = None
+        if rules.across_registries and len(conceived.positions):
+            exclude_genetic = round_.settings.annual.exclude_genetic
+            quarterly = QuarterlyCases.of(cohort, conceived, exclude_genetic=exclude_genetic)
+        return result, Searched(signals, quarterly, exposures)
 
-    def all_signals(self) -> list[Signal]:
+    def all_signals(self, registries: Mapping[str, Searched]) -> list[Signal]:
         """Strongest first."""
-        round_, signals = self.round_, list(self._found)
-        if len(self._quarterly) > 1:
-            signals += signals_across(round_, self._quarterly)
-        if len(self._exposures) > 1:
-            pooled = pooled_medication_signals(
-                self._exposures, round_.classifier, round_.settings.signals.alpha
-            )
+        round_ = self.round_
+        signals = [signal for own in registries.values() for signal in own.signals]
+        quarterly = {name: own.quarterly for name, own in registries.items() if own.quarterly}
+        exposures = {name: own.exposures for name, own in registries.items() if own.exposures}
+        if len(quarterly) > 1:
+            signals += signals_across(round_, quarterly)
+        if len(exposures) > 1:
+            pooled = pooled_medication_signals(exposures, round_.classifier, round_.settings.signals.alpha)
             signals = _with_pooled(signals, self._asked_for(pooled))
         return sorted(signals, key=lambda s: (s.tier, s.p_value, -s.strength))
 

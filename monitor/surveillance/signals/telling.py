@@ -103,16 +103,26 @@ def _is_same_event(signal: Signal, ids: set[str], leading: Signal, cases: set[st
     return at_one_time and not apart and not set(signal.subgroups).isdisjoint(leading.subgroups)
 
 
-def with_leads(signal: Signal, round_: Round, cohort: Cohort) -> Signal:
-    """One registry's signal, with its cases set beside the other cases of its first subgroup."""
-    (name,), key = signal.registries, signal.subgroups[0]
-    ids = set(signal.case_ids[name])
-    members = cohort.members(key, exclude_genetic=round_.settings.annual.exclude_genetic)
+def with_leads(signals: Sequence[Signal], round_: Round, cohort: Cohort) -> list[Signal]:
+    """One registry's signals, each with its cases set beside the other cases of its first subgroup."""
+    if not signals:
+        return []
+    (name,) = signals[0].registries
+    comparisons = [
+        _comparison(signal.case_ids[name], signal.subgroups[0], round_, cohort) for signal in signals
+    ]
+    compared = {position for each in comparisons for position in (*each.inside, *each.others)}
+    records = round_.records(name, (cohort.cases[position].numloc for position in compared))
+    investigated = []
+    for signal, comparison in zip(signals, comparisons, strict=True):
+        chosen_for = [RESIDENCE_TOPIC] if signal.areas else []
+        leads = first_investigation(comparison, signal.subgroups[0], records, None, allowed_for=chosen_for)
+        investigated.append(signal.model_copy(update={"leads": leads}))
+    return investigated
+
+
+def _comparison(ids: Sequence[str], subgroup: str, round_: Round, cohort: Cohort) -> ClusterAndOthers:
+    members = cohort.members(subgroup, exclude_genetic=round_.settings.annual.exclude_genetic)
     members = cohort.possibly_born_in(members, round_.run.years)
-    inside = [position for position, case in enumerate(cohort.cases) if case.numloc in ids]
-    others = np.setdiff1d(members, inside)
-    records = round_.records(name, [*ids, *cohort.ids(others)])
-    comparison = ClusterAndOthers(cohort, inside, others.tolist())
-    chosen_for = [RESIDENCE_TOPIC] if signal.areas else []
-    leads = first_investigation(comparison, key, records, None, allowed_for=chosen_for)
-    return signal.model_copy(update={"leads": leads})
+    inside = cohort.positions_of(ids)
+    return ClusterAndOthers(cohort, inside, np.setdiff1d(members, inside).tolist())

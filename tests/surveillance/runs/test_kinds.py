@@ -61,8 +61,8 @@ class CensusAnalysis:
     def __init__(self, round_):
         self.registry = partial(count_cases, round_)
 
-    def overall(self, results):
-        return CensusOverall(cases=sum(result.subgroups[0].cases for result in results))
+    def overall(self, registries):
+        return CensusOverall(cases=sum(result.subgroups[0].cases for result, _ in registries))
 
 
 @pytest.fixture

@@ -1,0 +1,103 @@
+"""Analysing a run's registries: in this process, and in others too if the run is large."""
+
+import logging
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import partial
+
+from sqlalchemy import URL
+
+from monitor.errors import describe_without_values, machine_fault
+from monitor.results.common import RunInfo
+from monitor.results.rounds import RegistryResult, RoundResults
+from monitor.stats.workers import Workers, start_workers, threaded
+from monitor.store import cases
+from monitor.store.database import Database
+from monitor.store.runs import Plan
+from monitor.surveillance.runs.kinds import Analysed, RoundAnalysis, RoundKind, kind_of
+from monitor.surveillance.runs.processes import Processes, processes_worth_starting
+from monitor.surveillance.snapshot import load_round
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Division:
+    """The order in which to begin the registries, and how many other processes to start."""
+
+    order: list[str]
+    processes: int = 0
+
+    @classmethod
+    def of(cls, database: Database, plan: Plan, workers: Workers) -> "Division":
+        alone = cls(list(plan.scope))
+        if (
+            not kind_of(plan.kind).uses_processes
+            or workers.is_remote
+            or 1 in (workers.count, len(plan.scope))
+        ):
+            return alone
+        with database.reading() as session:
+            held = cases.versions_held(session)
+        sizes = {name: held.get(name, 0) for name in plan.scope}
+        processes = processes_worth_starting(list(sizes.values()), workers.count)
+        # The largest go first, so that no process is left with one at the end.
+        return cls(sorted(sizes, key=lambda name: -sizes[name]), processes) if processes else alone
+
+
+def analyse(
+    database: Database,
+    run: RunInfo,
+    lists: Mapping[str, bytes],
+    order: list[str],
+    workers: Workers,
+    processes: Processes,
+) -> RoundResults:
+    kind, threads = kind_of(run.kind), workers.count // (len(processes.others) + 1)
+    processes.prepare(partial(_analyser, database.url, run, lists, threads))
+    round_ = load_round(database, run, lists, workers)
+    by_name: dict[str, Analysed] = {}
+    with start_workers(threads) if processes.others else nullcontext(workers) as own_share:
+        analysis = kind.start_analysis(replace(round_, workers=own_share))
+        for name, analysed in processes.share(order):
+            by_name[name] = analysed or _analysed_or_failed(kind, analysis, name)
+            if workers.progress:
+                workers.progress("Registries", len(by_name), len(order))
+    registries = [by_name[name] for name in run.scope]
+    results = [result for result, _ in registries]
+    if all(result.failed for result in results):
+        raise RoundFailedError
+    return RoundResults(results, kind.start_analysis(round_).overall(registries))
+
+
+def _analyser(url: URL, run: RunInfo, lists: Mapping[str, bytes], threads: int) -> Callable[[str], Analysed]:
+    """In another process, whose threads last as long as it does."""
+    round_ = load_round(Database(url, read_only=True), run, lists, threaded(threads))
+    analysis = kind_of(run.kind).start_analysis(round_)
+    return lambda name: Analysed.of(analysis.registry(name))
+
+
+def _analysed_or_failed(kind: RoundKind, analysis: RoundAnalysis, name: str) -> Analysed:
+    try:
+        return Analysed.of(_analyse_registry(analysis, name))
+    except Exception as error:
+        if machine_fault(error):
+            raise  # It is no fault of this registry's, so the round must not be saved without it.
+        _log.error("Could not analyse %s: %s", name, describe_without_values(error, traceback=True))
+        reason = f"The analysis failed ({describe_without_values(error)}). Nothing of it was scanned."
+        return Analysed(kind.registry_result(registry=name, eligible=False, reason=reason, failed=True))
+
+
+def _analyse_registry(analysis: RoundAnalysis, name: str) -> Analysed | RegistryResult:
+    try:
+        return analysis.registry(name)
+    except Exception as error:
+        if not machine_fault(error):
+            raise
+        _log.warning("Trying %s again after this: %s", name, machine_fault(error))
+    return analysis.registry(name)
+
+
+class RoundFailedError(Exception):
+    """No registry could be analysed. The log says why."""
