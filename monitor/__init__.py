@@ -48,6 +48,7 @@ _FUNCTIONS = {
         "import_conclusions",
     ],
     "monitor.surveillance.data.backups": ["db_backup", "db_restore", "db_upgrade"],
+    "monitor.surveillance.prevalence.command": ["prevalence"],
     "monitor.surveillance.enquiry": ["enquiry"],
     "monitor.surveillance.data.import_maps": [
         "import_areas",
@@ -63,6 +64,8 @@ _FUNCTIONS = {
     "monitor.surveillance.workspace": ["init"],
     "monitor.synthetic.studies.by_name": ["simulate_study"],
     "monitor.synthetic.tour": ["demo"],
+    "monitor.web.accounts": ["users_add", "users_list", "users_remove"],
+    "monitor.web.server": ["serve"],
 }
 _HOMES = {function: module for module, functions in _FUNCTIONS.items() for function in functions}
 
@@ -125,6 +128,7 @@ if TYPE_CHECKING:
     )
     from monitor.surveillance.data.layouts import layout_draft as layout_draft, layout_list as layout_list
     from monitor.surveillance.enquiry import enquiry as enquiry
+    from monitor.surveillance.prevalence.command import prevalence as prevalence
     from monitor.surveillance.quality import check as check
     from monitor.surveillance.runs.conduct import (
         run_annual as run_annual,
@@ -141,6 +145,12 @@ if TYPE_CHECKING:
     from monitor.surveillance.workspace import init as init
     from monitor.synthetic.studies.by_name import simulate_study as simulate_study
     from monitor.synthetic.tour import demo as demo
+    from monitor.web.accounts import (
+        users_add as users_add,
+        users_list as users_list,
+        users_remove as users_remove,
+    )
+    from monitor.web.server import serve as serve
 else:
     __all__ = ["Document", "Fault", "InputError", "__version__", *_HOMES]
 

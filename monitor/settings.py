@@ -1,6 +1,8 @@
 """What monitor.toml may say, with the defaults."""
 
+import re
 from datetime import time
+from ipaddress import ip_address
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -260,6 +262,28 @@ class MailSettings(_Section):
         return self
 
 
+class WebSettings(_Section):
+    proxy_url: Line | None = None
+    proxy_address: Line = "127.0.0.1"
+    idle_minutes: Annotated[float, Field(gt=0, le=1440)] = 30
+    upload_megabytes: int = Field(default=200, ge=1, le=limits.FILE_BYTES // 1_000_000)
+
+    @field_validator("proxy_url")
+    @classmethod
+    def _over_tls(cls, url: str) -> str:
+        if not re.fullmatch(r"https://[A-Za-z0-9.-]+(:\d{1,5})?/?", url):
+            raise ValueError('must be an https address with no path, such as "https://monitor.example.org"')
+        return url
+
+    @field_validator("proxy_address")
+    @classmethod
+    def _ip_address(cls, address: str) -> str:
+        try:
+            return str(ip_address(address))
+        except ValueError:
+            raise ValueError('must be an IP address, such as "127.0.0.1"') from None
+
+
 class Settings(Analysis):
     database: DatabaseSettings = DatabaseSettings()
     importing: ImportSettings = Field(default=ImportSettings(), alias="import")
@@ -267,6 +291,7 @@ class Settings(Analysis):
     report: ReportSettings = ReportSettings()
     schedule: ScheduleSettings = ScheduleSettings()
     mail: MailSettings | None = None
+    web: WebSettings = WebSettings()
 
     def analysis(self) -> Analysis:
         sections = {name: getattr(self, name) for name in Analysis.model_fields}

@@ -10,21 +10,20 @@ import io
 import sys
 from collections.abc import Sequence
 
+from monitor import defaults
 from monitor.cli.groups import app
 from monitor.errors import InputError, describe_without_values, naming_options_as_flags
-
-# Libraries and records are millions of objects with few cycles: by default, searching for some takes a third
-# of the time.
-_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 # In the order that `--help` lists them.
 _COMMAND_MODULES: tuple[str, ...] = (
     "home",
+    "serve",
     "imports",
     "layouts",
     "rounds",
     "clusters",
     "enquiry",
+    "prevalence",
     "schedule",
     "care",
     "temporal",
@@ -45,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A Windows code page lacks some names' letters.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(defaults.OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # Nor is there any point in searching on the way out.
     try:
         with naming_options_as_flags():

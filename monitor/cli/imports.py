@@ -106,6 +106,9 @@ def _add_map_table(name: str, description: str) -> None:
     def command(
         context: Context,
         file: File,
+        layout: Annotated[
+            str | None, Option(metavar="NAME|FILE", help="How its columns become monitor's.")
+        ] = None,
         registry: Registry = None,
         sheet: Sheets = None,
         replace: Replace = False,
@@ -115,7 +118,13 @@ def _add_map_table(name: str, description: str) -> None:
     ) -> None:
         function = monitor.import_areas if name == "areas" else monitor.import_sources
         document = function(
-            file, workspace=context.obj, registry=registry, sheet=sheet, replace=replace, dry_run=dry_run
+            file,
+            workspace=context.obj,
+            layout=layout,
+            registry=registry,
+            sheet=sheet,
+            replace=replace,
+            dry_run=dry_run,
         )
         emit(document, as_json, _summarise)
 

@@ -26,6 +26,7 @@ EXPOSURE_COLUMN = re.compile(r"drugs\d+|illbef\d+|illdur\d+|occupmo|assconcept|c
 
 AGE_BANDS = ("0_19", "20_24", "25_29", "30_34", "35_39", "40_44", "45")
 AGE_BAND_STARTS = (20, 25, 30, 35, 40, 45)
+AGE_BAND_NAMES = ("under 20", "20–24", "25–29", "30–34", "35–39", "40–44", "45 or over")
 
 
 def diagnosis_order(column: str) -> tuple[bool, str]:

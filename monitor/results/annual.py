@@ -123,6 +123,10 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
         return self.series.timeline
 
     @property
+    def scanned_days(self) -> tuple[date, date]:
+        return self.start, self.end
+
+    @property
     def trend_verdict(self) -> str | None:
         return self.trend.verdict if self.trend else None
 

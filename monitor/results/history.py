@@ -1,5 +1,6 @@
 """A cluster's life across rounds."""
 
+from collections.abc import Collection
 from datetime import date, datetime
 from typing import Literal
 
@@ -86,12 +87,24 @@ class History(Model):
         """As the runs of the best standing last saw it."""
         return next(known[-1] for known in map(self.known_to, _KNOWS) if known)
 
+    @property
+    def is_watched(self) -> bool:
+        """Whether staff have concluded that it is real, and the rounds still find it."""
+        is_real = any(last.conclusion in ("concern", "confirmed") for last in self.assessments[-1:])
+        return is_real and self.current.position is not None
+
     def known_to(self, standing: Standing) -> list[Sighting]:
         return [sighting for sighting in self.sightings if sighting.standing in _KNOWS[standing]]
 
     def cases_seen(self, up_to_run: int | None = None) -> set[tuple[str, str]]:
         earlier = (s for s in self.sightings if up_to_run is None or int(s.run) <= up_to_run)
         return {case for sighting in earlier for case in sighting.cases}
+
+    def has_case(self, registries: Collection[str], numloc: str) -> bool:
+        """Whether any round found it with this case, of one of these registries."""
+        return any(
+            case == numloc and (name or self.registry) in registries for name, case in self.cases_seen()
+        )
 
     def new_cases(self, sighting: Sighting, registry: str | None = None) -> list[str]:
         """Of a signal, those of one registry if it is named."""

@@ -86,6 +86,11 @@ class SubgroupResult(CodingLimits):
         return ()
 
     @property
+    def scanned_days(self) -> tuple[date, date] | None:
+        """The first and the last, if it was scanned in time."""
+        return None
+
+    @property
     def trend_verdict(self) -> str | None:
         return None
 

@@ -21,6 +21,7 @@ from monitor.store.database import Database, without_secrets
 from monitor.store.models import REVISION
 
 SETTINGS_FILE = "monitor.toml"
+ACCOUNTS_FILE = "users.json"
 ROUND_LOCK = "round"
 """Held by whatever must not overlap a round: another round, a restore, an erasure."""
 REPORT_LOCK = "report"

@@ -5,6 +5,7 @@ A command is run with a stand-in for its function, which notes what it is given.
 
 import ast
 import inspect
+import io
 from collections import defaultdict
 from pathlib import Path
 from typing import Literal, get_args, get_origin
@@ -19,8 +20,8 @@ from tests.support import EXAMPLES, ROOT, refusal
 ROOT_COMMAND = typer.main.get_command(app)
 # The exceptions that docs/python.md lists.
 PLURALS = {"--registry": "registries", "--subgroup": "subgroups", "--area": "areas"}
-RENAMED = {"--set": "settings", "--yes": "confirm"}
-WITHOUT_A_FLAG = {"workspace", "progress", "now"}
+RENAMED = {"--set": "settings", "--yes": "confirm", "--from": "first_year", "--to": "last_year"}
+WITHOUT_A_FLAG = {"workspace", "progress", "now", "on_ready", "password"}
 WITHOUT_A_KEYWORD = {"--json", "--check"}
 IGNORED = {"scan_gam": {"replicates", "seed", "jobs"}}
 # These are read by the command, so not any text will do.
@@ -61,6 +62,7 @@ class Command:
             raise CalledError(bound.arguments)
 
         monkeypatch.setattr(monitor, self.name, stand_in)
+        monkeypatch.setattr("sys.stdin", io.StringIO("a password\n"))
         line = [*before, *self.words]
         for name, parameter in self.parameters.items():
             if parameter.required or name == also:
@@ -68,7 +70,9 @@ class Command:
         with pytest.raises(CalledError) as called:
             ROOT_COMMAND.main(line, "monitor", standalone_mode=False)
         return {
-            name: comparable(value) for name, value in called.value.arguments.items() if name != "progress"
+            name: comparable(value)
+            for name, value in called.value.arguments.items()
+            if name not in ("progress", "on_ready")
         }
 
 

@@ -111,10 +111,12 @@ def read_coded(table: Table, column: str, *, lenient: bool = False) -> list[int 
     return [None if value == coding.unknown else value for value in values]
 
 
-def can_read(column: str, text: str) -> bool:
+def reading_of(column: str, text: str) -> int | None:
+    """The value that a cell stands for; None if it cannot be read."""
     value = _spelt_out(column, text.lower())
     number = parse_number(text) if value is None else value
-    return number == CODINGS[column].unknown or number in CODINGS[column].known
+    is_allowed = number == CODINGS[column].unknown or number in CODINGS[column].known
+    return int(number) if number is not None and is_allowed else None
 
 
 def _spelt_out(column: str, text: str) -> int | None:

@@ -11,7 +11,7 @@ from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
 from monitor.formats.cases.names import REQUIRED_COLUMNS, SYSTEM_COLUMN, is_ours
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, named_layouts, read_layout
 from monitor.formats.layouts.columns import make_columns, matches, move_aside
-from monitor.formats.layouts.layout import ColumnRule, Condition, Layout
+from monitor.formats.layouts.layout import PLACE_COLUMNS, ColumnRule, Condition, Layout
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.reader import TableSearch, find_tables
 from monitor.formats.tabular.table import Table, column_key
@@ -66,6 +66,33 @@ def needed_for_cases(layout: Layout) -> list[str]:
     return _needed_headers(_rules(layout, "cases", False))
 
 
+def needed_for(layout: Layout, content: Content | Literal["places"]) -> list[str]:
+    """The headers that a file must have. There are none if the layout is for something else."""
+    if content == "places":
+        return _needed_headers(_place_rules(layout)) if {"x", "lon"} & layout.columns.keys() else []
+    if content == "cases":
+        is_for_others = {*BIRTHS_COLUMNS, *PLACE_COLUMNS} & layout.columns.keys()
+        return [] if is_for_others and "birth_date" not in layout.columns else needed_for_cases(layout)
+    if not layout.one_row_per_birth and not {"year", "total", "live"} & layout.columns.keys():
+        return []
+    return _needed_headers(_rules(layout, content, layout.one_row_per_birth))
+
+
+def lay_out_places(table: Table, layout: Layout, name: str) -> None:
+    """A table of areas or sources."""
+    rules = _place_rules(layout)
+    table.require_header(_needed_headers(rules), f", or correct the layout {name}")
+    _keep_rows(table, layout, "area-births")
+    make_columns(table, rules, [column for column in table.columns if column in PLACE_COLUMNS])
+    for column in map(column_key, layout.unread):
+        if column not in table.sources:
+            move_aside(table, column)
+
+
+def _place_rules(layout: Layout) -> dict[str, ColumnRule]:
+    return {column: rule for column, rule in layout.columns.items() if column in ("centre", *PLACE_COLUMNS)}
+
+
 def fits(table: Table, layout: Layout) -> bool:
     """Whether a layout of cases can be applied to a table."""
     needed = needed_for_cases(layout)
@@ -102,7 +129,8 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
 
 def _rules(layout: Layout, content: Content, rows_are_births: bool) -> dict[str, ColumnRule]:
     if content == "cases":
-        return {column: rule for column, rule in layout.columns.items() if column not in BIRTHS_COLUMNS}
+        others = (*BIRTHS_COLUMNS, *PLACE_COLUMNS)
+        return {column: rule for column, rule in layout.columns.items() if column not in others}
     wanted = _TO_COUNT_BIRTHS if rows_are_births else ("centre", *BIRTHS_COLUMNS)
     unwanted = ("residmo", "id") if content == "births" else ()
     return {c: rule for c, rule in layout.columns.items() if c in wanted and c not in unwanted}

@@ -4,9 +4,11 @@ import json
 import re
 
 from monitor.formats.layouts.guessing import Guess, Guesses
+from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.table import Table
 
 OPENING = "# A layout, drafted"
+_BARE_KEY = re.compile(r"[a-z_]+")
 _NEEDED = {
     "birth_date": (
         'No column of birth dates was found. Name it, or give year = "...", month = "...", day = "...".'
@@ -61,7 +63,7 @@ def _rule_lines(column: str, guess: Guess) -> list[str]:
     elif list(rule) == ["from"]:
         lines = [f"{column} = {_toml(rule['from'])}"]
     else:
-        lines = [f"{column} = {{ {', '.join(f'{key} = {_toml(value)}' for key, value in rule.items())} }}"]
+        lines = [f"{column} = {_toml(rule)}"]
     if not guess.confident:
         lines = [f"# {line}" for line in lines]
     return ["", f"# {_one_line(guess.comment)}", *lines, ""] if guess.comment else lines
@@ -81,7 +83,24 @@ def _lacking(guesses: Guesses) -> list[str]:
     return lines
 
 
+def layout_text(layout: Layout) -> str:
+    """A whole layout, as a file that reads back the same."""
+    said = layout.model_dump(by_alias=True, exclude_defaults=True)
+    columns = said.pop("columns", {})
+    lines = [f"{name} = {_toml(value)}" for name, value in said.items()]
+    lines += ["", "[columns]", *(f"{_toml(column)} = {_toml(rule)}" for column, rule in columns.items())]
+    return "\n".join(lines) + "\n"
+
+
 def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        pairs = (
+            f"{key if _BARE_KEY.fullmatch(key) else _toml(key)} = {_toml(item)}"
+            for key, item in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
     # JSON's strings, numbers and booleans are TOML's too, but for one control character.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 

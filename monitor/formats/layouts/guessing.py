@@ -9,7 +9,7 @@ from statistics import median
 from monitor.formats.births_file import BIRTHS_COLUMNS
 from monitor.formats.cases import names
 from monitor.formats.cases.diagnoses import codes_in
-from monitor.formats.cases.values import CODINGS, can_read
+from monitor.formats.cases.values import CODINGS, reading_of
 from monitor.formats.tabular.dates import read_dates
 from monitor.formats.tabular.month_names import in_english
 from monitor.formats.tabular.numbers import parse_number
@@ -39,7 +39,7 @@ _FOREIGN_LABELS = {
         "4": "top img ivg terminated",
     },
 }
-_MOST_LABELS = 25
+MOST_LABELS = 25
 _FEWEST_CODES_TO_JUDGE_BY = 10
 
 
@@ -167,7 +167,7 @@ def _guess_values(table: Table, ours: str, guess: Guess) -> None:
         guess.rule["unit"], guess.comment = "days", "Its values are too large to be weeks."
     elif ours == "weight" and typical and typical < 10 and not all(map(_is_grouped, cells)):
         guess.rule["unit"], guess.comment = "kg", "Its values are too small to be grams."
-    elif unreadable := [cell for cell in cells if not can_read(ours, cell)]:
+    elif unreadable := [cell for cell in cells if reading_of(ours, cell) is None]:
         _guess_labels(ours, guess, sorted(unreadable), table.labels.get(column_key(theirs), {}))
     elif numbers and CODINGS[ours].labels and column_key(theirs) != ours:
         guess.comment = f"Check that its numbers mean the same. {CODINGS[ours].remedy.partition(';')[0]}."
@@ -179,10 +179,10 @@ def _is_grouped(cell: str) -> bool:
 
 def _guess_labels(ours: str, guess: Guess, labels: list[str], meanings: dict[str, str]) -> None:
     how = CODINGS[ours].remedy.partition(";")[0]
-    if len(labels) > _MOST_LABELS:
+    if len(labels) > MOST_LABELS:
         guess.comment, guess.confident = f"Many of its values cannot be read. {how}.", False
         return
-    values = {label: _label_meaning(ours, meanings.get(label, label)) for label in labels}
+    values = {label: label_meaning(ours, meanings.get(label, label)) for label in labels}
     guess.rule["values"] = {label: value or "" for label, value in values.items()}
     if ours == "agemo" and all(values.values()):
         guess.comment = "Each band stands as its middle, which is enough to adjust for age."
@@ -195,7 +195,7 @@ def _guess_labels(ours: str, guess: Guess, labels: list[str], meanings: dict[str
         guess.comment, guess.confident = f"Fill in the blanks, then take the # off. {how}.", False
 
 
-def _label_meaning(ours: str, label: str) -> str | None:
+def label_meaning(ours: str, label: str) -> str | None:
     if ours == "agemo":
         ages = [int(age) for age in re.findall(r"\d+", label)]
         if len(ages) == 2 and age_band(ages[0]) == age_band(ages[1]):

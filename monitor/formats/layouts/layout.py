@@ -12,6 +12,8 @@ from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import column_key
 from monitor.settings import CodeSystem, Text
 
+PLACE_COLUMNS = ("id", "name", "x", "y", "lon", "lat")
+"""Of a table of areas or sources."""
 UNITS = {"gestlength": ("weeks", "days"), "weight": ("g", "kg", "lb", "oz")}
 
 # People write 1 where a cell holds "1".
@@ -105,7 +107,9 @@ class Layout(_Part):
     def _of_our_columns(cls, rules: dict[str, ColumnRule]) -> dict[str, ColumnRule]:
         rules = {column_key(column): rule for column, rule in rules.items()}
         for column, rule in rules.items():
-            if not (is_ours(column) or column in BIRTHS_COLUMNS or column.startswith("sp_")):
+            if not (
+                is_ours(column) or column in (*BIRTHS_COLUMNS, *PLACE_COLUMNS) or column.startswith("sp_")
+            ):
                 meaning = likely_meaning(column)
                 hint = f"Did you mean {meaning}?" if meaning else "Put monitor's name first, then the file's."
                 known = ", ".join([*SINGLE_COLUMNS, "malfo1", "drugs1", "year", "total", "id"])

@@ -5,7 +5,6 @@ in and the rows come back through pipes, so that no copy of the records is ever 
 """
 
 import marshal
-import os
 import subprocess
 import sys
 import threading
@@ -18,6 +17,7 @@ from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular.child import LENGTH_BYTES, send
 from monitor.formats.tabular.contents import Contents, Sheet, damaged
+from monitor.processes import start_module
 
 # Elsewhere the system ignores a process's cap on its own memory, or has none, so the parent keeps watch.
 _SYSTEM_CAPS_MEMORY = sys.platform == "linux"
@@ -49,19 +49,12 @@ def parse(parser: str, data: bytes, name: str, encoding: str | None, *, kind: st
 
 
 def _start() -> subprocess.Popen[bytes]:
-    environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),  # noqa: PTH100
+    environment = {
         "OPENBLAS_NUM_THREADS": "1",  # NumPy would reserve memory for every core.
         "RUST_BACKTRACE": "0",
     }
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "monitor.formats.tabular.child"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,  # A panic may quote a record.
-        env=environment,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )
+    # A panic may quote a record.
+    return start_module("monitor.formats.tabular.child", environment=environment, is_silent=True)
 
 
 def _watch_memory(child: subprocess.Popen[bytes], most: int) -> None:

@@ -6,21 +6,21 @@ from markupsafe import Markup
 
 from monitor import wording
 from monitor.reporting.html import render
-from monitor.results.rounds import DatedCase
+from monitor.results.rounds import SubgroupResult
 from monitor.results.signals import Signal
 
 _WIDTH, _BASE = 240, 56
 _MOST_COLUMNS = 60
 
 
-def of_cases(cases: Sequence[DatedCase], picked: Collection[str]) -> Markup:
-    if not cases:
+def of_cases(subgroup: SubgroupResult, picked: Collection[str]) -> Markup:
+    if not subgroup.scanned_days:
         return Markup()
-    first, last = min(case.date for case in cases), max(case.date for case in cases)
+    first, last = subgroup.scanned_days
     days = (last - first).days + 1
     counts, inside = [0] * _MOST_COLUMNS, [0] * _MOST_COLUMNS
-    for case in cases:
-        column = (case.date - first).days * _MOST_COLUMNS // days
+    for case in subgroup.dated_cases:
+        column = min(max((case.date - first).days * _MOST_COLUMNS // days, 0), _MOST_COLUMNS - 1)
         counts[column] += 1
         inside[column] += case.case_id in picked
     return _columns(counts, inside, wording.month(first), wording.month(last))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from monitor.files import safe_name
 from monitor.results.events import SignalFinding
 from monitor.results.findings import Finding
+from monitor.results.history import History
 
 FRONT_PAGE = "index.html"
 PAGES_FOLDER = "pages"
@@ -21,12 +22,29 @@ def file_name(topic: str, *names: str, suffix: str = "html") -> str:
 
 
 def finding_name(finding: Finding) -> str:
-    names = (safe_name(finding.registry.registry), safe_name(finding.subgroup.subgroup))
-    return f"cluster-{'-'.join(names)}-{finding.position + 1}.html"
+    return _cluster_name(finding.registry.registry, finding.subgroup.subgroup, finding.position)
 
 
 def signal_name(found: SignalFinding) -> str:
-    return f"signal-{found.position + 1}.html"
+    return _signal_name(found.position)
+
+
+def last_page_name(history: History) -> str:
+    """Its page in the report of the run that last found it."""
+    position = history.last_found.position or 0
+    return (
+        _signal_name(position)
+        if history.signal
+        else _cluster_name(history.registry, history.subgroup, position)
+    )
+
+
+def _cluster_name(registry: str, subgroup: str, position: int) -> str:
+    return f"cluster-{safe_name(registry)}-{safe_name(subgroup)}-{position + 1}.html"
+
+
+def _signal_name(position: int) -> str:
+    return f"signal-{position + 1}.html"
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ class Report:
             return glance.of_signal(signal)
         if areas := found.cluster.mapped_areas:
             return self.drawer(found.registry.registry).thumbnail(areas)
-        return glance.of_cases(found.subgroup.dated_cases, set(found.cluster.case_ids))
+        return glance.of_cases(found.subgroup, set(found.cluster.case_ids))
 
     def _named_leads(self, finding: Finding) -> list[str]:
         labels = self.details[finding.registry.registry].labels

@@ -32,7 +32,7 @@ def clusters_show(cluster: str | int, *, workspace: PathLike | None = None) -> D
     """One cluster, with what each round found of it and every conclusion recorded."""
     with open_to_read(workspace).database.reading() as session:
         known = history.load(session)
-    tracked = _find(known, cluster)
+    tracked = find_cluster(known, cluster)
     linked = [other.id for other in found_by_other_rounds(tracked, known)]
     return {**_as_it_stands(tracked), **tracked.model_dump(mode="json"), "linked": linked}
 
@@ -49,7 +49,7 @@ def clusters_record(
     if column_key(conclusion) not in _SPELLINGS:
         raise InputError(f"{option('conclusion')} is not one of the conclusions. {_CHOOSE}.")
     with open_workspace(workspace).database.writing() as session:
-        tracked = _find(history.load(session), cluster)
+        tracked = find_cluster(history.load(session), cluster)
         assessment = _assessment(tracked.last_found.run, _SPELLINGS[column_key(conclusion)], note, by)
         history.add_assessment(session, tracked.id, assessment)
     return clusters_show(cluster, workspace=workspace)
@@ -118,19 +118,22 @@ def _conclusion(text: str) -> str:
 
 
 def _assessment(run: str, conclusion: str, note: str, by: str | None) -> Assessment:
-    return Assessment(run=run, conclusion=conclusion, note=note, by=by or _account(), at=datetime.now(UTC))
+    name = by or system_account()
+    if not name:
+        raise InputError(
+            f"This account has no name. Say who concludes, with {option('by')} or the by column."
+        )
+    return Assessment(run=run, conclusion=conclusion, note=note, by=name, at=datetime.now(UTC))
 
 
-def _account() -> str:
+def system_account() -> str | None:
     try:
         return getpass.getuser()
     except (KeyError, OSError):
-        raise InputError(
-            f"This account has no name. Say who concludes, with {option('by')} or the by column."
-        ) from None
+        return None
 
 
-def _find(known: Sequence[History], cluster: str | int) -> History:
+def find_cluster(known: Sequence[History], cluster: str | int) -> History:
     for tracked in known:
         if tracked.id == str(cluster).strip():
             return tracked

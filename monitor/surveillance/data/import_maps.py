@@ -10,6 +10,7 @@ from monitor import wording
 from monitor.documents import Document
 from monitor.files import PathLike
 from monitor.formats.place_file import area_column, places_in
+from monitor.formats.tabular.table import Table
 from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.results.imports import Account, ColumnRead, FileAccount
 from monitor.store import births, places, versions
@@ -27,10 +28,14 @@ def import_areas(
     replace: bool = False,
     dry_run: bool = False,
     sheet: Sheets = None,
+    layout: PathLike | None = None,
 ) -> Document:
     """Add areas with their points. With `replace`, the registry's areas that the file lacks are retired."""
     saving = Saving(Path(file).name, dry_run, replace)
-    return _import_tables("areas", file, sheet, open_workspace(workspace), registry, saving)
+    home = open_workspace(workspace)
+    return _import_tables(
+        "areas", read_map_tables(home, file, sheet_names(sheet), layout), home, registry, saving
+    )
 
 
 def import_sources(
@@ -41,10 +46,14 @@ def import_sources(
     replace: bool = False,
     dry_run: bool = False,
     sheet: Sheets = None,
+    layout: PathLike | None = None,
 ) -> Document:
     """Add named sources of exposure, around which every spatial round then tests."""
     saving = Saving(Path(file).name, dry_run, replace)
-    return _import_tables("sources", file, sheet, open_workspace(workspace), registry, saving)
+    home = open_workspace(workspace)
+    return _import_tables(
+        "sources", read_map_tables(home, file, sheet_names(sheet), layout), home, registry, saving
+    )
 
 
 def import_boundaries(
@@ -92,9 +101,8 @@ def import_boundaries(
 
 
 def _import_tables(
-    layer: places.Layer, file: PathLike, sheet: Sheets, home: Workspace, registry: str | None, saving: Saving
+    layer: places.Layer, tables: list[Table], home: Workspace, registry: str | None, saving: Saving
 ) -> Document:
-    tables = read_map_tables(home, file, sheet_names(sheet))
     has_limit = home.settings.spatial.max_distance is not None
     keyed: dict[tuple[str, str], Place] = {}
     with home.database.writing() as session:
@@ -109,7 +117,7 @@ def _import_tables(
         unlocated = _births_off_map(session, keyed) if layer == "areas" else []
     warnings = [*(warning for table in tables for warning in table.warnings), *unlocated]
     account = Account(files=[file_account(table) for table in tables])
-    return import_document(changes, [*warnings, *known.warnings(str(file))], saving.dry_run, account)
+    return import_document(changes, [*warnings, *known.warnings(tables[0].name)], saving.dry_run, account)
 
 
 def _births_off_map(session: Session, given: dict[tuple[str, str], Place]) -> list[str]:

@@ -11,6 +11,9 @@ from monitor.errors import Fault, InputError, option
 from monitor.files import PathLike
 from monitor.formats.axes import DEGREES, PLANAR
 from monitor.formats.cases.identities import optional_registries
+from monitor.formats.layouts.applying import lay_out_places, needed_for
+from monitor.formats.layouts.catalogue import find_layout
+from monitor.formats.layouts.layout import Layout
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.reader import Table, TableSearch, find_tables
@@ -32,12 +35,19 @@ def map_table_settings(home: Workspace) -> ImportSettings:
     return settings.model_copy(update={"columns": rename})
 
 
-def read_map_tables(home: Workspace, file: PathLike, sheets: Sequence[str]) -> list[Table]:
+def read_map_tables(
+    home: Workspace, file: PathLike, sheets: Sequence[str], layout: PathLike | None = None
+) -> list[Table]:
     settings = map_table_settings(home)
+    found = find_layout(layout, home.folder, relative_to=Path()) if layout else Layout()
+    expected = ["name", *AREA_COLUMNS, *PLANAR, *DEGREES, *needed_for(found, "places")]
     search = TableSearch(
-        ["name", *AREA_COLUMNS, *PLANAR, *DEGREES], settings.columns, settings.encoding, sheets
+        expected, settings.columns, found.encoding or settings.encoding, sheets or found.sheets
     )
-    return find_tables(read_bytes(Path(file)), str(file), search)
+    tables = find_tables(read_bytes(Path(file)), str(file), search)
+    for table in tables:
+        lay_out_places(table, found, str(layout))
+    return tables
 
 
 def row_registries(session: Session, table: Table, registry: str | None) -> list[str]:

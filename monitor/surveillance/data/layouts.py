@@ -1,17 +1,19 @@
 """`monitor layout`: drafting a layout for a file, and listing those that there are."""
 
 import re
+from itertools import chain, count
 from pathlib import Path
 
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, option
 from monitor.files import PathLike, write_text
 from monitor.formats.layouts.applying import fits
-from monitor.formats.layouts.catalogue import SHIPPED, named_layouts, read_layout
-from monitor.formats.layouts.drafting import draft_text
+from monitor.formats.layouts.catalogue import OWN_FOLDER, SHIPPED, named_layouts, read_layout
+from monitor.formats.layouts.drafting import draft_text, layout_text
 from monitor.formats.layouts.guessing import guess_layout
+from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.filling import looks_like_figure
-from monitor.formats.tabular.reader import TableSearch, find_tables
+from monitor.formats.tabular.reader import Table, TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
 from monitor.surveillance.workspace import SETTINGS_FILE, workspace_folder
 
@@ -26,9 +28,7 @@ def layout_draft(
     """Look at a file's headers and values, and write a commented layout to correct."""
     search = TableSearch(sheets=[sheet] if sheet else [])
     table, *_ = find_tables(read_bytes(Path(file)), str(file), search)
-    headers = [header for header in table.headers if header and not re.fullmatch(r"(19|20)\d\d", header)]
-    if not table.rows or 2 * sum(map(looks_like_figure, headers)) >= len(headers):
-        raise InputError(f"{file} has no header with rows under it. Add a row that names the columns.")
+    require_named_columns(table, file)
     guesses = guess_layout(table)
     text = re.sub(r"\n{3,}", "\n\n", draft_text(table, Path(file).name, guesses))
     path = Path(out)
@@ -47,6 +47,25 @@ def layout_draft(
         fitting_layouts=[name for name, layout in layouts.items() if fits(table, read_layout(layout))],
         warnings=table.warnings,
     )
+
+
+def require_named_columns(table: Table, file: PathLike) -> None:
+    headers = [header for header in table.headers if header and not re.fullmatch(r"(19|20)\d\d", header)]
+    if not table.rows or 2 * sum(map(looks_like_figure, headers)) >= len(headers):
+        raise InputError(f"{file} has no header with rows under it. Add a row that names the columns.")
+
+
+def save_layout(workspace: Path, layout: Layout, wanted_name: str) -> str:
+    """Among the workspace's own, under a name that no other has. Gives the name."""
+    taken, text = named_layouts(workspace), layout_text(layout)
+    stem = re.sub(r"[^a-z0-9]+", "-", wanted_name.lower()).strip("-")[-40:]
+    name = next(
+        name
+        for name in chain([stem], (f"{stem}-{number}" for number in count(2)))
+        if name not in taken or taken[name].read_bytes() == text.encode()
+    )
+    write_text(workspace / OWN_FOLDER / f"{name}.toml", text)
+    return name
 
 
 def layout_list(*, workspace: PathLike | None = None) -> Document:

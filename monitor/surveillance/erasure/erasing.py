@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from sqlalchemy.orm import Session
@@ -11,6 +12,7 @@ from monitor.errors import describe_without_values
 from monitor.files import DRAFT_PREFIX, remove_drafts
 from monitor.results.common import RunInfo
 from monitor.store import cases, erasures, history, runs
+from monitor.store.access_log import AccessLog
 from monitor.surveillance.erasure import register
 from monitor.surveillance.erasure.register import ErasureRequest
 from monitor.surveillance.erasure.scrubbing import Scrubber
@@ -52,9 +54,13 @@ def carry_out(home: Workspace) -> list[str]:
         for request in requested.requests:
             if request.id not in begun:
                 _erase(session, request, requested)
-        stages = erasures.stages(session).values()
+        by_request = erasures.stages(session)
+    stages = by_request.values()
     remove_drafts([*home.folder.rglob(f"{DRAFT_PREFIX}*"), *home.backups.glob(f"{DRAFT_PREFIX}*")])
     if not all(stage.compacted for stage in stages):
+        for request in requested.requests:
+            if not by_request[request.id].compacted:
+                AccessLog(home.folder).forget(request.registry, partial(requested.is_for, request))
         home.database.compact()
         with home.database.writing() as session:
             erasures.note_compacted(session)
@@ -73,7 +79,7 @@ def carry_out(home: Workspace) -> list[str]:
 def _erase(session: Session, request: ErasureRequest, requested: register.Register) -> None:
     registry = request.registry
     stored = cases.latest_versions(session, registry)
-    numloc = next((numloc for numloc in stored if requested.digest(numloc) == request.digest), None)
+    numloc = next((numloc for numloc in stored if requested.is_for(request, numloc)), None)
     if numloc is None:  # The database was restored to before the case came.
         erasures.begin(session, request.id, [], [])
         return

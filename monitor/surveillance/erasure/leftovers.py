@@ -6,12 +6,13 @@ from pathlib import Path
 
 from monitor.reporting.rounds.links import PAGES_FOLDER
 from monitor.store import cases, erasures, runs
+from monitor.store.access_log import ACCESS_FILE
 from monitor.surveillance.erasure.erasing import names_of, report_folders
 from monitor.surveillance.erasure.file_search import SoughtId, Verdict
 from monitor.surveillance.erasure.register import REGISTER_FILE
 from monitor.surveillance.runs import publish
 from monitor.surveillance.runs.contents import contents_page
-from monitor.surveillance.workspace import SETTINGS_FILE, Workspace
+from monitor.surveillance.workspace import ACCOUNTS_FILE, SETTINGS_FILE, Workspace
 
 
 @dataclass(frozen=True)
@@ -29,12 +30,8 @@ def search(home: Workspace, registry: str, numloc: str, *, redrawn: bool) -> Lef
         shared = bool(cases.registries_using(session, numloc) - {registry})
         sought = SoughtId(numloc, names_of(registry, known), shared=shared)
         words = [place for place, text in erasures.staff_words(session) if sought.is_named_in(text)]
-    skipped = {
-        home.folder / REGISTER_FILE,
-        home.folder / SETTINGS_FILE,
-        home.database.file,
-        contents_page(home),
-    }
+    own_files = (home.folder / name for name in (REGISTER_FILE, SETTINGS_FILE, ACCESS_FILE, ACCOUNTS_FILE))
+    skipped = {*own_files, home.database.file, contents_page(home)}
     reports = {folder: run for run in known for folder in report_folders(home, run)}
     if not (redrawn and sought.is_distinctive):
         for folder, run in reports.items():

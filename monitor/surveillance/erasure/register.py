@@ -29,6 +29,9 @@ class Register(Model):
     def digest(self, numloc: str) -> str:
         return hmac.digest(self.key.encode(), numloc.encode(errors="replace"), "sha256").hex()
 
+    def is_for(self, request: ErasureRequest, numloc: str) -> bool:
+        return self.digest(numloc) == request.digest
+
     def of_case(self, registry: str, numloc: str) -> list[ErasureRequest]:
         digest = self.digest(numloc)
         return [each for each in self.requests if (each.registry, each.digest) == (registry, digest)]

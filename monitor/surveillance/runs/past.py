@@ -19,7 +19,7 @@ from monitor.surveillance.workspace import ROUND_LOCK, Workspace, open_to_read, 
 
 def runs_list(*, workspace: PathLike | None = None) -> Document:
     """Every run, oldest first."""
-    listed = _runs_as_they_stand(open_to_read(workspace))
+    listed = runs_as_they_stand(open_to_read(workspace))
     return {"runs": [run.model_dump(mode="json", exclude={"settings", "code_lists"}) for run in listed]}
 
 
@@ -29,7 +29,7 @@ def runs_show(run: str | int, *, workspace: PathLike | None = None) -> Document:
     with home.database.reading() as session:
         info = runs.get(session, run)
     if info.status == "running":
-        info = next(listed for listed in _runs_as_they_stand(home) if listed.run == info.run)
+        info = next(listed for listed in runs_as_they_stand(home) if listed.run == info.run)
     return (outcome_of(home, info.run) if info.status == "complete" else info).model_dump(mode="json")
 
 
@@ -93,7 +93,7 @@ def rerun(
     }
 
 
-def _runs_as_they_stand(home: Workspace) -> list[RunInfo]:
+def runs_as_they_stand(home: Workspace) -> list[RunInfo]:
     """A killed run is shown as failed, though only the next round will record that."""
     with home.database.reading() as session:
         listed = runs.list_runs(session)

@@ -46,12 +46,14 @@ def load_maps(session: Session, run: RunInfo, results: RoundResults) -> dict[str
     }
 
 
-def load_report(session: Session, run: RunInfo, results: RoundResults, links: Links | None = None) -> Report:
+def load_report(
+    session: Session, run: RunInfo, results: RoundResults, links: Links | None = None, site: object = None
+) -> Report:
     """With the records as they were when the run was made."""
     view = load_findings(session, run, results)
     classifier = run_classifier(runs.code_lists(session, run), run.settings)
     details = {result.registry: _details(session, view, result, classifier) for result in results.registries}
-    return Report(view, details, load_maps(session, run, results), links)
+    return Report(view, details, load_maps(session, run, results), links, site)
 
 
 def all_pages(report: Report, outcome: RoundOutcome) -> Pages:

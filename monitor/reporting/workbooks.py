@@ -1,0 +1,42 @@
+"""Workbooks in which text stays text, and numbers and dates can be worked with."""
+
+import io
+from collections.abc import Sequence
+from datetime import date
+
+from monitor.reporting.csv_files import Row
+
+MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_WIDEST_COLUMN_PIXELS = 420
+
+
+def workbook(title: str, headings: Sequence[str], rows: Sequence[Row], notes: Sequence[str] = ()) -> bytes:
+    """One sheet of rows, and one of any notes. No part of it touches the disk."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold, day, figure = map(
+            book.add_format, ({"bold": True}, {"num_format": "yyyy-mm-dd"}, {"num_format": "0.00"})
+        )
+        sheet = book.add_worksheet(title)
+        for column, heading in enumerate(headings):
+            sheet.write_string(0, column, heading, bold)
+            for number, row in enumerate(rows, start=1):
+                cell = row.get(heading)
+                if isinstance(cell, bool):
+                    sheet.write_boolean(number, column, cell)
+                elif isinstance(cell, int | float):
+                    sheet.write_number(number, column, cell, figure if isinstance(cell, float) else None)
+                elif isinstance(cell, date):
+                    sheet.write_datetime(number, column, cell, day)
+                elif cell:  # Plain `write` would make a formula of text that starts with =.
+                    sheet.write_string(number, column, str(cell))
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(rows), len(headings) - 1)
+        sheet.autofit(_WIDEST_COLUMN_PIXELS)
+        if notes:
+            about = book.add_worksheet("Notes")
+            for number, note in enumerate(notes):
+                about.write_string(number, 0, note)
+    return content.getvalue()

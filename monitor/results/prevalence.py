@@ -1,0 +1,51 @@
+"""A table of prevalence."""
+
+from typing import Literal
+
+from monitor.results.common import Model
+
+Breakdown = Literal["registry", "year", "outcome", "age"]
+
+
+class Prevalence(Model):
+    """Cases per 10,000 births, with an exact 95% interval. None is suppressed or not known."""
+
+    cases: int | None = None
+    per_10000: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+class PrevalenceRow(Prevalence):
+    """With genetic cases. What the table is not broken down by is None."""
+
+    subgroup: str
+    name: str
+    registry: str | None = None
+    year: int | None = None
+    outcome: str | None = None
+    age: str | None = None
+    births: int | None
+    without_genetic: Prevalence
+    suppressed: bool
+    note: str
+
+
+class UncountedYear(Model):
+    registry: str
+    year: int | None
+    cases: int | None
+    reason: str
+
+
+class PrevalenceTable(Model):
+    registries: list[str]
+    first_year: int
+    last_year: int
+    by: list[Breakdown]
+    smallest_count: int | None
+    """If small counts are suppressed, the least that is shown."""
+    data_version: int
+    rows: list[PrevalenceRow]
+    left_out: list[UncountedYear]
+    warnings: list[str]

@@ -1,0 +1,1 @@
+"""Prevalence on request: each registry is counted once, and any table is a sum of those counts."""

@@ -1,0 +1,109 @@
+"""A registry's cases, counted by subgroup, year, outcome and mother's age."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import MAXYEAR, MINYEAR
+
+import numpy as np
+
+from monitor.errors import require_known
+from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.definitions import Subgroup
+from monitor.registry.records import AGE_BAND_NAMES, AGE_BANDS, OUTCOMES, Births
+from monitor.stats.arrays import Bools, Ints
+from monitor.stats.workers import SERIAL
+from monitor.store import births, cases, versions
+from monitor.surveillance import coding
+from monitor.surveillance.snapshot import Snapshot
+from monitor.surveillance.workspace import Workspace
+
+NOT_KNOWN = "not known"
+OUTCOME_NAMES = (*OUTCOMES.values(), NOT_KNOWN)
+AGE_NAMES = (*AGE_BAND_NAMES, NOT_KNOWN)
+
+
+@dataclass(frozen=True)
+class SubgroupCounts:
+    cases: Ints
+    """[with genetic cases or without, year, outcome, mother's age]."""
+    can_be_told: Bools
+    too_short: Ints
+    """Both by year."""
+    approximate: bool
+
+
+@dataclass(frozen=True)
+class RegistryCounts:
+    name: str
+    part_of: str | None
+    years: list[int]
+    """Those that have both cases and births."""
+    births: Mapping[int, Births]
+    records: Counter[int | None]
+    """By year of birth, whether or not it has births."""
+    subgroups: Mapping[str, SubgroupCounts]
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Nothing here is a patient's own value."""
+
+    registries: Mapping[str, RegistryCounts]
+    subgroups: Mapping[str, Subgroup]
+    data_version: int
+
+
+def count_cases(home: Workspace, registries: Sequence[str] = ()) -> Counts:
+    """Of the current data. With no names, of every registry and sub-region."""
+    with home.database.reading() as session:
+        version = versions.data_version(session)
+        known = cases.registries_with_cases(session, version)
+        all_births = births.load_births(session, version)
+    known += [region.name for region in home.settings.sub_regions]
+    require_known("registry", registries, known)
+    snapshot = Snapshot(home.database, version, home.settings.analysis(), home.classifier(), SERIAL)
+    counted = {name: _count(snapshot, name, all_births.get(name, {})) for name in registries or known}
+    return Counts(counted, snapshot.classifier.subgroups, version)
+
+
+def _count(snapshot: Snapshot, name: str, own_births: Mapping[int, Births]) -> RegistryCounts:
+    cohort, _ = snapshot.cohort(name, range(MINYEAR, MAXYEAR))
+    records = Counter(None if year == UNKNOWN else year for year in cohort.birth_year.tolist())
+    years = sorted(year for year, counts in own_births.items() if counts.total and records[year])
+    cells = _Cells(cohort, years)
+    subgroups = {key: cells.count(subgroup) for key, subgroup in snapshot.classifier.subgroups.items()}
+    return RegistryCounts(name, snapshot.part_of(name), years, own_births, records, subgroups)
+
+
+class _Cells:
+    """Where each case of a cohort falls in a table of years, outcomes and ages."""
+
+    def __init__(self, cohort: Cohort, years: list[int]) -> None:
+        self._cohort, self._years = cohort, years
+        self._shape = len(years), len(OUTCOME_NAMES), len(AGE_NAMES)
+        self._is_counted = np.isin(cohort.birth_year, years)
+        self._year = np.searchsorted(years, cohort.birth_year)
+        self._outcome = np.where(cohort.outcome == UNKNOWN, len(OUTCOMES), cohort.outcome - 1)
+        self._age = np.where(cohort.age_band == UNKNOWN, len(AGE_BANDS), cohort.age_band)
+
+    def count(self, subgroup: Subgroup) -> SubgroupCounts:
+        cohort, key = self._cohort, subgroup.key
+        tables = [self._table(cohort.members(key, exclude_genetic=without)) for without in (False, True)]
+        doubted = cohort.in_doubt.get(key, ())
+        too_short = np.array([n for n in doubted if key in cohort.classifications[n].too_short], dtype=int)
+        can_be_told = np.ones(len(self._years), dtype=bool)
+        # In a registry that has changed its coding system, some years may tell it all the same.
+        if coding.why_untold(cohort, subgroup, None):
+            can_be_told[:] = [not coding.why_untold(cohort, subgroup, range(y, y + 1)) for y in self._years]
+        return SubgroupCounts(
+            np.stack(tables),
+            can_be_told,
+            self._table(too_short).sum(axis=(1, 2)),
+            coding.limits(cohort, subgroup, None).approximate,
+        )
+
+    def _table(self, positions: Ints) -> Ints:
+        counted, table = positions[self._is_counted[positions]], np.zeros(self._shape, dtype=np.int64)
+        np.add.at(table, (self._year[counted], self._outcome[counted], self._age[counted]), 1)
+        return table

@@ -1,0 +1,247 @@
+"""From registries' counts to the table that was asked for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, get_args
+
+import numpy as np
+
+from monitor import limits, wording
+from monitor.errors import InputError, option, require_known
+from monitor.registry.records import Births
+from monitor.reporting.rounds.disclosure import published
+from monitor.results.prevalence import Breakdown, Prevalence, PrevalenceRow, PrevalenceTable, UncountedYear
+from monitor.stats.arrays import Floats, Ints
+from monitor.stats.rates.ratios import exact_limits
+from monitor.surveillance.prevalence.counting import AGE_NAMES, OUTCOME_NAMES, Counts, RegistryCounts
+
+BREAKDOWNS: tuple[Breakdown, ...] = get_args(Breakdown)
+"""Also the order of the arrays' axes."""
+_PER = 10_000
+_SUPPRESSED = -1
+
+
+@dataclass(frozen=True)
+class Question:
+    registries: Sequence[str] = ()
+    subgroups: Sequence[str] = ()
+    first_year: int | None = None
+    last_year: int | None = None
+    by: Sequence[str] = ()
+    smallest_count: int | None = None
+
+    def covers(self, year: int) -> bool:
+        return (self.first_year or year) <= year <= (self.last_year or year)
+
+
+def tabulate(counts: Counts, question: Question) -> PrevalenceTable:
+    require_known("subgroup", question.subgroups, counts.subgroups)
+    require_known("breakdown", question.by, BREAKDOWNS)
+    registries = _chosen_registries(counts, question)
+    years = sorted({year for registry in registries for year in registry.years if question.covers(year)})
+    if not years:
+        raise InputError(
+            "None of these years has both cases and births. Ask for other years, "
+            "or run `monitor import births FILE`."
+        )
+    grid = _Grid(registries, years, [breakdown for breakdown in BREAKDOWNS if breakdown in question.by])
+    keys = list(dict.fromkeys(question.subgroups or counts.subgroups))
+    remedy = "Ask for fewer subgroups or breakdowns"
+    limits.require_within(len(keys) * len(grid.cells), limits.PREVALENCE_ROWS, "Rows of prevalence", remedy)
+    shown = {key: grid.cases(key) for key in keys}
+    if question.smallest_count:
+        shown = _suppressed(shown, counts, question.smallest_count)
+    left_out = [year for registry in registries for year in _left_out(registry, question)]
+    return PrevalenceTable(
+        registries=[registry.name for registry in registries],
+        first_year=years[0],
+        last_year=years[-1],
+        by=grid.by,
+        smallest_count=question.smallest_count,
+        data_version=counts.data_version,
+        rows=[
+            row
+            for key in keys
+            for row in grid.rows(key, counts.subgroups[key].name, shown[key], not question.smallest_count)
+        ],
+        left_out=left_out,
+        warnings=[*_told(left_out), *grid.warnings()],
+    )
+
+
+def _chosen_registries(counts: Counts, question: Question) -> list[RegistryCounts]:
+    require_known("registry", question.registries, counts.registries)
+    chosen = [counts.registries[name] for name in dict.fromkeys(question.registries)]
+    chosen = chosen or [registry for registry in counts.registries.values() if not registry.part_of]
+    if not chosen:
+        raise InputError("The workspace has no current cases. Run `monitor import cases FILE`.")
+    centres = {registry.part_of or registry.name for registry in chosen}
+    if len(centres) < len(chosen) and "registry" not in question.by:
+        raise InputError(
+            "A sub-region may share cases with its registry or another sub-region, so they cannot be added "
+            f"up. Choose one, or give {option('by', 'registry')}."
+        )
+    return chosen
+
+
+class _Grid:
+    """The cells of one subgroup's part of the table."""
+
+    def __init__(self, registries: list[RegistryCounts], years: list[int], by: list[Breakdown]) -> None:
+        self.by, self._registries = by, registries
+        self._labels: dict[str, Sequence[Any]] = {
+            "registry": [registry.name for registry in registries],
+            "year": years,
+            "outcome": OUTCOME_NAMES,
+            "age": AGE_NAMES,
+        }
+        self._summed = tuple(axis for axis, name in enumerate(BREAKDOWNS) if name not in by)
+        self.cells = [
+            dict(zip(by, cell, strict=True)) for cell in product(*(self._labels[name] for name in by))
+        ]
+        # For each registry, the places of its years among its own, and among the table's.
+        self._own = [np.flatnonzero(np.isin(registry.years, years)) for registry in registries]
+        self._shared = [np.flatnonzero(np.isin(years, registry.years)) for registry in registries]
+        self._shape = len(registries), len(years)
+        self._births = np.zeros((*self._shape, 1, len(AGE_NAMES) if "age" in by else 1))
+        for row, registry in enumerate(registries):
+            for column, year in enumerate(years):
+                if year in registry.years:
+                    self._births[row, column] = _denominators(registry.births[year], by_age="age" in by)
+
+    def _in_cells(self, values: Floats | Ints) -> Floats:
+        """From [registry, year, outcome, age]. An axis of length 1 holds for all its cells."""
+        shape = [len(self._labels[name]) if name in self.by else 1 for name in BREAKDOWNS]
+        return np.broadcast_to(values.sum(axis=self._summed, keepdims=True), shape).ravel()
+
+    def cases(self, key: str) -> Ints:
+        """[with genetic cases or without, cell]."""
+        cases = np.zeros((2, *self._shape, len(OUTCOME_NAMES), len(AGE_NAMES)), dtype=np.int64)
+        for row, registry in enumerate(self._registries):
+            counts, own = registry.subgroups[key], self._own[row]
+            cases[:, row, self._shared[row]] = counts.cases[:, own] * counts.can_be_told[own, None, None]
+        return np.stack([self._in_cells(table) for table in cases]).astype(np.int64)
+
+    def rows(self, key: str, name: str, cases: Ints, is_exact: bool) -> list[PrevalenceRow]:
+        present, told, too_short, approximate = np.zeros((4, *self._shape, 1, 1), dtype=np.int64)
+        for row, registry in enumerate(self._registries):
+            counts, own, place = registry.subgroups[key], self._own[row], (row, self._shared[row], 0, 0)
+            present[place], told[place] = 1, counts.can_be_told[own]
+            too_short[place], approximate[place] = counts.too_short[own], counts.approximate
+        births = self._in_cells(np.where(told, self._births, 0))
+        facts = zip(*map(self._in_cells, (present, told, too_short * told, approximate)), strict=True)
+        with_genetic, without_genetic = (_rates(counted, births) for counted in cases)
+        rows = []
+        for cell, (has_data, can_tell, short, is_approximate) in enumerate(facts):
+            if has_data:
+                rows.append(
+                    PrevalenceRow(
+                        subgroup=key,
+                        name=name,
+                        **self.cells[cell],
+                        **(dict(with_genetic[cell]) if can_tell else {}),
+                        without_genetic=without_genetic[cell] if can_tell else Prevalence(),
+                        births=int(births[cell]) if can_tell and np.isfinite(births[cell]) else None,
+                        suppressed=bool(can_tell and _SUPPRESSED in cases[:, cell]),
+                        note=_note(has_data - can_tell, can_tell, short * is_exact, bool(is_approximate)),
+                    )
+                )
+        return rows
+
+    def warnings(self) -> list[str]:
+        lacking = [
+            r.name
+            for r, births in zip(self._registries, self._births, strict=True)
+            if np.isnan(births[..., 0]).any()
+        ]
+        if not lacking:
+            return []
+        return [
+            f"Some years of {wording.listed(lacking)} have no births by mother’s age, so rows that "
+            "include them have counts but no prevalence."
+        ]
+
+
+def _denominators(births: Births, *, by_age: bool) -> list[float]:
+    """NaN where they are not known."""
+    if not by_age:
+        return [births.total]
+    return [*births.by_age, np.nan] if births.by_age else [np.nan] * len(AGE_NAMES)
+
+
+def _rates(cases: Ints, births: Floats) -> list[Prevalence]:
+    lower, upper = exact_limits(np.maximum(cases, 0))
+    rates = []
+    for count, low, high, born in zip(
+        *(each.tolist() for each in (cases, lower, upper, births)), strict=True
+    ):
+        if count == _SUPPRESSED:
+            rates.append(Prevalence())
+        elif born > 0:
+            scale = _PER / born
+            rates.append(
+                Prevalence(cases=count, per_10000=count * scale, lower=low * scale, upper=high * scale)
+            )
+        else:
+            rates.append(Prevalence(cases=count))
+    return rates
+
+
+def _note(years_untold: float, years_told: float, too_short: float, is_approximate: bool) -> str:
+    if not years_told:
+        return "It cannot be told from these codes."
+    sentences = []
+    if years_untold:
+        sentences.append(
+            f"It leaves out {wording.count(years_untold, 'registry-year')} whose codes cannot tell it."
+        )
+    if is_approximate:
+        sentences.append("Approximate, for want of longer codes.")
+    if too_short:
+        sentences.append(f"Not counted: {wording.count(too_short, 'case')} with a code too short to decide.")
+    return " ".join(sentences)
+
+
+def _suppressed(cases: dict[str, Ints], counts: Counts, smallest: int) -> dict[str, Ints]:
+    """By the rule of the public report, which must know a subgroup's parts before the subgroup."""
+    shown: dict[str, Ints] = {}
+
+    def settle(key: str) -> Ints:
+        if key not in shown:
+            parts = [settle(child) for child in cases if counts.subgroups[child].parent == key]
+            shown[key] = np.empty_like(cases[key])
+            for cell, count in np.ndenumerate(cases[key]):
+                own_parts = [None if part[cell] == _SUPPRESSED else int(part[cell]) for part in parts]
+                shown[key][cell] = published(int(count), smallest, own_parts) or _SUPPRESSED
+        return shown[key]
+
+    return {key: settle(key) for key in cases}
+
+
+def _left_out(registry: RegistryCounts, question: Question) -> list[UncountedYear]:
+    def uncounted(year: int | None, reason: str) -> UncountedYear:
+        cases: int | None = registry.records[year]
+        if question.smallest_count:
+            cases = published(registry.records[year], question.smallest_count)
+        return UncountedYear(registry=registry.name, year=year, cases=cases, reason=reason)
+
+    unpaired = {*filter(None, registry.records), *registry.births}.difference(registry.years)
+    years = [
+        uncounted(year, "no births" if registry.records[year] else "no cases")
+        for year in sorted(filter(question.covers, unpaired))
+    ]
+    return [*years, uncounted(None, "no year of birth")] if registry.records[None] else years
+
+
+def _told(left_out: Sequence[UncountedYear]) -> list[str]:
+    sentences = []
+    for reason in dict.fromkeys(each.reason for each in left_out):
+        named = [
+            f"{each.registry} {each.year or ''}".strip()
+            + (f" ({wording.count(each.cases, 'case')})" if each.cases else "")
+            for each in left_out
+            if each.reason == reason
+        ]
+        sentences.append(f"Left out, having {reason}: {wording.listed(named, 12)}.")
+    return sentences

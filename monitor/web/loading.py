@@ -1,0 +1,118 @@
+"""Reports and counts as the pages need them: loaded once, and again when the data or the history change."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from monitor.errors import InputError
+from monitor.reporting.rounds.links import Links, place_of
+from monitor.reporting.rounds.pages import Pages, Report
+from monitor.results.common import RunInfo
+from monitor.results.differences import Differences
+from monitor.results.outcome import RoundOutcome
+from monitor.store import overview, runs, versions
+from monitor.store.overview import Holdings
+from monitor.surveillance.prevalence.counting import Counts
+from monitor.surveillance.runs import diff, reading
+from monitor.surveillance.runs.standing import StandingRun, standing_runs
+from monitor.web import tasks
+from monitor.web.jobs import Job
+from monitor.web.site import SITE
+from monitor.web.state import state, workspace
+
+
+@dataclass(frozen=True)
+class ServedReport:
+    report: Report
+    front_page: Path
+
+    @cached_property
+    def files(self) -> Pages:
+        """By their paths within the report."""
+        pages = reading.all_pages(self.report, RoundOutcome.of(self.report.view, self.front_page))
+        return {place_of(name): text_of for name, text_of in pages.items()}
+
+
+def served_report(run: str) -> ServedReport:
+    home, shelf = workspace(), state().shelf
+    with home.database.reading() as session:
+        info = runs.get(session, run)
+
+        def load() -> ServedReport:
+            _, results = shelf.fetch(("results", info.run), info, lambda: reading.load_results(session, run))
+            report = reading.load_report(session, info, results, Links(f"/runs/{info.run}/"), SITE)
+            return ServedReport(report, home.report_folder(info) / "index.html")
+
+        stamp = info, overview.data_stamp(session), overview.history_stamp(session)
+        return shelf.fetch(("report", info.run), stamp, load)
+
+
+def standing() -> list[StandingRun]:
+    with workspace().database.reading() as session:
+        known, stamp = (
+            runs.list_runs(session),
+            (overview.data_stamp(session), overview.history_stamp(session)),
+        )
+    return state().shelf.fetch(
+        "standing", stamp, lambda: standing_runs(known, lambda run: served_report(run.run).report.view)
+    )
+
+
+def differences(first: str, second: str) -> Differences:
+    with workspace().database.reading() as session:
+        stamp = runs.get(session, first), runs.get(session, second), overview.data_stamp(session)
+        return state().shelf.fetch(
+            ("differences", first, second), stamp, lambda: diff.compare(session, first, second)
+        )
+
+
+def holdings() -> list[Holdings]:
+    with workspace().database.reading() as session:
+        return state().shelf.fetch(
+            "holdings", overview.data_stamp(session), lambda: overview.holdings(session)
+        )
+
+
+def choices() -> dict[str, Any]:
+    """The registries, sub-regions and subgroups that a form offers."""
+    home = workspace()
+    registries = [each.registry for each in holdings() if each.cases]
+    regions = [region.name for region in home.settings.sub_regions]
+    return {
+        "registries": [(name, name) for name in [*registries, *regions]],
+        "subgroups": [(key, subgroup.name) for key, subgroup in home.classifier().subgroups.items()],
+    }
+
+
+def has_changed_since(known: Sequence[RunInfo]) -> bool:
+    """Whether there are newer data than any of these runs had."""
+    with workspace().database.reading() as session:
+        return bool(known) and versions.data_version(session) > max(run.data_version for run in known)
+
+
+class _Counting:
+    """In a worker, since classifying every case would slow all other pages for seconds."""
+
+    def __init__(self) -> None:
+        self.counts: Counts | None = None
+        self.job: Job = state().jobs.start(
+            "Counting", tasks.count_for_prevalence, {}, self._keep, is_listed=False
+        )
+
+    def _keep(self, counts: Counts) -> str:
+        self.counts = counts
+        return ""
+
+
+def prevalence_counts(seconds_to_wait: float | None) -> Counts | None:
+    """None if they are still being made."""
+    home, shelf = workspace(), state().shelf
+    with home.database.reading() as session:
+        stamp = overview.data_stamp(session), home.settings, home.code_lists()
+    counting = shelf.fetch("counts", stamp, _Counting)
+    if counting.job.ended.wait(seconds_to_wait) and counting.counts is None:
+        shelf.drop("counts")
+        raise InputError(f"The cases could not be counted. {counting.job.error}")
+    return counting.counts

@@ -1,0 +1,188 @@
+"""Matching a file's columns and values to ours: from a layout to a form, and from the form to a layout."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from monitor.errors import InputError
+from monitor.formats.births_file import BIRTHS_COLUMNS
+from monitor.formats.cases.names import is_ours
+from monitor.formats.cases.values import CODINGS, reading_of
+from monitor.formats.layouts.guessing import label_meaning
+from monitor.formats.layouts.layout import ColumnRule, Layout
+from monitor.formats.tabular.table import column_key
+from monitor.surveillance.data.survey import SeenColumn, SeenValue, TableKind
+from monitor.web.meanings import MEANINGS, VALUE_NAMES, Meaning, family, label_of
+
+AS_NAMED = "as-named"
+"""For one of ours that the list does not offer, such as illbef1."""
+_ORIGINS = {"source", "constant", "join", "year", "month", "day", "number_rows", "unit"}
+
+
+def has_own_name(column: SeenColumn, kind: TableKind) -> bool:
+    return (
+        is_ours(column.key)
+        if kind == "cases"
+        else column.key in BIRTHS_COLUMNS or not column.key.isidentifier()
+    )
+
+
+def chosen_meanings(layout: Layout, columns: Sequence[SeenColumn], kind: TableKind) -> list[str]:
+    """For each of the file's columns, the key of its meaning. Blank if it is not read."""
+    known = {meaning.key for meaning in MEANINGS[kind]}
+    by_header: dict[str, str] = {}
+    for ours, rule in layout.columns.items():
+        parts = ("year", "month", "day") if rule.year else ()
+        for place, header in enumerate(rule.headers(ours)):
+            unit = rule.unit if rule.unit not in ("weeks", "g") else None
+            by_header[column_key(header)] = Meaning(
+                "", family(ours), parts[place] if parts else "from", unit
+            ).key
+    unread, chosen = set(map(column_key, layout.unread)), []
+    for column in columns:
+        is_read_as_named = column.key not in unread and column.key not in layout.columns
+        key = by_header.get(column.key, family(column.key) if is_read_as_named else "")
+        chosen.append(key if key in known else AS_NAMED if key and has_own_name(column, kind) else "")
+    return chosen
+
+
+def matched_layout(
+    before: Layout,
+    columns: Sequence[SeenColumn],
+    chosen: Sequence[str],
+    kind: TableKind,
+    settings: Mapping[str, Any],
+) -> Layout:
+    """What the form cannot say, such as a constant or the length of a code, is kept from `before`."""
+    meanings = {meaning.key: meaning for meaning in MEANINGS[kind]}
+    taken = {column.key for column in columns}
+    origins: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+    for column, key in zip(columns, chosen, strict=True):
+        if key in meanings:
+            _add_origin(origins, meanings[key], column, taken)
+    if kind == "cases":
+        _require_keys(origins)
+    rules: dict[str, Any] = {ours: rule for ours, rule in before.columns.items() if rule.constant is not None}
+    for ours, origin in origins.items():
+        old = before.rule(ours)
+        is_same_column = list(map(column_key, old.headers(ours))) == [column_key(origin.get("from", ""))]
+        rules[ours] = (
+            old.model_dump(exclude=_ORIGINS, exclude_defaults=True) if is_same_column else {}
+        ) | origin
+    settings = dict(settings)
+    if kind == "cases":
+        rules["numloc"]["restarts_each_year"] = settings.pop("restarts_each_year")
+    unread = [column.header for column, key in zip(columns, chosen, strict=True) if not key]
+    return _validated(
+        {
+            **before.model_dump(exclude_defaults=True, by_alias=True),
+            **settings,
+            "description": "Matched in the browser",
+            "columns": rules,
+            "unread": unread,
+        }
+    )
+
+
+def _add_origin(
+    origins: dict[str, dict[str, Any]], meaning: Meaning, column: SeenColumn, taken: set[str]
+) -> None:
+    ours = meaning.column
+    if meaning.is_numbered:
+        free = (name for number in count(1) if (name := f"{ours}{number}") not in {*taken, *origins})
+        ours = column.key if family(column.key) == ours != column.key else next(free)
+    origin = origins[ours]
+    if ours == "numloc" and origin:
+        origin["join"] = [*(origin.get("join") or [origin.pop("from")]), column.header]
+    elif meaning.part in origin:
+        raise InputError(
+            f"Both {origin[meaning.part]} and {column.header} are matched to “{meaning.label}”. Choose one."
+        )
+    else:
+        origin |= {meaning.part: column.header, "unit": meaning.unit}
+
+
+def _require_keys(origins: dict[str, dict[str, Any]]) -> None:
+    parts = origins.get("birth_date", {}).keys() - {"unit"}
+    if parts not in ({"from"}, {"year", "month"}, {"year", "month", "day"}, {"year"}):
+        raise InputError("Match one column to “Date of birth”, or else columns to its year, month and day.")
+    if not any(ours == "syndrome" or family(ours) == "malfo" for ours in origins):
+        raise InputError("Match at least one column to “Diagnosis codes”.")
+    origins.setdefault("numloc", {"number_rows": True})
+
+
+def _validated(said: Mapping[str, Any]) -> Layout:
+    try:
+        return Layout.model_validate(said)
+    except ValidationError as error:
+        raise InputError(f"This matching cannot be used: {error.errors()[0]['msg']}.") from None
+
+
+class ValueQuestion(NamedTuple):
+    field: str
+    seen: SeenValue
+    answer: str
+    """Blank if there is no guess."""
+
+
+@dataclass(frozen=True)
+class CodedQuestions:
+    """The values of one column."""
+
+    ours: str
+    header: str
+    label: str
+    choices: Mapping[int, str]
+    """Empty if the answer is a number."""
+    unknown: int
+    questions: list[ValueQuestion] = field(default_factory=list)
+
+
+def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[CodedQuestions]:
+    """Every value of a coded column, since its 1 may not be ours; of a number, only what is no number."""
+    by_key, asked = {column.key: column for column in columns}, []
+    for ours, rule in layout.columns.items():
+        column = by_key.get(column_key(rule.source or ""))
+        if ours not in CODINGS or column is None or rule.unit:
+            continue
+        names = VALUE_NAMES.get(ours, {})
+        questions = [
+            ValueQuestion(f"{ours}-{place}", seen, rule.values.get(seen.text) or _guess(ours, seen))
+            for place, seen in enumerate(column.values)
+            if names or reading_of(ours, seen.text) is None
+        ]
+        if names and any(each.seen.text.isdecimal() and not each.answer for each in questions):
+            # One number is not ours, so the others may well mean something else too.
+            questions = [
+                each._replace(answer="")
+                if each.seen.text.isdecimal() and not (each.seen.label or rule.values)
+                else each
+                for each in questions
+            ]
+        if questions:
+            asked.append(
+                CodedQuestions(ours, column.header, label_of(ours), names, CODINGS[ours].unknown, questions)
+            )
+    return asked
+
+
+def _guess(ours: str, seen: SeenValue) -> str:
+    """A statistics package's label says more than its number."""
+    text = seen.label or seen.text
+    value = reading_of(ours, text)
+    return str(value) if value is not None else label_meaning(ours, text) or ""
+
+
+def with_values(layout: Layout, asked: Sequence[CodedQuestions], answers: Mapping[str, str]) -> Layout:
+    rules: dict[str, ColumnRule] = dict(layout.columns)
+    for coded in asked:
+        values = {question.seen.text: answers.get(question.field, "").strip() for question in coded.questions}
+        if any(reading_of(coded.ours, answer) is None for answer in values.values()):
+            raise InputError(f"Say what each value of {coded.header} means.")
+        rule = rules[coded.ours]
+        rules[coded.ours] = rule.model_copy(update={"values": rule.values | values})
+    return layout.model_copy(update={"columns": rules})

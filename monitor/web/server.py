@@ -1,0 +1,94 @@
+"""`monitor serve`."""
+
+import logging
+import signal
+import socket
+import threading
+import webbrowser
+from collections.abc import Callable
+from contextlib import suppress
+
+import waitress
+from flask import Flask
+
+from monitor.errors import InputError, option
+from monitor.files import PathLike
+from monitor.surveillance.workspace import open_workspace
+from monitor.web import loading
+from monitor.web.app import create_app
+from monitor.web.door import Door
+from monitor.web.guard import largest_upload
+from monitor.web.state import state
+
+_THREADS = 8
+_SECONDS_BETWEEN_CHORES = 15
+
+
+def serve(
+    *,
+    workspace: PathLike | None = None,
+    port: int = 8765,
+    host: str = "127.0.0.1",
+    no_browser: bool = False,
+    on_ready: Callable[[str], None] = print,
+) -> None:
+    """Serve the workspace to a browser, until SIGTERM or Ctrl-C. Call it from the main thread.
+
+    `on_ready` is given the address to open. Port 0 takes any that is free.
+    """
+    home = open_workspace(workspace)
+    settings = home.settings.web
+    door = Door(home.folder, settings, host)
+    app, listener = create_app(home.folder, door), _listen(host, port)
+    proxy = {
+        "trusted_proxy": settings.proxy_address,
+        "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
+    }
+    server = waitress.create_server(
+        app,
+        sockets=[listener],
+        threads=_THREADS,
+        ident="monitor",
+        # Somewhat more, so that a file just over the limit is refused in words.
+        max_request_body_size=2 * largest_upload(settings.upload_megabytes),
+        **(proxy if settings.proxy_url else {}),
+    )
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    jobs, stopping = app.extensions["monitor"].jobs, threading.Event()
+    jobs.remove_leftovers()
+    threading.Thread(target=_do_chores, args=(app, stopping), daemon=True).start()
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            on_ready(door.address(listener.getsockname()[1]))
+            if not no_browser:
+                address = door.address(listener.getsockname()[1], single_use=True)
+                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            server.run()
+    finally:
+        stopping.set()
+        server.close()
+        jobs.stop_all()
+        signal.signal(signal.SIGTERM, before)
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError):
+        raise InputError(
+            f"Cannot listen on {host}, port {port}. If monitor is serving there already, use the address "
+            f"that it printed; otherwise give another {option('port')}."
+        ) from None
+
+
+def _do_chores(app: Flask, stopping: threading.Event) -> None:
+    """Forget abandoned uploads, and load what the next visitor will want, whoever has changed it."""
+    while not stopping.is_set():
+        # Whatever is wrong will be told on the page that needs it.
+        with app.app_context(), suppress(Exception):
+            state().uploads.discard_stale()
+            if loading.holdings():
+                loading.prevalence_counts(seconds_to_wait=0)
+            loading.standing()
+        stopping.wait(_SECONDS_BETWEEN_CHORES)

@@ -1,0 +1,115 @@
+"""What a job can do. Each runs in a worker, through the same functions as the command line."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import monitor
+from monitor.documents import Document
+from monitor.errors import Fault, InputError
+from monitor.files import write_text
+from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
+from monitor.formats.layouts.drafting import layout_text
+from monitor.store import overview, versions
+from monitor.store.access_log import AccessLog
+from monitor.surveillance.data.layouts import save_layout
+from monitor.surveillance.data.survey import Survey, survey
+from monitor.surveillance.workspace import open_to_read
+from monitor.web.import_kinds import ImportPlan
+from monitor.web.worker import Bench
+
+if TYPE_CHECKING:
+    from monitor.surveillance.prevalence.counting import Counts
+
+_FAULTS_KEPT = 500
+_MATCHING = "of your matching"
+
+
+def run_round(bench: Bench, function: str, **options: Any) -> str:
+    """Gives the run's number."""
+    return str(
+        getattr(monitor, function)(workspace=bench.workspace, progress=bench.progress, **options)["run"]
+    )
+
+
+def enquire(bench: Bench, **options: Any) -> Path:
+    return Path(monitor.enquiry(workspace=bench.workspace, progress=bench.progress, **options)["report"])
+
+
+def count_for_prevalence(bench: Bench) -> "Counts":
+    from monitor.surveillance.prevalence.counting import count_cases
+
+    return count_cases(open_to_read(bench.workspace))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """What an import would do, or did: its document, or else why it is refused."""
+
+    document: Document | None = None
+    error: str = ""
+    faults: list[Fault] = field(default_factory=list)
+    fault_count: int = 0
+    saved_layout: str | None = None
+
+
+def examine_import(bench: Bench, plan: ImportPlan) -> tuple[Survey | None, Trial | None]:
+    """A file that has no layout yet is surveyed. If none suits it, there is nothing to try."""
+    bench.progress("Reading the file", 0, 1)
+    if plan.layout or not plan.kind.table_kind:
+        return None, _try(bench, plan, dry_run=True)
+    try:
+        found = survey(open_to_read(bench.workspace), bench.files[0], plan.kind.table_kind, plan.sheet)
+    except InputError as error:
+        return None, _refusal(bench, error)
+    if found.layout_name is None:
+        return found, None
+    return found, _try(bench, plan.with_layout(found.layout, found.layout_name), dry_run=True)
+
+
+def carry_out_import(bench: Bench, plan: ImportPlan, account: str) -> Trial:
+    bench.progress("Importing", 0, 1)
+    home = open_to_read(bench.workspace)
+    with home.database.reading() as session:
+        before = versions.data_version(session)
+    trial = _try(bench, plan, dry_run=False)
+    if trial.document is None:
+        return trial
+    with home.database.reading() as session:
+        brought = overview.cases_brought(session, before, ", ".join(path.name for path in bench.files))
+    AccessLog(home.folder).record(account, f"imported {plan.kind.noun}", brought)
+    if plan.layout is None or plan.layout_name:
+        return trial
+    name = save_layout(home.folder, plan.layout_to_keep(), f"{plan.registry or 'own'}-{plan.kind.name}")
+    return Trial(trial.document, saved_layout=name)
+
+
+def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> Trial:
+    options = plan.options()
+    if plan.layout and not plan.layout_name:
+        options["layout"] = bench.scratch / _MATCHING
+        write_text(options["layout"], layout_text(plan.layout))
+    elif plan.layout_name not in (None, DEFAULT_LAYOUT):
+        options["layout"] = plan.layout_name
+    function = getattr(monitor, plan.kind.function)
+    try:
+        document = function(
+            plan.kind.argument(bench.files), workspace=bench.workspace, dry_run=dry_run, **options
+        )
+    except InputError as error:
+        return _refusal(bench, error)
+    return Trial(_without_scratch(bench, document))
+
+
+def _without_scratch(bench: Bench, value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_scratch(bench, item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_scratch(bench, item) for item in value]
+    return bench.without_scratch(value) if isinstance(value, str) else value
+
+
+def _refusal(bench: Bench, error: InputError) -> Trial:
+    faults = [Fault(**_without_scratch(bench, vars(fault))) for fault in error.faults[:_FAULTS_KEPT]]
+    message = "" if faults else bench.without_scratch(str(error))
+    return Trial(error=message, faults=faults, fault_count=len(error.faults))

@@ -1,0 +1,59 @@
+"""The first page: what needs attention, how fresh the data are, and how the rounds stand."""
+
+from typing import NamedTuple
+
+from flask import Blueprint
+from markupsafe import Markup
+
+import monitor
+from monitor.results.common import RunInfo
+from monitor.results.events import Event
+from monitor.results.history import CONCLUSIONS
+from monitor.surveillance.runs.past import runs_as_they_stand
+from monitor.surveillance.runs.standing import StandingRun
+from monitor.web import loading
+from monitor.web.site import page, record
+from monitor.web.state import workspace
+
+routes = Blueprint("home", __name__)
+_MOST_CARDS = 6
+
+
+class _Part(NamedTuple):
+    """One run's findings of one tier."""
+
+    run: RunInfo
+    size: int
+    drawn: Markup
+
+
+@routes.get("/")
+def overview() -> str:
+    home, standing = workspace(), loading.standing()
+    known = runs_as_they_stand(home)
+    schedule = monitor.schedule_status(workspace=home.folder)
+    last_runs = {run.kind: run for run in known if not run.rerun_of}
+    first = [_part(each, [e for e in each.events if e.leads_the_page], _MOST_CARDS) for each in standing]
+    second = [_part(each, [e for e in each.events if not e.leads_the_page], 0) for each in standing]
+    histories = standing[0].view.histories if standing else []
+    if any(each.events for each in standing):
+        record("opened the home page")
+    return page(
+        "home.html",
+        standing=standing,
+        first=[part for part in first if part.size],
+        second=[part for part in second if part.size],
+        holdings=loading.holdings(),
+        last_runs=last_runs,
+        watched=[each for each in histories if each.is_watched],
+        names={key: name for each in standing for key, name in each.view.subgroup_names.items()},
+        conclusions=CONCLUSIONS,
+        schedule=schedule,
+        is_out_of_date=loading.has_changed_since([each.view.run for each in standing]),
+    )
+
+
+def _part(standing: StandingRun, listed: list[Event], cards: int) -> _Part:
+    run = standing.view.run
+    report = loading.served_report(run.run).report
+    return _Part(run, len(listed), Markup(report.render("on_home_page.html", listed=listed, cards=cards)))

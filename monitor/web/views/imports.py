@@ -1,0 +1,201 @@
+"""Importing: choose a file, match its columns and values, see what was understood, and confirm."""
+
+from dataclasses import replace
+from typing import Any, cast, get_args
+
+from flask import Blueprint, abort, flash, redirect, request
+from flask.typing import ResponseReturnValue
+from flask_login import current_user
+
+from monitor.errors import InputError, require_known
+from monitor.formats.layouts.layout import Layout
+from monitor.formats.tabular.dates import Order
+from monitor.registry.systems import SYSTEM_NAMES
+from monitor.surveillance.data.survey import Survey, TableKind
+from monitor.web import loading, matching, tasks
+from monitor.web.guard import for_editors, takes_uploads
+from monitor.web.import_kinds import IMPORT_KINDS, ImportPlan
+from monitor.web.meanings import MEANINGS, label_of
+from monitor.web.site import page
+from monitor.web.state import state
+from monitor.web.tasks import Trial
+from monitor.web.uploads import MINUTES_KEPT, Upload, harmless_name
+from monitor.web.views import forms
+
+routes = Blueprint("imports", __name__)
+
+
+@routes.get("/import")
+@for_editors
+def choose_file() -> str:
+    return page(
+        "import/choose.html",
+        kinds=IMPORT_KINDS.values(),
+        chosen=request.args.get("kind", "cases"),
+        holdings=loading.holdings(),
+        megabytes=state().door.settings.upload_megabytes,
+    )
+
+
+@routes.post("/import")
+@takes_uploads
+def receive() -> ResponseReturnValue:
+    kind = request.form.get("kind", "")
+    require_known("kind of file", [kind], IMPORT_KINDS)
+    sent = [file for file in request.files.getlist("file") if file.filename]
+    files = {harmless_name(file.filename or ""): file.read() for file in sent}
+    if not files:
+        raise InputError("Choose a file first.")
+    if len({name.casefold() for name in files}) < len(sent):
+        raise InputError("Two of the files have much the same name. Rename one.")
+    upload = Upload(current_user.id, files, ImportPlan(IMPORT_KINDS[kind], forms.text("registry")))
+    state().uploads.add(upload)
+    return _examine(upload)
+
+
+def _examine(upload: Upload) -> ResponseReturnValue:
+    def keep(result: tuple[Survey | None, Trial | None]) -> str:
+        survey, upload.trial = result
+        if survey:
+            upload.survey, upload.plan = survey, upload.plan.with_layout(survey.layout, survey.layout_name)
+        return upload.address if upload.trial else f"{upload.address}/columns"
+
+    upload.trial = None
+    title, arguments = f"Checking {upload.plan.kind.noun}", {"plan": upload.plan}
+    upload.job = state().jobs.start(title, tasks.examine_import, arguments, keep, files=upload.files)
+    return redirect(upload.job.own_address)
+
+
+@routes.get("/imports/<key>")
+@for_editors
+def review(key: str) -> ResponseReturnValue:
+    upload = _upload(key)
+    if upload.is_busy and upload.job:
+        return redirect(upload.job.own_address)
+    return page(
+        "import/review.html",
+        upload=upload,
+        holdings=loading.holdings(),
+        label_of=label_of,
+        systems=SYSTEM_NAMES,
+        minutes=MINUTES_KEPT,
+    )
+
+
+@routes.post("/imports/<key>/options")
+def change_options(key: str) -> ResponseReturnValue:
+    upload, order = _open_upload(key), forms.text("date_order")
+    require_known("order of dates", [order] if order else [], get_args(Order))
+    texts: dict[str, Any] = {name: forms.text(name) for name in ("registry", "sheet", "id_field", "layer")}
+    plan = replace(
+        upload.plan, **texts, date_order=cast(Order | None, order), replace="replace" in request.form
+    )
+    if plan.sheet != upload.plan.sheet:  # Another sheet has other columns.
+        plan, upload.survey = replace(plan, layout=None, layout_name=None), None
+    upload.plan = plan
+    return _examine(upload)
+
+
+@routes.route("/imports/<key>/columns", methods=["GET", "POST"])
+@for_editors
+def match_columns(key: str) -> ResponseReturnValue:
+    upload = _open_upload(key)
+    survey, layout, kind = _to_match(upload)
+    chosen, error = matching.chosen_meanings(layout, survey.columns, kind), ""
+    if request.method == "POST":
+        chosen = [request.form.get(f"column-{place}", "") for place in range(len(survey.columns))]
+        upload.plan, upload.trial = replace(upload.plan, registry=forms.text("registry")), None
+        try:
+            matched = matching.matched_layout(layout, survey.columns, chosen, kind, _whole_file(layout, kind))
+        except InputError as refusal:
+            error = str(refusal)
+        else:
+            upload.plan = upload.plan.with_layout(matched, None)
+            has_values = matching.value_questions(matched, survey.columns)
+            return redirect(f"{upload.address}/values") if has_values else _examine(upload)
+    text = page(
+        "import/columns.html",
+        upload=upload,
+        layout=layout,
+        columns=[
+            (c, key, matching.has_own_name(c, kind)) for c, key in zip(survey.columns, chosen, strict=True)
+        ],
+        meanings=MEANINGS[kind],
+        as_named=matching.AS_NAMED,
+        systems=SYSTEM_NAMES,
+        holdings=loading.holdings(),
+        error=error,
+    )
+    return text, 400 if error else 200
+
+
+def _whole_file(layout: Layout, kind: TableKind) -> dict[str, Any]:
+    """What the form says of the file, beside its columns."""
+    if kind != "cases":
+        return {}
+    said: dict[str, Any] = {name: name in request.form for name in ("gather_rows", "restarts_each_year")}
+    said["code_system"] = forms.text("code_system")
+    if len(layout.leave_out_if) <= 1:
+        column, values = forms.text("leave_out_column"), (forms.text("leave_out_values") or "").split(";")
+        wanted = [value.strip() for value in values if value.strip()] or None
+        said["leave_out_if"] = [{"column": column, "values": wanted}] if column else []
+    return said
+
+
+@routes.route("/imports/<key>/values", methods=["GET", "POST"])
+@for_editors
+def match_values(key: str) -> ResponseReturnValue:
+    upload = _open_upload(key)
+    survey, layout, _ = _to_match(upload)
+    asked = matching.value_questions(layout, survey.columns)
+    if request.method != "POST":
+        return page("import/values.html", upload=upload, asked=asked)
+    upload.plan = upload.plan.with_layout(matching.with_values(layout, asked, request.form), None)
+    return _examine(upload)
+
+
+@routes.post("/imports/<key>/confirm")
+def confirm(key: str) -> ResponseReturnValue:
+    upload = _open_upload(key)
+    if not (upload.trial and upload.trial.document):
+        raise InputError("The file has not passed its check, so nothing was imported.")
+
+    def keep(trial: Trial) -> str:
+        upload.trial = trial
+        if trial.document:
+            upload.files, upload.survey, upload.is_imported = {}, None, True
+        return upload.address
+
+    title, arguments = (
+        f"Importing {upload.plan.kind.noun}",
+        {"plan": upload.plan, "account": current_user.name},
+    )
+    upload.job = state().jobs.start(
+        title, tasks.carry_out_import, arguments, keep, files=upload.files, can_stop=False
+    )
+    return redirect(upload.job.own_address)
+
+
+@routes.post("/imports/<key>/cancel")
+def cancel(key: str) -> ResponseReturnValue:
+    state().uploads.discard(_open_upload(key))
+    flash("Nothing was imported, and the server has forgotten the file.")
+    return redirect("/import")
+
+
+def _upload(key: str) -> Upload:
+    gone = f"The server no longer has this file: it keeps one for {MINUTES_KEPT} minutes. Choose it again."
+    return state().uploads.find(key, current_user.id) or abort(404, gone)
+
+
+def _open_upload(key: str) -> Upload:
+    """One that can still be changed. Of any other, its page shows what became."""
+    upload = _upload(key)
+    return abort(redirect(upload.address)) if upload.is_imported or upload.is_busy else upload
+
+
+def _to_match(upload: Upload) -> tuple[Survey, Layout, TableKind]:
+    kind = upload.plan.kind.table_kind
+    if not (upload.survey and upload.plan.layout and kind):
+        abort(404, "This file has no columns to match.")
+    return upload.survey, upload.plan.layout, kind

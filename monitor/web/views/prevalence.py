@@ -1,0 +1,71 @@
+"""Prevalence, as a page and as a workbook."""
+
+from urllib.parse import urlencode
+
+from flask import Blueprint, Response, request
+
+from monitor.errors import InputError
+from monitor.reporting import workbooks
+from monitor.reporting.prevalence import BREAKDOWN_NAMES, page_context, prevalence_workbook
+from monitor.surveillance.prevalence.tables import Question, tabulate
+from monitor.web import loading
+from monitor.web.site import page
+from monitor.web.state import workspace
+from monitor.web.views import forms
+from monitor.web.views.reports import download
+
+routes = Blueprint("prevalence", __name__)
+_SECONDS_BEFORE_SAYING_WAIT = 0.6
+_FIRST_SUBGROUP = "all-anomalies"
+
+
+@routes.get("/prevalence")
+def show() -> str:
+    choices, question = loading.choices(), _question()
+    if not request.args:
+        has_it = _FIRST_SUBGROUP in dict(choices["subgroups"])
+        question = Question(subgroups=[_FIRST_SUBGROUP] if has_it else [], by=["year"])
+    with_genetic, answer, error = request.args.get("plot") != "without", None, ""
+    try:
+        if counts := loading.prevalence_counts(_SECONDS_BEFORE_SAYING_WAIT):
+            answer = page_context(tabulate(counts, question), with_genetic=with_genetic)
+    except InputError as refusal:
+        error = str(refusal)
+    return page(
+        "prevalence.html",
+        **choices,
+        **(answer or {"prevalence": None, "with_genetic": with_genetic}),
+        question=question,
+        breakdown_names=BREAKDOWN_NAMES,
+        workbook=f"/prevalence.xlsx?{_query(question)}",
+        error=error,
+    )
+
+
+@routes.get("/prevalence.xlsx")
+def as_workbook() -> Response:
+    counts = loading.prevalence_counts(None)
+    assert counts is not None
+    return download(
+        prevalence_workbook(tabulate(counts, _question())), "prevalence.xlsx", workbooks.MEDIA_TYPE
+    )
+
+
+def _question() -> Question:
+    smallest = workspace().settings.report.smallest_public_count if forms.text("suppress") else None
+    years = forms.year("from"), forms.year("to")
+    return Question(
+        forms.several("registry"), forms.several("subgroup"), *years, forms.several("by"), smallest
+    )
+
+
+def _query(question: Question) -> str:
+    fields = {
+        "registry": question.registries,
+        "subgroup": question.subgroups,
+        "from": question.first_year,
+        "to": question.last_year,
+        "by": question.by,
+        "suppress": question.smallest_count and "on",
+    }
+    return urlencode({name: value for name, value in fields.items() if value}, doseq=True)

@@ -1,0 +1,119 @@
+"""A job's process. It takes one order, answers with progress and a result, and stops if its input closes."""
+
+import _thread
+import gc
+import logging
+import os
+import pickle
+import shutil
+import signal
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from monitor import defaults
+from monitor.errors import InputError, describe_without_values
+from monitor.files import private_folder
+
+SECONDS_TO_STOP = 3
+_log = logging.getLogger("monitor.web")
+
+
+@dataclass(frozen=True)
+class Order:
+    task: Callable[..., Any]
+    """It is called with a `Bench`, and the arguments."""
+    workspace: Path
+    arguments: dict[str, Any]
+    files: dict[str, bytes]
+    scratch: Path
+    """Where the files lie while the task runs, and no longer."""
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What every task has to work with."""
+
+    workspace: Path
+    files: list[Path]
+    scratch: Path
+    progress: Callable[[str, int, int], None]
+
+    def without_scratch(self, text: str) -> str:
+        """So that a message names a file as its owner does."""
+        return text.replace(f"{self.scratch}{os.sep}", "")
+
+
+class _Answers(logging.Handler):
+    """The way back to the server. As a handler, it tells of any wait for a lock."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        super().__init__(logging.WARNING)
+        self._pipe, self._sending = pipe, threading.Lock()
+
+    def send(self, kind: str, value: object) -> None:
+        with self._sending, suppress(OSError):
+            self._pipe.write(pickle.dumps((kind, value)))
+            self._pipe.flush()
+
+    def progress(self, label: str, done: int, total: int) -> None:
+        self.send("progress", (label, done / max(total, 1)))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.progress(record.getMessage().rstrip("."), 0, 1)
+
+
+def _take_over(descriptor: int) -> int:
+    """A library must not print into the pipe. And on Windows, a wait on standard input blocks imports."""
+    own, nowhere = os.dup(descriptor), os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, descriptor)
+    os.close(nowhere)
+    return own
+
+
+def _stop_when_closed(orders: int, scratch: Path) -> None:
+    os.read(orders, 1)
+    _thread.interrupt_main()
+    time.sleep(SECONDS_TO_STOP)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(1)
+
+
+def _carry_out(order: Order, answers: _Answers) -> tuple[str, object]:
+    bench = Bench(
+        order.workspace, [order.scratch / name for name in order.files], order.scratch, answers.progress
+    )
+    try:
+        for path, content in zip(bench.files, order.files.values(), strict=True):
+            private_folder(order.scratch)
+            path.write_bytes(content)
+        return "result", order.task(bench, **order.arguments)
+    except Exception as error:
+        if not isinstance(error, InputError):
+            _log.error("A job failed: %s", describe_without_values(error, traceback=True))
+        return "error", bench.without_scratch(describe_without_values(error))
+    finally:
+        shutil.rmtree(order.scratch, ignore_errors=True)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.set_threshold(defaults.OBJECTS_BETWEEN_COLLECTIONS)
+    orders, answers = _take_over(0), _Answers(os.fdopen(_take_over(1), "wb"))
+    logging.getLogger("monitor.store.database").addHandler(answers)
+    with suppress(KeyboardInterrupt, EOFError, pickle.UnpicklingError):
+        with os.fdopen(orders, "rb", closefd=False) as pipe:
+            order = pickle.load(pipe)
+        threading.Thread(target=_stop_when_closed, args=(orders, order.scratch), daemon=True).start()
+        outcome = _carry_out(order, answers)
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # The work is done, and the server now closes the pipe.
+        gc.freeze()
+        answers.send(*outcome)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+{% include "tables.js" %}
+
+// A job's page follows it, and moves on when it ends. Without scripts there is a link to look again.
+const job = document.querySelector("[data-progress]");
+async function follow() {
+  try {
+    const progress = await (await fetch(job.dataset.progress)).json();
+    if (!progress.is_running) return location.reload();
+    job.querySelector("output").textContent = progress.step;
+    if (progress.share) job.querySelector("progress").value = progress.share;
+    else job.querySelector("progress").removeAttribute("value");
+    setTimeout(follow, 250);
+  } catch {
+    job.querySelector("output").textContent = "The server does not answer, or you are signed out. Look again.";
+  }
+}
+if (job) follow();
+if (document.querySelector("[data-waiting]")) setTimeout(() => location.reload(), 400);
+
+// A file that is too large is refused before it is sent.
+for (const input of document.querySelectorAll("input[data-megabytes]")) {
+  input.addEventListener("change", () => {
+    const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
+    const most = input.dataset.megabytes;
+    input.setCustomValidity(bytes > most * 1e6 ? `An upload may have ${most} MB. Split the file.` : "");
+  });
+}
+
+// A double click must not start two rounds.
+let sentAt = -Infinity;
+addEventListener("submit", (event) => {
+  if (event.target.method !== "post") return;
+  if (event.timeStamp - sentAt < 2000) event.preventDefault();
+  else sentAt = event.timeStamp;
+});

@@ -1,0 +1,138 @@
+"""A server in this process or in its own, and a browser that checks every page it is shown."""
+
+import html
+import io
+import os
+import re
+from contextlib import contextmanager
+from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
+
+import monitor
+from monitor.surveillance.workspace import open_workspace
+from monitor.web.app import create_app
+from monitor.web.door import Door
+from tests.processes import process
+
+PASSWORD = "three plain words"
+
+
+def add_accounts(home):
+    for role in ("reader", "editor"):
+        monitor.users_add(role, role=role, password=PASSWORD, workspace=home.folder)
+
+
+def words_of(response):
+    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+
+
+class Client:
+    """One browser without scripts. It opens no socket."""
+
+    def __init__(self, app):
+        self.app, self.http, self.token = app, app.test_client(), ""
+        self.server = app.extensions["monitor"]
+
+    @classmethod
+    @contextmanager
+    def of(cls, home):
+        """With the secret, if the workspace has no accounts; or else a stranger."""
+        workspace = open_workspace(home.folder)
+        client = cls(
+            create_app(workspace.folder, Door(workspace.folder, workspace.settings.web, "127.0.0.1"))
+        )
+        if not client.server.door.has_accounts:
+            client.get(f"/?key={client.server.door.secret}")
+            client.get("/cases")
+        try:
+            yield client
+        finally:
+            client.server.jobs.stop_all()
+
+    def another(self, name=None):
+        other = Client(self.app)
+        if name:
+            assert other.sign_in(name).status_code == 302
+            other.get("/cases")
+        return other
+
+    def sign_in(self, name, password=PASSWORD):
+        self.get("/sign-in")
+        return self.post("/sign-in", name=name, password=password)
+
+    def get(self, address, **options):
+        response = self.http.get(address, **options)
+        if response.mimetype == "text/html" and (
+            found := re.search(r'"csrf_token" value="(.+?)"', response.text)
+        ):
+            self.token = found[1]
+        return response
+
+    def post(self, address, **fields):
+        return self.http.post(address, data={"csrf_token": self.token, **fields})
+
+    def follow(self, response):
+        """To the page that it ends at, after any job."""
+        while response.status_code == 302:
+            if job := self.server.jobs.find(response.location.removeprefix("/jobs/")):
+                assert job.ended.wait(120)
+            response = self.get(response.location)
+        return response
+
+    def upload(self, kind, files, **fields):
+        sent = [
+            (io.BytesIO(text.encode() if isinstance(text, str) else text), name)
+            for name, text in files.items()
+        ]
+        return self.follow(self.post("/import", kind=kind, file=sent, **fields))
+
+
+@contextmanager
+def serving(home):
+    """Gives the address that a real server printed, and its process."""
+    with process("-m", "monitor", "-C", home.folder, "serve", "--port", 0, "--no-browser") as server:
+        address = server.stdout.readline().strip()
+        assert address, server.stderr.read()
+        yield address, server
+
+
+class Inspector:
+    """Set MONITOR_SCREENSHOTS to a folder, to look at every page that the tests visit."""
+
+    def __init__(self, browser):
+        self.context = browser.new_context(viewport={"width": 1150, "height": 800})
+        self.page, self.addresses, self.problems = self.context.new_page(), [], []
+        self.page.set_default_timeout(120_000)
+        self.page.on("request", lambda request: self.addresses.append(request.url))
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("console", self._note)
+
+    def _note(self, message):
+        # A breach of the content security policy is told here. So is any refusal, which a test may want.
+        if message.type == "error" and "status of 4" not in message.text:
+            self.problems.append(message.text)
+
+    def at(self, heading):
+        """Wait for the page with this heading, and check it wide and narrow."""
+        page = self.page
+        page.get_by_role("heading", level=1, name=heading).wait_for()
+        page.wait_for_load_state()
+        faults = (
+            Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
+        )
+        serious = [(f["id"], f["nodes"][0]["html"]) for f in faults if f["impact"] in ("serious", "critical")]
+        assert (serious, self.problems) == ([], []), heading
+        for width in (360, 1150):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, heading
+            if folder := os.environ.get("MONITOR_SCREENSHOTS"):
+                number = len(list(Path(folder).glob(f"{width}-*")))
+                page.screenshot(path=Path(folder, f"{width}-{number:02}.png"), full_page=True)
+        return page.inner_text("main")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).click()
+
+    def follow(self, name):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
