@@ -4,10 +4,14 @@ PYTHON ?= $(shell for name in python3 python3.11 python; do \
 BIN := .venv/bin
 SATSCAN ?=
 
-.PHONY: demo test lint bench
+.PHONY: demo serve test lint bench
 
 demo: .venv/installed
 	$(BIN)/monitor demo
+
+serve: .venv/installed
+	test -f monitor-demo/output/index.html || $(BIN)/monitor demo
+	$(BIN)/monitor -C monitor-demo serve
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile

@@ -30,9 +30,7 @@ def time_pages(workspace: Path) -> None:
 
             began = time.perf_counter()
             browser.open(address).read()
-            print(
-                f"\nThe home page, the moment that the server has started: {time.perf_counter() - began:.2f} s"
-            )
+            print(f"\nThe home page, as the server starts: {time.perf_counter() - began:.2f} s")
             time.sleep(SECONDS_TO_SETTLE)
             for page in (*FORMS, *TABLES):
                 fetch(page)
@@ -44,9 +42,7 @@ def time_pages(workspace: Path) -> None:
         finally:
             server.terminate()
     ordered = sorted(times, key=times.get, reverse=True)
-    print(
-        f"{len(times)} pages, each opened for the first time: median {times[ordered[len(ordered) // 2]]:.2f} s"
-    )
+    print(f"{len(times)} pages, each opened once: median {times[ordered[len(ordered) // 2]]:.2f} s")
     for page in ordered[:8]:
         print(f"  {times[page]:.2f} s  {page}")
 

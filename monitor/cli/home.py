@@ -46,7 +46,8 @@ def demo(
     """Make synthetic registries, run every round on them, and print where the reports are."""
 
     def summarise(document: Document) -> None:
-        print(f"The synthetic workspace is {document['workspace']}. Open these in a browser:")
+        print(f'To work in this synthetic workspace: monitor -C "{document["workspace"]}" serve')
+        print("Or open its reports in a browser:")
         for title, path in document["reports"].items():
             print(f"{title}: {path}")
 
@@ -65,7 +66,8 @@ def init(
 
     def summarise(document: Document) -> None:
         print(f"{document['workspace']} {'is now' if document['created'] else 'was already'} a workspace.")
-        print(f'Next: monitor -C "{document["workspace"]}" import cases FILE')
+        print(f'Next, to go on in a browser: monitor -C "{document["workspace"]}" serve')
+        print(f'Or in the terminal: monitor -C "{document["workspace"]}" import cases FILE')
 
     emit(monitor.init(folder or context.obj or "."), as_json, summarise)
 

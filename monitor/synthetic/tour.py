@@ -11,6 +11,7 @@ from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
 from monitor.stats.workers import Progress
 from monitor.store import versions
+from monitor.store.access_log import ACCESS_FILE
 from monitor.surveillance.clusters import conclusions
 from monitor.surveillance.data import cases, import_births, import_cases, import_maps
 from monitor.surveillance.runs import conduct, publish
@@ -82,6 +83,7 @@ def _empty_folder(home: Path) -> Path:
         for made in ("synthetic-data", "output"):
             shutil.rmtree(home / made, ignore_errors=True)
         (home / "monitor.db").unlink()
+        (home / ACCESS_FILE).unlink(missing_ok=True)
     elif any(private_folder(home).iterdir()):
         raise InputError(f"{home} is not empty. Give the demo a new folder: `monitor demo DIR`.")
     write_text(home / SETTINGS_FILE, _SETTINGS)

@@ -1,10 +1,13 @@
 """Reports and counts as the pages need them: loaded once, and again when the data or the history change."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+from flask import Flask
 
 from monitor.errors import InputError
 from monitor.reporting.rounds.links import Links, place_of
@@ -116,3 +119,13 @@ def prevalence_counts(seconds_to_wait: float | None) -> Counts | None:
         shelf.drop("counts")
         raise InputError(f"The cases could not be counted. {counting.job.error}")
     return counting.counts
+
+
+def load_ahead(app: Flask, run: str | None = None) -> None:
+    """What the next visitor will want, whoever has changed it. A fault is told by the page that meets it."""
+    with app.app_context(), suppress(Exception):
+        if holdings():
+            prevalence_counts(seconds_to_wait=0)
+        standing()
+        if run and (original := served_report(run).report.view.run.rerun_of):
+            differences(original, run)

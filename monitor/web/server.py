@@ -18,7 +18,6 @@ from monitor.web import loading
 from monitor.web.app import create_app
 from monitor.web.door import Door
 from monitor.web.guard import largest_upload
-from monitor.web.state import state
 
 _THREADS = 8
 _SECONDS_BETWEEN_CHORES = 15
@@ -60,6 +59,7 @@ def serve(
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt):
+            loading.load_ahead(app)
             on_ready(door.address(listener.getsockname()[1]))
             if not no_browser:
                 address = door.address(listener.getsockname()[1], single_use=True)
@@ -83,12 +83,6 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _do_chores(app: Flask, stopping: threading.Event) -> None:
-    """Forget abandoned uploads, and load what the next visitor will want, whoever has changed it."""
-    while not stopping.is_set():
-        # Whatever is wrong will be told on the page that needs it.
-        with app.app_context(), suppress(Exception):
-            state().uploads.discard_stale()
-            if loading.holdings():
-                loading.prevalence_counts(seconds_to_wait=0)
-            loading.standing()
-        stopping.wait(_SECONDS_BETWEEN_CHORES)
+    while not stopping.wait(_SECONDS_BETWEEN_CHORES):
+        app.extensions["monitor"].uploads.discard_stale()
+        loading.load_ahead(app)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, abort, redirect, request
+from flask import Blueprint, abort, current_app, redirect, request
 from flask.typing import ResponseReturnValue
 
 from monitor.errors import InputError, require_known
@@ -48,7 +48,7 @@ def start_round() -> ResponseReturnValue:
     else:
         options |= {"year": year, "subgroups": subgroups}
     arguments = {"function": f"run_{name}", **options}
-    return _start(f"{name} round", tasks.run_round, arguments, lambda run: f"/runs/{run}/index.html")
+    return _start(f"{name} round", tasks.run_round, arguments, _opening("index.html"))
 
 
 @routes.post("/runs/<int:run>/rerun")
@@ -58,9 +58,7 @@ def start_rerun(run: int) -> ResponseReturnValue:
     cluster = versions.parse_id(request.form.get("cluster", ""))
     ending = f"?cluster={cluster}" if cluster else ""
     arguments = {"function": "rerun", "run": run, "current_data": True}
-    return _start(
-        f"rerun of run {run}", tasks.run_round, arguments, lambda new: f"/runs/{new}/differences{ending}"
-    )
+    return _start(f"rerun of run {run}", tasks.run_round, arguments, _opening(f"differences{ending}"))
 
 
 @routes.get("/enquiry")
@@ -92,6 +90,17 @@ def start_enquiry() -> ResponseReturnValue:
         "year": forms.year("year"),
     }
     return _start("enquiry", tasks.enquire, arguments, lambda path: enquiry_address(Path(path)))
+
+
+def _opening(name: str) -> Callable[[str], str]:
+    """A round's job ends only when this page of it can be opened at once."""
+    app = current_app._get_current_object()  # type: ignore[attr-defined]
+
+    def load(run: str) -> str:
+        loading.load_ahead(app, run)
+        return f"/runs/{run}/{name}"
+
+    return load
 
 
 def _start(
