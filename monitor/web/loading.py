@@ -17,7 +17,7 @@ from monitor.results.differences import Differences
 from monitor.results.outcome import RoundOutcome
 from monitor.store import overview, runs, versions
 from monitor.store.overview import Holdings
-from monitor.surveillance.prevalence.counting import Counts
+from monitor.surveillance.prevalence.counting import CaseCounts
 from monitor.surveillance.runs import diff, reading
 from monitor.surveillance.runs.standing import StandingRun, standing_runs
 from monitor.web import tasks
@@ -99,17 +99,17 @@ class _Counting:
     """In a worker, since classifying every case would slow all other pages for seconds."""
 
     def __init__(self) -> None:
-        self.counts: Counts | None = None
+        self.counts: CaseCounts | None = None
         self.job: Job = state().jobs.start(
             "Counting", tasks.count_for_prevalence, {}, self._keep, is_listed=False
         )
 
-    def _keep(self, counts: Counts) -> str:
+    def _keep(self, counts: CaseCounts) -> str:
         self.counts = counts
         return ""
 
 
-def prevalence_counts(seconds_to_wait: float | None) -> Counts | None:
+def prevalence_counts(seconds_to_wait: float | None) -> CaseCounts | None:
     """None if they are still being made."""
     home, shelf = workspace(), state().shelf
     with home.database.reading() as session:

@@ -19,7 +19,7 @@ from monitor.web.import_kinds import ImportPlan
 from monitor.web.worker import Bench
 
 if TYPE_CHECKING:
-    from monitor.surveillance.prevalence.counting import Counts
+    from monitor.surveillance.prevalence.counting import CaseCounts
 
 _FAULTS_KEPT = 500
 _MATCHING = "of your matching"
@@ -36,14 +36,14 @@ def enquire(bench: Bench, **options: Any) -> Path:
     return Path(monitor.enquiry(workspace=bench.workspace, progress=bench.progress, **options)["report"])
 
 
-def count_for_prevalence(bench: Bench) -> "Counts":
+def count_for_prevalence(bench: Bench) -> "CaseCounts":
     from monitor.surveillance.prevalence.counting import count_cases
 
     return count_cases(open_to_read(bench.workspace))
 
 
 @dataclass(frozen=True)
-class Trial:
+class ImportResult:
     """What an import would do, or did: its document, or else why it is refused."""
 
     document: Document | None = None
@@ -53,7 +53,7 @@ class Trial:
     saved_layout: str | None = None
 
 
-def examine_import(bench: Bench, plan: ImportPlan) -> tuple[Survey | None, Trial | None]:
+def examine_import(bench: Bench, plan: ImportPlan) -> tuple[Survey | None, ImportResult | None]:
     """A file that has no layout yet is surveyed. If none suits it, there is nothing to try."""
     bench.progress("Reading the file", 0, 1)
     if plan.layout or not plan.kind.table_kind:
@@ -67,7 +67,7 @@ def examine_import(bench: Bench, plan: ImportPlan) -> tuple[Survey | None, Trial
     return found, _try(bench, plan.with_layout(found.layout, found.layout_name), dry_run=True)
 
 
-def carry_out_import(bench: Bench, plan: ImportPlan, account: str) -> Trial:
+def carry_out_import(bench: Bench, plan: ImportPlan, account: str) -> ImportResult:
     bench.progress("Importing", 0, 1)
     home = open_to_read(bench.workspace)
     with home.database.reading() as session:
@@ -81,10 +81,10 @@ def carry_out_import(bench: Bench, plan: ImportPlan, account: str) -> Trial:
     if plan.layout is None or plan.layout_name:
         return trial
     name = save_layout(home.folder, plan.layout_to_keep(), f"{plan.registry or 'own'}-{plan.kind.name}")
-    return Trial(trial.document, saved_layout=name)
+    return ImportResult(trial.document, saved_layout=name)
 
 
-def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> Trial:
+def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> ImportResult:
     options = plan.options()
     if plan.layout and not plan.layout_name:
         options["layout"] = bench.scratch / _MATCHING
@@ -98,7 +98,7 @@ def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> Trial:
         )
     except InputError as error:
         return _refusal(bench, error)
-    return Trial(_without_scratch(bench, document))
+    return ImportResult(_without_scratch(bench, document))
 
 
 def _without_scratch(bench: Bench, value: Any) -> Any:
@@ -109,7 +109,7 @@ def _without_scratch(bench: Bench, value: Any) -> Any:
     return bench.without_scratch(value) if isinstance(value, str) else value
 
 
-def _refusal(bench: Bench, error: InputError) -> Trial:
+def _refusal(bench: Bench, error: InputError) -> ImportResult:
     faults = [Fault(**_without_scratch(bench, vars(fault))) for fault in error.faults[:_FAULTS_KEPT]]
     message = "" if faults else bench.without_scratch(str(error))
-    return Trial(error=message, faults=faults, fault_count=len(error.faults))
+    return ImportResult(error=message, faults=faults, fault_count=len(error.faults))

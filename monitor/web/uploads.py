@@ -10,7 +10,7 @@ from monitor.errors import InputError
 from monitor.surveillance.data.survey import Survey
 from monitor.web.import_kinds import ImportPlan
 from monitor.web.jobs import Job
-from monitor.web.tasks import Trial
+from monitor.web.tasks import ImportResult
 
 MINUTES_KEPT = 30
 _MOST_HELD = 6
@@ -27,7 +27,7 @@ class Upload:
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     touched: float = field(default_factory=lambda: time.monotonic())
     survey: Survey | None = None
-    trial: Trial | None = None
+    trial: ImportResult | None = None
     """Of the plan as it stands. Only what has been tried can be confirmed."""
     job: Job | None = None
     is_imported: bool = False

@@ -21,7 +21,8 @@ ROOT_COMMAND = typer.main.get_command(app)
 # The exceptions that docs/python.md lists.
 PLURALS = {"--registry": "registries", "--subgroup": "subgroups", "--area": "areas"}
 RENAMED = {"--set": "settings", "--yes": "confirm", "--from": "first_year", "--to": "last_year"}
-WITHOUT_A_FLAG = {"workspace", "progress", "now", "on_ready", "password"}
+CALLBACKS = {"progress", "on_ready"}
+WITHOUT_A_FLAG = {"workspace", "now", "password", *CALLBACKS}
 WITHOUT_A_KEYWORD = {"--json", "--check"}
 IGNORED = {"scan_gam": {"replicates", "seed", "jobs"}}
 # These are read by the command, so not any text will do.
@@ -70,9 +71,7 @@ class Command:
         with pytest.raises(CalledError) as called:
             ROOT_COMMAND.main(line, "monitor", standalone_mode=False)
         return {
-            name: comparable(value)
-            for name, value in called.value.arguments.items()
-            if name not in ("progress", "on_ready")
+            name: comparable(value) for name, value in called.value.arguments.items() if name not in CALLBACKS
         }
 
 
@@ -138,7 +137,7 @@ def test_a_command_has_its_functions_options(command):
 def test_a_command_has_its_functions_defaults(command, monkeypatch):
     parameters = command.signature.parameters.values()
     defaults = {each.name: comparable(each.default) for each in parameters if each.default is not each.empty}
-    defaults.pop("progress", None)
+    defaults = {name: default for name, default in defaults.items() if name not in CALLBACKS}
     passed = command.passes(monkeypatch)
     assert {name: passed[name] for name in defaults} == defaults
 

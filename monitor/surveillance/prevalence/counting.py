@@ -46,7 +46,7 @@ class RegistryCounts:
 
 
 @dataclass(frozen=True)
-class Counts:
+class CaseCounts:
     """Nothing here is a patient's own value."""
 
     registries: Mapping[str, RegistryCounts]
@@ -54,7 +54,7 @@ class Counts:
     data_version: int
 
 
-def count_cases(home: Workspace, registries: Sequence[str] = ()) -> Counts:
+def count_cases(home: Workspace, registries: Sequence[str] = ()) -> CaseCounts:
     """Of the current data. With no names, of every registry and sub-region."""
     with home.database.reading() as session:
         version = versions.data_version(session)
@@ -64,7 +64,7 @@ def count_cases(home: Workspace, registries: Sequence[str] = ()) -> Counts:
     require_known("registry", registries, known)
     snapshot = Snapshot(home.database, version, home.settings.analysis(), home.classifier(), SERIAL)
     counted = {name: _count(snapshot, name, all_births.get(name, {})) for name in registries or known}
-    return Counts(counted, snapshot.classifier.subgroups, version)
+    return CaseCounts(counted, snapshot.classifier.subgroups, version)
 
 
 def _count(snapshot: Snapshot, name: str, own_births: Mapping[int, Births]) -> RegistryCounts:

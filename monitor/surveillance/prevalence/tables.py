@@ -14,7 +14,7 @@ from monitor.reporting.rounds.disclosure import published
 from monitor.results.prevalence import Breakdown, Prevalence, PrevalenceRow, PrevalenceTable, UncountedYear
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import exact_limits
-from monitor.surveillance.prevalence.counting import AGE_NAMES, OUTCOME_NAMES, Counts, RegistryCounts
+from monitor.surveillance.prevalence.counting import AGE_NAMES, OUTCOME_NAMES, CaseCounts, RegistryCounts
 
 BREAKDOWNS: tuple[Breakdown, ...] = get_args(Breakdown)
 """Also the order of the arrays' axes."""
@@ -35,7 +35,7 @@ class Question:
         return (self.first_year or year) <= year <= (self.last_year or year)
 
 
-def tabulate(counts: Counts, question: Question) -> PrevalenceTable:
+def tabulate(counts: CaseCounts, question: Question) -> PrevalenceTable:
     require_known("subgroup", question.subgroups, counts.subgroups)
     require_known("breakdown", question.by, BREAKDOWNS)
     registries = _chosen_registries(counts, question)
@@ -70,7 +70,7 @@ def tabulate(counts: Counts, question: Question) -> PrevalenceTable:
     )
 
 
-def _chosen_registries(counts: Counts, question: Question) -> list[RegistryCounts]:
+def _chosen_registries(counts: CaseCounts, question: Question) -> list[RegistryCounts]:
     require_known("registry", question.registries, counts.registries)
     chosen = [counts.registries[name] for name in dict.fromkeys(question.registries)]
     chosen = chosen or [registry for registry in counts.registries.values() if not registry.part_of]
@@ -203,7 +203,7 @@ def _note(years_untold: float, years_told: float, too_short: float, is_approxima
     return " ".join(sentences)
 
 
-def _suppressed(cases: dict[str, Ints], counts: Counts, smallest: int) -> dict[str, Ints]:
+def _suppressed(cases: dict[str, Ints], counts: CaseCounts, smallest: int) -> dict[str, Ints]:
     """By the rule of the public report, which must know a subgroup's parts before the subgroup."""
     shown: dict[str, Ints] = {}
 

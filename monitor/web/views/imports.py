@@ -18,7 +18,7 @@ from monitor.web.import_kinds import IMPORT_KINDS, ImportPlan
 from monitor.web.meanings import MEANINGS, label_of
 from monitor.web.site import page
 from monitor.web.state import state
-from monitor.web.tasks import Trial
+from monitor.web.tasks import ImportResult
 from monitor.web.uploads import MINUTES_KEPT, Upload, harmless_name
 from monitor.web.views import forms
 
@@ -54,7 +54,7 @@ def receive() -> ResponseReturnValue:
 
 
 def _examine(upload: Upload) -> ResponseReturnValue:
-    def keep(result: tuple[Survey | None, Trial | None]) -> str:
+    def keep(result: tuple[Survey | None, ImportResult | None]) -> str:
         survey, upload.trial = result
         if survey:
             upload.survey, upload.plan = survey, upload.plan.with_layout(survey.layout, survey.layout_name)
@@ -160,7 +160,7 @@ def confirm(key: str) -> ResponseReturnValue:
     if not (upload.trial and upload.trial.document):
         raise InputError("The file has not passed its check, so nothing was imported.")
 
-    def keep(trial: Trial) -> str:
+    def keep(trial: ImportResult) -> str:
         upload.trial = trial
         if trial.document:
             upload.files, upload.survey, upload.is_imported = {}, None, True
