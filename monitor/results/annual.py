@@ -12,6 +12,7 @@ from monitor.results.epidemics import told_under
 from monitor.results.quality import Quality
 from monitor.results.reporting_changes import Reporting
 from monitor.results.rounds import DatedCase, Overall, RegistryResult, SubgroupResult
+from monitor.results.seasons import Seasons
 from monitor.results.signals import JointScanSize, Signal, SignalKind
 from monitor.results.trends import PooledTrend, SubgroupTrend
 from monitor.stats.temporal.sizes import FEWEST_CASES
@@ -145,6 +146,7 @@ class AnnualRegistry(Reporting, RegistryResult):
     births: dict[int, int] = {}
     births_adjusted: bool = False
     quality: Quality | None = None
+    seasons: Seasons | None = None
     joint_scan: JointScanSize | None = None
     not_looked_at: list[str] = []
     """Why a method that is turned on had nothing to work with."""

@@ -7,6 +7,8 @@ from typing import cast
 from markupsafe import Markup
 
 from monitor.reporting.csv_files import Row, rows_text
+from monitor.reporting.figures.charts import sparkline
+from monitor.reporting.figures.signals import bars
 from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.figures.trends import pooled_plot, registries_forest, yearly_plot, yearly_sparkline
 from monitor.reporting.rounds.classes import class_columns, class_table
@@ -58,6 +60,8 @@ def report_pages(report: Report) -> Pages:
             plot=yearly_plot,
             sparkline=yearly_sparkline,
             classes=class_table,
+            bars=bars,
+            months_sparkline=sparkline,
         )
     return pages | {
         finding_name(finding): partial(_cluster_page, report, finding) for finding in view.findings

@@ -24,7 +24,7 @@ from monitor.stats.temporal.examination import Examination, Task, examine
 from monitor.stats.temporal.scan import Method, Series
 from monitor.stats.temporal.sizes import FEWEST_CASES
 from monitor.surveillance import coding, quality
-from monitor.surveillance.annual import reporting_changes, trends
+from monitor.surveillance.annual import reporting_changes, seasons, trends
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
 from monitor.surveillance.snapshot import Round
 
@@ -77,6 +77,7 @@ def analyse_registry(round_: Round, name: str, cohort: Cohort, notes: list[str])
         **dict(reporting),
         **coding.of_registry(cohort, years),
         subgroups=subgroups,
+        seasons=seasons.of_registry(round_, cohort, subgroups),
         births={year: births[year].total for year in years if year in births},
         births_adjusted=weights is not None,
         quality=quality.assess(cohort, births, years, reporting),
