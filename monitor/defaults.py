@@ -39,6 +39,3 @@ DETECTABLE_CASES = (
     *(7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 300, 500, 700),
     *(1000, 1500, 2000, 3000, 5000, 10000),
 )
-
-OBJECTS_BETWEEN_COLLECTIONS = 500_000
-"""Records are millions of objects with few cycles, and searching for some can take a third of a run."""

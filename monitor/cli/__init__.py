@@ -10,9 +10,9 @@ import io
 import sys
 from collections.abc import Sequence
 
-from monitor import defaults
 from monitor.cli.groups import app
 from monitor.errors import InputError, describe_without_values, naming_options_as_flags
+from monitor.stats.garbage import OBJECTS_BETWEEN_COLLECTIONS
 
 # In the order that `--help` lists them.
 _COMMAND_MODULES: tuple[str, ...] = (
@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A Windows code page lacks some names' letters.
-    gc.set_threshold(defaults.OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)  # Nor is there any point in searching on the way out.
     try:
         with naming_options_as_flags():

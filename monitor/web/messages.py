@@ -27,6 +27,7 @@ _COMMANDS = [
     (r"in a layout: \w+ = \{ unit = \S+ \}", "in the matching"),
     (r"map the (values?) in (?:a|the) layout", r"match the \1"),
     (r"(?:correct )?the layout of your matching", "change the matching"),
+    (r"`monitor check`", "a report’s page of data quality"),
     (r" `monitor (?:runs|clusters) list` shows them\.", ""),
 ]
 

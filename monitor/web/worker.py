@@ -15,9 +15,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
-from monitor import defaults
 from monitor.errors import InputError, describe_without_values
 from monitor.files import private_folder
+from monitor.stats.garbage import OBJECTS_BETWEEN_COLLECTIONS
 
 SECONDS_TO_STOP = 3
 _log = logging.getLogger("monitor.web")
@@ -102,7 +102,7 @@ def _carry_out(order: Order, answers: _Answers) -> tuple[str, object]:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    gc.set_threshold(defaults.OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     orders, answers = _take_over(0), _Answers(os.fdopen(_take_over(1), "wb"))
     logging.getLogger("monitor.store.database").addHandler(answers)
     with suppress(KeyboardInterrupt, EOFError, pickle.UnpicklingError):

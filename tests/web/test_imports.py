@@ -122,3 +122,9 @@ def test_an_upload_is_limited_and_is_its_senders_alone_for_a_while(home, monkeyp
 )
 def test_a_files_name_cannot_leave_its_folder(sent, kept):
     assert harmless_name(sent) == kept
+
+
+def test_a_registry_under_another_name_is_pointed_out_before_it_is_saved(client, home):
+    home.filled()
+    review = client.upload("births", {"births.csv": "centre,year,total\nAlpha,2024,9000\n"})
+    assert "This adds Alpha beside A." in words_of(review)

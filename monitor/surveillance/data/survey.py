@@ -119,4 +119,6 @@ def _guessed(table: Table, kind: TableKind) -> Layout:
         column: {name: said for name, said in guess.rule.items() if guess.confident or name != "values"}
         for column, guess in guesses.columns.items()
     }
+    if "gestlength" in columns and not guesses.columns["gestlength"].confident:
+        del columns["gestlength"]  # Bands of weeks are too rough to date a conception by.
     return Layout.model_validate({**settings, "columns": columns})

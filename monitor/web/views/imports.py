@@ -78,6 +78,7 @@ def review(key: str) -> ResponseReturnValue:
         holdings=loading.holdings(),
         label_of=label_of,
         systems=SYSTEM_NAMES,
+        names=dict(loading.choices()["subgroups"]),
         minutes=MINUTES_KEPT,
     )
 
