@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import time
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
@@ -73,6 +74,12 @@ def write_table(path, rows):
 def read_rows(path):
     with path.open(newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
+
+
+def documented_fields():
+    """The names on each line of the manual's page of JSON fields."""
+    lines = (ROOT / "docs" / "json.md").read_text("utf-8").splitlines()
+    return [set(re.findall(r"`(\w+)`", line)) for line in lines]
 
 
 def files_under(folder):

@@ -1,6 +1,8 @@
 """The manual's commands, code and settings are run, and its links followed."""
 
+import importlib
 import inspect
+import pkgutil
 import re
 import shlex
 import shutil
@@ -11,13 +13,15 @@ import typer.main
 from pydantic import BaseModel
 
 import monitor
-from monitor import settings
+from monitor import results, settings
 from monitor.cli import app
 from monitor.formats.layouts.catalogue import read_layout
 from monitor.formats.layouts.layout import ColumnRule, Condition, Layout
 from monitor.formats.settings_file import read_settings
+from monitor.results.common import Model
+from monitor.results.rounds import Overall
 from monitor.synthetic.story import write_files
-from tests.support import EXAMPLES, ROOT, reference, run
+from tests.support import EXAMPLES, ROOT, documented_fields, reference, run
 
 PAGES = sorted(
     [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("lookup_tables/*.md"), *EXAMPLES.rglob("*.md")]
@@ -118,12 +122,54 @@ def test_links_lead_somewhere(path):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def test_the_public_functions_are_the_commands():
-    def names(command, words):
-        if not hasattr(command, "commands"):
-            return ["_".join(words).replace("-", "_")]
-        return [name for word, inner in command.commands.items() for name in names(inner, [*words, word])]
+def commands(command=None, words=()):
+    command = command or typer.main.get_command(app)
+    if not hasattr(command, "commands"):
+        return {" ".join(words): command}
+    return {
+        k: v for word, inner in command.commands.items() for k, v in commands(inner, (*words, word)).items()
+    }
 
+
+def test_the_public_functions_are_the_commands():
     functions = {name: getattr(monitor, name) for name in monitor.__all__ if name[0].islower()}
-    assert sorted(functions) == sorted(names(typer.main.get_command(app), []))
+    assert sorted(functions) == sorted(re.sub("[ -]", "_", words) for words in commands())
     assert all(function.__doc__ for function in functions.values())
+
+
+def test_every_command_is_in_the_manual_with_its_options_and_no_others():
+    opening, _, tables = (ROOT / "docs" / "commands.md").read_text("utf-8").partition("\n## ")
+    shared, seen = set(re.findall(r"--[a-z-]+", opening)), []
+    for row in re.findall(r"^\| (`.*?) \|.*\|(.*)\|$", tables, re.MULTILINE):
+        named = re.findall(r"`([a-z][a-z -]*?)(?: \[?[A-Z].*?)?`", row[0])
+        flags = {
+            flag
+            for name in named
+            for each in commands()[name].params
+            if not each.hidden
+            for flag in each.opts
+        }
+        assert set(re.findall(r"--[a-z-]+", row[1])) == {f for f in flags if f.startswith("--")} - shared, (
+            named
+        )
+        seen += named
+    assert sorted(seen) == sorted(commands())
+
+
+def test_the_fields_of_every_result_stand_together_in_the_manual():
+    """Documents that have no model are checked as they are made, in tests/release/test_fields.py."""
+    for module in pkgutil.iter_modules(results.__path__):
+        importlib.import_module(f"{results.__name__}.{module.name}")
+    rows, lacking = documented_fields(), {}
+    models = list(Model.__subclasses__())
+    for model in models:
+        models += model.__subclasses__()
+        own = model.model_fields.keys() & vars(model).get("__annotations__", {}).keys()
+        fields = {
+            model.model_fields[name].alias or name for name in own if not model.model_fields[name].exclude
+        }
+        # A run's overall results are stored, and shown under the run's own fields.
+        if model.__module__.startswith(results.__name__) and not issubclass(model, Overall):
+            lacking[model.__name__] = min((fields - row for row in rows), key=len)
+    assert len(lacking) > 100
+    assert {name: fields for name, fields in lacking.items() if fields} == {}

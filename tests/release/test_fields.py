@@ -7,8 +7,14 @@ import pytest
 from tests.release.scenarios import SCENARIOS, play
 from tests.release.shapes import losses, shape_of
 from tests.release.workspace import recorded
+from tests.support import documented_fields
 
 FIELDS = recorded("fields.json.gz")
+# What stands under these are settings, codes, columns or registries, and no fields.
+KEYED_BY_DATA = {
+    *("settings", "code_lists", "record", "code_titles", "unmatched_codes", "doubtful_codes"),
+    *("cases_by_class", "case_ids", "cases_by_registry", "too_short", "approximate"),
+}
 
 
 @pytest.mark.parametrize("name", FIELDS, ids=lambda name: name[:80])
@@ -19,6 +25,11 @@ def test_a_command_keeps_its_fields_and_files(name, inputs, upgraded, tmp_path):
         least = min((losses(shape, each) for each in candidates), key=len, default=["it is not written"])
         found += [f"{output}: {loss}" for loss in least]
     assert found == []
+    paths = (path.replace("[]", "").split("/") for path in today["JSON"])
+    fields = {
+        parts[-1] for parts in paths if KEYED_BY_DATA.isdisjoint(parts[:-1]) and parts[-1].isidentifier()
+    }
+    assert fields.difference(*documented_fields()) == set(), "These are not in docs/json.md"
 
 
 def _stands_for(today, released):
