@@ -18,12 +18,13 @@ Counts = NDArray[np.int32]
 
 _ROUNDING = 0.99
 """Bounds are in single precision, so a score is skipped only if its bound is below this share of the best."""
+_GROWTH = 12
+"""A circle grows by at most one part in this many at a time."""
 
 
 @kernel
 def tally(cases: Ints, nodes: Ints, areas: Ints, ages: Lanes, tables: Counts) -> None:
-    """Fill in each area's table. `cases[i]` belongs to `nodes[i]`."""
-    tables.fill(0)
+    """Fill in each area's table, which starts at 0. `cases[i]` belongs to `nodes[i]`."""
     for member, case in enumerate(cases):
         tables[areas[case], ages[case], nodes[member]] += 1
     for table in tables:
@@ -48,36 +49,93 @@ def search(
 
     `members`, `sizes` and `starts` are those of `CircleMembers`. Of tied scores the smallest circle wins,
     then the first found. If `together`, all nodes share one best, which lets many more scores be skipped.
+
+    A circle grows by several areas at a time. No circle on the way has more recent cases of a node than the
+    last, or expects fewer than the first would at the last's size. Only if that bound could beat a best are
+    those areas taken out again, and added singly.
     """
-    inside = np.zeros_like(tables[0])
+    _, ages, nodes = tables.shape
+    inside, bars = np.empty((ages, nodes), np.int32), np.empty(len(best), np.float32)
+    of_node, in_window = np.empty(nodes, np.int32), np.empty(ages, np.int32)
     running, by_area = inside.reshape(-1), tables.reshape(len(tables), -1)
-    bars = np.zeros(len(best), np.float32)
+    for node in range(len(best)):
+        bars[node] = 0
     for centre in range(len(starts) - 1):
-        running.fill(0)
-        for place in range(starts[centre], starts[centre + 1]):
-            area = members[place]
+        for cell in range(len(running)):
+            running[cell] = 0
+        place = singly_until = starts[centre]
+        while place < starts[centre + 1]:
+            step = 1 if place < singly_until else 1 + (place - starts[centre]) // _GROWTH
+            end = min(place + step, starts[centre + 1])
+            _note_totals(inside, of_node, in_window)
+            _add(by_area, members, place, end, step, running)
+            if end == place + 1:
+                if sizes[place]:
+                    _note_totals(inside, of_node, in_window)
+                    _look(inside, of_node, in_window, fewest, together, bars, best, where, sizes, place)
+                place = end
+            elif _look(inside, of_node, in_window, fewest, together, bars, best, where, sizes, -step):
+                _add(by_area, members, place, end, -step, running)
+                singly_until = end
+            else:
+                place = end
+
+
+@kernel
+def _add(by_area: Counts, members: Counts, first: int, end: int, sign: int, running: Counts) -> None:
+    """Or take out, if `sign` is negative."""
+    for place in range(first, end):
+        area = members[place]
+        if sign > 0:
             for cell in range(len(running)):
                 running[cell] += by_area[area, cell]
-            if not sizes[place]:
+        else:
+            for cell in range(len(running)):
+                running[cell] -= by_area[area, cell]
+
+
+@kernel
+def _note_totals(inside: Counts, of_node: Counts, in_window: Counts) -> None:
+    for node in range(len(of_node)):
+        of_node[node] = inside[len(in_window) - 1, node]
+    for age in range(len(in_window)):
+        in_window[age] = inside[age, len(of_node) - 1]
+
+
+@kernel
+def _look(
+    inside: Counts,
+    of_node: Counts,
+    in_window: Counts,
+    fewest: int,
+    together: bool,
+    bars: NDArray[np.float32],
+    best: Floats,
+    where: Ints,
+    sizes: Counts,
+    place: int,
+) -> bool:
+    """Keep the circle's best scores. If `place` is negative they are bounds: say if any could be a best."""
+    in_circle = inside[-1, -1]
+    for age in range(len(inside) - 1):
+        share, hopeful = np.float32(in_window[age] / in_circle), np.int32(0)
+        for node in range(len(bars)):
+            observed = inside[age, node]
+            may = _may_reach(observed, max(of_node[node], observed), share, fewest, bars[node])
+            hopeful = np.int32(hopeful | may)
+        for node in range(len(bars) if hopeful else 0):
+            observed = inside[age, node]
+            if not _may_reach(observed, max(of_node[node], observed), share, fewest, bars[node]):
                 continue
-            for age in range(len(inside) - 1):
-                share = np.float32(inside[age, -1] / inside[-1, -1])
-                hopeful = np.int32(0)
-                for node in range(len(bars)):
-                    may = _may_reach(inside[age, node], inside[-1, node], share, fewest, bars[node])
-                    hopeful = np.int32(hopeful | may)
-                if not hopeful:
-                    continue
-                for node in range(len(bars)):
-                    if not _may_reach(inside[age, node], inside[-1, node], share, fewest, bars[node]):
-                        continue
-                    score = _score(inside[age, node], inside[-1, node], inside[age, -1], inside[-1, -1])
-                    if score > best[node] or (score == best[node] and sizes[place] < sizes[where[node, 0]]):
-                        best[node], bars[node] = score, _ROUNDING * score
-                        where[node, 0], where[node, 1] = place, age
-                        if together:
-                            best.fill(score)
-                            bars.fill(bars[node])
+            score = _score(observed, max(of_node[node], observed), in_window[age], in_circle)
+            if place < 0:
+                if score >= _ROUNDING * best[node]:
+                    return True
+            elif score > best[node] or (score == best[node] and sizes[place] < sizes[where[node, 0]]):
+                where[node, 0], where[node, 1] = place, age
+                for other in range(len(bars)) if together else range(node, node + 1):
+                    best[other], bars[other] = score, _ROUNDING * score
+    return False
 
 
 @kernel

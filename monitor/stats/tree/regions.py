@@ -146,7 +146,7 @@ class _RegionalSearch:
         self._circles = _circles(self._points, np.bincount(self._areas, minlength=no_area + 1))
 
     def best(self, ages: kernels.Lanes, *, together: bool) -> tuple[Floats, Ints]:
-        nodes, tables = len(self._task.nodes), np.empty(self._shape, np.int32)
+        nodes, tables = len(self._task.nodes), np.zeros(self._shape, np.int32)
         scores, where = np.zeros(nodes), np.zeros((nodes, 2), np.int64)
         region_kernels.tally(self._cases, self._nodes, self._areas, ages, tables)
         region_kernels.search(tables, *self._circles, self._task.fewest, together, scores, where)

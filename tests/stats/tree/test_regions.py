@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 from monitor import limits
 from monitor.errors import InputError
 from monitor.stats.montecarlo import p_value, simulate
-from monitor.stats.tree import kernels, regions
+from monitor.stats.tree import kernels, region_kernels, regions
 from monitor.stats.tree.regions import RegionalScanTask, scan_regions
 from monitor.stats.workers import Workers, start_workers
 
@@ -79,6 +79,18 @@ def tasks(draw):
 @given(tasks())
 def test_the_scan_is_that_of_brute_force(task):
     assert scan_regions(task) == plain_scan(task)
+
+
+def test_large_circles_that_grow_by_several_areas_lose_nothing():
+    rng = np.random.default_rng(1)
+    areas, times = rng.integers(70, size=300), rng.integers(4, size=300)
+    # The first node has an excess in a wide region, so that its best circle is a large one.
+    shares = [np.where((areas < 28) & (times == 3), 1, 0.15), 0.5, 0.05]
+    nodes = [np.flatnonzero(rng.random(300) < share) for share in shares]
+    task = RegionalScanTask(nodes, times, areas, np.arange(70)[:, None] / 10, 4, 2, 3, 1, 2, 1)
+    found = scan_regions(task)
+    assert found == plain_scan(task)
+    assert len(found[0].areas) > region_kernels._GROWTH + 4
 
 
 def registry(seed, replicates=99, alpha=0.1):
