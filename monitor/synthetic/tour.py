@@ -3,20 +3,24 @@
 import os
 import shutil
 from datetime import date
+from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, cast
 
 from monitor import wording
 from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, write_text
-from monitor.stats.workers import Progress
+from monitor.stats.workers import Progress, start_workers
 from monitor.store import versions
 from monitor.store.access_log import ACCESS_FILE
 from monitor.surveillance.clusters import conclusions
 from monitor.surveillance.data import cases, import_births, import_cases, import_maps
 from monitor.surveillance.runs import conduct, publish
+from monitor.surveillance.runs.processes import start_processes
 from monitor.surveillance.workspace import SETTINGS_FILE, init, open_workspace
-from monitor.synthetic.story import LAST_YEAR, write_files
+from monitor.synthetic.story import LAST_YEAR, Story, write_files
 
 _REPLAYED_DAY = date(LAST_YEAR, 7, 1)
 _SETTINGS = """\
@@ -38,6 +42,16 @@ def demo(
     home = _empty_folder(Path(folder).expanduser().resolve())
     files = home / "synthetic-data"
     story = write_files(files)
+    with (
+        start_workers(jobs) as workers,
+        TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        start_processes(min(workers.count - 1, 1)) as processes,
+    ):
+        processes.prepare(partial(_rehearse, files, Path(scratch)))
+        return _tour(home, files, story, jobs, progress)
+
+
+def _tour(home: Path, files: Path, story: Story, jobs: int | None, progress: Progress | None) -> Document:
     import_births.import_births(files / "births.csv", workspace=home)
     import_cases.import_cases(files / "cases-to-2023.csv", workspace=home)
     first = conduct.run_annual(year=LAST_YEAR - 1, workspace=home, jobs=jobs, progress=progress)
@@ -50,10 +64,7 @@ def demo(
     import_cases.import_cases(files / "cases-2024.csv", workspace=home)
     second = conduct.run_annual(year=LAST_YEAR, workspace=home, jobs=jobs, progress=progress)
 
-    import_maps.import_areas(files / "areas.csv", workspace=home)
-    import_maps.import_boundaries(files / "boundaries.geojson", workspace=home)
-    import_births.import_area_births(files / "area-births.csv", workspace=home)
-    import_maps.import_sources(files / "sources.csv", workspace=home)
+    _import_map(files, home)
     spatial = conduct.run_spatial(
         year=LAST_YEAR, registries=["NORTH"], workspace=home, jobs=jobs, progress=progress
     )
@@ -71,6 +82,35 @@ def demo(
         },
         planted_areas=story.planted_areas,
     )
+
+
+def _import_map(files: Path, home: Path) -> None:
+    import_maps.import_areas(files / "areas.csv", workspace=home)
+    import_maps.import_boundaries(files / "boundaries.geojson", workspace=home)
+    import_births.import_area_births(files / "area-births.csv", workspace=home)
+    import_maps.import_sources(files / "sources.csv", workspace=home)
+
+
+def _rehearse(files: Path, home: Path) -> None:
+    """Small rounds in another process, so that the later rounds' code is compiled during the annual ones."""
+    if _is_compiled():
+        return
+    write_text(home / SETTINGS_FILE, _SETTINGS)
+    init(home)
+    import_cases.import_cases(files / "cases-2024.csv", workspace=home)
+    _import_map(files, home)
+    conduct.run_spatial(
+        year=LAST_YEAR, registries=["NORTH"], subgroups=["spina-bifida"], workspace=home, jobs=1
+    )
+    conduct.run_monthly(as_of=_REPLAYED_DAY, registries=["NORTH"], workspace=home, jobs=1)
+
+
+def _is_compiled() -> bool:
+    """Whether the cache holds the last kernel that the tour needs."""
+    from monitor.stats.tree.region_kernels import search
+
+    folder = cast(Any, search).stats.cache_path
+    return bool(folder) and any(Path(folder).glob("region_kernels.search-*.nbi"))
 
 
 def _empty_folder(home: Path) -> Path:

@@ -19,6 +19,7 @@ from monitor.surveillance.runs.kinds import Analysed, RoundAnalysis, RoundKind, 
 from monitor.surveillance.runs.processes import Processes, processes_worth_starting
 from monitor.surveillance.snapshot import load_round
 
+_MOST_CASES_TO_HOLD_TWICE = 300_000
 _log = logging.getLogger(__name__)
 
 
@@ -28,6 +29,8 @@ class Division:
 
     order: list[str]
     processes: int = 0
+    drawing: int = 0
+    """How many of them stay to draw pages. Each would hold its own copy of all the results."""
 
     @classmethod
     def of(cls, database: Database, plan: Plan, workers: Workers) -> "Division":
@@ -42,8 +45,11 @@ class Division:
             held = cases.versions_held(session)
         sizes = {name: held.get(name, 0) for name in plan.scope}
         processes = processes_worth_starting(list(sizes.values()), workers.count)
+        if not processes:
+            return alone
         # The largest go first, so that no process is left with one at the end.
-        return cls(sorted(sizes, key=lambda name: -sizes[name]), processes) if processes else alone
+        order = sorted(sizes, key=lambda name: -sizes[name])
+        return cls(order, processes, drawing=int(sum(sizes.values()) <= _MOST_CASES_TO_HOLD_TWICE))
 
 
 def analyse(

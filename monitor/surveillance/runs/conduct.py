@@ -91,9 +91,10 @@ def conduct(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
         division = Division.of(home.database, plan, workers)
         with start_processes(division.processes) as processes:
             run, results = _run_and_save(home, plan, division.order, workers, processes)
+            drawing = processes.reduced_to(division.drawing)
             with home.database.lock(REPORT_LOCK):
                 publish.rename_superseded_reports(home, run)
-                outcome = publish.publish(home, run, results, processes, workers.progress)
+                outcome = publish.publish(home, run, results, drawing, workers.progress)
                 if kind_of(run.kind).is_a_watch and run.rerun_of is None:
                     remove_routine_reports(home, run)
                 return outcome

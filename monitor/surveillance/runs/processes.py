@@ -29,7 +29,7 @@ Answers = SimpleQueue[tuple[Any, Any]]
 # Work is reckoned in cases. A process takes a second to start, and over 200 MB.
 _WORK_OF_ANY_REGISTRY = 4_000
 _WORK_FOR_A_PROCESS = 60_000
-_MOST_PROCESSES = 7
+_MOST_PROCESSES = 3
 _SECONDS_BETWEEN_LOOKS = 0.2
 _log = logging.getLogger(__name__)
 
@@ -45,10 +45,16 @@ def processes_worth_starting(cases: Sequence[int], cores: int) -> int:
 class Processes:
     others: Sequence["_Process"] = ()
 
-    def prepare(self, make_function: Callable[[], Callable[[Any], object]]) -> None:
+    def prepare(self, make_function: Callable[[], Callable[[Any], object] | None]) -> None:
         """Have each make the function that answers the next tasks. It takes none until it has."""
         for process in self.others:
             process.steps.put(partial(process.prepare, make_function))
+
+    def reduced_to(self, count: int) -> "Processes":
+        """The rest are ended."""
+        for process in self.others[count:]:
+            process.stop()
+        return Processes(self.others[:count])
 
     def share(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Any]]:
         """Each task once, with another process's answer, or with None if it falls to this one.
@@ -113,6 +119,8 @@ class _Process:
         self._thread.start()
 
     def stop(self) -> None:
+        if self._stopped:
+            return
         self._stopped = True
         self.steps.put(None)
         self._child.kill()
