@@ -22,8 +22,16 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# BESIDE is a commit or a checkout to time in the same run. POSTGRES is a server's URL.
+bench: COMPARED = $(if $(BESIDE),--beside "$(BESIDE)")
 bench: .venv/installed
-	$(BIN)/python -m benchmarks.rounds
+	$(BIN)/python -m benchmarks.network $(COMPARED)
+	$(BIN)/python -m benchmarks.rounds $(COMPARED)
+	$(BIN)/python -m benchmarks.rounds --years 5 --cases 500000 $(COMPARED)
+	$(if $(POSTGRES),$(BIN)/python -m pip install --quiet --editable ".[postgres]")
+	$(if $(POSTGRES),@$(BIN)/python -m benchmarks.rounds --postgres "$(POSTGRES)" --cases 500000 $(COMPARED))
+	$(BIN)/python -m benchmarks.monthly
+	$(BIN)/python -m benchmarks.first_run $(COMPARED)
 	$(BIN)/python -m benchmarks.scans $(if $(SATSCAN),--satscan "$(SATSCAN)")
 	$(BIN)/python -m benchmarks.treescan
 

@@ -1,85 +1,94 @@
-"""Import, the annual round and start-up on 40 synthetic registries: `python -m benchmarks.rounds`."""
+"""Import, the annual round and start-up, as cases grow tenfold: `python -m benchmarks.rounds`."""
 
 import argparse
 import json
 import tempfile
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
+from sqlalchemy import make_url
 
-from benchmarks.measure import MONITOR, measure
-from monitor.cli.output import print_table
-from monitor.reporting.csv_files import write_rows
-from monitor.stats.montecarlo import generator
-from monitor.synthetic.cases import COLUMNS, SyntheticRegistry, prevalence_by_code
+from benchmarks import versions
+from benchmarks.measure import Measurement
+from benchmarks.registries import write_network
 
 REGISTRIES = 40
-FULL_SIZE = 500_000
+SIZES = (50_000, 500_000)
 LARGEST_SHARE = 0.22
 COMMONEST = "ventricular-septal-defect"
 
 
-def write_network(folder: Path, cases: int, years: range) -> None:
-    """One registry has over a fifth of the births. Every eighth has falling births, and is adjusted."""
-    yearly_births = cases / (sum(prevalence_by_code().values()) / 10_000) / len(years)
-    others = np.geomspace(1, 12, REGISTRIES - 1)
-    shares = [LARGEST_SHARE, *((1 - LARGEST_SHARE) * others / others.sum())]
-    rows, births = [], []
-    for number, share in enumerate(shares):
-        change = (0.96 if number % 8 == 7 else 1) ** (np.array(years) - np.mean(years))
-        totals = dict(zip(years, (yearly_births * share * change).round().astype(int).tolist(), strict=True))
-        registry = SyntheticRegistry(f"R{number:02}", totals, generator(1, number))
-        registry.add_background()
-        rows += registry.numbered()
-        births += [{"centre": registry.name, "year": year, "total": total} for year, total in totals.items()]
-    write_rows(folder / "cases.csv", COLUMNS, rows)
-    write_rows(folder / "births.csv", [], births)
+@contextmanager
+def _database(server: str | None) -> Iterator[str]:
+    """The URL of a new database on a PostgreSQL server; blank for the workspace's own file."""
+    if not server:
+        yield ""
+        return
+    import psycopg
+
+    name = f"monitor_bench_{uuid.uuid4().hex}"
+    with psycopg.connect(server, autocommit=True) as connection:
+        connection.execute(f"CREATE DATABASE {name}")
+        try:
+            yield make_url(server).set(database=name).render_as_string(hide_password=False)
+        finally:
+            connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
-def benchmark(folder: Path, cases: int, years: range) -> None:
-    write_network(folder, cases, years)
-    monitor = (*MONITOR, "-C", folder / "home")
-    measure(*monitor, "init")
-    measure(*monitor, "import", "births", folder / "births.csv")
-    importing = (*monitor, "import", "cases", folder / "cases.csv", "--json")
-    one = (*monitor, "run", "annual", "--subgroup", COMMONEST, "--registry")
-    jobs = {"import": measure(*importing), "import again, unchanged": measure(*importing)}
-    measure(*one, "R07")  # Fills the compile cache.
-    measure(*one, "R00")
+def benchmark(folder: Path, urls: dict[versions.Version, str], repeats: int) -> None:
+    def command(*arguments: object) -> Callable[[versions.Version], Measurement]:
+        return lambda each: each.run("-C", folder / each.name, *arguments, MONITOR_DATABASE_URL=urls[each])
+
+    def timed(*arguments: object, repeats: int = 1) -> versions.Costs:
+        return versions.in_turn(list(urls), command(*arguments), repeats)
+
+    timed("init")
+    timed("import", "births", folder / "births.csv")
+    importing = ("import", "cases", folder / "cases.csv", "--json")
+    one = ("run", "annual", "--subgroup", COMMONEST, "--registry")
+    jobs = {"import": timed(*importing), "import again, unchanged": timed(*importing)}
+    timed("run", "annual", "--registry", "R06", "--registry", "R07")  # Fills the compile cache.
     jobs |= {
-        "annual round with its report": measure(*monitor, "run", "annual", "--json"),
-        "one subgroup, middling registry": measure(*one, "R20"),
-        "one subgroup, largest registry": measure(*one, "R00"),
-        "--help": measure(*MONITOR, "--help"),
+        "annual round with its report": timed("run", "annual", "--json", repeats=repeats),
+        "one subgroup, middling registry": timed(*one, "R20", repeats=repeats),
+        "one subgroup, largest registry": timed(*one, "R00", repeats=repeats),
+        "--help": timed("--help", repeats=repeats),
     }
-    document = json.loads(jobs["annual round with its report"].output)
+    ours = next(iter(urls))
+    document = json.loads(jobs["annual round with its report"][ours].output)
     largest = next(s for s in document["registries"][0]["subgroups"] if s["subgroup"] == COMMONEST)
-    pages = {
-        path.name: path.stat().st_size / 1000 for path in Path(document["report"]).parent.rglob("*.html")
-    }
+    report = Path(document["report"])
+    pages = [path.stat().st_size / 1000 for path in report.parent.rglob("*.html")]
     print(
-        f"\n{json.loads(jobs['import'].output)['added']:,} cases born in {years[0]}-{years[-1]}; "
-        f"{document['tests']:,} scans, the largest of {largest['cases']:,} cases. The report has "
-        f"{len(pages):,} pages: the first is {pages['index.html']:,.0f} kB, "
-        f"the largest {max(pages.values()):,.0f} kB."
+        f"\n{json.loads(jobs['import'][ours].output)['added']:,} cases; {document['tests']:,} scans, "
+        f"the largest of {largest['cases']:,} cases. The report has {len(pages):,} pages: "
+        f"the first is {report.stat().st_size / 1000:,.0f} kB, the largest {max(pages):,.0f} kB."
     )
-    print_table(
-        ["Job", "Wall s", "CPU s", "Memory MB"],
-        [
-            (name, f"{cost.wall:.2f}", f"{cost.cpu:.2f}", f"{cost.megabytes:.0f}")
-            for name, cost in jobs.items()
-        ],
-    )
+    versions.print_costs(jobs)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--years", type=int, default=10, help="birth years that the cases are spread over")
+    parser.add_argument("--cases", type=int, nargs="+", default=SIZES, help="the sizes to try")
+    parser.add_argument("--postgres", metavar="URL", help="of an account that may create databases")
     parser.add_argument("--keep", type=Path, help="a folder to leave the files and workspaces in")
+    versions.add_options(parser, repeats=1)
     options = parser.parse_args()
+    others = np.geomspace(1, 12, REGISTRIES - 1)
+    shares = [LARGEST_SHARE, *((1 - LARGEST_SHARE) * others / others.sum())]
+    print(f"\nBorn over {options.years} years, on {'PostgreSQL' if options.postgres else 'SQLite'}.")
     with tempfile.TemporaryDirectory() as scratch:
-        for cases in (FULL_SIZE // 10, FULL_SIZE):
-            benchmark((options.keep or Path(scratch)) / str(cases), cases, range(2025 - options.years, 2025))
+        timed = versions.chosen(options.beside, Path(scratch))
+        for cases in options.cases:
+            folder = (options.keep or Path(scratch)).resolve() / str(cases)
+            write_network(folder, cases, shares, range(2025 - options.years, 2025))
+            with ExitStack() as stack:
+                urls = {version: stack.enter_context(_database(options.postgres)) for version in timed}
+                benchmark(folder, urls, options.repeats)
 
 
 if __name__ == "__main__":
