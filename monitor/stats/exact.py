@@ -9,11 +9,11 @@ def share_p_value(hits: int, size: int, other_hits: int, other_size: int) -> flo
     return min(
         1.0,
         sum(
-            math.exp(_ln_choose(size, k) + _ln_choose(other_size, all_hits - k) - _ln_choose(total, all_hits))
+            math.exp(ln_choose(size, k) + ln_choose(other_size, all_hits - k) - ln_choose(total, all_hits))
             for k in range(hits, min(size, all_hits) + 1)
         ),
     )
 
 
-def _ln_choose(n: int, k: int) -> float:
+def ln_choose(n: int, k: int) -> float:
     return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)

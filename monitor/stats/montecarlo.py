@@ -1,5 +1,6 @@
 """The Monte Carlo driver and its p-value, defined once."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
@@ -58,10 +59,15 @@ def simulate(
     batch: int = 256,
     workers: Workers = SERIAL,
     enough: Callable[[Floats], bool] | None = None,
+    after: int = 0,
 ) -> Floats:
-    """Draw replicates in batches, each with a stream of its own, until `enough` says so or all are drawn."""
+    """Draw replicates in batches, each with a stream of its own, until `enough` says so or all are drawn.
+
+    To go on where an earlier call stopped, give the number that it drew as `after`.
+    """
     check_replicates(replicates)
     batches = list(enumerate(min(batch, replicates - first) for first in range(0, replicates, batch)))
+    batches = batches[math.ceil(after / batch) :]
     drawn: list[Floats] = []
     with closing(workers.map(partial(_draw_batch, draw, seed), batches, "Simulating")) as results:
         for statistics in results:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.stats.arrays import Floats
+from monitor.stats.exact import ln_choose
 
 _TAIL = 0.025
 _LOG_ODDS_LIMIT = 50
@@ -24,6 +25,12 @@ class TwoByTwo(NamedTuple):
     @property
     def expected(self) -> float:
         return self.size * self.marked / self.total if self.total else 0
+
+    @property
+    def chance(self) -> float:
+        """Of just so many hits, which p cannot be below."""
+        ways = ln_choose(self.marked, self.hits) + ln_choose(self.total - self.marked, self.size - self.hits)
+        return math.exp(ways - ln_choose(self.total, self.size))
 
 
 class Odds(NamedTuple):

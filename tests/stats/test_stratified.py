@@ -52,3 +52,9 @@ def test_an_overwhelming_association_is_still_measured():
 def test_the_rough_p_is_close_to_the_exact_one(cells):
     tables = [table(*each) for each in cells]
     assert rough_p(tables) == pytest.approx(math.exp(ExactTest.of(tables).log_p), rel=1e-9, abs=1e-12)
+
+
+@given(st.tuples(*[st.integers(1, 300)] * 4))
+def test_a_tables_own_chance_is_the_hypergeometric(cells):
+    one = table(*cells)
+    assert one.chance == pytest.approx(hypergeom.pmf(one.hits, one.total, one.marked, one.size), rel=1e-9)

@@ -5,7 +5,7 @@ c ln(c / e) + (n - c) ln((n - c) / (n - e)).
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -39,6 +39,8 @@ class CaseScanTask:
     seed: int = defaults.SEED
     only_if_under: float | None = None
     """If no p above this is wanted, drawing stops once every node's must be."""
+    or_score_up_to: float = 0
+    """Then it goes on for the p of a score up to this, however large that p is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,7 @@ class CaseScan:
     best: list[NodeWindow]
     """The best window of every node that scores above 0, strongest first."""
     maxima: Floats
-    """Each replicate's highest score over all nodes and windows."""
+    """Each replicate's highest score over all nodes and windows, as far as the task asked for it."""
 
     def significant(self, alpha: float) -> list[tuple[NodeWindow, float]]:
         """The best windows whose p is at most alpha, each with its p, strongest first."""
@@ -65,12 +67,19 @@ def scan_cases(task: CaseScanTask, workers: Workers = SERIAL) -> CaseScan:
     maxima = simulate(
         draw, task.replicates, seed=task.seed, batch=search.batch, workers=workers, enough=enough
     )
+    if task.or_score_up_to:
+        draw = partial(search.maxima, windows, ceiling=task.or_score_up_to)
+        rest = simulate(
+            draw, task.replicates, seed=task.seed, batch=search.batch, workers=workers, after=len(maxima)
+        )
+        maxima = np.concatenate([maxima, rest])
     return CaseScan(best, maxima)
 
 
 def best_window(task: CaseScanTask, node: int, overlapping: tuple[int, int]) -> NodeWindow | None:
     """The node's best window among those that share a bin with this range, which includes both limits."""
-    return _search(task).best(node, _windows(task, *overlapping))
+    found = _search(replace(task, nodes=[task.nodes[node]])).best(0, _windows(task, *overlapping))
+    return found and replace(found, node=node)
 
 
 def _windows(task: CaseScanTask, first: int, last: int) -> TimeWindows:

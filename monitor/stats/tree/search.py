@@ -1,5 +1,6 @@
 """The search over nodes and windows, in the data and under the null."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,6 +13,7 @@ from monitor.stats.tree.kernels import Lanes
 from monitor.stats.tree.windows import TimeWindows
 
 _LANES = 128
+_NODES_BETWEEN_LOOKS = 16
 _CELLS = 8_000_000
 """A batch has fewer lanes where its cases or bins would fill more cells than this."""
 
@@ -69,22 +71,37 @@ class TreeSearch:
         return int(observed), float(len(times) * mass / self.mass_before[-1])
 
     def best(self, node: int, windows: TimeWindows) -> NodeWindow | None:
-        scores, where = self._search([self.nodes[node]], self.as_observed, windows)
+        scores = np.zeros(1)
+        where = self._search([self.nodes[node]], self.as_observed, windows, scores)
         if scores[0] <= 0:
             return None
         first, last = where[0].tolist()
         return NodeWindow(node, first, last, *self.counts(node, first, last), float(scores[0]))
 
-    def maxima(self, windows: TimeWindows, rng: np.random.Generator, lanes: int) -> Floats:
+    def maxima(
+        self, windows: TimeWindows, rng: np.random.Generator, lanes: int, ceiling: float = math.inf
+    ) -> Floats:
+        """A replicate that has reached `ceiling` may be searched no further."""
         # Small nodes are quick, and give every lane a score that lets much of the large ones be skipped.
-        scores, _ = self._search(sorted(self.nodes, key=len), self.deal(rng, lanes), windows)
-        return scores
+        nodes, dealt = sorted(self.nodes, key=len), self.deal(rng, lanes)
+        maxima, searched = np.zeros(lanes), np.arange(lanes)
+        for first in range(0, len(nodes), _NODES_BETWEEN_LOOKS):
+            scores = maxima[searched]
+            self._search(nodes[first : first + _NODES_BETWEEN_LOOKS], dealt, windows, scores)
+            maxima[searched] = scores
+            below = np.flatnonzero(scores < ceiling)
+            if not len(below):
+                break
+            if 2 * len(below) <= len(searched):
+                searched, dealt = searched[below], dealt.take(below, axis=1)
+        return maxima
 
-    def _search(self, nodes: Sequence[Ints], dealt: Lanes, windows: TimeWindows) -> tuple[Floats, Ints]:
+    def _search(self, nodes: Sequence[Ints], dealt: Lanes, windows: TimeWindows, scores: Floats) -> Ints:
+        """Raises each lane's score to its best, and gives the ends of the windows that did so."""
         lanes = dealt.shape[1]
-        scores, where = np.zeros(lanes), np.zeros((lanes, 2), np.int64)
+        where = np.zeros((lanes, 2), np.int64)
         if not windows.any():
-            return scores, where
+            return where
         room = np.empty((self.bins + 1, lanes), np.int32)
         for cases in nodes:
             if len(cases) >= self.fewest:
@@ -101,7 +118,7 @@ class TreeSearch:
                     scores,
                     where,
                 )
-        return scores, where
+        return where
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +142,10 @@ class StratifiedSearch:
         observed, expected = zip(*(stratum.counts(node, first, last) for stratum in self.strata), strict=True)
         return NodeWindow(node, first, last, sum(observed), sum(expected), float(sums.max()))
 
-    def maxima(self, windows: TimeWindows, rng: np.random.Generator, lanes: int) -> Floats:
+    def maxima(
+        self, windows: TimeWindows, rng: np.random.Generator, lanes: int, ceiling: float = math.inf
+    ) -> Floats:
+        """No sum is known before the last stratum, so `ceiling` spares nothing."""
         firsts, lasts = windows.listed()
         sums = np.zeros((len(self.strata[0].nodes), len(firsts), lanes))
         for stratum in self.strata:

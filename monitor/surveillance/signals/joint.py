@@ -1,7 +1,7 @@
 """The joint scan of one registry: one p-value that allows for every node and window searched."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from monitor.registry.cohort import Cohort
@@ -16,6 +16,8 @@ from monitor.surveillance.signals.telling import SignalMaker, one_for_each_event
 from monitor.surveillance.snapshot import Round
 
 _NEARLY_ALL = 0.75
+Months = tuple[int, int]
+"""The first and the last."""
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,9 @@ class JointScan:
     cohort: Cohort
     conceived: CasesByMonth
     nodes: Nodes
-    task: CaseScanTask
     found: CaseScan
+    cluster_scores: Mapping[tuple[str, Months], float]
+    """For the protocol's clusters, by subgroup and months: the score of the best window that overlaps."""
 
     @classmethod
     def run(
@@ -34,10 +37,8 @@ class JointScan:
         cohort: Cohort,
         conceived: CasesByMonth,
         drugs: Mapping[str, frozenset[str]],
-        *,
-        has_clusters: bool,
+        subgroups: Sequence[AnnualSubgroup],
     ) -> "JointScan":
-        """The protocol's clusters need their p-values however large. Signals need only the small ones."""
         settings, rules = round_.settings, round_.settings.annual
         nodes = build_nodes(cohort, conceived.positions, drugs, exclude_genetic=rules.exclude_genetic)
         task = CaseScanTask(
@@ -49,9 +50,18 @@ class JointScan:
             fewest=FEWEST_IN_A_NODE,
             replicates=settings.signals.replicates,
             seed=settings.seed,
-            only_if_under=None if has_clusters else settings.signals.alpha,
+            only_if_under=settings.signals.alpha,
         )
-        return cls(round_, cohort, conceived, nodes, task, scan_cases(task, round_.workers))
+        clusters = {
+            (s.subgroup, _months_of(cluster, s.basis, conceived)) for s in subgroups for cluster in s.found()
+        }
+        scores = {
+            (key, months): window.score
+            for key, months in clusters
+            if key in nodes.of_subgroup and (window := best_window(task, nodes.of_subgroup[key], months))
+        }
+        found = scan_cases(replace(task, or_score_up_to=max(scores.values(), default=0)), round_.workers)
+        return cls(round_, cohort, conceived, nodes, found, scores)
 
     @property
     def size(self) -> JointScanSize:
@@ -69,13 +79,12 @@ class JointScan:
         """With a joint p-value on each of the protocol's clusters, which are otherwise as they were."""
         if not subgroup.found():
             return subgroup
-        p_of_months: dict[tuple[int, int], float] = {}
         clusters = []
         for cluster in subgroup.found():
-            months = self._months_of(cluster, subgroup.basis)
-            if months not in p_of_months:
-                p_of_months[months] = self._p_value(subgroup.subgroup, months)
-            p = p_of_months[months]
+            score = self.cluster_scores.get(
+                (subgroup.subgroup, _months_of(cluster, subgroup.basis, self.conceived))
+            )
+            p = 1.0 if score is None else p_value(score, self.found.maxima)
             stands = p <= self.round_.settings.signals.alpha
             clusters.append(cluster.model_copy(update={"p_value_joint": p, "stands_jointly": stands}))
         if subgroup.adjusted:
@@ -83,19 +92,6 @@ class JointScan:
                 update={"adjusted": subgroup.adjusted.model_copy(update={"clusters": clusters})}
             )
         return subgroup.model_copy(update={"clusters": clusters})
-
-    def _months_of(self, cluster: TemporalCluster, basis: Basis) -> tuple[int, int]:
-        earlier = timedelta(DAYS_TO_BIRTH if basis == "birth" else 0)
-        first, last = (
-            self.conceived.month_of(day - earlier) for day in (cluster.first_date, cluster.last_date)
-        )
-        final = self.conceived.count - 1
-        return min(max(first, 0), final), min(max(last, 0), final)
-
-    def _p_value(self, subgroup: str, months: tuple[int, int]) -> float:
-        node = self.nodes.of_subgroup.get(subgroup)
-        window = None if node is None else best_window(self.task, node, months)
-        return 1.0 if window is None else p_value(window.score, self.found.maxima)
 
     def signals(self, registry: str, subgroups: list[AnnualSubgroup]) -> list[Signal]:
         """The significant nodes that no tier 1 cluster tells, with one signal for each event."""
@@ -116,3 +112,10 @@ class JointScan:
     def _keys_of(self, place: int) -> list[str]:
         same_cases = [key for key, own in self.nodes.of_subgroup.items() if own == place]
         return [*self.nodes.every[place].subgroups, *same_cases]
+
+
+def _months_of(cluster: TemporalCluster, basis: Basis, conceived: CasesByMonth) -> Months:
+    earlier = timedelta(DAYS_TO_BIRTH if basis == "birth" else 0)
+    first, last = (conceived.month_of(day - earlier) for day in (cluster.first_date, cluster.last_date))
+    final = conceived.count - 1
+    return min(max(first, 0), final), min(max(last, 0), final)

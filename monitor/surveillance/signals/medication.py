@@ -30,6 +30,9 @@ class ExposureCounts:
     exposed_ids: Mapping[tuple[str, str], list[str]]
     """By subgroup and drug."""
 
+    def expected(self, subgroup: str, drug: str) -> float:
+        return self.in_subgroup.get(subgroup, 0) * self.with_drug.get(drug, 0) / self.cases
+
     def table(self, subgroup: str, drug: str) -> TwoByTwo:
         exposed = len(self.exposed_ids.get((subgroup, drug), ()))
         return TwoByTwo(exposed, self.in_subgroup[subgroup], self.with_drug[drug], self.cases)
@@ -73,9 +76,9 @@ def pooled_medication_signals(
     for (subgroup, drug), observed in exposed.items():
         if observed < FEWEST_CASES:
             continue
-        tables = [counts.table(subgroup, drug) for counts in strata.values()]
-        if observed <= _LEAST_RATIO * sum(table.expected for table in tables):
+        if observed <= _LEAST_RATIO * sum(counts.expected(subgroup, drug) for counts in strata.values()):
             continue
+        tables = [counts.table(subgroup, drug) for counts in strata.values()]
         if rough_p(tables) * tests > 2 * alpha:
             continue
         test = ExactTest.of(tables)

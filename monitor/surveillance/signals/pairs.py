@@ -6,7 +6,6 @@ therefore meet less often than the test expects, and it errs towards silence.
 
 import math
 from collections import defaultdict
-from functools import lru_cache
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from monitor.registry.definitions import ORGAN_SYSTEMS
 from monitor.registry.multiples import POTENTIAL_MULTIPLE
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import Signal
+from monitor.stats.montecarlo import TIE
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.stratified import ExactTest, TwoByTwo
 from monitor.surveillance.signals.associations import FEWEST_CASES, measures, pregnancies_among, told_once
@@ -38,7 +38,7 @@ def pair_signals(
         TwoByTwo(len(one.case_ids & other.case_ids), len(one.case_ids), len(other.case_ids), len(positions))
         for one, other in pairs
     ]
-    q_values = false_discovery_q(list(map(_p_value, tables))).tolist()
+    q_values = false_discovery_q([_p_value(table, alpha) for table in tables]).tolist()
     by_systems = defaultdict(list)
     for (one, other), table, q_value in zip(pairs, tables, q_values, strict=True):
         if q_value <= alpha and table.hits >= FEWEST_CASES and table.hits > table.expected:
@@ -55,10 +55,9 @@ def pair_signals(
     return told_once(by_systems.values(), classifier)
 
 
-@lru_cache(maxsize=4096)
-def _p_value(table: TwoByTwo) -> float:
-    """Most pairs never meet, and many of the others have the same counts."""
-    return math.exp(ExactTest.of([table]).log_p) if table.hits else 1.0
+def _p_value(table: TwoByTwo, alpha: float) -> float:
+    """1 stands for most that are above alpha, which changes no q that is within it."""
+    return 1.0 if not table.hits or table.chance > alpha + TIE else math.exp(ExactTest.of([table]).log_p)
 
 
 def _anomalies_by_system(

@@ -54,8 +54,7 @@ class SignalSearch:
         drugs = round_.drugs(name, years) if rules.joint_scan or rules.medication else {}
         signals: list[Signal] = []
         if rules.joint_scan:
-            has_clusters = any(subgroup.found() for subgroup in result.subgroups)
-            scan = JointScan.run(round_, cohort, conceived, drugs, has_clusters=has_clusters)
+            scan = JointScan.run(round_, cohort, conceived, drugs, result.subgroups)
             subgroups = [scan.judged(subgroup) for subgroup in result.subgroups]
             result = result.model_copy(update={"subgroups": subgroups, "joint_scan": scan.size})
             signals += scan.signals(name, subgroups)

@@ -155,3 +155,17 @@ def test_the_bins_may_outnumber_a_byte():
         times = np.array([*range(0, bins - 1, 4), *[bins - 1] * 3])
         task = CaseScanTask([np.arange(len(times))[-4:]], times, bins, 2, bins - 2, replicates=0)
         assert_is_best(scan_cases(task).best[0], plain_windows(task, 0, times))
+
+
+@pytest.mark.parametrize("share_below", [0.05, 0.5, 0.9])
+def test_giving_up_replicates_that_pass_a_score_changes_no_p_up_to_it(share_below):
+    rng = np.random.default_rng(1)
+    nodes = [np.flatnonzero(rng.random(300) < share) for share in rng.uniform(0.01, 0.3, 70)]
+    task = replace(registry(1, False, 999), nodes=nodes)
+    full = scan_cases(task).maxima
+    ceiling = float(np.sort(full)[int(999 * share_below)])
+    with start_workers(2) as workers:
+        quick = scan_cases(replace(task, only_if_under=0.01, or_score_up_to=ceiling), workers)
+    assert np.array_equal(quick.maxima.clip(max=ceiling), full.clip(max=ceiling))
+    assert quick.significant(0.01) == []
+    assert share_below > 0.5 or (quick.maxima < full).any()
