@@ -31,7 +31,7 @@ def seconds_per_replicate(
         orders = windows.orders(model.measure[by_location].sum(axis=1), reported=False)
         members, offsets, _ = orders.chains(np.arange(orders.centres))
         expected, cases = model.expected[by_location], counts[:, by_location]
-        members = members.view(np.uint32)  # Unsigned indices spare numba a test on every access.
+        members = members.astype(np.uint32)  # Unsigned indices spare numba a test on every access.
         if periods is None:
             scan, tables = _circles, (members, offsets, expected[:, 0])
             cases = cases[:, :, 0].astype(np.uint16)

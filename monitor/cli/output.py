@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from monitor.documents import Document, to_json
+from monitor.stats.compiling import COMPILING
 
 if TYPE_CHECKING:
     from monitor.stats.workers import Progress
@@ -53,11 +54,15 @@ def progress() -> Iterator["Progress"]:
 
 
 def _progress_lines() -> "Progress":
-    last = time.monotonic()
+    last, told_of_compiling = time.monotonic(), False
 
     def report(label: str, done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
+        nonlocal last, told_of_compiling
+        if label == COMPILING:
+            if not told_of_compiling:
+                print(f"{label}.", file=sys.stderr, flush=True)
+            told_of_compiling = True
+        elif time.monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
             last = time.monotonic()
             print(f"{label}: {done / total:.0%}", file=sys.stderr, flush=True)
 

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from monitor.errors import InputError, option
+from monitor.stats.compiling import compiling_told_to
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -88,7 +89,8 @@ def start_workers(
         return
     workers = threaded(jobs or _usable_cores(), progress)
     try:
-        yield workers
+        with compiling_told_to(progress):
+            yield workers
     finally:
         if workers.executor:
             workers.executor.shutdown(wait=False, cancel_futures=True)

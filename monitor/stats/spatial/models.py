@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from monitor import limits
 from monitor.errors import InputError
 from monitor.stats.arrays import Bools, Floats, Ints
-from monitor.stats.jit import kernel
+from monitor.stats.jit import kernel_with
 
 Counts = NDArray[np.integer[Any]]
 """Simulated cases, [area, bin, replicate]."""
@@ -71,7 +71,8 @@ class CountModel(ABC):
     def _tally(self, sizes: Floats, places: Floats) -> Counts:
         """Lay the cells end to end, each as long as its size, and count the cases at [replicate, case]."""
         counts = np.zeros((len(places), self.cases.size), dtype=self._count_type)
-        _count_places(counts, np.cumsum(sizes[: np.flatnonzero(sizes)[-1] + 1]), places)
+        ends = np.cumsum(sizes[: np.flatnonzero(sizes)[-1] + 1])
+        _count_places(counts, ends, places, np.empty(4 * len(ends) + 2, dtype=np.uint32))
         return self._by_cell(counts)
 
     def _by_cell(self, counts: Counts) -> Counts:
@@ -204,20 +205,19 @@ def count_type(total: int) -> type[np.signedinteger[Any]]:
     return np.int16 if total < np.iinfo(np.int16).max else np.int32
 
 
-@kernel
-def _count_places(counts: Counts, ends: Floats, places: Floats) -> None:
-    """A table of where to start looking makes each search a step or two."""
-    slots = 4 * len(ends)
-    scale, last = slots / ends[-1], len(ends) - 1
-    starts = np.empty(slots + 1, dtype=np.int32)
+@kernel_with(_nrt=False)
+def _count_places(counts: Counts, ends: Floats, places: Floats, starts: NDArray[np.uint32]) -> None:
+    """A table of where to start looking, made in `starts`, makes each search a step or two."""
+    scale, last = (len(starts) - 2) / ends[-1], len(ends) - 1
     cell = 0
-    for slot in range(slots + 1):
-        while cell < last and int(ends[cell] * scale) < slot:
+    for slot in range(len(starts)):
+        while cell < last and ends[cell] * scale < slot:
             cell += 1
         starts[slot] = cell
     for replicate in range(len(places)):
-        for place in places[replicate]:
-            cell = starts[min(int(place * scale), slots)]
+        for case in range(places.shape[1]):
+            place = places[replicate, case]
+            cell = starts[np.uint64(place * scale)]
             while cell < last and ends[cell] <= place:
                 cell += 1
             counts[replicate, cell] += 1

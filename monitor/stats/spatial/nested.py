@@ -10,7 +10,7 @@ import numpy as np
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial.kernels import joint, offers, sweep
-from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Chains, Listed, Orders
+from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Chains, Listed, Orders, member_type
 from monitor.stats.spatial.kernels.lanes import LANES
 from monitor.stats.spatial.kernels.scores import HIGH, LOW, Scoring, Sets, joint_scores
 from monitor.stats.spatial.layout import Layout
@@ -26,8 +26,9 @@ _TASK = 2e8
 _SORTING_A_POINT = 15
 _ADDING_A_BIN = 20
 _TESTING_A_PERIOD = 3
+_KEEPING_A_PERIOD = 200  # Overstated, to bound the memory that a task takes for its centres' best windows.
 
-_MEMBERS_KEPT = 55_000_000  # Chains that fit in about 200 MB are sorted once, not for every batch.
+_MEMBERS_KEPT = 47_000_000  # Chains that fit in under 100 MB are sorted once, not for every batch.
 
 
 class _Family(NamedTuple):
@@ -138,6 +139,7 @@ class NestedSearch:
         orders, periods = family.orders, self._layout.periods(family.runs)
         per_window = (self._layout.measure.shape[1] - 1) * _ADDING_A_BIN + len(periods) * _TESTING_A_PERIOD
         cost = len(self.model.cases) * _SORTING_A_POINT + orders.caps.typical_length * per_window
+        cost += len(periods) * _KEEPING_A_PERIOD
         numbers = np.arange(orders.centres * orders.variants).reshape(orders.centres, -1)
         tasks = min(math.ceil(numbers.size * cost / _TASK), orders.centres)
         return [_Share(family, periods, numbers[task::tasks].ravel()) for task in range(tasks)]
@@ -153,7 +155,8 @@ class NestedSearch:
             for windows, periods in self._groups
         ]
         if self._whole_map:
-            last = Listed((np.array([len(sizes)], dtype=np.int32),), Caps(np.zeros((0, 1)), 1))
+            row = np.array([len(sizes)], dtype=member_type(len(sizes)))
+            last = Listed((row,), Caps(np.zeros((1, len(sizes) + 1)), 1))
             families.append(_Family(last, self._runs(self._periods, simulated=not reported), True))
         return families
 

@@ -1,7 +1,6 @@
 """Windows that grow along the links of a network."""
 
-import sys
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -53,11 +52,7 @@ class Network:
 
     def orders(self, measure: Floats, *, reported: bool) -> "_AlongLinks":
         limit = self.reported_limit if reported and self.reported_limit else self.limit
-        caps = limit.caps(self.locations, measure)
-        # A finite reach keeps out what cannot be reached at all.
-        return _AlongLinks(
-            self.links.matrix(), replace(caps, distance=min(caps.distance, sys.float_info.max))
-        )
+        return _AlongLinks(self.links.matrix(), limit.caps(self.locations, measure))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +68,7 @@ class _AlongLinks:
     def chains(self, numbers: Ints) -> Chains:
         from scipy.sparse.csgraph import dijkstra
 
-        def distances(rows: slice) -> Floats:
-            return np.asarray(dijkstra(self.matrix, indices=numbers[rows], limit=self.caps.distance))
+        def squares(rows: slice) -> Floats:
+            return np.asarray(dijkstra(self.matrix, indices=numbers[rows], limit=self.caps.distance) ** 2)
 
-        return nearest_first(distances, self.caps, np.ones(len(numbers)))
+        return nearest_first(squares, self.caps, np.ones(len(numbers)))

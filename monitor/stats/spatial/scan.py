@@ -195,7 +195,11 @@ def _simulate(
         step = max(_NUMBERS_IN_A_DRAW // model.draw_cost, 1)
         sizes = [min(step, replicates - first) for first in range(0, replicates, step)]
         parts = workers.map(partial(_draw, model), list(zip(rng.spawn(len(sizes)), sizes, strict=True)))
-        maxima = search.maxima(np.concatenate(list(parts), axis=2), total, replace(workers, progress=overall))
+        areas, bins = model.cases.shape
+        counts = np.empty((areas, bins * len(sets_of(model)), replicates), dtype=count_type(total))
+        for first, part in zip(range(0, replicates, step), parts, strict=True):
+            counts[:, :, first : first + step] = part
+        maxima = search.maxima(counts, total, replace(workers, progress=overall))
         drawn += replicates
         return maxima
 

@@ -12,7 +12,7 @@ from monitor import defaults, limits
 from monitor.errors import InputError, option
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import DistinctPoints, Points
-from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed
+from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed, member_type
 from monitor.stats.spatial.network import Network
 
 
@@ -146,7 +146,7 @@ class NeighbourLists:
     def orders(self, measure: Floats, *, reported: bool) -> Listed:
         limit = self.reported_limit if reported and self.reported_limit else self.limit
         caps = limit.caps(self.locations, measure)
-        return Listed(tuple(np.array(members, dtype=np.int32) for members in self.lists), caps)
+        return Listed(tuple(np.array(members, dtype=member_type(self.areas)) for members in self.lists), caps)
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ class WholeMap:
         return np.zeros(self.areas, dtype=np.int64)
 
     def orders(self, measure: Floats, *, reported: bool) -> Listed:
-        return Listed((np.zeros(1, dtype=np.int32),), Caps(np.zeros((1, 1)), 1))
+        return Listed((np.zeros(1, dtype=member_type(1)),), Caps(np.zeros((1, 1)), 1))
 
 
 NestedWindows = Circles | NeighbourLists | Network | WholeMap

@@ -228,6 +228,20 @@ def test_the_engine_orders_neighbours_as_the_geometry_does_even_in_the_last_bit(
     assert chains.tolist() == [points.order_from(origin)[:200].tolist() for origin in points.coordinates]
 
 
+def test_bytes_that_overflow_within_a_block_are_added_again():
+    """No area has over 255 cases, but the nearly empty ones make one block that has."""
+    counts, people = np.array([[50] * 9 + [10]]), np.array([1000.0] + [1e-3] * 8 + [1500])
+    model = models.poisson(counts[0], people)
+    wanted = brute.scores(counts[:, :, None], model.measure, brute.mask((10, 1), range(9)), Target(), False)
+    assert best_statistics(counts, model, NeighbourLists(10, [range(9)])) == pytest.approx(wanted)
+
+
+def test_a_map_too_large_for_short_numbers():
+    windows = Circles(Points.planar(np.arange(70_000)), SizeLimit(areas=3), grid=Points.planar([69_999]))
+    orders = windows.orders(np.ones(70_000), reported=False)
+    assert orders.chains(np.array([0])).members.tolist() == [69_999, 69_998, 69_997]
+
+
 def test_span():
     xy = generator(0).normal(size=(200, 2))
     assert Points.planar(*xy.T).span() == pytest.approx(pdist(xy).max())

@@ -42,5 +42,7 @@ The cache
     to that digest. Nothing watches `montecarlo.TIE` or the order of the fields of `Chains` and `Blocks`:
     after changing one, delete this folder's __pycache__.
 
-Nothing here checks an index, and a `lean_kernel` cannot make an array: its caller hands it the room it needs.
+Nothing here checks an index, and a `lean_kernel` or a `kernel_part` cannot make an array: its caller hands it
+the room it needs. Users wait for the first compiling, and each of `min`, `max` and `fill` is compiled apart,
+which is why the kernels of a default round mostly spell them out.
 """

@@ -47,7 +47,7 @@ def block_edges(
     usual_share = max(float(np.diff(totals[periods]).mean()) / first_set, 1e-6)
     # More periods raise every replicate's best, and so leave room for coarser blocks.
     spread = _SPREAD * (1 + math.log10(len(periods)) / 4) / math.sqrt(usual_share * rate)
-    edges = np.zeros(len(chains.members) + 1, dtype=np.int64)
+    edges = np.empty(len(chains.members) + 1, dtype=np.int64)
     count, largest = _find_edges(edges, chains, np.ascontiguousarray(measure[:, -1]), spread)
     return edges[: count + 1], largest
 
@@ -70,20 +70,21 @@ def cut_blocks(chains: Chains, periods: Ints, measure: Floats, rate: float, sign
 @lean_kernel
 def _find_edges(edges: Ints, chains: Chains, measure: Floats, spread: float) -> tuple[int, float]:
     """Gives the number of blocks, and the largest measure of any window."""
-    count, largest = 0, 0.0
+    edges[0], count, largest = 0, 0, 0.0
     for chain in range(len(chains.penalties)):
         place, stop, held = chains.offsets[chain], chains.offsets[chain + 1], 0.0
         while place < stop:
             held += measure[chains.members[place]]
-            most = held + min(spread * math.sqrt(held), _GROWTH * held)
-            last = min(place + _LONGEST, stop)
+            by_spread, by_growth = spread * math.sqrt(held), _GROWTH * held
+            most = held + (by_spread if by_spread < by_growth else by_growth)
+            last = place + _LONGEST if place + _LONGEST < stop else stop
             place += 1
             while place < last and held + measure[chains.members[place]] <= most:
                 held += measure[chains.members[place]]
                 place += 1
             count += 1
             edges[count] = place
-        largest = max(largest, held)
+        largest = held if held > largest else largest
     return count, largest
 
 
@@ -95,7 +96,8 @@ def _measure_blocks(
     kept, banded = (last, first) if sign == HIGH else (first, last)
     block = 0
     for chain in range(len(chains.penalties)):
-        last.fill(0.0)
+        for edge in range(len(last)):
+            last[edge] = 0.0
         while blocks.edges[block] < chains.offsets[chain + 1]:
             for edge in range(1, len(last)):
                 held = first[edge] = last[edge] + measure[chains.members[blocks.edges[block]], edge]

@@ -9,8 +9,9 @@ import math
 import numpy as np
 
 from monitor.stats.arrays import Bools, Floats, Ints
+from monitor.stats.jit import kernel_part
 from monitor.stats.montecarlo import TIE
-from monitor.stats.spatial.kernels.compiled import kernel, lean_kernel
+from monitor.stats.spatial.kernels.compiled import kernel
 from monitor.stats.spatial.kernels.lanes import lowest_bit
 from monitor.stats.spatial.kernels.scores import HIGH, Scoring, could_pass, score
 
@@ -68,7 +69,7 @@ def raise_best_sets(
                     found[replicate, 1] |= (ranks >> rank & 1) << order[rank]
 
 
-@lean_kernel
+@kernel_part
 def _merit(cases: float, measure: float, sign: int) -> float:
     """Orders areas by rate and, among those that can only be links in an excess, by cost."""
     if sign == HIGH and cases == 0:
@@ -76,7 +77,7 @@ def _merit(cases: float, measure: float, sign: int) -> float:
     return sign * cases / measure if measure > 0 else -math.inf
 
 
-@lean_kernel
+@kernel_part
 def _reach(links: Ints, inside: int, border: int, open_places: int) -> int:
     """`inside`, with all that can be reached from it through open places."""
     waiting = border & open_places & ~inside
@@ -87,7 +88,7 @@ def _reach(links: Ints, inside: int, border: int, open_places: int) -> int:
     return inside
 
 
-@lean_kernel
+@kernel_part
 def _order_by_rate(order: Ints, places: int, areas: Ints, keys: Floats) -> int:
     """The centre, then the other places from the most extreme rate down. Gives their number."""
     order[0], size = 0, 1
@@ -104,7 +105,7 @@ def _order_by_rate(order: Ints, places: int, areas: Ints, keys: Floats) -> int:
     return size
 
 
-@lean_kernel
+@kernel_part
 def _promising(
     cases: float,
     measure: float,
@@ -128,7 +129,7 @@ def _promising(
     return True
 
 
-@lean_kernel
+@kernel_part
 def _branch(
     links: Ints,
     counts: Floats,

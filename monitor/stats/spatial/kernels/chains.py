@@ -1,20 +1,26 @@
 """A chain lists locations in the order they join a window; each of its prefixes is a window."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import Points
-from monitor.stats.spatial.kernels.compiled import kernel, lean_kernel
+from monitor.stats.spatial.kernels.compiled import lean_kernel
 
-Members = NDArray[np.int32]
+Members = NDArray[np.unsignedinteger[Any]]
 
 _DISTANCES_AT_ONCE = 40_000
+
+
+def member_type(locations: int) -> type[np.unsignedinteger[Any]]:
+    """It holds one number more, for the whole map. A large map's chains are most of a scan's memory."""
+    return np.uint16 if locations <= np.iinfo(np.uint16).max else np.uint32
 
 
 class Chains(NamedTuple):
@@ -24,13 +30,14 @@ class Chains(NamedTuple):
     penalties: Floats
 
     @classmethod
-    def join(cls, members: Sequence[Members], lengths: Ints, penalties: Floats) -> "Chains":
-        return cls(np.concatenate(members), np.concatenate([[0], np.cumsum(lengths)]), penalties)
+    def join(cls, members: Sequence[Members], penalties: Floats) -> "Chains":
+        offsets = np.cumsum([0, *map(len, members)], dtype=np.int64)
+        return cls(np.concatenate(members), offsets, penalties)
 
     def within(self, shares: Floats) -> "Chains":
         """Cut short by further caps, [cap, location]."""
-        lists = [each[: _fitting(each, shares)] for each in np.split(self.members, self.offsets[1:-1])]
-        return Chains.join(lists, np.array([len(each) for each in lists]), self.penalties)
+        lists = [_within(each, shares) for each in np.split(self.members, self.offsets[1:-1])]
+        return Chains.join(lists, self.penalties)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,8 +81,8 @@ class Listed:
 
     def chains(self, numbers: Ints) -> Chains:
         lists = [self.lists[number][: self.caps.locations] for number in numbers]
-        lists = [members[: _fitting(members, self.caps.shares)] for members in lists]
-        return Chains.join(lists, np.array([len(members) for members in lists]), np.ones(len(lists)))
+        lists = [_within(members, self.caps.shares) for members in lists]
+        return Chains.join(lists, np.ones(len(lists)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,14 +107,12 @@ class ByDistance:
         origins, squeezes = self._frames(numbers)
         axes = np.ascontiguousarray(self.points.coordinates.T)
         penalties = self.penalties[numbers % self.variants]
-        return nearest_first(
-            lambda rows: _distances(axes, origins[rows], squeezes[rows]), self.caps, penalties
-        )
+        return nearest_first(lambda rows: _squares(axes, origins[rows], squeezes[rows]), self.caps, penalties)
 
     def distances(self, number: int, points: Points) -> Floats:
         """To any points, as that chain measures them: along an ellipse's long axis they count for less."""
         axes = np.ascontiguousarray(points.coordinates.T)
-        distances: Floats = _distances(axes, *self._frames(np.array([number])))[0]
+        distances: Floats = np.sqrt(_squares(axes, *self._frames(np.array([number])))[0])
         return distances
 
     def _frames(self, numbers: Ints) -> tuple[Floats, Floats]:
@@ -119,116 +124,126 @@ class ByDistance:
         return origins.coordinates, origins.directions(self.angles[variants]) * shrinking[:, None]
 
 
-def nearest_first(distances_from: Callable[[slice], Floats], caps: Caps, penalties: Floats) -> Chains:
-    """A chain for each penalty. `distances_from` gives [chain, location] for a few of them at a time."""
-    step = max(1, _DISTANCES_AT_ONCE // caps.shares.shape[1])
-    members, lengths = [], np.empty(len(penalties), dtype=np.int64)
-    for first in range(0, len(penalties), step):
-        rows = slice(first, first + step)
-        distances = distances_from(rows)
-        keys = _sort_keys(distances, caps.shares[0], caps.locations, caps.distance)
-        keys.sort(axis=1)
-        members.append(_cut(keys, distances, caps.shares, caps.locations, lengths[rows]))
-    return Chains.join(members, lengths, penalties)
+def nearest_first(squares_from: Callable[[slice], Floats], caps: Caps, penalties: Floats) -> Chains:
+    """A chain for each penalty. `squares_from` gives a few of their squared distances, [chain, location]."""
+    count, locations = len(penalties), caps.shares.shape[1]
+    step = min(max(1, _DISTANCES_AT_ONCE // locations), count)
+    members = np.empty(count * min(caps.locations, locations), dtype=member_type(locations))
+    offsets, sizes = np.zeros(count + 1, dtype=np.int64), np.empty(step, dtype=np.int64)
+    keys = np.empty((step, locations + 1), dtype=np.int64)
+    # A little beyond the reach, since it is the distances themselves that must be within it.
+    beyond = min(caps.distance * caps.distance * (1 + 1e-9), sys.float_info.max)
+    furthest = int(np.float64(beyond).view(np.int64))
+    for first in range(0, count, step):
+        squares = squares_from(slice(first, first + step))
+        bands = np.zeros((len(squares), 2, _BANDS))
+        _sort_keys(keys, sizes, squares.view(np.int64), caps.shares[0], caps.locations, furthest, bands)
+        for row in range(len(squares)):
+            keys[row, : sizes[row]].sort()
+        _cut(members, offsets[first:], keys, sizes, squares, caps.shares, caps.locations, caps.distance)
+    members.resize(offsets[-1], refcheck=False)
+    return Chains(members, offsets, penalties)
 
 
-@kernel
-def _distances(axes: Floats, origins: Floats, squeezes: Floats) -> Floats:
-    size = axes.shape[1]
-    distances = np.empty((len(origins), size))
-    along = np.empty(size)
+def _squares(axes: Floats, origins: Floats, squeezes: Floats) -> Floats:
+    squares = np.empty((len(origins), axes.shape[1]))
+    _add_squares(squares, axes, origins)
+    if squeezes.any():
+        along = sum((axis - origins[:, [n]]) * squeezes[:, [n]] for n, axis in enumerate(axes))
+        np.abs(squares - along * along, out=squares)
+    return squares
+
+
+@lean_kernel
+def _add_squares(squares: Floats, axes: Floats, origins: Floats) -> None:
     for row in range(len(origins)):
-        squares = distances[row]
-        for point in range(size):
-            squares[point] = along[point] = 0.0
         for axis in range(len(axes)):
-            origin, squeeze = origins[row, axis], squeezes[row, axis]
-            for point in range(size):
+            origin = origins[row, axis]
+            for point in range(axes.shape[1]):
                 step = axes[axis, point] - origin
-                squares[point] += step * step
-                along[point] += step * squeeze
-        for point in range(size):
-            squares[point] = math.sqrt(abs(squares[point] - along[point] * along[point]))
-    return distances
+                squares[row, point] = step * step + (squares[row, point] if axis else 0.0)
 
 
-# A distance's bits sort as the distance does. The lowest give way to the location's index, so that
+# A square's bits sort as the square does. The lowest give way to the location's index, so that
 # NumPy's vectorised sort of plain integers does the work of a much slower argsort.
 _INDEX = (1 << 20) - 1
-_TOO_FAR = np.iinfo(np.int64).max
-_BANDS, _BAND_SHIFT = 256, 48  # Sixteen bands to each doubling of distance.
+_CLOSE = 2 * _INDEX + 1
+_BANDS, _BAND_SHIFT = 512, 48  # Sixteen bands to each doubling of the square.
+_LAST_BIT_OF_A_BAND = (1 << _BAND_SHIFT) - 1
+_AT_THE_CAP = 1 + 1e-11  # Exactly at the cap is inside it, however the sum was rounded.
 
 
-@kernel
-def _sort_keys(distances: Floats, shares: Floats, most: int, reach: float) -> Ints:
-    """Only for the locations that may be within the caps; shorter rows are filled out with _TOO_FAR."""
-    bits: Ints = distances.view(np.int64)
-    keys: Ints = np.empty((len(bits), bits.shape[1] + 1), dtype=np.int64)
-    used = np.empty(len(bits), dtype=np.int64)
-    taken, counted = np.empty(_BANDS), np.empty(_BANDS, dtype=np.int64)
-    widest = 0
-    for row in range(len(keys)):
-        last_band, size = _last_band(bits[row], shares, most, taken, counted), 0
+@lean_kernel
+def _sort_keys(
+    keys: Ints, sizes: Ints, bits: Ints, shares: Floats, most: int, furthest: int, bands: Floats
+) -> None:
+    """Only for the locations up to the band of distance in which the chain is sure to have ended."""
+    for row in range(len(bits)):
+        largest = 0
         for point in range(bits.shape[1]):
-            keys[row, size] = bits[row, point] & ~_INDEX | point
-            size += (bits[row, point] >> _BAND_SHIFT <= last_band) & (distances[row, point] <= reach)
-        used[row], widest = size, max(widest, size)
-    for row in range(len(keys)):
-        keys[row, used[row] : widest].fill(_TOO_FAR)
-    return keys[:, :widest]
+            largest = bits[row, point] if bits[row, point] > largest else largest
+        first_band = (largest >> _BAND_SHIFT) - _BANDS + 1
+        for point in range(bits.shape[1]):
+            band = (bits[row, point] >> _BAND_SHIFT) - first_band
+            held = np.uint64(band if band > 0 else 0)
+            bands[row, 0, held] += shares[point]
+            if most < bits.shape[1]:
+                bands[row, 1, held] += 1
+        share, count, band = 0.0, 0.0, -1
+        while band < _BANDS - 1 and share < 1.0001 and count < most:
+            band += 1
+            share, count = share + bands[row, 0, band], count + bands[row, 1, band]
+        # Squares just past the band may have the same root as some within it.
+        limit, size = ((first_band + band) << _BAND_SHIFT | _LAST_BIT_OF_A_BAND) + 8, 0
+        limit = limit if limit < furthest else furthest
+        for point in range(bits.shape[1]):
+            keys[row, np.uint64(size)] = bits[row, point] & ~_INDEX | point
+            size += bits[row, point] <= limit
+        sizes[row] = size
 
 
 @lean_kernel
-def _last_band(bits: Ints, shares: Floats, most: int, taken: Floats, counted: Ints) -> int:
-    """The band of distance in which the chain is sure to have ended, found without sorting."""
-    furthest = 0
-    for point in range(len(bits)):
-        furthest = max(furthest, bits[point])
-    first_band = (furthest >> _BAND_SHIFT) - _BANDS + 1
-    taken.fill(0.0)
-    counted.fill(0)
-    for point in range(len(bits)):
-        band = max((bits[point] >> _BAND_SHIFT) - first_band, 0)
-        taken[band] += shares[point]
-        counted[band] += 1
-    share, count, band = taken[0], counted[0], 0
-    while band < _BANDS - 1 and share < 1.0001 and count < most:
-        band += 1
-        share, count = share + taken[band], count + counted[band]
-    return first_band + band
-
-
-@kernel
-def _cut(keys: Ints, distances: Floats, shares: Floats, most: int, lengths: Ints) -> Members:
-    members = np.empty(keys.size, dtype=np.int32)
-    used = 0
-    for row in range(len(keys)):
-        chain, size = members[used:], 0
-        while size < keys.shape[1] and keys[row, size] != _TOO_FAR:
-            point, place = keys[row, size] & _INDEX, size
-            # Distances that differ only in the bits given up are put right here.
-            while (
-                place > 0
-                and keys[row, place - 1] ^ keys[row, size] <= _INDEX
-                and distances[row, chain[place - 1]] > distances[row, point]
-            ):
-                chain[place] = chain[place - 1]
+def _cut(
+    members: Members,
+    offsets: Ints,
+    keys: Ints,
+    sizes: Ints,
+    squares: Floats,
+    shares: Floats,
+    most: int,
+    reach: float,
+) -> None:
+    for row in range(len(squares)):
+        order, length = keys[row], sizes[row]
+        close = False
+        for size in range(length - 1):
+            close |= order[size + 1] - order[size] <= _CLOSE
+        for size in range(1, length if close else 0):
+            # Distances that differ only in the bits given up, or not at all, are put right here.
+            place, key = size, order[size]
+            while place > 0 and key - order[place - 1] <= _CLOSE:
+                one, other = key & _INDEX, order[place - 1] & _INDEX
+                near, far = math.sqrt(squares[row, one]), math.sqrt(squares[row, other])
+                if near > far or (near == far and one > other):
+                    break
+                order[place], order[place - 1] = order[place - 1], key
                 place -= 1
-            chain[place] = point
-            size += 1
-        lengths[row] = _fitting(chain[: min(size, most)], shares)
-        used += lengths[row]
-    return members[:used].copy()
+        length = length if length < most else most
+        while length and math.sqrt(squares[row, order[length - 1] & _INDEX]) > reach:
+            length -= 1
+        chain = members[offsets[row] :]
+        for cap in range(len(shares)):
+            taken = 0.0
+            for size in range(length):
+                point = np.uint64(order[size] & _INDEX)
+                taken += shares[cap, point]
+                if taken > _AT_THE_CAP:
+                    length = size
+                    break
+                chain[size] = point
+        offsets[row + 1] = offsets[row] + length
 
 
-@lean_kernel
-def _fitting(chain: Members, shares: Floats) -> int:
-    length = len(chain)
-    for cap in range(len(shares)):
-        taken = 0.0
-        for size in range(length):
-            taken += shares[cap, chain[size]]
-            if taken > 1 + 1e-11:  # Exactly at the cap is inside it, however the sum was rounded.
-                length = size
-                break
-    return length
+def _within(chain: Members, shares: Floats) -> Members:
+    fits = (np.cumsum(shares[:, chain], axis=1) <= _AT_THE_CAP).all(axis=0)
+    return chain[: np.count_nonzero(fits)]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.stats.arrays import Floats, Ints
+from monitor.stats.jit import kernel_part
 from monitor.stats.spatial.kernels.blocks import block_edges
 from monitor.stats.spatial.kernels.chains import Chains
 from monitor.stats.spatial.kernels.compiled import lean_kernel
@@ -89,7 +90,7 @@ def _sweep_group(sweep: _Sweep, best: Floats, counts: Counts) -> None:
             block += 1
 
 
-@lean_kernel
+@kernel_part
 def _measure_block(sweep: _Sweep, block: int) -> None:
     first, last, measure = sweep.first, sweep.last, sweep.measure
     for place in range(sweep.edges[block], sweep.edges[block + 1]):
@@ -101,7 +102,7 @@ def _measure_block(sweep: _Sweep, block: int) -> None:
                 first[column] = last[column]
 
 
-@lean_kernel
+@kernel_part
 def _fill_ceilings(sweep: _Sweep, best: Floats, start: int, end: int, penalty: float) -> int:
     """Bound the whole block in every lane. Gives the number of lanes in which it could beat the best."""
     ceilings, sign = sweep.ceilings, sweep.sign
@@ -120,7 +121,7 @@ def _fill_ceilings(sweep: _Sweep, best: Floats, start: int, end: int, penalty: f
     return open_lanes
 
 
-@lean_kernel
+@kernel_part
 def _walk(
     sweep: _Sweep, counts: Counts, block: int, start: int, end: int, lane: int, best: float, penalty: float
 ) -> float:

@@ -11,6 +11,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 LANES = 64
+_BYTES = ir.VectorType(ir.IntType(8), LANES)
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
@@ -24,18 +25,40 @@ def _load(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) 
 
 
 def _add_rows(_: Any, sums: Any, at: Any, table: Any, column: Any, rows: Any, first: Any, stop: Any) -> Any:
-    """sums[at + i] += table[row, column + i] for each row in rows[first:stop], summing in registers."""
+    """sums[at + i] += table[row, column + i] for each row in rows[first:stop], summing in registers.
+
+    Bytes are first added as bytes, which is twice as quick, and only again if some lane's sum does not fit.
+    """
 
     def build(context: Any, builder: Any, _: Any, values: Any) -> None:
-        total = cgutils.alloca_once_value(builder, _load(context, builder, sums, values[0], values[1]))
         width = builder.extract_value(context.make_array(table)(context, builder, values[2]).shape, 1)
         listed = context.make_array(rows)(context, builder, values[4]).data
-        with cgutils.for_range(builder, values[6], start=values[5]) as loop:
-            row = builder.sext(builder.load(builder.gep(listed, [loop.index])), width.type)
-            offset = builder.add(builder.mul(row, width), values[3])
-            so_far, counts = builder.load(total), _load(context, builder, table, values[2], offset)
-            builder.store(builder.add(so_far, builder.zext(counts, so_far.type)), total)
-        builder.store(builder.load(total), _address(context, builder, sums, values[0], values[1]), align=1)
+
+        def added(start: Any, add: Any) -> Any:
+            total = cgutils.alloca_once_value(builder, start)
+            with cgutils.for_range(builder, values[6], start=values[5]) as loop:
+                row = builder.zext(builder.load(builder.gep(listed, [loop.index])), width.type)
+                offset = builder.add(builder.mul(row, width), values[3])
+                builder.store(
+                    add(builder.load(total), _load(context, builder, table, values[2], offset)), total
+                )
+            return builder.load(total)
+
+        def widening(so_far: Any, counts: Any) -> Any:
+            return builder.add(so_far, builder.zext(counts, so_far.type))
+
+        address = _address(context, builder, sums, values[0], values[1])
+        before = builder.load(address, align=1)
+        if table.dtype != types.uint8:
+            builder.store(added(before, widening), address, align=1)
+            return
+        signature = ir.FunctionType(_BYTES, [_BYTES, _BYTES])
+        saturating = cgutils.get_or_insert_function(builder.module, signature, f"llvm.uadd.sat.v{LANES}i8")
+        short = added(_BYTES(None), lambda so_far, counts: builder.call(saturating, [so_far, counts]))
+        builder.store(widening(before, short), address, align=1)
+        full = builder.bitcast(builder.icmp_unsigned("==", short, _BYTES([-1] * LANES)), ir.IntType(LANES))
+        with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, full)):
+            builder.store(added(before, widening), address, align=1)
 
     return types.void(sums, types.intp, table, types.intp, rows, types.intp, types.intp), build
 

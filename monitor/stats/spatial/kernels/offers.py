@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.stats.arrays import Floats, Ints
+from monitor.stats.jit import kernel_part
 from monitor.stats.montecarlo import TIE
-from monitor.stats.spatial.kernels.chains import Chains
-from monitor.stats.spatial.kernels.compiled import kernel, lean_kernel
+from monitor.stats.spatial.kernels.chains import Chains, Members
+from monitor.stats.spatial.kernels.compiled import lean_kernel
 from monitor.stats.spatial.kernels.scores import (
     HIGH,
     LOW,
@@ -16,7 +17,6 @@ from monitor.stats.spatial.kernels.scores import (
     Sets,
     ceiling,
     joint_score,
-    may_exceed,
     score,
     set_scoring,
 )
@@ -29,7 +29,9 @@ OFFER = np.dtype(
 """The window is the first `size` locations of the chain, of which `first` is the central one."""
 
 
-class _PeriodBests(NamedTuple):
+class _Bests(NamedTuple):
+    """[centre, period]: the best window so far."""
+
     statistics: Floats
     chains: Ints
     sizes: Ints
@@ -49,158 +51,139 @@ def best_windows(
 
     `cases` and `measure` are [area, 1 + bin], cumulative. Each centre has `variants` chains in a row.
     """
-    count = len(periods)
-    bests = _PeriodBests(np.empty(count), np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64))
-    each = 1 if other_periods is None else measure.shape[1]
-    offers = np.empty(len(chains.penalties) // variants * each, dtype=OFFER)
-    real = periods[:0] if other_periods is None else other_periods
-    used = _offer(offers, bests, chains, variants, periods, real, cases, measure, scoring, sets)
-    return offers[:used].copy()
+    shape = len(chains.penalties) // variants, len(periods)
+    bests = _Bests(np.zeros(shape), np.empty(shape, dtype=np.int64), np.empty(shape, dtype=np.int64))
+    floor = math.inf if other_periods is None else _LEAST_IN_OTHER_PERIOD
+    held = np.zeros((2, cases.shape[1]))
+    if sets is None:
+        _grow(bests, chains, periods, cases, measure, floor, scoring, held)
+    else:
+        within = np.empty((2, sets.number))
+        _grow_jointly(bests, chains, periods, cases, measure, floor, scoring, held, sets, within)
+    top = bests.statistics.max(axis=1, keepdims=True)
+    centres, found = np.nonzero((bests.statistics > TIE) & (bests.statistics >= np.minimum(floor, top - TIE)))
+    left = np.empty(len(found), dtype=OFFER)
+    left["statistic"], left["chain"], left["size"] = (table[centres, found] for table in bests)
+    left["period"], left["first"] = found, chains.members[chains.offsets[left["chain"]]]
+    offers = [_strongest(left, variants)]
+    while other_periods is not None and len(left):
+        # What is left has a whole bin between it and every period that its centre has offered.
+        taken = np.searchsorted(offers[-1]["chain"] // variants, left["chain"] // variants)
+        (starts, ends), (start, end) = (other_periods[each["period"]].T for each in (left, offers[-1][taken]))
+        left = left[((starts > end) | (start > ends)) & (left["statistic"] > floor)]
+        offers.append(_strongest(left, variants))
+    return np.concatenate(offers)
 
 
-@kernel
-def _offer(
-    offers: np.ndarray,
-    bests: _PeriodBests,
-    chains: Chains,
-    variants: int,
-    periods: Ints,
-    real_periods: Ints,
-    cases: Floats,
-    measure: Floats,
-    scoring: Scoring,
-    sets: Sets | None,
-) -> int:
-    floor = _LEAST_IN_OTHER_PERIOD if len(real_periods) else math.inf
-    used = 0
-    for first in range(0, len(chains.penalties), variants):
-        bests.statistics.fill(0.0)
-        top = 0.0
-        for chain in range(first, first + variants):
-            if sets is None:  # numba then does not compile the other branch.
-                top = _grow(bests, chains, chain, periods, cases, measure, top, floor, scoring)
-            else:
-                top = _grow_jointly(bests, chains, chain, periods, cases, measure, top, floor, scoring, sets)
-        period = _strongest(bests, TIE)
-        while period >= 0:
-            offer, chain = offers[used], bests.chains[period]
-            offer["chain"], offer["size"], offer["period"] = chain, bests.sizes[period], period
-            offer["first"], offer["statistic"] = (
-                chains.members[chains.offsets[chain]],
-                bests.statistics[period],
-            )
-            used += 1
-            # What is left has a whole bin between it and every period already offered.
-            for other in range(len(real_periods)):
-                start, end = real_periods[other, 0], real_periods[other, 1]
-                if start <= real_periods[period, 1] and real_periods[period, 0] <= end:
-                    bests.statistics[other] = 0.0
-            period = _strongest(bests, floor)
-    return used
-
-
-@kernel
-def _grow(
-    bests: _PeriodBests,
-    chains: Chains,
-    chain: int,
-    periods: Ints,
-    cases: Floats,
-    measure: Floats,
-    top: float,
-    floor: float,
-    scoring: Scoring,
-) -> float:
-    """Record each period's best window, if it passes `floor` or comes up to the centre's best."""
-    held_cases, held_measure = np.zeros(cases.shape[1]), np.zeros(cases.shape[1])
-    penalty, offset, statistics = chains.penalties[chain], chains.offsets[chain], bests.statistics
-    unpenalised = 1 / penalty
-    # An area that brings no case cannot strengthen an excess.
-    needs_cases = scoring.min_cases_low == math.inf
-    for size in range(1, chains.offsets[chain + 1] - offset + 1):
-        area = chains.members[offset + size - 1]
-        for edge in range(1, len(held_cases)):
-            held_cases[edge] += cases[area, edge]
-            held_measure[edge] += measure[area, edge]
-        if needs_cases and cases[area, -1] == 0:
-            continue
-        for period in range(len(periods)):
-            start, end = periods[period, 0], periods[period, 1]
-            if needs_cases and cases[area, end] == cases[area, start]:
-                continue
-            bar = max(statistics[period], min(floor, top - TIE)) * unpenalised
-            inside = held_cases[end] - held_cases[start]
-            at_risk = held_measure[end] - held_measure[start]
-            if not may_exceed(inside, at_risk, bar, scoring):
-                continue
-            statistic = penalty * score(inside, at_risk, bar, scoring)
-            if statistic > statistics[period] + TIE:
-                statistics[period], bests.chains[period], bests.sizes[period] = statistic, chain, size
-                top = max(top, statistic)
-    return top
-
-
-@kernel
-def _grow_jointly(
-    bests: _PeriodBests,
-    chains: Chains,
-    chain: int,
-    periods: Ints,
-    cases: Floats,
-    measure: Floats,
-    top: float,
-    floor: float,
-    scoring: Scoring,
-    sets: Sets,
-) -> float:
-    """As `_grow`, for several data sets or a comparison within the period."""
-    held_cases, held_measure = np.zeros(cases.shape[1]), np.zeros(cases.shape[1])
-    inside, at_risk = np.empty(sets.number), np.empty(sets.number)
-    penalty, offset, statistics = chains.penalties[chain], chains.offsets[chain], bests.statistics
-    needs_cases = scoring.min_cases_low == math.inf
-    for size in range(1, chains.offsets[chain + 1] - offset + 1):
-        area = chains.members[offset + size - 1]
-        for edge in range(1, len(held_cases)):
-            held_cases[edge] += cases[area, edge]
-            held_measure[edge] += measure[area, edge]
-        if needs_cases and cases[area, -1] == 0:
-            continue
-        for period in range(len(periods)):
-            start, end = periods[period, 0], periods[period, 1]
-            brought = 0.0
-            for shift in range(0, sets.number * sets.columns, sets.columns):
-                brought += cases[area, shift + end] - cases[area, shift + start]
-            if needs_cases and brought == 0:
-                continue
-            high = low = TIE
-            for data_set in range(sets.number):
-                upper, lower = data_set * sets.columns + end, data_set * sets.columns + start
-                inside[data_set] = held_cases[upper] - held_cases[lower]
-                at_risk[data_set] = held_measure[upper] - held_measure[lower]
-                own = set_scoring(scoring, sets, data_set, start, end)
-                high += ceiling(inside[data_set], at_risk[data_set], HIGH, own)
-                low += 0.0 if needs_cases else ceiling(inside[data_set], at_risk[data_set], LOW, own)
-            if penalty * max(high, low) < max(statistics[period], min(floor, top - TIE)):
-                continue
-            statistic = penalty * joint_score(inside, at_risk, start, end, scoring, sets)
-            if statistic > statistics[period] + TIE:
-                statistics[period], bests.chains[period], bests.sizes[period] = statistic, chain, size
-                top = max(top, statistic)
-    return top
+def _strongest(windows: np.ndarray, variants: int) -> np.ndarray:
+    """Of each centre. Ties go to the rounder, then the smaller, then the period first listed."""
+    centres = windows["chain"] // variants
+    top = np.zeros(centres.max(initial=0) + 1)
+    np.maximum.at(top, centres, windows["statistic"])
+    tied = windows[windows["statistic"] >= top[centres] - TIE]
+    tied = tied[np.lexsort((tied["period"], tied["size"], tied["chain"]))]
+    return np.asarray(tied[np.diff(tied["chain"] // variants, prepend=-1) > 0])
 
 
 @lean_kernel
-def _strongest(bests: _PeriodBests, above: float) -> int:
-    """The period with the best window, or -1. Ties go to the rounder, then smaller, then first listed."""
-    statistics, chains, sizes = bests
-    chosen = -1
-    for period in range(len(statistics)):
-        if statistics[period] <= above:
-            continue
-        if chosen < 0 or statistics[period] > statistics[chosen] + TIE:
-            chosen = period
-        elif statistics[period] >= statistics[chosen] - TIE:
-            same_chain = chains[period] == chains[chosen]
-            if sizes[period] < sizes[chosen] if same_chain else chains[period] < chains[chosen]:
-                chosen = period
-    return chosen
+def _grow(
+    bests: _Bests,
+    chains: Chains,
+    periods: Ints,
+    cases: Floats,
+    measure: Floats,
+    floor: float,
+    scoring: Scoring,
+    held: Floats,
+) -> None:
+    """Record each period's best window, if it passes `floor` or comes up to the centre's best."""
+    members, variants = chains.members, len(chains.penalties) // len(bests.statistics)
+    # An area that brings no case cannot strengthen an excess.
+    needs_cases, top = scoring.min_cases_low == math.inf, 0.0
+    for chain in range(len(chains.penalties)):
+        centre, penalty, offset = chain // variants, chains.penalties[chain], chains.offsets[chain]
+        top, added, unpenalised = top if chain % variants else 0.0, offset, 1 / penalty
+        for place in range(offset, chains.offsets[chain + 1]):
+            area = members[np.uint64(place)]
+            if needs_cases and cases[area, -1] == 0:
+                continue
+            _catch_up(held, members, cases, measure, offset, added, place)
+            added = place + 1
+            for period in range(len(periods)):
+                start, end = periods[period, 0], periods[period, 1]
+                if needs_cases and cases[area, end] == cases[area, start]:
+                    continue
+                so_far, least = bests.statistics[centre, period], floor if floor < top else top - TIE
+                bar = (so_far if so_far > least else least) * unpenalised
+                inside, at_risk = held[0, end] - held[0, start], held[1, end] - held[1, start]
+                statistic = penalty * score(inside, at_risk, bar, scoring)
+                if statistic > so_far + TIE:
+                    bests.statistics[centre, period], bests.chains[centre, period] = statistic, chain
+                    bests.sizes[centre, period] = added - offset
+                    top = statistic if statistic > top else top
+
+
+@kernel_part
+def _catch_up(
+    held: Floats, members: Members, cases: Floats, measure: Floats, offset: int, added: int, place: int
+) -> None:
+    """Extend the window's cumulative cases and measure, which stop short of `added`, to take in `place`.
+
+    The members in between have no cases.
+    """
+    for edge in range(1, held.shape[1]):
+        inside, at_risk = (held[0, edge], held[1, edge]) if added > offset else (0.0, 0.0)
+        for each in range(added, place + 1):
+            at_risk += measure[members[np.uint64(each)], edge]
+        held[0, edge], held[1, edge] = inside + cases[members[place], edge], at_risk
+
+
+@lean_kernel
+def _grow_jointly(
+    bests: _Bests,
+    chains: Chains,
+    periods: Ints,
+    cases: Floats,
+    measure: Floats,
+    floor: float,
+    scoring: Scoring,
+    held: Floats,
+    sets: Sets,
+    within: Floats,
+) -> None:
+    """As `_grow`, for several data sets or a comparison within the period."""
+    members, variants = chains.members, len(chains.penalties) // len(bests.statistics)
+    needs_cases, top = scoring.min_cases_low == math.inf, 0.0
+    inside, at_risk = within[0], within[1]
+    for chain in range(len(chains.penalties)):
+        centre, penalty, offset = chain // variants, chains.penalties[chain], chains.offsets[chain]
+        top, added = top if chain % variants else 0.0, offset
+        for place in range(offset, chains.offsets[chain + 1]):
+            area = members[place]
+            if needs_cases and cases[area, -1] == 0:
+                continue
+            _catch_up(held, members, cases, measure, offset, added, place)
+            added = place + 1
+            for period in range(len(periods)):
+                start, end = periods[period, 0], periods[period, 1]
+                brought = 0.0
+                for shift in range(0, sets.number * sets.columns, sets.columns):
+                    brought += cases[area, shift + end] - cases[area, shift + start]
+                if needs_cases and brought == 0:
+                    continue
+                high = low = TIE
+                for data_set in range(sets.number):
+                    upper, lower = data_set * sets.columns + end, data_set * sets.columns + start
+                    inside[data_set] = held[0, upper] - held[0, lower]
+                    at_risk[data_set] = held[1, upper] - held[1, lower]
+                    own = set_scoring(scoring, sets, data_set, start, end)
+                    high += ceiling(inside[data_set], at_risk[data_set], HIGH, own)
+                    low += 0.0 if needs_cases else ceiling(inside[data_set], at_risk[data_set], LOW, own)
+                so_far = bests.statistics[centre, period]
+                if penalty * max(high, low) < max(so_far, min(floor, top - TIE)):
+                    continue
+                statistic = penalty * joint_score(inside, at_risk, start, end, scoring, sets)
+                if statistic > so_far + TIE:
+                    bests.statistics[centre, period], bests.chains[centre, period] = statistic, chain
+                    bests.sizes[centre, period] = added - offset
+                    top = max(top, statistic)

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from monitor.stats.arrays import Floats
-from monitor.stats.jit import kernel
+from monitor.stats.jit import kernel_part
 
 HIGH, LOW = 1, -1
 _ROUNDING = 1e-9
@@ -49,7 +49,7 @@ class Sets(NamedTuple):
     adjusting: bool
 
 
-@kernel
+@kernel_part
 def _term(expected: float, excess: float) -> float:
     observed = expected + excess
     if observed <= _ROUNDING:
@@ -57,7 +57,7 @@ def _term(expected: float, excess: float) -> float:
     return observed * math.log1p(excess / expected) if expected > 0 else math.inf
 
 
-@kernel
+@kernel_part
 def log_likelihood_ratio(cases: float, measure: float, scoring: Scoring) -> float:
     """The sum of O ln(O/E) over cases inside and outside and, for the Bernoulli model, non-cases too."""
     expected = measure * scoring.rate
@@ -69,11 +69,11 @@ def log_likelihood_ratio(cases: float, measure: float, scoring: Scoring) -> floa
     return ratio
 
 
-@kernel
+@kernel_part
 def may_exceed(cases: float, measure: float, bar: float, scoring: Scoring) -> bool:
     """Without a logarithm: by Taylor's theorem the ratio is at most (O - E)^2 / 2 times sum 1 / min(O, E)."""
     expected = measure * scoring.rate
-    fewer, more = min(cases, expected), max(cases, expected)
+    fewer, more = (cases, expected) if cases < expected else (expected, cases)
     curvature = 1 / max(fewer, 0.0) + 1 / max(scoring.cases - more, 0.0)
     if scoring.bernoulli:
         outside = scoring.measure - measure - scoring.cases + fewer
@@ -81,7 +81,7 @@ def may_exceed(cases: float, measure: float, bar: float, scoring: Scoring) -> bo
     return (more - fewer) ** 2 * abs(curvature) >= 2 * (bar - _ROUNDING)
 
 
-@kernel
+@kernel_part
 def score(cases: float, measure: float, bar: float, scoring: Scoring) -> float:
     """The window's log likelihood ratio; 0 if the window does not count, or is sure not to pass `bar`."""
     if not may_exceed(cases, measure, bar, scoring):
@@ -100,7 +100,7 @@ def score(cases: float, measure: float, bar: float, scoring: Scoring) -> float:
     return log_likelihood_ratio(cases, measure, scoring)
 
 
-@kernel
+@kernel_part
 def could_pass(cases: float, measure: float, sign: int, bar: float, scoring: Scoring) -> bool:
     """Whether a window at most this extreme could pass `bar`.
 
@@ -116,7 +116,7 @@ def could_pass(cases: float, measure: float, sign: int, bar: float, scoring: Sco
     )
 
 
-@kernel
+@kernel_part
 def set_scoring(scoring: Scoring, sets: Sets, data_set: int, start: int, end: int) -> Scoring:
     """With the totals that a window of this period is compared with in this data set."""
     lower = data_set * sets.columns + (start if sets.by_period else 0)
@@ -135,7 +135,7 @@ def set_scoring(scoring: Scoring, sets: Sets, data_set: int, start: int, end: in
     )
 
 
-@kernel
+@kernel_part
 def joint_scores(
     cases: Floats, measure: Floats, start: int, end: int, scoring: Scoring, sets: Sets
 ) -> tuple[float, float]:
@@ -161,7 +161,7 @@ def joint_scores(
     )
 
 
-@kernel
+@kernel_part
 def joint_score(cases: Floats, measure: Floats, start: int, end: int, scoring: Scoring, sets: Sets) -> float:
     """The limits on risk hold only for a single data set."""
     if sets.number == 1:
@@ -170,13 +170,13 @@ def joint_score(cases: Floats, measure: Floats, start: int, end: int, scoring: S
     return max(high, low)
 
 
-@kernel
+@kernel_part
 def _term_ceiling(expected: float, excess: float) -> float:
     """At least O ln(O/E) - (O - E), because ln(1 + x) <= x (6 + x) / (6 + 4x)."""
     return abs(excess * excess * (3 * expected + excess) / (expected * (6 * expected + 4 * excess)))
 
 
-@kernel
+@kernel_part
 def ceiling(cases: float, measure: float, sign: int, scoring: Scoring) -> float:
     """No window that is at most this extreme, in the sense of `could_pass`, scores more."""
     measure = min(measure, scoring.measure)

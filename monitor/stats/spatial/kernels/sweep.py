@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.stats.arrays import Bools, Floats, Ints
+from monitor.stats.jit import kernel_part
 from monitor.stats.spatial.kernels.blocks import Blocks, cut_blocks
 from monitor.stats.spatial.kernels.chains import Chains
 from monitor.stats.spatial.kernels.compiled import lean_kernel
@@ -35,6 +36,7 @@ class _Sweep(NamedTuple):
     measure: Floats
     sign: int
     scoring: Scoring
+    most: int
     running: Counts
     """[1 + bin, lane], flat: the window's cumulative cases."""
     critical: Counts
@@ -51,15 +53,20 @@ def cumulative_lanes(counts: Counts) -> Counts:
     A group is swept by itself, so that its counts stay in the processor's cache.
     """
     areas, bins, replicates = counts.shape
-    lanes = np.pad(counts, ((0, 0), (0, 0), (0, -replicates % LANES)), mode="edge")
-    for later in range(1, bins):
-        lanes[:, later] += lanes[:, later - 1]
-    kind = np.dtype(np.uint8 if lanes[:, -1].max() <= 255 else counts.dtype)
+    groups = -(-replicates // LANES)
+    totals = counts if bins == 1 else counts.sum(axis=1, dtype=counts.dtype)
+    kind = np.dtype(np.uint8 if totals.max() <= 255 else counts.dtype)
     # Started on a cache line, so that no row straddles two.
-    memory = np.empty(lanes.size * kind.itemsize + 64, dtype=np.uint8)
-    grouped = memory[-memory.ctypes.data % 64 :][: lanes.size * kind.itemsize].view(kind)
-    grouped.reshape(-1, areas, bins, LANES)[:] = np.moveaxis(lanes.reshape(areas, bins, -1, LANES), 2, 0)
-    return grouped.reshape(-1, areas, bins * LANES)
+    size = groups * areas * bins * LANES * kind.itemsize
+    memory = np.empty(size + 64, dtype=np.uint8)
+    grouped = memory[-memory.ctypes.data % 64 :][:size].view(kind).reshape(groups, areas, bins, LANES)
+    for group, first in enumerate(range(0, replicates, LANES)):
+        filled = min(replicates - first, LANES)
+        grouped[group, :, :, :filled] = counts[:, :, first : first + filled]
+        grouped[group, :, :, filled:] = counts[:, :, -1:]
+    for later in range(1, bins):
+        grouped[:, :, later] += grouped[:, :, later - 1]
+    return grouped.reshape(groups, areas, bins * LANES)
 
 
 def raise_maxima(
@@ -73,11 +80,11 @@ def raise_maxima(
     for sign in scoring.signs:
         blocks = cut_blocks(chains, periods, measure, scoring.rate, sign)
         sweep = _Sweep(
-            *(chains, blocks, periods, measure, sign, scoring),
+            *(chains, blocks, periods, measure, sign, scoring, most),
             running=np.empty(measure.shape[1] * LANES, dtype=kind),
             critical=np.empty((_GRADES, blocks.level_count), dtype=kind),
             filled=np.zeros(_GRADES, dtype=np.bool_),
-            grades=np.full(LANES, -1),
+            grades=np.empty(LANES, dtype=np.int64),
             needed=np.empty(blocks.level_count * LANES, dtype=kind),
         )
         _sweep_groups(sweep, best, counts)
@@ -90,10 +97,14 @@ def _sweep_groups(sweep: _Sweep, bests: Floats, groups: Counts) -> None:
     more, less = (1, 0) if high else (0, 1)
     for group in range(len(groups)):
         best, counts, block = bests[group], groups[group], 0
+        # Every lane fails to clear its first block, and is graded then.
         for lane in range(LANES):
-            _regrade(sweep, lane, best[lane])
+            sweep.grades[lane] = -1
+        for cell in range(len(needed)):
+            needed[cell] = -sweep.most
         for chain in range(len(sweep.chains.penalties)):
-            running.fill(0)
+            for cell in range(len(running)):
+                running[cell] = 0
             while edges[block] < sweep.chains.offsets[chain + 1]:
                 tested = edges[block + 1] if high else edges[block] + 1
                 for cell in range(0, counts.shape[1], LANES):
@@ -108,7 +119,7 @@ def _sweep_groups(sweep: _Sweep, bests: Floats, groups: Counts) -> None:
                 block += 1
 
 
-@lean_kernel
+@kernel_part
 def _score_lanes(
     sweep: _Sweep, best: Floats, counts: Counts, lanes: int, block: int, period: int, penalty: float
 ) -> None:
@@ -119,6 +130,7 @@ def _score_lanes(
     while lanes:
         lane = lowest_bit(lanes)
         lanes &= lanes - 1
+        _regrade(sweep, lane, best[lane])
         cases = sweep.running[end * LANES + lane] - sweep.running[start * LANES + lane]
         measure = blocks.measures[block, end] - blocks.measures[block, start]
         for step in range(last - first + 1):
@@ -133,12 +145,11 @@ def _score_lanes(
             statistic = penalty * score(float(cases), measure, best[lane] / penalty, sweep.scoring)
             if statistic > best[lane]:
                 best[lane] = statistic
-                _regrade(sweep, lane, statistic)
 
 
-@lean_kernel
+@kernel_part
 def _regrade(sweep: _Sweep, lane: int, best: float) -> None:
-    grade = min(int(math.sqrt(best) * _GRADES_PER_ROOT), _GRADES - 1)
+    grade = int(min(math.sqrt(best) * _GRADES_PER_ROOT, _GRADES - 1.0))
     if grade == sweep.grades[lane]:
         return
     sweep.grades[lane] = grade
@@ -151,15 +162,16 @@ def _regrade(sweep: _Sweep, lane: int, best: float) -> None:
         sweep.needed[level * LANES + lane] = critical[level]
 
 
-@lean_kernel
+@kernel_part
 def _fill_critical(critical: Counts, bar: float, scale: float, sign: int, scoring: Scoring) -> None:
     total = int(scoring.cases)
-    least, most = (int(min(scoring.min_cases_high, total + 1)), total) if sign == HIGH else (-total, 0)
+    least, most = (int(min(scoring.min_cases_high, total + 1.0)), total) if sign == HIGH else (-total, 0)
     count = step = 0
     for level in range(len(critical)):
         measure = ((level if sign == HIGH else level + 1) / scale) ** 2
         before = count
-        count = min(max(count + step, least), most + 1)
+        count += step
+        count = least if count < least else most + 1 if count > most else count
         while count > least and could_pass(float(sign * (count - 1)), measure, sign, bar, scoring):
             count -= 1
         while count <= most and not could_pass(float(sign * count), measure, sign, bar, scoring):
