@@ -19,7 +19,6 @@ from arro3.io import write_parquet
 from tests.support import ROOT
 
 SAVED = ROOT / "tests" / "data" / "formats"
-INPUTS = ROOT / "tests" / "data" / "inputs"
 COLUMNS = {
     "numloc": [1.0, 2.0, 3.0],
     "born": [date(2021, 1, 5), date(2021, 2, 25), None],

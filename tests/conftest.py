@@ -1,3 +1,4 @@
+import compileall
 import os
 import shutil
 import uuid
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.registries import Home
+from tests.support import ROOT
 
 settings.register_profile(
     "quick",
@@ -16,6 +18,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+def pytest_configure():
+    """Where PYTHONDONTWRITEBYTECODE is set, every process that a test starts would compile the package."""
+    compileall.compile_dir(ROOT / "monitor", quiet=2)
 
 
 @pytest.fixture(autouse=True)

@@ -7,9 +7,11 @@ import re
 import time
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import pytest
+import typer.main
 
 from monitor.cli import main
 from tests.skips import leave_out
@@ -17,7 +19,11 @@ from tests.skips import leave_out
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
+INPUTS = DATA / "inputs"
 REFERENCE_DATA = ROOT.parent / "shared" / "data"
+
+# Typer builds every command afresh at each call, which takes longer than most commands do.
+typer.main.get_command = cache(typer.main.get_command)
 
 
 def reference(name):

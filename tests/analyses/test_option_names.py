@@ -10,27 +10,38 @@ AREAS = EXAMPLES / "areas" / "areas.csv"
 
 
 @pytest.mark.parametrize(
-    ("command", "options", "blamed"),
+    ("command", "argument", "options", "blamed"),
     [
-        ("scan circular", {"layer": "a"}, "id_field"),
-        ("scan flexible", {}, "adjacency"),
-        ("scan turnbull", {"population_radius": 1e9}, "population_radius"),
-        ("scan gam", {"radius": 5, "step": 1e-6}, "step"),
-        ("scan whittemore", {"seed": -1, "jobs": 2}, "seed"),
-        ("scan focused", {"relative_risk": 1}, "relative_risk"),
-        ("rates sir", {"strata": AREAS}, "reference_rates"),
-        ("rates trend", {"population": "a", "expected": "b"}, "expected"),
+        ("scan circular", AREAS, {"layer": "a"}, "id_field"),
+        ("scan circular", AREAS, {"max_population": 2}, "max_population"),
+        ("scan circular", AREAS, {"max_clusters": 0}, "max_clusters"),
+        ("scan circular", AREAS, {"jobs": 0}, "jobs"),
+        ("scan flexible", AREAS, {}, "adjacency"),
+        ("scan turnbull", AREAS, {"population_radius": 1e9}, "population_radius"),
+        ("scan gam", AREAS, {"radius": 5, "step": 1e-6}, "step"),
+        ("scan whittemore", AREAS, {"seed": -1, "jobs": 2}, "seed"),
+        ("scan whittemore", AREAS, {"replicates": -1}, "replicates"),
+        ("scan focused", AREAS, {"relative_risk": 1}, "relative_risk"),
+        ("rates sir", AREAS, {"strata": AREAS}, "reference_rates"),
+        ("rates trend", AREAS, {"population": "a", "expected": "b"}, "expected"),
+        ("simulate circular", AREAS, {"cases": 50, "max_areas": 0}, "max_areas"),
+        ("simulate turnbull", AREAS, {"cases": 50, "population_radius": 0}, "population_radius"),
+        # This one is found in a worker's thread.
+        ("simulate study", "sir", {"jobs": 2, "seed": -1}, "seed"),
     ],
 )
-def test_an_error_names_the_keyword_or_the_flag(command, options, blamed):
+def test_an_error_names_the_keyword_or_the_flag(command, argument, options, blamed):
     def flag(name):
         return f"--{name.replace('_', '-')}"
 
-    with pytest.raises(monitor.InputError, match=f"`{blamed}`") as in_python:
-        getattr(monitor, command.replace(" ", "_"))(AREAS, **options)
+    with pytest.raises(monitor.InputError, match=f"`{blamed}[`=]") as in_python:
+        getattr(monitor, command.replace(" ", "_"))(argument, **options)
     assert "--" not in str(in_python.value)
-    words = [word for name, value in options.items() for word in (flag(name), value)]
-    assert flag(blamed) in refusal(*command.split(), AREAS, *words)
+    message = refusal(
+        *command.split(), argument, *(f"{flag(name)}={value}" for name, value in options.items())
+    )
+    assert flag(blamed) in message
+    assert f"`{blamed}" not in message
 
 
 def test_a_round_stores_the_same_words_whoever_began_it(tmp_path):

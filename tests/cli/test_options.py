@@ -1,4 +1,4 @@
-"""Each command and its public function take the same options, with the same defaults, and name them alike.
+"""Each command and its public function take the same options, with the same defaults.
 
 A command is run with a stand-in for its function, which notes what it is given.
 """
@@ -15,7 +15,7 @@ import typer.main
 
 import monitor
 from monitor.cli import app
-from tests.support import EXAMPLES, ROOT, refusal
+from tests.support import ROOT
 
 ROOT_COMMAND = typer.main.get_command(app)
 # The exceptions that docs/python.md lists.
@@ -172,31 +172,3 @@ def test_a_class_name_has_one_meaning(syntax):
         if isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
             places[node.name].append(place)
     assert {name: found for name, found in places.items() if len(found) > 1} == {}
-
-
-AREAS = EXAMPLES / "areas" / "areas.csv"
-
-
-@pytest.mark.parametrize(
-    ("words", "arguments", "keywords", "mistaken"),
-    [
-        ("scan circular", [AREAS], {"max_population": 2}, "max_population"),
-        ("scan circular", [AREAS], {"max_clusters": 0}, "max_clusters"),
-        ("scan circular", [AREAS], {"jobs": 0}, "jobs"),
-        ("scan whittemore", [AREAS], {"replicates": -1}, "replicates"),
-        ("simulate circular", [AREAS], {"cases": 50, "max_areas": 0}, "max_areas"),
-        ("simulate turnbull", [AREAS], {"cases": 50, "population_radius": 0}, "population_radius"),
-        # This one is found in a worker's thread.
-        ("simulate study", ["sir"], {"jobs": 2, "seed": -1}, "seed"),
-    ],
-)
-def test_a_mistake_is_named_as_its_caller_wrote_it(words, arguments, keywords, mistaken):
-    flags = {name: f"--{name.replace('_', '-')}" for name in keywords}
-    typed = [f"{flags[name]}={value}" for name, value in keywords.items()]
-    on_command_line = refusal(*words.split(), *arguments, *typed)
-    assert flags[mistaken] in on_command_line
-    assert f"`{mistaken}" not in on_command_line
-
-    with pytest.raises(monitor.InputError, match=f"`{mistaken}[`=]") as in_python:
-        getattr(monitor, words.replace(" ", "_"))(*arguments, **keywords)
-    assert "--" not in str(in_python.value)

@@ -3,7 +3,6 @@
 import csv
 import json
 import re
-import shlex
 
 import pytest
 
@@ -250,15 +249,3 @@ def test_groups_with_different_years_are_warned_of_and_bad_years_refused(saved):
     assert "same years" in document["warnings"][0]
     assert document["pooled"]["annual_percent_change"] == pytest.approx(0, abs=1e-8)
     assert "row 5, column year" in refusal("rates", "trend", saved(table.replace("2022", "2022.5")))
-
-
-@pytest.mark.parametrize("name", ["small-areas.md", "trends.md"])
-def test_the_manuals_examples_run(tmp_path, monkeypatch, name):
-    monkeypatch.chdir(tmp_path)
-    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
-    examples = re.findall(r"^ +monitor ((?:scan|rates) .*examples/.*)$", text, re.MULTILINE)
-    assert examples
-    for example in examples:
-        words = [ROOT / word if word.startswith("examples/") else word for word in shlex.split(example)]
-        outcome = run(*words)
-        assert outcome.code == 0, outcome.err

@@ -5,9 +5,8 @@ import pytest
 
 from monitor.formats.areas import read_areas
 from monitor.formats.point_doubts import stray_warnings
-from tests.support import EXAMPLES, ROOT, read_rows, reference, run_json, write_table
+from tests.support import EXAMPLES, INPUTS, read_rows, reference, run_json, write_table
 
-INPUTS = ROOT / "tests" / "data" / "inputs"
 TOWNS = [(-6.95 + n % 4 / 10, 53.05 + n // 4 / 10) for n in range(16)]
 
 

@@ -1,4 +1,5 @@
 import gzip
+import os
 from pathlib import Path
 
 import pytest
@@ -192,6 +193,8 @@ def test_the_inbox_uses_the_default_layout_and_still_takes_our_own_files(home):
     rows = [birth(1, "01022015", "Q793"), birth(2, "01022015"), birth(3, "01032015")]
     (home.folder / "inbox" / "DNAC2015.gz").write_bytes(gzip.compress(home.file(rows).read_bytes()))
     write_table(home.folder / "inbox" / "births.csv", [{"year": 2014, "total": 9}])
+    for path in (home.folder / "inbox").iterdir():
+        os.utime(path, (0, 0))
     assert [done["added"] for done in home("import", "inbox")["imported"]] == [1, 1]
     assert [year["births"] for year in home("check")["registries"][0]["years"]] == [9, 3]
     exported(home)

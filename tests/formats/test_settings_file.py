@@ -7,8 +7,7 @@ import pytest
 from monitor import resources
 from monitor.errors import InputError
 from monitor.formats.settings_file import read_settings
-from tests.binary_tables import INPUTS
-from tests.support import ROOT
+from tests.support import INPUTS, ROOT
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,7 @@
 
 import pytest
 
-from tests.support import EXAMPLES, ROOT, read_rows, run_json
-
-INPUTS = ROOT / "tests" / "data" / "inputs"
+from tests.support import EXAMPLES, INPUTS, read_rows, run_json
 
 
 def imported(home, folder, *options, file="cases.csv"):

@@ -1,4 +1,4 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import monitor
 from monitor.store.backup import is_backup
@@ -11,7 +11,7 @@ from tests.windows import held_open
 def on_day(home, day):
     """The days of the scheduler's backups after a tick on this one."""
     tick(home, NOW + timedelta(day))
-    return [day for day in range(800) if f"{NOW + timedelta(day):%Y%m%d}" in {p.name[:8] for p in made(home)}]
+    return [(date.fromisoformat(path.name[:8]) - NOW.date()).days for path in made(home)]
 
 
 def made(home):

@@ -42,9 +42,7 @@ def test_rounds_go_on_after_a_tick_with_the_clock_two_years_ahead(any_home):
     any_home.configure(ANNUAL_ONLY)
     any_home.filled()
     assert tick(any_home, april(2025)) == COMPLETE
-    ahead = "import monitor, functools, datetime as d; monitor.schedule_tick = functools.partial("
-    ahead += "monitor.schedule_tick, now=d.datetime(2027, 4, 1, tzinfo=d.UTC))"
-    assert finished(any_home, "schedule", "tick", after=ahead).out.count("complete") == 2
+    assert tick(any_home, april(2027)) == COMPLETE * 2
     assert "clock is or was wrong" in problems(any_home, april(2025))
     assert tick(any_home, april(2025)) == []
     status = monitor.schedule_status(workspace=any_home.folder, now=april(2025))

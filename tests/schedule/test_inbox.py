@@ -13,7 +13,7 @@ from monitor.schedule import inbox as intake
 from tests.processes import finished, held_at, kill_at
 from tests.registries import births, outbreak, steady
 from tests.schedule.test_due_rounds import ANNUAL_ONLY, check, statuses, tick
-from tests.support import reference, write_table
+from tests.support import INPUTS, write_table
 from tests.windows import held_open
 
 NO_ROUNDS = ANNUAL_ONLY + 'annual = "never"\n'
@@ -41,7 +41,7 @@ def stored(home):
 def test_damaged_workbooks_are_refused_and_the_round_runs(home):
     inbox = with_inbox(home.filled(), ANNUAL_ONLY)
     for name in ("cut-off.xls", "zero-tail.xls"):
-        aged(shutil.copyfile(reference(f"inputs/damaged-xls/{name}"), inbox / f"cases {name}"))
+        aged(shutil.copyfile(INPUTS / "damaged-xls" / name, inbox / f"cases {name}"))
     assert (finished(home, "schedule", "tick").code, statuses(home)) == (0, ["complete"])
     assert "2 files could not be imported" in home.run("schedule", "status").out
 
@@ -95,7 +95,7 @@ def test_an_unmovable_file_is_imported_once_and_the_round_runs(any_home):
     inbox = with_inbox(any_home.filled(steady()), ANNUAL_ONLY)
     file = aged(write_table(inbox / "cases.csv", outbreak()))
     with held_open(file):
-        assert (finished(any_home, "schedule", "tick").code, statuses(any_home)) == (0, ["complete"])
+        assert (any_home.run("schedule", "tick").code, statuses(any_home)) == (0, ["complete"])
         aged(write_table(inbox / "corrected cases.csv", outbreak(1, code="Q792")), 1)
         tick(any_home)
         assert "cannot be moved" in any_home.run("schedule", "status").out

@@ -146,7 +146,7 @@ def test_a_refused_recipient_is_reported_and_tried_again_alone(home, mailbox):
     home.configure(ANNUAL_ONLY + settings + 'security = "none"')
     home.filled()
     mailbox.unknown = ["s@example.org"]
-    assert "refused s@example.org" in finished(home, "schedule", "tick").out
+    assert "refused s@example.org" in home.run("schedule", "tick").out
     assert (check(home), last_annual(home)["notice_waiting"]) == (1, True)
     mailbox.unknown = []
     tick(home, NOW + timedelta(hours=3))

@@ -6,7 +6,6 @@ import pytest
 
 import monitor
 from monitor.store.backup import is_backup
-from tests.processes import finished
 from tests.registries import births, steady
 from tests.support import write_table
 from tests.windows import held_open
@@ -28,7 +27,7 @@ def test_a_damaged_database_does_not_replace_the_last_backup(home, tmp_path, hol
     home("db", "backup", backup)
     good = backup.read_bytes()
     zero_block(home.folder / "monitor.db", holding)
-    refused = finished(home, "db", "backup", backup)
+    refused = home.run("db", "backup", backup)
     assert (refused.code, "damaged" in refused.err) == (2, True)
     assert (backup.read_bytes() == good, list(backup.parent.iterdir())) == (True, [backup])
     home("db", "restore", backup)
@@ -52,7 +51,7 @@ def test_an_unmounted_database_is_not_replaced_by_an_empty_one(home, tmp_path):
     disk.rename(tmp_path / "unmounted")
     (home.folder / "inbox").mkdir()
     waiting = write_table(home.folder / "inbox" / "cases.csv", steady())
-    assert "no database" in finished(home, "schedule", "tick").err
+    assert "no database" in home.refusal("schedule", "tick")
     for command in (["import", "inbox"], ["runs", "list"], ["db", "backup", tmp_path / "backup.db"]):
         assert "disk" in home.refusal(*command)
     assert [home.run("schedule", "status", *flags).code for flags in ([], ["--check"])] == [0, 1]

@@ -140,8 +140,8 @@ def test_a_report_made_since_the_backup_is_not_mixed_with_a_new_runs(home, tmp_p
     home.annual()
     home("db", "restore", tmp_path / "backup.db")
     home.annual(subgroup="omphalocele")
-    (old,) = home.folder.glob("output/*/cluster-*.html")
-    assert old.parent.name.startswith("superseded-")
+    (old,) = home.folder.glob("output/*/pages/cluster-*.html")
+    assert old.parent.parent.name.startswith("superseded-")
 
 
 def test_a_backup_moves_a_registry_to_postgresql(home, postgres_url, tmp_path):

@@ -11,9 +11,9 @@ from monitor.registry.coordinate_systems import transformer
 from monitor.registry.places import Place, RegistryMap
 from monitor.reporting.geojson import registry_geojson
 from tests.map_files import BRITISH_GRID, geojson, geopackage, saved, shapefile_parts, square
-from tests.support import ROOT, read_rows, refusal, run_json, write_table
+from tests.support import INPUTS, read_rows, refusal, run_json, write_table
 
-WARDS = ROOT / "tests" / "data" / "inputs" / "geojson-loses-crs"
+WARDS = INPUTS / "geojson-loses-crs"
 
 
 def around(x, y, side):

@@ -8,9 +8,8 @@ from monitor.errors import InputError
 from monitor.formats.boundaries import read_boundaries
 from monitor.registry.places import Place
 from tests.map_files import geojson, geopackage, saved, shapefile_parts, square, zipped
-from tests.support import EXAMPLES, ROOT, read_rows, refusal, run, run_json, write_table
+from tests.support import EXAMPLES, INPUTS, read_rows, refusal, run, run_json, write_table
 
-INPUTS = ROOT / "tests" / "data" / "inputs"
 AREAS, CANTONS = (INPUTS / "boundary-row-number" / name for name in ("areas.csv", "map.geojson"))
 
 

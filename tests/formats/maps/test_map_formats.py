@@ -13,7 +13,7 @@ from monitor.errors import InputError
 from monitor.formats.boundaries import read_boundaries
 from monitor.formats.maps import topology
 from tests.map_files import BRITISH_GRID, geojson, geopackage, saved, shapefile_parts, square, zipped
-from tests.support import ROOT
+from tests.support import INPUTS
 
 TOWNS = [({"code": "01", "name": "Łódź"}, square(10, 50)), ({"code": "02", "name": "Città"}, square(11, 50))]
 ARCS = [
@@ -69,7 +69,7 @@ def test_shapefiles_loose_and_zipped(tmp_path):
 
 
 def test_a_geopackage_is_imported(home):
-    done = home("import", "boundaries", ROOT / "tests/data/inputs/map-formats/map.gpkg")
+    done = home("import", "boundaries", INPUTS / "map-formats" / "map.gpkg")
     assert (done["added"], done["id_field"], done["warnings"]) == (2, "code", [])
 
 

@@ -13,8 +13,8 @@ from monitor.formats.tabular import isolation
 from monitor.formats.tabular.contents import Contents, Sheet, damaged
 from monitor.formats.tabular.parsers import cells, package_dates, packages
 from monitor.formats.tabular.unpacking import unpack
-from tests.binary_tables import COLUMNS, INPUTS, MAKERS, ROWS, dbase, package, parquet, patched
-from tests.support import read_rows
+from tests.binary_tables import COLUMNS, MAKERS, ROWS, dbase, package, parquet, patched
+from tests.support import INPUTS, read_rows
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import pytest
 from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular import isolation
-from tests.binary_tables import INPUTS, parquet, xlsx
-from tests.support import ROOT
+from tests.binary_tables import parquet, xlsx
+from tests.support import INPUTS, ROOT
 
 PARSER = """
 import ctypes, os, re, sys, time

@@ -10,7 +10,8 @@ import pytest
 from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular.unpacking import unpack
-from tests.binary_tables import INPUTS, ROWS, dbase, patched, xls, xlsx, zipped
+from tests.binary_tables import ROWS, dbase, patched, xls, xlsx, zipped
+from tests.support import INPUTS
 
 CSV = b"id,rate\n1,2\n"
 WORD = zipped({"[Content_Types].xml": "", "word/document.xml": ""})

@@ -6,7 +6,8 @@ import xlwt
 from openpyxl.chart import BarChart
 
 from monitor.formats.tabular.unpacking import unpack
-from tests.binary_tables import INPUTS, SAVED, parts, xls, xlsx, zipped
+from tests.binary_tables import SAVED, parts, xls, xlsx, zipped
+from tests.support import INPUTS
 
 
 def rows(data):

@@ -79,7 +79,7 @@ def test_its_values_and_dates_go_and_those_of_others_stay(any_home, place):
     assert any_home.annual()["history"][0]["state"] == "gone-corrected"
     own = ["E1099", "LONELY", "K409", "Mother objected", str(born), str(born - timedelta(weeks=40))]
     assert all(traces(any_home, text) for text in own)
-    any_home.in_own_process(*ERASE)
+    any_home(*ERASE)
     assert {text: traces(any_home, text) for text in own} == {text: set() for text in own}
     cluster = any_home("runs", "show", 1)["registries"][0]["subgroups"][0]["clusters"][0]
     assert "Q793: 12 of 12 (100%)" in [lead["inside"] for lead in cluster["leads"]]
@@ -125,7 +125,7 @@ def test_copies_are_listed_and_chance_likenesses_are_not(home, numloc):
     (home.folder / "counts.json").write_text(json.dumps({"cases": 7, "p": 0.000620}), encoding="utf-8")
     copies = {"line-list - Copy.csv", "list.csv.gz", "sent.zip", "book.xlsx", "scan.pdf"}
     assert names(home("cases", "erase", "A", numloc)["not_erased"]) == copies
-    done = home.in_own_process("cases", "erase", "A", numloc, "--yes")
+    done = home("cases", "erase", "A", numloc, "--yes")
     assert (names(done["unsearched"]), done["staff_words"]) == ({"scan.pdf"}, ["A note on cluster 1"])
     pages_with_the_note = {
         file.name for file in files_under(report) if numloc != "7" and b"Ask about" in file.read_bytes()
@@ -144,6 +144,6 @@ def test_postgresql_keeps_it_in_no_statistics(postgres_url, tmp_path):
         connection.execute("ANALYZE")
         assert connection.execute(quoting, [f"%{ID}%", "%E1099%"]).fetchone() > (0,)
         before = set(connection.execute(files))
-        home.in_own_process(*ERASE)
+        home(*ERASE)
         assert connection.execute(quoting, [f"%{ID}%", "%E1099%"]).fetchone() == (0,)
         assert before.isdisjoint(connection.execute(files))
