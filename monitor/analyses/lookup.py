@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from monitor import defaults, limits
+from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import InputError, option
 from monitor.files import PathLike, require_replaceable, write_text
@@ -52,6 +53,7 @@ def lookup_build(
     progress: Progress | None = None,
 ) -> Document:
     """Simulate the table and write it to `out`, or over the shipped one if it is of full precision."""
+    cases = as_list(cases)
     _check_counts(cases)
     if out is None and (cases or replicates is not None):
         raise InputError(

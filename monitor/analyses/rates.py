@@ -10,6 +10,7 @@ from monitor import defaults
 from monitor.analyses.area_outputs import MapOutputs
 from monitor.analyses.map_files import MapFiles
 from monitor.analyses.option_checks import require_positive
+from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import InputError, option
 from monitor.files import PathLike
@@ -56,6 +57,7 @@ def rates_sir(
     With `by`, the columns of strata, the expected cases come by indirect standardisation: at
     `reference_rates`, or else at the whole map's. The counts are read from `strata`, or else from `areas`.
     """
+    by = as_list(by)
     if by and expected:
         raise InputError(
             f"{option('by')} works the expected cases out from {option('population')}. "
@@ -166,6 +168,7 @@ def rates_standardise(
     `by` names the columns of strata. `standard` is european, european-1976, world or a file; without it, all
     areas pooled. `areas` gives names and points for the map.
     """
+    by = as_list(by)
     table, counts = read_strata(strata, by, cases, population, areas)
     _, strata_labels = counts.labels
     sizes, warnings = read_standard(standard, by, strata_labels) if standard else (None, [])

@@ -13,6 +13,7 @@ from monitor.analyses.small_area_results import (
     turnbull_result,
     whittemore_result,
 )
+from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.files import PathLike
 from monitor.formats.areas import read_areas
@@ -157,13 +158,14 @@ def scan_focused(
 ) -> Document:
     """Bithell's and Stone's tests, the one-centre scan and ratios by ring, round each source.
 
-    `source` lists places, each "X,Y", "NAME=X,Y" or two numbers; `sources` is a file of them.
+    `source` lists places, each "X,Y", "NAME=X,Y" or two numbers, as in `source=[(12.5, 48.25)]`.
+    `sources` is a file of them.
     """
     table = read_areas(areas, cases=cases, population=population, expected=expected, distances_matter=True)
     files = MapFiles(html=html, boundaries=boundaries, id_field=id_field, layer=layer, geojson=geojson)
     outputs, lonlat = MapOutputs.read(table, files), table.located.spherical
     places, warnings = read_sources(sources, lonlat) if sources else ([], [])
-    places += [parse_source(given, lonlat) for given in ([source] if isinstance(source, str) else source)]
+    places += [parse_source(given, lonlat) for given in as_list(source)]
     focus = Focus(score, reach, relative_risk, rings)
     with start_monte_carlo(replicates, seed, jobs, progress) as monte_carlo:
         result = focused_result(outputs.areas, places, monte_carlo, focus)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from monitor import defaults
 from monitor.analyses.option_checks import require_positive
+from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import option
 from monitor.files import PathLike
@@ -55,7 +56,7 @@ def rates_trend(
     """
     denominator = denominator_column(population, expected)
     per = require_positive((1 if expected else 10_000) if per is None else per, option("per"))
-    axes = [[by] if by else [], [year], adjust]
+    axes = [[by] if by else [], [year], as_list(adjust)]
     counts = read_counts(file, axes, cases, denominator, year=year, expected=bool(expected))
     group_labels, year_labels, _ = counts.labels
     names = [name for (name,) in group_labels] if by else []

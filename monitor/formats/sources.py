@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from monitor import limits
+from monitor.arguments import as_list
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import as_points, off_the_globe, read_positions
@@ -21,7 +22,7 @@ class Source:
 
 def parse_source(given: str | Sequence[float], lonlat: bool, argument: str = "source") -> Source:
     """From `X,Y` or `NAME=X,Y`, or from two numbers. An error blames `argument`."""
-    text = given if isinstance(given, str) else ",".join(map(str, given))
+    text = ",".join(map(str, as_list(given)))
     name, _, place = text.rpartition("=")
     parts = [parse_number(part.strip()) for part in place.split(",")]
     x, y = parts if len(parts) == 2 else (None, None)

@@ -8,6 +8,7 @@ import numpy as np
 
 from monitor import wording
 from monitor.analyses.focused import Focus, focused_result
+from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import InputError, option, require_known
 from monitor.files import PathLike, safe_name
@@ -116,7 +117,7 @@ def enquiry(
 def _find_areas(on_map: CasesOnMap, wanted: Sequence[str]) -> list[int]:
     registry_map = on_map.births_on_map.map
     matcher, found = IdMatcher(registry_map.ids), []
-    for text in [wanted] if isinstance(wanted, str) else wanted:
+    for text in as_list(wanted):
         code = matcher.find(text)
         named = [
             place for place, area in enumerate(registry_map.areas) if area.name.casefold() == text.casefold()

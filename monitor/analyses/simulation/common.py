@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from monitor import limits
+from monitor.arguments import as_list
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.reporting.simulation import write_simulation
@@ -53,6 +54,7 @@ def require_range(argument: str, value: float, least: float, most: float) -> Non
 
 def checked_values(argument: str, values: Sequence[_Value], least: float, most: float) -> list[_Value]:
     """The values in order, once each."""
+    values = as_list(values)
     if not values:
         raise InputError(f"{option(argument)} is empty. Give at least one value.")
     for value in values:

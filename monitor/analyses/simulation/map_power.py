@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from monitor.analyses.simulation.common import checked_risks, share
+from monitor.arguments import as_list
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, read_areas
@@ -56,7 +57,7 @@ def read_raised_map(
 ) -> RaisedMap:
     risks = checked_risks(risk, alpha)
     areas = read_map(path, population, expected, need_points=need_points)
-    argument = option("raised")
+    argument, raised = option("raised"), as_list(raised)
     if not raised:
         warning = (
             f"No area was raised, so only false alarms were measured. Add {argument} ID to measure power."

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal
 
-from monitor.errors import InputError
+from monitor.errors import InputError, option
 from monitor.registry.partial_date import PartialDate
+from monitor.stats.choices import require_choice
 
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
@@ -46,6 +47,8 @@ class DateColumn:
 
 def read_dates(spellings: Collection[str], latest: date, order: Order | None = None) -> DateColumn:
     """Choose the order that fits most spellings. Two-digit years fall in the century up to `latest`."""
+    if order:
+        require_choice(option("date_order"), order, Order)
     parts = {text: split for text in spellings if (split := _split(text))}
     fixed = {text: day for text, split in parts.items() if (day := _self_evident(split, latest))}
     open_parts = {text: split for text, split in parts.items() if text not in fixed}
@@ -69,13 +72,13 @@ def read_dates(spellings: Collection[str], latest: date, order: Order | None = N
     return DateColumn(fixed | readings[best], best, frozenset(readings[best]), in_doubt)
 
 
-def read_one_date(given: date | str, option: str, order: Order | None = None) -> date:
+def read_one_date(given: date | str, named: str, order: Order | None = None) -> date:
     if isinstance(given, date):
         return date(given.year, given.month, given.day)
     found = read_dates([given.strip()], date.today(), order)
     day = found.dates.get(given.strip())
     if found.in_doubt or day is None or day.exact is None:
-        raise InputError(f"{option} {given} is not one clear date. Write it as year-month-day: 2023-04-03.")
+        raise InputError(f"{named} {given} is not one clear date. Write it as year-month-day: 2023-04-03.")
     return day.exact
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from sqlalchemy.orm import Session
 
+from monitor.arguments import as_list
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, require_known
 from monitor.files import PathLike
@@ -43,7 +44,7 @@ def cases_withdraw(
     registry: str, numlocs: Sequence[str], *, reason: str = "", workspace: PathLike | None = None
 ) -> Document:
     """Leave cases out of every later run. Past runs keep them, and importing one again brings it back."""
-    wanted = list(dict.fromkeys([numlocs] if isinstance(numlocs, str) else numlocs))
+    wanted = list(dict.fromkeys(as_list(numlocs)))
     with open_workspace(workspace).database.writing() as session:
         require_known("registry", [registry], versions.registry_names(session))
         stored = cases.latest_versions(session, registry)
@@ -96,7 +97,7 @@ def export_cases(
     file: PathLike, *, registries: Sequence[str] = (), workspace: PathLike | None = None
 ) -> Document:
     """Write the current cases, with every column that they came with, as a CSV file that imports again."""
-    home = open_to_read(workspace)
+    home, registries = open_to_read(workspace), as_list(registries)
     path = home.checked_output(file)
     if path.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"Cases are exported as CSV. Name the file {path.with_suffix('.csv').name}.")

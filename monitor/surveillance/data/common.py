@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sqlalchemy.orm import Session
 
+from monitor.arguments import as_list
 from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike
@@ -37,10 +38,6 @@ def source_name(paths: Sequence[PathLike]) -> str:
     return ", ".join(Path(path).name for path in paths)
 
 
-def sheet_names(sheet: Sheets) -> Sequence[str]:
-    return [sheet] if isinstance(sheet, str) else sheet or ()
-
-
 def request_of(
     home: Workspace,
     layout: PathLike | None,
@@ -51,7 +48,7 @@ def request_of(
     settings = home.settings.importing
     name = layout or settings.layout or DEFAULT_LAYOUT
     found = find_layout(name, home.folder, relative_to=Path() if layout else home.folder)
-    return Request(settings, found, str(name), layout is None, registry, sheet_names(sheet), date_order)
+    return Request(settings, found, str(name), layout is None, registry, as_list(sheet), date_order)
 
 
 def import_document(changes: Changes, warnings: Iterable[str], dry_run: bool, account: Account) -> Document:

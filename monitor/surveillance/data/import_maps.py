@@ -15,7 +15,7 @@ from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.results.imports import Account, ColumnRead, FileAccount
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving
-from monitor.surveillance.data.common import Sheets, file_account, import_document, sheet_names
+from monitor.surveillance.data.common import Sheets, file_account, import_document
 from monitor.surveillance.data.known_areas import KnownAreas, read_map_tables, row_registries
 from monitor.surveillance.workspace import Workspace, open_workspace
 
@@ -33,9 +33,7 @@ def import_areas(
     """Add areas with their points. With `replace`, the registry's areas that the file lacks are retired."""
     saving = Saving(Path(file).name, dry_run, replace)
     home = open_workspace(workspace)
-    return _import_tables(
-        "areas", read_map_tables(home, file, sheet_names(sheet), layout), home, registry, saving
-    )
+    return _import_tables("areas", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
 
 def import_sources(
@@ -51,9 +49,7 @@ def import_sources(
     """Add named sources of exposure, around which every spatial round then tests."""
     saving = Saving(Path(file).name, dry_run, replace)
     home = open_workspace(workspace)
-    return _import_tables(
-        "sources", read_map_tables(home, file, sheet_names(sheet), layout), home, registry, saving
-    )
+    return _import_tables("sources", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
 
 def import_boundaries(

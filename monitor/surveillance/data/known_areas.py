@@ -1,12 +1,13 @@
 """Matching a file's areas to those that are stored."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace as with_fields
 from pathlib import Path
 
 from sqlalchemy.orm import Session
 
+from monitor.arguments import as_list
 from monitor.errors import Fault, InputError, option
 from monitor.files import PathLike
 from monitor.formats.axes import DEGREES, PLANAR
@@ -21,7 +22,7 @@ from monitor.formats.tabular.text import read_bytes
 from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.settings import ImportSettings
 from monitor.store import births, places, versions
-from monitor.surveillance.data.common import registry_spellings
+from monitor.surveillance.data.common import Sheets, registry_spellings
 from monitor.surveillance.workspace import Workspace
 
 
@@ -36,13 +37,13 @@ def map_table_settings(home: Workspace) -> ImportSettings:
 
 
 def read_map_tables(
-    home: Workspace, file: PathLike, sheets: Sequence[str], layout: PathLike | None = None
+    home: Workspace, file: PathLike, sheet: Sheets, layout: PathLike | None = None
 ) -> list[Table]:
     settings = map_table_settings(home)
     found = find_layout(layout, home.folder, relative_to=Path()) if layout else Layout()
     expected = ["name", *AREA_COLUMNS, *PLANAR, *DEGREES, *needed_for(found, "places")]
     search = TableSearch(
-        expected, settings.columns, found.encoding or settings.encoding, sheets or found.sheets
+        expected, settings.columns, found.encoding or settings.encoding, as_list(sheet) or found.sheets
     )
     tables = find_tables(read_bytes(Path(file)), str(file), search)
     for table in tables:
