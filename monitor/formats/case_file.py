@@ -96,7 +96,8 @@ def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str,
         "residence": _residences(table),
         "code_system": table.parsed(SYSTEM_COLUMN, _code_system, None),
     }
-    table.read.update(filter(EXPOSURE_COLUMN.fullmatch, table.columns))
+    for column in filter(EXPOSURE_COLUMN.fullmatch, table.columns):
+        table.parsed(column, str, "")  # Any text will do, but a spreadsheet's error is a value lost.
     names.warn_of_unread_columns(table, codes)
 
     cases = map(Case._make, zip(*(values[field] for field in Case._fields), strict=True))

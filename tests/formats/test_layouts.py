@@ -77,6 +77,20 @@ def test_a_fault_names_the_file_s_own_header(home):
     )
 
 
+@pytest.mark.parametrize(
+    ("rule", "header"),
+    [
+        ('residmo = { from = "T", length = 3 }', "T"),
+        ('residmo = { join = ["Nr", "T"] }', "T"),
+        ("", "drugs1"),
+    ],
+)
+def test_a_spreadsheet_s_error_is_not_taken_for_a_value(home, rule, header):
+    (home.folder / "own.toml").write_text(BASICS + rule)
+    message = home.refusal("import", "cases", home.file([ROW | {header: "#REF!"}]), "--layout", "own.toml")
+    assert f"{header}: the cell holds the spreadsheet error #REF!" in message
+
+
 def test_rows_that_a_layout_leaves_are_counted(home):
     filters = 'keep_if = [{ column = "Home", values = ["yes"] }]\nleave_out_if = [{ column = "Void" }]\n'
     rows = [

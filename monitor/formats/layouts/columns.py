@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from monitor.formats.cases.diagnoses import AS_GIVEN
 from monitor.formats.layouts.layout import ColumnRule
 from monitor.formats.tabular.ids import as_number
-from monitor.formats.tabular.table import BadValueError, Table, column_key
+from monitor.formats.tabular.table import BadValueError, Table, column_key, is_spreadsheet_error
 from monitor.registry.missing import is_missing
 
 _GRAMS = {"kg": 1000, "lb": 453.59237, "oz": 28.349523125}
@@ -56,9 +56,7 @@ def _cells(table: Table, column: str, rule: ColumnRule) -> list[str]:
     if rule.year:
         cells = [_date_of(row) for row in zip(*parts, strict=True)]
     elif rule.join:
-        cells = [
-            "" if any(map(is_missing, row)) else rule.separator.join(row) for row in zip(*parts, strict=True)
-        ]
+        cells = [_joined(row, rule.separator) for row in zip(*parts, strict=True)]
     else:
         (cells,) = parts
     labels = table.labels.get(column_key(headers[0]), {})
@@ -74,6 +72,13 @@ def _cells(table: Table, column: str, rule: ColumnRule) -> list[str]:
     return [converted[cell] for cell in cells]
 
 
+def _joined(parts: Sequence[str], separator: str) -> str:
+    """A spreadsheet's error is passed on whole, for the checks to name."""
+    if errors := list(filter(is_spreadsheet_error, parts)):
+        return errors[0]
+    return "" if any(map(is_missing, parts)) else separator.join(parts)
+
+
 def _date_of(parts: Sequence[str]) -> str:
     year, month, day = ["xx" if is_missing(part) else as_number(part) for part in [*parts, "", ""][:3]]
     # A year that is not in full stays as it is, to be refused: its century is not known.
@@ -87,7 +92,7 @@ def _converted(cell: str, label: str | None, rule: ColumnRule) -> str:
     for theirs, ours in rule.values.items():
         if matches(cell, theirs) or (label is not None and matches(label, theirs)):
             return ours
-    if is_missing(cell):
+    if is_missing(cell) or is_spreadsheet_error(cell):
         return cell
     if rule.unit == "days" or rule.unit in _GRAMS:
         return _in_our_unit(cell, str(rule.unit))

@@ -29,6 +29,13 @@ def column_key(header: str) -> str:
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", visible).strip().lower())
 
 
+def is_spreadsheet_error(text: str) -> bool:
+    """Such as #REF!, but not #N/A, which is a missing value."""
+    return (
+        text.startswith(("#", "Err:")) and bool(_SPREADSHEET_ERROR.fullmatch(text)) and not is_missing(text)
+    )
+
+
 def in_rows(row_numbers: Sequence[int]) -> str:
     shown = ", ".join(map(str, row_numbers[:_ROWS_LISTED]))
     if len(row_numbers) > _ROWS_LISTED:
@@ -262,7 +269,7 @@ def _number_parser(mark: str | None, *, whole: bool) -> Callable[[str], float | 
 
 
 def _require_no_error(text: str) -> None:
-    if text.startswith(("#", "Err:")) and _SPREADSHEET_ERROR.fullmatch(text) and not is_missing(text):
+    if is_spreadsheet_error(text):
         raise BadValueError(
             f"the cell holds the spreadsheet error {text}, and its value is lost",
             "Mend or recalculate the formula, or type the value, and save the file again",
