@@ -13,6 +13,7 @@ from typing import Any
 from monitor import limits
 from monitor.formats.tabular import archives, signatures
 from monitor.formats.tabular.delimited import csv_rows, possible_delimiters
+from monitor.formats.tabular.ids import without_padding
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.text import decode
 from monitor.formats.tabular.unpacking import unpack
@@ -36,7 +37,7 @@ class SoughtId:
     """An id such as 7, or one that another registry shares, proves something only where ids stand."""
 
     def __init__(self, numloc: str, registries: set[str], *, shared: bool) -> None:
-        self._numloc, self._registries = numloc, {name.casefold() for name in registries}
+        self._numloc, self._registries = numloc, set(map(_registry_key, registries))
         self.is_distinctive = not shared and not _COMMONPLACE.fullmatch(numloc)
         forms = {numloc, html.escape(numloc), json.dumps(numloc)[1:-1]}
         self._word = re.compile(rf"(?<![^\W_])(?<!\d\.)(?:{'|'.join(map(re.escape, forms))})(?![^\W_])")
@@ -65,7 +66,7 @@ class SoughtId:
     def _in_backup(self, path: Path) -> Verdict:
         with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as backup:
             centres = backup.execute("SELECT centre FROM cases WHERE numloc = ?", [self._numloc]).fetchall()
-            if any(centre.casefold() in self._registries for (centre,) in centres):
+            if any(_registry_key(centre) in self._registries for (centre,) in centres):
                 return Verdict.HOLDS
             words = backup.execute("SELECT note FROM conclusions UNION SELECT source FROM imports").fetchall()
         named = self.is_distinctive and any(self.is_named_in(text) for (text,) in words)
@@ -96,7 +97,10 @@ class SoughtId:
             members = [member for member in archive.infolist() if member.file_size]
             if sum(member.file_size for member in members) > limits.UNPACKED_BYTES:
                 return Verdict.UNKNOWN
-            found = (self._in_bytes(archive.read(member), member.filename, depth + 1) for member in members)
+            found = (
+                self._in_bytes(archives.read_member(archive, member), member.filename, depth + 1)
+                for member in members
+            )
             return max(found, default=Verdict.CLEAN)
 
     def _in_text(self, text: str, name: str) -> Verdict:
@@ -116,7 +120,7 @@ class SoughtId:
         """Ids are text there, and counts are not."""
         if isinstance(value, dict):
             registry = value.get("registry")
-            if isinstance(registry, str) and registry.casefold() not in self._registries:
+            if isinstance(registry, str) and _registry_key(registry) not in self._registries:
                 return False
             return any(self._in_json(item) for name, item in value.items() if name not in ("run", "id"))
         return any(map(self._in_json, value)) if isinstance(value, list) else value == self._numloc
@@ -135,9 +139,14 @@ class SoughtId:
         return Verdict.UNKNOWN if may_be else Verdict.CLEAN
 
     def _is_its_record(self, record: dict[str, str]) -> bool:
-        registry = (record.get("centre") or record.get("registry") or "").strip().casefold()
+        registry = _registry_key(record.get("centre") or record.get("registry") or "")
         return self._has_id([record.get("numloc", "")]) and (not registry or registry in self._registries)
 
     def _has_id(self, cells: Iterable[str]) -> bool:
-        """Excel drops leading zeros when it saves a copy."""
-        return any(cell.strip() in (self._numloc, self._numloc.lstrip("0") or "0") for cell in cells)
+        """In any spelling that an import would take for it: 620, 000620 or ="000620", say."""
+        return without_padding(self._numloc) in (without_padding(cell.strip()) for cell in cells)
+
+
+def _registry_key(name: str) -> str:
+    """Centre 05 may have become 5 in a spreadsheet."""
+    return without_padding(name.strip()).casefold()

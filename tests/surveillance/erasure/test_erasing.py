@@ -133,6 +133,15 @@ def test_copies_are_listed_and_chance_likenesses_are_not(home, numloc):
     assert names(done["not_erased"]) == copies | pages_with_the_note
 
 
+@pytest.mark.parametrize(("centre", "numloc"), [("5", "7"), ("05", '="7"'), ("05", "7.0"), ("05", "007")])
+def test_a_file_that_would_import_as_the_case_is_listed(home, centre, numloc):
+    (case,) = outbreak(1, centre="05")
+    home.load("cases", [case | {"numloc": "7"}])
+    copy = write_table(home.folder / "copy.csv", [case | {"centre": centre, "numloc": numloc}])
+    assert home("import", "cases", copy)["unchanged"] == 1
+    assert names(home("cases", "erase", "05", "7")["not_erased"]) == {"copy.csv"}
+
+
 def test_postgresql_keeps_it_in_no_statistics(postgres_url, tmp_path):
     import psycopg
 
