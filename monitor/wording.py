@@ -71,7 +71,7 @@ def chance(p: float) -> str:
     """A p-value as a frequency, which is harder to misread as the probability that a cluster is real."""
     if p <= 0.001:
         return "1 time in 1,000 or less"
-    if p > 0.95:
+    if p >= 0.95:
         return "nearly every time"
     if p >= 0.15:
         return f"about {round(10 * p)} times in 10"

@@ -53,9 +53,8 @@ def record(
 
 
 def _summarise(cluster: Document) -> None:
-    print(
-        f"Cluster {cluster['id']}: {cluster['subgroup']} in {cluster['registry']} ({cluster['kind']} round)"
-    )
+    where = cluster["registry"] or "several registries"
+    print(f"Cluster {cluster['id']}: {cluster['subgroup']} in {where} ({cluster['kind']} round)")
     for seen in cluster["sightings"]:
         found = f": {seen['description']}" if seen["position"] is not None else ""
         print(f"  Run {seen['run']}, for {seen['year']}, {seen['state']}{found}")

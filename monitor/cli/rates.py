@@ -1,5 +1,6 @@
 """`monitor rates`."""
 
+import math
 from pathlib import Path
 from typing import Annotated
 
@@ -139,6 +140,11 @@ def _print_areas(headings: list[str], rows: list[tuple[str, ...]]) -> None:
         print(f"--json and --html list {len(rows) - _MOST_PRINTED:,} more.")
 
 
+def _most_unusual_first(area: Document) -> float:
+    """An area with no expected case has no p-value. A very small one is 0."""
+    return math.inf if area["p_value"] is None else float(area["p_value"])
+
+
 def _print_ratios(document: Document) -> None:
     print(
         f"{count(document['observed'], 'case')}, {number(document['expected'])} expected. Most unusual first:"
@@ -150,7 +156,7 @@ def _print_ratios(document: Document) -> None:
             *(ratio(each[field]) for field in ("sir", "lower", "upper", "smoothed")),
             *(p_value(each[field]) for field in ("p_value", "q_value")),
         )
-        for each in sorted(document["areas"], key=lambda each: each["p_value"] or 2)
+        for each in sorted(document["areas"], key=_most_unusual_first)
     ]
     _print_areas(["area", "cases", "expected", "ratio", "lower", "upper", "smoothed", "p", "q"], rows)
     print("q allows for the number of areas; p does not.")

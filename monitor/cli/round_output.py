@@ -96,6 +96,7 @@ def _summarise_clusters(document: Document) -> None:
         print(f"  {cluster['registry']}, {cluster['subgroup']}: {cluster['description']} ({facts})")
         if cluster["area_names"]:
             print(f"    In {wording.listed(cluster['area_names'], 5)}.")
+    _count_the_rest(found)
     _summarise_signals(document)
     by_chance = wording.about(document["alarms_expected_by_chance"])
     print(f"Tests: {document['tests']:,}. Alarms: {document['alarms']}. Expected by chance: {by_chance}.")
@@ -118,6 +119,12 @@ def _list_signals(signals: Sequence[Document]) -> None:
             f"  {wording.listed(signal['registries'], 3)}, {signal['name']}: "
             f"{signal['description']} ({facts})"
         )
+    _count_the_rest(signals)
+
+
+def _count_the_rest(rows: Sequence[object]) -> None:
+    if len(rows) > _ROWS_SHOWN:
+        print(f"...and {len(rows) - _ROWS_SHOWN:,} more, which --json lists.")
 
 
 def summarise_differences(differences: Document) -> None:
@@ -154,5 +161,4 @@ def summarise_differences(differences: Document) -> None:
         if rows:
             print()
             print_table(headings, rows[:_ROWS_SHOWN])
-        if len(rows) > _ROWS_SHOWN:
-            print(f"...and {len(rows) - _ROWS_SHOWN:,} more, which --json lists.")
+        _count_the_rest(rows)

@@ -8,12 +8,17 @@ from datetime import UTC, date, datetime
 from itertools import count, takewhile
 from zoneinfo import ZoneInfo
 
+from monitor import wording
 from monitor.settings import ScheduleSettings
 from monitor.surveillance.runs.kinds import kind_of
 
 
 def local(schedule: ScheduleSettings, moment: datetime) -> datetime:
     return moment.astimezone(ZoneInfo(schedule.time_zone))
+
+
+def local_day(schedule: ScheduleSettings, moment: datetime) -> str:
+    return wording.day(local(schedule, moment))
 
 
 def newly_due(schedule: ScheduleSettings, job: str, last: datetime | None, now: datetime) -> list[datetime]:

@@ -8,7 +8,7 @@ from monitor import wording
 from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.schedule import due_rounds, inbox, mail
+from monitor.schedule import calendar, due_rounds, inbox, mail
 from monitor.schedule.journal import FAILURES, Tick
 from monitor.schedule.round_notices import notice_of
 from monitor.store import ledger
@@ -25,7 +25,7 @@ def send_notices(tick: Tick) -> None:
     try:
         with tick.home.database.reading() as session:
             entries = ledger.entries(session)
-        news |= news_of_clock(entries, tick.now)
+        news |= news_of_clock(tick.home, entries, tick.now)
         finished = [entry for entry in entries if entry.status in ("complete", "failed")]
         waiting = [entry for entry in finished if not entry.notified]
         current = {*news, *(entry.key for entry in waiting)}
@@ -59,13 +59,14 @@ def news_of_inbox(home: Workspace) -> News:
     return {f"refused {max(refused)}": f"{files} could not be imported: see refused/ in the inbox."}
 
 
-def news_of_clock(entries: Sequence[Entry], now: datetime) -> News:
+def news_of_clock(home: Workspace, entries: Sequence[Entry], now: datetime) -> News:
     early = [entry for entry in entries if due_rounds.is_early(entry, now)]
     if not early:
         return {}
+    day = calendar.local_day(home.settings.schedule, early[-1].due_at)
     return {
         f"clock {early[-1].key}": (
-            f"The clock was ahead, or is now behind: rounds due up to {wording.day(early[-1].due_at)} have "
+            f"The clock was ahead, or is now behind: rounds due up to {day} have "
             "been started already. Each is run again when its date comes."
         )
     }

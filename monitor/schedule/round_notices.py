@@ -6,6 +6,7 @@ from monitor import wording
 from monitor.reporting.rounds.summary import NOTHING_SCANNED, ONLY_BEYOND
 from monitor.results.monthly import MonthlyRegistry
 from monitor.results.outcome import RoundOutcome
+from monitor.schedule import calendar
 from monitor.store import runs
 from monitor.store.ledger import Entry
 from monitor.surveillance.runs import past
@@ -21,8 +22,9 @@ class Notice(NamedTuple):
 def notice_of(home: Workspace, entry: Entry, run: str | None) -> Notice | None:
     """`run` is None if the round failed. A quiet month has no notice."""
     if run is None:
+        day = calendar.local_day(home.settings.schedule, entry.due_at)
         lines = [
-            f"The {entry.job} round due on {wording.day(entry.due_at)} failed, and will not be tried again.",
+            f"The {entry.job} round due on {day} failed, and will not be tried again.",
             f"`monitor schedule status` says why. Mend that, then run `monitor run {entry.job}`.",
         ]
         return Notice(f"monitor: the {entry.job} round FAILED", lines)

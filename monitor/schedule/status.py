@@ -4,7 +4,6 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy.orm import Session
 
-from monitor import wording
 from monitor.documents import Document, as_document
 from monitor.files import PathLike
 from monitor.results.common import RunInfo
@@ -51,7 +50,7 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
                 "overdue": [calendar.local(schedule, due) for due in overdue],
             }
         )
-    remarks = [*notices.news_of_clock(entries, now).values(), *notices.news_of_inbox(home).values()]
+    remarks = [*notices.news_of_clock(home, entries, now).values(), *notices.news_of_inbox(home).values()]
     return as_document(
         time_zone=schedule.time_zone,
         jobs=jobs,
@@ -106,7 +105,7 @@ def _silence(schedule: ScheduleSettings, journal: Journal, now: datetime) -> lis
     remedy = "Check that `monitor schedule start` is running, or that `tick` is being called."
     if journal.last_tick is None:
         return [f"No tick is on record. {remedy}"]
-    day = wording.day(calendar.local(schedule, journal.last_tick))
+    day = calendar.local_day(schedule, journal.last_tick)
     if journal.last_tick > now + CLOCK_SLACK:
         return [f"The last tick is dated {day}, so the clock is or was wrong. {remedy}"]
     if now - journal.last_tick > timedelta(hours=schedule.silent_hours):
@@ -115,4 +114,4 @@ def _silence(schedule: ScheduleSettings, journal: Journal, now: datetime) -> lis
 
 
 def _round_due(schedule: ScheduleSettings, job: str, due: datetime) -> str:
-    return f"The {job} round due on {wording.day(calendar.local(schedule, due))}"
+    return f"The {job} round due on {calendar.local_day(schedule, due)}"

@@ -249,3 +249,9 @@ def test_groups_with_different_years_are_warned_of_and_bad_years_refused(saved):
     assert "same years" in document["warnings"][0]
     assert document["pooled"]["annual_percent_change"] == pytest.approx(0, abs=1e-8)
     assert "row 5, column year" in refusal("rates", "trend", saved(table.replace("2022", "2022.5")))
+
+
+def test_an_area_whose_p_value_is_too_small_to_hold_is_listed_first(saved):
+    path = saved("id,expected,cases\nempty,0,0\nusual,10,10\nworst,10,2000\n")
+    printed = run("rates", "sir", path, "--expected", "expected").out
+    assert re.findall("empty|usual |worst", printed.partition("\n")[2]) == ["worst", "usual ", "empty"]

@@ -72,9 +72,11 @@ def test_a_finished_round_is_announced_once_with_no_patient_data(home, mailbox):
 
 
 def test_a_failed_round_is_announced(home, mailbox):
-    home.configure(ANNUAL_ONLY + "attempts = 1" + mailbox.settings + 'security = "none"')
+    schedule = ANNUAL_ONLY + 'attempts = 1\ntime_zone = "Australia/Sydney"'
+    home.configure(schedule + mailbox.settings + 'security = "none"')
     assert home.run("schedule", "tick").code == 1
     assert [message["Subject"] for message in mailbox] == ["monitor: the annual round FAILED"]
+    assert "due on 15 Mar" in mailbox[0].get_content()  # It is still the 14th in UTC.
 
 
 def test_mail_is_not_sent_in_clear_unless_asked(home, mailbox):
