@@ -38,5 +38,5 @@ def to_json(document: Document) -> str:
 
 
 def as_rows(**columns: Any) -> list[Document]:
-    plain = as_document(**columns)
-    return [dict(zip(plain, row, strict=True)) for row in zip(*plain.values(), strict=True)]
+    lists = as_document(**columns)
+    return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]

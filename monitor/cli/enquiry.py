@@ -26,7 +26,7 @@ def enquiry(
     rings: area_options.Rings = None,
     year: options.Year = None,
     html: Annotated[Path | None, Option(help="Where to write the report.", show_default="in output/")] = None,
-    seed: Annotated[int | None, Option(help="Seed of the random numbers.", show_default="as set")] = None,
+    seed: options.SeedOrAsSet = None,
     jobs: options.Jobs = None,
     as_json: options.Json = False,
 ) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Option
+from typer import Argument, Context, Exit, Option
 
 import monitor
 from monitor.cli import options
@@ -179,4 +179,4 @@ def inbox(context: Context, as_json: options.Json = False) -> None:
     document = monitor.import_inbox(workspace=context.obj)
     emit(document, as_json, summarise)
     if document["failed"]:
-        raise SystemExit(1)
+        raise Exit(1)

@@ -8,6 +8,7 @@ from typer import Option
 Json = Annotated[bool, Option("--json", help="Print one JSON document instead of a summary.")]
 Html = Annotated[Path | None, Option("--html", metavar="FILE", help="Also write a report with figures.")]
 Seed = Annotated[int, Option(help="Seed of the random numbers.")]
+SeedOrAsSet = Annotated[int | None, Option(help="Seed of the random numbers.", show_default="as set")]
 Replicates = Annotated[int, Option(help="Monte Carlo replicates.")]
 Jobs = Annotated[int | None, Option(help="Cores to use.", show_default="all")]
 Cluster = Annotated[
@@ -22,6 +23,7 @@ DryRun = Annotated[
 ]
 Year = Annotated[int | None, Option(help="The last of the five birth years.", show_default="latest complete")]
 Registries = Annotated[list[str] | None, Option("--registry", help="Only this registry; may be repeated.")]
+Subgroups = Annotated[list[str] | None, Option("--subgroup", help="Only this subgroup; may be repeated.")]
 
 # For another program's parameter file.
 _AS_IN_FILE = "as in the .prm"

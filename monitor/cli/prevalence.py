@@ -19,9 +19,7 @@ _ROWS_SHOWN = 200
 def prevalence(
     context: Context,
     registries: options.Registries = None,
-    subgroups: Annotated[
-        list[str] | None, Option("--subgroup", help="Only this one; may be repeated.")
-    ] = None,
+    subgroups: options.Subgroups = None,
     first_year: Annotated[int | None, Option("--from", help="The first birth year.")] = None,
     last_year: Annotated[int | None, Option("--to", help="The last birth year.")] = None,
     by: Annotated[

@@ -25,10 +25,8 @@ def _add_round(kind: str, description: str) -> None:
         context: Context,
         year: options.Year = None,
         registries: options.Registries = None,
-        subgroups: Annotated[
-            list[str] | None, Option("--subgroup", help="Only this subgroup; may be repeated.")
-        ] = None,
-        seed: Annotated[int | None, Option(help="Seed of the random numbers.", show_default="as set")] = None,
+        subgroups: options.Subgroups = None,
+        seed: options.SeedOrAsSet = None,
         jobs: options.Jobs = None,
         cluster: options.Cluster = None,
         as_json: options.Json = False,

@@ -10,7 +10,7 @@ from monitor.formats.case_file import read_birth_dates
 from monitor.formats.cases.identities import optional_ids, registries_in
 from monitor.formats.cases.values import read_coded
 from monitor.formats.layouts.applying import LaidOut, meets_any
-from monitor.formats.tabular.table import Table
+from monitor.formats.tabular.table import Table, check_all
 from monitor.registry import records
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import AGE_BANDS, Births, age_band
@@ -30,14 +30,17 @@ class _Tally:
     months: Counter[int | None] = field(default_factory=Counter)
 
     def births(self, year: int) -> Births:
-        known_outcomes = None not in self.outcomes
+        live = still = None
+        if None not in self.outcomes:
+            live = self.outcomes[records.LIVE_BIRTH]
+            still = self.outcomes[records.STILLBIRTH] or None  # A register may hold live births only.
         ages = tuple(self.age_bands[band] for band in range(len(AGE_BANDS)))
         months = tuple(self.months[month] for month in range(1, 13))
         return Births(
             year,
             self.outcomes.total(),
-            self.outcomes[records.LIVE_BIRTH] if known_outcomes else None,
-            self.outcomes[records.STILLBIRTH] or None if known_outcomes else None,
+            live,
+            still,
             ages if any(ages) else None,
             months if any(months) else None,
         )
@@ -55,8 +58,7 @@ def count_births(given: Sequence[LaidOut], today: date, *, by_area: bool) -> Cou
     for laid_out in given:
         _warn_if_only_cases(laid_out)
         _add_rows(laid_out, tallies, today, by_area)
-    if faults := [fault for laid_out in given for fault in laid_out.table.faults]:
-        raise InputError.from_faults(faults)
+    check_all(laid_out.table for laid_out in given)
     if given:
         _warn_of_part_years(given[0].table, tallies)
     return {key: tally.births(key[2]) for key, tally in sorted(tallies.items())}

@@ -13,14 +13,12 @@ from monitor.formats.tabular.table import Table
 from monitor.formats.tabular.totals import pass_over_totals
 from monitor.registry.missing import is_missing
 from monitor.registry.records import AGE_BANDS, Births
+from monitor.wording import MONTHS
 
 Place = TypeVar("Place")
 
 AGE_COLUMNS = tuple(f"obs_{band}" for band in AGE_BANDS)
-_MONTH_COLUMNS = tuple(
-    f"obs_{month}"
-    for month in ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-)
+_MONTH_COLUMNS = tuple(f"obs_{month.lower()}" for month in MONTHS)
 _COUNT_COLUMNS = ("total", "births", "live", "still", *AGE_COLUMNS, *_MONTH_COLUMNS)
 BIRTHS_COLUMNS = ("id", "year", *_COUNT_COLUMNS)
 _OTHER_NAMES = {

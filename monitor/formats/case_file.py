@@ -7,7 +7,6 @@ from datetime import date
 from itertools import compress
 from typing import get_args
 
-from monitor.errors import InputError
 from monitor.formats.cases import identities, names
 from monitor.formats.cases.diagnoses import read_diagnoses
 from monitor.formats.cases.names import KEY_COLUMNS, SINGLE_COLUMNS, SYSTEM_COLUMN
@@ -16,7 +15,7 @@ from monitor.formats.layouts.applying import LaidOut
 from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.date_columns import UNKNOWN_DATE, DateReading, read_date_column
 from monitor.formats.tabular.ids import one_spelling
-from monitor.formats.tabular.table import BadValueError, Table, column_key
+from monitor.formats.tabular.table import BadValueError, Table, check_all, column_key
 from monitor.registry.missing import is_missing
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import EXPOSURE_COLUMN, Case, Submission
@@ -54,8 +53,7 @@ def read_cases(given: Sequence[LaidOut], today: date) -> list[CaseFile]:
         files.append(
             CaseFile(laid_out.table, laid_out.layout, _first_of_each(laid_out.table, submissions, first_seen))
         )
-    if faults := [fault for file in files for fault in file.table.faults]:
-        raise InputError.from_faults(faults)
+    check_all(file.table for file in files)
     return files
 
 
@@ -171,8 +169,7 @@ def _remedy_for_two_rows(one: Submission, other: Submission) -> str:
     if one.case.codes != other.case.codes and one.case.birth == other.case.birth:
         return (
             "If each row gives one diagnosis of the baby, put the codes in malfo1, malfo2 and so on, "
-            "or write "
-            "gather_rows = true in a layout. Otherwise keep the right row"
+            "or write gather_rows = true in a layout. Otherwise keep the right row"
         )
     if one.case.birth.year != other.case.birth.year:
         return (

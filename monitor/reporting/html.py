@@ -66,6 +66,7 @@ def _environment() -> Environment:
 def _compiled_templates() -> BytecodeCache | None:
     """Kept in the account's own temporary folder: compiling takes longer than drawing a small report."""
     try:
+        # Raise the number when `_UnbrokenSentences` changes: the cache notices only a changed template.
         return FileSystemBytecodeCache(pattern="monitor-2-%s.cache")
     except (OSError, RuntimeError):
         return None

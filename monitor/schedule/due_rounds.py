@@ -62,7 +62,7 @@ def _follow_clock(session: Session, job: str, now: datetime) -> None:
 
 def attempt(tick: Tick, entry: Entry, workers: Workers) -> Entry:
     entry = _attempt(tick.home, entry, tick.now, workers)
-    if entry.error and entry.status != "skipped":
+    if entry.has_failed:
         with tick.home.database.reading() as session:
             last_run = max((int(run.run) for run in runs.list_runs(session)), default=0)
         tick.journal.last_run_at_failure[entry.key] = last_run
@@ -76,10 +76,8 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     if entry.status == "running" and entry.attempts >= schedule.attempts and not completed_run(home, entry):
         past.give_up_dead_runs(home)
         return save_entry(home, entry, status="failed", error="The process died while running it.")
-    before, entry = (
-        entry,
-        save_entry(home, entry, status="running", attempts=entry.attempts + 1, retry_at=None),
-    )
+    before = entry
+    entry = save_entry(home, entry, status="running", attempts=entry.attempts + 1, retry_at=None)
     _log.info("Starting the %s round due %s, attempt %d", entry.job, entry.due_at.isoformat(), entry.attempts)
     try:
         outcome = _run(home, entry, now, workers)
@@ -137,5 +135,5 @@ def described(home: Workspace, entry: Entry) -> Document:
         attempts=entry.attempts,
         run=completed_run(home, entry),
         error=entry.error,
-        notice_waiting=entry.status in ("complete", "failed") and not entry.notified and bool(entry.retry_at),
+        notice_waiting=entry.awaits_notice and bool(entry.retry_at),
     )

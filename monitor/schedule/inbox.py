@@ -28,7 +28,8 @@ def import_inbox(*, workspace: PathLike | None = None) -> Document:
     return _empty(home, home.settings.schedule.inbox)
 
 
-def empty_or_fail(home: Workspace) -> None:
+def import_at_tick(home: Workspace) -> None:
+    """It fails if a file met a fault of the machine. A refused file is only logged."""
     if home.settings.schedule.inbox is None:
         return
     outcome = _empty(home, home.settings.schedule.inbox)

@@ -26,8 +26,7 @@ def send_notices(tick: Tick) -> None:
         with tick.home.database.reading() as session:
             entries = ledger.entries(session)
         news |= news_of_clock(tick.home, entries, tick.now)
-        finished = [entry for entry in entries if entry.status in ("complete", "failed")]
-        waiting = [entry for entry in finished if not entry.notified]
+        waiting = [entry for entry in entries if entry.awaits_notice]
         current = {*news, *(entry.key for entry in waiting)}
         tick.journal.told = {key: told for key, told in tick.journal.told.items() if key in current}
         for entry in waiting:

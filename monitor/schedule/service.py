@@ -26,10 +26,7 @@ class _Stopping(BaseException):
 def schedule_start(
     *, workspace: PathLike | None = None, jobs: int | None = None, cluster: str | None = None
 ) -> None:
-    """Do what is due, now and every minute, until SIGTERM or Ctrl-C. Call it from the main thread.
-
-    APScheduler is only the clock. Its own memory of runs is not relied on, as it loses those it misses.
-    """
+    """Do what is due, now and every minute, until SIGTERM or Ctrl-C. Call it from the main thread."""
     stopping = threading.Event()
 
     def obey_stop(*_: object) -> None:
@@ -50,8 +47,9 @@ def schedule_start(
         for job in KINDS:
             due = calendar.next_due(schedule, job, datetime.now(UTC))
             _log.info("Next %s round: %s", job, calendar.local(schedule, due).isoformat() if due else "never")
-        # It would warn every minute that a long round is still running.
+        # APScheduler would warn every minute that a long round is still running.
         logging.getLogger("apscheduler").setLevel(logging.ERROR)
+        # It is only the clock. Its own memory of runs is not relied on, as it loses those it misses.
         clock = BackgroundScheduler(timezone=UTC)
         every = {"seconds": _SECONDS_BETWEEN_TICKS, "next_run_time": datetime.now(UTC)}
         ticking = clock.add_job(tick, "interval", **every, coalesce=True, misfire_grace_time=None)

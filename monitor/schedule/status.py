@@ -54,7 +54,7 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
     return as_document(
         time_zone=schedule.time_zone,
         jobs=jobs,
-        failures=[described(home, entry) for entry in timely if _has_failed(entry)],
+        failures=[described(home, entry) for entry in timely if entry.has_failed],
         last_tick=journal.last_tick and calendar.local(schedule, journal.last_tick),
         last_backup=next(iter(backups.newest_first(home, now)), None),
         problems=[*problems, *map(str, journal.troubles.values()), *_silence(schedule, journal, now)],
@@ -72,15 +72,11 @@ def _overdue(home: Workspace, job: str, own: list[Entry], now: datetime) -> list
     return overdue + calendar.newly_due(home.settings.schedule, job, own[-1].due_at if own else None, now)
 
 
-def _has_failed(entry: Entry) -> bool:
-    return bool(entry.error) and entry.status != "skipped"
-
-
 def _standing_failures(
     session: Session, schedule: ScheduleSettings, entries: list[Entry], journal: Journal, now: datetime
 ) -> list[str]:
     """Those that no later round of the same kind has made good."""
-    failed = [entry for entry in entries if _has_failed(entry) and not is_early(entry, now)]
+    failed = [entry for entry in entries if entry.has_failed and not is_early(entry, now)]
     listed = runs.list_runs(session) if failed else []
     return [
         f"{_round_due(schedule, entry.job, entry.due_at)} failed. {entry.error}"

@@ -49,7 +49,7 @@ def schedule_tick(
         tick = Tick(home, now)
         tick.save()
         tick.step("erasure", partial(_finish_erasures, home))
-        tick.step("inbox", partial(inbox.empty_or_fail, home))
+        tick.step("inbox", partial(inbox.import_at_tick, home))
         tick.step("round", run_rounds)
         tick.step("backup", partial(backups.back_up_if_due, home, now), pausing=True)
         tick.journal.troubles.pop("database", None)

@@ -10,7 +10,7 @@ from pathlib import Path
 from sqlalchemy import Connection, MetaData, Table, inspect
 
 from monitor.errors import InputError
-from monitor.files import whole_file
+from monitor.files import DRAFT_PREFIX, whole_file
 from monitor.store import schema
 from monitor.store.database import SECONDS_TO_WAIT_FOR_WRITER, Database, sqlite_url
 from monitor.store.models import REVISION, Base
@@ -75,7 +75,7 @@ def check_backup(path: Path) -> None:
 
 def restore_backup(database: Database, path: Path, scratch: Path) -> None:
     """Replace the database's content in one transaction. The backup itself is left as it is."""
-    with tempfile.TemporaryDirectory(dir=scratch, prefix=".draft-") as folder:
+    with tempfile.TemporaryDirectory(dir=scratch, prefix=DRAFT_PREFIX) as folder:
         upgraded = Path(shutil.copyfile(path, Path(folder) / "backup.db"))
         copy = Database(sqlite_url(upgraded))
         schema.migrate(copy)

@@ -28,6 +28,15 @@ class Entry:
         """Unlike the id, it means the same after a restore."""
         return f"{self.job} {self.due_at.isoformat()}"
 
+    @property
+    def has_failed(self) -> bool:
+        """Wholly, in one registry, or so far. A skipped one's `error` only says why."""
+        return bool(self.error) and self.status != "skipped"
+
+    @property
+    def awaits_notice(self) -> bool:
+        return self.status in ("complete", "failed") and not self.notified
+
 
 def entries(session: Session) -> list[Entry]:
     rows = session.scalars(select(DueRound).order_by(DueRound.due_at, DueRound.id))

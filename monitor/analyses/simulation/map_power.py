@@ -10,7 +10,7 @@ from monitor.analyses.simulation.common import checked_risks, share
 from monitor.arguments import as_list
 from monitor.errors import InputError, option
 from monitor.files import PathLike
-from monitor.formats.areas import AreaCounts, read_areas
+from monitor.formats.areas import AreaCounts, denominator_column, read_areas
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.results.simulation import MapPower, MapSimulation, RatioPower, RatioSimulation, RatioSize
 from monitor.stats.arrays import Bools
@@ -41,7 +41,7 @@ def read_map(
     path: PathLike, population: str | None, expected: str | None, *, need_points: bool = True
 ) -> AreaCounts:
     """The file needs no column of cases: that of those at risk stands in for it."""
-    column = expected or population or "population"
+    column = denominator_column(population, expected)
     return read_areas(path, cases=column, population=population, expected=expected, need_points=need_points)
 
 
@@ -80,10 +80,11 @@ def cluster_test_power(
 ) -> MapSimulation:
     at_risk, risks = raised_map.areas.at_risk, sorted({1, *raised_map.risks})
     draws = [partial(maps.dealt, cases, maps.with_risk(at_risk, raised_map.raised, risk)) for risk in risks]
-    even, *with_excess = rows = [
+    rows = [
         MapPower(risk=risk, significant=share(p_values <= raised_map.alpha))
         for risk, p_values in zip(risks, maps.p_values(test, draws, len(at_risk), simulation), strict=True)
     ]
+    even, *with_excess = rows
     summary = [
         f"With {count(cases, 'case')} and an even risk, {name} raises a false alarm on "
         f"{percent(even.significant.share)} of maps.",

@@ -81,8 +81,10 @@ def _joined(parts: Sequence[str], separator: str) -> str:
 
 def _date_of(parts: Sequence[str]) -> str:
     year, month, day = ["xx" if is_missing(part) else as_number(part) for part in [*parts, "", ""][:3]]
-    # A year that is not in full stays as it is, to be refused: its century is not known.
-    year = "xxxx" if year == "xx" else year if len(year) == 4 else f"year {year}"
+    if year == "xx":
+        year = "xxxx"
+    elif len(year) != 4:
+        year = f"year {year}"  # Its century is not known, so it must not read as a date.
     return "-".join([year, *("xx" if part == "0" else part for part in (month, day))])
 
 
@@ -101,10 +103,10 @@ def _converted(cell: str, label: str | None, rule: ColumnRule) -> str:
 
 def _in_our_unit(cell: str, unit: str) -> str:
     amount = cell.lower().removesuffix(unit).strip()
-    if _UNKNOWN_AMOUNT.fullmatch(amount) and not (
-        unit in ("oz", "lb") and float(amount.replace(",", ".")) < 200
-    ):
-        return ""
+    if _UNKNOWN_AMOUNT.fullmatch(amount):
+        is_real_weight = unit in ("oz", "lb") and float(amount.replace(",", ".")) < 200  # 99 oz, or 9.9 lb
+        if not is_real_weight:
+            return ""
     if not re.fullmatch(r"\d{1,6}(?:[.,]\d+)?", amount, re.ASCII):
         raise BadValueError(
             f"this is not a number of {unit}", "Write digits only, or map the value in the layout"

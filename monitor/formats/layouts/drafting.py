@@ -7,7 +7,6 @@ from monitor.formats.layouts.guessing import Guess, Guesses
 from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.table import Table
 
-OPENING = "# A layout, drafted"
 _BARE_KEY = re.compile(r"[a-z_]+")
 _NEEDED = {
     "birth_date": (
@@ -30,7 +29,8 @@ _OPTIONAL = {
 def draft_text(table: Table, file_name: str, guesses: Guesses) -> str:
     kind = "births" if guesses.of_births else "cases"
     lines = [
-        f"{OPENING} from the headers and values of {_one_line(file_name)}. Check each line, then try it with",
+        f"# A layout, drafted from the headers and values of {_one_line(file_name)}. "
+        "Check each line, then try it with",
         f"#   monitor import {kind} FILE --layout THIS-FILE --dry-run",
         "# docs/layouts.md has all that a layout can say.",
         "",

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from monitor import limits
 from monitor.errors import InputError, option
 from monitor.formats.maps.features import EXPORT_AGAIN, Features, Layers, require_few_enough
+from monitor.formats.tabular.contents import require_unpacked_size
 
 _Row = dict[str, Any]
 
@@ -89,7 +89,7 @@ def _rows(database: sqlite3.Connection, table: str, name: str) -> list[_Row]:
         rows.append(dict(zip(keys, values, strict=True)))
         size += sum(len(value) for value in values if isinstance(value, str | bytes))
         require_few_enough(len(rows), name)
-        limits.require_within(size, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", "Simplify the shapes")
+        require_unpacked_size(size, name, "Simplify the shapes")
     return rows
 
 

@@ -5,11 +5,11 @@ import zipfile
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.maps import other_formats, shapefiles
 from monitor.formats.maps.features import Features, Layers
 from monitor.formats.tabular import archives
+from monitor.formats.tabular.contents import require_unpacked_size
 from monitor.formats.tabular.text import read_bytes
 
 _GZIP, _ZIP, _SQLITE, _SHAPES = b"\x1f\x8b", b"PK", b"SQLite format 3\0", b"\0\0\x27\x0a"
@@ -120,7 +120,7 @@ def _zipped_layers(data: bytes, name: str) -> Layers:
         if not wanted:
             raise other_formats.refusal_of_zip(archive.namelist(), name)
         size = sum(members[path].file_size for path in wanted)
-        limits.require_within(size, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", "Simplify the shapes")
+        require_unpacked_size(size, name, "Simplify the shapes")
         files = {path: archives.read_member(archive, members[path]) for path in wanted}
     layers: Layers = {}
     for path in shapes or wanted:

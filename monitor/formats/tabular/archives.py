@@ -14,7 +14,7 @@ from pathlib import PurePosixPath
 from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular import signatures
-from monitor.formats.tabular.contents import damaged
+from monitor.formats.tabular.contents import damaged, require_unpacked_size
 from monitor.formats.tabular.signatures import Unreadable
 from monitor.formats.tabular.text import is_text, without_controls
 
@@ -41,7 +41,7 @@ def gunzip(data: bytes, name: str) -> bytes:
         # The size that it states can be false, so it is measured first, keeping nothing.
         with gzip.open(io.BytesIO(data)) as file:
             while file.read(1 << 20):
-                _require_size(file.tell(), name)
+                require_unpacked_size(file.tell(), name)
             size = file.tell()
             file.seek(0)
             return file.read(size)
@@ -104,7 +104,7 @@ def _opening(archive: zipfile.ZipFile, member: str) -> bytes:
 
 def only_table(archive: zipfile.ZipFile, name: str) -> Member:
     members = [member for member in archive.infolist() if not _is_clutter(member)]
-    _require_size(sum(member.file_size for member in members), name)
+    require_unpacked_size(sum(member.file_size for member in members), name)
     files = [Member(without_controls(member.filename), read_member(archive, member)) for member in members]
     if len(files) == 1:
         return files[0]
@@ -141,7 +141,3 @@ def _may_be_table(file: Member) -> bool:
 def _listed(files: list[Member]) -> str:
     names = ", ".join(file.name for file in files[:_NAMES_SHOWN])
     return names if len(files) <= _NAMES_SHOWN else f"{names} and {len(files) - _NAMES_SHOWN:,} more"
-
-
-def _require_size(size: int, name: str) -> None:
-    limits.require_within(size, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", "Split the file")

@@ -65,7 +65,6 @@ def _restrain(memory: int | None) -> None:
 if __name__ == "__main__":
     gc.disable()  # Rows hold no cycles, and searching millions of them for some is slow.
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as private_output:
-        os.dup2(
-            sys.stderr.fileno(), sys.stdout.fileno()
-        )  # What a library prints must not pass for a message.
+        # What a library prints must not pass for a message.
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
         _serve(sys.stdin.buffer, private_output)

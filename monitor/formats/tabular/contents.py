@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from monitor import limits
 from monitor.errors import InputError
 
 
@@ -23,6 +24,10 @@ class Contents:
     """Delimited text, still to be decoded; None if there are sheets instead."""
     sheets: tuple[Sheet, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+def require_unpacked_size(size: int, name: str, remedy: str = "Split the file") -> None:
+    limits.require_within(size, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", remedy)
 
 
 def damaged(name: str, kind: str) -> InputError:

@@ -9,14 +9,12 @@ from typing import Literal
 from monitor.errors import InputError, option
 from monitor.registry.partial_date import PartialDate
 from monitor.stats.choices import require_choice
+from monitor.wording import MONTH_NAMES
 
 Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
 
-ENGLISH_MONTHS = (
-    *("january", "february", "march", "april", "may", "june"),
-    *("july", "august", "september", "october", "november", "december"),
-)
+ENGLISH_MONTHS = tuple(name.lower() for name in MONTH_NAMES)
 MONTH_NUMBERS = {
     name[:length]: number for number, name in enumerate(ENGLISH_MONTHS, start=1) for length in (3, 4, 9)
 }

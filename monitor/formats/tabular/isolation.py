@@ -16,7 +16,7 @@ from typing import IO, Any
 from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular.child import LENGTH_BYTES, send
-from monitor.formats.tabular.contents import Contents, Sheet, damaged
+from monitor.formats.tabular.contents import Contents, Sheet, damaged, require_unpacked_size
 from monitor.processes import start_module
 
 # Elsewhere the system ignores a process's cap on its own memory, or has none, so the parent keeps watch.
@@ -77,7 +77,7 @@ def _messages(pipe: IO[bytes], name: str) -> Iterator[tuple[str, Any]]:
     received = 0
     while length := int.from_bytes(pipe.read(LENGTH_BYTES)):
         received += length
-        limits.require_within(received, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", "Split the file")
+        require_unpacked_size(received, name)
         message = pipe.read(length)
         if len(message) < length:
             return

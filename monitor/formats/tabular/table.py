@@ -247,6 +247,12 @@ class Table:
         return "." if self.delimiter == "," or (mark == "." and self.delimiter != ";") else None
 
 
+def check_all(tables: Iterable[Table]) -> None:
+    """Raise the faults of all the tables together, each once."""
+    if faults := [fault for table in tables for fault in table.faults]:
+        raise InputError.from_faults(list(dict.fromkeys(faults)))
+
+
 def _number_parser(mark: str | None, *, whole: bool) -> Callable[[str], float | None]:
     def parse(text: str) -> float | None:
         if is_missing(text):

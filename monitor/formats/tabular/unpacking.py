@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from monitor import limits
 from monitor.formats.tabular import archives, isolation, signatures, workbook_size
-from monitor.formats.tabular.contents import Contents
+from monitor.formats.tabular.contents import Contents, require_unpacked_size
 
 _PARSERS = {
     "workbook": "workbook",
@@ -48,7 +48,7 @@ def _unpack(data: bytes, name: str, encoding: str | None, depth: int) -> Content
         kind = "workbook"
     if kind == "DATASUS":
         size = signatures.dbase_size(data)
-        limits.require_within(size, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", "Split the file")
+        require_unpacked_size(size, name)
     if data.startswith(b"$FL3"):
         size *= _ZSAV_PACKING
     parser = f"monitor.formats.tabular.parsers.{_PARSERS[kind]}"

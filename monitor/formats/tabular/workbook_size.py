@@ -2,7 +2,6 @@
 
 import re
 import zipfile
-from functools import reduce
 from typing import IO
 from xml.parsers import expat
 
@@ -39,7 +38,15 @@ def _extent(sheet: IO[bytes]) -> int:
             rows = max(rows, *map(int, set(numbers)))
             columns.update(letters)
         tail = chunk[-200:]
-    return rows * max(reduce(lambda number, letter: 26 * number + letter - 64, name, 0) for name in columns)
+    return rows * max(map(_column_number, columns))
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
 
 
 def _opendocument_extent(content: IO[bytes]) -> int:

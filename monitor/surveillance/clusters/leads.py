@@ -133,9 +133,14 @@ def _age(case: Case) -> list[str] | None:
     return ["under 20" if age < 20 else "20–34" if age < 35 else "35 or over"]
 
 
+def exposure_answer(column: str, value: str) -> str:
+    """Such as "drugs N03AG01", whichever of the numbered columns it is in. Erasure looks for these words."""
+    return f"{column.rstrip('0123456789')} {value}"
+
+
 def _exposures(record: Mapping[str, str], cohort: Cohort) -> set[str]:
     return {
-        f"{column.rstrip('0123456789')} {value}"
+        exposure_answer(column, value)
         for column, value in record.items()
         if records.EXPOSURE_COLUMN.fullmatch(column)
         and not _NONE_OR_UNKNOWN.fullmatch(value)

@@ -20,7 +20,7 @@ def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None)
     """Every version of a case, with the data versions between which it held."""
     home = open_to_read(workspace)
     with home.database.reading() as session:
-        found = _versions(session, registry, numloc)
+        found = _require_versions(session, registry, numloc)
         labels = load_labels(session, home.classifier(), registry, ())
     return as_document(
         registry=registry,
@@ -70,10 +70,13 @@ def cases_erase(
     with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
         requests = register.load(home).of_case(registry, numloc)
         with home.database.reading() as session:
-            # Asking again finishes what was interrupted, and searches again.
-            found = (cases.versions_of if requests else _versions)(session, registry, numloc)
-            touched = erasing.runs_that_read(session, registry, found)
-            if not found:
+            if requests:  # It may be gone. Asking again finishes what was interrupted, and searches again.
+                found = cases.versions_of(session, registry, numloc)
+            else:
+                found = _require_versions(session, registry, numloc)
+            if found:
+                touched = erasing.runs_that_read(session, registry, found)
+            else:
                 touched = erasing.runs_of(session, requests)
         pending = []
         if confirm:
@@ -117,7 +120,7 @@ def export_cases(
     return as_document(file=path, cases=exported)
 
 
-def _versions(session: Session, registry: str, numloc: str) -> list[cases.Version]:
+def _require_versions(session: Session, registry: str, numloc: str) -> list[cases.Version]:
     require_known("registry", [registry], versions.registry_names(session))
     found = cases.versions_of(session, registry, numloc)
     if not found:

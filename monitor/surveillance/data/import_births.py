@@ -17,6 +17,7 @@ from monitor.formats.cases.identities import registries_in
 from monitor.formats.layouts.applying import LaidOut, lay_out
 from monitor.formats.place_file import area_column
 from monitor.formats.tabular.dates import Order
+from monitor.formats.tabular.table import check_all
 from monitor.registry.records import Births
 from monitor.results.imports import Account
 from monitor.store import births
@@ -55,7 +56,7 @@ def import_births(
     for table in (each.table for each in laid_out if not each.rows_are_births):
         tidy_births(table, ["centre"])
         add_births(given, table, registries_in(table), date.today())
-    _check(laid_out)
+    check_all(each.table for each in laid_out)
     with home.database.writing() as session:
         names, respelled = common.registry_spellings(session, (name for name, _ in given), str(paths[0]))
         given = {(names[name], year): counts for (name, year), counts in given.items()}
@@ -87,7 +88,7 @@ def import_area_births(
         for each in laid_out:
             if not each.rows_are_births:
                 _add_table_of_areas(session, given, each, known)
-        _check(laid_out)
+        check_all(each.table for each in laid_out)
         warnings += _off_the_map(laid_out, given, known)
         changes = births.save_area_births(session, given, Saving(common.source_name(paths), dry_run, replace))
     totals = Counter[tuple[str, int | None]]()
@@ -156,12 +157,7 @@ def _fault_rows(laid_out: Sequence[LaidOut], areas: Sequence[str]) -> None:
             if area in unknown:
                 problem = f"area {area} is not in the imported areas"
                 table.fault(index, column, problem, "Add it there, or correct the id")
-    _check(laid_out)
-
-
-def _check(laid_out: Sequence[LaidOut]) -> None:
-    if faults := [fault for each in laid_out for fault in each.table.faults]:
-        raise InputError.from_faults(list(dict.fromkeys(faults)))
+    check_all(each.table for each in laid_out)
 
 
 def _warnings(laid_out: Sequence[LaidOut]) -> list[str]:

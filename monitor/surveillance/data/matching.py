@@ -64,14 +64,15 @@ def match_to_stored(session: Session, files: Sequence[CaseFile]) -> Matched:
                     submission = submission._replace(registry=name)
                 if absent and submission.case.numloc not in stored:
                     submission = _under_stored_number(submission, matcher, stored, notes[number])
-                _sort(submission, stored.pop(submission.case.numloc, None), columns, matched, notes[number])
+                before = stored.pop(submission.case.numloc, None)
+                _add_if_changed(submission, before, columns, matched, notes[number])
     for given, found in zip(files, notes, strict=True):
         for note, rows in found.items():
             given.table.warn(sorted(rows), note)
     return matched
 
 
-def _sort(
+def _add_if_changed(
     submission: Submission, before: StoredCase | None, columns: set[str], matched: Matched, notes: _Notes
 ) -> None:
     record = to_json(submission.record)
@@ -120,8 +121,8 @@ def _check_numbered_rows(
     if left := sorted(match[0] for match in numbered if match and match[1] in months):
         return [
             f"{registry} has {wording.count(len(left), 'more stored case')} in these months than there "
-            "are rows, "
-            "and they were left in place. If rows were removed, withdraw the last numbers of their months."
+            "are rows, and they were left in place. If rows were removed, withdraw the last numbers of "
+            "their months."
         ]
     return []
 

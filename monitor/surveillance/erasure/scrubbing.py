@@ -17,6 +17,7 @@ from monitor.registry.systems import shared_part
 from monitor.reporting.heaps import heap_name
 from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
 from monitor.store.cases import Version
+from monitor.surveillance.clusters.leads import exposure_answer
 
 Node = dict[str, Any]
 
@@ -151,7 +152,7 @@ def _without_answers(text: str, values: Collection[str]) -> str:
 def _quotable(version: Version) -> set[str]:
     """The case's codes, area and exposures, as results write them."""
     exposures = {
-        f"{column.rstrip('0123456789')} {value}"
+        exposure_answer(column, value)
         for column, value in version.record.items()
         if EXPOSURE_COLUMN.fullmatch(column)
     }
@@ -159,10 +160,6 @@ def _quotable(version: Version) -> set[str]:
     return {*version.codes, *shortened, version.record.get("residmo", ""), *exposures}
 
 
-def _born(version: Version) -> date | None:
-    return PartialDate.from_iso(version.record["birth_date"]).exact
-
-
 def _birthday_names(version: Version) -> list[str]:
-    born = _born(version)
+    born = PartialDate.from_iso(version.record["birth_date"]).exact
     return [heap_name(Heap(year, born.month, born.day)) for year in (born.year, None)] if born else []

@@ -67,9 +67,8 @@ def _moment(origin: datetime, seconds: float) -> str:
     try:
         return cell_text(origin + timedelta(seconds=round(seconds)))
     except OverflowError:
-        return (
-            "#NUM!"  # As a spreadsheet shows it, so that the cell is named and the file not called damaged.
-        )
+        # As a spreadsheet shows it, so that the cell is named and the file not called damaged.
+        return "#NUM!"
 
 
 def _period(periods: float, unit: str) -> str:
