@@ -165,7 +165,7 @@ class Life:
         self.erased.append(numloc)
         listed = {Path(path) for path in erase()["not_erased"]}
         for path in self._holding([numloc]):
-            if path not in listed or path.parent.parent.name == "output" or path.name == "monitor.db":
+            if path not in listed or self.home / "output" in path.parents or path.name == "monitor.db":
                 self.wrongs.append(f"An erasure left its case in {path}.")
             elif not path.name.endswith("-scheduled.db"):  # Those must go of themselves.
                 path.unlink()
