@@ -31,7 +31,10 @@ class Fault:
 
 
 class InputError(Exception):
-    """The input or the settings are at fault, and the message says how to mend them."""
+    """The input or the settings are at fault, and the message says how to mend them.
+
+    `faults` lists those that have a place in a file. It is empty for any other mistake.
+    """
 
     def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
         super().__init__(message)

@@ -42,7 +42,10 @@ def scan_temporal(
     html: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """Find runs of cases that are too close together, or too far apart, between `start` and `end`."""
+    """Find runs of cases that are too close together, or too far apart, between `start` and `end`.
+
+    `file` is a table with a case to a row. P-values come from the lookup table, unless `replicates` is given.
+    """
     period = Period(
         read_one_date(start, option("start"), date_order), read_one_date(end, option("end"), date_order)
     )

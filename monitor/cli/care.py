@@ -16,7 +16,7 @@ cases = subgroup("cases", "Show, withdraw or erase a case.")
 export = subgroup("export", "Take data out of the workspace.")
 db = subgroup("db", "Upgrade, back up or restore the database.")
 
-Registry = Annotated[str, Argument(metavar="CENTRE")]
+Registry = Annotated[str, Argument(metavar="REGISTRY")]
 Numloc = Annotated[str, Argument()]
 File = Annotated[Path, Argument()]
 

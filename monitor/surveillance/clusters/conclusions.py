@@ -45,7 +45,10 @@ def clusters_record(
     by: str | None = None,
     workspace: PathLike | None = None,
 ) -> Document:
-    """Record a conclusion on the cluster as last found. Earlier conclusions are kept."""
+    """Record a conclusion on the cluster as last found. Earlier conclusions are kept.
+
+    It is one of concern, confirmed, explained, prenatal-detection, data-error and not-investigated.
+    """
     if column_key(conclusion) not in _SPELLINGS:
         raise InputError(f"{option('conclusion')} is not one of the conclusions. {_CHOOSE}.")
     with open_workspace(workspace).database.writing() as session:
