@@ -24,7 +24,7 @@ def notes(table: PrevalenceTable) -> list[str]:
         f"Births of {table.first_year}–{table.last_year} in {wording.listed(table.registries, 12)}, "
         f"at data version {table.data_version}.",
         "Prevalence is cases per 10,000 live births and stillbirths, with an exact 95% interval. "
-        "A case counts once in each of its subgroups. Subgroups of genetic conditions keep all their cases.",
+        "A case counts once in each of its subgroups. A genetic case has any genetic condition.",
     ]
     if table.smallest_count:
         said.append(

@@ -3,6 +3,7 @@ from datetime import date
 import openpyxl
 import pytest
 
+from monitor.surveillance.workspace import open_workspace
 from tests.registries import births, spaced
 from tests.support import EXAMPLES, read_rows
 
@@ -63,6 +64,25 @@ def test_each_breakdown_has_its_own_denominator(filled, options, fields, answer)
     assert rows_of(filled, *options.split(), fields=fields) == answer
 
 
+def test_no_subgroup_has_genetic_cases_among_those_without(filled):
+    rows = {
+        row["subgroup"]: (row["cases"], row["without_genetic"]["cases"])
+        for row in filled("prevalence")["rows"]
+    }
+    assert (rows["all-anomalies"], rows["genetic-conditions"]) == ((20, 17), (3, 0))
+
+
+def test_a_total_is_rounded_down_only_where_it_would_give_its_parts_away(home):
+    def total(year, *parts):
+        asked = [word for key in ("all-anomalies", *parts) for word in ("--subgroup", key)]
+        return home("prevalence", *asked, "--from", year, "--to", year, "--suppress")["rows"][0]["cases"]
+
+    cases = [*born_in(2020, 4, "a"), *born_in(2020, 4, "g", syndrome="Q900"), *born_in(2021, 12, "a")]
+    home.filled(cases, births([10_000] * 2, years=[2020, 2021]))
+    assert total(2020, "genetic-conditions") == 5  # With "10", both suppressed counts could only be 4.
+    assert total(2021, "eye", "nervous-system") == 10
+
+
 def test_ages_have_no_rate_where_some_births_are_not_by_age(filled):
     document = filled("prevalence", "--subgroup", "gastroschisis", "--by", "age")
     assert (document["rows"][0]["cases"], document["rows"][0]["per_10000"]) == (13, None)
@@ -114,7 +134,13 @@ def test_it_agrees_with_the_annual_round(home):
         home("import", kind, EXAMPLES / "registry" / f"{kind}.csv")
     (registry,) = home("run", "annual", "--registry", "NORTH", "--year", 2024)["registries"]
     rows = home("prevalence", "--registry", "NORTH", "--from", 2020, "--to", 2024)["rows"]
-    ours = {row["subgroup"]: row["without_genetic"]["per_10000"] for row in rows}
+    keeps_genetic_cases = open_workspace(home.folder).classifier().keeps_genetic_cases
+    ours = {
+        row["subgroup"]: (row if keeps_genetic_cases(row["subgroup"]) else row["without_genetic"])[
+            "per_10000"
+        ]
+        for row in rows
+    }
     assert ours == pytest.approx({each["subgroup"]: each["per_10000"] for each in registry["subgroups"]})
 
 

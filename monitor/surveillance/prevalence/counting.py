@@ -89,7 +89,8 @@ class _Cells:
 
     def count(self, subgroup: Subgroup) -> SubgroupCounts:
         cohort, key = self._cohort, subgroup.key
-        tables = [self._table(cohort.members(key, exclude_genetic=without)) for without in (False, True)]
+        members = cohort.members(key)
+        tables = [self._table(members), self._table(members[~cohort.is_genetic[members]])]
         doubted = cohort.in_doubt.get(key, ())
         too_short = np.array([n for n in doubted if key in cohort.classifications[n].too_short], dtype=int)
         can_be_told = np.ones(len(self._years), dtype=bool)

@@ -207,13 +207,24 @@ def _suppressed(cases: dict[str, Ints], counts: CaseCounts, smallest: int) -> di
     """By the rule of the public report, which must know a subgroup's parts before the subgroup."""
     shown: dict[str, Ints] = {}
 
+    def figure(count: int, parts: Sequence[tuple[int, int]]) -> int:
+        """Each part as it is, and as it is shown. They count only if they make up the whole."""
+        seen = [None if part == _SUPPRESSED else part for _, part in parts]
+        is_whole = sum(part for part, _ in parts) >= count
+        return published(count, smallest, seen if is_whole else ()) or _SUPPRESSED
+
     def settle(key: str) -> Ints:
         if key not in shown:
-            parts = [settle(child) for child in cases if counts.subgroups[child].parent == key]
-            shown[key] = np.empty_like(cases[key])
+            children = [child for child in cases if counts.subgroups[child].parent == key]
+            own = shown[key] = np.empty_like(cases[key])
             for cell, count in np.ndenumerate(cases[key]):
-                own_parts = [None if part[cell] == _SUPPRESSED else int(part[cell]) for part in parts]
-                shown[key][cell] = published(int(count), smallest, own_parts) or _SUPPRESSED
+                parts = [(cases[child].item(cell), settle(child).item(cell)) for child in children]
+                own[cell] = figure(int(count), parts)
+            # All anomalies are also the sum of the genetic subgroup and the cases that are not genetic.
+            for child in (child for child in children if counts.subgroups[child].genetic_filter):
+                for place, (count, others) in enumerate(cases[key].T):
+                    parts = [(others, own[1, place]), (cases[child][0, place], shown[child][0, place])]
+                    own[0, place] = min(own[0, place], figure(count, parts))
         return shown[key]
 
     return {key: settle(key) for key in cases}

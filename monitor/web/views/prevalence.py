@@ -1,7 +1,5 @@
 """Prevalence, as a page and as a workbook."""
 
-from urllib.parse import urlencode
-
 from flask import Blueprint, Response, request
 
 from monitor.errors import InputError
@@ -37,7 +35,6 @@ def show() -> str:
         **(answer or {"prevalence": None, "with_genetic": with_genetic}),
         question=question,
         breakdown_names=BREAKDOWN_NAMES,
-        workbook=f"/prevalence.xlsx?{_query(question)}",
         error=error,
     )
 
@@ -57,15 +54,3 @@ def _question() -> Question:
     return Question(
         forms.several("registry"), forms.several("subgroup"), *years, forms.several("by"), smallest
     )
-
-
-def _query(question: Question) -> str:
-    fields = {
-        "registry": question.registries,
-        "subgroup": question.subgroups,
-        "from": question.first_year,
-        "to": question.last_year,
-        "by": question.by,
-        "suppress": question.smallest_count and "on",
-    }
-    return urlencode({name: value for name, value in fields.items() if value}, doseq=True)
