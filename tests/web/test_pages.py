@@ -120,6 +120,14 @@ def test_who_saw_a_case_is_recorded_until_it_is_erased(any_home):
         )
 
 
+def test_a_case_outside_the_cluster_is_recorded_as_seen_on_its_timeline(client, home):
+    home.filled().annual()
+    assert "<title>s000: " in client.follow(client.get("/clusters/1")).text
+    client.get("/runs/1/results.json")
+    seen = [entry.action for entry in client.server.access_log.of_case("A", "s000")]
+    assert seen == ["downloaded results.json of run 1", "opened “Gastroschisis, A” in run 1"]
+
+
 def test_prevalence_follows_an_import_and_downloads_what_is_shown(client, home):
     def downloaded():
         response = client.get("/prevalence.xlsx?subgroup=gastroschisis")

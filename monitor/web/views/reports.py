@@ -12,8 +12,9 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from monitor.reporting import workbooks
-from monitor.reporting.rounds.links import finding_name, signal_name
+from monitor.reporting.rounds.links import file_name, finding_name, signal_name
 from monitor.reporting.rounds.pages import LINE_LIST_COLUMNS, Report, line_list_rows
+from monitor.results.annual import AnnualSubgroup
 from monitor.results.differences import ClusterChange, Differences
 from monitor.results.findings import Finding
 from monitor.results.history import CONCLUSIONS, History
@@ -62,6 +63,7 @@ def report_file(run: int, name: str) -> ResponseReturnValue:
     text, suffix = served.files[name](), Path(name).suffix
     if name in _FILES_OF_CASES:
         _note_cases(served.report.every_finding)
+    _note_timelines(served.report, Path(name).name)
     if suffix in _MEDIA_TYPES:
         record(f"downloaded {name} of run {run}")
         return download(text, name, _MEDIA_TYPES[suffix])
@@ -93,6 +95,20 @@ def _findings_of_page(report: Report, name: str) -> list[Finding]:
 def _note_cases(findings: Sequence[Finding]) -> None:
     for finding in findings:
         note_seen(finding.registry.centre, finding.case_ids)
+
+
+def _note_timelines(report: Report, name: str) -> None:
+    """A timeline gives the number and date of each case in its subgroup, outside the cluster too."""
+    drawn = [(each.registry, each.subgroup) for each in report.view.findings if finding_name(each) == name]
+    for registry in report.view.registries:
+        if name == "results.json":
+            drawn += [(registry, each) for each in registry.subgroups]
+        elif name == file_name("registry", registry.registry):
+            drawn += [
+                (registry, s) for s in registry.subgroups if isinstance(s, AnnualSubgroup) and s.deficits
+            ]
+    for registry, subgroup in drawn:
+        note_seen(registry.centre, [case.case_id for case in subgroup.dated_cases])
 
 
 def download(content: str | bytes, name: str, media_type: str) -> Response:
