@@ -12,7 +12,7 @@ from monitor.errors import InputError
 from monitor.formats.births_file import BIRTHS_COLUMNS
 from monitor.formats.cases.names import is_ours
 from monitor.formats.cases.values import CODINGS, reading_of
-from monitor.formats.layouts.guessing import label_meaning
+from monitor.formats.layouts.guessing import MOST_LABELS, label_meaning
 from monitor.formats.layouts.layout import ColumnRule, Layout
 from monitor.formats.tabular.table import column_key
 from monitor.surveillance.data.survey import SeenColumn, SeenValue, TableKind
@@ -66,6 +66,9 @@ def matched_layout(
             _add_origin(origins, meanings[key], column, taken)
     if kind == "cases":
         _require_keys(origins)
+    elif kind != "places":
+        # Where the years stand across the columns, this alone says that the layout is for births.
+        origins.setdefault("year", {"optional": True})
     rules: dict[str, Any] = {ours: rule for ours, rule in before.columns.items() if rule.constant is not None}
     for ours, origin in origins.items():
         old = before.rule(ours)
@@ -163,7 +166,7 @@ def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[Coded
                 else each
                 for each in questions
             ]
-        if questions:
+        if 0 < len(questions) <= MOST_LABELS:
             asked.append(
                 CodedQuestions(ours, column.header, label_of(ours), names, CODINGS[ours].unknown, questions)
             )

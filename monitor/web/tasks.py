@@ -1,6 +1,6 @@
 """What a job can do. Each runs in a worker, through the same functions as the command line."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +8,7 @@ import monitor
 from monitor.documents import Document
 from monitor.errors import Fault, InputError
 from monitor.files import write_text
+from monitor.formats.layouts.applying import needed_for
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
 from monitor.formats.layouts.drafting import layout_text
 from monitor.store import overview, versions
@@ -53,15 +54,21 @@ class ImportResult:
     saved_layout: str | None = None
 
 
-def examine_import(bench: Bench, plan: ImportPlan) -> tuple[Survey | None, ImportResult | None]:
-    """A file that has no layout yet is surveyed. If none suits it, there is nothing to try."""
+def examine_import(
+    bench: Bench, plan: ImportPlan, is_surveyed: bool
+) -> tuple[Survey | None, ImportResult | None]:
+    """A new file or sheet is surveyed first. If no layout suits it, there is nothing to try."""
     bench.progress("Reading the file", 0, 1)
-    if plan.layout or not plan.kind.table_kind:
+    if is_surveyed or not (kind := plan.kind.table_kind):
         return None, _try(bench, plan, dry_run=True)
     try:
-        found = survey(open_to_read(bench.workspace), bench.files[0], plan.kind.table_kind, plan.sheet)
+        given = plan.kind.argument(bench.files)
+        paths = given if isinstance(given, list) else [given]
+        found = survey(open_to_read(bench.workspace), paths, kind, plan.sheet, plan.registry)
     except InputError as error:
         return None, _refusal(bench, error)
+    if plan.layout and not plan.layout_name and found.has(needed_for(plan.layout, kind)):
+        found = replace(found, layout=plan.layout, layout_name=None)  # It was made for a sheet like this.
     if found.layout_name is None:
         return found, None
     return found, _try(bench, plan.with_layout(found.layout, found.layout_name), dry_run=True)
@@ -89,7 +96,8 @@ def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> ImportResult:
     if plan.layout and not plan.layout_name:
         options["layout"] = bench.scratch / _MATCHING
         write_text(options["layout"], layout_text(plan.layout))
-    elif plan.layout_name not in (None, DEFAULT_LAYOUT):
+    elif plan.layout_name not in (None, DEFAULT_LAYOUT) or plan.kind.name == "cases":
+        # Births are left to import.layout, which may name their registry.
         options["layout"] = plan.layout_name
     function = getattr(monitor, plan.kind.function)
     try:

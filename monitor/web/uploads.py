@@ -37,6 +37,13 @@ class Upload:
         return f"/imports/{self.id}"
 
     @property
+    def can_be_matched(self) -> bool:
+        """The pages cannot describe a file whose rows are counted as births."""
+        layout = self.plan.layout
+        is_counted = layout is not None and layout.one_row_per_birth and self.plan.kind.name != "cases"
+        return self.survey is not None and not is_counted
+
+    @property
     def is_busy(self) -> bool:
         return self.job is not None and self.job.state == "running"
 

@@ -1,5 +1,7 @@
+import io
 import re
 
+import openpyxl
 import pytest
 
 from monitor.web import uploads
@@ -9,6 +11,27 @@ from tests.support import EXAMPLES, files_under
 from tests.web.serving import Client, add_accounts, words_of
 
 OWN = "centre,numloc,birth_date,malfo1\nA,PT-1,2020-01-05,Q793\n"
+THEIRS = "Nr,Geb,Diag\n1,2020-01-05,Q793\n2,2020-02-25,Q059\n"
+
+
+def matched(*keys):
+    return {f"column-{place}": key for place, key in enumerate(keys)}
+
+
+def workbook(**sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for title, text in sheets.items():
+        sheet = book.create_sheet(title)
+        for line in text.splitlines():
+            sheet.append(line.split(","))
+    book.save(content)
+    return content.getvalue()
+
+
+def add_layout(home, name, text):
+    (home.folder / "layouts").mkdir(exist_ok=True)
+    (home.folder / "layouts" / f"{name}.toml").write_text(text, encoding="utf-8")
 
 
 def form_of(response):
@@ -22,7 +45,8 @@ def submit(client, response, **changes):
 
 
 def confirm(client, review):
-    return client.follow(client.post(f"{review.request.path}/confirm"))
+    check = re.search(r'name="check" value="(.+?)"', review.text)[1]
+    return client.follow(client.post(f"{review.request.path}/confirm", check=check))
 
 
 def test_the_guesses_import_what_a_drafted_layout_does_and_are_saved_for_the_terminal(client, home, tmp_path):
@@ -49,7 +73,7 @@ def test_parts_of_a_date_joined_numbers_and_rows_to_leave_out(client, home):
         "",
         "",
     ]
-    chosen = {f"column-{place}": key for place, key in enumerate(keys)}
+    chosen = matched(*keys)
     assert "&lt;gone&gt;" in columns.text
     assert "Choose one" in words_of(submit(client, columns, **chosen | {"column-7": "birth_date:day"}))
     assert "Match one column to “Date of birth”" in words_of(
@@ -91,7 +115,7 @@ def test_maps_come_in_as_boundaries_or_under_any_headers(client, home, tmp_path)
     assert "Boundaries: 8 new" in words_of(confirm(client, boundaries))
     rows = "".join(f"{area},Town {n},{1000 + 10 * n},1000\n" for n, area in enumerate(AREAS))
     columns = client.upload("areas", {"towns.csv": "Kode,Ort,A,B\n" + rows})
-    review = submit(client, columns, **{f"column-{n}": key for n, key in enumerate(["id", "name", "x", "y"])})
+    review = submit(client, columns, **matched("id", "name", "x", "y"))
     assert "Areas: 8 new" in words_of(confirm(client, review))
     (tmp_path / "towns.csv").write_text("Kode,Ort,A,B\n" + rows, encoding="utf-8")
     assert home("import", "areas", tmp_path / "towns.csv", "--layout", "own-areas")["unchanged"] == 8
@@ -128,3 +152,72 @@ def test_a_registry_under_another_name_is_pointed_out_before_it_is_saved(client,
     home.filled()
     review = client.upload("births", {"births.csv": "centre,year,total\nAlpha,2024,9000\n"})
     assert "This adds Alpha beside A." in words_of(review)
+
+
+def test_only_the_check_that_was_shown_can_be_confirmed(client, home):
+    file = {"ours.csv": OWN.replace("2020-01-05", "01/02/2020")}
+    address = client.upload("cases", file).request.path
+    first_tab, _ = (client.follow(client.post(f"{address}/options", date_order=o)) for o in ("dmy", "mdy"))
+    assert "changed in another tab" in words_of(confirm(client, first_tab))
+    assert home("check")["registries"] == []
+
+
+def test_a_header_may_have_a_blank_cell_and_be_renamed_by_the_settings(client, home):
+    home.configure('[import.columns]\nGeb = "birth_date"')
+    columns = client.upload("cases", {"from-r.csv": ",Nr,Geb,Diag\n1,7,2020-01-05,Q793\n"})
+    confirm(client, submit(client, columns, **matched("", "numloc", "birth_date", "malfo"), registry="A"))
+    assert home("cases", "show", "A", "7")["versions"][0]["record"]["birth_date"] == "2020-01-05"
+
+
+def test_the_table_is_found_among_sheets_and_its_matching_outlasts_a_change_of_sheet(client):
+    ours = client.upload("cases", {"ours.xlsx": workbook(Codes="a,b,c,d,e\nf,g,h,i,j", Cases=OWN)})
+    assert "Cases: 1 new" in words_of(ours)
+    book = workbook(Notes="About", One=THEIRS, Two="Nr,Geb,Diag\n3,2021-03-30,Q793")
+    columns = client.upload("cases", {"theirs.xlsx": book})
+    review = submit(client, columns, **matched("numloc", "birth_date", "malfo"), registry="A")
+    assert "each hold such a table" in words_of(review)
+    columns = client.follow(client.post(f"{review.request.path}/options", sheet="all"))
+    review = submit(client, columns, registry="A")
+    assert (form_of(columns)["column-0"], form_of(review)["sheet"]) == ("numloc", "all")
+    assert "Cases: 3 new" in words_of(review)
+
+
+def test_odd_values_are_asked_about_in_every_file_and_among_many_numbers(client, home):
+    ages = "Nr,Geb,Diag,Age\n" + "".join(f"{age},2020-01-05,Q793,{age}\n" for age in range(15, 45))
+    columns = client.upload("cases", {"a.csv": ages, "b.csv": "Nr,Geb,Diag,Age\nx,2020-01-05,Q793,k.A.\n"})
+    values = submit(client, columns, **matched("numloc", "birth_date", "malfo", "agemo"), registry="A")
+    (field,) = re.findall(r'name="(agemo-\d+)"', values.text)
+    assert "Cases: 31 new" in words_of(submit(client, values, **{field: "99"}))
+
+
+def test_the_layout_is_the_settings_or_else_the_registrys_own_and_a_broken_one_stops_nothing(client, home):
+    def review(text, **fields):
+        return words_of(client.upload("cases", {"cases.csv": text}, **fields))
+
+    columns = '[columns]\nnumloc = "Nr"\nbirth_date = "Geb"\nmalfo1 = "Diag"\n'
+    for name in "AB":
+        add_layout(home, name, f'{columns}centre = {{ constant = "{name}" }}')
+    add_layout(home, "broken", "[columns")
+    assert all(f"by the layout {name.lower()} " in review(THEIRS, registry=name) for name in "AB")
+    home.configure('[import]\nlayout = "a"')
+    assert "by the layout a " in review(THEIRS, registry="B")
+    shown = review("numloc,birth_date,malfo1\n1,2020-01-05,Q793\n", registry="C")
+    assert all(words in shown for words in ("Cases: 1 new", "layout eurocat", "broken cannot be read"))
+
+
+def test_births_with_years_across_are_matched_once(client):
+    review = client.upload("births", {"births.csv": "Region,2020,2021\nA,1000,1100\n"})
+    confirm(client, submit(client, client.get(f"{review.request.path}/columns"), **matched("centre")))
+    assert "Births: 1 new" in words_of(client.upload("births", {"next.csv": "Region,2022\nA,900\n"}))
+
+
+@pytest.mark.parametrize(
+    ("row", "advice"),
+    [
+        ("A,PT-1,2020-01-05,Q059", "tick “A case may have several rows”"),
+        ("A,PT-1,2021-01-05,Q059", "tick “Case numbers start again each year”"),
+        ("A,PT-2,2020-01-05,Q040", "choose that coding in the matching"),
+    ],
+)
+def test_a_remedy_names_the_field_and_not_a_line_of_a_file(client, row, advice):
+    assert advice in words_of(client.upload("cases", {"ours.csv": f"{OWN}{row}\n"}))

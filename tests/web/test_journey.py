@@ -85,7 +85,7 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
             .inner_text()
             .startswith("4\tNascite")
         )
-        clerk.press("Cancel")
+        clerk.press("Choose another file")
         births[2]["Nascite"] = 10_000
         page.get_by_label("Births All the registry").check()
         page.get_by_label("File", exact=True).set_input_files(write_table(tmp_path / "births.csv", births))
@@ -192,6 +192,9 @@ def test_every_other_page_of_an_office(home, clerk):
         page.get_by_label("Year", exact=True).uncheck()
         page.get_by_label("Outcome").check()
         page.get_by_label("Suppress small counts").check()
+        with page.expect_download() as download:  # It follows the form, even before Show is pressed.
+            clerk.press("Download as a workbook")
+        assert "suppress=on" in download.value.url
         clerk.press("Show")
         page.get_by_role("columnheader", name="Outcome").wait_for()
         assert "stillbirth\t40,000\tsuppressed" in clerk.at("Prevalence")

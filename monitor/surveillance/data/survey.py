@@ -1,26 +1,31 @@
 """A first look at a file that is to be imported: its columns with examples, and the layout that suits it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from monitor.errors import InputError
 from monitor.formats.axes import measured_columns
 from monitor.formats.births_file import has_counts_of_births
 from monitor.formats.layouts.applying import Content, needed_for
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, find_layout, named_layouts, read_layout
-from monitor.formats.layouts.guessing import MOST_LABELS, guess_layout
+from monitor.formats.layouts.guessing import guess_layout
 from monitor.formats.layouts.layout import Layout
 from monitor.formats.place_file import AREA_COLUMNS
-from monitor.formats.tabular.reader import Table, TableSearch, find_tables
+from monitor.formats.tabular.filling import looks_like_figure
+from monitor.formats.tabular.reader import ALL_SHEETS, Table, TableSearch, find_tables
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.text import read_bytes
 from monitor.registry.missing import is_missing
+from monitor.surveillance.data.known_areas import map_table_settings
 from monitor.surveillance.data.layouts import require_named_columns
 from monitor.surveillance.workspace import Workspace
 
 TableKind = Content | Literal["places"]
 _EXAMPLES = 4
+_MOST_VALUES = 500
 
 
 class SeenValue(NamedTuple):
@@ -36,7 +41,7 @@ class SeenColumn(NamedTuple):
     """What it is read as if no layout speaks of it."""
     examples: list[str]
     values: list[SeenValue]
-    """Empty if there are too many to match one by one."""
+    """Of a column with very many, only those that are not plain numbers."""
 
 
 @dataclass(frozen=True)
@@ -48,52 +53,105 @@ class Survey:
     layout: Layout
     layout_name: str | None
     """None if no layout suits the file, and this one is a guess."""
+    warnings: list[str]
+
+    def has(self, headers: Sequence[str]) -> bool:
+        return bool(headers) and {column.key for column in self.columns}.issuperset(map(column_key, headers))
 
 
-def survey(home: Workspace, path: Path, kind: TableKind, sheet: str | None) -> Survey:
-    settings = home.settings.importing
-    search = TableSearch((), settings.columns, settings.encoding, [sheet] if sheet else [])
-    table, *_ = find_tables(read_bytes(path), str(path), search)
-    name = _suitable_layout(home, table, kind)
+def survey(
+    home: Workspace, paths: Sequence[Path], kind: TableKind, sheet: str | None, registry: str | None
+) -> Survey:
+    """The columns are the first file's. The values are those of every file and sheet that has them."""
+    settings = home.settings.importing if kind in ("cases", "births") else map_table_settings(home)
+    search = TableSearch((), settings.columns, settings.encoding, [sheet or ALL_SHEETS])
+    first, *others = (_tables(path, search) for path in paths)
+    layouts, warnings = _readable_layouts(home)
+    suited = [(table, _suitable_layout(home, layouts, table, kind, registry)) for table in first]
+    table, name = max(suited, key=lambda pair: (pair[1] is not None, len(pair[0].columns)))
     if name is None:
-        require_named_columns(table, path)
+        require_named_columns(table, paths[0])
+    alike = [
+        each
+        for tables in (first, *others)
+        for each in tables
+        if 2 * _shared(each, table) > len(table.columns)
+    ]
+    sheets = [*(each.sheet for each in first if each.sheet), *first[0].unread_sheets]
     return Survey(
-        [_seen(table, column) for column in table.columns if column],
-        [table.sheet, *table.unread_sheets] if table.sheet and table.unread_sheets else [],
+        [_seen(table, column, alike or [table]) for column in table.columns if column],
+        sheets if len(sheets) > 1 else [],
         find_layout(name, home.folder, home.folder) if name else _guessed(table, kind),
         name,
+        warnings,
     )
 
 
-def _seen(table: Table, column: str) -> SeenColumn:
-    counts = Counter(table.peek(column))
+def _tables(path: Path, search: TableSearch) -> list[Table]:
+    content = read_bytes(path)
+    tables = find_tables(content, str(path), search)
+    if any(looks_like_figure(header) for table in tables for header in table.headers):
+        # The fullest row was taken. A header that has a blank cell, as R and pandas write, may be above it.
+        above = {t.sheet: t for t in find_tables(content, str(path), replace(search, expected=[""]))}
+        tables = [_better_headed(table, above.get(table.sheet, table)) for table in tables]
+    for table in tables:
+        # A layout must call a column by the name that [import.columns] gives it.
+        pairs = zip(table.headers, table.columns, strict=True)
+        table.headers = [header if column_key(header) == column else column for header, column in pairs]
+    return tables
+
+
+def _better_headed(table: Table, other: Table) -> Table:
+    def words(headers: Sequence[str]) -> int:
+        return sum(not (looks_like_figure(each) or each.startswith("column_")) for each in headers if each)
+
+    return other if len(other) > len(table) and words(other.headers) > words(table.headers) else table
+
+
+def _shared(table: Table, other: Table) -> int:
+    return sum(column in table.columns for column in other.columns)
+
+
+def _seen(table: Table, column: str, alike: Sequence[Table]) -> SeenColumn:
+    counts = Counter(cell for each in alike for cell in each.peek(column))
     filled = [cell for cell in counts if not is_missing(cell)]
+    kept = filled if len(filled) <= _MOST_VALUES else [cell for cell in filled if not cell.isdecimal()]
     labels = table.labels.get(column, {})
-    values = [SeenValue(cell, labels.get(cell, ""), counts[cell]) for cell in filled[: MOST_LABELS + 1]]
-    few_values = sorted(values) if len(values) <= MOST_LABELS else []
-    return SeenColumn(table.header_of(column), column, filled[:_EXAMPLES], few_values)
+    values = sorted(SeenValue(cell, labels.get(cell, ""), counts[cell]) for cell in kept[:_MOST_VALUES])
+    return SeenColumn(table.header_of(column), column, filled[:_EXAMPLES], values)
 
 
-def _suitable_layout(home: Workspace, table: Table, kind: TableKind) -> str | None:
-    """Of those that fit, the one that knows most of the file's headers; and of those, the newest."""
-    paths = named_layouts(home.folder)
-    if (preferred := home.settings.importing.layout) and (home.folder / preferred).is_file():
-        paths[preferred] = home.folder / preferred
+def _readable_layouts(home: Workspace) -> tuple[dict[str, Layout], list[str]]:
+    """The newest first. One that is broken must not stop files that do not need it."""
+    layouts, warnings = {}, []
+    for name, path in sorted(named_layouts(home.folder).items(), key=lambda pair: -pair[1].stat().st_mtime):
+        try:
+            layouts[name] = read_layout(path)
+        except InputError as error:
+            warnings.append(f"The layout {name} cannot be read, and was not tried. {error}")
+    return layouts, warnings
+
+
+def _suitable_layout(
+    home: Workspace, layouts: Mapping[str, Layout], table: Table, kind: TableKind, registry: str | None
+) -> str | None:
+    """That of import.layout, if it fits. Or else the registry's own, and the one that knows most headers."""
     is_ours = _has_our_columns(table, kind)
-    ranked = []
-    for name, path in paths.items():
-        layout = read_layout(path)
+    if preferred := home.settings.importing.layout:
+        needed = needed_for(find_layout(preferred, home.folder, home.folder), kind)
+        if table.has(*needed) and (needed or (is_ours and kind == "cases")):
+            return preferred
+    ranks = {}
+    for name, layout in layouts.items():
         needed = needed_for(layout, kind)
         known = [
             *layout.unread,
             *(h for column, rule in layout.columns.items() for h in rule.headers(column)),
         ]
-        unknown = set(filter(None, table.columns)) - set(map(column_key, known))
-        if needed and table.has(*needed) and not (is_ours and unknown and name != preferred):
-            ranked.append((len(unknown), -path.stat().st_mtime_ns, name))
-    if ranked:
-        return min(ranked)[-1]
-    return DEFAULT_LAYOUT if is_ours else None
+        unknown = {c for c in table.columns if c and not c.isdecimal()} - set(map(column_key, known))
+        if needed and table.has(*needed) and not (is_ours and unknown):
+            ranks[name] = bool(registry) and layout.rule("centre").constant != registry, len(unknown)
+    return min(ranks, key=ranks.__getitem__, default=DEFAULT_LAYOUT if is_ours else None)
 
 
 def _has_our_columns(table: Table, kind: TableKind) -> bool:

@@ -19,7 +19,7 @@ _ENTRIES_ON_A_PAGE = 100
 
 @routes.get("/cases")
 def search_form() -> str:
-    return page("find_case.html", holdings=loading.holdings(), error="")
+    return page("find_case.html", holdings=loading.holdings(), chosen="", error="")
 
 
 @routes.post("/cases")
@@ -32,7 +32,7 @@ def search() -> ResponseReturnValue:
     if numloc in found:
         return redirect(f"/cases/{found[numloc].key}")
     error = "That registry has no case with this number. Give it as imported, with any leading zeros."
-    return page("find_case.html", holdings=loading.holdings(), error=error), 404
+    return page("find_case.html", holdings=loading.holdings(), chosen=registry, error=error), 404
 
 
 @routes.get("/cases/<int:key>")

@@ -17,7 +17,7 @@ from monitor.web.guard import for_editors, takes_uploads
 from monitor.web.import_kinds import IMPORT_KINDS, ImportPlan
 from monitor.web.meanings import MEANINGS, label_of
 from monitor.web.site import page
-from monitor.web.state import state
+from monitor.web.state import state, workspace
 from monitor.web.tasks import ImportResult
 from monitor.web.uploads import MINUTES_KEPT, Upload, harmless_name
 from monitor.web.views import forms
@@ -61,7 +61,8 @@ def _examine(upload: Upload) -> ResponseReturnValue:
         return upload.address if upload.trial else f"{upload.address}/columns"
 
     upload.trial = None
-    title, arguments = f"Checking {upload.plan.kind.noun}", {"plan": upload.plan}
+    title = f"Checking {upload.plan.kind.noun}"
+    arguments = {"plan": upload.plan, "is_surveyed": upload.survey is not None}
     upload.job = state().jobs.start(title, tasks.examine_import, arguments, keep, files=upload.files)
     return redirect(upload.job.own_address)
 
@@ -79,7 +80,7 @@ def review(key: str) -> ResponseReturnValue:
         label_of=label_of,
         systems=SYSTEM_NAMES,
         names=dict(loading.choices()["subgroups"]),
-        minutes=MINUTES_KEPT,
+        preferred_layout=workspace().settings.importing.layout,
     )
 
 
@@ -92,7 +93,7 @@ def change_options(key: str) -> ResponseReturnValue:
         upload.plan, **texts, date_order=cast(Order | None, order), replace="replace" in request.form
     )
     if plan.sheet != upload.plan.sheet:  # Another sheet has other columns.
-        plan, upload.survey = replace(plan, layout=None, layout_name=None), None
+        upload.survey = None
     upload.plan = plan
     return _examine(upload)
 
@@ -160,6 +161,9 @@ def confirm(key: str) -> ResponseReturnValue:
     upload = _open_upload(key)
     if not (upload.trial and upload.trial.document):
         raise InputError("The file has not passed its check, so nothing was imported.")
+    if not upload.job or request.form.get("check") != upload.job.id:
+        flash("The choices were changed in another tab, so nothing was imported. This is how they stand.")
+        return redirect(upload.address)
 
     def keep(trial: ImportResult) -> str:
         upload.trial = trial
@@ -185,7 +189,10 @@ def cancel(key: str) -> ResponseReturnValue:
 
 
 def _upload(key: str) -> Upload:
-    gone = f"The server no longer has this file: it keeps one for {MINUTES_KEPT} minutes. Choose it again."
+    gone = (
+        f"The server no longer has this file. It keeps one for {MINUTES_KEPT} minutes, until you choose "
+        "another or sign out. Choose it again under Import."
+    )
     return state().uploads.find(key, current_user.id) or abort(404, gone)
 
 
@@ -197,6 +204,6 @@ def _open_upload(key: str) -> Upload:
 
 def _to_match(upload: Upload) -> tuple[Survey, Layout, TableKind]:
     kind = upload.plan.kind.table_kind
-    if not (upload.survey and upload.plan.layout and kind):
+    if not (upload.can_be_matched and upload.survey and upload.plan.layout and kind):
         abort(404, "This file has no columns to match.")
     return upload.survey, upload.plan.layout, kind
