@@ -55,6 +55,12 @@ def test_a_cluster_is_gone_after_corrections_or_cannot_be_judged(client, home):
     assert "This run cannot say" in answer()
 
 
+def test_a_cluster_is_gone_when_too_few_cases_are_left_to_scan(client, home):
+    home.filled(steady(3) + outbreak()).annual()
+    home("cases", "withdraw", "A", *(f"c{n:03}" for n in range(11)))
+    assert "No, it is gone" in words_of(client.follow(client.post("/runs/1/rerun", cluster=1)))
+
+
 def test_a_conclusion_is_refused_if_the_cluster_has_been_found_again(client, home):
     home.filled().annual()
     home.annual()
@@ -137,4 +143,5 @@ def test_prevalence_follows_an_import_and_downloads_what_is_shown(client, home):
     assert downloaded()["cases"] == 42
     home("cases", "withdraw", "A", "c001")
     assert downloaded()["cases"] == 41
+    assert "the first 1,000 rows" in words_of(client.get("/prevalence?by=year&by=outcome"))
     assert "Gastroschisis 50,000 41 8.20" in words_of(client.get("/prevalence?subgroup=gastroschisis"))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 from typing import Any, get_args
 
 import numpy as np
@@ -35,7 +35,7 @@ class Question:
         return (self.first_year or year) <= year <= (self.last_year or year)
 
 
-def tabulate(counts: CaseCounts, question: Question) -> PrevalenceTable:
+def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = None) -> PrevalenceTable:
     require_known("subgroup", question.subgroups, counts.subgroups)
     require_known("breakdown", question.by, BREAKDOWNS)
     registries = _chosen_registries(counts, question)
@@ -53,6 +53,11 @@ def tabulate(counts: CaseCounts, question: Question) -> PrevalenceTable:
     if question.smallest_count:
         shown = _suppressed(shown, counts, question.smallest_count)
     left_out = [year for registry in registries for year in _left_out(registry, question)]
+    rows = (
+        row
+        for key in keys
+        for row in grid.rows(key, counts.subgroups[key].name, shown[key], not question.smallest_count)
+    )
     return PrevalenceTable(
         registries=[registry.name for registry in registries],
         first_year=years[0],
@@ -60,11 +65,7 @@ def tabulate(counts: CaseCounts, question: Question) -> PrevalenceTable:
         by=grid.by,
         smallest_count=question.smallest_count,
         data_version=counts.data_version,
-        rows=[
-            row
-            for key in keys
-            for row in grid.rows(key, counts.subgroups[key].name, shown[key], not question.smallest_count)
-        ],
+        rows=list(islice(rows, most_rows)),
         left_out=left_out,
         warnings=[*_told(left_out), *grid.warnings()],
     )

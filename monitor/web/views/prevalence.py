@@ -14,6 +14,7 @@ from monitor.web.views.reports import download
 
 routes = Blueprint("prevalence", __name__)
 _SECONDS_BEFORE_SAYING_WAIT = 0.6
+_MOST_ROWS_SHOWN = 1000
 _FIRST_SUBGROUP = "all-anomalies"
 
 
@@ -26,7 +27,8 @@ def show() -> str:
     with_genetic, answer, error = request.args.get("plot") != "without", None, ""
     try:
         if counts := loading.prevalence_counts(_SECONDS_BEFORE_SAYING_WAIT):
-            answer = page_context(tabulate(counts, question), with_genetic=with_genetic)
+            table = tabulate(counts, question, _MOST_ROWS_SHOWN + 1)
+            answer = page_context(table, with_genetic=with_genetic) | {"most_rows": _MOST_ROWS_SHOWN}
     except InputError as refusal:
         error = str(refusal)
     return page(

@@ -137,13 +137,14 @@ def differences(run: int) -> str:
         found=found,
         asked=asked,
         fate=_fate(asked, found) if asked else None,
-        names=view.subgroup_names,
+        names={**dict(loading.choices()["subgroups"]), **view.subgroup_names},
         unsearched={
             (r.registry, s.subgroup): s.reason
             for r in view.registries
             for s in r.subgroups
-            if not s.tests_made
+            if not s.was_searched
         },
+        unsearched_registries=[each.registry for each in view.registries if not each.was_searched],
         conclusions=CONCLUSIONS,
     )
     record(f"opened the differences of run {run}")
@@ -152,15 +153,14 @@ def differences(run: int) -> str:
 
 def _fate(asked: History, found: Differences) -> ClusterChange | None:
     described = {sighting.description for sighting in asked.sightings if sighting.run == found.runs[0]}
-    for change in found.signals if asked.signal else found.clusters:
-        is_of_its_registry = change.registry == asked.registry or not asked.registry
-        if (
-            is_of_its_registry
-            and change.before in described
-            and (asked.signal or change.subgroup == asked.subgroup)
-        ):
-            return change
-    return None
+    alike = [
+        change
+        for change in (found.signals if asked.signal else found.clusters)
+        if change.before in described and (change.registry == asked.registry or not asked.registry)
+    ]
+    own = [change for change in alike if change.subgroup == asked.subgroup]
+    # A signal may since have come to be named by another of its subgroups.
+    return next(iter(own or (alike if asked.signal else ())), None)
 
 
 @routes.get("/enquiries/<key>")
