@@ -20,6 +20,7 @@ from monitor.web.meanings import MEANINGS, VALUE_NAMES, Meaning, family, label_o
 
 AS_NAMED = "as-named"
 """For one of ours that the list does not offer, such as illbef1."""
+_DESCRIPTION = "Matched in the browser"
 _ORIGINS = {"source", "constant", "join", "year", "month", "day", "number_rows", "unit"}
 
 
@@ -84,7 +85,7 @@ def matched_layout(
         {
             **before.model_dump(exclude_defaults=True, by_alias=True),
             **settings,
-            "description": "Matched in the browser",
+            "description": _DESCRIPTION,
             "columns": rules,
             "unread": unread,
         }
@@ -158,11 +159,12 @@ def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[Coded
             for place, seen in enumerate(column.values)
             if names or reading_of(ours, seen.text) is None
         ]
-        if names and any(each.seen.text.isdecimal() and not each.answer for each in questions):
+        numbers = [each for each in questions if each.seen.text.isdecimal()]
+        if names and any(each.answer != each.seen.text for each in numbers):
             # One number is not ours, so the others may well mean something else too.
             questions = [
                 each._replace(answer="")
-                if each.seen.text.isdecimal() and not (each.seen.label or rule.values)
+                if each in numbers and not (each.seen.label or each.seen.text in rule.values)
                 else each
                 for each in questions
             ]
@@ -171,6 +173,15 @@ def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[Coded
                 CodedQuestions(ours, column.header, label_of(ours), names, CODINGS[ours].unknown, questions)
             )
     return asked
+
+
+def has_new_values(layout: Layout, columns: Sequence[SeenColumn]) -> bool:
+    """A matching lists every value that its file had. A number that comes later must not pass for ours."""
+    return layout.description == _DESCRIPTION and any(
+        question.seen.text not in layout.rule(coded.ours).values
+        for coded in value_questions(layout, columns)
+        for question in coded.questions
+    )
 
 
 def _guess(ours: str, seen: SeenValue) -> str:

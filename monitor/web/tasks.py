@@ -68,7 +68,7 @@ def examine_import(
     except InputError as error:
         return None, _refusal(bench, error)
     if plan.layout and not plan.layout_name and found.has(needed_for(plan.layout, kind)):
-        found = replace(found, layout=plan.layout, layout_name=None)  # It was made for a sheet like this.
+        found = replace(found, layout=plan.layout, layout_name=None)  # It was made for such a table.
     if found.layout_name is None:
         return found, None
     return found, _try(bench, plan.with_layout(found.layout, found.layout_name), dry_run=True)

@@ -7,6 +7,7 @@ import time
 from dataclasses import dataclass, field
 
 from monitor.errors import InputError
+from monitor.formats.layouts.layout import Layout
 from monitor.surveillance.data.survey import Survey
 from monitor.web.import_kinds import ImportPlan
 from monitor.web.jobs import Job
@@ -69,6 +70,14 @@ class Uploads:
             return None
         found.touched = time.monotonic()
         return found
+
+    def refused_matching(self, owner: str, kind: str) -> Layout | None:
+        """Of a file with faults, so that it need not be made again for the corrected file."""
+        for old in list(self._held.values()):
+            is_refused = old.trial is not None and old.trial.document is None
+            if is_refused and (old.owner, old.plan.kind.name, old.plan.layout_name) == (owner, kind, None):
+                return old.plan.layout
+        return None
 
     def discard(self, upload: Upload) -> None:
         with self._lock:

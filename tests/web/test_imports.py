@@ -205,6 +205,21 @@ def test_the_layout_is_the_settings_or_else_the_registrys_own_and_a_broken_one_s
     assert all(words in shown for words in ("Cases: 1 new", "layout eurocat", "broken cannot be read"))
 
 
+def test_a_matching_outlasts_a_correction_and_a_code_that_it_lacks_is_asked_about(client):
+    def upload(day, outcome):
+        return client.upload("cases", {"a.csv": f"Nr,Geb,Diag,X\n1,{day},Q793,2\n2,{day},Q793,{outcome}\n"})
+
+    keys = matched("numloc", "birth_date", "malfo", "type")
+    values = submit(client, upload("2020-13-45", 1), **keys, registry="A")
+    refused = submit(client, values, **{"type-0": "1", "type-1": "4"})
+    assert "must be mended" in words_of(refused)
+    review = submit(client, submit(client, upload("2020-01-05", 1), registry="A"))
+    assert "Cases: 2 new" in words_of(confirm(client, review))
+    assert form_of(upload("2020-01-05", 3)) == {"type-0": "4", "type-1": ""}
+    cancelled = client.follow(client.post(f"{upload('2020-01-05', 1).request.path}/cancel"))
+    assert "has forgotten the file" in words_of(cancelled)
+
+
 def test_births_with_years_across_are_matched_once(client):
     review = client.upload("births", {"births.csv": "Region,2020,2021\nA,1000,1100\n"})
     confirm(client, submit(client, client.get(f"{review.request.path}/columns"), **matched("centre")))

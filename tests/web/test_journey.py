@@ -85,9 +85,8 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
             .inner_text()
             .startswith("4\tNascite")
         )
-        clerk.press("Choose another file")
+        clerk.follow("Choose a corrected file")
         births[2]["Nascite"] = 10_000
-        page.get_by_label("Births All the registry").check()
         page.get_by_label("File", exact=True).set_input_files(write_table(tmp_path / "births.csv", births))
         page.get_by_label("Registry", exact=True).fill("WEST")
         clerk.press("Read the file")

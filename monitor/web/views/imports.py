@@ -48,7 +48,9 @@ def receive() -> ResponseReturnValue:
         raise InputError("Choose a file first.")
     if len({name.casefold() for name in files}) < len(sent):
         raise InputError("Two of the files have much the same name. Rename one.")
-    upload = Upload(current_user.id, files, ImportPlan(IMPORT_KINDS[kind], forms.text("registry")))
+    refused = state().uploads.refused_matching(current_user.id, kind)
+    plan = ImportPlan(IMPORT_KINDS[kind], forms.text("registry"), layout=refused)
+    upload = Upload(current_user.id, files, plan)
     state().uploads.add(upload)
     return _examine(upload)
 
@@ -58,6 +60,9 @@ def _examine(upload: Upload) -> ResponseReturnValue:
         survey, upload.trial = result
         if survey:
             upload.survey, upload.plan = survey, upload.plan.with_layout(survey.layout, survey.layout_name)
+            if upload.trial and matching.has_new_values(survey.layout, survey.columns):
+                upload.trial = None
+                return f"{upload.address}/values"
         return upload.address if upload.trial else f"{upload.address}/columns"
 
     upload.trial = None
