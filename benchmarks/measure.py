@@ -42,7 +42,7 @@ def measure(*command: object, cwd: Path | None = None, env: Mapping[str, str] | 
 
 
 def _resident_bytes(process: int | str) -> int:
-    """With its descendants'. Pages that they share are counted for each."""
+    """With its descendants'. The libraries that they share are counted for each."""
     with suppress(OSError):
         pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
         children = Path(f"/proc/{process}/task/{process}/children").read_text().split()

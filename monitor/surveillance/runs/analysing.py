@@ -1,7 +1,7 @@
 """Analysing a run's registries: in this process, and in others too if the run is large."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
@@ -16,10 +16,9 @@ from monitor.store import cases
 from monitor.store.database import Database
 from monitor.store.runs import Plan
 from monitor.surveillance.runs.kinds import Analysed, RoundAnalysis, RoundKind, kind_of
-from monitor.surveillance.runs.processes import Processes, processes_worth_starting
-from monitor.surveillance.snapshot import load_round
+from monitor.surveillance.runs.processes import processes_worth_starting, start_processes
+from monitor.surveillance.snapshot import Round, load_round
 
-_MOST_CASES_TO_HOLD_TWICE = 300_000
 _log = logging.getLogger(__name__)
 
 
@@ -29,8 +28,6 @@ class Division:
 
     order: list[str]
     processes: int = 0
-    drawing: int = 0
-    """How many of them stay to draw pages. Each would hold its own copy of all the results."""
 
     @classmethod
     def of(cls, database: Database, plan: Plan, workers: Workers) -> "Division":
@@ -45,36 +42,32 @@ class Division:
             held = cases.versions_held(session)
         sizes = {name: held.get(name, 0) for name in plan.scope}
         processes = processes_worth_starting(list(sizes.values()), workers.count)
-        if not processes:
-            return alone
         # The largest go first, so that no process is left with one at the end.
-        order = sorted(sizes, key=lambda name: -sizes[name])
-        return cls(order, processes, drawing=int(sum(sizes.values()) <= _MOST_CASES_TO_HOLD_TWICE))
+        return cls(sorted(sizes, key=lambda name: -sizes[name]), processes) if processes else alone
 
 
-def analyse(
-    database: Database,
-    run: RunInfo,
-    lists: Mapping[str, bytes],
-    order: list[str],
-    workers: Workers,
-    processes: Processes,
-) -> RoundResults:
-    kind, threads = kind_of(run.kind), workers.count // (len(processes.others) + 1)
-    processes.prepare(partial(_analyser, database.url, run, lists, threads))
-    round_ = load_round(database, run, lists, workers)
-    by_name: dict[str, Analysed] = {}
-    with start_workers(threads) if processes.others else nullcontext(workers) as own_share:
+def analyse_registries(round_: Round, lists: Mapping[str, bytes], division: Division) -> list[Analysed]:
+    """In the run's order."""
+    run, workers, kind = round_.run, round_.workers, kind_of(round_.run.kind)
+    threads, by_name = workers.count // (division.processes + 1), {}
+    with (
+        start_processes(division.processes) as processes,
+        start_workers(threads) if division.processes else nullcontext(workers) as own_share,
+    ):
+        processes.prepare(partial(_analyser, round_.database.url, run, lists, threads))
         analysis = kind.start_analysis(replace(round_, workers=own_share))
-        for name, analysed in processes.share(order):
+        for name, analysed in processes.share(division.order):
             by_name[name] = analysed or _analysed_or_failed(kind, analysis, name)
             if workers.progress:
-                workers.progress("Registries", len(by_name), len(order))
-    registries = [by_name[name] for name in run.scope]
-    results = [result for result, _ in registries]
-    if all(result.failed for result in results):
+                workers.progress("Registries", len(by_name), len(run.scope))
+    if all(result.failed for result, _ in by_name.values()):
         raise RoundFailedError
-    return RoundResults(results, kind.start_analysis(round_).overall(registries))
+    return [by_name[name] for name in run.scope]
+
+
+def all_together(round_: Round, registries: Sequence[Analysed]) -> RoundResults:
+    overall = kind_of(round_.run.kind).start_analysis(round_).overall(registries)
+    return RoundResults([result for result, _ in registries], overall)
 
 
 def _analyser(url: URL, run: RunInfo, lists: Mapping[str, bytes], threads: int) -> Callable[[str], Analysed]:

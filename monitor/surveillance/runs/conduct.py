@@ -1,24 +1,24 @@
 """Conducting a round: analyse each registry, save all results at once, draw the report."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
+from importlib import import_module
 
 from monitor.documents import Document
 from monitor.errors import describe_without_values
 from monitor.files import PathLike
 from monitor.formats.code_lists import with_shipped
-from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
-from monitor.results.rounds import RoundResults
 from monitor.stats.garbage import seldom_collecting
 from monitor.stats.workers import Progress, Workers, start_workers
 from monitor.store import runs
 from monitor.store.runs import Plan
 from monitor.surveillance.clusters import tracking
 from monitor.surveillance.runs import publish
-from monitor.surveillance.runs.analysing import Division, analyse
+from monitor.surveillance.runs.analysing import Division, all_together, analyse_registries
 from monitor.surveillance.runs.kinds import (
     ANNUAL,
     MONTHLY,
@@ -26,8 +26,9 @@ from monitor.surveillance.runs.kinds import (
     kind_of,
 )
 from monitor.surveillance.runs.plan import checked_day, plan_round
-from monitor.surveillance.runs.processes import Processes, start_processes
+from monitor.surveillance.runs.processes import start_processes
 from monitor.surveillance.runs.routine import remove_routine_reports
+from monitor.surveillance.snapshot import load_round
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, open_workspace
 
 INTERRUPTED = "It was stopped before it finished, and saved no results."
@@ -87,35 +88,38 @@ def run_monthly(
 
 def conduct(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
     plan = replace(plan, code_lists=with_shipped(plan.code_lists))
-    with home.database.lock(ROUND_LOCK), seldom_collecting():
-        division = Division.of(home.database, plan, workers)
-        with start_processes(division.processes) as processes:
-            run, results = _run_and_save(home, plan, division.order, workers, processes)
-            drawing = processes.reduced_to(division.drawing)
-            with home.database.lock(REPORT_LOCK):
-                publish.rename_superseded_reports(home, run)
-                outcome = publish.publish(home, run, results, drawing, workers.progress)
-                if kind_of(run.kind).is_a_watch and run.rerun_of is None:
-                    remove_routine_reports(home, run)
-                return outcome
-
-
-def _run_and_save(
-    home: Workspace, plan: Plan, order: list[str], workers: Workers, processes: Processes
-) -> tuple[RunInfo, RoundResults]:
-    with home.database.writing() as session:
-        runs.fail_unfinished(session, INTERRUPTED)
-        run = runs.start(session, plan)
-    try:
-        results = analyse(home.database, run, plan.code_lists, order, workers, processes)
+    with home.database.lock(ROUND_LOCK), seldom_collecting(), ExitStack() as until_published:
         with home.database.writing() as session:
-            run = runs.complete(session, run.run, results)
-            if run.rerun_of is None:
-                tracking.record_sightings(session, run, results)
+            runs.fail_unfinished(session, INTERRUPTED)
+            run = runs.start(session, plan)
+        with _failing_on_error(home):
+            division = Division.of(home.database, plan, workers)
+            round_ = load_round(home.database, run, plan.code_lists, workers)
+            registries = analyse_registries(round_, plan.code_lists, division)
+            # Only one, since it needs its own copy of the results. It starts while they are being saved.
+            drawing = until_published.enter_context(start_processes(min(division.processes, 1)))
+            drawing.prepare(partial(import_module, publish.__name__))
+            results = all_together(round_, registries)
+            del round_, registries  # Their memory is wanted for the pages.
+            with home.database.writing() as session:
+                run = runs.complete(session, run.run, results)
+                if run.rerun_of is None:
+                    tracking.record_sightings(session, run, results)
+        with home.database.lock(REPORT_LOCK):
+            publish.rename_superseded_reports(home, run)
+            outcome = publish.publish(home, run, results, drawing, workers.progress)
+            if kind_of(run.kind).is_a_watch and run.rerun_of is None:
+                remove_routine_reports(home, run)
+            return outcome
+
+
+@contextmanager
+def _failing_on_error(home: Workspace) -> Iterator[None]:
+    try:
+        yield
     except BaseException as error:
         reason = describe_without_values(error) if isinstance(error, Exception) else INTERRUPTED
         # If this fails too, the run is left as a killed one is, and the first error is the one to tell.
         with suppress(Exception), home.database.writing() as session:
             runs.fail_unfinished(session, reason)
         raise
-    return run, results

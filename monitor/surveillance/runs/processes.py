@@ -45,16 +45,10 @@ def processes_worth_starting(cases: Sequence[int], cores: int) -> int:
 class Processes:
     others: Sequence["_Process"] = ()
 
-    def prepare(self, make_function: Callable[[], Callable[[Any], object] | None]) -> None:
-        """Have each make the function that answers the next tasks. It takes none until it has."""
+    def prepare(self, make_function: Callable[[], object]) -> None:
+        """Have each call it. What that gives must answer any tasks that follow, which wait until it has."""
         for process in self.others:
             process.steps.put(partial(process.prepare, make_function))
-
-    def reduced_to(self, count: int) -> "Processes":
-        """The rest are ended."""
-        for process in self.others[count:]:
-            process.stop()
-        return Processes(self.others[:count])
 
     def share(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Any]]:
         """Each task once, with another process's answer, or with None if it falls to this one.
@@ -119,8 +113,6 @@ class _Process:
         self._thread.start()
 
     def stop(self) -> None:
-        if self._stopped:
-            return
         self._stopped = True
         self.steps.put(None)
         self._child.kill()

@@ -76,7 +76,7 @@ def test_a_process_is_started_only_if_it_has_a_core_and_enough_to_do(cases, core
 def test_the_largest_registry_is_first_and_a_dask_cluster_gets_no_processes(network):
     home = open_workspace(network.folder)
     plan, two = plan_round(home, ANNUAL), Workers(count=2)
-    assert Division.of(home.database, plan, two) == Division(["B", "A"], 1, drawing=1)
+    assert Division.of(home.database, plan, two) == Division(["B", "A"], 1)
     assert Division.of(home.database, plan, Workers(count=2, is_remote=True)) == Division(["A", "B"], 0)
     assert Division.of(home.database, plan, Workers(count=1)).processes == 0
     assert Division.of(home.database, replace(plan, kind=SPATIAL.name), two).processes == 0
@@ -105,9 +105,8 @@ def test_a_task_that_fails_is_handed_back_and_the_process_goes_on(idle_parent):
     with start_processes(2) as started:
         started.prepare(function_of(operator.truediv, 12))
         assert dict(started.share([3, 0, 4, 6])) == {3: 4, 0: None, 4: 3, 6: 2}
-        one = started.reduced_to(1)
-        one.prepare(function_of(operator.mul, b"large"))
-        assert dict(one.share([1, 500_000])) == {1: b"large", 500_000: b"large" * 500_000}
+        started.prepare(function_of(operator.mul, b"large"))
+        assert dict(started.share([1, 500_000])) == {1: b"large", 500_000: b"large" * 500_000}
 
 
 def test_the_task_of_a_process_that_dies_is_handed_back(idle_parent, caplog):
