@@ -14,6 +14,9 @@ from monitor.stats.temporal.sizes import SMALLEST_WINDOW
 
 _ROUNDING = 1e-12
 _FEWEST_GAPS = SMALLEST_WINDOW - 1
+_LARGEST_INTEGER = 2**63 - 1
+_FIRST_LEVEL = 3
+"""Windows too short for its blocks are tried size by size."""
 
 
 @kernel
@@ -27,17 +30,21 @@ def log_lambda(size: int, total: int, span: float, sign: int) -> float:
     return size * math.log(share / span) + (total - size) * math.log((1 - share) / (1 - span))
 
 
-# These flags let the minimum be vectorised, and change no result of finite times.
-@kernel_with(fastmath={"nnan", "nsz"})
-def _least_signed_span(times: Floats, gaps: int, sign: int) -> float:
-    earlier, later = times[: len(times) - gaps], times[gaps:]
-    if sign < 0:
-        earlier, later = later, earlier
-    least = 2.0
+@kernel_with(_nrt=False)
+def _extreme_difference(later: Floats, earlier: Floats, added: float, sign: int) -> float:
+    """The least, or for a negative `sign` the greatest, of the differences plus `added`. None may be below 0.
+
+    Such numbers are in the order of their bits, and the compiler vectorises a minimum only of integers.
+    """
+    flip, least = np.int64(0 if sign > 0 else -1), np.int64(_LARGEST_INTEGER)
     for i in range(len(later)):
-        span = later[i] - earlier[i]
-        least = span if span < least else least
-    return least
+        least = min(least, np.float64(later[i] - earlier[i] + added).view(np.int64) ^ flip)
+    return float(np.int64(least ^ flip).view(np.float64))
+
+
+@kernel_with(_nrt=False)
+def _least_signed_span(times: Floats, gaps: int, sign: int) -> float:
+    return sign * _extreme_difference(times[gaps:], times[: len(times) - gaps], 0.0, sign)
 
 
 def strongest(times: Floats, total: int, sign: int) -> float:
@@ -45,15 +52,14 @@ def strongest(times: Floats, total: int, sign: int) -> float:
     return float(strongest_of_each(times[np.newaxis], total, sign, 0.0)[0])
 
 
-# These flags let the maxima be vectorised, and change no result of finite times.
-@kernel_with(fastmath={"nnan", "nsz"})
+@kernel
 def strongest_of_each(series: Floats, total: int, sign: int, floor: float) -> Floats:
     """As `strongest`, for each row; `floor` if that is more.
 
     A case's lead is how far the share of cases so far has run ahead of the share of time. What a window
     gains in lead, and its size, decide its statistic. At level L the cases are in blocks of 2^L, each with
-    its lowest and highest lead. Any window starts and ends in blocks that are 4 to 7 apart at some level, so
-    a few passes over each level find the pairs of blocks that could hold a better window.
+    its lowest and highest lead. A long window starts and ends in blocks that are 4 to 7 apart at some level,
+    so a few passes over each level find the pairs of blocks that could hold a better one.
     """
     count, cases = series.shape
     levels = 1
@@ -65,11 +71,8 @@ def strongest_of_each(series: Floats, total: int, sign: int, floor: float) -> Fl
         best, blocks = floor, cases
         for case in range(cases):
             lows[0, case] = highs[0, case] = sign * (case * (1 / total) - series[row, case])
-        for gaps in range(_FEWEST_GAPS, min(2 * _FEWEST_GAPS, cases, total - 2)):
-            least = 2.0
-            for first in range(cases - gaps):
-                span = sign * (series[row, np.uint64(first + gaps)] - series[row, first])
-                least = span if span < least else least
+        for gaps in range(_FEWEST_GAPS, min(_FEWEST_GAPS << _FIRST_LEVEL, cases, total - 2)):
+            least = _least_signed_span(series[row], gaps, sign)
             if _at_most(gaps + 1, total, sign * (gaps + 1) / total - least, sign, best) > best:
                 best = max(best, log_lambda(gaps + 1, total, sign * least, sign))
         for level in range(1, levels):
@@ -78,11 +81,12 @@ def strongest_of_each(series: Floats, total: int, sign: int, floor: float) -> Fl
                 lows[level, block] = min(lows[level - 1, one], lows[level - 1, other])
                 highs[level, block] = max(highs[level - 1, one], highs[level - 1, other])
             blocks = (blocks + 1) // 2
+        # The few large blocks go first, since what they find lets more of the many small ones be skipped.
+        for level in range(levels - 1, _FIRST_LEVEL - 1, -1):
+            blocks = ((cases - 1) >> level) + 1
             for apart in range(_FEWEST_GAPS, min(2 * _FEWEST_GAPS, blocks)):
-                most = -2.0
-                for block in range(blocks - apart):
-                    gain = highs[level, np.uint64(block + apart)] - lows[level, block]
-                    most = gain if gain > most else most
+                ends, starts = highs[level, apart:blocks], lows[level, : blocks - apart]
+                most = _extreme_difference(ends, starts, 2.0, -1) - 2
                 bound = _bound(level, apart, most, total, sign, best)
                 if bound <= best:
                     continue
