@@ -124,7 +124,7 @@ def require_known(what: str, names: Sequence[str], known: Collection[str]) -> No
 
 _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 _FLAGS = {"registries": "--registry", "subgroups": "--subgroup", "areas": "--area"}
-_FLAGS |= {"settings": "--set", "confirm": "--yes"}
+_FLAGS |= {"settings": "--set", "confirm": "--yes", "workspace": "`monitor -C DIR ...`"}
 
 
 def option(argument: str, value: object = None) -> str:

@@ -25,6 +25,15 @@ def _one_line(text: str) -> str:
     return text
 
 
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError('must be the name of a time zone, such as "Europe/Dublin"') from None
+    return name
+
+
+TimeZone = Annotated[str, AfterValidator(_known_zone)]
 Line = Annotated[Text, AfterValidator(_one_line)]
 
 
@@ -177,7 +186,7 @@ class ReportSettings(_Section):
 
 
 class ScheduleSettings(_Section):
-    time_zone: str = "UTC"
+    time_zone: TimeZone = "UTC"
     at: time = time(2, 0)
     annual: str = "15 March"
     spatial: Literal["monthly", "quarterly", "half-yearly", "yearly", "never"] = "quarterly"
@@ -189,15 +198,6 @@ class ScheduleSettings(_Section):
     backups: int = Field(default=0, ge=0, le=10_000)
     backup_days: int = Field(default=1, ge=1, le=366)
     silent_hours: Annotated[float, Field(gt=0, le=10_000)] = 26
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError('must be the name of a time zone, such as "Europe/Dublin"') from None
-        return name
 
     @field_validator("at", mode="before")
     @classmethod

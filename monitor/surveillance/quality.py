@@ -7,6 +7,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import require_known
 from monitor.files import PathLike
@@ -129,7 +130,7 @@ def check(
     html: PathLike | None = None,
 ) -> Document:
     """Check every current record, or those of the birth years that end with `year`."""
-    home = open_to_read(workspace)
+    home, registries = open_to_read(workspace), as_list(registries)
     classifier = home.classifier()
     years = None if year is None else birth_years(year, home.settings.annual.years)
     found, labels = {}, {}

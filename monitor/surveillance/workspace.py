@@ -8,7 +8,7 @@ from pathlib import Path
 
 from monitor import resources
 from monitor.documents import Document, as_document
-from monitor.errors import InputError, NoDatabaseError
+from monitor.errors import InputError, NoDatabaseError, option
 from monitor.files import PathLike, private_folder, safe_name, write_text
 from monitor.formats import code_lists, detectable, lambda_table
 from monitor.formats.settings_file import read_settings
@@ -93,7 +93,7 @@ def locate(folder: PathLike | None) -> Workspace:
     if not (home / SETTINGS_FILE).is_file():
         raise InputError(
             f"{home} is not a workspace: it has no {SETTINGS_FILE}. "
-            "Name one with `monitor -C DIR ...`, or make one with `monitor init DIR`."
+            f"Name one with {option('workspace')}, or make one with `monitor init DIR`."
         )
     settings = read_settings(home / SETTINGS_FILE)
     url = os.environ.get("MONITOR_DATABASE_URL") or settings.database.url or "sqlite:///monitor.db"

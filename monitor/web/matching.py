@@ -198,5 +198,7 @@ def with_values(layout: Layout, asked: Sequence[CodedQuestions], answers: Mappin
         if any(reading_of(coded.ours, answer) is None for answer in values.values()):
             raise InputError(f"Say what each value of {coded.header} means.")
         rule = rules[coded.ours]
-        rules[coded.ours] = rule.model_copy(update={"values": rule.values | values})
+        # A code that a later file brings must not pass for ours, in the inbox either.
+        others = "refuse" if coded.choices and not rule.is_lenient else rule.other_values
+        rules[coded.ours] = rule.model_copy(update={"values": rule.values | values, "other_values": others})
     return layout.model_copy(update={"columns": rules})

@@ -25,7 +25,7 @@ _COMMANDS = [
     (r"let `monitor layout draft FILE` match", "match"),
     (r"say in a layout what it is \(`monitor layout draft` writes one\)", "say in the matching what it is"),
     (r"in a layout: \w+ = \{ unit = \S+ \}", "in the matching"),
-    (r"map the (values?) in (?:a|the) layout", r"match the \1"),
+    (r"([Mm])ap the (values?) in (?:a|the) layout", r"\1atch the \2"),
     (r"name it in a layout", "name it in the matching"),
     (r"write gather_rows = true in a layout", "tick “A case may have several rows” in the matching"),
     (

@@ -265,3 +265,19 @@ def test_santa_catarina_s_real_records_import_through_a_draft(home, tmp_path):
     assert sum("Q040" in row.values() for row in exported(home)) == sum(
         "Q040" in r["codanomal"] for r in read_rows(file)
     )
+
+
+def test_a_code_that_the_layout_lacks_can_be_refused_before_it_passes_for_ours(home):
+    layout = home.folder / "own.toml"
+    layout.write_text(BASICS + 'sex = { values = { 0 = "2" }, other_values = "refuse" }', encoding="utf-8")
+    rows = [ROW | {"Nr": number, "sex": sex} for number, sex in enumerate(["0", "", "1"])]
+    message = home.refusal("import", "cases", home.file(rows), "--layout", layout)
+    assert message.count("row") == 1
+    assert "row 4, column sex: the layout does not say what this value means" in message
+
+
+def test_a_header_whose_first_cell_is_blank_is_still_the_header(tmp_path):
+    """As R and pandas write one."""
+    (tmp_path / "r.csv").write_text(",Case no,DOB,ICD\n1,7,2021-03-14,Q793\n", encoding="utf-8")
+    draft = run_json("layout", "draft", tmp_path / "r.csv", "--out", tmp_path / "r.toml")
+    assert draft["columns"]["numloc"] == {"from": "Case no"}

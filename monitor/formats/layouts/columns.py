@@ -96,6 +96,8 @@ def _converted(cell: str, label: str | None, rule: ColumnRule) -> str:
             return ours
     if is_missing(cell) or is_spreadsheet_error(cell):
         return cell
+    if rule.other_values == "refuse":
+        raise BadValueError("the layout does not say what this value means", "Map the value in the layout")
     if rule.unit == "days" or rule.unit in _GRAMS:
         return _in_our_unit(cell, str(rule.unit))
     return cell[: rule.length]

@@ -1,7 +1,6 @@
 """What a layout may say. It is data, never code."""
 
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
@@ -10,7 +9,7 @@ from monitor.formats.cases.names import SINGLE_COLUMNS, is_ours, likely_meaning
 from monitor.formats.cases.values import CODINGS
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import column_key
-from monitor.settings import CodeSystem, Text
+from monitor.settings import CodeSystem, Text, TimeZone
 
 PLACE_COLUMNS = ("id", "name", "x", "y", "lon", "lat")
 """Of a table of areas or sources."""
@@ -37,6 +36,7 @@ class ColumnRule(_Part):
     number_rows: bool = False
     restarts_each_year: bool = False
     values: dict[str, Cell] = {}
+    other_values: Literal["pass", "refuse"] = "pass"
     unit: Text | None = None
     length: Annotated[int, Field(ge=1)] | None = None
     optional: bool = False
@@ -79,7 +79,7 @@ class Layout(_Part):
     description: str = ""
     code_system: CodeSystem | None = None
     date_order: Order | None = None
-    time_zone: Text | None = None
+    time_zone: TimeZone | None = None
     encoding: Text | None = None
     sheets: tuple[Cell, ...] = ()
     gather_rows: bool = False
@@ -92,15 +92,6 @@ class Layout(_Part):
 
     def rule(self, column: str) -> ColumnRule:
         return self.columns.get(column) or ColumnRule()
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError('must be the name of a time zone, such as "Europe/Dublin"') from None
-        return name
 
     @field_validator("columns")
     @classmethod

@@ -104,12 +104,17 @@ def _best_header(rows: NumberedRows, search: TableSearch) -> _Header:
     candidates = (
         _Header(
             len(expected.intersection(map(search.name_of, row[: limits.COLUMNS]))),
-            sum(map(bool, row)),
+            _width(number, row),
             -number,
         )
         for number, row in islice(rows, _ROWS_ABOVE_HEADER)
     )
     return max(candidates, default=_Header(0, 0, 0))
+
+
+def _width(number: int, row: Sequence[str]) -> int:
+    """R and pandas leave the header of their row numbers blank."""
+    return len(row) if number == 1 and len(row) > 2 and all(row[1:]) else sum(map(bool, row))
 
 
 def _from_text(text: str, name: str, search: TableSearch) -> Table:

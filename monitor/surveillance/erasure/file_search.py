@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from monitor import limits
+from monitor.formats.cases.diagnoses import codes_in
 from monitor.formats.tabular import archives, signatures
 from monitor.formats.tabular.delimited import csv_rows, possible_delimiters
 from monitor.formats.tabular.ids import without_padding
@@ -22,6 +23,8 @@ _SQLITE = b"SQLite format 3\0"
 _UTF_16 = (b"\xff\xfe", b"\xfe\xff")
 _COMMONPLACE = re.compile(r".{1,3}|[1-9]\d{0,6}")
 _HOLDS_A_YEAR = re.compile(r"(19|20)\d\d|\d[./-]\d+[./-]\d")
+_YEAR = re.compile(r"(19|20)\d\d")
+_NUMBERED_ROW = re.compile(r"\w{4}-\w\w-row\d+")
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
 
@@ -135,8 +138,22 @@ class SoughtId:
         if "subgroup" in columns:  # A table of results, where only a note could name a case.
             return Verdict.CLEAN
         # Under a registry's own headers, any column may be the id's. A case's row has its birth date too.
-        may_be = any(self._has_id(row) and any(map(_HOLDS_A_YEAR.search, row)) for row in rows)
+        may_be = any(
+            (self._has_id(row) or self._could_make_id(row)) and any(map(_HOLDS_A_YEAR.search, row))
+            for row in rows
+        )
         return Verdict.UNKNOWN if may_be else Verdict.CLEAN
+
+    def _could_make_id(self, row: Sequence[str]) -> bool:
+        """A layout may have joined it from cells and the year of birth, or have numbered the rows."""
+        parts = self._numloc.split("-")
+        if _NUMBERED_ROW.fullmatch(self._numloc):
+            return any(parts[0] in cell for cell in row) and any(map(codes_in, row))
+        cells = {without_padding(cell.strip()) for cell in row}
+        return len(parts) > 1 and all(
+            without_padding(part) in cells or (_YEAR.fullmatch(part) and any(part in cell for cell in row))
+            for part in parts
+        )
 
     def _is_its_record(self, record: dict[str, str]) -> bool:
         registry = _registry_key(record.get("centre") or record.get("registry") or "")

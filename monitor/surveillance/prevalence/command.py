@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import InputError, option
 from monitor.files import PathLike, whole_file
@@ -34,9 +35,7 @@ def prevalence(
     path = home.checked_output(out) if out else None
     if path and path.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(f"{option('out')} is {path}. Give a name that ends in .xlsx or .csv.")
-    registries, subgroups, by = (
-        [names] if isinstance(names, str) else names for names in (registries, subgroups, by)
-    )
+    registries, subgroups, by = map(as_list, (registries, subgroups, by))
     smallest = home.settings.report.smallest_public_count if suppress else None
     question = Question(registries, subgroups, first_year, last_year, by, smallest)
     table = tabulate(count_cases(home, registries), question)

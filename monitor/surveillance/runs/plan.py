@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 
+from monitor.arguments import as_list
 from monitor.errors import InputError, option, require_known
 from monitor.formats.settings_file import with_changes
 from monitor.registry.period import watched_period
@@ -30,9 +31,7 @@ def plan_round(
     *,
     today: date | None = None,
 ) -> Plan:
-    registries, subgroups = (
-        [names] if isinstance(names, str) else names for names in (registries, subgroups)
-    )
+    registries, subgroups = as_list(registries), as_list(subgroups)
     settings, today = home.settings.analysis(), today or date.today()
     with home.database.reading() as session:
         version = versions.data_version(session)

@@ -142,6 +142,25 @@ def test_a_file_that_would_import_as_the_case_is_listed(home, centre, numloc):
     assert names(home("cases", "erase", "05", "7")["not_erased"]) == {"copy.csv"}
 
 
+@pytest.mark.parametrize(
+    ("rule", "numloc"),
+    [
+        ('{ from = "Nr", restarts_each_year = true }', "2021-17"),
+        ('{ join = ["Ward", "Nr"] }', "W-17"),
+        ("{ number_rows = true }", "2021-03-row1"),
+    ],
+)
+def test_the_file_that_an_id_was_made_from_is_listed(home, rule, numloc):
+    layout = home.folder / "own.toml"
+    layout.write_text(f'[columns]\nnumloc = {rule}\nbirth_date = "Born"\nmalfo1 = "ICD"', encoding="utf-8")
+    sent = write_table(
+        home.folder / "sent.csv", [{"Ward": "W", "Nr": 17, "Born": "14.03.2021", "ICD": "Q793"}]
+    )
+    write_table(home.folder / "other.csv", [{"Ward": "X", "Nr": 17, "Born": "14.03.2022", "ICD": "Q793"}])
+    home("import", "cases", sent, "--layout", layout, "--registry", "A")
+    assert names(home("cases", "erase", "A", numloc)["unsearched"]) == {"sent.csv"}
+
+
 def test_postgresql_keeps_it_in_no_statistics(postgres_url, tmp_path):
     import psycopg
 
