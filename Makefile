@@ -32,7 +32,7 @@ bench: .venv/installed
 	$(if $(POSTGRES),@$(BIN)/python -m benchmarks.rounds --postgres "$(POSTGRES)" --cases 500000 $(COMPARED))
 	$(BIN)/python -m benchmarks.monthly
 	$(BIN)/python -m benchmarks.first_run $(COMPARED)
-	$(BIN)/python -m benchmarks.scans $(if $(SATSCAN),--satscan "$(SATSCAN)")
+	$(BIN)/python -m benchmarks.scans $(if $(SATSCAN),--satscan "$(SATSCAN)") $(COMPARED)
 	$(BIN)/python -m benchmarks.treescan
 
 $(BIN)/python:

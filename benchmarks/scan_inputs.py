@@ -1,5 +1,6 @@
 """Synthetic inputs of the benchmark's sizes, for use where the reference data are absent."""
 
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +48,20 @@ def write_satscan_job(folder: Path, areas: int, cases: int, space_time: bool) ->
     for suffix, rows in lines.items():
         write_text(folder / f"s.{suffix}", "\n".join(rows))
     write_text(folder / "run.prm", _PARAMETERS.format(kind=3 if space_time else 1))
+
+
+def write_area_births(folder: Path) -> None:
+    """Share the births of births.csv evenly among the areas of areas.csv."""
+    areas, births = (
+        list(csv.DictReader((folder / name).read_text(encoding="utf-8-sig").splitlines()))
+        for name in ("areas.csv", "births.csv")
+    )
+    rows = (
+        (year["centre"], area["id"], year["year"], int(year["total"]) // len(areas))
+        for year in births
+        for area in areas
+    )
+    write_csv(folder / "area-births.csv", ["centre", "area", "year", "births"], rows)
 
 
 def write_flexible_job(folder: Path, areas: int, cases: int, column: str) -> None:

@@ -147,6 +147,10 @@ class FlexibleSearch:
         self._jobs: dict[float, _Job] = {}
 
     def look(self, workers: Workers) -> float:
+        return self._strongest
+
+    @cached_property
+    def _strongest(self) -> float:
         return float(_best_sets(self._job(self.model.total), self.model.cases.reshape(1, -1)).statistics[0])
 
     def windows(self, above: float) -> Iterator[Window]:

@@ -1,8 +1,9 @@
 """The search over circles, ellipses, lists of neighbours and periods."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ _ADDING_A_BIN = 20
 _TESTING_A_PERIOD = 3
 _KEEPING_A_PERIOD = 200  # Overstated, to bound the memory that a task takes for its centres' best windows.
 
-_MEMBERS_KEPT = 47_000_000  # Chains that fit in under 100 MB are sorted once, not for every batch.
+_MEMBERS_KEPT = 55_000_000  # Chains that fit in about 100 MB are sorted once, not for every batch.
 
 
 class _Family(NamedTuple):
@@ -49,6 +50,9 @@ class _Share(NamedTuple):
 
     def chains(self) -> Chains:
         return self.family.orders.chains(self.numbers) if self.made is None else self.made
+
+
+_Offering = Callable[[_Share], tuple[list[np.ndarray], Chains]]
 
 
 class NestedSearch:
@@ -74,26 +78,18 @@ class NestedSearch:
         self._found: dict[float | None, list[tuple[_Family, np.ndarray]]] = {}
 
     def look(self, workers: Workers) -> float:
-        layout, periods, gini = self._layout, self._periods, self._selection.gini
-        sizes = self.model.measure.sum(axis=1)
-        smaller = {share: sizes[None] / (share * sizes.sum()) for share in (gini.shares if gini else ())}
-        other_periods = periods is not None and not periods.prospective and not periods.ring
-        scoring = self._target.scoring(self.model, self.model.total)
-        work = partial(_offers, layout.cases, layout.measure, scoring, layout.sets, other_periods, smaller)
-        self._found = {share: [] for share in (None, *smaller)}
-        kept, room = [], _MEMBERS_KEPT
-        for family in self._families(reported=True):
-            shares, found = self._shares(family), []
-            for share, (offered, chains) in zip(shares, workers.map(work, shares, "Scanning"), strict=True):
+        if not self._found:
+            shares = [share for family in self._families(reported=True) for share in self._shares(family)]
+            kept, found, room = [], [], _MEMBERS_KEPT
+            for share, (offered, chains) in zip(
+                shares, workers.map(self._offering(), shares, "Scanning"), strict=True
+            ):
                 found.append(offered)
                 room -= len(chains.members)
                 kept.append(share._replace(made=chains) if room > 0 else share)
-            for lists, offered in zip(self._found.values(), zip(*found, strict=True), strict=True):
-                lists.append((family, np.concatenate(offered)))
-        if getattr(self._windows, "reported_limit", None) is None and not (
-            periods and periods.earlier_analyses
-        ):
-            self._null_shares = kept
+            self._note(shares, found)
+            if self._null_has_the_same_windows:
+                self._null_shares = kept
         return max(float(found["statistic"].max(initial=0.0)) for _, found in self._found[None])
 
     def windows(self, above: float, share: float | None = None) -> Iterator[Window]:
@@ -117,18 +113,44 @@ class NestedSearch:
                 penalty, sign = source.penalty if source else 1.0, self._sign(members, start, end)
                 yield Window(areas, statistic, start, end, zone.outline(), penalty, sign=sign)
 
-    def maxima(self, counts: Counts, total: int, workers: Workers) -> Floats:
-        layout = self._layout
+    def maxima(self, counts: Counts, total: int, workers: Workers, *, looking: bool = False) -> Floats:
+        """With `looking`, the real data are scanned on the way if they can be, so that no chain is kept."""
+        layout, looking = self._layout, looking and self._null_has_the_same_windows
         lanes = layout.lanes(counts, total)
-        best = np.zeros((len(lanes), LANES))
-        scoring = self._target.scoring(self.model, total)
+        best, found = np.zeros((len(lanes), LANES)), []
+        scoring, greatest = self._target.scoring(self.model, total), layout.greatest_count(total)
+        offering = self._offering() if looking else None
         # A task starts from whatever `best` holds by then. That prunes more, but cannot change a maximum.
-        work = partial(
-            _maxima, best, layout.measure, lanes, scoring, layout.sets, layout.greatest_count(total)
-        )
-        for raised in workers.map(work, self._null_shares, "Simulating"):
+        work = partial(_maxima, best, layout.measure, lanes, scoring, layout.sets, greatest, offering)
+        for raised, offered in workers.map(work, self._null_shares, "Simulating"):
             np.maximum(best, raised, out=best)
+            found.append(offered)
+        if looking:
+            self._note(self._null_shares, found)
         return best.ravel()[: counts.shape[2]]
+
+    def _offering(self) -> _Offering:
+        layout, periods, gini = self._layout, self._periods, self._selection.gini
+        sizes = self.model.measure.sum(axis=1)
+        smaller = [sizes[None] / (share * sizes.sum()) for share in (gini.shares if gini else ())]
+        other_periods = periods is not None and not periods.prospective and not periods.ring
+        scoring = self._target.scoring(self.model, self.model.total)
+        return partial(_offers, layout.cases, layout.measure, scoring, layout.sets, other_periods, smaller)
+
+    def _note(self, shares: list[_Share], found: list[list[np.ndarray]]) -> None:
+        """Gather the tasks' offers by limit on size, and then by family."""
+        gini = self._selection.gini
+        families = [list(tasks) for _, tasks in groupby(range(len(shares)), lambda n: id(shares[n].family))]
+        for place, limit in enumerate([None, *(gini.shares if gini else ())]):
+            self._found[limit] = [
+                (shares[tasks[0]].family, np.concatenate([found[task][place] for task in tasks]))
+                for tasks in families
+            ]
+
+    @property
+    def _null_has_the_same_windows(self) -> bool:
+        earlier = self._periods and self._periods.earlier_analyses
+        return getattr(self._windows, "reported_limit", None) is None and not earlier
 
     @cached_property
     def _null_shares(self) -> list[_Share]:
@@ -200,13 +222,13 @@ def _offers(
     scoring: Scoring,
     sets: Sets | None,
     other_periods: bool,
-    smaller: dict[float, Floats],
+    smaller: list[Floats],
     share: _Share,
 ) -> tuple[list[np.ndarray], Chains]:
     """The offers under the scan's own limits, and then under each smaller one."""
     chains, family, offered = share.chains(), share.family, []
     runs = family.runs if other_periods and not family.is_whole_map else None
-    for caps in (None, *smaller.values()):
+    for caps in (None, *smaller):
         cut = chains if caps is None else chains.within(caps)
         found = offers.best_windows(
             cut, family.orders.variants, share.periods, cases, measure, scoring, sets, runs
@@ -223,13 +245,13 @@ def _maxima(
     scoring: Scoring,
     sets: Sets | None,
     greatest_count: int,
+    offering: _Offering | None,
     share: _Share,
-) -> Floats:
+) -> tuple[Floats, list[np.ndarray]]:
+    offered, chains = offering(share) if offering else ([], share.chains())
     best = so_far.copy()
     if sets is None:
-        sweep.raise_maxima(best, share.chains(), share.periods, measure, counts, scoring, greatest_count)
+        sweep.raise_maxima(best, chains, share.periods, measure, counts, scoring, greatest_count)
     else:
-        joint.raise_joint_maxima(
-            best, share.chains(), share.periods, measure, counts, scoring, sets, greatest_count
-        )
-    return best
+        joint.raise_joint_maxima(best, chains, share.periods, measure, counts, scoring, sets, greatest_count)
+    return best, offered

@@ -144,11 +144,18 @@ def _scan_once(
     selection: Selection,
 ) -> ScanResult:
     search = _search(model, windows, periods, target, selection)
-    strongest = search.look(workers) if model.total > 0 else 0.0
-    if strongest <= TIE:
-        return ScanResult((), (np.empty(0),))
-    stop = partial(stopping_point, strongest=strongest, inference=inference)
-    maxima = _simulate(search, inference, workers, lambda drawn: stop(drawn) is not None)
+    nothing = ScanResult((), (np.empty(0),))
+    # Where one batch is all, the chains are wanted only once.
+    in_one_pass = isinstance(search, NestedSearch) and inference.replicates <= _batch(search.model)
+    if model.total <= 0 or (not in_one_pass and search.look(workers) <= TIE):
+        return nothing
+
+    def stop(drawn: Floats) -> int | None:
+        return stopping_point(drawn, search.look(workers), inference)
+
+    maxima = _simulate(search, inference, workers, lambda drawn: stop(drawn) is not None, looking=in_one_pass)
+    if search.look(workers) <= TIE:
+        return nothing
     stopped = stop(maxima)
     null = ScanNull(maxima[:stopped], inference, stopped is not None, _gumbel_fits(windows, target))
     if len(maxima):
@@ -178,10 +185,16 @@ def _batch(model: CountModel) -> int:
 
 
 def _simulate(
-    search: Search, inference: Inference, workers: Workers, enough: Callable[[Floats], bool] | None
+    search: Search,
+    inference: Inference,
+    workers: Workers,
+    enough: Callable[[Floats], bool] | None,
+    *,
+    looking: bool = False,
 ) -> Floats:
     """Batches run one after another. The work within each is what is spread over the workers."""
     model, total, drawn = search.model, round(search.model.total), 0
+    best_of = partial(search.maxima, looking=looking) if isinstance(search, NestedSearch) else search.maxima
 
     def draw(rng: np.random.Generator, replicates: int) -> Floats:
         nonlocal drawn
@@ -199,7 +212,7 @@ def _simulate(
         counts = np.empty((areas, bins * len(sets_of(model)), replicates), dtype=count_type(total))
         for first, part in zip(range(0, replicates, step), parts, strict=True):
             counts[:, :, first : first + step] = part
-        maxima = search.maxima(counts, total, replace(workers, progress=overall))
+        maxima = best_of(counts, total, replace(workers, progress=overall))
         drawn += replicates
         return maxima
 

@@ -32,7 +32,7 @@ class Search(Protocol):
     """The caller's model, regrouped into the `locations` and `bins` that the windows can tell apart."""
 
     def look(self, workers: Workers) -> float:
-        """Scan the real data, and give the best statistic: 0 if no window counts."""
+        """Scan the real data, unless that is done, and give the best statistic: 0 if no window counts."""
 
     def windows(self, above: float) -> Iterator[Window]:
         """After `look`: the best window, then those others that pass `above` and the rule on overlap."""

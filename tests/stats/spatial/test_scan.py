@@ -242,6 +242,19 @@ def test_a_map_too_large_for_short_numbers():
     assert orders.chains(np.array([0])).members.tolist() == [69_999, 69_998, 69_997]
 
 
+def test_looking_along_with_the_replicates_finds_what_looking_alone_does(monkeypatch):
+    monkeypatch.setattr(nested, "_TASK", 1e5)
+    periods, every = Periods(2, include_whole_map=True), Selection("any", max_clusters=10)
+    alone, along = (
+        scan(even_risk(), Circles(LATTICE), periods, inference=Inference(replicates), selection=every)
+        for replicates in (0, 999)
+    )
+    assert len(alone.clusters) == 10
+    assert [(c.areas, c.start, c.end) for c in along.clusters] == [
+        (c.areas, c.start, c.end) for c in alone.clusters
+    ]
+
+
 def test_span():
     xy = generator(0).normal(size=(200, 2))
     assert Points.planar(*xy.T).span() == pytest.approx(pdist(xy).max())

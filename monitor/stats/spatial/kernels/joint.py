@@ -74,19 +74,19 @@ def _sweep_group(sweep: _Sweep, best: Floats, counts: Counts) -> None:
         penalty = sweep.chains.penalties[chain]
         running.fill(0)
         sweep.last.fill(0.0)
+        added = edges[block]
         while edges[block] < sweep.chains.offsets[chain + 1]:
             _measure_block(sweep, block)
             tested = edges[block + 1] if high else edges[block] + 1
             for cell in range(0, counts.shape[1], LANES):
-                add_rows(running, LANES + cell, counts, cell, members, edges[block], tested)
+                add_rows(running, LANES + cell, counts, cell, members, added, tested)
+            added = tested
             for period in range(len(sweep.periods)):
                 start, end = sweep.periods[period, 0], sweep.periods[period, 1]
                 if _fill_ceilings(sweep, best, start, end, penalty):
                     for lane in range(LANES):
                         if penalty * sweep.ceilings[lane] > best[lane]:
                             best[lane] = _walk(sweep, counts, block, start, end, lane, best[lane], penalty)
-            for cell in range(0, 0 if high else counts.shape[1], LANES):
-                add_rows(running, LANES + cell, counts, cell, members, tested, edges[block + 1])
             block += 1
 
 

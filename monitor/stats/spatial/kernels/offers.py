@@ -17,6 +17,7 @@ from monitor.stats.spatial.kernels.scores import (
     Sets,
     ceiling,
     joint_score,
+    may_exceed,
     score,
     set_scoring,
 )
@@ -110,12 +111,14 @@ def _grow(
             _catch_up(held, members, cases, measure, offset, added, place)
             added = place + 1
             for period in range(len(periods)):
-                start, end = periods[period, 0], periods[period, 1]
+                start, end = np.uint64(periods[period, 0]), np.uint64(periods[period, 1])
                 if needs_cases and cases[area, end] == cases[area, start]:
                     continue
                 so_far, least = bests.statistics[centre, period], floor if floor < top else top - TIE
                 bar = (so_far if so_far > least else least) * unpenalised
                 inside, at_risk = held[0, end] - held[0, start], held[1, end] - held[1, start]
+                if not may_exceed(inside, at_risk, bar, scoring):
+                    continue
                 statistic = penalty * score(inside, at_risk, bar, scoring)
                 if statistic > so_far + TIE:
                     bests.statistics[centre, period], bests.chains[centre, period] = statistic, chain

@@ -105,17 +105,17 @@ def _sweep_groups(sweep: _Sweep, bests: Floats, groups: Counts) -> None:
         for chain in range(len(sweep.chains.penalties)):
             for cell in range(len(running)):
                 running[cell] = 0
+            added = edges[block]
             while edges[block] < sweep.chains.offsets[chain + 1]:
                 tested = edges[block + 1] if high else edges[block] + 1
                 for cell in range(0, counts.shape[1], LANES):
-                    add_rows(running, LANES + cell, counts, cell, members, edges[block], tested)
+                    add_rows(running, LANES + cell, counts, cell, members, added, tested)
+                added = tested
                 for period in range(len(periods)):
                     upper, lower = periods[period, more] * LANES, periods[period, less] * LANES
                     hits = lanes_reaching(running, upper, lower, needed, levels[block, period] * LANES)
                     if hits:
                         _score_lanes(sweep, best, counts, hits, block, period, sweep.chains.penalties[chain])
-                for cell in range(0, 0 if high else counts.shape[1], LANES):
-                    add_rows(running, LANES + cell, counts, cell, members, tested, edges[block + 1])
                 block += 1
 
 
@@ -123,14 +123,22 @@ def _sweep_groups(sweep: _Sweep, bests: Floats, groups: Counts) -> None:
 def _score_lanes(
     sweep: _Sweep, best: Floats, counts: Counts, lanes: int, block: int, period: int, penalty: float
 ) -> None:
-    """Walk through the block from its extreme count, until that is too ordinary for any window left."""
+    """Regrade each lane, then walk from the block's extreme count, until it is too ordinary."""
     sign, blocks = sweep.sign, sweep.blocks
     start, end = sweep.periods[period, 0], sweep.periods[period, 1]
     first, last = blocks.edges[block], blocks.edges[block + 1] - 1
     while lanes:
         lane = lowest_bit(lanes)
         lanes &= lanes - 1
-        _regrade(sweep, lane, best[lane])
+        root = math.sqrt(best[lane]) * _GRADES_PER_ROOT
+        grade = int(root) if root < _GRADES - 1 else _GRADES - 1
+        if grade != sweep.grades[lane]:
+            sweep.grades[lane], critical = grade, sweep.critical[grade]
+            if not sweep.filled[grade]:
+                sweep.filled[grade] = True
+                _fill_critical(critical, grade, blocks.scale, sign, sweep.scoring)
+            for level in range(len(critical)):
+                sweep.needed[level * LANES + lane] = critical[level]
         cases = sweep.running[end * LANES + lane] - sweep.running[start * LANES + lane]
         measure = blocks.measures[block, end] - blocks.measures[block, start]
         for step in range(last - first + 1):
@@ -148,23 +156,8 @@ def _score_lanes(
 
 
 @kernel_part
-def _regrade(sweep: _Sweep, lane: int, best: float) -> None:
-    grade = int(min(math.sqrt(best) * _GRADES_PER_ROOT, _GRADES - 1.0))
-    if grade == sweep.grades[lane]:
-        return
-    sweep.grades[lane] = grade
-    critical = sweep.critical[grade]
-    if not sweep.filled[grade]:
-        bar = max((grade / _GRADES_PER_ROOT) ** 2 - _MARGIN, 0.0)
-        _fill_critical(critical, bar, sweep.blocks.scale, sweep.sign, sweep.scoring)
-        sweep.filled[grade] = True
-    for level in range(len(critical)):
-        sweep.needed[level * LANES + lane] = critical[level]
-
-
-@kernel_part
-def _fill_critical(critical: Counts, bar: float, scale: float, sign: int, scoring: Scoring) -> None:
-    total = int(scoring.cases)
+def _fill_critical(critical: Counts, grade: int, scale: float, sign: int, scoring: Scoring) -> None:
+    total, bar = int(scoring.cases), max((grade / _GRADES_PER_ROOT) ** 2 - _MARGIN, 0.0)
     least, most = (int(min(scoring.min_cases_high, total + 1.0)), total) if sign == HIGH else (-total, 0)
     count = step = 0
     for level in range(len(critical)):
