@@ -7,6 +7,7 @@ import os
 import pickle
 import shutil
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from typing import IO, Any
 
 from monitor.errors import InputError, describe_without_values
 from monitor.files import private_folder
+from monitor.processes import take_over
 from monitor.stats.garbage import OBJECTS_BETWEEN_COLLECTIONS
 
 SECONDS_TO_STOP = 3
@@ -67,14 +69,6 @@ class _Answers(logging.Handler):
         self.progress(record.getMessage().rstrip("."), 0, 1)
 
 
-def _take_over(descriptor: int) -> int:
-    """A library must not print into the pipe. And on Windows, a wait on standard input blocks imports."""
-    own, nowhere = os.dup(descriptor), os.open(os.devnull, os.O_RDWR)
-    os.dup2(nowhere, descriptor)
-    os.close(nowhere)
-    return own
-
-
 def _stop_when_closed(orders: int, scratch: Path) -> None:
     os.read(orders, 1)
     _thread.interrupt_main()
@@ -103,7 +97,7 @@ def _carry_out(order: Order, answers: _Answers) -> tuple[str, object]:
 def main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    orders, answers = _take_over(0), _Answers(os.fdopen(_take_over(1), "wb"))
+    orders, answers = take_over(sys.stdin.fileno()), _Answers(os.fdopen(take_over(sys.stdout.fileno()), "wb"))
     logging.getLogger("monitor.store.database").addHandler(answers)
     with suppress(KeyboardInterrupt, EOFError, pickle.UnpicklingError):
         with os.fdopen(orders, "rb", closefd=False) as pipe:

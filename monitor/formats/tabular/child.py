@@ -13,8 +13,7 @@ from typing import IO, Any
 
 from monitor import limits
 from monitor.errors import InputError
-
-LENGTH_BYTES = 8
+from monitor.processes import LENGTH_BYTES, take_over
 
 
 def send(pipe: IO[bytes], message: Any) -> None:
@@ -64,7 +63,5 @@ def _restrain(memory: int | None) -> None:
 
 if __name__ == "__main__":
     gc.disable()  # Rows hold no cycles, and searching millions of them for some is slow.
-    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as private_output:
-        # What a library prints must not pass for a message.
-        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    with os.fdopen(take_over(sys.stdout.fileno()), "wb") as private_output:
         _serve(sys.stdin.buffer, private_output)

@@ -15,9 +15,9 @@ from typing import IO, Any
 
 from monitor import limits
 from monitor.errors import InputError
-from monitor.formats.tabular.child import LENGTH_BYTES, send
+from monitor.formats.tabular.child import send
 from monitor.formats.tabular.contents import Contents, Sheet, damaged, require_unpacked_size
-from monitor.processes import start_module
+from monitor.processes import LENGTH_BYTES, start_module
 
 # Elsewhere the system ignores a process's cap on its own memory, or has none, so the parent keeps watch.
 _SYSTEM_CAPS_MEMORY = sys.platform == "linux"

@@ -6,10 +6,7 @@ and tells, every error itself.
 """
 
 import logging
-import os
 import pickle
-import subprocess
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -20,7 +17,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from monitor import limits
-from monitor.surveillance.runs.worker import LENGTH_BYTES
+from monitor.processes import LENGTH_BYTES, start_module
 from monitor.version import __version__
 
 Task = TypeVar("Task")
@@ -91,18 +88,11 @@ class _Process:
     """With a thread that talks to it, taking `steps` in order."""
 
     def __init__(self) -> None:
-        environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(os.path.abspath(folder) for folder in sys.path),  # noqa: PTH100
-            "OPENBLAS_NUM_THREADS": "1",
-        }
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "monitor.surveillance.runs.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,  # A library's message may quote a record.
-            env=environment,
-            start_new_session=True,  # Ctrl-C is for this process, which then ends the others.
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        self._child = start_module(
+            "monitor.surveillance.runs.worker",
+            environment={"OPENBLAS_NUM_THREADS": "1"},
+            is_silent=True,  # A library's message may quote a record.
+            hears_ctrl_c=False,  # That is for this process, which then ends the others.
         )
         assert self._child.stdin is not None
         assert self._child.stdout is not None

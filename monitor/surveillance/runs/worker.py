@@ -10,10 +10,9 @@ from queue import SimpleQueue
 from typing import IO, Any
 
 from monitor import limits
+from monitor.processes import LENGTH_BYTES, take_over
 from monitor.stats.garbage import seldom_collecting
 from monitor.version import __version__
-
-LENGTH_BYTES = 8
 
 
 def _serve(requests: SimpleQueue[Any], replies: SimpleQueue[bytes]) -> None:
@@ -53,17 +52,12 @@ def _while_alive(work: Callable[..., None], *arguments: object) -> None:
         os._exit(0)
 
 
-def _taken(stream: IO[Any], mode: str) -> IO[bytes]:
-    """A private copy of a standard stream, which no library can then print into or wait on."""
-    private = os.fdopen(os.dup(stream.fileno()), mode)
-    os.dup2(os.open(os.devnull, os.O_RDWR), stream.fileno())
-    return private
-
-
 def _main() -> None:
     requests, replies = SimpleQueue[Any](), SimpleQueue[bytes]()
-    threading.Thread(target=_while_alive, args=[_listen, _taken(sys.stdin, "rb"), requests]).start()
-    threading.Thread(target=_while_alive, args=[_reply, _taken(sys.stdout, "wb"), replies]).start()
+    from_parent = os.fdopen(take_over(sys.stdin.fileno()), "rb")
+    to_parent = os.fdopen(take_over(sys.stdout.fileno()), "wb")
+    threading.Thread(target=_while_alive, args=[_listen, from_parent, requests]).start()
+    threading.Thread(target=_while_alive, args=[_reply, to_parent, replies]).start()
     with seldom_collecting():
         _while_alive(_serve, requests, replies)
 
