@@ -18,7 +18,7 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
-class Season:
+class MonthRun:
     first: int
     """Counted from 0."""
     length: int
@@ -36,18 +36,18 @@ class MonthRing:
     people: Ints
     """[month]: the cases and the controls together."""
 
-    def scan(self, cases: Ints, seed: int) -> Season:
+    def scan(self, cases: Ints, seed: int) -> MonthRun:
         """The run of months with the strongest excess. Replicates stop once enough have matched it."""
         # Sums of k ln k are large, and so is their rounding.
         tie = TIE + 1e-14 * self._logs[-1]
         first, length, statistic = _best_run(cases, self.people, self._logs, tie)
         if not length:
-            return Season(0, 0, 0.0, 1.0)
+            return MonthRun(0, 0, 0.0, 1.0)
         matches, drawn = _simulate(
             self._months.copy(), int(cases.sum()), self.people, self._logs, statistic, tie, seed % 2**63
         )
         p_value = matches / drawn if matches == _ENOUGH_MATCHES else (matches + 1) / (drawn + 1)
-        return Season(first, length, statistic, p_value)
+        return MonthRun(first, length, statistic, p_value)
 
     @cached_property
     def _logs(self) -> Floats:

@@ -17,7 +17,7 @@ from monitor.formats.satscan.kinds import (
     refuse_with,
 )
 from monitor.formats.satscan.periods import adjusts_for_earlier, read_periods, read_timeline
-from monitor.formats.satscan.ring import Ring
+from monitor.formats.satscan.ring import TimeRing
 from monitor.formats.satscan.timeline import Timeline
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Overlap, PValueMethod, Rates
@@ -54,8 +54,8 @@ class SatscanAnalysis:
         return has_places(self.kind)
 
     @cached_property
-    def ring(self) -> Ring | None:
-        return Ring(self.timeline) if self.kind == SEASONAL else None
+    def ring(self) -> TimeRing | None:
+        return TimeRing(self.timeline) if self.kind == SEASONAL else None
 
     @cached_property
     def study_edges(self) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 
 from monitor.formats.parameters import Parameters, Section
 from monitor.formats.satscan.kinds import SEASONAL, refuse_with
-from monitor.formats.satscan.ring import Ring
+from monitor.formats.satscan.ring import TimeRing
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit, add_months, parse_moment
 from monitor.formats.tabular.table import BadValueError
 from monitor.stats.spatial.models import ModelName
@@ -59,7 +59,7 @@ def read_periods(
     bins, units = len(edges) - 1, timeline.units()
     if kind == SEASONAL:
         _check_ring(parameters, timeline)
-        bins, units = Ring(timeline).bins, Ring(timeline).units
+        bins, units = TimeRing(timeline).bins, TimeRing(timeline).units
     in_percent = window.choice("MaxTemporalSizeInterpretation", (True, False))
     size = window.number("MaxTemporalSize", 50, 0, (100 if by_period else 90) if in_percent else 1e15)
 

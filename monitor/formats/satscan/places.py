@@ -15,7 +15,7 @@ from monitor.formats.satscan.records import Records, number, read_records
 from monitor.formats.tabular.table import BadValueError, Table
 from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.spatial.geometry import Points
-from monitor.stats.spatial.network import Links
+from monitor.stats.spatial.network import NetworkLinks
 from monitor.stats.spatial.windows import Ranges
 
 _RANGE_DATES = ["first start", "last start", "first end", "last end"]
@@ -34,7 +34,7 @@ class Places:
     grid: Points | None = None
     grid_ranges: tuple[Ranges | None, ...] = ()
     neighbours: list[list[int]] | None = None
-    links: Links | None = None
+    links: NetworkLinks | None = None
 
     @property
     def first_ids(self) -> Ints:
@@ -158,7 +158,7 @@ def _from_network(parameters: Parameters) -> Places:
     table.check()
     parameters.warnings.extend(table.warnings)
     pairs = np.array(list(links), dtype=np.int64).reshape(-1, 2)
-    network = Links(len(ids), pairs, np.array(list(links.values()), dtype=np.float64))
+    network = NetworkLinks(len(ids), pairs, np.array(list(links.values()), dtype=np.float64))
     return Places(ids, np.arange(len(ids)), table.name, links=network)
 
 

@@ -21,7 +21,7 @@ class RingPoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ring:
+class TimeRing:
     timeline: Timeline
 
     @property

@@ -14,11 +14,11 @@ from monitor.stats.spatial.kernels import joint, offers, sweep
 from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Chains, Listed, Orders, member_type
 from monitor.stats.spatial.kernels.lanes import LANES
 from monitor.stats.spatial.kernels.scores import HIGH, LOW, Scoring, Sets, joint_scores
-from monitor.stats.spatial.layout import Layout
 from monitor.stats.spatial.models import CountModel, Counts
 from monitor.stats.spatial.overlap import ReportedZones, SourceChain
 from monitor.stats.spatial.search import Window
 from monitor.stats.spatial.settings import Selection, Target
+from monitor.stats.spatial.tables import KernelTables
 from monitor.stats.spatial.windows import Circles, NestedWindows, Periods, WholeMap
 from monitor.stats.workers import Workers
 
@@ -73,8 +73,8 @@ class NestedSearch:
         every = [each for _, each in self._groups] + [periods] * self._whole_map
         runs = np.concatenate([self._runs(each, simulated=True) for each in every])
         self.locations = windows.locations
-        self._layout = Layout(model, self.locations, runs, whole_map=self._whole_map)
-        self.bins, self.model = self._layout.bins, self._layout.model
+        self._tables = KernelTables(model, self.locations, runs, whole_map=self._whole_map)
+        self.bins, self.model = self._tables.bins, self._tables.model
         self._found: dict[float | None, list[tuple[_Family, np.ndarray]]] = {}
 
     def look(self, workers: Workers) -> float:
@@ -115,13 +115,13 @@ class NestedSearch:
 
     def maxima(self, counts: Counts, total: int, workers: Workers, *, looking: bool = False) -> Floats:
         """With `looking`, the real data are scanned on the way if they can be, so that no chain is kept."""
-        layout, looking = self._layout, looking and self._null_has_the_same_windows
-        lanes = layout.lanes(counts, total)
+        tables, looking = self._tables, looking and self._null_has_the_same_windows
+        lanes = tables.lanes(counts, total)
         best, found = np.zeros((len(lanes), LANES)), []
-        scoring, greatest = self._target.scoring(self.model, total), layout.greatest_count(total)
+        scoring, greatest = self._target.scoring(self.model, total), tables.greatest_count(total)
         offering = self._offering() if looking else None
         # A task starts from whatever `best` holds by then. That prunes more, but cannot change a maximum.
-        work = partial(_maxima, best, layout.measure, lanes, scoring, layout.sets, greatest, offering)
+        work = partial(_maxima, best, tables.measure, lanes, scoring, tables.sets, greatest, offering)
         for raised, offered in workers.map(work, self._null_shares, "Simulating"):
             np.maximum(best, raised, out=best)
             found.append(offered)
@@ -130,12 +130,12 @@ class NestedSearch:
         return best.ravel()[: counts.shape[2]]
 
     def _offering(self) -> _Offering:
-        layout, periods, gini = self._layout, self._periods, self._selection.gini
+        tables, periods, gini = self._tables, self._periods, self._selection.gini
         sizes = self.model.measure.sum(axis=1)
         smaller = [sizes[None] / (share * sizes.sum()) for share in (gini.shares if gini else ())]
         other_periods = periods is not None and not periods.prospective and not periods.ring
         scoring = self._target.scoring(self.model, self.model.total)
-        return partial(_offers, layout.cases, layout.measure, scoring, layout.sets, other_periods, smaller)
+        return partial(_offers, tables.cases, tables.measure, scoring, tables.sets, other_periods, smaller)
 
     def _note(self, shares: list[_Share], found: list[list[np.ndarray]]) -> None:
         """Gather the tasks' offers by limit on size, and then by family."""
@@ -158,8 +158,8 @@ class NestedSearch:
 
     def _shares(self, family: _Family) -> list[_Share]:
         """Each task takes centres from all over the map, so that the first ones raise every lane's best."""
-        orders, periods = family.orders, self._layout.periods(family.runs)
-        per_window = (self._layout.measure.shape[1] - 1) * _ADDING_A_BIN + len(periods) * _TESTING_A_PERIOD
+        orders, periods = family.orders, self._tables.periods(family.runs)
+        per_window = (self._tables.measure.shape[1] - 1) * _ADDING_A_BIN + len(periods) * _TESTING_A_PERIOD
         cost = len(self.model.cases) * _SORTING_A_POINT + orders.caps.typical_length * per_window
         cost += len(periods) * _KEEPING_A_PERIOD
         numbers = np.arange(orders.centres * orders.variants).reshape(orders.centres, -1)
@@ -183,13 +183,13 @@ class NestedSearch:
         return families
 
     def _sign(self, rows: Ints, start: int, end: int) -> int:
-        layout, sets = self._layout, self._layout.sets
+        tables, sets = self._tables, self._tables.sets
         if sets is None or sets.number == 1:
             return 0
-        period = layout.periods(np.array([start, end]))
+        period = tables.periods(np.array([start, end]))
         edges = np.arange(sets.number)[:, None] * sets.columns + period
         cases, measure = (
-            np.diff(table[rows].sum(axis=0)[edges]).ravel() for table in (layout.cases, layout.measure)
+            np.diff(table[rows].sum(axis=0)[edges]).ravel() for table in (tables.cases, tables.measure)
         )
         scoring = self._target.scoring(self.model, self.model.total)
         high, low = joint_scores(cases, measure, period[0], period[1], scoring, sets)

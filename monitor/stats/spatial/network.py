@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Links:
+class NetworkLinks:
     """Each pair of areas is given once, and is linked both ways."""
 
     areas: int
@@ -42,7 +42,7 @@ class Links:
 class Network:
     """Every area is a centre. Others join by their shortest path from it, the lower index first at a tie."""
 
-    links: Links
+    links: NetworkLinks
     limit: "SizeLimit"
     reported_limit: "SizeLimit | None" = None
 

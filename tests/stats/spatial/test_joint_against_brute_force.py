@@ -14,7 +14,7 @@ from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.gini import gini_index
 from monitor.stats.spatial.held import BernoulliWithinBins, PoissonWithinAreas, PoissonWithinBins
 from monitor.stats.spatial.nested import NestedSearch
-from monitor.stats.spatial.network import Links, Network
+from monitor.stats.spatial.network import Network, NetworkLinks
 from monitor.stats.spatial.scan import best_statistics, scan
 from monitor.stats.spatial.settings import Gini, Selection, Target
 from monitor.stats.spatial.windows import Circles, Ellipses, Periods, Ranges, SizeLimit, WholeMap
@@ -118,7 +118,7 @@ def test_networks(seed, total, bernoulli, target, reach):
     limit = SizeLimit(distance=reach)
     zones = brute.along_links(pairs, lengths, model.measure[:, 0], limit)
     best = np.max([np.zeros(71), *(generated.scores(target, zone) for zone in zones)], axis=0)
-    windows = Network(Links(size, pairs, lengths), limit)
+    windows = Network(NetworkLinks(size, pairs, lengths), limit)
     assert best_statistics(generated.counts, model, windows, target=target) == close(best)
     clusters = scan(model, windows, target=target, inference=UNTESTED).clusters
     assert (clusters[0].statistic if clusters else 0) == close(best[0])

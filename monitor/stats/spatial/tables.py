@@ -15,7 +15,7 @@ from monitor.stats.spatial.kernels.sweep import cumulative_lanes
 from monitor.stats.spatial.models import CountModel, Counts, count_type
 
 
-class Layout:
+class KernelTables:
     def __init__(self, model: CountModel, locations: Ints, runs: Ints, *, whole_map: bool) -> None:
         bins = model.cases.shape[1]
         self._is_ring = bool(runs.max() > bins)
