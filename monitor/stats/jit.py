@@ -4,7 +4,7 @@ numba's cache notices a change only in a kernel's own file, though the kernels t
 that it reads are compiled into it. So a kernel made here may call only kernels of its own file. One that
 calls those of `spatial.kernels.scores` or `lanes` is made by `spatial.kernels.compiled`, which watches both.
 
-`_QuickCache` leans on numba's private names. Check it first if a new numba fails.
+`_QuickCache` leans on numba's private names. Check it first when numba's upper bound is raised.
 """
 
 from collections.abc import Callable

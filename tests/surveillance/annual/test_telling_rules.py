@@ -59,4 +59,4 @@ def test_a_long_epidemic_is_one_event_and_a_pair_of_twins_is_not_its_first_lead(
     assert page.index("<b>Recorded exposures.") < page.index("<b>Twins, both affected.")
     assert "only about 1 of the" in page
     assert "Reporting of all anomalies" not in page
-    assert "Look first at: recorded exposures." in report.read_text(encoding="utf-8")
+    assert "Look first at: valproate (N03AG01) in 513 of 535." in report.read_text(encoding="utf-8")
