@@ -11,6 +11,7 @@ from monitor.results.signals import Signal
 
 _WIDTH, _BASE = 240, 56
 _MOST_COLUMNS = 60
+_LETTERS_ACROSS = 28
 
 
 def of_cases(subgroup: SubgroupResult, picked: Collection[str]) -> Markup:
@@ -23,23 +24,27 @@ def of_cases(subgroup: SubgroupResult, picked: Collection[str]) -> Markup:
         column = min(max((case.date - first).days * _MOST_COLUMNS // days, 0), _MOST_COLUMNS - 1)
         counts[column] += 1
         inside[column] += case.case_id in picked
-    return _columns(counts, inside, wording.month(first), wording.month(last))
+    return _columns(counts, inside, [wording.month(first), wording.month(last)])
 
 
 def of_signal(signal: Signal) -> Markup:
     """One with no dates sets its cases beside the number expected."""
     shares = signal.shares
     if not (signal.first_date and shares):
-        labels = f"{signal.observed:,} found", f"{wording.number(signal.expected)} expected"
-        return _columns([signal.observed, signal.expected], [signal.observed, 0], *labels)
+        labels = [f"{signal.observed:,} found", f"{wording.number(signal.expected)} expected"]
+        return _columns([signal.observed, signal.expected], [signal.observed, 0], labels)
     counts = [share.observed for share in shares]
     inside = [share.observed if share.inside else 0 for share in shares]
-    return _columns(counts, inside, shares[0].label, shares[-1].label, [share.expected for share in shares])
+    labels = [share.label for share in shares]
+    if max(map(len, labels)) * len(labels) > _LETTERS_ACROSS:
+        labels = [labels[0], labels[-1]]
+    return _columns(counts, inside, labels, [share.expected for share in shares])
 
 
 def _columns(
-    counts: Sequence[float], inside: Sequence[int], first: str, last: str, expected: Sequence[float] = ()
+    counts: Sequence[float], inside: Sequence[int], labels: Sequence[str], expected: Sequence[float] = ()
 ) -> Markup:
+    """`labels` are those of every column, or of the two ends."""
     step = _WIDTH / len(counts)
     width = 0.8 * step
     pitch = (_BASE - 2) / max(*counts, *expected, 3)
@@ -54,5 +59,5 @@ def _columns(
 
     marks = (f"M{x:.1f} {_BASE - pitch * y:.1f}h{width:.1f}" for x, y in zip(lefts, expected, strict=False))
     paths = {"all": bars(counts), "inside": bars(inside), "expected": "".join(marks)}
-    figures = {"picked": sum(inside), "first": first, "last": last}
+    figures = {"picked": sum(inside), "labels": labels, "is_each_labelled": len(labels) == len(counts)}
     return Markup(render("glance_timeline.html", width=_WIDTH, base=_BASE, paths=paths, **figures))
