@@ -1,4 +1,4 @@
-"""The annual round of 40 registries of usual sizes: `python -m benchmarks.network --beside COMMIT`."""
+"""A round of 40 registries of usual sizes, and its pages: `python -m benchmarks.network --beside COMMIT`."""
 
 import argparse
 import json
@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks import versions
 from benchmarks.measure import Measurement
+from benchmarks.pages import time_pages
 from benchmarks.registries import write_network
 
 CASES, REGISTRIES, YEARS = 204_000, 40, range(2015, 2025)
@@ -37,6 +38,8 @@ def benchmark(files: Path, scratch: Path, beside: str | None, repeats: int) -> N
             "the same on one core": versions.in_turn(timed, lambda each: first_round(each, "--jobs", 1), 1),
         }
     )
+    first_round(timed[0])
+    time_pages(home)
 
 
 def main() -> None:
