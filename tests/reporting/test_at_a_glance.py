@@ -28,9 +28,18 @@ def test_an_interval_is_worded_as_its_change_is(lower, upper, words):
     ],
 )
 def test_the_front_page_names_the_lead(home, columns, lead):
+    home.configure("[signals]\njoint_scan = false")  # It would tell a drug as a signal of its own.
     cluster = outbreak()
     home.filled(steady() + [row | columns for row in cluster[:8]] + cluster[8:])
     assert f"Look first at: {lead} in 8 of " in Path(home.annual()["report"]).read_text("utf-8")
+
+
+def test_a_drugs_signal_has_its_other_leads_and_not_the_drug_again(home):
+    cluster = outbreak()
+    home.filled(steady() + [row | {"drugs1": "N03AG01", "type": 4} for row in cluster[:8]] + cluster[8:])
+    front = Path(home.annual()["report"]).read_text("utf-8")
+    assert "Gastroschisis with valproate (N03AG01)" in front
+    assert "Look first at: termination in 8 of 8." in front
 
 
 def test_an_item_has_its_timeline_with_the_cluster_picked_out(home, page):

@@ -84,9 +84,11 @@ class Report:
             return self.drawer(found.registry.registry).thumbnail(areas)
         return glance.of_cases(found.subgroup, set(found.cluster.case_ids))
 
-    def _named_leads(self, finding: Finding) -> list[str]:
+    def _named_leads(self, finding: Finding, drug: str | None = None) -> list[str]:
+        """`drug` is that of a signal, whose cases all have it. So it is no lead."""
         labels = self.details[finding.registry.registry].labels
-        return [labels.named(lead) for lead in finding.cluster.likely_hints]
+        names = [labels.named(lead) for lead in finding.cluster.likely_hints]
+        return [name for name in names if not (drug and drug in name)]
 
     @cached_property
     def signals(self) -> list[SignalFinding]:
