@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from markupsafe import Markup
 
@@ -41,7 +42,8 @@ class Axis:
         return cls(low, high, start, end, tuple((tick, f"{tick:{'' if years else ','}g}") for tick in ticks))
 
     def __call__(self, value: float) -> float:
-        share = min(max((value - self.low) / (self.high - self.low), 0), 1)
+        share = (value - self.low) / (self.high - self.low)
+        share = 0 if share < 0 else 1 if share > 1 else share
         return round(self.start + share * (self.end - self.start), 1)
 
 
@@ -84,18 +86,23 @@ def plot(
     reach = [*(dot.upper for dot in dots), *(y for _, _, ys in lines for y in ys)]
     heights = [0, *(dot.y for dot in dots), *(min(y, ceiling) for y in reach if y is not None)]
     x, y = Axis.over(across, _LEFT, _RIGHT, years=years), Axis.over(heights, _BOTTOM, _TOP)
-    paths = [(style, _path(x, y, xs, ys)) for style, xs, ys in lines]
+    paths = [(style, _path([x(each) for each in xs], y, ys)) for style, xs, ys in lines]
     context = {"x_label": x_label, "y_label": y_label, "caption": caption}
     return Markup(render("chart.html", width=_WIDTH, x=x, y=y, dots=dots, paths=paths, **context))
 
 
 def sparkline(values: Sequence[float | None], label: str = "Yearly prevalence") -> Markup:
     """A line the size of a word. It starts from zero, so that a small wobble looks small."""
-    x = Axis(0, max(len(values) - 1, 1), 2, 78, ())
     y = Axis(0, max((value for value in values if value and math.isfinite(value)), default=1), 18, 2, ())
     return Markup(
         '<svg class="sparkline" width="80" height="20" role="img" aria-label="{}"><path d="{}"/></svg>'
-    ).format(label, _path(x, y, range(len(values)), values))
+    ).format(label, _path(_sparkline_places(len(values)), y, values))
+
+
+@cache
+def _sparkline_places(count: int) -> list[str]:
+    x = Axis(0, max(count - 1, 1), 2, 78, ())
+    return [str(x(place)) for place in range(count)]
 
 
 def forest_plot(
@@ -116,11 +123,11 @@ def forest_plot(
     return Markup(render("forest.html", width=_WIDTH, x=x, rows=every, step=_FOREST_ROW, **context))
 
 
-def _path(x: Axis, y: Axis, xs: Sequence[float], ys: Sequence[float | None]) -> str:
+def _path(places: Sequence[float | str], y: Axis, ys: Sequence[float | None]) -> str:
     """Broken wherever a value is missing or off the chart."""
     parts, joined = [], False
-    for across, up in zip(xs, ys, strict=True):
+    for across, up in zip(places, ys, strict=True):
         if up is not None and up <= y.high:
-            parts.append(f"L{x(across)} {y(up)}" if joined else f"M{x(across)} {y(up)}h0")
+            parts.append(f"L{across} {y(up)}" if joined else f"M{across} {y(up)}h0")
         joined = up is not None and up <= y.high
     return "".join(parts)

@@ -40,7 +40,7 @@ class CaseScanTask:
     only_if_under: float | None = None
     """If no p above this is wanted, drawing stops once every node's must be."""
     or_score_up_to: float = 0
-    """Then it goes on for the p of a score up to this, however large that p is."""
+    """Then it goes on for the p of any window's score up to this, however large that p is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,18 +60,14 @@ def scan_cases(task: CaseScanTask, workers: Workers = SERIAL) -> CaseScan:
     search, windows = _search(task), _windows(task, 0, task.bins - 1)
     best = [found for node in range(len(task.nodes)) if (found := search.best(node, windows))]
     best.sort(key=lambda found: -found.score)
-    enough = None
-    if task.only_if_under is not None:
-        enough = partial(is_out_of_reach, best[0].score if best else 0, task.only_if_under, task.replicates)
-    draw = partial(search.maxima, windows)
-    maxima = simulate(
-        draw, task.replicates, seed=task.seed, batch=search.batch, workers=workers, enough=enough
-    )
+    run = partial(simulate, replicates=task.replicates, seed=task.seed, batch=search.batch, workers=workers)
+    if task.only_if_under is None:
+        return CaseScan(best, run(partial(search.maxima, windows)))
+    highest = best[0].score if best else 0
+    enough = partial(is_out_of_reach, highest, task.only_if_under, task.replicates)
+    maxima = run(partial(search.maxima, windows, ceiling=max(highest, task.or_score_up_to)), enough=enough)
     if task.or_score_up_to:
-        draw = partial(search.maxima, windows, ceiling=task.or_score_up_to)
-        rest = simulate(
-            draw, task.replicates, seed=task.seed, batch=search.batch, workers=workers, after=len(maxima)
-        )
+        rest = run(partial(search.maxima, windows, ceiling=task.or_score_up_to), after=len(maxima))
         maxima = np.concatenate([maxima, rest])
     return CaseScan(best, maxima)
 

@@ -48,8 +48,7 @@ def run_annual(
     """Scan each registry's subgroups in time and write the report. `year` is the last birth year."""
     home = open_workspace(workspace)
     plan = plan_round(home, ANNUAL, year, registries, subgroups, seed)
-    with start_workers(jobs, cluster, progress) as workers:
-        return conduct(home, plan, workers).model_dump(mode="json")
+    return _conducted(home, plan, jobs, cluster, progress)
 
 
 def run_spatial(
@@ -66,8 +65,7 @@ def run_spatial(
     """Scan each registry's subgroups on its map and write the report. `year` is the last birth year."""
     home = open_workspace(workspace)
     plan = plan_round(home, SPATIAL, year, registries, subgroups, seed)
-    with start_workers(jobs, cluster, progress) as workers:
-        return conduct(home, plan, workers).model_dump(mode="json")
+    return _conducted(home, plan, jobs, cluster, progress)
 
 
 def run_monthly(
@@ -82,7 +80,13 @@ def run_monthly(
     """Look for a rise in the twelve months of births before the month of `as_of`, by default today."""
     home = open_workspace(workspace)
     plan = plan_round(home, MONTHLY, registries=registries, today=checked_day(as_of))
-    with start_workers(jobs, cluster, progress) as workers:
+    return _conducted(home, plan, jobs, cluster, progress)
+
+
+def _conducted(
+    home: Workspace, plan: Plan, jobs: int | None, cluster: str | None, progress: Progress | None
+) -> Document:
+    with start_workers(jobs, cluster, progress) as workers, seldom_collecting():
         return conduct(home, plan, workers).model_dump(mode="json")
 
 

@@ -23,7 +23,7 @@ from monitor.surveillance.runs.contents import write_contents
 from monitor.surveillance.runs.processes import NO_PROCESSES, Processes
 from monitor.surveillance.workspace import REPORT_LOCK, Workspace, open_to_read
 
-_PAGES_IN_A_TASK = 8
+_PAGES_IN_A_TASK = 4
 
 
 def report(run: str | int, *, workspace: PathLike | None = None, public: bool = False) -> Document:
