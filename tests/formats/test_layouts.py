@@ -91,6 +91,14 @@ def test_a_spreadsheet_s_error_is_not_taken_for_a_value(home, rule, header):
     assert f"{header}: the cell holds the spreadsheet error #REF!" in message
 
 
+@pytest.mark.parametrize("rule", ["keep_if", "leave_out_if", "case_if"])
+def test_a_spreadsheet_s_error_does_not_decide_whether_a_row_is_kept(home, rule):
+    (home.folder / "own.toml").write_text(f'{rule} = [{{ column = "Home", values = ["yes"] }}]\n' + BASICS)
+    rows = [ROW | {"Nr": number, "Home": at} for number, at in enumerate(["yes", "#REF!", "no"])]
+    message = home.refusal("import", "cases", home.file(rows), "--layout", "own.toml")
+    assert "row 3, column Home: the cell holds the spreadsheet error #REF!" in message
+
+
 def test_rows_that_a_layout_leaves_are_counted(home):
     filters = 'keep_if = [{ column = "Home", values = ["yes"] }]\nleave_out_if = [{ column = "Void" }]\n'
     rows = [

@@ -153,6 +153,8 @@ def _needs_no_layout(table: Table, content: Content, request: Request) -> bool:
 
 def _keep_rows(table: Table, layout: Layout, content: Content) -> None:
     def rows_that(meet: bool, conditions: Sequence[Condition]) -> list[int]:
+        for column in dict.fromkeys(condition.column for condition in conditions):
+            table.refuse_spreadsheet_errors(column)
         return [index for index, met in enumerate(meets_any(table, conditions)) if met == meet]
 
     if layout.keep_if:

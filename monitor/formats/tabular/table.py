@@ -113,6 +113,14 @@ class Table:
         row = None if index is None else self.row_numbers[index]
         self.faults.append(Fault(self.name, row, column and self.header_of(column), problem, remedy))
 
+    def refuse_spreadsheet_errors(self, column: str) -> None:
+        """For a column that is looked at, but not parsed."""
+        cells = self.peek(column)
+        errors = set(filter(is_spreadsheet_error, set(cells)))
+        for index, cell in enumerate(cells if errors else ()):
+            if cell in errors:
+                self.fault(index, column, *_lost_value(cell).args)
+
     def check(self) -> None:
         if self.faults:
             raise InputError.from_faults(self.faults)
@@ -276,10 +284,14 @@ def _number_parser(mark: str | None, *, whole: bool) -> Callable[[str], float | 
 
 def _require_no_error(text: str) -> None:
     if is_spreadsheet_error(text):
-        raise BadValueError(
-            f"the cell holds the spreadsheet error {text}, and its value is lost",
-            "Mend or recalculate the formula, or type the value, and save the file again",
-        )
+        raise _lost_value(text)
+
+
+def _lost_value(error: str) -> BadValueError:
+    return BadValueError(
+        f"the cell holds the spreadsheet error {error}, and its value is lost",
+        "Mend or recalculate the formula, or type the value, and save the file again",
+    )
 
 
 def _filled_in(text: str) -> str:
