@@ -212,8 +212,11 @@ class RoundFindings:
         return any(result.was_searched for result in (self.registries if registry is None else [registry]))
 
     def tests(self, registry: RegistryResult | None = None) -> int:
-        chosen = self.registries if registry is None else [registry]
-        return sum(result.own_tests + sum(s.tests_made for s in result.subgroups) for result in chosen)
+        return sum(self._tests.values()) if registry is None else self._tests[registry.registry]
+
+    @cached_property
+    def _tests(self) -> dict[str, int]:
+        return {r.registry: r.own_tests + sum(s.tests_made for s in r.subgroups) for r in self.registries}
 
     @property
     def alarmed_tests(self) -> int:

@@ -15,6 +15,7 @@ from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.places import ANY_REGISTRY
 from monitor.stats.arrays import Floats, Ints
 from monitor.store import births, places
+from monitor.surveillance.residences import areas_of
 from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.spatial.off_map import explain_mismatch
 
@@ -56,13 +57,7 @@ class CasesOnMap:
     def load(cls, snapshot: Snapshot, name: str, years: range) -> "CasesOnMap":
         births_on_map, unlocated, notes = _births_on_map(snapshot, name, years)
         cohort, cohort_notes = snapshot.cohort(name, years)
-        matcher = IdMatcher(births_on_map.map.ids)
-        index = {area: position for position, area in enumerate(births_on_map.map.ids)}
-        found = {code: matcher.find(code) for code in {case.residence for case in cohort.cases} if code}
-        area_of = np.array(
-            [index.get(found.get(case.residence or "") or "", UNKNOWN) for case in cohort.cases],
-            dtype=np.int64,
-        )
+        area_of, matcher = areas_of(cohort, births_on_map.map.ids)
         year = (cohort.birth_year - years[0]).clip(0)
         area_of[births_on_map.births[-1, area_of, year] == 0] = UNKNOWN
         if matcher.respelled:
