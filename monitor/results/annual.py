@@ -142,7 +142,7 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
 
 
 class AnnualRegistry(Reporting, RegistryResult):
-    subgroups: Sequence[AnnualSubgroup] = ()
+    subgroups: tuple[AnnualSubgroup, ...] = ()
     births: dict[int, int] = {}
     births_adjusted: bool = False
     quality: Quality | None = None

@@ -174,7 +174,7 @@ class RoundFindings:
         return [
             finding
             for finding in self.findings
-            if category in (None, finding.category) and (registry is None or finding.registry is registry)
+            if (registry is None or finding.registry is registry) and category in (None, finding.category)
         ]
 
     def episodes(self, category: Category, registry: RegistryResult | None = None) -> list[list[Finding]]:

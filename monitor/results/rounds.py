@@ -121,7 +121,8 @@ class RegistryResult(Model):
     code_systems: list[CodeSystem] = []
     coding_doubts: list[str] = []
     """Signs that its cases are not coded in the system that they are read in."""
-    subgroups: Sequence[SubgroupResult] = ()
+    subgroups: tuple[SubgroupResult, ...] = ()
+    """A tuple, since pydantic takes twice as long to write a Sequence."""
 
     @property
     def centre(self) -> str:

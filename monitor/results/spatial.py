@@ -148,7 +148,7 @@ class Area(Model):
 
 
 class SpatialRegistry(RegistryResult):
-    subgroups: Sequence[SpatialSubgroup] = ()
+    subgroups: tuple[SpatialSubgroup, ...] = ()
     areas: list[Area] = []
     adjusted_for_age: bool = False
     unplaced_ids: list[str] = []

@@ -21,8 +21,9 @@ def load_labels(
     version: int | None = None,
 ) -> Labels:
     """Areas have the names that they had at `version`, or else those imported since."""
-    names = load_area_names(session, versions.data_version(session), registry)
-    if version is not None:
+    latest = versions.data_version(session)
+    names = load_area_names(session, latest, registry)
+    if version is not None and version != latest:
         names |= {code: name for code, name in load_area_names(session, version, registry).items() if name}
     matcher = IdMatcher(names)
 

@@ -76,7 +76,7 @@ def analyse_registry(round_: Round, name: str, cohort: Cohort, notes: list[str])
         + reporting_changes.notes(round_, reporting),
         **dict(reporting),
         **coding.of_registry(cohort, years),
-        subgroups=subgroups,
+        subgroups=tuple(subgroups),
         seasons=seasons.of_registry(round_, cohort, subgroups),
         births={year: births[year].total for year in years if year in births},
         births_adjusted=weights is not None,

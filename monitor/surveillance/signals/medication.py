@@ -30,9 +30,6 @@ class ExposureCounts:
     exposed_ids: Mapping[tuple[str, str], list[str]]
     """By subgroup and drug."""
 
-    def expected(self, subgroup: str, drug: str) -> float:
-        return self.in_subgroup.get(subgroup, 0) * self.with_drug.get(drug, 0) / self.cases
-
     def table(self, subgroup: str, drug: str) -> TwoByTwo:
         exposed = len(self.exposed_ids.get((subgroup, drug), ()))
         return TwoByTwo(exposed, self.in_subgroup[subgroup], self.with_drug[drug], self.cases)
@@ -72,11 +69,14 @@ def pooled_medication_signals(
         with_drug.update(counts.with_drug)
         exposed.update({pair: len(ids) for pair, ids in counts.exposed_ids.items()})
     tests = _testable(in_subgroup) * _testable(with_drug)
+    totals = np.array([counts.cases for counts in strata.values()])
+    sizes = {key: np.array([counts.in_subgroup[key] for counts in strata.values()]) for key in in_subgroup}
+    users = {drug: np.array([counts.with_drug[drug] for counts in strata.values()]) for drug in with_drug}
     by_class = defaultdict(list)
     for (subgroup, drug), observed in exposed.items():
         if observed < FEWEST_CASES:
             continue
-        if observed <= _LEAST_RATIO * sum(counts.expected(subgroup, drug) for counts in strata.values()):
+        if observed <= _LEAST_RATIO * (sizes[subgroup] * users[drug] / totals).sum():
             continue
         tables = [counts.table(subgroup, drug) for counts in strata.values()]
         if rough_p(tables) * tests > 2 * alpha:

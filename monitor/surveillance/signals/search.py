@@ -56,7 +56,7 @@ class SignalSearch:
         if rules.joint_scan:
             scan = JointScan.run(round_, cohort, conceived, drugs, result.subgroups)
             subgroups = [scan.judged(subgroup) for subgroup in result.subgroups]
-            result = result.model_copy(update={"subgroups": subgroups, "joint_scan": scan.size})
+            result = result.model_copy(update={"subgroups": tuple(subgroups), "joint_scan": scan.size})
             signals += scan.signals(name, subgroups)
         exposures = exposure_counts(cohort, drugs, years) if rules.medication else None
         if exposures:

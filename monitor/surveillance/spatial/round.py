@@ -90,7 +90,7 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
         reason=None,
         notes=registry.notes + scans.notes + registry.sources.notes,
         **coding.of_registry(cohort, round_.run.years),
-        subgroups=_with_q_values(subgroups, round_.settings.spatial.attention_q),
+        subgroups=tuple(_with_q_values(subgroups, round_.settings.spatial.attention_q)),
         areas=[
             Area(id=area.code, name=area.name, births=round(births))
             for area, births in zip(births_on_map.map.areas, births_on_map.totals.tolist(), strict=True)
