@@ -21,6 +21,7 @@ from monitor.store.versions import Changes, as_of
 
 Record = dict[str, str]
 _PLAIN_FIELDS = Case._fields[3:]
+_MANY_CASES = 10_000
 
 
 class StoredCase(NamedTuple):
@@ -64,6 +65,9 @@ def add_versions(
         _insert_many(session, CaseVersion, columns, cases)
         _insert_many(session, Diagnosis, ("case_id", "position", "code"), diagnoses)
         first += len(batch)
+    if len(fresh) >= _MANY_CASES and session.connection().dialect.name == "postgresql":
+        # Until the server gets round to this itself, it plans a round's queries as if for empty tables.
+        session.connection().exec_driver_sql("ANALYZE cases, diagnoses")
 
 
 def _insert_many(
@@ -96,14 +100,18 @@ def load_cases(
         wanted &= CaseVersion.numloc.in_(numlocs)
     if years is not None:
         wanted &= or_(CaseVersion.birth_year.is_(None), CaseVersion.birth_year.between(years[0], years[-1]))
+    columns = (getattr(CaseVersion, name) for name in ("id", "numloc", "birth_date", *_PLAIN_FIELDS))
+    numbers, ids, birth_dates, *rest = in_columns(session, select(*columns).where(wanted))
+    if not numbers:
+        return []
+    # The range changes no answer. Without it, PostgreSQL reads every registry's diagnoses.
+    wanted &= Diagnosis.case_id.between(min(numbers), max(numbers))
     diagnoses = in_columns(
         session, select(Diagnosis.position, Diagnosis.case_id, Diagnosis.code).join(CaseVersion).where(wanted)
     )
     codes: defaultdict[int, tuple[Code, ...]] = defaultdict(tuple)
     for _, number, code in sorted(zip(*diagnoses, strict=True), key=itemgetter(0)):
         codes[number] += (cached_code(code),)
-    columns = (getattr(CaseVersion, name) for name in ("id", "numloc", "birth_date", *_PLAIN_FIELDS))
-    numbers, ids, birth_dates, *rest = in_columns(session, select(*columns).where(wanted))
     births, own_codes = map(PartialDate.from_iso, birth_dates), map(codes.__getitem__, numbers)
     return list(map(Case._make, zip(ids, births, own_codes, *rest, strict=True)))
 
