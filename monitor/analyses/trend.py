@@ -113,10 +113,13 @@ def series_trend(
     """Counts are [year] or [year, stratum]."""
     found, born = (np.reshape(counts, (len(years), -1)).sum(axis=1) for counts in (cases, births))
     rate, lower, upper = (per * divide(counts, born) for counts in (found, *exact_limits(found)))
+    # Python's own numbers are checked several times faster than NumPy's.
+    columns = np.array([born, rate, lower, upper, per * np.asarray(trend.fitted)])
+    rows = zip(years, found.tolist(), *columns.tolist(), strict=True)
     return SeriesTrend(
         cases=found.sum(),
         verdict=trend.verdict,
-        **dict(yearly_change(trend.slope)),
+        **vars(yearly_change(trend.slope)),
         adjusted=yearly_change(trend.adjusted_slope) if trend.adjusted_slope else None,
         paired=trend.paired,
         monotonic=trend.monotonic,
@@ -124,16 +127,8 @@ def series_trend(
         linear=_chi_square(trend.linear),
         remainder=_chi_square(trend.remainder),
         years=[
-            YearRate(
-                year=year,
-                cases=found[row].item(),
-                population=born[row],
-                rate=rate[row],
-                lower=lower[row],
-                upper=upper[row],
-                fitted=per * trend.fitted[row],
-            )
-            for row, year in enumerate(years)
+            YearRate(year=year, cases=count, population=size, rate=own, lower=low, upper=high, fitted=fitted)
+            for year, count, size, own, low, high, fitted in rows
         ],
     )
 

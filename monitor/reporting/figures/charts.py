@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from monitor.reporting.html import render
 
@@ -94,9 +94,11 @@ def plot(
 def sparkline(values: Sequence[float | None], label: str = "Yearly prevalence") -> Markup:
     """A line the size of a word. It starts from zero, so that a small wobble looks small."""
     y = Axis(0, max((value for value in values if value and math.isfinite(value)), default=1), 18, 2, ())
+    path = _path(_sparkline_places(len(values)), y, values)
     return Markup(
-        '<svg class="sparkline" width="80" height="20" role="img" aria-label="{}"><path d="{}"/></svg>'
-    ).format(label, _path(_sparkline_places(len(values)), y, values))
+        f'<svg class="sparkline" width="80" height="20" role="img" aria-label="{escape(label)}">'
+        f'<path d="{path}"/></svg>'
+    )
 
 
 @cache
