@@ -4,6 +4,8 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Literal
 
+from pydantic import Field
+
 from monitor.results.common import Model
 
 State = Literal["new", "continuing", "seen", "gone-corrected", "gone-old", "gone-weaker"]
@@ -71,6 +73,8 @@ class History(Model):
     """Its kind, if it is a signal."""
     sightings: list[Sighting]
     assessments: list[Assessment]
+    part_of: str | None = Field(default=None, exclude=True)
+    """The registry, if it was found in one of its sub-regions."""
 
     @property
     def last_found(self) -> Sighting:

@@ -2,19 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from pydantic import Field
-
 from monitor.results.history import History
 from monitor.stats.episodes import same_episode
 
 HeldCases = set[tuple[str, str]]
 """Each with the registry that holds it."""
-
-
-class SubRegionHistory(History):
-    """Of a cluster or a signal that was found in a sub-region."""
-
-    part_of: str = Field(exclude=True)
 
 
 def held_cases(cases: Iterable[tuple[str, str]], centres: Mapping[str, str]) -> HeldCases:
@@ -30,7 +22,7 @@ def found_by_other_rounds(tracked: History, histories: Sequence[History]) -> lis
 
 
 def _centre(tracked: History) -> str:
-    return tracked.part_of if isinstance(tracked, SubRegionHistory) else tracked.registry
+    return tracked.part_of or tracked.registry
 
 
 def _cases(tracked: History) -> HeldCases:

@@ -8,7 +8,6 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from monitor.results.history import Assessment, History, Sighting
-from monitor.results.same_cases import SubRegionHistory
 from monitor.store import models
 from monitor.store.models import Conclusion, Run, TrackedCluster
 from monitor.store.versions import last_id
@@ -35,9 +34,8 @@ def load(session: Session) -> list[History]:
             )
         )
     centres = _centres_of_sub_regions(session)
-    histories = []
-    for cluster in session.scalars(select(TrackedCluster).order_by(TrackedCluster.id)):
-        tracked = History(
+    return [
+        History(
             id=str(cluster.id),
             kind=cluster.kind,
             registry=cluster.centre,
@@ -45,10 +43,10 @@ def load(session: Session) -> list[History]:
             signal=cluster.signal,
             sightings=sightings[cluster.id],
             assessments=assessments[cluster.id],
+            part_of=centres.get((sightings[cluster.id][0].run, cluster.centre)),
         )
-        part_of = centres.get((tracked.sightings[0].run, cluster.centre))
-        histories.append(SubRegionHistory(**vars(tracked), part_of=part_of) if part_of else tracked)
-    return histories
+        for cluster in session.scalars(select(TrackedCluster).order_by(TrackedCluster.id))
+    ]
 
 
 def _centres_of_sub_regions(session: Session) -> dict[tuple[str, str], str]:

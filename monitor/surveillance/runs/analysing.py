@@ -10,7 +10,7 @@ from sqlalchemy import URL
 
 from monitor.errors import describe_without_values, machine_fault
 from monitor.results.common import RunInfo
-from monitor.results.rounds import RegistryResult, RoundResults
+from monitor.results.rounds import RoundResults
 from monitor.stats.workers import Workers, start_workers, threaded
 from monitor.store import cases
 from monitor.store.database import Database
@@ -73,13 +73,12 @@ def all_together(round_: Round, registries: Sequence[Analysed]) -> RoundResults:
 def _analyser(url: URL, run: RunInfo, lists: Mapping[str, bytes], threads: int) -> Callable[[str], Analysed]:
     """In another process, whose threads last as long as it does."""
     round_ = load_round(Database(url, read_only=True), run, lists, threaded(threads))
-    analysis = kind_of(run.kind).start_analysis(round_)
-    return lambda name: Analysed.of(analysis.registry(name))
+    return kind_of(run.kind).start_analysis(round_).registry
 
 
 def _analysed_or_failed(kind: RoundKind, analysis: RoundAnalysis, name: str) -> Analysed:
     try:
-        return Analysed.of(_analyse_registry(analysis, name))
+        return _analyse_registry(analysis, name)
     except Exception as error:
         if machine_fault(error):
             raise  # It is no fault of this registry's, so the round must not be saved without it.
@@ -88,7 +87,7 @@ def _analysed_or_failed(kind: RoundKind, analysis: RoundAnalysis, name: str) -> 
         return Analysed(kind.registry_result(registry=name, eligible=False, reason=reason, failed=True))
 
 
-def _analyse_registry(analysis: RoundAnalysis, name: str) -> Analysed | RegistryResult:
+def _analyse_registry(analysis: RoundAnalysis, name: str) -> Analysed:
     try:
         return analysis.registry(name)
     except Exception as error:

@@ -26,16 +26,11 @@ class Analysed(NamedTuple):
     kept: Any = None
     """What else is needed of the registry for the results of them all. It can be pickled."""
 
-    @classmethod
-    def of(cls, answer: "Analysed | RegistryResult") -> "Analysed":
-        return answer if isinstance(answer, Analysed) else cls(answer)
-
 
 class RoundAnalysis(Protocol):
     """One run's work. It remembers no registry, since some may be analysed by other processes."""
 
-    def registry(self, name: str) -> Analysed | RegistryResult:
-        """The result alone, if nothing else is kept."""
+    def registry(self, name: str) -> Analysed: ...
 
     def overall(self, registries: Sequence[Analysed]) -> Overall: ...
 

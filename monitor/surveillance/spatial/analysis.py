@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from monitor.results.rounds import Overall, RegistryResult
-from monitor.results.spatial import SpatialRegistry
+from monitor.results.rounds import Overall
+from monitor.surveillance.runs.kinds import Analysed
 from monitor.surveillance.snapshot import Round
 from monitor.surveillance.spatial.round import analyse_registry
 
@@ -12,8 +12,8 @@ class SpatialAnalysis:
     def __init__(self, round_: Round) -> None:
         self._round = round_
 
-    def registry(self, name: str) -> SpatialRegistry:
-        return analyse_registry(self._round, name)
+    def registry(self, name: str) -> Analysed:
+        return Analysed(analyse_registry(self._round, name))
 
-    def overall(self, results: Sequence[RegistryResult]) -> Overall:
+    def overall(self, registries: Sequence[Analysed]) -> Overall:
         return Overall()

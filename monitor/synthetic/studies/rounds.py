@@ -21,7 +21,7 @@ from monitor.stats.workers import SERIAL
 from monitor.store.cases import Record
 from monitor.store.database import Database
 from monitor.surveillance.monthly.scans import MonthlyScans
-from monitor.surveillance.runs.kinds import ANNUAL, Analysed
+from monitor.surveillance.runs.kinds import ANNUAL
 from monitor.surveillance.snapshot import Round
 from monitor.synthetic.studies.registries import NAME, Registration, known_on
 from monitor.version import __version__
@@ -66,7 +66,7 @@ def annual_round(
         known=known_on(annual_day(year), registrations, run.years),
     )
     analysis = ANNUAL.start_analysis(round_)
-    analysed = Analysed.of(analysis.registry(NAME))
+    analysed = analysis.registry(NAME)
     overall = analysis.overall([analysed])
     return RoundFindings(run, [analysed.result], overall, [], ANNUAL.false_alarm_rate(run.settings))
 

@@ -54,7 +54,7 @@ def count_cases(round_, name):
         genetic_left_out=0,
         clusters=[Cluster(observed=len(ids), expected=2, p_value=0.01, case_ids=ids)],
     )
-    return CensusRegistry(registry=name, eligible=True, reason=None, subgroups=[subgroup])
+    return kinds.Analysed(CensusRegistry(registry=name, eligible=True, reason=None, subgroups=[subgroup]))
 
 
 class CensusAnalysis:
