@@ -1,6 +1,5 @@
 """`monitor satscan`."""
 
-import calendar
 from pathlib import Path
 from typing import Annotated
 
@@ -67,4 +66,4 @@ def _summarise(document: Document) -> None:
 
 
 def _time_of_year(cluster: Document, end: str) -> str:
-    return f"{cluster.get(f'{end}_day', '')} {calendar.month_name[cluster[f'{end}_month']]}".strip()
+    return f"{cluster.get(f'{end}_day', '')} {wording.MONTH_NAMES[cluster[f'{end}_month'] - 1]}".strip()

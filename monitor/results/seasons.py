@@ -1,8 +1,8 @@
 """What the seasonal scan found in a registry. Months are numbered from 1, and lists start with January."""
 
-import calendar
 from datetime import date
 
+from monitor import wording
 from monitor.results.common import Model
 from monitor.results.signals import Share
 
@@ -19,7 +19,7 @@ class Season(Model):
 
     @property
     def name(self) -> str:
-        first, last = calendar.month_name[self.first_month], calendar.month_name[self.last_month]
+        first, last = wording.MONTH_NAMES[self.first_month - 1], wording.MONTH_NAMES[self.last_month - 1]
         return first if first == last else f"{first} to {last}"
 
     def holds(self, month: int) -> bool:
@@ -71,7 +71,7 @@ class Seasons(Model):
     def shares(self, subgroup: SubgroupSeason) -> list[Share]:
         return [
             Share(
-                label=calendar.month_abbr[month],
+                label=wording.MONTHS[month - 1],
                 observed=subgroup.cases_by_month[month - 1],
                 expected=expected,
                 inside=subgroup.season is not None and subgroup.season.holds(month),
