@@ -8,7 +8,6 @@ from monitor.formats.satscan.adjustments import SECTION
 from monitor.formats.satscan.counts import CountReader, amount
 from monitor.formats.satscan.records import read_records
 from monitor.formats.satscan.timeline import Moment
-from monitor.formats.tabular.table import BadValueError
 from monitor.stats.arrays import Floats, Ints
 
 
@@ -59,14 +58,9 @@ def read_known_risks(reader: CountReader) -> KnownRisks:
     def within_study(text: str) -> Moment:
         return timeline.moment(text) if text else study
 
-    def day_in_study(day: int) -> int:
-        if not timeline.first <= day <= timeline.last:
-            raise BadValueError("this is outside the study period", "Give a date within it")
-        return day
-
     risks = np.array(table.parsed("relative_risk", amount, 1.0))
-    firsts = table.parsed("start", lambda text: day_in_study(within_study(text).first), timeline.first)
-    lasts = table.parsed("end", lambda text: day_in_study(within_study(text).last), timeline.last)
+    firsts = table.parsed("start", lambda text: timeline.in_study(within_study(text).first), timeline.first)
+    lasts = table.parsed("end", lambda text: timeline.in_study(within_study(text).last), timeline.last)
     for row in np.flatnonzero(np.less(lasts, firsts)).tolist():
         table.fault(row, "end", "this is before the start", "Correct one of them")
     named = np.array([area.lower() != "all" for area in table.cells("id")], dtype=np.bool_)

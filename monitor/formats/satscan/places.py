@@ -97,9 +97,7 @@ def _grid_ranges(table: Table, analysis: SatscanAnalysis) -> tuple[Ranges | None
         if analysis.kind.startswith("prospective"):
             raise BadValueError("monitor lacks a centre's own dates in a prospective scan", "Leave them out")
         day = timeline.moment(text).last if last else timeline.moment(text).first
-        if not timeline.first <= day <= timeline.last:
-            raise BadValueError("this is outside the study period", "Give a date within it")
-        return int(np.searchsorted(edges, day, side="right")) - 1
+        return int(np.searchsorted(edges, timeline.in_study(day), side="right")) - 1
 
     columns = [
         table.parsed(name.replace(" ", "_"), partial(bin_of, last=name.startswith("last")), None)

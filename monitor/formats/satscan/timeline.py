@@ -99,6 +99,11 @@ class Timeline:
     """Of the bins; NONE makes the whole period one bin."""
     length: int = 1
 
+    def in_study(self, day: int) -> int:
+        if not self.first <= day <= self.last:
+            raise BadValueError("this is outside the study period", "Give a date within it")
+        return day
+
     def moment(self, text: str) -> Moment:
         middle = date.fromordinal((self.first + self.last) // 2)
         return parse_moment(text, generic=self.precision is Unit.GENERIC, near_year=middle.year)
