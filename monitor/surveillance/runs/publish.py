@@ -86,10 +86,8 @@ def publish_public(home: Workspace, run: str | int) -> Document:
 
 def drawn_files(home: Workspace, run: RunInfo) -> list[Path]:
     """The files of a run's report that hold only what monitor draws."""
-    with home.database.reading() as session:
-        drawn = reading.load_report(session, *reading.load_results(session, run.run))
     folder = home.report_folder(run)
-    pages = reading.all_pages(drawn, RoundOutcome.of(drawn.view, folder / "index.html"))
+    pages = _stored_pages(home.database, run.run, folder)
     names = {*pages, *map(place_of, pages)} - {CONCLUSIONS_SHEET}
     return [folder / name for name in sorted(names)]
 
@@ -114,9 +112,13 @@ def _drawn(pages: Pages, names: Sequence[str]) -> list[bytes]:
 
 def _drawer(url: URL, run: str, folder: Path) -> Callable[[Sequence[str]], list[bytes]]:
     """In another process."""
-    with Database(url, read_only=True).reading() as session:
+    return partial(_drawn, _stored_pages(Database(url, read_only=True), run, folder))
+
+
+def _stored_pages(database: Database, run: str, folder: Path) -> Pages:
+    with database.reading() as session:
         drawn = reading.load_report(session, *reading.load_results(session, run))
-    return partial(_drawn, reading.all_pages(drawn, RoundOutcome.of(drawn.view, folder / "index.html")))
+    return reading.all_pages(drawn, RoundOutcome.of(drawn.view, folder / "index.html"))
 
 
 def rename_superseded_reports(home: Workspace, run: RunInfo) -> None:
