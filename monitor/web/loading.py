@@ -78,14 +78,17 @@ def holdings() -> list[Holdings]:
         )
 
 
+def subgroup_names() -> dict[str, str]:
+    return {key: subgroup.name for key, subgroup in workspace().classifier().subgroups.items()}
+
+
 def choices() -> dict[str, Any]:
     """The registries, sub-regions and subgroups that a form offers."""
-    home = workspace()
     registries = [each.registry for each in holdings() if each.cases]
-    regions = [region.name for region in home.settings.sub_regions]
+    regions = [region.name for region in workspace().settings.sub_regions]
     return {
         "registries": [(name, name) for name in [*registries, *regions]],
-        "subgroups": [(key, subgroup.name) for key, subgroup in home.classifier().subgroups.items()],
+        "subgroups": list(subgroup_names().items()),
     }
 
 

@@ -58,7 +58,7 @@ def show_case(key: int) -> str:
         rows=described_record(case["versions"]),
         changes=changes,
         found_in=[each for each in histories if each.has_case(regions, numloc)],
-        names=dict(loading.choices()["subgroups"]),
+        names=loading.subgroup_names(),
         accesses=state().access_log.of_case(registry, numloc),
     )
 

@@ -20,7 +20,7 @@ routes = Blueprint("clusters", __name__)
 
 @routes.get("/clusters")
 def all_clusters() -> str:
-    names = dict(loading.choices()["subgroups"])
+    names = loading.subgroup_names()
     return page(
         "clusters.html", histories=_histories()[::-1], names=names, states=STATES, conclusions=CONCLUSIONS
     )

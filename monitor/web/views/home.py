@@ -46,7 +46,7 @@ def overview() -> str:
         holdings=loading.holdings(),
         last_runs=last_runs,
         watched=[each for each in histories if each.is_watched],
-        names=dict(loading.choices()["subgroups"]),
+        names=loading.subgroup_names(),
         conclusions=CONCLUSIONS,
         schedule=schedule,
         is_out_of_date=loading.has_changed_since([each.view.run for each in standing]),

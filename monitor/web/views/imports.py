@@ -84,7 +84,7 @@ def review(key: str) -> ResponseReturnValue:
         holdings=loading.holdings(),
         label_of=label_of,
         systems=SYSTEM_NAMES,
-        names=dict(loading.choices()["subgroups"]),
+        names=loading.subgroup_names(),
         preferred_layout=workspace().settings.importing.layout,
     )
 

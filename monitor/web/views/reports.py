@@ -137,7 +137,7 @@ def differences(run: int) -> str:
         found=found,
         asked=asked,
         fate=_fate(asked, found) if asked else None,
-        names={**dict(loading.choices()["subgroups"]), **view.subgroup_names},
+        names={**loading.subgroup_names(), **view.subgroup_names},
         unsearched={
             (r.registry, s.subgroup): s.reason
             for r in view.registries
