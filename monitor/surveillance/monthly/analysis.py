@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import timedelta
+from functools import cached_property
 
 import numpy as np
 from sqlalchemy.orm import Session
@@ -30,10 +31,14 @@ _TIME_ZONES = timedelta(days=1)
 class MonthlyAnalysis:
     def __init__(self, round_: Round) -> None:
         self._round = round_
-        self._codes_of: defaultdict[str, set[str]] = defaultdict(set)
-        with round_.database.reading() as session:
-            for registry, code in places.area_codes(session, round_.version):
-                self._codes_of[registry].add(code)
+
+    @cached_property
+    def _codes_of(self) -> defaultdict[str, set[str]]:
+        codes: defaultdict[str, set[str]] = defaultdict(set)
+        with self._round.database.reading() as session:
+            for registry, code in places.area_codes(session, self._round.version):
+                codes[registry].add(code)
+        return codes
 
     def registry(self, name: str) -> Analysed:
         round_, run = self._round, self._round.run
