@@ -21,7 +21,9 @@ from monitor.surveillance.clusters.leads import exposure_answer
 
 Node = dict[str, Any]
 
-_ANSWER = re.compile(r"(?P<value>.+?): (?:(?P<count>[\d,]+) of [\d,]+(?: \(.*?\))?|–)(?:; |$)", re.DOTALL)
+# What follows a value in a lead, as in "Q793: 1 of 12 (8%); ".
+_SHARE = r": (?:(?P<count>[\d,]+) of [\d,]+(?: \([^()]*\))?|–)(?:; |\Z)"
+_OWN_WORDS = re.compile(rf"(?P<value>.+?){_SHARE}")
 _TOPICS_THAT_QUOTE_RECORDS = (CODES_TOPIC, RESIDENCE_TOPIC, EXPOSURES_TOPIC)
 
 
@@ -108,10 +110,12 @@ class Scrubber:
         `gone` counts those erased from the cluster; it is 0 if this case was at most one of the others.
         """
         for lead in leads:
-            inside, others = _rare_answers(lead["inside"], gone), set()
-            if lead["topic"] in _TOPICS_THAT_QUOTE_RECORDS:
-                inside &= self._values
-                others = set() if gone else _rare_answers(lead["others"], self._erased) & self._values
+            quotes_records = lead["topic"] in _TOPICS_THAT_QUOTE_RECORDS
+            # A record's text may hold our own punctuation, so its values are looked for as they are.
+            values = self._values if quotes_records else _answers_in_own_words(lead["inside"])
+            inside, others = _rare_answers(lead["inside"], values, gone), set()
+            if quotes_records and not gone:
+                others = _rare_answers(lead["others"], values, self._erased)
             lead["inside"] = _without_answers(lead["inside"], inside)
             lead["others"] = _without_answers(lead["others"], inside | others)
             if any(f"“{value}”" in (lead.get("hint") or "") for value in inside):
@@ -139,14 +143,30 @@ class Scrubber:
             cluster["spans"] = [narrowed(*span) for span in cluster["spans"]]
 
 
-def _rare_answers(text: str, most: int) -> set[str]:
-    counted = (answer for answer in _ANSWER.finditer(text) if answer["count"])
-    return {answer["value"] for answer in counted if 0 < int(answer["count"].replace(",", "")) <= most}
+def _answers_in_own_words(text: str) -> set[str]:
+    """The values of a lead that quotes no record, such as "stillbirth"."""
+    return {answer["value"] for answer in _OWN_WORDS.finditer(text)}
+
+
+def _answer(value: str) -> re.Pattern[str]:
+    return re.compile(rf"(?:\A|(?<=; )){re.escape(value)}{_SHARE}")
+
+
+def _rare_answers(text: str, values: Collection[str], most: int) -> set[str]:
+    """Those of the values that at least one case gave, and at most `most`."""
+    return {
+        value
+        for value in values
+        if value and value in text
+        for answer in _answer(value).finditer(text)
+        if answer["count"] and 0 < int(answer["count"].replace(",", "")) <= most
+    }
 
 
 def _without_answers(text: str, values: Collection[str]) -> str:
-    kept = _ANSWER.sub(lambda answer: "" if answer["value"] in values else answer.group(), text)
-    return kept.removesuffix("; ") or "–"
+    for value in sorted(values, key=len, reverse=True):  # One value may end with another.
+        text = _answer(value).sub("", text)
+    return text.removesuffix("; ") or "–"
 
 
 def _quotable(version: Version) -> set[str]:

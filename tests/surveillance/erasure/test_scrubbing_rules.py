@@ -85,3 +85,19 @@ def test_every_id_in_a_result_is_reached(model):
     document = example(schema, schema.get("$defs", {}))
     assert ('"7"' in json.dumps(document)) == (model is not Overall)
     assert '"7"' not in json.dumps(scrubbed(document))
+
+
+@pytest.mark.parametrize(
+    "text", ["diabetes", "type: 1 of 2 (50%); insulin", "x: –", "two\nlines\n", "(a+[", "; drugs N03AG01"]
+)
+def test_free_text_goes_whole_and_another_cases_answer_stays(text):
+    version = Version(1, None, 2023, {"birth_date": "2023-03-05", "illdur1": text}, [], None)
+    lead = {
+        "topic": "Recorded exposures",
+        "inside": f"drugs N03AG01: 1 of 3 (33%); illdur {text}: 1 of 3 (33%); illdur asthma: 1 of 3 (33%)",
+        "others": f"drugs N03AG01: 0 of 9; illdur {text}: 0 of 9; illdur asthma: 0 of 9",
+    }
+    cluster = {"observed": 3, "case_ids": ["7", "8", "9"], "leads": [lead]}
+    (left,) = json.loads(Scrubber("7", {"A"}, [version], 1).scrubbed(json.dumps(cluster)))["leads"]
+    assert left["inside"] == "drugs N03AG01: 1 of 3 (33%); illdur asthma: 1 of 3 (33%)"
+    assert left["others"] == "drugs N03AG01: 0 of 9; illdur asthma: 0 of 9"
