@@ -1,4 +1,8 @@
-"""Codes with their titles and areas with their names. They are added in drawing, and never stored."""
+"""Codes with their titles and areas with their names. They are added in drawing, and never stored.
+
+An illness, a drug or an area is kept as the registry wrote it, so every label takes any text. The text is
+shown whole, and a title is added only where there is one.
+"""
 
 import re
 from collections.abc import Callable
@@ -12,8 +16,8 @@ from monitor.results.clusters import Lead
 from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
 from monitor.settings import CodeSystem
 
-_ANSWER = re.compile(r"(?P<value>.+): (?P<share>[\d,]+ of [\d,]+.*|–)")
-_STRIKING_VALUE = re.compile(r"^“(.+)”(?= is commoner)")
+_END_OF_ANSWER = re.compile(r": (?P<share>[\d,]+ of (?P<total>[\d,]+)(?: \([\d.]+%\))?|–)(?:; |\Z)")
+_STRIKING_VALUE = re.compile(r"^“(.+)”(?= is commoner)", re.DOTALL)
 _SHARE = re.compile(r"[\d,]+ of [\d,]+")
 _EXPOSURES = {
     "illbef": "illness before pregnancy",
@@ -43,7 +47,12 @@ class Labels:
     """Blank for an area with no name."""
 
     def title(self, code: str, system: CodeSystem | None = None) -> str:
-        return title_of(Code(code), system or self.system, self.classifier)
+        """The title is blank for any text that is not one code of ICD-10."""
+        try:
+            parsed = Code(code)
+        except ValueError:
+            return ""
+        return title_of(parsed, system or self.system, self.classifier)
 
     def code(self, code: str, system: CodeSystem | None = None) -> str:
         return f"{code} {self.title(code, system)}".strip()
@@ -56,11 +65,14 @@ class Labels:
 
     def answers(self, lead: Lead, text: str) -> list[str]:
         """The lines of a lead's `inside` or `others`."""
-        lines = []
-        for line in text.split("; "):
-            match = _ANSWER.fullmatch(line)
-            lines.append(f"{self._value(lead, match['value'])}: {match['share']}" if match else line)
-        return lines
+        ends = list(_END_OF_ANSWER.finditer(text))
+        lines, start = [], 0
+        for end in ends:
+            # Every answer is out of the same total. A share of another total is part of a recorded text.
+            if end["total"] == ends[-1]["total"]:
+                lines.append(f"{self._value(lead, text[start : end.start()])}: {end['share']}")
+                start = end.end()
+        return [*lines, text[start:]] if text[start:] else lines
 
     def named(self, lead: Lead) -> str:
         """What stands out and in how many cases, such as "valproate (N03AG01) in 8 of 15"."""
@@ -84,9 +96,15 @@ class Labels:
 
     def _exposure(self, column: str, value: str) -> str:
         if column == DRUG_COLUMN_PREFIX:
-            codes = atc_codes({f"{column}1": value})
-            # A substance brings its class, which need not be named too.
-            narrowest = sorted(c for c in codes if not any(o != c and o.startswith(c) for o in codes))
-            named = " with ".join(map(drug_name, narrowest)) or value
-            return f"drug {named}" if named in codes else named
+            return _drugs(value)
         return f"{_EXPOSURES.get(column, column)} {self.code(value) if column.startswith('ill') else value}"
+
+
+def _drugs(recorded: str) -> str:
+    codes = atc_codes({f"{DRUG_COLUMN_PREFIX}1": recorded})
+    # A substance brings its class, which need not be named too.
+    narrowest = sorted(c for c in codes if not any(o != c and o.startswith(c) for o in codes))
+    named = " with ".join(map(drug_name, narrowest))
+    if recorded in codes:
+        return f"drug {named}" if named == recorded else named
+    return f"{recorded}, read as {named}" if codes else recorded
