@@ -15,6 +15,7 @@ Alpha = Annotated[float, Field(ge=0.001, le=0.5)]
 Replicates = Annotated[int, Field(ge=99, le=limits.REPLICATES)]
 Text = Annotated[str, Field(min_length=1)]
 CodeSystem = Literal["icd10-bpa", "icd10", "icd10-cm"]
+CaseDefinition = Literal["eurocat", "all"]
 SpatialScan = Literal["circular", "elliptic", "flexible", "prospective"]
 SpatialTest = Literal["besag-newell", "turnbull", "gam", "whittemore"]
 
@@ -39,6 +40,10 @@ Line = Annotated[Text, AfterValidator(_one_line)]
 
 class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class CaseSettings(_Section):
+    definition: CaseDefinition = "eurocat"
 
 
 class AnnualSettings(_Section):
@@ -143,6 +148,7 @@ class Analysis(_Section):
     """The settings that can change a result. Every run keeps a copy."""
 
     seed: int = Field(default=defaults.SEED, ge=0, lt=2**63)
+    cases: CaseSettings = CaseSettings()
     annual: AnnualSettings = AnnualSettings()
     trends: TrendSettings = TrendSettings()
     spatial: SpatialSettings = SpatialSettings()

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.registry.case_definition import is_case
 from monitor.registry.duplicates import Repeats, find_repeats
 from monitor.registry.heaps import Heap, find_heaps
 from monitor.registry.missing import is_missing
@@ -18,7 +19,7 @@ from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import AGE_BAND_STARTS, MISCARRIAGE, TERMINATION, Case
 from monitor.registry.subgroups import Classification, Classifier
-from monitor.settings import CodeSystem
+from monitor.settings import CaseDefinition, CodeSystem
 from monitor.stats.arrays import Bools, Ints
 
 UNKNOWN = -1
@@ -47,15 +48,39 @@ class Kinds(NamedTuple):
 
 
 class Cohort:
+    """A cohort holds those of a registry's records that are cases. Every analysis counts from one."""
+
     def __init__(
-        self, cases: Sequence[Case], classifier: Classifier, *, markers_are_values: bool = False
+        self,
+        records: Sequence[Case],
+        classifier: Classifier,
+        definition: CaseDefinition = "eurocat",
+        *,
+        markers_are_values: bool = False,
     ) -> None:
+        self.cases: list[Case] = []
+        self._not_cases: list[Case] = []
+        for record in records:
+            (self.cases if is_case(record, definition) else self._not_cases).append(record)
         # In order of id, which is the order that cases of one day take.
-        self.cases = sorted(cases, key=attrgetter("numloc"))
+        self.cases.sort(key=attrgetter("numloc"))
         self.classifier = classifier
         self._markers_are_values = markers_are_values
         self._systems: dict[range | None, frozenset[CodeSystem]] = {}
         self._members: dict[tuple[str, bool], Ints] = {}
+
+    @cached_property
+    def left_out(self) -> "Cohort":
+        """These are the early fetal deaths, which the definition of a case leaves out."""
+        return Cohort(self._not_cases, self.classifier, "all")
+
+    def count_left_out(self, years: range, subgroup: str | None = None) -> int:
+        """Count the early fetal deaths that may be of these years, in one subgroup or with any diagnosis."""
+        if not self._not_cases:
+            return 0
+        others = self.left_out
+        positions = others.members(subgroup) if subgroup else others.born_in(None)
+        return len(others.possibly_born_in(positions, years))
 
     def is_recorded(self, value: object) -> bool:
         """Whether it is neither unknown nor a marker such as NA."""
@@ -160,7 +185,10 @@ class Cohort:
 
     @property
     def among_births(self) -> Bools:
-        """Miscarriages and terminations are cases, but are not counted as births."""
+        """These cases are also in the registry's births.
+
+        A miscarriage from 20 weeks is a case, but a country that calls it so does not register it as a birth.
+        """
         return np.isin(self.outcome, (MISCARRIAGE, TERMINATION), invert=True)
 
     @cached_property

@@ -62,6 +62,8 @@ class RecordCheck:
     title: str
     advice: str
     fails: Callable[[Case], bool]
+    cases_only: bool = False
+    """Whether it does not matter in a record that is not counted."""
 
 
 RECORD_CHECKS = (
@@ -70,6 +72,7 @@ RECORD_CHECKS = (
         "Incomplete birth date",
         "Complete it: until then the case's subgroups cannot be scanned in full.",
         lambda case: case.birth.exact is None,
+        cases_only=True,
     ),
     RecordCheck(
         "no-diagnosis", "No diagnosis", "Add the code, or withdraw the case.", lambda case: not case.codes

@@ -7,6 +7,7 @@ from typing import Any
 from markupsafe import Markup
 
 from monitor import wording
+from monitor.registry import case_definition
 from monitor.reporting.csv_files import Row
 from monitor.reporting.figures import charts
 from monitor.reporting.figures.charts import Dot, Estimate
@@ -25,6 +26,7 @@ def notes(table: PrevalenceTable) -> list[str]:
         f"at data version {table.data_version}.",
         "Prevalence is cases per 10,000 live births and stillbirths, with an exact 95% interval. "
         "A case counts once in each of its subgroups. A genetic case has any genetic condition.",
+        case_definition.DESCRIPTIONS[table.case_definition],
     ]
     if table.smallest_count:
         said.append(
@@ -47,6 +49,7 @@ def flat_rows(table: PrevalenceTable) -> list[Row]:
             **figures(row, row, ""),
             **figures(row, row.without_genetic, "_without_genetic"),
             "note": row.note,
+            "fetal_deaths_left_out": row.fetal_deaths_left_out,
         }
         for row in table.rows
     ]

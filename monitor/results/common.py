@@ -3,8 +3,9 @@
 from datetime import date, datetime
 from typing import Final, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, field_validator
 
+from monitor.registry import case_definition
 from monitor.registry.period import Period, birth_years, watched_period
 from monitor.settings import Analysis
 
@@ -43,6 +44,16 @@ class RunInfo(Model):
     error: str | None
     as_of: date | None = None
     """For a kind of round that looks up to a day, and not to the end of `year`."""
+
+    @field_validator("settings", mode="before")
+    @classmethod
+    def _as_it_counted(cls, stored: object) -> object:
+        """A run that was stored with no definition of a case counted every record."""
+        return {"cases": {"definition": "all"}} | stored if isinstance(stored, dict) else stored
+
+    @property
+    def definition_in_words(self) -> str:
+        return case_definition.DESCRIPTIONS[self.settings.cases.definition]
 
     @property
     def years(self) -> range:

@@ -58,3 +58,5 @@ class Account(Model):
     by_year: list[YearCount] = []
     """Cases or births."""
     codes: CodesAccount | None = None
+    fetal_deaths_left_out: int = 0
+    """The records that are imported with the rest, but are not cases by the workspace's definition."""

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from monitor.results.common import Model
+from monitor.settings import CaseDefinition
 
 Breakdown = Literal["registry", "year", "outcome", "age"]
 
@@ -29,6 +30,8 @@ class PrevalenceRow(Prevalence):
     without_genetic: Prevalence
     suppressed: bool
     note: str
+    fetal_deaths_left_out: int | None
+    """The records that would be in this row if they were cases. A suppressed table never gives it."""
 
 
 class UncountedYear(Model):
@@ -36,6 +39,13 @@ class UncountedYear(Model):
     year: int | None
     cases: int | None
     reason: str
+
+
+class FetalDeathsLeftOut(Model):
+    """These are a registry's records of the years asked for, with any diagnosis, that are not cases."""
+
+    registry: str
+    count: int | None
 
 
 class PrevalenceTable(Model):
@@ -48,4 +58,6 @@ class PrevalenceTable(Model):
     data_version: int
     rows: list[PrevalenceRow]
     left_out: list[UncountedYear]
+    case_definition: CaseDefinition
+    fetal_deaths_by_registry: list[FetalDeathsLeftOut]
     warnings: list[str]

@@ -40,6 +40,9 @@ class LimitedSubgroup(CodingLimits):
 
 class Quality(Reporting):
     records: int
+    fetal_deaths_left_out: int = 0
+    """Those of the records that are not cases."""
+    fetal_death_ids: list[str] = []
     only_minor: int
     checks: list[Check]
     completeness: list[Completeness]

@@ -43,6 +43,8 @@ class SubgroupResult(CodingLimits):
     reason: str | None
     cases: int
     genetic_left_out: int
+    fetal_deaths_left_out: int = 0
+    """Its records that are not cases by the run's definition. They are in none of its other counts."""
 
     @property
     def can_be_told(self) -> bool:
@@ -118,6 +120,8 @@ class RegistryResult(Model):
     reason: str | None
     failed: bool = False
     notes: list[str] = []
+    fetal_deaths_left_out: int = 0
+    """Its records of the run's years that are not cases by the run's definition."""
     code_systems: list[CodeSystem] = []
     coding_doubts: list[str] = []
     """Signs that its cases are not coded in the system that they are read in."""

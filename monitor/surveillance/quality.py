@@ -31,7 +31,10 @@ def assess(
 ) -> Quality:
     positions = cohort.born_in(years)
     cases = [cohort.cases[position] for position in positions.tolist()]
-    checks = [_record_check(check, cases) for check in quality.RECORD_CHECKS]
+    left_out = [cohort.left_out.cases[position] for position in cohort.left_out.born_in(years).tolist()]
+    # A slip in type or gestlength can be the very reason why a record is left out, so those are checked too.
+    records = cases + left_out
+    checks = [_record_check(check, cases if check.cases_only else records) for check in quality.RECORD_CHECKS]
     is_unmatched, is_major = cohort.where(lambda found: bool(found.unmatched)), cohort.has_major_anomaly
     unmatched, major = positions[is_unmatched[positions]], positions[is_major[positions]]
     neither = positions[~(is_unmatched | is_major)[positions]]
@@ -39,7 +42,7 @@ def assess(
     checks.append(_check("unmatched-code", "A code that is in no subgroup", advice, cohort.ids(unmatched)))
     checks.append(_duplicates(cohort, set(positions.tolist())))
     checks += [
-        _record_check(quality.WEIGHT_CHECK, cases),
+        _record_check(quality.WEIGHT_CHECK, records),
         _heaped_dates(cohort, cases),
         _misfits(cohort, years),
     ]
@@ -51,13 +54,15 @@ def assess(
     )
     shown_years = years or sorted(set(cohort.birth_year.tolist()) - {UNKNOWN} | births.keys())
     shares = {
-        column: 1 - _unrecorded(cohort, cases, field) / len(cases)
+        column: 1 - _unrecorded(cohort, records, field) / len(records)
         for column, field in quality.CORE_VARIABLES.items()
-        if cases
+        if records
     }
     return Quality(
         **dict(reporting),
-        records=len(cases),
+        records=len(records),
+        fetal_deaths_left_out=len(left_out),
+        fetal_death_ids=[record.numloc for record in left_out],
         only_minor=sum(bool(cohort.cases[position].codes) for position in neither.tolist()),
         checks=checks,
         completeness=[
@@ -140,7 +145,8 @@ def check(
         require_known("registry", registries, known)
         all_births = births.load_births(session, version)
         for name in registries or known:
-            cohort = Cohort(cases.load_cases(session, version, name, years), classifier)
+            records = cases.load_cases(session, version, name, years)
+            cohort = Cohort(records, classifier, home.settings.cases.definition)
             own_births, reporting = all_births.get(name, {}), Reporting()
             if home.settings.signals.reporting_changes:
                 compared = years or _finished_years(cohort, own_births)

@@ -9,6 +9,7 @@ from monitor.formats.code_lists import run_classifier
 from monitor.formats.detectable import DetectableRisks, parse_detectable
 from monitor.formats.lambda_table import parse_lambda_table
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry.case_definition import is_case
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.registry.subgroups import Classifier
@@ -43,22 +44,23 @@ class Snapshot:
         return self.part_of(name) or name
 
     def cohort(self, name: str, years: range) -> tuple[Cohort, list[str]]:
-        """The cases of a registry or sub-region, and what the reader should know of who is left out."""
+        """The cases of a registry or sub-region, with notes on those that it may lack."""
         with self.database.reading() as session:
             found = cases.load_cases(session, self.version, self.centre_of(name), years)
-        region, notes = self.sub_region(name), []
+        region, definition, notes = self.sub_region(name), self.settings.cases.definition, []
         if region:
-            if unplaced := sum(case.residence is None for case in found):
+            if unplaced := sum(case.residence is None and is_case(case, definition) for case in found):
                 notes.append(
                     f"{wording.count(unplaced, 'case')} of {region.registry} born in {years[0]}–{years[-1]} "
                     "had no residmo, and could not be placed in or out of this sub-region."
                 )
             areas = IdMatcher(region.areas)
             found = [case for case in found if case.residence and areas.candidates(case.residence)]
-        if not found:
-            notes.append(f"No case born in {years[0]}–{years[-1]} has been imported.")
         as_first_release = self.first_release_original is not None
-        return Cohort(found, self.classifier, markers_are_values=as_first_release), notes
+        cohort = Cohort(found, self.classifier, definition, markers_are_values=as_first_release)
+        if not cohort.cases:
+            notes.append(f"No case born in {years[0]}–{years[-1]} has been imported.")
+        return cohort, notes
 
     def records(self, name: str, numlocs: Iterable[str]) -> dict[str, cases.Record]:
         with self.database.reading() as session:

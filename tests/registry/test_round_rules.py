@@ -61,7 +61,7 @@ def test_births_by_month_are_used_when_every_year_has_them():
 
 def dated(*outcomes_and_weeks):
     cases = [Case(f"{n:02}", BORN, (), *pair) for n, pair in enumerate(outcomes_and_weeks)]
-    return date_cases(Cohort(cases, shipped_classifier()), np.arange(len(cases)), YEARS, 0.10)
+    return date_cases(Cohort(cases, shipped_classifier(), "all"), np.arange(len(cases)), YEARS, 0.10)
 
 
 @pytest.mark.parametrize(("outcome", "weeks"), [(1, 39), (None, 39), (2, 30), (3, 18), (4, 21)])

@@ -91,6 +91,7 @@ def _subgroups_table(registries: Sequence[AnnualRegistry]) -> str:
             "annual_percent_change": subgroup.trend.annual_percent_change if subgroup.trend else None,
             **coding_columns(subgroup),
             **class_columns(subgroup),
+            "fetal_deaths_left_out": subgroup.fetal_deaths_left_out,
         }
         for registry in registries
         for subgroup in registry.subgroups

@@ -232,5 +232,8 @@ def _subgroups_table(registries: Sequence[SpatialRegistry]) -> str:
     rows = [{"registry": registry.registry, **row(subgroup)} for registry, subgroup in every]
     # Rows differ in their scans, so the columns of all are taken before the last ones are added.
     leading = list(dict.fromkeys(chain(["registry", "subgroup"], *rows)))
-    coded = [fields | coding_columns(subgroup) for fields, (_, subgroup) in zip(rows, every, strict=True)]
+    coded = [
+        fields | coding_columns(subgroup) | {"fetal_deaths_left_out": subgroup.fetal_deaths_left_out}
+        for fields, (_, subgroup) in zip(rows, every, strict=True)
+    ]
     return rows_text(leading, coded)

@@ -9,14 +9,14 @@ import numpy as np
 
 from monitor import wording
 from monitor.analyses.series import series_result
-from monitor.registry import population
+from monitor.registry import case_definition, population
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import DatedCases, date_cases
 from monitor.registry.definitions import Subgroup
 from monitor.registry.period import Basis, relevance, scan_period
 from monitor.registry.records import Births
 from monitor.results.annual import AnnualRegistry, AnnualSubgroup, SeriesResult, Status
-from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD, RunInfo
 from monitor.results.rounds import DatedCase
 from monitor.results.trends import SubgroupTrend
 from monitor.stats.arrays import Floats, Ints
@@ -70,7 +70,9 @@ def analyse_registry(round_: Round, name: str, cohort: Cohort, notes: list[str])
         part_of=round_.part_of(name),
         eligible=verdict.reason is None,
         reason=verdict.reason,
+        fetal_deaths_left_out=cohort.count_left_out(years),
         notes=notes
+        + _fetal_death_notes(cohort, round_.run)
         + _doubtful_years(cohort, births, years)
         + series.notes
         + reporting_changes.notes(round_, reporting),
@@ -82,6 +84,16 @@ def analyse_registry(round_: Round, name: str, cohort: Cohort, notes: list[str])
         births_adjusted=weights is not None,
         quality=quality.assess(cohort, births, years, reporting),
     )
+
+
+def _fetal_death_notes(cohort: Cohort, run: RunInfo) -> list[str]:
+    """The trends look further back than the scans, so their earlier years are told apart."""
+    scanned = cohort.count_left_out(run.years)
+    notes = case_definition.notes(scanned, run.years[0], run.years[-1])
+    if earlier := len(cohort.left_out.cases) - scanned:
+        said = case_definition.not_counted(earlier, "in the earlier years of the trends")
+        notes.append(said if notes else f"{said} {case_definition.REASON}")
+    return notes
 
 
 def _doubtful_years(cohort: Cohort, births: Mapping[int, Births], years: range) -> list[str]:
@@ -199,6 +211,7 @@ def _subgroup_result(
         cases=len(dated.days),
         born=item.born,
         genetic_left_out=item.born - item.kept,
+        fetal_deaths_left_out=cohort.count_left_out(round_.run.years, item.subgroup.key),
         outside_period=dated.outside_period,
         incomplete_ids=cohort.ids(dated.incomplete),
         lacking_gestation=dated.lacking_gestation,

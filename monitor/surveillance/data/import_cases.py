@@ -10,10 +10,12 @@ from monitor.formats.case_file import CaseFile, read_cases
 from monitor.formats.cases.values import IN_KILOGRAMS
 from monitor.formats.layouts.applying import lay_out
 from monitor.formats.tabular.dates import Order
+from monitor.registry.case_definition import is_case
 from monitor.registry.quality import has_implausible_weight
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
 from monitor.results.imports import Account, CodesAccount
+from monitor.settings import CaseDefinition
 from monitor.store import cases, versions
 from monitor.surveillance.data import common
 from monitor.surveillance.data.code_notes import code_notes
@@ -45,7 +47,7 @@ def import_cases(
     request = common.request_of(home, layout, registry, sheet, date_order)
     laid_out = [table for path in paths for table in lay_out(path, "cases", request)]
     files = read_cases(laid_out, date.today())
-    erased = register.load(home)
+    erased, definition = register.load(home), home.settings.cases.definition
     with home.database.reading() if dry_run else home.database.writing() as session:
         matched = match_to_stored(session, files)
         if matched.fresh and not dry_run:
@@ -55,7 +57,7 @@ def import_cases(
             cases.add_versions(session, matched.fresh, matched.outdated, import_id)
     _warn_of_codes(files, classifier)
     for given in files:
-        _warn_of_values(given)
+        _warn_of_values(given, definition)
         if erased.requests:
             rows = [
                 s.row for s in given.submissions if erased.of_case(matched.names[s.registry], s.case.numloc)
@@ -71,6 +73,7 @@ def import_cases(
             Counter((matched.names[s.registry], s.case.birth.year) for s in submissions)
         ),
         codes=_codes_account([submission.case for submission in submissions], classifier),
+        fetal_deaths_left_out=sum(not is_case(submission.case, definition) for submission in submissions),
     )
     warnings = [warning for given in files for warning in given.table.warnings]
     return common.import_document(matched.changes, [*warnings, *matched.warnings], dry_run, account)
@@ -88,11 +91,11 @@ def _warn_of_codes(files: Sequence[CaseFile], classifier: Classifier) -> None:
             files[number].table.warn(numbers, note)
 
 
-def _warn_of_values(given: CaseFile) -> None:
+def _warn_of_values(given: CaseFile, definition: CaseDefinition) -> None:
     notes = defaultdict(list)
     for submission in given.submissions:
         case = submission.case
-        if case.birth.exact is None:
+        if case.birth.exact is None and is_case(case, definition):
             lack = "is not known" if case.birth.year is None else "is incomplete"
             note = (
                 f"the birth date {lack}, which keeps the case's subgroups from being scanned; "

@@ -10,9 +10,10 @@ from sqlalchemy.orm import Session
 
 from monitor import wording
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry import case_definition
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import birth_months
-from monitor.registry.period import RECENT_MONTHS
+from monitor.registry.period import RECENT_MONTHS, Period
 from monitor.registry.places import ANY_REGISTRY, RegistryMap, area_label
 from monitor.results.monthly import MonthlyOverall, MonthlyRegistry, Silence
 from monitor.store import cases, places, versions
@@ -55,12 +56,18 @@ class MonthlyAnalysis:
         events = one_for_each_event(sorted(regional + wide, key=lambda signal: -signal.strength))
         labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
         silences = self._silences(scans, labels)
+        fetal_deaths = _fetal_deaths_left_out(cohort, run.months)
         result = MonthlyRegistry(
             registry=name,
             part_of=round_.part_of(name),
             eligible=not reason,
             reason=reason,
-            notes=[*(silence.description for silence in silences), *_left_out(scans, is_regional)],
+            fetal_deaths_left_out=fetal_deaths,
+            notes=[
+                *(silence.description for silence in silences),
+                *_left_out(scans, is_regional),
+                *case_definition.notes(fetal_deaths, *map(wording.month, (run.months.start, run.months.end))),
+            ],
             **coding.of_registry(cohort, run.years),
             cases=len(born.positions),
             recent_cases=int(np.count_nonzero(born.months >= born.count - RECENT_MONTHS)),
@@ -116,6 +123,13 @@ def _why_not_searched(scans: MonthlyScans) -> str | None:
     if not any(len(node.cases) < len(is_recent) for node in scans.nodes):
         return "It has too few cases, or cases of one anomaly alone, so there is nothing to compare."
     return None
+
+
+def _fetal_deaths_left_out(cohort: Cohort, period: Period) -> int:
+    """Count those of the period's months, and those whose month is not known."""
+    months = cohort.left_out.birth_month
+    is_outside = (months < np.datetime64(period.start, "M")) | (months > np.datetime64(period.end, "M"))
+    return int(np.count_nonzero(~is_outside))
 
 
 def _left_out(scans: MonthlyScans, is_regional: bool) -> list[str]:

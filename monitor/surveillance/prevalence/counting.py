@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import MAXYEAR, MINYEAR
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from monitor.errors import require_known
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.registry.records import AGE_BAND_NAMES, AGE_BANDS, OUTCOMES, Births
+from monitor.settings import CaseDefinition
 from monitor.stats.arrays import Bools, Ints
 from monitor.stats.workers import SERIAL
 from monitor.store import births, cases, versions
@@ -31,6 +33,8 @@ class SubgroupCounts:
     too_short: Ints
     """Both by year."""
     approximate: bool
+    fetal_deaths_left_out: Ints
+    """[year, outcome, mother's age]."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,8 @@ class RegistryCounts:
     """Those that have both cases and births."""
     births: Mapping[int, Births]
     records: Counter[int | None]
-    """By year of birth, whether or not it has births."""
+    fetal_deaths_left_out: Counter[int | None]
+    """Both by year of birth, whether or not it has births. The first holds only the cases."""
     subgroups: Mapping[str, SubgroupCounts]
 
 
@@ -52,6 +57,7 @@ class CaseCounts:
     registries: Mapping[str, RegistryCounts]
     subgroups: Mapping[str, Subgroup]
     data_version: int
+    definition: CaseDefinition
 
 
 def count_cases(home: Workspace, registries: Sequence[str] = ()) -> CaseCounts:
@@ -64,16 +70,20 @@ def count_cases(home: Workspace, registries: Sequence[str] = ()) -> CaseCounts:
     require_known("registry", registries, known)
     snapshot = Snapshot(home.database, version, home.settings.analysis(), home.classifier(), SERIAL)
     counted = {name: _count(snapshot, name, all_births.get(name, {})) for name in registries or known}
-    return CaseCounts(counted, snapshot.classifier.subgroups, version)
+    return CaseCounts(counted, snapshot.classifier.subgroups, version, home.settings.cases.definition)
 
 
 def _count(snapshot: Snapshot, name: str, own_births: Mapping[int, Births]) -> RegistryCounts:
     cohort, _ = snapshot.cohort(name, range(MINYEAR, MAXYEAR))
-    records = Counter(None if year == UNKNOWN else year for year in cohort.birth_year.tolist())
+    records, left_out = _by_year(cohort), _by_year(cohort.left_out)
     years = sorted(year for year, counts in own_births.items() if counts.total and records[year])
     cells = _Cells(cohort, years)
     subgroups = {key: cells.count(subgroup) for key, subgroup in snapshot.classifier.subgroups.items()}
-    return RegistryCounts(name, snapshot.part_of(name), years, own_births, records, subgroups)
+    return RegistryCounts(name, snapshot.part_of(name), years, own_births, records, left_out, subgroups)
+
+
+def _by_year(cohort: Cohort) -> Counter[int | None]:
+    return Counter(None if year == UNKNOWN else year for year in cohort.birth_year.tolist())
 
 
 class _Cells:
@@ -86,6 +96,10 @@ class _Cells:
         self._year = np.searchsorted(years, cohort.birth_year)
         self._outcome = np.where(cohort.outcome == UNKNOWN, len(OUTCOMES), cohort.outcome - 1)
         self._age = np.where(cohort.age_band == UNKNOWN, len(AGE_BANDS), cohort.age_band)
+
+    @cached_property
+    def _left_out(self) -> "_Cells":
+        return _Cells(self._cohort.left_out, self._years)
 
     def count(self, subgroup: Subgroup) -> SubgroupCounts:
         cohort, key = self._cohort, subgroup.key
@@ -102,6 +116,7 @@ class _Cells:
             can_be_told,
             self._table(too_short).sum(axis=(1, 2)),
             coding.limits(cohort, subgroup, None).approximate,
+            self._left_out._table(cohort.left_out.members(key)),
         )
 
     def _table(self, positions: Ints) -> Ints:

@@ -9,9 +9,17 @@ import numpy as np
 
 from monitor import limits, wording
 from monitor.errors import InputError, option, require_known
+from monitor.registry import case_definition
 from monitor.registry.records import Births
 from monitor.reporting.rounds.disclosure import published
-from monitor.results.prevalence import Breakdown, Prevalence, PrevalenceRow, PrevalenceTable, UncountedYear
+from monitor.results.prevalence import (
+    Breakdown,
+    FetalDeathsLeftOut,
+    Prevalence,
+    PrevalenceRow,
+    PrevalenceTable,
+    UncountedYear,
+)
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import exact_limits
 from monitor.surveillance.prevalence.counting import AGE_NAMES, OUTCOME_NAMES, CaseCounts, RegistryCounts
@@ -53,6 +61,7 @@ def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = Non
     if question.smallest_count:
         shown = _suppressed(shown, counts, question.smallest_count)
     left_out = [year for registry in registries for year in _left_out(registry, question)]
+    fetal_deaths = [_fetal_deaths_left_out(registry, question) for registry in registries]
     rows = (
         row
         for key in keys
@@ -67,7 +76,13 @@ def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = Non
         data_version=counts.data_version,
         rows=list(islice(rows, most_rows)),
         left_out=left_out,
-        warnings=[*_told(left_out), *grid.warnings()],
+        case_definition=counts.definition,
+        fetal_deaths_by_registry=fetal_deaths,
+        warnings=[
+            *_told(left_out),
+            *_told_fetal_deaths(fetal_deaths, not question.smallest_count),
+            *grid.warnings(),
+        ],
     )
 
 
@@ -124,6 +139,16 @@ class _Grid:
             cases[:, row, self._shared[row]] = counts.cases[:, own] * counts.can_be_told[own, None, None]
         return np.stack([self._in_cells(table) for table in cases]).astype(np.int64)
 
+    def _fetal_deaths_left_out(self, key: str) -> list[int]:
+        """Count them in each cell."""
+        records = np.zeros((*self._shape, len(OUTCOME_NAMES), len(AGE_NAMES)), dtype=np.int64)
+        for row, registry in enumerate(self._registries):
+            counts, own = registry.subgroups[key], self._own[row]
+            records[row, self._shared[row]] = (
+                counts.fetal_deaths_left_out[own] * counts.can_be_told[own, None, None]
+            )
+        return list(map(int, self._in_cells(records)))
+
     def rows(self, key: str, name: str, cases: Ints, is_exact: bool) -> list[PrevalenceRow]:
         present, told, too_short, approximate = np.zeros((4, *self._shape, 1, 1), dtype=np.int64)
         for row, registry in enumerate(self._registries):
@@ -133,9 +158,11 @@ class _Grid:
         births = self._in_cells(np.where(told, self._births, 0))
         facts = zip(*map(self._in_cells, (present, told, too_short * told, approximate)), strict=True)
         with_genetic, without_genetic = (_rates(counted, births) for counted in cases)
+        fetal_deaths = self._fetal_deaths_left_out(key)
         rows = []
         for cell, (has_data, can_tell, short, is_approximate) in enumerate(facts):
             if has_data:
+                left_out = fetal_deaths[cell] if can_tell and is_exact else None
                 rows.append(
                     PrevalenceRow(
                         subgroup=key,
@@ -145,7 +172,10 @@ class _Grid:
                         without_genetic=without_genetic[cell] if can_tell else Prevalence(),
                         births=int(births[cell]) if can_tell and np.isfinite(births[cell]) else None,
                         suppressed=bool(can_tell and _SUPPRESSED in cases[:, cell]),
-                        note=_note(has_data - can_tell, can_tell, short * is_exact, bool(is_approximate)),
+                        note=_note(
+                            has_data - can_tell, can_tell, short * is_exact, bool(is_approximate), left_out
+                        ),
+                        fetal_deaths_left_out=left_out,
                     )
                 )
         return rows
@@ -189,7 +219,9 @@ def _rates(cases: Ints, births: Floats) -> list[Prevalence]:
     return rates
 
 
-def _note(years_untold: float, years_told: float, too_short: float, is_approximate: bool) -> str:
+def _note(
+    years_untold: float, years_told: float, too_short: float, is_approximate: bool, fetal_deaths: int | None
+) -> str:
     if not years_told:
         return "It cannot be told from these codes."
     sentences = []
@@ -201,6 +233,8 @@ def _note(years_untold: float, years_told: float, too_short: float, is_approxima
         sentences.append("Approximate, for want of longer codes.")
     if too_short:
         sentences.append(f"Not counted: {wording.count(too_short, 'case')} with a code too short to decide.")
+    if fetal_deaths:
+        sentences.append(case_definition.not_counted(fetal_deaths))
     return " ".join(sentences)
 
 
@@ -244,6 +278,23 @@ def _left_out(registry: RegistryCounts, question: Question) -> list[UncountedYea
         for year in sorted(filter(question.covers, unpaired))
     ]
     return [*years, uncounted(None, "no year of birth")] if registry.records[None] else years
+
+
+def _fetal_deaths_left_out(registry: RegistryCounts, question: Question) -> FetalDeathsLeftOut:
+    by_year = registry.fetal_deaths_left_out
+    count = sum(by_year[year] for year in by_year if year is None or question.covers(year))
+    shown = published(count, question.smallest_count) if question.smallest_count else count
+    return FetalDeathsLeftOut(registry=registry.name, count=shown)
+
+
+def _told_fetal_deaths(left_out: Sequence[FetalDeathsLeftOut], is_exact: bool) -> list[str]:
+    """A suppressed count gets no words, just as none does, so the words do not tell the two apart."""
+    about = "" if is_exact else "about "
+    named = [f"{about}{each.count:,} in {each.registry}" for each in left_out if each.count]
+    if not named:
+        return []
+    numbers = wording.listed(named, 12)
+    return [f"Early fetal deaths are not counted as cases. With any diagnosis, they number {numbers}."]
 
 
 def _told(left_out: Sequence[UncountedYear]) -> list[str]:

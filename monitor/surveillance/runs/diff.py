@@ -83,7 +83,7 @@ def _by_subgroup(results: Sequence[RegistryResult]) -> dict[tuple[str, str], Sub
 
 
 def _conditions(run: RunInfo, older: RunInfo) -> dict[str, object]:
-    """A setting that the older run lacked reads as its default. A code list that it lacked is left out."""
+    """A setting that the older run lacked has RunInfo's value. A code list that it lacked is left out."""
     lists = {
         f"code list {name}": digest[:12]
         for name, digest in run.code_lists.items()

@@ -10,6 +10,7 @@ from monitor import wording
 from monitor.formats.areas import AreaCounts, as_points
 from monitor.formats.sources import Source
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry import case_definition
 from monitor.registry.births_on_map import BirthsOnMap
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.places import ANY_REGISTRY
@@ -67,6 +68,7 @@ class CasesOnMap:
         notes += _doubts(cohort, births_on_map, area_of, matcher)
         if cohort.cases and not _repeats_terse_run(snapshot):
             notes += _account_for_unplaced(cohort, births_on_map, area_of, unlocated)
+        notes += case_definition.notes(cohort.count_left_out(years), years[0], years[-1])
         return cls(snapshot, name, cohort, births_on_map, area_of, notes + cohort_notes)
 
     def place(self, subgroup: str) -> Placed:
