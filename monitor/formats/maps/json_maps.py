@@ -1,6 +1,7 @@
 """GeoJSON and TopoJSON."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -11,11 +12,13 @@ from monitor.formats.maps.features import EXPORT_AGAIN, Features, Layers, json_f
 from monitor.formats.maps.topology import Topology
 from monitor.formats.tabular.text import decode
 
+_LONE_SURROGATE = re.compile("[\ud800-\udfff]")
+
 
 def json_layers(data: bytes, name: str, title: str) -> Layers:
     decoded = decode(data, name)
     with _blaming(name):
-        document = json.loads(decoded.text)
+        document = json.loads(decoded.text, object_hook=_with_storable_text)
         if "spatialReference" in document or "geometryType" in document:
             raise InputError(f"{name} is Esri JSON, not GeoJSON. {EXPORT_AGAIN}")
         if document["type"] == "Topology":
@@ -24,6 +27,15 @@ def json_layers(data: bytes, name: str, title: str) -> Layers:
                 for key, member in document["objects"].items()
             }
     return {title: partial(_from_geojson, document, name, decoded.warnings)}
+
+
+def _with_storable_text(members: dict[str, Any]) -> dict[str, Any]:
+    """JSON can spell half a character, as where a name was cut short. No database or page can hold that."""
+
+    def storable(value: Any) -> Any:
+        return _LONE_SURROGATE.sub("\ufffd", value) if isinstance(value, str) else value
+
+    return {storable(key): storable(value) for key, value in members.items()}
 
 
 def _from_geojson(document: Any, name: str, warnings: tuple[str, ...]) -> Features:

@@ -22,20 +22,27 @@ class Topology:
         self._arcs = [_arc(positions, document.get("transform")) for positions in document["arcs"]]
 
     def shapes(self, geometries: Sequence[Any]) -> list[Any]:
-        """A MultiPolygon for each, which is empty for a point or a line."""
+        """A MultiPolygon for each, which is empty for a point, a line or a damaged shape."""
         parts = [_polygons(geometry) for geometry in geometries]
         # An arc can be used any number of times, so the file's size does not bound the polygons'.
         rings = (ring for polygons in parts for polygon in polygons for ring in polygon)
         points = sum(len(self._directed(number)) for ring in rings for number in ring)
         limits.require_within(points, _MOST_POINTS, f"Unpacked points in {self._name}", "Simplify the shapes")
-        return [shapely.MultiPolygon([self._polygon(polygon) for polygon in polygons]) for polygons in parts]
+        return list(map(self._shape, parts))
 
-    def _polygon(self, rings: _Polygon) -> Any:
+    def _shape(self, polygons: list[_Polygon]) -> Any:
+        usable = list(filter(None, map(self._usable_rings, polygons)))
+        # A null has become NaN. As in GeoJSON, the whole shape is then unusable, and not only one part of it.
+        if not all(np.isfinite(ring).all() for rings in usable for ring in rings):
+            return shapely.MultiPolygon()
+        return shapely.MultiPolygon([shapely.Polygon(outer, holes) for outer, *holes in usable])
+
+    def _usable_rings(self, polygon: _Polygon) -> list[Floats]:
         """Simplifying can shrink an islet or a hole to a line, which is then no part of the area."""
-        outer, *holes = map(self._ring, rings)
+        outer, *holes = map(self._ring, polygon)
         if len(outer) < _FEWEST_IN_RING:
-            return shapely.Polygon()
-        return shapely.Polygon(outer, [hole for hole in holes if len(hole) >= _FEWEST_IN_RING])
+            return []
+        return [outer, *(hole for hole in holes if len(hole) >= _FEWEST_IN_RING)]
 
     def _ring(self, numbers: list[int]) -> Floats:
         """Each arc starts where the last one ended."""
