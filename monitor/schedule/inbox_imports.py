@@ -6,12 +6,16 @@ from pathlib import Path
 
 from monitor.documents import Document
 from monitor.errors import InputError
+from monitor.formats.axes import measured_columns
 from monitor.formats.births_file import has_counts_of_births
-from monitor.formats.layouts.applying import fits, needed_for_cases
+from monitor.formats.cases.names import REQUIRED_COLUMNS
+from monitor.formats.layouts.applying import fits, needed_for, needed_for_cases
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
+from monitor.formats.layouts.layout import Layout
 from monitor.formats.maps.opening import holds_map
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.reader import TableSearch, find_tables
+from monitor.formats.tabular.table import Table
 from monitor.formats.tabular.text import read_bytes
 from monitor.surveillance.clusters import conclusions
 from monitor.surveillance.data import import_births, import_cases, import_maps
@@ -31,33 +35,72 @@ IMPORTS: dict[str, Callable[..., Document]] = {
 
 
 def kind_of_file(home: Workspace, path: Path) -> str:
-    """A map by its content, the rest by a word in the name or by their columns."""
+    """A map is known by its content, and a table by a word in its name, unless its columns say otherwise."""
     if holds_map(path):
         return "boundaries"
-    words = "-" + re.sub(r"[^a-z]+", "-", path.stem.lower()) + "-"
-    for kind in sorted(IMPORTS, key=len, reverse=True):
-        if f"-{kind}-" in words and not (kind == "births" and "-cases-" in words):
-            return kind
-    settings, layout = home.settings.importing, request_of(home, None, None, None).layout
-    search = TableSearch(
-        ["centre", *needed_for_cases(layout)],
-        settings.columns,
-        layout.encoding or settings.encoding,
-        layout.sheets,
-    )
-    table, *_ = find_tables(read_bytes(path), path.name, search)
-    if table.has("numloc") or fits(table, layout):
+    named = _kinds_named(path)
+    if named == ["cases"]:
         return "cases"
-    by_area = any(map(table.has, AREA_COLUMNS))
-    if has_counts_of_births(table) and not by_area:
+    layout = request_of(home, None, None, None).layout
+    try:
+        table = _first_table(home, path, layout)
+    except InputError:
+        if named:
+            return named[0]  # Its own import may find the table, or else tells what is wrong.
+        raise
+    possible = _kinds_possible(table, layout)
+    if named:
+        # Only cases are known by columns against the name. Yearly counts, say, need not be of births.
+        return next((kind for kind in [*named, "cases"] if kind in possible), named[0])
+    if table.has("numloc") or "cases" in possible:
+        return "cases"
+    if has_counts_of_births(table) and not any(map(table.has, AREA_COLUMNS)):
         return "births"
     raise InputError(
         f"{path.name}: it is not clear what this holds. Put one of {', '.join(IMPORTS)} in its name."
     )
 
 
+def _kinds_named(path: Path) -> list[str]:
+    """The longest word comes first, since "area-births" holds "births"."""
+    words = "-" + re.sub(r"[^a-z]+", "-", path.stem.lower()) + "-"
+    named = [kind for kind in sorted(IMPORTS, key=len, reverse=True) if f"-{kind}-" in words]
+    return [kind for kind in named if not (kind == "births" and {"cases", "area-births"} & set(named))]
+
+
+def _first_table(home: Workspace, path: Path, layout: Layout) -> Table:
+    settings = home.settings.importing
+    search = TableSearch(
+        ["centre", *needed_for_cases(layout)],
+        settings.columns,
+        layout.encoding or settings.encoding,
+        layout.sheets,
+    )
+    return find_tables(read_bytes(path), path.name, search)[0]
+
+
+def _kinds_possible(table: Table, layout: Layout) -> set[str]:
+    """These are the kinds that the table could be, by its columns and the inbox's layout."""
+    kinds = set()
+    if table.has(*REQUIRED_COLUMNS) or fits(table, layout):
+        kinds.add("cases")
+    elif measured_columns(table):  # Cases may have coordinates too, and are still no places.
+        kinds |= {"areas", "sources"}
+    needed = [needed_for(layout, "births"), needed_for(layout, "area-births")]
+    fits_layout = layout.one_row_per_birth or any(headers and table.has(*headers) for headers in needed)
+    if fits_layout or has_counts_of_births(table):
+        kinds |= {"births", "area-births"}
+    if table.has("cluster", "conclusion"):
+        kinds.add("conclusions")
+    return kinds
+
+
 def import_file(home: Workspace, path: Path, kind: str) -> Document:
     result = IMPORTS[kind](path, workspace=home.folder)
+    if kind == "cases" and (named := _kinds_named(path)) and kind not in named:
+        result["warnings"].append(
+            f"{path.name}: its name says {named[0]}, but it holds cases, and they were imported."
+        )
     layout_was_needed = any(file["layout"] != DEFAULT_LAYOUT for file in result["account"]["files"])
     if kind == "cases" and layout_was_needed and request_of(home, None, None, None).layout.one_row_per_birth:
         result["warnings"] += _import_births_too(home, path)
