@@ -157,7 +157,9 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'monitor' has no attribute {name!r}")
-        return getattr(importlib.import_module(_HOMES[name]), name)
+        from monitor.arguments import with_checked_arguments
+
+        return with_checked_arguments(getattr(importlib.import_module(_HOMES[name]), name))
 
     def __dir__() -> list[str]:
         return __all__
