@@ -11,11 +11,10 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import chain
 
-from datasus_dbc import decompress_bytes
-
 from monitor.formats.tabular import signatures
 from monitor.formats.tabular.contents import Sheet
 from monitor.formats.tabular.parsers import cells
+from monitor.formats.tabular.parsers.implode import explode
 from monitor.formats.tabular.parsers.legacy_text import LegacyText
 
 _LANGUAGE_BYTES = {
@@ -50,6 +49,8 @@ _LANGUAGE_BYTES = {
 _WHATEVER_WINDOWS_USES = 0x57
 _JULIAN_DAY_OF_YEAR_1 = 1_721_426
 _NULL_FLAGS = "0"
+_CHECKSUM_BYTES = 4
+_MOST_PADDING_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,10 @@ def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
     count, header_bytes, record_bytes = struct.unpack_from("<IHH", data, 4)
     fields = _fields(data[:header_bytes], record_bytes)
     cells.require_table_within_limits(count, len(fields), name)
-    if signatures.identify(data) == "DATASUS":
-        data = decompress_bytes(data)
     end = header_bytes + count * record_bytes
+    if signatures.identify(data) == "DATASUS":
+        packed = data[header_bytes + _CHECKSUM_BYTES :]
+        data = data[:header_bytes] + explode(packed, count * record_bytes + _MOST_PADDING_BYTES)
     uncounted = len(data) - end >= record_bytes and data[end] in b" *"
     if len(data) < end or uncounted or (count and not any(data[end - record_bytes : end])):
         raise ValueError("the records are not those that the header counts")
