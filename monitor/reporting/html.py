@@ -1,19 +1,25 @@
 """The Jinja2 environment. Every value is escaped; each page carries its own style and script."""
 
 import re
+import sys
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import BytecodeCache, Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
+import jinja2
+from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined
+from jinja2.bccache import Bucket
 from jinja2.ext import Extension
 from jinja2.lexer import Token, TokenStream
 
 from monitor import resources, wording
+from monitor.caches import CacheEntry
 from monitor.files import require_replaceable, write_text
 from monitor.version import __version__
 
+# Beside the package's own bytecode: whoever can put code there could change the package anyway.
+_CACHE_FOLDER = Path(__file__).with_name("__pycache__")
 _FILTERS = (
     "number",
     "about",
@@ -46,6 +52,25 @@ class _UnbrokenSentences(Extension):
             yield token
 
 
+class _CompiledTemplates(BytecodeCache):
+    """This keeps compiled templates on disk, since compiling takes longer than drawing a small report."""
+
+    def __init__(self) -> None:
+        # Jinja notices a changed template, but not a change in how this file has it compiled.
+        self._made_from = repr((jinja2.__version__, Path(__file__).read_bytes()))
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if content := self._entry(bucket).read():
+            bucket.bytecode_from_string(content)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._entry(bucket).save(bucket.bytecode_to_string())
+
+    def _entry(self, bucket: Bucket) -> CacheEntry:
+        name = f"{bucket.key}.{sys.implementation.cache_tag}.jinja"
+        return CacheEntry(_CACHE_FOLDER / name, self._made_from)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -56,20 +81,11 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
         auto_reload=False,
-        bytecode_cache=_compiled_templates(),
+        bytecode_cache=_CompiledTemplates(),
     )
     environment.filters.update({name: getattr(wording, name) for name in _FILTERS})
     environment.globals |= {"version": __version__, "site": None}
     return environment
-
-
-def _compiled_templates() -> BytecodeCache | None:
-    """Kept in the account's own temporary folder: compiling takes longer than drawing a small report."""
-    try:
-        # Raise the number when `_UnbrokenSentences` changes: the cache notices only a changed template.
-        return FileSystemBytecodeCache(pattern="monitor-2-%s.cache")
-    except (OSError, RuntimeError):
-        return None
 
 
 def render(template: str, **context: Any) -> str:

@@ -6,7 +6,6 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, cast
 
 from monitor import wording
 from monitor.documents import Document, as_document
@@ -44,7 +43,7 @@ def demo(
     story = write_files(files)
     with (
         start_workers(jobs) as workers,
-        TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        TemporaryDirectory(dir=files, ignore_cleanup_errors=True) as scratch,
         start_processes(min(workers.count - 1, 1)) as processes,
     ):
         processes.prepare(partial(_rehearse, files, Path(scratch)))
@@ -107,10 +106,10 @@ def _rehearse(files: Path, home: Path) -> None:
 
 def _is_compiled() -> bool:
     """Whether the cache holds the last kernel that the tour needs."""
+    from monitor.stats.jit import is_cached
     from monitor.stats.tree.region_kernels import search
 
-    folder = cast(Any, search).stats.cache_path
-    return bool(folder) and any(Path(folder).glob("region_kernels.search-*.nbi"))
+    return is_cached(search)
 
 
 def _empty_folder(home: Path) -> Path:

@@ -1,4 +1,5 @@
 import re
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,9 @@ from tests.support import files_under, read_rows, refusal, run_json
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo") / "My Demo"
-    document = run_json("demo", folder)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tempfile, "tempdir", str(folder.with_name("a temporary folder that has gone")))
+        document = run_json("demo", folder)
     return document, [run_json("-C", folder, "runs", "show", run) for run in (1, 2, 3)]
 
 

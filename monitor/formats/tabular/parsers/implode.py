@@ -4,8 +4,8 @@ The compiled libraries for it lack wheels for current Pythons. The pure-Python d
 time, so it takes minutes over a large state's year, and it has no limit on what it unpacks.
 
 After two bytes of options, the stream is a series of items, read from each byte's lowest bit. An item is a 0
-and a literal byte; or a 1, a length and a distance, which say to copy earlier bytes. Here each part of an item
-is looked up whole, in a table that has an entry for every value of the next 16 bits.
+and a literal byte; or a 1, a length and a distance, which say to copy earlier bytes. Here each part of an
+item is looked up whole, in a table that has an entry for every value of the next 16 bits.
 """
 
 from collections.abc import Iterator
