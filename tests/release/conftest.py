@@ -1,7 +1,9 @@
+from functools import cache
+
 import pytest
 
+from tests.release import workspace
 from tests.release.inputs import write_inputs
-from tests.release.workspace import copy_settings, unpack_database
 from tests.support import run_json
 
 
@@ -14,10 +16,22 @@ def inputs(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def upgraded(tmp_path_factory):
-    """The release's workspace in today's format, to be copied."""
-    folder = copy_settings(tmp_path_factory.mktemp("release") / "upgraded")
-    unpack_database(folder / "monitor.db")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.delenv("MONITOR_DATABASE_URL", raising=False)
+    """Gives a release's workspace in today's format, to be copied."""
+
+    @cache
+    def upgrade(release):
+        folder = workspace.unpack(tmp_path_factory.mktemp("release") / "upgraded", release)
         run_json("-C", folder, "db", "upgrade")
+        return folder
+
+    return upgrade
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def old(request, release, tmp_path):
+    """The workspace of the test's release, on each engine."""
+    folder = workspace.unpack(tmp_path / "My Registry (é)", release)
+    if request.param == "postgresql":
+        workspace.replace_setting(folder, "sqlite:///monitor.db", request.getfixturevalue("postgres_url"))
+        run_json("-C", folder, "db", "restore", (folder / "monitor.db").rename(tmp_path / "backup.db"))
     return folder

@@ -1,4 +1,4 @@
-"""The synthetic files from which the release's answers were recorded. A change here needs a new record."""
+"""The synthetic files from which the releases' answers were recorded. Add files, but change none."""
 
 import json
 import random
@@ -34,16 +34,18 @@ AREAS = [
 ]
 IDS = [area["id"] for area in AREAS]
 RAISED = IDS[:2]
+ERASED = "000620"
+EARLY_FETAL_DEATHS = {"miscarriage-14", "fetal-death-19", "miscarriage-undated"}
 # Uneven, since with equal areas a processor's rounding decides ties, and so the p-values.
 BIRTHS = [1013, 887, 1129, 953, 1061, 811, 1187, 919, 1039, 857, 1103, 977]
 
 
 def write_inputs(folder):
     folder.mkdir(parents=True)
-    tables = _registry_tables() | _plain_tables()
+    tables = _registry_tables() | _plain_tables() | _tables_since_0_2()
     for name, rows in tables.items():
         write_table(folder / name, rows)
-    texts = {"boundaries.geojson": _boundaries(), **_satscan_files()}
+    texts = {"boundaries.geojson": _boundaries(), **_satscan_files(), **_treescan_files()}
     for name, text in texts.items():
         (folder / name).write_text(text, encoding="utf-8")
 
@@ -73,6 +75,34 @@ def _registry_tables():
             for year in YEARS
         ],
         "sources.csv": [{"name": "Landfill", "lon": -24.95, "lat": 49.01}],
+    }
+
+
+def _tables_since_0_2():
+    def case(numloc, born, outcome, weeks):
+        known = {"type": outcome, "gestlength": weeks, "residmo": RAISED[0], "malfo1": "Q793"}
+        return {"centre": "NORTH", "numloc": numloc, "birth_date": born, **known}
+
+    def clinic_row(number, born, code, town):
+        known = {"Gender": number % 2, "Gestation": 266 + number % 14, "Town": f"{town}-A", "Status": "open"}
+        day = {"Year": born.year, "Month": born.month, "Day": born.day}
+        return {"Case no": f"C{number}", **day, "Diagnoses": code, **known}
+
+    # Cleft palate rises in two areas in the months before the last monthly warning.
+    rise = [(date(2025, 2, 1) + timedelta(3 * n), "Q359", IDS[-1 - n % 2]) for n in range(16)]
+    usual = [(date(2025, 1, 5) + timedelta(11 * n), "Q710 Q250", IDS[n]) for n in range(7)]
+    clinic = [clinic_row(number, *row) for number, row in enumerate(rise + usual)]
+    return {
+        # All were conceived with the cluster of gastroschisis. Release 0.2 counted every one.
+        "fetal-deaths.csv": [
+            case("miscarriage-14", "2023-09-25", 3, 14),
+            case("fetal-death-19", "2023-11-02", 2, 19),
+            case("fetal-death-20", "2023-11-10", 2, 20),
+            case("termination-16", "2023-10-12", 4, 16),
+            case("miscarriage-undated", "2024-03-15", 3, 99),
+        ],
+        "clinic.csv": [*clinic, clinic[0] | {"Case no": "C99", "Status": "deleted"}],
+        "erased.csv": [case(ERASED, "2024-03-18", 1, 39)],
     }
 
 
@@ -216,4 +246,21 @@ def _satscan_files():
         "spatial.prm": parameters(1, 1, "2021/1/1", "2024/12/31"),
         "prospective.prm": parameters(4, 1, "2021/1/1", "2024/12/31"),
         "generic.prm": parameters(3, 4, 2021, 2024),
+    }
+
+
+def _treescan_files():
+    return {
+        "codes.tre": "Q,\nQ7,Q\nQ71,Q7\nQ79,Q7\nQ35,Q\n",
+        "codes.cas": "".join(
+            f"{code},{12 if (code, time) == ('Q79', 9) else 2},{time}\n"
+            for code in ("Q71", "Q79", "Q35")
+            for time in range(1, 11)
+        ),
+        "codes.prm": (
+            "[Input]\ntree-filename=codes.tre\ncount-filename=codes.cas\ndata-time-range=[1,10]\n"
+            "[Analysis]\nscan-type=1\nprobability-model=2\nconditional-type=3\n"
+            "[Temporal Window]\napply-risk-window-restriction=n\n"
+            "[Output]\nresults-filename=codes.txt\nresults-csv=y\n"
+        ),
     }

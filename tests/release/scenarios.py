@@ -1,12 +1,23 @@
 """A use of every released command that fills its document. Each starts in a folder of its own."""
 
+import io
 import os
 import shutil
 from contextlib import chdir, nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
+from tests.release.releases import (
+    ANNUAL,
+    DEFAULTS,
+    SCHEDULED_ANNUAL,
+    SCHEDULED_MONTHLY,
+    SPATIAL,
+    STOPPED,
+    since,
+)
 from tests.release.shapes import shape_of, shape_of_file
-from tests.release.workspace import ANNUAL, DEFAULTS, SCHEDULED_ANNUAL, SPATIAL, STOPPED, local_mail
+from tests.release.workspace import local_mail
 from tests.support import run_json
 
 _FEW = "--replicates 99"
@@ -18,7 +29,7 @@ _NEW = ["init new", "-C new import cases in/plain-cases.csv", "-C new import bir
 _STUDIES = ["false-positives", "power", "population-growth", "longest-cluster", "same-day", "square", "sir"]
 
 # The folder has the inputs in in/, and the release's workspace in old/. The last command of each is judged.
-_COMMANDS = [
+_SINCE_0_1 = [
     "demo shown",
     "init new",
     "-C old check --html out/page.html",
@@ -86,19 +97,51 @@ _COMMANDS = [
     "lookup show 20",
     "lookup build --cases 7 --replicates 1000 --out out/lambda.csv",
 ]
-SCENARIOS = {lines[-1]: lines for lines in ([c] if isinstance(c, str) else c for c in _COMMANDS)}
+_SINCE_0_2 = [
+    "-C old import cases in/clinic.csv --layout clinic",
+    "-C old layout draft in/clinic.csv --out out/draft.toml",
+    "-C old layout list",
+    "-C old run monthly --as-of 2025-04-02",
+    f"-C old rerun {SCHEDULED_MONTHLY}",
+    f"-C old report {SCHEDULED_MONTHLY} --public",
+    "-C old prevalence --by year --out out/prevalence.csv --html out/page.html",
+    "-C old prevalence --registry NORTH --from 2020 --to 2024 --by outcome --suppress --out out/table.xlsx",
+    "-C old users add nurse --role reader",
+    "-C old users list",
+    "-C old users remove director",
+    f"treescan in/codes.prm --out out {_FEW}",
+    *(f"simulate study {name} --replicates 1" for name in ("signals", "monthly")),
+]
+
+
+def _by_last_line(commands):
+    return {lines[-1]: lines for lines in ([c] if isinstance(c, str) else c for c in commands)}
+
+
+_ADDED = {"0.1": _by_last_line(_SINCE_0_1), "0.2": _by_last_line(_SINCE_0_2)}
+SCENARIOS = {name: lines for added in _ADDED.values() for name, lines in added.items()}
+
+
+def names_in(release):
+    return [name for first, added in _ADDED.items() if release in since(first) for name in added]
+
+
+def uses_the_workspace(name):
+    return name.startswith("-C old ")
 
 
 def play(name, inputs, workspace, folder):
     """The shape of what the scenario prints, and of each file that it writes."""
     shutil.copytree(inputs, folder / "in")
-    shutil.copytree(workspace, folder / "old")
+    if uses_the_workspace(name):
+        shutil.copytree(workspace, folder / "old")
     (folder / "out").mkdir()
     if "inbox" in name:
         _fill_inbox(inputs, folder / "old" / "inbox")
     with chdir(folder), local_mail(folder / "old") if "mail" in name else nullcontext():
         for line in SCENARIOS[name]:
-            document = run_json(*line.split())
+            with patch("sys.stdin", io.StringIO("a typed password\n")):
+                document = run_json(*line.split())
     shapes = {"JSON": shape_of(document)}
     for path in sorted((folder / "out").iterdir()):
         shapes[f"out/{path.name}"] = shape_of_file(path)

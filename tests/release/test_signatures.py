@@ -4,15 +4,21 @@ import pytest
 
 import monitor
 from tests.release import signatures
-from tests.release.workspace import recorded
+from tests.release.releases import RELEASES
 from tests.support import run
 
-FUNCTIONS, COMMANDS = recorded("functions.json"), recorded("commands.json")
+FUNCTIONS = {release: release.recorded("functions.json") for release in RELEASES}
+COMMANDS = {release: release.recorded("commands.json") for release in RELEASES}
 _NARROWEST_FIRST = ["whole number", "number", "text"]
 
 
-def test_the_public_names_stay():
-    names = {*FUNCTIONS, "Document", "__version__"}
+def _entries(records):
+    return [(release, name) for release, record in records.items() for name in record]
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=str)
+def test_the_public_names_stay(release):
+    names = {*FUNCTIONS[release], "Document", "__version__"}
     assert names <= set(monitor.__all__)
     assert [name for name in names if not hasattr(monitor, name)] == []
     assert run("--version").out == f"monitor {monitor.__version__}\n"
@@ -27,9 +33,9 @@ def test_an_input_error_keeps_its_faults():
     ]
 
 
-@pytest.mark.parametrize("function", FUNCTIONS)
-def test_a_function_keeps_its_arguments(function):
-    released, today = FUNCTIONS[function], signatures.arguments_of(getattr(monitor, function))
+@pytest.mark.parametrize(("release", "function"), _entries(FUNCTIONS), ids=str)
+def test_a_function_keeps_its_arguments(release, function):
+    released, today = FUNCTIONS[release][function], signatures.arguments_of(getattr(monitor, function))
     assert released.keys() - today.keys() == set()
     assert _required(today) <= _required(released)
     for name, was in released.items():
@@ -41,6 +47,8 @@ def test_a_function_keeps_its_arguments(function):
             assert now.get("default", "none shown") == was["default"], name
 
 
+# Only the first release took `**options`.
+_FIRST_FUNCTIONS = FUNCTIONS[RELEASES[0]]
 _MAP = {"areas": "counts.csv"}
 _RAISED = _MAP | {"cases": 40, "raised": ["01001"]}
 _CALLS_WITH_OPTIONS = {
@@ -63,13 +71,15 @@ _CALLS_WITH_OPTIONS = {
 
 @pytest.mark.parametrize(
     "function",
-    [name for name, arguments in FUNCTIONS.items() if any("in_options" in a for a in arguments.values())],
+    [name for name, had in _FIRST_FUNCTIONS.items() if any("in_options" in a for a in had.values())],
 )
 def test_giving_the_released_defaults_of_options_changes_nothing(function, inputs, monkeypatch):
     """A signature does not show these, so they are tried."""
     monkeypatch.chdir(inputs)
     call, given = getattr(monitor, function), _CALLS_WITH_OPTIONS[function]
-    defaults = {name: was["default"] for name, was in FUNCTIONS[function].items() if "in_options" in was}
+    defaults = {
+        name: was["default"] for name, was in _FIRST_FUNCTIONS[function].items() if "in_options" in was
+    }
     assert call(**defaults | given) == call(**given)
 
 
@@ -78,10 +88,10 @@ def commands():
     return signatures.commands()
 
 
-@pytest.mark.parametrize("words", COMMANDS)
-def test_a_command_keeps_its_arguments_and_flags(words, commands):
+@pytest.mark.parametrize(("release", "words"), _entries(COMMANDS), ids=str)
+def test_a_command_keeps_its_arguments_and_flags(release, words, commands):
     assert words in list(commands)
-    released, today = COMMANDS[words], commands[words]
+    released, today = COMMANDS[release][words], commands[words]
     assert released.keys() - today.keys() == set()
     assert _required(today) <= _required(released)
     for name, was in released.items():

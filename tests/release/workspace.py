@@ -1,57 +1,42 @@
-"""The release's workspace and records, as the tests get at them."""
+"""A release's workspace, as the tests get at it."""
 
 import gzip
-import json
 import shutil
 import socket
+import tarfile
 from contextlib import contextmanager
-from datetime import UTC, datetime
 from pathlib import Path
 
 from aiosmtpd.controller import Controller
 from aiosmtpd.handlers import Sink
 
+from tests.release.releases import RELEASES
 from tests.support import run_json
 
-DATA = Path(__file__).parent / "data"
-LAST_TICK = datetime(2025, 4, 1, tzinfo=UTC)
-
-# The stored runs. The first has default settings and the lists that the release shipped.
-DEFAULTS, ANNUAL, SPATIAL, SCHEDULED_SPATIAL, SCHEDULED_ANNUAL, RERUN, EXPLORATORY, STOPPED = range(1, 9)
-
-# What the release was asked about its workspace. The answers are in printed.json.gz.
-QUESTIONS = [
-    "runs list",
-    *(f"runs show {run}" for run in range(DEFAULTS, STOPPED + 1)),
-    *(f"report {run}{form}" for run in (ANNUAL, SPATIAL) for form in ("", " --public")),
-    f"runs diff {DEFAULTS} {ANNUAL}",
-    f"runs diff {ANNUAL} {SCHEDULED_ANNUAL}",
-    f"runs diff {SCHEDULED_ANNUAL} {ANNUAL}",
-    f"runs diff {SPATIAL} {SCHEDULED_SPATIAL}",
-    f"runs diff {ANNUAL} {RERUN}",
-    f"runs diff {ANNUAL} {EXPLORATORY}",
-    "clusters list",
-    "clusters show 1",
-    "cases show NORTH 0001",
-    "cases show NORTH withdrawn",
-]
+OTHER_FILES = "other-files.tar.xz"
+BACKUP = "backups/before-erasure.db"
 
 
-def recorded(name):
-    content = (DATA / name).read_bytes()
-    return json.loads(gzip.decompress(content) if name.endswith(".gz") else content)
+def copy_settings(folder, release=RELEASES[0]):
+    """The files that users write are monitor.toml, the code lists and the layouts."""
+    return shutil.copytree(release.folder / "settings", folder, dirs_exist_ok=True)
 
 
-def copy_settings(folder):
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in ("monitor.toml", "subgroups.csv", "minor_anomalies.csv"):
-        shutil.copyfile(DATA / name, folder / name)
-    return folder
-
-
-def unpack_database(path):
-    path.write_bytes(gzip.decompress((DATA / "monitor.db.gz").read_bytes()))
+def unpack_database(path, release=RELEASES[0]):
+    path.write_bytes(gzip.decompress((release.folder / "monitor.db.gz").read_bytes()))
     return path
+
+
+def unpack(folder, release):
+    """The whole workspace, as the release left it."""
+    unpack_database(copy_settings(folder, release) / "monitor.db", release)
+    if (release.folder / OTHER_FILES).exists():
+        with tarfile.open(release.folder / OTHER_FILES) as archive:
+            for member in archive:
+                path = folder / member.name
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(archive.extractfile(member).read())
+    return folder
 
 
 def replace_setting(folder, old, new):
@@ -80,8 +65,15 @@ def local_mail(folder):
 
 
 def ask(folder, question):
-    """A command's document, with the report's path taken from the workspace."""
-    document = run_json("-C", folder, *question.split())
-    if "report" in document:
-        document["report"] = Path(document["report"]).relative_to(folder.resolve()).as_posix()
-    return document
+    return with_relative_paths(run_json("-C", folder, *question.split()), folder)
+
+
+def with_relative_paths(value, folder):
+    """The document, with each path in the workspace taken from its folder."""
+    if isinstance(value, dict):
+        return {name: with_relative_paths(item, folder) for name, item in value.items()}
+    if isinstance(value, list):
+        return [with_relative_paths(item, folder) for item in value]
+    if isinstance(value, str) and value.startswith(str(folder.resolve())):
+        return Path(value).relative_to(folder.resolve()).as_posix()
+    return value
