@@ -12,6 +12,7 @@ import sqlite3
 import sys
 import tempfile
 import time
+import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
@@ -90,8 +91,8 @@ class Life:
             self._erase(tick)
         if now.month == 11:
             self.events["backup and restore by hand"] += 1
-            self._persist("backup", partial(monitor.db_backup, self.home / "by-hand.db"))
-            self._persist("restore", partial(monitor.db_restore, self.home / "by-hand.db"))
+            self._persist("backup", partial(monitor.db_backup, self.home / "by-hand.zip"))
+            self._persist("restore", partial(monitor.db_restore, self.home / "by-hand.zip"))
         self._check_cases()
 
     def _born_in(self, month: date) -> list[Row]:
@@ -167,11 +168,11 @@ class Life:
         for path in self._holding([numloc]):
             if path not in listed or self.home / "output" in path.parents or path.name == "monitor.db":
                 self.wrongs.append(f"An erasure left its case in {path}.")
-            elif not path.name.endswith("-scheduled.db"):  # Those must go of themselves.
+            elif not path.name.endswith("-scheduled.zip"):  # Those must go of themselves.
                 path.unlink()
 
     def _holding(self, numlocs: Iterable[str]) -> list[Path]:
-        contents = {path: path.read_bytes() for path in self.home.rglob("*") if path.is_file()}
+        contents = {path: _unzipped(path) for path in self.home.rglob("*") if path.is_file()}
         return [path for path in contents if any(numloc.encode() in contents[path] for numloc in numlocs)]
 
     def _check_cases(self) -> None:
@@ -186,13 +187,14 @@ class Life:
         """Check the rounds, the backups and the erased. Gives the rounds by outcome."""
         for day in range(1, _BACKUPS + 1):
             monitor.schedule_tick(now=now + timedelta(day), jobs=1)
-        backups = sorted(self.home.glob("backups/*-scheduled.db"))
+        backups = sorted(self.home.glob("backups/*-scheduled.zip"))
         if len(backups) != _BACKUPS:
             self.wrongs.append(f"There are {len(backups)} scheduled backups.")
         self.wrongs += [f"An erased case is in {path}." for path in self._holding(self.erased)]
         monitor.db_restore(backups[-1])
         self._check_cases()
-        return self._check_rounds(backups[-1], now)
+        with zipfile.ZipFile(backups[-1]) as archive:
+            return self._check_rounds(Path(archive.extract("monitor.db", self.folder)), now)
 
     def _check_rounds(self, backup: Path, now: datetime) -> Counter[str]:
         with closing(sqlite3.connect(backup)) as connection:
@@ -217,6 +219,13 @@ class Life:
                 else:
                     self.wrongs.append(f"The round {due} has {len(shown)} complete runs, or no report.")
         return outcomes
+
+
+def _unzipped(path: Path) -> bytes:
+    if not zipfile.is_zipfile(path):
+        return path.read_bytes()
+    with zipfile.ZipFile(path) as archive:
+        return b"".join(map(archive.read, archive.namelist()))
 
 
 def _as_csv(rows: list[Row]) -> bytes:

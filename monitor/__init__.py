@@ -47,7 +47,8 @@ _FUNCTIONS = {
         "clusters_show",
         "import_conclusions",
     ],
-    "monitor.surveillance.data.backups": ["db_backup", "db_restore", "db_upgrade"],
+    "monitor.surveillance.data.backups": ["db_backup", "db_upgrade"],
+    "monitor.surveillance.data.restoring": ["db_restore"],
     "monitor.surveillance.prevalence.command": ["prevalence"],
     "monitor.surveillance.enquiry": ["enquiry"],
     "monitor.surveillance.data.import_maps": [
@@ -107,7 +108,6 @@ if TYPE_CHECKING:
     )
     from monitor.surveillance.data.backups import (
         db_backup as db_backup,
-        db_restore as db_restore,
         db_upgrade as db_upgrade,
     )
     from monitor.surveillance.data.cases import (
@@ -127,6 +127,7 @@ if TYPE_CHECKING:
         import_sources as import_sources,
     )
     from monitor.surveillance.data.layouts import layout_draft as layout_draft, layout_list as layout_list
+    from monitor.surveillance.data.restoring import db_restore as db_restore
     from monitor.surveillance.enquiry import enquiry as enquiry
     from monitor.surveillance.prevalence.command import prevalence as prevalence
     from monitor.surveillance.quality import check as check

@@ -60,9 +60,10 @@ _DAMAGED = "The database is damaged. Restore a backup with `monitor db restore F
 _UNWRITABLE = "The database cannot be written to. Check its disk and permissions, and try again."
 _DROPPED = "The connection to the database server was lost. Check the server, and try again."
 # By the start of SQLite's name for the error, or of PostgreSQL's SQLSTATE.
+_DAMAGE_CODES = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "XX001", "XX002")
 _DATABASE_FAULTS = {
     ("SQLITE_FULL", "53100"): _FULL,
-    ("SQLITE_CORRUPT", "SQLITE_NOTADB", "XX001", "XX002"): _DAMAGED,
+    _DAMAGE_CODES: _DAMAGED,
     ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM", "25006"): _UNWRITABLE,
     ("SQLITE_IOERR", "58"): "The database's disk failed or is full. Check it, and try again.",
     ("SQLITE_BUSY",): "Another program has kept the database locked. Close it, and try again.",
@@ -85,6 +86,13 @@ def machine_fault(error: BaseException) -> str | None:
         return f"A file{place} cannot be read or written: {error.strerror}. {remedy}."
     code = _database_code(error)
     return next((text for starts, text in _DATABASE_FAULTS.items() if code.startswith(starts)), None)
+
+
+def is_damage(error: BaseException) -> bool:
+    """Whether the error, or the one that led to it, says that a database's file is damaged."""
+    if _database_code(error).startswith(_DAMAGE_CODES):
+        return True
+    return error.__context__ is not None and is_damage(error.__context__)
 
 
 def _database_code(error: BaseException) -> str:

@@ -66,6 +66,14 @@ class Home:
             database.touch(mode=0o600)
             database.write_bytes(_empty_database())
 
+    @classmethod
+    def existing(cls, folder):
+        """A workspace that something else made, with its settings as they are."""
+        settings = (folder / "monitor.toml").read_bytes()
+        home = cls(folder)
+        (folder / "monitor.toml").write_bytes(settings)
+        return home
+
     def configure(self, text):
         database = f'\n[database]\nurl = "{self.url}"\n' if self.url else ""
         (self.folder / "monitor.toml").write_text(text + database, encoding="utf-8")

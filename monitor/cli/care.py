@@ -14,7 +14,7 @@ from monitor.documents import Document
 
 cases = subgroup("cases", "Show, withdraw or erase a case.")
 export = subgroup("export", "Take data out of the workspace.")
-db = subgroup("db", "Upgrade, back up or restore the database.")
+db = subgroup("db", "Upgrade the database; back up or restore the workspace.")
 
 Registry = Annotated[str, Argument(metavar="REGISTRY")]
 Numloc = Annotated[str, Argument()]
@@ -85,10 +85,10 @@ def erase(
             print("It has already been erased from the database.")
         if document["runs"]:
             print(f"These runs used it, and a rerun of them may differ: {', '.join(document['runs'])}.")
-        drawn = [] if document["pending"] else document["reports"]
+        drawn = [] if document["pending"] else document["reports"] + document["enquiries"]
         holding = [file for file in document["not_erased"] if file not in unsearched]
         for heading, lines in (
-            (f"These reports {'were' if done else 'would be'} drawn again without it:", drawn),
+            (f"These reports and enquiries {'were' if done else 'would be'} drawn again without it:", drawn),
             ("These hold its id, and are for you to deal with:", holding),
             ("These could not be searched for it, so look yourself:", unsearched),
             ("These words of staff's may name it, and are kept:", document["staff_words"]),
@@ -99,7 +99,7 @@ def erase(
         ):
             if lines:
                 print(heading, *lines, sep="\n  ")
-        print("Remove it from your case files and exports elsewhere, or an import will bring it back.")
+        print("Remove it from your own system and files too. Once it is erased, imports pass over its row.")
         if not done:
             print("Nothing was changed. Add --yes to erase it.")
 
@@ -136,17 +136,31 @@ def upgrade(context: Context, as_json: options.Json = False) -> None:
 
 @db.command()
 def backup(context: Context, file: File, as_json: options.Json = False) -> None:
-    """Write the whole database to one file."""
-    emit(monitor.db_backup(file, workspace=context.obj), as_json, lambda done: print(f"Wrote {done['file']}"))
+    """Write the whole workspace, without its reports, to FILE.zip. Another name takes the database alone."""
+
+    def summarise(document: Document) -> None:
+        print(f"Wrote {document['file']}")
+        if not document["whole_workspace"]:
+            print("It holds the database alone. To back up the whole workspace, end the name with .zip.")
+            return
+        print(f"It holds the database and {wording.listed(document['files'], 10)}.")
+        if document["left_out"]:
+            print(f"Your other files are not in it: {wording.listed(document['left_out'], 10)}.")
+
+    emit(monitor.db_backup(file, workspace=context.obj), as_json, summarise)
 
 
 @db.command()
 def restore(context: Context, file: File, as_json: options.Json = False) -> None:
-    """Replace the database with a backup, after saving what it holds."""
+    """Go back to a backup, after saving what it replaces. In an empty folder, FILE.zip makes a workspace."""
 
     def summarise(document: Document) -> None:
         print(f"Restored {document['database']} from {document['restored']}")
         if document["previous"]:
             print(f"What it held is saved as {document['previous']}")
+        if document["replaced"]:
+            print("The files that the backup replaced are saved as:", *document["replaced"], sep="\n  ")
+        if document["whole_workspace"]:
+            print("The browser shows every run's report. `monitor report RUN` writes one to output/.")
 
     emit(monitor.db_restore(file, workspace=context.obj), as_json, summarise)

@@ -1,7 +1,9 @@
 """The page that answers an enquiry."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+from markupsafe import escape
 
 from monitor.registry.places import RegistryMap
 from monitor.reporting.area_report import ratios_and_notes
@@ -17,6 +19,7 @@ def write_enquiry(
     registry_map: RegistryMap,
     observed: Sequence[float],
     expected: Sequence[float],
+    erased_cases: int,
 ) -> None:
     drawer = drawer_of(registry_map)
     if result.focused:
@@ -25,4 +28,10 @@ def write_enquiry(
         ratios, notes = ratios_and_notes(observed, expected)
         asked = [drawer.position[area] for area in result.areas.ids] if result.areas else []
         body = drawer.draw(ratios, notes=notes, clusters=[Highlight("", asked, meaning="asked about")])
-    write_page(path, "enquiry.html", result=result, drawer=drawer, body=body)
+    write_page(path, "enquiry.html", result=result, drawer=drawer, body=body, erased_cases=erased_cases)
+
+
+def is_enquiry_about(page: bytes, registries: Iterable[str]) -> bool:
+    """Whether a file is the page of an enquiry about one of the registries, as any release drew it."""
+    openings = (f">{escape(registry)}, births of".encode() for registry in registries)
+    return b"<span>monitor: an enquiry</span>" in page and any(opening in page for opening in openings)

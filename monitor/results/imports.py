@@ -60,3 +60,5 @@ class Account(Model):
     codes: CodesAccount | None = None
     fetal_deaths_left_out: int = 0
     """The records that are imported with the rest, but are not cases by the workspace's definition."""
+    erased_cases: int = 0
+    """The rows that were passed over because their case was erased."""

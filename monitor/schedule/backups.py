@@ -1,4 +1,4 @@
-"""The scheduler's own backups. It removes no other kind."""
+"""The scheduler's own backups of the whole workspace. It removes no other kind."""
 
 import logging
 import time
@@ -8,8 +8,8 @@ from pathlib import Path
 
 from monitor.errors import InputError
 from monitor.files import DRAFT_PREFIX, remove_drafts
-from monitor.store import backup, versions
-from monitor.store.database import Database, sqlite_url
+from monitor.store import backup, backup_archive
+from monitor.surveillance.data.backups import back_up_workspace
 from monitor.surveillance.workspace import ROUND_LOCK, Workspace
 
 _OCCASION = "scheduled"
@@ -24,8 +24,9 @@ def back_up_if_due(home: Workspace, now: datetime) -> None:
         return
     with home.database.lock(ROUND_LOCK):  # An erasure must not miss a copy that is still being made.
         _remove_abandoned_drafts(home)
-        path = home.new_backup_path(_OCCASION, now)
-        backup.write_backup(home.database, path)
+        path = home.new_backup_path(_OCCASION, now).with_suffix(".zip")
+        for warning in back_up_workspace(home, path).warnings:
+            _log.warning("%s", warning)
         _log.info("Backed up to %s", path)
         _prune(home, path, now)
 
@@ -38,7 +39,8 @@ def newest_first(home: Workspace, now: datetime) -> list[Path]:
 
 def _dated(home: Workspace) -> dict[Path, datetime]:
     found = {}
-    for path in home.backups.glob(f"*-{_OCCASION}.db"):
+    # Release 0.2 backed up the database alone. Those files count too, and so they go in their turn.
+    for path in (*home.backups.glob(f"*-{_OCCASION}.zip"), *home.backups.glob(f"*-{_OCCASION}.db")):
         with suppress(ValueError):
             found[path] = datetime.strptime(path.stem, f"%Y%m%d-%H%M%S-%f-{_OCCASION}").replace(tzinfo=UTC)
     return found
@@ -60,14 +62,14 @@ def _prune(home: Workspace, newest: Path, now: datetime) -> None:
 
 def _is_whole(path: Path) -> bool:
     try:
-        return backup.is_backup(path)
+        return backup_archive.is_whole(path) if path.suffix == ".zip" else backup.is_backup(path)
     except InputError:
         return False
 
 
 def _data_version(path: Path) -> int:
-    with Database(sqlite_url(path)).reading() as session:
-        return versions.data_version(session)
+    manifest = backup_archive.manifest_of(path)
+    return manifest.data_version if manifest else backup.data_version(path)
 
 
 def _remove_abandoned_drafts(home: Workspace) -> None:

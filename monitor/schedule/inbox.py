@@ -10,7 +10,7 @@ from monitor.files import PathLike, private_folder
 from monitor.schedule import arrivals
 from monitor.schedule.inbox_imports import IMPORTS, import_file, kind_of_file
 from monitor.schedule.notes import printable
-from monitor.schedule.receipts import STAMP_LENGTH, Receipt, Receipts
+from monitor.schedule.receipts import ERASED_CASES_SUFFIX, STAMP_LENGTH, Receipt, Receipts
 from monitor.store import versions
 from monitor.surveillance.data.common import request_of
 from monitor.surveillance.workspace import Workspace, open_workspace
@@ -35,6 +35,8 @@ def import_at_tick(home: Workspace) -> None:
     outcome = _empty(home, home.settings.schedule.inbox)
     if outcome["imported"]:
         _log.info("%d file(s) in the inbox were imported", len(outcome["imported"]))
+    if erased := sum(file["account"]["erased_cases"] for file in outcome["imported"]):
+        _log.warning("%d row(s) of erased cases came to the inbox again, and were passed over", erased)
     if outcome["refused"]:
         _log.warning("%d file(s) in the inbox were refused", len(outcome["refused"]))
     if outcome["failed"]:
@@ -46,6 +48,14 @@ def refusal_stamps(home: Workspace) -> list[str]:
     inbox = home.settings.schedule.inbox
     lists = (home.folder / inbox / "refused").glob("*.errors.txt") if inbox else ()
     return [path.name[:STAMP_LENGTH] for path in lists]
+
+
+def stamps_of_files_with_erased_cases(home: Workspace) -> list[str]:
+    """When each file was imported that came with an erased case, and still lies in imported/."""
+    inbox = home.settings.schedule.inbox
+    notes = (home.folder / inbox / "imported").glob(f"*{ERASED_CASES_SUFFIX}") if inbox else ()
+    files = (note.with_name(note.name.removesuffix(ERASED_CASES_SUFFIX)) for note in notes)
+    return [file.name[:STAMP_LENGTH] for file in files if file.exists()]
 
 
 def _empty(home: Workspace, name: str) -> Document:
@@ -140,6 +150,7 @@ class _Intake:
                 receipt.decide("refused", describe_without_values(error, traceback=True))
                 return {}
         receipt.decide("imported", "\n".join(result["warnings"]))
+        receipt.holds_erased_cases = result["account"]["erased_cases"] > 0
         return result
 
     def _imported_and_overtaken(self, path: Path, receipt: Receipt) -> bool:

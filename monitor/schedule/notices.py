@@ -51,11 +51,16 @@ def news_of_troubles(tick: Tick) -> News:
 
 
 def news_of_inbox(home: Workspace) -> News:
-    refused = inbox.refusal_stamps(home)
-    if not refused:
-        return {}
-    files = wording.count(len(refused), "file")
-    return {f"refused {max(refused)}": f"{files} could not be imported: see refused/ in the inbox."}
+    news = {}
+    if refused := inbox.refusal_stamps(home):
+        files = wording.count(len(refused), "file")
+        news[f"refused {max(refused)}"] = f"{files} could not be imported: see refused/ in the inbox."
+    if with_erased := inbox.stamps_of_files_with_erased_cases(home):
+        news[f"erased {max(with_erased)}"] = (
+            f"{wording.count(len(with_erased), 'file')} came with a case that was erased. The case was not "
+            "imported again. Remove it from the system that makes the files, and see imported/ in the inbox."
+        )
+    return news
 
 
 def news_of_clock(home: Workspace, entries: Sequence[Entry], now: datetime) -> News:

@@ -22,6 +22,12 @@ from monitor.store import versions
 from monitor.surveillance.workspace import Workspace
 
 STAMP_LENGTH = len("20240131-235959-000000")
+ERASED_CASES_SUFFIX = ".erased-cases.txt"
+"""That of the note beside an imported file which still holds an erased case."""
+_ERASED_CASES_NOTE = (
+    "The file of this name holds a case that was erased. Its row was not imported.\n"
+    "Remove the case from the system that made the file, and then delete the file.\n"
+)
 _FILE = ".inbox.json"
 _SECONDS_WATCHED = 24 * 3600
 
@@ -35,6 +41,7 @@ class Receipt(BaseModel):
     """Of processes that were reading it."""
     verdict: Literal["imported", "refused"] | None = None
     messages: str = ""
+    holds_erased_cases: bool = False
     stamp: str = ""
     moved_at: float = 0
 
@@ -103,6 +110,8 @@ class Receipts:
         self.save()
         if receipt.messages:
             write_text(receipt.messages_beside(target), receipt.messages + "\n")
+        if receipt.holds_erased_cases:
+            write_text(target.with_name(target.name + ERASED_CASES_SUFFIX), _ERASED_CASES_NOTE)
         for part in (*companions(path), path):
             part.rename(target.with_name(f"{receipt.stamp}-{part.name}"))
         self.forget(path)
@@ -119,6 +128,7 @@ class Receipts:
                 for part in (*companions(path), path):
                     part.rename(self._inbox / part.name)
                 receipt.messages_beside(path).unlink(missing_ok=True)
+                path.with_name(path.name + ERASED_CASES_SUFFIX).unlink(missing_ok=True)
             elif time.time() < receipt.moved_at + _SECONDS_WATCHED:
                 kept.add(self._key(path))
         self._files = {key: receipt for key, receipt in self._files.items() if key in kept}

@@ -1,17 +1,16 @@
-"""Backups. Whatever the engine, a backup is one SQLite file, so it can also move data between engines."""
+"""Backups of the database. On either engine one is an SQLite file, so it can move data between them."""
 
 import hashlib
 import shutil
 import sqlite3
-import tempfile
 from contextlib import closing
 from pathlib import Path
 
 from sqlalchemy import Connection, MetaData, Table, inspect
 
-from monitor.errors import InputError
-from monitor.files import DRAFT_PREFIX, whole_file
-from monitor.store import schema
+from monitor.errors import InputError, is_damage
+from monitor.files import whole_file
+from monitor.store import schema, versions
 from monitor.store.database import SECONDS_TO_WAIT_FOR_WRITER, Database, sqlite_url
 from monitor.store.models import REVISION, Base
 
@@ -22,7 +21,7 @@ def write_backup(database: Database, path: Path) -> None:
     """It takes the place of `path` only once it has been read back whole."""
     with whole_file(path) as draft:
         if database.file:
-            _copy_file(database.file, draft)
+            copy_sqlite_file(database.file, draft)
         else:
             _copy_rows(database, Database(sqlite_url(draft)))
         if not is_backup(draft):
@@ -33,13 +32,26 @@ def write_backup(database: Database, path: Path) -> None:
 
 
 def is_sound(path: Path) -> bool:
-    """Whether an SQLite file is undamaged, as far as reading all of it can tell."""
+    """Whether an SQLite file can be read, and is undamaged."""
+    try:
+        return not is_damaged(path)
+    except sqlite3.DatabaseError:
+        return False
+
+
+def is_damaged(path: Path) -> bool:
+    """Whether reading all of an SQLite file shows damage. A failing disk or a lock is raised instead."""
     try:
         with closing(sqlite3.connect(path, timeout=SECONDS_TO_WAIT_FOR_WRITER)) as connection:
+            connection.text_factory = bytes.decode
             well_built = connection.execute("PRAGMA integrity_check").fetchone() == ("ok",)
-            return well_built and _values_are_whole(connection)
-    except (sqlite3.DatabaseError, UnicodeError):
-        return False
+            return not (well_built and _values_are_whole(connection))
+    except UnicodeError:
+        return True
+    except sqlite3.DatabaseError as error:
+        if is_damage(error):
+            return True
+        raise
 
 
 def _values_are_whole(connection: sqlite3.Connection) -> bool:
@@ -66,29 +78,34 @@ def is_backup(path: Path) -> bool:
         return Base.metadata.tables.keys() <= set(inspect(connection).get_table_names())
 
 
-def check_backup(path: Path) -> None:
-    if not path.is_file():
-        raise InputError(f"There is no file {path}. Give a file that `monitor db backup` wrote.")
-    if not is_backup(path):
-        raise InputError(f"{path} is not a whole backup of monitor. Nothing was changed. Try an earlier one.")
+def data_version(path: Path) -> int:
+    with Database(sqlite_url(path)).reading() as session:
+        return versions.data_version(session)
 
 
-def restore_backup(database: Database, path: Path, scratch: Path) -> None:
-    """Replace the database's content in one transaction. The backup itself is left as it is."""
-    with tempfile.TemporaryDirectory(dir=scratch, prefix=DRAFT_PREFIX) as folder:
-        upgraded = Path(shutil.copyfile(path, Path(folder) / "backup.db"))
-        copy = Database(sqlite_url(upgraded))
-        schema.migrate(copy)
-        if database.file:
-            database.make_file()
-            _copy_file(upgraded, database.file)
-            return
-        schema.migrate(database)
-        with copy.transaction(write=False) as source, database.transaction(write=True) as target:
-            _replace_rows(source, target)
+def not_a_backup(path: Path) -> InputError:
+    return InputError(f"{path} is not a whole backup of monitor. Nothing was changed. Try an earlier one.")
 
 
-def _copy_file(source: Path, target: Path) -> None:
+def upgraded_copy(path: Path, folder: Path) -> Database:
+    """A copy of a backup in `folder`, in this release's format. The backup itself is left as it is."""
+    copy = Database(sqlite_url(Path(shutil.copyfile(path, folder / "backup.db"))))
+    schema.migrate(copy)
+    return copy
+
+
+def replace_content(database: Database, copy: Database) -> None:
+    """Replace all that the database holds, in one transaction, by what `upgraded_copy` gave."""
+    if database.file and copy.file:
+        database.make_file()
+        copy_sqlite_file(copy.file, database.file)
+        return
+    schema.migrate(database)
+    with copy.transaction(write=False) as source, database.transaction(write=True) as target:
+        _replace_rows(source, target)
+
+
+def copy_sqlite_file(source: Path, target: Path) -> None:
     with closing(sqlite3.connect(source)) as original, closing(sqlite3.connect(target)) as copy:
         original.backup(copy)
 

@@ -11,7 +11,7 @@ from typing import Any
 from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
-REVISION = "0008"
+REVISION = "0009"
 """The migration that these models match."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
@@ -264,3 +264,21 @@ class Conclusion(Numbered):
     note: Mapped[str]
     recorded_by: Mapped[str]
     recorded_at: Mapped[datetime]
+
+
+class Enquiry(Numbered):
+    """The answer to an enquiry, with all that its page is drawn from."""
+
+    __tablename__ = "enquiries"
+
+    page: Mapped[str] = mapped_column(unique=True)
+    """A path within the workspace if monitor named the page, and a full path if the user did."""
+    named_by_user: Mapped[bool]
+    centre: Mapped[str]
+    made_at: Mapped[datetime]
+    document: Mapped[str]
+    areas: Mapped[list[tuple[str, float, float]]] = mapped_column(JsonText)
+    """Each area of the map, with its observed and expected cases."""
+    erased_cases: Mapped[int]
+    needs_drawing: Mapped[bool]
+    """Whether an erasure has changed the answer since its page was drawn."""

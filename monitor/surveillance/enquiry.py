@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
 
 import numpy as np
 
@@ -16,20 +17,21 @@ from monitor.formats.sources import Source, parse_source
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.period import birth_years
 from monitor.registry.titles import title_of
-from monitor.reporting.enquiry import write_enquiry
 from monitor.results.enquiry import AskedAreas, DiagnosisCount, EnquiryResult
+from monitor.results.small_areas import FocusedResult
 from monitor.stats.arrays import Ints
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import standardised_ratios
 from monitor.stats.spatial.task import scan_map
 from monitor.stats.workers import Progress, start_workers
-from monitor.surveillance import coding
+from monitor.store.enquiries import StoredEnquiry
+from monitor.surveillance import coding, enquiry_pages
 from monitor.surveillance.runs.kinds import SPATIAL
 from monitor.surveillance.runs.plan import plan_round
 from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
 from monitor.surveillance.spatial.scans import MapScans
-from monitor.surveillance.workspace import open_workspace
+from monitor.surveillance.workspace import REPORT_LOCK, open_workspace
 
 CHOSEN_AFTERWARDS = (
     "If the place, subgroup or years were chosen after the cases were noticed, "
@@ -58,31 +60,50 @@ def enquiry(
             f"Say where to look, with one of {option('areas')}, {option('source')} and {option('place')}."
         )
     home = open_workspace(workspace)
-    plan = plan_round(home, SPATIAL, year, [registry], [subgroup], seed)
-    years, rules = birth_years(plan.year, plan.settings.annual.years), plan.settings.spatial
-    with start_workers(jobs, progress=progress) as workers:
-        snapshot = Snapshot(home.database, plan.data_version, plan.settings, home.classifier(), workers)
-        try:
-            on_map = CasesOnMap.load(snapshot, registry, years)
-        except NoMapError as reason:
-            raise InputError(f"{registry}: {reason}") from None
-        definition = snapshot.classifier.subgroups[subgroup]
-        if untold := coding.why_untold(on_map.cohort, definition, years):
-            raise InputError(f"{registry}, {definition.name}: {untold} Ask about a wider subgroup.")
-        placed, chosen, focused = on_map.place(subgroup), _find_areas(on_map, areas), None
-        if not areas:
-            if place:
-                centre = parse_source(place, on_map.births_on_map.map.on_globe, "place")
-            else:
-                centre = _find_source(on_map, source or "")
-            monte_carlo = MonteCarlo(rules.replicates, plan.settings.seed, workers)
-            focused = focused_result(
-                on_map.areas(placed), [centre], monte_carlo, Focus(rings=rings or rules.rings)
-            )
+    # An erasure or a restore must not come between reading the cases and writing the page.
+    with home.database.lock(REPORT_LOCK):
+        plan = plan_round(home, SPATIAL, year, [registry], [subgroup], seed)
+        with start_workers(jobs, progress=progress) as workers:
+            snapshot = Snapshot(home.database, plan.data_version, plan.settings, home.classifier(), workers)
+            question = _Question(registry, subgroup, plan.year, areas, source, place, rings)
+            result, counts = _answer(snapshot, question)
+        page = f"output/enquiry-{safe_name(f'{registry} {subgroup} {result.where} {plan.year}')}.html"
+        if html:
+            page = str(home.checked_output(html).resolve())
+        result = result.model_copy(update={"report": str(home.folder / page)})
+        centre, document = snapshot.centre_of(registry), result.model_dump_json()
+        stored = StoredEnquiry(page, bool(html), centre, datetime.now(UTC), document, counts)
+        with home.database.writing() as session:
+            enquiry_pages.draw(session, home, stored)
+    return result.model_dump(mode="json")
+
+
+@dataclass(frozen=True)
+class _Question:
+    registry: str
+    subgroup: str
+    year: int
+    areas: Sequence[str]
+    source: str | None
+    place: str | Sequence[float] | None
+    rings: Sequence[float]
+
+
+def _answer(snapshot: Snapshot, question: _Question) -> tuple[EnquiryResult, list[tuple[str, float, float]]]:
+    """The result, which has no page yet, and each area of the map with its observed and expected cases."""
+    registry, subgroup = question.registry, question.subgroup
+    years = birth_years(question.year, snapshot.settings.annual.years)
+    try:
+        on_map = CasesOnMap.load(snapshot, registry, years)
+    except NoMapError as reason:
+        raise InputError(f"{registry}: {reason}") from None
+    definition = snapshot.classifier.subgroups[subgroup]
+    if untold := coding.why_untold(on_map.cohort, definition, years):
+        raise InputError(f"{registry}, {definition.name}: {untold} Ask about a wider subgroup.")
+    placed, chosen = on_map.place(subgroup), _find_areas(on_map, question.areas)
+    focused = None if question.areas else _focused(snapshot, question, on_map, placed)
     asked = _asked_areas(on_map, placed, chosen) if chosen else None
     where = f"near {focused.source}" if focused else f"in {wording.listed(asked.names if asked else [], 4)}"
-    name = f"enquiry-{safe_name(f'{registry} {subgroup} {where} {plan.year}')}.html"
-    path = home.checked_output(html) if html else home.folder / "output" / name
     scans = MapScans(on_map)
     whole_map = scans.plan("circular", placed)
     left_out = on_map.cohort.ids(np.concatenate([placed.unplaced, placed.unknown_year]))
@@ -93,7 +114,7 @@ def enquiry(
         where=where,
         years=(years[0], years[-1]),
         made=date.today(),
-        data_version=plan.data_version,
+        data_version=snapshot.version,
         cases=len(placed.positions),
         genetic_left_out=placed.born - len(placed.positions) - len(left_out),
         unplaced_ids=left_out,
@@ -102,7 +123,7 @@ def enquiry(
         diagnoses=_diagnoses(on_map, subgroup, _cases_in(placed, chosen) if chosen else placed.positions),
         focused=focused,
         whole_map=scans.summary(whole_map, scan_map(whole_map.task)) if len(placed.positions) else None,
-        report=str(path.resolve()),
+        report="",
         warnings=[
             CHOSEN_AFTERWARDS,
             *on_map.notes,
@@ -110,8 +131,21 @@ def enquiry(
             *(focused.warnings if focused else ()),
         ],
     )
-    write_enquiry(path, result, on_map.births_on_map.map, placed.observed.tolist(), placed.expected.tolist())
-    return result.model_dump(mode="json")
+    counts = zip(
+        on_map.births_on_map.map.ids, placed.observed.tolist(), placed.expected.tolist(), strict=True
+    )
+    return result, list(counts)
+
+
+def _focused(snapshot: Snapshot, question: _Question, on_map: CasesOnMap, placed: Placed) -> FocusedResult:
+    if question.place:
+        centre = parse_source(question.place, on_map.births_on_map.map.on_globe, "place")
+    else:
+        centre = _find_source(on_map, question.source or "")
+    rules = snapshot.settings.spatial
+    monte_carlo = MonteCarlo(rules.replicates, snapshot.settings.seed, snapshot.workers)
+    focus = Focus(rings=question.rings or rules.rings)
+    return focused_result(on_map.areas(placed), [centre], monte_carlo, focus)
 
 
 def _find_areas(on_map: CasesOnMap, wanted: Sequence[str]) -> list[int]:

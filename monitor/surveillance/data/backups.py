@@ -1,14 +1,14 @@
-"""Upgrading, backing up and restoring a workspace's database."""
+"""Upgrading a workspace's database, and making backups of it or of the whole workspace."""
 
-import shutil
 from pathlib import Path
 
 from monitor.documents import Document, as_document
 from monitor.errors import InputError
-from monitor.files import PathLike, private_folder
-from monitor.store import backup, schema
-from monitor.surveillance.erasure.erasing import finish_erasures
-from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locate, mark_use, upgrade
+from monitor.files import PathLike
+from monitor.store import backup, backup_archive, schema
+from monitor.surveillance.data import workspace_files
+from monitor.surveillance.data.workspace_files import WorkspaceFiles
+from monitor.surveillance.workspace import Workspace, locate, upgrade
 
 
 def db_upgrade(*, workspace: PathLike | None = None) -> Document:
@@ -17,38 +17,37 @@ def db_upgrade(*, workspace: PathLike | None = None) -> Document:
 
 
 def db_backup(file: PathLike, *, workspace: PathLike | None = None) -> Document:
-    """Write the whole database to one file. It is safe while other commands run."""
+    """Write a backup to one file. It is safe while other commands run.
+
+    A name that ends in .zip takes the whole workspace but its reports. Any other takes the database alone.
+    """
     home = locate(workspace)
     path = home.checked_output(file)
     if schema.revision_of(home.database) is None:
         raise InputError(f"{home.database} is empty or absent, so nothing was backed up. Check its disk.")
-    backup.write_backup(home.database, path)
-    return as_document(file=path.resolve(), bytes=path.stat().st_size)
-
-
-def db_restore(file: PathLike, *, workspace: PathLike | None = None) -> Document:
-    """Replace the database with a backup. What it held is first saved in backups/."""
-    home = locate(workspace)
-    backup.check_backup(Path(file))
-    home.database.make_file()
-    with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
-        previous = _set_aside(home, Path(file))
-        backup.restore_backup(home.database, Path(file), private_folder(home.backups))
-    mark_use(home)
-    unfinished = finish_erasures(home)
+    whole_workspace, files = path.suffix.lower() == ".zip", WorkspaceFiles()
+    if whole_workspace:
+        files = back_up_workspace(home, path)
+    else:
+        backup.write_backup(home.database, path)
+    accounted_for = {path.resolve(), *(home.folder / name for name in files.sources)}
     return as_document(
-        database=str(home.database), restored=Path(file), previous=previous, warnings=unfinished
+        file=path.resolve(),
+        bytes=path.stat().st_size,
+        whole_workspace=whole_workspace,
+        files=sorted(files.sources),
+        left_out=workspace_files.other_files(home, accounted_for),
+        warnings=files.warnings,
     )
 
 
-def _set_aside(home: Workspace, restored: Path) -> Path | None:
-    path, file = home.new_backup_path("before-restore"), home.database.file
-    if file and file.exists() and file.samefile(restored):
-        raise InputError(f"{restored} is the database itself. Give a backup.")
-    if file and file.exists() and not backup.is_sound(file):
-        private_folder(home.backups)
-        return Path(shutil.move(file, path.with_suffix(".damaged.db")))
-    if schema.revision_of(home.database) is None:
-        return None
-    backup.write_backup(home.database, path)
-    return path
+def back_up_workspace(home: Workspace, path: Path) -> WorkspaceFiles:
+    """Write the zip file. Gives the files that it holds besides the database."""
+    with backup_archive.scratch_folder(path.parent) as scratch:
+        # The database goes first, so that no other file is older than an erasure that it shows as finished.
+        database = scratch / backup_archive.DATABASE_MEMBER
+        backup.write_backup(home.database, database)
+        files = workspace_files.all_files(home, scratch)
+        had_url = home.settings.database.url is not None
+        backup_archive.write_archive(path, database, files.sources, had_database_url=had_url)
+    return files

@@ -11,6 +11,7 @@ from monitor.files import PathLike
 from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.reporting.csv_files import write_csv
 from monitor.store import cases, versions
+from monitor.surveillance import enquiry_pages
 from monitor.surveillance.erasure import erasing, leftovers, register
 from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, open_to_read, open_workspace
@@ -64,11 +65,11 @@ def cases_erase(
 ) -> Document:
     """Say what erasing a case would touch; with `confirm`, erase every version of it for good.
 
-    Unless `pending` is empty, reports still hold the case. `not_erased` are the files left to the caller.
+    Unless `pending` is empty, the erasure is not finished. `not_erased` are the files left to the caller.
     """
     home = open_workspace(workspace)
     with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
-        requests = register.load(home).of_case(registry, numloc)
+        requests = register.load(home.folder).of_case(registry, numloc)
         with home.database.reading() as session:
             if requests:  # It may be gone. Asking again finishes what was interrupted, and searches again.
                 found = cases.versions_of(session, registry, numloc)
@@ -78,10 +79,15 @@ def cases_erase(
                 touched = erasing.runs_that_read(session, registry, found)
             else:
                 touched = erasing.runs_of(session, requests)
+            pages = [
+                enquiry_pages.page_of(home, enquiry)
+                for enquiry in erasing.enquiries_that_read(session, registry, found)
+                if not enquiry.named_by_user
+            ]
         pending = []
         if confirm:
             if found:
-                register.add(home, registry, numloc)
+                register.add(home.folder, registry, numloc, [version.record for version in found])
             pending = erasing.carry_out(home)
         left = leftovers.search(home, registry, numloc, redrawn=confirm)
     return as_document(
@@ -89,6 +95,7 @@ def cases_erase(
         versions=len(found),
         runs=[run.run for run in touched],
         reports=[folder for run in touched for folder in erasing.report_folders(home, run)],
+        enquiries=[page for page in pages if page.exists()],
         not_erased=sorted(left.holding + left.unsearched),
         unsearched=left.unsearched,
         staff_words=left.staff_words,

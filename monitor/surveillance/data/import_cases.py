@@ -22,6 +22,7 @@ from monitor.surveillance.data.code_notes import code_notes
 from monitor.surveillance.data.common import Files, Sheets
 from monitor.surveillance.data.matching import match_to_stored
 from monitor.surveillance.erasure import register
+from monitor.surveillance.erasure.returning import without_erased_cases
 from monitor.surveillance.workspace import open_workspace
 
 _GRAMS_THAT_ARE_KILOGRAMS = 10
@@ -39,16 +40,19 @@ def import_cases(
 ) -> Document:
     """Add the new cases of a file, or of several, and a new version of each that differs.
 
-    Stored cases that the files lack are left alone. `layout` is a layout's name or file, and `registry`
-    stands in for a missing centre.
+    Stored cases that the files lack are left alone, and erased cases are passed over. `layout` is a layout's
+    name or file, and `registry` stands in for a missing centre.
     """
     home = open_workspace(workspace)
     classifier, paths = home.classifier(), common.paths_of(file)
     request = common.request_of(home, layout, registry, sheet, date_order)
     laid_out = [table for path in paths for table in lay_out(path, "cases", request)]
     files = read_cases(laid_out, date.today())
-    erased, definition = register.load(home), home.settings.cases.definition
+    definition = home.settings.cases.definition
+    cases_sent = sum(len(given.submissions) for given in files)
     with home.database.reading() if dry_run else home.database.writing() as session:
+        # Read within the transaction, so that an erasure comes either wholly before or wholly after.
+        files = without_erased_cases(session, register.load(home.folder), files)
         matched = match_to_stored(session, files)
         if matched.fresh and not dry_run:
             headers = {column: header for given in files for column, header in given.headers.items()}
@@ -58,17 +62,10 @@ def import_cases(
     _warn_of_codes(files, classifier)
     for given in files:
         _warn_of_values(given, definition)
-        if erased.requests:
-            rows = [
-                s.row for s in given.submissions if erased.of_case(matched.names[s.registry], s.case.numloc)
-            ]
-            if rows:
-                given.table.warn(
-                    rows, "a case with this numloc was erased. If it is the same, erase it again"
-                )
     submissions = [submission for given in files for submission in given.submissions]
     account = Account(
         files=[common.file_account(each.table, each.layout_name) for each in laid_out],
+        erased_cases=cases_sent - len(submissions),
         by_year=common.year_counts(
             Counter((matched.names[s.registry], s.case.birth.year) for s in submissions)
         ),

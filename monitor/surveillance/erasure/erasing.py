@@ -1,7 +1,8 @@
 """Carrying out the register's requests, in steps that can each be interrupted and taken again."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -11,10 +12,14 @@ from sqlalchemy.orm import Session
 from monitor.errors import describe_without_values
 from monitor.files import DRAFT_PREFIX, remove_drafts
 from monitor.results.common import RunInfo
-from monitor.store import cases, erasures, history, runs
+from monitor.results.enquiry import EnquiryResult
+from monitor.store import cases, enquiries, erasures, history, runs
 from monitor.store.access_log import AccessLog
+from monitor.store.database import Database
+from monitor.store.enquiries import StoredEnquiry
+from monitor.surveillance import enquiry_pages
 from monitor.surveillance.erasure import register
-from monitor.surveillance.erasure.register import ErasureRequest
+from monitor.surveillance.erasure.register import ErasureRequest, Register
 from monitor.surveillance.erasure.scrubbing import Scrubber
 from monitor.surveillance.runs import publish, reading
 from monitor.surveillance.runs.kinds import kind_of
@@ -41,42 +46,66 @@ def finish_erasures(home: Workspace) -> list[str]:
 
 def _has_work(home: Workspace) -> bool:
     with home.database.reading() as session:
-        stages = erasures.stages(session)
-    unbegun = any(request.id not in stages for request in register.load(home).requests)
-    return unbegun or not all(stage.finished for stage in stages.values())
+        stages, undrawn_enquiries = erasures.stages(session), _undrawn_enquiries(session)
+    unbegun = any(request.id not in stages for request in register.load(home.folder).requests)
+    return unbegun or bool(undrawn_enquiries) or not all(stage.finished for stage in stages.values())
 
 
 def carry_out(home: Workspace) -> list[str]:
-    """The caller holds the locks on rounds and reports. Gives the reasons why reports were not drawn."""
-    requested = register.load(home)
-    with home.database.writing() as session:
-        begun = erasures.stages(session)
-        for request in requested.requests:
-            if request.id not in begun:
-                _erase(session, request, requested)
-        by_request = erasures.stages(session)
-    stages = by_request.values()
+    """Do all that is left of every erasure. Gives the reasons why steps failed, since each fails alone.
+
+    The caller holds the locks on rounds and reports.
+    """
+    requested = register.load(home.folder)
+    erase_in_database(home.database, requested)
     remove_drafts([*home.folder.rglob(f"{DRAFT_PREFIX}*"), *home.backups.glob(f"{DRAFT_PREFIX}*")])
-    if not all(stage.compacted for stage in stages):
-        for request in requested.requests:
-            if not by_request[request.id].compacted:
-                AccessLog(home.folder).forget(request.registry, partial(requested.is_for, request))
-        home.database.compact()
-        with home.database.writing() as session:
-            erasures.note_compacted(session)
-    drawn, pending = [], []
-    for run in sorted({run for stage in stages for run in stage.undrawn}, key=int):
+    with home.database.reading() as session:
+        stages, undrawn_enquiries = erasures.stages(session), _undrawn_enquiries(session)
+    pending: list[str] = []
+
+    def attempt(failure: str, step: Callable[[], object]) -> bool:
         try:
-            _redraw(home, run)
-            drawn.append(run)
-        except Exception as error:  # One report must not keep the case in the others.
-            pending.append(f"The report of run {run} was not drawn again. {describe_without_values(error)}")
+            step()
+        except Exception as error:  # One file must not keep the case in the others.
+            pending.append(f"{failure} {describe_without_values(error)}")
+            return False
+        return True
+
+    if not all(stage.compacted for stage in stages.values()):
+        recent = [request for request in requested.requests if not stages[request.id].compacted]
+        forget = partial(forget_in_access_log, home.folder, requested, recent)
+        is_forgotten = attempt("The access log may still name the case.", forget)
+        if attempt("The database was not compacted.", home.database.compact) and is_forgotten:
+            with home.database.writing() as session:
+                erasures.note_compacted(session)
+    drawn = [
+        run
+        for run in sorted({run for stage in stages.values() for run in stage.undrawn}, key=int)
+        if attempt(f"The report of run {run} was not drawn again.", partial(_redraw, home, run))
+    ]
+    for enquiry in undrawn_enquiries:
+        attempt("The page of an enquiry was not drawn again.", partial(_redraw_enquiry, home, enquiry))
     with home.database.writing() as session:
         erasures.note_drawn(session, drawn)
     return pending
 
 
-def _erase(session: Session, request: ErasureRequest, requested: register.Register) -> None:
+def erase_in_database(database: Database, requested: Register) -> list[ErasureRequest]:
+    """Carry out, in one transaction, the requests that this database has not seen. Gives those requests."""
+    with database.writing() as session:
+        begun = erasures.stages(session)
+        unseen = [request for request in requested.requests if request.id not in begun]
+        for request in unseen:
+            _erase(session, request, requested)
+    return unseen
+
+
+def forget_in_access_log(folder: Path, requested: Register, requests: Sequence[ErasureRequest]) -> None:
+    chosen = requested.model_copy(update={"requests": requests})
+    AccessLog(folder).forget(lambda registry, numloc: bool(chosen.of_case(registry, numloc)))
+
+
+def _erase(session: Session, request: ErasureRequest, requested: Register) -> None:
     registry = request.registry
     stored = cases.latest_versions(session, registry)
     numloc = next((numloc for numloc in stored if requested.is_for(request, numloc)), None)
@@ -95,6 +124,11 @@ def _erase(session: Session, request: ErasureRequest, requested: register.Regist
         names |= scrubber.registries
         last_dates |= scrubber.last_dates
     sighted = history.forget_case(session, names, numloc, last_dates)
+    for enquiry in enquiries_that_read(session, registry, found):
+        erased = enquiry.erased_cases + 1
+        scrubber = Scrubber(numloc, {enquiry.result.registry}, found, erased)
+        document = scrubber.scrubbed_enquiry(enquiry.document)
+        enquiries.save(session, replace(enquiry, document=document, erased_cases=erased, needs_drawing=True))
     cases.erase(session, registry, numloc)
     numbers = [run.run for run in touched]
     erasures.begin(session, request.id, numbers, sighted.union(numbers))
@@ -112,6 +146,18 @@ def _redraw(home: Workspace, number: str) -> None:
         publish.publish_public(home, number)
 
 
+def _undrawn_enquiries(session: Session) -> list[StoredEnquiry]:
+    return [enquiry for enquiry in enquiry_pages.drawn_by_monitor(session) if enquiry.needs_drawing]
+
+
+def _redraw_enquiry(home: Workspace, enquiry: StoredEnquiry) -> None:
+    with home.database.writing() as session:
+        if enquiry_pages.page_of(home, enquiry).exists():
+            enquiry_pages.draw(session, home, enquiry)
+        else:
+            enquiries.save(session, replace(enquiry, needs_drawing=False))
+
+
 def report_folders(home: Workspace, run: RunInfo) -> list[Path]:
     folders = (home.report_folder(run), home.report_folder(run, public=True))
     return [folder for folder in folders if run.status == "complete" and folder.exists()]
@@ -124,15 +170,30 @@ def names_of(registry: str, among: Sequence[RunInfo]) -> set[str]:
 
 
 def runs_that_read(session: Session, registry: str, found: Sequence[cases.Version]) -> list[RunInfo]:
-    def read(run: RunInfo, version: cases.Version) -> bool:
-        held = version.since <= run.data_version < (version.until or run.data_version + 1)
-        return held and version.birth_year in (None, *kind_of(run.kind).years_read(run))
-
     return [
         run
         for run in runs.list_runs(session)
-        if names_of(registry, [run]).intersection(run.scope) and any(read(run, each) for each in found)
+        if names_of(registry, [run]).intersection(run.scope)
+        and _was_read(found, run.data_version, kind_of(run.kind).years_read(run))
     ]
+
+
+def enquiries_that_read(
+    session: Session, registry: str, found: Sequence[cases.Version]
+) -> list[StoredEnquiry]:
+    def read(result: EnquiryResult) -> bool:
+        return _was_read(found, result.data_version, range(result.years[0], result.years[1] + 1))
+
+    return [each for each in enquiries.load(session) if each.centre == registry and read(each.result)]
+
+
+def _was_read(found: Sequence[cases.Version], data_version: int, years: range) -> bool:
+    """Whether an analysis of these years of birth, at this data version, read one of a case's versions."""
+    return any(
+        version.since <= data_version < (version.until or data_version + 1)
+        and version.birth_year in (None, *years)
+        for version in found
+    )
 
 
 def runs_of(session: Session, requests: Sequence[ErasureRequest]) -> list[RunInfo]:

@@ -18,13 +18,15 @@ from monitor.formats.tabular.ids import without_padding
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.text import decode
 from monitor.formats.tabular.unpacking import unpack
+from monitor.reporting.enquiry import is_enquiry_about
+from monitor.store import backup_archive
+from monitor.surveillance.erasure.register import NUMBERED_ROW
 
 _SQLITE = b"SQLite format 3\0"
 _UTF_16 = (b"\xff\xfe", b"\xfe\xff")
 _COMMONPLACE = re.compile(r".{1,3}|[1-9]\d{0,6}")
 _HOLDS_A_YEAR = re.compile(r"(19|20)\d\d|\d[./-]\d+[./-]\d")
 _YEAR = re.compile(r"(19|20)\d\d")
-_NUMBERED_ROW = re.compile(r"\w{4}-\w\w-row\d+")
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
 
@@ -41,6 +43,7 @@ class SoughtId:
 
     def __init__(self, numloc: str, registries: set[str], *, shared: bool) -> None:
         self._numloc, self._registries = numloc, set(map(_registry_key, registries))
+        self._registry_names = registries
         self.is_distinctive = not shared and not _COMMONPLACE.fullmatch(numloc)
         forms = {numloc, html.escape(numloc), json.dumps(numloc)[1:-1]}
         self._word = re.compile(rf"(?<![^\W_])(?<!\d\.)(?:{'|'.join(map(re.escape, forms))})(?![^\W_])")
@@ -58,27 +61,49 @@ class SoughtId:
             if not size:  # Such as a lock, which must not be opened.
                 return Verdict.CLEAN
             with path.open("rb") as file:
-                if file.read(len(_SQLITE)) == _SQLITE:
-                    return self._in_backup(path)
+                opening = file.read(len(_SQLITE))
+            if opening == _SQLITE:
+                with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+                    return self._in_database(database)
             if size > limits.UNPACKED_BYTES:
                 return Verdict.UNKNOWN
+            if manifest := backup_archive.manifest_of(path):
+                members = backup_archive.read_members(path, manifest)
+                return max(self._in_backed_up_file(name, data) for name, data in members)
             return self._in_bytes(path.read_bytes(), path.name, depth=0)
-        except (OSError, sqlite3.Error):
+        except Exception:  # Whatever is wrong with a file, the user must look at it, and the search go on.
             return Verdict.UNKNOWN
 
-    def _in_backup(self, path: Path) -> Verdict:
-        with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as backup:
-            centres = backup.execute("SELECT centre FROM cases WHERE numloc = ?", [self._numloc]).fetchall()
-            if any(_registry_key(centre) in self._registries for (centre,) in centres):
-                return Verdict.HOLDS
-            words = backup.execute("SELECT note FROM conclusions UNION SELECT source FROM imports").fetchall()
-        named = self.is_distinctive and any(self.is_named_in(text) for (text,) in words)
-        return Verdict.HOLDS if named else Verdict.CLEAN
+    def _in_backed_up_file(self, name: str, data: bytes) -> Verdict:
+        """Of a workspace's files, only the databases and the pages of enquiries can hold a case."""
+        if data.startswith(_SQLITE) or name.endswith(".html"):
+            return self._in_bytes(data, name, depth=1)
+        return Verdict.CLEAN
+
+    def _in_database(self, database: sqlite3.Connection) -> Verdict:
+        """Search a copy of the workspace's database, or of its access log."""
+        if database.execute("PRAGMA quick_check").fetchone() != ("ok",):
+            return Verdict.UNKNOWN
+        is_access_log = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'event_cases'").fetchone()
+        table = "event_cases" if is_access_log else "cases"
+        centres = database.execute(f"SELECT centre FROM {table} WHERE numloc = ?", [self._numloc]).fetchall()
+        if any(_registry_key(centre) in self._registries for (centre,) in centres):
+            return Verdict.HOLDS
+        if is_access_log or not self.is_distinctive:
+            return Verdict.CLEAN
+        words = database.execute("SELECT note FROM conclusions UNION SELECT source FROM imports").fetchall()
+        return Verdict.HOLDS if any(self.is_named_in(text) for (text,) in words) else Verdict.CLEAN
 
     def _in_bytes(self, data: bytes, name: str, depth: int) -> Verdict:
         if depth > limits.ARCHIVE_DEPTH:
             return Verdict.UNKNOWN
         try:
+            if data.startswith(_SQLITE):
+                with closing(sqlite3.connect(":memory:")) as database:
+                    database.deserialize(data)
+                    return self._in_database(database)
+            if is_enquiry_about(data, self._registry_names):  # It lists diagnoses that may be the case's.
+                return max(Verdict.UNKNOWN, self._in_text(data.decode(), name.lower()))
             kind = signatures.identify(data)
             if kind == "gzip":
                 return self._in_bytes(archives.gunzip(data, name), name.removesuffix(".gz"), depth + 1)
@@ -147,7 +172,7 @@ class SoughtId:
     def _could_make_id(self, row: Sequence[str]) -> bool:
         """A layout may have joined it from cells and the year of birth, or have numbered the rows."""
         parts = self._numloc.split("-")
-        if _NUMBERED_ROW.fullmatch(self._numloc):
+        if NUMBERED_ROW.fullmatch(self._numloc):
             return any(parts[0] in cell for cell in row) and any(map(codes_in, row))
         cells = {without_padding(cell.strip()) for cell in row}
         return len(parts) > 1 and all(

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from monitor.reporting.rounds.links import PAGES_FOLDER
-from monitor.store import cases, erasures, runs
+from monitor.store import cases, enquiries, erasures, runs
 from monitor.store.access_log import ACCESS_FILE
+from monitor.surveillance.enquiry_pages import page_of
 from monitor.surveillance.erasure.erasing import names_of, report_folders
 from monitor.surveillance.erasure.file_search import SoughtId, Verdict
 from monitor.surveillance.erasure.register import REGISTER_FILE
@@ -30,6 +31,7 @@ def search(home: Workspace, registry: str, numloc: str, *, redrawn: bool) -> Lef
         shared = bool(cases.registries_using(session, numloc) - {registry})
         sought = SoughtId(numloc, names_of(registry, known), shared=shared)
         words = [place for place, text in erasures.staff_words(session) if sought.is_named_in(text)]
+        answers = [enquiry for enquiry in enquiries.load(session) if enquiry.centre == registry]
     own_files = (home.folder / name for name in (REGISTER_FILE, SETTINGS_FILE, ACCESS_FILE, ACCOUNTS_FILE))
     skipped = {*own_files, home.database.file, contents_page(home)}
     reports = {folder: run for run in known for folder in report_folders(home, run)}
@@ -37,7 +39,10 @@ def search(home: Workspace, registry: str, numloc: str, *, redrawn: bool) -> Lef
         for folder, run in reports.items():
             is_public = folder != home.report_folder(run)
             skipped.update(folder.rglob("*") if is_public else publish.drawn_files(home, run))
-    verdicts: dict[Path, Verdict] = {}
+    skipped.update(page_of(home, each) for each in answers if not each.named_by_user)
+    # An enquiry's page that the user named may lie outside the workspace.
+    own_pages = {page_of(home, each) for each in answers} - skipped
+    verdicts = {page: sought.in_file(page) for page in own_pages if page.exists()}
     for folder, files in _folders(home, verdicts).items():
         found = {file: sought.in_file(file) for file in files if file not in skipped}
         if folder not in reports and folder / "results.json" in found:

@@ -1,57 +1,135 @@
 """The register of requests to erase. It lies outside the database, so that no restore can undo one."""
 
 import hmac
+import re
 import secrets
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from pathlib import Path
 
 from pydantic import Field, ValidationError
 
 from monitor.errors import InputError
 from monitor.files import write_text
+from monitor.formats.tabular.ids import without_padding
 from monitor.results.common import Model
-from monitor.surveillance.workspace import Workspace
+from monitor.store.models import to_json
 
 REGISTER_FILE = "erasures.json"
+NUMBERED_ROW = re.compile(r"\w{4}-\w\w-row\d+")
+"""The id that a layout gives to a row that has none: its month of birth, and its place in that month."""
+_MOST_DIGITS = 16
 
 
 class ErasureRequest(Model):
+    """A request to erase one case. Its keyed digests recognise the case, without stating anything of it."""
+
     id: str
     at: datetime
     registry: str
     digest: str
-    """Recognises the case's id, without stating it."""
+    unpadded_digest: str | None = None
+    """The digest of the id without its leading zeros. Release 0.2 kept none."""
+    record_digests: list[str] = Field(default_factory=list)
+    """The digest of each version of a numbered row, since its id says only where it stood in a file."""
+    key: str | None = None
+    """The key of its digests, if it came with the backup of a workspace that had another key."""
 
 
 class Register(Model):
     key: str = Field(default_factory=secrets.token_hex)
     requests: list[ErasureRequest] = Field(default_factory=list)
 
-    def digest(self, numloc: str) -> str:
-        return hmac.digest(self.key.encode(), numloc.encode(errors="replace"), "sha256").hex()
-
     def is_for(self, request: ErasureRequest, numloc: str) -> bool:
-        return self.digest(numloc) == request.digest
+        return _digest(request.key or self.key, numloc) == request.digest
 
     def of_case(self, registry: str, numloc: str) -> list[ErasureRequest]:
-        digest = self.digest(numloc)
-        return [each for each in self.requests if (each.registry, each.digest) == (registry, digest)]
+        return [each for each in self.requests if each.registry == registry and self.is_for(each, numloc)]
+
+    def with_requests_of(self, other: "Register") -> "Register":
+        """This register, with the requests that only the other has."""
+        if not self.requests:
+            return other
+        known = {request.id for request in self.requests}
+        added = [
+            request if other.key == self.key else request.model_copy(update={"key": request.key or other.key})
+            for request in other.requests
+            if request.id not in known
+        ]
+        return Register(key=self.key, requests=[*self.requests, *added])
 
 
-def load(home: Workspace) -> Register:
-    path = home.folder / REGISTER_FILE
+class Recogniser:
+    """Finds which of some requests a case answers to, in a time that does not grow with their number."""
+
+    def __init__(self, register: Register, requests: Iterable[ErasureRequest]) -> None:
+        self._keys: set[str] = set()
+        self._exact: dict[str, ErasureRequest] = {}
+        self._unpadded: dict[str, ErasureRequest] = {}
+        self._records: dict[str, ErasureRequest] = {}
+        self._has_old_requests = False
+        for request in requests:
+            self._keys.add(request.key or register.key)
+            self._exact[request.digest] = request
+            self._records |= dict.fromkeys(request.record_digests, request)
+            if request.unpadded_digest:
+                self._unpadded[request.unpadded_digest] = request
+            else:
+                self._has_old_requests = True
+
+    def by_id(self, numloc: str) -> ErasureRequest | None:
+        return self._find(self._exact, [numloc])
+
+    def by_id_with_any_zeros(self, numloc: str) -> ErasureRequest | None:
+        """A spreadsheet turns 000620 into 620. For a request of release 0.2, each padding is tried."""
+        unpadded = without_padding(numloc)
+        found = self._find(self._unpadded, [unpadded])
+        if found or not self._has_old_requests:
+            return found
+        prefix, dash, number = unpadded.rpartition("-")
+        widths = range(len(number), _MOST_DIGITS + 1) if number.isdecimal() else [0]
+        return self._find(self._exact, [prefix + dash + number.zfill(width) for width in widths])
+
+    def by_record(self, record: Mapping[str, str]) -> ErasureRequest | None:
+        return self._find(self._records, [to_json(record)]) if self._records else None
+
+    def _find(self, by_digest: Mapping[str, ErasureRequest], texts: list[str]) -> ErasureRequest | None:
+        digests = (_digest(key, text) for key in self._keys for text in texts)
+        return next((by_digest[digest] for digest in digests if digest in by_digest), None)
+
+
+def load(folder: Path) -> Register:
+    path = folder / REGISTER_FILE
     try:
         return Register.model_validate_json(path.read_bytes()) if path.exists() else Register()
     except ValidationError:
         raise InputError(
-            f"{path} is damaged. Put back a copy; or delete it, and erase again after any restore."
+            f"{path} is damaged. Put back the copy that is in your latest zip backup, and erase again any "
+            "case that was erased since. If there is no copy, "
+            "delete the file: imports will then take erased cases."
         ) from None
 
 
-def add(home: Workspace, registry: str, numloc: str) -> None:
-    """The caller holds the lock on rounds."""
-    register = load(home)
+def save(folder: Path, register: Register) -> None:
+    """Write the register. The caller holds the lock on rounds."""
+    write_text(folder / REGISTER_FILE, register.model_dump_json(indent=1, exclude_none=True))
+
+
+def add(folder: Path, registry: str, numloc: str, records: Iterable[Mapping[str, str]]) -> None:
+    """Record a request. `records` are the case's versions. The caller holds the lock on rounds."""
+    register = load(folder)
+    contents = [to_json(record) for record in records] if NUMBERED_ROW.fullmatch(numloc) else []
     request = ErasureRequest(
-        id=secrets.token_hex(8), at=datetime.now(UTC), registry=registry, digest=register.digest(numloc)
+        id=secrets.token_hex(8),
+        at=datetime.now(UTC),
+        registry=registry,
+        digest=_digest(register.key, numloc),
+        unpadded_digest=_digest(register.key, without_padding(numloc)),
+        record_digests=[_digest(register.key, content) for content in contents],
     )
     register.requests.append(request)
-    write_text(home.folder / REGISTER_FILE, register.model_dump_json(indent=1))
+    save(folder, register)
+
+
+def _digest(key: str, text: str) -> str:
+    return hmac.digest(key.encode(), text.encode(errors="replace"), "sha256").hex()

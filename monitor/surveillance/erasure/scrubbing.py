@@ -42,6 +42,19 @@ class Scrubber:
         self._walk(parsed, ours=True)
         return json.dumps(parsed, ensure_ascii=False, separators=(",", ":"))
 
+    def scrubbed_enquiry(self, document: str) -> str:
+        """An enquiry also lists the diagnoses of the areas that were asked about, or of the whole map."""
+        parsed = json.loads(document)
+        if parsed["areas"] is None or self._numloc in parsed["areas"]["case_ids"]:
+            parsed["diagnoses"] = [
+                row for row in parsed["diagnoses"] if not self._may_be_its_own(row["code"], row["cases"])
+            ]
+        return self.scrubbed(json.dumps(parsed))
+
+    def _may_be_its_own(self, code: str, cases: int) -> bool:
+        """Whether the case had the code, and all the cases with it may have been erased."""
+        return code in self._values and cases <= self._erased
+
     def _walk(self, value: Any, ours: bool) -> None:
         """Another registry may use the same id, so `ours` says whose result this is part of."""
         if isinstance(value, list):
@@ -73,9 +86,7 @@ class Scrubber:
                 node[name] = self._without_id(value)
             elif name.endswith("_codes") and isinstance(value, dict):
                 node[name] = {
-                    code: times
-                    for code, times in value.items()
-                    if code not in self._values or times > self._erased
+                    code: times for code, times in value.items() if not self._may_be_its_own(code, times)
                 }
             elif name in ("hint", "advice") and value and had_it:
                 for birthday in self._birthdays:

@@ -100,8 +100,7 @@ def test_what_a_restore_leaves_behind_is_removed_or_listed_and_the_erasure_is_re
     any_home("db", "restore", early)
     assert "no case" in any_home.refusal("cases", "show", "A", ID)
     assert "this numloc was erased" in str(any_home.load("cases", [outbreak()[3] | OWN])["warnings"])
-    tick(any_home)
-    assert any_home("cases", "show", "A", ID)["versions"]
+    assert "no case" in any_home.refusal("cases", "show", "A", ID)
 
 
 @pytest.mark.parametrize("numloc", [ID, "7", "000620"])
