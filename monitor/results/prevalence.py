@@ -42,7 +42,7 @@ class UncountedYear(Model):
 
 
 class FetalDeathsLeftOut(Model):
-    """These are a registry's records of the years asked for, with any diagnosis, that are not cases."""
+    """These are a registry's records of the table's years or of no year that are not cases."""
 
     registry: str
     count: int | None

@@ -144,6 +144,7 @@ def test_each_round_counts_those_left_out_of_its_own_period(home):
     assert f"{SAID} in the earlier years of the trends are not counted as cases." in annual["notes"]
     (monthly,) = home("run", "monthly", "--as-of", "2024-12-05")["registries"]
     assert monthly["fetal_deaths_left_out"] == 3
+    assert home("prevalence", *ONE_SUBGROUP)["fetal_deaths_by_registry"][0]["count"] == 3
     table = home("prevalence", *ONE_SUBGROUP, "--from", 2021, "--to", 2024, "--by", "year")
     assert table["fetal_deaths_by_registry"][0]["count"] == 2
     assert [row["fetal_deaths_left_out"] for row in table["rows"]] == [0, 0, 0, 2]

@@ -61,7 +61,9 @@ def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = Non
     if question.smallest_count:
         shown = _suppressed(shown, counts, question.smallest_count)
     left_out = [year for registry in registries for year in _left_out(registry, question)]
-    fetal_deaths = [_fetal_deaths_left_out(registry, question) for registry in registries]
+    fetal_deaths = [
+        _fetal_deaths_left_out(registry, years, question.smallest_count) for registry in registries
+    ]
     rows = (
         row
         for key in keys
@@ -280,10 +282,12 @@ def _left_out(registry: RegistryCounts, question: Question) -> list[UncountedYea
     return [*years, uncounted(None, "no year of birth")] if registry.records[None] else years
 
 
-def _fetal_deaths_left_out(registry: RegistryCounts, question: Question) -> FetalDeathsLeftOut:
+def _fetal_deaths_left_out(
+    registry: RegistryCounts, years: list[int], smallest: int | None
+) -> FetalDeathsLeftOut:
     by_year = registry.fetal_deaths_left_out
-    count = sum(by_year[year] for year in by_year if year is None or question.covers(year))
-    shown = published(count, question.smallest_count) if question.smallest_count else count
+    count = sum(by_year[year] for year in by_year if year is None or years[0] <= year <= years[-1])
+    shown = published(count, smallest) if smallest else count
     return FetalDeathsLeftOut(registry=registry.name, count=shown)
 
 
