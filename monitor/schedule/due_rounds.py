@@ -18,7 +18,7 @@ from monitor.store.ledger import Entry
 from monitor.surveillance.runs import conduct, past, publish
 from monitor.surveillance.runs.kinds import KINDS, kind_of
 from monitor.surveillance.runs.plan import NothingToRunError, plan_round
-from monitor.surveillance.workspace import Workspace
+from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locked
 
 CLOCK_SLACK = timedelta(days=1)
 """A clock that is put back by less than this repeats no round."""
@@ -53,25 +53,31 @@ def _follow_clock(session: Session, job: str, now: datetime) -> None:
     for entry in early:
         if entry in were_timely:
             has_run = runs.completed_for(session, entry.id) is not None
-            ledger.save(session, replace(entry, status="complete" if has_run else "skipped"))
+            ledger.change(session, entry, status="complete" if has_run else "skipped")
         elif entry.due_at <= now:
             ledger.reopen(session, entry)
         elif entry.status != "early":
-            ledger.save(session, replace(entry, status="early", notified=True, retry_at=None))
+            ledger.change(session, entry, status="early", notified=True, retry_at=None)
 
 
-def attempt(tick: Tick, entry: Entry, workers: Workers) -> Entry:
-    entry = _attempt(tick.home, entry, tick.now, workers)
-    if entry.has_failed:
-        with tick.home.database.reading() as session:
-            last_run = max((int(run.run) for run in runs.list_runs(session)), default=0)
-        tick.journal.last_run_at_failure[entry.key] = last_run
+def attempt(tick: Tick, key: str, workers: Workers) -> Entry | None:
+    """Attempt the round with this key. Gives None if it is no longer due once the lock on rounds is free."""
+    with locked(tick.home, ROUND_LOCK) as home:
+        tick.home = home  # The rest of the tick follows the settings as they are now.
+        entry = next((entry for entry in open_entries(tick) if entry.key == key), None)
+        if entry is None:
+            return None
+        entry = _attempt(home, entry, tick.now, workers)
+        if entry.has_failed:
+            with home.database.reading() as session:
+                last_run = max((int(run.run) for run in runs.list_runs(session)), default=0)
+            tick.journal.last_run_at_failure[entry.key] = last_run
     tick.save()
     return entry
 
 
 def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> Entry:
-    """The caller holds the schedule's lock, so an entry found running belongs to a process that died."""
+    """The caller holds the lock on rounds, so an entry found running belongs to a process that died."""
     schedule = home.settings.schedule
     if entry.status == "running" and entry.attempts >= schedule.attempts and not completed_run(home, entry):
         past.give_up_dead_runs(home)
@@ -89,7 +95,8 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     except Exception as error:
         return _after_failure(home, entry, error, now)
     except BaseException:
-        save_entry(home, before, status="due")  # Being asked to stop does not use up an attempt.
+        # Being asked to stop does not use up an attempt.
+        save_entry(home, entry, status="due", attempts=before.attempts, retry_at=before.retry_at)
         raise
     _log.info("Run %s is complete: %s", outcome.run, outcome.report)
     return save_entry(home, entry, status="complete", error=outcome.error)
@@ -121,10 +128,9 @@ def completed_run(home: Workspace, entry: Entry) -> str | None:
 
 
 def save_entry(home: Workspace, entry: Entry, **changes: Any) -> Entry:
-    changed = replace(entry, **changes)
     with home.database.writing() as session:
-        ledger.save(session, changed)
-    return changed
+        ledger.change(session, entry, **changes)
+    return replace(entry, **changes)
 
 
 def described(home: Workspace, entry: Entry) -> Document:

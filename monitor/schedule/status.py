@@ -5,17 +5,18 @@ from datetime import UTC, datetime, timedelta
 from sqlalchemy.orm import Session
 
 from monitor.documents import Document, as_document
+from monitor.errors import NoDatabaseError
 from monitor.files import PathLike
 from monitor.results.common import RunInfo
 from monitor.schedule import backups, calendar, notices, receipts
 from monitor.schedule.due_rounds import CLOCK_SLACK, described, is_early
 from monitor.schedule.journal import Journal, read_journal
 from monitor.settings import ScheduleSettings
-from monitor.store import ledger, runs, schema
+from monitor.store import ledger, runs
 from monitor.store.ledger import Entry
 from monitor.surveillance.clusters.tracking import is_narrowed
 from monitor.surveillance.runs.kinds import KINDS
-from monitor.surveillance.workspace import Workspace, absence, locate, opened
+from monitor.surveillance.workspace import Workspace, locate, opened
 
 _TIME_TO_START = timedelta(hours=2)
 """A tick may come only hourly, so a round that has just fallen due is no problem yet."""
@@ -28,12 +29,12 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
     """
     home, now = locate(workspace), (now or datetime.now(UTC)).astimezone(UTC)
     schedule, journal = home.settings.schedule, read_journal(home.folder)
-    if schema.revision_of(home.database) is None:
-        entries, problems = [], [str(absence(home))]
-    else:
+    try:
         with opened(home, may_make=False).database.reading() as session:
             entries = ledger.entries(session)
             problems = _standing_failures(session, schedule, entries, journal, now)
+    except NoDatabaseError as absence:
+        entries, problems = [], [str(absence)]
     timely = [entry for entry in entries if not is_early(entry, now)]
     jobs = []
     for job in KINDS:

@@ -32,7 +32,8 @@ def schedule_tick(
 
     def run_round(entry: Entry) -> None:
         with start_workers(jobs, cluster, progress) as workers:
-            done.append(due_rounds.described(home, due_rounds.attempt(tick, entry, workers)))
+            if attempted := due_rounds.attempt(tick, entry.key, workers):
+                done.append(due_rounds.described(tick.home, attempted))
 
     def run_rounds() -> None:
         for entry in due_rounds.open_entries(tick):
@@ -51,7 +52,7 @@ def schedule_tick(
         tick.step("erasure", partial(_finish_erasures, home))
         tick.step("inbox", partial(inbox.import_at_tick, home))
         tick.step("round", run_rounds)
-        tick.step("backup", partial(backups.back_up_if_due, home, now), pausing=True)
+        tick.step("backup", partial(backups.back_up_if_due, tick.home, now), pausing=True)
         tick.journal.troubles.pop("database", None)
         tick.step("notice", partial(notices.send_notices, tick))
         tick.forget_steps_not_met()

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
@@ -44,15 +44,21 @@ def entries(session: Session) -> list[Entry]:
 
 
 def add(session: Session, job: str, due_at: datetime) -> None:
-    save(session, Entry(last_id(session, DueRound) + 1, job, due_at))
+    _save(session, Entry(last_id(session, DueRound) + 1, job, due_at))
 
 
-def save(session: Session, entry: Entry) -> None:
+def _save(session: Session, entry: Entry) -> None:
     session.merge(DueRound(**asdict(entry)))
     session.flush()
+
+
+def change(session: Session, entry: Entry, **changes: Any) -> None:
+    """Change some fields of an entry. It is found by its job and time, as a restore may renumber it."""
+    same = (DueRound.job == entry.job, DueRound.due_at == entry.due_at)
+    session.execute(update(DueRound).where(*same).values(**changes))
 
 
 def reopen(session: Session, entry: Entry) -> None:
     """Make it due afresh. Its runs stay, but no longer answer for it."""
     session.execute(update(Run).where(Run.due_id == entry.id).values(due_id=None))
-    save(session, Entry(entry.id, entry.job, entry.due_at))
+    _save(session, Entry(entry.id, entry.job, entry.due_at))

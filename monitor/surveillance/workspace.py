@@ -1,7 +1,8 @@
 """A workspace: monitor.toml, the database and output/."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 from monitor import resources
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, NoDatabaseError, option
-from monitor.files import PathLike, private_folder, safe_name, write_text
+from monitor.files import PathLike, private_folder, write_text
 from monitor.formats import code_lists, detectable, lambda_table
 from monitor.formats.settings_file import read_settings
 from monitor.formats.tabular.text import read_bytes
@@ -17,8 +18,9 @@ from monitor.registry.subgroups import Classifier
 from monitor.results.common import RunInfo
 from monitor.settings import Settings
 from monitor.store import backup, schema
-from monitor.store.database import Database, without_secrets
+from monitor.store.database import Database
 from monitor.store.models import REVISION
+from monitor.surveillance.database_marks import DEFAULT_URL, DatabaseMarks, holds_data
 
 SETTINGS_FILE = "monitor.toml"
 ACCOUNTS_FILE = "users.json"
@@ -33,8 +35,7 @@ class Workspace:
     folder: Path
     settings: Settings
     database: Database
-    use_mark: Path
-    """A file whose presence says that this workspace has had a database at this URL."""
+    marks: DatabaseMarks
 
     @property
     def backups(self) -> Path:
@@ -96,21 +97,21 @@ def locate(folder: PathLike | None) -> Workspace:
             f"Name one with {option('workspace')}, or make one with `monitor init DIR`."
         )
     settings = read_settings(home / SETTINGS_FILE)
-    url = os.environ.get("MONITOR_DATABASE_URL") or settings.database.url or "sqlite:///monitor.db"
-    database = Database(url, home)
-    return Workspace(home, settings, database, home / ".databases" / safe_name(without_secrets(url)))
+    url = os.environ.get("MONITOR_DATABASE_URL") or settings.database.url or DEFAULT_URL
+    return Workspace(home, settings, Database(url, home), DatabaseMarks(home, url))
 
 
 def open_workspace(folder: PathLike | None) -> Workspace:
-    """The workspace, with its database at the current format. One that it has never had is made."""
+    """The workspace, with its database at the current format. If it has had no data yet, one is made."""
     workspace = locate(folder)
-    return opened(workspace, may_make=not _has_had_database(workspace))
+    is_new = schema.revision_of(workspace.database) is None and workspace.marks.may_make_database()
+    return opened(workspace, may_make=is_new)
 
 
 def opened(workspace: Workspace, *, may_make: bool) -> Workspace:
     revision = schema.revision_of(workspace.database)
-    if revision is None and not may_make:
-        raise absence(workspace)
+    if not may_make:
+        require_database(workspace, revision)
     if revision not in (None, REVISION) and not workspace.database.file:
         raise InputError(
             f"{workspace.database} is in an older format. Others may be using it, so it is not upgraded "
@@ -122,30 +123,46 @@ def opened(workspace: Workspace, *, may_make: bool) -> Workspace:
     return workspace
 
 
-def absence(workspace: Workspace) -> NoDatabaseError:
-    return NoDatabaseError(
-        f"There is no database at {workspace.database}, or it is empty. Check its disk and database.url. "
-        "If it is lost, run `monitor db restore FILE`; to start a new one, run `monitor db upgrade`."
-    )
+def require_database(workspace: Workspace, revision: str | None) -> None:
+    """Refuse a database that is absent, or that is empty while the workspace's data are in another."""
+    if revision is None or (workspace.marks.data_are_elsewhere() and not holds_data(workspace.database)):
+        raise NoDatabaseError(
+            f"There is no database at {workspace.database}, or it is empty. Check its disk, database.url in "
+            f"{SETTINGS_FILE}, and MONITOR_DATABASE_URL if that is set. If the database is lost, run "
+            "`monitor db restore FILE`. To start a new one, run `monitor db upgrade`."
+        )
 
 
 def mark_use(workspace: Workspace) -> None:
-    if not workspace.use_mark.exists():
-        with suppress(OSError, InputError):  # A workspace that cannot be written to can still be read.
-            write_text(workspace.use_mark, "")
-
-
-def _has_had_database(workspace: Workspace) -> bool:
-    if workspace.use_mark.parent.exists():
-        return workspace.use_mark.exists()
-    # Release 0.1 left no marks.
-    return (workspace.folder / "output").exists() or workspace.backups.exists()
+    workspace.marks.note_use(workspace.database)
 
 
 def open_to_read(folder: PathLike | None) -> Workspace:
     """As `open_workspace`, for work that changes nothing, and so waits for no round."""
-    workspace = open_workspace(folder)
+    return read_only(open_workspace(folder))
+
+
+def read_only(workspace: Workspace) -> Workspace:
     return replace(workspace, database=Database(workspace.database.url, read_only=True))
+
+
+@contextmanager
+def locked(workspace: Workspace, *locks: str) -> Iterator[Workspace]:
+    """Wait for these locks, and give the workspace as it is then.
+
+    A restore may have replaced its data and settings meanwhile, so trust nothing that was read before.
+    """
+    database = workspace.database
+    while True:
+        with ExitStack() as held:
+            for name in locks:
+                held.enter_context(database.lock(name))
+            current = opened(locate(workspace.folder), may_make=False)
+            if current.database.url == database.url:
+                # It is this object that checks, before each commit, that its locks are still held.
+                yield replace(current, database=database)
+                return
+        database = Database(current.database.url, read_only=database.read_only)
 
 
 def upgrade(workspace: Workspace) -> Document:

@@ -9,7 +9,7 @@ from flask_login import LoginManager
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from werkzeug.exceptions import HTTPException
 
-from monitor.errors import InputError, describe_without_values, machine_fault
+from monitor.errors import InputError, NoDatabaseError, describe_without_values, machine_fault
 from monitor.store.access_log import AccessLog
 from monitor.web import guard
 from monitor.web.door import Door
@@ -20,6 +20,8 @@ from monitor.web.views import cases, clusters, entrance, home, imports, prevalen
 
 _LARGEST_FORM_BYTES = 500_000
 _TITLES = {400: "That could not be done", 403: "Not allowed", 404: "There is no such page", 413: "Too large"}
+_NO_DATABASE = "The database cannot be opened"
+_OTHER_TITLE = "Something went wrong"
 _log = logging.getLogger(__name__)
 
 
@@ -68,4 +70,5 @@ def _explain(error: Exception) -> tuple[str, int]:
     else:
         _log.error("A page failed: %s", describe_without_values(error, traceback=True))
         status, message = 500, "This is a fault in monitor. The server’s log says where."
-    return page("refusal.html", heading=_TITLES.get(status, "Something went wrong"), message=message), status
+    heading = _NO_DATABASE if isinstance(error, NoDatabaseError) else _TITLES.get(status, _OTHER_TITLE)
+    return page("refusal.html", heading=heading, message=message), status

@@ -7,7 +7,7 @@ from typing import cast
 from flask import current_app, g
 
 from monitor.store.access_log import AccessLog
-from monitor.surveillance.workspace import Workspace, open_to_read
+from monitor.surveillance.workspace import Workspace, locate, opened, read_only
 from monitor.web.door import Door
 from monitor.web.jobs import Jobs
 from monitor.web.shelf import Shelf
@@ -29,7 +29,7 @@ def state() -> ServerState:
 
 
 def workspace() -> Workspace:
-    """Opened for each request, so that a change of settings shows at once. It cannot be written to."""
+    """Opened for each request, so that a change of settings shows at once. It makes and writes nothing."""
     if "workspace" not in g:
-        g.workspace = open_to_read(state().folder)
+        g.workspace = read_only(opened(locate(state().folder), may_make=False))
     return cast(Workspace, g.workspace)

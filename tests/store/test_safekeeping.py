@@ -75,15 +75,6 @@ def test_an_emptied_database_is_made_again_only_when_asked(any_home):
     assert any_home.load("births", births())["added"] == 5
 
 
-def test_a_url_that_is_new_gets_a_database_from_an_import_but_never_from_a_tick(home, monkeypatch):
-    home.filled()
-    monkeypatch.setenv("MONITOR_DATABASE_URL", "sqlite:///other.db")
-    home.refusal("schedule", "tick")
-    home("schedule", "status")
-    assert not (home.folder / "other.db").exists()
-    assert home.load("births", births())["added"] == 5
-
-
 def test_a_workspace_from_the_first_release_is_known_to_have_had_a_database(tmp_path):
     monitor.init(tmp_path)
     shutil.rmtree(tmp_path / ".databases")

@@ -1,6 +1,6 @@
 """Conducting a round: analyse each registry, save all results at once, draw the report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from datetime import date
@@ -29,7 +29,7 @@ from monitor.surveillance.runs.plan import checked_day, plan_round
 from monitor.surveillance.runs.processes import start_processes
 from monitor.surveillance.runs.routine import remove_routine_reports
 from monitor.surveillance.snapshot import load_round
-from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, open_workspace
+from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locked, open_workspace
 
 INTERRUPTED = "It was stopped before it finished, and saved no results."
 
@@ -46,9 +46,8 @@ def run_annual(
     progress: Progress | None = None,
 ) -> Document:
     """Scan each registry's subgroups in time and write the report. `year` is the last birth year."""
-    home = open_workspace(workspace)
-    plan = plan_round(home, ANNUAL, year, registries, subgroups, seed)
-    return _conducted(home, plan, jobs, cluster, progress)
+    plan = partial(plan_round, kind=ANNUAL, year=year, registries=registries, subgroups=subgroups, seed=seed)
+    return _conducted(workspace, plan, jobs, cluster, progress)
 
 
 def run_spatial(
@@ -63,9 +62,8 @@ def run_spatial(
     progress: Progress | None = None,
 ) -> Document:
     """Scan each registry's subgroups on its map and write the report. `year` is the last birth year."""
-    home = open_workspace(workspace)
-    plan = plan_round(home, SPATIAL, year, registries, subgroups, seed)
-    return _conducted(home, plan, jobs, cluster, progress)
+    plan = partial(plan_round, kind=SPATIAL, year=year, registries=registries, subgroups=subgroups, seed=seed)
+    return _conducted(workspace, plan, jobs, cluster, progress)
 
 
 def run_monthly(
@@ -78,21 +76,27 @@ def run_monthly(
     progress: Progress | None = None,
 ) -> Document:
     """Look for a rise in the twelve months of births before the month of `as_of`, by default today."""
-    home = open_workspace(workspace)
-    plan = plan_round(home, MONTHLY, registries=registries, today=checked_day(as_of))
-    return _conducted(home, plan, jobs, cluster, progress)
+    plan = partial(plan_round, kind=MONTHLY, registries=registries, today=checked_day(as_of))
+    return _conducted(workspace, plan, jobs, cluster, progress)
 
 
 def _conducted(
-    home: Workspace, plan: Plan, jobs: int | None, cluster: str | None, progress: Progress | None
+    workspace: PathLike | None,
+    make_plan: Callable[[Workspace], Plan],
+    jobs: int | None,
+    cluster: str | None,
+    progress: Progress | None,
 ) -> Document:
-    with start_workers(jobs, cluster, progress) as workers, seldom_collecting():
-        return conduct(home, plan, workers).model_dump(mode="json")
+    with locked(open_workspace(workspace), ROUND_LOCK) as home:
+        plan = make_plan(home)
+        with start_workers(jobs, cluster, progress) as workers, seldom_collecting():
+            return conduct(home, plan, workers).model_dump(mode="json")
 
 
 def conduct(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
+    """Carry out a plan. The caller holds the lock on rounds, and has held it since before planning."""
     plan = replace(plan, code_lists=with_shipped(plan.code_lists))
-    with home.database.lock(ROUND_LOCK), seldom_collecting(), ExitStack() as until_published:
+    with seldom_collecting(), ExitStack() as until_published:
         with home.database.writing() as session:
             runs.fail_unfinished(session, INTERRUPTED)
             run = runs.start(session, plan)

@@ -14,7 +14,7 @@ from monitor.surveillance.runs import conduct, reading
 from monitor.surveillance.runs.diff import compare
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.plan import checked_year
-from monitor.surveillance.workspace import ROUND_LOCK, Workspace, open_to_read, open_workspace
+from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locked, open_to_read, open_workspace
 
 
 def runs_list(*, workspace: PathLike | None = None) -> Document:
@@ -59,16 +59,34 @@ def rerun(
 
     It is `identical` if all that the run had is unchanged, whatever later releases have added.
     """
-    home = open_workspace(workspace)
-    give_up_dead_runs(home)
+    with locked(open_workspace(workspace), ROUND_LOCK) as home:
+        give_up_dead_runs(home)
+        original, plan = _plan_rerun(home, run, current_data, settings or {})
+        with start_workers(jobs, cluster, progress) as workers:
+            document = conduct.conduct(home, plan, workers).model_dump(mode="json")
+        if original.status != "complete":
+            return {**document, "identical": False, "differences": None}
+        with home.database.reading() as session:
+            differences = compare(session, original.run, document["run"])
+    return {
+        **document,
+        "identical": differences.identical,
+        "differences": differences.model_dump(mode="json"),
+    }
+
+
+def _plan_rerun(
+    home: Workspace, run: str | int, current_data: bool, settings: Mapping[str, object]
+) -> tuple[RunInfo, Plan]:
+    """Give the run that is to be repeated, and the plan that repeats it."""
     with home.database.reading() as session:
         original = runs.get(session, run)
         version = versions.data_version(session) if current_data else original.data_version
         code_lists = runs.code_lists(session, original)
-    changes = dict(settings or {})
+    changes = dict(settings)
     year = original.year if original.as_of else checked_year(changes.pop("year", original.year))
     altered = with_changes(original.settings, changes)
-    plan = Plan(
+    return original, Plan(
         kind_of(original.kind).name,
         year,
         version,
@@ -80,17 +98,6 @@ def rerun(
         as_of=original.as_of,
         exploratory=original.exploratory or (altered, year) != (original.settings, original.year),
     )
-    with start_workers(jobs, cluster, progress) as workers:
-        document = conduct.conduct(home, plan, workers).model_dump(mode="json")
-    if original.status != "complete":
-        return {**document, "identical": False, "differences": None}
-    with home.database.reading() as session:
-        differences = compare(session, original.run, document["run"])
-    return {
-        **document,
-        "identical": differences.identical,
-        "differences": differences.model_dump(mode="json"),
-    }
 
 
 def runs_as_they_stand(home: Workspace) -> list[RunInfo]:
@@ -109,11 +116,6 @@ def runs_as_they_stand(home: Workspace) -> list[RunInfo]:
 
 
 def give_up_dead_runs(home: Workspace) -> None:
-    """A run marked as running while nobody holds the lock on rounds was killed."""
-    with home.database.reading() as session:
-        if all(run.status != "running" for run in runs.list_runs(session)):
-            return
-    with home.database.lock(ROUND_LOCK, wait=False) as held:
-        if held:
-            with home.database.writing() as session:
-                runs.fail_unfinished(session, conduct.INTERRUPTED)
+    """Record that killed runs have failed. The caller holds the lock on rounds, so none is under way."""
+    with home.database.writing() as session:
+        runs.fail_unfinished(session, conduct.INTERRUPTED)

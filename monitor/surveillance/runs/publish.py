@@ -21,7 +21,7 @@ from monitor.store.database import Database
 from monitor.surveillance.runs import reading
 from monitor.surveillance.runs.contents import write_contents
 from monitor.surveillance.runs.processes import NO_PROCESSES, Processes
-from monitor.surveillance.workspace import REPORT_LOCK, Workspace, open_to_read
+from monitor.surveillance.workspace import REPORT_LOCK, Workspace, locked, open_to_read
 
 _PAGES_IN_A_TASK = 4
 
@@ -31,8 +31,8 @@ def report(run: str | int, *, workspace: PathLike | None = None, public: bool = 
     home = open_to_read(workspace)
     if not public:
         return redraw(home, run).model_dump(mode="json")
-    with home.database.lock(REPORT_LOCK):
-        return publish_public(home, run)
+    with locked(home, REPORT_LOCK) as current:
+        return publish_public(current, run)
 
 
 def redraw(home: Workspace, run: str | int) -> RoundOutcome:
