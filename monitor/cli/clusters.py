@@ -67,4 +67,5 @@ def _summarise(cluster: Document) -> None:
 
 def _as_listed(cluster: Document) -> Document:
     kind = f"{cluster['kind']} signal" if cluster["signal"] else cluster["kind"]
-    return {**cluster, "kind": kind, "registry": cluster["registry"] or "several"}
+    state = "found only while the clock was ahead" if cluster["standing"] == "early" else cluster["state"]
+    return {**cluster, "kind": kind, "state": state, "registry": cluster["registry"] or "several"}

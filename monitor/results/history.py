@@ -9,14 +9,16 @@ from pydantic import Field
 from monitor.results.common import Model
 
 State = Literal["new", "continuing", "seen", "gone-corrected", "gone-old", "gone-weaker"]
-Standing = Literal["official", "narrowed", "backdated"]
-"""A whole round; one of some registries or subgroups; or one for a year before another round's."""
+Standing = Literal["official", "narrowed", "backdated", "early"]
+"""A whole round; one of some registries or subgroups; one for a year before another round's; or one that was
+made while the clock was ahead."""
 
 # A run knows what runs of its own standing and better have seen, so ad hoc ones never disturb the official.
 _KNOWS: dict[Standing, tuple[Standing, ...]] = {
     "official": ("official",),
     "narrowed": ("official", "narrowed"),
     "backdated": ("official", "narrowed", "backdated"),
+    "early": ("official", "narrowed", "backdated", "early"),
 }
 
 CONCLUSIONS = {
@@ -78,7 +80,10 @@ class History(Model):
 
     @property
     def last_found(self) -> Sighting:
-        return next(sighting for sighting in reversed(self.sightings) if sighting.position is not None)
+        """Its latest find. That of an early run counts only if no other run has found it."""
+        finds = [sighting for sighting in self.sightings if sighting.position is not None]
+        timely = [sighting for sighting in finds if sighting.standing != "early"]
+        return (timely or finds)[-1]
 
     @property
     def latest_finds(self) -> list[Sighting]:
@@ -95,7 +100,7 @@ class History(Model):
     def is_watched(self) -> bool:
         """Whether staff have concluded that it is real, and the rounds still find it."""
         is_real = any(last.conclusion in ("concern", "confirmed") for last in self.assessments[-1:])
-        return is_real and self.current.position is not None
+        return is_real and self.current.position is not None and self.current.standing != "early"
 
     def known_to(self, standing: Standing) -> list[Sighting]:
         return [sighting for sighting in self.sightings if sighting.standing in _KNOWS[standing]]

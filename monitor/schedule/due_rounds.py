@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from sqlalchemy.orm import Session
@@ -14,6 +14,7 @@ from monitor.schedule import calendar
 from monitor.schedule.journal import Tick
 from monitor.stats.workers import Workers
 from monitor.store import ledger, runs
+from monitor.store.early_runs import correct_finishing_times, early_runs
 from monitor.store.ledger import Entry
 from monitor.surveillance.runs import conduct, past, publish
 from monitor.surveillance.runs.kinds import KINDS, kind_of
@@ -32,12 +33,14 @@ def is_early(entry: Entry, now: datetime) -> bool:
 def open_entries(tick: Tick) -> list[Entry]:
     """Bring the ledger up to now, and give the rounds to attempt."""
     with tick.home.database.writing() as session:
+        correct_finishing_times(session)
         for job in KINDS:
             _follow_clock(session, job, tick.now)
             own = [entry for entry in ledger.entries(session) if entry.job == job]
             last = max((entry.due_at for entry in own if entry.status != "early"), default=None)
             for due_at in calendar.newly_due(tick.home.settings.schedule, job, last, tick.now):
                 ledger.add(session, job, due_at)
+            _reopen_if_run_early(session, job)
         return [
             entry
             for entry in ledger.entries(session)
@@ -58,6 +61,14 @@ def _follow_clock(session: Session, job: str, now: datetime) -> None:
             ledger.reopen(session, entry)
         elif entry.status != "early":
             ledger.change(session, entry, status="early", notified=True, retry_at=None)
+
+
+def _reopen_if_run_early(session: Session, job: str) -> None:
+    """Make the last round due again if its run was early, and no tick came before its date to notice that."""
+    own = [entry for entry in ledger.entries(session) if entry.job == job]
+    run = runs.completed_for(session, own[-1].id) if own and own[-1].status == "complete" else None
+    if run and run.reach < datetime.now(UTC).date() and run.run in early_runs(session):
+        ledger.reopen(session, own[-1])
 
 
 def attempt(tick: Tick, key: str, workers: Workers) -> Entry | None:

@@ -7,7 +7,7 @@ from monitor.reporting.rounds.summary import NOTHING_SCANNED, ONLY_BEYOND
 from monitor.results.monthly import MonthlyRegistry
 from monitor.results.outcome import RoundOutcome
 from monitor.schedule import calendar
-from monitor.store import runs
+from monitor.store.early_runs import early_runs, timely_rounds
 from monitor.store.ledger import Entry
 from monitor.surveillance.runs import past
 from monitor.surveillance.runs.kinds import kind_of
@@ -20,7 +20,7 @@ class Notice(NamedTuple):
 
 
 def notice_of(home: Workspace, entry: Entry, run: str | None) -> Notice | None:
-    """`run` is None if the round failed. A quiet month has no notice."""
+    """`run` is None if the round failed. A quiet month has no notice, and nor has an early run."""
     if run is None:
         day = calendar.local_day(home.settings.schedule, entry.due_at)
         lines = [
@@ -28,6 +28,9 @@ def notice_of(home: Workspace, entry: Entry, run: str | None) -> Notice | None:
             f"`monitor schedule status` says why. Mend that, then run `monitor run {entry.job}`.",
         ]
         return Notice(f"monitor: the {entry.job} round FAILED", lines)
+    with home.database.reading() as session:
+        if run in early_runs(session):
+            return None
     outcome = past.outcome_of(home, run)
     failed = sum(registry.failed for registry in outcome.registries)
     if kind_of(entry.job).is_a_watch:
@@ -59,9 +62,8 @@ def _month_before(home: Workspace, outcome: RoundOutcome) -> RoundOutcome | None
     with home.database.reading() as session:
         earlier = [
             run.run
-            for run in runs.list_runs(session)
-            if run.scheduled and (run.kind, run.status) == (outcome.kind, "complete")
-            if int(run.run) < int(outcome.run)
+            for run in timely_rounds(session)
+            if run.scheduled and run.kind == outcome.kind and int(run.run) < int(outcome.run)
         ]
     return past.outcome_of(home, earlier[-1]) if earlier else None
 

@@ -12,9 +12,10 @@ from monitor.schedule import backups, calendar, notices, receipts
 from monitor.schedule.due_rounds import CLOCK_SLACK, described, is_early
 from monitor.schedule.journal import Journal, read_journal
 from monitor.settings import ScheduleSettings
-from monitor.store import ledger, runs
+from monitor.store import ledger
+from monitor.store.early_runs import timely_rounds
 from monitor.store.ledger import Entry
-from monitor.surveillance.clusters.tracking import is_narrowed
+from monitor.store.standings import is_narrowed
 from monitor.surveillance.runs.kinds import KINDS
 from monitor.surveillance.workspace import Workspace, locate, opened
 
@@ -78,7 +79,7 @@ def _standing_failures(
 ) -> list[str]:
     """Those that no later round of the same kind has made good."""
     failed = [entry for entry in entries if entry.has_failed and not is_early(entry, now)]
-    listed = runs.list_runs(session) if failed else []
+    listed = timely_rounds(session) if failed else []
     return [
         f"{_round_due(schedule, entry.job, entry.due_at)} failed. {entry.error}"
         for entry in failed
@@ -95,7 +96,7 @@ def _follows(run: RunInfo, entry: Entry, journal: Journal) -> bool:
 
 
 def _is_whole_round(session: Session, run: RunInfo) -> bool:
-    return run.status == "complete" and not (run.error or run.rerun_of or is_narrowed(session, run))
+    return not (run.error or is_narrowed(session, run))
 
 
 def _silence(schedule: ScheduleSettings, journal: Journal, now: datetime) -> list[str]:

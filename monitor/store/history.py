@@ -7,21 +7,28 @@ from datetime import date
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from monitor.results.history import Assessment, History, Sighting
+from monitor.results.history import Assessment, History, Sighting, Standing
 from monitor.store import models
+from monitor.store.early_runs import early_runs, timely_rounds
 from monitor.store.models import Conclusion, Run, TrackedCluster
+from monitor.store.standings import standing_of
 from monitor.store.versions import last_id
 
 
 def load(session: Session) -> list[History]:
+    early = early_runs(session)
+    corrected = _corrected_standings(session, early)
     sightings: defaultdict[int, list[Sighting]] = defaultdict(list)
     query = select(models.SightingRow, Run.year).join(Run).order_by(Run.id)
     for seen, year in session.execute(query):
+        run = str(seen.run_id)
+        if run in early and seen.position is None:  # It missed the cluster for want of cases.
+            continue
         same = ("position", "state", "description", "last_date", "case_ids")
         fields = {name: getattr(seen, name) for name in same}
-        fields["standing"] = seen.standing or "official"
+        fields["standing"] = corrected.get(run) or seen.standing or "official"
         fields["cases_by_registry"] = seen.cases_by_registry or {}
-        sightings[seen.cluster_id].append(Sighting(run=str(seen.run_id), year=year, **fields))
+        sightings[seen.cluster_id].append(Sighting(run=run, year=year, **fields))
     assessments: defaultdict[int, list[Assessment]] = defaultdict(list)
     for stored in session.scalars(select(Conclusion).order_by(Conclusion.id)):
         assessments[stored.cluster_id].append(
@@ -47,6 +54,18 @@ def load(session: Session) -> list[History]:
         )
         for cluster in session.scalars(select(TrackedCluster).order_by(TrackedCluster.id))
     ]
+
+
+def _corrected_standings(session: Session, early: Collection[str]) -> dict[str, Standing]:
+    """The standings of early runs, and of the runs that were stored as backdated because of them."""
+    corrected: dict[str, Standing] = dict.fromkeys(early, "early")
+    if early:
+        query = select(models.SightingRow.run_id).where(models.SightingRow.standing == "backdated")
+        backdated, rounds = set(session.scalars(query.distinct())), timely_rounds(session)
+        corrected |= {
+            run.run: standing_of(session, run, rounds) for run in rounds if int(run.run) in backdated
+        }
+    return corrected
 
 
 def _centres_of_sub_regions(session: Session) -> dict[tuple[str, str], str]:

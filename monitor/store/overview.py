@@ -8,6 +8,7 @@ from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
 from monitor.store import versions
+from monitor.store.early_runs import early_runs
 from monitor.store.models import (
     AreaBirthsVersion,
     BirthsVersion,
@@ -60,9 +61,11 @@ def data_stamp(session: Session) -> tuple[object, ...]:
 
 
 def history_stamp(session: Session) -> tuple[object, ...]:
-    """It changes when a round ends or a conclusion is recorded."""
-    columns = (Run.finished_at, Conclusion.recorded_at)
-    return tuple(session.execute(select(func.count(column), func.max(column))).one() for column in columns)
+    """It changes when a round ends or proves early, when a conclusion is recorded, and by a restore."""
+    # The latest by number, since one that was dated ahead would be the latest by time for years.
+    ended = select(Run.id, Run.started_at).where(Run.finished_at.is_not(None)).order_by(Run.id.desc())
+    concluded = select(Conclusion.id, Conclusion.recorded_at).order_by(Conclusion.id.desc())
+    return *(session.execute(query.limit(1)).first() for query in (ended, concluded)), early_runs(session)
 
 
 class CaseKey(NamedTuple):

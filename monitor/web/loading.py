@@ -16,6 +16,7 @@ from monitor.results.common import RunInfo
 from monitor.results.differences import Differences
 from monitor.results.outcome import RoundOutcome
 from monitor.store import overview, runs, versions
+from monitor.store.early_runs import timely_rounds
 from monitor.store.overview import Holdings
 from monitor.surveillance.prevalence.counting import CaseCounts
 from monitor.surveillance.runs import diff, reading
@@ -54,12 +55,10 @@ def served_report(run: str) -> ServedReport:
 
 def standing() -> list[StandingRun]:
     with workspace().database.reading() as session:
-        known, stamp = (
-            runs.list_runs(session),
-            (overview.data_stamp(session), overview.history_stamp(session)),
-        )
+        timely = timely_rounds(session)
+        stamp = overview.data_stamp(session), overview.history_stamp(session)
     return state().shelf.fetch(
-        "standing", stamp, lambda: standing_runs(known, lambda run: served_report(run.run).report.view)
+        "standing", stamp, lambda: standing_runs(timely, lambda run: served_report(run.run).report.view)
     )
 
 

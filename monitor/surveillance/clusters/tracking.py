@@ -13,10 +13,12 @@ from monitor.results.rounds import RegistryResult, RoundResults, SubgroupResult
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 from monitor.store import cases, history, runs, versions
+from monitor.store.early_runs import timely_rounds
+from monitor.store.standings import standing_of
 
 
 def record_sightings(session: Session, run: RunInfo, results: RoundResults) -> None:
-    tracker = _Tracker(session, run, standing_of(session, run))
+    tracker = _Tracker(session, run, standing_of(session, run, timely_rounds(session)))
     clusters, signals = defaultdict(list), []
     for tracked in history.load(session):
         if tracked.kind == run.kind and tracked.signal:
@@ -27,27 +29,6 @@ def record_sightings(session: Session, run: RunInfo, results: RoundResults) -> N
         for subgroup in registry.subgroups:
             tracker.follow_clusters(registry, subgroup, clusters[registry.registry, subgroup.subgroup])
     tracker.follow_signals(results, signals)
-
-
-def standing_of(session: Session, run: RunInfo) -> Standing:
-    narrowed = is_narrowed(session, run)
-    rounds = (other for other in runs.list_runs(session) if other.status == "complete" and not other.rerun_of)
-    later = [other for other in rounds if other.kind == run.kind and other.reach > run.reach]
-    if any(_overlap(run, other) if narrowed else not is_narrowed(session, other) for other in later):
-        return "backdated"
-    return "narrowed" if narrowed else "official"
-
-
-def is_narrowed(session: Session, run: RunInfo) -> bool:
-    everyone = cases.registries_with_cases(session, run.data_version)
-    return bool(run.only_subgroups) or not set(run.scope).issuperset(everyone)
-
-
-def _overlap(one: RunInfo, other: RunInfo) -> bool:
-    both_narrowed = one.only_subgroups and other.only_subgroups
-    if both_narrowed and set(one.only_subgroups).isdisjoint(other.only_subgroups):
-        return False
-    return not set(one.scope).isdisjoint(other.scope)
 
 
 @dataclass(frozen=True)
@@ -87,8 +68,7 @@ class _Tracker:
         searched = {result.registry: result.centre for result in results.registries if result.was_searched}
         for method in results.overall.signal_methods:
             for tracked in by_method[method]:
-                in_scope = searched.keys() >= tracked.last_found.cases_by_registry.keys()
-                if in_scope and (not self.run.only_subgroups or tracked.subgroup in self.run.only_subgroups):
+                if not self.run.only_subgroups or tracked.subgroup in self.run.only_subgroups:
                     self._note_if_gone(tracked, searched, results.overall.recent_from(self.run))
 
     def _add_signal(self, signal: Signal) -> str:
@@ -134,7 +114,7 @@ class _Tracker:
         return True
 
     def _note_if_gone(self, tracked: History, centres: Mapping[str, str], recent_from: date | None) -> None:
-        """`centres` says, for a registry or sub-region, where its cases are held."""
+        """`centres` has each registry or sub-region that was searched, with where its cases are held."""
         earlier = tracked.known_to(self.standing)
         if self.standing == "backdated" or not earlier:
             return
@@ -142,6 +122,8 @@ class _Tracker:
         if last.position is None or last.year > self.run.year:
             return
         by_registry = last.cases_by_registry or {tracked.registry: last.case_ids}
+        if not centres.keys() >= by_registry.keys():  # Some of its cases were not looked at.
+            return
         state: State = "gone-weaker"
         if any(self._were_corrected(centres[name], ids, last.run) for name, ids in by_registry.items()):
             state = "gone-corrected"

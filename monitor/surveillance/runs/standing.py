@@ -22,11 +22,16 @@ class StandingRun:
         return any(registry.was_searched for registry in self.registries)
 
 
-def standing_runs(known: Sequence[RunInfo], view_of: Callable[[RunInfo], RoundFindings]) -> list[StandingRun]:
-    """Most often the last round of each kind. One that was narrowed replaces only its part of the others."""
+def standing_runs(
+    timely: Sequence[RunInfo], view_of: Callable[[RunInfo], RoundFindings]
+) -> list[StandingRun]:
+    """Most often the last round of each kind. One that was narrowed replaces only its part of the others.
+
+    `timely` are the rounds that may be the latest word.
+    """
     standing: list[StandingRun] = []
     for kind in KINDS:
-        rounds = [run for run in known if (run.kind, run.status) == (kind, "complete") and not run.rerun_of]
+        rounds = [run for run in timely if run.kind == kind]
         later: list[RoundFindings] = []
         listed: set[str] = set()
         for run in sorted(rounds, key=lambda run: (run.reach, int(run.run)), reverse=True):

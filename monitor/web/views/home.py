@@ -9,6 +9,7 @@ import monitor
 from monitor.results.common import RunInfo
 from monitor.results.events import Event
 from monitor.results.history import CONCLUSIONS
+from monitor.store.early_runs import early_runs
 from monitor.surveillance.runs.past import runs_as_they_stand
 from monitor.surveillance.runs.standing import StandingRun
 from monitor.web import loading
@@ -32,7 +33,11 @@ def overview() -> str:
     home, standing = workspace(), loading.standing()
     known = runs_as_they_stand(home)
     schedule = monitor.schedule_status(workspace=home.folder)
-    last_runs = {run.kind: run for run in known if not run.rerun_of}
+    with home.database.reading() as session:
+        early = early_runs(session)
+    rounds = [run for run in known if not run.rerun_of]
+    last_runs = {run.kind: run for run in rounds if run.run not in early}
+    left_out = [run for run in {run.kind: run for run in rounds}.values() if run.run in early]
     first = [_part(each, [e for e in each.events if e.leads_the_page], _MOST_CARDS) for each in standing]
     second = [_part(each, [e for e in each.events if not e.leads_the_page], 0) for each in standing]
     histories = standing[0].view.histories if standing else []
@@ -45,6 +50,7 @@ def overview() -> str:
         second=[part for part in second if part.size],
         holdings=loading.holdings(),
         last_runs=last_runs,
+        left_out=left_out,
         watched=[each for each in histories if each.is_watched],
         names=loading.subgroup_names(),
         conclusions=CONCLUSIONS,

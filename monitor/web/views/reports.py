@@ -19,6 +19,7 @@ from monitor.results.differences import ClusterChange, Differences
 from monitor.results.findings import Finding
 from monitor.results.history import CONCLUSIONS, History
 from monitor.store import history, runs
+from monitor.store.early_runs import early_runs
 from monitor.surveillance.clusters.conclusions import find_cluster
 from monitor.surveillance.runs.contents import listed_runs
 from monitor.surveillance.runs.past import runs_as_they_stand
@@ -43,11 +44,12 @@ class _Enquiry(NamedTuple):
 def all_runs() -> str:
     home = workspace()
     with home.database.reading() as session:
-        histories = history.load(session)
+        histories, early = history.load(session), early_runs(session)
     enquiries = sorted(
         filter(None, map(_read_enquiry, _enquiry_files())), key=lambda each: each.made, reverse=True
     )
-    return page("runs.html", listed=listed_runs(runs_as_they_stand(home), histories), enquiries=enquiries)
+    listed = listed_runs(runs_as_they_stand(home), histories)
+    return page("runs.html", listed=listed, early=early, enquiries=enquiries)
 
 
 @routes.get("/runs/<int:run>/")
