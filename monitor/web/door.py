@@ -3,7 +3,7 @@
 import hmac
 import secrets
 import threading
-import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from ipaddress import ip_address
@@ -17,6 +17,7 @@ from monitor.errors import InputError, option
 from monitor.settings import WebSettings
 from monitor.surveillance.clusters.conclusions import system_account
 from monitor.web.accounts import UserAccount, find_account, load_accounts
+from monitor.web.elapsed import elapsed_seconds
 from monitor.web.throttle import Throttle
 
 
@@ -27,7 +28,7 @@ class Visitor(UserMixin):  # type: ignore[misc]
     account: UserAccount | None
     """None for whoever has the secret."""
     id: str = field(default_factory=secrets.token_urlsafe)
-    last_seen: float = field(default_factory=lambda: time.monotonic())
+    last_seen: float = field(default_factory=elapsed_seconds)
 
     @property
     def name(self) -> str:
@@ -66,6 +67,7 @@ class Door:
         # An office shares one address, so that is allowed more slips than one name is.
         self._by_name, self._by_address = Throttle(free_tries=5), Throttle(free_tries=30)
         self._hashing = threading.Lock()
+        self.on_leaving: Callable[[str], None] = lambda visit: None
 
     def address(self, port: int, *, single_use: bool = False) -> str:
         """A `single_use` one is for a browser's command line, which other accounts can read."""
@@ -121,7 +123,7 @@ class Door:
     def visitor(self, visit: str) -> Visitor | None:
         visitor = self._visitors.get(visit)
         if visitor and visitor.account:
-            is_idle = time.monotonic() - visitor.last_seen > 60 * self.settings.idle_minutes
+            is_idle = elapsed_seconds() - visitor.last_seen > 60 * self.settings.idle_minutes
             if is_idle or find_account(self._workspace, visitor.name) != visitor.account:
                 self.see_out(visitor)
                 return None
@@ -129,6 +131,12 @@ class Door:
 
     def see_out(self, visitor: Visitor) -> None:
         self._visitors.pop(visitor.id, None)
+        self.on_leaving(visitor.id)
+
+    def end_lapsed_visits(self) -> None:
+        """End the visits that are idle or whose account has changed, though their browsers ask nothing."""
+        for visit in list(self._visitors):
+            self.visitor(visit)
 
 
 def _is_loopback(host: str) -> bool:

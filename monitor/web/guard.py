@@ -1,6 +1,5 @@
 """What is checked before every request, and set on every answer. A route is closed unless marked."""
 
-import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -8,6 +7,7 @@ from flask import Response, abort, current_app, redirect, request, session
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user
 
+from monitor.web.elapsed import elapsed_seconds
 from monitor.web.state import state
 
 View = TypeVar("View", bound=Callable[..., Any])
@@ -68,7 +68,7 @@ def check_request() -> ResponseReturnValue | None:
     if (changes_something or "editors" in traits) and not current_user.can_edit:
         abort(403, "Your account may read everything, but only an editor can do this.")
     if "no activity" not in traits:
-        current_user.last_seen = time.monotonic()
+        current_user.last_seen = elapsed_seconds()
     if "uploads" in traits:
         request.max_content_length = largest_upload(door.settings.upload_megabytes)
     return None

@@ -6,7 +6,6 @@ import secrets
 import shutil
 import subprocess
 import threading
-import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any, Literal
 
 from monitor.errors import InputError, describe_without_values
 from monitor.processes import start_module
+from monitor.web.elapsed import elapsed_seconds
 from monitor.web.worker import SECONDS_TO_STOP, Order
 
 JobState = Literal["running", "done", "failed", "stopped"]
@@ -33,7 +33,7 @@ class Job:
         self.state: JobState = "running"
         self.step, self.share = "Starting", 0.0
         self.address = self.error = ""
-        self.began, self.ended = time.monotonic(), threading.Event()
+        self.began, self.ended = elapsed_seconds(), threading.Event()
         self._is_stopping = False
         self._process = start_module("monitor.web.worker")
         threading.Thread(target=self._follow, args=(order, then), daemon=True).start()
@@ -138,4 +138,4 @@ class Jobs:
 
 
 def _is_of_interest(job: Job) -> bool:
-    return job.state == "running" or time.monotonic() - job.began < _SECONDS_KEPT
+    return job.state == "running" or elapsed_seconds() - job.began < _SECONDS_KEPT

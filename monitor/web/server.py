@@ -84,5 +84,8 @@ def _listen(host: str, port: int) -> socket.socket:
 
 def _do_chores(app: Flask, stopping: threading.Event) -> None:
     while not stopping.wait(_SECONDS_BETWEEN_CHORES):
-        app.extensions["monitor"].uploads.discard_stale()
+        with suppress(
+            InputError, OSError
+        ):  # A fault in the accounts' file is told by the page that meets it.
+            app.extensions["monitor"].free_lapsed_uploads()
         loading.load_ahead(app)

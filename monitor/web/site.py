@@ -9,7 +9,7 @@ from flask_wtf.csrf import generate_csrf
 from markupsafe import Markup
 
 from monitor.reporting.html import render
-from monitor.store import overview
+from monitor.store import overview, runs
 from monitor.store.overview import CaseKey
 from monitor.web.jobs import Job
 from monitor.web.messages import for_browser
@@ -41,6 +41,11 @@ class Site:
 
     def running_jobs(self) -> list[Job]:
         return state().jobs.running()
+
+    def run_stamp(self, run: str | int) -> str:
+        """What tells a run from another that takes its number after a restore."""
+        with workspace().database.reading() as session:
+            return runs.get(session, run).started_at.isoformat()
 
     def cases(self, registry: str, numlocs: Collection[str]) -> dict[str, CaseKey]:
         """Their keys, to link to. Whoever is given the page is recorded as having seen them."""

@@ -23,6 +23,14 @@ class ServerState:
     uploads: Uploads = field(default_factory=Uploads)
     shelf: Shelf = field(default_factory=Shelf)
 
+    def __post_init__(self) -> None:
+        self.door.on_leaving = self.uploads.discard_all_of
+
+    def free_lapsed_uploads(self) -> None:
+        """Forget the files that were left for too long, and those of visits that have lapsed."""
+        self.uploads.discard_stale()
+        self.door.end_lapsed_visits()
+
 
 def state() -> ServerState:
     return cast(ServerState, current_app.extensions["monitor"])

@@ -9,13 +9,13 @@ from monitor.documents import Document
 from monitor.errors import Fault, InputError
 from monitor.files import write_text
 from monitor.formats.layouts.applying import needed_for
-from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
+from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, named_layouts
 from monitor.formats.layouts.drafting import layout_text
 from monitor.store import overview, versions
 from monitor.store.access_log import AccessLog
 from monitor.surveillance.data.layouts import save_layout
 from monitor.surveillance.data.survey import Survey, survey
-from monitor.surveillance.workspace import open_to_read
+from monitor.surveillance.workspace import Workspace, open_to_read
 from monitor.web.import_kinds import ImportPlan
 from monitor.web.worker import Bench
 
@@ -52,6 +52,10 @@ class ImportResult:
     faults: list[Fault] = field(default_factory=list)
     fault_count: int = 0
     saved_layout: str | None = None
+    basis: object = None
+    """The state of the workspace in which the file was checked."""
+    is_checked_again: bool = False
+    """Whether it was confirmed but not imported, because the result is no longer the one that was shown."""
 
 
 def examine_import(
@@ -60,7 +64,7 @@ def examine_import(
     """A new file or sheet is surveyed first. If no layout suits it, there is nothing to try."""
     bench.progress("Reading the file", 0, 1)
     if is_surveyed or not (kind := plan.kind.table_kind):
-        return None, _try(bench, plan, dry_run=True)
+        return None, _check(bench, plan)
     try:
         given = plan.kind.argument(bench.files)
         paths = given if isinstance(given, list) else [given]
@@ -71,12 +75,17 @@ def examine_import(
         found = replace(found, layout=plan.layout, layout_name=None)  # It was made for such a table.
     if found.layout_name is None:
         return found, None
-    return found, _try(bench, plan.with_layout(found.layout, found.layout_name), dry_run=True)
+    return found, _check(bench, plan.with_layout(found.layout, found.layout_name))
 
 
-def carry_out_import(bench: Bench, plan: ImportPlan, account: str) -> ImportResult:
+def carry_out_import(bench: Bench, plan: ImportPlan, account: str, reviewed: ImportResult) -> ImportResult:
+    """Import the files, unless the workspace has changed so that the result is not the one `reviewed`."""
     bench.progress("Importing", 0, 1)
     home = open_to_read(bench.workspace)
+    if _basis(home) != reviewed.basis:
+        again = _check(bench, plan)
+        if again.document != reviewed.document:
+            return replace(again, is_checked_again=True)
     with home.database.reading() as session:
         before = versions.data_version(session)
     trial = _try(bench, plan, dry_run=False)
@@ -89,6 +98,18 @@ def carry_out_import(bench: Bench, plan: ImportPlan, account: str) -> ImportResu
         return trial
     name = save_layout(home.folder, plan.layout_to_keep(), f"{plan.registry or 'own'}-{plan.kind.name}")
     return ImportResult(trial.document, saved_layout=name)
+
+
+def _check(bench: Bench, plan: ImportPlan) -> ImportResult:
+    basis = _basis(open_to_read(bench.workspace))
+    return replace(_try(bench, plan, dry_run=True), basis=basis)
+
+
+def _basis(home: Workspace) -> object:
+    """The data, settings and layouts on which the result of an import depends."""
+    layouts = {name: path.read_bytes() for name, path in named_layouts(home.folder).items()}
+    with home.database.reading() as session:
+        return overview.data_stamp(session), home.settings, layouts
 
 
 def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> ImportResult:

@@ -2,9 +2,10 @@
 
 import math
 import threading
-import time
 from collections.abc import Hashable
 from typing import NamedTuple
+
+from monitor.web.elapsed import elapsed_seconds
 
 _LONGEST_WAIT_SECONDS = 900
 _SECONDS_REMEMBERED = 3600
@@ -25,7 +26,7 @@ class Throttle:
     def seconds_to_wait(self, key: Hashable) -> int:
         """With 0 the try may go ahead. It counts as failed until forgiven, so tries at once gain nothing."""
         with self._lock:
-            now = time.monotonic()
+            now = elapsed_seconds()
             self._tries = {k: old for k, old in self._tries.items() if now - old.last < _SECONDS_REMEMBERED}
             failed, last = self._tries.get(key, _Tries(0, now))
             if failed >= self._free_tries:

@@ -3,17 +3,19 @@
 import re
 import secrets
 import threading
-import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from monitor.errors import InputError
 from monitor.formats.layouts.layout import Layout
 from monitor.surveillance.data.survey import Survey
+from monitor.web.elapsed import elapsed_seconds
 from monitor.web.import_kinds import ImportPlan
 from monitor.web.jobs import Job
 from monitor.web.tasks import ImportResult
 
 MINUTES_KEPT = 30
+_MOST_FOR_ONE_PERSON = 4
 _MOST_HELD = 6
 _LONGEST_NAME = 80
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
@@ -23,10 +25,12 @@ _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.
 class Upload:
     owner: str
     """The visit that sent it."""
+    person: str
+    """Who sent it. One person may have several visits, each in a browser of its own."""
     files: dict[str, bytes]
     plan: ImportPlan
     id: str = field(default_factory=lambda: secrets.token_hex(8))
-    touched: float = field(default_factory=lambda: time.monotonic())
+    touched: float = field(default_factory=elapsed_seconds)
     survey: Survey | None = None
     trial: ImportResult | None = None
     """Of the plan as it stands. Only what has been tried can be confirmed."""
@@ -48,47 +52,63 @@ class Upload:
     def is_busy(self) -> bool:
         return self.job is not None and self.job.state == "running"
 
+    @property
+    def is_refused(self) -> bool:
+        return self.trial is not None and self.trial.document is None
+
+    @property
+    def is_stale(self) -> bool:
+        return elapsed_seconds() - self.touched >= 60 * MINUTES_KEPT and not self.is_busy
+
 
 class Uploads:
     def __init__(self) -> None:
         self._held: dict[str, Upload] = {}
         self._lock = threading.Lock()
 
-    def add(self, upload: Upload) -> None:
-        """A browser has one import under way: a new file takes the place of one that was left."""
+    def add(self, upload: Upload) -> Upload | None:
+        """Hold an upload. If there is no room, one of that person's own makes way, and is given back."""
         with self._lock:
-            self._held = {
-                key: old for key, old in self._held.items() if old.owner != upload.owner or old.is_busy
-            }
-            if sum(bool(old.files) for old in self._held.values()) >= _MOST_HELD:
-                raise InputError("Several imports are under way. Wait for one to end, and try again.")
+            waiting = [old for old in self._held.values() if old.files]
+            own = [old for old in waiting if old.person == upload.person]
+            displaced = None
+            if len(own) >= _MOST_FOR_ONE_PERSON or len(waiting) >= _MOST_HELD:
+                idle = [old for old in own if not old.is_busy]
+                if not idle:
+                    raise InputError("Several imports are under way. Wait for one to end, and try again.")
+                displaced = min(idle, key=lambda old: (not old.is_refused, old.touched))
+                del self._held[displaced.id]
             self._held[upload.id] = upload
+            return displaced
 
     def find(self, upload: str, owner: str) -> Upload | None:
+        self.discard_stale()
         found = self._held.get(upload)
         if found is None or found.owner != owner:
             return None
-        found.touched = time.monotonic()
+        found.touched = elapsed_seconds()
         return found
 
     def refused_matching(self, owner: str, kind: str) -> Layout | None:
-        """Of a file with faults, so that it need not be made again for the corrected file."""
-        for old in list(self._held.values()):
-            is_refused = old.trial is not None and old.trial.document is None
-            if is_refused and (old.owner, old.plan.kind.name, old.plan.layout_name) == (owner, kind, None):
-                return old.plan.layout
+        """The matching of the last such file if it had faults, to be used again for the corrected file."""
+        alike = [old for old in list(self._held.values()) if (old.owner, old.plan.kind.name) == (owner, kind)]
+        if alike and alike[-1].is_refused and alike[-1].plan.layout_name is None:
+            return alike[-1].plan.layout
         return None
 
     def discard(self, upload: Upload) -> None:
-        with self._lock:
-            self._held.pop(upload.id, None)
+        self._discard_where(lambda held: held is upload)
+
+    def discard_all_of(self, owner: str) -> None:
+        """Forget a visit's uploads. A job that is reading one has the files until it ends."""
+        self._discard_where(lambda held: held.owner == owner)
 
     def discard_stale(self) -> None:
-        oldest = time.monotonic() - 60 * MINUTES_KEPT
+        self._discard_where(lambda held: held.is_stale)
+
+    def _discard_where(self, is_unwanted: Callable[[Upload], bool]) -> None:
         with self._lock:
-            self._held = {
-                key: held for key, held in self._held.items() if held.touched > oldest or held.is_busy
-            }
+            self._held = {key: held for key, held in self._held.items() if not is_unwanted(held)}
 
 
 def harmless_name(name: str) -> str:

@@ -34,7 +34,9 @@ def latest_page(cluster: int) -> ResponseReturnValue:
 @routes.post("/clusters/<int:cluster>/conclusion")
 def conclude(cluster: int) -> ResponseReturnValue:
     tracked = find_cluster(_histories(), cluster)
-    if request.form.get("run") != tracked.last_found.run:
+    run = request.form.get("run", "")
+    forms.require_same_run(run)
+    if run != tracked.last_found.run:
         raise InputError(
             f"Run {tracked.last_found.run} has found this again since you opened the page, perhaps with new "
             "cases. Nothing was recorded: look at its page first."

@@ -3,6 +3,7 @@
 from flask import request
 
 from monitor.errors import InputError
+from monitor.web.site import SITE
 
 
 def text(name: str) -> str | None:
@@ -14,6 +15,15 @@ def year(name: str) -> int | None:
     if given and not (given.isdecimal() and len(given) == 4):
         raise InputError("Write a year with four digits, such as 2024.")
     return int(given) if given else None
+
+
+def require_same_run(run: str | int) -> None:
+    """Refuse a form that was drawn for another run of this number."""
+    if text("run_stamp") not in (None, SITE.run_stamp(run)):
+        raise InputError(
+            f"The database has been restored since you opened the page, and run {run} is now another run. "
+            "Nothing was done. Open the page again."
+        )
 
 
 def several(name: str) -> list[str]:

@@ -48,11 +48,17 @@ def receive() -> ResponseReturnValue:
         raise InputError("Choose a file first.")
     if len({name.casefold() for name in files}) < len(sent):
         raise InputError("Two of the files have much the same name. Rename one.")
+    state().free_lapsed_uploads()
     refused = state().uploads.refused_matching(current_user.id, kind)
     plan = ImportPlan(IMPORT_KINDS[kind], forms.text("registry"), layout=refused)
-    upload = Upload(current_user.id, files, plan)
-    state().uploads.add(upload)
-    return _examine(upload)
+    upload = Upload(current_user.id, current_user.name, files, plan)
+    if displaced := state().uploads.add(upload):
+        flash(f"To make room, the server has forgotten your earlier upload of {displaced.plan.kind.noun}.")
+    try:
+        return _examine(upload)
+    except InputError:  # Its job could not start, and no page leads to it.
+        state().uploads.discard(upload)
+        raise
 
 
 def _examine(upload: Upload) -> ResponseReturnValue:
@@ -172,13 +178,13 @@ def confirm(key: str) -> ResponseReturnValue:
 
     def keep(trial: ImportResult) -> str:
         upload.trial = trial
-        if trial.document:
+        if trial.document and not trial.is_checked_again:
             upload.files, upload.survey, upload.is_imported = {}, None, True
         return upload.address
 
     title, arguments = (
         f"Importing {upload.plan.kind.noun}",
-        {"plan": upload.plan, "account": current_user.name},
+        {"plan": upload.plan, "account": current_user.name, "reviewed": upload.trial},
     )
     upload.job = state().jobs.start(
         title, tasks.carry_out_import, arguments, keep, files=upload.files, can_stop=False
@@ -195,8 +201,8 @@ def cancel(key: str) -> ResponseReturnValue:
 
 def _upload(key: str) -> Upload:
     gone = (
-        f"The server no longer has this file. It keeps one for {MINUTES_KEPT} minutes, until you choose "
-        "another or sign out. Choose it again under Import."
+        f"The server no longer has this file. It forgets a file when you sign out, after {MINUTES_KEPT} "
+        "idle minutes, or to make room for a newer one of yours. Choose it again under Import."
     )
     return state().uploads.find(key, current_user.id) or abort(404, gone)
 

@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from monitor.errors import InputError, require_known
 from monitor.formats.tabular.numbers import parse_number
-from monitor.store import places, runs, versions
+from monitor.store import places, versions
 from monitor.surveillance.runs.kinds import KINDS
 from monitor.web import loading, tasks
 from monitor.web.guard import for_editors, is_no_activity
@@ -53,8 +53,7 @@ def start_round() -> ResponseReturnValue:
 
 @routes.post("/runs/<int:run>/rerun")
 def start_rerun(run: int) -> ResponseReturnValue:
-    with workspace().database.reading() as session:
-        runs.get(session, run)
+    forms.require_same_run(run)
     cluster = versions.parse_id(request.form.get("cluster", ""))
     ending = f"?cluster={cluster}" if cluster else ""
     arguments = {"function": "rerun", "run": run, "current_data": True}
