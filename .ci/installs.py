@@ -104,7 +104,8 @@ def install_and_use(python: Path, packages: list[str]) -> None:
         run("venv/bin/python", "-c", "import distributed, psycopg")
         run("venv/bin/monitor", "demo")
         run("test", "-s", "monitor-demo/output/annual-2024-run-2/index.html")
-        run("venv/bin/monitor", "-C", "monitor-demo", "prevalence", "--out", "prevalence.xlsx")
+        table = ("prevalence", "--subgroup", "gastroschisis", "--out", "prevalence.xlsx")
+        run("venv/bin/monitor", "-C", "monitor-demo", *table)
         run("venv/bin/python", "-m", "zipfile", "--test", "prevalence.xlsx")
 
 
