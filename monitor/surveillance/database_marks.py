@@ -36,16 +36,22 @@ class DatabaseMarks:
         """Whether another database has held data, and nobody has asked for this one since."""
         return not self._own.exists() and any(map(_has_held_data, self._all()))
 
-    def note_use(self, database: Database) -> None:
+    def note_use(self) -> None:
+        """Record that the workspace uses this URL. The database itself may still be absent or damaged."""
         with suppress(OSError, InputError):  # A workspace that cannot be written to can still be read.
             if not self._own.exists():
                 write_text(self._own, "")
-            if not _has_held_data(self._own) and holds_data(database):
-                write_text(self._own, _HAS_HELD_DATA)
-                # A slip in the URL must not lead back to an empty database, such as the one from `init`.
-                for mark in self._all():
-                    if not _has_held_data(mark):
-                        mark.unlink()
+
+    def note_data(self, database: Database) -> None:
+        """Record that this URL's database holds data, if it does."""
+        if _has_held_data(self._own) or not holds_data(database):
+            return
+        with suppress(OSError, InputError):
+            write_text(self._own, _HAS_HELD_DATA)
+            # A slip in the URL must not lead back to an empty database, such as the one from `init`.
+            for mark in self._all():
+                if not _has_held_data(mark):
+                    mark.unlink()
 
     @property
     def _own(self) -> Path:

@@ -120,6 +120,7 @@ def opened(workspace: Workspace, *, may_make: bool) -> Workspace:
     if revision != REVISION:
         upgrade(workspace)
     mark_use(workspace)
+    workspace.marks.note_data(workspace.database)
     return workspace
 
 
@@ -134,7 +135,7 @@ def require_database(workspace: Workspace, revision: str | None) -> None:
 
 
 def mark_use(workspace: Workspace) -> None:
-    workspace.marks.note_use(workspace.database)
+    workspace.marks.note_use()
 
 
 def open_to_read(folder: PathLike | None) -> Workspace:

@@ -32,9 +32,9 @@ def while_waiting(monkeypatch):
     assert not waits
 
 
-def backup_of(home):
+def backup_of(home, name="backup.db"):
     """Gives a function that restores it."""
-    path = home.folder.parent / "backup.db"
+    path = home.folder.parent / name
     home("db", "backup", path)
     return lambda: monitor.db_restore(path, workspace=home.folder)
 
@@ -56,6 +56,14 @@ def test_a_round_that_waits_reads_the_settings_and_code_lists_again(home, while_
     after = home.annual()
     assert after["settings"]["seed"] == 77
     assert after["code_lists"]["subgroups"] != before["code_lists"]["subgroups"]
+
+
+def test_a_round_that_waits_through_the_restore_of_a_whole_workspace_has_its_settings(home, while_waiting):
+    home.configure("seed = 77")
+    restore = backup_of(home.filled(), "backup.zip")
+    home.configure("seed = 78")
+    while_waiting(restore)
+    assert home.annual()["settings"]["seed"] == 77
 
 
 def test_a_round_that_waits_follows_the_workspace_to_another_database(home, while_waiting):
