@@ -31,7 +31,9 @@ def notes(table: PrevalenceTable) -> list[str]:
     if table.smallest_count:
         said.append(
             f"Counts under {table.smallest_count}, zero included, are suppressed. The rest are rounded to a "
-            "multiple of 5, and the rates come from the rounded counts."
+            "multiple of 5, and the rates come from the rounded counts. This protects one table only. "
+            "Someone who compares tables that share cases, such as tables for overlapping years, "
+            "can often work out a suppressed count exactly."
         )
     return said
 
