@@ -44,3 +44,11 @@ def test_a_large_area_that_falls_silent(usual, lately, expected):
     months, areas = zip(*cases, strict=True)
     found = area_silences(np.array(months), areas, 60, {})
     assert [(silence.area, silence.stopped) for silence in found] == expected
+
+
+@pytest.mark.parametrize(("elsewhere", "silent_areas"), [(95, ["x"]), (96, [])])
+def test_an_area_is_large_with_5_per_cent_of_the_cases(elsewhere, silent_areas):
+    cases = [(month, "rest") for month in range(60) for _ in range(elsewhere)]
+    cases += [(month, "x") for month in range(52) for _ in range(5)]
+    months, areas = zip(*cases, strict=True)
+    assert [silence.area for silence in area_silences(np.array(months), areas, 60, {})] == silent_areas

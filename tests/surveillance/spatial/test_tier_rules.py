@@ -46,11 +46,12 @@ def test_the_recheck_scores_the_cluster_against_the_risk_granted():
 
 @pytest.mark.parametrize(
     ("earlier", "scans", "tier"),
-    [(2, ["prospective"], 1), (22, ["prospective"], 2), (22, ["prospective", "circular"], 1)],
+    [(11, ["prospective"], 1), (12, ["prospective"], 2), (22, ["prospective", "circular"], 1)],
 )
 def test_a_recent_cluster_must_be_a_rise_on_its_areas_past_or_stand_over_all_years(
     home, earlier, scans, tier
 ):
+    """The rise has a p-value of 0.008 after 11 earlier cases, and of 0.014 after 12."""
     own = spaced("a", earlier, date(2020, 2, 1), 760, residmo=AREAS[0])
     own += spaced("b", 24, date(2022, 4, 5), 700, residmo=AREAS[0])
     cluster, found, page = strongest(mapped(home, cases_by_area([0, *[6] * 7]) + own), *scans)
@@ -64,10 +65,13 @@ def test_a_recent_cluster_must_be_a_rise_on_its_areas_past_or_stand_over_all_yea
         )
 
 
-def test_a_cluster_with_a_large_q_is_tier_2(home):
-    mapped(home, cases_by_area([8, *[3] * 7]))
-    cluster, tier, page = strongest(home, "circular", settings="alpha = 0.5\nattention_q = 0.5")
-    assert (cluster["q_value"] > 0.05, tier, "among so many tests" in page) == (True, 2, True)
+@pytest.mark.parametrize(("cases", "tier"), [(10, 2), (11, 1)])
+def test_a_cluster_with_a_q_over_5_per_cent_is_tier_2(home, cases, tier):
+    """Its q-value is 0.053 with 10 cases, and 0.018 with 11."""
+    mapped(home, cases_by_area([cases, *[3] * 7]))
+    cluster, found, page = strongest(home, "circular", settings="alpha = 0.5\nattention_q = 0.5")
+    assert found == tier
+    assert (cluster["q_value"] > 0.05) is ("among so many tests" in page) is (tier == 2)
 
 
 def test_a_strong_flexible_cluster_gets_ten_times_the_replicates(home, tmp_path):

@@ -1,0 +1,42 @@
+"""When two signals of one registry are told as one event."""
+
+import pytest
+
+from monitor.results.signals import Share, Signal
+from monitor.surveillance.signals.telling import one_for_each_event
+
+
+def signal(name, cases, months=(2, 3), areas=(), subgroup="spina-bifida"):
+    """Each letter of `cases` is a case. `months` are those of its window, among six."""
+    return Signal(
+        kind="monthly",
+        registries=["A"],
+        name=name,
+        subgroups=[subgroup],
+        areas=list(areas),
+        observed=len(cases),
+        expected=0.5,
+        p_value=0.001,
+        case_ids={"A": list(cases)},
+        shares=[Share(label=str(n), observed=0, expected=0, inside=n in months) for n in range(6)],
+    )
+
+
+@pytest.mark.parametrize(
+    ("cases", "differences", "is_one_event"),
+    [
+        ("wxyz", {"areas": ["north", "south"]}, True),
+        ("wxyz", {"areas": ["south"]}, False),
+        ("wxyz", {"areas": []}, True),  # The whole registry includes every region.
+        ("wxyz", {"months": (3, 4)}, True),
+        ("wxyz", {"months": (4, 5)}, False),
+        ("wxyz", {"subgroup": "limb"}, False),
+        ("abyz", {"subgroup": "limb"}, True),  # They share half of their cases.
+        ("axyz", {"subgroup": "limb"}, False),
+    ],
+)
+def test_one_event_has_the_same_cases_or_the_same_anomaly_time_and_place(cases, differences, is_one_event):
+    stronger = signal("Stronger", "abcd", areas=["north", "west"])
+    events = one_for_each_event([stronger, signal("Weaker", cases, **differences)])
+    told = [(event.name, event.also_as) for event in events]
+    assert told == ([("Stronger", ["Weaker"])] if is_one_event else [("Stronger", []), ("Weaker", [])])
