@@ -1,7 +1,7 @@
 """Tables of areas with their counts, and lists of which areas touch."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import SupportsIndex
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from monitor import defaults, limits
 from monitor.errors import InputError, option
 from monitor.files import PathLike
-from monitor.formats.axes import Axes, measured_columns, spare_degrees
+from monitor.formats.axes import DEGREES, PLANAR, Axes, measured_columns, spare_degrees
 from monitor.formats.point_doubts import degree_warnings, stray_warnings
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.reader import Table, read_table
@@ -144,7 +144,19 @@ def unique_ids(table: Table) -> list[str]:
 
 
 def has_points(table: Table) -> bool:
-    return measured_columns(table) is not None
+    """Whether to read points that are not needed. Columns under other names count only if they are whole."""
+    measured = measured_columns(table)
+    if measured is None or measured[0] in (PLANAR, DEGREES):
+        return measured is not None
+    axes, lonlat = measured
+    trial = replace(table, faults=[], warnings=[])
+    read_positions(trial, axes, lonlat=lonlat)
+    if trial.faults:
+        table.warnings.append(
+            f"{table.name}: {' and '.join(map(table.header_of, axes))} are not coordinates in every row, "
+            "so they were not used."
+        )
+    return not trial.faults
 
 
 def read_points(table: Table, *, distances_matter: bool = False) -> Points:

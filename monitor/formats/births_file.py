@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Sequence
+from copy import deepcopy
 from datetime import date
 from typing import TypeVar
 
@@ -45,16 +46,41 @@ def tidy_births(table: Table, place_columns: Sequence[str]) -> None:
     table.require_header(
         [*place_columns, "year"], f", or give {option('registry')}" if table.has("year") else ""
     )
-    if not table.has("total") and not table.has("births"):
-        for ours, names in _OTHER_NAMES.items():
-            theirs = [column for column in table.columns if squashed(column) in names]
-            if len(theirs) == 1 and not table.has(ours):
-                table.set_cells(ours, table.cells(theirs[0]), [table.header_of(theirs[0])])
-    pass_over_totals(
-        table,
-        [*place_columns, "year"],
-        [c for c in ("total", "births", "live") if table.has(c)] or AGE_COLUMNS,
-    )
+    theirs = _counts_under_other_names(table)
+    if theirs and (table.has("live") or table.has(*AGE_COLUMNS)):
+        theirs = _if_they_fit(table, theirs, place_columns)
+    _take_counts(table, theirs, place_columns)
+
+
+def _counts_under_other_names(table: Table) -> dict[str, str]:
+    """The table's columns by our names for them, if it has no total under ours."""
+    if table.has("total") or table.has("births"):
+        return {}
+    found = {ours: [c for c in table.columns if squashed(c) in names] for ours, names in _OTHER_NAMES.items()}
+    return {ours: theirs[0] for ours, theirs in found.items() if len(theirs) == 1 and not table.has(ours)}
+
+
+def _if_they_fit(table: Table, theirs: dict[str, str], place_columns: Sequence[str]) -> dict[str, str]:
+    """A table that is whole under our own names is not refused for a column whose meaning is only guessed."""
+    trial = deepcopy(table)
+    _take_counts(trial, theirs, place_columns)
+    _rows(trial, date.max)
+    if len(trial.faults) == len(table.faults):
+        return theirs
+    for ours, column in theirs.items():
+        table.known_unread.add(column)
+        table.warnings.append(
+            f"{table.name}: column {table.header_of(column)} was not read, as it does not hold a count that "
+            f"fits in every row. If it should count, rename it to {ours} and correct it."
+        )
+    return {}
+
+
+def _take_counts(table: Table, theirs: dict[str, str], place_columns: Sequence[str]) -> None:
+    for ours, column in theirs.items():
+        table.set_cells(ours, table.cells(column), [table.header_of(column)])
+    counts = [column for column in ("total", "births", "live") if table.has(column)] or AGE_COLUMNS
+    pass_over_totals(table, [*place_columns, "year"], counts)
 
 
 def _turn_years_into_rows(table: Table) -> None:

@@ -1,6 +1,7 @@
 """Areas' boundaries: polygons by id, with their centres and their neighbours."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,8 @@ class Boundaries:
     lonlat: bool
     warnings: tuple[str, ...] = ()
     id_field: str = ""
+    other_ids: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """Where the field was only guessed, each area's id in the other field that its tables may use."""
 
     @property
     def system(self) -> str | None:
@@ -131,6 +134,7 @@ def read_boundaries(
             *_apart(chosen, field),
         ),
         field,
+        {} if id_field else fields.other_ids(chosen, field),
     )
 
 

@@ -73,12 +73,14 @@ def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str,
     if layout.gather_rows and not numbering.number_rows:
         keys = [*KEY_COLUMNS, "birth_date"] if numbering.restarts_each_year else KEY_COLUMNS
         identities.gather_rows(table, keys, SINGLE_COLUMNS)
-    registries, births = identities.registries_in(table), read_birth_dates(laid_out, today)
+    births = read_birth_dates(laid_out, today)
     table.respell("birth_date", births)
+    is_numbered_once = not (numbering.number_rows or numbering.restarts_each_year)
+    registries = identities.registries_in(table, ["numloc"] if is_numbered_once else [])
     if numbering.number_rows:
         numlocs = identities.numbered(registries, births, row_counter)
     else:
-        numlocs = identities.required_ids(table, "numloc")
+        numlocs = identities.case_numbers(table, registries, rows_are_gathered=layout.gather_rows)
         _warn_of_two_spellings(table, registries, numlocs, births)
     if numbering.restarts_each_year:
         numlocs = identities.with_birth_year(numlocs, births)
@@ -92,7 +94,7 @@ def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str,
             for column, coding in CODINGS.items()
         },
         "residence": _residences(table),
-        "code_system": table.parsed(SYSTEM_COLUMN, _code_system, None),
+        "code_system": _code_systems(table),
     }
     for column in filter(EXPOSURE_COLUMN.fullmatch, table.columns):
         table.parsed(column, str, "")  # Any text will do, but a spreadsheet's error is a value lost.
@@ -115,6 +117,16 @@ def _residences(table: Table) -> list[str | None]:
     if table.has("residmo"):
         table.respell("residmo", areas)
     return [area or None for area in areas]
+
+
+def _code_systems(table: Table) -> list[CodeSystem | None]:
+    """A registry may have a column of this name for something else, which names no ICD system at all."""
+    cells = {cell for cell in set(table.peek(SYSTEM_COLUMN)) if not is_missing(cell)}
+    if any("icd" in cell.lower() for cell in cells) or not cells:
+        return table.parsed(SYSTEM_COLUMN, _code_system, None)
+    note = f"this is none of {', '.join(_SYSTEMS)}, so the workspace's coding system applies"
+    table.warn_of_cells(SYSTEM_COLUMN, cells, note)
+    return [None] * len(table)
 
 
 def _code_system(text: str) -> CodeSystem | None:

@@ -1,9 +1,11 @@
 """Areas, boundaries and sources."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal
 
-from sqlalchemy import select
+from sqlalchemy import Row, Text, cast, select
 from sqlalchemy.orm import Session
 
 from monitor.registry.places import ANY_REGISTRY, Place, RegistryMap
@@ -16,6 +18,8 @@ _MODELS: dict[Layer, type[Located]] = {
     "boundaries": BoundaryVersion,
     "sources": SourceVersion,
 }
+_OTHER_CODE = "other_code"
+"""A member of a stored geometry: the area's id in another field of its map, where the field was guessed."""
 
 
 def save_places(
@@ -30,15 +34,55 @@ def save_places(
     return save_rows(session, _MODELS[layer], ("centre", "code"), rows, saving)
 
 
+def save_boundaries(
+    session: Session, places: Mapping[tuple[str, str], Place], others: Mapping[str, str], saving: Saving
+) -> Changes:
+    """`others` are the areas' ids in another field. A boundary that comes again keeps the one that it has."""
+    earlier, noted = other_codes(session), {}
+    for (registry, code), place in places.items():
+        other = others.get(code) or earlier.get(registry, {}).get(code)
+        geometry = {**(place.geometry or {}), _OTHER_CODE: other} if other else place.geometry
+        noted[registry, code] = replace(place, geometry=geometry)
+    return save_places(session, "boundaries", noted, saving)
+
+
+def other_codes(session: Session) -> dict[str, dict[str, str]]:
+    """By registry, the other id of each current boundary that has one."""
+    model = BoundaryVersion
+    has_one = cast(model.geometry, Text).contains(f'"{_OTHER_CODE}"')
+    query = select(model.centre, model.code, model.geometry).where(model.superseded_by.is_(None), has_one)
+    found: defaultdict[str, dict[str, str]] = defaultdict(dict)
+    for registry, code, geometry in session.execute(query.order_by(model.id)):
+        if _OTHER_CODE in geometry:
+            found[registry][code] = geometry[_OTHER_CODE]
+    return dict(found)
+
+
+def take_other_codes(session: Session, registry: str, saving: Saving) -> None:
+    """Put a registry's boundaries under their other ids, as a new version of the data."""
+    model = BoundaryVersion
+    query = select(model).where(model.superseded_by.is_(None), model.centre == registry)
+    renamed = {}
+    for row in session.connection().execute(query.order_by(model.id)).all():
+        code = row.geometry.get(_OTHER_CODE, row.code)
+        renamed[registry, code] = replace(
+            _place(row), code=code, name=code if row.name == row.code else row.name
+        )
+    save_places(session, "boundaries", renamed, replace(saving, replace=True))
+
+
 def load_places(session: Session, layer: Layer, version: int, registry: str) -> dict[str, Place]:
     """A registry's own places, and those that were imported for none in particular."""
     model = _MODELS[layer]
     query = select(model).where(as_of(model, version), model.centre.in_([registry, ANY_REGISTRY]))
     rows = sorted(session.connection().execute(query), key=lambda row: (row.centre == registry, row.code))
-    return {
-        row.code: Place(row.code, row.name, row.x, row.y, row.lon, row.lat, getattr(row, "geometry", None))
-        for row in rows
-    }
+    return {row.code: _place(row) for row in rows}
+
+
+def _place(row: Row[Any]) -> Place:
+    stored = getattr(row, "geometry", None)
+    geometry = stored and {name: value for name, value in stored.items() if name != _OTHER_CODE}
+    return Place(row.code, row.name, row.x, row.y, row.lon, row.lat, geometry)
 
 
 def area_points(session: Session, version: int, registry: str | None) -> list[Place]:

@@ -1,7 +1,7 @@
 """From an import's files to tables with our columns. The usual checks come afterwards."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -40,6 +40,7 @@ class Request:
     registry: str | None = None
     sheets: Sequence[str] = ()
     date_order: Order | None = None
+    known_ids: Mapping[str, Collection[str]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ def fits(table: Table, layout: Layout) -> bool:
 
 def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
     layout, name = request.layout, request.layout_name
+    table.known_ids = request.known_ids
     if name != DEFAULT_LAYOUT and _needs_no_layout(table, content, request):
         table.readings.append(f"it has monitor's own columns, so the layout {name} was not needed")
         centre = layout.rule("centre")

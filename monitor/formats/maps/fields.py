@@ -60,6 +60,33 @@ def settle_id_field(layer: Layer, given: str | None) -> tuple[str, list[str]]:
     return field, warnings
 
 
+def other_ids(layer: Layer, field: str) -> dict[str, str]:
+    """Each id's counterpart in the field with a usual name, if that was passed over on looks alone."""
+    usual = _usual_field(layer)
+    if usual is None or layer.fields[usual] == layer.fields[field] or layer.fit(field).matched:
+        return {}
+    pairs = set(zip(layer.fields[field], layer.fields[usual], strict=True))
+    counterparts = dict(pairs)
+    is_one_to_one = len(pairs) == len(counterparts) == len(set(counterparts.values()) - {""})
+    return counterparts if is_one_to_one else {}
+
+
+def _usual_field(layer: Layer) -> str | None:
+    """The first field with a usual name for ids. A field called area that has fractions is a size."""
+    usual = (field for field in _ID_FIELDS if field in layer.fields)
+    return next((field for field in usual if field != "area" or field not in layer.fractional), None)
+
+
+def _by_its_name(layer: Layer, field: str, others: list[str]) -> tuple[str, list[str]]:
+    """The last resort, where the values do not tell."""
+    if not others:
+        return field, []
+    return field, [
+        f"{layer.file}: {field} was taken for the areas' ids because of its name, but they could also be in "
+        f"{' or '.join(others)}. {option('id_field')} names the right one."
+    ]
+
+
 def _best_fitting(layer: Layer, fits: list[Fit]) -> tuple[str, list[str]]:
     fullest, *rivals = fits
     if not rivals:
@@ -78,6 +105,15 @@ def _best_fitting(layer: Layer, fits: list[Fit]) -> tuple[str, list[str]]:
         ]
     if is_plain:
         return fullest.field, []
+    others = [fit.field for fit in fits if fit.field != _usual_field(layer)]
+    codes = [
+        field
+        for field in others
+        if (field in _ID_FIELDS or _CODE.search(field)) and not _is_bare_numbering(layer, field)
+    ]
+    for fit in fits:
+        if fit.field not in others and fit.matched == fullest.matched and not codes:
+            return _by_its_name(layer, fit.field, others)
     raise InputError(
         f"{layer.file}: the fields {fields} each fit the areas' ids, but give them different polygons. "
         f"Name the right one with {option('id_field')}."
@@ -110,12 +146,14 @@ def _by_its_looks(layer: Layer) -> tuple[str, list[str]]:
         ]
     unique = [field for field, values in layer.fields.items() if len(set(values)) == len(values)]
     lone = usual or [field for field in unique if not _is_bare_numbering(layer, field)] or unique
-    if codes or len(lone) != 1:
-        raise InputError(
-            f"{layer.file}: which field holds the area ids is not clear (it has "
-            f"{', '.join(layer.fields) or 'none'}). Name it with {option('id_field')}, or call it id."
-        )
-    return lone[0], []
+    if not codes and len(lone) == 1:
+        return lone[0], []
+    if named := _usual_field(layer):
+        return _by_its_name(layer, named, codes)
+    raise InputError(
+        f"{layer.file}: which field holds the area ids is not clear (it has "
+        f"{', '.join(layer.fields) or 'none'}). Name it with {option('id_field')}, or call it id."
+    )
 
 
 def _codes(layer: Layer) -> list[str]:

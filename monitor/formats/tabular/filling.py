@@ -114,7 +114,7 @@ def _pass_over_second_header(table: Table) -> None:
     over_figures = gaps = 0
     for position, cell in enumerate(table.rows[0]):
         below = [row[position] for row in table.rows[1:_ROWS_SAMPLED] if not is_missing(row[position])]
-        if cell in below:
+        if cell in below or _is_chapter_of(cell, below):
             return
         if below and not is_missing(cell) and all(map(looks_like_figure, below)):
             over_figures += 1
@@ -122,6 +122,12 @@ def _pass_over_second_header(table: Table) -> None:
             gaps += 1
     if over_figures > 1 or (over_figures and gaps):
         table.pass_over([0], "a second header", warn=True)
+
+
+def _is_chapter_of(cell: str, codes: Sequence[str]) -> bool:
+    """Q over Q793 and Q35 is a code too, though it has no digit."""
+    chapter = cell.partition(" ")[0]
+    return len(chapter) == 1 and chapter.isupper() and any(code.startswith(chapter) for code in codes)
 
 
 def _pass_over_footer(table: Table) -> None:
@@ -138,7 +144,8 @@ def _is_note(table: Table, index: int, width: int) -> bool:
     if not filled or len(filled) == width:
         return False
     position = row.index(filled[0])
-    if any(other[position] == filled[0] for other in table.rows[max(0, index - _ROWS_SAMPLED) : index]):
+    above = table.rows[max(0, index - _ROWS_SAMPLED) : index]
+    if any(other[position] == filled[0] for other in above) or _is_like_those_above(row, above):
         return False
     words = len(filled[0].split())
     if len(filled) > 2:
@@ -149,6 +156,22 @@ def _is_note(table: Table, index: int, width: int) -> bool:
     return len(filled) == 1 and (words > 2 or (words == 2 and stands_apart))
 
 
+def _is_like_those_above(row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
+    """Whether it has a figure, and each of its figures and blanks has its like in the column above."""
+    if not any(map(looks_like_figure, row)) or _NOTE.fullmatch(next(filter(None, row))):
+        return False
+    return all(
+        any(_pattern(cell) == _pattern(other[position]) for other in above)
+        for position, cell in enumerate(row)
+        if not cell or looks_like_figure(cell)
+    )
+
+
+def _pattern(cell: str) -> str:
+    """The pattern of 3 Apr 2023 is "9 a 9", and that of "3 rows selected" is "9 a a"."""
+    return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell))
+
+
 def _check_short_rows(
     table: Table, short_rows: dict[int, int], has_blank_ends: bool, unfinished_row: int | None
 ) -> None:
@@ -157,7 +180,12 @@ def _check_short_rows(
     numbers: Sequence[int] = [number for number in table.row_numbers if number in short_rows]
     # Some programs leave out the blank cells at the end of every row.
     by_habit = not has_blank_ends and len(set(numbers) - {unfinished_row}) > 1
-    if unfinished_row in numbers and unfinished_row is not None:
+    earlier_lengths = {short_rows[number] for number in numbers if number != unfinished_row}
+    ends_short = unfinished_row in numbers
+    if unfinished_row and ends_short and short_rows[unfinished_row] in earlier_lengths and not has_blank_ends:
+        note = "it ends early as other rows do, but without a line break; check that the file is whole"
+        table.warn([unfinished_row], note)
+    elif unfinished_row and ends_short:
         cells = f"{short_rows[unfinished_row]} cells under {len(table.headers)} headers"
         problem = f"the file stops in the middle of a line, after {cells}, so it seems to be cut off"
         remedy = "Copy or export it again; if the row is whole, end it with a line break"

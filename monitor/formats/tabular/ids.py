@@ -4,6 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
+from monitor.formats.tabular.text import without_controls
+
 _NUMERIC = re.compile(r"0*(\d+?)(?:[.,]0+)?", re.ASCII)
 _PADDING = re.compile(r"(?<=-)0+(?=\d)")
 
@@ -14,9 +16,14 @@ def as_number(identifier: str) -> str:
     return match[1] if match else identifier
 
 
+def unwrapped(identifier: str) -> str:
+    """An id as tables are read today. Release 0.1 stored ="007" and '007 as they stood."""
+    return without_controls(identifier).strip().removeprefix("=").strip("\"'")
+
+
 def without_padding(identifier: str) -> str:
     """As `as_number`, for a case number that may be made of several, or be stored with its wrapper."""
-    return _PADDING.sub("", as_number(identifier.removeprefix("=").strip("\"'")))
+    return _PADDING.sub("", as_number(unwrapped(identifier)))
 
 
 def one_spelling(identifiers: Iterable[str]) -> dict[str, str]:

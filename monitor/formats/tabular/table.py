@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress
 from operator import itemgetter
@@ -76,12 +76,17 @@ class Table:
     date_order: str | None = None
     readings: list[str] = field(default_factory=list)
     """Choices that were made in reading it, and that need no warning."""
+    known_ids: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """By column, the ids that the workspace has. No guess about a cell outranks them."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def has(self, *columns: str) -> bool:
         return all(column_key(column) in self.columns for column in columns)
+
+    def is_known_id(self, column: str, text: str) -> bool:
+        return text in self.known_ids.get(column, ())
 
     def header_of(self, column: str) -> str:
         """What the user's file calls a column."""

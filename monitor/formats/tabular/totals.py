@@ -16,6 +16,7 @@ _WORDS = (
 _SAYS_TOTAL = re.compile(rf"(?:grand |sub-? ?)?(?:{_WORDS})\b.*|.* total", re.IGNORECASE)
 _SAYS_ALL = re.compile(r"|all(?: \w+)?|alle|tous|todos|tutti|both(?: sexes)?|overall", re.IGNORECASE)
 _ROUNDING = 1e-3
+_TOTAL_OVER_LARGEST_PART = 1.25
 
 _Figures = list[list[float]]
 """[column, row]"""
@@ -42,13 +43,52 @@ def pass_over_totals(table: Table, keys: Sequence[str], counts: Sequence[str]) -
             table.pass_over(rows, "a total of the other rows", warn=True)
             figures = _figures(table, counts)
     for column in [*keys, *others]:
-        labels = table.peek(column)
-        named = {label for label in set(labels) if says_total(label)}
-        if named and named != set(labels):
-            for index, label in enumerate(labels):
-                if label in named and (column in keys or len(label.split()) == 1):
-                    problem = "this seems to be a row of totals, but it is not the sum of the others"
-                    table.fault(index, column, problem, "Remove it, or rename it if it is no total")
+        _check_labels_of_totals(table, column, keys, figures)
+
+
+def _check_labels_of_totals(table: Table, column: str, keys: Sequence[str], figures: _Figures) -> None:
+    """Rows that are called a total but are not the sum of the others are refused, unless they are data."""
+    rows_of = _rows_by_label(table, column)
+    if all(map(says_total, rows_of)):
+        return
+    footer = []
+    for label in filter(says_total, rows_of):
+        rows, is_one_word = rows_of[label], len(label.split()) == 1
+        if is_one_word and _is_no_total(table, column, label, keys, figures):
+            note = "this word can mean a total, but its counts are not those of one, so it was read as data"
+            table.warn_of_cells(column, [] if table.is_known_id(column, label) else [label], note)
+        elif is_one_word and rows == [len(table) - 1] and "" in table.rows[-1]:
+            footer = rows
+        elif is_one_word or column in keys:
+            for index in rows:
+                problem = "this seems to be a row of totals, but it is not the sum of the others"
+                table.fault(index, column, problem, "Remove it, or rename it if it is no total")
+    table.pass_over(footer, "a note or total under the table", warn=True)
+
+
+def _is_no_total(table: Table, column: str, label: str, keys: Sequence[str], figures: _Figures) -> bool:
+    """The Somme is a place, and a registry's coverage can be "total". A total is more than any part of it."""
+    says_it_plainly = "total" in label.lower()
+    if not figures or label.lower().startswith("sub") or (says_it_plainly and column in keys):
+        return False
+    if table.is_known_id(column, label):
+        return True
+    counts = {
+        name: [max(values[row] for values in figures) for row in rows]
+        for name, rows in _rows_by_label(table, column).items()
+    }
+    own, others = counts.pop(label), list(counts.values())
+    if column in keys or len(set(zip(*map(table.peek, keys), strict=True))) < len(table):
+        return sum(own) < max(map(sum, others))
+    # The column only describes rows that the keys tell apart, so each is compared with single rows.
+    return max(own) < _TOTAL_OVER_LARGEST_PART * max(map(max, others))
+
+
+def _rows_by_label(table: Table, column: str) -> dict[str, list[int]]:
+    rows_of = defaultdict(list)
+    for index, label in enumerate(table.peek(column)):
+        rows_of[label].append(index)
+    return rows_of
 
 
 def _has_words(table: Table, column: str) -> bool:
@@ -72,9 +112,7 @@ def _figures(table: Table, counts: Sequence[str]) -> _Figures:
 
 
 def _rows_of_totals(table: Table, column: str, figures: _Figures) -> list[int]:
-    rows_of = defaultdict(list)
-    for index, label in enumerate(table.peek(column)):
-        rows_of[label].append(index)
+    rows_of = _rows_by_label(table, column)
     if not figures or len(rows_of) < 2:
         return []
     halves = [math.fsum(values) / 2 for values in figures]
@@ -87,9 +125,19 @@ def _rows_of_totals(table: Table, column: str, figures: _Figures) -> list[int]:
         if all(abs(own - half) <= margin for own, half, margin in zip(sums, halves, margins, strict=True)):
             if says_total(label) or (_SAYS_ALL.fullmatch(label) and len(table) >= 3 * len(rows)):
                 return rows
-            if column != "year" and _is_no_coincidence(label, rows_of, figures, max(halves)):
+            # A registry is the sum of its sub-regions, and is no row of totals for that.
+            if column == "year" or any(_is_of_known_place(table, key, rows) for key in table.known_ids):
+                continue
+            if _is_no_coincidence(label, rows_of, figures, max(halves)):
                 return rows
     return []
+
+
+def _is_of_known_place(table: Table, place_column: str, rows: Sequence[int]) -> bool:
+    """Whether these are all the rows of one place that the workspace has, by its id or by its name."""
+    places = table.peek(place_column)
+    place = places[rows[0]]
+    return table.is_known_id(place_column, place) and _rows_by_label(table, place_column)[place] == rows
 
 
 def _is_no_coincidence(label: str, rows_of: dict[str, list[int]], figures: _Figures, largest: float) -> bool:

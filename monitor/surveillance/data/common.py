@@ -13,11 +13,12 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.layouts.applying import Request
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, find_layout
+from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.dates import Order
-from monitor.formats.tabular.ids import IdMatcher
+from monitor.formats.tabular.ids import IdMatcher, as_number, unwrapped
 from monitor.formats.tabular.table import Table
 from monitor.results.imports import Account, ColumnRead, FileAccount, PassedOver, UnreadSheet, YearCount
-from monitor.store import versions
+from monitor.store import places, versions
 from monitor.store.versions import Changes
 from monitor.surveillance.workspace import Workspace
 
@@ -48,7 +49,19 @@ def request_of(
     settings = home.settings.importing
     name = layout or settings.layout or DEFAULT_LAYOUT
     found = find_layout(name, home.folder, relative_to=Path() if layout else home.folder)
-    return Request(settings, found, str(name), layout is None, registry, as_list(sheet), date_order)
+    return Request(
+        settings, found, str(name), layout is None, registry, as_list(sheet), date_order, known_ids(home)
+    )
+
+
+def known_ids(home: Workspace) -> dict[str, set[str]]:
+    """The workspace's registries and mapped areas, by the columns in which a table may name them."""
+    with home.database.reading() as session:
+        registries = set(versions.registry_names(session))
+        areas = {code for _, code in places.area_codes(session, versions.data_version(session))}
+    for region in home.settings.sub_regions:
+        registries |= {region.name, region.registry}
+    return {"centre": registries, **dict.fromkeys(AREA_COLUMNS, areas)}
 
 
 def import_document(changes: Changes, warnings: Iterable[str], dry_run: bool, account: Account) -> Document:
@@ -98,7 +111,7 @@ def year_counts(counts: Mapping[tuple[str, int | None], int]) -> list[YearCount]
 def registry_spellings(session: Session, given: Iterable[str], file: str) -> tuple[dict[str, str], list[str]]:
     """Each registry in a file under its stored name: centre 05 may have become 5 in a spreadsheet."""
     wanted, stored = set(given), versions.registry_names(session)
-    matcher = IdMatcher(stored)
+    matcher = IdMatcher(stored, lambda name: as_number(unwrapped(name)))
     names: dict[str, str] = {}
     warnings = []
     for name in sorted(wanted):

@@ -24,7 +24,12 @@ from monitor.store import births
 from monitor.store.versions import Saving
 from monitor.surveillance.data import common
 from monitor.surveillance.data.common import Files, Sheets
-from monitor.surveillance.data.known_areas import KnownAreas, map_table_settings, row_registries
+from monitor.surveillance.data.known_areas import (
+    KnownAreas,
+    areas_named_in,
+    map_table_settings,
+    row_registries,
+)
 from monitor.surveillance.workspace import open_workspace
 
 _AreaBirths = dict[tuple[tuple[str, str], int], Births]
@@ -55,7 +60,7 @@ def import_births(
     given = {(name, year): counts for (name, _, year), counts in counted.items()}
     for table in (each.table for each in laid_out if not each.rows_are_births):
         tidy_births(table, ["centre"])
-        add_births(given, table, registries_in(table), date.today())
+        add_births(given, table, registries_in(table, ["year"]), date.today())
     check_all(each.table for each in laid_out)
     with home.database.writing() as session:
         names, respelled = common.registry_spellings(session, (name for name, _ in given), str(paths[0]))
@@ -81,16 +86,20 @@ def import_area_births(
     request = common.request_of(home, layout, registry, sheet, date_order)
     request = with_fields(request, settings=map_table_settings(home))
     laid_out = [table for path in paths for table in lay_out(path, "area-births", request)]
-    counted = _counted(laid_out, by_area=True)
+    counted, saving = _counted(laid_out, by_area=True), Saving(common.source_name(paths), dry_run, replace)
     with home.database.writing() as session:
+        named = {(name, area) for name, area, _ in counted}
+        for table in (each.table for each in laid_out if not each.rows_are_births):
+            named |= areas_named_in(table, None)
         known = KnownAreas(session)
+        known.follow_ids_of(session, named, saving)
         given, warnings = _by_stored_area(session, counted, known, str(paths[0]))
         for each in laid_out:
             if not each.rows_are_births:
                 _add_table_of_areas(session, given, each, known)
         check_all(each.table for each in laid_out)
         warnings += _off_the_map(laid_out, given, known)
-        changes = births.save_area_births(session, given, Saving(common.source_name(paths), dry_run, replace))
+        changes = births.save_area_births(session, given, saving)
     totals = Counter[tuple[str, int | None]]()
     for ((name, _), year), counts in given.items():
         totals[name, year] += counts.total
@@ -120,16 +129,19 @@ def _add_table_of_areas(session: Session, given: _AreaBirths, laid_out: LaidOut,
     table = laid_out.table
     column = area_column(table)
     tidy_births(table, [column, "centre"] if table.has("centre") else [column])
-    places = zip(row_registries(session, table, None), table.texts(column), strict=True)
+    places = zip(row_registries(session, table, None, [column, "year"]), table.texts(column), strict=True)
     keys = [known.key_of_births(table, index, column, *place) for index, place in enumerate(places)]
     add_births(given, table, keys, date.today())
 
 
 def _off_the_map(laid_out: Sequence[LaidOut], given: _AreaBirths, known: KnownAreas) -> list[str]:
-    everywhere, off = Counter[str](), Counter[str]()
+    """An area that has had births before is no sign of wrong ids, so it brings only the warning."""
+    everywhere, off, newly_off = Counter[str](), Counter[str](), Counter[str]()
     for ((name, area), _), counts in given.items():
         everywhere[name] += counts.total
-        off[name] += counts.total if known.is_off_the_map(name, area) else 0
+        if known.is_off_the_map(name, area):
+            off[name] += counts.total
+            newly_off[name] += 0 if known.has_births(name, area) else counts.total
     warnings = []
     for name in sorted(everywhere):
         areas = sorted({area for (own, area), _ in given if own == name and known.is_off_the_map(own, area)})
@@ -139,8 +151,8 @@ def _off_the_map(laid_out: Sequence[LaidOut], given: _AreaBirths, known: KnownAr
             f"{off[name]:,} of the {everywhere[name]:,} births of {name} are in area(s) "
             f"{wording.listed(areas, 4)}"
         )
-        if off[name] > _SHARE_OFF_THE_MAP * everywhere[name]:
-            _fault_rows(laid_out, areas)
+        if newly_off[name] > _SHARE_OFF_THE_MAP * everywhere[name]:
+            _fault_rows(laid_out, [area for area in areas if not known.has_births(name, area)])
             raise InputError(
                 f"{facts}, which are not in the imported areas. Add them there, or correct the ids."
             )

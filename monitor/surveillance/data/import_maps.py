@@ -16,7 +16,7 @@ from monitor.results.imports import Account, ColumnRead, FileAccount
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving
 from monitor.surveillance.data.common import Sheets, file_account, import_document
-from monitor.surveillance.data.known_areas import KnownAreas, read_map_tables, row_registries
+from monitor.surveillance.data.known_areas import KnownAreas, areas_named_in, read_map_tables, row_registries
 from monitor.surveillance.workspace import Workspace, open_workspace
 
 
@@ -81,7 +81,8 @@ def import_boundaries(
         registries = [registry or ANY_REGISTRY] * len(given)
         keyed: dict[tuple[str, str], Place] = {}
         known.add_keyed(keyed, registries, given, str(file), range(1, len(given) + 1), found.id_field)
-        changes = places.save_places(session, "boundaries", keyed, Saving(Path(file).name, dry_run, replace))
+        saving = Saving(Path(file).name, dry_run, replace)
+        changes = places.save_boundaries(session, keyed, found.other_ids, saving)
         unlocated = _births_off_map(session, keyed)
     described = FileAccount(
         file=str(file),
@@ -103,10 +104,13 @@ def _import_tables(
     keyed: dict[tuple[str, str], Place] = {}
     with home.database.writing() as session:
         known = KnownAreas(session if layer == "areas" else None)
+        if layer == "areas":
+            named = {area for table in tables for area in areas_named_in(table, registry)}
+            known.follow_ids_of(session, named, saving)
         for table in tables:
             column = "name" if layer == "sources" and table.has("name") else area_column(table)
             given = places_in(table, column, are_areas=layer == "areas", distances_matter=has_limit)
-            registries = row_registries(session, table, registry)
+            registries = row_registries(session, table, registry, [column])
             table.check()
             known.add_keyed(keyed, registries, given, table.name, table.row_numbers, column)
         changes = places.save_places(session, layer, keyed, saving)

@@ -1,7 +1,7 @@
 """Matching a file's areas to those that are stored."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace as with_fields
 from pathlib import Path
 
@@ -15,14 +15,15 @@ from monitor.formats.cases.identities import optional_registries
 from monitor.formats.layouts.applying import lay_out_places, needed_for
 from monitor.formats.layouts.catalogue import find_layout
 from monitor.formats.layouts.layout import Layout
-from monitor.formats.place_file import AREA_COLUMNS
-from monitor.formats.tabular.ids import IdMatcher
+from monitor.formats.place_file import AREA_COLUMNS, area_column
+from monitor.formats.tabular.ids import IdMatcher, as_number
 from monitor.formats.tabular.reader import Table, TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
 from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.settings import ImportSettings
 from monitor.store import births, places, versions
-from monitor.surveillance.data.common import Sheets, registry_spellings
+from monitor.store.versions import Saving
+from monitor.surveillance.data.common import Sheets, known_ids, registry_spellings
 from monitor.surveillance.workspace import Workspace
 
 
@@ -47,15 +48,22 @@ def read_map_tables(
     )
     tables = find_tables(read_bytes(Path(file)), str(file), search)
     for table in tables:
+        table.known_ids = known_ids(home)
         lay_out_places(table, found, str(layout))
     return tables
 
 
-def row_registries(session: Session, table: Table, registry: str | None) -> list[str]:
-    given = [name or registry or ANY_REGISTRY for name in optional_registries(table)]
+def row_registries(session: Session, table: Table, registry: str | None, keys: Sequence[str]) -> list[str]:
+    given = [name or registry or ANY_REGISTRY for name in optional_registries(table, keys)]
     names, warnings = registry_spellings(session, given, table.name)
     table.warnings += warnings
     return [names[name] for name in given]
+
+
+def areas_named_in(table: Table, registry: str | None) -> set[tuple[str, str]]:
+    """Registries and ids, as the table writes them."""
+    rows = zip(table.peek("centre"), table.peek(area_column(table)), strict=True)
+    return {(name or registry or ANY_REGISTRY, code) for name, code in rows}
 
 
 class KnownAreas:
@@ -63,18 +71,54 @@ class KnownAreas:
 
     def __init__(self, session: Session | None) -> None:
         self._located: set[tuple[str, str]] = set()
-        self._all: set[tuple[str, str]] = set()
+        self._with_births: set[tuple[str, str]] = set()
         self._registries: list[str] = []
         if session:
             version = versions.data_version(session)
             self._located = places.area_codes(session, version)
-            self._all = self._located | births.areas_with_births(session, version)
+            self._with_births = set(births.areas_with_births(session, version))
             self._registries = versions.registry_names(session)
+        self._notes: list[str] = []
+        self._index()
+
+    def _index(self) -> None:
+        self._all = self._located | self._with_births
         self._owners: defaultdict[str, set[str]] = defaultdict(set)
         for registry, code in self._all:
             self._owners[code] |= {registry} - {ANY_REGISTRY}
         self._on_a_map = {registry for registry, _ in self._located}
         self._matchers: dict[str, IdMatcher] = {}
+
+    def follow_ids_of(self, session: Session, named: Collection[tuple[str, str]], saving: Saving) -> None:
+        """Give a map its other ids, if its field was a guess and the first table of its areas uses those.
+
+        `named` are the table's registries and ids.
+        """
+        guessed = places.other_codes(session)
+        if not guessed:
+            return
+        points = places.area_points(session, versions.data_version(session), None)
+        in_use = {place.code for place in points}
+        for owner, other_codes in guessed.items():
+            if any(_may_be(name, owner) and code in other_codes for name, code in self._with_births):
+                continue
+            given = {as_number(code) for name, code in named if _may_be(name, owner)}
+            now, otherwise = (
+                len(given & set(map(as_number, ids))) for ids in (other_codes, other_codes.values())
+            )
+            if in_use.isdisjoint(other_codes) and otherwise > now and 2 * otherwise > len(given):
+                places.take_other_codes(session, owner, saving)
+                self._located -= {(owner, code) for code in other_codes}
+                self._located |= {(owner, code) for code in other_codes.values()}
+                code, other = next(iter(other_codes.items()))
+                self._notes.append(
+                    "its ids are those of another field of the imported boundaries, which now go by that "
+                    f"field: area {code} is now {other}. Check that these are the same area."
+                )
+        self._index()
+
+    def has_births(self, registry: str, code: str) -> bool:
+        return (registry, code) in self._with_births
 
     def codes(self, registry: str) -> list[str]:
         return [code for owner, code in self._all if ANY_REGISTRY in (owner, registry) or owner == registry]
@@ -85,7 +129,8 @@ class KnownAreas:
         return self._matchers[registry]
 
     def warnings(self, file: str) -> list[str]:
-        return [warning for matcher in self._matchers.values() for warning in matcher.warnings(file)]
+        respelt = [warning for matcher in self._matchers.values() for warning in matcher.warnings(file)]
+        return [*(f"{file}: {note}" for note in self._notes), *respelt]
 
     def add_keyed(
         self,
@@ -132,3 +177,8 @@ class KnownAreas:
                 table.check()
             registry = min(possible)
         return registry, code or given
+
+
+def _may_be(registry: str, owner: str) -> bool:
+    """Whether a table's row can be of a map's registry. Either may name none."""
+    return ANY_REGISTRY in (registry, owner) or as_number(registry) == as_number(owner)

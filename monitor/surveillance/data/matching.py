@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from sqlalchemy.orm import Session
 
 from monitor import wording
-from monitor.errors import InputError
+from monitor.errors import Fault, InputError
 from monitor.formats.case_file import CaseFile
-from monitor.formats.tabular.ids import IdMatcher, without_padding
+from monitor.formats.tabular.ids import IdMatcher, unwrapped, without_padding
+from monitor.registry.missing import is_missing
 from monitor.registry.records import DIAGNOSIS_COLUMN, Submission
 from monitor.store import cases
 from monitor.store.cases import StoredCase
@@ -65,11 +66,21 @@ def match_to_stored(session: Session, files: Sequence[CaseFile]) -> Matched:
                 if absent and submission.case.numloc not in stored:
                     submission = _under_stored_number(submission, matcher, stored, notes[number])
                 before = stored.pop(submission.case.numloc, None)
+                if before and is_missing(submission.case.numloc):
+                    _require_same_baby(submission, before, files[number].table.name)
                 _add_if_changed(submission, before, columns, matched, notes[number])
     for given, found in zip(files, notes, strict=True):
         for note, rows in found.items():
             given.table.warn(sorted(rows), note)
     return matched
+
+
+def _require_same_baby(submission: Submission, before: StoredCase, file: str) -> None:
+    """Two babies without a number may both be written as NA, and the second would replace the first."""
+    if not before.withdrawn and before.birth_date != submission.record["birth_date"]:
+        problem = "this is a word for a missing value, and a stored case with another birth date has it too"
+        remedy = "Give this baby a number of its own. If it is the same baby, withdraw the stored case first"
+        raise InputError.from_faults([Fault(file, submission.row, "numloc", problem, remedy)])
 
 
 def _add_if_changed(
@@ -94,6 +105,9 @@ def _under_stored_number(
 ) -> Submission:
     """A spreadsheet turns 000620 into 620. Taken as new, every such case would be counted twice."""
     alike = [numloc for numloc in absent.candidates(submission.case.numloc) if numloc in stored]
+    wrapped = [numloc for numloc in alike if unwrapped(numloc) == submission.case.numloc]
+    if len(wrapped) == 1:
+        return submission._replace(case=submission.case._replace(numloc=wrapped[0]))
     same = [numloc for numloc in alike if stored[numloc].birth_date == submission.record["birth_date"]]
     if len(same) == 1:
         notes["numloc was matched to a stored one that differs only in leading zeros"].append(submission.row)

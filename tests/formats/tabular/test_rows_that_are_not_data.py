@@ -86,3 +86,35 @@ def test_a_point_in_a_population(cells, amounts, warnings):
         "".join(f"{x};{n}\n" for x, n in [("x", "n"), *((0.5, c) for c in cells)]).encode(), "t", ["n"]
     )
     assert (table.amounts_at_risk("n"), len(table.warnings)) == (amounts, warnings)
+
+
+@pytest.mark.parametrize(
+    ("first", "is_refused"), [("c,2020,15\n", False), ("c,2020\n", True), ("c,2020,15\ne,2020,17,\n", True)]
+)
+def test_a_short_last_row_without_a_line_break_is_whole_only_if_others_end_there_too(first, is_refused):
+    text = HEADER + first + ROWS + "d,2020,16"
+    if is_refused:
+        with pytest.raises(InputError, match="seems to be cut off"):
+            read(text)
+    else:
+        assert read(text) == (["c", "a", "b", "d"], 1)
+
+
+@pytest.mark.parametrize(("last", "rows"), [("3 Apr 2023", 3), ("2 rows selected", 2)])
+def test_a_last_row_that_is_like_the_others_is_no_footer(last, rows):
+    text = f"date,note\n1 Apr 2023,\n2 Apr 2023,\n{last},\n"
+    assert len(parse_table(text.encode(), "t.csv", ["date"])) == rows
+
+
+@pytest.mark.parametrize(("first", "rows"), [("Q", 3), ("Q D215", 3), ("Codes", 2)])
+def test_a_chapter_s_letter_over_codes_is_no_second_header(first, rows):
+    text = f"key,parent,include\nall,,{first}\nwall,all,Q793\npalate,all,Q35\n"
+    assert len(parse_table(text.encode(), "t.csv", ["key"])) == rows
+
+
+@pytest.mark.parametrize(
+    ("last", "rows"), [("Somme,3,2021-05-16,,", 3), ("Somme,2,2,,", 2), ("Somme,3,,Q35,", 2)]
+)
+def test_a_last_row_that_begins_like_a_total_is_judged_by_its_other_cells(last, rows):
+    text = f"centre,id,born,code,note\nOise,1,2021-03-14,Q793,\nOise,2,2021-04-15,,seen\n{last}\n"
+    assert len(parse_table(text.encode(), "t.csv", ["id"])) == rows
