@@ -12,15 +12,18 @@ import gzip
 import inspect
 import io
 import json
+import lzma
 import os
 import sqlite3
 import tarfile
 import tempfile
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import monitor
-from tests.release import scenarios, signatures, workspace
+from tests.release import accepted, scenarios, signatures, workspace
+from tests.release.accepted_maps import MAPS
+from tests.release.accepted_tables import TABLES
 from tests.release.inputs import write_inputs
 from tests.release.releases import RELEASES, since
 from tests.release.story import make_workspace
@@ -116,6 +119,29 @@ def fields(release, inputs, scratch):
     return found
 
 
+def record_stories(release, scratch):
+    """Adds what the release makes of each story that its record lacks. None stands for a refusal."""
+    path = release.folder / "accepted.json.xz"
+    records = release.recorded(path.name) if path.exists() else {}
+    for number, (name, story) in enumerate((TABLES | MAPS).items()):
+        if name not in records:
+            records[name] = outcome_of(story, story.write(scratch / f"story-{number}"))
+    path.write_bytes(lzma.compress(json.dumps(records).encode()))
+
+
+def outcome_of(story, folder):
+    """`database` is as the first commands left it. `stored` is what the whole story left."""
+    outcome = {}
+    with suppress(accepted.RefusedError):
+        documents = accepted.play(story.commands, folder)
+        if not story.imports:
+            return {"printed": documents[-1]}
+        outcome["database"] = accepted.dump_database(folder)
+        accepted.play(story.later, folder)
+        outcome["stored"] = accepted.stored(folder)
+    return outcome if "stored" in outcome else None
+
+
 def save(path, content):
     path.write_bytes(gzip.compress(content, mtime=0))
 
@@ -139,6 +165,7 @@ def main(release, scratch):
         save_by_line(folder / "commands.json", commands(functions()))
     if not (folder / "fields.json.gz").exists():
         save(folder / "fields.json.gz", json.dumps(fields(release, inputs, scratch)).encode())
+    record_stories(release, scratch)
 
 
 if __name__ == "__main__":

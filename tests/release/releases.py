@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import lzma
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -61,8 +62,9 @@ class Release:
         return Path(__file__).parent / "data" / self.name
 
     def recorded(self, name):
-        content = (self.folder / name).read_bytes()
-        return json.loads(gzip.decompress(content) if name.endswith(".gz") else content)
+        path = self.folder / name
+        unpack = {".gz": gzip.decompress, ".xz": lzma.decompress}.get(path.suffix, bytes)
+        return json.loads(unpack(path.read_bytes()))
 
 
 _REPEATED = (DEFAULTS, ANNUAL, SPATIAL, EXPLORATORY)
