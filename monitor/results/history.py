@@ -8,7 +8,7 @@ from pydantic import Field
 
 from monitor.results.common import Model
 
-State = Literal["new", "continuing", "seen", "gone-corrected", "gone-old", "gone-weaker"]
+State = Literal["new", "continuing", "seen", "gone-redefined", "gone-corrected", "gone-old", "gone-weaker"]
 Standing = Literal["official", "narrowed", "backdated", "early"]
 """A whole round; one of some registries or subgroups; one for a year before another round's; or one that was
 made while the clock was ahead."""
@@ -33,6 +33,7 @@ STATES: dict[State, str] = {
     "new": "New",
     "continuing": "Continuing, with new cases",
     "seen": "Already seen",
+    "gone-redefined": "Gone after a change in the definition of a case",
     "gone-corrected": "Gone after corrections",
     "gone-old": "No longer recent",
     "gone-weaker": "No longer significant",

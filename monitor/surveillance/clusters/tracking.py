@@ -7,6 +7,8 @@ from datetime import date
 
 from sqlalchemy.orm import Session
 
+from monitor.registry.case_definition import is_case
+from monitor.registry.records import Case
 from monitor.results.common import RunInfo
 from monitor.results.history import History, Sighting, Standing, State
 from monitor.results.rounds import RegistryResult, RoundResults, SubgroupResult
@@ -125,7 +127,10 @@ class _Tracker:
         if not centres.keys() >= by_registry.keys():  # Some of its cases were not looked at.
             return
         state: State = "gone-weaker"
-        if any(self._were_corrected(centres[name], ids, last.run) for name, ids in by_registry.items()):
+        since = runs.get(self.session, last.run)
+        if any(self._were_redefined(centres[name], ids, since) for name, ids in by_registry.items()):
+            state = "gone-redefined"
+        elif any(self._were_corrected(centres[name], ids, since) for name, ids in by_registry.items()):
             state = "gone-corrected"
         elif recent_from and last.last_date and last.last_date < recent_from:
             state = "gone-old"
@@ -134,14 +139,23 @@ class _Tracker:
             self.session, tracked.id, gone.model_copy(update={"position": None, "state": state})
         )
 
-    def _were_corrected(self, centre: str, ids: Sequence[str], since_run: str) -> bool:
-        before, after = (
-            {
-                case.numloc: case
-                for batch in versions.batches(ids)
-                for case in cases.load_cases(self.session, version, centre, numlocs=batch)
-            }
-            for version in (runs.get(self.session, since_run).data_version, self.run.data_version)
-        )
+    def _were_redefined(self, centre: str, ids: Sequence[str], since: RunInfo) -> bool:
+        """Whether this run's definition of a case leaves out any of them, as the earlier run had them."""
+        definition = self.run.settings.cases.definition
+        return not all(is_case(case, definition) for case in self._cases(centre, ids, since).values())
+
+    def _were_corrected(self, centre: str, ids: Sequence[str], since: RunInfo) -> bool:
+        before, after = self._cases(centre, ids, since), self._cases(centre, ids, self.run)
+        definition = self.run.settings.cases.definition
         # Only what decides whether and where a case counts: adding a birth weight corrects no cluster.
-        return any(n not in after or after[n].placing != case.placing for n, case in before.items())
+        return any(
+            n not in after or after[n].placing != case.placing or not is_case(after[n], definition)
+            for n, case in before.items()
+        )
+
+    def _cases(self, centre: str, ids: Sequence[str], run: RunInfo) -> dict[str, Case]:
+        return {
+            case.numloc: case
+            for batch in versions.batches(ids)
+            for case in cases.load_cases(self.session, run.data_version, centre, numlocs=batch)
+        }
