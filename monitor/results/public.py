@@ -1,6 +1,8 @@
 """What may be published of a round. Nothing reaches the public report that is not a field here."""
 
+from monitor.registry.case_definition import DESCRIPTIONS
 from monitor.results.common import Model
+from monitor.settings import CaseDefinition
 
 
 class PublicSubgroup(Model):
@@ -54,6 +56,7 @@ class PublicRound(Model):
     public: bool = True
     exploratory: bool
     smallest_count: int
+    case_definition: CaseDefinition
     tests: int
     alarms: int
     alarms_expected_by_chance: float
@@ -62,3 +65,7 @@ class PublicRound(Model):
     sub_regions_withheld: bool
     rare_withheld: bool
     """Whether some subgroups have so few cases that it is not said whether they were searched."""
+
+    @property
+    def definition_in_words(self) -> str:
+        return DESCRIPTIONS[self.case_definition]

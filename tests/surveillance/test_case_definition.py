@@ -195,7 +195,9 @@ def test_a_public_report_is_the_same_with_a_few_early_deaths_as_with_none(tmp_pa
             path.read_text(encoding="utf-8").replace(str(home.folder), "") for path in files_under(folder)
         ]
 
-    assert published("a", miscarriages(2)) == published("b", []) != []
+    pages = published("a", miscarriages(2))
+    assert pages == published("b", [])
+    assert any("as EUROCAT defines them" in page for page in pages)
 
 
 def test_an_erased_early_death_is_no_longer_named_by_a_run(home):

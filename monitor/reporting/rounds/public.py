@@ -42,6 +42,7 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
         first_year=run.years[0],
         exploratory=run.exploratory,
         smallest_count=smallest,
+        case_definition=run.settings.cases.definition,
         tests=tests,
         alarms=sum(subgroup.alarms for subgroup in told) + sum(r.own_alarms for r in registries),
         alarms_expected_by_chance=round(tests * view.false_alarm_rate, 1),
