@@ -47,6 +47,7 @@ class EnquiryResult(CodingLimits, _Subject):
     data_version: int
     cases: int
     genetic_left_out: int
+    fetal_deaths_left_out: int
     unplaced_ids: list[str]
     adjusted_for_age: bool
     areas: AskedAreas | None

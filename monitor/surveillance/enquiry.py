@@ -117,6 +117,7 @@ def _answer(snapshot: Snapshot, question: _Question) -> tuple[EnquiryResult, lis
         data_version=snapshot.version,
         cases=len(placed.positions),
         genetic_left_out=placed.born - len(placed.positions) - len(left_out),
+        fetal_deaths_left_out=on_map.cohort.count_left_out(years, subgroup),
         unplaced_ids=left_out,
         adjusted_for_age=on_map.births_on_map.by_age,
         areas=asked,

@@ -101,6 +101,7 @@ class TestALiveBirthAndTwoEarlyDeaths:
     def test_an_enquiry(self, three, cases, left_out):
         answer = three("enquiry", "--registry", "A", *ONE_SUBGROUP, "--area", AREAS[0])
         assert (answer["cases"], answer["genetic_left_out"]) == (cases, 0)
+        assert answer["fetal_deaths_left_out"] == left_out
         assert (SAID in Path(answer["report"]).read_text(encoding="utf-8")) == bool(left_out)
 
 
