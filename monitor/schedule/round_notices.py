@@ -70,11 +70,12 @@ def _month_before(home: Workspace, outcome: RoundOutcome) -> RoundOutcome | None
 
 def _of_a_month(outcome: RoundOutcome, before: RoundOutcome | None) -> Notice:
     """Only what the month before did not have, and an alarm that has grown since staff concluded on it."""
-    had = {signal.id for signal in before.signals} if before else set()
+    had = {signal.id: signal.cases for signal in before.signals} if before else {}
     alarms = [
         signal
         for signal in outcome.signals
-        if signal.needs_attention and (signal.id not in had or (signal.conclusion and signal.new_case_ids))
+        if signal.needs_attention
+        and (signal.id not in had or (signal.conclusion and signal.cases - had[signal.id]))
     ]
     silent = sorted({registry for registry, *_ in _silences(outcome) - _silences(before)})
     lines = []

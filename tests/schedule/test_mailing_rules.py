@@ -59,3 +59,11 @@ def test_reporting_is_mailed_once_when_it_falls_and_again_when_it_stops(home, ma
     few = born("h", range(11, 24, 2), HEART) + born("g", range(12, 24, 2), HYPOSPADIAS)
     home.load("cases", every_month(months=range(24, 61)) + few)
     assert [mail_in(month) for month in (2, 3, 12)] == [[SILENCE], [], [SILENCE]]
+
+
+def test_growth_after_a_conclusion_is_mailed_though_a_run_by_hand_saw_it_first(home, mail_in):
+    home.load("cases", every_month() + born("c", [JUNE] * 4 + [JULY], SPINA_BIFIDA))
+    assert mail_in(7) == [ALARM]
+    home("clusters", "record", 1, "--conclusion", "explained")
+    home("run", "monthly", "--as-of", "2024-08-01")
+    assert (mail_in(8), cases_in_the_alarm(home)) == ([ALARM], 5)
