@@ -3,7 +3,9 @@
 import errno
 import http.cookiejar
 import importlib.util
+import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,6 +17,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
+from werkzeug.datastructures import FileStorage
+from werkzeug.test import encode_multipart
 
 import monitor
 from monitor.caches import CacheEntry
@@ -234,12 +238,12 @@ def test_a_workbook_needs_no_temporary_folder(tmp_path, monkeypatch):
 
 
 @contextmanager
-def serving_with(scratch, home):
+def serving_with(scratch, home, after=""):
     """A real server, whose temporary folder and cache are in `scratch`. Gives a way to ask it for a page."""
     program = (
         "import pathlib, sys, tempfile; from monitor.cli import main; from monitor.reporting import html\n"
         "tempfile.tempdir = sys.argv[1]; html._CACHE_FOLDER = pathlib.Path(sys.argv[1], 'cache')\n"
-        "main(sys.argv[2:])"
+        f"{after}\nmain(sys.argv[2:])"
     )
     cookies = urllib.request.HTTPCookieProcessor(http.cookiejar.CookieJar())
     browser = urllib.request.build_opener(cookies, urllib.request.ProxyHandler({}))
@@ -269,3 +273,21 @@ def test_a_server_draws_new_pages_and_its_error_page_after_the_caches_have_gone(
         assert ask("/import")[0] == 200
         status, page = ask("/no-such-page")
         assert (status, "There is no such page" in page) == (404, True)
+
+
+WITH_A_LARGE_PAGE = """
+from monitor.web.views import home
+home.routes.add_url_rule("/large", "large", lambda: "x" * 3_000_000)
+"""
+
+
+def test_large_pages_and_uploads_need_no_temporary_folder(home, tmp_path):
+    make_unwritable(tmp_path / "scratch")
+    with serving_with(tmp_path / "scratch", home, after=WITH_A_LARGE_PAGE) as ask:
+        status, page = ask("/large")
+        assert (status, len(page)) == (200, 3_000_000)
+        token = re.search(r'"csrf_token" value="(.+?)"', ask("/import")[1])[1]
+        births = FileStorage(io.BytesIO(b"centre,year,total\nA,2020,100" + b"\n" * 1_000_000), "births.csv")
+        boundary, body = encode_multipart({"csrf_token": token, "kind": "births", "file": births})
+        status, page = ask("/import", body, {"Content-Type": f"multipart/form-data; boundary={boundary}"})
+        assert (status, "Checking" in page) == (200, True)

@@ -3,10 +3,12 @@
 import logging
 import signal
 import socket
+import tempfile
 import threading
 import webbrowser
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import waitress
 from flask import Flask
@@ -58,7 +60,7 @@ def serve(
     threading.Thread(target=_do_chores, args=(app, stopping), daemon=True).start()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with suppress(KeyboardInterrupt):
+        with suppress(KeyboardInterrupt), _temporary_files_in(home.folder):
             loading.load_ahead(app)
             on_ready(door.address(listener.getsockname()[1]))
             if not no_browser:
@@ -70,6 +72,19 @@ def serve(
         server.close()
         jobs.stop_all()
         signal.signal(signal.SIGTERM, before)
+
+
+@contextmanager
+def _temporary_files_in(folder: Path) -> Iterator[None]:
+    """Keep temporary files out of the system's folder, which may be full, gone or on an unencrypted disk.
+
+    waitress and Werkzeug pass large uploads and pages through self-deleting files, and cannot be told where.
+    """
+    before, tempfile.tempdir = tempfile.tempdir, str(folder)
+    try:
+        yield
+    finally:
+        tempfile.tempdir = before
 
 
 def _listen(host: str, port: int) -> socket.socket:
