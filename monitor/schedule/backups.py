@@ -10,7 +10,7 @@ from monitor.errors import InputError
 from monitor.files import DRAFT_PREFIX, remove_drafts
 from monitor.store import backup, backup_archive
 from monitor.surveillance.data.backups import back_up_workspace
-from monitor.surveillance.workspace import ROUND_LOCK, Workspace
+from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locked
 
 _OCCASION = "scheduled"
 _SECONDS_UNTIL_ABANDONED = 3600
@@ -22,7 +22,7 @@ def back_up_if_due(home: Workspace, now: datetime) -> None:
     ages = [(now.date() - made.date()).days for made in _dated(home).values()]
     if not schedule.backups or any(0 <= age < schedule.backup_days for age in ages):
         return
-    with home.database.lock(ROUND_LOCK):  # An erasure must not miss a copy that is still being made.
+    with locked(home, ROUND_LOCK) as home:  # An erasure must not miss a copy that is still being made.
         _remove_abandoned_drafts(home)
         path = home.new_backup_path(_OCCASION, now).with_suffix(".zip")
         for warning in back_up_workspace(home, path).warnings:

@@ -32,6 +32,10 @@ class DatabaseMarks:
         # `init` made an empty database, and the URL was changed before the first import.
         return has_default and marks == [self._mark(DEFAULT_URL)]
 
+    def is_new_url(self) -> bool:
+        """Whether the workspace has used other URLs, and not this one."""
+        return bool(self._all()) and not self._own.exists()
+
     def data_are_elsewhere(self) -> bool:
         """Whether another database has held data, and nobody has asked for this one since."""
         return not self._own.exists() and any(map(_has_held_data, self._all()))

@@ -31,7 +31,7 @@ from monitor.surveillance.runs.plan import plan_round
 from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
 from monitor.surveillance.spatial.scans import MapScans
-from monitor.surveillance.workspace import REPORT_LOCK, open_workspace
+from monitor.surveillance.workspace import REPORT_LOCK, locked, open_workspace
 
 CHOSEN_AFTERWARDS = (
     "If the place, subgroup or years were chosen after the cases were noticed, "
@@ -59,9 +59,8 @@ def enquiry(
         raise InputError(
             f"Say where to look, with one of {option('areas')}, {option('source')} and {option('place')}."
         )
-    home = open_workspace(workspace)
     # An erasure or a restore must not come between reading the cases and writing the page.
-    with home.database.lock(REPORT_LOCK):
+    with locked(open_workspace(workspace), REPORT_LOCK) as home:
         plan = plan_round(home, SPATIAL, year, [registry], [subgroup], seed)
         with start_workers(jobs, progress=progress) as workers:
             snapshot = Snapshot(home.database, plan.data_version, plan.settings, home.classifier(), workers)

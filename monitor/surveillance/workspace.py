@@ -1,5 +1,6 @@
 """A workspace: monitor.toml, the database and output/."""
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -28,6 +29,8 @@ ROUND_LOCK = "round"
 """Held by whatever must not overlap a round: another round, a restore, an erasure."""
 REPORT_LOCK = "report"
 """Held while a report is read from the database and written. Whoever needs both takes this one second."""
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,22 @@ def open_workspace(folder: PathLike | None) -> Workspace:
     workspace = locate(folder)
     is_new = schema.revision_of(workspace.database) is None and workspace.marks.may_make_database()
     return opened(workspace, may_make=is_new)
+
+
+def open_to_import(folder: PathLike | None) -> Workspace:
+    """Open the workspace for an import that a user asks for. That may start a database at a new URL."""
+    workspace = locate(folder)
+    is_empty = schema.revision_of(workspace.database) is None or not holds_data(workspace.database)
+    if not (is_empty and workspace.marks.is_new_url()) or workspace.marks.may_make_database():
+        return open_workspace(folder)
+    _log.warning(
+        "Warning: this import starts a new database at %s. The workspace's earlier data are not in it. "
+        "If database.url or MONITOR_DATABASE_URL is mistyped, correct it and import again.",
+        workspace.database,
+    )
+    # It is not marked as used, so nothing else takes it for the workspace's own until it has data.
+    schema.migrate(workspace.database)
+    return workspace
 
 
 def opened(workspace: Workspace, *, may_make: bool) -> Workspace:

@@ -45,7 +45,6 @@ def test_a_slip_under_a_running_server_makes_no_database_and_loses_no_file(home,
             )
         for command in (["schedule", "tick"], ["import", "inbox"], ["runs", "list"], ["run", "annual"]):
             assert "no database" in home.refusal(*command)
-        assert "no database" in home.refusal("import", "births", home.file(births()))
         assert (check(home), databases(home), waiting.exists()) == (1, ["monitor.db"], True)
 
         home.configure(INBOX)
@@ -122,3 +121,14 @@ def test_two_databases_that_hold_data_can_be_used_in_turn(home):
     assert [home.load("births", births())["added"] for _ in range(2)] == [5, 0]
     home.configure("")
     assert home.load("births", births())["unchanged"] == 5
+
+
+def test_an_import_at_a_new_url_makes_a_database_and_warns_of_it(home, caplog):
+    home.filled()
+    use_database(home, "other.db")
+    home.refusal("import", "births", home.file(outbreak()))
+    assert "it is empty" in home.refusal("schedule", "tick")
+    assert home.load("births", births())["added"] == 5
+    assert "starts a new database" in caplog.text
+    assert home("runs", "list") == {"runs": []}
+    assert databases(home) == ["monitor.db", "other.db"]

@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from monitor.documents import Document, as_document
-from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.store import backup, backup_archive, schema
 from monitor.surveillance.data import workspace_files
 from monitor.surveillance.data.workspace_files import WorkspaceFiles
-from monitor.surveillance.workspace import Workspace, locate, upgrade
+from monitor.surveillance.workspace import Workspace, locate, require_database, upgrade
 
 
 def db_upgrade(*, workspace: PathLike | None = None) -> Document:
@@ -23,8 +22,7 @@ def db_backup(file: PathLike, *, workspace: PathLike | None = None) -> Document:
     """
     home = locate(workspace)
     path = home.checked_output(file)
-    if schema.revision_of(home.database) is None:
-        raise InputError(f"{home.database} is empty or absent, so nothing was backed up. Check its disk.")
+    require_database(home, schema.revision_of(home.database))
     whole_workspace, files = path.suffix.lower() == ".zip", WorkspaceFiles()
     if whole_workspace:
         files = back_up_workspace(home, path)

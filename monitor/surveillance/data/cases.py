@@ -14,7 +14,7 @@ from monitor.store import cases, versions
 from monitor.surveillance import enquiry_pages
 from monitor.surveillance.erasure import erasing, leftovers, register
 from monitor.surveillance.labelling import load_labels
-from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, open_to_read, open_workspace
+from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, locked, open_to_read, open_workspace
 
 
 def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None) -> Document:
@@ -67,8 +67,7 @@ def cases_erase(
 
     Unless `pending` is empty, the erasure is not finished. `not_erased` are the files left to the caller.
     """
-    home = open_workspace(workspace)
-    with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
+    with locked(open_workspace(workspace), ROUND_LOCK, REPORT_LOCK) as home:
         requests = register.load(home.folder).of_case(registry, numloc)
         with home.database.reading() as session:
             if requests:  # It may be gone. Asking again finishes what was interrupted, and searches again.

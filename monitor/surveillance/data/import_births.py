@@ -30,7 +30,7 @@ from monitor.surveillance.data.known_areas import (
     map_table_settings,
     row_registries,
 )
-from monitor.surveillance.workspace import open_workspace
+from monitor.surveillance.workspace import open_to_import
 
 _AreaBirths = dict[tuple[tuple[str, str], int], Births]
 """By registry and area, and year."""
@@ -53,7 +53,7 @@ def import_births(
 
     Under a layout whose files have a row for every birth, the rows are counted.
     """
-    home, paths = open_workspace(workspace), common.paths_of(file)
+    home, paths = open_to_import(workspace), common.paths_of(file)
     request = common.request_of(home, layout, registry, sheet, date_order)
     laid_out = [table for path in paths for table in lay_out(path, "births", request)]
     counted = _counted(laid_out, by_area=False)
@@ -82,7 +82,7 @@ def import_area_births(
     date_order: Order | None = None,
 ) -> Document:
     """Add births by area, year and perhaps mother's age. They decide which areas a registry's map has."""
-    home, paths = open_workspace(workspace), common.paths_of(file)
+    home, paths = open_to_import(workspace), common.paths_of(file)
     request = common.request_of(home, layout, registry, sheet, date_order)
     request = with_fields(request, settings=map_table_settings(home))
     laid_out = [table for path in paths for table in lay_out(path, "area-births", request)]

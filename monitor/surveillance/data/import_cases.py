@@ -23,7 +23,7 @@ from monitor.surveillance.data.common import Files, Sheets
 from monitor.surveillance.data.matching import match_to_stored
 from monitor.surveillance.erasure import register
 from monitor.surveillance.erasure.returning import without_erased_cases
-from monitor.surveillance.workspace import open_workspace
+from monitor.surveillance.workspace import open_to_import
 
 _GRAMS_THAT_ARE_KILOGRAMS = 10
 
@@ -43,7 +43,7 @@ def import_cases(
     Stored cases that the files lack are left alone, and erased cases are passed over. `layout` is a layout's
     name or file, and `registry` stands in for a missing centre.
     """
-    home = open_workspace(workspace)
+    home = open_to_import(workspace)
     classifier, paths = home.classifier(), common.paths_of(file)
     request = common.request_of(home, layout, registry, sheet, date_order)
     laid_out = [table for path in paths for table in lay_out(path, "cases", request)]

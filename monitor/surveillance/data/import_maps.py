@@ -17,7 +17,7 @@ from monitor.store import births, places, versions
 from monitor.store.versions import Saving
 from monitor.surveillance.data.common import Sheets, file_account, import_document
 from monitor.surveillance.data.known_areas import KnownAreas, areas_named_in, read_map_tables, row_registries
-from monitor.surveillance.workspace import Workspace, open_workspace
+from monitor.surveillance.workspace import Workspace, open_to_import
 
 
 def import_areas(
@@ -32,7 +32,7 @@ def import_areas(
 ) -> Document:
     """Add areas with their points. With `replace`, the registry's areas that the file lacks are retired."""
     saving = Saving(Path(file).name, dry_run, replace)
-    home = open_workspace(workspace)
+    home = open_to_import(workspace)
     return _import_tables("areas", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
 
@@ -48,7 +48,7 @@ def import_sources(
 ) -> Document:
     """Add named sources of exposure, around which every spatial round then tests."""
     saving = Saving(Path(file).name, dry_run, replace)
-    home = open_workspace(workspace)
+    home = open_to_import(workspace)
     return _import_tables("sources", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
 
@@ -65,7 +65,7 @@ def import_boundaries(
     """Add areas' polygons from GeoJSON, TopoJSON, a GeoPackage or a shapefile."""
     from monitor.formats.boundaries import read_boundaries
 
-    with open_workspace(workspace).database.writing() as session:
+    with open_to_import(workspace).database.writing() as session:
         known = KnownAreas(session)
         found = read_boundaries(
             file,

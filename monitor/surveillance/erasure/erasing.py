@@ -23,7 +23,7 @@ from monitor.surveillance.erasure.register import ErasureRequest, Register
 from monitor.surveillance.erasure.scrubbing import Scrubber
 from monitor.surveillance.runs import publish, reading
 from monitor.surveillance.runs.kinds import kind_of
-from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace
+from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locked
 
 _log = logging.getLogger(__name__)
 
@@ -33,8 +33,8 @@ def finish_erasures(home: Workspace) -> list[str]:
     try:
         if not _has_work(home):
             return []
-        with home.database.lock(ROUND_LOCK), home.database.lock(REPORT_LOCK):
-            pending = carry_out(home)
+        with locked(home, ROUND_LOCK, REPORT_LOCK) as current:
+            pending = carry_out(current)
     except Exception as error:  # The scheduler's rounds must go on.
         pending = [describe_without_values(error)]
     for reason in pending:
