@@ -23,11 +23,11 @@ _KEYED_LISTS = {"checks": "key", "completeness": "column", "leads": "topic"}
 def same_results(session: Session, earlier: RunInfo, later: RunInfo) -> bool:
     """Whatever the earlier run had must be unchanged. What software has added since is passed over."""
     had, has = (list(map(json.loads, runs.documents(session, run).values())) for run in (earlier, later))
-    known_entries = None if earlier.software == later.software else set(_kinds_of_entry(had))
-    matcher = _Matcher(set(_fields_keyed_by_data(earlier.kind)), known_entries)
     had_overall, has_overall = (
         json.loads(runs.overall_document(session, run) or "{}") for run in (earlier, later)
     )
+    known_entries = None if earlier.software == later.software else set(_kinds_of_entry([had, had_overall]))
+    matcher = _Matcher(set(_fields_keyed_by_data(earlier.kind)), known_entries)
     return matcher.matches(had, has) and matcher.matches(had_overall, has_overall)
 
 
