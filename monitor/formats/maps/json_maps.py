@@ -19,7 +19,8 @@ def json_layers(data: bytes, name: str, title: str) -> Layers:
     decoded = decode(data, name)
     with _blaming(name):
         document = json.loads(decoded.text, object_hook=_with_storable_text)
-        if "spatialReference" in document or "geometryType" in document:
+        is_geojson = "type" in document and document["type"] in ("FeatureCollection", "Feature")
+        if not is_geojson and ("spatialReference" in document or "geometryType" in document):
             raise InputError(f"{name} is Esri JSON, not GeoJSON. {EXPORT_AGAIN}")
         if document["type"] == "Topology":
             return {
