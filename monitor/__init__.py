@@ -35,7 +35,7 @@ _FUNCTIONS = {
     "monitor.analyses.treescan": ["treescan"],
     "monitor.analyses.trend": ["rates_trend"],
     "monitor.schedule.inbox": ["import_inbox"],
-    "monitor.schedule.notices": ["schedule_test_mail"],
+    "monitor.schedule.mail_notices": ["schedule_test_mail"],
     "monitor.schedule.service": ["schedule_start"],
     "monitor.schedule.status": ["schedule_status"],
     "monitor.schedule.tick": ["schedule_tick"],
@@ -61,10 +61,10 @@ _FUNCTIONS = {
     "monitor.surveillance.data.layouts": ["layout_draft", "layout_list"],
     "monitor.surveillance.runs.past": ["rerun", "runs_diff", "runs_list", "runs_show"],
     "monitor.surveillance.runs.publish": ["report"],
-    "monitor.surveillance.runs.conduct": ["run_annual", "run_monthly", "run_spatial"],
+    "monitor.surveillance.runs.execution": ["run_annual", "run_monthly", "run_spatial"],
     "monitor.surveillance.workspace": ["init"],
     "monitor.synthetic.studies.by_name": ["simulate_study"],
-    "monitor.synthetic.tour": ["demo"],
+    "monitor.synthetic.demo": ["demo"],
     "monitor.web.accounts": ["users_add", "users_list", "users_remove"],
     "monitor.web.server": ["serve"],
 }
@@ -96,7 +96,7 @@ if TYPE_CHECKING:
     from monitor.analyses.treescan import treescan as treescan
     from monitor.analyses.trend import rates_trend as rates_trend
     from monitor.schedule.inbox import import_inbox as import_inbox
-    from monitor.schedule.notices import schedule_test_mail as schedule_test_mail
+    from monitor.schedule.mail_notices import schedule_test_mail as schedule_test_mail
     from monitor.schedule.service import schedule_start as schedule_start
     from monitor.schedule.status import schedule_status as schedule_status
     from monitor.schedule.tick import schedule_tick as schedule_tick
@@ -131,7 +131,7 @@ if TYPE_CHECKING:
     from monitor.surveillance.enquiry import enquiry as enquiry
     from monitor.surveillance.prevalence.command import prevalence as prevalence
     from monitor.surveillance.quality import check as check
-    from monitor.surveillance.runs.conduct import (
+    from monitor.surveillance.runs.execution import (
         run_annual as run_annual,
         run_monthly as run_monthly,
         run_spatial as run_spatial,
@@ -144,8 +144,8 @@ if TYPE_CHECKING:
     )
     from monitor.surveillance.runs.publish import report as report
     from monitor.surveillance.workspace import init as init
+    from monitor.synthetic.demo import demo as demo
     from monitor.synthetic.studies.by_name import simulate_study as simulate_study
-    from monitor.synthetic.tour import demo as demo
     from monitor.web.accounts import (
         users_add as users_add,
         users_list as users_list,

@@ -95,5 +95,5 @@ def _text(name: str, value: object) -> object:
 
 
 def _what(value: object) -> str:
-    """Only the type is told, since the value may be a patient's record."""
+    """Only the type is named, since the value may be a patient's record."""
     return "it is None" if value is None else f"its type is {type(value).__name__}"

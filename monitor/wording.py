@@ -67,7 +67,7 @@ def p_value(p: float | None) -> str:
 
 
 def p_is(p: float) -> str:
-    """0.001 is the least that the lookup table, or 999 replicates, can tell."""
+    """0.001 is the least that the lookup table, or 999 replicates, can give."""
     return "p ≤ 0.001" if p <= 0.001 else f"p = {p_value(p)}"
 
 

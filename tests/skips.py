@@ -1,4 +1,4 @@
-"""A pytest plugin that tells two reasons for not running a test apart.
+"""A pytest plugin that distinguishes two reasons for not running a test.
 
 A test that needs data which may not be redistributed is left out where they are absent: no installation can
 mend that. Any other skip means that the machine lacks something, and --fail-on-skip makes it fail the run.

@@ -25,7 +25,7 @@ from monitor.caches import CacheEntry
 from monitor.reporting import html
 from monitor.reporting.workbooks import workbook
 from monitor.stats import jit
-from monitor.stats.compiling import compiling_told_to
+from monitor.stats.compiling import compiling_reported_to
 from tests.processes import process
 from tests.stats.test_jit import DRAWING
 from tests.support import ROOT, files_under
@@ -104,10 +104,10 @@ class Kernels:
         return module.scale
 
     def compiles(self, loaded=None, argument=21, answer=42):
-        told = []
-        with compiling_told_to(lambda *progress: told.append(progress)):
+        reported = []
+        with compiling_reported_to(lambda *progress: reported.append(progress)):
             assert repr((loaded or self.load())(argument)) == repr(answer)
-        return bool(told)
+        return bool(reported)
 
 
 class Templates:

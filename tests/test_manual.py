@@ -20,7 +20,7 @@ from monitor.formats.layouts.layout import ColumnRule, Condition, Layout
 from monitor.formats.settings_file import read_settings
 from monitor.results.common import Model
 from monitor.results.rounds import Overall
-from monitor.synthetic.story import write_files
+from monitor.synthetic.demo_data import write_files
 from tests.support import EXAMPLES, ROOT, documented_fields, reference, run
 
 PAGES = sorted(

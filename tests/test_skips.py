@@ -1,4 +1,4 @@
-"""Tests left out for want of reference data are told from skips, and only skips can fail a run."""
+"""Tests left out for want of reference data are distinguished from skips, and only skips can fail a run."""
 
 import pytest
 

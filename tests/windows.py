@@ -22,7 +22,7 @@ def held_open(*files):
 
 
 def _own_open_files():
-    """Only Linux tells."""
+    """Only Linux reports it."""
     return [link.resolve() for link in Path("/proc/self/fd").glob("*") if link.is_file()]
 
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor import defaults, limits
-from monitor.analyses.option_checks import require_positive
 from monitor.analyses.small_area_results import all_warnings, area_group
-from monitor.errors import InputError, option
+from monitor.errors import InputError, option, require_positive
 from monitor.formats.areas import AreaCounts
 from monitor.formats.sources import Source
 from monitor.results.small_areas import (

@@ -9,10 +9,9 @@ import numpy as np
 from monitor import defaults
 from monitor.analyses.area_outputs import MapOutputs
 from monitor.analyses.map_files import MapFiles
-from monitor.analyses.option_checks import require_positive
 from monitor.arguments import as_list
 from monitor.documents import Document
-from monitor.errors import InputError, option
+from monitor.errors import InputError, option, require_positive
 from monitor.files import PathLike
 from monitor.formats.areas import Adjacency, AreaCounts, read_adjacency, read_areas
 from monitor.formats.strata import Counts, read_reference_rates, read_standard, read_strata

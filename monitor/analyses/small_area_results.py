@@ -6,8 +6,7 @@ With `named`, each cluster lists its areas' names as well as their ids.
 from collections.abc import Sequence
 
 from monitor import defaults
-from monitor.analyses.option_checks import require_positive, require_probability
-from monitor.errors import InputError, option
+from monitor.errors import InputError, option, require_positive, require_probability
 from monitor.formats.areas import AreaCounts
 from monitor.results.small_areas import (
     AreaCluster,

@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from monitor import defaults
-from monitor.analyses.option_checks import require_positive
 from monitor.arguments import as_list
 from monitor.documents import Document
-from monitor.errors import option
+from monitor.errors import option, require_positive
 from monitor.files import PathLike
 from monitor.formats.areas import denominator_column
 from monitor.formats.strata import read_counts

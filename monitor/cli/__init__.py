@@ -13,11 +13,11 @@ from collections.abc import Sequence
 
 from monitor.cli.groups import app
 from monitor.errors import InputError, describe_without_values, naming_options_as_flags
-from monitor.stats.garbage import OBJECTS_BETWEEN_COLLECTIONS
+from monitor.stats.garbage_collection import OBJECTS_BETWEEN_COLLECTIONS
 
 # In the order that `--help` lists them.
 _COMMAND_MODULES: tuple[str, ...] = (
-    "home",
+    "workspace",
     "serve",
     "imports",
     "layouts",
@@ -26,7 +26,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "enquiry",
     "prevalence",
     "schedule",
-    "care",
+    "data_management",
     "temporal",
     "area_scans",
     "satscan",

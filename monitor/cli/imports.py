@@ -8,7 +8,7 @@ from typer import Argument, Context, Exit, Option
 import monitor
 from monitor.cli import options
 from monitor.cli.groups import subgroup
-from monitor.cli.import_account import print_account
+from monitor.cli.import_summary import print_import_summary
 from monitor.cli.output import emit
 from monitor.documents import Document
 
@@ -43,7 +43,7 @@ def _counts(document: Document) -> str:
 def _summarise(document: Document) -> None:
     dry_run = " This was a dry run: nothing was saved." if document["dry_run"] else ""
     print(f"{_counts(document)}.{dry_run}")
-    print_account(document["account"])
+    print_import_summary(document["account"])
 
 
 @imports.command()

@@ -54,14 +54,14 @@ def progress() -> Iterator["Progress"]:
 
 
 def _progress_lines() -> "Progress":
-    last, told_of_compiling = time.monotonic(), False
+    last, reported_compiling = time.monotonic(), False
 
     def report(label: str, done: int, total: int) -> None:
-        nonlocal last, told_of_compiling
+        nonlocal last, reported_compiling
         if label == COMPILING:
-            if not told_of_compiling:
+            if not reported_compiling:
                 print(f"{label}.", file=sys.stderr, flush=True)
-            told_of_compiling = True
+            reported_compiling = True
         elif time.monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
             last = time.monotonic()
             print(f"{label}: {done / total:.0%}", file=sys.stderr, flush=True)

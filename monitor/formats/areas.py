@@ -10,7 +10,7 @@ from monitor import defaults, limits
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.axes import DEGREES, PLANAR, Axes, measured_columns, spare_degrees
-from monitor.formats.point_doubts import degree_warnings, stray_warnings
+from monitor.formats.coordinate_checks import degree_warnings, stray_warnings
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.reader import Table, read_table
 from monitor.formats.tabular.totals import pass_over_totals

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from monitor.errors import InputError, option
-from monitor.formats.case_file import read_birth_dates
+from monitor.formats.cases.case_file import read_birth_dates
 from monitor.formats.cases.identities import optional_ids, registries_in
 from monitor.formats.cases.values import read_coded
 from monitor.formats.layouts.applying import LaidOut, meets_any

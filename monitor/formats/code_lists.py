@@ -9,11 +9,11 @@ from monitor.errors import InputError
 from monitor.formats.tabular.reader import Table, parse_table
 from monitor.formats.tabular.table import BadValueError
 from monitor.registry.codes import Code, CodeSet
+from monitor.registry.coding_systems import BPA, CM, CmCode, is_long
 from monitor.registry.definitions import MinorAnomaly, Subgroup
 from monitor.registry.multiples import CLASS_NAMES, Flowchart, Step, Test
 from monitor.registry.records import OUTCOMES
 from monitor.registry.subgroups import Classifier
-from monitor.registry.systems import BPA, CM, CmCode, is_long
 from monitor.settings import Analysis, CodeSystem, UserSubgroup
 
 SHIPPED_SUBGROUPS = resources.LOOKUP_TABLES / "subgroups.csv"

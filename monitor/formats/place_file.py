@@ -6,7 +6,7 @@ from monitor import limits
 from monitor.errors import Fault, InputError
 from monitor.formats.areas import read_positions, row_labels
 from monitor.formats.axes import degree_columns, measured_columns, spare_degrees
-from monitor.formats.point_doubts import degree_warnings, stray_warnings
+from monitor.formats.coordinate_checks import degree_warnings, stray_warnings
 from monitor.formats.tabular.reader import Table
 from monitor.registry.places import Place, places_at
 from monitor.stats.arrays import Floats

@@ -12,7 +12,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 
 from monitor.errors import InputError
-from monitor.formats import toml_slips
+from monitor.formats import toml_mistakes
 from monitor.formats.tabular.text import read_text
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -25,8 +25,8 @@ def read_toml(path: Path, warnings: list[str] | None = None) -> dict[str, Any]:
     try:
         values = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(toml_slips.explain(text, error, str(path))) from None
-    doubts = [*decoded.warnings, *toml_slips.garbled_paths(text, str(path))]
+        raise InputError(toml_mistakes.explain(text, error, str(path))) from None
+    doubts = [*decoded.warnings, *toml_mistakes.garbled_paths(text, str(path))]
     if warnings is None:
         for doubt in doubts:
             _log_once(doubt)

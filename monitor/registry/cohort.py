@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.registry.case_definition import is_case
+from monitor.registry.date_heaping import Heap, find_heaps
 from monitor.registry.duplicates import Repeats, find_repeats
-from monitor.registry.heaps import Heap, find_heaps
 from monitor.registry.missing import is_missing
 from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.partial_date import PartialDate

@@ -26,7 +26,7 @@ _DECIMALS = 8
 def transformer(system: str) -> "pyproj.Transformer":
     import pyproj
 
-    # PROJ can fetch grids, which would tell a server where the map is and make the answer depend on it.
+    # PROJ can fetch grids, which would show a server where the map is and make the answer depend on it.
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
     return pyproj.Transformer.from_crs(pyproj.CRS(system).to_2d(), "EPSG:4326", always_xy=True)
 

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 from monitor.errors import InputError
 from monitor.registry.codes import CodeSet
-from monitor.registry.systems import BPA
+from monitor.registry.coding_systems import BPA
 from monitor.settings import CodeSystem
 
 ORGAN_SYSTEMS = (

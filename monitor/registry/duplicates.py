@@ -54,7 +54,7 @@ def _one_baby(a: Case, b: Case) -> bool:
     if a.mother_age != b.mother_age and None not in (a.mother_age, b.mother_age):
         return False  # The usual way out, kept quick.
     if a.is_multiple and b.is_multiple and None in (a.weight, b.weight):
-        return False  # Only weight tells twins of one sex from one twin entered twice.
+        return False  # Only weight distinguishes twins of one sex from one twin entered twice.
     if a.outcome != b.outcome and None not in (a.outcome, b.outcome):
         return False
     agreed = _agreements(

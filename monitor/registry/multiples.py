@@ -1,4 +1,4 @@
-"""Isolated, multiple and syndromic cases, told apart by a flowchart that is data."""
+"""A flowchart, which is data, distinguishes isolated, multiple and syndromic cases."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass

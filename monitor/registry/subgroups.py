@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from monitor.registry.codes import Code
+from monitor.registry.coding_systems import BPA, CM, SHARED_LENGTH, CmCodes, shared_part, translated
 from monitor.registry.definitions import MinorAnomaly, Subgroup, evaluation_order
 from monitor.registry.multiples import Flowchart
 from monitor.registry.records import Case
-from monitor.registry.systems import BPA, CM, SHARED_LENGTH, CmCodes, shared_part, translated
 from monitor.settings import CodeSystem
 
 Doubts = Mapping[str, tuple[Code, ...]]
@@ -84,14 +84,14 @@ class Classifier:
     def system_of(self, case: Case) -> CodeSystem:
         return case.code_system or self.system
 
-    def can_tell(self, key: str, system: CodeSystem) -> bool:
+    def can_identify(self, key: str, system: CodeSystem) -> bool:
         """Whether any code of that system could put a case in the subgroup."""
         subgroup = self.subgroups[key]
         return (
             system == subgroup.system
             or any(len(low) <= SHARED_LENGTH for low, _ in subgroup.include.ranges + subgroup.stand_in.ranges)
             or (system == CM and any(read_as in subgroup.include for read_as in self._cm_readings.values()))
-            or any(self.can_tell(part, system) for part in subgroup.union_of)
+            or any(self.can_identify(part, system) for part in subgroup.union_of)
         )
 
     def rests_on_cm_readings(self, key: str) -> bool:

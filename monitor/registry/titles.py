@@ -1,8 +1,8 @@
 """What a diagnosis code stands for, in words."""
 
 from monitor.registry.codes import Code
+from monitor.registry.coding_systems import BPA, CM, SHARED_LENGTH, is_long
 from monitor.registry.subgroups import Classifier
-from monitor.registry.systems import BPA, CM, SHARED_LENGTH, is_long
 from monitor.settings import CodeSystem
 
 _CATEGORY_LENGTH = 3

@@ -84,8 +84,8 @@ def _study_tables(result: results.SimulationResult) -> list[ResultTable]:
             return [_scotland_power(result.scotland_power), _scotland_districts(result.scotland_districts)]
         case results.SignalsStudy():
             return [
-                _registries_told("Registries with a false alarm", [result.without_event]),
-                _registries_told("Registries in which the event is found", result.with_event),
+                _registries_alarmed("Registries with a false alarm", [result.without_event]),
+                _registries_alarmed("Registries in which the event is found", result.with_event),
             ]
         case results.MonthlyStudy():
             alarmed = shares("With a monthly alarm", [result.alarmed_years])
@@ -216,7 +216,7 @@ def _scotland_districts(rows: Sequence[results.ScotlandDistrict]) -> ResultTable
     return ResultTable("Raised districts in the most likely cluster", columns)
 
 
-def _registries_told(heading: str, rows: Sequence[results.RegistriesTold]) -> ResultTable:
+def _registries_alarmed(heading: str, rows: Sequence[results.RegistriesAlarmed]) -> ResultTable:
     columns = [
         words("Event", [row.event for row in rows]),
         shares("Protocol cluster", [row.protocol for row in rows]),

@@ -8,7 +8,7 @@ from monitor import wording
 from monitor.registry.period import Basis, scan_period
 from monitor.results.clusters import Cluster, Recheck
 from monitor.results.common import VERBS, Model, RunInfo, Tier
-from monitor.results.epidemics import told_under
+from monitor.results.epidemics import merged_into
 from monitor.results.quality import Quality
 from monitor.results.reporting_changes import Reporting
 from monitor.results.rounds import DatedCase, Overall, RegistryResult, SubgroupResult
@@ -138,7 +138,7 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
         return self.series.clusters
 
     def distinct(self) -> list[tuple[int, Cluster]]:
-        return [(place, self.found()[place]) for place in sorted(set(told_under(self.found())))]
+        return [(place, self.found()[place]) for place in sorted(set(merged_into(self.found())))]
 
 
 class AnnualRegistry(Reporting, RegistryResult):

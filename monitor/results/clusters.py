@@ -58,7 +58,7 @@ class Cluster(Model):
 
     @property
     def strength(self) -> float:
-        """Ranks clusters whose p-values cannot be told apart."""
+        """Ranks clusters whose p-values cannot be distinguished."""
         return 0
 
     @property

@@ -1,4 +1,4 @@
-"""One event is told once: signals, and the clusters that have much the same cases, gathered together."""
+"""An event gathers signals and the clusters that have much the same cases, so that it is reported once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,9 +7,8 @@ from functools import cached_property
 from monitor.results.clusters import Cluster
 from monitor.results.common import Tier
 from monitor.results.findings import Finding, RoundFindings, tier_of
-from monitor.results.history import History, Sighting
+from monitor.results.history import History, RegistryCases, Sighting, registry_cases
 from monitor.results.rounds import RegistryResult, SubgroupResult
-from monitor.results.same_cases import HeldCases, held_cases
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 
@@ -141,6 +140,6 @@ def events(view: RoundFindings, registry: RegistryResult | None = None) -> list[
     return sorted(gathered, key=lambda event: event.tier)
 
 
-def _cases(findings: Sequence[Finding]) -> HeldCases:
+def _cases(findings: Sequence[Finding]) -> RegistryCases:
     cases = ((finding.registry.registry, case) for finding in findings for case in finding.cluster.case_ids)
-    return held_cases(cases, {finding.registry.registry: finding.registry.centre for finding in findings})
+    return registry_cases(cases, {finding.registry.registry: finding.registry.centre for finding in findings})

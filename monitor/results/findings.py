@@ -7,16 +7,15 @@ from typing import Literal
 
 from monitor.results.clusters import Cluster
 from monitor.results.common import RunInfo, Tier
-from monitor.results.epidemics import told_under, worth_showing
-from monitor.results.history import History, Sighting
+from monitor.results.epidemics import merged_into, worth_showing
+from monitor.results.history import History, Sighting, found_by_other_rounds
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
-from monitor.results.same_cases import found_by_other_rounds
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
 
 Category = Literal["attention", "apart", "assessed"]
 
-_LEAST_TOLD_APART = 0.001
+_SMALLEST_RANKED_P = 0.001
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +51,12 @@ class Finding:
     def rank(self) -> tuple[float, float]:
         """The least comes first."""
         cluster = self.cluster
-        return cluster.doubted_p or max(cluster.p_value, _LEAST_TOLD_APART), -cluster.strength
+        return cluster.doubted_p or max(cluster.p_value, _SMALLEST_RANKED_P), -cluster.strength
 
     @property
     def groups(self) -> list[Cluster]:
         found = self.subgroup.found()
-        own = (found[place] for place, leader in enumerate(told_under(found)) if leader == self.position)
+        own = (found[place] for place, leader in enumerate(merged_into(found)) if leader == self.position)
         return [self.cluster, *(other for other in own if other is not self.cluster)]
 
     @property

@@ -1,20 +1,21 @@
-"""A cluster's life across rounds."""
+"""A history follows a cluster across rounds, and knows which others are of much the same cases."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime
 from typing import Literal
 
 from pydantic import Field
 
 from monitor.results.common import Model
+from monitor.stats.episodes import same_episode
 
 State = Literal["new", "continuing", "seen", "gone-redefined", "gone-corrected", "gone-old", "gone-weaker"]
-Standing = Literal["official", "narrowed", "backdated", "early"]
+RunStanding = Literal["official", "narrowed", "backdated", "early"]
 """A whole round; one of some registries or subgroups; one for a year before another round's; or one that was
 made while the clock was ahead."""
 
 # A run knows what runs of its own standing and better have seen, so ad hoc ones never disturb the official.
-_KNOWS: dict[Standing, tuple[Standing, ...]] = {
+_KNOWS: dict[RunStanding, tuple[RunStanding, ...]] = {
     "official": ("official",),
     "narrowed": ("official", "narrowed"),
     "backdated": ("official", "narrowed", "backdated"),
@@ -39,6 +40,9 @@ STATES: dict[State, str] = {
     "gone-weaker": "No longer significant",
 }
 
+RegistryCases = set[tuple[str, str]]
+"""Each case with its registry. A sub-region's cases are its registry's."""
+
 
 class Sighting(Model):
     run: str
@@ -50,7 +54,7 @@ class Sighting(Model):
     case_ids: list[str]
     cases_by_registry: dict[str, list[str]] = {}
     """For a signal, which may have cases in several."""
-    standing: Standing = "official"
+    standing: RunStanding = "official"
 
     @property
     def cases(self) -> set[tuple[str, str]]:
@@ -103,7 +107,7 @@ class History(Model):
         is_real = any(last.conclusion in ("concern", "confirmed") for last in self.assessments[-1:])
         return is_real and self.current.position is not None and self.current.standing != "early"
 
-    def known_to(self, standing: Standing) -> list[Sighting]:
+    def known_to(self, standing: RunStanding) -> list[Sighting]:
         return [sighting for sighting in self.sightings if sighting.standing in _KNOWS[standing]]
 
     def cases_seen(self, up_to_run: int | None = None) -> set[tuple[str, str]]:
@@ -167,3 +171,25 @@ class HistoryEntry(Sighting):
             note=latest.note if latest else None,
             settled=history.settled(sighting),
         )
+
+
+def registry_cases(cases: Iterable[tuple[str, str]], centres: Mapping[str, str]) -> RegistryCases:
+    """`cases` are each with where it was found. `centres` has the registry of any sub-region among those."""
+    return {(centres.get(name, name), case) for name, case in cases}
+
+
+def found_by_other_rounds(tracked: History, histories: Sequence[History]) -> list[History]:
+    """The histories in other kinds of round that are of much the same cases."""
+    own = _cases(tracked)
+    centres = {"", *(centre for centre, _ in own)}
+    others = (other for other in histories if other.kind != tracked.kind and _centre(other) in centres)
+    return [other for other in others if same_episode(own, _cases(other))]
+
+
+def _centre(tracked: History) -> str:
+    return tracked.part_of or tracked.registry
+
+
+def _cases(tracked: History) -> RegistryCases:
+    seen = ((name or tracked.registry, case) for name, case in tracked.cases_seen())
+    return registry_cases(seen, {tracked.registry: _centre(tracked)})

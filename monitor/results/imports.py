@@ -1,4 +1,4 @@
-"""An import's account of what it understood and what it passed over."""
+"""An import's summary says what it understood and what it passed over."""
 
 from monitor.results.common import Model
 from monitor.settings import CodeSystem
@@ -22,7 +22,7 @@ class UnreadSheet(Model):
     rows: int
 
 
-class FileAccount(Model):
+class FileSummary(Model):
     file: str
     format: str
     sheet: str | None = None
@@ -43,7 +43,7 @@ class YearCount(Model):
     count: int
 
 
-class CodesAccount(Model):
+class CodesSummary(Model):
     systems: list[CodeSystem]
     cases: int
     in_a_subgroup: int
@@ -53,11 +53,11 @@ class CodesAccount(Model):
     """By subgroup, the cases with a code that only stands in for the longer one that it needs."""
 
 
-class Account(Model):
-    files: list[FileAccount] = []
+class ImportSummary(Model):
+    files: list[FileSummary] = []
     by_year: list[YearCount] = []
     """Cases or births."""
-    codes: CodesAccount | None = None
+    codes: CodesSummary | None = None
     fetal_deaths_left_out: int = 0
     """The records that are imported with the rest, but are not cases by the workspace's definition."""
     erased_cases: int = 0

@@ -45,7 +45,7 @@ class Signal(Model):
     case_ids: dict[str, list[str]]
     """By registry."""
     strength: float = 0
-    """Ranks signals of one kind whose p-values cannot be told apart."""
+    """Ranks signals of one kind whose p-values cannot be distinguished."""
     odds_ratio: OddsRatio | None = None
     shares: list[Share] = []
     also_as: list[str] = []

@@ -200,8 +200,8 @@ class ScotlandStudy(SimulationResult):
     scotland_districts: list[ScotlandDistrict]
 
 
-class RegistriesTold(Model):
-    """The registries whose annual round tells of an event; or, if there is none, of anything."""
+class RegistriesAlarmed(Model):
+    """The registries whose annual round reports an event; or, if there is none, anything."""
 
     event: str
     protocol: Proportion
@@ -212,8 +212,8 @@ class RegistriesTold(Model):
 
 
 class SignalsStudy(SimulationResult):
-    without_event: RegistriesTold
-    with_event: list[RegistriesTold]
+    without_event: RegistriesAlarmed
+    with_event: list[RegistriesAlarmed]
 
 
 class Detection(Model):

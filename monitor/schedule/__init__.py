@@ -1,1 +1,1 @@
-"""When rounds are due, making up those that were missed, and telling people."""
+"""The scheduler runs the rounds that are due, makes up those that were missed, and sends mail."""

@@ -29,7 +29,7 @@ def newly_due(schedule: ScheduleSettings, job: str, last: datetime | None, now: 
         return passed[-1:]
     # By date, so that moving the hour or the zone does not repeat that day's round.
     missed = [due for due in passed if local(schedule, due).date() > start.date()]
-    return missed[-1:] if kind_of(job).is_a_watch else missed
+    return missed[-1:] if kind_of(job).runs_up_to_today else missed
 
 
 def next_due(schedule: ScheduleSettings, job: str, now: datetime) -> datetime | None:

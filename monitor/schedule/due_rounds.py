@@ -11,12 +11,12 @@ from monitor.documents import Document, as_document
 from monitor.errors import describe_without_values
 from monitor.results.outcome import RoundOutcome
 from monitor.schedule import calendar
-from monitor.schedule.journal import Tick
+from monitor.schedule.scheduler_state import Tick
 from monitor.stats.workers import Workers
 from monitor.store import ledger, runs
 from monitor.store.early_runs import correct_finishing_times, early_runs
 from monitor.store.ledger import Entry
-from monitor.surveillance.runs import conduct, past, publish
+from monitor.surveillance.runs import execution, past, publish
 from monitor.surveillance.runs.kinds import KINDS, kind_of
 from monitor.surveillance.runs.plan import NothingToRunError, plan_round
 from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locked
@@ -82,7 +82,7 @@ def attempt(tick: Tick, key: str, workers: Workers) -> Entry | None:
         if entry.has_failed:
             with home.database.reading() as session:
                 last_run = max((int(run.run) for run in runs.list_runs(session)), default=0)
-            tick.journal.last_run_at_failure[entry.key] = last_run
+            tick.state.last_run_at_failure[entry.key] = last_run
     tick.save()
     return entry
 
@@ -118,9 +118,9 @@ def _run(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> Roun
         # Its results were saved; only the report may be missing.
         return publish.redraw(home, run)
     kind = kind_of(entry.job)
-    day = calendar.local(home.settings.schedule, now if kind.is_a_watch else entry.due_at).date()
+    day = calendar.local(home.settings.schedule, now if kind.runs_up_to_today else entry.due_at).date()
     plan = plan_round(home, kind, today=day)
-    return conduct.conduct(home, replace(plan, due_id=entry.id), workers)
+    return execution.execute_plan(home, replace(plan, due_id=entry.id), workers)
 
 
 def _after_failure(home: Workspace, entry: Entry, error: Exception, now: datetime) -> Entry:

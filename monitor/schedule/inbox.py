@@ -7,15 +7,15 @@ from typing import Literal
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, describe_without_values, machine_fault
 from monitor.files import PathLike, private_folder
-from monitor.schedule import arrivals
+from monitor.schedule import inbox_files
 from monitor.schedule.inbox_imports import IMPORTS, import_file, kind_of_file
-from monitor.schedule.notes import printable
-from monitor.schedule.receipts import ERASED_CASES_SUFFIX, STAMP_LENGTH, Receipt, Receipts
+from monitor.schedule.inbox_state import ERASED_CASES_SUFFIX, STAMP_LENGTH, FileStatus, FileStatuses
+from monitor.schedule.state_files import printable
 from monitor.store import versions
 from monitor.surveillance.data.common import request_of
 from monitor.surveillance.workspace import Workspace, open_workspace
 
-_MOST_DEATHS = 3
+_MOST_CRASHES = 3
 _CHANGING = "It is still changing, and is imported when it stops."
 _log = logging.getLogger(__name__)
 
@@ -65,26 +65,26 @@ def _empty(home: Workspace, name: str) -> Document:
             "monitor.toml: the inbox cannot be the workspace itself. Give it a folder of its own."
         )
     with home.database.lock("inbox"):
-        intake = _Intake(home, Receipts(home, inbox))
+        importer = _InboxImporter(home, FileStatuses(home, inbox))
         try:
-            intake.receipts.recall_grown_files()
-            if files := arrivals.files_in(inbox):
-                intake.take_all(files)
+            importer.statuses.recall_grown_files()
+            if files := inbox_files.files_in(inbox):
+                importer.take_all(files)
         finally:
-            intake.receipts.save()
-    return intake.outcome
+            importer.statuses.save()
+    return importer.outcome
 
 
-class _Intake:
-    def __init__(self, home: Workspace, receipts: Receipts) -> None:
-        self.home, self.receipts = home, receipts
+class _InboxImporter:
+    def __init__(self, home: Workspace, statuses: FileStatuses) -> None:
+        self.home, self.statuses = home, statuses
         self.outcome: dict[str, list[Document]] = {"imported": [], "refused": [], "waiting": [], "failed": []}
 
     def take_all(self, files: list[Path]) -> None:
         # A slip in the settings or the code lists must not have good files refused.
         self.home.classifier()
         request_of(self.home, None, None, None)
-        states = arrivals.states_before_pause(files)
+        states = inbox_files.states_before_pause(files)
         kinds = {path: self._kind(path) for path in files}
         held_up = set()
         for path in sorted(files, key=lambda path: [*IMPORTS, None].index(kinds[path])):
@@ -100,66 +100,66 @@ class _Intake:
                 held_up.add(kind)
 
     def _kind(self, path: Path) -> str | None:
-        """None if there is no need to know, or it cannot be told. Why not comes out when it is read."""
+        """None if there is no need to know, or it cannot be decided. Why not comes out when it is read."""
         try:
-            receipt = self.receipts.of(path)
-            if receipt.verdict or receipt.deaths >= _MOST_DEATHS:
+            status = self.statuses.of(path)
+            if status.verdict or status.deaths >= _MOST_CRASHES:
                 return None
-            with self.receipts.counting_deaths(receipt):
+            with self.statuses.counting_crashes(status):
                 return kind_of_file(self.home, path)
         except Exception:
             return None
 
-    def _take(self, path: Path, kind: str | None, state: arrivals.State) -> bool:
+    def _take(self, path: Path, kind: str | None, state: inbox_files.State) -> bool:
         """Whether it has been dealt with."""
         if not path.exists():
             return True
-        receipt, result = self.receipts.of(path), None
-        if receipt.verdict is None:
-            reason = arrivals.sign_of_stall(path) if arrivals.state(path) == state else _CHANGING
+        status, result = self.statuses.of(path), None
+        if status.verdict is None:
+            reason = inbox_files.sign_of_stall(path) if inbox_files.state(path) == state else _CHANGING
             if reason:
                 self._leave(path, "waiting", reason)
                 return False
-            result = self._read(path, kind, receipt)
-            if arrivals.state(path) != state:
-                self.receipts.forget(path)
+            result = self._read(path, kind, status)
+            if inbox_files.state(path) != state:
+                self.statuses.forget(path)
                 self._leave(path, "waiting", _CHANGING)
                 return False
         try:
-            path = self.receipts.move_aside(path, receipt)
+            path = self.statuses.move_aside(path, status)
         except (OSError, InputError):
-            self._leave(path, "waiting", f"It was {receipt.verdict}, but cannot be moved. Is it open?")
+            self._leave(path, "waiting", f"It was {status.verdict}, but cannot be moved. Is it open?")
         if result is not None:
-            self.outcome[str(receipt.verdict)].append(as_document(file=path, **result))
+            self.outcome[str(status.verdict)].append(as_document(file=path, **result))
         return True
 
-    def _read(self, path: Path, kind: str | None, receipt: Receipt) -> Document | None:
-        """Import it, and put the verdict on its receipt."""
-        if self._imported_and_overtaken(path, receipt):
-            receipt.decide("imported")
+    def _read(self, path: Path, kind: str | None, status: FileStatus) -> Document | None:
+        """Import it, and record the verdict in its status."""
+        if self._imported_and_overtaken(path, status):
+            status.decide("imported")
             return None
-        if receipt.deaths >= _MOST_DEATHS:
-            receipt.decide("refused", f"{path.name}: monitor died each time it read this. Import it by hand.")
+        if status.deaths >= _MOST_CRASHES:
+            status.decide("refused", f"{path.name}: monitor died each time it read this. Import it by hand.")
             return {}
-        with self.receipts.counting_deaths(receipt):
+        with self.statuses.counting_crashes(status):
             try:
                 result = import_file(self.home, path, kind or kind_of_file(self.home, path))
             except Exception as error:
                 if machine_fault(error):
                     raise
-                receipt.decide("refused", describe_without_values(error, traceback=True))
+                status.decide("refused", describe_without_values(error, traceback=True))
                 return {}
-        receipt.decide("imported", "\n".join(result["warnings"]))
-        receipt.holds_erased_cases = result["account"]["erased_cases"] > 0
+        status.decide("imported", "\n".join(result["warnings"]))
+        status.holds_erased_cases = result["account"]["erased_cases"] > 0
         return result
 
-    def _imported_and_overtaken(self, path: Path, receipt: Receipt) -> bool:
+    def _imported_and_overtaken(self, path: Path, status: FileStatus) -> bool:
         """Whether a process imported it and died, and other changes to the data have followed."""
         with self.home.database.reading() as session:
-            since = versions.imports_between(session, receipt.data_version, versions.data_version(session))
+            since = versions.imports_between(session, status.data_version, versions.data_version(session))
             return any(made.source == path.name for made in since[:-1])
 
     def _leave(self, path: Path, heading: Literal["waiting", "failed"], reason: str) -> None:
         self.outcome[heading].append(as_document(file=path, reason=reason))
         if heading == "waiting":
-            self.receipts.remarks.append(printable(f"{path.name} is still in the inbox. {reason}"))
+            self.statuses.remarks.append(printable(f"{path.name} is still in the inbox. {reason}"))

@@ -46,7 +46,7 @@ def kind_of_file(home: Workspace, path: Path) -> str:
         table = _first_table(home, path, layout)
     except InputError:
         if named:
-            return named[0]  # Its own import may find the table, or else tells what is wrong.
+            return named[0]  # Its own import may find the table, or else reports what is wrong.
         raise
     possible = _kinds_possible(table, layout)
     if named:

@@ -8,14 +8,14 @@ from monitor.documents import Document, as_document
 from monitor.errors import NoDatabaseError
 from monitor.files import PathLike
 from monitor.results.common import RunInfo
-from monitor.schedule import backups, calendar, notices, receipts
+from monitor.schedule import backups, calendar, inbox_state, mail_notices
 from monitor.schedule.due_rounds import CLOCK_SLACK, described, is_early
-from monitor.schedule.journal import Journal, read_journal
+from monitor.schedule.scheduler_state import SchedulerState, read_scheduler_state
 from monitor.settings import ScheduleSettings
 from monitor.store import ledger
 from monitor.store.early_runs import timely_rounds
 from monitor.store.ledger import Entry
-from monitor.store.standings import is_narrowed
+from monitor.store.run_standing import is_narrowed
 from monitor.surveillance.runs.kinds import KINDS
 from monitor.surveillance.workspace import Workspace, locate, opened
 
@@ -29,11 +29,11 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
     `problems` lists what needs mending now, and is what `--check` looks at.
     """
     home, now = locate(workspace), (now or datetime.now(UTC)).astimezone(UTC)
-    schedule, journal = home.settings.schedule, read_journal(home.folder)
+    schedule, state = home.settings.schedule, read_scheduler_state(home.folder)
     try:
         with opened(home, may_make=False).database.reading() as session:
             entries = ledger.entries(session)
-            problems = _standing_failures(session, schedule, entries, journal, now)
+            problems = _unresolved_failures(session, schedule, entries, state, now)
     except NoDatabaseError as absence:
         entries, problems = [], [str(absence)]
     timely = [entry for entry in entries if not is_early(entry, now)]
@@ -52,15 +52,18 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
                 "overdue": [calendar.local(schedule, due) for due in overdue],
             }
         )
-    remarks = [*notices.news_of_clock(home, entries, now).values(), *notices.news_of_inbox(home).values()]
+    remarks = [
+        *mail_notices.clock_alerts(home, entries, now).values(),
+        *mail_notices.inbox_alerts(home).values(),
+    ]
     return as_document(
         time_zone=schedule.time_zone,
         jobs=jobs,
         failures=[described(home, entry) for entry in timely if entry.has_failed],
-        last_tick=journal.last_tick and calendar.local(schedule, journal.last_tick),
+        last_tick=state.last_tick and calendar.local(schedule, state.last_tick),
         last_backup=next(iter(backups.newest_first(home, now)), None),
-        problems=[*problems, *map(str, journal.troubles.values()), *_silence(schedule, journal, now)],
-        remarks=[*remarks, *receipts.remarks(home)],
+        problems=[*problems, *map(str, state.troubles.values()), *_silence(schedule, state, now)],
+        remarks=[*remarks, *inbox_state.remarks(home)],
     )
 
 
@@ -74,8 +77,8 @@ def _overdue(home: Workspace, job: str, own: list[Entry], now: datetime) -> list
     return overdue + calendar.newly_due(home.settings.schedule, job, own[-1].due_at if own else None, now)
 
 
-def _standing_failures(
-    session: Session, schedule: ScheduleSettings, entries: list[Entry], journal: Journal, now: datetime
+def _unresolved_failures(
+    session: Session, schedule: ScheduleSettings, entries: list[Entry], state: SchedulerState, now: datetime
 ) -> list[str]:
     """Those that no later round of the same kind has made good."""
     failed = [entry for entry in entries if entry.has_failed and not is_early(entry, now)]
@@ -83,15 +86,15 @@ def _standing_failures(
     return [
         f"{_round_due(schedule, entry.job, entry.due_at)} failed. {entry.error}"
         for entry in failed
-        if not any(_follows(run, entry, journal) and _is_whole_round(session, run) for run in listed)
+        if not any(_follows(run, entry, state) and _is_whole_round(session, run) for run in listed)
     ]
 
 
-def _follows(run: RunInfo, entry: Entry, journal: Journal) -> bool:
+def _follows(run: RunInfo, entry: Entry, state: SchedulerState) -> bool:
     if run.kind != entry.job:
         return False
-    if entry.key in journal.last_run_at_failure:
-        return int(run.run) > journal.last_run_at_failure[entry.key]
+    if entry.key in state.last_run_at_failure:
+        return int(run.run) > state.last_run_at_failure[entry.key]
     return run.started_at >= entry.due_at
 
 
@@ -99,14 +102,14 @@ def _is_whole_round(session: Session, run: RunInfo) -> bool:
     return not (run.error or is_narrowed(session, run))
 
 
-def _silence(schedule: ScheduleSettings, journal: Journal, now: datetime) -> list[str]:
+def _silence(schedule: ScheduleSettings, state: SchedulerState, now: datetime) -> list[str]:
     remedy = "Check that `monitor schedule start` is running, or that `tick` is being called."
-    if journal.last_tick is None:
+    if state.last_tick is None:
         return [f"No tick is on record. {remedy}"]
-    day = calendar.local_day(schedule, journal.last_tick)
-    if journal.last_tick > now + CLOCK_SLACK:
+    day = calendar.local_day(schedule, state.last_tick)
+    if state.last_tick > now + CLOCK_SLACK:
         return [f"The last tick is dated {day}, so the clock is or was wrong. {remedy}"]
-    if now - journal.last_tick > timedelta(hours=schedule.silent_hours):
+    if now - state.last_tick > timedelta(hours=schedule.silent_hours):
         return [f"There has been no tick since {day}. {remedy}"]
     return []
 

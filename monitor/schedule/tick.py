@@ -7,8 +7,8 @@ from functools import partial
 from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.schedule import backups, due_rounds, inbox, notices
-from monitor.schedule.journal import Tick
+from monitor.schedule import backups, due_rounds, inbox, mail_notices
+from monitor.schedule.scheduler_state import Tick
 from monitor.stats.workers import Progress, start_workers
 from monitor.store.ledger import Entry
 from monitor.surveillance.erasure.erasing import finish_erasures
@@ -53,11 +53,11 @@ def schedule_tick(
         tick.step("inbox", partial(inbox.import_at_tick, home))
         tick.step("round", run_rounds)
         tick.step("backup", partial(backups.back_up_if_due, tick.home, now), pausing=True)
-        tick.journal.troubles.pop("database", None)
-        tick.step("notice", partial(notices.send_notices, tick))
+        tick.state.troubles.pop("database", None)
+        tick.step("notice", partial(mail_notices.send_notices, tick))
         tick.forget_steps_not_met()
         tick.save()
-    troubles = [{"step": trouble.step, "message": str(trouble)} for trouble in tick.journal.troubles.values()]
+    troubles = [{"step": failure.step, "message": str(failure)} for failure in tick.state.troubles.values()]
     return {"busy": False, "rounds": done, "troubles": troubles}
 
 
@@ -68,5 +68,5 @@ def _finish_erasures(home: Workspace) -> None:
 
 def _report_lost_database(tick: Tick, error: Exception) -> None:
     tick.note_failure("database", error, "database")
-    notices.send_alert(tick, notices.news_of_troubles(tick))
+    mail_notices.send_alert(tick, mail_notices.failure_alerts(tick))
     tick.save()

@@ -1,4 +1,4 @@
-"""Telling whoever is waiting that kernels are being compiled. This file does not load numba."""
+"""This module reports that kernels are being compiled, to whoever is waiting. It does not load numba."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ _progress: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("prog
 
 
 @contextmanager
-def compiling_told_to(progress: Callable[[str, int, int], None] | None) -> Iterator[None]:
+def compiling_reported_to(progress: Callable[[str, int, int], None] | None) -> Iterator[None]:
     token = _progress.set(progress or _progress.get())
     try:
         yield

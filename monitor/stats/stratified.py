@@ -1,4 +1,4 @@
-"""The exact test of one odds ratio that several 2 x 2 tables share. With one table it is Fisher's test."""
+"""These are Fisher's exact test, and the exact test of one odds ratio that several 2 x 2 tables share."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.stats.arrays import Floats
-from monitor.stats.exact import ln_choose
 
 _TAIL = 0.025
 _LOG_ODDS_LIMIT = 50
@@ -115,3 +114,19 @@ def _convolved(one: Floats, other: Floats) -> Floats:
         part = summed[shift : shift + len(longer)]
         np.logaddexp(part, longer + log_weight, out=part)
     return summed
+
+
+def share_p_value(hits: int, size: int, other_hits: int, other_size: int) -> float:
+    """Fisher's test: the chance of at least `hits` in the first group, if both groups have the same share."""
+    all_hits, total = hits + other_hits, size + other_size
+    return min(
+        1.0,
+        sum(
+            math.exp(ln_choose(size, k) + ln_choose(other_size, all_hits - k) - ln_choose(total, all_hits))
+            for k in range(hits, min(size, all_hits) + 1)
+        ),
+    )
+
+
+def ln_choose(n: int, k: int) -> float:
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)

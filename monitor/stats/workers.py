@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from monitor.errors import InputError, option
-from monitor.stats.compiling import compiling_told_to
+from monitor.stats.compiling import compiling_reported_to
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -89,7 +89,7 @@ def start_workers(
         return
     workers = threaded(jobs or _usable_cores(), progress)
     try:
-        with compiling_told_to(progress):
+        with compiling_reported_to(progress):
             yield workers
     finally:
         if workers.executor:

@@ -1,4 +1,4 @@
-"""Cases and their diagnoses."""
+"""This module saves and loads cases, with their diagnoses and drugs."""
 
 import json
 from collections import defaultdict
@@ -12,6 +12,7 @@ from sqlalchemy import Select, Text, and_, delete, exists, func, or_, select, up
 from sqlalchemy.orm import Session
 
 from monitor.registry.codes import Code, cached_code
+from monitor.registry.exposures import DRUG_COLUMN_PREFIX, atc_codes
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case, Submission
 from monitor.settings import CodeSystem
@@ -159,8 +160,8 @@ def registries_with_cases(session: Session, version: int) -> list[str]:
     return sorted(session.scalars(select(Registry.name).where(has_case)))
 
 
-def versions_held(session: Session) -> dict[str, int]:
-    """By registry. It is a quick measure of size, since the index alone tells it."""
+def version_counts(session: Session) -> dict[str, int]:
+    """By registry. It is a quick measure of size, since the index alone gives it."""
     query = select(CaseVersion.centre, func.count()).group_by(CaseVersion.centre)
     return dict(session.execute(query).all())
 
@@ -241,3 +242,17 @@ def erase(session: Session, registry: str, numloc: str) -> None:
         update(Import).where(ended_it, Import.kind == "withdrawal", Import.updated == 1).values(source="")
     )
     session.execute(delete(CaseVersion).where(own))
+
+
+def load_drugs(session: Session, version: int, registry: str, years: range) -> dict[str, frozenset[str]]:
+    """The ATC codes of the cases that have any, among those born in `years` or in an unknown year."""
+    query = select(CaseVersion.numloc, CaseVersion.record).where(
+        CaseVersion.centre == registry,
+        as_of(CaseVersion, version),
+        or_(CaseVersion.birth_year.is_(None), CaseVersion.birth_year.between(years[0], years[-1])),
+        # A record has only the columns that are filled in, so most need not be parsed.
+        CaseVersion.record.contains(f'"{DRUG_COLUMN_PREFIX}'),
+    )
+    numlocs, records = in_columns(session, query)
+    found = zip(numlocs, map(atc_codes, map(from_json, records)), strict=True)
+    return {numloc: codes for numloc, codes in found if codes}

@@ -68,7 +68,7 @@ class Database:
                     self._require_locks()
 
     def _require_locks(self) -> None:
-        """PostgreSQL gives a lock away when its connection drops, and tells nobody."""
+        """PostgreSQL gives a lock away when its connection drops, and warns nobody."""
         for holder in self._lock_holders:
             with suppress(DBAPIError):
                 if not holder.invalidated:

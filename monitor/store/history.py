@@ -7,11 +7,11 @@ from datetime import date
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from monitor.results.history import Assessment, History, Sighting, Standing
+from monitor.results.history import Assessment, History, RunStanding, Sighting
 from monitor.store import models
 from monitor.store.early_runs import early_runs, timely_rounds
 from monitor.store.models import Conclusion, Run, TrackedCluster
-from monitor.store.standings import standing_of
+from monitor.store.run_standing import standing_of
 from monitor.store.versions import last_id
 
 
@@ -56,9 +56,9 @@ def load(session: Session) -> list[History]:
     ]
 
 
-def _corrected_standings(session: Session, early: Collection[str]) -> dict[str, Standing]:
+def _corrected_standings(session: Session, early: Collection[str]) -> dict[str, RunStanding]:
     """The standings of early runs, and of the runs that were stored as backdated because of them."""
-    corrected: dict[str, Standing] = dict.fromkeys(early, "early")
+    corrected: dict[str, RunStanding] = dict.fromkeys(early, "early")
     if early:
         query = select(models.SightingRow.run_id).where(models.SightingRow.standing == "backdated")
         backdated, rounds = set(session.scalars(query.distinct())), timely_rounds(session)

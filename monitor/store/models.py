@@ -251,7 +251,7 @@ class SightingRow(Base):
     last_date: Mapped[date | None]
     case_ids: Mapped[list[str]] = mapped_column(JsonText)
     standing: Mapped[str | None]
-    """None from before runs were told apart."""
+    """None from before runs had a standing."""
     cases_by_registry: Mapped[dict[str, list[str]] | None] = mapped_column(JsonText)
 
 

@@ -1,4 +1,4 @@
-"""Areas, boundaries and sources."""
+"""This module saves and loads areas, their boundaries and sources of exposure."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -106,3 +106,17 @@ def area_codes(session: Session, version: int) -> set[tuple[str, str]]:
 def load_map(session: Session, version: int, registry: str, codes: Sequence[str]) -> RegistryMap:
     layers: tuple[Layer, ...] = ("areas", "boundaries")
     return RegistryMap.of(codes, *(load_places(session, layer, version, registry) for layer in layers))
+
+
+def load_area_names(session: Session, version: int, registry: str) -> dict[str, str]:
+    """Load areas' names without their boundaries, which are slow to load.
+
+    It is blank for an area with no name but its code. As on a map, a point's name goes before a boundary's.
+    """
+    names: dict[str, str] = {}
+    for model in (AreaVersion, BoundaryVersion):
+        for centre in (registry, ANY_REGISTRY):
+            query = select(model.code, model.name).where(as_of(model, version), model.centre == centre)
+            for code, name in session.execute(query):
+                names[code] = names.get(code) or ("" if name == code else name)
+    return names

@@ -1,27 +1,27 @@
-"""What a registry's coding lets be said of each subgroup. No count may hide codes that could not be told."""
+"""This module decides which subgroups a registry's coding can identify. No count may hide unclear codes."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from monitor import wording
+from monitor.registry.coding_system_checks import find_system_doubts
+from monitor.registry.coding_systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, is_long, shared_part
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
-from monitor.registry.misfits import find_misfits
-from monitor.registry.systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, is_long, shared_part
 from monitor.results.quality import LimitedSubgroup
 from monitor.results.rounds import CodingLimits
 from monitor.settings import CodeSystem
 
 
-def why_untold(cohort: Cohort, subgroup: Subgroup, years: range | None) -> str | None:
+def why_uncountable(cohort: Cohort, subgroup: Subgroup, years: range | None) -> str | None:
     """None if the subgroup can be counted.
 
-    Where only some cases' system cannot tell it, it can be counted unless one of those might be in it:
+    Where only some cases' system cannot identify it, it can be counted unless one of those might be in it:
     the years or hospitals with the finer codes would then look like a cluster.
     """
     classifier, systems = cohort.classifier, cohort.systems(years)
-    blind = {system for system in systems if not classifier.can_tell(subgroup.key, system)}
+    blind = {system for system in systems if not classifier.can_identify(subgroup.key, system)}
     if blind != systems:
         blind &= {classifier.system_of(cohort.cases[n]) for n in _in_doubt(cohort, subgroup, years)}
     if not blind:
@@ -47,7 +47,7 @@ def limits(cohort: Cohort, subgroup: Subgroup, years: range | None) -> CodingLim
         for code in codes
     )
     stands_in = bool(subgroup.stand_in.ranges) and cohort.systems(years) != {subgroup.system}
-    approximate = (stands_in or beyond_their_system or bool(unsure)) and not why_untold(
+    approximate = (stands_in or beyond_their_system or bool(unsure)) and not why_uncountable(
         cohort, subgroup, years
     )
     sentences = []
@@ -74,7 +74,7 @@ def limited_subgroups(cohort: Cohort, years: range | None) -> list[LimitedSubgro
     """Those that lose most cases come first."""
     limited = []
     for subgroup in cohort.classifier.subgroups.values():
-        found, reason = limits(cohort, subgroup, years), why_untold(cohort, subgroup, years)
+        found, reason = limits(cohort, subgroup, years), why_uncountable(cohort, subgroup, years)
         if found.coding_note or reason:
             names: dict[str, Any] = {"subgroup": subgroup.key, "name": subgroup.name}
             limited.append(LimitedSubgroup(**dict(found), **names, can_be_told=not reason, reason=reason))
@@ -85,18 +85,18 @@ def of_registry(cohort: Cohort, years: range) -> dict[str, Any]:
     """The fields of a registry's result that are about its coding."""
     return {
         "code_systems": sorted(cohort.systems(years)),
-        "coding_doubts": described(misfits(cohort, years)),
+        "coding_doubts": described(system_doubts(cohort, years)),
     }
 
 
-def misfits(cohort: Cohort, years: range | None) -> dict[str, list[int]]:
+def system_doubts(cohort: Cohort, years: range | None) -> dict[str, list[int]]:
     """Each doubt about the coding system, with the positions of the cases that raise it."""
     kinds = cohort.kinds
     with_long = [kind for kind, case in enumerate(kinds.examples) if any(map(is_long, case.codes))]
-    telling = kinds.having(with_long) | cohort.where(lambda found: bool(found.too_short))
+    informative = kinds.having(with_long) | cohort.where(lambda found: bool(found.too_short))
     born = cohort.born_in(years)
-    positions = born[telling[born]].tolist()
-    found = find_misfits([cohort.cases[position] for position in positions], cohort.classifier)
+    positions = born[informative[born]].tolist()
+    found = find_system_doubts([cohort.cases[position] for position in positions], cohort.classifier)
     return {doubt: [positions[place] for place in places] for doubt, places in found.items()}
 
 

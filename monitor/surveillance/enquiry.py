@@ -97,8 +97,8 @@ def _answer(snapshot: Snapshot, question: _Question) -> tuple[EnquiryResult, lis
     except NoMapError as reason:
         raise InputError(f"{registry}: {reason}") from None
     definition = snapshot.classifier.subgroups[subgroup]
-    if untold := coding.why_untold(on_map.cohort, definition, years):
-        raise InputError(f"{registry}, {definition.name}: {untold} Ask about a wider subgroup.")
+    if uncountable := coding.why_uncountable(on_map.cohort, definition, years):
+        raise InputError(f"{registry}, {definition.name}: {uncountable} Ask about a wider subgroup.")
     placed, chosen = on_map.place(subgroup), _find_areas(on_map, question.areas)
     focused = None if question.areas else _focused(snapshot, question, on_map, placed)
     asked = _asked_areas(on_map, placed, chosen) if chosen else None

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from sqlalchemy.orm import Session
 
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.registry.coding_systems import PLAIN
 from monitor.registry.subgroups import Classifier
-from monitor.registry.systems import PLAIN
 from monitor.reporting.labels import Labels
 from monitor.settings import CodeSystem
 from monitor.store import versions
-from monitor.store.area_names import load_area_names
+from monitor.store.places import load_area_names
 
 
 def load_labels(

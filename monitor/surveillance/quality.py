@@ -13,9 +13,9 @@ from monitor.errors import require_known
 from monitor.files import PathLike
 from monitor.registry import quality
 from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.date_heaping import PLACEHOLDER_ADVICE, heap_name
 from monitor.registry.period import birth_years
 from monitor.registry.records import Births, Case
-from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
 from monitor.reporting.html import write_page
 from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Completeness, Quality, Year
 from monitor.results.reporting_changes import Reporting
@@ -44,7 +44,7 @@ def assess(
     checks += [
         _record_check(quality.WEIGHT_CHECK, records),
         _heaped_dates(cohort, cases),
-        _misfits(cohort, years),
+        _coding_system(cohort, years),
     ]
     is_vague = np.array([not quality.VAGUE_CODES.isdisjoint(case.codes) for case in cohort.kinds.examples])
     vague = int(np.count_nonzero(is_vague[cohort.kinds.of_case[major]]))
@@ -100,11 +100,11 @@ def _heaped_dates(cohort: Cohort, cases: Sequence[Case]) -> Check:
     return _check(HEAPED_DATES, "Heaped birth dates", "".join(found) + PLACEHOLDER_ADVICE, list(ids))
 
 
-def _misfits(cohort: Cohort, years: range | None) -> Check:
-    misfits = coding.misfits(cohort, years)
-    ids = [cohort.cases[position].numloc for position in sorted(set().union(*misfits.values()))]
+def _coding_system(cohort: Cohort, years: range | None) -> Check:
+    doubts = coding.system_doubts(cohort, years)
+    ids = [cohort.cases[position].numloc for position in sorted(set().union(*doubts.values()))]
     return _check(
-        CODING_SYSTEM, "Codes that may be of another system", " ".join(coding.described(misfits)), ids
+        CODING_SYSTEM, "Codes that may be of another system", " ".join(coding.described(doubts)), ids
     )
 
 

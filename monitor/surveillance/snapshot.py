@@ -17,7 +17,7 @@ from monitor.results.common import RunInfo
 from monitor.settings import Analysis, SubRegion
 from monitor.stats.temporal.lookup import LambdaTable
 from monitor.stats.workers import Workers
-from monitor.store import cases, exposures, runs
+from monitor.store import cases, runs
 from monitor.store.births import BirthsByYear, load_births
 from monitor.store.database import Database
 
@@ -69,7 +69,7 @@ class Snapshot:
     def drugs(self, name: str, years: range) -> dict[str, frozenset[str]]:
         """The ATC codes of the cases that have any, by numloc. A sub-region gets its whole registry's."""
         with self.database.reading() as session:
-            return exposures.load_drugs(session, self.version, self.centre_of(name), years)
+            return cases.load_drugs(session, self.version, self.centre_of(name), years)
 
     def describe(self, subgroup: Subgroup) -> dict[str, Any]:
         """The fields that name a subgroup in a result."""

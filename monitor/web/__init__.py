@@ -1,5 +1,5 @@
 """`monitor serve`: the registry's job in a browser.
 
-`door` decides who gets in. `views/` draw pages from the reports' templates, and change things only through
+`auth` logs visitors in. `views/` draw pages from the reports' templates, and change things only through
 the public functions. Long work is a job (`jobs`), which runs one of the `tasks` in a process of its own.
 """

@@ -7,7 +7,7 @@ from typing import Any
 from monitor.errors import InputError
 from monitor.formats.layouts.layout import ColumnRule, Layout
 from monitor.formats.tabular.dates import Order
-from monitor.surveillance.data.survey import TableKind
+from monitor.surveillance.data.file_preview import TableKind
 
 
 @dataclass(frozen=True)

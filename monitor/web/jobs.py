@@ -14,7 +14,7 @@ from typing import Any, Literal
 from monitor.errors import InputError, describe_without_values
 from monitor.processes import start_module
 from monitor.web.elapsed import elapsed_seconds
-from monitor.web.worker import SECONDS_TO_STOP, Order
+from monitor.web.worker import SECONDS_TO_STOP, TaskRequest
 
 JobState = Literal["running", "done", "failed", "stopped"]
 UPLOADS_FOLDER = ".uploads"
@@ -26,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 class Job:
     def __init__(
-        self, order: Order, title: str, then: Callable[[Any], str], *, can_stop: bool = True
+        self, request: TaskRequest, title: str, then: Callable[[Any], str], *, can_stop: bool = True
     ) -> None:
         """`then` takes the task's result, and gives the address that shows it."""
         self.id, self.title, self.can_stop = secrets.token_hex(8), title, can_stop
@@ -36,15 +36,15 @@ class Job:
         self.began, self.ended = elapsed_seconds(), threading.Event()
         self._is_stopping = False
         self._process = start_module("monitor.web.worker")
-        threading.Thread(target=self._follow, args=(order, then), daemon=True).start()
+        threading.Thread(target=self._follow, args=(request, then), daemon=True).start()
 
     @property
     def own_address(self) -> str:
         return f"/jobs/{self.id}"
 
-    def _follow(self, order: Order, then: Callable[[Any], str]) -> None:
+    def _follow(self, request: TaskRequest, then: Callable[[Any], str]) -> None:
         try:
-            outcome, value = self._converse(order)
+            outcome, value = self._communicate(request)
             if outcome == "result":
                 self.address, self.state = then(value), "done"
             else:
@@ -55,20 +55,20 @@ class Job:
         finally:
             self.ended.set()
 
-    def _converse(self, order: Order) -> tuple[str, Any]:
+    def _communicate(self, request: TaskRequest) -> tuple[str, Any]:
         process = self._process
         assert process.stdin is not None
         assert process.stdout is not None
         last: tuple[str, Any] = "error", _DIED
         with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
-            pickle.dump(order, process.stdin)
+            pickle.dump(request, process.stdin)
             process.stdin.flush()
             while (message := pickle.load(process.stdout))[0] == "progress":
                 self.step, self.share = message[1]
             last = message
         self._end_process()
         process.stdout.close()
-        shutil.rmtree(order.scratch, ignore_errors=True)
+        shutil.rmtree(request.scratch, ignore_errors=True)
         return last
 
     def stop(self) -> None:
@@ -106,11 +106,11 @@ class Jobs:
         is_listed: bool = True,
     ) -> Job:
         scratch = self._workspace / UPLOADS_FOLDER / secrets.token_hex(4)
-        order = Order(task, self._workspace, dict(arguments), dict(files or {}), scratch)
+        request = TaskRequest(task, self._workspace, dict(arguments), dict(files or {}), scratch)
         with self._lock:
             if is_listed and len(self.running()) >= _MOST_AT_ONCE:
                 raise InputError("Several jobs are under way. Wait for one to end, and try again.")
-            job = Job(order, title, then, can_stop=can_stop)
+            job = Job(request, title, then, can_stop=can_stop)
             self._listed = {key: old for key, old in self._listed.items() if _is_of_interest(old)}
             self._unlisted = [old for old in self._unlisted if old.state == "running"]
             if is_listed:
@@ -132,7 +132,7 @@ class Jobs:
         for job in under_way:
             job.ended.wait(3 * SECONDS_TO_STOP)
 
-    def remove_leftovers(self) -> None:
+    def remove_abandoned_uploads(self) -> None:
         """Of a server that died together with its worker, as in a power cut."""
         shutil.rmtree(self._workspace / UPLOADS_FOLDER, ignore_errors=True)
 

@@ -15,7 +15,7 @@ from monitor.formats.cases.values import CODINGS, reading_of
 from monitor.formats.layouts.guessing import MOST_LABELS, label_meaning
 from monitor.formats.layouts.layout import ColumnRule, Layout
 from monitor.formats.tabular.table import column_key
-from monitor.surveillance.data.survey import SeenColumn, SeenValue, TableKind
+from monitor.surveillance.data.file_preview import SeenColumn, SeenValue, TableKind
 from monitor.web.meanings import MEANINGS, VALUE_NAMES, Meaning, family, label_of
 
 AS_NAMED = "as-named"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from monitor.formats.births_file import AGE_COLUMNS
 from monitor.registry.records import AGE_BAND_NAMES, OUTCOMES, SEXES
-from monitor.surveillance.data.survey import TableKind
+from monitor.surveillance.data.file_preview import TableKind
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,10 @@ from flask import Flask
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.surveillance.workspace import open_workspace
-from monitor.web import loading
+from monitor.web import queries
 from monitor.web.app import create_app
-from monitor.web.door import Door
-from monitor.web.guard import largest_upload
+from monitor.web.auth import Authenticator
+from monitor.web.permissions import largest_upload
 
 _THREADS = 8
 _SECONDS_BETWEEN_CHORES = 15
@@ -39,8 +39,8 @@ def serve(
     """
     home = open_workspace(workspace)
     settings = home.settings.web
-    door = Door(home.folder, settings, host)
-    app, listener = create_app(home.folder, door), _listen(host, port)
+    auth = Authenticator(home.folder, settings, host)
+    app, listener = create_app(home.folder, auth), _listen(host, port)
     proxy = {
         "trusted_proxy": settings.proxy_address,
         "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto",
@@ -56,15 +56,15 @@ def serve(
     )
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     jobs, stopping = app.extensions["monitor"].jobs, threading.Event()
-    jobs.remove_leftovers()
-    threading.Thread(target=_do_chores, args=(app, stopping), daemon=True).start()
+    jobs.remove_abandoned_uploads()
+    threading.Thread(target=_do_housekeeping, args=(app, stopping), daemon=True).start()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt), _temporary_files_in(home.folder):
-            loading.load_ahead(app)
-            on_ready(door.address(listener.getsockname()[1]))
+            queries.load_ahead(app)
+            on_ready(auth.address(listener.getsockname()[1]))
             if not no_browser:
-                address = door.address(listener.getsockname()[1], single_use=True)
+                address = auth.address(listener.getsockname()[1], single_use=True)
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             server.run()
     finally:
@@ -97,10 +97,10 @@ def _listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def _do_chores(app: Flask, stopping: threading.Event) -> None:
+def _do_housekeeping(app: Flask, stopping: threading.Event) -> None:
     while not stopping.wait(_SECONDS_BETWEEN_CHORES):
         with suppress(
             InputError, OSError
-        ):  # A fault in the accounts' file is told by the page that meets it.
-            app.extensions["monitor"].free_lapsed_uploads()
-        loading.load_ahead(app)
+        ):  # A fault in the accounts' file is reported by the page that meets it.
+            app.extensions["monitor"].free_expired_uploads()
+        queries.load_ahead(app)

@@ -43,7 +43,7 @@ class Site:
         return state().jobs.running()
 
     def run_stamp(self, run: str | int) -> str:
-        """What tells a run from another that takes its number after a restore."""
+        """What distinguishes a run from another that takes its number after a restore."""
         with workspace().database.reading() as session:
             return runs.get(session, run).started_at.isoformat()
 

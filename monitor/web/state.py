@@ -8,28 +8,28 @@ from flask import current_app, g
 
 from monitor.store.access_log import AccessLog
 from monitor.surveillance.workspace import Workspace, locate, opened, read_only
-from monitor.web.door import Door
+from monitor.web.auth import Authenticator
+from monitor.web.cache import Cache
 from monitor.web.jobs import Jobs
-from monitor.web.shelf import Shelf
 from monitor.web.uploads import Uploads
 
 
 @dataclass(frozen=True)
 class ServerState:
     folder: Path
-    door: Door
+    auth: Authenticator
     jobs: Jobs
     access_log: AccessLog
     uploads: Uploads = field(default_factory=Uploads)
-    shelf: Shelf = field(default_factory=Shelf)
+    cache: Cache = field(default_factory=Cache)
 
     def __post_init__(self) -> None:
-        self.door.on_leaving = self.uploads.discard_all_of
+        self.auth.on_log_out = self.uploads.discard_all_of
 
-    def free_lapsed_uploads(self) -> None:
+    def free_expired_uploads(self) -> None:
         """Forget the files that were left for too long, and those of visits that have lapsed."""
         self.uploads.discard_stale()
-        self.door.end_lapsed_visits()
+        self.auth.end_expired_visits()
 
 
 def state() -> ServerState:

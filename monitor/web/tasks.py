@@ -13,11 +13,11 @@ from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, named_layouts
 from monitor.formats.layouts.drafting import layout_text
 from monitor.store import overview, versions
 from monitor.store.access_log import AccessLog
+from monitor.surveillance.data.file_preview import FilePreview, preview_file
 from monitor.surveillance.data.layouts import save_layout
-from monitor.surveillance.data.survey import Survey, survey
 from monitor.surveillance.workspace import Workspace, open_to_read
 from monitor.web.import_kinds import ImportPlan
-from monitor.web.worker import Bench
+from monitor.web.worker import TaskContext
 
 if TYPE_CHECKING:
     from monitor.surveillance.prevalence.counting import CaseCounts
@@ -26,21 +26,21 @@ _FAULTS_KEPT = 500
 _MATCHING = "of your matching"
 
 
-def run_round(bench: Bench, function: str, **options: Any) -> str:
+def run_round(context: TaskContext, function: str, **options: Any) -> str:
     """Gives the run's number."""
     return str(
-        getattr(monitor, function)(workspace=bench.workspace, progress=bench.progress, **options)["run"]
+        getattr(monitor, function)(workspace=context.workspace, progress=context.progress, **options)["run"]
     )
 
 
-def enquire(bench: Bench, **options: Any) -> Path:
-    return Path(monitor.enquiry(workspace=bench.workspace, progress=bench.progress, **options)["report"])
+def enquire(context: TaskContext, **options: Any) -> Path:
+    return Path(monitor.enquiry(workspace=context.workspace, progress=context.progress, **options)["report"])
 
 
-def count_for_prevalence(bench: Bench) -> "CaseCounts":
+def count_for_prevalence(context: TaskContext) -> "CaseCounts":
     from monitor.surveillance.prevalence.counting import count_cases
 
-    return count_cases(open_to_read(bench.workspace))
+    return count_cases(open_to_read(context.workspace))
 
 
 @dataclass(frozen=True)
@@ -59,40 +59,42 @@ class ImportResult:
 
 
 def examine_import(
-    bench: Bench, plan: ImportPlan, is_surveyed: bool
-) -> tuple[Survey | None, ImportResult | None]:
-    """A new file or sheet is surveyed first. If no layout suits it, there is nothing to try."""
-    bench.progress("Reading the file", 0, 1)
-    if is_surveyed or not (kind := plan.kind.table_kind):
-        return None, _check(bench, plan)
+    context: TaskContext, plan: ImportPlan, is_previewed: bool
+) -> tuple[FilePreview | None, ImportResult | None]:
+    """A new file or sheet is previewed first. If no layout suits it, there is nothing to try."""
+    context.progress("Reading the file", 0, 1)
+    if is_previewed or not (kind := plan.kind.table_kind):
+        return None, _check(context, plan)
     try:
-        given = plan.kind.argument(bench.files)
+        given = plan.kind.argument(context.files)
         paths = given if isinstance(given, list) else [given]
-        found = survey(open_to_read(bench.workspace), paths, kind, plan.sheet, plan.registry)
+        found = preview_file(open_to_read(context.workspace), paths, kind, plan.sheet, plan.registry)
     except InputError as error:
-        return None, _refusal(bench, error)
+        return None, _refusal(context, error)
     if plan.layout and not plan.layout_name and found.has(needed_for(plan.layout, kind)):
         found = replace(found, layout=plan.layout, layout_name=None)  # It was made for such a table.
     if found.layout_name is None:
         return found, None
-    return found, _check(bench, plan.with_layout(found.layout, found.layout_name))
+    return found, _check(context, plan.with_layout(found.layout, found.layout_name))
 
 
-def carry_out_import(bench: Bench, plan: ImportPlan, account: str, reviewed: ImportResult) -> ImportResult:
+def carry_out_import(
+    context: TaskContext, plan: ImportPlan, account: str, reviewed: ImportResult
+) -> ImportResult:
     """Import the files, unless the workspace has changed so that the result is not the one `reviewed`."""
-    bench.progress("Importing", 0, 1)
-    home = open_to_read(bench.workspace)
+    context.progress("Importing", 0, 1)
+    home = open_to_read(context.workspace)
     if _basis(home) != reviewed.basis:
-        again = _check(bench, plan)
+        again = _check(context, plan)
         if again.document != reviewed.document:
             return replace(again, is_checked_again=True)
     with home.database.reading() as session:
         before = versions.data_version(session)
-    trial = _try(bench, plan, dry_run=False)
+    trial = _try(context, plan, dry_run=False)
     if trial.document is None:
         return trial
     with home.database.reading() as session:
-        brought = overview.cases_brought(session, before, ", ".join(path.name for path in bench.files))
+        brought = overview.cases_brought(session, before, ", ".join(path.name for path in context.files))
     AccessLog(home.folder).record(account, f"imported {plan.kind.noun}", brought)
     if plan.layout is None or plan.layout_name:
         return trial
@@ -100,9 +102,9 @@ def carry_out_import(bench: Bench, plan: ImportPlan, account: str, reviewed: Imp
     return ImportResult(trial.document, saved_layout=name)
 
 
-def _check(bench: Bench, plan: ImportPlan) -> ImportResult:
-    basis = _basis(open_to_read(bench.workspace))
-    return replace(_try(bench, plan, dry_run=True), basis=basis)
+def _check(context: TaskContext, plan: ImportPlan) -> ImportResult:
+    basis = _basis(open_to_read(context.workspace))
+    return replace(_try(context, plan, dry_run=True), basis=basis)
 
 
 def _basis(home: Workspace) -> object:
@@ -112,10 +114,10 @@ def _basis(home: Workspace) -> object:
         return overview.data_stamp(session), home.settings, layouts
 
 
-def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> ImportResult:
+def _try(context: TaskContext, plan: ImportPlan, *, dry_run: bool) -> ImportResult:
     options = plan.options()
     if plan.layout and not plan.layout_name:
-        options["layout"] = bench.scratch / _MATCHING
+        options["layout"] = context.scratch / _MATCHING
         write_text(options["layout"], layout_text(plan.layout))
     elif plan.layout_name not in (None, DEFAULT_LAYOUT) or plan.kind.name == "cases":
         # Births are left to import.layout, which may name their registry.
@@ -123,22 +125,22 @@ def _try(bench: Bench, plan: ImportPlan, *, dry_run: bool) -> ImportResult:
     function = getattr(monitor, plan.kind.function)
     try:
         document = function(
-            plan.kind.argument(bench.files), workspace=bench.workspace, dry_run=dry_run, **options
+            plan.kind.argument(context.files), workspace=context.workspace, dry_run=dry_run, **options
         )
     except InputError as error:
-        return _refusal(bench, error)
-    return ImportResult(_without_scratch(bench, document))
+        return _refusal(context, error)
+    return ImportResult(_without_scratch(context, document))
 
 
-def _without_scratch(bench: Bench, value: Any) -> Any:
+def _without_scratch(context: TaskContext, value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _without_scratch(bench, item) for key, item in value.items()}
+        return {key: _without_scratch(context, item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_without_scratch(bench, item) for item in value]
-    return bench.without_scratch(value) if isinstance(value, str) else value
+        return [_without_scratch(context, item) for item in value]
+    return context.without_scratch(value) if isinstance(value, str) else value
 
 
-def _refusal(bench: Bench, error: InputError) -> ImportResult:
-    faults = [Fault(**_without_scratch(bench, vars(fault))) for fault in error.faults[:_FAULTS_KEPT]]
-    message = "" if faults else bench.without_scratch(str(error))
+def _refusal(context: TaskContext, error: InputError) -> ImportResult:
+    faults = [Fault(**_without_scratch(context, vars(fault))) for fault in error.faults[:_FAULTS_KEPT]]
+    message = "" if faults else context.without_scratch(str(error))
     return ImportResult(error=message, faults=faults, fault_count=len(error.faults))

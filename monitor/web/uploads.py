@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from monitor.errors import InputError
 from monitor.formats.layouts.layout import Layout
-from monitor.surveillance.data.survey import Survey
+from monitor.surveillance.data.file_preview import FilePreview
 from monitor.web.elapsed import elapsed_seconds
 from monitor.web.import_kinds import ImportPlan
 from monitor.web.jobs import Job
@@ -31,7 +31,7 @@ class Upload:
     plan: ImportPlan
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     touched: float = field(default_factory=elapsed_seconds)
-    survey: Survey | None = None
+    preview: FilePreview | None = None
     trial: ImportResult | None = None
     """Of the plan as it stands. Only what has been tried can be confirmed."""
     job: Job | None = None
@@ -46,7 +46,7 @@ class Upload:
         """The pages cannot describe a file whose rows are counted as births."""
         layout = self.plan.layout
         is_counted = layout is not None and layout.one_row_per_birth and self.plan.kind.name != "cases"
-        return self.survey is not None and not is_counted
+        return self.preview is not None and not is_counted
 
     @property
     def is_busy(self) -> bool:

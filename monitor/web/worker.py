@@ -1,4 +1,4 @@
-"""A job's process. It takes one order, answers with progress and a result, and stops if its input closes."""
+"""A job's process. It takes one request, sends progress and a result, and stops if its input closes."""
 
 import _thread
 import gc
@@ -19,16 +19,16 @@ from typing import IO, Any
 from monitor.errors import InputError, describe_without_values
 from monitor.files import private_folder
 from monitor.processes import take_over
-from monitor.stats.garbage import OBJECTS_BETWEEN_COLLECTIONS
+from monitor.stats.garbage_collection import OBJECTS_BETWEEN_COLLECTIONS
 
 SECONDS_TO_STOP = 3
 _log = logging.getLogger("monitor.web")
 
 
 @dataclass(frozen=True)
-class Order:
+class TaskRequest:
     task: Callable[..., Any]
-    """It is called with a `Bench`, and the arguments."""
+    """It is called with a `TaskContext`, and the arguments."""
     workspace: Path
     arguments: dict[str, Any]
     files: dict[str, bytes]
@@ -37,8 +37,8 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Bench:
-    """What every task has to work with."""
+class TaskContext:
+    """A task's context is what every task has to work with."""
 
     workspace: Path
     files: list[Path]
@@ -51,7 +51,7 @@ class Bench:
 
 
 class _Answers(logging.Handler):
-    """The way back to the server. As a handler, it tells of any wait for a lock."""
+    """The way back to the server. As a handler, it reports any wait for a lock."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
         super().__init__(logging.WARNING)
@@ -69,41 +69,47 @@ class _Answers(logging.Handler):
         self.progress(record.getMessage().rstrip("."), 0, 1)
 
 
-def _stop_when_closed(orders: int, scratch: Path) -> None:
-    os.read(orders, 1)
+def _stop_when_closed(requests: int, scratch: Path) -> None:
+    os.read(requests, 1)
     _thread.interrupt_main()
     time.sleep(SECONDS_TO_STOP)
     shutil.rmtree(scratch, ignore_errors=True)
     os._exit(1)
 
 
-def _carry_out(order: Order, answers: _Answers) -> tuple[str, object]:
-    bench = Bench(
-        order.workspace, [order.scratch / name for name in order.files], order.scratch, answers.progress
+def _carry_out(request: TaskRequest, answers: _Answers) -> tuple[str, object]:
+    context = TaskContext(
+        request.workspace,
+        [request.scratch / name for name in request.files],
+        request.scratch,
+        answers.progress,
     )
     try:
-        for path, content in zip(bench.files, order.files.values(), strict=True):
-            private_folder(order.scratch)
+        for path, content in zip(context.files, request.files.values(), strict=True):
+            private_folder(request.scratch)
             path.write_bytes(content)
-        return "result", order.task(bench, **order.arguments)
+        return "result", request.task(context, **request.arguments)
     except Exception as error:
         if not isinstance(error, InputError):
             _log.error("A job failed: %s", describe_without_values(error, traceback=True))
-        return "error", bench.without_scratch(describe_without_values(error))
+        return "error", context.without_scratch(describe_without_values(error))
     finally:
-        shutil.rmtree(order.scratch, ignore_errors=True)
+        shutil.rmtree(request.scratch, ignore_errors=True)
 
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    orders, answers = take_over(sys.stdin.fileno()), _Answers(os.fdopen(take_over(sys.stdout.fileno()), "wb"))
+    requests, answers = (
+        take_over(sys.stdin.fileno()),
+        _Answers(os.fdopen(take_over(sys.stdout.fileno()), "wb")),
+    )
     logging.getLogger("monitor.store.database").addHandler(answers)
     with suppress(KeyboardInterrupt, EOFError, pickle.UnpicklingError):
-        with os.fdopen(orders, "rb", closefd=False) as pipe:
-            order = pickle.load(pipe)
-        threading.Thread(target=_stop_when_closed, args=(orders, order.scratch), daemon=True).start()
-        outcome = _carry_out(order, answers)
+        with os.fdopen(requests, "rb", closefd=False) as pipe:
+            request = pickle.load(pipe)
+        threading.Thread(target=_stop_when_closed, args=(requests, request.scratch), daemon=True).start()
+        outcome = _carry_out(request, answers)
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # The work is done, and the server now closes the pipe.
         gc.freeze()
         answers.send(*outcome)

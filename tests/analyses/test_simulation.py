@@ -161,7 +161,7 @@ def test_every_study_has_a_result_to_print_it_by():
     assert "nothing was simulated" in run("simulate", "study", "longest-cluster").out
 
 
-def test_a_python_caller_is_told_of_keywords():
+def test_a_python_caller_is_shown_keywords():
     with pytest.raises(monitor.InputError, match="Give `areas` and `adjacency`"):
         monitor.simulate_study("scotland")
     with pytest.raises(monitor.InputError, match="`births_change` is -100"):

@@ -77,7 +77,7 @@ def test_the_seed_shows_and_the_workers_do_not(name, tmp_path):
     assert cuts("--jobs", 1) == cuts("--jobs", 3) != cuts("--seed", 2)
 
 
-def test_the_command_tells_the_strongest_cut(tmp_path):
+def test_the_command_reports_the_strongest_cut(tmp_path):
     printed = run("treescan", FOLDER / "time-node-sparse.prm", "--out", tmp_path).out
     summary = (tmp_path / "time-node-sparse.txt").read_text("utf-8")
     assert all(words in printed and words in summary for words in ("Q902", "21 to 21", "12.283"))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from monitor.formats.areas import read_areas
-from monitor.formats.point_doubts import stray_warnings
+from monitor.formats.coordinate_checks import stray_warnings
 from tests.support import EXAMPLES, INPUTS, read_rows, reference, run_json, write_table
 
 TOWNS = [(-6.95 + n % 4 / 10, 53.05 + n // 4 / 10) for n in range(16)]

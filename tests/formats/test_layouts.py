@@ -46,7 +46,7 @@ def test_each_rule_for_a_column(home, rule, given, column, value):
     assert home("cases", "show", "A", "7")["versions"][0]["record"].get(column, "") == value
 
 
-def test_the_original_columns_are_kept_and_the_account_says_what_became_of_each(home):
+def test_the_original_columns_are_kept_and_the_summary_says_what_became_of_each(home):
     done = through(home, BASICS, [ROW | {"Hospital": "H1"}])
     assert exported(home) == [
         {"centre": "A", "numloc": "7", **ROW, "Hospital": "H1", "birth_date": "2021-03-14", "malfo1": "Q793"}
@@ -224,7 +224,7 @@ def test_the_inbox_uses_the_default_layout_and_still_takes_our_own_files(home):
     assert (again["unchanged"], again["warnings"]) == (1, [])
 
 
-def test_a_file_that_needs_a_layout_is_told_so(home):
+def test_a_file_that_needs_a_layout_gets_that_advice(home):
     assert "--layout sinasc" in home.refusal("import", "cases", home.file([birth(1, "01022015", "Q793")]))
     assert "monitor layout draft" in home.refusal("import", "cases", home.file([ROW]))
     assert "eurocat, sinasc" in home.refusal("import", "cases", home.file([ROW]), "--layout", "sinasx")

@@ -62,7 +62,7 @@ def test_what_has_one_reading_is_read_without_a_warning(home, folder, column, va
         ("weight-impossible", "cases.csv", "weight", ["3", "4", "3"], 'unit = "kg"'),
     ],
 )
-def test_what_needs_a_choice_is_told(home, folder, file, column, values, warning):
+def test_what_needs_a_choice_is_reported(home, folder, file, column, values, warning):
     warnings, rows = imported(home, folder, file=file)
     assert [row[column] for row in rows] == values
     assert warning in warnings

@@ -3,9 +3,9 @@ import pytest
 from monitor.errors import InputError
 from monitor.formats.code_lists import run_classifier, shipped_classifier
 from monitor.registry.codes import Code
+from monitor.registry.coding_systems import BPA, CM, PLAIN
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case
-from monitor.registry.systems import BPA, CM, PLAIN
 from monitor.settings import Analysis
 
 CLASSIFIER = shipped_classifier()

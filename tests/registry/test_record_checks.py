@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from monitor.registry.heaps import Heap, _log_tail_bound, find_heaps
+from monitor.registry.date_heaping import Heap, _log_tail_bound, find_heaps
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.quality import has_implausible_weight
 from monitor.registry.records import Case

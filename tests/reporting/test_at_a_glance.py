@@ -28,7 +28,7 @@ def test_an_interval_is_worded_as_its_change_is(lower, upper, words):
     ],
 )
 def test_the_front_page_names_the_lead(home, columns, lead):
-    home.configure("[signals]\njoint_scan = false")  # It would tell a drug as a signal of its own.
+    home.configure("[signals]\njoint_scan = false")  # It would report a drug as a signal of its own.
     cluster = outbreak()
     home.filled(steady() + [row | columns for row in cluster[:8]] + cluster[8:])
     assert f"Look first at: {lead} in 8 of " in Path(home.annual()["report"]).read_text("utf-8")

@@ -11,7 +11,7 @@ from tests.registries import outbreak, steady
 
 def investigated(home, inside):
     """The front page and the cluster's page, when 12 of its 13 cases have the columns in `inside`."""
-    home.configure("[signals]\njoint_scan = false")  # It would tell a drug as a signal of its own.
+    home.configure("[signals]\njoint_scan = false")  # It would report a drug as a signal of its own.
     run = home.filled(steady() + outbreak(**inside)).annual()
     return html.unescape(Path(run["report"]).read_text("utf-8")), home.cluster_page(run)
 

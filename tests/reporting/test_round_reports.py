@@ -128,7 +128,7 @@ def test_the_public_report_hides_small_counts_and_rounds_the_rest(home):
     )
 
 
-def test_two_small_parts_cannot_be_told_from_their_total(tmp_path):
+def test_two_small_parts_cannot_be_derived_from_their_total(tmp_path):
     def public(lips, palates):
         home = Home(tmp_path / f"{lips}-{palates}")
         home.configure('[[sub_regions]]\nname = "E"\nregistry = "A"\nareas = ["1"]')

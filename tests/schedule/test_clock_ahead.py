@@ -10,7 +10,7 @@ from monitor.store.early_runs import early_runs
 from monitor.surveillance.workspace import open_workspace
 from tests.clocks import SystemClock
 from tests.registries import births, outbreak, spaced, steady
-from tests.schedule.test_notices import mail_server
+from tests.schedule.test_mail_notices import mail_server
 from tests.surveillance.monthly.test_round import MONTHLY_ONLY, folders, rise, usual
 from tests.web.serving import Client, words_of
 
@@ -63,7 +63,7 @@ def test_an_alarm_outlives_a_tick_two_years_ahead(any_home, clock, how):
         assert (tick(home), [mail["Subject"][-12:] for mail in box]) == (["1"], ["has an alarm"])
         with Client.of(home) as client:
             assert tick_ahead(home, clock, how, (2024, 2, 3), (2026, 2, 2)) == ["2"]
-            # Nothing can tell that the system clock is wrong until it is put right.
+            # Nothing shows that the system clock is wrong until it is put right.
             assert len(box) == (2 if how == "by the system clock" else 1)
             shown = words_of(client.get("/"))
             assert (ALARM in shown, "Reporting has stopped" in shown) == (True, False)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from monitor.schedule import inbox as intake
+from monitor.schedule import inbox as inbox_module
 from tests.processes import finished, held_at, kill_at
 from tests.registries import births, outbreak, steady
 from tests.schedule.test_due_rounds import ANNUAL_ONLY, check, statuses, tick
@@ -52,7 +52,7 @@ def test_an_unforeseen_error_fails_one_file_alone(home, monkeypatch, error, fate
         raise error
 
     inbox = with_inbox(home)
-    monkeypatch.setitem(intake.IMPORTS, "cases", fail)
+    monkeypatch.setitem(inbox_module.IMPORTS, "cases", fail)
     aged(write_table(inbox / "cases.csv", steady()))
     aged(write_table(inbox / "births.csv", births()))
     tick(home)
@@ -67,8 +67,8 @@ def test_a_file_that_cannot_be_read_for_a_while_is_not_refused(home, monkeypatch
     file = aged(write_table(with_inbox(home) / "cases.csv", steady()))
     read = Path.open
     with monkeypatch.context() as patch:
-        patch.setattr(intake.arrivals, "digest", lambda *_: "the same")
-        patch.setattr(intake.arrivals, "sign_of_stall", lambda _: None)
+        patch.setattr(inbox_module.inbox_files, "digest", lambda *_: "the same")
+        patch.setattr(inbox_module.inbox_files, "sign_of_stall", lambda _: None)
         patch.setattr(Path, "open", lambda path, *a, **k: fail(path) if path == file else read(path, *a, **k))
         tick(home)
     assert (file.exists(), check(home)) == (True, 1)
@@ -77,7 +77,7 @@ def test_a_file_that_cannot_be_read_for_a_while_is_not_refused(home, monkeypatch
 
 
 def test_a_file_that_kills_the_process_is_refused_in_the_end(home, monkeypatch):
-    monkeypatch.setattr(intake, "_MOST_DEATHS", 1)
+    monkeypatch.setattr(inbox_module, "_MOST_CRASHES", 1)
     inbox = with_inbox(home.filled(), ANNUAL_ONLY)
     aged(write_table(inbox / "cases.csv", outbreak(sex=1)))
     kill_at("INSERT INTO diagnoses", home, "schedule", "tick")
@@ -107,7 +107,7 @@ def test_an_unmovable_file_is_imported_once_and_the_round_runs(any_home):
 def test_a_file_imported_just_before_a_kill_does_not_undo_a_later_correction(home):
     inbox = with_inbox(home)
     file = aged(write_table(inbox / "cases.csv", outbreak()))
-    die = "import os, monitor.schedule.receipts as r; r.Receipt.decide = lambda *_: os._exit(9)"
+    die = "import os, monitor.schedule.inbox_state as r; r.FileStatus.decide = lambda *_: os._exit(9)"
     assert finished(home, "schedule", "tick", after=die).code == 9
     home.load("cases", outbreak(1, code="Q792"))
     tick(home)

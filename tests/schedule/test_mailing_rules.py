@@ -6,7 +6,7 @@ import pytest
 
 import monitor
 from tests.months import HEART, HYPOSPADIAS, SPINA_BIFIDA, born, every_month
-from tests.schedule.test_notices import mail_server
+from tests.schedule.test_mail_notices import mail_server
 
 MONTHLY_ONLY = '[schedule]\nannual = "never"\nspatial = "never"\nmonthly = 1\n'
 ALARM, SILENCE = "monitor: the monthly warning has an alarm", "monitor: the monthly warning lacks cases"

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, strategies as st
 from scipy.stats import fisher_exact
 
-from monitor.stats.exact import share_p_value
+from monitor.stats.stratified import share_p_value
 
 
 @given(st.lists(st.integers(0, 60), min_size=4, max_size=4))

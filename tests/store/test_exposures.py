@@ -1,6 +1,6 @@
 from datetime import date
 
-from monitor.store.exposures import load_drugs
+from monitor.store.cases import load_drugs
 from monitor.surveillance.workspace import open_to_read
 from tests.registries import case
 

@@ -151,7 +151,7 @@ def test_each_round_counts_those_left_out_of_its_own_period(home):
     assert [row["fetal_deaths_left_out"] for row in table["rows"]] == [0, 0, 0, 2]
 
 
-def test_a_subgroup_and_its_line_list_tell_only_of_its_own(home):
+def test_a_subgroup_and_its_line_list_report_only_its_own(home):
     other = case("heart", date(2022, 1, 1), code="Q210", weeks=14, type=3)
     document = home.filled(steady() + outbreak() + miscarriages(2) + [other]).annual()
     assert document["registries"][0]["fetal_deaths_left_out"] == 3

@@ -99,7 +99,7 @@ def test_what_has_no_denominator_or_no_cases_is_left_out_and_said(filled):
     assert "Left out, having no births: A 2023 (2 cases)." in document["warnings"]
 
 
-def test_a_subgroup_that_the_codes_cannot_tell_has_no_count(filled):
+def test_a_subgroup_that_the_codes_cannot_identify_has_no_count(filled):
     filled.configure('[codes]\nsystem = "icd10"')
     (row,) = [row for row in filled("prevalence")["rows"] if "VATER" in row["name"]]
     assert (row["cases"], row["per_10000"], row["note"]) == (

@@ -1,4 +1,4 @@
-"""Tables of overlapping years can give a suppressed count away, and users are told so."""
+"""Tables of overlapping years can give a suppressed count away, and users are warned of it."""
 
 from itertools import combinations_with_replacement
 

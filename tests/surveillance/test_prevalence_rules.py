@@ -18,7 +18,7 @@ def only_row(home, *options, subgroup="gastroschisis"):
     ("system_in_2021", "cases", "all_births", "per_10000"),
     [("icd10-bpa", 5, 50_000, 1), ("icd10", 2, 10_000, 2)],
 )
-def test_a_year_whose_codes_cannot_tell_the_subgroup_gives_neither_cases_nor_births(
+def test_a_year_whose_codes_cannot_identify_the_subgroup_gives_neither_cases_nor_births(
     home, system_in_2021, cases, all_births, per_10000
 ):
     """VATER needs a fifth character. In 2021 three cases have it, and one more has only Q872."""

@@ -39,7 +39,7 @@ def limb_and_ear(count=6):
     return spaced("t", count, date(2023, 2, 3), 80, code="Q713", malfo2="Q161")
 
 
-def test_a_true_cluster_is_tier_1_and_is_told_once(home):
+def test_a_true_cluster_is_tier_1_and_is_reported_once(home):
     found = home.filled(background() + outbreak(14))("run", "annual")
     first = found["needing_attention"][0]
     assert (first["tier"], first["p_value_joint"], of_kind(found, "time")) == (1, 0.001, [])
@@ -188,7 +188,7 @@ def test_the_page_says_what_could_not_be_judged_or_looked_at(home):
     assert "medication was not looked at" in page
 
 
-def test_a_comparison_of_runs_tells_of_signals(home):
+def test_a_comparison_of_runs_reports_signals(home):
     home.filled(background() + limb_and_ear(7))("run", "annual")
     home("cases", "withdraw", "A", "t003")
     changes = home("rerun", 1, "--current-data")["differences"]["signals"]

@@ -95,7 +95,7 @@ def test_the_last_year_is_short_on_the_day_of_its_round(registry):
     assert 0.8 < len(arrived) / len(in_the_end) < 0.99
 
 
-@pytest.mark.parametrize(("own", "others", "told"), [(3, 12, True), (3, 13, False), (2, 0, False)])
-def test_an_event_is_told_by_three_of_its_cases_that_make_a_fifth(registry, own, others, told):
+@pytest.mark.parametrize(("own", "others", "detected"), [(3, 12, True), (3, 13, False), (2, 0, False)])
+def test_an_event_is_detected_by_three_of_its_cases_that_make_a_fifth(registry, own, others, detected):
     event = PlantedEvent(registry.background[:own])
-    assert event.is_told_by(each.case.numloc for each in registry.background[: own + others]) is told
+    assert event.is_detected_by(each.case.numloc for each in registry.background[: own + others]) is detected

@@ -12,7 +12,7 @@ from axe_playwright_python.sync_playwright import Axe
 import monitor
 from monitor.surveillance.workspace import open_workspace
 from monitor.web.app import create_app
-from monitor.web.door import Door
+from monitor.web.auth import Authenticator
 from tests.processes import process
 
 PASSWORD = "three plain words"
@@ -37,13 +37,13 @@ class Client:
     @classmethod
     @contextmanager
     def of(cls, home):
-        """With the secret, if the workspace has no accounts; or else a stranger."""
+        """With the secret, if the workspace has no accounts; or else anonymous."""
         workspace = open_workspace(home.folder)
         client = cls(
-            create_app(workspace.folder, Door(workspace.folder, workspace.settings.web, "127.0.0.1"))
+            create_app(workspace.folder, Authenticator(workspace.folder, workspace.settings.web, "127.0.0.1"))
         )
-        if not client.server.door.has_accounts:
-            client.get(f"/?key={client.server.door.secret}")
+        if not client.server.auth.has_accounts:
+            client.get(f"/?key={client.server.auth.secret}")
             client.get("/cases")
         try:
             yield client
@@ -109,7 +109,7 @@ class Inspector:
         self.page.on("console", self._note)
 
     def _note(self, message):
-        # A breach of the content security policy is told here. So is any refusal, which a test may want.
+        # A breach of the content security policy is reported here. So is any refusal, which a test may want.
         if message.type == "error" and "status of 4" not in message.text:
             self.problems.append(message.text)
 

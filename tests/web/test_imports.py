@@ -124,11 +124,11 @@ def test_maps_come_in_as_boundaries_or_under_any_headers(client, home, tmp_path)
 def test_an_upload_is_limited_and_is_its_senders_alone_for_a_while(home, monkeypatch):
     add_accounts(home)
     home.configure("[web]\nupload_megabytes = 1")
-    with Client.of(home) as stranger:
-        editor = stranger.another("editor")
+    with Client.of(home) as anonymous:
+        editor = anonymous.another("editor")
         assert editor.upload("cases", {"large.csv": OWN + " " * 1_000_000}).status_code == 413
         address = editor.upload("cases", {"ours.csv": OWN + " " * 900_000}).request.path
-        assert [each.get(address).status_code for each in (editor, stranger.another("editor"))] == [200, 404]
+        assert [each.get(address).status_code for each in (editor, anonymous.another("editor"))] == [200, 404]
         monkeypatch.setattr(uploads, "MINUTES_KEPT", 0)
         editor.server.uploads.discard_stale()
         assert editor.get(address).status_code == 404

@@ -98,8 +98,8 @@ def test_who_saw_a_case_is_recorded_until_it_is_erased(any_home):
     home = any_home
     home.filled(steady() + [row | {"numloc": f"=PT-{row['numloc']}"} for row in outbreak()]).annual()
     add_accounts(home)
-    with Client.of(home) as stranger:
-        reader, editor = stranger.another("reader"), stranger.another("editor")
+    with Client.of(home) as anonymous:
+        reader, editor = anonymous.another("reader"), anonymous.another("editor")
         assert "=PT-c003" in reader.follow(reader.get("/clusters/1")).text
         sheet = openpyxl.load_workbook(io.BytesIO(reader.get("/runs/1/line-lists/all.xlsx").data)).active
         assert {cell.data_type for cell in sheet["D"]} == {"s"}

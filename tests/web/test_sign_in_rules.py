@@ -22,23 +22,23 @@ def guesses(client, names):
 
 def test_one_address_has_thirty_wrong_tries_whoever_signs_in_between_them(home, wait):
     add_accounts(home)
-    with Client.of(home) as stranger:
-        assert guesses(stranger, [f"name{n}" for n in range(29)]) == [WRONG] * 29
-        assert stranger.another().sign_in("reader").status_code == SIGNED_IN
-        assert guesses(stranger, ["thirtieth", "one more"]) == [WRONG, MUST_WAIT]
-        elsewhere = stranger.another()
+    with Client.of(home) as anonymous:
+        assert guesses(anonymous, [f"name{n}" for n in range(29)]) == [WRONG] * 29
+        assert anonymous.another().sign_in("reader").status_code == SIGNED_IN
+        assert guesses(anonymous, ["thirtieth", "one more"]) == [WRONG, MUST_WAIT]
+        elsewhere = anonymous.another()
         elsewhere.http.environ_base["REMOTE_ADDR"] = "127.0.0.2"
         assert guesses(elsewhere, ["one more"]) == [WRONG]
         wait(4)
-        assert guesses(stranger, ["one more", "and another"]) == [WRONG, MUST_WAIT]
+        assert guesses(anonymous, ["one more", "and another"]) == [WRONG, MUST_WAIT]
 
 
 def test_the_right_password_gives_a_name_its_five_tries_again(home, wait):
     add_accounts(home)
-    with Client.of(home) as stranger:
-        assert guesses(stranger, ["reader"] * 4) == [WRONG] * 4
-        assert stranger.another().sign_in("reader").status_code == SIGNED_IN
-        assert guesses(stranger, ["reader"] * 6) == [WRONG] * 5 + [MUST_WAIT]
+    with Client.of(home) as anonymous:
+        assert guesses(anonymous, ["reader"] * 4) == [WRONG] * 4
+        assert anonymous.another().sign_in("reader").status_code == SIGNED_IN
+        assert guesses(anonymous, ["reader"] * 6) == [WRONG] * 5 + [MUST_WAIT]
 
 
 def test_the_wait_doubles_up_to_fifteen_minutes(wait):

@@ -14,7 +14,7 @@ from monitor.web.throttle import Throttle
 from monitor.web.uploads import Upload, Uploads
 from tests.registries import births, outbreak, steady
 from tests.web.serving import PASSWORD, add_accounts, words_of
-from tests.web.test_door import is_turned_away
+from tests.web.test_auth import is_denied
 
 MINUTE = 60
 
@@ -27,7 +27,7 @@ def _accounts(home):
 
 @pytest.fixture
 def office(_accounts, client):
-    """A stranger, at a server with two editors."""
+    """An anonymous client, at a server with two editors."""
     return client
 
 
@@ -87,12 +87,12 @@ def test_signing_out_frees_an_upload(office, home):
 
 
 def test_timing_out_frees_an_upload_though_the_browser_never_comes_back(office, home, clocks):
-    office.server.door.settings = office.server.door.settings.model_copy(update={"idle_minutes": 5})
+    office.server.auth.settings = office.server.auth.settings.model_copy(update={"idle_minutes": 5})
     editor = office.another("editor")
     is_in_memory = watch(editor, upload(editor, home, births()))
     for minutes, expected in ((4, True), (2, False)):
         clocks(monotonic=minutes * MINUTE)
-        office.server.free_lapsed_uploads()
+        office.server.free_expired_uploads()
         assert is_in_memory() == expected
 
 
@@ -142,18 +142,18 @@ any_way = pytest.mark.parametrize(
 
 @any_way
 def test_a_visit_ends_after_its_idle_minutes_however_they_pass(office, clocks, wait):
-    door = office.server.door
-    visitor = door.admit_by_password("reader", PASSWORD, "")
+    auth = office.server.auth
+    visitor = auth.log_in_by_password("reader", PASSWORD, "")
     wait(clocks, 29)
-    assert door.visitor(visitor.id) is visitor
+    assert auth.visitor(visitor.id) is visitor
     wait(clocks, 2)
-    assert door.visitor(visitor.id) is None
+    assert auth.visitor(visitor.id) is None
 
 
 def test_a_laptop_that_has_slept_asks_for_the_password_again(office, clocks):
     reader = office.another("reader")
     sleep(clocks, 31)
-    assert is_turned_away(reader.get("/cases"))
+    assert is_denied(reader.get("/cases"))
 
 
 @any_way

@@ -67,7 +67,7 @@ def false_alarm_rows(
     design: ScanDesign, counts: Sequence[int], births_change: float, simulation: MonteCarlo
 ) -> list[FalseAlarms]:
     ratio = 1 + births_change / 100
-    # Cases follow a smooth curve, but the scan is told only each year's births, as in a round.
+    # Cases follow a smooth curve, but the scan is given only each year's births, as in a round.
     changing = ratio ** (np.arange(design.length) / temporal.DAYS_IN_YEAR)
     births = {year: Births(year, round(100_000 * ratio**place)) for place, year in enumerate(_YEARS)}
     calibrated = replace(design, method=replace(design.method, calibrated=True))

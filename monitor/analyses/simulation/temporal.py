@@ -52,8 +52,8 @@ def simulate_temporal(
     percentage a year that the births-adjusted scan is tried with.
     """
     options = RunOptions(html, replicates, seed, jobs, cluster, progress)
-    counts, spells = _checked_counts(cases), checked_values("months", months, 1, RULES.recent_months)
-    rises = [Rise(*mix) for mix in product(counts, spells, checked_risks(risk, alpha))]
+    counts, durations = _checked_counts(cases), checked_values("months", months, 1, RULES.recent_months)
+    rises = [Rise(*mix) for mix in product(counts, durations, checked_risks(risk, alpha))]
     require_range("births_change", births_change, -50, 50)
     _require_affordable(rises)
     result = run(partial(_power_and_false_alarms, rises, births_change, alpha), options)

@@ -1,1 +1,1 @@
-"""The columns of a case file: their names, and how each is read."""
+"""This package reads case files: the names of their columns, and the values in each."""

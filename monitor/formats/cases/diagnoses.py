@@ -67,13 +67,13 @@ def read_diagnoses(table: Table) -> list[tuple[Code, ...]]:
     for index, more in further.items():
         fresh = [code for code in dict.fromkeys(more) if code not in codes[index]]
         codes[index] += tuple(fresh)
-        spill(table, index, "malfo", fresh)
+        append_to_series(table, index, "malfo", fresh)
     if further:
         table.readings.append(f"{len(further):,} row(s) had several codes in a cell, and all were read")
     return codes
 
 
-def spill(table: Table, index: int, stem: str, values: list[str] | list[Code]) -> None:
+def append_to_series(table: Table, index: int, stem: str, values: list[str] | list[Code]) -> None:
     """Put values into a row's first blank columns of a numbered series, adding columns as needed."""
     row, numbers = table.rows[index], count(1)
     for value in values:

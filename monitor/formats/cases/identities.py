@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from monitor.formats.cases.diagnoses import spill
+from monitor.formats.cases.diagnoses import append_to_series
 from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.formats.tabular.ids import one_spelling
 from monitor.formats.tabular.numbers import parse_number
@@ -159,7 +159,7 @@ def gather_rows(table: Table, keys: Sequence[str], single_columns: Sequence[str]
                 problem = f"row {table.row_numbers[first]} is of the same case, but has another value"
                 table.fault(index, column, problem, "Correct one, or give each baby its own number")
             elif series := _SERIES.fullmatch(column):
-                spill(table, first, series[1], [] if cell in row else [cell])
+                append_to_series(table, first, series[1], [] if cell in row else [cell])
             else:
                 row[position] += f"; {cell}"
     table.pass_over(gathered, "gathered into the case's first row")

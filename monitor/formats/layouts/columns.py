@@ -23,9 +23,11 @@ def make_columns(table: Table, rules: Mapping[str, ColumnRule], taken_by_us: Seq
         for column, rule in usable.items()
         if sources[column] and not rule.values
     }
-    lent = {column_key(header) for column, rule in usable.items() for header in rule.headers(column)}
+    source_headers = {
+        column_key(header) for column, rule in usable.items() for header in rule.headers(column)
+    }
     for column in taken_by_us:
-        if table.peek(column) != made.get(column) and (column in made or column in lent):
+        if table.peek(column) != made.get(column) and (column in made or column in source_headers):
             move_aside(table, column)
     for column, cells in made.items():
         table.set_cells(column, cells, sources[column])

@@ -100,8 +100,10 @@ def _column_meaning(ours: str, columns: list[str]) -> str | None:
         column for column in columns if not names.is_ours(column) and names.likely_meaning(column) == ours
     ]
     whole.sort(key=lambda column: words.index(name) if (name := names.squashed(column)) in words else -1)
-    telling = {word for word in (*words, ours) if len(word) > 4}
-    partly = [column for column in columns if telling.intersection(map(names.squashed, column.split("_")))]
+    informative = {word for word in (*words, ours) if len(word) > 4}
+    partly = [
+        column for column in columns if informative.intersection(map(names.squashed, column.split("_")))
+    ]
     return next(iter(whole + partly), None)
 
 

@@ -107,12 +107,12 @@ class Layout(_Part):
                 raise ValueError(
                     f"names {column}, which monitor does not read. {hint} It reads {known} and the like"
                 )
-            if misfit := _misfit(column, rule):
-                raise ValueError(f"gives {column} {misfit}")
+            if mismatch := _mismatch(column, rule):
+                raise ValueError(f"gives {column} {mismatch}")
         return rules
 
 
-def _misfit(column: str, rule: ColumnRule) -> str | None:
+def _mismatch(column: str, rule: ColumnRule) -> str | None:
     if rule.unit and rule.unit not in UNITS.get(column, ()):
         known = "; ".join(f"{name} takes {', '.join(units)}" for name, units in UNITS.items())
         return f"the unit {rule.unit}, but only these are known: {known}"

@@ -78,7 +78,7 @@ def _usual_field(layer: Layer) -> str | None:
 
 
 def _by_its_name(layer: Layer, field: str, others: list[str]) -> tuple[str, list[str]]:
-    """The last resort, where the values do not tell."""
+    """The last resort, where the values do not decide."""
     if not others:
         return field, []
     return field, [

@@ -46,9 +46,9 @@ def settle_frame(shapes: Any, declared: str | None, file: str, landmarks: Floats
     if not (crs.is_geographic or crs.is_projected):
         return _by_the_numbers(shapes, file)
     sample = corners[:: max(1, len(corners) // _POINTS_SAMPLED)]
-    misfit = f"{file}: its coordinates do not fit {crs.name}, the system that it names"
+    mismatch = f"{file}: its coordinates do not fit {crs.name}, the system that it names"
     if crs.is_projected and _are_degrees(corners) and crs.area_of_use and _within(sample, crs, _NEAR):
-        return _doubted(Frame(shapes, True), misfit)
+        return _doubted(Frame(shapes, True), mismatch)
     authority = crs.to_authority()
     system = ":".join(authority) if authority else crs.to_wkt()
     warnings: tuple[str, ...] = ()
@@ -58,7 +58,7 @@ def settle_frame(shapes: Any, declared: str | None, file: str, landmarks: Floats
         warnings = (f"{file} gives north before east, as {crs.name} allows, and was read so.",)
     degrees = to_degrees(corners, system)
     if not _are_degrees(degrees) or (crs.is_projected and not _within(degrees, crs, _STRETCHED)):
-        return _doubted(Frame(shapes, False) if crs.is_projected else _by_the_numbers(shapes, file), misfit)
+        return _doubted(Frame(shapes, False) if crs.is_projected else _by_the_numbers(shapes, file), mismatch)
     if crs.is_projected:
         return Frame(shapes, False, system, warnings)
     return Frame(shapely.set_coordinates(shapes.copy(), degrees), True, None, warnings)

@@ -11,7 +11,7 @@ from monitor.formats.satscan.kinds import PURELY_SPATIAL, SEASONAL, has_places, 
 from monitor.formats.satscan.timeline import Timeline, Unit
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial import adjustments as adjust, models
-from monitor.stats.spatial.held import BernoulliWithinBins, PoissonWithinAreas, PoissonWithinBins
+from monitor.stats.spatial.conditional_nulls import BernoulliWithinBins, PoissonWithinAreas, PoissonWithinBins
 from monitor.stats.spatial.models import CountModel, ModelName
 
 Trend = Literal["none", "nonparametric", "given", "log-linear", "time-stratified", "log-quadratic"]

@@ -33,7 +33,7 @@ class KnownRisks:
     def changes_within_a_bin(self, ids: int, edges: Ints) -> bool:
         """Whether any id has two stretches of known risk in one bin."""
         cuts = self.cut(edges)
-        # Their sum tells one set of lines from another.
+        # Their sum distinguishes one set of lines from another.
         marks = np.sqrt(np.arange(len(self.risks)) + np.pi)
         lines = self._combined(np.add, marks, np.zeros((ids, len(cuts) - 1)), cuts)
         firsts = np.searchsorted(cuts, edges[:-1])

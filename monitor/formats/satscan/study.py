@@ -1,6 +1,7 @@
-"""A SaTScan analysis and its data, ready for the engine."""
+"""This module reads a SaTScan analysis, from its .prm file to its data, ready for the engine."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -14,13 +15,14 @@ from monitor.formats.satscan.analysis import SatscanAnalysis, read_analysis, siz
 from monitor.formats.satscan.counts import CountReader
 from monitor.formats.satscan.data_set import DataSet, DataSetMaker, Grid, read_counts
 from monitor.formats.satscan.known_risks import KnownRisks, read_known_risks
-from monitor.formats.satscan.parameters import read_parameters
 from monitor.formats.satscan.places import Places, read_places
 from monitor.stats.arrays import Floats
 from monitor.stats.spatial.data_sets import data_sets
 from monitor.stats.spatial.models import CountModel
-from monitor.stats.spatial.network import Network
-from monitor.stats.spatial.windows import Circles, NeighbourLists, NestedWindows, WholeMap
+from monitor.stats.spatial.windows import Circles, NeighbourLists, NestedWindows, Network, WholeMap
+
+_OLDEST_VERSION = (9, 0)
+_PRESENT_LAYOUT = (10, 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,3 +92,15 @@ def _windows(reader: CountReader, analysis: SatscanAnalysis, grid: Grid) -> Nest
         return NeighbourLists(len(places.ids), places.neighbours or [], limit, reported)
     points = places.points.take(places.first_ids)
     return Circles(points, limit, analysis.ellipses, places.grid, reported, places.grid_ranges)
+
+
+def read_parameters(path: Path) -> Parameters:
+    """Read a .prm file, whose layout depends on its version."""
+    parameters = Parameters.read(path, "SaTScan")
+    parameters.sections_matter = False  # Earlier versions kept many keys in other sections.
+    version = tuple(map(int, re.findall(r"[0-9]{1,4}", parameters["System"].text("Version"))[:2]))
+    if version and version < _OLDEST_VERSION[: len(version)]:
+        parameters["System"].fault("Version", "is too old to read", "Open and save it in SaTScan 9 or later")
+        parameters.check()
+    parameters.sections_matter = not version or version >= _PRESENT_LAYOUT
+    return parameters

@@ -1,4 +1,4 @@
-"""Filling a table from a file's rows, with an account of those that are not data."""
+"""Filling a table from a file's rows, with a record of those that are not data."""
 
 import re
 from collections import Counter

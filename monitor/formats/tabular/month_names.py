@@ -39,7 +39,7 @@ def in_english(spellings: Collection[str]) -> tuple[dict[str, str], bool]:
 
 def _foreign_words(text: str) -> set[str]:
     words = set(_WORD.findall(_folded(text))) - _PARTS_OF_TIMES - MONTH_NUMBERS.keys()
-    # x marks an unknown part, so a Roman October is told only by other Roman months beside it.
+    # x marks an unknown part, so a Roman October is recognised only by other Roman months beside it.
     return {word for word in words if word.strip("x") or word == "x"}
 
 

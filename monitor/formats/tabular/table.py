@@ -47,7 +47,7 @@ def in_rows(row_numbers: Sequence[int]) -> str:
 class Table:
     """Rows of trimmed text. Typed readers record faults and go on; call `check` before using their values.
 
-    It also keeps what an import's account tells: which columns were read, and what was passed over.
+    It also keeps what an import's summary reports: which columns were read, and what was passed over.
     """
 
     name: str

@@ -80,7 +80,7 @@ def _is_no_total(table: Table, column: str, label: str, keys: Sequence[str], fig
     own, others = counts.pop(label), list(counts.values())
     if column in keys or len(set(zip(*map(table.peek, keys), strict=True))) < len(table):
         return sum(own) < max(map(sum, others))
-    # The column only describes rows that the keys tell apart, so each is compared with single rows.
+    # The column only describes rows that the keys distinguish, so each is compared with single rows.
     return max(own) < _TOTAL_OVER_LARGEST_PART * max(map(max, others))
 
 

@@ -1,6 +1,6 @@
 """The colours of a map and the words of its legend.
 
-Blue against orange is told apart in every common kind of colour blindness, and only high values are dark,
+Blue against orange is distinct in every common kind of colour blindness, and only high values are dark,
 so that a map printed in grey still reads.
 """
 

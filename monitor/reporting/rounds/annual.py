@@ -1,17 +1,18 @@
-"""The annual round's report."""
+"""This module draws the pages and tables of the annual round's report."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 from typing import cast
 
 from markupsafe import Markup
 
+from monitor.registry.multiples import CLASS_NAMES
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures.charts import sparkline
 from monitor.reporting.figures.signals import bars
 from monitor.reporting.figures.timeline import timelines
 from monitor.reporting.figures.trends import pooled_plot, registries_forest, yearly_plot, yearly_sparkline
-from monitor.reporting.rounds.classes import class_columns, class_table
 from monitor.reporting.rounds.links import file_name, finding_name
 from monitor.reporting.rounds.pages import Pages, Report, coding_columns, identify
 from monitor.reporting.rounds.signals import signal_pages
@@ -128,3 +129,33 @@ def _prevalence_table(registries: Sequence[AnnualRegistry]) -> str:
         for year in subgroup.trend.years
     ]
     return rows_text(["registry", "subgroup", "year"], rows)
+
+
+def class_columns(subgroup: AnnualSubgroup) -> Row:
+    """Count a subgroup's isolated, multiple and syndromic cases, for subgroups.csv.
+
+    They are blank where its cases have no class: it is uncountable, or the run is older than the classes.
+    """
+    is_known = subgroup.can_be_told and (subgroup.cases_by_class or not subgroup.born)
+    return {
+        key.replace("-", "_"): subgroup.cases_by_class.get(key, 0) if is_known else None
+        for key in CLASS_NAMES
+    }
+
+
+def class_table(registry: AnnualRegistry) -> tuple[list[str], list[tuple[str, Counter[str]]]]:
+    """The headings that have any case, and each subgroup's name with its cases under them."""
+    rows = []
+    for subgroup in registry.subgroups:
+        counts = Counter[str]()
+        for key, cases in subgroup.cases_by_class.items():
+            counts[_class_heading(key)] += cases
+        if counts:
+            rows.append((subgroup.name, counts))
+    headings = dict.fromkeys(map(_class_heading, CLASS_NAMES))
+    return [heading for heading in headings if any(counts[heading] for _, counts in rows)], rows
+
+
+def _class_heading(key: str) -> str:
+    """The isolated classes share one, since a subgroup's cases are nearly all in the same of them."""
+    return "Isolated" if key.startswith("isolated-") else CLASS_NAMES[key].capitalize()

@@ -13,7 +13,7 @@ def published(count: int, smallest: int, parts: Sequence[int | None] = ()) -> in
     """None if it is under `smallest`. Zero is suppressed too, or the other blanks would mean "some".
 
     `parts` are the published counts that it is the total of. If the nearest multiple would leave their
-    suppressed ones only their largest value, it is rounded down: withholding it would tell just as much.
+    suppressed ones only their largest value, it is rounded down: withholding it would reveal just as much.
     """
     nearest = STEP * round(count / STEP)
     if count < smallest or not _is_vague(nearest, smallest):

@@ -32,8 +32,8 @@ _FEWEST_FOR_A_TREND = 50
 def public_round(view: RoundFindings, smallest: int) -> PublicRound:
     run, registries = view.run, _publishable(view)
     shown = [_Disclosed(view, registry, smallest) for registry in registries]
-    told = [subgroup for each in shown for subgroup in each.told]
-    tests = sum(subgroup.tests_made for subgroup in told) + sum(r.own_tests for r in registries)
+    reportable = [subgroup for each in shown for subgroup in each.reportable]
+    tests = sum(subgroup.tests_made for subgroup in reportable) + sum(r.own_tests for r in registries)
     names = {registry.registry for registry in registries}
     return PublicRound(
         run=run.run,
@@ -44,7 +44,7 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
         smallest_count=smallest,
         case_definition=run.settings.cases.definition,
         tests=tests,
-        alarms=sum(subgroup.alarms for subgroup in told) + sum(r.own_alarms for r in registries),
+        alarms=sum(subgroup.alarms for subgroup in reportable) + sum(r.own_alarms for r in registries),
         alarms_expected_by_chance=round(tests * view.false_alarm_rate, 1),
         registries=[each.public() for each in shown],
         signals=[
@@ -53,7 +53,7 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
             if names >= set(found.signal.registries)
         ],
         sub_regions_withheld=len(registries) < len(view.registries),
-        rare_withheld=len(told) < sum(len(registry.subgroups) for registry in registries),
+        rare_withheld=len(reportable) < sum(len(registry.subgroups) for registry in registries),
     )
 
 
@@ -94,7 +94,7 @@ def _publishable(view: RoundFindings) -> list[RegistryResult]:
 
 @dataclass(frozen=True)
 class _Disclosed:
-    """What may be told of one registry."""
+    """What may be published of one registry."""
 
     view: RoundFindings
     registry: RegistryResult
@@ -105,7 +105,7 @@ class _Disclosed:
         return _subgroup_counts(self.registry, self.smallest)
 
     @cached_property
-    def told(self) -> list[SubgroupResult]:
+    def reportable(self) -> list[SubgroupResult]:
         """That a subgroup was searched puts a floor under its count, which must not come near its ceiling."""
         floor = self.registry.fewest_to_search(self.view.run)
         return [
@@ -114,8 +114,8 @@ class _Disclosed:
             if most_behind(self.counts[subgroup.subgroup], self.smallest) >= floor + STEP - 1
         ]
 
-    def tells(self, finding: Finding) -> bool:
-        return any(finding.subgroup is subgroup for subgroup in self.told)
+    def is_reportable(self, finding: Finding) -> bool:
+        return any(finding.subgroup is subgroup for subgroup in self.reportable)
 
     def public(self) -> PublicRegistry:
         registry = self.registry
@@ -127,7 +127,9 @@ class _Disclosed:
                 _subgroup(subgroup, self.counts[subgroup.subgroup], registry.total_births, self.smallest)
                 for subgroup in registry.subgroups
             ],
-            clusters=[_cluster(f, self.smallest) for f in self.view.select(None, registry) if self.tells(f)],
+            clusters=[
+                _cluster(f, self.smallest) for f in self.view.select(None, registry) if self.is_reportable(f)
+            ],
         )
 
 
@@ -184,7 +186,7 @@ def _status(subgroup: SubgroupResult, count: int | None) -> str | None:
 
 
 def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) -> bool:
-    """Said only of counts that may be published, since it tells that there are some cases."""
+    """Said only of counts that may be published, since it reveals that there are some cases."""
     return subgroup.can_be_told and (subgroup.too_short >= smallest or bool(count and subgroup.approximate))
 
 
@@ -247,7 +249,11 @@ def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Marku
     drawer, maps = drawer_of(registry_map), []
     for finding, *_ in view.episodes("attention", registry) + view.episodes("assessed", registry):
         inside = finding.cluster.mapped_areas
-        if inside and disclosed.tells(finding) and (cases := published(finding.cluster.observed, smallest)):
+        if (
+            inside
+            and disclosed.is_reportable(finding)
+            and (cases := published(finding.cluster.observed, smallest))
+        ):
             caption = f"{finding.subgroup.name}: about {cases} cases in the cluster."
             maps.append(drawer.draw_cluster(inside, caption))
     return [drawer.outlines, *maps] if maps else []

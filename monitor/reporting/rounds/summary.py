@@ -33,14 +33,14 @@ def not_scanned(subgroups: Sequence[Document]) -> str:
 def coding_sentences(subgroups: Sequence[Document]) -> list[str]:
     """Subgroups that are too broad to scan are left to the registry's page."""
     narrow = [subgroup for subgroup in subgroups if subgroup["status"] != "too-broad"]
-    untold = [subgroup for subgroup in narrow if subgroup["status"] == CANNOT_BE_TOLD]
+    uncountable = [subgroup for subgroup in narrow if subgroup["status"] == CANNOT_BE_TOLD]
     approximate = [subgroup for subgroup in narrow if subgroup["approximate"]]
     short = [s for s in narrow if s["too_short"] and not s["approximate"] and s["status"] != CANNOT_BE_TOLD]
     # Those that would otherwise read as having no cases come first.
     short.sort(key=lambda subgroup: (subgroup["born"] > 0, -subgroup["too_short"]))
     sentences = []
-    if untold:
-        sentences.append(f"Cannot be told from these codes: {_named(untold)}.")
+    if uncountable:
+        sentences.append(f"Cannot be told from these codes: {_named(uncountable)}.")
     if approximate:
         sentences.append(f"Approximate, for want of longer codes: {_named(approximate)}.")
     if short:

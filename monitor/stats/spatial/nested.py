@@ -10,7 +10,8 @@ import numpy as np
 
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import TIE
-from monitor.stats.spatial.kernels import joint, offers, sweep
+from monitor.stats.spatial.kernels import joint, sweep
+from monitor.stats.spatial.kernels.candidates import best_windows
 from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Chains, Listed, Orders, member_type
 from monitor.stats.spatial.kernels.lanes import LANES
 from monitor.stats.spatial.kernels.scores import HIGH, LOW, Scoring, Sets, joint_scores
@@ -52,7 +53,7 @@ class _Share(NamedTuple):
         return self.family.orders.chains(self.numbers) if self.made is None else self.made
 
 
-_Offering = Callable[[_Share], tuple[list[np.ndarray], Chains]]
+_CandidateFinder = Callable[[_Share], tuple[list[np.ndarray], Chains]]
 
 
 class NestedSearch:
@@ -81,10 +82,10 @@ class NestedSearch:
         if not self._found:
             shares = [share for family in self._families(reported=True) for share in self._shares(family)]
             kept, found, room = [], [], _MEMBERS_KEPT
-            for share, (offered, chains) in zip(
-                shares, workers.map(self._offering(), shares, "Scanning"), strict=True
+            for share, (candidates, chains) in zip(
+                shares, workers.map(self._candidate_finder(), shares, "Scanning"), strict=True
             ):
-                found.append(offered)
+                found.append(candidates)
                 room -= len(chains.members)
                 kept.append(share._replace(made=chains) if room > 0 else share)
             self._note(shares, found)
@@ -97,8 +98,8 @@ class NestedSearch:
         by_location = np.argsort(self.locations, kind="stable")
         firsts = np.searchsorted(self.locations[by_location], np.arange(len(self.model.cases) + 1))
         reported = ReportedZones("none" if share else self._selection.overlap, len(self.model.cases))
-        for family, offer in _ranked(self._found[share], np.append(by_location[firsts[:-1]], 0), above):
-            chain, size, period, first, statistic = offer.item()
+        for family, candidate in _ranked(self._found[share], np.append(by_location[firsts[:-1]], 0), above):
+            chain, size, period, first, statistic = candidate.item()
             orders, (start, end) = family.orders, family.runs[period].tolist()
             if family.is_whole_map:  # It neither blocks another cluster nor is blocked.
                 sign = self._sign(np.array([first]), start, end)
@@ -119,26 +120,28 @@ class NestedSearch:
         lanes = tables.lanes(counts, total)
         best, found = np.zeros((len(lanes), LANES)), []
         scoring, greatest = self._target.scoring(self.model, total), tables.greatest_count(total)
-        offering = self._offering() if looking else None
+        find_candidates = self._candidate_finder() if looking else None
         # A task starts from whatever `best` holds by then. That prunes more, but cannot change a maximum.
-        work = partial(_maxima, best, tables.measure, lanes, scoring, tables.sets, greatest, offering)
-        for raised, offered in workers.map(work, self._null_shares, "Simulating"):
+        work = partial(_maxima, best, tables.measure, lanes, scoring, tables.sets, greatest, find_candidates)
+        for raised, candidates in workers.map(work, self._null_shares, "Simulating"):
             np.maximum(best, raised, out=best)
-            found.append(offered)
+            found.append(candidates)
         if looking:
             self._note(self._null_shares, found)
         return best.ravel()[: counts.shape[2]]
 
-    def _offering(self) -> _Offering:
+    def _candidate_finder(self) -> _CandidateFinder:
         tables, periods, gini = self._tables, self._periods, self._selection.gini
         sizes = self.model.measure.sum(axis=1)
         smaller = [sizes[None] / (share * sizes.sum()) for share in (gini.shares if gini else ())]
         other_periods = periods is not None and not periods.prospective and not periods.ring
         scoring = self._target.scoring(self.model, self.model.total)
-        return partial(_offers, tables.cases, tables.measure, scoring, tables.sets, other_periods, smaller)
+        return partial(
+            _candidates, tables.cases, tables.measure, scoring, tables.sets, other_periods, smaller
+        )
 
     def _note(self, shares: list[_Share], found: list[list[np.ndarray]]) -> None:
-        """Gather the tasks' offers by limit on size, and then by family."""
+        """Gather the tasks' candidates by limit on size, and then by family."""
         gini = self._selection.gini
         families = [list(tasks) for _, tasks in groupby(range(len(shares)), lambda n: id(shares[n].family))]
         for place, limit in enumerate([None, *(gini.shares if gini else ())]):
@@ -200,8 +203,8 @@ def _ranked(
     lists: list[tuple[_Family, np.ndarray]], first_areas: Ints, above: float
 ) -> Iterator[tuple[_Family, np.void]]:
     """Strongest first. Ties go to fewer locations, then the lower central area, then the lower centre."""
-    found = np.concatenate([offered for _, offered in lists])
-    families = np.repeat(np.arange(len(lists)), [len(offered) for _, offered in lists])
+    found = np.concatenate([candidates for _, candidates in lists])
+    families = np.repeat(np.arange(len(lists)), [len(candidates) for _, candidates in lists])
     order = np.argsort(-found["statistic"], kind="stable")
     found, families = found[order], families[order]
     tiers = np.cumsum(np.diff(found["statistic"], prepend=math.inf) < -TIE)
@@ -216,7 +219,7 @@ def _ranked(
         yield family, found[index]
 
 
-def _offers(
+def _candidates(
     cases: Floats,
     measure: Floats,
     scoring: Scoring,
@@ -225,17 +228,15 @@ def _offers(
     smaller: list[Floats],
     share: _Share,
 ) -> tuple[list[np.ndarray], Chains]:
-    """The offers under the scan's own limits, and then under each smaller one."""
-    chains, family, offered = share.chains(), share.family, []
+    """The candidates under the scan's own limits, and then under each smaller one."""
+    chains, family, candidates = share.chains(), share.family, []
     runs = family.runs if other_periods and not family.is_whole_map else None
     for caps in (None, *smaller):
         cut = chains if caps is None else chains.within(caps)
-        found = offers.best_windows(
-            cut, family.orders.variants, share.periods, cases, measure, scoring, sets, runs
-        )
+        found = best_windows(cut, family.orders.variants, share.periods, cases, measure, scoring, sets, runs)
         found["chain"] = share.numbers[found["chain"]]
-        offered.append(found)
-    return offered, chains
+        candidates.append(found)
+    return candidates, chains
 
 
 def _maxima(
@@ -245,13 +246,13 @@ def _maxima(
     scoring: Scoring,
     sets: Sets | None,
     greatest_count: int,
-    offering: _Offering | None,
+    find_candidates: _CandidateFinder | None,
     share: _Share,
 ) -> tuple[Floats, list[np.ndarray]]:
-    offered, chains = offering(share) if offering else ([], share.chains())
+    candidates, chains = find_candidates(share) if find_candidates else ([], share.chains())
     best = so_far.copy()
     if sets is None:
         sweep.raise_maxima(best, chains, share.periods, measure, counts, scoring, greatest_count)
     else:
         joint.raise_joint_maxima(best, chains, share.periods, measure, counts, scoring, sets, greatest_count)
-    return best, offered
+    return best, candidates

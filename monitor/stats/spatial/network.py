@@ -1,4 +1,4 @@
-"""Windows that grow along the links of a network."""
+"""A network links areas, and gives the order in which they join a window that grows along its links."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,8 +10,6 @@ from monitor.stats.spatial.kernels.chains import Caps, Chains, nearest_first
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-    from monitor.stats.spatial.windows import SizeLimit
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,24 +37,7 @@ class NetworkLinks:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
-    """Every area is a centre. Others join by their shortest path from it, the lower index first at a tie."""
-
-    links: NetworkLinks
-    limit: "SizeLimit"
-    reported_limit: "SizeLimit | None" = None
-
-    @property
-    def locations(self) -> Ints:
-        return np.arange(self.links.areas)
-
-    def orders(self, measure: Floats, *, reported: bool) -> "_AlongLinks":
-        limit = self.reported_limit if reported and self.reported_limit else self.limit
-        return _AlongLinks(self.links.matrix(), limit.caps(self.locations, measure))
-
-
-@dataclass(frozen=True, eq=False)
-class _AlongLinks:
+class AlongLinks:
     matrix: "csr_array"
     caps: Caps
     variants: int = 1

@@ -29,7 +29,7 @@ class Search(Protocol):
     locations: Ints
     bins: Ints
     model: CountModel
-    """The caller's model, regrouped into the `locations` and `bins` that the windows can tell apart."""
+    """The caller's model, regrouped into the `locations` and `bins` that the windows can distinguish."""
 
     def look(self, workers: Workers) -> float:
         """Scan the real data, unless that is done, and give the best statistic: 0 if no window counts."""

@@ -1,6 +1,6 @@
 """A model's tables as the kernels take them: a row for each location, and cumulative over columns.
 
-Bins that no period tells apart become one column, which spares a prospective scan its long past. On a ring
+Bins that no period separates become one column, which spares a prospective scan its long past. On a ring
 the first bins come round again after the last. Several data sets lie end to end. When the whole map is a
 window too, it is one more row.
 """

@@ -41,7 +41,7 @@ def scan_map(task: MapTask) -> MapFindings:
         return scan(poisson(cases, task.expected), task.windows, task.periods, inference=inference)
 
     found = scan_of(task.cases, task.inference)
-    if _is_held_up(task, found):
+    if _needs_more_replicates(task, found):
         replicates = min(10 * task.inference.replicates + 9, _MOST_REPLICATES)
         found = scan_of(task.cases, replace(task.inference, replicates=replicates))
     clusters, (maxima,) = found.clusters, found.maxima
@@ -50,7 +50,7 @@ def scan_map(task: MapTask) -> MapFindings:
     return MapFindings(clusters, maxima)
 
 
-def _is_held_up(task: MapTask, found: ScanResult) -> bool:
+def _needs_more_replicates(task: MapTask, found: ScanResult) -> bool:
     """Whether the strongest cluster's p is about the least that so few replicates can give."""
     if not (task.refine and isinstance(task.windows, ConnectedSets) and found.clusters):
         return False

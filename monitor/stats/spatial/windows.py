@@ -13,7 +13,7 @@ from monitor.errors import InputError, option
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import DistinctPoints, Points
 from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed, member_type
-from monitor.stats.spatial.network import Network
+from monitor.stats.spatial.network import AlongLinks, NetworkLinks
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,6 +147,23 @@ class NeighbourLists:
         limit = self.reported_limit if reported and self.reported_limit else self.limit
         caps = limit.caps(self.locations, measure)
         return Listed(tuple(np.array(members, dtype=member_type(self.areas)) for members in self.lists), caps)
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Every area is a centre. Others join by their shortest path from it, the lower index first at a tie."""
+
+    links: NetworkLinks
+    limit: SizeLimit
+    reported_limit: SizeLimit | None = None
+
+    @property
+    def locations(self) -> Ints:
+        return np.arange(self.links.areas)
+
+    def orders(self, measure: Floats, *, reported: bool) -> AlongLinks:
+        limit = self.reported_limit if reported and self.reported_limit else self.limit
+        return AlongLinks(self.links.matrix(), limit.caps(self.locations, measure))
 
 
 @dataclass(frozen=True)

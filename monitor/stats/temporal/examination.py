@@ -66,7 +66,7 @@ def examine(task: Task, workers: Workers = SERIAL) -> Examination:
             days = int(task.series.days[group.first]), int(task.series.days[group.last])
             doubt_inside = task.doubtful is not None and task.doubtful[group.first : group.last + 1].any()
             robustness[place] = Robustness(
-                scan.share_standing_redating(*days) if task.redate else None,
+                scan.share_surviving_redating(*days) if task.redate else None,
                 without_doubtful.p_value_between(*days) if without_doubtful and doubt_inside else None,
                 _p_after_trend(task, slice(group.first, group.last + 1), *days),
             )

@@ -115,7 +115,7 @@ class Scan:
             return 1.0
         return self._deciding_null().p_value(self._strongest_between(self._series.days, first_day, last_day))
 
-    def share_standing_redating(self, first_day: int, last_day: int) -> float:
+    def share_surviving_redating(self, first_day: int, last_day: int) -> float:
         """How often a cluster stays significant when each date moves back by up to six days.
 
         That is the doubt which gestation in completed weeks leaves.

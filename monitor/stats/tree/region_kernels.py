@@ -140,7 +140,7 @@ def _look(
 
 @kernel
 def _may_reach(observed: int, of_node: int, share: np.float32, fewest: int, bar: np.float32) -> bool:
-    """Whether the score may reach the bar, told with no logarithm or branch, so for several nodes at once.
+    """Whether the score may reach the bar, found with no logarithm or branch, so for several nodes at once.
 
     With q = observed / of_node, the score is at most excess^2 / (of_node share (1 - share)), the chi-squared.
     It is at most half of that if q (1 - q) is no less than share (1 - share), that is if q <= 1 - share.

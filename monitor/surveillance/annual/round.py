@@ -87,7 +87,7 @@ def analyse_registry(round_: Round, name: str, cohort: Cohort, notes: list[str])
 
 
 def _fetal_death_notes(cohort: Cohort, run: RunInfo) -> list[str]:
-    """The trends look further back than the scans, so their earlier years are told apart."""
+    """The trends look further back than the scans, so their earlier years are judged separately."""
     scanned = cohort.count_left_out(run.years)
     notes = case_definition.notes(scanned, run.years[0], run.years[-1])
     if earlier := len(cohort.left_out.cases) - scanned:
@@ -115,7 +115,7 @@ def _members_for_trends(round_: Round, cohort: Cohort) -> dict[str, Ints]:
     return {
         subgroup.key: cohort.members(subgroup.key, exclude_genetic=round_.settings.annual.exclude_genetic)
         for subgroup in round_.subgroups
-        if not any(coding.why_untold(cohort, subgroup, years) for years in spans)
+        if not any(coding.why_uncountable(cohort, subgroup, years) for years in spans)
     }
 
 
@@ -124,8 +124,8 @@ def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, trend: SubgroupT
     members = cohort.members(subgroup.key, exclude_genetic=rules.exclude_genetic)
     dated = date_cases(cohort, members, years, rules.missing_gestation)
     obstacle: tuple[Status, str] | None = None
-    if untold := coding.why_untold(cohort, subgroup, years):
-        obstacle = CANNOT_BE_TOLD, untold
+    if uncountable := coding.why_uncountable(cohort, subgroup, years):
+        obstacle = CANNOT_BE_TOLD, uncountable
     elif subgroup.too_broad:
         obstacle = "too-broad", TOO_BROAD
     elif len(dated.incomplete) and rules.incomplete_dates == "skip-subgroup":
@@ -192,8 +192,8 @@ def _subgroup_result(
     dated = item.dated
     status, reason = item.obstacle or ("scanned", None)
     findings: dict[str, Any] = dict(scanned or {})
-    told = status != CANNOT_BE_TOLD
-    if verdict.reason and told:
+    is_countable = status != CANNOT_BE_TOLD
+    if verdict.reason and is_countable:
         own_obstacle = f" {reason}" if reason and verdict.gradual else ""
         status, reason = "population-change", f"The registry fails the population rule.{own_obstacle}"
         findings = {"adjusted": scanned}
@@ -217,9 +217,9 @@ def _subgroup_result(
         lacking_gestation=dated.lacking_gestation,
         definition_confirmed=coding.is_confirmed(cohort, item.subgroup, round_.run.years),
         too_broad=item.subgroup.too_broad,
-        per_10000=10_000 * of_known_year / total_births if total_births and told else None,
+        per_10000=10_000 * of_known_year / total_births if total_births and is_countable else None,
         detectable_risk=round_.detectable.risk(len(dated.days)) if scanned and usual else None,
-        cases_by_class=cohort.cases_by_class(item.subgroup.key, round_.run.years) if told else {},
+        cases_by_class=cohort.cases_by_class(item.subgroup.key, round_.run.years) if is_countable else {},
         trend=item.trend,
         trend_coding_note=coding.limits(cohort, item.subgroup, round_.run.trend_years).coding_note,
     )

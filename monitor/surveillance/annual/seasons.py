@@ -98,8 +98,8 @@ class _Scanner:
 
     def subgroup(self, result: AnnualSubgroup) -> SubgroupSeason:
         key, subgroup = result.subgroup, self.round_.classifier.subgroups[result.subgroup]
-        if untold := coding.why_untold(self.cohort, subgroup, self.round_.run.trend_years):
-            return SubgroupSeason(subgroup=key, name=result.name, reason=untold)
+        if uncountable := coding.why_uncountable(self.cohort, subgroup, self.round_.run.trend_years):
+            return SubgroupSeason(subgroup=key, name=result.name, reason=uncountable)
         table = self.conceptions.table(self._members(key))
         cases = table.sum(axis=0)
         if reason := _obstacle(cases, self.ring):

@@ -10,12 +10,11 @@ from monitor.files import PathLike
 from monitor.formats.tabular.ids import as_number
 from monitor.formats.tabular.reader import read_table
 from monitor.formats.tabular.table import BadValueError, column_key
-from monitor.results.history import CONCLUSIONS, Assessment, History, HistoryEntry
-from monitor.results.imports import Account
-from monitor.results.same_cases import found_by_other_rounds
+from monitor.results.history import CONCLUSIONS, Assessment, History, HistoryEntry, found_by_other_rounds
+from monitor.results.imports import ImportSummary
 from monitor.store import history
 from monitor.store.versions import Changes
-from monitor.surveillance.data.common import file_account, import_document
+from monitor.surveillance.data.common import file_summary, import_document
 from monitor.surveillance.workspace import open_to_read, open_workspace
 
 _CHOOSE = f"Write one of: {', '.join(CONCLUSIONS)}"
@@ -90,7 +89,7 @@ def import_conclusions(
             history.add_assessment(session, tracked.id, assessment)
     updated = sum(bool(tracked.assessments) for tracked, _ in fresh)
     changes = Changes(len(fresh) - updated, updated, unchanged)
-    document = import_document(changes, table.warnings, dry_run, Account(files=[file_account(table)]))
+    document = import_document(changes, table.warnings, dry_run, ImportSummary(files=[file_summary(table)]))
     if not fresh and not unchanged:
         document["warnings"] = [*table.warnings, "No conclusion is filled in."]
     return document

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from monitor import wording
 from monitor.registry import records
 from monitor.registry.cohort import Cohort
-from monitor.registry.heaps import Heap, find_heaps
+from monitor.registry.date_heaping import PLACEHOLDER_ADVICE, Heap, find_heaps, heap_name
 from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.records import Case
-from monitor.reporting.heaps import PLACEHOLDER_ADVICE, heap_name
 from monitor.results.clusters import Lead
 from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
-from monitor.stats.exact import share_p_value
+from monitor.stats.stratified import share_p_value
 
 AGE_TOPIC = "Mother’s age"
 _NONE_OR_UNKNOWN = re.compile(r"0+|9+")

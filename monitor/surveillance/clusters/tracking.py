@@ -10,13 +10,13 @@ from sqlalchemy.orm import Session
 from monitor.registry.case_definition import is_case
 from monitor.registry.records import Case
 from monitor.results.common import RunInfo
-from monitor.results.history import History, Sighting, Standing, State
+from monitor.results.history import History, RunStanding, Sighting, State
 from monitor.results.rounds import RegistryResult, RoundResults, SubgroupResult
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
 from monitor.store import cases, history, runs, versions
 from monitor.store.early_runs import timely_rounds
-from monitor.store.standings import standing_of
+from monitor.store.run_standing import standing_of
 
 
 def record_sightings(session: Session, run: RunInfo, results: RoundResults) -> None:
@@ -37,7 +37,7 @@ def record_sightings(session: Session, run: RunInfo, results: RoundResults) -> N
 class _Tracker:
     session: Session
     run: RunInfo
-    standing: Standing
+    standing: RunStanding
 
     def follow_clusters(
         self, registry: RegistryResult, subgroup: SubgroupResult, known: list[History]

@@ -12,7 +12,7 @@ from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.reporting.csv_files import write_csv
 from monitor.store import cases, versions
 from monitor.surveillance import enquiry_pages
-from monitor.surveillance.erasure import erasing, leftovers, register
+from monitor.surveillance.erasure import erasing, register, remaining_copies
 from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, locked, open_to_read, open_workspace
 
@@ -88,7 +88,7 @@ def cases_erase(
             if found:
                 register.add(home.folder, registry, numloc, [version.record for version in found])
             pending = erasing.carry_out(home)
-        left = leftovers.search(home, registry, numloc, redrawn=confirm)
+        left = remaining_copies.search(home, registry, numloc, redrawn=confirm)
     return as_document(
         erased=confirm,
         versions=len(found),

@@ -1,4 +1,4 @@
-"""What every import shares: its request, its registries' names and its account."""
+"""What every import shares: its request, its registries' names and its summary."""
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -17,7 +17,7 @@ from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.ids import IdMatcher, as_number, unwrapped
 from monitor.formats.tabular.table import Table
-from monitor.results.imports import Account, ColumnRead, FileAccount, PassedOver, UnreadSheet, YearCount
+from monitor.results.imports import ColumnRead, FileSummary, ImportSummary, PassedOver, UnreadSheet, YearCount
 from monitor.store import places, versions
 from monitor.store.versions import Changes
 from monitor.surveillance.workspace import Workspace
@@ -64,28 +64,30 @@ def known_ids(home: Workspace) -> dict[str, set[str]]:
     return {"centre": registries, **dict.fromkeys(AREA_COLUMNS, areas)}
 
 
-def import_document(changes: Changes, warnings: Iterable[str], dry_run: bool, account: Account) -> Document:
+def import_document(
+    changes: Changes, warnings: Iterable[str], dry_run: bool, summary: ImportSummary
+) -> Document:
     warnings = list(dict.fromkeys(warnings))
     if changes == Changes(0, 0, 0):
-        passed_over = any(file.passed_over for file in account.files)
+        passed_over = any(file.passed_over for file in summary.files)
         warnings.append("Every row was passed over." if passed_over else "The file has a header but no rows.")
-    described = account.model_dump(mode="json")
+    described = summary.model_dump(mode="json")
     return as_document(**asdict(changes), warnings=warnings, dry_run=dry_run, account=described)
 
 
-def file_account(table: Table, layout: str | None = None) -> FileAccount:
-    lent = {header for headers in table.sources.values() for header in headers}
+def file_summary(table: Table, layout: str | None = None) -> FileSummary:
+    source_headers = {header for headers in table.sources.values() for header in headers}
     columns, unread = [], []
     for column, header in zip(table.columns, table.headers, strict=True):
         if column in table.sources:
             if column in table.read:
                 columns.append(ColumnRead(column=column, source=table.sources[column]))
-        elif column and header not in lent:
+        elif column and header not in source_headers:
             if column in table.read:
                 columns.append(ColumnRead(column=column, source=[header]))
             else:
                 unread.append(header)
-    return FileAccount(
+    return FileSummary(
         file=table.name,
         format=table.format,
         sheet=table.sheet,

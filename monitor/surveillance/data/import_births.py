@@ -19,7 +19,7 @@ from monitor.formats.place_file import area_column
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import check_all
 from monitor.registry.records import Births
-from monitor.results.imports import Account
+from monitor.results.imports import ImportSummary
 from monitor.store import births
 from monitor.store.versions import Saving
 from monitor.surveillance.data import common
@@ -66,8 +66,8 @@ def import_births(
         names, respelled = common.registry_spellings(session, (name for name, _ in given), str(paths[0]))
         given = {(names[name], year): counts for (name, year), counts in given.items()}
         changes = births.save_births(session, given, Saving(common.source_name(paths), dry_run, replace))
-    account = _account(laid_out, Counter({key: counts.total for key, counts in given.items()}))
-    return common.import_document(changes, [*_warnings(laid_out), *respelled], dry_run, account)
+    summary = _summary(laid_out, Counter({key: counts.total for key, counts in given.items()}))
+    return common.import_document(changes, [*_warnings(laid_out), *respelled], dry_run, summary)
 
 
 def import_area_births(
@@ -104,7 +104,7 @@ def import_area_births(
     for ((name, _), year), counts in given.items():
         totals[name, year] += counts.total
     warnings = [*_warnings(laid_out), *warnings, *known.warnings(str(paths[0]))]
-    return common.import_document(changes, warnings, dry_run, _account(laid_out, totals))
+    return common.import_document(changes, warnings, dry_run, _summary(laid_out, totals))
 
 
 def _counted(laid_out: Sequence[LaidOut], *, by_area: bool) -> CountedBirths:
@@ -176,6 +176,6 @@ def _warnings(laid_out: Sequence[LaidOut]) -> list[str]:
     return [warning for each in laid_out for warning in each.table.warnings]
 
 
-def _account(laid_out: Sequence[LaidOut], totals: Counter[tuple[str, int | None]]) -> Account:
-    files = [common.file_account(each.table, each.layout_name) for each in laid_out]
-    return Account(files=files, by_year=common.year_counts(totals))
+def _summary(laid_out: Sequence[LaidOut], totals: Counter[tuple[str, int | None]]) -> ImportSummary:
+    files = [common.file_summary(each.table, each.layout_name) for each in laid_out]
+    return ImportSummary(files=files, by_year=common.year_counts(totals))

@@ -1,4 +1,4 @@
-"""Importing cases. Each import is one transaction, and repeating it changes nothing."""
+"""This module imports cases. Each import is one transaction, and repeating it changes nothing."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -6,23 +6,23 @@ from datetime import date
 
 from monitor.documents import Document
 from monitor.files import PathLike
-from monitor.formats.case_file import CaseFile, read_cases
+from monitor.formats.cases.case_file import CaseFile, read_cases
 from monitor.formats.cases.values import IN_KILOGRAMS
 from monitor.formats.layouts.applying import lay_out
 from monitor.formats.tabular.dates import Order
 from monitor.registry.case_definition import is_case
+from monitor.registry.coding_system_checks import find_system_doubts
 from monitor.registry.quality import has_implausible_weight
-from monitor.registry.records import Case
+from monitor.registry.records import Case, Submission
 from monitor.registry.subgroups import Classifier
-from monitor.results.imports import Account, CodesAccount
+from monitor.results.imports import CodesSummary, ImportSummary
 from monitor.settings import CaseDefinition
 from monitor.store import cases, versions
 from monitor.surveillance.data import common
-from monitor.surveillance.data.code_notes import code_notes
 from monitor.surveillance.data.common import Files, Sheets
 from monitor.surveillance.data.matching import match_to_stored
 from monitor.surveillance.erasure import register
-from monitor.surveillance.erasure.returning import without_erased_cases
+from monitor.surveillance.erasure.reimports import without_erased_cases
 from monitor.surveillance.workspace import open_to_import
 
 _GRAMS_THAT_ARE_KILOGRAMS = 10
@@ -63,17 +63,17 @@ def import_cases(
     for given in files:
         _warn_of_values(given, definition)
     submissions = [submission for given in files for submission in given.submissions]
-    account = Account(
-        files=[common.file_account(each.table, each.layout_name) for each in laid_out],
+    summary = ImportSummary(
+        files=[common.file_summary(each.table, each.layout_name) for each in laid_out],
         erased_cases=cases_sent - len(submissions),
         by_year=common.year_counts(
             Counter((matched.names[s.registry], s.case.birth.year) for s in submissions)
         ),
-        codes=_codes_account([submission.case for submission in submissions], classifier),
+        codes=_codes_summary([submission.case for submission in submissions], classifier),
         fetal_deaths_left_out=sum(not is_case(submission.case, definition) for submission in submissions),
     )
     warnings = [warning for given in files for warning in given.table.warnings]
-    return common.import_document(matched.changes, [*warnings, *matched.warnings], dry_run, account)
+    return common.import_document(matched.changes, [*warnings, *matched.warnings], dry_run, summary)
 
 
 def _warn_of_codes(files: Sequence[CaseFile], classifier: Classifier) -> None:
@@ -113,12 +113,28 @@ def _warn_of_values(given: CaseFile, definition: CaseDefinition) -> None:
         )
 
 
-def _codes_account(imported: Sequence[Case], classifier: Classifier) -> CodesAccount:
+def _codes_summary(imported: Sequence[Case], classifier: Classifier) -> CodesSummary:
     found = list(map(classifier.classify, imported))
-    return CodesAccount(
+    return CodesSummary(
         systems=sorted({case.code_system or classifier.system for case in imported}),
         cases=len(imported),
         in_a_subgroup=sum(bool(each.subgroups) for each in found),
         too_short=dict(Counter(key for each in found for key in sorted(each.too_short)).most_common()),
         approximate=dict(Counter(key for each in found for key in sorted(each.unsure)).most_common()),
     )
+
+
+def code_notes(submissions: list[Submission], classifier: Classifier) -> dict[str, list[int]]:
+    """Each warning, with the positions in `submissions` of the cases that it is about."""
+    notes = defaultdict(list)
+    with_unmatched, unmatched = [], Counter[str]()
+    for position, submission in enumerate(submissions):
+        if not submission.case.codes:
+            notes["no diagnosis, so in no subgroup"].append(position)
+        if codes := classifier.classify(submission.case).unmatched:
+            unmatched.update(codes)
+            with_unmatched.append(position)
+    if unmatched:
+        kind = "a code (some are ICD-9)" if any(map(str.isdigit, unmatched)) else "a code"
+        notes[f"{kind} is in no subgroup; it is kept, and `monitor check` lists it"] = with_unmatched
+    return notes | find_system_doubts([submission.case for submission in submissions], classifier)

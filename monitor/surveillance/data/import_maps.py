@@ -12,10 +12,10 @@ from monitor.files import PathLike
 from monitor.formats.place_file import area_column, places_in
 from monitor.formats.tabular.table import Table
 from monitor.registry.places import ANY_REGISTRY, Place
-from monitor.results.imports import Account, ColumnRead, FileAccount
+from monitor.results.imports import ColumnRead, FileSummary, ImportSummary
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving
-from monitor.surveillance.data.common import Sheets, file_account, import_document
+from monitor.surveillance.data.common import Sheets, file_summary, import_document
 from monitor.surveillance.data.known_areas import KnownAreas, areas_named_in, read_map_tables, row_registries
 from monitor.surveillance.workspace import Workspace, open_to_import
 
@@ -84,7 +84,7 @@ def import_boundaries(
         saving = Saving(Path(file).name, dry_run, replace)
         changes = places.save_boundaries(session, keyed, found.other_ids, saving)
         unlocated = _births_off_map(session, keyed)
-    described = FileAccount(
+    described = FileSummary(
         file=str(file),
         format="map in longitude and latitude" if found.lonlat else "map on a flat grid",
         rows=len(given),
@@ -92,7 +92,7 @@ def import_boundaries(
     )
     warnings = [*found.warnings, *known.warnings(str(file)), *unlocated]
     return {
-        **import_document(changes, warnings, dry_run, Account(files=[described])),
+        **import_document(changes, warnings, dry_run, ImportSummary(files=[described])),
         "id_field": found.id_field,
     }
 
@@ -116,8 +116,8 @@ def _import_tables(
         changes = places.save_places(session, layer, keyed, saving)
         unlocated = _births_off_map(session, keyed) if layer == "areas" else []
     warnings = [*(warning for table in tables for warning in table.warnings), *unlocated]
-    account = Account(files=[file_account(table) for table in tables])
-    return import_document(changes, [*warnings, *known.warnings(tables[0].name)], saving.dry_run, account)
+    summary = ImportSummary(files=[file_summary(table) for table in tables])
+    return import_document(changes, [*warnings, *known.warnings(tables[0].name)], saving.dry_run, summary)
 
 
 def _births_off_map(session: Session, given: dict[tuple[str, str], Place]) -> list[str]:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from monitor import wording
 from monitor.errors import Fault, InputError
-from monitor.formats.case_file import CaseFile
+from monitor.formats.cases.case_file import CaseFile
 from monitor.formats.tabular.ids import IdMatcher, unwrapped, without_padding
 from monitor.registry.missing import is_missing
 from monitor.registry.records import DIAGNOSIS_COLUMN, Submission

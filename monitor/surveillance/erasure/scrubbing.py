@@ -10,11 +10,10 @@ from datetime import date
 from typing import Any
 
 from monitor.registry.codes import Code
-from monitor.registry.heaps import Heap
+from monitor.registry.coding_systems import shared_part
+from monitor.registry.date_heaping import Heap, heap_name
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import EXPOSURE_COLUMN
-from monitor.registry.systems import shared_part
-from monitor.reporting.heaps import heap_name
 from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
 from monitor.store.cases import Version
 from monitor.surveillance.clusters.leads import exposure_answer

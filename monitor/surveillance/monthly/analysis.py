@@ -21,7 +21,7 @@ from monitor.surveillance import coding
 from monitor.surveillance.monthly.scans import MonthlyScans
 from monitor.surveillance.monthly.silence import area_silences, registry_silence
 from monitor.surveillance.runs.kinds import Analysed
-from monitor.surveillance.signals.telling import one_for_each_event, with_leads
+from monitor.surveillance.signals.building import merge_by_event, with_leads
 from monitor.surveillance.snapshot import Round
 
 _OFF_THE_MAP_WORTH_A_NOTE = 0.1
@@ -53,7 +53,7 @@ class MonthlyAnalysis:
         reason = _why_not_searched(scans)
         is_regional = not reason and scans.has_regions
         wide, regional = [] if reason else scans.registry_wide(), scans.regional() if is_regional else []
-        events = one_for_each_event(sorted(regional + wide, key=lambda signal: -signal.strength))
+        events = merge_by_event(sorted(regional + wide, key=lambda signal: -signal.strength))
         labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
         silences = self._silences(scans, labels)
         fetal_deaths = _fetal_deaths_left_out(cohort, run.months)

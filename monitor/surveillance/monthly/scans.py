@@ -18,7 +18,7 @@ from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
 from monitor.stats.tree.regions import RegionalScanTask, is_too_large, scan_regions
 from monitor.stats.workers import Workers
 from monitor.surveillance.residences import areas_of
-from monitor.surveillance.signals.telling import SignalMaker
+from monitor.surveillance.signals.building import SignalMaker
 
 
 @dataclass(frozen=True)

@@ -108,9 +108,11 @@ class _Cells:
         doubted = cohort.in_doubt.get(key, ())
         too_short = np.array([n for n in doubted if key in cohort.classifications[n].too_short], dtype=int)
         can_be_told = np.ones(len(self._years), dtype=bool)
-        # In a registry that has changed its coding system, some years may tell it all the same.
-        if coding.why_untold(cohort, subgroup, None):
-            can_be_told[:] = [not coding.why_untold(cohort, subgroup, range(y, y + 1)) for y in self._years]
+        # In a registry that has changed its coding system, some years may identify it all the same.
+        if coding.why_uncountable(cohort, subgroup, None):
+            can_be_told[:] = [
+                not coding.why_uncountable(cohort, subgroup, range(y, y + 1)) for y in self._years
+            ]
         return SubgroupCounts(
             np.stack(tables),
             can_be_told,

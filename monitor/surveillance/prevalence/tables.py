@@ -81,8 +81,8 @@ def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = Non
         case_definition=counts.definition,
         fetal_deaths_by_registry=fetal_deaths,
         warnings=[
-            *_told(left_out),
-            *_told_fetal_deaths(fetal_deaths, not question.smallest_count),
+            *_uncounted_year_warnings(left_out),
+            *_fetal_death_warnings(fetal_deaths, not question.smallest_count),
             *grid.warnings(),
         ],
     )
@@ -152,30 +152,30 @@ class _Grid:
         return list(map(int, self._in_cells(records)))
 
     def rows(self, key: str, name: str, cases: Ints, is_exact: bool) -> list[PrevalenceRow]:
-        present, told, too_short, approximate = np.zeros((4, *self._shape, 1, 1), dtype=np.int64)
+        present, usable, too_short, approximate = np.zeros((4, *self._shape, 1, 1), dtype=np.int64)
         for row, registry in enumerate(self._registries):
             counts, own, place = registry.subgroups[key], self._own[row], (row, self._shared[row], 0, 0)
-            present[place], told[place] = 1, counts.can_be_told[own]
+            present[place], usable[place] = 1, counts.can_be_told[own]
             too_short[place], approximate[place] = counts.too_short[own], counts.approximate
-        births = self._in_cells(np.where(told, self._births, 0))
-        facts = zip(*map(self._in_cells, (present, told, too_short * told, approximate)), strict=True)
+        births = self._in_cells(np.where(usable, self._births, 0))
+        facts = zip(*map(self._in_cells, (present, usable, too_short * usable, approximate)), strict=True)
         with_genetic, without_genetic = (_rates(counted, births) for counted in cases)
         fetal_deaths = self._fetal_deaths_left_out(key)
         rows = []
-        for cell, (has_data, can_tell, short, is_approximate) in enumerate(facts):
+        for cell, (has_data, countable, short, is_approximate) in enumerate(facts):
             if has_data:
-                left_out = fetal_deaths[cell] if can_tell and is_exact else None
+                left_out = fetal_deaths[cell] if countable and is_exact else None
                 rows.append(
                     PrevalenceRow(
                         subgroup=key,
                         name=name,
                         **self.cells[cell],
-                        **(dict(with_genetic[cell]) if can_tell else {}),
-                        without_genetic=without_genetic[cell] if can_tell else Prevalence(),
-                        births=int(births[cell]) if can_tell and np.isfinite(births[cell]) else None,
-                        suppressed=bool(can_tell and _SUPPRESSED in cases[:, cell]),
+                        **(dict(with_genetic[cell]) if countable else {}),
+                        without_genetic=without_genetic[cell] if countable else Prevalence(),
+                        births=int(births[cell]) if countable and np.isfinite(births[cell]) else None,
+                        suppressed=bool(countable and _SUPPRESSED in cases[:, cell]),
                         note=_note(
-                            has_data - can_tell, can_tell, short * is_exact, bool(is_approximate), left_out
+                            has_data - countable, countable, short * is_exact, bool(is_approximate), left_out
                         ),
                         fetal_deaths_left_out=left_out,
                     )
@@ -222,14 +222,18 @@ def _rates(cases: Ints, births: Floats) -> list[Prevalence]:
 
 
 def _note(
-    years_untold: float, years_told: float, too_short: float, is_approximate: bool, fetal_deaths: int | None
+    years_left_out: float,
+    years_counted: float,
+    too_short: float,
+    is_approximate: bool,
+    fetal_deaths: int | None,
 ) -> str:
-    if not years_told:
+    if not years_counted:
         return "It cannot be told from these codes."
     sentences = []
-    if years_untold:
+    if years_left_out:
         sentences.append(
-            f"It leaves out {wording.count(years_untold, 'registry-year')} whose codes cannot tell it."
+            f"It leaves out {wording.count(years_left_out, 'registry-year')} whose codes cannot tell it."
         )
     if is_approximate:
         sentences.append("Approximate, for want of longer codes.")
@@ -291,8 +295,8 @@ def _fetal_deaths_left_out(
     return FetalDeathsLeftOut(registry=registry.name, count=shown)
 
 
-def _told_fetal_deaths(left_out: Sequence[FetalDeathsLeftOut], is_exact: bool) -> list[str]:
-    """A suppressed count gets no words, just as none does, so the words do not tell the two apart."""
+def _fetal_death_warnings(left_out: Sequence[FetalDeathsLeftOut], is_exact: bool) -> list[str]:
+    """A suppressed count gets no words, just as none does, so the words do not distinguish the two."""
     about = "" if is_exact else "about "
     named = [f"{about}{each.count:,} in {each.registry}" for each in left_out if each.count]
     if not named:
@@ -301,7 +305,7 @@ def _told_fetal_deaths(left_out: Sequence[FetalDeathsLeftOut], is_exact: bool) -
     return [f"Early fetal deaths are not counted as cases. With any diagnosis, they number {numbers}."]
 
 
-def _told(left_out: Sequence[UncountedYear]) -> list[str]:
+def _uncounted_year_warnings(left_out: Sequence[UncountedYear]) -> list[str]:
     sentences = []
     for reason in dict.fromkeys(each.reason for each in left_out):
         named = [

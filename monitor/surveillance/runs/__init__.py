@@ -1,1 +1,1 @@
-"""What every kind of round shares: planning, conducting, reporting, repeating and comparing."""
+"""What every kind of round shares: planning, executing, reporting, repeating and comparing."""

@@ -39,8 +39,8 @@ class Division:
         ):
             return alone
         with database.reading() as session:
-            held = cases.versions_held(session)
-        sizes = {name: held.get(name, 0) for name in plan.scope}
+            counts = cases.version_counts(session)
+        sizes = {name: counts.get(name, 0) for name in plan.scope}
         processes = processes_worth_starting(list(sizes.values()), workers.count)
         # The largest go first, so that no process is left with one at the end.
         return cls(sorted(sizes, key=lambda name: -sizes[name]), processes) if processes else alone

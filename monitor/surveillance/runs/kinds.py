@@ -62,7 +62,7 @@ class RoundKind:
     """Whether a large one needs them to keep the cores busy. Threads serve one that is mostly kernels."""
     skipped_without_data: bool = False
     """Whether a workspace that lacks its data is ordinary, and no failure of the scheduler."""
-    is_a_watch: bool = False
+    runs_up_to_today: bool = False
     """Whether it looks up to today.
 
     Then one run makes up for all that were missed, and only news is mailed.
@@ -135,7 +135,7 @@ MONTHLY = RoundKind(
     overall_result=MonthlyOverall,
     uses_processes=True,
     skipped_without_data=True,
-    is_a_watch=True,
+    runs_up_to_today=True,
 )
 KINDS = {kind.name: kind for kind in (ANNUAL, SPATIAL, MONTHLY)}
 

@@ -10,7 +10,7 @@ from monitor.results.outcome import RoundOutcome
 from monitor.stats.workers import Progress, start_workers
 from monitor.store import runs, versions
 from monitor.store.runs import Plan
-from monitor.surveillance.runs import conduct, reading
+from monitor.surveillance.runs import execution, reading
 from monitor.surveillance.runs.diff import compare
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.plan import checked_year
@@ -19,7 +19,7 @@ from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locked, open_t
 
 def runs_list(*, workspace: PathLike | None = None) -> Document:
     """Every run, oldest first."""
-    listed = runs_as_they_stand(open_to_read(workspace))
+    listed = runs_with_current_status(open_to_read(workspace))
     return {"runs": [run.model_dump(mode="json", exclude={"settings", "code_lists"}) for run in listed]}
 
 
@@ -29,7 +29,7 @@ def runs_show(run: str | int, *, workspace: PathLike | None = None) -> Document:
     with home.database.reading() as session:
         info = runs.get(session, run)
     if info.status == "running":
-        info = next(listed for listed in runs_as_they_stand(home) if listed.run == info.run)
+        info = next(listed for listed in runs_with_current_status(home) if listed.run == info.run)
     return (outcome_of(home, info.run) if info.status == "complete" else info).model_dump(mode="json")
 
 
@@ -63,7 +63,7 @@ def rerun(
         give_up_dead_runs(home)
         original, plan = _plan_rerun(home, run, current_data, settings or {})
         with start_workers(jobs, cluster, progress) as workers:
-            document = conduct.conduct(home, plan, workers).model_dump(mode="json")
+            document = execution.execute_plan(home, plan, workers).model_dump(mode="json")
         if original.status != "complete":
             return {**document, "identical": False, "differences": None}
         with home.database.reading() as session:
@@ -100,7 +100,7 @@ def _plan_rerun(
     )
 
 
-def runs_as_they_stand(home: Workspace) -> list[RunInfo]:
+def runs_with_current_status(home: Workspace) -> list[RunInfo]:
     """A killed run is shown as failed, though only the next round will record that."""
     with home.database.reading() as session:
         listed = runs.list_runs(session)
@@ -111,11 +111,11 @@ def runs_as_they_stand(home: Workspace) -> list[RunInfo]:
             return listed
         with home.database.reading() as session:
             listed = runs.list_runs(session)
-    killed = {"status": "failed", "error": conduct.INTERRUPTED}
+    killed = {"status": "failed", "error": execution.INTERRUPTED}
     return [run.model_copy(update=killed) if run.status == "running" else run for run in listed]
 
 
 def give_up_dead_runs(home: Workspace) -> None:
     """Record that killed runs have failed. The caller holds the lock on rounds, so none is under way."""
     with home.database.writing() as session:
-        runs.fail_unfinished(session, conduct.INTERRUPTED)
+        runs.fail_unfinished(session, execution.INTERRUPTED)

@@ -53,12 +53,12 @@ def plan_round(
         if region.name in centres:
             raise InputError(f"monitor.toml: sub-region {region.name} has a registry's name. Choose another.")
     known = centres | {region.name for region in settings.sub_regions}
-    if not kind.is_a_watch:
+    if not kind.runs_up_to_today:
         known |= {name for name, _ in with_births}
     require_known("registry", registries, known)
     require_known("subgroup", subgroups, home.classifier().subgroups)
     scope = sorted(set(registries) or known)
-    if kind.is_a_watch:
+    if kind.runs_up_to_today:
         last_year = watched_period(today).end.year
         return Plan(kind.name, last_year, version, settings, home.code_lists(), scope, as_of=today)
     if year is None:

@@ -2,7 +2,7 @@
 
 Each is a fresh interpreter (see `worker`), so any script or notebook may start a round. It reads the database
 itself, and answers through a pipe. Whatever it does not finish falls to this process, which therefore meets,
-and tells, every error itself.
+and reports, every error itself.
 """
 
 import logging

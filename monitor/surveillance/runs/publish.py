@@ -1,7 +1,8 @@
-"""Writing a run's report to its folder."""
+"""This module writes a run's report to its folder, and removes the reports of quiet months."""
 
 import json
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -10,14 +11,16 @@ from sqlalchemy import URL
 
 from monitor.documents import Document
 from monitor.files import PathLike, asking_to_close, whole_folder
-from monitor.reporting.rounds.links import place_of
+from monitor.reporting.rounds.links import PAGES_FOLDER, place_of
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import public_pages, public_round
 from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RoundResults
 from monitor.stats.workers import Progress
+from monitor.store import runs
 from monitor.store.database import Database
+from monitor.store.early_runs import early_runs
 from monitor.surveillance.runs import reading
 from monitor.surveillance.runs.contents import write_contents
 from monitor.surveillance.runs.processes import NO_PROCESSES, Processes
@@ -137,3 +140,32 @@ def _is_of_another_run(folder: Path, run: RunInfo) -> bool:
         return datetime.fromisoformat(started_at) != run.started_at
     except (OSError, ValueError, KeyError):
         return False
+
+
+def remove_routine_reports(home: Workspace, latest: RunInfo) -> None:
+    """Remove the reports of quiet months that the latest run makes needless, so that they do not pile up.
+
+    `monitor report` can draw one again. The caller holds the lock on reports.
+    """
+    with home.database.reading() as session:
+        early = early_runs(session)
+        if latest.run in early:
+            return
+        drawn = [
+            run
+            for run in runs.list_runs(session)
+            if (run.kind, run.status) == (latest.kind, "complete") and run.run != latest.run
+            if (run.reach <= latest.reach or run.run in early) and set(run.scope) <= set(latest.scope)
+            if (home.report_folder(run) / "results.json").exists()
+        ]
+        routine = [run for run in drawn if reading.load_results(session, run.run)[1].overall.is_routine]
+    for run in routine:
+        # An open file is tried again next month, and whatever staff saved in the folder stays.
+        with suppress(OSError):
+            for path in sorted(drawn_files(home, run), key=lambda path: path.name == "results.json"):
+                path.unlink(missing_ok=True)
+            with suppress(OSError):
+                (home.report_folder(run) / PAGES_FOLDER).rmdir()
+            home.report_folder(run).rmdir()
+    if routine:
+        write_contents(home)

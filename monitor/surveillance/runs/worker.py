@@ -11,7 +11,7 @@ from typing import IO, Any
 
 from monitor import limits
 from monitor.processes import LENGTH_BYTES, take_over
-from monitor.stats.garbage import seldom_collecting
+from monitor.stats.garbage_collection import seldom_collecting
 from monitor.version import __version__
 
 
@@ -27,7 +27,7 @@ def _serve(requests: SimpleQueue[Any], replies: SimpleQueue[bytes]) -> None:
         if subject == "prepare":
             function = content()
         else:
-            with suppress(Exception):  # The parent does the task again, and tells what is wrong.
+            with suppress(Exception):  # The parent does the task again, and reports what is wrong.
                 answer = function(content)
         replies.put(pickle.dumps(answer))
 

@@ -38,22 +38,22 @@ def measures(tables: Sequence[TwoByTwo], test: ExactTest, inside: str, outside: 
     }
 
 
-def told_once(families: Iterable[list[Signal]], classifier: Classifier) -> list[Signal]:
+def merge_overlapping(families: Iterable[list[Signal]], classifier: Classifier) -> list[Signal]:
     """Strongest first. Within a family, a signal takes in the weaker ones that have much the same cases."""
 
     def rank(signal: Signal) -> tuple[float, int, int, str]:
         depth = sum(len(classifier.lineage(key)) for key in signal.subgroups)
         return -signal.strength, -depth, -len(signal.drug or ""), signal.name
 
-    told = []
+    merged = []
     for family in families:
         left = sorted(family, key=rank)
         while left:
             strongest, *weaker = left
             same = [signal.name for signal in weaker if same_episode(strongest.cases, signal.cases)]
-            told.append(strongest.model_copy(update={"also_as": same}))
+            merged.append(strongest.model_copy(update={"also_as": same}))
             left = [signal for signal in weaker if not same_episode(strongest.cases, signal.cases)]
-    return sorted(told, key=rank)
+    return sorted(merged, key=rank)
 
 
 def _finite(value: float) -> float | None:

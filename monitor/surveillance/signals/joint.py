@@ -12,7 +12,7 @@ from monitor.results.annual import AnnualSubgroup, TemporalCluster
 from monitor.results.signals import JointScanSize, Signal
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import CaseScan, CaseScanTask, best_window, scan_cases
-from monitor.surveillance.signals.telling import SignalMaker, one_for_each_event
+from monitor.surveillance.signals.building import SignalMaker, merge_by_event
 from monitor.surveillance.snapshot import Round
 
 _NEARLY_ALL = 0.75
@@ -94,8 +94,8 @@ class JointScan:
         return subgroup.model_copy(update={"clusters": clusters})
 
     def signals(self, registry: str, subgroups: list[AnnualSubgroup]) -> list[Signal]:
-        """The significant nodes that no tier 1 cluster tells, with one signal for each event."""
-        told = [
+        """The significant nodes that no tier 1 cluster covers, with one signal for each event."""
+        reported = [
             set(cluster.case_ids)
             for subgroup in subgroups
             for _, cluster in subgroup.distinct()
@@ -107,7 +107,7 @@ class JointScan:
             for window, p in self.found.significant(self.round_.settings.signals.alpha)
             if self.round_.covers(self._keys_of(window.node))
         ]
-        return one_for_each_event(significant, told)
+        return merge_by_event(significant, reported)
 
     def _keys_of(self, place: int) -> list[str]:
         same_cases = [key for key, own in self.nodes.of_subgroup.items() if own == place]

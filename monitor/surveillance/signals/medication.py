@@ -15,7 +15,12 @@ from monitor.registry.exposures import drug_class, drug_name
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import Signal
 from monitor.stats.stratified import ExactTest, TwoByTwo, rough_p
-from monitor.surveillance.signals.associations import FEWEST_CASES, measures, pregnancies_among, told_once
+from monitor.surveillance.signals.associations import (
+    FEWEST_CASES,
+    measures,
+    merge_overlapping,
+    pregnancies_among,
+)
 
 _LEAST_RATIO = 2
 
@@ -61,7 +66,7 @@ def pooled_medication_signals(
     counts_by_registry: Mapping[str, ExposureCounts], classifier: Classifier, alpha: float
 ) -> list[Signal]:
     """Each case is compared only with its own registry's, since registries record drugs unequally."""
-    # A registry that records no drug tells nothing, and must not add to the number of tests.
+    # A registry that records no drug is no evidence, and must not add to the number of tests.
     strata = {name: counts for name, counts in sorted(counts_by_registry.items()) if counts.with_drug}
     in_subgroup, with_drug, exposed = Counter[str](), Counter[str](), Counter[tuple[str, str]]()
     for counts in strata.values():
@@ -97,7 +102,7 @@ def pooled_medication_signals(
                 **measures(tables, test, anomaly, "Other anomalies"),
             )
             by_class[drug_class(drug)].append(signal)
-    return told_once(by_class.values(), classifier)
+    return merge_overlapping(by_class.values(), classifier)
 
 
 def _testable(cases: Counter[str]) -> int:

@@ -17,7 +17,12 @@ from monitor.results.signals import Signal
 from monitor.stats.montecarlo import TIE
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.stratified import ExactTest, TwoByTwo
-from monitor.surveillance.signals.associations import FEWEST_CASES, measures, pregnancies_among, told_once
+from monitor.surveillance.signals.associations import (
+    FEWEST_CASES,
+    measures,
+    merge_overlapping,
+    pregnancies_among,
+)
 
 
 class _Anomaly(NamedTuple):
@@ -52,7 +57,7 @@ def pair_signals(
                 **measures([table], ExactTest.of([table]), one.name, "Other potential multiples"),
             )
             by_systems[one.system, other.system].append(signal)
-    return told_once(by_systems.values(), classifier)
+    return merge_overlapping(by_systems.values(), classifier)
 
 
 def _p_value(table: TwoByTwo, alpha: float) -> float:

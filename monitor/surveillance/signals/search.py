@@ -10,7 +10,8 @@ from monitor.results.annual import AnnualRegistry
 from monitor.results.signals import Signal, SignalKind
 from monitor.settings import SignalSettings
 from monitor.stats.episodes import same_episode
-from monitor.surveillance.signals.across import QuarterlyCases, signals_across
+from monitor.surveillance.signals.across_registries import QuarterlyCases, signals_across
+from monitor.surveillance.signals.building import with_leads
 from monitor.surveillance.signals.joint import JointScan
 from monitor.surveillance.signals.medication import (
     ExposureCounts,
@@ -19,7 +20,6 @@ from monitor.surveillance.signals.medication import (
     pooled_medication_signals,
 )
 from monitor.surveillance.signals.pairs import pair_signals
-from monitor.surveillance.signals.telling import with_leads
 from monitor.surveillance.snapshot import Round
 
 

@@ -63,7 +63,7 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
         (subgroup.key, scans.plan(kind, placed[subgroup.key]))
         for subgroup in round_.subgroups
         if not subgroup.too_broad and len(placed[subgroup.key].positions) >= fewest
-        if not coding.why_untold(registry.cohort, subgroup, round_.run.years)
+        if not coding.why_uncountable(registry.cohort, subgroup, round_.run.years)
         for kind in scans.kinds
     ]
     runnable = [(key, plan) for key, plan in planned if len(plan.positions)]
@@ -113,8 +113,8 @@ def _subgroup(
     )
     outcome: dict[str, Any]
     years = registry.births_on_map.years
-    if untold := coding.why_untold(cohort, subgroup, years):
-        outcome = {"status": CANNOT_BE_TOLD, "reason": untold}
+    if uncountable := coding.why_uncountable(cohort, subgroup, years):
+        outcome = {"status": CANNOT_BE_TOLD, "reason": uncountable}
     elif subgroup.too_broad:
         outcome = {"status": "too-broad", "reason": TOO_BROAD}
     elif cases < fewest:
@@ -137,7 +137,7 @@ def _subgroup(
         unknown_age=int(unknown_age.sum()) if registry.births_on_map.by_age else 0,
         scans=[scans.summary(*pair) for pair in scanned],
         clusters=_clusters(registry, scans, subgroup, placed, scanned),
-        figures=_figures(registry, placed) if cases >= fewest and not untold else None,
+        figures=_figures(registry, placed) if cases >= fewest and not uncountable else None,
     )
 
 

@@ -15,7 +15,7 @@ from monitor.results import simulation as results
 from monitor.stats.montecarlo import MonteCarlo, generator
 from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, PlantedEvent, StudyRegistry
 from monitor.synthetic.studies.rounds import annual_day, monthly_alarms
-from monitor.synthetic.studies.signals import told
+from monitor.synthetic.studies.signals import round_alarms
 from monitor.wording import percent
 
 _YEAR = 2021
@@ -86,18 +86,18 @@ def _follow(registry: StudyRegistry, event: PlantedEvent, seed: int) -> dict[str
     if not event.extra:
         return dict.fromkeys(_WARNINGS, math.inf)
     first = min(each.born for each in event.extra)
-    annual = cache(partial(told, registry, event, seed=seed))
+    annual = cache(partial(round_alarms, registry, event, seed=seed))
 
     def months_until(days: Iterable[date], is_found: Callable[[date], bool]) -> float:
         for day in days:
             months = (day - first).days / _DAYS_IN_A_MONTH
-            if months <= _MONTHS_FOLLOWED and event.could_be_told_on(day) and is_found(day):
+            if months <= _MONTHS_FOLLOWED and event.is_detectable_on(day) and is_found(day):
                 return months
         return math.inf
 
     def alarms_for_it(day: date) -> bool:
         alarms = monthly_alarms(registry.background + event.extra, registry.map, day, seed)
-        return any(event.is_told_by(alarm.case_ids[NAME]) for alarm in alarms)
+        return any(event.is_detected_by(alarm.case_ids[NAME]) for alarm in alarms)
 
     monthly_days = [add_months(first.replace(day=1), months + 1) for months in range(_MONTHS_FOLLOWED)]
     annual_days = [annual_day(year) for year in (first.year, first.year + 1)]

@@ -19,7 +19,7 @@ from monitor.synthetic.island import invent_island
 
 NAME = "SYNTHETIC"
 _FEWEST_BIRTHS, _MOST_BIRTHS = 8_000, 40_000
-_FEWEST_TO_TELL = 3
+_FEWEST_TO_DETECT = 3
 HOW_JUDGED = (
     f"Each registry has {_FEWEST_BIRTHS:,} to {_MOST_BIRTHS:,} births a year. An event is found when three "
     "or more of the cases of a cluster or signal, and a fifth of them, are the event's."
@@ -44,14 +44,14 @@ class PlantedEvent:
 
     extra: list[Registration]
 
-    def is_told_by(self, case_ids: Iterable[str]) -> bool:
+    def is_detected_by(self, case_ids: Iterable[str]) -> bool:
         """Whether three or more of these cases, and a fifth of them, are its own."""
         ids = set(case_ids)
         own = sum(each.case.numloc in ids for each in self.extra)
-        return own >= _FEWEST_TO_TELL and 5 * own >= len(ids)
+        return own >= _FEWEST_TO_DETECT and 5 * own >= len(ids)
 
-    def could_be_told_on(self, day: date) -> bool:
-        return sum(each.registered <= day for each in self.extra) >= _FEWEST_TO_TELL
+    def is_detectable_on(self, day: date) -> bool:
+        return sum(each.registered <= day for each in self.extra) >= _FEWEST_TO_DETECT
 
 
 class StudyRegistry:

@@ -19,8 +19,8 @@ _THALIDOMIDE_FROM, _VALPROATE_FROM = date(2022, 1, 1), date(2021, 1, 1)
 
 
 @dataclass(frozen=True)
-class Told:
-    """Which parts of a round had something to tell."""
+class RoundAlarms:
+    """Which parts of a round raised an alarm."""
 
     protocol: bool
     tier_1: bool
@@ -56,33 +56,35 @@ def study(simulation: MonteCarlo) -> results.SignalsStudy:
     )
 
 
-def told(registry: StudyRegistry, event: PlantedEvent | None, year: int, seed: int) -> Told:
-    """What the round for a year tells of the event; or, with no event, of anything."""
+def round_alarms(registry: StudyRegistry, event: PlantedEvent | None, year: int, seed: int) -> RoundAlarms:
+    """What the round for a year reports of the event; or, with no event, of anything."""
     registrations = registry.background + (event.extra if event else [])
     found = annual_round(registrations, registry.births, year, seed)
-    clusters = [f for f in found.select("attention") if event is None or event.is_told_by(f.cluster.case_ids)]
+    clusters = [
+        f for f in found.select("attention") if event is None or event.is_detected_by(f.cluster.case_ids)
+    ]
     signals = {
         signal.kind
         for signal in found.overall.found_signals
-        if event is None or event.is_told_by(signal.case_ids[NAME])
+        if event is None or event.is_detected_by(signal.case_ids[NAME])
     }
-    return Told(
+    return RoundAlarms(
         protocol=bool(clusters),
         tier_1="time" in signals or any(cluster.tier == 1 for cluster in clusters),
         medication="medication" in signals,
     )
 
 
-def _try_registry(seed: int, number: int) -> list[Told]:
+def _try_registry(seed: int, number: int) -> list[RoundAlarms]:
     random = generator(seed, number)
     registry = StudyRegistry(random, _YEARS)
     events = [None, registry.thalidomide(_THALIDOMIDE_FROM), registry.valproate(_VALPROATE_FROM)]
     own_seed = int(random.integers(2**32))
-    return [told(registry, event, _YEARS[-1], own_seed) for event in events]
+    return [round_alarms(registry, event, _YEARS[-1], own_seed) for event in events]
 
 
-def _shares(event: str, trials: Sequence[Told]) -> results.RegistriesTold:
-    return results.RegistriesTold(
+def _shares(event: str, trials: Sequence[RoundAlarms]) -> results.RegistriesAlarmed:
+    return results.RegistriesAlarmed(
         event=event,
         protocol=share(np.array([trial.protocol for trial in trials])),
         tier_1=share(np.array([trial.tier_1 for trial in trials])),

@@ -6,8 +6,8 @@ from flask.typing import ResponseReturnValue
 import monitor
 from monitor.errors import InputError
 from monitor.store import history, overview, versions
-from monitor.web import loading
-from monitor.web.guard import for_editors, for_readers
+from monitor.web import queries
+from monitor.web.permissions import for_editors, for_readers
 from monitor.web.records import described_record
 from monitor.web.site import note_seen, page, record
 from monitor.web.state import state, workspace
@@ -19,7 +19,7 @@ _ENTRIES_ON_A_PAGE = 100
 
 @routes.get("/cases")
 def search_form() -> str:
-    return page("find_case.html", holdings=loading.holdings(), chosen="", error="")
+    return page("find_case.html", holdings=queries.holdings(), chosen="", error="")
 
 
 @routes.post("/cases")
@@ -32,7 +32,7 @@ def search() -> ResponseReturnValue:
     if numloc in found:
         return redirect(f"/cases/{found[numloc].key}")
     error = "That registry has no case with this number. Give it as imported, with any leading zeros."
-    return page("find_case.html", holdings=loading.holdings(), chosen=registry, error=error), 404
+    return page("find_case.html", holdings=queries.holdings(), chosen=registry, error=error), 404
 
 
 @routes.get("/cases/<int:key>")
@@ -58,7 +58,7 @@ def show_case(key: int) -> str:
         rows=described_record(case["versions"]),
         changes=changes,
         found_in=[each for each in histories if each.has_case(regions, numloc)],
-        names=loading.subgroup_names(),
+        names=queries.subgroup_names(),
         accesses=state().access_log.of_case(registry, numloc),
     )
 

@@ -10,7 +10,7 @@ from monitor.reporting.rounds.links import last_page_name, place_of
 from monitor.results.history import CONCLUSIONS, STATES, History
 from monitor.store import history
 from monitor.surveillance.clusters.conclusions import find_cluster
-from monitor.web import loading
+from monitor.web import queries
 from monitor.web.site import page, record
 from monitor.web.state import workspace
 from monitor.web.views import forms
@@ -20,7 +20,7 @@ routes = Blueprint("clusters", __name__)
 
 @routes.get("/clusters")
 def all_clusters() -> str:
-    names = loading.subgroup_names()
+    names = queries.subgroup_names()
     return page(
         "clusters.html", histories=_histories()[::-1], names=names, states=STATES, conclusions=CONCLUSIONS
     )

@@ -10,12 +10,12 @@ from flask_login import current_user
 from monitor.errors import InputError, require_known
 from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.dates import Order
-from monitor.registry.systems import SYSTEM_NAMES
-from monitor.surveillance.data.survey import Survey, TableKind
-from monitor.web import loading, matching, tasks
-from monitor.web.guard import for_editors, takes_uploads
+from monitor.registry.coding_systems import SYSTEM_NAMES
+from monitor.surveillance.data.file_preview import FilePreview, TableKind
+from monitor.web import matching, queries, tasks
 from monitor.web.import_kinds import IMPORT_KINDS, ImportPlan
 from monitor.web.meanings import MEANINGS, label_of
+from monitor.web.permissions import for_editors, takes_uploads
 from monitor.web.site import page
 from monitor.web.state import state, workspace
 from monitor.web.tasks import ImportResult
@@ -32,8 +32,8 @@ def choose_file() -> str:
         "import/choose.html",
         kinds=IMPORT_KINDS.values(),
         chosen=request.args.get("kind", "cases"),
-        holdings=loading.holdings(),
-        megabytes=state().door.settings.upload_megabytes,
+        holdings=queries.holdings(),
+        megabytes=state().auth.settings.upload_megabytes,
     )
 
 
@@ -48,7 +48,7 @@ def receive() -> ResponseReturnValue:
         raise InputError("Choose a file first.")
     if len({name.casefold() for name in files}) < len(sent):
         raise InputError("Two of the files have much the same name. Rename one.")
-    state().free_lapsed_uploads()
+    state().free_expired_uploads()
     refused = state().uploads.refused_matching(current_user.id, kind)
     plan = ImportPlan(IMPORT_KINDS[kind], forms.text("registry"), layout=refused)
     upload = Upload(current_user.id, current_user.name, files, plan)
@@ -62,18 +62,21 @@ def receive() -> ResponseReturnValue:
 
 
 def _examine(upload: Upload) -> ResponseReturnValue:
-    def keep(result: tuple[Survey | None, ImportResult | None]) -> str:
-        survey, upload.trial = result
-        if survey:
-            upload.survey, upload.plan = survey, upload.plan.with_layout(survey.layout, survey.layout_name)
-            if upload.trial and matching.has_new_values(survey.layout, survey.columns):
+    def keep(result: tuple[FilePreview | None, ImportResult | None]) -> str:
+        preview, upload.trial = result
+        if preview:
+            upload.preview, upload.plan = (
+                preview,
+                upload.plan.with_layout(preview.layout, preview.layout_name),
+            )
+            if upload.trial and matching.has_new_values(preview.layout, preview.columns):
                 upload.trial = None
                 return f"{upload.address}/values"
         return upload.address if upload.trial else f"{upload.address}/columns"
 
     upload.trial = None
     title = f"Checking {upload.plan.kind.noun}"
-    arguments = {"plan": upload.plan, "is_surveyed": upload.survey is not None}
+    arguments = {"plan": upload.plan, "is_previewed": upload.preview is not None}
     upload.job = state().jobs.start(title, tasks.examine_import, arguments, keep, files=upload.files)
     return redirect(upload.job.own_address)
 
@@ -87,10 +90,10 @@ def review(key: str) -> ResponseReturnValue:
     return page(
         "import/review.html",
         upload=upload,
-        holdings=loading.holdings(),
+        holdings=queries.holdings(),
         label_of=label_of,
         systems=SYSTEM_NAMES,
-        names=loading.subgroup_names(),
+        names=queries.subgroup_names(),
         preferred_layout=workspace().settings.importing.layout,
     )
 
@@ -104,7 +107,7 @@ def change_options(key: str) -> ResponseReturnValue:
         upload.plan, **texts, date_order=cast(Order | None, order), replace="replace" in request.form
     )
     if plan.sheet != upload.plan.sheet:  # Another sheet has other columns.
-        upload.survey = None
+        upload.preview = None
     upload.plan = plan
     return _examine(upload)
 
@@ -113,30 +116,32 @@ def change_options(key: str) -> ResponseReturnValue:
 @for_editors
 def match_columns(key: str) -> ResponseReturnValue:
     upload = _open_upload(key)
-    survey, layout, kind = _to_match(upload)
-    chosen, error = matching.chosen_meanings(layout, survey.columns, kind), ""
+    preview, layout, kind = _to_match(upload)
+    chosen, error = matching.chosen_meanings(layout, preview.columns, kind), ""
     if request.method == "POST":
-        chosen = [request.form.get(f"column-{place}", "") for place in range(len(survey.columns))]
+        chosen = [request.form.get(f"column-{place}", "") for place in range(len(preview.columns))]
         upload.plan, upload.trial = replace(upload.plan, registry=forms.text("registry")), None
         try:
-            matched = matching.matched_layout(layout, survey.columns, chosen, kind, _whole_file(layout, kind))
+            matched = matching.matched_layout(
+                layout, preview.columns, chosen, kind, _whole_file(layout, kind)
+            )
         except InputError as refusal:
             error = str(refusal)
         else:
             upload.plan = upload.plan.with_layout(matched, None)
-            has_values = matching.value_questions(matched, survey.columns)
+            has_values = matching.value_questions(matched, preview.columns)
             return redirect(f"{upload.address}/values") if has_values else _examine(upload)
     text = page(
         "import/columns.html",
         upload=upload,
         layout=layout,
         columns=[
-            (c, key, matching.has_own_name(c, kind)) for c, key in zip(survey.columns, chosen, strict=True)
+            (c, key, matching.has_own_name(c, kind)) for c, key in zip(preview.columns, chosen, strict=True)
         ],
         meanings=MEANINGS[kind],
         as_named=matching.AS_NAMED,
         systems=SYSTEM_NAMES,
-        holdings=loading.holdings(),
+        holdings=queries.holdings(),
         error=error,
     )
     return text, 400 if error else 200
@@ -159,8 +164,8 @@ def _whole_file(layout: Layout, kind: TableKind) -> dict[str, Any]:
 @for_editors
 def match_values(key: str) -> ResponseReturnValue:
     upload = _open_upload(key)
-    survey, layout, _ = _to_match(upload)
-    asked = matching.value_questions(layout, survey.columns)
+    preview, layout, _ = _to_match(upload)
+    asked = matching.value_questions(layout, preview.columns)
     if request.method != "POST":
         return page("import/values.html", upload=upload, asked=asked)
     upload.plan = upload.plan.with_layout(matching.with_values(layout, asked, request.form), None)
@@ -179,7 +184,7 @@ def confirm(key: str) -> ResponseReturnValue:
     def keep(trial: ImportResult) -> str:
         upload.trial = trial
         if trial.document and not trial.is_checked_again:
-            upload.files, upload.survey, upload.is_imported = {}, None, True
+            upload.files, upload.preview, upload.is_imported = {}, None, True
         return upload.address
 
     title, arguments = (
@@ -213,8 +218,8 @@ def _open_upload(key: str) -> Upload:
     return abort(redirect(upload.address)) if upload.is_imported or upload.is_busy else upload
 
 
-def _to_match(upload: Upload) -> tuple[Survey, Layout, TableKind]:
+def _to_match(upload: Upload) -> tuple[FilePreview, Layout, TableKind]:
     kind = upload.plan.kind.table_kind
-    if not (upload.can_be_matched and upload.survey and upload.plan.layout and kind):
+    if not (upload.can_be_matched and upload.preview and upload.plan.layout and kind):
         abort(404, "This file has no columns to match.")
-    return upload.survey, upload.plan.layout, kind
+    return upload.preview, upload.plan.layout, kind

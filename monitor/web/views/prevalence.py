@@ -6,7 +6,7 @@ from monitor.errors import InputError
 from monitor.reporting import workbooks
 from monitor.reporting.prevalence import BREAKDOWN_NAMES, page_context, prevalence_workbook
 from monitor.surveillance.prevalence.tables import Question, tabulate
-from monitor.web import loading
+from monitor.web import queries
 from monitor.web.site import page
 from monitor.web.state import workspace
 from monitor.web.views import forms
@@ -20,13 +20,13 @@ _FIRST_SUBGROUP = "all-anomalies"
 
 @routes.get("/prevalence")
 def show() -> str:
-    choices, question = loading.choices(), _question()
+    choices, question = queries.choices(), _question()
     if not request.args:
         has_it = _FIRST_SUBGROUP in dict(choices["subgroups"])
         question = Question(subgroups=[_FIRST_SUBGROUP] if has_it else [], by=["year"])
     with_genetic, answer, error = request.args.get("plot") != "without", None, ""
     try:
-        if counts := loading.prevalence_counts(_SECONDS_BEFORE_SAYING_WAIT):
+        if counts := queries.prevalence_counts(_SECONDS_BEFORE_SAYING_WAIT):
             table = tabulate(counts, question, _MOST_ROWS_SHOWN + 1)
             answer = page_context(table, with_genetic=with_genetic) | {"most_rows": _MOST_ROWS_SHOWN}
     except InputError as refusal:
@@ -43,7 +43,7 @@ def show() -> str:
 
 @routes.get("/prevalence.xlsx")
 def as_workbook() -> Response:
-    counts = loading.prevalence_counts(None)
+    counts = queries.prevalence_counts(None)
     assert counts is not None
     return download(
         prevalence_workbook(tabulate(counts, _question())), "prevalence.xlsx", workbooks.MEDIA_TYPE

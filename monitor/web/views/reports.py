@@ -22,8 +22,8 @@ from monitor.store import history, runs
 from monitor.store.early_runs import early_runs
 from monitor.surveillance.clusters.conclusions import find_cluster
 from monitor.surveillance.runs.contents import listed_runs
-from monitor.surveillance.runs.past import runs_as_they_stand
-from monitor.web import loading
+from monitor.surveillance.runs.past import runs_with_current_status
+from monitor.web import queries
 from monitor.web.site import note_seen, page, record
 from monitor.web.state import workspace
 
@@ -48,7 +48,7 @@ def all_runs() -> str:
     enquiries = sorted(
         filter(None, map(_read_enquiry, _enquiry_files())), key=lambda each: each.made, reverse=True
     )
-    listed = listed_runs(runs_as_they_stand(home), histories)
+    listed = listed_runs(runs_with_current_status(home), histories)
     return page("runs.html", listed=listed, early=early, enquiries=enquiries)
 
 
@@ -59,7 +59,7 @@ def front_page(run: int) -> ResponseReturnValue:
 
 @routes.get("/runs/<int:run>/<path:name>")
 def report_file(run: int, name: str) -> ResponseReturnValue:
-    served = loading.served_report(str(run))
+    served = queries.served_report(str(run))
     if name not in served.files:
         abort(404, f"The report of run {run} has no such page.")
     text, suffix = served.files[name](), Path(name).suffix
@@ -80,7 +80,7 @@ def _title(text: str) -> str:
 @routes.get("/runs/<int:run>/line-lists/<name>.xlsx")
 def line_list(run: int, name: str) -> Response:
     """Of one page's cluster or signal, or of them all."""
-    report = loading.served_report(str(run)).report
+    report = queries.served_report(str(run)).report
     findings = report.every_finding if name == "all" else _findings_of_page(report, f"{name}.html")
     _note_cases(findings)
     record(f"downloaded a line list of run {run}")
@@ -131,15 +131,15 @@ def differences(run: int) -> str:
         )
     if info.rerun_of is None:
         abort(404, f"Run {run} repeats no other, so it has no differences.")
-    found = loading.differences(info.rerun_of, info.run)
-    view = loading.served_report(info.run).report.view
+    found = queries.differences(info.rerun_of, info.run)
+    view = queries.served_report(info.run).report.view
     text = page(
         "differences.html",
         run=info,
         found=found,
         asked=asked,
         fate=_fate(asked, found) if asked else None,
-        names={**loading.subgroup_names(), **view.subgroup_names},
+        names={**queries.subgroup_names(), **view.subgroup_names},
         unsearched={
             (r.registry, s.subgroup): s.reason
             for r in view.registries

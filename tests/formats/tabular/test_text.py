@@ -25,7 +25,7 @@ from monitor.formats.tabular.text import decode
         ("mac_roman", "Besançon, Orléans"),
     ],
 )
-def test_a_few_names_are_enough_to_tell_the_code_page(encoding, names):
+def test_a_few_names_are_enough_to_decide_the_code_page(encoding, names):
     text = "id;name\n" + "1;plain\n" * 1000 + f"2;{names}\n"
     decoded = decode(text.encode(encoding), "t")
     assert decoded.text == text

@@ -9,15 +9,15 @@ from scipy import optimize, stats
 
 from monitor.stats.montecarlo import generator
 from monitor.stats.spatial import adjustments, models
+from monitor.stats.spatial.conditional_nulls import BernoulliWithinBins, PoissonWithinAreas, PoissonWithinBins
 from monitor.stats.spatial.data_sets import data_sets
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.gini import gini_index
-from monitor.stats.spatial.held import BernoulliWithinBins, PoissonWithinAreas, PoissonWithinBins
 from monitor.stats.spatial.nested import NestedSearch
-from monitor.stats.spatial.network import Network, NetworkLinks
+from monitor.stats.spatial.network import NetworkLinks
 from monitor.stats.spatial.scan import best_statistics, scan
 from monitor.stats.spatial.settings import Gini, Selection, Target
-from monitor.stats.spatial.windows import Circles, Ellipses, Periods, Ranges, SizeLimit, WholeMap
+from monitor.stats.spatial.windows import Circles, Ellipses, Network, Periods, Ranges, SizeLimit, WholeMap
 from monitor.stats.workers import SERIAL
 from tests.stats.spatial import brute
 from tests.stats.spatial.test_against_brute_force import UNTESTED, close, generate, periods, seeds, targets
@@ -172,7 +172,7 @@ def test_nulls_that_hold_areas_or_bins():
     assert_follows(by_group[0, 0], stats.hypergeom(50, 8, 10))
 
 
-def test_bins_are_still_held_after_they_are_merged():
+def test_bins_keep_their_totals_after_they_are_merged():
     apart = PoissonWithinBins(np.diag([4.0, 6]), np.eye(2)).regrouped(np.arange(2), np.zeros(2, dtype=int))
     assert (apart.draw(generator(0), 50)[:, 0].T == [4, 6]).all()
 

@@ -86,8 +86,8 @@ def test_a_workspace_is_made_again_on_a_new_machine(any_home, tmp_path):
     for options in ([], ["--layout", "saved"]):
         assert home.load("cases", sent, "--registry", "A", *options)["account"]["erased_cases"] == 1
     assert [entry.account for entry in AccessLog(new).of_case("A", "c001")] == ["reader"]
-    with Client.of(home) as stranger:
-        assert "Laparoschisis in Town 0" in stranger.another("editor").get("/runs").text
+    with Client.of(home) as anonymous:
+        assert "Laparoschisis in Town 0" in anonymous.another("editor").get("/runs").text
 
 
 def test_a_backup_never_names_the_live_database(home, tmp_path):

@@ -100,7 +100,7 @@ def test_a_damaged_access_log_is_rebuilt_and_the_erasure_finishes(home, block):
     assert len(entries) >= (0 if block == 0 else 8)  # A block holds four.
 
 
-def test_the_browser_is_told_which_file_was_damaged_and_can_then_go_on(home):
+def test_the_browser_says_which_file_was_damaged_and_can_then_go_on(home):
     log = with_access_log(home)
     log.file.write_bytes(b"rubbish " * 1000)
     with pytest.raises(Exception, match=r"access\.db, was damaged.*database is not affected"):

@@ -9,7 +9,7 @@ import monitor
 from tests.maps import AREAS, points, squares
 from tests.processes import kill_at
 from tests.registries import births, spaced
-from tests.schedule.test_notices import mail_server
+from tests.schedule.test_mail_notices import mail_server
 from tests.support import files_under, reference
 from tests.surveillance.test_signals import background, front_page
 

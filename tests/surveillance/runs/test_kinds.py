@@ -20,7 +20,7 @@ from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.stats.workers import SERIAL
 from monitor.surveillance.runs import kinds, reading
-from monitor.surveillance.runs.conduct import conduct
+from monitor.surveillance.runs.execution import execute_plan
 from monitor.surveillance.runs.plan import plan_round
 from monitor.surveillance.workspace import open_to_read, open_workspace
 from tests.processes import held_at
@@ -100,7 +100,7 @@ def census(monkeypatch):
 def run_census(home, kind):
     workspace = open_workspace(home.folder)
     plan = replace(plan_round(workspace, kind, subgroups=["gastroschisis"]), as_of=date(2025, 2, 1))
-    return conduct(workspace, plan, SERIAL)
+    return execute_plan(workspace, plan, SERIAL)
 
 
 def test_a_new_kind_gets_history_reports_reruns_and_erasure(any_home, census):

@@ -48,7 +48,7 @@ def drug_signals(*groups, **options):
 PLANTED = [(6, "Q059", VALPROATE), (14, "Q059"), (4, "Q540", VALPROATE), (376, "Q540")]
 
 
-def test_a_drug_is_told_once_under_its_narrowest_names_with_fishers_p_times_the_tests():
+def test_a_drug_is_reported_once_under_its_narrowest_names_with_fishers_p_times_the_tests():
     (signal,) = drug_signals(*PLANTED)
     cells = [[6, 14], [4, 376]]
     assert signal.name == "Spina bifida with valproate (N03AG01)"
@@ -106,7 +106,7 @@ def pairs_in(*groups):
     return pair_signals("A", registry(*groups)[0], YEARS, CLASSIFIER, 0.05)
 
 
-def test_a_pair_is_told_once_with_benjamini_and_hochbergs_q():
+def test_a_pair_is_reported_once_with_benjamini_and_hochbergs_q():
     (signal,) = pairs_in((6, "Q391 Q600"), (1, "Q391 Q750"), (1, "Q600 Q750"), (40, "Q750 Q893"))
     assert signal.subgroups == ["oesophageal-atresia", "unilateral-renal-agenesis"]
     assert (signal.observed, len(signal.also_as)) == (6, 3)

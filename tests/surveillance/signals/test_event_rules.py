@@ -1,9 +1,9 @@
-"""When two signals of one registry are told as one event."""
+"""When two signals of one registry are reported as one event."""
 
 import pytest
 
 from monitor.results.signals import Share, Signal
-from monitor.surveillance.signals.telling import one_for_each_event
+from monitor.surveillance.signals.building import merge_by_event
 
 
 def signal(name, cases, months=(2, 3), areas=(), subgroup="spina-bifida"):
@@ -37,6 +37,6 @@ def signal(name, cases, months=(2, 3), areas=(), subgroup="spina-bifida"):
 )
 def test_one_event_has_the_same_cases_or_the_same_anomaly_time_and_place(cases, differences, is_one_event):
     stronger = signal("Stronger", "abcd", areas=["north", "west"])
-    events = one_for_each_event([stronger, signal("Weaker", cases, **differences)])
-    told = [(event.name, event.also_as) for event in events]
-    assert told == ([("Stronger", ["Weaker"])] if is_one_event else [("Stronger", []), ("Weaker", [])])
+    events = merge_by_event([stronger, signal("Weaker", cases, **differences)])
+    reported = [(event.name, event.also_as) for event in events]
+    assert reported == ([("Stronger", ["Weaker"])] if is_one_event else [("Stronger", []), ("Weaker", [])])

@@ -95,7 +95,9 @@ def test_a_second_registry_adds_to_pooled_signals_and_a_sub_region_does_not(home
 
 
 @pytest.mark.parametrize(("others", "registries"), [("B", [["A"]]), ("BC", [["A"], ["A", "B", "C"]])])
-def test_a_pooled_drug_is_told_unless_most_of_its_cases_are_in_one_registrys_signal(home, others, registries):
+def test_a_pooled_drug_is_reported_unless_most_of_its_cases_are_in_one_registrys_signal(
+    home, others, registries
+):
     """A's own signal has four exposed cases, and each other registry adds two."""
     cases = every_month() + born("v", [10, 22, 34, 46], SPINA_BIFIDA, drugs1=VALPROATE)
     for name in others:

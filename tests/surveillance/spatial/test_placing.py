@@ -102,5 +102,5 @@ def test_each_pattern_has_its_remedy(residences, words):
     assert words in " ".join(explain_mismatch(residences, ["120001", "120005"]))
 
 
-def test_a_few_strangers_need_no_explaining():
+def test_a_few_unknown_areas_need_no_explaining():
     assert explain_mismatch(["120001"] * 9 + ["999999", None], ["120001", "120005"]) == []

@@ -137,7 +137,7 @@ def test_q_values_are_benjamini_and_hochbergs(home):
     )
 
 
-def test_a_registry_without_a_map_is_told_why(home):
+def test_a_registry_without_a_map_gets_the_reason(home):
     home.filled(steady() + steady(centre="B"))
     assert "area-births" in home.refusal("run", "spatial")
     other = spatial(mapped(home, cases_by_area(RAISED)))[0]["registries"][1]

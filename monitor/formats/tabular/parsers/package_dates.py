@@ -1,4 +1,4 @@
-"""Dates in SPSS, Stata and SAS: numbers that only their display format tells from any other.
+"""Dates in SPSS, Stata and SAS: numbers that only their display format distinguishes from any other.
 
 pyreadstat knows too few of the formats, and would give a date shown as %tdDD/NN/CCYY as 22280.
 """

@@ -1,4 +1,4 @@
-"""What calamine does not tell of an xls file: whether it is whole, and where its error cells are.
+"""What calamine does not report of an xls file: whether it is whole, and where its error cells are.
 
 The file is a small file system (Microsoft's MS-CFB), with the workbook's records (MS-XLS) in one stream.
 """

@@ -8,7 +8,7 @@ The files
                 cases), and cheap bounds on it.
     chains      The locations in the order that they join a growing circle or ellipse. Each prefix of a chain
                 is a window.
-    offers      The real data: each centre's best windows, of which the reported clusters are chosen.
+    candidates  The real data: each centre's best windows, of which the reported clusters are chosen.
     blocks      Cuts chains into runs of windows so alike that one bound serves them all.
     sweep       The replicates: the best score of each, over chains and periods.
     joint       The same for several data sets, or for windows compared within their own period.

@@ -1,0 +1,191 @@
+"""This module reads a case file: it turns tables that have EUROCAT's columns into checked cases."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import compress
+from typing import get_args
+
+from monitor.formats.cases import identities, names
+from monitor.formats.cases.diagnoses import read_diagnoses
+from monitor.formats.cases.names import KEY_COLUMNS, SINGLE_COLUMNS, SYSTEM_COLUMN
+from monitor.formats.cases.values import CODINGS, read_coded
+from monitor.formats.layouts.applying import LaidOut
+from monitor.formats.layouts.layout import Layout
+from monitor.formats.tabular.date_columns import UNKNOWN_DATE, DateReading, read_date_column
+from monitor.formats.tabular.ids import one_spelling
+from monitor.formats.tabular.table import BadValueError, Table, check_all, column_key
+from monitor.registry.missing import is_missing
+from monitor.registry.partial_date import PartialDate
+from monitor.registry.records import EXPOSURE_COLUMN, Case, Submission
+from monitor.settings import CodeSystem
+
+_SYSTEMS: dict[str, CodeSystem] = {system: system for system in get_args(CodeSystem)}
+
+
+@dataclass(frozen=True)
+class CaseFile:
+    table: Table
+    layout: Layout
+    submissions: list[Submission]
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """Each column's name with the header to export it under."""
+        return {
+            column: header if column == column_key(header) and column not in SINGLE_COLUMNS else column
+            for column, header in zip(self.table.columns, self.table.headers, strict=True)
+            if column
+        }
+
+
+def read_cases(given: Sequence[LaidOut], today: date) -> list[CaseFile]:
+    """The tables of one import.
+
+    A case that several rows give is kept once; all faults are raised together.
+    """
+    row_counter = Counter[tuple[str, str]]()
+    first_seen: dict[tuple[str, str], tuple[Table, Submission]] = {}
+    files = []
+    for laid_out in given:
+        submissions = _submissions(laid_out, today, row_counter)
+        files.append(
+            CaseFile(laid_out.table, laid_out.layout, _first_of_each(laid_out.table, submissions, first_seen))
+        )
+    check_all(file.table for file in files)
+    return files
+
+
+def read_birth_dates(laid_out: LaidOut, today: date) -> list[PartialDate | None]:
+    table = laid_out.table
+    reading = DateReading(today, laid_out.date_order, laid_out.layout.time_zone)
+    births = read_date_column(table, "birth_date", reading)
+    for index, birth in enumerate(births):
+        if birth and (birth.year or 0) >= today.year and birth.is_after(today):
+            table.fault(index, "birth_date", "this birth is in the future", "Correct the date")
+    return births
+
+
+def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str, str]]) -> list[Submission]:
+    table, layout = laid_out.table, laid_out.layout
+    numbering = layout.rule("numloc")
+    if layout.gather_rows and not numbering.number_rows:
+        keys = [*KEY_COLUMNS, "birth_date"] if numbering.restarts_each_year else KEY_COLUMNS
+        identities.gather_rows(table, keys, SINGLE_COLUMNS)
+    births = read_birth_dates(laid_out, today)
+    table.respell("birth_date", births)
+    is_numbered_once = not (numbering.number_rows or numbering.restarts_each_year)
+    registries = identities.registries_in(table, ["numloc"] if is_numbered_once else [])
+    if numbering.number_rows:
+        numlocs = identities.numbered(registries, births, row_counter)
+    else:
+        numlocs = identities.case_numbers(table, registries, rows_are_gathered=layout.gather_rows)
+        _warn_of_two_spellings(table, registries, numlocs, births)
+    if numbering.restarts_each_year:
+        numlocs = identities.with_birth_year(numlocs, births)
+    codes = read_diagnoses(table)
+    values = {
+        "numloc": numlocs,
+        "birth": [birth or UNKNOWN_DATE for birth in births],
+        "codes": codes,
+        **{
+            coding.case_field: read_coded(table, column, lenient=layout.rule(column).is_lenient)
+            for column, coding in CODINGS.items()
+        },
+        "residence": _residences(table),
+        "code_system": _code_systems(table),
+    }
+    for column in filter(EXPOSURE_COLUMN.fullmatch, table.columns):
+        table.parsed(column, str, "")  # Any text will do, but a spreadsheet's error is a value lost.
+    names.warn_of_unread_columns(table, codes)
+
+    cases = map(Case._make, zip(*(values[field] for field in Case._fields), strict=True))
+    columns = [column if column not in KEY_COLUMNS else "" for column in table.columns]
+    submissions = []
+    for registry, case, row, number in zip(registries, cases, table.rows, table.row_numbers, strict=True):
+        record = dict(compress(zip(columns, row, strict=True), row))
+        record.pop("", None)
+        submissions.append(Submission(registry, case, record, number))
+    return submissions
+
+
+def _residences(table: Table) -> list[str | None]:
+    areas = identities.optional_ids(table, "residmo")
+    note = "this area is also written with other leading zeros; format the column as text"
+    table.warn_of_cells("residmo", one_spelling(areas), note)
+    if table.has("residmo"):
+        table.respell("residmo", areas)
+    return [area or None for area in areas]
+
+
+def _code_systems(table: Table) -> list[CodeSystem | None]:
+    """A registry may have a column of this name for something else, which names no ICD system at all."""
+    cells = {cell for cell in set(table.peek(SYSTEM_COLUMN)) if not is_missing(cell)}
+    if any("icd" in cell.lower() for cell in cells) or not cells:
+        return table.parsed(SYSTEM_COLUMN, _code_system, None)
+    note = f"this is none of {', '.join(_SYSTEMS)}, so the workspace's coding system applies"
+    table.warn_of_cells(SYSTEM_COLUMN, cells, note)
+    return [None] * len(table)
+
+
+def _code_system(text: str) -> CodeSystem | None:
+    if not is_missing(text) and text.lower() not in _SYSTEMS:
+        raise BadValueError("this is no coding system", f"Write one of {', '.join(_SYSTEMS)}")
+    return _SYSTEMS.get(text.lower())
+
+
+def _warn_of_two_spellings(
+    table: Table, registries: Sequence[str], numlocs: Sequence[str], births: Sequence[PartialDate | None]
+) -> None:
+    if not (respelt := one_spelling(numlocs)):
+        return
+    babies = list(zip(registries, numlocs, births, strict=True))
+    known = set(babies)
+    rows = [
+        row
+        for row, (registry, numloc, birth) in zip(table.row_numbers, babies, strict=True)
+        if (registry, respelt.get(numloc), birth) in known
+    ]
+    note = (
+        "another row has the same birth date, and a numloc that differs only in zeros; check that they differ"
+    )
+    table.warn(rows, note)
+
+
+def _first_of_each(
+    table: Table, submissions: list[Submission], first_seen: dict[tuple[str, str], tuple[Table, Submission]]
+) -> list[Submission]:
+    kept, repeated = [], []
+    for index, submission in enumerate(submissions):
+        key = submission.registry, submission.case.numloc
+        if key not in first_seen or not all(key):
+            first_seen[key] = table, submission
+            kept.append(submission)
+            continue
+        other_table, earlier = first_seen[key]
+        if earlier.record == submission.record:
+            repeated.append(submission.row)
+        else:
+            place = (
+                f"row {earlier.row}" if other_table is table else f"row {earlier.row} of {other_table.name}"
+            )
+            problem = f"{place} has the same centre and numloc but other values"
+            table.fault(index, "numloc", problem, _remedy_for_two_rows(earlier, submission))
+    table.note_passed_over(repeated, "the same as an earlier row")
+    table.warn(repeated, "the same as an earlier row, so counted once")
+    return kept
+
+
+def _remedy_for_two_rows(one: Submission, other: Submission) -> str:
+    if one.case.codes != other.case.codes and one.case.birth == other.case.birth:
+        return (
+            "If each row gives one diagnosis of the baby, put the codes in malfo1, malfo2 and so on, "
+            "or write gather_rows = true in a layout. Otherwise keep the right row"
+        )
+    if one.case.birth.year != other.case.birth.year:
+        return (
+            "If the numbers start again each year, write numloc = { restarts_each_year = true } in a layout. "
+            "Otherwise keep the right row, or give each baby its own number"
+        )
+    return "Keep the right row, or give each baby its own number"

@@ -1,0 +1,121 @@
+"""This module mails the scheduler's notices and alerts. They hold counts and paths, and nothing of a case."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
+
+from monitor import wording
+from monitor.documents import Document
+from monitor.errors import InputError
+from monitor.files import PathLike
+from monitor.schedule import calendar, due_rounds, inbox, mail
+from monitor.schedule.round_mail import notice_of
+from monitor.schedule.scheduler_state import FAILURES, Tick
+from monitor.store import ledger
+from monitor.store.ledger import Entry
+from monitor.surveillance.workspace import Workspace, locate
+
+Alerts = dict[str, str]
+"""Sentences, each under a key that changes only when it is worth mailing again."""
+
+
+def send_notices(tick: Tick) -> None:
+    """One for each finished round. Alerts go with those, or else in a message of their own."""
+    alerts = failure_alerts(tick) | inbox_alerts(tick.home)
+    try:
+        with tick.home.database.reading() as session:
+            entries = ledger.entries(session)
+        alerts |= clock_alerts(tick.home, entries, tick.now)
+        waiting = [entry for entry in entries if entry.awaits_notice]
+        current = {*alerts, *(entry.key for entry in waiting)}
+        tick.state.told = {key: mailed for key, mailed in tick.state.told.items() if key in current}
+        for entry in waiting:
+            tick.step("notice", partial(_mail_round, tick, entry, alerts), of=entry.key, pausing=True)
+    finally:
+        send_alert(tick, alerts)
+
+
+def send_alert(tick: Tick, alerts: Alerts) -> None:
+    text = "\n".join([*dict.fromkeys(alerts.values()), "`monitor schedule status` says more."])
+    alert = partial(_mail_once, tick, list(alerts), "monitor: the scheduler needs attention", text, alerts)
+    tick.step("notice", alert, of="alert", pausing=True)
+
+
+def failure_alerts(tick: Tick) -> Alerts:
+    """A reason may quote a file, so it stays on the machine."""
+    return {
+        f"{name} since {failure.since}": f"{FAILURES[failure.step]}."
+        for name, failure in tick.state.troubles.items()
+        if failure.step != "notice"
+    }
+
+
+def inbox_alerts(home: Workspace) -> Alerts:
+    alerts = {}
+    if refused := inbox.refusal_stamps(home):
+        files = wording.count(len(refused), "file")
+        alerts[f"refused {max(refused)}"] = f"{files} could not be imported: see refused/ in the inbox."
+    if with_erased := inbox.stamps_of_files_with_erased_cases(home):
+        alerts[f"erased {max(with_erased)}"] = (
+            f"{wording.count(len(with_erased), 'file')} came with a case that was erased. The case was not "
+            "imported again. Remove it from the system that makes the files, and see imported/ in the inbox."
+        )
+    return alerts
+
+
+def clock_alerts(home: Workspace, entries: Sequence[Entry], now: datetime) -> Alerts:
+    early = [entry for entry in entries if due_rounds.is_early(entry, now)]
+    if not early:
+        return {}
+    day = calendar.local_day(home.settings.schedule, early[-1].due_at)
+    return {
+        f"clock {early[-1].key}": (
+            f"The clock was ahead, or is now behind: rounds due up to {day} have "
+            "been started already. Each is run again when its date comes."
+        )
+    }
+
+
+def _mail_round(tick: Tick, entry: Entry, alerts: Alerts) -> None:
+    """Mail that cannot be sent is tried again later, and never undoes the round."""
+    home = tick.home
+    if home.settings.mail:
+        due_rounds.save_entry(home, entry, retry_at=tick.now + tick.pause)
+        run = due_rounds.completed_run(home, entry) if entry.status == "complete" else None
+        if notice := notice_of(home, entry, run):
+            text = "\n".join([*notice.lines, *dict.fromkeys(alerts.values())])
+            _mail_once(tick, [entry.key], notice.subject, text, alerts)
+    due_rounds.save_entry(home, entry, notified=True, retry_at=None)
+
+
+def _mail_once(tick: Tick, keys: Sequence[str], subject: str, text: str, alerts: Alerts) -> None:
+    """Write to whoever has not had all of `keys`. The text gives them the `alerts` too."""
+    settings, mailed = tick.home.settings.mail, tick.state.told
+    if settings is None:
+        return
+    recipients = [
+        address
+        for address in mail.addresses(settings)
+        if any(address not in mailed.get(key, ()) for key in keys)
+    ]
+    if not recipients:
+        return
+    refused = mail.send(settings, recipients, subject, text + "\n")
+    for key in (*keys, *alerts):
+        mailed[key] = sorted({*mailed.get(key, ()), *(set(recipients) - set(refused))})
+    tick.save()
+    if refused:
+        raise InputError(mail.refusal(refused))
+
+
+def schedule_test_mail(*, workspace: PathLike | None = None) -> Document:
+    """Send a message now, to show that the settings work."""
+    settings = locate(workspace).settings.mail
+    if settings is None:
+        raise InputError("No mail is set up. Add a [mail] section to monitor.toml.")
+    recipients = mail.addresses(settings)
+    text = "Notices of finished and failed rounds will come to this address.\n"
+    if refused := mail.send(settings, recipients, "monitor: a test", text):
+        others = " The others have the message." if len(refused) < len(recipients) else ""
+        raise InputError(mail.refusal(refused) + others)
+    return {"sent_to": list(settings.recipients)}

@@ -1,0 +1,94 @@
+"""This module keeps erased cases out of later imports, since a registry often goes on exporting them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from sqlalchemy.orm import Session
+
+from monitor.formats.cases.case_file import CaseFile
+from monitor.formats.tabular.ids import as_number
+from monitor.registry.records import Submission
+from monitor.store import cases, versions
+from monitor.surveillance.erasure.register import NUMBERED_ROW, Recogniser, Register
+
+_REASON = "the case was erased"
+_PASSED_OVER = (
+    "passed over, as a case with this numloc was erased. Remove it from the system that made this file. "
+    "If it is another baby, give it a number of its own"
+)
+_NUMBERED_ROW_PASSED_OVER = (
+    "passed over, as a case with these very values was erased. Remove it from the system that made this file"
+)
+_MAY_BE_ERASED = "a case with this numloc was erased. If it is the same, erase it again"
+
+
+def without_erased_cases(session: Session, register: Register, files: Sequence[CaseFile]) -> list[CaseFile]:
+    """The files without the rows of erased cases. Each such row is accounted for, with a warning."""
+    if not register.requests:
+        return list(files)
+    by_registry = defaultdict(list)
+    for given in files:
+        for submission in given.submissions:
+            by_registry[submission.registry].append(submission)
+    known = versions.registry_names(session)
+    erased: set[tuple[str, str]] = set()
+    doubted: set[tuple[str, str]] = set()
+    for registry, submissions in by_registry.items():
+        # Centre 05 may have become 5 in a spreadsheet, unless 5 is a registry of its own.
+        names = {registry}
+        if registry not in known:
+            spellings = {*known, *(request.registry for request in register.requests)}
+            names |= {name for name in spellings if as_number(name) == as_number(registry)}
+        requests = [request for request in register.requests if request.registry in names]
+        if requests:
+            stored = {numloc for name in names for numloc in cases.latest_versions(session, name)}
+            found, unsure = _erased_among(submissions, stored, Recogniser(register, requests))
+            erased.update((registry, numloc) for numloc in found)
+            doubted.update((registry, numloc) for numloc in unsure)
+    return [_without(given, erased, doubted) for given in files]
+
+
+def _erased_among(
+    submissions: Sequence[Submission], stored: Collection[str], requests: Recogniser
+) -> tuple[set[str], set[str]]:
+    """The ids of one registry's rows that are erased cases, and of those that only may be."""
+    erased: set[str] = set()
+    doubted: set[str] = set()
+    answered: set[str] = set()
+    for submission in submissions:
+        numloc = submission.case.numloc
+        if not (request := requests.by_id(numloc)):
+            continue
+        # Another baby may have moved into a numbered row's place. A stored case was imported since.
+        is_numbered = NUMBERED_ROW.fullmatch(numloc)
+        if requests.by_record(submission.record) if is_numbered else numloc not in stored:
+            erased.add(numloc)
+            answered.add(request.id)
+        elif numloc not in stored or not is_numbered:
+            doubted.add(numloc)
+    # Each request that is still unanswered may be for one row under another id.
+    for submission in submissions:
+        numloc = submission.case.numloc
+        if NUMBERED_ROW.fullmatch(numloc):
+            request = requests.by_record(submission.record)
+        else:
+            request = None if numloc in stored else requests.by_id_with_any_zeros(numloc)
+        if request and request.id not in answered and numloc not in erased:
+            erased.add(numloc)
+            answered.add(request.id)
+    return erased, doubted - erased
+
+
+def _without(given: CaseFile, erased: set[tuple[str, str]], doubted: set[tuple[str, str]]) -> CaseFile:
+    table, kept, rows = given.table, [], set()
+    for submission in given.submissions:
+        if (submission.registry, submission.case.numloc) in erased:
+            rows.add(submission.row)
+        else:
+            kept.append(submission)
+    table.pass_over((index for index, row in enumerate(table.row_numbers) if row in rows), _REASON)
+    is_numbered = given.layout.rule("numloc").number_rows
+    table.warn(sorted(rows), _NUMBERED_ROW_PASSED_OVER if is_numbered else _PASSED_OVER)
+    table.warn([each.row for each in kept if (each.registry, each.case.numloc) in doubted], _MAY_BE_ERASED)
+    return replace(given, submissions=kept)
