@@ -10,7 +10,7 @@ from typing import Any
 from monitor.errors import InputError
 from monitor.formats.maps.features import EXPORT_AGAIN, Features, Layers, json_features, require_few_enough
 from monitor.formats.maps.topology import Topology
-from monitor.formats.tabular.text import decode
+from monitor.formats.tabular.text import decode, without_controls
 
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -31,10 +31,13 @@ def json_layers(data: bytes, name: str, title: str) -> Layers:
 
 
 def _with_storable_text(members: dict[str, Any]) -> dict[str, Any]:
-    """JSON can spell half a character, as where a name was cut short. No database or page can hold that."""
+    """JSON's escapes can spell a control character, or half a character where a name was cut short.
+
+    A table's ids have lost their control characters, and no database can hold half a character.
+    """
 
     def storable(value: Any) -> Any:
-        return _LONE_SURROGATE.sub("\ufffd", value) if isinstance(value, str) else value
+        return _LONE_SURROGATE.sub("\ufffd", without_controls(value)) if isinstance(value, str) else value
 
     return {storable(key): storable(value) for key, value in members.items()}
 

@@ -72,6 +72,10 @@ def test_half_a_character_in_a_name_is_marked_and_imported(home, tmp_path):
     assert home("import", "boundaries", path)["added"] == 1
 
 
+def test_an_id_loses_its_control_characters_as_it_does_in_a_table(tmp_path):
+    assert read_boundaries(saved_with(tmp_path, GEOJSON, ("features", 0, "id"), "a\x01b")).ids == ("ab",)
+
+
 @pytest.mark.parametrize("document", [GEOJSON, TOPOJSON, QUANTISED], ids=["geo", "topo", "quantised"])
 def test_any_wrong_value_is_refused_or_gives_a_map_that_can_be_stored(tmp_path, document):
     stored, refusals = [], []
