@@ -20,7 +20,7 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, Path):
+    if isinstance(value, Path | str):  # A message is a kind of text.
         return str(value)
     if hasattr(value, "tolist"):
         return plain(value.tolist())

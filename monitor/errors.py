@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from traceback import format_tb
 
+from monitor.messages import by_audience, gettext as _, joined, ngettext
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -22,12 +24,21 @@ class Fault:
     remedy: str
 
     def __str__(self) -> str:
+        return str(self.message)
+
+    @property
+    def message(self) -> str:
         place = [self.file]
         if self.row is not None:
-            place.append(f"row {self.row}")
+            place.append(_("row {row}", row=self.row))
         if self.column is not None:
-            place.append(f"column {self.column}")
-        return f"{', '.join(place)}: {self.problem}. {self.remedy}."
+            place.append(_("column {column}", column=self.column))
+        return _(
+            "{place}: {problem}. {remedy}.",
+            place=joined(place, ", "),
+            problem=self.problem,
+            remedy=self.remedy,
+        )
 
 
 class InputError(Exception):
@@ -38,13 +49,14 @@ class InputError(Exception):
 
     def __init__(self, message: str, faults: Sequence[Fault] = ()) -> None:
         super().__init__(message)
-        self.faults = tuple(faults)
+        self.message, self.faults = message, tuple(faults)
 
     @classmethod
     def from_faults(cls, faults: Sequence[Fault]) -> "InputError":
         ordered = sorted(faults, key=lambda fault: (fault.file, fault.row or 0))
-        heading = [f"{len(ordered):,} faults must be mended:"] if len(ordered) > 1 else []
-        return cls("\n".join([*heading, *map(str, ordered)]), ordered)
+        heading = ngettext("{count} fault must be mended:", "{count} faults must be mended:", len(ordered))
+        lines = [heading if len(ordered) > 1 else "", *(fault.message for fault in ordered)]
+        return cls(joined(lines, "\n"), ordered)
 
 
 class NoDatabaseError(InputError):
@@ -55,19 +67,19 @@ class LostLockError(Exception):
     """The connection that held a lock has dropped, so another process may have taken the work over."""
 
 
-_FULL = "The disk is full. Make room, and try again."
-_DAMAGED = "The database is damaged. Restore a backup with `monitor db restore FILE`."
-_UNWRITABLE = "The database cannot be written to. Check its disk and permissions, and try again."
-_DROPPED = "The connection to the database server was lost. Check the server, and try again."
+_FULL = _("The disk is full. Make room, and try again.")
+_DAMAGED = _("The database is damaged. Restore a backup with `monitor db restore FILE`.")
+_UNWRITABLE = _("The database cannot be written to. Check its disk and permissions, and try again.")
+_DROPPED = _("The connection to the database server was lost. Check the server, and try again.")
 # By the start of SQLite's name for the error, or of PostgreSQL's SQLSTATE.
 _DAMAGE_CODES = ("SQLITE_CORRUPT", "SQLITE_NOTADB", "XX001", "XX002")
 _DATABASE_FAULTS = {
     ("SQLITE_FULL", "53100"): _FULL,
     _DAMAGE_CODES: _DAMAGED,
     ("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM", "25006"): _UNWRITABLE,
-    ("SQLITE_IOERR", "58"): "The database's disk failed or is full. Check it, and try again.",
-    ("SQLITE_BUSY",): "Another program has kept the database locked. Close it, and try again.",
-    ("53",): "The database server is short of memory or connections. Check it, and try again.",
+    ("SQLITE_IOERR", "58"): _("The database's disk failed or is full. Check it, and try again."),
+    ("SQLITE_BUSY",): _("Another program has kept the database locked. Close it, and try again."),
+    ("53",): _("The database server is short of memory or connections. Check it, and try again."),
     ("08", "57"): _DROPPED,
 }
 
@@ -77,13 +89,21 @@ def machine_fault(error: BaseException) -> str | None:
     if isinstance(error, InputError):
         cause = error.__context__
         unreadable = isinstance(cause, OSError) and cause.errno not in (None, errno.ENOENT)
-        return str(error) if unreadable or isinstance(error, NoDatabaseError) else None
+        return error.message if unreadable or isinstance(error, NoDatabaseError) else None
     if isinstance(error, LostLockError) or getattr(error, "connection_invalidated", False):
         return _DROPPED
     if isinstance(error, OSError) and error.errno:
-        place = f" in {Path(str(error.filename)).parent}" if error.filename else ""
-        remedy = "Check the disk's space and permissions, and that no other program has the file open"
-        return f"A file{place} cannot be read or written: {error.strerror}. {remedy}."
+        if error.filename:
+            folder = Path(str(error.filename)).parent
+            problem = _(
+                "A file in {folder} cannot be read or written: {reason}.",
+                folder=folder,
+                reason=error.strerror,
+            )
+        else:
+            problem = _("A file cannot be read or written: {reason}.", reason=error.strerror)
+        remedy = _("Check the disk's space and permissions, and that no other program has the file open.")
+        return joined([problem, remedy])
     code = _database_code(error)
     return next((text for starts, text in _DATABASE_FAULTS.items() if code.startswith(starts)), None)
 
@@ -103,7 +123,7 @@ def _database_code(error: BaseException) -> str:
 def describe_without_values(error: BaseException, *, traceback: bool = False) -> str:
     """An exception in words that are safe for a log: a library's message may quote a patient's record."""
     if isinstance(error, InputError):
-        return str(error)
+        return error.message
     if fault := machine_fault(error):
         return fault
     text = type(error).__name__
@@ -124,10 +144,13 @@ def require_known(what: str, names: Sequence[str], known: Collection[str]) -> No
         if name not in known:
             by_lower_case = {other.lower(): other for other in known}
             close = [by_lower_case[match] for match in difflib.get_close_matches(name.lower(), by_lower_case)]
-            hint = (
-                f"Did you mean {' or '.join(close)}?" if close else f"There are: {', '.join(sorted(known))}."
-            )
-            raise InputError(f"There is no {what} {name}. {hint if known else 'None has been imported.'}")
+            if not known:
+                hint = _("None has been imported.")
+            elif close:
+                hint = _("Did you mean {names}?", names=joined(close, _(" or ")))
+            else:
+                hint = _("There are: {names}.", names=", ".join(sorted(known)))
+            raise InputError(_("There is no {what} {name}. {hint}", what=what, name=name, hint=hint))
 
 
 _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
@@ -135,12 +158,32 @@ _FLAGS = {"registries": "--registry", "subgroups": "--subgroup", "areas": "--are
 _FLAGS |= {"settings": "--set", "confirm": "--yes", "workspace": "`monitor -C DIR ...`"}
 
 
+_BROWSER_FIELDS = {
+    "registry": _("Registry"),
+    "sheet": _("Sheet"),
+    "date_order": _("Order of dates"),
+    "id_field": _("Field of the areas’ codes"),
+    "layer": _("Layer"),
+    "year": _("Last birth year"),
+    "as_of": _("Replay a past day"),
+    "areas": _("Areas"),
+    "source": _("Source"),
+    "place": _("Point"),
+    "by": _("Break down by"),
+    "layout": _("Layout"),
+}
+
+
 def option(argument: str, value: object = None) -> str:
-    """A public function's argument as its caller writes it: `max_areas=6`, or `--max-areas 6`."""
+    """Name a public function's argument as its user meets it: `max_areas=6`, `--max-areas 6`, or a field."""
     if _ON_COMMAND_LINE.get():
         flag = _FLAGS.get(argument, f"--{argument.replace('_', '-')}")
         return flag if value is None or value is True else f"{flag} {value}"
-    return f"`{argument}`" if value is None else f"`{argument}={value!r}`"
+    in_python = f"`{argument}`" if value is None else f"`{argument}={value!r}`"
+    if argument not in _BROWSER_FIELDS:
+        return in_python
+    field = _("“{field}”", field=joined([_BROWSER_FIELDS[argument], value], ": "))
+    return by_audience(terminal=in_python, browser=field)
 
 
 @contextmanager

@@ -56,7 +56,7 @@ class Cohort:
         classifier: Classifier,
         definition: CaseDefinition = "eurocat",
         *,
-        markers_are_values: bool = False,
+        markers_are_missing: bool = True,
     ) -> None:
         self.cases: list[Case] = []
         self._not_cases: list[Case] = []
@@ -65,7 +65,7 @@ class Cohort:
         # In order of id, which is the order that cases of one day take.
         self.cases.sort(key=attrgetter("numloc"))
         self.classifier = classifier
-        self._markers_are_values = markers_are_values
+        self._markers_are_missing = markers_are_missing
         self._systems: dict[range | None, frozenset[CodeSystem]] = {}
         self._members: dict[tuple[str, bool], Ints] = {}
 
@@ -84,7 +84,7 @@ class Cohort:
 
     def is_recorded(self, value: object) -> bool:
         """Whether it is neither unknown nor a marker such as NA."""
-        if isinstance(value, str) and not self._markers_are_values:
+        if isinstance(value, str) and self._markers_are_missing:
             return not is_missing(value)
         return value is not None
 

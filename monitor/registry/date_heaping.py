@@ -9,18 +9,10 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from monitor.wording import MONTH_NAMES
-
 _LEVEL = 0.001
 _FEWEST = 4
 _MOST_HEAPS = 5
 _DAYS_IN_A_MONTH = 30
-
-PLACEHOLDER_ADVICE = (
-    "Such a date may stand for an unknown one, and can make a false cluster. "
-    "Find the true dates, or write x for what is unknown, as in 2023/xx/xx."
-)
-_ORDINAL_ENDINGS = {1: "st", 2: "nd", 3: "rd", 21: "st", 22: "nd", 23: "rd", 31: "st"}
 
 
 class Heap(NamedTuple):
@@ -98,10 +90,3 @@ def _log_tail_bound(hits: int, trials: int, chance: float) -> float:
     if share <= chance:
         return 0
     return hits * math.log(chance / share) + (misses * math.log((1 - chance) / (1 - share)) if misses else 0)
-
-
-def heap_name(heap: Heap) -> str:
-    if heap.month is None:
-        return f"the {heap.day}{_ORDINAL_ENDINGS.get(heap.day, 'th')} of a month"
-    day = f"{heap.day} {MONTH_NAMES[heap.month - 1]}"
-    return day if heap.year is None else f"{day} {heap.year}"

@@ -4,20 +4,21 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Final, Literal, NamedTuple
 
+from monitor.messages import gettext as _
 from monitor.registry.codes import Code, CodeSet
 
 POTENTIAL_MULTIPLE: Final = "potential-multiple"
 NO_MAJOR_ANOMALY: Final = "no-major-anomaly"
 CLASS_NAMES = {
-    "chromosomal": "chromosomal",
-    "genetic-syndrome": "genetic syndrome",
-    "teratogenic": "teratogenic syndrome",
-    "isolated-neural-tube": "isolated neural tube defect",
-    "isolated-heart": "isolated heart defect",
-    "isolated-kidney": "isolated kidney or urinary anomaly",
-    "isolated-other": "other isolated anomaly",
-    POTENTIAL_MULTIPLE: "potential multiple",
-    NO_MAJOR_ANOMALY: "no major anomaly",
+    "chromosomal": _("chromosomal"),
+    "genetic-syndrome": _("genetic syndrome"),
+    "teratogenic": _("teratogenic syndrome"),
+    "isolated-neural-tube": _("isolated neural tube defect"),
+    "isolated-heart": _("isolated heart defect"),
+    "isolated-kidney": _("isolated kidney or urinary anomaly"),
+    "isolated-other": _("other isolated anomaly"),
+    POTENTIAL_MULTIPLE: _("potential multiple"),
+    NO_MAJOR_ANOMALY: _("no major anomaly"),
 }
 
 Test = Literal["any", "keep", "only", "single"]

@@ -5,19 +5,20 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from monitor.messages import gettext as _
 from monitor.registry.codes import Code
 from monitor.registry.partial_date import PartialDate
 from monitor.settings import CodeSystem
 
 LIVE_BIRTH, STILLBIRTH, MISCARRIAGE, TERMINATION = 1, 2, 3, 4
 OUTCOMES = {
-    LIVE_BIRTH: "live birth",
-    STILLBIRTH: "stillbirth",
-    MISCARRIAGE: "miscarriage",
-    TERMINATION: "termination",
+    LIVE_BIRTH: _("live birth"),
+    STILLBIRTH: _("stillbirth"),
+    MISCARRIAGE: _("miscarriage"),
+    TERMINATION: _("termination"),
 }
 INDETERMINATE_SEX = 3
-SEXES = {1: "male", 2: "female", INDETERMINATE_SEX: "indeterminate"}
+SEXES = {1: _("male"), 2: _("female"), INDETERMINATE_SEX: _("indeterminate")}
 FOUND_PRENATALLY = 6
 SURVIVED = (1, 3)
 
@@ -26,7 +27,7 @@ EXPOSURE_COLUMN = re.compile(r"drugs\d+|illbef\d+|illdur\d+|occupmo|assconcept|c
 
 AGE_BANDS = ("0_19", "20_24", "25_29", "30_34", "35_39", "40_44", "45")
 AGE_BAND_STARTS = (20, 25, 30, 35, 40, 45)
-AGE_BAND_NAMES = ("under 20", "20–24", "25–29", "30–34", "35–39", "40–44", "45 or over")
+AGE_BAND_NAMES = (_("under 20"), "20–24", "25–29", "30–34", "35–39", "40–44", _("45 or over"))
 
 
 def diagnosis_order(column: str) -> tuple[bool, str]:

@@ -1,9 +1,7 @@
 """The page that answers an enquiry."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-
-from markupsafe import escape
 
 from monitor.registry.places import RegistryMap
 from monitor.reporting.area_report import ratios_and_notes
@@ -29,9 +27,3 @@ def write_enquiry(
         asked = [drawer.position[area] for area in result.areas.ids] if result.areas else []
         body = drawer.draw(ratios, notes=notes, clusters=[Highlight("", asked, meaning="asked about")])
     write_page(path, "enquiry.html", result=result, drawer=drawer, body=body, erased_cases=erased_cases)
-
-
-def is_enquiry_about(page: bytes, registries: Iterable[str]) -> bool:
-    """Whether a file is the page of an enquiry about one of the registries, as any release drew it."""
-    openings = (f">{escape(registry)}, births of".encode() for registry in registries)
-    return b"<span>monitor: an enquiry</span>" in page and any(opening in page for opening in openings)

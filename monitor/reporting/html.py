@@ -3,6 +3,8 @@
 import re
 import sys
 from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,10 +14,12 @@ from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined
 from jinja2.bccache import Bucket
 from jinja2.ext import Extension
 from jinja2.lexer import Token, TokenStream
+from markupsafe import Markup, escape
 
 from monitor import resources, wording
 from monitor.caches import CacheEntry
 from monitor.files import require_replaceable, write_text
+from monitor.messages import current_reader, reading_as
 from monitor.version import __version__
 
 # Beside the package's own bytecode: whoever can put code there could change the package anyway.
@@ -38,6 +42,10 @@ _FILTERS = (
     "day",
     "duration",
     "listed",
+    "figure",
+    "month_name",
+    "capitalised",
+    "lower_case",
 )
 
 
@@ -71,11 +79,23 @@ class _CompiledTemplates(BytecodeCache):
         return CacheEntry(_CACHE_FOLDER / name, self._made_from)
 
 
+@dataclass(frozen=True)
+class _NumericHeading:
+    """This is the heading of a table's column of numbers."""
+
+    numeric: str
+
+
+def _with_code(text: str) -> Markup:
+    """Show as code whatever a message has between backticks, such as the name of a setting."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(resources.TEMPLATES, encoding="utf-8"),
-        extensions=[_UnbrokenSentences],
+        extensions=[_UnbrokenSentences, "jinja2.ext.i18n"],
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -84,12 +104,21 @@ def _environment() -> Environment:
         bytecode_cache=_CompiledTemplates(),
     )
     environment.filters.update({name: getattr(wording, name) for name in _FILTERS})
-    environment.globals |= {"version": __version__, "site": None}
+    environment.filters["with_code"] = _with_code
+    environment.globals |= {"version": __version__, "site": None, "numeric": _NumericHeading}
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.install_gettext_callables(  # type: ignore[attr-defined]
+        lambda text: current_reader().translations.gettext(text),
+        lambda singular, plural, count: current_reader().translations.ngettext(singular, plural, count),
+        newstyle=True,
+    )
     return environment
 
 
 def render(template: str, **context: Any) -> str:
-    return _environment().get_template(template).render(context)
+    """Draw a template. A page that is served has a `site`, and its messages then name pages, not commands."""
+    with reading_as(in_browser=True) if context.get("site") else nullcontext():
+        return _environment().get_template(template).render(context)
 
 
 def write_page(path: Path, template: str, **context: Any) -> None:

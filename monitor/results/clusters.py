@@ -5,21 +5,7 @@ from datetime import date
 
 from monitor import wording
 from monitor.results.common import Model, Tier
-
-
-class Lead(Model):
-    """One question of the first investigation, answered for the cluster and for the other cases."""
-
-    topic: str
-    inside: str
-    others: str
-    hint: str | None = None
-    """What to look into, if the answer stands out."""
-    case_ids: list[str] = []
-    of_repeats: bool = False
-    """Whether its cases are pairs of records of one baby or one pregnancy."""
-    accounts_for: float | None = None
-    """About how many of the cluster's cases it could account for."""
+from monitor.results.leads import Lead
 
 
 class Recheck(Model):
@@ -82,7 +68,7 @@ class Cluster(Model):
     @property
     def hints(self) -> list[Lead]:
         """The leads that stand out. Those that could account for most come first."""
-        standing_out = (lead for lead in self.leads if lead.hint)
+        standing_out = (lead for lead in self.leads if lead.stands_out)
         return sorted(
             standing_out, key=lambda lead: (not self.could_be_due_to(lead), -(lead.accounts_for or 0))
         )

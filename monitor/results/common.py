@@ -3,23 +3,25 @@
 from datetime import date, datetime
 from typing import Final, Literal
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict
 
 from monitor.registry import case_definition
 from monitor.registry.period import Period, birth_years, watched_period
+from monitor.results.fields import STORING, Sentence
 from monitor.settings import Analysis
 
 Tier = Literal[1, 2]
 VERBS = {"conception": "conceived", "birth": "born"}
 CANNOT_BE_TOLD: Final = "cannot-be-told"
-CODES_TOPIC = "Diagnosis codes"
-RESIDENCE_TOPIC = "Residence"
-EXPOSURES_TOPIC = "Recorded exposures"
 TOO_BROAD = "It mixes too many conditions for a cluster to mean much."
 
 
 class Model(BaseModel):
     model_config = ConfigDict(frozen=True)
+
+    def as_stored(self) -> str:
+        """Give the JSON that the database keeps, in which each sentence is a key with values."""
+        return self.model_dump_json(context=STORING, exclude_computed_fields=True)
 
 
 class RunInfo(Model):
@@ -41,15 +43,9 @@ class RunInfo(Model):
     exploratory: bool
     scheduled: bool
     erased_cases: int
-    error: str | None
+    error: Sentence | None
     as_of: date | None = None
     """For a kind of round that looks up to a day, and not to the end of `year`."""
-
-    @field_validator("settings", mode="before")
-    @classmethod
-    def _as_it_counted(cls, stored: object) -> object:
-        """A run that was stored with no definition of a case counted every record."""
-        return {"cases": {"definition": "all"}} | stored if isinstance(stored, dict) else stored
 
     @property
     def definition_in_words(self) -> str:

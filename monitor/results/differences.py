@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import JsonValue
 
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
 
 
 class ValueChange(Model):
@@ -48,8 +49,10 @@ class ClusterChange(Model):
     registry: str
     subgroup: str
     change: ClusterFate
-    before: str | None
-    after: str | None
+    position_before: int | None
+    """This is its place in the first run, among its subgroup's clusters or among the signals."""
+    before: Sentence | None
+    after: Sentence | None
     cases_gained: list[str]
     cases_lost: list[str]
 

@@ -7,6 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
 from monitor.stats.episodes import same_episode
 
 State = Literal["new", "continuing", "seen", "gone-redefined", "gone-corrected", "gone-old", "gone-weaker"]
@@ -49,7 +50,7 @@ class Sighting(Model):
     year: int
     position: int | None
     state: State
-    description: str
+    description: Sentence
     last_date: date | None
     case_ids: list[str]
     cases_by_registry: dict[str, list[str]] = {}

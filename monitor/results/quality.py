@@ -1,6 +1,7 @@
 """The quality of a registry's data."""
 
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
 from monitor.results.reporting_changes import Reporting
 from monitor.results.rounds import CodingLimits
 
@@ -11,7 +12,7 @@ CODING_SYSTEM = "coding-system"
 class Check(Model):
     key: str
     title: str
-    advice: str
+    advice: Sentence
     count: int
     case_ids: list[str]
 

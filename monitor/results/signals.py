@@ -4,8 +4,8 @@ from datetime import date
 from typing import Literal
 
 from monitor import wording
-from monitor.results.clusters import Lead
 from monitor.results.common import Model, Tier
+from monitor.results.leads import Lead
 
 SignalKind = Literal["time", "across-registries", "medication", "pair", "monthly"]
 _DAYS_IN_A_MONTH = 30.4

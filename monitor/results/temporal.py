@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from monitor.results.annual import TemporalCluster
-from monitor.results.clusters import Lead, Recheck
+from monitor.results.clusters import Recheck
 from monitor.results.common import Model
 from monitor.results.fields import Finite
+from monitor.results.leads import Lead
 
 _ONLY_IN_ROUNDS = Field(exclude=True)
 

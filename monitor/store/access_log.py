@@ -32,7 +32,7 @@ from monitor.errors import InputError, is_damage
 from monitor.files import whole_file
 from monitor.store import backup
 from monitor.store.database import Database, sqlite_url
-from monitor.store.models import UtcTime
+from monitor.store.models import SentenceText, UtcTime
 
 ACCESS_FILE = "access.db"
 _OWN_ACCOUNT = "(monitor)"
@@ -46,7 +46,7 @@ _events = Table(
     Column("id", Integer, primary_key=True),
     Column("at", UtcTime, nullable=False),
     Column("account", Text, nullable=False),
-    Column("action", Text, nullable=False),
+    Column("action", SentenceText, nullable=False),
     Column("cases", Integer, nullable=False),
 )
 _cases = Table(

@@ -5,11 +5,15 @@ database can be copied between engines row by row. `centre` is a registry's name
 """
 
 import json
+from contextlib import suppress
 from datetime import UTC, date, datetime
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import DateTime, Dialect, Double, ForeignKey, Index, MetaData, Text, TypeDecorator
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+import monitor.sentences  # noqa: F401  A stored sentence can be read only once its key is known.
+from monitor.messages import Message, from_stored, is_stored_message, to_stored
 
 REVISION = "0009"
 """The migration that these models match."""
@@ -39,6 +43,22 @@ class JsonText(TypeDecorator[Any]):
 
     def process_result_value(self, value: str | None, dialect: Dialect) -> Any:
         return None if value is None else json.loads(value)
+
+
+class SentenceText(TypeDecorator[str]):
+    """This column keeps a message as the JSON of its key and values, and any other text as it is."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return to_json(to_stored(value)) if isinstance(value, Message) else value
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> str | None:
+        with suppress(ValueError, KeyError, TypeError):
+            if value and is_stored_message(stored := json.loads(value)):
+                return cast(str, from_stored(stored))
+        return value
 
 
 class Base(DeclarativeBase):
@@ -187,7 +207,7 @@ class Run(Numbered):
     rerun_of: Mapped[int | None] = mapped_column(ForeignKey("runs.id"))
     exploratory: Mapped[bool]
     erased_cases: Mapped[int]
-    error: Mapped[str | None]
+    error: Mapped[str | None] = mapped_column(SentenceText)
     due_id: Mapped[int | None] = mapped_column(ForeignKey("due_rounds.id"))
     as_of: Mapped[date | None]
     """For a kind of round that looks up to a day, and not to the end of `year`."""
@@ -212,7 +232,7 @@ class DueRound(Numbered):
     status: Mapped[str]
     attempts: Mapped[int]
     retry_at: Mapped[datetime | None]
-    error: Mapped[str | None]
+    error: Mapped[str | None] = mapped_column(SentenceText)
     notified: Mapped[bool]
 
 
@@ -247,7 +267,7 @@ class SightingRow(Base):
     position: Mapped[int | None]
     """Which of the subgroup's clusters in that round it was; None if it was gone."""
     state: Mapped[str]
-    description: Mapped[str]
+    description: Mapped[str] = mapped_column(SentenceText)
     last_date: Mapped[date | None]
     case_ids: Mapped[list[str]] = mapped_column(JsonText)
     standing: Mapped[str | None]

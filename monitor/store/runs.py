@@ -9,9 +9,11 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.results.common import RunInfo
 from monitor.results.rounds import RoundResults
 from monitor.settings import Analysis
+from monitor.store import old_runs
 from monitor.store.models import CodeList, Result, Run
 from monitor.store.versions import last_id, parse_id
 from monitor.version import __version__
@@ -65,11 +67,11 @@ def complete(session: Session, run_id: str, results: RoundResults) -> RunInfo:
     if run.status != "running":
         raise RuntimeError("The run lost its lock, and another process has given it up.")
     for result in results.registries:
-        session.add(Result(run_id=run.id, centre=result.registry, document=result.model_dump_json()))
-    run.overall = results.overall.model_dump_json()
+        session.add(Result(run_id=run.id, centre=result.registry, document=result.as_stored()))
+    run.overall = results.overall.as_stored()
     run.status, run.finished_at = "complete", datetime.now(UTC)
     if failed := [result.registry for result in results.registries if result.failed]:
-        run.error = f"Could not analyse {', '.join(failed)}."
+        run.error = _("Could not analyse {registries}.", registries=", ".join(failed))
     return _info(run)
 
 
@@ -89,16 +91,17 @@ def list_runs(session: Session) -> list[RunInfo]:
 def get(session: Session, run_id: str | int) -> RunInfo:
     run = session.get(Run, parse_id(run_id))
     if run is None:
-        raise InputError(f"There is no run {run_id}. `monitor runs list` shows them.")
+        hint = by_audience(terminal=_("`monitor runs list` shows them."), browser="")
+        raise InputError(joined([_("There is no run {run}.", run=run_id), hint]))
     return _info(run)
 
 
-def first_release_original(session: Session, run: RunInfo) -> RunInfo | None:
-    """The run by release 0.1, whose settings had no `codes`, that this one repeats at any remove."""
+def rules_of(session: Session, run: RunInfo) -> old_runs.Rules:
+    """Give the rules of the release that made the run which this one repeats, at any remove."""
     original = session.get_one(Run, int(run.run))
     while original.rerun_of is not None:
         original = session.get_one(Run, original.rerun_of)
-    return None if "codes" in original.settings else _info(original)
+    return old_runs.rules_of_rerun(original.settings, has_same_data=original.data_version == run.data_version)
 
 
 def completed_for(session: Session, due_id: int) -> RunInfo | None:
@@ -114,12 +117,13 @@ def documents(session: Session, run: RunInfo) -> dict[str, str]:
     """Each registry's result as JSON, in the run's order."""
     query = select(Result.centre, Result.document).where(Result.run_id == int(run.run))
     stored = dict(session.execute(query).all())
-    return {registry: stored[registry] for registry in run.scope if registry in stored}
+    return {name: old_runs.with_facts(stored[name], run.software) for name in run.scope if name in stored}
 
 
 def overall_document(session: Session, run: RunInfo) -> str | None:
     """None for a run from before such results were stored."""
-    return session.get_one(Run, int(run.run)).overall
+    stored = session.get_one(Run, int(run.run)).overall
+    return stored and old_runs.with_facts(stored, run.software)
 
 
 def note_erasure(session: Session, run: RunInfo, scrubbed: Mapping[str, str], overall: str | None) -> None:
@@ -135,6 +139,7 @@ def _info(run: Run) -> RunInfo:
         {
             **{name: getattr(run, name) for name in RunInfo.model_fields if hasattr(run, name)},
             "run": str(run.id),
+            "settings": old_runs.settings_as_used(run.settings),
             "scope": run.registries,
             "only_subgroups": run.subgroups,
             "rerun_of": str(run.rerun_of) if run.rerun_of else None,

@@ -70,7 +70,7 @@ def enquiry(
         if html:
             page = str(home.checked_output(html).resolve())
         result = result.model_copy(update={"report": str(home.folder / page)})
-        centre, document = snapshot.centre_of(registry), result.model_dump_json()
+        centre, document = snapshot.centre_of(registry), result.as_stored()
         stored = StoredEnquiry(page, bool(html), centre, datetime.now(UTC), document, counts)
         with home.database.writing() as session:
             enquiry_pages.draw(session, home, stored)

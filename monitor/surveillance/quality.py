@@ -11,14 +11,15 @@ from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import require_known
 from monitor.files import PathLike
+from monitor.messages import joined
 from monitor.registry import quality
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.date_heaping import PLACEHOLDER_ADVICE, heap_name
 from monitor.registry.period import birth_years
 from monitor.registry.records import Births, Case
 from monitor.reporting.html import write_page
 from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Completeness, Quality, Year
 from monitor.results.reporting_changes import Reporting
+from monitor.sentences.heaped_dates import born_on_one_day, heaped_day, placeholder_advice
 from monitor.store import births, cases, versions
 from monitor.surveillance import coding
 from monitor.surveillance.annual import reporting_changes
@@ -91,13 +92,9 @@ def _unrecorded(cohort: Cohort, cases: Sequence[Case], field: str) -> int:
 
 def _heaped_dates(cohort: Cohort, cases: Sequence[Case]) -> Check:
     heaped = {heap: [case.numloc for case in cases if heap.holds(case.birth.exact)] for heap in cohort.heaps}
-    found = [
-        f"{len(ids):,} of {len(cases):,} were born on {heap_name(heap)}. "
-        for heap, ids in heaped.items()
-        if ids
-    ]
+    found = [born_on_one_day(len(ids), len(cases), heaped_day(*heap)) for heap, ids in heaped.items() if ids]
     ids = dict.fromkeys(numloc for numlocs in heaped.values() for numloc in numlocs)
-    return _check(HEAPED_DATES, "Heaped birth dates", "".join(found) + PLACEHOLDER_ADVICE, list(ids))
+    return _check(HEAPED_DATES, "Heaped birth dates", joined([*found, placeholder_advice()]), list(ids))
 
 
 def _coding_system(cohort: Cohort, years: range | None) -> Check:

@@ -20,6 +20,7 @@ from monitor.stats.workers import Workers
 from monitor.store import cases, runs
 from monitor.store.births import BirthsByYear, load_births
 from monitor.store.database import Database
+from monitor.store.old_runs import Rules
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,7 @@ class Snapshot:
     settings: Analysis
     classifier: Classifier
     workers: Workers
-    first_release_original: RunInfo | None = field(default=None, kw_only=True)
-    """The run by release 0.1 that this repeats. It took a stored NA for a value, and so must its reruns."""
+    rules: Rules = field(default=Rules(), kw_only=True)
 
     def sub_region(self, name: str) -> SubRegion | None:
         return next((region for region in self.settings.sub_regions if region.name == name), None)
@@ -56,8 +56,9 @@ class Snapshot:
                 )
             areas = IdMatcher(region.areas)
             found = [case for case in found if case.residence and areas.candidates(case.residence)]
-        as_first_release = self.first_release_original is not None
-        cohort = Cohort(found, self.classifier, definition, markers_are_values=as_first_release)
+        cohort = Cohort(
+            found, self.classifier, definition, markers_are_missing=self.rules.markers_are_missing
+        )
         if not cohort.cases:
             notes.append(f"No case born in {years[0]}–{years[-1]} has been imported.")
         return cohort, notes
@@ -98,7 +99,7 @@ class Round(Snapshot):
 def load_round(database: Database, run: RunInfo, lists: Mapping[str, bytes], workers: Workers) -> Round:
     with database.reading() as session:
         all_births = load_births(session, run.data_version)
-        original = runs.first_release_original(session, run)
+        rules = runs.rules_of(session, run)
     return Round(
         database,
         run.data_version,
@@ -109,5 +110,5 @@ def load_round(database: Database, run: RunInfo, lists: Mapping[str, bytes], wor
         parse_lambda_table(lists["lambda"].decode()),
         parse_detectable(lists["detectable"].decode()),
         all_births,
-        first_release_original=original,
+        rules=rules,
     )

@@ -52,7 +52,7 @@ def line_list(finding: Finding, details: Details) -> list[ListedCase]:
     repeated = {
         case: lead.topic
         for lead in finding.cluster.leads
-        if lead.hint and lead.of_repeats
+        if lead.stands_out and lead.of_repeats
         for case in lead.case_ids
     }
     rows = []

@@ -11,6 +11,7 @@ from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures import glance
 from monitor.reporting.html import render
+from monitor.reporting.labels import names_drug
 from monitor.reporting.rounds import summary
 from monitor.reporting.rounds.line_list import Details, ListedCase, line_list
 from monitor.reporting.rounds.links import Links
@@ -87,8 +88,8 @@ class Report:
     def _named_leads(self, finding: Finding, drug: str | None = None) -> list[str]:
         """`drug` is that of a signal, whose cases all have it. So it is no lead."""
         labels = self.details[finding.registry.registry].labels
-        names = [labels.named(lead) for lead in finding.cluster.likely_hints]
-        return [name for name in names if not (drug and drug in name)]
+        leads = finding.cluster.likely_hints
+        return [labels.named(lead) for lead in leads if not (drug and names_drug(lead, drug))]
 
     @cached_property
     def signals(self) -> list[SignalFinding]:

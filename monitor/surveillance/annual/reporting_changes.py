@@ -62,7 +62,7 @@ def of_round(round_: Round, cohort: Cohort, births: Mapping[int, Births]) -> Rep
 
 def notes(round_: Round, reporting: Reporting) -> list[str]:
     """For the front page and the terminal: what lies within the years scanned."""
-    if round_.first_release_original:
+    if not round_.rules.notes_reporting_changes:
         return []
     within = [change for change in reporting.reporting_changes if change.year > round_.run.years[0]]
     return reporting.model_copy(update={"reporting_changes": within}).reporting_warnings

@@ -135,7 +135,7 @@ def background(
         starts=np.array([date(row.year, 1, 1).toordinal() - day_0 for row in trend.years]),
         ends=np.array([date(row.year + 1, 1, 1).toordinal() - day_0 for row in trend.years]),
         birth_years=cohort.birth_year[dated.positions],
-        includes_cluster=round_.first_release_original is not None,
+        includes_cluster=not round_.rules.trend_leaves_out_cluster,
     )
 
 

@@ -15,11 +15,11 @@ from monitor.documents import Document, as_document
 from monitor.errors import InputError
 from monitor.files import PathLike, private_folder, whole_file
 from monitor.formats.settings_file import read_settings
-from monitor.reporting.enquiry import is_enquiry_about
 from monitor.store import backup, backup_archive, runs, schema
 from monitor.store.access_log import ACCESS_FILE, AccessLog
 from monitor.store.backup_archive import Manifest
 from monitor.store.database import Database
+from monitor.store.old_runs import is_enquiry_about
 from monitor.surveillance import enquiry_pages
 from monitor.surveillance.data import workspace_files
 from monitor.surveillance.erasure import erasing, register

@@ -18,8 +18,8 @@ from monitor.formats.tabular.ids import without_padding
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.text import decode
 from monitor.formats.tabular.unpacking import unpack
-from monitor.reporting.enquiry import is_enquiry_about
 from monitor.store import backup_archive
+from monitor.store.old_runs import is_enquiry_about
 from monitor.surveillance.erasure.register import NUMBERED_ROW
 
 _SQLITE = b"SQLite format 3\0"

@@ -1,29 +1,24 @@
-"""Taking a case out of stored results. They are edited as JSON, so that an old run gains no new field.
+"""This module takes a case out of stored results. They are edited as JSON, so an old run gains no new field.
 
-Fields are known by their names, whatever the kind of round. Counts and p-values stay.
+Fields are known by their names, whatever the kind of round, and a case's values are found by value. Counts
+and p-values stay.
 """
 
 import json
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from monitor.messages import to_stored
 from monitor.registry.codes import Code
 from monitor.registry.coding_systems import shared_part
-from monitor.registry.date_heaping import Heap, heap_name
 from monitor.registry.partial_date import PartialDate
-from monitor.registry.records import EXPOSURE_COLUMN
-from monitor.results.common import CODES_TOPIC, EXPOSURES_TOPIC, RESIDENCE_TOPIC
+from monitor.results.leads import TOPICS_THAT_QUOTE_RECORDS
+from monitor.sentences.heaped_dates import heaped_day
 from monitor.store.cases import Version
-from monitor.surveillance.clusters.leads import exposure_answer
+from monitor.surveillance.clusters.leads import recorded_exposures
 
 Node = dict[str, Any]
-
-# What follows a value in a lead, as in "Q793: 1 of 12 (8%); ".
-_SHARE = r": (?:(?P<count>[\d,]+) of [\d,]+(?: \([^()]*\))?|–)(?:; |\Z)"
-_OWN_WORDS = re.compile(rf"(?P<value>.+?){_SHARE}")
-_TOPICS_THAT_QUOTE_RECORDS = (CODES_TOPIC, RESIDENCE_TOPIC, EXPOSURES_TOPIC)
 
 
 class Scrubber:
@@ -34,7 +29,7 @@ class Scrubber:
         """The new end of each cluster that ended with the case, by the cases left in it."""
         self._numloc, self._erased = numloc, erased
         self._values = {value for version in versions for value in _quotable(version)}
-        self._birthdays = {name for version in versions for name in _birthday_names(version)}
+        self._birthdays = [day for version in versions for day in _birthdays(version)]
 
     def scrubbed(self, document: str) -> str:
         parsed = json.loads(document)
@@ -52,7 +47,7 @@ class Scrubber:
 
     def _may_be_its_own(self, code: str, cases: int) -> bool:
         """Whether the case had the code, and all the cases with it may have been erased."""
-        return code in self._values and cases <= self._erased
+        return ("", code) in self._values and cases <= self._erased
 
     def _walk(self, value: Any, ours: bool) -> None:
         """Another registry may use the same id, so `ours` says whose result this is part of."""
@@ -87,9 +82,16 @@ class Scrubber:
                 node[name] = {
                     code: times for code, times in value.items() if not self._may_be_its_own(code, times)
                 }
-            elif name in ("hint", "advice") and value and had_it:
-                for birthday in self._birthdays:
-                    node[name] = node[name].replace(f"born on {birthday}.", "born on one day.")
+            elif name in ("heaped_day", "advice") and had_it:
+                node[name] = self._without_birthday(value)
+
+    def _without_birthday(self, stored: Any) -> Any:
+        """Give a stored sentence in which the case's birthday is only "one day"."""
+        if stored in self._birthdays:
+            return to_stored(heaped_day(None, None, None))
+        if isinstance(stored, dict):
+            return {name: self._without_birthday(item) for name, item in stored.items()}
+        return list(map(self._without_birthday, stored)) if isinstance(stored, list) else stored
 
     def _without_id(self, ids: list[str]) -> list[str]:
         return [case for case in ids if case != self._numloc]
@@ -120,16 +122,18 @@ class Scrubber:
         `gone` counts those erased from the cluster; it is 0 if this case was at most one of the others.
         """
         for lead in leads:
-            quotes_records = lead["topic"] in _TOPICS_THAT_QUOTE_RECORDS
-            # A record's text may hold our own punctuation, so its values are looked for as they are.
-            values = self._values if quotes_records else _answers_in_own_words(lead["inside"])
-            inside, others = _rare_answers(lead["inside"], values, gone), set()
-            if quotes_records and not gone:
-                others = _rare_answers(lead["others"], values, self._erased)
-            lead["inside"] = _without_answers(lead["inside"], inside)
-            lead["others"] = _without_answers(lead["others"], inside | others)
-            if any(f"“{value}”" in (lead.get("hint") or "") for value in inside):
-                lead["hint"] = None
+            quotes_records, kept = lead["key"] in TOPICS_THAT_QUOTE_RECORDS, []
+            for place, answer in enumerate(lead["answers"]):
+                is_its_own = (answer["column"], answer["value"]) in self._values
+                may_be_its_own = is_its_own if quotes_records else bool(answer["value"])
+                if may_be_its_own and answer["inside"]["cases"] <= gone:
+                    lead["stands_out"] &= place > 0  # Only the first answer can stand out.
+                    continue
+                others = answer["others"]["cases"] if answer["others"] else 0
+                if quotes_records and is_its_own and not gone and 0 < others <= self._erased:
+                    answer["others"] = None
+                kept.append(answer)
+            lead["answers"] = kept
 
     def _move_dates(self, series: Node) -> None:
         """A window that began or ended on a day of this case alone now does so with the next case in it."""
@@ -153,43 +157,14 @@ class Scrubber:
             cluster["spans"] = [narrowed(*span) for span in cluster["spans"]]
 
 
-def _answers_in_own_words(text: str) -> set[str]:
-    """The values of a lead that quotes no record, such as "stillbirth"."""
-    return {answer["value"] for answer in _OWN_WORDS.finditer(text)}
+def _quotable(version: Version) -> set[tuple[str, str]]:
+    """Give the case's codes, area and exposures, each with the column that a lead's answer has for it."""
+    shortened = (shared_part(Code(code)) for code in version.codes)
+    values = {*version.codes, *shortened, version.record.get("residmo", "")}
+    return {("", value) for value in values} | recorded_exposures(version.record)
 
 
-def _answer(value: str) -> re.Pattern[str]:
-    return re.compile(rf"(?:\A|(?<=; )){re.escape(value)}{_SHARE}")
-
-
-def _rare_answers(text: str, values: Collection[str], most: int) -> set[str]:
-    """Those of the values that at least one case gave, and at most `most`."""
-    return {
-        value
-        for value in values
-        if value and value in text
-        for answer in _answer(value).finditer(text)
-        if answer["count"] and 0 < int(answer["count"].replace(",", "")) <= most
-    }
-
-
-def _without_answers(text: str, values: Collection[str]) -> str:
-    for value in sorted(values, key=len, reverse=True):  # One value may end with another.
-        text = _answer(value).sub("", text)
-    return text.removesuffix("; ") or "–"
-
-
-def _quotable(version: Version) -> set[str]:
-    """The case's codes, area and exposures, as results write them."""
-    exposures = {
-        exposure_answer(column, value)
-        for column, value in version.record.items()
-        if EXPOSURE_COLUMN.fullmatch(column)
-    }
-    shortened = {shared_part(Code(code)) for code in version.codes}
-    return {*version.codes, *shortened, version.record.get("residmo", ""), *exposures}
-
-
-def _birthday_names(version: Version) -> list[str]:
+def _birthdays(version: Version) -> list[Node]:
+    """Give the stored sentences that name the case's birthday, with its year or without."""
     born = PartialDate.from_iso(version.record["birth_date"]).exact
-    return [heap_name(Heap(year, born.month, born.day)) for year in (born.year, None)] if born else []
+    return [to_stored(heaped_day(year, born.month, born.day)) for year in (born.year, None)] if born else []

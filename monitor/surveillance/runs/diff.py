@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.formats.settings_file import flattened
+from monitor.messages import is_stored_message
 from monitor.results.common import RunInfo
 from monitor.results.differences import (
     CaseDifference,
@@ -24,11 +25,12 @@ from monitor.results.differences import (
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.stats.episodes import same_episode
 from monitor.store import births, cases, runs, versions
+from monitor.store.old_runs import stored_english
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.reading import load_results
 
 # Lists to which a release may add a kind of entry, each with the field that names the kind.
-_KEYED_LISTS = {"checks": "key", "completeness": "column", "leads": "topic"}
+_KEYED_LISTS = {"checks": "key", "completeness": "column", "leads": "key"}
 
 
 def compare(session: Session, first: str | int, second: str | int) -> Differences:
@@ -136,6 +138,7 @@ class _Found:
 
     registry: str
     subgroup: str
+    position: int
     method: str
     words: str
     cases: set[tuple[str, str]]
@@ -147,12 +150,13 @@ def _clusters(registry: str, subgroup: SubgroupResult) -> list[_Found]:
         _Found(
             registry,
             subgroup.subgroup,
+            position,
             "cluster",
             subgroup.headline(cluster),
             {(registry, case) for case in cluster.case_ids},
             (cluster.case_ids, cluster.first_date, cluster.last_date, cluster.expected, cluster.p_value),
         )
-        for _, cluster in subgroup.distinct()
+        for position, cluster in subgroup.distinct()
     ]
 
 
@@ -162,12 +166,20 @@ def _signals(run: Overall, other_run: Overall) -> list[_Found]:
         _Found(
             ", ".join(signal.registries),
             signal.subgroups[0],
+            position,
             signal.kind,
             signal.sentence,
             signal.cases,
-            (signal.cases, signal.sentence, signal.p_value),
+            (
+                signal.cases,
+                signal.first_date,
+                signal.last_date,
+                signal.areas,
+                signal.expected,
+                signal.p_value,
+            ),
         )
-        for signal in run.found_signals
+        for position, signal in enumerate(run.found_signals)
         if signal.kind in other_run.signal_methods
     ]
 
@@ -193,6 +205,7 @@ def _change(fate: ClusterFate, before: _Found | None, after: _Found | None) -> C
         registry=named.registry,
         subgroup=named.subgroup,
         change=fate,
+        position_before=before.position if before else None,
         before=before.words if before else None,
         after=after.words if after else None,
         cases_gained=[case for _, case in sorted(has - had)],
@@ -211,7 +224,9 @@ def same_results(session: Session, earlier: RunInfo, later: RunInfo) -> bool:
         json.loads(runs.overall_document(session, run) or "{}") for run in (earlier, later)
     )
     known_entries = None if earlier.software == later.software else set(_kinds_of_entry([had, had_overall]))
-    matcher = _Matcher(set(_fields_keyed_by_data(earlier.kind)), known_entries)
+    matcher = _Matcher(
+        set(_fields_keyed_by_data(earlier.kind)), known_entries, stored_english(earlier.software)
+    )
     return matcher.matches(had, has) and matcher.matches(had_overall, has_overall)
 
 
@@ -227,8 +242,12 @@ class _Matcher:
     keyed_by_data: set[str]
     known_entries: set[tuple[str, str]] | None
     """The kinds of entry that the earlier run had anywhere. None if one release made both runs."""
+    had_english: bool
+    """Whether the earlier run has sentences as English, which cannot be compared with facts."""
 
     def matches(self, had: Any, has: Any, name: str = "") -> bool:
+        if self.had_english and is_stored_message(has):
+            return isinstance(had, str) or is_stored_message(had)
         if isinstance(had, dict) and isinstance(has, dict):
             if name in self.keyed_by_data:
                 return had.keys() == has.keys() and all(self.matches(had[key], has[key]) for key in had)

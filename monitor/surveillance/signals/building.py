@@ -12,7 +12,7 @@ from monitor.registry.dating import CasesByMonth
 from monitor.registry.exposures import drug_name
 from monitor.registry.nodes import Node
 from monitor.registry.titles import title_of
-from monitor.results.common import RESIDENCE_TOPIC
+from monitor.results.leads import Topic
 from monitor.results.signals import Share, Signal, SignalKind
 from monitor.stats.arrays import Bools
 from monitor.stats.episodes import same_episode
@@ -115,7 +115,7 @@ def with_leads(signals: Sequence[Signal], round_: Round, cohort: Cohort) -> list
     records = round_.records(name, (cohort.cases[position].numloc for position in compared))
     investigated = []
     for signal, comparison in zip(signals, comparisons, strict=True):
-        chosen_for = [RESIDENCE_TOPIC] if signal.areas else []
+        chosen_for: list[Topic] = ["residence"] if signal.areas else []
         leads = first_investigation(comparison, signal.subgroups[0], records, None, allowed_for=chosen_for)
         investigated.append(signal.model_copy(update={"leads": leads}))
     return investigated

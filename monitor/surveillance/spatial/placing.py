@@ -66,7 +66,7 @@ class CasesOnMap:
                 f"{wording.count(len(matcher.respelled), 'residmo code')} matched an area only as a number."
             )
         notes += _doubts(cohort, births_on_map, area_of, matcher)
-        if cohort.cases and not _repeats_terse_run(snapshot):
+        if cohort.cases and snapshot.rules.accounts_for_unplaced_cases:
             notes += _account_for_unplaced(cohort, births_on_map, area_of, unlocated)
         notes += case_definition.notes(cohort.count_left_out(years), years[0], years[-1])
         return cls(snapshot, name, cohort, births_on_map, area_of, notes + cohort_notes)
@@ -169,12 +169,6 @@ def _account_for_unplaced(
             f"None of its records could be put on the map, so nothing was scanned. {' '.join(causes)}"
         )
     return [*notes, " ".join(mismatch)] if mismatch else notes
-
-
-def _repeats_terse_run(snapshot: Snapshot) -> bool:
-    """The first release only counted the cases off the map. A rerun of its run must say just what it said."""
-    original = snapshot.first_release_original
-    return original is not None and original.data_version == snapshot.version
 
 
 def _births_on_map(

@@ -17,7 +17,8 @@ from monitor.documents import plain
 from monitor.errors import naming_options_as_flags
 from monitor.registry.cohort import UNKNOWN
 from monitor.registry.definitions import Subgroup
-from monitor.results.common import CANNOT_BE_TOLD, RESIDENCE_TOPIC, TOO_BROAD
+from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
+from monitor.results.leads import Topic
 from monitor.results.small_areas import SmallAreaResult
 from monitor.results.spatial import (
     TIER_1_Q,
@@ -35,7 +36,7 @@ from monitor.stats.rates.standardisation import direct_rates
 from monitor.stats.spatial.results import ScanCluster
 from monitor.stats.spatial.task import MapFindings, scan_map
 from monitor.surveillance import coding
-from monitor.surveillance.clusters.leads import AGE_TOPIC, ClusterAndOthers, first_investigation
+from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
 from monitor.surveillance.snapshot import Round
 from monitor.surveillance.spatial import checks
 from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
@@ -181,11 +182,11 @@ def _clusters(
     return clusters
 
 
-def _allowed_for(registry: CasesOnMap) -> list[str]:
+def _allowed_for(registry: CasesOnMap) -> list[Topic]:
     """That a cluster of places shares a residence is no lead, nor is an age that its expected count has."""
-    if registry.births_on_map.by_age and not registry.snapshot.first_release_original:
-        return [RESIDENCE_TOPIC, AGE_TOPIC]
-    return [RESIDENCE_TOPIC]
+    if registry.births_on_map.by_age and registry.snapshot.rules.allows_for_age_in_leads:
+        return ["residence", "mother-age"]
+    return ["residence"]
 
 
 def _figures(registry: CasesOnMap, placed: Placed) -> AreaFigures:

@@ -101,7 +101,7 @@ class MapScans:
         np.add.at(cases, cells, 1)
         np.add.at(doubts, cells, doubtful)
         inference = Inference(self._rules.replicates, self._settings.seed, "auto")
-        refine = self._registry.snapshot.first_release_original is None
+        refine = self._registry.snapshot.rules.refines_map_scans
         return MapTask(cases, expected, windows, periods, inference, self._rules.alpha, doubts, refine)
 
     @cached_property

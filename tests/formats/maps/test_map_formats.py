@@ -68,6 +68,11 @@ def test_shapefiles_loose_and_zipped(tmp_path):
     assert_is_the_towns(read_boundaries(saved(tmp_path, {"all.zip": packed})))
 
 
+def test_geojson_with_a_member_of_esris_json_is_geojson(tmp_path):
+    document = json.loads(FILES["GeoJSON"]) | {"spatialReference": {"wkid": 4326}}
+    assert_is_the_towns(read_boundaries(saved(tmp_path, {"map.json": json.dumps(document).encode()})))
+
+
 def test_a_geopackage_is_imported(home):
     done = home("import", "boundaries", INPUTS / "map-formats" / "map.gpkg")
     assert (done["added"], done["id_field"], done["warnings"]) == (2, "code", [])

@@ -58,7 +58,7 @@ def test_pages_that_monitor_cannot_draw_again_are_listed(home, tmp_path):
     own = ask(home, *NEAR, "--html", tmp_path / "for the mayor.html")
     of_release_0_2 = shutil.copy(page, page.with_name("enquiry-older-12345678.html"))
     of_another_registry = page.with_name("enquiry-b-87654321.html")
-    of_another_registry.write_bytes(page.read_bytes().replace(b">A, births of", b">B, births of"))
+    of_another_registry.write_bytes(page.read_bytes().replace(b'"A">A, births of', b'"B">B, births of'))
 
     for _ in ("the erasure", "asking again"):
         assert home(*ERASE)["not_erased"] == sorted(map(str, [own, of_release_0_2]))

@@ -4,9 +4,12 @@ import json
 
 import pytest
 
+from monitor.messages import from_stored
+from monitor.results.leads import Lead
 from monitor.results.rounds import Overall
 from monitor.results.signals import Signal
 from monitor.store.cases import Version
+from monitor.store.old_runs import with_facts
 from monitor.surveillance.erasure.scrubbing import Scrubber
 from monitor.surveillance.runs.kinds import KINDS
 
@@ -16,6 +19,11 @@ RECORD = {"birth_date": "2023-03-05", "gestlength": "40", "residmo": "N1", "drug
 def scrubbed(document, erased=1):
     scrubber = Scrubber("7", {"A", "A north"}, [Version(1, None, 2023, RECORD, ["Q7930"], None)], erased)
     return json.loads(scrubber.scrubbed(json.dumps(document)))
+
+
+def as_facts(document):
+    """The tables here give leads in English, which is shorter, and is how release 0.2 stored them."""
+    return json.loads(with_facts(json.dumps(document), "0.2.0"))
 
 
 @pytest.mark.parametrize(
@@ -33,21 +41,28 @@ def scrubbed(document, erased=1):
 )  # fmt: skip
 def test_an_answer_goes_if_only_erased_cases_gave_it(ids, topic, before, after):
     inside, others = before
-    lead = {"topic": topic, "inside": inside, "others": others}
-    (lead,) = scrubbed({"registry": "A north", "observed": 3, "case_ids": list(ids), "leads": [lead]})[
-        "leads"
-    ]
-    assert (lead["inside"], lead["others"]) == after
+    lead = as_facts({"topic": topic, "inside": inside, "others": others, "hint": None})
+    cluster = scrubbed({"registry": "A north", "observed": 3, "case_ids": list(ids), "leads": [lead]})
+    left = Lead.model_validate(cluster["leads"][0])
+    assert (left.inside, left.others) == after
+
+
+@pytest.mark.parametrize(("first", "still_stands_out"), [("N1", False), ("N2", True)])
+def test_a_lead_stands_out_no_longer_if_its_first_answer_goes(first, still_stands_out):
+    inside = f"{first}: 2 of 4 (50%); {'N2' if first == 'N1' else 'N1'}: 2 of 4 (50%)"
+    lead = as_facts({"topic": "Residence", "inside": inside, "others": "–", "hint": "It stands out."})
+    (left,) = scrubbed({"observed": 4, "case_ids": ["7", "8", "9"], "leads": [lead]})["leads"]
+    assert ([answer["value"] for answer in left["answers"]], left["stands_out"]) == (["N2"], still_stands_out)
 
 
 def test_its_codes_and_its_birthday_go():
-    check = {"advice": "4 of 9 were born on 5 March 2023. Look.", "case_ids": ["7", "8"]}
+    advice = "4 of 9 were born on 5 March 2023. 5 of 9 were born on 6 March. Look."
+    check = as_facts({"key": "heaped-dates", "advice": advice, "case_ids": ["7", "8"]})
     result = {"doubtful_codes": {"Q793": 1, "Q792": 1}, "unmatched_codes": {"Q7930": 2}, "checks": [check]}
-    assert scrubbed(result) == {
-        "doubtful_codes": {"Q792": 1},
-        "unmatched_codes": {"Q7930": 2},
-        "checks": [{"advice": "4 of 9 were born on one day. Look.", "case_ids": ["8"]}],
-    }
+    left = scrubbed(result)
+    assert (left["doubtful_codes"], left["unmatched_codes"]) == ({"Q792": 1}, {"Q7930": 2})
+    assert left["checks"][0]["case_ids"] == ["8"]
+    assert from_stored(left["checks"][0]["advice"]) == advice.replace("5 March 2023", "one day")
     assert scrubbed(result, erased=2)["unmatched_codes"] == {}
 
 
@@ -92,12 +107,10 @@ def test_every_id_in_a_result_is_reached(model):
 )
 def test_free_text_goes_whole_and_another_cases_answer_stays(text):
     version = Version(1, None, 2023, {"birth_date": "2023-03-05", "illdur1": text}, [], None)
-    lead = {
-        "topic": "Recorded exposures",
-        "inside": f"drugs N03AG01: 1 of 3 (33%); illdur {text}: 1 of 3 (33%); illdur asthma: 1 of 3 (33%)",
-        "others": f"drugs N03AG01: 0 of 9; illdur {text}: 0 of 9; illdur asthma: 0 of 9",
-    }
+    counts = {"inside": {"cases": 1, "total": 3}, "others": {"cases": 0, "total": 9}}
+    values = [("drugs", "N03AG01"), ("illdur", text), ("illbef", text)]
+    answers = [{"column": column, "value": value, **counts} for column, value in values]
+    lead = {"key": "exposures", "answers": answers, "stands_out": False}
     cluster = {"observed": 3, "case_ids": ["7", "8", "9"], "leads": [lead]}
     (left,) = json.loads(Scrubber("7", {"A"}, [version], 1).scrubbed(json.dumps(cluster)))["leads"]
-    assert left["inside"] == "drugs N03AG01: 1 of 3 (33%); illdur asthma: 1 of 3 (33%)"
-    assert left["others"] == "drugs N03AG01: 0 of 9; illdur asthma: 0 of 9"
+    assert left["answers"] == [answers[0], answers[2]]
