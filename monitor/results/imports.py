@@ -1,6 +1,7 @@
 """An import's summary says what it understood and what it passed over."""
 
 from monitor.results.common import Model
+from monitor.results.fields import Omissible, Sentence
 from monitor.settings import CodeSystem
 
 
@@ -11,7 +12,7 @@ class ColumnRead(Model):
 
 
 class PassedOver(Model):
-    reason: str
+    reason: Sentence
     count: int
     rows: list[int]
     """The first few."""
@@ -24,7 +25,7 @@ class UnreadSheet(Model):
 
 class FileSummary(Model):
     file: str
-    format: str
+    format: Sentence
     sheet: str | None = None
     layout: str | None = None
     rows: int
@@ -33,8 +34,8 @@ class FileSummary(Model):
     unread_columns: list[str] = []
     unread_sheets: list[UnreadSheet] = []
     passed_over: list[PassedOver] = []
-    date_order: str | None = None
-    readings: list[str] = []
+    date_order: Sentence | None = None
+    readings: list[Sentence] = []
 
 
 class YearCount(Model):
@@ -62,3 +63,15 @@ class ImportSummary(Model):
     """The records that are imported with the rest, but are not cases by the workspace's definition."""
     erased_cases: int = 0
     """The rows that were passed over because their case was erased."""
+
+
+class ImportOutcome(Model):
+    added: int
+    updated: int
+    unchanged: int
+    retired: int
+    warnings: list[Sentence]
+    dry_run: bool
+    account: ImportSummary
+    id_field: Omissible[str] = None
+    """The field of a map that has its areas' codes."""

@@ -1,14 +1,17 @@
-"""What every import shares: its request, its registries' names and its summary."""
+"""Every import shares these steps: its request, its registries' names and its summary."""
 
+import inspect
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict
+from functools import wraps
 from pathlib import Path
+from typing import ParamSpec
 
 from sqlalchemy.orm import Session
 
 from monitor.arguments import as_list
-from monitor.documents import Document, as_document
+from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.layouts.applying import Request
@@ -17,15 +20,37 @@ from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.ids import IdMatcher, as_number, unwrapped
 from monitor.formats.tabular.table import Table
-from monitor.results.imports import ColumnRead, FileSummary, ImportSummary, PassedOver, UnreadSheet, YearCount
+from monitor.messages import gettext as _
+from monitor.results.imports import (
+    ColumnRead,
+    FileSummary,
+    ImportOutcome,
+    ImportSummary,
+    PassedOver,
+    UnreadSheet,
+    YearCount,
+)
 from monitor.store import places, versions
 from monitor.store.versions import Changes
 from monitor.surveillance.workspace import Workspace
 
 Files = PathLike | Sequence[PathLike]
 Sheets = str | Sequence[str] | None
+_Arguments = ParamSpec("_Arguments")
 
 _ROWS_LISTED = 10
+
+
+def public_import(outcome_of: Callable[_Arguments, ImportOutcome]) -> Callable[_Arguments, Document]:
+    """Make `import_cases` of `outcome_of_cases`, and so on: the same function, but giving a document."""
+
+    @wraps(outcome_of)
+    def public(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Document:
+        return outcome_of(*arguments, **keywords).model_dump(mode="json")
+
+    public.__name__ = public.__qualname__ = outcome_of.__name__.replace("outcome_of", "import")
+    vars(public)["__signature__"] = inspect.signature(outcome_of).replace(return_annotation=Document)
+    return public
 
 
 def paths_of(files: Files) -> list[PathLike]:
@@ -64,15 +89,22 @@ def known_ids(home: Workspace) -> dict[str, set[str]]:
     return {"centre": registries, **dict.fromkeys(AREA_COLUMNS, areas)}
 
 
-def import_document(
+def import_outcome(
     changes: Changes, warnings: Iterable[str], dry_run: bool, summary: ImportSummary
-) -> Document:
+) -> ImportOutcome:
     warnings = list(dict.fromkeys(warnings))
     if changes == Changes(0, 0, 0):
         passed_over = any(file.passed_over for file in summary.files)
-        warnings.append("Every row was passed over." if passed_over else "The file has a header but no rows.")
-    described = summary.model_dump(mode="json")
-    return as_document(**asdict(changes), warnings=warnings, dry_run=dry_run, account=described)
+        warnings.append(
+            _("Every row was passed over.") if passed_over else _("The file has a header but no rows.")
+        )
+    return ImportOutcome(**asdict(changes), warnings=warnings, dry_run=dry_run, account=summary)
+
+
+def import_document(
+    changes: Changes, warnings: Iterable[str], dry_run: bool, summary: ImportSummary
+) -> Document:
+    return import_outcome(changes, warnings, dry_run, summary).model_dump(mode="json")
 
 
 def file_summary(table: Table, layout: str | None = None) -> FileSummary:

@@ -8,7 +8,6 @@ from datetime import date
 from sqlalchemy.orm import Session
 
 from monitor import wording
-from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.births_counting import CountedBirths, count_births
@@ -19,7 +18,7 @@ from monitor.formats.place_file import area_column
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import check_all
 from monitor.registry.records import Births
-from monitor.results.imports import ImportSummary
+from monitor.results.imports import ImportOutcome, ImportSummary
 from monitor.store import births
 from monitor.store.versions import Saving
 from monitor.surveillance.data import common
@@ -38,7 +37,7 @@ _AreaBirths = dict[tuple[tuple[str, str], int], Births]
 _SHARE_OFF_THE_MAP = 0.02
 
 
-def import_births(
+def outcome_of_births(
     file: Files,
     *,
     workspace: PathLike | None = None,
@@ -48,7 +47,7 @@ def import_births(
     registry: str | None = None,
     sheet: Sheets = None,
     date_order: Order | None = None,
-) -> Document:
+) -> ImportOutcome:
     """Add each registry's births by year, and a new version of any that differ.
 
     Under a layout whose files have a row for every birth, the rows are counted.
@@ -67,10 +66,10 @@ def import_births(
         given = {(names[name], year): counts for (name, year), counts in given.items()}
         changes = births.save_births(session, given, Saving(common.source_name(paths), dry_run, replace))
     summary = _summary(laid_out, Counter({key: counts.total for key, counts in given.items()}))
-    return common.import_document(changes, [*_warnings(laid_out), *respelled], dry_run, summary)
+    return common.import_outcome(changes, [*_warnings(laid_out), *respelled], dry_run, summary)
 
 
-def import_area_births(
+def outcome_of_area_births(
     file: Files,
     *,
     workspace: PathLike | None = None,
@@ -80,7 +79,7 @@ def import_area_births(
     layout: PathLike | None = None,
     sheet: Sheets = None,
     date_order: Order | None = None,
-) -> Document:
+) -> ImportOutcome:
     """Add births by area, year and perhaps mother's age. They decide which areas a registry's map has."""
     home, paths = open_to_import(workspace), common.paths_of(file)
     request = common.request_of(home, layout, registry, sheet, date_order)
@@ -104,7 +103,11 @@ def import_area_births(
     for ((name, _), year), counts in given.items():
         totals[name, year] += counts.total
     warnings = [*_warnings(laid_out), *warnings, *known.warnings(str(paths[0]))]
-    return common.import_document(changes, warnings, dry_run, _summary(laid_out, totals))
+    return common.import_outcome(changes, warnings, dry_run, _summary(laid_out, totals))
+
+
+import_births = common.public_import(outcome_of_births)
+import_area_births = common.public_import(outcome_of_area_births)
 
 
 def _counted(laid_out: Sequence[LaidOut], *, by_area: bool) -> CountedBirths:

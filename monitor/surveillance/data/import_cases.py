@@ -4,7 +4,6 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 
-from monitor.documents import Document
 from monitor.files import PathLike
 from monitor.formats.cases.case_file import CaseFile, read_cases
 from monitor.formats.cases.values import IN_KILOGRAMS
@@ -15,7 +14,7 @@ from monitor.registry.coding_system_checks import find_system_doubts
 from monitor.registry.quality import has_implausible_weight
 from monitor.registry.records import Case, Submission
 from monitor.registry.subgroups import Classifier
-from monitor.results.imports import CodesSummary, ImportSummary
+from monitor.results.imports import CodesSummary, ImportOutcome, ImportSummary
 from monitor.settings import CaseDefinition
 from monitor.store import cases, versions
 from monitor.surveillance.data import common
@@ -28,7 +27,7 @@ from monitor.surveillance.workspace import open_to_import
 _GRAMS_THAT_ARE_KILOGRAMS = 10
 
 
-def import_cases(
+def outcome_of_cases(
     file: Files,
     *,
     workspace: PathLike | None = None,
@@ -37,7 +36,7 @@ def import_cases(
     layout: PathLike | None = None,
     registry: str | None = None,
     sheet: Sheets = None,
-) -> Document:
+) -> ImportOutcome:
     """Add the new cases of a file, or of several, and a new version of each that differs.
 
     Stored cases that the files lack are left alone, and erased cases are passed over. `layout` is a layout's
@@ -73,7 +72,10 @@ def import_cases(
         fetal_deaths_left_out=sum(not is_case(submission.case, definition) for submission in submissions),
     )
     warnings = [warning for given in files for warning in given.table.warnings]
-    return common.import_document(matched.changes, [*warnings, *matched.warnings], dry_run, summary)
+    return common.import_outcome(matched.changes, [*warnings, *matched.warnings], dry_run, summary)
+
+
+import_cases = common.public_import(outcome_of_cases)
 
 
 def _warn_of_codes(files: Sequence[CaseFile], classifier: Classifier) -> None:

@@ -7,20 +7,19 @@ from pathlib import Path
 from sqlalchemy.orm import Session
 
 from monitor import wording
-from monitor.documents import Document
 from monitor.files import PathLike
 from monitor.formats.place_file import area_column, places_in
 from monitor.formats.tabular.table import Table
 from monitor.registry.places import ANY_REGISTRY, Place
-from monitor.results.imports import ColumnRead, FileSummary, ImportSummary
+from monitor.results.imports import ColumnRead, FileSummary, ImportOutcome, ImportSummary
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving
-from monitor.surveillance.data.common import Sheets, file_summary, import_document
+from monitor.surveillance.data.common import Sheets, file_summary, import_outcome, public_import
 from monitor.surveillance.data.known_areas import KnownAreas, areas_named_in, read_map_tables, row_registries
 from monitor.surveillance.workspace import Workspace, open_to_import
 
 
-def import_areas(
+def outcome_of_areas(
     file: PathLike,
     *,
     workspace: PathLike | None = None,
@@ -29,14 +28,14 @@ def import_areas(
     dry_run: bool = False,
     sheet: Sheets = None,
     layout: PathLike | None = None,
-) -> Document:
+) -> ImportOutcome:
     """Add areas with their points. With `replace`, the registry's areas that the file lacks are retired."""
     saving = Saving(Path(file).name, dry_run, replace)
     home = open_to_import(workspace)
     return _import_tables("areas", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
 
-def import_sources(
+def outcome_of_sources(
     file: PathLike,
     *,
     workspace: PathLike | None = None,
@@ -45,14 +44,14 @@ def import_sources(
     dry_run: bool = False,
     sheet: Sheets = None,
     layout: PathLike | None = None,
-) -> Document:
+) -> ImportOutcome:
     """Add named sources of exposure, around which every spatial round then tests."""
     saving = Saving(Path(file).name, dry_run, replace)
     home = open_to_import(workspace)
     return _import_tables("sources", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
 
-def import_boundaries(
+def outcome_of_boundaries(
     file: PathLike,
     *,
     workspace: PathLike | None = None,
@@ -61,7 +60,7 @@ def import_boundaries(
     layer: str | None = None,
     replace: bool = False,
     dry_run: bool = False,
-) -> Document:
+) -> ImportOutcome:
     """Add areas' polygons from GeoJSON, TopoJSON, a GeoPackage or a shapefile."""
     from monitor.formats.boundaries import read_boundaries
 
@@ -91,15 +90,18 @@ def import_boundaries(
         columns=[ColumnRead(column="id", source=[found.id_field])],
     )
     warnings = [*found.warnings, *known.warnings(str(file)), *unlocated]
-    return {
-        **import_document(changes, warnings, dry_run, ImportSummary(files=[described])),
-        "id_field": found.id_field,
-    }
+    outcome = import_outcome(changes, warnings, dry_run, ImportSummary(files=[described]))
+    return outcome.model_copy(update={"id_field": found.id_field})
+
+
+import_areas = public_import(outcome_of_areas)
+import_sources = public_import(outcome_of_sources)
+import_boundaries = public_import(outcome_of_boundaries)
 
 
 def _import_tables(
     layer: places.Layer, tables: list[Table], home: Workspace, registry: str | None, saving: Saving
-) -> Document:
+) -> ImportOutcome:
     has_limit = home.settings.spatial.max_distance is not None
     keyed: dict[tuple[str, str], Place] = {}
     with home.database.writing() as session:
@@ -117,7 +119,7 @@ def _import_tables(
         unlocated = _births_off_map(session, keyed) if layer == "areas" else []
     warnings = [*(warning for table in tables for warning in table.warnings), *unlocated]
     summary = ImportSummary(files=[file_summary(table) for table in tables])
-    return import_document(changes, [*warnings, *known.warnings(tables[0].name)], saving.dry_run, summary)
+    return import_outcome(changes, [*warnings, *known.warnings(tables[0].name)], saving.dry_run, summary)
 
 
 def _births_off_map(session: Session, given: dict[tuple[str, str], Place]) -> list[str]:
