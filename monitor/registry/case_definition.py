@@ -1,25 +1,26 @@
 """The definition of a case says which records are counted. The others are still stored and shown."""
 
-from monitor import wording
+from monitor.messages import gettext as _, joined
 from monitor.registry.records import MISCARRIAGE, STILLBIRTH, Case
+from monitor.sentences import fetal_deaths as sentences
 from monitor.settings import CaseDefinition
 
 FIRST_WEEK_COUNTED = 20
-REASON = (
-    f"EUROCAT counts a fetal death from {FIRST_WEEK_COUNTED} weeks, "
-    "and a miscarriage of unknown gestation is taken to be earlier."
-)
+REASON = sentences.fetal_death_rule(FIRST_WEEK_COUNTED)
 DESCRIPTIONS: dict[CaseDefinition, str] = {
-    "eurocat": (
-        f"Cases are live births, fetal deaths from {FIRST_WEEK_COUNTED} weeks and terminations at any "
-        "gestation, as EUROCAT defines them. A stillbirth of unknown gestation and an unknown outcome are "
-        "counted too, but a miscarriage of unknown gestation is not."
+    "eurocat": _(
+        "Cases are live births, fetal deaths from {week} weeks and terminations at any gestation, as EUROCAT "
+        "defines them. A stillbirth of unknown gestation and an unknown outcome are counted too, but a "
+        "miscarriage of unknown gestation is not.",
+        week=FIRST_WEEK_COUNTED,
     ),
-    "all": (
-        f"Every outcome of pregnancy is counted, even a fetal death before {FIRST_WEEK_COUNTED} weeks, "
-        "which EUROCAT does not count."
+    "all": _(
+        "Every outcome of pregnancy is counted, even a fetal death before {week} weeks, "
+        "which EUROCAT does not count.",
+        week=FIRST_WEEK_COUNTED,
     ),
 }
+not_counted = sentences.fetal_deaths_not_counted
 
 
 def is_case(record: Case, definition: CaseDefinition) -> bool:
@@ -35,12 +36,7 @@ def is_case(record: Case, definition: CaseDefinition) -> bool:
     return record.gestation >= FIRST_WEEK_COUNTED
 
 
-def not_counted(fetal_deaths: int, where: str = "") -> str:
-    """Give the sentence that says how many were left out. `where` is such as "from 2020 to 2024"."""
-    subject = f"{wording.count(fetal_deaths, 'early fetal death')} {where}".strip()
-    return f"{subject} {'is not counted as a case' if fetal_deaths == 1 else 'are not counted as cases'}."
-
-
 def notes(fetal_deaths: int, first: int | str, last: int | str) -> list[str]:
     """Give a round's note on a registry's early fetal deaths, if it has any between these years or months."""
-    return [f"{not_counted(fetal_deaths, f'from {first} to {last}')} {REASON}"] if fetal_deaths else []
+    left_out = sentences.fetal_deaths_not_counted_between(fetal_deaths, first, last)
+    return [joined([left_out, REASON])] if fetal_deaths else []

@@ -1,20 +1,21 @@
-"""The annual round's results."""
+"""These models hold the annual round's results."""
 
 from collections.abc import Sequence
 from datetime import date
 from typing import Literal
 
-from monitor import wording
 from monitor.registry.period import Basis, scan_period
 from monitor.results.clusters import Cluster, Recheck
 from monitor.results.common import VERBS, Model, RunInfo, Tier
 from monitor.results.epidemics import merged_into
+from monitor.results.fields import Sentence
 from monitor.results.quality import Quality
 from monitor.results.reporting_changes import Reporting
 from monitor.results.rounds import DatedCase, Overall, RegistryResult, SubgroupResult
 from monitor.results.seasons import Seasons
 from monitor.results.signals import JointScanSize, Signal, SignalKind
 from monitor.results.trends import PooledTrend, SubgroupTrend
+from monitor.sentences.clusters import cluster_length
 from monitor.stats.temporal.sizes import FEWEST_CASES
 
 Status = Literal[
@@ -23,7 +24,7 @@ Status = Literal[
 
 
 class TemporalCluster(Cluster):
-    """The strongest window of a group of overlapping ones."""
+    """A cluster in time is the strongest window of a group of overlapping ones."""
 
     first_date: date
     last_date: date
@@ -31,13 +32,13 @@ class TemporalCluster(Cluster):
     p_value_calibrated: float
     windows: int
     spans: list[tuple[date, date]]
-    """The group's strongest few windows."""
+    """These are the group's strongest few windows."""
     stands_redating: float | None = None
     after_trend: Recheck | None = None
     artefact: bool = False
     """Whether only the protocol's rule for cases of one day makes it significant."""
     p_value_joint: float | None = None
-    """Of its subgroup's best overlapping window in the joint scan. None if that was not run."""
+    """This is the p-value of the subgroup's best overlapping window in the joint scan, if that was run."""
     stands_jointly: bool | None = None
 
     @property
@@ -60,21 +61,19 @@ class TemporalCluster(Cluster):
     def doubted_p(self) -> float | None:
         return self.p_value_calibrated if self.p_value_calibrated > 3 * self.p_value else None
 
-    def circumstances(self, verb: str) -> str:
-        days = (self.last_date - self.first_date).days
-        when = f"in {wording.duration(days + 1)}" if days else "on one day"
-        return f"{verb} {when}".strip()
+    def circumstances(self, basis: Basis | None) -> str:
+        return cluster_length((self.last_date - self.first_date).days + 1, basis)
 
 
 class SeriesResult(Model):
-    """What a scan of dates found."""
+    """This is what a scan of dates found."""
 
     clusters: list[TemporalCluster] = []
     deficits: list[TemporalCluster] = []
     windows_too_long: int = 0
     windows_too_old: int = 0
     timeline: list[DatedCase] = []
-    """Every case scanned, where there is a cluster or deficit to draw."""
+    """The timeline has every case scanned, where there is a cluster or deficit to draw."""
 
 
 class AnnualSubgroup(SeriesResult, SubgroupResult):
@@ -83,7 +82,7 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     start: date
     end: date
     born: int
-    """Always cases + outside_period + the incomplete dates + genetic_left_out."""
+    """This always equals cases + outside_period + the incomplete dates + genetic_left_out."""
     outside_period: int
     incomplete_ids: list[str]
     lacking_gestation: int
@@ -92,12 +91,12 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     per_10000: float | None
     detectable_risk: float | None = None
     adjusted: SeriesResult | None = None
-    """The births-adjusted scan, for a registry that fails the population rule."""
+    """A registry that fails the population rule has this births-adjusted scan."""
     trend: SubgroupTrend | None = None
-    trend_coding_note: str | None = None
-    """As `coding_note`, for the trend's years."""
+    trend_coding_note: Sentence | None = None
+    """This is like `coding_note`, but for the trend's years."""
     cases_by_class: dict[str, int] = {}
-    """Those born in the run's years, genetic ones too. A class with no case is absent."""
+    """This counts the cases born in the run's years, genetic ones too. A class with no case is absent."""
 
     @property
     def series(self) -> SeriesResult:
@@ -114,6 +113,10 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
     @property
     def counted(self) -> int:
         return self.born - self.genetic_left_out
+
+    @property
+    def date_basis(self) -> Basis:
+        return self.basis
 
     @property
     def verb(self) -> str:
@@ -148,8 +151,8 @@ class AnnualRegistry(Reporting, RegistryResult):
     quality: Quality | None = None
     seasons: Seasons | None = None
     joint_scan: JointScanSize | None = None
-    not_looked_at: list[str] = []
-    """Why a method that is turned on had nothing to work with."""
+    not_looked_at: list[Sentence] = []
+    """These say why a method that is turned on had nothing to work with."""
 
     @property
     def was_searched(self) -> bool:
@@ -166,10 +169,10 @@ class AnnualRegistry(Reporting, RegistryResult):
         has_every_year = any(subgroup.per_10000 is not None for subgroup in self.subgroups)
         return sum(self.births.values()) if has_every_year else 0
 
-    def changes_during(self, first_date: date | None, last_date: date | None, verb: str) -> list[str]:
+    def changes_during(self, first_date: date | None, last_date: date | None, basis: str | None) -> list[str]:
         if not (first_date and last_date and self.subgroups):
             return []
-        return self.changes_bearing_on(first_date, last_date, verb, since=self.subgroups[0].start.year)
+        return self.changes_bearing_on(first_date, last_date, basis, since=self.subgroups[0].start.year)
 
 
 class AnnualOverall(Overall):

@@ -1,15 +1,16 @@
-"""A cluster as every kind of round has it, with the leads of its first investigation."""
+"""This is the model of a cluster in any kind of round, with the leads of its first investigation."""
 
 from collections.abc import Sequence
 from datetime import date
 
-from monitor import wording
+from monitor.registry.period import Basis
 from monitor.results.common import Model, Tier
 from monitor.results.leads import Lead
+from monitor.sentences.clusters import cluster_headline
 
 
 class Recheck(Model):
-    """The test again, on changed data."""
+    """A recheck is the same test, made again on changed data."""
 
     p_value: float
     significant: bool
@@ -24,18 +25,18 @@ class Cluster(Model):
     p_value: float
     case_ids: list[str]
     variant_of: int | None = None
-    """The place in the same list of a stronger cluster of much the same cases."""
+    """This is the place, in the same list, of a stronger cluster of much the same cases."""
     leads: list[Lead] = []
     without_doubtful: Recheck | None = None
 
     @property
     def set_apart(self) -> bool:
-        """Whether it is significant only on a test that is known to alarm too often."""
+        """Whether the cluster is significant only on a test that is known to alarm too often."""
         return False
 
     @property
     def tier(self) -> Tier:
-        """1 if it stands once all that was searched is allowed for, or nothing says otherwise."""
+        """The tier is 2 if the cluster fails once all that was searched is allowed for."""
         return 1
 
     @property
@@ -44,17 +45,17 @@ class Cluster(Model):
 
     @property
     def strength(self) -> float:
-        """Ranks clusters whose p-values cannot be distinguished."""
+        """The strength ranks clusters whose p-values cannot be distinguished."""
         return 0
 
     @property
     def doubted_p(self) -> float | None:
-        """A better p-value, where that is far less striking."""
+        """This is a better p-value, which is given only where it is far less striking."""
         return None
 
     @property
     def test(self) -> str:
-        """Which of its subgroup's tests found it, where there are several."""
+        """This names the test that found the cluster, where its subgroup has several."""
         return ""
 
     @property
@@ -67,7 +68,7 @@ class Cluster(Model):
 
     @property
     def hints(self) -> list[Lead]:
-        """The leads that stand out. Those that could account for most come first."""
+        """Hints are the leads that stand out. Those that could account for most come first."""
         standing_out = (lead for lead in self.leads if lead.stands_out)
         return sorted(
             standing_out, key=lambda lead: (not self.could_be_due_to(lead), -(lead.accounts_for or 0))
@@ -78,7 +79,7 @@ class Cluster(Model):
         return list(filter(self.could_be_due_to, self.hints))
 
     def could_be_due_to(self, lead: Lead) -> bool:
-        """Whether it could account for a fifth of the excess, or for the cluster's being significant."""
+        """Whether a lead could account for a fifth of the excess, or for the cluster's significance."""
         if lead.of_repeats and self.without_doubtful and not self.without_doubtful.significant:
             return True
         return lead.accounts_for is None or 5 * lead.accounts_for >= self.excess
@@ -88,11 +89,10 @@ class Cluster(Model):
             return False
         return other.first_date <= self.last_date and self.first_date <= other.last_date
 
-    def sentence(self, verb: str = "") -> str:
-        """Such as "16 cases conceived in 13 weeks, where 2.4 were expected"."""
-        found = f"{wording.count(self.observed, 'case')} {self.circumstances(verb)}".strip()
-        expected = wording.number(self.expected) if self.expected >= 0.1 else "fewer than 0.1"
-        return f"{found}, where {expected} were expected"
+    def sentence(self, basis: Basis | None = None) -> str:
+        """Give a headline, such as "16 cases conceived in 13 weeks, where 2.4 were expected"."""
+        return cluster_headline(self.observed, self.circumstances(basis), self.expected)
 
-    def circumstances(self, verb: str) -> str:
+    def circumstances(self, basis: Basis | None) -> str:
+        """Say when or where the cases were. A history stores this, so it must be a named message."""
         return ""

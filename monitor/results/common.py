@@ -1,4 +1,4 @@
-"""What all results share, and what a run was."""
+"""This module has what all results share, and the description of a run."""
 
 from datetime import date, datetime
 from typing import Final, Literal
@@ -8,12 +8,13 @@ from pydantic import BaseModel, ConfigDict
 from monitor.registry import case_definition
 from monitor.registry.period import Period, birth_years, watched_period
 from monitor.results.fields import STORING, Sentence
+from monitor.sentences.clusters import subgroup_too_broad
 from monitor.settings import Analysis
 
 Tier = Literal[1, 2]
 VERBS = {"conception": "conceived", "birth": "born"}
 CANNOT_BE_TOLD: Final = "cannot-be-told"
-TOO_BROAD = "It mixes too many conditions for a cluster to mean much."
+TOO_BROAD = subgroup_too_broad()
 
 
 class Model(BaseModel):
@@ -34,10 +35,10 @@ class RunInfo(Model):
     data_version: int
     settings: Analysis
     code_lists: dict[str, str]
-    """The SHA-256 of each list."""
+    """This gives the SHA-256 of each list."""
     software: str
     scope: list[str]
-    """The registries and sub-regions that it covers."""
+    """The run covers these registries and sub-regions."""
     only_subgroups: list[str]
     rerun_of: str | None
     exploratory: bool
@@ -45,7 +46,7 @@ class RunInfo(Model):
     erased_cases: int
     error: Sentence | None
     as_of: date | None = None
-    """For a kind of round that looks up to a day, and not to the end of `year`."""
+    """Some kinds of round look up to this day, and not to the end of `year`."""
 
     @property
     def definition_in_words(self) -> str:
@@ -59,13 +60,13 @@ class RunInfo(Model):
 
     @property
     def months(self) -> Period:
-        """Of a run that has `as_of`."""
+        """A run that has `as_of` watches these months."""
         assert self.as_of
         return watched_period(self.as_of)
 
     @property
     def reach(self) -> date:
-        """The last day of birth that it covers."""
+        """This is the last day of birth that the run covers."""
         return self.months.end if self.as_of else date(self.year, 12, 31)
 
     @property

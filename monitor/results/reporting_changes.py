@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from monitor import wording
 from monitor.registry.period import DAYS_TO_BIRTH
-from monitor.results.common import VERBS, Model
+from monitor.results.common import Model
 
 _LARGE = 0.2
 
@@ -43,12 +43,14 @@ class Reporting(Model):
         found = [*self.reporting_changes, self.incomplete_year]
         return list(dict.fromkeys(change.description for change in found if change))
 
-    def changes_bearing_on(self, first_date: date, last_date: date, verb: str, since: int) -> list[str]:
+    def changes_bearing_on(
+        self, first_date: date, last_date: date, basis: str | None, since: int
+    ) -> list[str]:
         """Those in these cases' birth years, and those that leave these years higher than others.
 
         `since` is the first birth year that the cases were compared with.
         """
-        delay = timedelta(DAYS_TO_BIRTH if verb == VERBS["conception"] else 0)
+        delay = timedelta(DAYS_TO_BIRTH if basis in ("conception", "conceived") else 0)
         first, last = (first_date + delay).year, (last_date + delay).year
 
         def bears(change: ReportingChange) -> bool:

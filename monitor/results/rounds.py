@@ -1,12 +1,15 @@
-"""A round's results, by subgroup, by registry and overall. What differs between kinds is asked of these."""
+"""These models hold a round's results by subgroup, by registry and overall. Each kind subclasses them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import TYPE_CHECKING
 
+from monitor.messages import joined
+from monitor.registry.period import Basis
 from monitor.results.clusters import Cluster
 from monitor.results.common import CANNOT_BE_TOLD, Model, RunInfo
+from monitor.results.fields import Sentence
 from monitor.settings import CodeSystem
 
 if TYPE_CHECKING:
@@ -21,39 +24,39 @@ class DatedCase(Model):
 
 
 class CodingLimits(Model):
-    """How far the cases' codes can decide a subgroup."""
+    """These fields say how far the cases' codes can decide a subgroup."""
 
     too_short: int = 0
-    """Cases that are not counted in it, though a longer form of their code would be."""
+    """So many cases are not counted, though a longer form of their code would be."""
     too_short_ids: list[str] = []
     approximate: bool = False
-    """Whether it needs a character that some cases' coding system lacks, and does without."""
+    """Whether the subgroup needs a character that some cases' coding system lacks, and does without."""
     doubtful_codes: dict[str, int] = {}
-    """The codes behind both, each with the times that it occurs."""
-    coding_note: str | None = None
-    """All this in words, with the remedy."""
+    """These are the codes behind both, each with the times that it occurs."""
+    coding_note: Sentence | None = None
+    """The note says all this in words, with the remedy."""
 
 
 class SubgroupResult(CodingLimits):
     subgroup: str
     name: str
     lineage: list[str]
-    """Its parent, and so on up."""
+    """The lineage is the subgroup's parent, and so on up."""
     status: str
-    reason: str | None
+    reason: Sentence | None
     cases: int
     genetic_left_out: int
     fetal_deaths_left_out: int = 0
-    """Its records that are not cases by the run's definition. They are in none of its other counts."""
+    """So many records are not cases by the run's definition. They are in none of the other counts."""
 
     @property
     def can_be_told(self) -> bool:
-        """If not, its counts mean nothing."""
+        """Whether the codes can identify the subgroup. If not, its counts mean nothing."""
         return self.status != CANNOT_BE_TOLD
 
     @property
     def full_reason(self) -> str | None:
-        return " ".join(filter(None, [self.reason, self.coding_note])) or None
+        return joined([self.reason, self.coding_note]) or None
 
     @property
     def tests_made(self) -> int:
@@ -61,12 +64,12 @@ class SubgroupResult(CodingLimits):
 
     @property
     def alarms(self) -> int:
-        """How many of its tests found something."""
+        """This counts the tests that found something."""
         return len({cluster.test for cluster in self.found()})
 
     @property
     def was_searched(self) -> bool:
-        """Whether a cluster that is absent from it is gone, and not merely out of sight."""
+        """Whether a cluster that is absent from the result is gone, and not merely out of sight."""
         return bool(self.tests_made) or self.status == "too-few-cases"
 
     @property
@@ -75,12 +78,16 @@ class SubgroupResult(CodingLimits):
 
     @property
     def counted(self) -> int:
-        """The cases behind its prevalence."""
+        """This counts the cases behind the prevalence."""
         return self.cases
 
     @property
+    def date_basis(self) -> Basis | None:
+        """This says whether the dated cases have dates of conception or of birth."""
+        return None
+
+    @property
     def verb(self) -> str:
-        """What its cases' dates are dates of: "conceived" or "born"."""
         return ""
 
     @property
@@ -89,7 +96,7 @@ class SubgroupResult(CodingLimits):
 
     @property
     def scanned_days(self) -> tuple[date, date] | None:
-        """The first and the last, if it was scanned in time."""
+        """These are the first day and the last, if the subgroup was scanned in time."""
         return None
 
     @property
@@ -97,45 +104,45 @@ class SubgroupResult(CodingLimits):
         return None
 
     def recent_from(self, run: RunInfo) -> date | None:
-        """The day before which a cluster's end is too old to be reported."""
+        """Give the day before which a cluster's end is too old to be reported."""
         return None
 
     def headline(self, cluster: Cluster) -> str:
-        return cluster.sentence(self.verb)
+        return cluster.sentence(self.date_basis)
 
     def found(self) -> Sequence[Cluster]:
-        """Every significant excess."""
+        """List every significant excess."""
         raise NotImplementedError
 
     def distinct(self) -> list[tuple[int, Cluster]]:
-        """Those that are no variant of another, each with its place in `found`."""
+        """List the clusters that are no variant of another, each with its place in `found`."""
         return [(place, cluster) for place, cluster in enumerate(self.found()) if cluster.variant_of is None]
 
 
 class RegistryResult(Model):
     registry: str
     part_of: str | None = None
-    """The registry of which this is a sub-region."""
+    """A sub-region names its registry here."""
     eligible: bool
-    reason: str | None
+    reason: Sentence | None
     failed: bool = False
-    notes: list[str] = []
+    notes: list[Sentence] = []
     fetal_deaths_left_out: int = 0
-    """Its records of the run's years that are not cases by the run's definition."""
+    """So many records of the run's years are not cases by the run's definition."""
     code_systems: list[CodeSystem] = []
-    coding_doubts: list[str] = []
-    """Signs that its cases are not coded in the system that they are read in."""
+    coding_doubts: list[Sentence] = []
+    """These are signs that the cases are not coded in the system that they are read in."""
     subgroups: tuple[SubgroupResult, ...] = ()
-    """A tuple, since pydantic takes twice as long to write a Sequence."""
+    """This is a tuple, since pydantic takes twice as long to write a Sequence."""
 
     @property
     def centre(self) -> str:
-        """The registry that holds its cases."""
+        """The centre is the registry that holds the cases."""
         return self.part_of or self.registry
 
     @property
     def limited_subgroups(self) -> list[SubgroupResult]:
-        """Those that the codes do not wholly decide. The ones that lose most cases come first."""
+        """The codes do not wholly decide these subgroups. The ones that lose most cases come first."""
         limited = (s for s in self.subgroups if s.coding_note or not s.can_be_told)
         return sorted(limited, key=lambda subgroup: -subgroup.too_short)
 
@@ -145,7 +152,7 @@ class RegistryResult(Model):
 
     @property
     def own_tests(self) -> int:
-        """Those that belong to no one subgroup."""
+        """This counts the tests that belong to no one subgroup."""
         return 0
 
     @property
@@ -154,7 +161,7 @@ class RegistryResult(Model):
 
     @property
     def total_births(self) -> int:
-        """The denominator of its prevalences; 0 if it has none."""
+        """This is the denominator of the prevalences, or 0 if there is none."""
         return 0
 
     @property
@@ -166,11 +173,11 @@ class RegistryResult(Model):
         return True
 
     def fewest_to_search(self, run: RunInfo) -> int:
-        """The cases that a subgroup must have to be searched."""
+        """Give the number of cases that a subgroup must have to be searched."""
         return 0
 
-    def changes_during(self, first_date: date | None, last_date: date | None, verb: str) -> list[str]:
-        """The changes in reporting that bear on cases conceived or born between these dates, in words."""
+    def changes_during(self, first_date: date | None, last_date: date | None, basis: str | None) -> list[str]:
+        """Word the changes in reporting that bear on cases conceived or born between these dates."""
         return []
 
     def area_names(self, ids: Sequence[str]) -> list[str]:
@@ -178,7 +185,7 @@ class RegistryResult(Model):
 
 
 class Overall(Model):
-    """A run's results that belong to no one registry."""
+    """These are a run's results that belong to no one registry."""
 
     @property
     def trends(self) -> list["PooledTrend"]:
@@ -186,12 +193,12 @@ class Overall(Model):
 
     @property
     def found_signals(self) -> Sequence["Signal"]:
-        """Strongest first."""
+        """The strongest signal comes first."""
         return ()
 
     @property
     def signal_methods(self) -> Sequence[str]:
-        """The kinds of signal that were looked for."""
+        """These kinds of signal were looked for."""
         return ()
 
     @property
@@ -204,7 +211,7 @@ class Overall(Model):
         return False
 
     def recent_from(self, run: RunInfo) -> date | None:
-        """The day before which a signal's end is too old to be reported."""
+        """Give the day before which a signal's end is too old to be reported."""
         return None
 
 

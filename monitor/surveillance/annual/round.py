@@ -9,6 +9,7 @@ import numpy as np
 
 from monitor import wording
 from monitor.analyses.series import series_result
+from monitor.messages import joined
 from monitor.registry import case_definition, population
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import DatedCases, date_cases
@@ -19,6 +20,7 @@ from monitor.results.annual import AnnualRegistry, AnnualSubgroup, SeriesResult,
 from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD, RunInfo
 from monitor.results.rounds import DatedCase
 from monitor.results.trends import SubgroupTrend
+from monitor.sentences.fetal_deaths import fetal_deaths_not_counted_in_trends
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal.examination import Examination, Task, examine
 from monitor.stats.temporal.scan import Method, Series
@@ -91,8 +93,8 @@ def _fetal_death_notes(cohort: Cohort, run: RunInfo) -> list[str]:
     scanned = cohort.count_left_out(run.years)
     notes = case_definition.notes(scanned, run.years[0], run.years[-1])
     if earlier := len(cohort.left_out.cases) - scanned:
-        said = case_definition.not_counted(earlier, "in the earlier years of the trends")
-        notes.append(said if notes else f"{said} {case_definition.REASON}")
+        said = fetal_deaths_not_counted_in_trends(earlier)
+        notes.append(said if notes else joined([said, case_definition.REASON]))
     return notes
 
 

@@ -56,22 +56,24 @@ def test_an_epidemic_of_one_anomaly_is_no_change_in_reporting(home):
 
 
 @pytest.mark.parametrize(
-    ("ratios", "day", "verb", "years"),
+    ("ratios", "day", "basis", "years"),
     [
-        ({2022: 3}, date(2021, 6, 1), "conceived", [2022]),
-        ({2022: 3}, date(2021, 6, 1), "born", []),
-        ({2022: 3}, date(2024, 6, 1), "born", [2022]),
-        ({2020: 3}, date(2020, 6, 1), "born", []),  # Every year scanned has it.
-        ({2021: 3, 2022: 0.35}, date(2024, 6, 1), "born", []),
-        ({2024: 0.5}, date(2023, 6, 1), "born", [2024]),
-        ({2022: 0.5}, date(2023, 6, 1), "born", []),
+        ({2022: 3}, date(2021, 6, 1), "conception", [2022]),
+        ({2022: 3}, date(2021, 6, 1), "birth", []),
+        ({2022: 3}, date(2024, 6, 1), "birth", [2022]),
+        ({2020: 3}, date(2020, 6, 1), "birth", []),  # Every year scanned has it.
+        ({2021: 3, 2022: 0.35}, date(2024, 6, 1), "birth", []),
+        ({2024: 0.5}, date(2023, 6, 1), "birth", [2024]),
+        ({2022: 0.5}, date(2023, 6, 1), "birth", []),
     ],
 )
-def test_a_change_bears_on_the_years_that_it_leaves_high(ratios, day, verb, years):
+def test_a_change_bears_on_the_years_that_it_leaves_high(ratios, day, basis, years):
     changes = {
         year: ReportingChange(year=year, ratio=ratio, description="") for year, ratio in ratios.items()
     }
-    found = Reporting(reporting_changes=list(changes.values())).changes_bearing_on(day, day, verb, since=2020)
+    found = Reporting(reporting_changes=list(changes.values())).changes_bearing_on(
+        day, day, basis, since=2020
+    )
     assert found == [changes[year].in_brief for year in years]
 
 
