@@ -1,16 +1,17 @@
-"""The answer to an enquiry."""
+"""These models hold the answer to an enquiry."""
 
 from datetime import date
 
+from monitor.messages import gettext as _
 from monitor.results.common import Model
-from monitor.results.fields import Finite
+from monitor.results.fields import Finite, Sentence
 from monitor.results.rounds import CodingLimits
 from monitor.results.small_areas import FocusedResult
 from monitor.results.spatial import ScanSummary
 
 
 class AskedAreas(Model):
-    """Those that were asked about, taken together."""
+    """These are the areas that were asked about, taken together."""
 
     ids: list[str]
     names: list[str]
@@ -38,10 +39,10 @@ class _Subject(Model):
 
 
 class EnquiryResult(CodingLimits, _Subject):
-    """It has either `areas` or `focused`."""
+    """An answer has either `areas` or `focused`."""
 
-    where: str
-    """In words, such as "near Landfill"."""
+    where: Sentence
+    """The place is given in words, such as "near Landfill"."""
     years: tuple[int, int]
     made: date
     data_version: int
@@ -55,4 +56,8 @@ class EnquiryResult(CodingLimits, _Subject):
     focused: FocusedResult | None
     whole_map: ScanSummary | None
     report: str
-    warnings: list[str]
+    warnings: list[Sentence]
+
+    @property
+    def title(self) -> str:
+        return _("{subgroup} {where}", subgroup=self.name, where=self.where)

@@ -1,4 +1,4 @@
-"""The stored answers to enquiries."""
+"""This module stores and loads the answers to enquiries."""
 
 from dataclasses import asdict, dataclass, fields
 from datetime import datetime
@@ -13,7 +13,7 @@ from monitor.store.versions import last_id
 
 @dataclass(frozen=True)
 class StoredEnquiry:
-    """One row of `models.Enquiry`, which explains the fields."""
+    """This is one row of `models.Enquiry`, which explains the fields."""
 
     page: str
     named_by_user: bool

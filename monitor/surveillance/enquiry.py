@@ -1,4 +1,4 @@
-"""`monitor enquiry`: is there an excess in this town, or near this source?"""
+"""`monitor enquiry` asks whether there is an excess in a town, or near a source."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,7 +7,6 @@ from datetime import UTC, date, datetime
 
 import numpy as np
 
-from monitor import wording
 from monitor.analyses.focused import Focus, focused_result
 from monitor.arguments import as_list
 from monitor.documents import Document
@@ -15,10 +14,12 @@ from monitor.errors import InputError, option, require_known
 from monitor.files import PathLike, safe_name
 from monitor.formats.sources import Source, parse_source
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.messages import gettext as _
 from monitor.registry.period import birth_years
 from monitor.registry.titles import title_of
 from monitor.results.enquiry import AskedAreas, DiagnosisCount, EnquiryResult
 from monitor.results.small_areas import FocusedResult
+from monitor.sentences.enquiries import enquiry_chosen_afterwards, enquiry_in_areas, enquiry_near_source
 from monitor.stats.arrays import Ints
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import standardised_ratios
@@ -32,11 +33,6 @@ from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.spatial.placing import CasesOnMap, NoMapError, Placed
 from monitor.surveillance.spatial.scans import MapScans
 from monitor.surveillance.workspace import REPORT_LOCK, locked, open_workspace
-
-CHOSEN_AFTERWARDS = (
-    "If the place, subgroup or years were chosen after the cases were noticed, "
-    "these p-values overstate the evidence, often greatly."
-)
 
 
 def enquiry(
@@ -56,8 +52,9 @@ def enquiry(
 ) -> Document:
     """Compare some `areas` (ids or names), or those near a `source` or a `place`, with the rest."""
     if [bool(areas), source is not None, place is not None].count(True) != 1:
+        one, two, three = map(option, ("areas", "source", "place"))
         raise InputError(
-            f"Say where to look, with one of {option('areas')}, {option('source')} and {option('place')}."
+            _("Say where to look, with one of {one}, {two} and {three}.", one=one, two=two, three=three)
         )
     # An erasure or a restore must not come between reading the cases and writing the page.
     with locked(open_workspace(workspace), REPORT_LOCK) as home:
@@ -89,20 +86,23 @@ class _Question:
 
 
 def _answer(snapshot: Snapshot, question: _Question) -> tuple[EnquiryResult, list[tuple[str, float, float]]]:
-    """The result, which has no page yet, and each area of the map with its observed and expected cases."""
+    """Give the result, which has no page yet, and each area with its observed and expected cases."""
     registry, subgroup = question.registry, question.subgroup
     years = birth_years(question.year, snapshot.settings.annual.years)
     try:
         on_map = CasesOnMap.load(snapshot, registry, years)
-    except NoMapError as reason:
-        raise InputError(f"{registry}: {reason}") from None
+    except NoMapError as error:
+        raise InputError(_("{registry}: {reason}", registry=registry, reason=error.reason)) from None
     definition = snapshot.classifier.subgroups[subgroup]
     if uncountable := coding.why_uncountable(on_map.cohort, definition, years):
-        raise InputError(f"{registry}, {definition.name}: {uncountable} Ask about a wider subgroup.")
+        asked_about = f"{registry}, {definition.name}"
+        raise InputError(
+            _("{subject}: {reason} Ask about a wider subgroup.", subject=asked_about, reason=uncountable)
+        )
     placed, chosen = on_map.place(subgroup), _find_areas(on_map, question.areas)
     focused = None if question.areas else _focused(snapshot, question, on_map, placed)
     asked = _asked_areas(on_map, placed, chosen) if chosen else None
-    where = f"near {focused.source}" if focused else f"in {wording.listed(asked.names if asked else [], 4)}"
+    where = enquiry_near_source(focused.source) if focused else enquiry_in_areas(asked.names if asked else [])
     scans = MapScans(on_map)
     whole_map = scans.plan("circular", placed)
     left_out = on_map.cohort.ids(np.concatenate([placed.unplaced, placed.unknown_year]))
@@ -125,7 +125,7 @@ def _answer(snapshot: Snapshot, question: _Question) -> tuple[EnquiryResult, lis
         whole_map=scans.summary(whole_map, scan_map(whole_map.task)) if len(placed.positions) else None,
         report="",
         warnings=[
-            CHOSEN_AFTERWARDS,
+            enquiry_chosen_afterwards(),
             *on_map.notes,
             *coding.of_registry(on_map.cohort, years)["coding_doubts"],
             *(focused.warnings if focused else ()),
@@ -157,19 +157,19 @@ def _find_areas(on_map: CasesOnMap, wanted: Sequence[str]) -> list[int]:
             place for place, area in enumerate(registry_map.areas) if area.name.casefold() == text.casefold()
         ]
         if code is None and not named:
-            require_known("area", [text], {area.name for area in registry_map.areas})
+            require_known(_("area"), [text], {area.name for area in registry_map.areas})
         found += named if code is None else [registry_map.ids.index(code)]
     return list(dict.fromkeys(found))
 
 
 def _find_source(on_map: CasesOnMap, name: str) -> Source:
     sources = {source.name: source for source in on_map.sources.tested}
-    require_known("source on this map called", [name], sources)
+    require_known(_("source on this map called"), [name], sources)
     return sources[name]
 
 
 def _diagnoses(on_map: CasesOnMap, subgroup: str, positions: Ints) -> list[DiagnosisCount]:
-    """The codes by which these cases are in the subgroup, commonest first."""
+    """Count the codes by which these cases are in the subgroup, commonest first."""
     classifier = on_map.cohort.classifier
     counts = Counter(
         (code, title_of(code, classifier.system_of(case), classifier))

@@ -27,7 +27,11 @@ class SourcesOnMap(NamedTuple):
 
 
 class NoMapError(Exception):
-    """The registry lacks what a map needs; the message says what."""
+    """The registry lacks what a map needs, and `reason` says what."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @dataclass(frozen=True, eq=False)

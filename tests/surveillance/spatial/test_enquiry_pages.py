@@ -1,0 +1,47 @@
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from monitor.surveillance.enquiry_pages import enquiry_key, enquiry_page, list_enquiries
+from monitor.surveillance.workspace import open_to_read
+from tests.maps import cases_by_area, mapped
+
+SITE = SimpleNamespace(visitor=None)
+ASK = ("enquiry", "--registry", "A", "--subgroup", "gastroschisis", "--area")
+OLD_PAGE = "<title>Cleft near A &amp; B</title><h1>Cleft</h1><p>3 cases</p></main>\n<footer>By 0.2.0</footer>"
+
+
+@pytest.fixture
+def workspace(home):
+    mapped(home, cases_by_area([3, 3, 15, 14, 3, 3, 3, 3]))
+    return open_to_read(home.folder)
+
+
+def test_an_enquiry_is_listed_and_served_from_its_stored_answer(home, workspace):
+    first, second = home(*ASK, "Town 2"), home(*ASK, "Town 3")
+    home(*ASK, "Town 4", "--html", home.folder / "output/enquiry-my-own.html")
+    Path(first["report"]).unlink()
+    assert [(each.key, each.title, each.registry) for each in list_enquiries(workspace)] == [
+        (enquiry_key(second), "Gastroschisis in Town 3", "A"),
+        (enquiry_key(first), "Gastroschisis in Town 2", "A"),
+    ]
+    assert second["report"].endswith(f"-{enquiry_key(second)}.html")
+    page = enquiry_page(workspace, enquiry_key(first), SITE)
+    assert "15 cases among" in page
+    assert "Made on" in page
+    assert "<style>" not in page
+    assert enquiry_page(workspace, "own", SITE) is None
+
+
+def test_a_page_with_no_stored_answer_is_listed_and_served(home, workspace):
+    home(*ASK, "Town 2")
+    old = home.folder / "output/enquiry-a-cleft-0123abcd.html"
+    old.write_text(OLD_PAGE, encoding="utf-8")
+    os.utime(old, (1e9, 1e9))
+    old.with_name("enquiry-damaged.html").write_bytes(b"\xff")
+    _, listed = list_enquiries(workspace)
+    assert (listed.key, listed.title, listed.registry) == ("0123abcd", "Cleft near A & B", None)
+    assert listed.made_at.year == 2001
+    assert "<p>3 cases</p>" in enquiry_page(workspace, listed.key, SITE)
