@@ -1,5 +1,6 @@
 """The JSON document that every command's function returns."""
 
+import json
 import math
 from datetime import date
 from pathlib import Path
@@ -34,7 +35,10 @@ def as_document(**fields: Any) -> Document:
 def to_json(document: Document) -> str:
     import pydantic_core  # The standard library takes seconds to indent a large round.
 
-    return pydantic_core.to_json(document, indent=1, ensure_ascii=True, inf_nan_mode="null").decode()
+    try:
+        return pydantic_core.to_json(document, indent=1, ensure_ascii=True, inf_nan_mode="null").decode()
+    except pydantic_core.PydanticSerializationError:  # It refuses a file's name that is not UTF-8.
+        return json.dumps(plain(document), indent=1)
 
 
 def as_rows(**columns: Any) -> list[Document]:

@@ -62,7 +62,7 @@ def begin_import(
     record = Import(
         id=data_version(session) + 1,
         kind=kind,
-        source=source,
+        source=source.encode(errors="replace").decode(),  # On Linux, a file's name need not be UTF-8.
         made_at=datetime.now(UTC),
         added=changes.added,
         updated=changes.updated,
