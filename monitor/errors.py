@@ -6,16 +6,16 @@ import os
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from traceback import format_tb
 
-from monitor.messages import by_audience, gettext as _, joined, ngettext
+from monitor.messages import by_audience, current_reader, gettext as _, joined, message, ngettext
 
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing wrong in a file. It never quotes a patient's values, since errors end up in logs."""
+    """A fault is one thing wrong in a file. It never quotes a patient's values, since errors are logged."""
 
     file: str
     row: int | None
@@ -28,17 +28,26 @@ class Fault:
 
     @property
     def message(self) -> str:
-        place = [self.file]
-        if self.row is not None:
-            place.append(_("row {row}", row=self.row))
-        if self.column is not None:
-            place.append(_("column {column}", column=self.column))
-        return _(
-            "{place}: {problem}. {remedy}.",
-            place=joined(place, ", "),
-            problem=self.problem,
-            remedy=self.remedy,
-        )
+        return fault_lines([self.file], [self.row], [self.column], [self.problem], [self.remedy])
+
+
+@message
+def fault_lines(
+    files: list[str],
+    rows: list[int | None],
+    columns: list[str | None],
+    problems: list[str],
+    remedies: list[str],
+) -> str:
+    """Word each fault on a line. A file may have a million, so they share one message."""
+    gettext, lines = current_reader().translations.gettext, []
+    for place, row, column, problem, remedy in zip(files, rows, columns, problems, remedies, strict=True):
+        if row is not None:
+            place = gettext("{place}, row {row}").format(place=place, row=row)
+        if column is not None:
+            place = gettext("{place}, column {column}").format(place=place, column=column)
+        lines.append(f"{place}: {problem}. {remedy}.")
+    return "\n".join(lines)
 
 
 class InputError(Exception):
@@ -55,8 +64,8 @@ class InputError(Exception):
     def from_faults(cls, faults: Sequence[Fault]) -> "InputError":
         ordered = sorted(faults, key=lambda fault: (fault.file, fault.row or 0))
         heading = ngettext("{count} fault must be mended:", "{count} faults must be mended:", len(ordered))
-        lines = [heading if len(ordered) > 1 else "", *(fault.message for fault in ordered)]
-        return cls(joined(lines, "\n"), ordered)
+        lines = fault_lines(*([getattr(fault, part.name) for fault in ordered] for part in fields(Fault)))
+        return cls(joined([heading, lines], "\n") if len(ordered) > 1 else lines, ordered)
 
 
 class NoDatabaseError(InputError):
@@ -85,7 +94,7 @@ _DATABASE_FAULTS = {
 
 
 def machine_fault(error: BaseException) -> str | None:
-    """One line, if a disk or a server is at fault: then the same work may succeed later."""
+    """Describe the error in a line if a disk or a server is at fault, so that the work may succeed later."""
     if isinstance(error, InputError):
         cause = error.__context__
         unreadable = isinstance(cause, OSError) and cause.errno not in (None, errno.ENOENT)
@@ -109,7 +118,7 @@ def machine_fault(error: BaseException) -> str | None:
 
 
 def is_damage(error: BaseException) -> bool:
-    """Whether the error, or the one that led to it, says that a database's file is damaged."""
+    """Say whether the error, or the one that led to it, shows that a database's file is damaged."""
     if _database_code(error).startswith(_DAMAGE_CODES):
         return True
     return error.__context__ is not None and is_damage(error.__context__)
@@ -121,18 +130,14 @@ def _database_code(error: BaseException) -> str:
 
 
 def describe_without_values(error: BaseException, *, traceback: bool = False) -> str:
-    """An exception in words that are safe for a log: a library's message may quote a patient's record."""
+    """Describe an exception in words that are safe for a log: a library's may quote a patient's record."""
     if isinstance(error, InputError):
         return error.message
     if fault := machine_fault(error):
         return fault
-    text = type(error).__name__
-    if isinstance(error, OSError) and error.strerror:
-        text += f": {error.strerror}"
-    if code := _database_code(error):
-        text += f": {code}"
-    if os.environ.get("MONITOR_DEBUG"):
-        text += f": {error}"
+    reason = error.strerror if isinstance(error, OSError) else None
+    detail = str(error) if os.environ.get("MONITOR_DEBUG") else None
+    text = joined([type(error).__name__, reason, _database_code(error), detail], ": ")
     if traceback:
         frames = "".join(format_tb(error.__traceback__))
         text += f"\n{frames}Set MONITOR_DEBUG=1 to see the full message, which may hold patient data."
@@ -197,11 +202,19 @@ def naming_options_as_flags() -> Iterator[None]:
 
 def require_positive(value: float, named: str) -> float:
     if not 1e-15 <= value <= 1e15:
-        raise InputError(f"{named} is {value:g}. Give an ordinary number above 0.")
+        raise InputError(
+            _("{name} is {value}. Give an ordinary number above 0.", name=named, value=f"{value:g}")
+        )
     return value
 
 
 def require_probability(value: float, named: str) -> float:
     if not 0 < value < 1:
-        raise InputError(f"{named} is {value:g}. Give a number between 0 and 1, such as 0.05.")
+        raise InputError(
+            _(
+                "{name} is {value}. Give a number between 0 and 1, such as 0.05.",
+                name=named,
+                value=f"{value:g}",
+            )
+        )
     return value

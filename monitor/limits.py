@@ -1,6 +1,7 @@
-"""Sizes past which input is refused quickly. They sit well above real use."""
+"""Input past these sizes is refused quickly. They sit well above real use."""
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _, local_digits, message
 
 FILE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 1_000_000_000
@@ -42,4 +43,11 @@ SIMULATED_SCENARIOS = 500
 
 def require_within(amount: float, limit: int, what: str, remedy: str) -> None:
     if amount > limit:
-        raise InputError(f"{what}: {amount:,.0f} is over the limit of {limit:,}. {remedy}.")
+        raise InputError(over_limit(amount, limit, what, remedy))
+
+
+@message
+def over_limit(amount: float, limit: int, what: str, remedy: str) -> str:
+    given, most = local_digits(f"{amount:,.0f}"), local_digits(f"{limit:,}")
+    excess = _("{amount} is over the limit of {limit}", amount=given, limit=most)
+    return f"{what}: {excess}. {remedy}."

@@ -1,4 +1,4 @@
-"""A table's typed columns, with every fault collected in one pass."""
+"""A table gives its columns as typed values, and collects every fault in one pass."""
 
 import re
 import unicodedata
@@ -8,8 +8,10 @@ from itertools import chain, compress
 from operator import itemgetter
 from typing import TypeVar
 
+from monitor import wording
 from monitor.errors import Fault, InputError
 from monitor.formats.tabular import numbers
+from monitor.messages import gettext as _, joined
 from monitor.registry.missing import is_missing
 
 Value = TypeVar("Value")
@@ -17,10 +19,19 @@ Value = TypeVar("Value")
 _ROWS_SAMPLED = 2000
 _ROWS_LISTED = 10
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-ZÀ-Ý¡¿][A-ZÀ-Ý0/_.]*[!?]|#+)|Err:\d+")
+# These are made once, since every cell of a column may need one.
+_AND = _(" and ")
+_BLANK = _("this is blank")
+_NOT_A_NUMBER = _("this is not a usable number"), _("Write digits only, such as 12")
+_NOT_WHOLE = _("this is not a whole number"), _("Leave out the fraction")
+_MARK_IN_DOUBT = (
+    _("this could be a decimal or a number of thousands"),
+    _("Leave out thousands separators, or give four decimal places"),
+)
 
 
 class BadValueError(Exception):
-    """Raised by a cell's parser with the problem and the remedy; the table adds the place."""
+    """A cell's parser raises this with the problem and the remedy; the table adds the place."""
 
 
 def column_key(header: str) -> str:
@@ -30,7 +41,7 @@ def column_key(header: str) -> str:
 
 
 def is_spreadsheet_error(text: str) -> bool:
-    """Such as #REF!, but not #N/A, which is a missing value."""
+    """Recognise an error such as #REF!, but not #N/A, which is a missing value."""
     return (
         text.startswith(("#", "Err:")) and bool(_SPREADSHEET_ERROR.fullmatch(text)) and not is_missing(text)
     )
@@ -39,22 +50,24 @@ def is_spreadsheet_error(text: str) -> bool:
 def in_rows(row_numbers: Sequence[int]) -> str:
     shown = ", ".join(map(str, row_numbers[:_ROWS_LISTED]))
     if len(row_numbers) > _ROWS_LISTED:
-        shown += f" and {len(row_numbers) - _ROWS_LISTED:,} more"
-    return f"row {shown}" if len(row_numbers) == 1 else f"rows {shown}"
+        return _(
+            "rows {rows} and {more} more", rows=shown, more=wording.number(len(row_numbers) - _ROWS_LISTED)
+        )
+    return _("row {row}", row=shown) if len(row_numbers) == 1 else _("rows {rows}", rows=shown)
 
 
 @dataclass
 class Table:
-    """Rows of trimmed text. Typed readers record faults and go on; call `check` before using their values.
+    """A table holds rows of trimmed text, and a record of what was read and what was passed over.
 
-    It also keeps what an import's summary reports: which columns were read, and what was passed over.
+    Its typed readers record faults and go on, so call `check` before using their values.
     """
 
     name: str
     headers: list[str] = field(default_factory=list)
-    """As the file gives them."""
+    """These are the columns' names as the file gives them."""
     columns: list[str] = field(default_factory=list)
-    """As `column_key` and the user's mapping name them."""
+    """These are their names after `column_key` and the user's mapping."""
     rows: list[list[str]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     delimiter: str | None = None
@@ -63,21 +76,21 @@ class Table:
     format: str = ""
     sheet: str | None = None
     labels: dict[str, dict[str, str]] = field(default_factory=dict)
-    """By column, what a statistics package says that each coded value means."""
+    """A statistics package's labels say, by column, what each coded value means."""
     sources: dict[str, list[str]] = field(default_factory=dict)
-    """For each column that was added, the headers that it was made from."""
+    """Each column that was added was made from these headers."""
     read: set[str] = field(default_factory=set)
     known_unread: set[str] = field(default_factory=set)
-    """Columns of which the user has said that they are not to be read."""
+    """The user has said that these columns are not to be read."""
     passed_over: dict[str, list[int]] = field(default_factory=dict)
-    """Row numbers, by reason."""
+    """Each reason has the numbers of its rows."""
     unread_sheets: dict[str, int] = field(default_factory=dict)
-    """Each with its number of rows."""
+    """Each sheet's title has its number of rows."""
     date_order: str | None = None
     readings: list[str] = field(default_factory=list)
-    """Choices that were made in reading it, and that need no warning."""
+    """These choices were made in reading the table, and need no warning."""
     known_ids: Mapping[str, Collection[str]] = field(default_factory=dict)
-    """By column, the ids that the workspace has. No guess about a cell outranks them."""
+    """The workspace has these ids, by column. No guess about a cell outranks them."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -89,42 +102,48 @@ class Table:
         return text in self.known_ids.get(column, ())
 
     def header_of(self, column: str) -> str:
-        """What the user's file calls a column."""
-        if made_from := self.sources.get(column_key(column)):
-            return " and ".join(made_from)
-        return self.headers[self.columns.index(column_key(column))] if self.has(column) else column
+        """Name a column as the user's file does."""
+        key = column_key(column)
+        if made_from := self.sources.get(key):
+            return joined(made_from, _AND) if len(made_from) > 1 else made_from[0]
+        return self.headers[self.columns.index(key)] if key in self.columns else column
 
     def require_header(self, columns: Sequence[str], advice: str = "") -> None:
-        """As `require`, for a table whose header may not have been found."""
+        """Require the columns of a table whose header may not have been found."""
         if columns and not any(map(self.has, columns)):
             # What was taken for the header may be a patient's record, so it is not quoted.
-            raise InputError(
-                f"{self.name}: no row near the top names the column(s) {', '.join(columns)}. "
-                f"Add a header row, or rename the columns{advice}."
-            )
+            problem = _("no row near the top names the column(s) {columns}", columns=", ".join(columns))
+            remedy = _("Add a header row, or rename the columns{advice}", advice=advice)
+            raise InputError(Fault(self.name, None, None, problem, remedy).message)
         self.require(*columns, advice=advice)
 
     def require(self, *columns: str, advice: str = "") -> None:
-        found = ", ".join(h for h, c in zip(self.headers, self.columns, strict=True) if c not in self.sources)
-        remedy = f"Add or rename it{advice}; the file has {found}"
-        missing = [column for column in columns if not self.has(column)]
-        if missing:
-            raise InputError.from_faults(
-                [Fault(self.name, None, column, "there is no such column", remedy) for column in missing]
+        """Refuse a table that lacks a column. `advice` is a further clause, such as ", or give a layout"."""
+        if missing := [column for column in columns if not self.has(column)]:
+            found = [h for h, c in zip(self.headers, self.columns, strict=True) if c not in self.sources]
+            problem = _("there is no such column")
+            remedy = _(
+                "Add or rename it{advice}; the file has {found}", advice=advice, found=", ".join(found)
             )
+            raise InputError.from_faults([Fault(self.name, None, name, problem, remedy) for name in missing])
 
     def fault(self, index: int | None, column: str | None, problem: str, remedy: str) -> None:
         """Record a fault in the row at `index` of `rows`."""
         row = None if index is None else self.row_numbers[index]
         self.faults.append(Fault(self.name, row, column and self.header_of(column), problem, remedy))
 
+    def _refuse_cells(self, column: str, refused: Mapping[str, tuple[str, ...]]) -> None:
+        """Record a fault in each row that holds one of these cells, with that cell's problem and remedy."""
+        if refused:
+            header = self.header_of(column)
+            for row, cell in zip(self.row_numbers, self.peek(column), strict=True):
+                if cell in refused:
+                    self.faults.append(Fault(self.name, row, header, *refused[cell]))
+
     def refuse_spreadsheet_errors(self, column: str) -> None:
-        """For a column that is looked at, but not parsed."""
-        cells = self.peek(column)
-        errors = set(filter(is_spreadsheet_error, set(cells)))
-        for index, cell in enumerate(cells if errors else ()):
-            if cell in errors:
-                self.fault(index, column, *_lost_value(cell).args)
+        """Check a column that is looked at, but not parsed."""
+        errors = filter(is_spreadsheet_error, set(self.peek(column)))
+        self._refuse_cells(column, {error: _lost_value(error) for error in errors})
 
     def check(self) -> None:
         if self.faults:
@@ -132,19 +151,23 @@ class Table:
 
     def warn(self, row_numbers: Sequence[int], note: str) -> None:
         if row_numbers:
-            self.warnings.append(f"{self.name}: {in_rows(row_numbers)}: {note}.")
+            self._warn_at(in_rows(row_numbers), note)
 
     def warn_of_cells(self, column: str, cells: Collection[str], note: str) -> None:
         """Warn of the rows in which the column holds one of `cells`."""
         if cells:
             found = [n for n, cell in zip(self.row_numbers, self.peek(column), strict=True) if cell in cells]
-            self.warnings.append(f"{self.name}: {in_rows(found)}, column {self.header_of(column)}: {note}.")
+            place = _("{place}, column {column}", place=in_rows(found), column=self.header_of(column))
+            self._warn_at(place, note)
+
+    def _warn_at(self, place: str, note: str) -> None:
+        self.warnings.append(_("{file}: {place}: {note}.", file=self.name, place=place, note=note))
 
     def note_passed_over(self, row_numbers: Sequence[int], reason: str, *, warn: bool = False) -> None:
         if row_numbers:
             self.passed_over.setdefault(reason, []).extend(row_numbers)
         if warn:
-            self.warn(row_numbers, f"passed over, as {reason}")
+            self.warn(row_numbers, _("passed over, as {reason}", reason=reason))
 
     def pass_over(self, indices: Iterable[int], reason: str, *, warn: bool = False) -> None:
         """Take rows out of the table, and account for them."""
@@ -152,10 +175,8 @@ class Table:
         if gone:
             self.note_passed_over([self.row_numbers[index] for index in sorted(gone)], reason, warn=warn)
             kept = [index not in gone for index in range(len(self))]
-            self.rows, self.row_numbers = (
-                list(compress(self.rows, kept)),
-                list(compress(self.row_numbers, kept)),
-            )
+            self.rows = list(compress(self.rows, kept))
+            self.row_numbers = list(compress(self.row_numbers, kept))
 
     def set_cells(self, column: str, cells: Iterable[str], made_from: Sequence[str] = ()) -> None:
         """Replace a column's cells, or add the column."""
@@ -179,13 +200,13 @@ class Table:
             self.set_cells(column, map(spellings.__getitem__, cells))
 
     def peek(self, column: str) -> list[str]:
-        """As `cells`, without counting the column as read."""
+        """Give a column's cells without counting it as read."""
         if not self.has(column):
             return [""] * len(self)
         return list(map(itemgetter(self.columns.index(column_key(column))), self.rows))
 
     def cells(self, column: str) -> list[str]:
-        """A column as it stands; blanks if the file has none of that name."""
+        """Read a column as it stands, or as blanks if the file has none of that name."""
         self.read.add(column_key(column))
         return self.peek(column)
 
@@ -196,31 +217,29 @@ class Table:
         refused: dict[str, tuple[str, ...]] = {}
         for text in set(cells):
             try:
-                _require_no_error(text)
+                if is_spreadsheet_error(text):
+                    raise BadValueError(*_lost_value(text))
                 values[text] = parse(text)
             except BadValueError as error:
                 values[text], refused[text] = on_fault, error.args
-        if refused:
-            for index, text in enumerate(cells):
-                if text in refused:
-                    self.fault(index, column, *refused[text])
+        self._refuse_cells(column, refused)
         if "#N/A" in values and "#N/A" not in refused:
-            self.warn_of_cells(column, ["#N/A"], "#N/A, from a failed look-up, was read as blank")
+            self.warn_of_cells(column, ["#N/A"], _("#N/A, from a failed look-up, was read as blank"))
         return list(map(values.__getitem__, cells))
 
     def texts(self, column: str) -> list[str]:
-        """A column that must be filled in."""
+        """Read a column that must be filled in."""
         self.require(column)
         return self.parsed(column, _filled_in, "")
 
     def numbers(self, column: str, *, whole: bool = False) -> list[float]:
-        """A column of numbers that must be filled in; 0 stands where a fault was recorded."""
+        """Read a column of numbers that must be filled in; 0 stands where a fault was recorded."""
         self.require(column)
         parse = self.number_parser(column, whole=whole)
         return self.parsed(column, lambda text: _present(parse(text)), 0.0)
 
     def amounts_at_risk(self, column: str, *, whole: bool = False) -> list[float]:
-        """As `numbers`, for people or births: 12.400 beside 950 is thousands, whatever other columns have."""
+        """Read people or births, where 12.400 beside 950 is thousands whatever other columns have."""
         self.require(column)
         cells = set(self.cells(column))
         doubtful = {cell for cell in cells if numbers.doubtful_mark(cell)}
@@ -230,10 +249,10 @@ class Table:
         if self._decimal_mark(cells, whole) not in (mark, None):
             return self.numbers(column)
         if numbers.are_grouped_thousands(doubtful, cells - doubtful):
-            self.warn_of_cells(column, doubtful, f"the {mark!r} was read as grouping thousands")
+            self.warn_of_cells(column, doubtful, _("the '{mark}' was read as grouping thousands", mark=mark))
             parse = _number_parser("," if mark == "." else ".", whole=False)
             return self.parsed(column, lambda text: _present(parse(text)), 0.0)
-        note = f"the {mark!r} was read as a decimal mark; leave it out if it groups thousands"
+        note = _("the '{mark}' was read as a decimal mark; leave it out if it groups thousands", mark=mark)
         self.warn_of_cells(column, doubtful, note)
         return self.numbers(column)
 
@@ -241,7 +260,7 @@ class Table:
         return self.parsed(column, self.number_parser(column, whole=whole), None)
 
     def number_parser(self, column: str, *, whole: bool = False) -> Callable[[str], float | None]:
-        """Reads this column's cells, with one decimal mark for them all; a blank gives None."""
+        """Make a parser of this column's cells, with one decimal mark for them all; a blank gives None."""
         return _number_parser(self._decimal_mark(set(self.cells(column)), whole), whole=whole)
 
     def _decimal_mark(self, texts: set[str], whole: bool) -> str | None:
@@ -271,41 +290,31 @@ def _number_parser(mark: str | None, *, whole: bool) -> Callable[[str], float | 
         if is_missing(text):
             return None
         if mark is None and numbers.doubtful_mark(text):
-            raise BadValueError(
-                "this could be a decimal or a number of thousands",
-                "Leave out thousands separators, or give four decimal places",
-            )
+            raise BadValueError(*_MARK_IN_DOUBT)
         number = numbers.parse_number(text, mark or ".")
         if number is None and text.startswith("1905-"):
-            raise BadValueError("a year seems to be formatted as a date", "Format the cell as a number")
+            raise BadValueError(_("a year seems to be formatted as a date"), _("Format the cell as a number"))
         if number is None or abs(number) > 1e15:
-            raise BadValueError("this is not a usable number", "Write digits only, such as 12")
+            raise BadValueError(*_NOT_A_NUMBER)
         if whole and not number.is_integer():
-            raise BadValueError("this is not a whole number", "Leave out the fraction")
+            raise BadValueError(*_NOT_WHOLE)
         return number
 
     return parse
 
 
-def _require_no_error(text: str) -> None:
-    if is_spreadsheet_error(text):
-        raise _lost_value(text)
-
-
-def _lost_value(error: str) -> BadValueError:
-    return BadValueError(
-        f"the cell holds the spreadsheet error {error}, and its value is lost",
-        "Mend or recalculate the formula, or type the value, and save the file again",
-    )
+def _lost_value(error: str) -> tuple[str, str]:
+    problem = _("the cell holds the spreadsheet error {error}, and its value is lost", error=error)
+    return problem, _("Mend or recalculate the formula, or type the value, and save the file again")
 
 
 def _filled_in(text: str) -> str:
     if not text:
-        raise BadValueError("this is blank", "Fill it in")
+        raise BadValueError(_BLANK, _("Fill it in"))
     return text
 
 
 def _present(number: float | None) -> float:
     if number is None:
-        raise BadValueError("this is blank", "Fill in a number")
+        raise BadValueError(_BLANK, _("Fill in a number"))
     return number
