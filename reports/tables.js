@@ -3,16 +3,18 @@ for (const region of document.querySelectorAll("[data-search]")) {
   const rows = [...region.querySelectorAll("tbody tr")];
   if (rows.length < 12) continue;
   const texts = rows.map((row) => row.textContent.toLowerCase());
-  const label = Object.assign(document.createElement("label"), { className: "search", textContent: "Search " });
+  const { search, searchLabel, searchCount } = region.dataset;
+  const label = Object.assign(document.createElement("label"), { className: "search", textContent: search + " " });
   const input = Object.assign(document.createElement("input"), { type: "search" });
   const shown = document.createElement("output");
-  input.setAttribute("aria-label", "Search: " + region.getAttribute("aria-label"));
+  input.setAttribute("aria-label", searchLabel);
   label.append(input, shown);
   region.before(label);
   input.addEventListener("input", () => {
     const words = input.value.toLowerCase().split(/\s+/);
     rows.forEach((row, i) => (row.hidden = !words.every((word) => texts[i].includes(word))));
-    shown.textContent = `${rows.filter((row) => !row.hidden).length} of ${rows.length} rows`;
+    const matches = rows.filter((row) => !row.hidden).length;
+    shown.textContent = searchCount.replace("{shown}", matches).replace("{total}", rows.length);
   });
 }
 

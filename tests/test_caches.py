@@ -14,6 +14,7 @@ import urllib.error
 import urllib.request
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from gettext import NullTranslations
 from pathlib import Path
 
 import pytest
@@ -123,7 +124,7 @@ class Templates:
         self.source.write_text(f"{{{{ {factor} * x }}}}", encoding="utf-8")
 
     def load(self):
-        return html._environment.__wrapped__()
+        return html._environment_for.__wrapped__(NullTranslations())
 
     def compiles(self, loaded=None, argument=21, answer=42):
         environment, compiled = loaded or self.load(), []
@@ -215,7 +216,7 @@ def test_the_first_alarm_gets_its_report_after_the_caches_have_gone(home, tmp_pa
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(scratch))
     monkeypatch.setattr(html, "_CACHE_FOLDER", scratch / "cache")
-    environment = html._environment.__wrapped__()
+    environment = html._environment_for.__wrapped__(NullTranslations())
     monkeypatch.setattr(html, "_environment", lambda: environment)
     home.configure(MONTHLY_ONLY)
     home.load("cases", usual() + rise())

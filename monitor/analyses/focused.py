@@ -1,4 +1,4 @@
-"""Is the risk raised near a source?"""
+"""The focused tests ask whether the risk is raised near a source."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from monitor.analyses.small_area_results import all_warnings, area_group
 from monitor.errors import InputError, option, require_positive
 from monitor.formats.areas import AreaCounts
 from monitor.formats.sources import Source
+from monitor.messages import gettext as _
 from monitor.results.small_areas import (
     BithellTest,
     FocusedResult,
@@ -20,6 +21,7 @@ from monitor.results.small_areas import (
     SourceTest,
     StoneTest,
 )
+from monitor.sentences import small_areas as sentences
 from monitor.stats.arrays import Floats
 from monitor.stats.choices import Score, require_choice
 from monitor.stats.montecarlo import MonteCarlo
@@ -27,20 +29,19 @@ from monitor.stats.multiplicity import holm
 from monitor.stats.smallarea import focused
 from monitor.stats.smallarea.windows import AreaWindow
 from monitor.stats.spatial.geometry import Points
-from monitor.wording import listed, number
 
 
 @dataclass(frozen=True)
 class Focus:
-    """What to look for round each source. Distances are in km on the globe, else in the units of x and y."""
+    """This says what to look for round a source. Distances are in km on the globe, else as x and y are."""
 
     score: Score = defaults.SCORE
     reach: float | None = None
-    """Where a linear decline ends or a step falls; the distance in which an exponential one falls e-fold."""
+    """A linear decline ends here, a step falls here, and an exponential decline has fallen e-fold."""
     relative_risk: float = defaults.RISK_AT_SOURCE
-    """At the source, for those three shapes."""
+    """This is the risk at the source, for those three shapes."""
     rings: Sequence[float] = ()
-    """Their outer radii; by default round distances that take in about 2% to 50% of the population."""
+    """These are outer radii. The default is round distances that take in 2% to 50% of the population."""
 
     def __post_init__(self) -> None:
         require_choice(option("score"), self.score, Score)
@@ -54,7 +55,7 @@ class Focus:
         if require_positive(self.relative_risk, option("relative_risk")) <= 1:
             raise InputError(f"{option('relative_risk')} is {self.relative_risk:g}. Give a number above 1.")
         for radius in self.rings:
-            require_positive(radius, f"A radius in {option('rings')}")
+            require_positive(radius, _("A radius in {option}", option=option("rings")))
 
 
 def focused_result(
@@ -64,15 +65,15 @@ def focused_result(
         raise InputError(
             f"There is no source to test. Give {option('source', 'X,Y')} or {option('sources', 'FILE')}."
         )
-    limits.require_within(len(sources), limits.SOURCES, "Sources", "Use the circular scan instead")
+    limits.require_within(len(sources), limits.SOURCES, _("Sources"), _("Use the circular scan instead"))
     tested = [_test_round(areas, source, monte_carlo, focus) for source in sources]
     adjusted = np.apply_along_axis(holm, 0, np.array([each.p_values for each in tested], dtype=np.float64))
     results = [_source_result(areas, each, p) for each, p in zip(tested, adjusted.tolist(), strict=True)]
     warnings = [doubt for each in tested for doubt in each.doubts]
     if len(sources) > 1:
-        warnings.append(f"{len(sources)} sources were tested: judge by the p-values adjusted for that.")
+        warnings.append(sentences.several_sources_tested(len(sources)))
     if monte_carlo.replicates and len(sources) / (monte_carlo.replicates + 1) > 0.05:
-        warnings.append(f"No result can reach 0.05 with so few replicates. Give {200 * len(sources) - 1:,}.")
+        warnings.append(sentences.too_few_replicates_for_sources(200 * len(sources) - 1))
     first = min(results, key=lambda result: (result.bithell.p_value or 1, -result.bithell.z))
     return FocusedResult(
         cases=areas.total,
@@ -163,15 +164,12 @@ def _source_result(areas: AreaCounts, tested: _TestedSource, adjusted: Sequence[
 def _doubts(areas: AreaCounts, source: Source, centre: Points, distances: Floats, focus: Focus) -> list[str]:
     doubts = []
     if areas.located.is_off_map(centre.coordinates[0]):
-        doubts.append(
-            f"{source.name} is off the map, {number(distances.min())} from the nearest area. "
-            "Check that its coordinates are like the areas' and are not swapped."
-        )
+        doubts.append(sentences.source_off_map(source.name, distances.min()))
     if focus.score == "inverse-distance" and not distances.all():
-        on_top = listed(areas.ids[area] for area in np.flatnonzero(distances == 0))
-        doubts.append(f"{source.name} is at the very point of {on_top}, scored as halfway to the next area.")
+        on_top = [areas.ids[area] for area in np.flatnonzero(distances == 0)]
+        doubts.append(sentences.source_on_area_point(source.name, on_top))
     if focus.reach and distances.min() > focus.reach:
-        doubts.append(f"No area is within {option('reach')} of {source.name}, so Bithell's test says little.")
+        doubts.append(sentences.no_area_within_reach(source.name, option("reach")))
     return doubts
 
 

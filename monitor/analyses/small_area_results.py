@@ -1,4 +1,4 @@
-"""Besag and Newell's, Turnbull's, Openshaw's and Whittemore's methods, on areas in memory.
+"""These functions run Besag and Newell's, Turnbull's, Openshaw's and Whittemore's methods on areas in memory.
 
 With `named`, each cluster lists its areas' names as well as their ids.
 """
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from monitor import defaults
 from monitor.errors import InputError, option, require_positive, require_probability
 from monitor.formats.areas import AreaCounts
+from monitor.messages import gettext as _
 from monitor.results.small_areas import (
     AreaCluster,
     AreaGroup,
@@ -19,6 +20,7 @@ from monitor.results.small_areas import (
     TurnbullResult,
     WhittemoreResult,
 )
+from monitor.sentences import small_areas as sentences
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.smallarea.besag_newell import besag_newell
 from monitor.stats.smallarea.gam import analysis_machine
@@ -40,9 +42,7 @@ def besag_newell_result(
     require_probability(alpha, option("alpha"))
     found = besag_newell(areas.located, areas.cases, areas.expected, k, monte_carlo, alpha)
     caution = (
-        "Each cluster's p-value ignores how many places were searched. Judge by the overall test."
-        if found.clusters
-        else f"The whole map has fewer than {k:,} cases. Give a smaller {option('k')}."
+        sentences.judge_by_overall_test() if found.clusters else sentences.fewer_cases_than_k(k, option("k"))
     )
     return BesagNewellResult(
         cases=areas.total,
@@ -65,10 +65,19 @@ def turnbull_result(
 ) -> TurnbullResult:
     require_positive(population_radius, option("population_radius"))
     if population_radius > (total := float(areas.at_risk.sum())):
-        what = "expected cases" if areas.population is None else "people"
+        size = number(total)
+        what = (
+            _("{size} expected cases", size=size)
+            if areas.population is None
+            else _("{size} people", size=size)
+        )
         raise InputError(
-            f"{option('population_radius')} is {number(population_radius)}, but the whole map has "
-            f"{number(total)} {what}. Give a smaller one."
+            _(
+                "{option} is {given}, but the whole map has {total}. Give a smaller one.",
+                option=option("population_radius"),
+                given=number(population_radius),
+                total=what,
+            )
         )
     found = turnbull(
         areas.located, areas.cases, areas.at_risk, areas.expected, population_radius, monte_carlo
@@ -95,11 +104,9 @@ def gam_result(
     step = radius / 5 if step is None else require_positive(step, option("step"))
     require_probability(alpha, option("alpha"))
     found = analysis_machine(areas.located, areas.cases, areas.expected, radius, step, alpha)
-    warnings = ["The p-values ignore how many circles were tried: this describes the map and is not a test."]
+    warnings = [sentences.circles_are_no_test()]
     if step > radius:
-        warnings.append(
-            f"{option('step')} is larger than {option('radius')}, so some areas may be in no circle."
-        )
+        warnings.append(sentences.step_exceeds_radius(option("step"), option("radius")))
     circles = zip(found.centres, found.observed, found.expected, found.p_values, strict=True)
     return GamResult(
         cases=areas.total,
@@ -124,12 +131,12 @@ def whittemore_result(areas: AreaCounts, monte_carlo: MonteCarlo) -> WhittemoreR
         unit=areas.unit,
         replicates=monte_carlo.replicates,
         **(vars(found) if found else {}),
-        warnings=all_warnings(areas, [] if found else ["The test needs at least two cases."]),
+        warnings=all_warnings(areas, [] if found else [sentences.test_needs_two_cases()]),
     )
 
 
 def all_warnings(areas: AreaCounts, of_method: Sequence[str]) -> list[str]:
-    return [*areas.warnings, *(of_method if areas.cases.any() else ["There are no cases."])]
+    return [*areas.warnings, *(of_method if areas.cases.any() else [sentences.no_cases_on_map()])]
 
 
 def area_group(areas: AreaCounts, window: AreaWindow) -> AreaGroup:

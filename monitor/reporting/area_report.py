@@ -1,4 +1,4 @@
-"""The page, and the maps, of any scan that finds clusters of areas."""
+"""This module draws the page, and the maps, of any scan that finds clusters of areas."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from markupsafe import Markup
 
 from monitor import wording
+from monitor.messages import gettext as _, joined
 from monitor.reporting.figures.maps import Highlight, MapDrawer, Marker
 from monitor.reporting.geojson import OfAreas
 from monitor.reporting.html import write_page
@@ -16,15 +17,17 @@ _MOST_OUTLINED = 10
 _MOST_CLOSE_UPS = 4
 
 
+def found_and_expected(observed: float, expected: float) -> str:
+    cases = wording.count(observed, "case")
+    return _("{cases}, {expected} expected", cases=cases, expected=wording.number(expected))
+
+
 def ratios_and_notes(
     observed: Sequence[float], expected: Sequence[float]
 ) -> tuple[list[float | None], list[str]]:
-    """Observed over expected for each area, and the words shown on hovering over it."""
-    ratios, notes = [], []
-    for cases, expectation in zip(observed, expected, strict=True):
-        ratios.append(cases / expectation if expectation else None)
-        notes.append(f"{wording.count(cases, 'case')}, {wording.number(expectation)} expected")
-    return ratios, notes
+    """Give observed over expected for each area, and the words shown on hovering over it."""
+    ratios = [cases / usual if usual else None for cases, usual in zip(observed, expected, strict=True)]
+    return ratios, list(map(found_and_expected, observed, expected))
 
 
 def is_unusual(p_value: float | None) -> bool:
@@ -41,7 +44,7 @@ def cluster_maps(
     dated: bool = False,
     markers: Sequence[Marker] = (),
 ) -> list[Markup]:
-    """The whole map, then close-ups of small clusters. The first cluster is outlined even if it is weak.
+    """Draw the whole map, then close-ups of small clusters. The first cluster is outlined even if it is weak.
 
     Unless their p-values are `credible`, all are drawn as weak.
     """
@@ -55,9 +58,9 @@ def cluster_maps(
         if number == 1 or is_unusual(cluster.p_value)
     ]
     ratios, notes = ratios_and_notes(observed, expected)
-    caption = "Areas with few expected cases often look extreme by chance."
+    caption = _("Areas with few expected cases often look extreme by chance.")
     if dated:
-        caption += " The shading covers the whole period, not just a cluster's dates."
+        caption = joined([caption, _("The shading covers the whole period, not just a cluster's dates.")])
 
     def draw(words: str, zoom: Sequence[int] = ()) -> Markup:
         return drawer.draw(ratios, notes=notes, clusters=outlines, markers=markers, caption=words, zoom=zoom)
@@ -65,7 +68,8 @@ def cluster_maps(
     maps = [draw(caption)]
     if len(drawer.ids) > 100:
         small = [outline for outline in outlines if outline.areas and drawer.is_small(outline.areas)]
-        maps += [draw(f"Close-up of number {each.label}.", each.areas) for each in small[:_MOST_CLOSE_UPS]]
+        for each in small[:_MOST_CLOSE_UPS]:
+            maps.append(draw(_("Close-up of number {number}.", number=each.label), each.areas))
     return maps
 
 

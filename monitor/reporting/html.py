@@ -1,11 +1,12 @@
-"""The Jinja2 environment. Every value is escaped; each page carries its own style and script."""
+"""This module sets up Jinja2. Every value is escaped; each page carries its own style and script."""
 
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
+from gettext import NullTranslations
 from pathlib import Path
 from typing import Any
 
@@ -19,33 +20,15 @@ from markupsafe import Markup, escape
 from monitor import resources, wording
 from monitor.caches import CacheEntry
 from monitor.files import require_replaceable, write_text
-from monitor.messages import current_reader, reading_as
+from monitor.messages import current_reader, reading_as, worded
 from monitor.version import __version__
 
 # Beside the package's own bytecode: whoever can put code there could change the package anyway.
 _CACHE_FOLDER = Path(__file__).with_name("__pycache__")
 _FILTERS = (
-    "number",
-    "about",
-    "days",
-    "month",
-    "ratio",
-    "percent",
-    "change",
-    "up_or_down",
-    "change_interval",
-    "moment",
-    "p_value",
-    "p_is",
-    "chance",
-    "count",
-    "day",
-    "duration",
-    "listed",
-    "figure",
-    "month_name",
-    "capitalised",
-    "lower_case",
+    *("number", "figure", "about", "ratio", "percent", "count", "p_value", "p_is", "chance"),
+    *("change", "up_or_down", "change_interval", "from_to", "listed", "capitalised", "lower_case"),
+    *("day", "days", "moment", "month", "month_name", "duration"),
 )
 
 
@@ -91,8 +74,13 @@ def _with_code(text: str) -> Markup:
     return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
 
 
-@cache
 def _environment() -> Environment:
+    return _environment_for(current_reader().translations)
+
+
+@lru_cache(maxsize=32)
+def _environment_for(translations: NullTranslations) -> Environment:
+    """Each language has its own environment, since Jinja keeps what an imported template sets at its top."""
     environment = Environment(
         loader=FileSystemLoader(resources.TEMPLATES, encoding="utf-8"),
         extensions=[_UnbrokenSentences, "jinja2.ext.i18n"],
@@ -104,14 +92,11 @@ def _environment() -> Environment:
         bytecode_cache=_CompiledTemplates(),
     )
     environment.filters.update({name: getattr(wording, name) for name in _FILTERS})
-    environment.filters["with_code"] = _with_code
+    environment.filters |= {"with_code": _with_code, "worded": worded}
     environment.globals |= {"version": __version__, "site": None, "numeric": _NumericHeading}
+    environment.globals["language"] = lambda: (current_reader().locale or "en").replace("_", "-")
     environment.policies["ext.i18n.trimmed"] = True
-    environment.install_gettext_callables(  # type: ignore[attr-defined]
-        lambda text: current_reader().translations.gettext(text),
-        lambda singular, plural, count: current_reader().translations.ngettext(singular, plural, count),
-        newstyle=True,
-    )
+    environment.install_gettext_translations(translations, newstyle=True)  # type: ignore[attr-defined]
     return environment
 
 

@@ -1,4 +1,4 @@
-"""The HTML of a small-area or focused result, as a page or as a section of another page.
+"""This module draws a small-area or focused result, as a page or as a section of another page.
 
 A page that holds sections includes "map.css" and "chart.css", and the drawer's `outlines` once.
 """
@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from monitor import wording
-from monitor.reporting.area_report import cluster_maps, is_unusual, ratios_and_notes
+from monitor.messages import gettext as _
+from monitor.reporting.area_report import cluster_maps, found_and_expected, is_unusual, ratios_and_notes
 from monitor.reporting.figures import charts, shading
 from monitor.reporting.figures.charts import Dot
 from monitor.reporting.figures.maps import MapDrawer, Marker
@@ -26,19 +26,27 @@ from monitor.results.small_areas import (
 )
 
 _Counts = Sequence[float]
-"""One for each area, in the drawer's order."""
+"""There is a count for each area, in the drawer's order."""
 
 SMOOTHED_MAP = (
     "smoothed",
     shading.SMOOTHED,
-    "Smoothed: the best guide to risk. Small areas are pulled to the mean.",
+    _("Smoothed: the best guide to risk. Small areas are pulled to the mean."),
 )
 PROBABILITY_MAP = (
     "p_value",
     shading.PROBABILITY,
-    "Probability: up to 1 area in 20 is under 0.05 by chance alone.",
+    _("Probability: up to 1 area in 20 is under 0.05 by chance alone."),
 )
 _MOST_CIRCLES = 400
+_UNITS = {"km": _("km"), "units of x and y": _("units of x and y")}
+_SCORES = {
+    "inverse-distance": _("inverse-distance"),
+    "inverse-rank": _("inverse-rank"),
+    "linear": _("linear"),
+    "exponential": _("exponential"),
+    "step": _("step"),
+}
 
 
 def title(result: SmallAreaResult | FocusedResult) -> str:
@@ -80,12 +88,13 @@ def _turnbull(result: TurnbullResult, drawer: MapDrawer, observed: _Counts, expe
 def _gam(result: GamResult, drawer: MapDrawer, observed: _Counts, expected: _Counts) -> str:
     circles = [Marker("", (circle.x, circle.y), [result.radius]) for circle in result.circles[:_MOST_CIRCLES]]
     maps = cluster_maps(result.clusters, drawer, observed, expected, credible=False, markers=circles)
-    return render("sections/gam.html", result=result, drawer=drawer, maps=maps, circles_drawn=len(circles))
+    facts = {"circles_drawn": len(circles), "unit": _UNITS[result.unit]}
+    return render("sections/gam.html", result=result, drawer=drawer, maps=maps, **facts)
 
 
 def _whittemore(result: WhittemoreResult, drawer: MapDrawer, observed: _Counts, expected: _Counts) -> str:
     (whole_map,) = cluster_maps([], drawer, observed, expected)
-    return render("sections/whittemore.html", result=result, whole_map=whole_map)
+    return render("sections/whittemore.html", result=result, whole_map=whole_map, unit=_UNITS[result.unit])
 
 
 def _focused(result: FocusedResult, drawer: MapDrawer, observed: _Counts, expected: _Counts) -> str:
@@ -98,9 +107,11 @@ def _focused(result: FocusedResult, drawer: MapDrawer, observed: _Counts, expect
     return render(
         "sections/focused.html",
         result=result,
+        unit=_UNITS[result.unit],
+        score=_SCORES[result.score],
         overview=drawer.draw(ratios, notes=notes, markers=without_rings) if len(markers) > 1 else None,
         maps=[drawer.draw(ratios, notes=notes, markers=[marker], zoom_to_rings=True) for marker in markers],
-        distances=[_risk_by_distance(source.rings, result.unit) for source in result.sources],
+        distances=[_risk_by_distance(source.rings, _UNITS[result.unit]) for source in result.sources],
     )
 
 
@@ -109,7 +120,7 @@ def _risk_by_distance(rings: Sequence[Ring], unit: str) -> Markup:
         Dot(
             ring.mean_distance,
             ring.sir,
-            f"{wording.count(ring.observed, 'case')}, {wording.number(ring.expected)} expected",
+            found_and_expected(ring.observed, ring.expected),
             ring.lower,
             ring.upper,
         )
@@ -119,10 +130,10 @@ def _risk_by_distance(rings: Sequence[Ring], unit: str) -> Markup:
     return charts.plot(
         dots,
         [("reference", [0, max((dot.x for dot in dots), default=1)], [1, 1])],
-        x_label=f"Distance from the source ({unit})",
+        x_label=_("Distance from the source ({unit})", unit=unit),
         y_label=shading.RATIO.title,
         ceiling=2 * max([2, *(dot.y for dot in dots)]),
-        caption="Each dot is a ring, at its mean distance. A bar that crosses 1 fits an ordinary risk.",
+        caption=_("Each dot is a ring, at its mean distance. A bar that crosses 1 fits an ordinary risk."),
     )
 
 
@@ -132,9 +143,9 @@ class _PageSection(NamedTuple):
 
 
 _SECTIONS: dict[type, _PageSection] = {
-    BesagNewellResult: _PageSection("Besag and Newell's test", _besag_newell),
-    TurnbullResult: _PageSection("Turnbull's test", _turnbull),
-    GamResult: _PageSection("Geographical analysis machine", _gam),
-    WhittemoreResult: _PageSection("Whittemore's test", _whittemore),
-    FocusedResult: _PageSection("Risk near a source", _focused),
+    BesagNewellResult: _PageSection(_("Besag and Newell's test"), _besag_newell),
+    TurnbullResult: _PageSection(_("Turnbull's test"), _turnbull),
+    GamResult: _PageSection(_("Geographical analysis machine"), _gam),
+    WhittemoreResult: _PageSection(_("Whittemore's test"), _whittemore),
+    FocusedResult: _PageSection(_("Risk near a source"), _focused),
 }

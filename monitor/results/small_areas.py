@@ -1,4 +1,4 @@
-"""The results of the small-area and the focused tests, on a plain file or in a spatial round.
+"""These are the results of the small-area and the focused tests, on a plain file or in a spatial round.
 
 A p-value is None where nothing was simulated.
 """
@@ -9,12 +9,12 @@ from typing import Annotated, Literal, Self
 from pydantic import ConfigDict, Field
 
 from monitor.results.common import Model
-from monitor.results.fields import Finite, Number, Omissible
+from monitor.results.fields import Finite, Number, Omissible, Sentence
 
 
 class AreaGroup(Model):
     areas: list[str]
-    """From the centre outwards."""
+    """The areas are listed from the centre outwards."""
     observed: Number
     expected: Number
     statistic: Number
@@ -30,7 +30,7 @@ class _OnAreas(Model):
     method: str
     cases: float
     unit: str
-    """Of distance."""
+    """The unit of distance is one of two keys: "km", or "units of x and y"."""
 
 
 class OverallTest(Model):
@@ -53,7 +53,7 @@ class BesagNewellResult(_OnAreas):
     overall: OverallTest
     clusters: list[AreaCluster]
     centres: list[BesagNewellCentre]
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 class TurnbullResult(_OnAreas):
@@ -61,7 +61,7 @@ class TurnbullResult(_OnAreas):
     population_radius: Number
     replicates: int
     clusters: list[AreaCluster]
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 class GamCircle(Model):
@@ -81,11 +81,11 @@ class GamResult(_OnAreas):
     clusters: list[AreaCluster]
     circles_tested: int
     circles: list[GamCircle]
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 class WhittemoreResult(_OnAreas):
-    """Its figures are None with fewer than two cases."""
+    """The figures are None with fewer than two cases."""
 
     method: Literal["whittemore"] = "whittemore"
     replicates: int
@@ -93,7 +93,7 @@ class WhittemoreResult(_OnAreas):
     p_value: Finite = None
     null_mean: Finite = None
     null_variance: Finite = None
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 SmallAreaResult = Annotated[
@@ -103,7 +103,7 @@ SmallAreaResult = Annotated[
 
 class SourceTest(OverallTest):
     p_value_adjusted: Finite
-    """For the number of sources, by Holm's method."""
+    """This allows for the number of sources, by Holm's method."""
 
 
 class BithellTest(OverallTest):
@@ -113,7 +113,7 @@ class BithellTest(OverallTest):
     unconditional: SourceTest
     p_value_adjusted: Finite
     q_value: Omissible[float] = None
-    """In a round: allowing for all the registry's subgroups and sources."""
+    """In a round, this allows for all the registry's subgroups and sources."""
 
 
 class StoneTest(AreaGroup):
@@ -130,7 +130,7 @@ class Ring(Model):
 
     from_: Annotated[Number, Field(alias="from")]
     to: Number | None
-    """None for the last, which holds everything further off."""
+    """This is None for the last ring, which holds everything further off."""
     area_count: int
     mean_distance: Finite
     observed: float
@@ -157,16 +157,16 @@ class FocusedResult(_OnAreas):
     relative_risk: Number | None
     replicates: int
     source: str
-    """The one with Bithell's smallest p. The next four fields repeat its own."""
+    """This is the source with Bithell's smallest p. The next four fields repeat its own."""
     bithell: BithellTest
     stone: StoneTest
     scan: OneCentreScan
     rings: list[Ring]
     sources: list[SourceResult]
-    warnings: list[str]
+    warnings: list[Sentence]
 
     def with_q_values(self, q_values: Iterator[float]) -> Self:
-        """A copy in which each source's Bithell test has taken the next of them."""
+        """Make a copy in which each source's Bithell test has taken the next of them."""
         sources = [
             source.model_copy(
                 update={"bithell": source.bithell.model_copy(update={"q_value": next(q_values)})}

@@ -1,4 +1,4 @@
-"""Small SVG charts, cheap enough to draw by the thousand. A page includes "chart.css" in its style."""
+"""These SVG charts are cheap enough to draw by the thousand. A page includes "chart.css" in its style."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -7,16 +7,19 @@ from functools import cache
 
 from markupsafe import Markup, escape
 
+from monitor import wording
+from monitor.messages import gettext as _
 from monitor.reporting.html import render
 
 # Narrow, so that the lettering is still legible when a phone shrinks it.
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 48, 424, 28, 218
 _FOREST_LEFT, _FOREST_RIGHT, _FOREST_ROW = 150, 368, 22
+_PREVALENCE, _CHANGE = _("Yearly prevalence"), _("Change a year (%)")
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Maps values to the drawing. A value beyond an end is drawn at that end."""
+    """An axis maps values to the drawing. A value beyond an end is drawn at that end."""
 
     low: float
     high: float
@@ -26,7 +29,7 @@ class Axis:
 
     @classmethod
     def over(cls, values: Iterable[float | None], start: float, end: float, *, years: bool = False) -> "Axis":
-        """With round ticks. It starts and ends on a tick, except that years keep their own range."""
+        """Make an axis that starts and ends on a round tick, except that years keep their own range."""
         known = [value for value in values if value is not None and math.isfinite(value)] or [0]
         low, high = min(known), max(known)
         if high - low < 1e-12:
@@ -39,7 +42,8 @@ class Axis:
         else:
             low, high = step * math.floor(low / step), step * math.ceil(high / step)
         ticks = (step * n for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1))
-        return cls(low, high, start, end, tuple((tick, f"{tick:{'' if years else ','}g}") for tick in ticks))
+        form = "g" if years else ",g"
+        return cls(low, high, start, end, tuple((tick, wording.figure(tick, form)) for tick in ticks))
 
     def __call__(self, value: float) -> float:
         share = (value - self.low) / (self.high - self.low)
@@ -58,12 +62,12 @@ class Dot:
 
 
 Line = tuple[str, Sequence[float], Sequence[float | None]]
-"""Its CSS class, its x values and its y values."""
+"""A line is its CSS class, its x values and its y values."""
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A row of a forest plot; None where there is no estimate."""
+    """This is a row of a forest plot. Its figures are None where there is no estimate."""
 
     name: str
     value: float | None
@@ -81,7 +85,7 @@ def plot(
     years: bool = False,
     ceiling: float = math.inf,
 ) -> Markup:
-    """Dots with their intervals, over lines. Intervals and lines above `ceiling` run off the top."""
+    """Plot dots with their intervals, over lines. Intervals and lines above `ceiling` run off the top."""
     across = [*(dot.x for dot in dots), *(x for _, xs, _ in lines for x in xs)]
     reach = [*(dot.upper for dot in dots), *(y for _, _, ys in lines for y in ys)]
     heights = [0, *(dot.y for dot in dots), *(min(y, ceiling) for y in reach if y is not None)]
@@ -91,8 +95,8 @@ def plot(
     return Markup(render("chart.html", width=_WIDTH, x=x, y=y, dots=dots, paths=paths, **context))
 
 
-def sparkline(values: Sequence[float | None], label: str = "Yearly prevalence") -> Markup:
-    """A line the size of a word. It starts from zero, so that a small wobble looks small."""
+def sparkline(values: Sequence[float | None], label: str = _PREVALENCE) -> Markup:
+    """Draw a line the size of a word. It starts from zero, so that a small wobble looks small."""
     y = Axis(0, max((value for value in values if value and math.isfinite(value)), default=1), 18, 2, ())
     path = _path(_sparkline_places(len(values)), y, values)
     return Markup(
@@ -111,11 +115,11 @@ def forest_plot(
     rows: Sequence[Estimate],
     pooled: Estimate | None = None,
     *,
-    label: str = "Change a year (%)",
+    label: str = _CHANGE,
     reference: float = 0,
     caption: str = "",
 ) -> Markup:
-    """Estimates with their intervals. A very wide one runs off the side, so the rest stay legible."""
+    """Plot estimates with their intervals. A very wide one runs off the side, so the rest stay legible."""
     every = [*rows, *([pooled] if pooled else [])]
     ends = [end for row in every for end in (row.lower, row.upper) if end is not None]
     reach = 3 * sorted(abs(end - reference) for end in ends)[len(ends) // 2] if ends else 1
@@ -126,7 +130,7 @@ def forest_plot(
 
 
 def _path(places: Sequence[float | str], y: Axis, ys: Sequence[float | None]) -> str:
-    """Broken wherever a value is missing or off the chart."""
+    """Make a path that is broken wherever a value is missing or off the chart."""
     parts, joined = [], False
     for across, up in zip(places, ys, strict=True):
         if up is not None and up <= y.high:

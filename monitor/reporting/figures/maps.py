@@ -1,4 +1,4 @@
-"""Maps as inline SVG. A MapDrawer projects its areas once; each map that it draws only refers to their paths.
+"""Maps are inline SVG. A MapDrawer projects its areas once; each map that it draws refers to their paths.
 
 A page includes "map.css" in its style, and the drawer's `outlines` once, anywhere in its body.
 """
@@ -15,6 +15,8 @@ import shapely
 from markupsafe import Markup
 from numpy.typing import ArrayLike
 
+from monitor import wording
+from monitor.messages import gettext as _, joined
 from monitor.registry.coordinate_systems import Geometry, in_degrees, system_of
 from monitor.registry.places import RegistryMap
 from monitor.reporting.figures.projection import SHEET, circle, lay_out, svg_path
@@ -28,18 +30,18 @@ _UNSEEN_IN_THUMBNAIL = SHEET / 250
 
 @dataclass(frozen=True)
 class Highlight:
-    """A cluster to draw round. One that chance could well explain is not `strong`, and is dashed."""
+    """This is a cluster to draw round. One that chance could well explain is not `strong`, and is dashed."""
 
     label: str
     areas: Sequence[int]
     strong: bool = True
     meaning: str = ""
-    """For the legend, if it is no cluster."""
+    """The legend calls it this, if it is no cluster."""
 
 
 @dataclass(frozen=True)
 class Marker:
-    """A source or place, in the coordinates of the areas' points, with the radii of any rings round it.
+    """A marker is a place, in the coordinates of the areas' points, with the radii of any rings round it.
 
     One with no name shows only its rings.
     """
@@ -65,7 +67,7 @@ class _View:
         return cls((left + right - width) / 2, (top + bottom - height) / 2, width, height)
 
     def position(self, x: float, y: float) -> tuple[str, str] | None:
-        """In percent. Labels are laid over the map, so that they keep their size on a phone."""
+        """Give a place in percent. Labels are laid over the map, so that they keep their size on a phone."""
         across, down = (x - self.left) / self.width, (y - self.top) / self.height
         return (f"{across:.1%}", f"{down:.1%}") if 0 <= across <= 1 and 0 <= down <= 1 else None
 
@@ -75,7 +77,7 @@ def _name_their_system(geometries: Sequence[Geometry | None]) -> bool:
 
 
 def _merged(shapes: Any) -> Any:
-    """One rough outline. Growing each part closes the slivers between neighbours."""
+    """Merge shapes into one rough outline. Growing each part closes the slivers between neighbours."""
     rough = shapely.make_valid(shapely.simplify(shapes, _UNSEEN_IN_THUMBNAIL / 2))
     return shapely.union_all(shapely.buffer(rough, _UNSEEN_IN_THUMBNAIL, quad_segs=1)).simplify(
         _UNSEEN_IN_THUMBNAIL
@@ -83,7 +85,7 @@ def _merged(shapes: Any) -> Any:
 
 
 class MapDrawer:
-    """Areas ready to be drawn: by their GeoJSON geometries where they have them, or else as dots.
+    """This draws areas: by their GeoJSON geometries where they have them, or else as dots.
 
     Points and geometries may be in different coordinates. Unless the points are degrees and the geometries
     name their system, markers are then placed by fitting the two.
@@ -120,7 +122,7 @@ class MapDrawer:
     def of_boundaries(
         cls, ids: Sequence[str], names: Sequence[str], geometries: Sequence[Geometry | None], *, lonlat: bool
     ) -> "MapDrawer":
-        """For areas that have no points. Those with no geometry are not drawn."""
+        """Make a drawer for areas that have no points. Those with no geometry are not drawn."""
         nowhere = np.full((len(ids), 2), np.nan)
         lonlat = lonlat or _name_their_system(geometries)
         return cls(ids, names, nowhere, lonlat=lonlat, geometries=geometries, geometries_lonlat=lonlat)
@@ -129,18 +131,18 @@ class MapDrawer:
         return [self.names[self.position[area]] for area in ids]
 
     def is_small(self, areas: Sequence[int]) -> bool:
-        """Whether these areas would be hard to make out on the whole map."""
+        """Say whether these areas would be hard to make out on the whole map."""
         left, top, right, bottom = shapely.total_bounds(self._layout.shapes[list(areas)])
         return bool(max(right - left, bottom - top) < SHEET / 7)
 
     def draw_cluster(self, ids: Sequence[str], caption: str) -> Markup:
-        """Only where it lies: no area has a figure."""
+        """Draw only where a cluster lies: no area has a figure."""
         inside = [self.position[area] for area in ids]
         values = [float(area in inside) for area in range(len(self.ids))]
         return self.draw(values, MEMBERSHIP, clusters=[Highlight("", inside)], caption=caption)
 
     def thumbnail(self, ids: Sequence[str]) -> Markup:
-        """Where these areas lie, in a picture that needs no `outlines`."""
+        """Show where these areas lie, in a picture that needs no `outlines`."""
         inside = [self.position[area] for area in ids]
         merged = _merged(self._layout.shapes[inside])
         ring = svg_path(merged.centroid.buffer(SHEET / 8)) if self.is_small(inside) else ""
@@ -166,7 +168,7 @@ class MapDrawer:
         zoom: Sequence[int] = (),
         zoom_to_rings: bool = False,
     ) -> Markup:
-        """One map. None or NaN is "no data"; `notes` replace the values on hover.
+        """Draw one map. None or NaN is "no data"; `notes` replace the values on hover.
 
         `zoom` names areas to fill the frame.
         """
@@ -191,7 +193,7 @@ class MapDrawer:
             key=self._key,
             view=view,
             areas=areas,
-            fills={fill for _, _, fill, _ in areas},
+            fills={fill for _area, _name, fill, _note in areas},
             no_cases=_NO_CASES,
             shading=shading,
             caption=caption,
@@ -207,7 +209,7 @@ class MapDrawer:
     @staticmethod
     def _paint(value: float | None, shading: Shading, note: str | None) -> tuple[str, str]:
         if value is None or not math.isfinite(value):
-            return "missing", note or "no data"
+            return "missing", note or _("no data")
         fill = _NO_CASES if value == 0 and shading.zero_apart else shading.colour(value)
         return fill, note or shading.worded(value)
 
@@ -235,12 +237,12 @@ class MapDrawer:
         }
 
     def _scale_bar(self, view: _View) -> tuple[float, str]:
-        """Its share of the map's width, and its length in words."""
+        """Give the bar's share of the map's width, and its length in words."""
         longest = view.width / 4 / self._layout.per_distance
         power = 10 ** math.floor(math.log10(longest))
         length = max(step * power for step in (1, 2, 5) if step == 1 or step * power <= longest)
-        unit = "km" if self._layout.in_km else "in the units of x and y"
-        return length / longest / 4, f"{length:,.10g} {unit}"
+        unit = _("km") if self._layout.in_km else _("in the units of x and y")
+        return length / longest / 4, joined([wording.figure(length, ",.10g"), unit])
 
 
 def drawer_of(registry_map: RegistryMap) -> MapDrawer:

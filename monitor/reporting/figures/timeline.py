@@ -1,4 +1,4 @@
-"""Cases along a line of dates, with the significant windows of each group beneath them."""
+"""A timeline shows cases along a line of dates, with the significant windows of each group beneath them."""
 
 import math
 from collections import defaultdict
@@ -10,6 +10,7 @@ from typing import Any
 from markupsafe import Markup
 
 from monitor import wording
+from monitor.messages import gettext as _, joined
 from monitor.reporting.html import render
 from monitor.results.annual import TemporalCluster
 from monitor.results.rounds import DatedCase
@@ -53,10 +54,7 @@ class _DateAxis:
         months = range(self.start.year * 12, self.end.year * 12 + 12)
         firsts = (date(month // 12, month % 12 + 1, 1) for month in months if month % step == 0)
         return [
-            (
-                self.x(first, 0),
-                f"{wording.MONTHS[first.month - 1]} {first.year}" if step < 12 else str(first.year),
-            )
+            (self.x(first, 0), wording.month(first) if step < 12 else str(first.year))
             for first in firsts
             if self.start <= first <= self.end
         ]
@@ -65,25 +63,27 @@ class _DateAxis:
 def timelines(
     cases: Sequence[DatedCase], start: date, end: date, groups: Sequence[TemporalCluster], dated_by: str
 ) -> Markup:
-    """The whole period, then a close-up if the windows are short. The first group is the one picked out."""
+    """Draw the whole period, then a close-up if the windows are short. The first group is picked out."""
     drawn = groups[:_GROUPS_DRAWN]
-    caption = (
-        f"All {wording.count(len(cases), 'case')} by {dated_by}, {wording.day(start)} to {wording.day(end)}."
-    )
+    period = wording.from_to(wording.day(start), wording.day(end))
+    total = wording.count(len(cases), "case")
+    caption = _("All {cases} by {dated_by}, {period}.", cases=total, dated_by=dated_by, period=period)
     omitted = ""
     if len(groups) > len(drawn):
-        omitted = f" Only the strongest {len(drawn)} of {len(groups)} groups are drawn."
+        omitted = _(
+            "Only the strongest {drawn} of {all} groups are drawn.", drawn=len(drawn), all=len(groups)
+        )
     whole = _DateAxis(start, end)
     if not drawn:
         return _figure(cases, whole, None, [], caption)
-    first = min(opens for group in drawn for opens, _ in group.spans)
-    last = max(closes for group in drawn for _, closes in group.spans)
+    first = min(opens for group in drawn for opens, _closes in group.spans)
+    last = max(closes for group in drawn for _opens, closes in group.spans)
     margin = timedelta(max((last - first).days // 8, 5))
     close = _DateAxis(max(first - margin, start), min(last + margin, end))
     if close.days > whole.days / 2:
-        return _figure(cases, whole, drawn[0], drawn, caption + omitted)
+        return _figure(cases, whole, drawn[0], drawn, joined([caption, omitted]))
     return _figure(cases, whole, drawn[0], [], caption) + _figure(
-        cases, close, drawn[0], drawn, "Close-up." + omitted
+        cases, close, drawn[0], drawn, joined([_("Close-up."), omitted])
     )
 
 

@@ -1,27 +1,28 @@
-"""The charts of a trend."""
+"""These functions draw the charts of a trend."""
 
 from collections.abc import Sequence
 
 from markupsafe import Markup
 
 from monitor import wording
+from monitor.messages import gettext as _
 from monitor.reporting.figures import charts
 from monitor.reporting.figures.charts import Dot, Estimate
 from monitor.results.trends import PooledTrend, PooledYear, YearlyChange, YearRate
 
-_PREVALENCE = "Cases per 10,000 births"
+_PREVALENCE = _("Cases per 10,000 births")
 
 
 def yearly_plot(years: Sequence[YearRate], label: str = _PREVALENCE) -> Markup:
-    """Yearly rates with their intervals, and the fitted line. A year with no rate is left blank."""
+    """Plot yearly rates with their intervals, and the fitted line. A year with no rate is left blank."""
     dots = [_dot(each.year, each.rate, each.lower, each.upper) for each in years if each.rate is not None]
     fitted = ("fitted", [each.year for each in years], [each.fitted for each in years])
-    return charts.plot(dots, [fitted], x_label="Year", y_label=label, years=True)
+    return charts.plot(dots, [fitted], x_label=_("Year"), y_label=label, years=True)
 
 
 def pooled_plot(years: Sequence[PooledYear]) -> Markup:
     dots = [_dot(each.year, each.rate, None, None) for each in years]
-    return charts.plot(dots, [("fitted", [], [])], x_label="Year", y_label=_PREVALENCE, years=True)
+    return charts.plot(dots, [("fitted", [], [])], x_label=_("Year"), y_label=_PREVALENCE, years=True)
 
 
 def yearly_sparkline(years: Sequence[YearRate | PooledYear]) -> Markup:
@@ -29,9 +30,8 @@ def yearly_sparkline(years: Sequence[YearRate | PooledYear]) -> Markup:
 
 
 def changes_forest(changes: Sequence[tuple[str, YearlyChange]], pooled: YearlyChange) -> Markup:
-    """Each change under its name, and the pooled one."""
     return charts.forest_plot(
-        [_estimate(name, change) for name, change in changes], _estimate("Pooled", pooled)
+        [_estimate(name, change) for name, change in changes], _estimate(_("Pooled"), pooled)
     )
 
 
@@ -40,7 +40,8 @@ def registries_forest(trend: PooledTrend) -> Markup:
 
 
 def _dot(year: int, rate: float, lower: float | None, upper: float | None) -> Dot:
-    note = f"{year}: {wording.number(rate)} ({wording.number(lower)} to {wording.number(upper)})"
+    interval = wording.from_to(wording.number(lower), wording.number(upper))
+    note = _("{year}: {rate} ({interval})", year=year, rate=wording.number(rate), interval=interval)
     return Dot(year, rate, note, lower, upper)
 
 
