@@ -1,4 +1,4 @@
-"""Tables of areas with their counts, and lists of which areas touch."""
+"""This module reads tables of areas with their counts, and lists of which areas touch."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from typing import SupportsIndex
 
 import numpy as np
 
-from monitor import defaults, limits
+from monitor import defaults, limits, wording
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.axes import DEGREES, PLANAR, Axes, measured_columns, spare_degrees
@@ -14,6 +14,7 @@ from monitor.formats.coordinate_checks import degree_warnings, stray_warnings
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.reader import Table, read_table
 from monitor.formats.tabular.totals import pass_over_totals
+from monitor.messages import gettext as _, joined
 from monitor.registry.places import area_label
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import Points
@@ -23,19 +24,19 @@ _ROUNDING_THAT_MATTERS = 0.01
 
 @dataclass(frozen=True, eq=False)
 class AreaCounts:
-    """In order of id, so that the order of the file's rows never shows in a result."""
+    """The areas are in order of id, so that the order of the file's rows never shows in a result."""
 
     ids: tuple[str, ...]
     names: tuple[str, ...]
-    """From a `name` column; the id where there is none."""
+    """A name comes from the `name` column, or is the id where there is none."""
     points: Points | None
     cases: Floats
     population: Floats | None
     expected: Floats
-    """As given, or else the cases shared out in proportion to population."""
+    """These are as given, or else the cases shared out in proportion to population."""
     warnings: tuple[str, ...]
     degrees: Floats | None = None
-    """Longitude and latitude, where the table has them beside the x and y of its points."""
+    """These are longitude and latitude, where the table has them beside the x and y of its points."""
 
     @property
     def at_risk(self) -> Floats:
@@ -47,7 +48,7 @@ class AreaCounts:
 
     @property
     def unit(self) -> str:
-        """Of distance."""
+        """Give the key of the unit of distance."""
         return "km" if self.located.spherical else "units of x and y"
 
     def label(self, index: SupportsIndex) -> str:
@@ -63,7 +64,7 @@ class AreaCounts:
 @dataclass(frozen=True, eq=False)
 class Adjacency:
     pairs: Ints
-    """[pair, 2]: indices of areas that touch."""
+    """Each row has the two indices of areas that touch."""
     warnings: tuple[str, ...]
 
 
@@ -144,7 +145,7 @@ def unique_ids(table: Table) -> list[str]:
 
 
 def has_points(table: Table) -> bool:
-    """Whether to read points that are not needed. Columns under other names count only if they are whole."""
+    """Say whether to read points that are not needed. Columns under other names must be whole to count."""
     measured = measured_columns(table)
     if measured is None or measured[0] in (PLANAR, DEGREES):
         return measured is not None
@@ -153,14 +154,17 @@ def has_points(table: Table) -> bool:
     read_positions(trial, axes, lonlat=lonlat)
     if trial.faults:
         table.warnings.append(
-            f"{table.name}: {' and '.join(map(table.header_of, axes))} are not coordinates in every row, "
-            "so they were not used."
+            _(
+                "{file}: {axes} are not coordinates in every row, so they were not used.",
+                file=table.name,
+                axes=joined(map(table.header_of, axes), _(" and ")),
+            )
         )
     return not trial.faults
 
 
 def read_points(table: Table, *, distances_matter: bool = False) -> Points:
-    """The points of a table with an `id`. Faults and doubts go into the table."""
+    """Read the points of a table with an `id`. Faults and doubts go into the table."""
     measured = measured_columns(table)
     if measured is None:
         raise InputError(
@@ -169,8 +173,11 @@ def read_points(table: Table, *, distances_matter: bool = False) -> Points:
         )
     axes, lonlat = measured
     positions = read_positions(table, axes, lonlat=lonlat)
-    labels = [f"area {label}" for label in row_labels(table, "id")]
-    table.warnings += stray_warnings(table.name, labels, positions, lonlat=lonlat)
+
+    def label(index: int) -> str:
+        return _("area {label}", label=row_label(table, "id", index))
+
+    table.warnings += stray_warnings(table.name, range(len(table)), positions, lonlat=lonlat, label=label)
     if not lonlat:
         table.warnings += degree_warnings(
             table.name, axes, positions, spare_degrees(table), distances_matter=distances_matter
@@ -178,13 +185,13 @@ def read_points(table: Table, *, distances_matter: bool = False) -> Points:
     return as_points(positions, lonlat=lonlat)
 
 
-def row_labels(table: Table, id_column: str) -> list[str]:
-    rows = zip(table.cells(id_column), table.cells("name"), table.row_numbers, strict=True)
-    return [f"{area_label(area, name)} in row {number}" for area, name, number in rows]
+def row_label(table: Table, id_column: str, index: int) -> str:
+    area = area_label(table.peek(id_column)[index], table.peek("name")[index])
+    return _("{area} in row {row}", area=area, row=table.row_numbers[index])
 
 
 def read_positions(table: Table, axes: Axes, *, lonlat: bool) -> Floats:
-    """[row, axis], east then north. Faults go into the table."""
+    """Read positions as [row, axis], east then north. Faults go into the table."""
     east_column, north_column = axes
     positions = np.column_stack([table.numbers(east_column), table.numbers(north_column)])
     for index, (east, north) in enumerate(positions.tolist()):
@@ -199,12 +206,14 @@ def as_points(positions: Floats, *, lonlat: bool) -> Points:
 
 
 def off_the_globe(latitude: float, longitude: float) -> tuple[str, str] | None:
-    """The problem and the remedy, if this is no place on Earth."""
+    """Give the problem and the remedy, if this is no place on Earth."""
     if abs(latitude) <= 90 and -180 <= longitude <= 360:
         return None
     if abs(longitude) <= 90 and -180 <= latitude <= 360:
-        return "the latitude is beyond 90 degrees, so latitude and longitude seem swapped", "Swap them back"
-    return "the latitude or longitude is out of range", "Give degrees, or give map coordinates as x and y"
+        problem = _("the latitude is beyond 90 degrees, so latitude and longitude seem swapped")
+        return problem, _("Swap them back")
+    problem = _("the latitude or longitude is out of range")
+    return problem, _("Give degrees, or give map coordinates as x and y")
 
 
 def counts_heads(population: Floats) -> bool:
@@ -220,7 +229,11 @@ def _check_total(table: Table, column: str, total: float) -> None:
         )
     elif abs(total - round(total)) > _ROUNDING_THAT_MATTERS * total:
         table.warnings.append(
-            f"The {total:g} cases are simulated as {round(total)}, so p-values are unreliable."
+            _(
+                "The {total} cases are simulated as {rounded}, so p-values are unreliable.",
+                total=wording.figure(total),
+                rounded=round(total),
+            )
         )
     table.check()
 

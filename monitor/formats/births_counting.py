@@ -1,4 +1,4 @@
-"""Counting births from a file that has a row for each."""
+"""This module counts births from a file that has a row for each."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from monitor.formats.cases.identities import optional_ids, registries_in
 from monitor.formats.cases.values import read_coded
 from monitor.formats.layouts.applying import LaidOut, meets_any
 from monitor.formats.tabular.table import Table, check_all
+from monitor.messages import gettext as _
 from monitor.registry import records
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import AGE_BANDS, Births, age_band
@@ -18,9 +19,13 @@ from monitor.registry.records import AGE_BANDS, Births, age_band
 # A year's file often has a few rows of the next year, which must not replace that year's births.
 _STRAY_SHARE = 0.01
 _BIRTHS_THAT_FILL_EVERY_MONTH = 200
+_NO_YEAR = _("births of no known year")
+_STRAY_YEAR = _("births of a year of which the file has only a few strays")
+_NO_BIRTH = _("a miscarriage or termination, which is no birth")
+_NO_AREA = _("births of no known area")
 
 CountedBirths = dict[tuple[str, str, int], Births]
-"""By registry, area and year. The area is blank in a registry's own count."""
+"""Births are keyed by registry, area and year. The area is blank in a registry's own count."""
 
 
 @dataclass
@@ -51,10 +56,16 @@ def count_births(given: Sequence[LaidOut], today: date, *, by_area: bool) -> Cou
     tallies: defaultdict[tuple[str, str, int], _Tally] = defaultdict(_Tally)
     for position, laid_out in enumerate(given):
         table = laid_out.table
-        table.require("centre", advice=f", or give {option('registry')}")
+        table.require("centre", advice=_(", or give {option}", option=option("registry")))
         table.require_header(["birth_date", "residmo"] if by_area else ["birth_date"])
         if copy := next((other.table for other in given[:position] if other.table.rows == table.rows), None):
-            raise InputError(f"{table.name} has the same rows as {copy.name}. Give each file once.")
+            raise InputError(
+                _(
+                    "{file} has the same rows as {other}. Give each file once.",
+                    file=table.name,
+                    other=copy.name,
+                )
+            )
     for laid_out in given:
         _warn_if_only_cases(laid_out)
         _add_rows(laid_out, tallies, today, by_area)
@@ -76,13 +87,13 @@ def _add_rows(
     rows = zip(table.row_numbers, registries, areas, dates, outcomes, ages, strict=True)
     for row, registry, area, born, outcome, age in rows:
         if born is None or born.year is None:
-            left_out["of no known year"].append(row)
+            left_out[_NO_YEAR].append(row)
         elif born.year in stray_years:
-            left_out["of a year of which the file has only a few strays"].append(row)
+            left_out[_STRAY_YEAR].append(row)
         elif outcome in (records.MISCARRIAGE, records.TERMINATION):
-            table.note_passed_over([row], "a miscarriage or termination, which is no birth")
+            table.note_passed_over([row], _NO_BIRTH)
         elif by_area and not area:
-            left_out["of no known area"].append(row)
+            left_out[_NO_AREA].append(row)
         else:
             tally = tallies[registry, area, born.year]
             tally.outcomes[outcome] += 1
@@ -90,7 +101,7 @@ def _add_rows(
             if age is not None:
                 tally.age_bands[age_band(age)] += 1
     for reason, numbers in left_out.items():
-        table.note_passed_over(numbers, f"births {reason}", warn=True)
+        table.note_passed_over(numbers, reason, warn=True)
 
 
 def _stray_years(dates: Sequence[PartialDate | None]) -> set[int]:
@@ -103,19 +114,27 @@ def _warn_if_only_cases(laid_out: LaidOut) -> None:
     table, conditions = laid_out.table, laid_out.layout.case_if
     if conditions and 2 * sum(meets_any(table, conditions)) > len(table):
         table.warnings.append(
-            f"{table.name}: most rows are cases, so this seems not to be a file of all births. "
-            "If so, every prevalence will be far too high: import the whole file, or a table of births."
+            _(
+                "{file}: most rows are cases, so this seems not to be a file of all births. If so, every "
+                "prevalence will be far too high: import the whole file, or a table of births.",
+                file=table.name,
+            )
         )
 
 
 def _warn_of_part_years(table: Table, tallies: dict[tuple[str, str, int], _Tally]) -> None:
     months: defaultdict[tuple[str, int], Counter[int | None]] = defaultdict(Counter)
-    for (registry, _, year), tally in tallies.items():
+    for (registry, _area, year), tally in tallies.items():
         months[registry, year] += tally.months
     for (registry, year), counts in sorted(months.items()):
         filled = len(counts.keys() - {None})
         if 0 < filled < 12 and counts.total() >= _BIRTHS_THAT_FILL_EVERY_MONTH:
             table.warnings.append(
-                f"{registry} has births in only {filled} month(s) of {year}. An import gives a year's whole "
-                "count, so give all of that year's files together."
+                _(
+                    "{registry} has births in only {filled} month(s) of {year}. An import gives a year's "
+                    "whole count, so give all of that year's files together.",
+                    registry=registry,
+                    filled=filled,
+                    year=year,
+                )
             )

@@ -1,4 +1,4 @@
-"""Births by year, for registries and for their areas."""
+"""This module reads tables of births by year, for registries and for their areas."""
 
 import difflib
 import re
@@ -7,19 +7,21 @@ from copy import deepcopy
 from datetime import date
 from typing import TypeVar
 
+from monitor import wording
 from monitor.errors import option
-from monitor.formats.cases.names import squashed
+from monitor.formats.cases.identities import note_repeated_rows
+from monitor.formats.cases.names import squashed, unread_column_warning
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import Table
 from monitor.formats.tabular.totals import pass_over_totals
+from monitor.messages import gettext as _
 from monitor.registry.missing import is_missing
 from monitor.registry.records import AGE_BANDS, Births
-from monitor.wording import MONTHS
 
 Place = TypeVar("Place")
 
 AGE_COLUMNS = tuple(f"obs_{band}" for band in AGE_BANDS)
-_MONTH_COLUMNS = tuple(f"obs_{month.lower()}" for month in MONTHS)
+_MONTH_COLUMNS = tuple(f"obs_{month.lower()}" for month in wording.MONTHS)
 _COUNT_COLUMNS = ("total", "births", "live", "still", *AGE_COLUMNS, *_MONTH_COLUMNS)
 BIRTHS_COLUMNS = ("id", "year", *_COUNT_COLUMNS)
 _OTHER_NAMES = {
@@ -43,9 +45,8 @@ def tidy_births(table: Table, place_columns: Sequence[str]) -> None:
     """Leave one row for each place and year, with the counts under our names."""
     if not table.has("year"):
         _turn_years_into_rows(table)
-    table.require_header(
-        [*place_columns, "year"], f", or give {option('registry')}" if table.has("year") else ""
-    )
+    advice = _(", or give {option}", option=option("registry")) if table.has("year") else ""
+    table.require_header([*place_columns, "year"], advice)
     theirs = _counts_under_other_names(table)
     if theirs and (table.has("live") or table.has(*AGE_COLUMNS)):
         theirs = _if_they_fit(table, theirs, place_columns)
@@ -53,7 +54,7 @@ def tidy_births(table: Table, place_columns: Sequence[str]) -> None:
 
 
 def _counts_under_other_names(table: Table) -> dict[str, str]:
-    """The table's columns by our names for them, if it has no total under ours."""
+    """Give the table's columns by our names for them, if it has no total under ours."""
     if table.has("total") or table.has("births"):
         return {}
     found = {ours: [c for c in table.columns if squashed(c) in names] for ours, names in _OTHER_NAMES.items()}
@@ -70,8 +71,13 @@ def _if_they_fit(table: Table, theirs: dict[str, str], place_columns: Sequence[s
     for ours, column in theirs.items():
         table.known_unread.add(column)
         table.warnings.append(
-            f"{table.name}: column {table.header_of(column)} was not read, as it does not hold a count that "
-            f"fits in every row. If it should count, rename it to {ours} and correct it."
+            _(
+                "{file}: column {column} was not read, as it does not hold a count that fits in every row. "
+                "If it should count, rename it to {ours} and correct it.",
+                file=table.name,
+                column=table.header_of(column),
+                ours=ours,
+            )
         )
     return {}
 
@@ -94,16 +100,16 @@ def _turn_years_into_rows(table: Table) -> None:
     for row, number in zip(table.rows, table.row_numbers, strict=True):
         for position, year in years.items():
             if is_missing(row[position]):
-                table.warn([number], f"there are no births for {year}")
+                table.warn([number], _("there are no births for {year}", year=year))
             else:
                 rows.append([*(row[other] for other in others), year, row[position]])
                 row_numbers.append(number)
-    span = f"{min(years.values())} to {max(years.values())}"
+    span = wording.from_to(min(years.values()), max(years.values()))
     table.headers = [*(table.headers[other] for other in others), "year", "total"]
     table.columns = [*(table.columns[other] for other in others), "year", "total"]
-    table.sources |= {"year": ["the headers"], "total": [span]}
+    table.sources |= {"year": [_("the headers")], "total": [span]}
     table.rows, table.row_numbers = rows, row_numbers
-    table.readings.append("the years stand across the columns, and each cell is a year's total births")
+    table.readings.append(_("the years stand across the columns, and each cell is a year's total births"))
 
 
 def add_births(
@@ -121,11 +127,10 @@ def add_births(
         elif found[key] == births:
             repeated.append(row)
         else:
-            other = f"row {first_row[key]}" if key in first_row else "an earlier file"
-            problem = f"{other} gives other births for the same place and year"
-            table.fault(index, "year", problem, "Keep one row for each year")
-    table.note_passed_over(repeated, "the same as an earlier row")
-    table.warn(repeated, "the same as an earlier row, so counted once")
+            other = _("row {row}", row=first_row[key]) if key in first_row else _("an earlier file")
+            problem = _("{other} gives other births for the same place and year", other=other)
+            table.fault(index, "year", problem, _("Keep one row for each year"))
+    note_repeated_rows(table, repeated)
     _warn_of_unread_counts(table)
 
 
@@ -137,16 +142,16 @@ def _warn_of_unread_counts(table: Table) -> None:
         if column in table.read | table.known_unread or not cells or None in map(parse_number, cells):
             continue
         if close := difflib.get_close_matches(column, lacking, 1, 0.75):
-            doubt = f"is named like {close[0]}. Rename it if that is what it holds"
+            doubt = _("is named like {name}. Rename it if that is what it holds", name=close[0])
         elif only_live:
-            doubt = "holds numbers, and the file has no total. Rename it to still if it counts stillbirths"
+            doubt = _("holds numbers, and the file has no total. Rename it to still if it counts stillbirths")
         else:
             continue
-        table.warnings.append(f"{table.name}: column {table.header_of(column)} was not read, but {doubt}.")
+        table.warnings.append(unread_column_warning(table, column, doubt))
 
 
 def _rows(table: Table, today: date) -> list[Births | None]:
-    """None stands for a row with a fault."""
+    """Read each row's births. None stands for a row with a fault."""
     total_column = "births" if table.has("births") and not table.has("total") else "total"
     if not table.has("live") and not table.has(*AGE_COLUMNS):
         table.require(total_column)
@@ -164,19 +169,23 @@ def _rows(table: Table, today: date) -> list[Births | None]:
             rows.append(None)
             continue
         if not _EARLIEST_YEAR <= year <= today.year:
-            table.fault(
-                i, "year", f"{year} is not a year from {_EARLIEST_YEAR} to now", "Write all four digits"
-            )
+            problem = _("{year} is not a year from {earliest} to now", year=year, earliest=_EARLIEST_YEAR)
+            table.fault(i, "year", problem, _("Write all four digits"))
         if total is None:
-            table.fault(i, total_column, "this is blank", "Fill in the number of births")
+            table.fault(i, total_column, _("this is blank"), _("Fill in the number of births"))
         elif added is not None and (added > total or (added < total and still[i] is not None)):
-            table.fault(i, total_column, f"{total} is not live plus still ({added})", "Correct one of them")
+            problem = _("{total} is not live plus still ({added})", total=total, added=added)
+            table.fault(i, total_column, problem, _("Correct one of them"))
         for parts, columns in ((ages, AGE_COLUMNS), (by_month[i], _MONTH_COLUMNS)):
             if parts and total is not None and sum(parts) > total:
-                problem = (
-                    f"{columns[0]} to {columns[-1]} add up to {sum(parts)}, more than the total of {total}"
+                problem = _(
+                    "{first} to {last} add up to {sum}, more than the total of {total}",
+                    first=columns[0],
+                    last=columns[-1],
+                    sum=sum(parts),
+                    total=total,
                 )
-                table.fault(i, columns[0], problem, "Correct them or the total")
+                table.fault(i, columns[0], problem, _("Correct them or the total"))
         good = len(table.faults) == faults_before
         rows.append(Births(year, total or 0, live_births, still[i], ages, by_month[i]) if good else None)
     return rows
@@ -186,12 +195,13 @@ def _counts(table: Table, column: str) -> list[int | None]:
     counts = table.optional_numbers(column, whole=True)
     for index, count in enumerate(counts):
         if count is not None and not 0 <= count <= _MOST_BIRTHS:
-            table.fault(index, column, f"{count:.0f} cannot be a number of births", "Write 0 or more")
+            problem = _("{number} cannot be a number of births", number=round(count))
+            table.fault(index, column, problem, _("Write 0 or more"))
     return [None if count is None else int(count) for count in counts]
 
 
 def _breakdown(table: Table, columns: Sequence[str]) -> list[tuple[int, ...] | None]:
-    """Columns that go together: each row gives all of them or none."""
+    """Read columns that go together: each row gives all of them or none."""
     if not any(map(table.has, columns)):
         return [None] * len(table)
     table.require(*columns)
@@ -202,7 +212,11 @@ def _breakdown(table: Table, columns: Sequence[str]) -> list[tuple[int, ...] | N
     for index, row in enumerate(rows):
         given = tuple(count for count in row if count is not None)
         if 0 < len(given) < len(row) and table.row_numbers[index] not in faulty:
-            problem = f"this is blank, though others of {columns[0]} to {columns[-1]} are given"
-            table.fault(index, columns[row.index(None)], problem, "Fill in all of them, with 0 for none")
+            problem = _(
+                "this is blank, though others of {first} to {last} are given",
+                first=columns[0],
+                last=columns[-1],
+            )
+            table.fault(index, columns[row.index(None)], problem, _("Fill in all of them, with 0 for none"))
         parts.append(given if any(given) else None)
     return parts

@@ -1,4 +1,4 @@
-"""Areas' boundaries: polygons by id, with their centres and their neighbours."""
+"""This module reads areas' boundaries: polygons by id, with their centres and their neighbours."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from shapely.geometry import mapping, shape
 
+from monitor import wording
 from monitor.errors import Fault, InputError, option
 from monitor.files import PathLike
 from monitor.formats.maps import fields
@@ -18,6 +19,7 @@ from monitor.formats.maps.layer import Layer
 from monitor.formats.maps.opening import open_layers
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.table import column_key
+from monitor.messages import gettext as _, joined
 from monitor.registry.coordinate_systems import Geometry, system_of, to_degrees, with_system
 from monitor.registry.places import Place, places_at
 from monitor.stats.arrays import Floats
@@ -36,20 +38,20 @@ class Boundaries:
     warnings: tuple[str, ...] = ()
     id_field: str = ""
     other_ids: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    """Where the field was only guessed, each area's id in the other field that its tables may use."""
+    """Where the field was only guessed, this has each area's id in the other field that tables may use."""
 
     @property
     def system(self) -> str | None:
-        """Of a projected map that names it."""
+        """Give the coordinate system of a projected map that names it."""
         return system_of(self.geometries[0])
 
     def centroids(self) -> Floats:
-        """One row for each area: longitude and latitude, or x and y."""
+        """Give a row for each area: longitude and latitude, or x and y."""
         centres: Floats = shapely.get_coordinates(shapely.centroid(self._whole_shapes()))
         return unwrapped(centres, 0) if self.lonlat else centres
 
     def places(self) -> list[Place]:
-        """Each area at its centre. A projected map gives x and y and, if its system is known, degrees too."""
+        """Place each area at its centre. A projected map gives x and y, and degrees if it names a system."""
         centres = self.centroids()
         if self.lonlat:
             places = places_at(self.ids, self.names, None, centres)
@@ -59,7 +61,7 @@ class Boundaries:
         return [replace(place, geometry=each) for place, each in zip(places, self.geometries, strict=True)]
 
     def adjacency(self) -> list[tuple[int, int]]:
-        """Each pair of positions in `ids` whose areas share a border or a corner, the smaller first."""
+        """List the pairs of positions in `ids` whose areas share a border or a corner, the smaller first."""
         shapes = self._whole_shapes()
         west, south, east, north = shapely.total_bounds(shapes)
         gap = _TOUCHING * max(east - west, north - south)
@@ -67,7 +69,7 @@ class Boundaries:
         return sorted((first, second) for first, second in pairs.T.tolist() if first < second)
 
     def _whole_shapes(self) -> Any:
-        """Valid polygons, with no break at the date line."""
+        """Give valid polygons, with no break at the date line."""
         shapes = np.array([shape(geometry) for geometry in self.geometries])
         if self.lonlat:
             middle = middle_longitude(shapely.get_coordinates(shapes)[:, 0])
@@ -75,7 +77,7 @@ class Boundaries:
         return shapely.make_valid(shapes)
 
     def match(self, ids: Sequence[str], file: str) -> tuple[list[int | None], list[str]]:
-        """Where each of these areas is among the boundaries, None if nowhere, and what to warn of."""
+        """Find each of these areas among the boundaries, with None for nowhere, and give any warnings."""
         matcher = IdMatcher(ids)
         found: dict[str, int] = {}
         for position, own in enumerate(self.ids):
@@ -94,9 +96,16 @@ class Boundaries:
             )
         warnings = [*self.warnings, *matcher.warnings(file)]
         if missing := [area for area in ids if area not in found]:
-            warnings.append(f"{file} has no boundary for {len(missing):,} area(s), such as {missing[0]}.")
+            number, area = wording.number(len(missing)), missing[0]
+            warnings.append(
+                _("{file} has no boundary for {n} area(s), such as {area}.", file=file, n=number, area=area)
+            )
         if spare := len(self.ids) - len(found):
-            warnings.append(f"{file}: {spare:,} boundaries belong to none of the areas and are not used.")
+            note = _(
+                "{number} boundaries belong to none of the areas and are not used.",
+                number=wording.number(spare),
+            )
+            warnings.append(joined([file, note], ": "))
         return [found.get(area) for area in ids], warnings
 
 
@@ -146,7 +155,12 @@ def _choose_layer(
         titles = [title for title in readers if title.casefold() == wanted.casefold()]
         if not titles:
             raise InputError(
-                f"{path} has no layer of polygons called {wanted}. It has: {', '.join(readers)}."
+                _(
+                    "{file} has no layer of polygons called {wanted}. It has: {layers}.",
+                    file=path,
+                    wanted=wanted,
+                    layers=", ".join(readers),
+                )
             )
         readers = {title: readers[title] for title in titles}
     layers = {}
@@ -157,25 +171,38 @@ def _choose_layer(
     usable = {title: layer for title, layer in layers.items() if layer.has_polygons}
     if not usable:
         count = sum(len(layer.shapes) for layer in layers.values())
-        what = "no features" if layers and not count else "no usable polygon, only points, lines or nothing"
-        raise InputError(f"{path} holds {what}. Export the layer with the areas' polygons.")
+        if layers and not count:
+            problem = _("{file} holds no features.", file=path)
+        else:
+            problem = _("{file} holds no usable polygon, only points, lines or nothing.", file=path)
+        raise InputError(joined([problem, _("Export the layer with the areas' polygons.")]))
     scores = {title: _score(layer, id_field) for title, layer in usable.items()} if len(usable) > 1 else {}
     best, *others = sorted(usable, key=lambda title: scores.get(title, ()), reverse=True)
     if not others:
         return usable[best], []
     if scores[best] == scores[others[0]]:
         raise InputError(
-            f"{path} has several layers of polygons: {', '.join(usable)}. "
-            f"Name the areas' with {option('layer')}."
+            _(
+                "{file} has several layers of polygons: {layers}. Name the areas' with {option}.",
+                file=path,
+                layers=", ".join(usable),
+                option=option("layer"),
+            )
         )
     return usable[best], [
-        f"{path}: the layer {best} was read, as fitting the areas best, and not {', '.join(others)}. "
-        f"{option('layer')} names the right one."
+        _(
+            "{file}: the layer {best} was read, as fitting the areas best, and not {others}. {option} names "
+            "the right one.",
+            file=path,
+            best=best,
+            others=", ".join(others),
+            option=option("layer"),
+        )
     ]
 
 
 def _score(layer: Layer, id_field: str | None) -> tuple[bool, int, int, bool]:
-    """In order of weight: it has the field; points held; ids matched; it has no other features."""
+    """Rank a layer by having the field, then points held, ids matched, and having no other features."""
     if id_field is None:
         fits = [fit for fit in fields.fitting_fields(layer) if fields.is_evidence(layer, fit)]
     elif column_key(id_field) in layer.fields:
@@ -192,10 +219,10 @@ def _parts_by_area(layer: Layer, ids: list[str]) -> dict[str, list[Any]]:
     faults = []
     for row, (area, whole) in enumerate(zip(ids, layer.frame.shapes, strict=True), start=1):
         if not area:
-            faults.append(Fault(layer.file, row, None, "this feature has no id", "Fill it in"))
+            faults.append(Fault(layer.file, row, None, _("this feature has no id"), _("Fill it in")))
         elif whole.is_empty:
-            problem = f"area {area} has no usable polygon"
-            faults.append(Fault(layer.file, row, None, problem, "Redraw or remove it"))
+            problem = _("area {area} has no usable polygon", area=area)
+            faults.append(Fault(layer.file, row, None, problem, _("Redraw or remove it")))
         parts.setdefault(area, []).extend(whole.geoms)
     if faults:
         raise InputError.from_faults(faults)
@@ -203,12 +230,15 @@ def _parts_by_area(layer: Layer, ids: list[str]) -> dict[str, list[Any]]:
 
 
 def _apart(layer: Layer, field: str) -> list[str]:
-    """Whether the same areas are in two places, though both files say where on Earth they are."""
+    """Warn if the same areas are in two places, though both files say where on Earth they are."""
     fit = layer.fit(field)
     on_globe = {place.code for place in layer.known if place.lon is not None} & set(fit.areas)
     if not (layer.frame.lonlat or layer.frame.system) or len(on_globe) < 2 or fit.located:
         return []
     return [
-        f"{layer.file}: none of its areas has its point on this map. Check the map's coordinate system, "
-        "and that the areas' longitude and latitude are not swapped."
+        _(
+            "{file}: none of its areas has its point on this map. Check the map's coordinate system, and "
+            "that the areas' longitude and latitude are not swapped.",
+            file=layer.file,
+        )
     ]

@@ -1,35 +1,57 @@
 """These checks warn of coordinates that can be read, but that are unlikely to mean what they say."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
+from monitor import wording
 from monitor.formats.axes import Axes
+from monitor.messages import gettext as _, joined
 from monitor.stats.arrays import Floats
 from monitor.stats.spatial.geometry import Points
+
+Row = TypeVar("Row")
 
 _FEWEST_ON_GLOBE, _FEWEST_ON_PLANE = 3, 5
 # In radii of the rest of the map. Real islands lie several radii out, so it takes more to doubt them.
 _APART, _FAR_APART = 3, 10
 _FAR_KM = 100
 _MOST_NAMED = 5
-_AT_ZERO = "it is at 0, 0, as after a failed search for an address"
+_AT_ZERO = _("it is at 0, 0, as after a failed search for an address")
+_SWAPPED = _("its two coordinates seem to be swapped")
+_WRONG_SIGN = _("a minus sign seems to be lost or added")
+_WRONG_DECIMAL = _("a decimal mark seems to be lost or misplaced")
 
 
-def stray_warnings(file: str, labels: Sequence[str], positions: Floats, *, lonlat: bool) -> list[str]:
-    """Names the points that lie implausibly far from all the rest. `positions` run east, then north."""
-    causes = _strays(positions, lonlat)
+def stray_warnings(
+    file: str, rows: Sequence[Row], positions: Floats, *, lonlat: bool, label: Callable[[Row], str] = str
+) -> list[str]:
+    """Name the points that lie implausibly far from all the rest. `positions` run east, then north."""
+    strays = [(rows[index], cause) for index, cause in _strays(positions, lonlat).items()]
     warnings = [
-        f"{file}: {labels[row]} lies far from all the others: {cause}. Check its coordinates."
-        for row, cause in list(causes.items())[:_MOST_NAMED]
+        _(
+            "{file}: {place} lies far from all the others: {cause}. Check its coordinates.",
+            file=file,
+            place=label(row),
+            cause=cause,
+        )
+        for row, cause in strays[:_MOST_NAMED]
     ]
-    if unnamed := [labels[row] for row in list(causes)[_MOST_NAMED:]]:
-        warnings.append(f"{file}: so do {len(unnamed):,} more, from {unnamed[0]} on.")
+    if unnamed := [row for row, _cause in strays[_MOST_NAMED:]]:
+        warnings.append(
+            _(
+                "{file}: so do {number} more, from {first} on.",
+                file=file,
+                number=wording.number(len(unnamed)),
+                first=label(unnamed[0]),
+            )
+        )
     return warnings
 
 
 def _strays(positions: Floats, lonlat: bool) -> dict[int, str]:
-    """The likely cause, by row."""
+    """Give each stray's likely cause, by row."""
     distinct, which = np.unique(positions + 0.0, axis=0, return_inverse=True)
     if len(distinct) < (_FEWEST_ON_GLOBE if lonlat else _FEWEST_ON_PLANE):
         return {}
@@ -57,17 +79,18 @@ def _strays(positions: Floats, lonlat: bool) -> dict[int, str]:
             if far or lonlat:
                 causes[point] = mistake
         elif far and np.count_nonzero(points.distances_from(points.coordinates[point]) <= radius) == 1:
-            causes[point] = f"it is {distances[point] / radius:,.0f} times as far from their middle as any"
+            times = wording.figure(distances[point] / radius, ",.0f")
+            causes[point] = _("it is {times} times as far from their middle as any", times=times)
     return {row: causes[point] for row, point in enumerate(which.ravel().tolist()) if point in causes}
 
 
 def _typing_mistake(position: Floats, low: Floats, high: Floats) -> str | None:
-    """The typing mistake which, undone, would put it between `low` and `high`."""
+    """Find the typing mistake which, undone, would put the point between `low` and `high`."""
     powers = [10.0**power for power in range(-8, 9)]
     repairs = {
-        "its two coordinates seem to be swapped": position[None, ::-1],
-        "a minus sign seems to be lost or added": position * [(-1, 1), (1, -1), (-1, -1)],
-        "a decimal mark seems to be lost or misplaced": position * [(a, b) for a in powers for b in powers],
+        _SWAPPED: position[None, ::-1],
+        _WRONG_SIGN: position * [(-1, 1), (1, -1), (-1, -1)],
+        _WRONG_DECIMAL: position * [(a, b) for a in powers for b in powers],
     }
     for mistake, repaired in repairs.items():
         if ((low <= repaired) & (repaired <= high)).all(axis=1).any():
@@ -78,18 +101,23 @@ def _typing_mistake(position: Floats, low: Floats, high: Floats) -> str | None:
 def degree_warnings(
     file: str, axes: Axes, positions: Floats, degrees: Floats | None, *, distances_matter: bool
 ) -> list[str]:
-    """For planar coordinates that look like degrees. `degrees` are the table's own, if it has both kinds."""
+    """Warn of planar coordinates that look like degrees. `degrees` are the table's own, if it has both."""
     if degrees is not None:
         alike = any(np.allclose(positions, order, atol=1e-3) for order in (degrees, degrees[:, ::-1]))
-        remedy = "Remove them, so that longitude and latitude are used"
+        remedy = _("Remove them, so that longitude and latitude are used")
     else:
         alike = _look_like_degrees(positions[positions.any(axis=1)], distances_matter)
-        remedy = "If they are, call the longitude lon and the latitude lat"
+        remedy = _("If they are, call the longitude lon and the latitude lat")
     if not alike:
         return []
     return [
-        f"{file}: {' and '.join(axes)} look like degrees, but are read as a flat grid, so that distances "
-        f"are not in km and circles are not round. {remedy}."
+        _(
+            "{file}: {axes} look like degrees, but are read as a flat grid, so that distances are not in km "
+            "and circles are not round. {remedy}.",
+            file=file,
+            axes=joined(axes, _(" and ")),
+            remedy=remedy,
+        )
     ]
 
 

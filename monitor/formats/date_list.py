@@ -1,4 +1,4 @@
-"""A plain list of dated cases."""
+"""This module reads a plain list of dated cases."""
 
 from datetime import date
 
@@ -6,12 +6,13 @@ from monitor.files import PathLike
 from monitor.formats.tabular.date_columns import DateReading, read_date_column
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.reader import read_table
+from monitor.messages import gettext as _
 
 
 def read_dated_cases(
     path: PathLike, column: str, order: Order | None, period_end: date
 ) -> tuple[list[tuple[date, str]], list[str]]:
-    """Each case's date and id, in order, and warnings. Without an `id` column cases are numbered from 1."""
+    """Give each case's date and id, in order, and any warnings. Without ids, cases are numbered from 1."""
     table, today = read_table(path, [column]), date.today()
     # Two-digit years take the century that fits the period, and cases just after it stay just after it.
     dates = read_date_column(
@@ -27,7 +28,11 @@ def read_dated_cases(
     if not ids or not all(ids) or len(set(ids)) < len(ids):
         if ids:
             table.warnings.append(
-                f"{table.name}: {id_column} has blanks or repeats, so each row is a case, numbered from 1."
+                _(
+                    "{file}: {id_column} has blanks or repeats, so each row is a case, numbered from 1.",
+                    file=table.name,
+                    id_column=id_column,
+                )
             )
         ids = [str(number) for number in range(1, len(table) + 1)]
     table.check()

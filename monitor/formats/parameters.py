@@ -1,4 +1,4 @@
-"""The keys of SaTScan's or TreeScan's .prm file, as typed values."""
+"""This module reads the keys of SaTScan's or TreeScan's .prm file as typed values."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,6 +9,7 @@ from typing import TypeVar
 from monitor.errors import Fault, InputError
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.text import read_text
+from monitor.messages import gettext as _, joined
 
 Choice = TypeVar("Choice")
 
@@ -91,7 +92,14 @@ class Section:
         found = [entry for entry in named if entry.section.lower() == self.name.lower()]
         if named and not found and self.parameters.sections_matter:
             program = self.parameters.program
-            self.warn(f"{key} is not under [{self.name}], so it is ignored, as {program} ignores it.")
+            self.warn(
+                _(
+                    "{key} is not under [{section}], so it is ignored, as {program} ignores it.",
+                    key=key,
+                    section=self.name,
+                    program=program,
+                )
+            )
             return None
         found = found or named
         if len({entry.value.strip() for entry in found}) > 1:
@@ -101,7 +109,7 @@ class Section:
         return found[0] if found else None
 
     def warn(self, words: str) -> None:
-        if (warning := f"{self.parameters.path}: {words}") not in self.parameters.warnings:
+        if (warning := joined([self.parameters.path, words], ": ")) not in self.parameters.warnings:
             self.parameters.warnings.append(warning)
 
     def fault(self, key: str, problem: str, remedy: str) -> None:
@@ -165,7 +173,14 @@ class Section:
             )
             raise InputError.from_faults(self.parameters.faults)
         if found not in places[:2]:
-            self.warn(f"{key} names {given}, which is not there, so {found} was read.")
+            self.warn(
+                _(
+                    "{key} names {given}, which is not there, so {found} was read.",
+                    key=key,
+                    given=given,
+                    found=found,
+                )
+            )
         self.parameters.files_read.append(found)
         return found
 

@@ -1,4 +1,4 @@
-"""Long tables of counts, such as by area and age or by year, and the standards that go with them."""
+"""This module reads long tables of counts, such as by area and age or by year, and their standards."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor import limits, resources
+from monitor import limits, resources, wording
 from monitor.errors import Fault, InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, counts_heads, has_points, read_points, unique_ids
@@ -18,10 +18,11 @@ from monitor.formats.tabular.ids import IdMatcher, as_number
 from monitor.formats.tabular.reader import Table, read_table
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.totals import pass_over_totals
+from monitor.messages import gettext as _, joined
 from monitor.stats.arrays import Floats
 
 Label = tuple[str, ...]
-"""A row's cells in the columns that make up one axis."""
+"""A label is a row's cells in the columns that make up one axis."""
 
 _STANDARDS = resources.LOOKUP_TABLES / "standard_populations.csv"
 _AGE_BAND = re.compile(
@@ -34,7 +35,7 @@ _AGE_BAND = re.compile(
 @dataclass(frozen=True, eq=False)
 class Counts:
     labels: tuple[list[Label], ...]
-    """For each axis, sorted."""
+    """Each axis has its labels, sorted."""
     cases: Floats
     population: Floats
     warnings: tuple[str, ...]
@@ -88,7 +89,11 @@ def read_counts(
     table.check()
     if len(set(cells.tolist())) < len(table):
         table.warnings.append(
-            f"{table.name}: rows with the same {' and '.join(columns)} were added together."
+            _(
+                "{file}: rows with the same {columns} were added together.",
+                file=table.name,
+                columns=joined(columns, _(" and ")),
+            )
         )
     return Counts(labels, found_sums.reshape(shape), people_sums.reshape(shape), tuple(table.warnings))
 
@@ -96,7 +101,7 @@ def read_counts(
 def read_strata(
     path: PathLike, by: Sequence[str], cases: str, population: str, places: PathLike | None = None
 ) -> tuple[AreaCounts, Counts]:
-    """Counts as [area, stratum], and each area's totals, with names and points from `places` if given."""
+    """Read counts as [area, stratum], and each area's totals, with any names and points from `places`."""
     if not by or "id" in map(column_key, by):
         raise InputError(
             f"{option('by')} names the column of strata, such as age. The areas are in the column id."
@@ -132,7 +137,12 @@ def _placed(areas: AreaCounts, file: str, places: PathLike) -> AreaCounts:
     warnings = [*areas.warnings, *table.warnings, *matcher.warnings(file)]
     if spare := [area for area, row in row_of.items() if row not in taken]:
         warnings.append(
-            f"{len(spare):,} area(s), such as {spare[0]}, have no rows in {file} and are left out."
+            _(
+                "{number} area(s), such as {area}, have no rows in {file} and are left out.",
+                number=wording.number(len(spare)),
+                area=spare[0],
+                file=file,
+            )
         )
     names = table.cells("name")
     degrees = None if points is None or points.spherical else spare_degrees(table)
@@ -169,7 +179,7 @@ def _row_name(columns: list[list[str]], row: int) -> str:
 def read_reference_rates(
     path: PathLike, by: Sequence[str], strata: Sequence[Label]
 ) -> tuple[Floats, list[str]]:
-    """Cases for each person in each stratum, from a `rate` column or else from `cases` and `population`."""
+    """Read each stratum's cases per person, from a `rate` column or else from `cases` and `population`."""
     table = read_table(path, by)
     if table.has("rate"):
         (rates,) = _by_stratum(table, by, strata, ["rate"])
@@ -184,7 +194,7 @@ def read_reference_rates(
 
 
 def read_standard(standard: PathLike, by: Sequence[str], strata: Sequence[Label]) -> tuple[Floats, list[str]]:
-    """The standard population of each stratum: a built-in one by name, or a file's `population` column."""
+    """Read each stratum's standard population: a built-in one by name, or a file's `population` column."""
     shipped = read_table(_STANDARDS, ["standard", "from_age", "population"])
     names = shipped.texts("standard")
     name = str(standard).lower()
@@ -217,14 +227,20 @@ def _by_stratum(table: Table, by: Sequence[str], strata: Sequence[Label], column
             table.fault(None, by[0], f"stratum {', '.join(label)} is missing", "Add a row for it")
     table.check()
     if unused := len(rows.keys() - set(wanted)):
-        table.warnings.append(f"{table.name}: {unused} strata are not in the counts and were left out.")
+        table.warnings.append(
+            _(
+                "{file}: {unused} strata are not in the counts and were left out.",
+                file=table.name,
+                unused=unused,
+            )
+        )
     return [each[[rows[label] for label in wanted]] for each in amounts]
 
 
 def _by_age(name: str, standard: dict[float, float], strata: Sequence[Label]) -> tuple[Floats, list[str]]:
-    """The standard's bands, which are keyed by their first age, added up into the data's."""
+    """Add the standard's bands, which are keyed by their first age, up into the data's."""
     bands = [_age_band(label, name) for label in strata]
-    firsts = sorted(first for first, _ in bands)
+    firsts = sorted(first for first, _end in bands)
     # A lone age, as in 0, 5, 10, starts a band that runs to the next.
     ends = dict(pairwise([*firsts, math.inf]))
     sizes = []
@@ -240,12 +256,14 @@ def _by_age(name: str, standard: dict[float, float], strata: Sequence[Label]) ->
     if len(set(firsts)) < len(firsts):
         raise InputError("Two age bands start at the same age. Write each band in one way throughout.")
     if sum(sizes) < sum(standard.values()):
-        return np.array(sizes), [f"The rates are for the ages given only: the {name} standard has others."]
+        return np.array(sizes), [
+            _("The rates are for the ages given only: the {name} standard has others.", name=name)
+        ]
     return np.array(sizes), []
 
 
 def _age_band(label: Label, name: str) -> tuple[float, float | None]:
-    """Its first age, and the age after its last if it says."""
+    """Give a band's first age, and the age after its last if it says."""
     band = _AGE_BAND.fullmatch(label[0].lower().removesuffix("years").strip()) if len(label) == 1 else None
     if band is None:
         raise InputError(

@@ -7,15 +7,15 @@ from monitor.settings import CodeSystem
 
 class ColumnRead(Model):
     column: str
-    source: list[str]
-    """The file's headers that it came from; none if a layout or an option gave it."""
+    source: list[Sentence]
+    """The column came from these headers of the file. There are none if a layout or an option gave it."""
 
 
 class PassedOver(Model):
     reason: Sentence
     count: int
     rows: list[int]
-    """The first few."""
+    """Only the first few rows are listed."""
 
 
 class UnreadSheet(Model):
@@ -29,7 +29,7 @@ class FileSummary(Model):
     sheet: str | None = None
     layout: str | None = None
     rows: int
-    """Those that were used."""
+    """This counts the rows that were used."""
     columns: list[ColumnRead] = []
     unread_columns: list[str] = []
     unread_sheets: list[UnreadSheet] = []
@@ -49,20 +49,20 @@ class CodesSummary(Model):
     cases: int
     in_a_subgroup: int
     too_short: dict[str, int]
-    """By subgroup, the cases whose code is too short to decide it."""
+    """This counts, by subgroup, the cases whose code is too short to decide it."""
     approximate: dict[str, int]
-    """By subgroup, the cases with a code that only stands in for the longer one that it needs."""
+    """This counts, by subgroup, the cases with a code that only stands in for a longer one."""
 
 
 class ImportSummary(Model):
     files: list[FileSummary] = []
     by_year: list[YearCount] = []
-    """Cases or births."""
+    """These count cases or births."""
     codes: CodesSummary | None = None
     fetal_deaths_left_out: int = 0
-    """The records that are imported with the rest, but are not cases by the workspace's definition."""
+    """These records are imported with the rest, but are not cases by the workspace's definition."""
     erased_cases: int = 0
-    """The rows that were passed over because their case was erased."""
+    """These rows were passed over because their case was erased."""
 
 
 class ImportOutcome(Model):
@@ -74,4 +74,4 @@ class ImportOutcome(Model):
     dry_run: bool
     account: ImportSummary
     id_field: Omissible[str] = None
-    """The field of a map that has its areas' codes."""
+    """This is the field of a map that has its areas' codes."""

@@ -16,12 +16,35 @@ from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.date_columns import UNKNOWN_DATE, DateReading, read_date_column
 from monitor.formats.tabular.ids import one_spelling
 from monitor.formats.tabular.table import BadValueError, Table, check_all, column_key
+from monitor.messages import by_audience, gettext as _
 from monitor.registry.missing import is_missing
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import EXPOSURE_COLUMN, Case, Submission
 from monitor.settings import CodeSystem
 
 _SYSTEMS: dict[str, CodeSystem] = {system: system for system in get_args(CodeSystem)}
+_IN_THE_FUTURE = _("this birth is in the future"), _("Correct the date")
+_IF_A_ROW_PER_DIAGNOSIS = by_audience(
+    terminal=_(
+        "If each row gives one diagnosis of the baby, put the codes in malfo1, malfo2 and so on, or write "
+        "gather_rows = true in a layout. Otherwise keep the right row"
+    ),
+    browser=_(
+        "If each row gives one diagnosis of the baby, put the codes in malfo1, malfo2 and so on, or tick “A "
+        "case may have several rows” in the matching. Otherwise keep the right row"
+    ),
+)
+_IF_NUMBERS_RESTART = by_audience(
+    terminal=_(
+        "If the numbers start again each year, write numloc = {{ restarts_each_year = true }} in a layout. "
+        "Otherwise keep the right row, or give each baby its own number"
+    ),
+    browser=_(
+        "If the numbers start again each year, tick “Case numbers start again each year” in the matching. "
+        "Otherwise keep the right row, or give each baby its own number"
+    ),
+)
+_KEEP_ONE_ROW = _("Keep the right row, or give each baby its own number")
 
 
 @dataclass(frozen=True)
@@ -32,7 +55,7 @@ class CaseFile:
 
     @property
     def headers(self) -> dict[str, str]:
-        """Each column's name with the header to export it under."""
+        """Give each column's name with the header to export it under."""
         return {
             column: header if column == column_key(header) and column not in SINGLE_COLUMNS else column
             for column, header in zip(self.table.columns, self.table.headers, strict=True)
@@ -41,10 +64,7 @@ class CaseFile:
 
 
 def read_cases(given: Sequence[LaidOut], today: date) -> list[CaseFile]:
-    """The tables of one import.
-
-    A case that several rows give is kept once; all faults are raised together.
-    """
+    """Read the tables of one import. A repeated case is kept once, and all faults are raised together."""
     row_counter = Counter[tuple[str, str]]()
     first_seen: dict[tuple[str, str], tuple[Table, Submission]] = {}
     files = []
@@ -63,7 +83,7 @@ def read_birth_dates(laid_out: LaidOut, today: date) -> list[PartialDate | None]
     births = read_date_column(table, "birth_date", reading)
     for index, birth in enumerate(births):
         if birth and (birth.year or 0) >= today.year and birth.is_after(today):
-            table.fault(index, "birth_date", "this birth is in the future", "Correct the date")
+            table.fault(index, "birth_date", *_IN_THE_FUTURE)
     return births
 
 
@@ -112,7 +132,7 @@ def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str,
 
 def _residences(table: Table) -> list[str | None]:
     areas = identities.optional_ids(table, "residmo")
-    note = "this area is also written with other leading zeros; format the column as text"
+    note = _("this area is also written with other leading zeros; format the column as text")
     table.warn_of_cells("residmo", one_spelling(areas), note)
     if table.has("residmo"):
         table.respell("residmo", areas)
@@ -124,14 +144,18 @@ def _code_systems(table: Table) -> list[CodeSystem | None]:
     cells = {cell for cell in set(table.peek(SYSTEM_COLUMN)) if not is_missing(cell)}
     if any("icd" in cell.lower() for cell in cells) or not cells:
         return table.parsed(SYSTEM_COLUMN, _code_system, None)
-    note = f"this is none of {', '.join(_SYSTEMS)}, so the workspace's coding system applies"
+    note = _(
+        "this is none of {systems}, so the workspace's coding system applies", systems=", ".join(_SYSTEMS)
+    )
     table.warn_of_cells(SYSTEM_COLUMN, cells, note)
     return [None] * len(table)
 
 
 def _code_system(text: str) -> CodeSystem | None:
     if not is_missing(text) and text.lower() not in _SYSTEMS:
-        raise BadValueError("this is no coding system", f"Write one of {', '.join(_SYSTEMS)}")
+        raise BadValueError(
+            _("this is no coding system"), _("Write one of {systems}", systems=", ".join(_SYSTEMS))
+        )
     return _SYSTEMS.get(text.lower())
 
 
@@ -147,7 +171,7 @@ def _warn_of_two_spellings(
         for row, (registry, numloc, birth) in zip(table.row_numbers, babies, strict=True)
         if (registry, respelt.get(numloc), birth) in known
     ]
-    note = (
+    note = _(
         "another row has the same birth date, and a numloc that differs only in zeros; check that they differ"
     )
     table.warn(rows, note)
@@ -167,25 +191,16 @@ def _first_of_each(
         if earlier.record == submission.record:
             repeated.append(submission.row)
         else:
-            place = (
-                f"row {earlier.row}" if other_table is table else f"row {earlier.row} of {other_table.name}"
-            )
-            problem = f"{place} has the same centre and numloc but other values"
+            place = _("row {row}", row=earlier.row)
+            if other_table is not table:
+                place = _("row {row} of {file}", row=earlier.row, file=other_table.name)
+            problem = _("{place} has the same centre and numloc but other values", place=place)
             table.fault(index, "numloc", problem, _remedy_for_two_rows(earlier, submission))
-    table.note_passed_over(repeated, "the same as an earlier row")
-    table.warn(repeated, "the same as an earlier row, so counted once")
+    identities.note_repeated_rows(table, repeated)
     return kept
 
 
 def _remedy_for_two_rows(one: Submission, other: Submission) -> str:
     if one.case.codes != other.case.codes and one.case.birth == other.case.birth:
-        return (
-            "If each row gives one diagnosis of the baby, put the codes in malfo1, malfo2 and so on, "
-            "or write gather_rows = true in a layout. Otherwise keep the right row"
-        )
-    if one.case.birth.year != other.case.birth.year:
-        return (
-            "If the numbers start again each year, write numloc = { restarts_each_year = true } in a layout. "
-            "Otherwise keep the right row, or give each baby its own number"
-        )
-    return "Keep the right row, or give each baby its own number"
+        return _IF_A_ROW_PER_DIAGNOSIS
+    return _KEEP_ONE_ROW if one.case.birth.year == other.case.birth.year else _IF_NUMBERS_RESTART

@@ -1,17 +1,19 @@
-"""Diagnosis codes out of cells that may hold several, with text, national letters, or marks of doubt."""
+"""This module reads diagnosis codes from cells that may have several, or text or marks of doubt."""
 
 import re
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
 
+from monitor import wording
 from monitor.formats.tabular.table import BadValueError, Table
+from monitor.messages import by_audience, gettext as _
 from monitor.registry.codes import Code
 from monitor.registry.missing import is_missing
 from monitor.registry.records import DIAGNOSIS_COLUMN, diagnosis_order
 
 AS_GIVEN = "_as_given"
-"""Ends the name of a column that keeps what a cell said before it was read."""
+"""This ends the name of a column that keeps what a cell said before it was read."""
 
 _CODE = re.compile(
     r"(?<![a-z])(?P<danish>D(?=[A-Z]\d\d))?"
@@ -28,7 +30,10 @@ _DOUBT = re.compile(
     r"^\W*(?:no|not) ",
     re.IGNORECASE,
 )
-_NOT_A_CODE = "this is not a diagnosis code", "Write ICD-10 codes, such as Q059, and put words in sp_malfo1"
+_NOT_A_CODE = (
+    _("this is not a diagnosis code"),
+    _("Write ICD-10 codes, such as Q059, and put words in sp_malfo1"),
+)
 _LONGEST_CELL = 5000
 _FEWEST_TO_JUDGE_BY = 5
 
@@ -37,16 +42,16 @@ _FEWEST_TO_JUDGE_BY = 5
 class _Cell:
     codes: tuple[Code, ...] = ()
     in_doubt: bool = False
-    """Whether it has a code that is marked as suspected or ruled out, and so is not among `codes`."""
+    """The cell has a code that is marked as suspected or ruled out, and so is not among `codes`."""
     national: bool = False
-    """Whether a country's own letter was taken off a code."""
+    """A country's own letter was taken off a code."""
     plain: bool = True
-    """Whether it holds nothing but its one code."""
+    """The cell holds nothing but its one code."""
 
 
 @lru_cache(maxsize=65536)
 def codes_in(text: str) -> tuple[Code, ...]:
-    """The ICD-10 codes in a cell of any column."""
+    """Find the ICD-10 codes in a cell of any column."""
     try:
         return tuple(code for code in _read_cell(text, False).codes if not code.isdigit())
     except BadValueError:
@@ -54,11 +59,14 @@ def codes_in(text: str) -> tuple[Code, ...]:
 
 
 def read_diagnoses(table: Table) -> list[tuple[Code, ...]]:
-    """Each row's codes. The diagnosis columns are left with one code to a cell, in its one spelling."""
+    """Read each row's codes. The diagnosis columns are left with one code to a cell, in its one spelling."""
     columns = sorted(filter(DIAGNOSIS_COLUMN.fullmatch, table.columns), key=diagnosis_order)
     if not columns:
-        remedy = "Add syndrome or malfo1 to malfo8, or name it in a layout"
-        table.fault(None, "malfo1", "there is no diagnosis column", remedy)
+        remedy = by_audience(
+            terminal=_("Add syndrome or malfo1 to malfo8, or name it in a layout"),
+            browser=_("Add syndrome or malfo1 to malfo8, or name it in the matching"),
+        )
+        table.fault(None, "malfo1", _("there is no diagnosis column"), remedy)
         return [()] * len(table)
     german = _has_german_marks(table, columns)
     further: dict[int, list[Code]] = {}
@@ -69,7 +77,12 @@ def read_diagnoses(table: Table) -> list[tuple[Code, ...]]:
         codes[index] += tuple(fresh)
         append_to_series(table, index, "malfo", fresh)
     if further:
-        table.readings.append(f"{len(further):,} row(s) had several codes in a cell, and all were read")
+        table.readings.append(
+            _(
+                "{rows} row(s) had several codes in a cell, and all were read",
+                rows=wording.number(len(further)),
+            )
+        )
     return codes
 
 
@@ -91,17 +104,17 @@ def append_to_series(table: Table, index: int, stem: str, values: list[str] | li
 def _read_column(
     table: Table, column: str, german: bool, further: dict[int, list[Code]]
 ) -> list[Code | None]:
-    """Each cell's first code. The others go into `further`, by row."""
+    """Read each cell's first code. The others go into `further`, by row."""
     given = table.cells(column)
     cells = table.parsed(column, lambda text: _read_cell(text, german), _Cell())
     untidy = {text: cell for text, cell in dict(zip(given, cells, strict=True)).items() if not cell.plain}
     if untidy:
-        note = (
-            "a diagnosis is marked as suspected or ruled out, and does not count; "
-            "remove the mark if it should"
+        note = _(
+            "a diagnosis is marked as suspected or ruled out, and does not count; remove the mark if it "
+            "should"
         )
         table.warn_of_cells(column, {text for text in untidy if untidy[text].in_doubt}, note)
-        note = "a national letter before or after a code, such as Denmark's D or Germany's G, was left off"
+        note = _("a national letter before or after a code, such as Denmark's D or Germany's G, was left off")
         table.warn_of_cells(column, {text for text in untidy if untidy[text].national}, note)
         for index, cell in enumerate(cells):
             if len(cell.codes) > 1:

@@ -1,4 +1,4 @@
-"""Which baby a row is of: registries, case numbers, and the rows that belong together."""
+"""This module finds which baby a row is of: registries, case numbers, and the rows that belong together."""
 
 import re
 from collections import Counter
@@ -9,6 +9,7 @@ from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.formats.tabular.ids import one_spelling
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import BadValueError, Table
+from monitor.messages import gettext as _
 from monitor.registry.missing import is_missing
 from monitor.registry.partial_date import PartialDate
 
@@ -17,10 +18,11 @@ _SERIES = re.compile(r"(drugs|illbef|illdur)\d+")
 _SHARE_OF_A_YEARS_FILE = 0.9
 # Two rows that differ in one of these cannot be of the same case, count of births or place.
 _DISTINGUISHING = ("birth_date", "total", "births", "live", "obs_25_29", "x", "y", "lon", "lat")
+_BLANK = _("this is blank"), _("Fill it in")
 
 
 def optional_ids(table: Table, column: str) -> list[str]:
-    """A column's ids, with a blank where there is none."""
+    """Read a column's ids, with a blank where there is none."""
     # NA is Naples, or a registry's name, where the other ids are pairs of capitals too.
     others = {cell for cell in set(table.peek(column)) if not is_missing(cell)}
     na_is_an_id = all(re.fullmatch(r"[A-Z]{2}", cell) for cell in others) and (
@@ -34,20 +36,24 @@ def optional_ids(table: Table, column: str) -> list[str]:
             return ""
         # Only a key must be short. A residence that is no area's id leaves its case off the map.
         if column in KEY_COLUMNS and (len(text) > _LONGEST_ID or "\n" in text or "\r" in text):
-            raise BadValueError(f"this is not one line of at most {_LONGEST_ID} characters", "Shorten it")
+            raise BadValueError(
+                _("this is not one line of at most {most} characters", most=_LONGEST_ID), _("Shorten it")
+            )
         if "+" in text and re.fullmatch(r"\d[.,]\d+E\+\d+", text):
             raise BadValueError(
-                "a spreadsheet has rounded this id", "Export it again with the column as text"
+                _("a spreadsheet has rounded this id"), _("Export it again with the column as text")
             )
         return text[1:] if re.fullmatch(r"'\d+", text) else text
 
     if na_is_an_id and others and "NA" in table.peek(column):
-        table.readings.append(f"{table.header_of(column)}: NA is an id, as the others are two capitals too")
+        table.readings.append(
+            _("{column}: NA is an id, as the others are two capitals too", column=table.header_of(column))
+        )
     return table.parsed(column, parse, "?")
 
 
 def case_numbers(table: Table, registries: Sequence[str], *, rows_are_gathered: bool) -> list[str]:
-    """Each row's numloc. A word such as NA can be one baby's number, but not that of several."""
+    """Read each row's numloc. A word such as NA can be one baby's number, but not that of several."""
     ids = optional_ids(table, "numloc")
     if "" in ids and not rows_are_gathered:
         cells = table.peek("numloc")
@@ -59,7 +65,7 @@ def case_numbers(table: Table, registries: Sequence[str], *, rows_are_gathered: 
 
 
 def registries_in(table: Table, keys: Sequence[str] = ()) -> list[str]:
-    """Each row's registry. `keys` are the other columns that say what a row is of."""
+    """Read each row's registry. `keys` are the other columns that say what a row is of."""
     names = _with_words_as_ids(table, "centre", optional_ids(table, "centre"))
     return _filled_in(table, "centre", _in_one_spelling(table, names, keys))
 
@@ -75,7 +81,10 @@ def _with_words_as_ids(table: Table, column: str, ids: list[str], but_for: Colle
     cells = table.peek(column)
     words = {cell for cell, read in zip(cells, ids, strict=True) if cell and not read}
     words = {word for word in words if not word.startswith("#") and word not in but_for}
-    note = f"this is a word for a missing value, but was taken as the {column}; check that it is one"
+    note = _(
+        "this is a word for a missing value, but was taken as the {column}; check that it is one",
+        column=column,
+    )
     table.warn_of_cells(column, words, note)
     return [cell if cell in words else read for cell, read in zip(cells, ids, strict=True)]
 
@@ -85,7 +94,7 @@ def _filled_in(table: Table, column: str, ids: list[str]) -> list[str]:
     if "" in ids:
         for index, identifier in enumerate(ids):
             if not identifier:
-                table.fault(index, column, "this is blank", "Fill it in")
+                table.fault(index, column, *_BLANK)
     return ids
 
 
@@ -95,19 +104,29 @@ def _in_one_spelling(table: Table, names: list[str], keys: Sequence[str]) -> lis
     for other, name in one_spelling(names).items():
         known = [table.is_known_id("centre", each) for each in (other, name)]
         if all(known):
-            table.readings.append(f"centres {other} and {name} are two registries, as in the workspace")
+            table.readings.append(
+                _(
+                    "centres {other} and {name} are two registries, as in the workspace",
+                    other=other,
+                    name=name,
+                )
+            )
         elif not any(known) and _contradict(table, names, (other, name), keys):
-            note = f"centre {other} was kept apart from {name}, as their rows cannot be of one registry"
+            note = _(
+                "centre {other} was kept apart from {name}, as their rows cannot be of one registry",
+                other=other,
+                name=name,
+            )
             table.warn_of_cells("centre", [other], note)
         else:
             respelt[other] = name
-            note = f"centre {other} was taken to be {name}, which the file also has"
+            note = _("centre {other} was taken to be {name}, which the file also has", other=other, name=name)
             table.warn_of_cells("centre", [other], note)
     return [respelt.get(name, name) for name in names] if respelt else names
 
 
 def _contradict(table: Table, names: list[str], pair: tuple[str, str], keys: Sequence[str]) -> bool:
-    """Whether the two centres give different facts under the same keys."""
+    """Say whether the two centres give different facts under the same keys."""
     if not keys:
         return False
     facts: dict[str, dict[tuple[str, ...], list[float | str]]] = {name: {} for name in pair}
@@ -121,7 +140,7 @@ def _contradict(table: Table, names: list[str], pair: tuple[str, str], keys: Seq
 
 
 def with_birth_year(numlocs: Sequence[str], births: Sequence[PartialDate | None]) -> list[str]:
-    """For a counter that starts again each year. In one year's file, an undated case is of that year."""
+    """Put the year before numbers that restart. In one year's file, an undated case is of that year."""
     years = [birth and birth.year for birth in births]
     usual, count = next(iter(Counter(filter(None, years)).most_common(1)), (None, 0))
     fallback = usual if count >= _SHARE_OF_A_YEARS_FILE * sum(map(bool, years)) else None
@@ -140,6 +159,11 @@ def numbered(
     return numlocs
 
 
+def note_repeated_rows(table: Table, row_numbers: Sequence[int]) -> None:
+    table.note_passed_over(row_numbers, _("the same as an earlier row"))
+    table.warn(row_numbers, _("the same as an earlier row, so counted once"))
+
+
 def gather_rows(table: Table, keys: Sequence[str], single_columns: Sequence[str]) -> None:
     """Make one row of each case's rows. They must agree in `single_columns`; other values are all kept."""
     first_of: dict[tuple[str, ...], int] = {}
@@ -156,10 +180,12 @@ def gather_rows(table: Table, keys: Sequence[str], single_columns: Sequence[str]
             if is_missing(row[position]):
                 row[position] = cell
             elif column in single_columns:
-                problem = f"row {table.row_numbers[first]} is of the same case, but has another value"
-                table.fault(index, column, problem, "Correct one, or give each baby its own number")
+                problem = _(
+                    "row {row} is of the same case, but has another value", row=table.row_numbers[first]
+                )
+                table.fault(index, column, problem, _("Correct one, or give each baby its own number"))
             elif series := _SERIES.fullmatch(column):
                 append_to_series(table, first, series[1], [] if cell in row else [cell])
             else:
                 row[position] += f"; {cell}"
-    table.pass_over(gathered, "gathered into the case's first row")
+    table.pass_over(gathered, _("gathered into the case's first row"))

@@ -1,4 +1,4 @@
-"""What our columns are called, what else they may be called, and which unread columns look like them."""
+"""This module knows what our columns may be called, and which unread columns look like them."""
 
 import difflib
 import re
@@ -7,6 +7,7 @@ import unicodedata
 from monitor.formats.cases.diagnoses import AS_GIVEN, codes_in
 from monitor.formats.cases.values import CODINGS
 from monitor.formats.tabular.table import Table
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.codes import Code
 from monitor.registry.records import DIAGNOSIS_COLUMN, EXPOSURE_COLUMN
 
@@ -46,6 +47,10 @@ _KNOWN_UNREAD = re.compile(
     r"sp_.*|sib\d|moanom|faanom|premal\d|presyn|agefa|agedisc|condisc|datemo|death_date"
 )
 _DISTINCT_CELLS_SAMPLED = 500
+_SAY_WHAT_IT_IS = by_audience(
+    terminal=_("Rename it, or say in a layout what it is (`monitor layout draft` writes one)."),
+    browser=_("Rename it, or say in the matching what it is."),
+)
 
 
 def is_ours(column: str) -> bool:
@@ -59,12 +64,12 @@ def is_known_unread(column: str) -> bool:
 
 
 def squashed(header: str) -> str:
-    """Without case, accents, spaces or signs."""
+    """Give a header without case, accents, spaces or signs."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", header.casefold()))
 
 
 def likely_meaning(column: str) -> str | None:
-    """The column of ours that a name is another word for, or a slip for."""
+    """Find the column of ours that a name is another word for, or a slip for."""
     name = squashed(column)
     if is_known_unread(column) or name == "height":
         return None
@@ -89,10 +94,12 @@ def warn_of_unread_columns(table: Table, codes: list[tuple[Code, ...]]) -> None:
         if is_ours(column) or column in table.read | table.known_unread or is_known_unread(column):
             continue
         if doubt := _doubt(table, column, codes):
-            table.warnings.append(
-                f"{table.name}: column {table.header_of(column)} was not read, but {doubt}. Rename it, or "
-                "say in a layout what it is (`monitor layout draft` writes one)."
-            )
+            table.warnings.append(joined([unread_column_warning(table, column, doubt), _SAY_WHAT_IT_IS]))
+
+
+def unread_column_warning(table: Table, column: str, doubt: str) -> str:
+    header = table.header_of(column)
+    return _("{file}: column {name} was not read, but {doubt}.", file=table.name, name=header, doubt=doubt)
 
 
 def _doubt(table: Table, column: str, codes: list[tuple[Code, ...]]) -> str | None:
@@ -102,11 +109,13 @@ def _doubt(table: Table, column: str, codes: list[tuple[Code, ...]]) -> str | No
     if holds_diagnoses(table, column):
         pairs = set(zip(cells, codes, strict=True))
         if any(not set(codes_in(cell)) <= set(counted) for cell, counted in pairs):
-            return "it holds diagnosis codes, which count only under syndrome, malfo1, malfo2 and so on"
+            return _("it holds diagnosis codes, which count only under syndrome, malfo1, malfo2 and so on")
         return None
     if _DIAGNOSIS_NAME.fullmatch(squashed(column)) and any(cell[:3].isdigit() for cell in cells):
-        return "it is named like the diagnosis columns: syndrome, malfo1, malfo2 and so on"
+        return _("it is named like the diagnosis columns: syndrome, malfo1, malfo2 and so on")
     if _EXPOSURE_NAME.fullmatch(squashed(column)):
-        return "it is named like the columns of drugs: drugs1, drugs2 and so on"
+        return _("it is named like the columns of drugs: drugs1, drugs2 and so on")
     meaning = likely_meaning(column)
-    return f"it is named like {meaning}, which the file lacks" if meaning and not table.has(meaning) else None
+    if not meaning or table.has(meaning):
+        return None
+    return _("it is named like {meaning}, which the file lacks", meaning=meaning)

@@ -1,4 +1,4 @@
-"""The columns that hold a number or a coded value, as people write them."""
+"""This module reads the columns that hold a number or a coded value, as people write them."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import BadValueError, Table
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.missing import is_missing
 
-_BY_LAYOUT = "; or map the values in a layout"
+_BY_LAYOUT = by_audience(terminal=_("or map the values in a layout"), browser=_("or match the values"))
+_NOT_ALLOWED = _("this value is not allowed")
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class CodedColumn:
     case_field: str
     known: Collection[int]
     unknown: int
-    remedy: str
+    how_to_write: str
     labels: Mapping[str, int] = field(default_factory=dict)
 
 
@@ -33,38 +35,44 @@ CODINGS = {
         "outcome",
         range(1, 5),
         9,
-        f"Write 1 (live birth), 2 (stillbirth), 3 (miscarriage), 4 (termination) or 9{_BY_LAYOUT}",
+        _("Write 1 (live birth), 2 (stillbirth), 3 (miscarriage), 4 (termination) or 9"),
         _OUTCOMES,
     ),
     "gestlength": CodedColumn(
-        "gestation", range(4, 51), 99, "Write completed weeks, from 4 to 50, or 99 for unknown"
+        "gestation", range(4, 51), 99, _("Write completed weeks, from 4 to 50, or 99 for unknown")
     ),
     "sex": CodedColumn(
-        "sex", range(1, 4), 9, f"Write 1 (male), 2 (female), 3 (indeterminate) or 9{_BY_LAYOUT}", _SEXES
+        "sex", range(1, 4), 9, _("Write 1 (male), 2 (female), 3 (indeterminate) or 9"), _SEXES
     ),
-    "nbrbaby": CodedColumn("babies", range(1, 9), 9, f"Write 1 to 8, or 9 for unknown{_BY_LAYOUT}", _BABIES),
-    "nbrmalf": CodedColumn("affected", range(9), 9, "Write 0 to 8, or 9 for unknown"),
+    "nbrbaby": CodedColumn("babies", range(1, 9), 9, _("Write 1 to 8, or 9 for unknown"), _BABIES),
+    "nbrmalf": CodedColumn("affected", range(9), 9, _("Write 0 to 8, or 9 for unknown")),
     "agemo": CodedColumn(
-        "mother_age", range(99), 99, f"Write the age in completed years, or 99 for unknown{_BY_LAYOUT}"
+        "mother_age", range(99), 99, _("Write the age in completed years, or 99 for unknown")
     ),
-    "weight": CodedColumn("weight", range(9999), 9999, "Write grams, or 9999 for unknown"),
+    "weight": CodedColumn("weight", range(9999), 9999, _("Write grams, or 9999 for unknown")),
     "survival": CodedColumn(
         "survival",
         range(1, 4),
         9,
-        f"Write 1 (yes), 2 (no), 3 (discharged alive) or 9{_BY_LAYOUT}",
+        _("Write 1 (yes), 2 (no), 3 (discharged alive) or 9"),
         {"yes": 1, "no": 2, "discharged alive": 3},
     ),
     "whendisc": CodedColumn(
         "discovered",
         (*range(1, 8), 10),
         9,
-        f"Write 1 to 7, 10, or 9 for unknown{_BY_LAYOUT}",
+        _("Write 1 to 7, 10, or 9 for unknown"),
         {"at birth": 1, "prenatal": 6, "prenatally": 6, "at miscarriage": 7},
     ),
 }
-IN_KILOGRAMS = 'If the column is in kilograms, say so in a layout: weight = { unit = "kg" }'
-_IN_DAYS = 'If the column is in days, say so in a layout: gestlength = { unit = "days" }'
+IN_KILOGRAMS = by_audience(
+    terminal=_('If the column is in kilograms, say so in a layout: weight = {{ unit = "kg" }}'),
+    browser=_("If the column is in kilograms, say so in the matching"),
+)
+_IN_DAYS = by_audience(
+    terminal=_('If the column is in days, say so in a layout: gestlength = {{ unit = "days" }}'),
+    browser=_("If the column is in days, say so in the matching"),
+)
 _DAYS_OF_GESTATION = range(70, 351)
 
 # 38+2, 24 2/7, 39w0d, 38 weeks, and 38.5, of which only the completed weeks matter.
@@ -81,7 +89,7 @@ _NUMBER_AND_LABEL = re.compile(r"(\d\d?) ?[-=:.(] ?([^\W\d][^)]*)\)?")
 
 
 def read_coded(table: Table, column: str, *, lenient: bool = False) -> list[int | None]:
-    """A column's values, None where unknown; its cells are left in their one spelling.
+    """Read a column's values, with None where unknown. Its cells are left in their one spelling.
 
     With `lenient`, a cell that cannot be read is unknown, with a warning, rather than a fault.
     """
@@ -97,7 +105,7 @@ def read_coded(table: Table, column: str, *, lenient: bool = False) -> list[int 
             value = by_label.get(text, _spelt_out(column, text.lower()))
             value = int(read_number(text) or 0) if value is None else value
             if value != coding.unknown and value not in coding.known:
-                raise BadValueError("this value is not allowed")
+                raise BadValueError(_NOT_ALLOWED)
         except BadValueError as error:
             if not lenient:
                 raise BadValueError(error.args[0], _remedy(column, text)) from None
@@ -106,13 +114,15 @@ def read_coded(table: Table, column: str, *, lenient: bool = False) -> list[int 
         return value
 
     values = table.parsed(column, parse, None)
-    table.warn_of_cells(column, unreadable, f"this is no possible {column}, and was read as unknown")
+    table.warn_of_cells(
+        column, unreadable, _("this is no possible {column}, and was read as unknown", column=column)
+    )
     table.respell(column, values)
     return [None if value == coding.unknown else value for value in values]
 
 
 def reading_of(column: str, text: str) -> int | None:
-    """The value that a cell stands for; None if it cannot be read."""
+    """Give the value that a cell stands for, or None if it cannot be read."""
     value = _spelt_out(column, text.lower())
     number = parse_number(text) if value is None else value
     is_allowed = number == CODINGS[column].unknown or number in CODINGS[column].known
@@ -134,21 +144,23 @@ def _spelt_out(column: str, text: str) -> int | None:
 
 
 def _relabelled(table: Table, column: str) -> dict[str, int]:
-    """Values whose labels, in a statistics package's file, say that they are not coded as ours are."""
+    """Find the values whose labels, in a statistics package's file, show a coding other than ours."""
     coding, meanings = CODINGS[column], {}
     for value, label in table.labels.get(column, {}).items():
         meaning = coding.unknown if is_missing(label) else coding.labels.get(label.lower())
         if meaning is not None and str(meaning) != value:
             meanings[value] = meaning
     used = meanings.keys() & set(table.peek(column))
-    table.warn_of_cells(column, used, "the file's labels differ from monitor's codes, and were followed")
+    table.warn_of_cells(column, used, _("the file's labels differ from monitor's codes, and were followed"))
     return meanings
 
 
 def _remedy(column: str, text: str) -> str:
-    remedy = CODINGS[column].remedy
+    remedy = CODINGS[column].how_to_write
+    if CODINGS[column].labels or column == "agemo":  # Ages may come in bands.
+        return joined([remedy, _BY_LAYOUT], "; ")
     if column == "gestlength" and text.isdecimal() and len(text) < 4 and int(text) in _DAYS_OF_GESTATION:
-        return f"{remedy}. {_IN_DAYS}"
+        return joined([remedy, _IN_DAYS], ". ")
     if column == "weight" and re.fullmatch(r"\d[.,]\d+", text):
-        return f"{remedy}. {IN_KILOGRAMS}"
+        return joined([remedy, IN_KILOGRAMS], ". ")
     return remedy

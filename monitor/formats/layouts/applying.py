@@ -1,4 +1,4 @@
-"""From an import's files to tables with our columns. The usual checks come afterwards."""
+"""This module turns an import's files into tables with our columns. The usual checks come afterwards."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,13 +9,14 @@ from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
 from monitor.formats.cases.names import REQUIRED_COLUMNS, SYSTEM_COLUMN, is_ours
-from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, named_layouts, read_layout
+from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, MATCHING_FILE, named_layouts, read_layout
 from monitor.formats.layouts.columns import make_columns, matches, move_aside
 from monitor.formats.layouts.layout import PLACE_COLUMNS, ColumnRule, Condition, Layout
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.reader import TableSearch, find_tables
 from monitor.formats.tabular.table import Table, column_key
 from monitor.formats.tabular.text import read_bytes
+from monitor.messages import by_audience, gettext as _
 from monitor.registry.missing import is_missing
 from monitor.settings import ImportSettings
 
@@ -27,11 +28,15 @@ _KEY_COLUMNS: dict[Content, tuple[str, ...]] = {
     "births": ("centre", "year"),
     "area-births": ("year",),
 }
+_OR_MATCH = by_audience(
+    terminal=_(", or let `monitor layout draft FILE` match the file's columns to monitor's"),
+    browser=_(", or match the file's columns to monitor's"),
+)
 
 
 @dataclass(frozen=True)
 class Request:
-    """What the user has said of an import's files."""
+    """A request is what the user has said of an import's files."""
 
     settings: ImportSettings
     layout: Layout
@@ -53,7 +58,7 @@ class LaidOut:
 
 
 def lay_out(path: PathLike, content: Content, request: Request) -> list[LaidOut]:
-    """One table for each sheet that is read."""
+    """Give one table for each sheet that is read."""
     layout = request.layout
     expected = [*_KEY_COLUMNS[content], *_needed_headers(_rules(layout, content, layout.one_row_per_birth))]
     encoding = layout.encoding or request.settings.encoding
@@ -68,7 +73,7 @@ def needed_for_cases(layout: Layout) -> list[str]:
 
 
 def needed_for(layout: Layout, content: Content | Literal["places"]) -> list[str]:
-    """The headers that a file must have. There are none if the layout is for something else."""
+    """List the headers that a file must have. There are none if the layout is for something else."""
     if content == "places":
         return _needed_headers(_place_rules(layout)) if {"x", "lon"} & layout.columns.keys() else []
     if content == "cases":
@@ -80,9 +85,9 @@ def needed_for(layout: Layout, content: Content | Literal["places"]) -> list[str
 
 
 def lay_out_places(table: Table, layout: Layout, name: str) -> None:
-    """A table of areas or sources."""
+    """Apply a layout to a table of areas or sources."""
     rules = _place_rules(layout)
-    table.require_header(_needed_headers(rules), f", or correct the layout {name}")
+    table.require_header(_needed_headers(rules), _or_correct(name))
     _keep_rows(table, layout, "area-births")
     make_columns(table, rules, [column for column in table.columns if column in PLACE_COLUMNS])
     for column in map(column_key, layout.unread):
@@ -90,12 +95,18 @@ def lay_out_places(table: Table, layout: Layout, name: str) -> None:
             move_aside(table, column)
 
 
+def _or_correct(name: str) -> str:
+    if Path(name).name == MATCHING_FILE:
+        return _(", or change the matching")
+    return _(", or correct the layout {name}", name=name)
+
+
 def _place_rules(layout: Layout) -> dict[str, ColumnRule]:
     return {column: rule for column, rule in layout.columns.items() if column in ("centre", *PLACE_COLUMNS)}
 
 
 def fits(table: Table, layout: Layout) -> bool:
-    """Whether a layout of cases can be applied to a table."""
+    """Say whether a layout of cases can be applied to a table."""
     needed = needed_for_cases(layout)
     return bool(needed) and table.has(*needed)
 
@@ -104,7 +115,9 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
     layout, name = request.layout, request.layout_name
     table.known_ids = request.known_ids
     if name != DEFAULT_LAYOUT and _needs_no_layout(table, content, request):
-        table.readings.append(f"it has monitor's own columns, so the layout {name} was not needed")
+        shown = _("of your matching") if Path(name).name == MATCHING_FILE else name
+        reading = _("it has monitor's own columns, so the layout {name} was not needed", name=shown)
+        table.readings.append(reading)
         centre = layout.rule("centre")
         constants = {"centre": centre} if centre.constant and not table.has("centre") else {}
         layout, name = Layout(columns=constants), DEFAULT_LAYOUT
@@ -114,7 +127,7 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
         del rules["centre"]
     conditions = [*layout.keep_if, *layout.leave_out_if, *(layout.case_if if content == "cases" else ())]
     needed = _needed_headers(rules) + [condition.column for condition in conditions if not condition.optional]
-    table.require_header(list(dict.fromkeys(needed)), f", or correct the layout {name}")
+    table.require_header(list(dict.fromkeys(needed)), _or_correct(name))
     _keep_rows(table, layout, content)
     make_columns(table, rules, [c for c in table.columns if is_ours(c) or c in BIRTHS_COLUMNS])
     for header in layout.unread:
@@ -160,11 +173,11 @@ def _keep_rows(table: Table, layout: Layout, content: Content) -> None:
         return [index for index, met in enumerate(meets_any(table, conditions)) if met == meet]
 
     if layout.keep_if:
-        table.pass_over(rows_that(False, layout.keep_if), "not kept by the layout's keep_if")
+        table.pass_over(rows_that(False, layout.keep_if), _("not kept by the layout's keep_if"))
     if layout.leave_out_if:
-        table.pass_over(rows_that(True, layout.leave_out_if), "left out by the layout's leave_out_if")
+        table.pass_over(rows_that(True, layout.leave_out_if), _("left out by the layout's leave_out_if"))
     if layout.case_if and content == "cases":
-        table.pass_over(rows_that(False, layout.case_if), "not cases, by the layout's case_if")
+        table.pass_over(rows_that(False, layout.case_if), _("not cases, by the layout's case_if"))
 
 
 def meets_any(table: Table, conditions: Sequence[Condition]) -> list[bool]:
@@ -190,11 +203,13 @@ def _leave_unread(table: Table, column: str) -> None:
 
 def _fill_in_registry(table: Table, registry: str) -> None:
     if not registry.strip():
-        raise InputError(f"{option('registry')} is blank. Give the registry's name.")
+        raise InputError(_("{option} is blank. Give the registry's name.", option=option("registry")))
     cells = table.peek("centre")
     others = set(cells) - {"", registry}
     table.warn_of_cells(
-        "centre", others, f"the file's own centre was used, and not {option('registry', registry)}"
+        "centre",
+        others,
+        _("the file's own centre was used, and not {option}", option=option("registry", registry)),
     )
     table.set_cells("centre", [cell or registry for cell in cells])
 
@@ -204,10 +219,11 @@ def _require_case_columns(table: Table, layout: Layout) -> None:
     missing = [column for column in required if not table.has(column)]
     if not missing:
         return
-    advice = f", or give {option('registry')}"
+    advice = _(", or give {option}", option=option("registry"))
     if missing != ["centre"]:
         fitting = [name for name, path in named_layouts(None).items() if fits(table, read_layout(path))]
-        advice = ", or let `monitor layout draft FILE` match the file's columns to monitor's"
-        advice = f", or give {option('layout', fitting[0])}, which fits this file" if fitting else advice
+        advice = _OR_MATCH
+        if fitting:
+            advice = _(", or give {option}, which fits this file", option=option("layout", fitting[0]))
     own = [column for column in required if column not in table.sources or table.sources[column]]
     table.require_header(own if any(map(table.has, own)) else missing, advice)

@@ -1,4 +1,4 @@
-"""Finding a layout by its name or its file."""
+"""This module finds a layout by its name or its file."""
 
 from pathlib import Path
 
@@ -7,11 +7,14 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.layouts.layout import Layout
 from monitor.formats.toml_file import read_toml, validated
+from monitor.messages import by_audience, gettext as _
 
 DEFAULT_LAYOUT = "eurocat"
 SHIPPED = resources.LOOKUP_TABLES / "layouts"
 OWN_FOLDER = "layouts"
-"""In a workspace."""
+"""A workspace keeps its own layouts in this folder."""
+MATCHING_FILE = "of your matching"
+"""The browser writes a matching that is not yet saved to a file of this name."""
 
 
 def named_layouts(workspace: Path | None) -> dict[str, Path]:
@@ -25,10 +28,14 @@ def find_layout(name: PathLike, workspace: Path, relative_to: Path) -> Layout:
     for path in (named.get(str(name).lower()), relative_to / name, workspace / name):
         if path and path.is_file():
             return read_layout(path)
-    raise InputError(
-        f"There is no layout {name}. Give a layout's file, or one of: {', '.join(named)}. "
-        "`monitor layout draft FILE` writes a new one."
+    terminal = _(
+        "There is no layout {name}. Give a layout's file, or one of: {names}. `monitor layout draft FILE` "
+        "writes a new one.",
+        name=name,
+        names=", ".join(named),
     )
+    browser = _("monitor.toml names the layout {name}, but there is none such.", name=name)
+    raise InputError(by_audience(terminal=terminal, browser=browser))
 
 
 def read_layout(path: Path) -> Layout:

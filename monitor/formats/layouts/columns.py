@@ -1,4 +1,4 @@
-"""Making our columns out of a file's, as a layout's rules say."""
+"""This module makes our columns out of a file's, as a layout's rules say."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,14 +7,20 @@ from monitor.formats.cases.diagnoses import AS_GIVEN
 from monitor.formats.layouts.layout import ColumnRule
 from monitor.formats.tabular.ids import as_number
 from monitor.formats.tabular.table import BadValueError, Table, column_key, is_spreadsheet_error
+from monitor.messages import by_audience, gettext as _
 from monitor.registry.missing import is_missing
 
 _GRAMS = {"kg": 1000, "lb": 453.59237, "oz": 28.349523125}
 _UNKNOWN_AMOUNT = re.compile(r"9{2,}(?:[.,]9+)?|9[.,]9+")
+_MAP_IT = by_audience(terminal=_("Map the value in the layout"), browser=_("Match the value"))
+_WRITE_DIGITS = by_audience(
+    terminal=_("Write digits only, or map the value in the layout"),
+    browser=_("Write digits only, or match the value"),
+)
 
 
 def make_columns(table: Table, rules: Mapping[str, ColumnRule], taken_by_us: Sequence[str]) -> None:
-    """The file's own columns stay. Any of `taken_by_us` that means something else moves out of the way."""
+    """Add our columns to the file's own. Any of `taken_by_us` that means something else is moved aside."""
     usable = {c: rule for c, rule in rules.items() if table.has(*rule.headers(c)) and not rule.number_rows}
     made = {column: _cells(table, column, rule) for column, rule in usable.items()}
     sources = {column: list(map(table.header_of, rule.headers(column))) for column, rule in usable.items()}
@@ -99,7 +105,7 @@ def _converted(cell: str, label: str | None, rule: ColumnRule) -> str:
     if is_missing(cell) or is_spreadsheet_error(cell):
         return cell
     if rule.other_values == "refuse":
-        raise BadValueError("the layout does not say what this value means", "Map the value in the layout")
+        raise BadValueError(_("the layout does not say what this value means"), _MAP_IT)
     if rule.unit == "days" or rule.unit in _GRAMS:
         return _in_our_unit(cell, str(rule.unit))
     return cell[: rule.length]
@@ -112,8 +118,7 @@ def _in_our_unit(cell: str, unit: str) -> str:
         if not is_real_weight:
             return ""
     if not re.fullmatch(r"\d{1,6}(?:[.,]\d+)?", amount, re.ASCII):
-        raise BadValueError(
-            f"this is not a number of {unit}", "Write digits only, or map the value in the layout"
-        )
+        shown = _("days") if unit == "days" else unit
+        raise BadValueError(_("this is not a number of {unit}", unit=shown), _WRITE_DIGITS)
     number = float(amount.replace(",", "."))
     return str(int(number // 7) if unit == "days" else round(number * _GRAMS[unit]))

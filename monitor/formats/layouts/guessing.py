@@ -1,4 +1,4 @@
-"""Guessing, from a table's headers and values, which of its columns are ours."""
+"""This module guesses, from a table's headers and values, which of its columns are ours."""
 
 import re
 from collections import Counter
@@ -172,7 +172,7 @@ def _guess_values(table: Table, ours: str, guess: Guess) -> None:
     elif unreadable := [cell for cell in cells if reading_of(ours, cell) is None]:
         _guess_labels(ours, guess, sorted(unreadable), table.labels.get(column_key(theirs), {}))
     elif numbers and CODINGS[ours].labels and column_key(theirs) != ours:
-        guess.comment = f"Check that its numbers mean the same. {CODINGS[ours].remedy.partition(';')[0]}."
+        guess.comment = f"Check that its numbers mean the same. {CODINGS[ours].how_to_write}."
 
 
 def _is_grouped(cell: str) -> bool:
@@ -180,7 +180,7 @@ def _is_grouped(cell: str) -> bool:
 
 
 def _guess_labels(ours: str, guess: Guess, labels: list[str], meanings: dict[str, str]) -> None:
-    how = CODINGS[ours].remedy.partition(";")[0]
+    how = CODINGS[ours].how_to_write
     if len(labels) > MOST_LABELS:
         guess.comment, guess.confident = f"Many of its values cannot be read. {how}.", False
         return

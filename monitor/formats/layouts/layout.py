@@ -1,4 +1,4 @@
-"""What a layout may say. It is data, never code."""
+"""These models define what a layout may say. A layout is data, never code."""
 
 from typing import Annotated, Literal, Self
 
@@ -9,10 +9,11 @@ from monitor.formats.cases.names import SINGLE_COLUMNS, is_ours, likely_meaning
 from monitor.formats.cases.values import CODINGS
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import column_key
+from monitor.messages import gettext as _, joined
 from monitor.settings import CodeSystem, Text, TimeZone
 
 PLACE_COLUMNS = ("id", "name", "x", "y", "lon", "lat")
-"""Of a table of areas or sources."""
+"""These are the columns of a table of areas or sources."""
 UNITS = {"gestlength": ("weeks", "days"), "weight": ("g", "kg", "lb", "oz")}
 
 # People write 1 where a cell holds "1".
@@ -24,7 +25,7 @@ class _Part(BaseModel):
 
 
 class ColumnRule(_Part):
-    """Where one of our columns comes from. With no origin, it comes from the column of its own name."""
+    """A rule says where one of our columns comes from. By default, that is the column of the same name."""
 
     source: Text | None = Field(default=None, alias="from")
     constant: Cell | None = None
@@ -51,9 +52,9 @@ class ColumnRule(_Part):
     def _one_origin(self) -> Self:
         origins = [self.source, self.constant is not None, self.join, self.year, self.number_rows]
         if sum(map(bool, origins)) > 1:
-            raise ValueError("may have only one of from, constant, join, year and number_rows")
+            raise ValueError(_("may have only one of from, constant, join, year and number_rows"))
         if (self.month and not self.year) or (self.day and not self.month):
-            raise ValueError("needs year with month, and month with day")
+            raise ValueError(_("needs year with month, and month with day"))
         return self
 
     @property
@@ -61,7 +62,7 @@ class ColumnRule(_Part):
         return self.unreadable == "unknown"
 
     def headers(self, column: str) -> list[str]:
-        """The file's columns that it reads."""
+        """List the file's columns that the rule reads."""
         if self.constant is not None or self.number_rows:
             return []
         date_parts = [part for part in (self.year, self.month, self.day) if part]
@@ -71,7 +72,7 @@ class ColumnRule(_Part):
 class Condition(_Part):
     column: Text
     values: tuple[Cell, ...] | None = None
-    """With none, any cell that is filled in meets it."""
+    """With no values, any cell that is filled in meets the condition."""
     optional: bool = False
 
 
@@ -102,24 +103,47 @@ class Layout(_Part):
                 is_ours(column) or column in (*BIRTHS_COLUMNS, *PLACE_COLUMNS) or column.startswith("sp_")
             ):
                 meaning = likely_meaning(column)
-                hint = f"Did you mean {meaning}?" if meaning else "Put monitor's name first, then the file's."
+                hint = (
+                    _("Did you mean {meaning}?", meaning=meaning)
+                    if meaning
+                    else _("Put monitor's name first, then the file's.")
+                )
                 known = ", ".join([*SINGLE_COLUMNS, "malfo1", "drugs1", "year", "total", "id"])
                 raise ValueError(
-                    f"names {column}, which monitor does not read. {hint} It reads {known} and the like"
+                    _(
+                        "names {column}, which monitor does not read. {hint} It reads {known} and the like",
+                        column=column,
+                        hint=hint,
+                        known=known,
+                    )
                 )
-            if mismatch := _mismatch(column, rule):
-                raise ValueError(f"gives {column} {mismatch}")
+            _require_fitting(column, rule)
         return rules
 
 
-def _mismatch(column: str, rule: ColumnRule) -> str | None:
+def _require_fitting(column: str, rule: ColumnRule) -> None:
     if rule.unit and rule.unit not in UNITS.get(column, ()):
-        known = "; ".join(f"{name} takes {', '.join(units)}" for name, units in UNITS.items())
-        return f"the unit {rule.unit}, but only these are known: {known}"
+        known = joined(
+            [_("{name} takes {units}", name=name, units=", ".join(units)) for name, units in UNITS.items()],
+            "; ",
+        )
+        raise ValueError(
+            _(
+                "gives {column} the unit {unit}, but only these are known: {known}",
+                column=column,
+                unit=rule.unit,
+                known=known,
+            )
+        )
     if rule.year and column != "birth_date":
-        return "a year, which only birth_date takes"
+        raise ValueError(_("gives {column} a year, which only birth_date takes", column=column))
     if (rule.number_rows or rule.restarts_each_year) and column != "numloc":
-        return "a way of numbering, which only numloc takes"
+        raise ValueError(_("gives {column} a way of numbering, which only numloc takes", column=column))
     if rule.is_lenient and column not in CODINGS:
-        return f"unreadable, which only {', '.join(CODINGS)} take"
-    return None
+        raise ValueError(
+            _(
+                "gives {column} unreadable, which only {columns} take",
+                column=column,
+                columns=", ".join(CODINGS),
+            )
+        )

@@ -1,34 +1,45 @@
-"""What one layer of a map holds, as it stands."""
+"""Features are what one layer of a map holds, as it stands."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from monitor import limits
-from monitor.errors import option
+from monitor.errors import InputError, option
+from monitor.messages import gettext as _, joined
 
-EXPORT_AGAIN = "Export it again from your GIS, as GeoJSON, a GeoPackage or a shapefile."
+SIMPLIFY = _("Simplify the shapes")
 
 
 @dataclass(frozen=True)
 class Features:
     properties: list[dict[str, Any]]
     geometries: list[Any]
-    """GeoJSON geometries or Shapely's; None where there is none."""
+    """These are GeoJSON geometries or Shapely's, with None where there is none."""
     system: str | None = None
-    """The coordinate system that the file declares, in its own words."""
+    """This is the coordinate system that the file declares, in its own words."""
     own_key: str | None = None
-    """The field that is the format's own key, and may be no more than a row number."""
+    """This field is the format's own key, and may be no more than a row number."""
     warnings: tuple[str, ...] = ()
 
 
 Layers = dict[str, Callable[[], Features]]
-"""A file's layers by title. Each is read only if it is wanted."""
+"""These are a file's layers by title. Each is read only if it is wanted."""
+
+
+def export_again(problem: str) -> InputError:
+    return InputError(
+        joined([problem, _("Export it again from your GIS, as GeoJSON, a GeoPackage or a shapefile.")])
+    )
 
 
 def require_few_enough(count: int, name: str) -> None:
-    remedy = f"Split the map or, if it has several layers, name the areas' with {option('layer')}"
-    limits.require_within(count, limits.AREAS, f"Features in {name}", remedy)
+    if count <= limits.AREAS:  # This is asked at every row, so the messages are made only when needed.
+        return
+    remedy = _(
+        "Split the map or, if it has several layers, name the areas' with {option}", option=option("layer")
+    )
+    limits.require_within(count, limits.AREAS, _("Features in {file}", file=name), remedy)
 
 
 def json_features(

@@ -1,4 +1,4 @@
-"""What a map's coordinates mean: what the file declares, checked against the numbers themselves."""
+"""This module settles what a map's coordinates mean, checking what the file declares against the numbers."""
 
 import re
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _, joined
 from monitor.registry.coordinate_systems import to_degrees, transformer
 from monitor.stats.arrays import Bools, Floats
 
@@ -27,10 +28,10 @@ _POINTS_SAMPLED = 1000
 @dataclass(frozen=True, eq=False)
 class Frame:
     shapes: Any
-    """In longitude and latitude on WGS 84 if `lonlat`, and else in the file's own units; east first."""
+    """The shapes are in degrees on WGS 84 if `lonlat`, and else in the file's own units. East is first."""
     lonlat: bool
     system: str | None = None
-    """Of planar shapes, where it is known."""
+    """This is the coordinate system of planar shapes, where it is known."""
     warnings: tuple[str, ...] = ()
 
 
@@ -42,11 +43,15 @@ def settle_frame(shapes: Any, declared: str | None, file: str, landmarks: Floats
     crs = _understood(declared)
     if crs is None:
         frame = Frame(shapes, False) if _PLANAR.search(declared) else _by_the_numbers(shapes, file)
-        return _doubted(frame, f"{file}: the coordinate system that it names is not one that is known")
+        return _doubted(
+            frame, _("{file}: the coordinate system that it names is not one that is known", file=file)
+        )
     if not (crs.is_geographic or crs.is_projected):
         return _by_the_numbers(shapes, file)
     sample = corners[:: max(1, len(corners) // _POINTS_SAMPLED)]
-    mismatch = f"{file}: its coordinates do not fit {crs.name}, the system that it names"
+    mismatch = _(
+        "{file}: its coordinates do not fit {system}, the system that it names", file=file, system=crs.name
+    )
     if crs.is_projected and _are_degrees(corners) and crs.area_of_use and _within(sample, crs, _NEAR):
         return _doubted(Frame(shapes, True), mismatch)
     authority = crs.to_authority()
@@ -55,7 +60,13 @@ def settle_frame(shapes: Any, declared: str | None, file: str, landmarks: Floats
     if _is_north_first(sample, crs, system, landmarks):
         shapes = shapely.transform(shapes, lambda points: points[:, ::-1])
         corners = corners[:, ::-1]
-        warnings = (f"{file} gives north before east, as {crs.name} allows, and was read so.",)
+        warnings = (
+            _(
+                "{file} gives north before east, as {system} allows, and was read so.",
+                file=file,
+                system=crs.name,
+            ),
+        )
     degrees = to_degrees(corners, system)
     if not _are_degrees(degrees) or (crs.is_projected and not _within(degrees, crs, _STRETCHED)):
         return _doubted(Frame(shapes, False) if crs.is_projected else _by_the_numbers(shapes, file), mismatch)
@@ -65,13 +76,13 @@ def settle_frame(shapes: Any, declared: str | None, file: str, landmarks: Floats
 
 
 def _is_wgs84(declared: str) -> bool:
-    """Most maps are, and need not wait for the library."""
+    """Most maps are on WGS 84, and need not wait for the library."""
     code = None if "[" in declared else _CODE.search(declared)
     return bool(_WGS84.match(declared) or (code and code["number"] == "4326"))
 
 
 def _understood(declared: str) -> "pyproj.CRS | None":
-    """Only codes and definitions: PROJ would take any other text for the nearest name that it knows."""
+    """Read only codes and definitions: PROJ would take other text for the nearest name that it knows."""
     import pyproj
 
     if "[" in declared or declared.startswith("+proj="):
@@ -109,7 +120,7 @@ def in_box(points: Floats, corners: Floats) -> Bools:
 
 
 def _within(degrees: Floats, crs: "pyproj.CRS", margin: float) -> bool:
-    """Whether the middle of the map is about where the system is meant to be used."""
+    """Say whether the middle of the map is about where the system is meant to be used."""
     if not _are_degrees(degrees):
         return False
     if crs.area_of_use is None:
@@ -128,11 +139,16 @@ def _are_degrees(points: Floats) -> bool:
 def _by_the_numbers(shapes: Any, file: str) -> Frame:
     west, south, east, north = shapely.total_bounds(shapes)
     if max(-west, east) <= 90 and 90 < max(-south, north) <= 180 and (south > 60 or north < -60):
-        raise InputError(f"{file}: latitude and longitude seem to be swapped. Put longitude first.")
+        raise InputError(
+            _("{file}: latitude and longitude seem to be swapped. Put longitude first.", file=file)
+        )
     return Frame(shapes, _are_degrees(np.array([[west, south], [east, north]])))
 
 
 def _doubted(frame: Frame, doubt: str) -> Frame:
-    taken = "longitude and latitude" if frame.lonlat else "a flat grid"
-    warning = f"{doubt}, so it was read as {taken}. Set the right system in your GIS, and export it again."
-    return replace(frame, warnings=(warning,))
+    if frame.lonlat:
+        reading = _("{doubt}, so it was read as longitude and latitude.", doubt=doubt)
+    else:
+        reading = _("{doubt}, so it was read as a flat grid.", doubt=doubt)
+    remedy = _("Set the right system in your GIS, and export it again.")
+    return replace(frame, warnings=(joined([reading, remedy]),))

@@ -1,4 +1,4 @@
-"""GeoPackages. They are SQLite databases, read from a copy in memory, with none of their own SQL run."""
+"""GeoPackages are SQLite databases. They are read from a copy in memory, with none of their own SQL run."""
 
 import re
 import sqlite3
@@ -13,8 +13,9 @@ import numpy as np
 import shapely
 
 from monitor.errors import InputError, option
-from monitor.formats.maps.features import EXPORT_AGAIN, Features, Layers, require_few_enough
+from monitor.formats.maps.features import SIMPLIFY, Features, Layers, export_again, require_few_enough
 from monitor.formats.tabular.contents import require_unpacked_size
+from monitor.messages import gettext as _
 
 _Row = dict[str, Any]
 
@@ -30,7 +31,7 @@ _NO_AREAS = re.compile("(MULTI)?(POINT|LINESTRING|CURVE)|CIRCULARSTRING|COMPOUND
 def geopackage_layers(data: bytes, name: str) -> Layers:
     with _opened(data, name) as database:
         if _definition(database, "gpkg_geometry_columns") is None:
-            raise InputError(f"{name} is an SQLite database, but no GeoPackage of features. {EXPORT_AGAIN}")
+            raise export_again(_("{file} is an SQLite database, but no GeoPackage of features.", file=name))
         return {
             str(layer["table_name"]): partial(_features, data, name, layer)
             for layer in _rows(database, "gpkg_geometry_columns", name)
@@ -63,7 +64,7 @@ def _opened(data: bytes, name: str) -> Iterator[sqlite3.Connection]:
                 database.execute(f"PRAGMA {pragma}")
             yield database
     except (sqlite3.Error, LookupError, UnicodeError):
-        raise InputError(f"{name} is a GeoPackage that is damaged or cut short. {EXPORT_AGAIN}") from None
+        raise export_again(_("{file} is a GeoPackage that is damaged or cut short.", file=name)) from None
 
 
 def _definition(database: sqlite3.Connection, table: str) -> str | None:
@@ -72,14 +73,19 @@ def _definition(database: sqlite3.Connection, table: str) -> str | None:
 
 
 def _rows(database: sqlite3.Connection, table: str, name: str) -> list[_Row]:
-    """Only stored values: a view, a virtual table or a computed column is a program, and might never end."""
+    """Read stored values only: a view, virtual table or computed column is a program, and may never end."""
     definition = _definition(database, table)
     if definition is None:
         raise LookupError
     if not re.match(r"CREATE\s+TABLE\b", definition, re.IGNORECASE):
         raise InputError(
-            f"{name}: {table} is a view, which is not run. Export it from your GIS as a layer of its own, "
-            f"or name another with {option('layer')}."
+            _(
+                "{file}: {table} is a view, which is not run. Export it from your GIS as a layer of its "
+                "own, or name another with {option}.",
+                file=name,
+                table=table,
+                option=option("layer"),
+            )
         )
     columns = [column for (column,) in database.execute("SELECT name FROM pragma_table_info(?)", [table])]
     keys = [column.lower() for column in columns]
@@ -89,7 +95,7 @@ def _rows(database: sqlite3.Connection, table: str, name: str) -> list[_Row]:
         rows.append(dict(zip(keys, values, strict=True)))
         size += sum(len(value) for value in values if isinstance(value, str | bytes))
         require_few_enough(len(rows), name)
-        require_unpacked_size(size, name, "Simplify the shapes")
+        require_unpacked_size(size, name, SIMPLIFY)
     return rows
 
 
@@ -107,7 +113,7 @@ def _system(row: _Row | None) -> str | None:
 
 
 def _geometry(blob: object, name: str) -> Any:
-    """A header, perhaps an envelope, then well-known binary."""
+    """Read a header, perhaps an envelope, then well-known binary."""
     if not isinstance(blob, bytes) or len(blob) < 8 or not blob.startswith(b"GP"):
         return None
     flags = blob[3]
@@ -138,13 +144,16 @@ def _check_parts(binary: bytes, name: str) -> None:
         elif kind == _LINE:
             offset += size * point_bytes
         elif kind == _POLYGON:
-            for _ in range(size):
+            for _ring in range(size):
                 (points,) = struct.unpack_from(f"{order}I", binary, offset)
                 offset += 4 + points * point_bytes
         elif kind in _COLLECTIONS:
             parts_left, collections = parts_left + size, collections + 1
         else:
             raise InputError(
-                f"{name} has curved polygons, which are not read. Export it from your GIS with the geometry "
-                "type MultiPolygon, or as GeoJSON."
+                _(
+                    "{file} has curved polygons, which are not read. Export it from your GIS with the "
+                    "geometry type MultiPolygon, or as GeoJSON.",
+                    file=name,
+                )
             )

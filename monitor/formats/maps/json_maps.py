@@ -1,4 +1,4 @@
-"""GeoJSON and TopoJSON."""
+"""This module reads GeoJSON and TopoJSON."""
 
 import json
 import re
@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from monitor.errors import InputError
-from monitor.formats.maps.features import EXPORT_AGAIN, Features, Layers, json_features, require_few_enough
+from monitor.formats.maps.features import Features, Layers, export_again, json_features, require_few_enough
 from monitor.formats.maps.topology import Topology
 from monitor.formats.tabular.text import decode, without_controls
+from monitor.messages import gettext as _
 
 _LONE_SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -21,7 +21,7 @@ def json_layers(data: bytes, name: str, title: str) -> Layers:
         document = json.loads(decoded.text, object_hook=_with_storable_text)
         is_geojson = "type" in document and document["type"] in ("FeatureCollection", "Feature")
         if not is_geojson and ("spatialReference" in document or "geometryType" in document):
-            raise InputError(f"{name} is Esri JSON, not GeoJSON. {EXPORT_AGAIN}")
+            raise export_again(_("{file} is Esri JSON, not GeoJSON.", file=name))
         if document["type"] == "Topology":
             return {
                 key: partial(_from_topojson, document, member, name, decoded.warnings)
@@ -61,11 +61,13 @@ def _blaming(name: str) -> Iterator[None]:
     try:
         yield
     except json.JSONDecodeError as error:
-        cause = "the JSON is damaged or cut short"
+        cause = _("the JSON is damaged or cut short")
         if error.msg == "Extra data":
-            cause = "a second JSON document starts, as in a GeoJSON sequence, which is not read"
-        raise InputError(f"{name}, line {error.lineno}: {cause}. {EXPORT_AGAIN}") from None
+            cause = _("a second JSON document starts, as in a GeoJSON sequence, which is not read")
+        raise export_again(
+            _("{file}, line {line}: {cause}.", file=name, line=error.lineno, cause=cause)
+        ) from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
-        raise InputError(
-            f"{name} is JSON, but neither a GeoJSON collection of features nor whole TopoJSON. {EXPORT_AGAIN}"
+        raise export_again(
+            _("{file} is JSON, but neither a GeoJSON collection of features nor whole TopoJSON.", file=name)
         ) from None

@@ -1,4 +1,4 @@
-"""Knowing a map by its content, and getting at its layers."""
+"""This module knows a map by its content, and opens its layers."""
 
 import re
 import zipfile
@@ -7,10 +7,11 @@ from pathlib import Path, PurePosixPath
 
 from monitor.errors import InputError
 from monitor.formats.maps import other_formats, shapefiles
-from monitor.formats.maps.features import Features, Layers
+from monitor.formats.maps.features import SIMPLIFY, Features, Layers
 from monitor.formats.tabular import archives
 from monitor.formats.tabular.contents import require_unpacked_size
 from monitor.formats.tabular.text import read_bytes
+from monitor.messages import gettext as _, joined
 
 _GZIP, _ZIP, _SQLITE, _SHAPES = b"\x1f\x8b", b"PK", b"SQLite format 3\0", b"\0\0\x27\x0a"
 # After any byte-order mark, and whatever the width of the letters.
@@ -29,12 +30,14 @@ def open_layers(path: Path) -> Layers:
         return {path.stem: partial(shapefiles.read_shapefile, _loose_parts(path, data), name)}
     pending = path.with_name(f"{path.name}-wal")
     if pending.is_file() and pending.stat().st_size:
-        raise InputError(f"{name} has changes that a GIS has not finished saving. Close it there first.")
+        raise InputError(
+            _("{file} has changes that a GIS has not finished saving. Close it there first.", file=name)
+        )
     return _layers(data, name, path.stem)
 
 
 def read_features(path: Path) -> Features:
-    """Of a file that must have just one layer."""
+    """Read the features of a file that must have just one layer."""
     layers = list(open_layers(path).values())
     if len(layers) != 1:
         raise InputError(f"{path} holds {len(layers)} layers. Give a file with just the one that is wanted.")
@@ -42,7 +45,7 @@ def read_features(path: Path) -> Features:
 
 
 def holds_map(path: Path) -> bool:
-    """Whether it is in one of the formats that are read, whole or not."""
+    """Say whether a file is in one of the formats that are read, whole or not."""
     try:
         data = read_bytes(path)
         if data.startswith(_GZIP):
@@ -56,7 +59,7 @@ def holds_map(path: Path) -> bool:
 
 
 def companions(path: Path) -> list[Path]:
-    """The other files of a shapefile, if this is its .shp."""
+    """List the other files of a shapefile, if this is its .shp."""
     if path.suffix.lower() != ".shp":
         return []
     suffixes = (*shapefiles.PARTS, ".shx", ".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".shp.xml")
@@ -84,8 +87,7 @@ def _layers(data: bytes, name: str, title: str) -> Layers:
 def _loose_parts(path: Path, shapes: bytes) -> dict[str, bytes]:
     if path.suffix.lower() != ".shp":
         raise InputError(
-            f"{path} is one part of a shapefile. Give the .shp file, with its .dbf and .prj beside it, "
-            "or a zip of them all."
+            joined([_("{file} is one part of a shapefile.", file=path), other_formats.GIVE_THE_SHP])
         )
     beside = {file.suffix.lower(): file for file in companions(path)}
     others = {suffix: read_bytes(file) for suffix, file in beside.items() if suffix in shapefiles.PARTS}
@@ -106,7 +108,7 @@ def _head(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
 
 
 def _zipped_layers(data: bytes, name: str) -> Layers:
-    """Its shapefiles or, if it has none, its other maps."""
+    """Open an archive's shapefiles or, if it has none, its other maps."""
     with archives.opened_zip(data, name) as archive:
         members = _members(archive)
         shapes = [path for path in members if path.suffix == ".shp"]
@@ -120,7 +122,7 @@ def _zipped_layers(data: bytes, name: str) -> Layers:
         if not wanted:
             raise other_formats.refusal_of_zip(archive.namelist(), name)
         size = sum(members[path].file_size for path in wanted)
-        require_unpacked_size(size, name, "Simplify the shapes")
+        require_unpacked_size(size, name, SIMPLIFY)
         files = {path: archives.read_member(archive, members[path]) for path in wanted}
     layers: Layers = {}
     for path in shapes or wanted:

@@ -1,4 +1,4 @@
-"""Shapefiles: shapes in .shp, fields in .dbf, the coordinate system in .prj and the encoding in .cpg."""
+"""A shapefile has shapes in .shp, fields in .dbf, the coordinate system in .prj and the encoding in .cpg."""
 
 import codecs
 import io
@@ -9,11 +9,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from monitor.errors import InputError
-from monitor.formats.maps.features import EXPORT_AGAIN, Features
+from monitor.formats.maps.features import Features, export_again
 from monitor.formats.tabular.text import Decoded, decode
+from monitor.messages import by_audience, gettext as _, joined
 
 PARTS = (".shp", ".dbf", ".prj", ".cpg")
-"""Those that are read."""
+"""These are the parts that are read."""
 
 
 def read_shapefile(parts: Mapping[str, bytes], name: str) -> Features:
@@ -21,9 +22,11 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Features:
 
     shapefile.VERBOSE = False  # It would print a paragraph for each ring drawn anticlockwise.
     if ".dbf" not in parts:
-        raise InputError(
-            f"{name}: the .dbf file, which holds the area ids, is missing. Put it beside the .shp."
+        problem = _("{file}: the .dbf file, which holds the area ids, is missing.", file=name)
+        remedy = by_audience(
+            terminal=_("Put it beside the .shp."), browser=_("Choose it together with the .shp.")
         )
+        raise InputError(joined([problem, remedy]))
     try:
         with warnings.catch_warnings(action="ignore"):
             # Latin-1 keeps every byte, so that the text can be decoded below, all in one way.
@@ -36,8 +39,8 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Features:
                 for record, shape in zip(records, reader.iterShapes(), strict=True)
                 if record is not None
             ]
-            properties = [record.as_dict() for record, _ in kept]
-            geometries = [shape.__geo_interface__ if shape.points else None for _, shape in kept]
+            properties = [record.as_dict() for record, _shape in kept]
+            geometries = [shape.__geo_interface__ if shape.points else None for _record, shape in kept]
     except (
         shapefile.ShapefileException,
         struct.error,
@@ -46,7 +49,7 @@ def read_shapefile(parts: Mapping[str, bytes], name: str) -> Features:
         ArithmeticError,
         MemoryError,
     ):
-        raise InputError(f"{name} is not a whole shapefile. {EXPORT_AGAIN}") from None
+        raise export_again(_("{file} is not a whole shapefile.", file=name)) from None
     properties, notes = _decoded(properties, _text(parts.get(".cpg", b"")), name)
     return Features(properties, geometries, _text(parts.get(".prj", b"")) or None, warnings=notes)
 
@@ -58,7 +61,7 @@ def _text(data: bytes) -> str:
 def _decoded(
     rows: list[dict[str, Any]], declared: str, name: str
 ) -> tuple[list[dict[str, Any]], tuple[str, ...]]:
-    """The fields' names and texts in the file's encoding, and what to warn of."""
+    """Decode the fields' names and texts, and give any warnings."""
     items = (item for row in rows for pair in row.items() for item in pair)
     texts = list(dict.fromkeys(item for item in items if isinstance(item, str)))
     lines = [text.replace("\n", " ").replace("\0", "").encode("latin-1") for text in texts]
@@ -71,23 +74,25 @@ def _decoded(
 
 
 def _decode_lines(lines: list[bytes], declared: str, name: str) -> Decoded:
-    joined = b"\n".join(lines)
-    if joined.isascii():
-        return Decoded(joined.decode("ascii"))
+    data = b"\n".join(lines)
+    if data.isascii():
+        return Decoded(data.decode("ascii"))
     if not declared:
-        return decode(joined, name)
+        return decode(data, name)
     try:
         decoder = codecs.getincrementaldecoder(_code_page(declared))
         # A field's fixed width may cut its last letter in two; a decoder that waits for more leaves that out.
         return Decoded("\n".join(decoder().decode(line) for line in lines))
     except (LookupError, UnicodeError):
-        guessed = decode(joined, name)
-        doubt = f"{name}: its .cpg file names no encoding that fits its text, and was passed over."
+        guessed = decode(data, name)
+        doubt = _(
+            "{file}: its .cpg file names no encoding that fits its text, and was passed over.", file=name
+        )
         return Decoded(guessed.text, (doubt, *guessed.warnings))
 
 
 def _code_page(declared: str) -> str:
-    """Python's name for `CP1250`, `windows-1250`, `ANSI 1250`, `ISO 88592`, `28592` and their like."""
+    """Give Python's name for `CP1250`, `windows-1250`, `ANSI 1250`, `ISO 88592`, `28592` and their like."""
     spelling = re.sub(r"[^A-Z0-9]", "", declared.upper())
     if spelling in ("UTF8", "65001", "CP65001"):
         return "utf-8"

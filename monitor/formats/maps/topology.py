@@ -1,4 +1,4 @@
-"""TopoJSON's shared arcs, joined into polygons."""
+"""This module joins TopoJSON's shared arcs into polygons."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,13 +7,15 @@ import numpy as np
 import shapely
 
 from monitor import limits
+from monitor.formats.maps.features import SIMPLIFY
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats
 
 _MOST_POINTS = 20_000_000
 _FEWEST_IN_RING = 4
 
 _Polygon = list[list[int]]
-"""Rings, the outer first, each a list of arcs' numbers."""
+"""A polygon is its rings, the outer first. Each is a list of arcs' numbers."""
 
 
 class Topology:
@@ -22,12 +24,12 @@ class Topology:
         self._arcs = [_arc(positions, document.get("transform")) for positions in document["arcs"]]
 
     def shapes(self, geometries: Sequence[Any]) -> list[Any]:
-        """A MultiPolygon for each, which is empty for a point, a line or a damaged shape."""
+        """Give a MultiPolygon for each geometry, which is empty for a point, a line or a damaged shape."""
         parts = [_polygons(geometry) for geometry in geometries]
         # An arc can be used any number of times, so the file's size does not bound the polygons'.
         rings = (ring for polygons in parts for polygon in polygons for ring in polygon)
         points = sum(len(self._directed(number)) for ring in rings for number in ring)
-        limits.require_within(points, _MOST_POINTS, f"Unpacked points in {self._name}", "Simplify the shapes")
+        limits.require_within(points, _MOST_POINTS, _("Unpacked points in {file}", file=self._name), SIMPLIFY)
         return list(map(self._shape, parts))
 
     def _shape(self, polygons: list[_Polygon]) -> Any:
@@ -54,7 +56,7 @@ class Topology:
 
 
 def _arc(positions: Any, transform: Any) -> Floats:
-    """With a transform it is quantised: whole steps, each from the point before."""
+    """With a transform an arc is quantised: whole steps, each from the point before."""
     points = np.array([position[:2] for position in positions], dtype=np.float64).reshape(len(positions), 2)
     if transform:
         with np.errstate(all="ignore"):

@@ -1,4 +1,4 @@
-"""The analysis that a .prm file asks for. A setting that we lack is refused by name."""
+"""This module reads the analysis that a .prm file asks for. A setting that we lack is refused by name."""
 
 import math
 from dataclasses import dataclass, replace
@@ -19,6 +19,7 @@ from monitor.formats.satscan.kinds import (
 from monitor.formats.satscan.periods import adjusts_for_earlier, read_periods, read_timeline
 from monitor.formats.satscan.ring import TimeRing
 from monitor.formats.satscan.timeline import Timeline
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Overlap, PValueMethod, Rates
 from monitor.stats.spatial.models import ModelName
@@ -212,7 +213,10 @@ def _iterative(section: Section, days_between: float | None) -> Selection:
         return selection
     if cut_off < 1:
         section.warn(
-            f"{key} is under 1, so it was taken for a p-value and not a recurrence interval in days."
+            _(
+                "{key} is under 1, so it was taken for a p-value and not a recurrence interval in days.",
+                key=key,
+            )
         )
         return selection
     # A cluster's interval is rounded to whole days before it is compared.

@@ -1,4 +1,4 @@
-"""The case, control and population files."""
+"""This module reads the case, control and population files."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -6,12 +6,14 @@ from itertools import compress
 
 import numpy as np
 
+from monitor import wording
 from monitor.formats.parameters import Parameters, Section
 from monitor.formats.satscan.places import Places
 from monitor.formats.satscan.records import UNDATED, number, read_records
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.formats.tabular.table import BadValueError, Table
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Bools, Floats, Ints
 
 
@@ -58,7 +60,7 @@ class CountReader:
         days = np.array([moment.first for moment in moments], dtype=np.int64)
         inside = (days >= self.timeline.first) & (days <= self.timeline.last)
         if self._relaxed("StudyPeriodCheckType"):
-            _left_out(table, amounts, ~inside, "dated outside the study period")
+            _left_out(table, amounts, ~inside, _("dated outside the study period"))
         else:
             remedy = "Correct it, or set StudyPeriodCheckType to 1 to leave such rows out"
             for row in np.flatnonzero(~inside).tolist():
@@ -78,12 +80,17 @@ class CountReader:
         days = np.array([moment.census_day for moment in moments], dtype=np.int64)
         whole_day = np.array([moment.unit is Unit.DAY for moment in moments], dtype=np.bool_)
         counted = self._tallies(table, amounts, days, whole_day, np.ones(len(table), np.bool_), covariates)
-        dates = Counter(area for area, _ in set(zip(counted.ids, counted.days.tolist(), strict=True)))
+        dates = Counter(area for area, _day in set(zip(counted.ids, counted.days.tolist(), strict=True)))
         every = len(np.unique(counted.days))
         if gaps := sorted(area for area, number in dates.items() if number < every):
             self.parameters.warnings.append(
-                f"{table.name}: {len(gaps):,} location(s), such as {gaps[0]}, are missing from a census that "
-                "others are in. As in SaTScan, their population at that date is taken to be 0."
+                _(
+                    "{file}: {number} location(s), such as {location}, are missing from a census that "
+                    "others are in. As in SaTScan, their population at that date is taken to be 0.",
+                    file=table.name,
+                    number=wording.number(len(gaps)),
+                    location=gaps[0],
+                )
             )
         return counted
 
@@ -117,8 +124,11 @@ class CountReader:
         moments = table.parsed("date", parse, self._start)
         if any(m.could_be_day_first for m in moments) and not any(m.only_month_first for m in moments):
             table.warnings.append(
-                f"{table.name}: dates such as 03/04/2020 were read month first, as SaTScan reads them. "
-                "If they are day first, rewrite them as year/month/day."
+                _(
+                    "{file}: dates such as 03/04/2020 were read month first, as SaTScan reads them. If they "
+                    "are day first, rewrite them as year/month/day.",
+                    file=table.name,
+                )
             )
         return moments
 
@@ -129,7 +139,8 @@ class CountReader:
         ids = [matcher.find(area) for area in given]
         unknown = wanted & np.array([area is None for area in ids], dtype=np.bool_)
         if self._relaxed("GeographicalCoordinatesCheckType"):
-            _left_out(table, amounts, unknown, f"at locations that are not in {self.places.source}")
+            where = _("at locations that are not in {file}", file=self.places.source)
+            _left_out(table, amounts, unknown, where)
         else:
             for row in np.flatnonzero(unknown).tolist():
                 table.fault(row, "id", *matcher.why_not(given[row], self.places.source))
@@ -172,6 +183,12 @@ def _count(text: str) -> float:
 def _left_out(table: Table, amounts: Floats, rows: Bools, why: str) -> None:
     if rows.any():
         table.warnings.append(
-            f"{table.name}: {rows.sum():,} row(s) {why} were left out, with a total of "
-            f"{amounts[rows].sum():,.0f}. The first is row {table.row_numbers[rows.argmax()]}."
+            _(
+                "{file}: {rows} row(s) {why} were left out, with a total of {total}. The first is row {row}.",
+                file=table.name,
+                rows=wording.number(rows.sum()),
+                why=why,
+                total=wording.figure(amounts[rows].sum(), ",.0f"),
+                row=table.row_numbers[rows.argmax()],
+            )
         )

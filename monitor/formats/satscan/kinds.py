@@ -1,8 +1,9 @@
-"""The kinds of analysis and the models that a .prm file may name, and the settings that monitor lacks."""
+"""These are the analyses and models that a .prm file may name, and the settings that monitor lacks."""
 
 from typing import cast, get_args
 
 from monitor.formats.parameters import Parameters, Section
+from monitor.messages import gettext as _
 from monitor.stats.spatial.models import ModelName
 
 PURELY_SPATIAL = "purely spatial"
@@ -60,7 +61,9 @@ def refuse_what_is_lacking(parameters: Parameters) -> None:
         if _is_on(parameters[section], key):
             parameters[section].refuse(key, what)
     if unwritten := [key for found, key in parameters.filled_keys(_OTHER_OUTPUTS) if _is_on(found, key)]:
-        parameters["Output"].warn(f"monitor writes and sends nothing for {', '.join(unwritten)}.")
+        parameters["Output"].warn(
+            _("monitor writes and sends nothing for {keys}.", keys=", ".join(unwritten))
+        )
 
 
 def refuse_with(section: Section, key: str, other: str) -> None:

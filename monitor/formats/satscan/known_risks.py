@@ -1,4 +1,4 @@
-"""The file of known relative risks."""
+"""This module reads the file of known relative risks."""
 
 from dataclasses import dataclass, replace
 
@@ -8,6 +8,7 @@ from monitor.formats.satscan.adjustments import SECTION
 from monitor.formats.satscan.counts import CountReader, amount
 from monitor.formats.satscan.records import read_records
 from monitor.formats.satscan.timeline import Moment
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 
 
@@ -75,8 +76,11 @@ def read_known_risks(reader: CountReader) -> KnownRisks:
     rows: list[int | slice] = [indices[ids[row] or ""] if named[row] else slice(None) for row in kept]
     if places and any(places.shares_its_point[row] for row in rows if isinstance(row, int)):
         reader.parameters.warnings.append(
-            f"{table.name}: a risk was applied only to the id that it names, though others lie at the same "
-            "point. SaTScan merges such ids, so its figures may differ."
+            _(
+                "{file}: a risk was applied only to the id that it names, though others lie at the same "
+                "point. SaTScan merges such ids, so its figures may differ.",
+                file=table.name,
+            )
         )
     periods = np.array([[firsts[row], lasts[row] + 1] for row in kept], dtype=np.int64).reshape(-1, 2)
     return KnownRisks(table.name, rows, risks[kept], periods)

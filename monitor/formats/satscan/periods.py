@@ -1,4 +1,4 @@
-"""The study period that a .prm file gives, and the periods that a cluster may cover."""
+"""This module reads the study period that a .prm file gives, and the periods that a cluster may cover."""
 
 import math
 from dataclasses import replace
@@ -10,6 +10,7 @@ from monitor.formats.satscan.kinds import SEASONAL, refuse_with
 from monitor.formats.satscan.ring import TimeRing
 from monitor.formats.satscan.timeline import Moment, Timeline, Unit, add_months, parse_moment
 from monitor.formats.tabular.table import BadValueError
+from monitor.messages import gettext as _
 from monitor.stats.spatial.models import ModelName
 from monitor.stats.spatial.windows import Periods
 
@@ -114,7 +115,9 @@ def _check_ring(parameters: Parameters, timeline: Timeline) -> None:
         refuse_with(window, "IncludeClusters", "a seasonal analysis")
     if timeline.length > 1:
         analysis.warn(
-            "the seasons' bins were counted back from the end of the ring. Bins longer than one unit "
-            "have not been compared with SaTScan's, which may differ."
+            _(
+                "the seasons' bins were counted back from the end of the ring. Bins longer than one unit "
+                "have not been compared with SaTScan's, which may differ."
+            )
         )
     parameters.check()

@@ -1,4 +1,4 @@
-"""Single cases and the whole set: showing, withdrawing, erasing and exporting."""
+"""This module shows, withdraws, erases and exports cases."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,7 @@ from monitor.documents import Document, as_document
 from monitor.errors import InputError, require_known
 from monitor.files import PathLike
 from monitor.formats.cases.names import KEY_COLUMNS
+from monitor.messages import gettext as _
 from monitor.reporting.csv_files import write_csv
 from monitor.store import cases, versions
 from monitor.surveillance import enquiry_pages
@@ -18,7 +19,7 @@ from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, locked, open
 
 
 def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None) -> Document:
-    """Every version of a case, with the data versions between which it held."""
+    """Give every version of a case, with the data versions between which it held."""
     home = open_to_read(workspace)
     with home.database.reading() as session:
         found = _require_versions(session, registry, numloc)
@@ -47,12 +48,16 @@ def cases_withdraw(
     """Leave cases out of every later run. Past runs keep them, and importing one again brings it back."""
     wanted = list(dict.fromkeys(as_list(numlocs)))
     with open_workspace(workspace).database.writing() as session:
-        require_known("registry", [registry], versions.registry_names(session))
+        require_known(_("registry"), [registry], versions.registry_names(session))
         stored = cases.latest_versions(session, registry)
         if unknown := [str(place) for place, numloc in enumerate(wanted, start=1) if numloc not in stored]:
             raise InputError(
-                f"{registry} has no case with the numloc given in place {', '.join(unknown)} of the list. "
-                "Give it as imported, with any leading zeros. Nothing was withdrawn."
+                _(
+                    "{registry} has no case with the numloc given in place {places} of the list. Give it as "
+                    "imported, with any leading zeros. Nothing was withdrawn.",
+                    registry=registry,
+                    places=", ".join(unknown),
+                )
             )
         current = [stored[numloc].id for numloc in wanted if not stored[numloc].withdrawn]
         if current:
@@ -127,10 +132,13 @@ def export_cases(
 
 
 def _require_versions(session: Session, registry: str, numloc: str) -> list[cases.Version]:
-    require_known("registry", [registry], versions.registry_names(session))
+    require_known(_("registry"), [registry], versions.registry_names(session))
     found = cases.versions_of(session, registry, numloc)
     if not found:
         raise InputError(
-            f"{registry} has no case with that numloc. Give it as imported, with any leading zeros."
+            _(
+                "{registry} has no case with that numloc. Give it as imported, with any leading zeros.",
+                registry=registry,
+            )
         )
     return found

@@ -56,7 +56,7 @@ def public_import(outcome_of: Callable[_Arguments, ImportOutcome]) -> Callable[_
 def paths_of(files: Files) -> list[PathLike]:
     paths = [files] if isinstance(files, str | os.PathLike) else list(files)
     if not paths:
-        raise InputError("No file was given. Name one or more.")
+        raise InputError(_("No file was given. Name one or more."))
     return paths
 
 
@@ -80,7 +80,7 @@ def request_of(
 
 
 def known_ids(home: Workspace) -> dict[str, set[str]]:
-    """The workspace's registries and mapped areas, by the columns in which a table may name them."""
+    """Give the workspace's registries and mapped areas, by the columns in which a table may name them."""
     with home.database.reading() as session:
         registries = set(versions.registry_names(session))
         areas = {code for _, code in places.area_codes(session, versions.data_version(session))}
@@ -143,7 +143,7 @@ def year_counts(counts: Mapping[tuple[str, int | None], int]) -> list[YearCount]
 
 
 def registry_spellings(session: Session, given: Iterable[str], file: str) -> tuple[dict[str, str], list[str]]:
-    """Each registry in a file under its stored name: centre 05 may have become 5 in a spreadsheet."""
+    """Give each registry in a file its stored name: centre 05 may have become 5 in a spreadsheet."""
     wanted, stored = set(given), versions.registry_names(session)
     matcher = IdMatcher(stored, lambda name: as_number(unwrapped(name)))
     names: dict[str, str] = {}
@@ -154,8 +154,17 @@ def registry_spellings(session: Session, given: Iterable[str], file: str) -> tup
         alike = [
             other for other in {*stored, *wanted} if other != name and other.casefold() == name.casefold()
         ]
-        if names[name] != name:
-            warnings.append(f"{file}: centre {name} was taken to be {names[name]}.")
+        if (known := names[name]) != name:
+            warnings.append(
+                _("{file}: centre {name} was taken to be {known}.", file=file, name=name, known=known)
+            )
         elif alike and name not in stored:
-            warnings.append(f"{file}: centre {name} is kept apart from {alike[0]}. Is it a slip of the case?")
+            warnings.append(
+                _(
+                    "{file}: centre {name} is kept apart from {other}. Is it a slip of the case?",
+                    file=file,
+                    name=name,
+                    other=alike[0],
+                )
+            )
     return names, warnings

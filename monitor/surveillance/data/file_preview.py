@@ -18,6 +18,7 @@ from monitor.formats.tabular.filling import looks_like_figure
 from monitor.formats.tabular.reader import ALL_SHEETS, Table, TableSearch, find_tables
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.text import read_bytes
+from monitor.messages import gettext as _, joined
 from monitor.registry.missing import is_missing
 from monitor.surveillance.data.known_areas import map_table_settings
 from monitor.surveillance.data.layouts import require_named_columns
@@ -31,28 +32,28 @@ _MOST_VALUES = 500
 class SeenValue(NamedTuple):
     text: str
     label: str
-    """What a statistics package says that it means, if anything."""
+    """The label is what a statistics package says that the value means, if anything."""
     rows: int
 
 
 class SeenColumn(NamedTuple):
     header: str
     key: str
-    """What it is read as if no layout speaks of it."""
+    """The key is what the column is read as if no layout speaks of it."""
     examples: list[str]
     values: list[SeenValue]
-    """Of a column with very many, only those that are not plain numbers."""
+    """A column with very many values lists only those that are not plain numbers."""
 
 
 @dataclass(frozen=True)
 class FilePreview:
-    """It holds patients' values."""
+    """A preview holds patients' values."""
 
     columns: list[SeenColumn]
     sheets: list[str]
     layout: Layout
     layout_name: str | None
-    """None if no layout suits the file, and this one is a guess."""
+    """The name is None if no layout suits the file, and this one is a guess."""
     warnings: list[str]
 
     def has(self, headers: Sequence[str]) -> bool:
@@ -62,7 +63,7 @@ class FilePreview:
 def preview_file(
     home: Workspace, paths: Sequence[Path], kind: TableKind, sheet: str | None, registry: str | None
 ) -> FilePreview:
-    """The columns are the first file's. The values are those of every file and sheet that has them."""
+    """Preview the first file's columns, with the values of every file and sheet that has them."""
     settings = home.settings.importing if kind in ("cases", "births") else map_table_settings(home)
     search = TableSearch((), settings.columns, settings.encoding, [sheet or ALL_SHEETS])
     first, *others = (_tables(path, search) for path in paths)
@@ -122,20 +123,22 @@ def _seen(table: Table, column: str, alike: Sequence[Table]) -> SeenColumn:
 
 
 def _readable_layouts(home: Workspace) -> tuple[dict[str, Layout], list[str]]:
-    """The newest first. One that is broken must not stop files that do not need it."""
+    """Read the layouts, newest first. One that is broken must not stop files that do not need it."""
     layouts, warnings = {}, []
     for name, path in sorted(named_layouts(home.folder).items(), key=lambda pair: -pair[1].stat().st_mtime):
         try:
             layouts[name] = read_layout(path)
         except InputError as error:
-            warnings.append(f"The layout {name} cannot be read, and was not tried. {error}")
+            warnings.append(
+                joined([_("The layout {name} cannot be read, and was not tried.", name=name), error.message])
+            )
     return layouts, warnings
 
 
 def _suitable_layout(
     home: Workspace, layouts: Mapping[str, Layout], table: Table, kind: TableKind, registry: str | None
 ) -> str | None:
-    """That of import.layout, if it fits. Or else the registry's own, and the one that knows most headers."""
+    """Choose import.layout if it fits, or else the registry's own layout that knows most headers."""
     is_ours = _has_our_columns(table, kind)
     if preferred := home.settings.importing.layout:
         needed = needed_for(find_layout(preferred, home.folder, home.folder), kind)
@@ -163,7 +166,7 @@ def _has_our_columns(table: Table, kind: TableKind) -> bool:
 
 
 def _guessed(table: Table, kind: TableKind) -> Layout:
-    """Doubtful guesses too, since a person is about to check each."""
+    """Guess a layout. It has the doubtful guesses too, since a person is about to check each."""
     if kind == "places":
         axes, lonlat = measured_columns(table) or ((), False)
         named = zip(("lon", "lat") if lonlat else ("x", "y"), map(table.header_of, axes), strict=False)

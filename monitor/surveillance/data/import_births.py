@@ -1,4 +1,4 @@
-"""Importing births, of registries and of their areas."""
+"""This module imports the births of registries and of their areas."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -17,6 +17,7 @@ from monitor.formats.layouts.applying import LaidOut, lay_out
 from monitor.formats.place_file import area_column
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import check_all
+from monitor.messages import gettext as _, joined
 from monitor.registry.records import Births
 from monitor.results.imports import ImportOutcome, ImportSummary
 from monitor.store import births
@@ -32,7 +33,7 @@ from monitor.surveillance.data.known_areas import (
 from monitor.surveillance.workspace import open_to_import
 
 _AreaBirths = dict[tuple[tuple[str, str], int], Births]
-"""By registry and area, and year."""
+"""Births are keyed by registry and area, and by year."""
 # Registers have a code for "town not known". More than this off the map is a wrong map or wrong ids.
 _SHARE_OFF_THE_MAP = 0.02
 
@@ -100,7 +101,7 @@ def outcome_of_area_births(
         warnings += _off_the_map(laid_out, given, known)
         changes = births.save_area_births(session, given, saving)
     totals = Counter[tuple[str, int | None]]()
-    for ((name, _), year), counts in given.items():
+    for ((name, _area), year), counts in given.items():
         totals[name, year] += counts.total
     warnings = [*_warnings(laid_out), *warnings, *known.warnings(str(paths[0]))]
     return common.import_outcome(changes, warnings, dry_run, _summary(laid_out, totals))
@@ -117,13 +118,16 @@ def _counted(laid_out: Sequence[LaidOut], *, by_area: bool) -> CountedBirths:
 def _by_stored_area(
     session: Session, counted: CountedBirths, known: KnownAreas, file: str
 ) -> tuple[_AreaBirths, list[str]]:
-    names, warnings = common.registry_spellings(session, (name for name, _, _ in counted), file)
+    names, warnings = common.registry_spellings(session, (name for name, _area, _year in counted), file)
     given: _AreaBirths = {}
     for (name, area, year), counts in counted.items():
         key = (names[name], known.spelling(names[name], area)), year
         if given.setdefault(key, counts) is not counts:
             raise InputError(
-                f"{file}: one area is written both with and without leading zeros. Write it one way."
+                _(
+                    "{file}: one area is written both with and without leading zeros. Write it one way.",
+                    file=file,
+                )
             )
     return given, warnings
 
@@ -138,28 +142,32 @@ def _add_table_of_areas(session: Session, given: _AreaBirths, laid_out: LaidOut,
 
 
 def _off_the_map(laid_out: Sequence[LaidOut], given: _AreaBirths, known: KnownAreas) -> list[str]:
-    """An area that has had births before is no sign of wrong ids, so it brings only the warning."""
+    """Warn of births off the map, or refuse too many. An area with earlier births is no sign of wrong ids."""
     everywhere, off, newly_off = Counter[str](), Counter[str](), Counter[str]()
-    for ((name, area), _), counts in given.items():
+    for ((name, area), _year), counts in given.items():
         everywhere[name] += counts.total
         if known.is_off_the_map(name, area):
             off[name] += counts.total
             newly_off[name] += 0 if known.has_births(name, area) else counts.total
     warnings = []
     for name in sorted(everywhere):
-        areas = sorted({area for (own, area), _ in given if own == name and known.is_off_the_map(own, area)})
+        areas = sorted(
+            {area for (own, area), _year in given if own == name and known.is_off_the_map(own, area)}
+        )
         if not areas:
             continue
-        facts = (
-            f"{off[name]:,} of the {everywhere[name]:,} births of {name} are in area(s) "
-            f"{wording.listed(areas, 4)}"
+        problem = _(
+            "{part} of the {total} births of {registry} are in area(s) {areas}, which are not in the "
+            "imported areas.",
+            part=wording.number(off[name]),
+            total=wording.number(everywhere[name]),
+            registry=name,
+            areas=wording.listed(areas, 4),
         )
         if newly_off[name] > _SHARE_OFF_THE_MAP * everywhere[name]:
             _fault_rows(laid_out, [area for area in areas if not known.has_births(name, area)])
-            raise InputError(
-                f"{facts}, which are not in the imported areas. Add them there, or correct the ids."
-            )
-        warnings.append(f"{facts}, which are not in the imported areas. They are kept, but cannot be mapped.")
+            raise InputError(joined([problem, _("Add them there, or correct the ids.")]))
+        warnings.append(joined([problem, _("They are kept, but cannot be mapped.")]))
     return warnings
 
 
@@ -170,8 +178,8 @@ def _fault_rows(laid_out: Sequence[LaidOut], areas: Sequence[str]) -> None:
         column = area_column(table)
         for index, area in enumerate(table.cells(column)):
             if area in unknown:
-                problem = f"area {area} is not in the imported areas"
-                table.fault(index, column, problem, "Add it there, or correct the id")
+                problem = _("area {area} is not in the imported areas", area=area)
+                table.fault(index, column, problem, _("Add it there, or correct the id"))
     check_all(each.table for each in laid_out)
 
 

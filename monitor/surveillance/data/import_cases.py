@@ -9,6 +9,7 @@ from monitor.formats.cases.case_file import CaseFile, read_cases
 from monitor.formats.cases.values import IN_KILOGRAMS
 from monitor.formats.layouts.applying import lay_out
 from monitor.formats.tabular.dates import Order
+from monitor.messages import by_audience, gettext as _
 from monitor.registry.case_definition import is_case
 from monitor.registry.coding_system_checks import find_system_doubts
 from monitor.registry.quality import has_implausible_weight
@@ -25,6 +26,17 @@ from monitor.surveillance.erasure.reimports import without_erased_cases
 from monitor.surveillance.workspace import open_to_import
 
 _GRAMS_THAT_ARE_KILOGRAMS = 10
+_UNKNOWN_DATE = _(
+    "the birth date is not known, which keeps the case's subgroups from being scanned; "
+    'annual.incomplete_dates = "omit-case" leaves out just the case'
+)
+_INCOMPLETE_DATE = _(
+    "the birth date is incomplete, which keeps the case's subgroups from being scanned; "
+    'annual.incomplete_dates = "omit-case" leaves out just the case'
+)
+_ODD_WEIGHT = _("the weight is hardly possible in grams. Check weight and gestlength")
+_WEIGHT_IN_KILOGRAMS = _("the weight is hardly possible in grams. {advice}", advice=IN_KILOGRAMS)
+_NO_DIAGNOSIS = _("no diagnosis, so in no subgroup")
 
 
 def outcome_of_cases(
@@ -79,10 +91,10 @@ import_cases = common.public_import(outcome_of_cases)
 
 
 def _warn_of_codes(files: Sequence[CaseFile], classifier: Classifier) -> None:
-    """The coding system is judged on all the files together."""
+    """Warn of doubtful codes. The coding system is judged on all the files together."""
     submissions = [submission for given in files for submission in given.submissions]
-    file_of = [number for number, given in enumerate(files) for _ in given.submissions]
-    for note, positions in code_notes(submissions, classifier).items():
+    file_of = [number for number, given in enumerate(files) for _submission in given.submissions]
+    for note, positions in _code_notes(submissions, classifier).items():
         rows = defaultdict(list)
         for position in positions:
             rows[file_of[position]].append(submissions[position].row)
@@ -95,23 +107,19 @@ def _warn_of_values(given: CaseFile, definition: CaseDefinition) -> None:
     for submission in given.submissions:
         case = submission.case
         if case.birth.exact is None and is_case(case, definition):
-            lack = "is not known" if case.birth.year is None else "is incomplete"
-            note = (
-                f"the birth date {lack}, which keeps the case's subgroups from being scanned; "
-                'annual.incomplete_dates = "omit-case" leaves out just the case'
-            )
-            notes[note].append(submission.row)
+            notes[_UNKNOWN_DATE if case.birth.year is None else _INCOMPLETE_DATE].append(submission.row)
         if has_implausible_weight(case):
             in_kilograms = 0 < (case.weight or 0) < _GRAMS_THAT_ARE_KILOGRAMS
-            advice = IN_KILOGRAMS if in_kilograms else "Check weight and gestlength"
-            notes[f"the weight is hardly possible in grams. {advice}"].append(submission.row)
+            notes[_WEIGHT_IN_KILOGRAMS if in_kilograms else _ODD_WEIGHT].append(submission.row)
     for note, rows in notes.items():
         given.table.warn(rows, note)
     if given.layout.rule("numloc").number_rows:
         given.table.warnings.append(
-            f"{given.table.name}: the rows have no id and were numbered within each month of birth, so "
-            "corrections cannot be matched to their cases unless each month comes again whole and in "
-            "this order."
+            _(
+                "{file}: the rows have no id and were numbered within each month of birth, so corrections "
+                "cannot be matched to their cases unless each month comes again whole and in this order.",
+                file=given.table.name,
+            )
         )
 
 
@@ -126,17 +134,23 @@ def _codes_summary(imported: Sequence[Case], classifier: Classifier) -> CodesSum
     )
 
 
-def code_notes(submissions: list[Submission], classifier: Classifier) -> dict[str, list[int]]:
-    """Each warning, with the positions in `submissions` of the cases that it is about."""
+def _code_notes(submissions: list[Submission], classifier: Classifier) -> dict[str, list[int]]:
+    """Give each warning, with the positions in `submissions` of the cases that it is about."""
     notes = defaultdict(list)
     with_unmatched, unmatched = [], Counter[str]()
     for position, submission in enumerate(submissions):
         if not submission.case.codes:
-            notes["no diagnosis, so in no subgroup"].append(position)
+            notes[_NO_DIAGNOSIS].append(position)
         if codes := classifier.classify(submission.case).unmatched:
             unmatched.update(codes)
             with_unmatched.append(position)
     if unmatched:
-        kind = "a code (some are ICD-9)" if any(map(str.isdigit, unmatched)) else "a code"
-        notes[f"{kind} is in no subgroup; it is kept, and `monitor check` lists it"] = with_unmatched
+        where = by_audience(terminal="`monitor check`", browser=_("a report’s page of data quality"))
+        if any(map(str.isdigit, unmatched)):
+            note = _(
+                "a code (some are ICD-9) is in no subgroup; it is kept, and {where} lists it", where=where
+            )
+        else:
+            note = _("a code is in no subgroup; it is kept, and {where} lists it", where=where)
+        notes[note] = with_unmatched
     return notes | find_system_doubts([submission.case for submission in submissions], classifier)

@@ -1,4 +1,4 @@
-"""Importing areas, their boundaries, and sources of exposure."""
+"""This module imports areas, their boundaries, and sources of exposure."""
 
 import json
 from dataclasses import replace as with_fields
@@ -10,6 +10,7 @@ from monitor import wording
 from monitor.files import PathLike
 from monitor.formats.place_file import area_column, places_in
 from monitor.formats.tabular.table import Table
+from monitor.messages import gettext as _
 from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.results.imports import ColumnRead, FileSummary, ImportOutcome, ImportSummary
 from monitor.store import births, places, versions
@@ -85,7 +86,7 @@ def outcome_of_boundaries(
         unlocated = _births_off_map(session, keyed)
     described = FileSummary(
         file=str(file),
-        format="map in longitude and latitude" if found.lonlat else "map on a flat grid",
+        format=_("map in longitude and latitude") if found.lonlat else _("map on a flat grid"),
         rows=len(given),
         columns=[ColumnRead(column="id", source=[found.id_field])],
     )
@@ -123,7 +124,7 @@ def _import_tables(
 
 
 def _births_off_map(session: Session, given: dict[tuple[str, str], Place]) -> list[str]:
-    """Of the registries that this file maps, the areas that have births and still no point."""
+    """Warn of areas that have births and still no point, in the registries that this file maps."""
     version = versions.data_version(session)
     located = places.area_codes(session, version) | given.keys()
     with_births = births.areas_with_births(session, version)
@@ -136,5 +137,8 @@ def _births_off_map(session: Session, given: dict[tuple[str, str], Place]) -> li
     if not lacking:
         return []
     return [
-        f"These areas have births but no point, so scans leave them out: {wording.listed(sorted(lacking))}."
+        _(
+            "These areas have births but no point, so scans leave them out: {areas}.",
+            areas=wording.listed(sorted(lacking)),
+        )
     ]

@@ -1,4 +1,4 @@
-"""Matching a file's areas to those that are stored."""
+"""This module matches a file's areas to those that are stored."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -19,12 +19,15 @@ from monitor.formats.place_file import AREA_COLUMNS, area_column
 from monitor.formats.tabular.ids import IdMatcher, as_number
 from monitor.formats.tabular.reader import Table, TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
+from monitor.messages import gettext as _, joined
 from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.settings import ImportSettings
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving
 from monitor.surveillance.data.common import Sheets, known_ids, registry_spellings
 from monitor.surveillance.workspace import Workspace
+
+_IMPORTED_AREAS = _("the imported areas")
 
 
 def map_table_settings(home: Workspace) -> ImportSettings:
@@ -61,13 +64,13 @@ def row_registries(session: Session, table: Table, registry: str | None, keys: S
 
 
 def areas_named_in(table: Table, registry: str | None) -> set[tuple[str, str]]:
-    """Registries and ids, as the table writes them."""
+    """Give the registries and ids as the table writes them."""
     rows = zip(table.peek("centre"), table.peek(area_column(table)), strict=True)
     return {(name or registry or ANY_REGISTRY, code) for name, code in rows}
 
 
 class KnownAreas:
-    """The areas that are stored, so that another file's spelling of an id does not make a second area."""
+    """These are the stored areas, so that another file's spelling of an id does not make a second area."""
 
     def __init__(self, session: Session | None) -> None:
         self._located: set[tuple[str, str]] = set()
@@ -112,8 +115,12 @@ class KnownAreas:
                 self._located |= {(owner, code) for code in other_codes.values()}
                 code, other = next(iter(other_codes.items()))
                 self._notes.append(
-                    "its ids are those of another field of the imported boundaries, which now go by that "
-                    f"field: area {code} is now {other}. Check that these are the same area."
+                    _(
+                        "its ids are those of another field of the imported boundaries, which now go by "
+                        "that field: area {code} is now {other}. Check that these are the same area.",
+                        code=code,
+                        other=other,
+                    )
                 )
         self._index()
 
@@ -130,7 +137,7 @@ class KnownAreas:
 
     def warnings(self, file: str) -> list[str]:
         respelt = [warning for matcher in self._matchers.values() for warning in matcher.warnings(file)]
-        return [*(f"{file}: {note}" for note in self._notes), *respelt]
+        return [*(joined([file, note], ": ") for note in self._notes), *respelt]
 
     def add_keyed(
         self,
@@ -148,9 +155,10 @@ class KnownAreas:
             code = matcher.find(place.code) or place.code
             respelled = with_fields(place, code=code, name=code if place.name == place.code else place.name)
             if len(matcher.candidates(place.code)) > 1:
-                faults.append(Fault(file, row, column, *matcher.why_not(place.code, "the earlier file")))
+                faults.append(Fault(file, row, column, *matcher.why_not(place.code, _("the earlier file"))))
             elif keyed.setdefault((registry, code), respelled) != respelled:
-                faults.append(Fault(file, row, column, f"{place.code} is given twice", "Keep one row for it"))
+                problem = _("{area} is given twice", area=place.code)
+                faults.append(Fault(file, row, column, problem, _("Keep one row for it")))
         if faults:
             raise InputError.from_faults(faults)
 
@@ -158,7 +166,7 @@ class KnownAreas:
         return self._matcher(registry).find(given) or given
 
     def is_off_the_map(self, registry: str, code: str) -> bool:
-        """Only where the registry has a map: births may be imported before it."""
+        """An area can be off the map only where its registry has one: births may be imported before it."""
         owners = {registry, ANY_REGISTRY}
         return bool(self._on_a_map & owners) and all((owner, code) not in self._located for owner in owners)
 
@@ -168,17 +176,18 @@ class KnownAreas:
         matcher = self._matcher(registry)
         code = matcher.find(given)
         if given and code is None and matcher.candidates(given):
-            table.fault(index, column, *matcher.why_not(given, "the imported areas"))
+            table.fault(index, column, *matcher.why_not(given, _IMPORTED_AREAS))
         elif not registry:
             possible = self._owners[code or given] or set(self._registries)
             if len(possible) != 1:
-                problem = "it is not clear which registry these births belong to"
-                table.fault(None, "centre", problem, f"Add the column, or give {option('registry')}")
+                problem = _("it is not clear which registry these births belong to")
+                remedy = _("Add the column, or give {option}", option=option("registry"))
+                table.fault(None, "centre", problem, remedy)
                 table.check()
             registry = min(possible)
         return registry, code or given
 
 
 def _may_be(registry: str, owner: str) -> bool:
-    """Whether a table's row can be of a map's registry. Either may name none."""
+    """Say whether a table's row can be of a map's registry. Either may name none."""
     return ANY_REGISTRY in (registry, owner) or as_number(registry) == as_number(owner)

@@ -1,4 +1,4 @@
-"""`monitor layout`: drafting a layout for a file, and listing those that there are."""
+"""This module drafts a layout for a file, saves one, and lists those that there are."""
 
 import re
 from itertools import chain, count
@@ -15,6 +15,7 @@ from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.filling import looks_like_figure
 from monitor.formats.tabular.reader import Table, TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
+from monitor.messages import gettext as _
 from monitor.surveillance.workspace import SETTINGS_FILE, workspace_folder
 
 
@@ -52,11 +53,13 @@ def layout_draft(
 def require_named_columns(table: Table, file: PathLike) -> None:
     headers = [header for header in table.headers if header and not re.fullmatch(r"(19|20)\d\d", header)]
     if not table.rows or 2 * sum(map(looks_like_figure, headers)) >= len(headers):
-        raise InputError(f"{file} has no header with rows under it. Add a row that names the columns.")
+        raise InputError(
+            _("{file} has no header with rows under it. Add a row that names the columns.", file=file)
+        )
 
 
 def save_layout(workspace: Path, layout: Layout, wanted_name: str) -> str:
-    """Among the workspace's own, under a name that no other has. Gives the name."""
+    """Save a layout among the workspace's own, under a name that no other has, and give that name."""
     taken, text = named_layouts(workspace), layout_text(layout)
     stem = re.sub(r"[^a-z0-9]+", "-", wanted_name.lower()).strip("-")[-40:]
     name = next(
@@ -69,7 +72,7 @@ def save_layout(workspace: Path, layout: Layout, wanted_name: str) -> str:
 
 
 def layout_list(*, workspace: PathLike | None = None) -> Document:
-    """The layouts that can be given by name: the shipped ones, and the workspace's own."""
+    """List the layouts that can be given by name: the shipped ones, and the workspace's own."""
     return as_document(
         layouts=[
             {
@@ -84,6 +87,6 @@ def layout_list(*, workspace: PathLike | None = None) -> Document:
 
 
 def _own_folder(workspace: PathLike | None) -> Path | None:
-    """These commands also work outside a workspace."""
+    """Find the workspace, if there is one: these commands also work outside it."""
     folder = workspace_folder(workspace)
     return folder if (folder / SETTINGS_FILE).is_file() else None

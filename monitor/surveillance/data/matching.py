@@ -1,10 +1,11 @@
-"""Matching an import's cases to the stored ones: which are new, corrected or the same."""
+"""This module matches an import's cases to the stored ones, to find which are new, corrected or the same."""
 
 import json
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from sqlalchemy.orm import Session
 
@@ -12,6 +13,7 @@ from monitor import wording
 from monitor.errors import Fault, InputError
 from monitor.formats.cases.case_file import CaseFile
 from monitor.formats.tabular.ids import IdMatcher, unwrapped, without_padding
+from monitor.messages import gettext as _, joined, ngettext
 from monitor.registry.missing import is_missing
 from monitor.registry.records import DIAGNOSIS_COLUMN, Submission
 from monitor.store import cases
@@ -21,14 +23,19 @@ from monitor.store.versions import Changes
 from monitor.surveillance.data.common import registry_spellings
 
 _ROW_NUMBER = re.compile(r"(.{7})-row\d+")
+_BROUGHT_BACK = _("withdrawn earlier, and now brought back")
+_MATCHED_BY_NUMBER = _("numloc was matched to a stored one that differs only in leading zeros")
+_ADDED_THOUGH_ALIKE = _(
+    "added as new, though a stored numloc differs only in leading zeros; check that they differ"
+)
 
 
 @dataclass
 class Matched:
     names: dict[str, str] = field(default_factory=dict)
-    """Each registry's stored name, by the files' spelling."""
+    """This has each registry's stored name, by the files' spelling."""
     fresh: list[tuple[Submission, str]] = field(default_factory=list)
-    """Each with its record as JSON."""
+    """Each new version comes with its record as JSON."""
     outdated: list[int] = field(default_factory=list)
     unchanged: int = 0
     warnings: list[str] = field(default_factory=list)
@@ -39,7 +46,7 @@ class Matched:
 
 
 _Notes = defaultdict[str, list[int]]
-"""Row numbers, by what is to be said of them."""
+"""Notes are row numbers, by what is to be said of them."""
 
 
 def match_to_stored(session: Session, files: Sequence[CaseFile]) -> Matched:
@@ -78,8 +85,12 @@ def match_to_stored(session: Session, files: Sequence[CaseFile]) -> Matched:
 def _require_same_baby(submission: Submission, before: StoredCase, file: str) -> None:
     """Two babies without a number may both be written as NA, and the second would replace the first."""
     if not before.withdrawn and before.birth_date != submission.record["birth_date"]:
-        problem = "this is a word for a missing value, and a stored case with another birth date has it too"
-        remedy = "Give this baby a number of its own. If it is the same baby, withdraw the stored case first"
+        problem = _(
+            "this is a word for a missing value, and a stored case with another birth date has it too"
+        )
+        remedy = _(
+            "Give this baby a number of its own. If it is the same baby, withdraw the stored case first"
+        )
         raise InputError.from_faults([Fault(file, submission.row, "numloc", problem, remedy)])
 
 
@@ -88,16 +99,22 @@ def _add_if_changed(
 ) -> None:
     record = to_json(submission.record)
     if before and before.withdrawn:
-        notes["withdrawn earlier, and now brought back"].append(submission.row)
+        notes[_BROUGHT_BACK].append(submission.row)
     elif before and before.record == record:
         matched.unchanged += 1
         return
     elif before:
         matched.outdated.append(before.id)
         if lost := sorted(json.loads(before.record).keys() - columns):
-            note = f"the new version has no {wording.listed(lost)}, as the file lacks the column"
-            notes[note].append(submission.row)
+            notes[_lost_columns_note(*lost)].append(submission.row)
     matched.fresh.append((submission, record))
+
+
+@lru_cache  # Many cases lose the same columns.
+def _lost_columns_note(*columns: str) -> str:
+    return _(
+        "the new version has no {columns}, as the file lacks the column", columns=wording.listed(columns)
+    )
 
 
 def _under_stored_number(
@@ -110,11 +127,10 @@ def _under_stored_number(
         return submission._replace(case=submission.case._replace(numloc=wrapped[0]))
     same = [numloc for numloc in alike if stored[numloc].birth_date == submission.record["birth_date"]]
     if len(same) == 1:
-        notes["numloc was matched to a stored one that differs only in leading zeros"].append(submission.row)
+        notes[_MATCHED_BY_NUMBER].append(submission.row)
         return submission._replace(case=submission.case._replace(numloc=same[0]))
     if alike:
-        note = "added as new, though a stored numloc differs only in leading zeros; check that they differ"
-        notes[note].append(submission.row)
+        notes[_ADDED_THOUGH_ALIKE].append(submission.row)
     return submission
 
 
@@ -126,19 +142,28 @@ def _check_numbered_rows(
     others = sum(_first_code(s.record) != _first_code(json.loads(before.record)) for s, before in pairs)
     if 2 * others > len(pairs):
         raise InputError(
-            f"The rows have no id, and {others:,} of them would replace stored cases of {registry} that have "
-            "other diagnoses. Import all of a month's rows together and in their first order, "
-            "or give them ids."
+            _(
+                "The rows have no id, and {others} of them would replace stored cases of {registry} that "
+                "have other diagnoses. Import all of a month's rows together and in their first order, or "
+                "give them ids.",
+                others=wording.number(others),
+                registry=registry,
+            )
         )
     months = {submission.record["birth_date"][:7] for submission in submitted}
     numbered = (_ROW_NUMBER.fullmatch(numloc) for numloc in absent if not stored[numloc].withdrawn)
-    if left := sorted(match[0] for match in numbered if match and match[1] in months):
-        return [
-            f"{registry} has {wording.count(len(left), 'more stored case')} in these months than there "
-            "are rows, and they were left in place. If rows were removed, withdraw the last numbers of "
-            "their months."
-        ]
-    return []
+    left = sum(match[1] in months for match in numbered if match)
+    if not left:
+        return []
+    problem = ngettext(
+        "{registry} has {count} more stored case in these months than there are rows, "
+        "and they were left in place.",
+        "{registry} has {count} more stored cases in these months than there are rows, "
+        "and they were left in place.",
+        left,
+        registry=registry,
+    )
+    return [joined([problem, _("If rows were removed, withdraw the last numbers of their months.")])]
 
 
 def _first_code(record: Mapping[str, str]) -> str | None:
