@@ -1,4 +1,4 @@
-"""A table of prevalence as rows, as a workbook and as plots."""
+"""This module gives a table of prevalence as rows, as a workbook and as plots."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from typing import Any
 from markupsafe import Markup
 
 from monitor import wording
+from monitor.messages import gettext as _, joined
 from monitor.registry import case_definition
 from monitor.reporting.csv_files import Row
 from monitor.reporting.figures import charts
@@ -14,28 +15,37 @@ from monitor.reporting.figures.charts import Dot, Estimate
 from monitor.reporting.workbooks import workbook
 from monitor.results.prevalence import Prevalence, PrevalenceRow, PrevalenceTable
 
-BREAKDOWN_NAMES = {"registry": "Registry", "year": "Year", "outcome": "Outcome", "age": "Mother’s age"}
-_LABEL = "Cases per 10,000 births"
+BREAKDOWN_NAMES = {
+    "registry": _("Registry"),
+    "year": _("Year"),
+    "outcome": _("Outcome"),
+    "age": _("Mother’s age"),
+}
+_LABEL = _("Cases per 10,000 births")
 _MOST_PLOTS = 8
 _MOST_ROWS_IN_A_PLOT = 45
 
 
 def notes(table: PrevalenceTable) -> list[str]:
-    said = [
-        f"Births of {table.first_year}–{table.last_year} in {wording.listed(table.registries, 12)}, "
-        f"at data version {table.data_version}.",
+    scope = _(
+        "Births of {years} in {registries}, at data version {version}.",
+        years=f"{table.first_year}–{table.last_year}",
+        registries=wording.listed(table.registries, 12),
+        version=table.data_version,
+    )
+    method = _(
         "Prevalence is cases per 10,000 live births and stillbirths, with an exact 95% interval. "
-        "A case counts once in each of its subgroups. A genetic case has any genetic condition.",
-        case_definition.DESCRIPTIONS[table.case_definition],
-    ]
-    if table.smallest_count:
-        said.append(
-            f"Counts under {table.smallest_count}, zero included, are suppressed. The rest are rounded to a "
-            "multiple of 5, and the rates come from the rounded counts. This protects one table only. "
-            "Someone who compares tables that share cases, such as tables for overlapping years, "
-            "can often work out a suppressed count exactly."
-        )
-    return said
+        "A case counts once in each of its subgroups. A genetic case has any genetic condition."
+    )
+    suppression = _(
+        "Counts under {smallest}, zero included, are suppressed. The rest are rounded to a "
+        "multiple of 5, and the rates come from the rounded counts. This protects one table only. "
+        "Someone who compares tables that share cases, such as tables for overlapping years, "
+        "can often work out a suppressed count exactly.",
+        smallest=table.smallest_count,
+    )
+    said = [scope, method, case_definition.DESCRIPTIONS[table.case_definition]]
+    return [*said, suppression] if table.smallest_count else said
 
 
 def flat_rows(table: PrevalenceTable) -> list[Row]:
@@ -63,17 +73,17 @@ def prevalence_workbook(table: PrevalenceTable) -> bytes:
 
 
 def page_context(table: PrevalenceTable, *, with_genetic: bool = True) -> dict[str, Any]:
-    """One plot for each series along the years, or else along the table's last breakdown."""
+    """Give the page's values, with a plot of each series along the years or else along the last breakdown."""
     along = "year" if "year" in table.by else next(reversed(table.by), "name")
-    series: defaultdict[str, list[PrevalenceRow]] = defaultdict(list)
+    series: defaultdict[tuple[str, ...], list[PrevalenceRow]] = defaultdict(list)
     for row in table.rows:
-        series[", ".join(getattr(row, name) for name in ("name", *table.by) if name != along)].append(row)
+        series[tuple(getattr(row, name) for name in ("name", *table.by) if name != along)].append(row)
     drawn = list(series.items())[:_MOST_PLOTS]
     return {
         "prevalence": table,
         "breakdowns": [BREAKDOWN_NAMES[name] for name in table.by],
         "notes": notes(table),
-        "plots": [(title, _plot(rows, along, with_genetic)) for title, rows in drawn],
+        "plots": [(joined(labels, ", "), _plot(rows, along, with_genetic)) for labels, rows in drawn],
         "with_genetic": with_genetic,
         "is_partly_drawn": len(drawn) < len(series)
         or (along != "year" and any(len(rows) > _MOST_ROWS_IN_A_PLOT for _, rows in drawn)),
@@ -82,15 +92,16 @@ def page_context(table: PrevalenceTable, *, with_genetic: bool = True) -> dict[s
 
 def _plot(rows: Sequence[PrevalenceRow], along: str, with_genetic: bool) -> Markup:
     labelled = [(getattr(row, along), row if with_genetic else row.without_genetic) for row in rows]
-    if all(found.per_10000 is None for _, found in labelled):
+    if all(found.per_10000 is None for label, found in labelled):
         return Markup()
     if along == "year":
         dots = [_dot(year, found.per_10000, found) for year, found in labelled if found.per_10000 is not None]
-        return charts.plot(dots, [], x_label="Year", y_label=_LABEL, years=True)
+        return charts.plot(dots, [], x_label=_("Year"), y_label=_LABEL, years=True)
     estimates = [Estimate(name, found.per_10000, found.lower, found.upper) for name, found in labelled]
     return charts.forest_plot(estimates[:_MOST_ROWS_IN_A_PLOT], label=_LABEL)
 
 
 def _dot(year: int, rate: float, found: Prevalence) -> Dot:
-    interval = f"{wording.number(found.lower)} to {wording.number(found.upper)}"
-    return Dot(year, rate, f"{year}: {wording.number(rate)} ({interval})", found.lower, found.upper)
+    interval = wording.from_to(wording.number(found.lower), wording.number(found.upper))
+    label = _("{year}: {rate} ({interval})", year=year, rate=wording.number(rate), interval=interval)
+    return Dot(year, rate, label, found.lower, found.upper)

@@ -1,4 +1,4 @@
-"""Workbooks in which text stays text, and numbers and dates can be worked with."""
+"""This module writes workbooks in which text stays text, and numbers and dates can be worked with."""
 
 import io
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ _WIDEST_COLUMN_PIXELS = 420
 
 
 def workbook(title: str, headings: Sequence[str], rows: Sequence[Row], notes: Sequence[str] = ()) -> bytes:
-    """One sheet of rows, and one of any notes. No part of it touches the disk."""
+    """Make one sheet of rows and one of any notes, without touching the disk."""
     import xlsxwriter
 
     content = io.BytesIO()

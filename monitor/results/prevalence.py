@@ -1,15 +1,17 @@
-"""A table of prevalence."""
+"""These models hold a table of prevalence."""
 
 from typing import Literal
 
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
 from monitor.settings import CaseDefinition
 
 Breakdown = Literal["registry", "year", "outcome", "age"]
+WhyUncounted = Literal["no births", "no cases", "no year of birth"]
 
 
 class Prevalence(Model):
-    """Cases per 10,000 births, with an exact 95% interval. None is suppressed or not known."""
+    """Prevalence is cases per 10,000 births, with an exact 95% interval. None is suppressed or not known."""
 
     cases: int | None = None
     per_10000: float | None = None
@@ -18,27 +20,27 @@ class Prevalence(Model):
 
 
 class PrevalenceRow(Prevalence):
-    """With genetic cases. What the table is not broken down by is None."""
+    """A row's own figures include genetic cases. What the table is not broken down by is None."""
 
     subgroup: str
     name: str
     registry: str | None = None
     year: int | None = None
-    outcome: str | None = None
-    age: str | None = None
+    outcome: Sentence | None = None
+    age: Sentence | None = None
     births: int | None
     without_genetic: Prevalence
     suppressed: bool
-    note: str
+    note: Sentence
     fetal_deaths_left_out: int | None
-    """The records that would be in this row if they were cases. A suppressed table never gives it."""
+    """So many records would be in this row if they were cases. A suppressed table never gives it."""
 
 
 class UncountedYear(Model):
     registry: str
     year: int | None
     cases: int | None
-    reason: str
+    reason: WhyUncounted
 
 
 class FetalDeathsLeftOut(Model):
@@ -54,10 +56,10 @@ class PrevalenceTable(Model):
     last_year: int
     by: list[Breakdown]
     smallest_count: int | None
-    """If small counts are suppressed, the least that is shown."""
+    """If small counts are suppressed, this is the least that is shown."""
     data_version: int
     rows: list[PrevalenceRow]
     left_out: list[UncountedYear]
     case_definition: CaseDefinition
     fetal_deaths_by_registry: list[FetalDeathsLeftOut]
-    warnings: list[str]
+    warnings: list[Sentence]

@@ -1,7 +1,8 @@
-"""What may be published of a round. Nothing reaches the public report that is not a field here."""
+"""These models hold what may be published of a round. Nothing else reaches the public report."""
 
 from monitor.registry.case_definition import DESCRIPTIONS
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
 from monitor.settings import CaseDefinition
 
 
@@ -19,31 +20,31 @@ class PublicCluster(Model):
     subgroup: str
     name: str
     years: str
-    extent: str | None
+    extent: Sentence | None
     cases: int | None
-    expected: str | None
+    expected: Sentence | None
     p_value_at_most: float
     births_adjusted: bool
     probably_chance: bool
-    conclusion: str | None
+    conclusion: Sentence | None
     tier: int
 
 
 class PublicSignal(Model):
     kind: str
-    name: str | None
-    """None if its cases are too few: a rare anomaly with a drug could point to a family."""
+    name: Sentence | None
+    """The name is None if the cases are too few: a rare anomaly with a drug could point to a family."""
     registries: list[str]
     years: str
     cases: int | None
     p_value_at_most: float
-    conclusion: str | None
+    conclusion: Sentence | None
 
 
 class PublicRegistry(Model):
     registry: str
     eligible: bool
-    reason: str | None
+    reason: Sentence | None
     subgroups: list[PublicSubgroup]
     clusters: list[PublicCluster]
 

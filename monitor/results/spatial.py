@@ -1,38 +1,39 @@
-"""The spatial round's results."""
+"""These models hold the spatial round's results."""
 
 from collections.abc import Sequence
 from datetime import date
 from typing import Literal
 
-from monitor import wording
+from monitor.messages import gettext as _
 from monitor.registry.period import Basis
 from monitor.results.clusters import Cluster
-from monitor.results.common import VERBS, Model, RunInfo, Tier
+from monitor.results.common import Model, RunInfo, Tier
 from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.small_areas import FocusedResult, SmallAreaResult
+from monitor.sentences.spatial import cluster_in_areas, cluster_in_areas_since
 from monitor.settings import SpatialScan
 
 TIER_1_Q = 0.05
 
 
 class OtherAnomalies(Model):
-    """The cases of all other anomalies, in a cluster's areas and period."""
+    """These are the cases of all other anomalies, in a cluster's areas and period."""
 
     observed: int
     expected: float
     ratio: float
     p_value: float | None
-    """The cluster's, allowing for them. None unless they are significantly raised."""
+    """This is the cluster's p-value, allowing for them. It is None unless they are significantly raised."""
     stands: bool
 
 
 class OwnPast(Model):
-    """The subgroup's cases in a recent cluster's areas, before it began."""
+    """These are the subgroup's cases in a recent cluster's areas, before it began."""
 
     observed: int
     expected: float
     p_value: float
-    """Of the rise since."""
+    """This p-value tests the rise since then."""
     stands: bool
 
 
@@ -46,7 +47,7 @@ class SpatialCluster(Cluster):
     relative_risk: float | None
     q_value: float | None = None
     likely_chance: bool = False
-    """Whether its q-value is too large for it to need attention."""
+    """Whether the q-value is too large for the cluster to need attention."""
     recurrence_years: float | None = None
     other_anomalies: OtherAnomalies | None = None
     own_past: OwnPast | None = None
@@ -61,11 +62,11 @@ class SpatialCluster(Cluster):
     def tier_2_reasons(self) -> list[str]:
         reasons = []
         if self.likely_chance or (self.q_value or 0) > TIER_1_Q:
-            reasons.append("among so many tests it may be chance")
+            reasons.append(_("among so many tests it may be chance"))
         if not self.stands_among_others:
-            reasons.append("these areas report more of other anomalies too")
+            reasons.append(_("these areas report more of other anomalies too"))
         if self.own_past and not self.own_past.stands and not self.lasting:
-            reasons.append("it is no clear rise on these areas’ own past")
+            reasons.append(_("it is no clear rise on these areas’ own past"))
         return reasons
 
     @property
@@ -88,15 +89,14 @@ class SpatialCluster(Cluster):
     def mapped_areas(self) -> Sequence[str]:
         return self.areas
 
-    def circumstances(self, verb: str) -> str:
-        place = f"in {wording.count(len(self.areas), 'area')}"
+    def circumstances(self, basis: Basis | None) -> str:
         if self.scan != "prospective":
-            return place
-        return f"{place} {VERBS[self.basis]} since {wording.day(self.first_date)}"
+            return cluster_in_areas(len(self.areas))
+        return cluster_in_areas_since(len(self.areas), self.basis, self.first_date)
 
 
 class ScanSummary(Model):
-    """One scan's most likely cluster, significant or not."""
+    """This is one scan's most likely cluster, significant or not."""
 
     scan: SpatialScan
     cases: int
@@ -109,23 +109,23 @@ class ScanSummary(Model):
 
 
 class AreaFigures(Model):
-    """Each in the order of the registry's areas."""
+    """Each list is in the order of the registry's areas."""
 
     observed: list[int]
     expected: list[float]
     smoothed: list[float | None]
     standardised: list[float | None] | None
-    """Per 10,000 births, at the registry's mix of mothers' ages."""
+    """These rates are per 10,000 births, at the registry's mix of mothers' ages."""
 
 
 class SpatialSubgroup(SubgroupResult):
     status: Literal["scanned", "too-few-cases", "too-broad", "cannot-be-told"]
     born: int
-    """Always cases + the unplaced + those of unknown year + genetic_left_out."""
+    """This is always cases + the unplaced + those of unknown year + genetic_left_out."""
     unplaced_ids: list[str]
     unknown_year_ids: list[str]
     undated_ids: list[str] = []
-    """Counted on the map, but left out of the space-time scan for an incomplete birth date."""
+    """These are on the map, but are left out of the space-time scan for an incomplete birth date."""
     unknown_age: int = 0
     scans: list[ScanSummary] = []
     clusters: list[SpatialCluster] = []

@@ -1,4 +1,4 @@
-"""Counts that may be published.
+"""This module applies disclosure control to counts that are published.
 
 Small ones are suppressed and the rest rounded, so that subtracting one from another gives no exact count.
 """
@@ -10,7 +10,7 @@ _SLACK = STEP // 2
 
 
 def published(count: int, smallest: int, parts: Sequence[int | None] = ()) -> int | None:
-    """None if it is under `smallest`. Zero is suppressed too, or the other blanks would mean "some".
+    """Round a count, or give None if it is under `smallest`. That includes 0, or a blank would mean "some".
 
     `parts` are the published counts that it is the total of. If the nearest multiple would leave their
     suppressed ones only their largest value, it is rounded down: withholding it would reveal just as much.
@@ -25,12 +25,12 @@ def published(count: int, smallest: int, parts: Sequence[int | None] = ()) -> in
 
 
 def _is_vague(figure: int, smallest: int) -> bool:
-    """Whether it stands for several counts. With a threshold of 7, "about 5" could only be 7."""
+    """Whether a figure stands for several counts. With a threshold of 7, "about 5" could only be 7."""
     return figure > 0 and figure + _SLACK > smallest
 
 
 def most_behind(count: int | None, smallest: int) -> int:
-    """The largest true count that could be published as this one."""
+    """Give the largest true count that could be published as this one."""
     if count is not None:
         return count + _SLACK
     return max(true for true in range(smallest + STEP) if published(true, smallest) is None)

@@ -1,7 +1,7 @@
-"""The report that may be published.
+"""This module makes the report that may be published.
 
-It is drawn from a `PublicRound` alone, which is built here field by field: no case ids, case dates, notes,
-exact counts or point maps.
+The report is drawn from a `PublicRound` alone, which is built here field by field. It has no case ids, case
+dates, notes, exact counts or point maps.
 """
 
 from collections.abc import Mapping
@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from monitor import wording
 from monitor.documents import to_json
+from monitor.messages import gettext as _
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import rows_text
 from monitor.reporting.html import render
@@ -79,7 +80,7 @@ def public_pages(shown: PublicRound, view: RoundFindings, maps: Mapping[str, Reg
 
 
 def _publishable(view: RoundFindings) -> list[RegistryResult]:
-    """No two that overlap: one's count could be subtracted from the other's."""
+    """Choose registries that do not overlap, since one's count could be subtracted from the other's."""
     areas_of = {region.name: set(region.areas) for region in view.run.settings.sub_regions}
     kept = [result for result in view.registries if result.part_of is None]
     for part in (result for result in view.registries if result.part_of):
@@ -94,7 +95,7 @@ def _publishable(view: RoundFindings) -> list[RegistryResult]:
 
 @dataclass(frozen=True)
 class _Disclosed:
-    """What may be published of one registry."""
+    """This decides what may be published of one registry."""
 
     view: RoundFindings
     registry: RegistryResult
@@ -122,7 +123,7 @@ class _Disclosed:
         return PublicRegistry(
             registry=registry.registry,
             eligible=registry.eligible,
-            reason="The analysis failed." if registry.failed else registry.reason,
+            reason=_("The analysis failed.") if registry.failed else registry.reason,
             subgroups=[
                 _subgroup(subgroup, self.counts[subgroup.subgroup], registry.total_births, self.smallest)
                 for subgroup in registry.subgroups
@@ -180,22 +181,23 @@ def _subgroup_counts(registry: RegistryResult, smallest: int) -> dict[str, int |
 
 
 def _status(subgroup: SubgroupResult, count: int | None) -> str | None:
-    """Whether a rare subgroup had the cases to be scanned would narrow its count."""
+    """Withhold whether a rare subgroup had the cases to be scanned, since that would narrow its count."""
     says_nothing_of_cases = subgroup.status in ("too-broad", "population-change", CANNOT_BE_TOLD)
     return subgroup.status if says_nothing_of_cases or (count or 0) > STEP else None
 
 
 def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) -> bool:
-    """Said only of counts that may be published, since it reveals that there are some cases."""
+    """This is said only of counts that may be published, since it reveals that there are some cases."""
     return subgroup.can_be_told and (subgroup.too_short >= smallest or bool(count and subgroup.approximate))
 
 
 def _cluster(finding: Finding, smallest: int) -> PublicCluster:
-    """Years and bands only: a cluster's exact dates are two cases' dates, and its p gives away its count."""
+    """Give only years and bands: a cluster's dates are two cases' dates, and its p gives away its count."""
     cluster, concluded = finding.cluster, finding.covered_by or finding
     cases, expected = published(cluster.observed, smallest), None
     if cases:
-        expected = f"about {published(round(cluster.expected), 5)}" if cluster.expected >= 4.5 else "under 5"
+        rounded = published(round(cluster.expected), 5)
+        expected = _("about {number}", number=rounded) if cluster.expected >= 4.5 else _("under 5")
     return PublicCluster(
         subgroup=finding.subgroup.subgroup,
         name=finding.subgroup.name,
@@ -234,26 +236,25 @@ def _band(p_value: float) -> float:
 
 
 def _conclusion(history: History | None, sighting: Sighting | None) -> str | None:
-    """One that was reached on fewer cases may no longer hold."""
+    """Give the conclusion, unless it was reached on fewer cases and so may no longer hold."""
     assessment = history.conclusion_on(sighting) if history and sighting else None
     return CONCLUSIONS[assessment.conclusion] if assessment else None
 
 
 def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Markup]:
-    """The shared outlines, then where each cluster lies. No area has a figure, and no map has a point."""
+    """Draw the shared outlines, then each cluster. No area has a figure, and no map has a point."""
     view, registry, smallest = disclosed.view, disclosed.registry, disclosed.smallest
     if registry_map is None or not all(area.geometry for area in registry_map.areas):
         return []
     from monitor.reporting.figures.maps import drawer_of
 
     drawer, maps = drawer_of(registry_map), []
-    for finding, *_ in view.episodes("attention", registry) + view.episodes("assessed", registry):
-        inside = finding.cluster.mapped_areas
-        if (
-            inside
-            and disclosed.is_reportable(finding)
-            and (cases := published(finding.cluster.observed, smallest))
-        ):
-            caption = f"{finding.subgroup.name}: about {cases} cases in the cluster."
+    for episode in view.episodes("attention", registry) + view.episodes("assessed", registry):
+        finding = episode[0]
+        inside, cases = finding.cluster.mapped_areas, published(finding.cluster.observed, smallest)
+        if inside and cases and disclosed.is_reportable(finding):
+            caption = _(
+                "{name}: about {cases} cases in the cluster.", name=finding.subgroup.name, cases=cases
+            )
             maps.append(drawer.draw_cluster(inside, caption))
     return [drawer.outlines, *maps] if maps else []

@@ -1,4 +1,4 @@
-"""The spatial round's report."""
+"""This module makes the pages and files of the spatial round's report."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from markupsafe import Markup
 
+from monitor.messages import gettext as _
 from monitor.registry.places import RegistryMap
 from monitor.reporting import sections
 from monitor.reporting.area_report import ratios_and_notes
@@ -23,10 +24,10 @@ from monitor.results.spatial import TIER_1_Q, AreaFigures, SpatialCluster, Spati
 from monitor.stats.rates.ratios import at_least
 
 _SCAN_NAMES = {
-    "circular": "round clusters",
-    "elliptic": "oval clusters",
-    "flexible": "irregular shapes",
-    "prospective": "a recent rise",
+    "circular": _("round clusters"),
+    "elliptic": _("oval clusters"),
+    "flexible": _("irregular shapes"),
+    "prospective": _("a recent rise"),
 }
 _CLUSTER_FIELDS = (
     *("scan", "first_date", "last_date", "observed", "expected", "relative_risk", "statistic"),
@@ -82,29 +83,21 @@ class _MapPages:
 
     def _subgroup_page(self, subgroup: SpatialSubgroup, figures: AreaFigures, findings: list[Finding]) -> str:
         tests = [*subgroup.tests.values(), *filter(None, [subgroup.sources])]
+        counts = figures.observed, figures.expected
         return self._render(
             "spatial/subgroup.html",
             subgroup=subgroup,
             findings=findings,
             ratio_map=_ratio_map(self._drawer, figures, _strongest(findings)),
             maps=_other_maps(self._drawer, _area_rows(self.registry, figures)),
-            tests=[
-                (
-                    sections.title(test),
-                    sections.section(test, self._drawer, figures.observed, figures.expected),
-                )
-                for test in tests
-            ],
+            tests=[(sections.title(test), sections.section(test, self._drawer, *counts)) for test in tests],
         )
 
     def _cluster_page(self, finding: Finding, figures: AreaFigures) -> str:
         maps = [_ratio_map(self._drawer, figures, [group]) for group in _groups(finding)]
+        cases = self.report.line_list(finding)
         return self._render(
-            "spatial/cluster.html",
-            finding=finding,
-            maps=maps,
-            cases=self.report.line_list(finding),
-            tier_1_q=TIER_1_Q,
+            "spatial/cluster.html", finding=finding, maps=maps, cases=cases, tier_1_q=TIER_1_Q
         )
 
     def _areas_table(self, figures: AreaFigures) -> str:
@@ -168,17 +161,19 @@ def _area_rows(registry: SpatialRegistry, figures: AreaFigures) -> list[dict[str
 
 
 def _ratio_map(drawer: MapDrawer, figures: AreaFigures, clusters: Sequence[SpatialCluster]) -> Markup:
-    """The whole map, and a close-up of the first cluster if it is hard to make out there."""
+    """Draw the whole map, and a close-up of the first cluster if it is hard to make out there."""
     ratios, notes = ratios_and_notes(figures.observed, figures.expected)
     outlines = [
         Highlight(str(number), [drawer.position[area] for area in cluster.areas], not cluster.likely_chance)
         for number, cluster in enumerate(clusters, start=1)
     ]
-    caption = "Shaded by all the years together. Areas with few expected cases often look extreme by chance."
+    caption = _(
+        "Shaded by all the years together. Areas with few expected cases often look extreme by chance."
+    )
     drawn = drawer.draw(ratios, notes=notes, clusters=outlines, caption=caption)
     if outlines and drawer.is_small(outlines[0].areas):
         drawn += drawer.draw(
-            ratios, notes=notes, clusters=outlines, caption="Close-up.", zoom=outlines[0].areas
+            ratios, notes=notes, clusters=outlines, caption=_("Close-up."), zoom=outlines[0].areas
         )
     return drawn
 
@@ -187,12 +182,12 @@ def _other_maps(drawer: MapDrawer, rows: Sequence[dict[str, Any]]) -> list[Marku
     def column(name: str) -> list[float | None]:
         return [row[name] for row in rows]
 
-    rates = shading.rate_shading("Cases per 10,000 births", column("per_10000"))
+    rates = shading.rate_shading(_("Cases per 10,000 births"), column("per_10000"))
     maps = (
         sections.SMOOTHED_MAP,
         sections.PROBABILITY_MAP,
-        ("per_10000", rates, "Crude prevalence."),
-        ("per_10000_standardised", rates, "Prevalence, standardised for mother’s age."),
+        ("per_10000", rates, _("Crude prevalence.")),
+        ("per_10000_standardised", rates, _("Prevalence, standardised for mother’s age.")),
     )
     return [
         drawer.draw(column(name), classes, caption=caption)

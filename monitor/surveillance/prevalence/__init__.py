@@ -1,1 +1,1 @@
-"""Prevalence on request: each registry is counted once, and any table is a sum of those counts."""
+"""This package gives prevalence. Each registry is counted once, and any table is a sum of those counts."""

@@ -1,4 +1,4 @@
-"""`monitor prevalence`."""
+"""This is the public function behind `monitor prevalence`."""
 
 from collections.abc import Sequence
 

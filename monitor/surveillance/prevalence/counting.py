@@ -1,4 +1,4 @@
-"""A registry's cases, counted by subgroup, year, outcome and mother's age."""
+"""This module counts a registry's cases by subgroup, year, outcome and mother's age."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from monitor.errors import require_known
+from monitor.messages import gettext as _
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.registry.records import AGE_BAND_NAMES, AGE_BANDS, OUTCOMES, Births
@@ -20,7 +21,7 @@ from monitor.surveillance import coding
 from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.workspace import Workspace
 
-NOT_KNOWN = "not known"
+NOT_KNOWN = _("not known")
 OUTCOME_NAMES = (*OUTCOMES.values(), NOT_KNOWN)
 AGE_NAMES = (*AGE_BAND_NAMES, NOT_KNOWN)
 
@@ -28,13 +29,13 @@ AGE_NAMES = (*AGE_BAND_NAMES, NOT_KNOWN)
 @dataclass(frozen=True)
 class SubgroupCounts:
     cases: Ints
-    """[with genetic cases or without, year, outcome, mother's age]."""
+    """The axes are [with genetic cases or without, year, outcome, mother's age]."""
     can_be_told: Bools
     too_short: Ints
-    """Both by year."""
+    """Both are by year."""
     approximate: bool
     fetal_deaths_left_out: Ints
-    """[year, outcome, mother's age]."""
+    """The axes are [year, outcome, mother's age]."""
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,11 @@ class RegistryCounts:
     name: str
     part_of: str | None
     years: list[int]
-    """Those that have both cases and births."""
+    """These years have both cases and births."""
     births: Mapping[int, Births]
     records: Counter[int | None]
     fetal_deaths_left_out: Counter[int | None]
-    """Both by year of birth, whether or not it has births. The first holds only the cases."""
+    """Both are by year of birth, whether or not it has births. The first holds only the cases."""
     subgroups: Mapping[str, SubgroupCounts]
 
 
@@ -61,13 +62,13 @@ class CaseCounts:
 
 
 def count_cases(home: Workspace, registries: Sequence[str] = ()) -> CaseCounts:
-    """Of the current data. With no names, of every registry and sub-region."""
+    """Count the current cases of these registries, or else of every registry and sub-region."""
     with home.database.reading() as session:
         version = versions.data_version(session)
         known = cases.registries_with_cases(session, version)
         all_births = births.load_births(session, version)
     known += [region.name for region in home.settings.sub_regions]
-    require_known("registry", registries, known)
+    require_known(_("registry"), registries, known)
     snapshot = Snapshot(home.database, version, home.settings.analysis(), home.classifier(), SERIAL)
     counted = {name: _count(snapshot, name, all_births.get(name, {})) for name in registries or known}
     return CaseCounts(counted, snapshot.classifier.subgroups, version, home.settings.cases.definition)
@@ -87,7 +88,7 @@ def _by_year(cohort: Cohort) -> Counter[int | None]:
 
 
 class _Cells:
-    """Where each case of a cohort falls in a table of years, outcomes and ages."""
+    """This finds where each case of a cohort falls in a table of years, outcomes and ages."""
 
     def __init__(self, cohort: Cohort, years: list[int]) -> None:
         self._cohort, self._years = cohort, years

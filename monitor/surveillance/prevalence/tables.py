@@ -1,7 +1,8 @@
-"""From registries' counts to the table that was asked for."""
+"""This module makes the table that was asked for from the registries' counts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice, product
 from typing import Any, get_args
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from monitor import limits, wording
 from monitor.errors import InputError, option, require_known
+from monitor.messages import by_audience, gettext as _, joined, ngettext
 from monitor.registry import case_definition
 from monitor.registry.records import Births
 from monitor.reporting.rounds.disclosure import published
@@ -19,15 +21,17 @@ from monitor.results.prevalence import (
     PrevalenceRow,
     PrevalenceTable,
     UncountedYear,
+    WhyUncounted,
 )
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import exact_limits
 from monitor.surveillance.prevalence.counting import AGE_NAMES, OUTCOME_NAMES, CaseCounts, RegistryCounts
 
 BREAKDOWNS: tuple[Breakdown, ...] = get_args(Breakdown)
-"""Also the order of the arrays' axes."""
+"""This is also the order of the arrays' axes."""
 _PER = 10_000
 _SUPPRESSED = -1
+_CANNOT_BE_TOLD = _("It cannot be told from these codes.")
 
 
 @dataclass(frozen=True)
@@ -44,19 +48,20 @@ class Question:
 
 
 def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = None) -> PrevalenceTable:
-    require_known("subgroup", question.subgroups, counts.subgroups)
-    require_known("breakdown", question.by, BREAKDOWNS)
+    require_known(_("subgroup"), question.subgroups, counts.subgroups)
+    require_known(_("breakdown"), question.by, BREAKDOWNS)
     registries = _chosen_registries(counts, question)
     years = sorted({year for registry in registries for year in registry.years if question.covers(year)})
     if not years:
-        raise InputError(
-            "None of these years has both cases and births. Ask for other years, "
-            "or run `monitor import births FILE`."
+        remedy = by_audience(
+            terminal=_("Ask for other years, or run `monitor import births FILE`."),
+            browser=_("Ask for other years, or import births."),
         )
+        raise InputError(joined([_("None of these years has both cases and births."), remedy]))
     grid = _Grid(registries, years, [breakdown for breakdown in BREAKDOWNS if breakdown in question.by])
     keys = list(dict.fromkeys(question.subgroups or counts.subgroups))
-    remedy = "Ask for fewer subgroups or breakdowns"
-    limits.require_within(len(keys) * len(grid.cells), limits.PREVALENCE_ROWS, "Rows of prevalence", remedy)
+    what, remedy = _("Rows of prevalence"), _("Ask for fewer subgroups or breakdowns")
+    limits.require_within(len(keys) * len(grid.cells), limits.PREVALENCE_ROWS, what, remedy)
     shown = {key: grid.cases(key) for key in keys}
     if question.smallest_count:
         shown = _suppressed(shown, counts, question.smallest_count)
@@ -89,22 +94,26 @@ def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = Non
 
 
 def _chosen_registries(counts: CaseCounts, question: Question) -> list[RegistryCounts]:
-    require_known("registry", question.registries, counts.registries)
+    require_known(_("registry"), question.registries, counts.registries)
     chosen = [counts.registries[name] for name in dict.fromkeys(question.registries)]
     chosen = chosen or [registry for registry in counts.registries.values() if not registry.part_of]
     if not chosen:
-        raise InputError("The workspace has no current cases. Run `monitor import cases FILE`.")
+        remedy = by_audience(terminal=_("Run `monitor import cases FILE`."), browser=_("Import cases."))
+        raise InputError(joined([_("The workspace has no current cases."), remedy]))
     centres = {registry.part_of or registry.name for registry in chosen}
     if len(centres) < len(chosen) and "registry" not in question.by:
         raise InputError(
-            "A sub-region may share cases with its registry or another sub-region, so they cannot be added "
-            f"up. Choose one, or give {option('by', 'registry')}."
+            _(
+                "A sub-region may share cases with its registry or another sub-region, so they cannot be "
+                "added up. Choose one, or give {option}.",
+                option=option("by", "registry"),
+            )
         )
     return chosen
 
 
 class _Grid:
-    """The cells of one subgroup's part of the table."""
+    """A grid holds the cells of one subgroup's part of the table."""
 
     def __init__(self, registries: list[RegistryCounts], years: list[int], by: list[Breakdown]) -> None:
         self.by, self._registries = by, registries
@@ -129,12 +138,12 @@ class _Grid:
                     self._births[row, column] = _denominators(registry.births[year], by_age="age" in by)
 
     def _in_cells(self, values: Floats | Ints) -> Floats:
-        """From [registry, year, outcome, age]. An axis of length 1 holds for all its cells."""
+        """Sum [registry, year, outcome, age] into cells. An axis of length 1 holds for all its cells."""
         shape = [len(self._labels[name]) if name in self.by else 1 for name in BREAKDOWNS]
         return np.broadcast_to(values.sum(axis=self._summed, keepdims=True), shape).ravel()
 
     def cases(self, key: str) -> Ints:
-        """[with genetic cases or without, cell]."""
+        """Count the cases, as [with genetic cases or without, cell]."""
         cases = np.zeros((2, *self._shape, len(OUTCOME_NAMES), len(AGE_NAMES)), dtype=np.int64)
         for row, registry in enumerate(self._registries):
             counts, own = registry.subgroups[key], self._own[row]
@@ -142,7 +151,6 @@ class _Grid:
         return np.stack([self._in_cells(table) for table in cases]).astype(np.int64)
 
     def _fetal_deaths_left_out(self, key: str) -> list[int]:
-        """Count them in each cell."""
         records = np.zeros((*self._shape, len(OUTCOME_NAMES), len(AGE_NAMES)), dtype=np.int64)
         for row, registry in enumerate(self._registries):
             counts, own = registry.subgroups[key], self._own[row]
@@ -165,6 +173,8 @@ class _Grid:
         for cell, (has_data, countable, short, is_approximate) in enumerate(facts):
             if has_data:
                 left_out = fetal_deaths[cell] if countable and is_exact else None
+                undecided = int(short) if is_exact else 0
+                note = _note(int(has_data - countable), bool(is_approximate), undecided, left_out)
                 rows.append(
                     PrevalenceRow(
                         subgroup=key,
@@ -174,9 +184,7 @@ class _Grid:
                         without_genetic=without_genetic[cell] if countable else Prevalence(),
                         births=int(births[cell]) if countable and np.isfinite(births[cell]) else None,
                         suppressed=bool(countable and _SUPPRESSED in cases[:, cell]),
-                        note=_note(
-                            has_data - countable, countable, short * is_exact, bool(is_approximate), left_out
-                        ),
+                        note=note if countable else _CANNOT_BE_TOLD,
                         fetal_deaths_left_out=left_out,
                     )
                 )
@@ -191,13 +199,16 @@ class _Grid:
         if not lacking:
             return []
         return [
-            f"Some years of {wording.listed(lacking)} have no births by mother’s age, so rows that "
-            "include them have counts but no prevalence."
+            _(
+                "Some years of {registries} have no births by mother’s age, so rows that include them have "
+                "counts but no prevalence.",
+                registries=wording.listed(lacking),
+            )
         ]
 
 
 def _denominators(births: Births, *, by_age: bool) -> list[float]:
-    """NaN where they are not known."""
+    """Give the births of each cell, or NaN where they are not known."""
     if not by_age:
         return [births.total]
     return [*births.by_age, np.nan] if births.by_age else [np.nan] * len(AGE_NAMES)
@@ -221,35 +232,34 @@ def _rates(cases: Ints, births: Floats) -> list[Prevalence]:
     return rates
 
 
-def _note(
-    years_left_out: float,
-    years_counted: float,
-    too_short: float,
-    is_approximate: bool,
-    fetal_deaths: int | None,
-) -> str:
-    if not years_counted:
-        return "It cannot be told from these codes."
+@lru_cache
+def _note(years_left_out: int, is_approximate: bool, too_short: int, fetal_deaths: int | None) -> str:
+    """Word a row's note. Most rows share theirs, so it is cached."""
     sentences = []
     if years_left_out:
         sentences.append(
-            f"It leaves out {wording.count(years_left_out, 'registry-year')} whose codes cannot tell it."
+            ngettext(
+                "It leaves out {count} registry-year whose codes cannot tell it.",
+                "It leaves out {count} registry-years whose codes cannot tell it.",
+                years_left_out,
+            )
         )
     if is_approximate:
-        sentences.append("Approximate, for want of longer codes.")
+        sentences.append(_("Approximate, for want of longer codes."))
     if too_short:
-        sentences.append(f"Not counted: {wording.count(too_short, 'case')} with a code too short to decide.")
+        cases = wording.count(too_short, "case")
+        sentences.append(_("Not counted: {cases} with a code too short to decide.", cases=cases))
     if fetal_deaths:
         sentences.append(case_definition.not_counted(fetal_deaths))
-    return " ".join(sentences)
+    return joined(sentences)
 
 
 def _suppressed(cases: dict[str, Ints], counts: CaseCounts, smallest: int) -> dict[str, Ints]:
-    """By the rule of the public report, which must know a subgroup's parts before the subgroup."""
+    """Apply the public report's rule, which must know a subgroup's parts before the subgroup."""
     shown: dict[str, Ints] = {}
 
     def figure(count: int, parts: Sequence[tuple[int, int]]) -> int:
-        """Each part as it is, and as it is shown. They count only if they make up the whole."""
+        """Publish a count. Its parts, each as it is and as it is shown, matter if they make it up."""
         seen = [None if part == _SUPPRESSED else part for _, part in parts]
         is_whole = sum(part for part, _ in parts) >= count
         return published(count, smallest, seen if is_whole else ()) or _SUPPRESSED
@@ -272,7 +282,7 @@ def _suppressed(cases: dict[str, Ints], counts: CaseCounts, smallest: int) -> di
 
 
 def _left_out(registry: RegistryCounts, question: Question) -> list[UncountedYear]:
-    def uncounted(year: int | None, reason: str) -> UncountedYear:
+    def uncounted(year: int | None, reason: WhyUncounted) -> UncountedYear:
         cases: int | None = registry.records[year]
         if question.smallest_count:
             cases = published(registry.records[year], question.smallest_count)
@@ -297,22 +307,29 @@ def _fetal_deaths_left_out(
 
 def _fetal_death_warnings(left_out: Sequence[FetalDeathsLeftOut], is_exact: bool) -> list[str]:
     """A suppressed count gets no words, just as none does, so the words do not distinguish the two."""
-    about = "" if is_exact else "about "
-    named = [f"{about}{each.count:,} in {each.registry}" for each in left_out if each.count]
-    if not named:
-        return []
-    numbers = wording.listed(named, 12)
-    return [f"Early fetal deaths are not counted as cases. With any diagnosis, they number {numbers}."]
+    named = []
+    for each in (each for each in left_out if each.count):
+        number = wording.number(each.count)
+        number = number if is_exact else _("about {number}", number=number)
+        named.append(_("{number} in {registry}", number=number, registry=each.registry))
+    warning = _(
+        "Early fetal deaths are not counted as cases. With any diagnosis, they number {numbers}.",
+        numbers=wording.listed(named, 12),
+    )
+    return [warning] if named else []
 
 
 def _uncounted_year_warnings(left_out: Sequence[UncountedYear]) -> list[str]:
-    sentences = []
-    for reason in dict.fromkeys(each.reason for each in left_out):
-        named = [
-            f"{each.registry} {each.year or ''}".strip()
-            + (f" ({wording.count(each.cases, 'case')})" if each.cases else "")
-            for each in left_out
-            if each.reason == reason
-        ]
-        sentences.append(f"Left out, having {reason}: {wording.listed(named, 12)}.")
-    return sentences
+    def name(each: UncountedYear) -> str:
+        cases = _("({cases})", cases=wording.count(each.cases, "case")) if each.cases else ""
+        return joined([each.registry, each.year, cases])
+
+    def warning(reason: WhyUncounted) -> str:
+        years = wording.listed([name(each) for each in left_out if each.reason == reason], 12)
+        return {
+            "no births": _("Left out, having no births: {years}.", years=years),
+            "no cases": _("Left out, having no cases: {years}.", years=years),
+            "no year of birth": _("Left out, having no year of birth: {years}.", years=years),
+        }[reason]
+
+    return [warning(reason) for reason in dict.fromkeys(each.reason for each in left_out)]

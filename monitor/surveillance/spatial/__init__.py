@@ -1,1 +1,1 @@
-"""The spatial round: clusters on a registry's map."""
+"""The spatial round looks for clusters on a registry's map."""

@@ -1,4 +1,4 @@
-"""The spatial round as a whole. Each registry's map stands alone."""
+"""This module runs the whole spatial round, in which each registry's map stands alone."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Whether a spatial cluster is more than its areas' way of reporting."""
+"""These checks ask whether a spatial cluster is more than its areas' way of reporting."""
 
 import math
 
@@ -15,9 +15,9 @@ from monitor.surveillance.spatial.scans import MapScans, PlannedScan
 
 _RAISED_P = 0.05
 _STILL_STRONG_P = 0.001
-"""About what tier 1 asks of any cluster, among a hundred scans."""
+"""This is about what tier 1 asks of any cluster, among a hundred scans."""
 _OWN_PAST_P = 0.01
-"""Stricter than usual, because the period was chosen for being high."""
+"""This is stricter than usual, because the period was chosen for being high."""
 
 
 def other_anomalies(
@@ -28,7 +28,7 @@ def other_anomalies(
     found: MapFindings,
     cluster: ScanCluster,
 ) -> OtherAnomalies | None:
-    """The cases outside the subgroup, in the cluster's areas and period. None if there are none."""
+    """Count the cases outside the subgroup in the cluster's areas and period. Give None if there are none."""
     cohort = registry.cohort
     is_other = [bool(each.subgroups) and subgroup not in each.subgroups for each in cohort.classifications]
     others = registry.place_cases(np.flatnonzero(is_other))
@@ -57,7 +57,7 @@ def other_anomalies(
 
 
 def own_past(plan: PlannedScan, cluster: ScanCluster) -> OwnPast | None:
-    """Given how many cases its areas had in all, whether too many are recent. None with no past to go by."""
+    """Test whether too many of the areas' cases are recent. Give None if there is no past to go by."""
     before = list(cluster.areas), slice(cluster.start)
     observed, expected = int(plan.task.cases[before].sum()), float(plan.task.expected[before].sum())
     if not expected:

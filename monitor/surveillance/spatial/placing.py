@@ -1,4 +1,4 @@
-"""Putting a registry's cases on its map. A case that cannot be placed is named, never dropped unseen."""
+"""This module puts a registry's cases on its map. A case that cannot be placed is named, never dropped."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from monitor import wording
 from monitor.formats.areas import AreaCounts, as_points
 from monitor.formats.sources import Source
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.messages import joined
 from monitor.registry import case_definition
 from monitor.registry.births_on_map import BirthsOnMap
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.places import ANY_REGISTRY
+from monitor.sentences import spatial as sentences
 from monitor.stats.arrays import Floats, Ints
 from monitor.store import births, places
 from monitor.surveillance.residences import areas_of
@@ -36,7 +37,7 @@ class NoMapError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Placed:
-    """A subgroup's cases on the map."""
+    """These are a subgroup's cases on the map."""
 
     positions: Ints
     areas: Ints
@@ -55,7 +56,7 @@ class CasesOnMap:
     cohort: Cohort
     births_on_map: BirthsOnMap
     area_of: Ints
-    """For each case of the cohort."""
+    """This gives the area of each case of the cohort."""
     notes: list[str]
 
     @classmethod
@@ -66,9 +67,7 @@ class CasesOnMap:
         year = (cohort.birth_year - years[0]).clip(0)
         area_of[births_on_map.births[-1, area_of, year] == 0] = UNKNOWN
         if matcher.respelled:
-            notes.append(
-                f"{wording.count(len(matcher.respelled), 'residmo code')} matched an area only as a number."
-            )
+            notes.append(sentences.residences_matched_as_numbers(len(matcher.respelled)))
         notes += _doubts(cohort, births_on_map, area_of, matcher)
         if cohort.cases and snapshot.rules.accounts_for_unplaced_cases:
             notes += _account_for_unplaced(cohort, births_on_map, area_of, unlocated)
@@ -98,22 +97,15 @@ class CasesOnMap:
         )
 
     def areas(self, placed: Placed) -> AreaCounts:
-        """As the small-area methods take them."""
+        """Give the areas as the small-area methods take them."""
         registry_map = self.births_on_map.map
         names = tuple(area.name for area in registry_map.areas)
-        return AreaCounts(
-            tuple(registry_map.ids),
-            names,
-            registry_map.points,
-            placed.observed,
-            self.births_on_map.totals,
-            placed.expected,
-            (),
-        )
+        ids, totals = tuple(registry_map.ids), self.births_on_map.totals
+        return AreaCounts(ids, names, registry_map.points, placed.observed, totals, placed.expected, ())
 
     @cached_property
     def sources(self) -> SourcesOnMap:
-        """The registry's sources, with those of no registry that lie on its map."""
+        """These are the registry's sources, with those of no registry that lie on its map."""
         registry_map, snapshot = self.births_on_map.map, self.snapshot
         with snapshot.database.reading() as session:
             stored = places.load_places(session, "sources", snapshot.version, snapshot.centre_of(self.name))
@@ -122,13 +114,12 @@ class CasesOnMap:
         for code, source in stored.items():
             position = registry_map.position_of(source)
             if position is None:
-                axes = "lon and lat" if registry_map.on_globe else "x and y"
-                notes.append(f"{source.name} was not tested: import it with {axes}, which the areas have.")
+                notes.append(sentences.source_lacks_axes(source.name, registry_map.on_globe))
                 continue
             point = as_points(np.array([position]), lonlat=registry_map.on_globe)
             is_off_map = registry_map.points.is_off_map(point.coordinates[0], margin=0.25)
             if is_off_map and (shared.get(code) == source or snapshot.part_of(self.name)):
-                notes.append(f"{source.name} was not tested, being off this map.")
+                notes.append(sentences.source_not_tested_off_map(source.name))
             else:
                 sources.append(Source(source.name, position))
         return SourcesOnMap(sources, notes)
@@ -137,48 +128,38 @@ class CasesOnMap:
 def _doubts(cohort: Cohort, births_on_map: BirthsOnMap, area_of: Ints, matcher: IdMatcher) -> list[str]:
     notes = []
     if off := int(np.count_nonzero(area_of == UNKNOWN)):
-        notes.append(f"{off:,} of {wording.count(len(area_of), 'record')} could not be put on the map.")
+        notes.append(sentences.records_off_map(off, len(area_of)))
     if unclear := sum(len(matcher.candidates(case.residence or "")) > 1 for case in cohort.cases):
-        notes.append(f"In {unclear:,} of them, residmo fits several areas. Write it with its leading zeros.")
+        notes.append(sentences.residences_fit_several_areas(unclear))
     born = np.bincount(
         area_of[(area_of != UNKNOWN) & cohort.among_births], minlength=len(births_on_map.totals)
     )
     if crowded := [births_on_map.map.ids[area] for area in np.flatnonzero(born > births_on_map.totals)]:
-        notes.append(
-            f"These areas have more cases than births: {wording.listed(crowded)}. Correct the births."
-        )
+        notes.append(sentences.areas_with_more_cases_than_births(crowded))
     return notes
 
 
 def _account_for_unplaced(
     cohort: Cohort, births_on_map: BirthsOnMap, area_of: Ints, unlocated: dict[str, int]
 ) -> list[str]:
-    """Notes. With no case on the map there is nothing to scan, and that must not read as no cluster."""
+    """Give notes. With no case on the map there is nothing to scan, which must not read as no cluster."""
     residences = [case.residence for case in cohort.cases]
     notes = []
     if unlocated:
         matcher, lost = IdMatcher(unlocated), sum(unlocated.values())
         records = sum(bool(code and matcher.candidates(code)) for code in residences)
-        share = wording.percent(lost / (lost + births_on_map.totals.sum()))
-        notes.append(
-            f"The areas with no point have {wording.count(lost, 'birth')} ({share}) and "
-            f"{wording.count(records, 'record')}, which no scan includes."
-        )
+        share = lost / (lost + births_on_map.totals.sum())
+        notes.append(sentences.areas_without_point(lost, share, records))
     mismatch = explain_mismatch(residences, [*births_on_map.map.ids, *unlocated])
     if (area_of == UNKNOWN).all():
-        causes = mismatch or [
-            "Their areas have no point, or no births in their year. Import what is lacking."
-        ]
-        raise NoMapError(
-            f"None of its records could be put on the map, so nothing was scanned. {' '.join(causes)}"
-        )
-    return [*notes, " ".join(mismatch)] if mismatch else notes
+        raise NoMapError(sentences.no_record_on_map(mismatch))
+    return [*notes, joined(mismatch)] if mismatch else notes
 
 
 def _births_on_map(
     snapshot: Snapshot, name: str, years: range
 ) -> tuple[BirthsOnMap, dict[str, int], list[str]]:
-    """With the births of each area that has no point, and notes."""
+    """Give the births on the map, the births of each area that has no point, and notes."""
     centre, region = snapshot.centre_of(name), snapshot.sub_region(name)
     with snapshot.database.reading() as session:
         stored = births.load_area_births(session, snapshot.version, centre)
@@ -192,22 +173,18 @@ def _births_on_map(
     if missing := [
         year for year in years if not any(year in stored[area] and stored[area][year].total for area in codes)
     ]:
-        raise NoMapError(f"No births by area are recorded for {wording.listed(missing)}. Import area-births.")
+        raise NoMapError(sentences.years_lack_area_births(missing))
     if len(codes) < 2:
-        raise NoMapError("Only one of its areas has births. Import area-births for the others.")
+        raise NoMapError(sentences.one_area_has_births())
     if len(registry_map.areas) < 2:
-        raise NoMapError("Fewer than two of its areas have coordinates. Import areas or boundaries.")
+        raise NoMapError(sentences.areas_lack_coordinates())
     notes = []
     if nowhere := sorted(set(codes) - set(registry_map.ids)):
-        axes = "lon and lat" if registry_map.on_globe else "x and y"
-        notes.append(f"These areas have no {axes}, and are off the map: {wording.listed(nowhere)}.")
+        notes.append(sentences.areas_off_map(nowhere, registry_map.on_globe))
     if gaps := [area for area in registry_map.ids if not stored[area].keys() >= set(years)]:
-        notes.append(f"These areas lack births for some years, taken as none: {wording.listed(gaps)}.")
+        notes.append(sentences.areas_lack_some_years(gaps))
     unlocated = {
         area: sum(stored[area][year].total for year in stored[area].keys() & set(years)) for area in nowhere
     }
-    return (
-        BirthsOnMap.of(registry_map, stored, years, by_age=snapshot.settings.spatial.adjust_for_age),
-        unlocated,
-        notes,
-    )
+    by_age = snapshot.settings.spatial.adjust_for_age
+    return BirthsOnMap.of(registry_map, stored, years, by_age=by_age), unlocated, notes

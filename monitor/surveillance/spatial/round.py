@@ -1,11 +1,10 @@
-"""The spatial round for one registry."""
+"""This module does the spatial round for one registry."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from monitor import wording
 from monitor.analyses.focused import Focus, focused_result
 from monitor.analyses.small_area_results import (
     besag_newell_result,
@@ -15,6 +14,7 @@ from monitor.analyses.small_area_results import (
 )
 from monitor.documents import plain
 from monitor.errors import naming_options_as_flags
+from monitor.messages import gettext as _
 from monitor.registry.cohort import UNKNOWN
 from monitor.registry.definitions import Subgroup
 from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD
@@ -28,6 +28,7 @@ from monitor.results.spatial import (
     SpatialRegistry,
     SpatialSubgroup,
 )
+from monitor.sentences.spatial import too_few_cases_on_map
 from monitor.stats.episodes import variants
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import false_discovery_q
@@ -54,9 +55,9 @@ class _Candidate(NamedTuple):
 def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
     try:
         registry = CasesOnMap.load(round_, name, round_.run.years)
-    except NoMapError as reason:
+    except NoMapError as error:
         return SpatialRegistry(
-            registry=name, part_of=round_.part_of(name), eligible=False, reason=str(reason)
+            registry=name, part_of=round_.part_of(name), eligible=False, reason=error.reason
         )
     scans, fewest = MapScans(registry), round_.settings.spatial.fewest_cases
     placed = {subgroup.key: registry.place(subgroup.key) for subgroup in round_.subgroups}
@@ -68,19 +69,12 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
         for kind in scans.kinds
     ]
     runnable = [(key, plan) for key, plan in planned if len(plan.positions)]
-    found = list(round_.workers.map(scan_map, [plan.task for _, plan in runnable], "Scanning maps"))
+    found = round_.workers.map(scan_map, [plan.task for key, plan in runnable], _("Scanning maps"))
+    scanned: dict[str, list[tuple[PlannedScan, MapFindings]]] = {key: [] for key in placed}
+    for (key, plan), findings in zip(runnable, found, strict=True):
+        scanned[key].append((plan, findings))
     subgroups = [
-        _subgroup(
-            registry,
-            scans,
-            subgroup,
-            placed[subgroup.key],
-            [
-                (plan, result)
-                for (key, plan), result in zip(runnable, found, strict=True)
-                if key == subgroup.key
-            ],
-        )
+        _subgroup(registry, scans, subgroup, placed[subgroup.key], scanned[subgroup.key])
         for subgroup in round_.subgroups
     ]
     births_on_map, cohort = registry.births_on_map, registry.cohort
@@ -107,11 +101,8 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
 def _subgroup(
     registry: CasesOnMap, scans: MapScans, subgroup: Subgroup, placed: Placed, scanned: _Scanned
 ) -> SpatialSubgroup:
-    cohort, fewest, cases = (
-        registry.cohort,
-        registry.snapshot.settings.spatial.fewest_cases,
-        len(placed.positions),
-    )
+    cohort, cases = registry.cohort, len(placed.positions)
+    fewest = registry.snapshot.settings.spatial.fewest_cases
     outcome: dict[str, Any]
     years = registry.births_on_map.years
     if uncountable := coding.why_uncountable(cohort, subgroup, years):
@@ -119,8 +110,7 @@ def _subgroup(
     elif subgroup.too_broad:
         outcome = {"status": "too-broad", "reason": TOO_BROAD}
     elif cases < fewest:
-        reason = f"{wording.count(cases, 'case')} on the map; the scans need {fewest}."
-        outcome = {"status": "too-few-cases", "reason": reason}
+        outcome = {"status": "too-few-cases", "reason": too_few_cases_on_map(cases, fewest)}
     else:
         outcome = {"status": "scanned", "reason": None, **_small_area_tests(registry, placed)}
     unknown_age = placed.strata == len(registry.births_on_map.births) - 1
@@ -210,10 +200,8 @@ def _figures(registry: CasesOnMap, placed: Placed) -> AreaFigures:
 
 def _small_area_tests(registry: CasesOnMap, placed: Placed) -> dict[str, Any]:
     settings, areas = registry.snapshot.settings, registry.areas(placed)
-    rules, monte_carlo = (
-        settings.spatial,
-        MonteCarlo(settings.spatial.replicates, settings.seed, registry.snapshot.workers),
-    )
+    rules = settings.spatial
+    monte_carlo = MonteCarlo(rules.replicates, settings.seed, registry.snapshot.workers)
     methods: dict[str, Callable[[], SmallAreaResult]] = {
         "besag-newell": lambda: besag_newell_result(areas, rules.besag_newell_k, monte_carlo),
         "turnbull": lambda: turnbull_result(areas, rules.turnbull_share * areas.at_risk.sum(), monte_carlo),

@@ -1,4 +1,4 @@
-"""The scans of the spatial round: cases and dates turned into tasks, and what they find turned back."""
+"""This module turns cases and dates into the spatial round's scans, and their findings into clusters."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -11,6 +11,7 @@ from monitor.registry.dating import date_cases
 from monitor.registry.period import Basis, scan_period
 from monitor.results.clusters import Recheck
 from monitor.results.spatial import ScanSummary, SpatialCluster
+from monitor.sentences.spatial import flexible_scan_needs_boundaries
 from monitor.settings import SpatialScan
 from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.spatial.flexible import ConnectedSets
@@ -49,7 +50,7 @@ class MapScans:
         self.kinds = [kind for kind in dict.fromkeys(self._rules.scans) if kind != "flexible" or has_borders]
         self.notes = []
         if "flexible" in self._rules.scans and not has_borders:
-            self.notes.append("The flexible scan was not run: it needs boundaries.")
+            self.notes.append(flexible_scan_needs_boundaries())
 
     def plan(self, kind: SpatialScan, placed: Placed) -> PlannedScan:
         if kind == "prospective":
@@ -64,7 +65,7 @@ class MapScans:
         )
 
     def plan_like(self, planned: PlannedScan, placed: Placed) -> PlannedScan:
-        """Other cases in the same cells, so dated on the same basis however many lack gestation."""
+        """Put other cases in the same cells, dated on the same basis however many lack gestation."""
         if planned.kind != "prospective":
             return self.plan(planned.kind, placed)
         return self._plan_in_time(placed, missing_gestation=1 if planned.basis == "conception" else -1)

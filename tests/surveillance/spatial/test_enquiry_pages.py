@@ -7,6 +7,7 @@ import pytest
 from monitor.surveillance.enquiry_pages import enquiry_key, enquiry_page, list_enquiries
 from monitor.surveillance.workspace import open_to_read
 from tests.maps import cases_by_area, mapped
+from tests.pseudo_locale import pseudo_locale, unmarked_on_page
 
 SITE = SimpleNamespace(visitor=None)
 ASK = ("enquiry", "--registry", "A", "--subgroup", "gastroschisis", "--area")
@@ -33,6 +34,13 @@ def test_an_enquiry_is_listed_and_served_from_its_stored_answer(home, workspace)
     assert "Made on" in page
     assert "<style>" not in page
     assert enquiry_page(workspace, "own", SITE) is None
+
+
+def test_a_stored_answer_is_worded_for_its_reader(home, workspace):
+    document = home(*ASK, "Town 2")
+    with pseudo_locale():
+        page = enquiry_page(workspace, enquiry_key(document), None)
+    assert unmarked_on_page(page, ["Gastroschisis", "Town"]) == []
 
 
 def test_a_page_with_no_stored_answer_is_listed_and_served(home, workspace):

@@ -8,9 +8,11 @@ from pathlib import Path
 import pytest
 
 from monitor.formats.boundaries import read_boundaries
+from monitor.messages import from_stored, to_stored, worded
 from monitor.surveillance.spatial.off_map import explain_mismatch
 from tests.map_files import geojson, saved, square
 from tests.maps import AREAS, area_births, cases_by_area, mapped, points
+from tests.pseudo_locale import pseudo_locale, unmarked_text
 from tests.registries import births
 
 RAISED = [3, 3, 15, 14, 3, 3, 3, 3]
@@ -99,7 +101,10 @@ def test_births_and_cases_of_an_area_with_no_point_are_accounted_for(home):
     ],
 )
 def test_each_pattern_has_its_remedy(residences, words):
-    assert words in " ".join(explain_mismatch(residences, ["120001", "120005"]))
+    causes = from_stored(to_stored(explain_mismatch(residences, ["120001", "120005"])))
+    assert words in " ".join(causes)
+    with pseudo_locale():
+        assert unmarked_text(" ".join(map(worded, causes))) == []
 
 
 def test_a_few_unknown_areas_need_no_explaining():
