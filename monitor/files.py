@@ -1,4 +1,4 @@
-"""Writing files that appear whole or not at all, and that only their owner can read."""
+"""This module writes files that appear whole or not at all, and that only their owner can read."""
 
 import hashlib
 import os
@@ -10,10 +10,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _, joined
 
 PathLike = str | os.PathLike[str]
 DRAFT_PREFIX = ".draft-"
-"""With the eight letters that follow it, shorter than any report's name: Windows limits a path's length."""
+"""A draft's name, with its eight letters, is shorter than any report's: Windows limits a path's length."""
 _DRAFT_NAME = re.compile(r"\.draft-(.+\.)?[a-z0-9_]{8}(-journal)?")
 
 
@@ -32,7 +33,7 @@ def private_folder(path: Path) -> Path:
 def whole_file(path: Path) -> Iterator[Path]:
     """Give a draft to write to, which takes the place of `path` only if the block succeeds."""
     if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file to write.")
+        raise InputError(_("{path} is a folder. Give the name of a file to write.", path=path))
     try:
         handle, name = tempfile.mkstemp(dir=private_folder(path.parent), prefix=DRAFT_PREFIX)
     except OSError as error:
@@ -42,7 +43,8 @@ def whole_file(path: Path) -> Iterator[Path]:
         with os.fdopen(handle, "r+b") as written:
             yield draft
             if not os.fstat(handle).st_nlink:
-                raise InputError(f"A case was erased while {path} was being written. Write it again.")
+                problem = _("A case was erased while {path} was being written. Write it again.", path=path)
+                raise InputError(problem)
             os.fsync(written)
         with asking_to_close(path):
             draft.replace(path)
@@ -65,7 +67,8 @@ def require_replaceable(path: Path, opening: str) -> None:
     if path.is_file():
         with path.open("rb") as file:
             if file.read(len(opening)).lower() not in (b"", opening.lower().encode()):
-                raise InputError(f"{path} holds something else, which would be lost. Choose another name.")
+                problem = _("{path} holds something else, which would be lost.", path=path)
+                raise InputError(joined([problem, _("Choose another name.")]))
 
 
 def write_text(path: Path, text: str) -> None:
@@ -143,17 +146,16 @@ def _is_busy(file: Path) -> bool:
 
 
 def _in_use(paths: Iterable[Path]) -> InputError:
-    return InputError(
-        f"Cannot change {', '.join(map(str, paths))}: open in another program, or read-only. "
-        "Close it, and try again."
-    )
+    problem = _("Cannot change {paths}: open in another program, or read-only.", paths=joined(paths, ", "))
+    return InputError(joined([problem, _("Close it, and try again.")]))
 
 
 def safe_name(text: str) -> str:
-    """A file name for any text, distinct even where the file system ignores case or reserves names."""
+    """Make a file name for any text, distinct even where the file system ignores case or reserves names."""
     readable = re.sub(r"[^a-z0-9]+", "-", text.lower()).strip("-")[:40]
     return f"{readable or 'x'}-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
-    return InputError(f"Cannot write to {path}: {error.strerror}. Choose a folder that you may write to.")
+    problem = _("Cannot write to {path}: {reason}.", path=path, reason=error.strerror)
+    return InputError(joined([problem, _("Choose a folder that you may write to.")]))

@@ -1,4 +1,4 @@
-"""What monitor.toml may say, with the defaults."""
+"""These models say what monitor.toml may hold, with the defaults."""
 
 import re
 from datetime import time
@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from monitor import defaults, limits
+from monitor.messages import gettext as _
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Alpha = Annotated[float, Field(ge=0.001, le=0.5)]
@@ -22,7 +23,7 @@ SpatialTest = Literal["besag-newell", "turnbull", "gam", "whittemore"]
 
 def _one_line(text: str) -> str:
     if not text.isprintable():
-        raise ValueError("must be one line of plain text")
+        raise ValueError(_("must be one line of plain text"))
     return text
 
 
@@ -30,7 +31,7 @@ def _known_zone(name: str) -> str:
     try:
         ZoneInfo(name)
     except (KeyError, ValueError, OSError):
-        raise ValueError('must be the name of a time zone, such as "Europe/Dublin"') from None
+        raise ValueError(_('must be the name of a time zone, such as "Europe/Dublin"')) from None
     return name
 
 
@@ -98,7 +99,7 @@ class SpatialSettings(_Section):
 
 
 class SignalSettings(_Section):
-    """What the annual round does beyond EUROCAT's protocol."""
+    """These settings say what the annual round does beyond EUROCAT's protocol."""
 
     joint_scan: bool = True
     across_registries: bool = True
@@ -118,7 +119,7 @@ class MonthlySettings(_Section):
     @model_validator(mode="after")
     def _can_alarm(self) -> Self:
         if self.alpha * (self.replicates + 1) < 1:
-            raise ValueError("could never alarm with so few replicates: raise replicates or alpha")
+            raise ValueError(_("could never alarm with so few replicates: raise replicates or alpha"))
         return self
 
 
@@ -145,7 +146,7 @@ class Coding(_Section):
 
 
 class Analysis(_Section):
-    """The settings that can change a result. Every run keeps a copy."""
+    """These settings can change a result, so every run keeps a copy."""
 
     seed: int = Field(default=defaults.SEED, ge=0, lt=2**63)
     cases: CaseSettings = CaseSettings()
@@ -163,7 +164,7 @@ class Analysis(_Section):
     def _named_once(cls, regions: tuple[SubRegion, ...]) -> tuple[SubRegion, ...]:
         names = [region.name for region in regions]
         if len(set(names)) < len(names) or any(region.registry in names for region in regions):
-            raise ValueError("each sub-region needs a name of its own, which no registry has")
+            raise ValueError(_("each sub-region needs a name of its own, which no registry has"))
         return regions
 
 
@@ -212,13 +213,15 @@ class ScheduleSettings(_Section):
             hour, minute = str(value).split(":")[:2]
             return time(int(hour), int(minute))
         except ValueError:
-            raise ValueError('must be a time of day, such as "02:00"') from None
+            raise ValueError(_('must be a time of day, such as "02:00"')) from None
 
     @field_validator("monthly", mode="before")
     @classmethod
     def _day_of_month(cls, value: object) -> object:
         if value != "never" and not (type(value) is int and 1 <= value <= _SHORTEST_MONTH):
-            raise ValueError(f'must be a day of the month from 1 to {_SHORTEST_MONTH}, or "never"')
+            raise ValueError(
+                _('must be a day of the month from 1 to {last}, or "never"', last=_SHORTEST_MONTH)
+            )
         return value
 
     @field_validator("annual")
@@ -243,7 +246,7 @@ def month_and_day(text: str) -> tuple[int, int]:
         day, month = int(words[0]), words[1][:3]
         if 1 <= day <= _MONTH_LENGTHS.get(month, 0):
             return list(_MONTH_LENGTHS).index(month) + 1, day
-    raise ValueError('must be a day that every year has, such as "15 March", or "never"')
+    raise ValueError(_('must be a day that every year has, such as "15 March", or "never"'))
 
 
 class MailSettings(_Section):
@@ -258,13 +261,15 @@ class MailSettings(_Section):
     @classmethod
     def _no_password(cls, given: object) -> object:
         if isinstance(given, dict) and "password" in given:
-            raise ValueError("must not hold a password: set the environment variable MONITOR_MAIL_PASSWORD")
+            raise ValueError(
+                _("must not hold a password: set the environment variable MONITOR_MAIL_PASSWORD")
+            )
         return given
 
     @model_validator(mode="after")
     def _no_login_in_clear(self) -> Self:
         if self.username and self.security == "none":
-            raise ValueError('would send the password unencrypted: set security to "starttls" or "tls"')
+            raise ValueError(_('would send the password unencrypted: set security to "starttls" or "tls"'))
         return self
 
 
@@ -278,7 +283,9 @@ class WebSettings(_Section):
     @classmethod
     def _over_tls(cls, url: str) -> str:
         if not re.fullmatch(r"https://[A-Za-z0-9.-]+(:\d{1,5})?/?", url):
-            raise ValueError('must be an https address with no path, such as "https://monitor.example.org"')
+            raise ValueError(
+                _('must be an https address with no path, such as "https://monitor.example.org"')
+            )
         return url
 
     @field_validator("proxy_address")
@@ -287,7 +294,7 @@ class WebSettings(_Section):
         try:
             return str(ip_address(address))
         except ValueError:
-            raise ValueError('must be an IP address, such as "127.0.0.1"') from None
+            raise ValueError(_('must be an IP address, such as "127.0.0.1"')) from None
 
 
 class Settings(Analysis):

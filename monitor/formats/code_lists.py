@@ -1,13 +1,14 @@
-"""The lists of subgroups, minor anomalies and ICD-10-CM's longer codes, and the flowchart of classes."""
+"""This module reads the lists of subgroups, minor anomalies and ICD-10-CM's codes, and the flowchart."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import cast, get_args
 
 from monitor import resources
 from monitor.errors import InputError
 from monitor.formats.tabular.reader import Table, parse_table
 from monitor.formats.tabular.table import BadValueError
+from monitor.messages import gettext as _
 from monitor.registry.codes import Code, CodeSet
 from monitor.registry.coding_systems import BPA, CM, CmCode, is_long
 from monitor.registry.definitions import MinorAnomaly, Subgroup
@@ -37,12 +38,13 @@ NamedBytes = tuple[str, bytes]
 
 
 def parse_classifier(lists: Mapping[str, NamedBytes], settings: Analysis) -> Classifier:
-    """`lists` has the same keys as `SHIPPED`."""
+    """Make a classifier of `lists`, which has the same keys as `SHIPPED`."""
     system = settings.codes.system
     listed = _subgroups(_table(lists["subgroups"], ["key", "name", "include"], _SUBGROUP_COLUMNS))
     for own in settings.subgroups:
         if any(own.key == other.key for other in listed):
-            raise InputError(f"monitor.toml: there is already a subgroup {own.key}. Choose another key.")
+            problem = _("monitor.toml: there is already a subgroup {key}. Choose another key.", key=own.key)
+            raise InputError(problem)
         listed.append(_own_subgroup(own, system))
     minor = _minor_anomalies(_table(lists["minor_anomalies"], ["code"], _MINOR_COLUMNS))
     cm_codes = _cm_codes(_table(lists["icd10cm"], ["code"], _CM_COLUMNS))
@@ -51,7 +53,7 @@ def parse_classifier(lists: Mapping[str, NamedBytes], settings: Analysis) -> Cla
 
 
 def with_shipped(kept: Mapping[str, bytes]) -> dict[str, bytes]:
-    """A run's lists, and the shipped ones of any kind that its release did not have."""
+    """Give a run's lists, and the shipped ones of any kind that its release did not have."""
     return {**kept, **{name: path.read_bytes() for name, path in SHIPPED.items() if name not in kept}}
 
 
@@ -67,7 +69,8 @@ def _table(file: NamedBytes, required: list[str], known: set[str]) -> Table:
     table = parse_table(file[1], file[0], required)
     # A rule in a column that is not read would be ignored without a word.
     for column in set(table.columns) - known - {"", "note"}:
-        table.fault(None, column, "this column is not understood", f"Use note, or {', '.join(sorted(known))}")
+        remedy = _("Use note, or {columns}", columns=", ".join(sorted(known)))
+        table.fault(None, column, _("this column is not understood"), remedy)
     return table
 
 
@@ -85,16 +88,16 @@ def _subgroups(table: Table) -> list[Subgroup]:
         table.parsed(column, _yes, False) for column in ("genetic_filter", "too_broad_to_scan")
     )
     parents, checked = table.cells("parent"), [table.cells("codes_checked"), table.cells("rule_checked")]
-    min_gestation, birth_types = (
-        _weeks(table, "min_gestation"),
-        table.parsed("birth_types", _outcomes, tuple[int, ...]()),
-    )
+    min_gestation = _weeks(table, "min_gestation")
+    birth_types = table.parsed("birth_types", _outcomes, tuple[int, ...]())
     prevalence = table.optional_numbers("per_10000_approx")
     for i, (key, codes) in enumerate(zip(keys, table.cells("include"), strict=True)):
         if keys.index(key) < i:
-            table.fault(i, "key", f"{key} is listed twice", "Keep one row")
+            table.fault(i, "key", _("{key} is listed twice", key=key), _("Keep one row"))
         if not codes and not union_of[i]:
-            table.fault(i, "include", "no case could be in this subgroup", "Fill in include or union_of")
+            table.fault(
+                i, "include", _("no case could be in this subgroup"), _("Fill in include or union_of")
+            )
     table.check()
     return [
         Subgroup(
@@ -131,7 +134,7 @@ def _cm_codes(table: Table) -> dict[str, CmCode]:
     codes, readings = table.parsed("code", _code, None), table.parsed("read_as", _code, None)
     for i, code in enumerate(codes):
         if code and not is_long(code):
-            table.fault(i, "code", "a code this short means the same in every system", "Remove the row")
+            table.fault(i, "code", _("a code this short means the same in every system"), _("Remove the row"))
     table.check()
     listed = map(CmCode, table.cells("title"), readings)
     return {code: meaning for code, meaning in zip(codes, listed, strict=True) if code}
@@ -147,24 +150,25 @@ def _flowchart(table: Table) -> Flowchart:
     )
     for i, test in enumerate(tests):
         if test == "keep" and classes[i]:
-            table.fault(i, "class", "the test keep gives no class", "Leave it blank")
+            table.fault(i, "class", _("the test keep gives no class"), _("Leave it blank"))
         if test != "keep" and classes[i] not in CLASS_NAMES:
-            table.fault(i, "class", "this is no class", f"Write one of {', '.join(CLASS_NAMES)}")
+            table.fault(i, "class", _("this is no class"), _write_one_of(CLASS_NAMES))
         if test != "only" and with_codes[i].ranges:
-            table.fault(i, "with_codes", "this test does not read it", "Leave it blank, or use the test only")
+            remedy = _("Leave it blank, or use the test only")
+            table.fault(i, "with_codes", _("this test does not read it"), remedy)
     table.check()
     return Flowchart(list(map(Step, tests, codes, exclude, stand_in, with_codes, classes)))
 
 
 def _own_subgroup(own: UserSubgroup, system: CodeSystem) -> Subgroup:
+    place = _("monitor.toml, subgroup {key}", key=own.key)
     try:
         include, exclude, not_with = map(CodeSet.parse, (own.include, own.exclude, own.not_with_codes))
     except ValueError as error:
-        raise InputError(f"monitor.toml, subgroup {own.key}: {error}. Write Q793 or Q71-Q73.") from None
+        problem = _("{place}: {problem}. Write Q793 or Q71-Q73.", place=place, problem=error.args[0])
+        raise InputError(problem) from None
     if not own.include and not own.union_of:
-        raise InputError(
-            f"monitor.toml, subgroup {own.key}: no case could be in it. Give include or union_of."
-        )
+        raise InputError(_("{place}: no case could be in it. Give include or union_of.", place=place))
     return Subgroup(
         own.key,
         own.name,
@@ -187,31 +191,36 @@ def _code(text: str) -> Code | None:
     try:
         return Code(text) if text else None
     except ValueError:
-        raise BadValueError("this is not a diagnosis code", "Write one code, such as Q2112") from None
+        raise BadValueError(_("this is not a diagnosis code"), _("Write one code, such as Q2112")) from None
 
 
 def _code_set(text: str) -> CodeSet:
     try:
         return CodeSet.parse(_words(text))
     except ValueError as error:
-        raise BadValueError(str(error), "Write codes such as Q793 or Q71-Q73, with spaces between") from None
+        remedy = _("Write codes such as Q793 or Q71-Q73, with spaces between")
+        raise BadValueError(error.args[0], remedy) from None
 
 
 def _test(text: str) -> Test:
     if text not in get_args(Test):
-        raise BadValueError("this is no test", f"Write one of {', '.join(get_args(Test))}")
+        raise BadValueError(_("this is no test"), _write_one_of(get_args(Test)))
     return cast(Test, text)
+
+
+def _write_one_of(choices: Iterable[str]) -> str:
+    return _("Write one of {choices}", choices=", ".join(choices))
 
 
 def _yes(text: str) -> bool:
     if text.lower() not in ("yes", "no", ""):
-        raise BadValueError("this is neither yes nor no", "Write yes or no")
+        raise BadValueError(_("this is neither yes nor no"), _("Write yes or no"))
     return text.lower() == "yes"
 
 
 def _outcomes(text: str) -> tuple[int, ...]:
     if not set(_words(text)) <= set(map(str, OUTCOMES)):
-        raise BadValueError("this is no type of birth", "Write any of 1 2 3 4")
+        raise BadValueError(_("this is no type of birth"), _("Write any of 1 2 3 4"))
     return tuple(map(int, _words(text)))
 
 

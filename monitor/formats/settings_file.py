@@ -1,4 +1,4 @@
-"""Reading monitor.toml, and changing single settings as `--set` asks."""
+"""This module reads monitor.toml, and changes single settings as `--set` asks."""
 
 import tomllib
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from pathlib import Path
 
 from monitor.errors import InputError, option
 from monitor.formats.toml_file import read_toml, validated
+from monitor.messages import gettext as _, joined
 from monitor.settings import Analysis, Settings
 
 _MANUAL_PAGE = "docs/settings.md"
@@ -24,22 +25,20 @@ def with_changes(analysis: Analysis, changes: Mapping[str, object], argument: st
         for part in sections:
             section = section.setdefault(part, {})
             if not isinstance(section, dict):
-                raise InputError(
-                    f"{option(argument)} {key}: {part} is not a section. Give a name such as annual.alpha."
-                )
+                problem = _("{part} is not a section. Give a name such as annual.alpha.", part=part)
+                raise InputError(joined([joined([option(argument), key]), problem], ": "))
         section[name] = _toml_value(value) if isinstance(value, str) else value
     return validated(Analysis, values, option(argument), _MANUAL_PAGE)
 
 
 def flattened(analysis: Analysis) -> dict[str, object]:
-    """Each setting under the name that `--set` knows it by."""
+    """Give each setting under the name that `--set` knows it by."""
     flat: dict[str, object] = {}
     for name, value in analysis.model_dump(mode="json").items():
-        flat |= (
-            {f"{name}.{key}": item for key, item in value.items()}
-            if isinstance(value, dict)
-            else {name: value}
-        )
+        if isinstance(value, dict):
+            flat |= {f"{name}.{key}": item for key, item in value.items()}
+        else:
+            flat[name] = value
     return flat
 
 

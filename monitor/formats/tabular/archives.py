@@ -1,4 +1,4 @@
-"""Getting the one table out of a gzip or zip file, in memory and within the size limits."""
+"""This module gets the one table out of a gzip or zip file, in memory and within the size limits."""
 
 import gzip
 import io
@@ -11,12 +11,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
-from monitor import limits
+from monitor import limits, wording
 from monitor.errors import InputError
 from monitor.formats.tabular import signatures
 from monitor.formats.tabular.contents import damaged, require_unpacked_size
 from monitor.formats.tabular.signatures import Unreadable
 from monitor.formats.tabular.text import is_text, without_controls
+from monitor.messages import gettext as _, joined
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, RuntimeError, ValueError, OSError)
 _CLUTTER = re.compile(
@@ -27,6 +28,7 @@ _CLUTTER = re.compile(
 # Text that travels with a table: a shapefile's other parts, notes, and statisticians' scripts.
 _COMPANIONS = (".prj", ".cpg", ".md", ".do", ".sps", ".sas", ".r", ".py", ".toml", ".log")
 _NAMES_SHOWN = 10
+_UNZIP = _("Unzip it and give the file inside.")
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def gunzip(data: bytes, name: str) -> bytes:
             file.seek(0)
             return file.read(size)
     except _DAMAGE:
-        raise damaged(name, "a gzip file") from None
+        raise damaged(name, _("a gzip file")) from None
 
 
 @contextmanager
@@ -57,23 +59,20 @@ def opened_zip(data: bytes, name: str) -> Iterator[zipfile.ZipFile]:
             # In a cut-off archive, the list that is found may be that of a workbook inside it.
             if min((member.header_offset for member in members), default=0) != 0:
                 raise zipfile.BadZipFile
-            limits.require_within(
-                len(members), limits.ARCHIVE_FILES, f"Files in {name}", "Zip just the table"
-            )
+            what, remedy = _("Files in {name}", name=name), _("Zip just the table")
+            limits.require_within(len(members), limits.ARCHIVE_FILES, what, remedy)
             if any(member.flag_bits & 1 for member in members):
-                raise InputError(f"{name} is protected by a password. Unzip it and give the file inside.")
+                raise InputError(joined([_("{name} is protected by a password.", name=name), _UNZIP]))
             # Python lacks some other methods, and puts no bound on what the rest unpack to.
-            if any(
-                member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
-            ):
-                raise InputError(f"{name} is zipped by an unusual method. Unzip it and give the file inside.")
+            if {member.compress_type for member in members} - {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}:
+                raise InputError(joined([_("{name} is zipped by an unusual method.", name=name), _UNZIP]))
             yield archive
     except _DAMAGE:
-        raise damaged(name, "a workbook or a zip archive") from None
+        raise damaged(name, _("a workbook or a zip archive")) from None
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    """No more than the size that it states, which has been checked against the limits."""
+    """Read no more than the size that a member states, which has been checked against the limits."""
     with archive.open(member) as file:
         return file.read(member.file_size + 1)
 
@@ -84,9 +83,10 @@ def zip_kind(archive: zipfile.ZipFile) -> str | Unreadable:
     if "word/document.xml" in names:
         return signatures.WORD
     if "ppt/presentation.xml" in names:
-        return Unreadable("a presentation", signatures.ASK_FOR_TABLE)
+        return Unreadable(_("a presentation"), signatures.ASK_FOR_TABLE)
     if "index/document.iwa" in names:
-        return Unreadable("an Apple Numbers or Pages document", "Export it as CSV or as an Excel workbook")
+        remedy = _("Export it as CSV or as an Excel workbook")
+        return Unreadable(_("an Apple Numbers or Pages document"), remedy)
     if {"mimetype", "meta-inf/manifest.xml"} <= names:
         if b"spreadsheet" not in _opening(archive, "mimetype"):
             return signatures.WORD
@@ -110,15 +110,16 @@ def only_table(archive: zipfile.ZipFile, name: str) -> Member:
         return files[0]
     tables = [file for file in files if _may_be_table(file)]
     if len(tables) > 1:
-        raise InputError(
-            f"{name} holds {len(tables)} tables: {_listed(tables)}. Unzip it and give the ones you want."
-        )
+        problem = _("{name} holds {n} tables: {tables}.", name=name, n=len(tables), tables=_listed(tables))
+        raise InputError(joined([problem, _("Unzip it and give the ones you want.")]))
     if not tables:
-        found = f", only {_listed(files)}" if files else ""
-        raise InputError(f"{name} holds no table{found}. {signatures.ASK_FOR_TABLE}.")
+        found = _(", only {files}", files=_listed(files)) if files else ""
+        remedy = signatures.ASK_FOR_TABLE
+        raise InputError(_("{name} holds no table{found}. {remedy}.", name=name, found=found, remedy=remedy))
     (table,) = tables
-    others = [file for file in files if file is not table]
-    warning = f"{name}: {table.name} was read. Passed over, as not being tables: {_listed(others)}."
+    others = _listed([file for file in files if file is not table])
+    read = _("{name}: {table} was read.", name=name, table=table.name)
+    warning = joined([read, _("Passed over, as not being tables: {files}.", files=others)])
     return Member(table.name, table.data, (warning,))
 
 
@@ -140,4 +141,5 @@ def _may_be_table(file: Member) -> bool:
 
 def _listed(files: list[Member]) -> str:
     names = ", ".join(file.name for file in files[:_NAMES_SHOWN])
-    return names if len(files) <= _NAMES_SHOWN else f"{names} and {len(files) - _NAMES_SHOWN:,} more"
+    more = len(files) - _NAMES_SHOWN
+    return _("{names} and {more} more", names=names, more=wording.number(more)) if more > 0 else names

@@ -1,4 +1,4 @@
-"""The process that `isolation` starts: one request in, and a stream of messages out.
+"""This is the process that `isolation` starts. It takes one request, and gives a stream of messages.
 
 Only the last message, "end", says that the file was read whole. However else the process stops, it was not.
 """
@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from monitor import limits
 from monitor.errors import InputError
+from monitor.messages import from_stored, to_stored
 from monitor.processes import LENGTH_BYTES, take_over
 
 
@@ -37,12 +38,12 @@ def _serve(requests: IO[bytes], answers: IO[bytes]) -> None:
     # This timer fires even while compiled code holds the interpreter, and even if the parent was killed.
     faulthandler.dump_traceback_later(request["seconds"], exit=True)
     try:
-        for piece in parser.read(*request["arguments"]):
+        for piece in parser.read(*from_stored(request["arguments"])):
             faulthandler.cancel_dump_traceback_later()
-            send(answers, ("warning", piece) if isinstance(piece, str) else ("sheet", vars(piece)))
+            send(answers, ("warning", to_stored(piece)) if isinstance(piece, str) else ("sheet", vars(piece)))
             faulthandler.dump_traceback_later(request["seconds"], exit=True)
     except InputError as error:
-        send(answers, ("refusal", str(error)))
+        send(answers, ("refusal", to_stored(error.message)))
     else:
         send(answers, ("end", None))
 

@@ -1,36 +1,62 @@
-"""What a file holds, once it is unpacked."""
+"""These classes describe what a file holds once it is unpacked, and these checks refuse too much of it."""
 
 from dataclasses import dataclass, field
 
 from monitor import limits
 from monitor.errors import InputError
+from monitor.messages import gettext as _, joined
+
+_FORMAT_NAMES = {
+    "CSV": _("CSV"),
+    "workbook": _("workbook"),
+    "SPSS": _("SPSS"),
+    "SPSS portable": _("SPSS portable"),
+    "Stata": _("Stata"),
+    "SAS": _("SAS"),
+    "SAS transport": _("SAS transport"),
+    "dBase": _("dBase"),
+    "DATASUS": _("DATASUS"),
+    "Parquet": _("Parquet"),
+}
+_SPLIT = _("Split the file")
 
 
 @dataclass(frozen=True)
 class Sheet:
     title: str | None
-    """None in a format that holds just one table."""
+    """The title is None in a format that holds just one table."""
     rows: list[list[str]]
-    """From the first row on, so that row numbers are those the user sees."""
+    """The rows start at the sheet's first, so that row numbers are those the user sees."""
     labels: dict[str, dict[str, str]] = field(default_factory=dict)
-    """By header, what a statistics package says that each coded value means."""
+    """A statistics package's labels say, by header, what each coded value means."""
 
 
 @dataclass(frozen=True)
 class Contents:
     format: str
-    """As a person would name it."""
+    """The format is named as a person would name it."""
     text: bytes | None = None
-    """Delimited text, still to be decoded; None if there are sheets instead."""
+    """This is delimited text, still to be decoded, or None if there are sheets instead."""
     sheets: tuple[Sheet, ...] = ()
     warnings: tuple[str, ...] = ()
 
 
-def require_unpacked_size(size: int, name: str, remedy: str = "Split the file") -> None:
-    limits.require_within(size, limits.UNPACKED_BYTES, f"Unpacked bytes in {name}", remedy)
+def format_name(kind: str) -> str:
+    """Name a kind of table that `signatures.identify` gave."""
+    return _FORMAT_NAMES.get(kind, kind)
+
+
+def require_unpacked_size(size: int, name: str, remedy: str = _SPLIT) -> None:
+    limits.require_within(size, limits.UNPACKED_BYTES, _("Unpacked bytes in {name}", name=name), remedy)
+
+
+def require_table_size(name: str, *, rows: int = 0, columns: int = 0) -> None:
+    remedy = _("Leave out those not needed")
+    limits.require_within(columns, limits.COLUMNS, _("Columns in {name}", name=name), remedy)
+    limits.require_within(rows, limits.ROWS, _("Rows in {name}", name=name), _SPLIT)
+    limits.require_within(rows * columns, limits.CELLS, _("Cells in {name}", name=name), _SPLIT)
 
 
 def damaged(name: str, kind: str) -> InputError:
-    return InputError(
-        f"{name} cannot be opened as {kind}: it is damaged or incomplete. Copy, download or export it again."
-    )
+    problem = _("{name} cannot be opened as {kind}: it is damaged or incomplete.", name=name, kind=kind)
+    return InputError(joined([problem, _("Copy, download or export it again.")]))

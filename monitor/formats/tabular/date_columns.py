@@ -1,4 +1,4 @@
-"""A column of dates, with what spreadsheets and databases have done to it undone on the column's evidence."""
+"""This module reads a column of dates, and undoes what the column shows that other programs did to it."""
 
 import re
 from dataclasses import dataclass
@@ -9,11 +9,12 @@ from monitor.errors import option
 from monitor.formats.tabular.dates import ORDERS, DateColumn, Order, read_dates
 from monitor.formats.tabular.month_names import in_english
 from monitor.formats.tabular.table import BadValueError, Table
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.missing import is_missing
 from monitor.registry.partial_date import PartialDate
 
 UNKNOWN_DATE = PartialDate(None, None, None)
-_ORDER_NAMES = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
+_ORDER_NAMES = {"dmy": _("day, month, year"), "mdy": _("month, day, year"), "ymd": _("year, month, day")}
 _DAY_ZERO = date(1899, 12, 30)
 # 1980. Smaller day numbers may be counted from 1960 or 1970, as statistics packages do.
 _FIRST_DAY_NUMBER = 29_221
@@ -26,6 +27,16 @@ _ZONED_TIME = re.compile(
     re.IGNORECASE,
 )
 _SHARE_OF_DAYS_UP_TO_12 = 12 / 30.4
+# These are made once, since every cell of a column may need one.
+_DAY_NUMBER_IN_DOUBT = (
+    _("this could be a day number, or a date that lost its leading zero"),
+    _("Format the column as dates and save the file again"),
+)
+_MONTH_IN_DOUBT = _("this month's name has two meanings in Europe"), _("Write the month's number")
+_NOT_A_DATE = (
+    _("this is not a date, or not in the order that the rest of the column has"),
+    _("Write it as year-month-day, such as 2023-04-03, or 2023-04-xx if the day is not known"),
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +48,7 @@ class DateReading:
 
 
 def read_date_column(table: Table, column: str, how: DateReading) -> list[PartialDate | None]:
-    """Dates that may have unknown parts, or be wholly unknown; None stands where a fault was recorded."""
+    """Read dates that may be partly or wholly unknown; None stands where a fault was recorded."""
     table.require(column)
     cells = table.cells(column)
     spellings = {cell: cell for cell in dict.fromkeys(cells) if not is_missing(cell)}
@@ -46,13 +57,12 @@ def read_date_column(table: Table, column: str, how: DateReading) -> list[Partia
     found = read_dates(dict.fromkeys(spellings.values()), how.latest, how.order)
     if found.in_doubt is not None:
         cell = next(cell for cell, spelling in spellings.items() if spelling == found.in_doubt)
-        problem = "the dates in this column fit more than one order of day, month and year"
-        table.fault(
-            cells.index(cell), column, problem, f"Say which with {option('date_order')} dmy, mdy or ymd"
-        )
+        problem = _("the dates in this column fit more than one order of day, month and year")
+        remedy = _("Say which with {option} dmy, mdy or ymd", option=option("date_order"))
+        table.fault(cells.index(cell), column, problem, remedy)
         return [None] * len(table)
     dates = {cell: found.dates[spelling] for cell, spelling in spellings.items() if spelling in found.dates}
-    table.date_order = _ORDER_NAMES[found.order] if found.by_order else "as written"
+    table.date_order = _ORDER_NAMES[found.order] if found.by_order else _("as written")
     dates |= _swapped_back(table, column, dates, found)
     dates |= _local_dates(table, column, dates, how.time_zone)
 
@@ -62,22 +72,14 @@ def read_date_column(table: Table, column: str, how: DateReading) -> list[Partia
         if is_missing(text):
             return UNKNOWN_DATE
         if _DAY_NUMBER.fullmatch(text):
-            raise BadValueError(
-                "this could be a day number, or a date that lost its leading zero",
-                "Format the column as dates and save the file again",
-            )
-        if month_in_doubt and text in translated:
-            raise BadValueError("this month's name has two meanings in Europe", "Write the month's number")
-        raise BadValueError(
-            "this is not a date, or not in the order that the rest of the column has",
-            "Write it as year-month-day, such as 2023-04-03, or 2023-04-xx if the day is not known",
-        )
+            raise BadValueError(*_DAY_NUMBER_IN_DOUBT)
+        raise BadValueError(*(_MONTH_IN_DOUBT if month_in_doubt and text in translated else _NOT_A_DATE))
 
     return table.parsed(column, parse, None)
 
 
 def _from_numbers(table: Table, column: str, cells: list[str], how: DateReading) -> dict[str, str]:
-    """Dates that have been through a number cell."""
+    """Respell the dates that have been through a number cell."""
     digits = {cell: cell.removesuffix(".0") for cell in cells if cell.removesuffix(".0").isdecimal()}
     six = {cell: text for cell, text in digits.items() if len(text) == 6}
     respelt = {cell: f"0{text}" for cell, text in digits.items() if len(text) == 7}
@@ -92,10 +94,11 @@ def _from_numbers(table: Table, column: str, cells: list[str], how: DateReading)
         plausible = range(_FIRST_DAY_NUMBER, (how.latest - _DAY_ZERO).days + 1)
         if has_date_cells or not _all_dates(list(padded.values()), how):
             days = {cell: str(_DAY_ZERO + timedelta(n)) for cell, n in day_numbers.items() if n in plausible}
-            table.warn_of_cells(column, days, "a spreadsheet's day number was read as its date")
+            table.warn_of_cells(column, days, _("a spreadsheet's day number was read as its date"))
             respelt |= days
     if any(spelling.startswith("0") for spelling in respelt.values()):
-        table.readings.append(f"{table.header_of(column)}: dates that lost their leading zero got it back")
+        header = table.header_of(column)
+        table.readings.append(_("{column}: dates that lost their leading zero got it back", column=header))
     return respelt
 
 
@@ -120,13 +123,13 @@ def _swapped_back(
     swapped = {
         c: PartialDate(day.year, day.day, day.month) for c, day in date_cells.items() if day.day != day.month
     }
-    evidence = "every date cell has a day of 12 or less and every date in text a day over 12"
+    evidence = _("every date cell has a day of 12 or less and every date in text a day over 12")
     if chance < 0.01:
-        note = f"a spreadsheet had swapped day and month, and they were swapped back: {evidence}"
-        table.warn_of_cells(column, swapped, note)
+        note = _("a spreadsheet had swapped day and month, and they were swapped back")
+        table.warn_of_cells(column, swapped, joined([note, evidence], ": "))
         return swapped
-    note = f"check that a spreadsheet has not swapped day and month: {evidence}"
-    table.warn_of_cells(column, swapped, note)
+    note = _("check that a spreadsheet has not swapped day and month")
+    table.warn_of_cells(column, swapped, joined([note, evidence], ": "))
     return {}
 
 
@@ -138,19 +141,21 @@ def _local_dates(
     if all(moment.time() == time() for moment in moments.values()):
         return {}
     if zone:
-        table.readings.append(f"{table.header_of(column)}: times were turned into dates in {zone}")
+        head = table.header_of(column)
+        table.readings.append(_("{column}: times were turned into dates in {zone}", column=head, zone=zone))
         return {cell: _partial(moment.astimezone(ZoneInfo(zone))) for cell, moment in moments.items()}
     if any(moment.utcoffset() for moment in moments.values()):
         return {}  # Times with their own offsets are local already.
-    remedy = 'a layout can name the zone, as time_zone = "Europe/Dublin"'
+    remedy = by_audience(terminal=_('a layout can name the zone, as time_zone = "Europe/Dublin"'), browser="")
     # Counted from 13:00, so that the summer and winter times of one zone lie side by side.
     minutes = {((moment.hour - 13) % 24) * 60 + moment.minute for moment in moments.values()}
     if len(minutes) <= 2 and max(minutes) - min(minutes) in (0, 60) and not min(minutes) % 30:
         late = {cell: _partial(moment + timedelta(1)) for cell, moment in moments.items() if moment.hour > 12}
-        note = f"these are local midnights written in UTC, so each was read as the next day; {remedy}"
-        table.warn_of_cells(column, late, note)
+        note = _("these are local midnights written in UTC, so each was read as the next day")
+        table.warn_of_cells(column, late, joined([note, remedy], "; "))
         return late
-    table.warn_of_cells(column, moments, f"the times are in UTC, so a date may be a day out; {remedy}")
+    note = _("the times are in UTC, so a date may be a day out")
+    table.warn_of_cells(column, moments, joined([note, remedy], "; "))
     return {}
 
 

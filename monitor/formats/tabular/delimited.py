@@ -1,4 +1,4 @@
-"""The rows of CSV text."""
+"""This module splits CSV text into rows."""
 
 import csv
 import re
@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from monitor import limits
 from monitor.errors import Fault, InputError
+from monitor.messages import gettext as _
 
 NumberedRows = Iterator[tuple[int, list[str]]]
 
@@ -33,13 +34,13 @@ def csv_rows(text: str, delimiter: str, name: str, *, strict: bool = True) -> Nu
             yield number, list(map(sys.intern, map(str.strip, row)))
     except csv.Error:
         if strict:
-            problem = "a quotation mark is out of place or never closed, or a cell is far too long"
-            remedy = "Put the whole cell in quotation marks and double those inside it"
+            problem = _("a quotation mark is out of place or never closed, or a cell is far too long")
+            remedy = _("Put the whole cell in quotation marks and double those inside it")
             raise InputError.from_faults([Fault(name, number + 1, None, problem, remedy)]) from None
 
 
 def cells_within(cell: str, width: int) -> list[str] | None:
-    """A whole row that stands in one cell, as a spreadsheet saves a file whose separator it did not know."""
+    """Split a row that stands in one cell, as a spreadsheet saves a file whose separator it did not know."""
     for delimiter in _DELIMITERS:
         if cell.count(delimiter) >= width - 1:
             rows = [row for _, row in csv_rows(cell, delimiter, "", strict=False)]
@@ -51,8 +52,8 @@ def cells_within(cell: str, width: int) -> list[str] | None:
 def _lines(text: str, name: str) -> Iterator[str]:
     for line in _LINE.finditer(text):
         if (length := line.end() - line.start()) > limits.LINE_CHARACTERS:
-            what = f"Characters in one line of {name}"
-            limits.require_within(length, limits.LINE_CHARACTERS, what, "Check that it is a table")
+            what = _("Characters in one line of {name}", name=name)
+            limits.require_within(length, limits.LINE_CHARACTERS, what, _("Check that it is a table"))
         yield line[0]
 
 

@@ -1,14 +1,17 @@
-"""Filling a table from a file's rows, with a record of those that are not data."""
+"""This module fills a table from a file's rows, with a record of those that are not data."""
 
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
-from monitor import limits
+from monitor import wording
 from monitor.errors import Fault
+from monitor.formats.tabular.contents import require_table_size
 from monitor.formats.tabular.delimited import NumberedRows, cells_within
-from monitor.formats.tabular.table import Table, in_rows
+from monitor.formats.tabular.table import Table
 from monitor.formats.tabular.totals import says_total
+from monitor.messages import gettext as _, joined, ngettext
 from monitor.registry.missing import is_missing
 
 # Our own CSV files put an apostrophe before whatever a spreadsheet would run as a formula.
@@ -39,14 +42,13 @@ def fill_table(
             table.headers[position] = table.columns[position] = f"column_{position + 1}"
     for column, count in Counter(table.columns).items():
         if column and count > 1:
-            problem = f"{count} columns have this name"
-            table.faults.append(
-                Fault(table.name, header_row, column, problem, "Rename or remove all but one")
-            )
+            problem = ngettext("{n} column has this name", "{n} columns have this name", count, n=count)
+            remedy = _("Rename or remove all but one")
+            table.faults.append(Fault(table.name, header_row, column, problem, remedy))
 
 
 def looks_like_figure(cell: str) -> bool:
-    """A number, a date or a code, as no header is."""
+    """Recognise a number, a date or a code, which no header is."""
     return bool(_FIGURE.fullmatch(cell))
 
 
@@ -54,18 +56,17 @@ def _take_header(table: Table, rows: NumberedRows, header_row: int) -> None:
     above = {}
     for number, row in rows:
         if number == header_row:
-            what = f"Columns in {table.name}"
-            limits.require_within(len(row), limits.COLUMNS, what, "Leave out those not needed")
+            require_table_size(table.name, columns=len(row))
             table.headers = [_unwrapped(header) for header in row]
             break
         if any(row):
             above[number] = row
     like_data = any(sum(map(looks_like_figure, row)) > 1 for row in above.values())
-    table.note_passed_over(list(above), "above the header", warn=like_data)
+    table.note_passed_over(list(above), _("above the header"), warn=like_data)
 
 
 def _take_rows(table: Table, rows: NumberedRows) -> tuple[dict[int, int], bool, int]:
-    """Gives the cells in each short row, whether any row spells out a blank last cell, and the last row."""
+    """Give the cells in each short row, whether any row spells out a blank last cell, and the last row."""
     width = len(table.headers)
     named_width = max((position + 1 for position, header in enumerate(table.headers) if header), default=0)
     short_rows, repeated_headers, in_one_cell = {}, [], []
@@ -80,9 +81,7 @@ def _take_rows(table: Table, rows: NumberedRows) -> tuple[dict[int, int], bool, 
             row = cells
             in_one_cell.append(number)
         if any(row[width:]):
-            problem = f"there are {len(row)} cells under {named_width} headers"
-            remedy = "Put quotation marks around any cell that holds the separator"
-            table.faults.append(Fault(table.name, number, None, problem, remedy))
+            table.faults.append(Fault(table.name, number, None, *_too_many_cells(len(row), named_width)))
             continue
         if len(row) < named_width:
             short_rows[number] = len(row)
@@ -90,14 +89,20 @@ def _take_rows(table: Table, rows: NumberedRows) -> tuple[dict[int, int], bool, 
             has_blank_ends = True
         if len(row) != width:
             row = (row + [""] * width)[:width]
-        joined = "".join(row)
-        if "'" in joined or '="' in joined:
+        text = "".join(row)
+        if "'" in text or '="' in text:
             row = [_unwrapped(cell) for cell in row]
         table.rows.append(row)
         table.row_numbers.append(number)
-    table.note_passed_over(repeated_headers, "the header again")
-    table.warn(in_one_cell, "the whole row stood in one cell, and was split at its separators")
+    table.note_passed_over(repeated_headers, _("the header again"))
+    table.warn(in_one_cell, _("the whole row stood in one cell, and was split at its separators"))
     return short_rows, has_blank_ends, number
+
+
+@lru_cache  # Every row of a file may need the same words.
+def _too_many_cells(cells: int, headers: int) -> tuple[str, str]:
+    problem = _("there are {cells} cells under {headers} headers", cells=cells, headers=headers)
+    return problem, _("Put quotation marks around any cell that holds the separator")
 
 
 def _unwrapped(cell: str) -> str:
@@ -108,7 +113,7 @@ def _unwrapped(cell: str) -> str:
 
 
 def _pass_over_second_header(table: Table) -> None:
-    """Labels or units under the header: words, where the rows below have figures."""
+    """Pass over labels or units under the header, which are words where the rows below have figures."""
     if len(table) < 2 or any(map(looks_like_figure, table.rows[0])):
         return
     over_figures = gaps = 0
@@ -121,7 +126,7 @@ def _pass_over_second_header(table: Table) -> None:
         elif not cell and len(below) == min(len(table), _ROWS_SAMPLED) - 1:
             gaps += 1
     if over_figures > 1 or (over_figures and gaps):
-        table.pass_over([0], "a second header", warn=True)
+        table.pass_over([0], _("a second header"), warn=True)
 
 
 def _is_chapter_of(cell: str, codes: Sequence[str]) -> bool:
@@ -135,7 +140,7 @@ def _pass_over_footer(table: Table) -> None:
     first = len(table)
     while width > 1 and first > max(1, len(table) - _LONGEST_FOOTER) and _is_note(table, first - 1, width):
         first -= 1
-    table.pass_over(range(first, len(table)), "a note or total under the table", warn=True)
+    table.pass_over(range(first, len(table)), _("a note or total under the table"), warn=True)
 
 
 def _is_note(table: Table, index: int, width: int) -> bool:
@@ -157,7 +162,7 @@ def _is_note(table: Table, index: int, width: int) -> bool:
 
 
 def _is_like_those_above(row: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
-    """Whether it has a figure, and each of its figures and blanks has its like in the column above."""
+    """Say whether the row has a figure, and each of its figures and blanks has its like above it."""
     if not any(map(looks_like_figure, row)) or _NOTE.fullmatch(next(filter(None, row))):
         return False
     return all(
@@ -183,17 +188,21 @@ def _check_short_rows(
     earlier_lengths = {short_rows[number] for number in numbers if number != unfinished_row}
     ends_short = unfinished_row in numbers
     if unfinished_row and ends_short and short_rows[unfinished_row] in earlier_lengths and not has_blank_ends:
-        note = "it ends early as other rows do, but without a line break; check that the file is whole"
+        note = _("it ends early as other rows do, but without a line break; check that the file is whole")
         table.warn([unfinished_row], note)
     elif unfinished_row and ends_short:
-        cells = f"{short_rows[unfinished_row]} cells under {len(table.headers)} headers"
-        problem = f"the file stops in the middle of a line, after {cells}, so it seems to be cut off"
-        remedy = "Copy or export it again; if the row is whole, end it with a line break"
+        problem = _(
+            "the file stops in the middle of a line, after {cells} cells under {headers} headers, "
+            "so it seems to be cut off",
+            cells=short_rows[unfinished_row],
+            headers=len(table.headers),
+        )
+        remedy = _("Copy or export it again; if the row is whole, end it with a line break")
         table.faults.append(Fault(table.name, unfinished_row, None, problem, remedy))
     elif by_habit:
-        table.readings.append(f"{len(numbers):,} rows end early; their last cells are taken as blank")
+        rows = wording.count(len(numbers), "row")
+        table.readings.append(_("{rows} end early; their last cells are taken as blank", rows=rows))
     elif numbers:
-        table.warnings.append(
-            f"{table.name}: {in_rows(numbers)}: fewer cells than the {len(table.headers)} headers. "
-            "The last are taken as blank: check that none is missing from the middle."
-        )
+        problem = _("fewer cells than the {headers} headers", headers=len(table.headers))
+        advice = _("The last are taken as blank: check that none is missing from the middle")
+        table.warn(numbers, joined([problem, advice], ". "))

@@ -1,4 +1,4 @@
-"""The boundary round parsers of binary files, which damage can make panic, crash, loop or take all memory.
+"""This module isolates the parsers of binary files, which damage can make crash, loop or take all memory.
 
 Each runs in a fresh interpreter (see `child`), which is why any script or notebook may call it. The file goes
 in and the rows come back through pipes, so that no copy of the records is ever on disk.
@@ -16,7 +16,8 @@ from typing import IO, Any
 from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular.child import send
-from monitor.formats.tabular.contents import Contents, Sheet, damaged, require_unpacked_size
+from monitor.formats.tabular.contents import Contents, Sheet, damaged, format_name, require_unpacked_size
+from monitor.messages import from_stored, gettext as _, to_stored
 from monitor.processes import LENGTH_BYTES, start_module
 
 # Elsewhere the system ignores a process's cap on its own memory, or has none, so the parent keeps watch.
@@ -26,11 +27,11 @@ _BYTES_PER_SECOND = 200_000
 
 
 def parse(parser: str, data: bytes, name: str, encoding: str | None, *, kind: str, size: int) -> Contents:
-    """What the module `parser` makes of the data. Its time and memory grow with their unpacked `size`."""
+    """Read the data with the module `parser`, whose time and memory grow with their unpacked `size`."""
     memory = limits.PARSER_BYTES + _MEMORY_PER_BYTE * size
     request = {
         "parser": parser,
-        "arguments": (data, name, encoding),
+        "arguments": to_stored([data, name, encoding]),
         "memory": memory if _SYSTEM_CAPS_MEMORY else None,
         "seconds": limits.PARSER_SECONDS + size / _BYTES_PER_SECOND,
         "limits": {limit: value for limit, value in vars(limits).items() if limit.isupper()},
@@ -85,9 +86,11 @@ def _messages(pipe: IO[bytes], name: str) -> Iterator[tuple[str, Any]]:
 
 
 def _gather(messages: Iterator[tuple[str, Any]], name: str, kind: str) -> Contents:
-    subject, cause = next(messages, ("absent", f"{sys.executable} did not start"))
+    subject, cause = next(messages, ("absent", _("{program} did not start", program=sys.executable)))
+    known_as = format_name(kind)
     if subject != "ready":
-        raise OSError(None, f"The reader of {kind} files cannot be loaded ({cause}). Install monitor again")
+        problem = _("The reader of {kind} files cannot be loaded ({cause})", kind=known_as, cause=cause)
+        raise OSError(None, _("{problem}. Install monitor again", problem=problem))
     sheets: dict[str | None, Sheet] = {}
     warnings: list[str] = []
     for subject, content in messages:
@@ -95,9 +98,9 @@ def _gather(messages: Iterator[tuple[str, Any]], name: str, kind: str) -> Conten
             piece = Sheet(**content)
             sheets.setdefault(piece.title, Sheet(piece.title, [], piece.labels)).rows.extend(piece.rows)
         elif subject == "warning":
-            warnings.append(content)
+            warnings.append(from_stored(content))
         elif subject == "refusal":
-            raise InputError(content)
+            raise InputError(from_stored(content))
         else:
-            return Contents(kind, sheets=tuple(sheets.values()), warnings=tuple(warnings))
-    raise damaged(name, "a workbook" if kind == "workbook" else f"{kind} data")
+            return Contents(known_as, sheets=tuple(sheets.values()), warnings=tuple(warnings))
+    raise damaged(name, _("a workbook") if kind == "workbook" else _("{format} data", format=known_as))

@@ -1,4 +1,4 @@
-"""The one table reader: finds the sheet, the header and the rows of a file, however it was saved."""
+"""This is the one table reader. It finds a file's sheet, header and rows, however it was saved."""
 
 import unicodedata
 from collections.abc import Mapping, Sequence
@@ -7,15 +7,16 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from monitor import limits
+from monitor import limits, wording
 from monitor.errors import InputError, option
 from monitor.files import PathLike
-from monitor.formats.tabular.contents import Sheet
+from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.delimited import NumberedRows, csv_rows, possible_delimiters
 from monitor.formats.tabular.filling import fill_table
 from monitor.formats.tabular.table import Table, column_key
 from monitor.formats.tabular.text import decode, read_bytes
 from monitor.formats.tabular.unpacking import unpack
+from monitor.messages import by_audience, gettext as _, joined
 
 __all__ = ["ALL_SHEETS", "Table", "TableSearch", "find_tables", "parse_table", "read_table"]
 
@@ -25,15 +26,15 @@ _ROWS_ABOVE_HEADER = 30
 
 @dataclass(frozen=True)
 class TableSearch:
-    """How to find the table in a file."""
+    """A search says how to find the table in a file."""
 
     expected: Sequence[str] = ()
-    """Columns by which the header is known."""
+    """The header is known by these columns."""
     rename: Mapping[str, str] = field(default_factory=dict)
-    """From local headers to ours."""
+    """This maps local headers to ours."""
     encoding: str | None = None
     sheets: Sequence[str] | None = None
-    """Those to read; empty to find the one. None if the command has no option to choose with."""
+    """These sheets are read. With none, the one is found. It is None if the command offers no choice."""
 
     def name_of(self, header: str) -> str:
         key = column_key(header)
@@ -43,7 +44,7 @@ class TableSearch:
 
 
 class _Header(NamedTuple):
-    """Ordered so that the greater is more like a header."""
+    """A candidate for the header is ordered so that the greater is more like one."""
 
     expected_columns: int
     width: int
@@ -79,14 +80,12 @@ def parse_table(
 
 
 def find_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
-    """The file's table, or one for each sheet that was asked for. They may lack the expected columns."""
+    """Give the file's table, or one for each sheet that was asked for. They may lack expected columns."""
     contents = unpack(data, name, search.encoding)
-    if (
-        search.sheets
-        and not any(sheet.title for sheet in contents.sheets)
-        and ALL_SHEETS not in search.sheets
-    ):
-        raise InputError(f"{name} is {contents.format}, which has no sheets. Leave out {option('sheet')}.")
+    has_sheets = any(sheet.title for sheet in contents.sheets)
+    if search.sheets and not has_sheets and ALL_SHEETS not in search.sheets:
+        problem = _("{name} is {format}, which has no sheets.", name=name, format=contents.format)
+        raise InputError(joined([problem, _("Leave out {option}.", option=option("sheet"))]))
     if contents.text is None:
         tables = _from_sheets(contents.sheets, name, search)
     else:
@@ -122,15 +121,14 @@ def _from_text(text: str, name: str, search: TableSearch) -> Table:
         text = unicodedata.normalize("NFC", text)
     # Counted first, so that an oversized file is refused before its rows fill the memory.
     lines = max(text.count("\n"), text.count("\r"))
-    limits.require_within(lines, limits.ROWS, f"Rows in {name}", "Split the file")
+    require_table_size(name, rows=lines)
     headers = {
         delimiter: _best_header(csv_rows(text[:1_000_000], delimiter, name, strict=False), search)
         for delimiter in possible_delimiters(text)
     }
     delimiter = max(headers, key=lambda candidate: headers[candidate])
     header = headers[delimiter]
-    cells = lines * min(header.width, limits.COLUMNS)
-    limits.require_within(cells, limits.CELLS, f"Cells in {name}", "Split the file")
+    require_table_size(name, rows=lines, columns=min(header.width, limits.COLUMNS))
     table = Table(name, delimiter=delimiter)
     ends_in_mid_line = not text.rstrip(" \t").endswith(("\n", "\r"))
     fill_table(table, csv_rows(text, delimiter, name), header.row, search.name_of, ends_in_mid_line)
@@ -146,7 +144,8 @@ def _from_sheets(sheets: Sequence[Sheet], name: str, search: TableSearch) -> lis
     tables = []
     for sheet, header in filled:
         if sheet.title in titles:
-            table = Table(name if len(titles) == 1 else f"{name}, sheet {sheet.title}", sheet=sheet.title)
+            with_sheet = _("{name}, sheet {sheet}", name=name, sheet=sheet.title)
+            table = Table(name if len(titles) == 1 else with_sheet, sheet=sheet.title)
             fill_table(table, enumerate(sheet.rows, 1), header.row, search.name_of)
             table.labels = {search.name_of(column): labels for column, labels in sheet.labels.items()}
             tables.append(table)
@@ -157,7 +156,7 @@ def _from_sheets(sheets: Sequence[Sheet], name: str, search: TableSearch) -> lis
 
 
 def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: TableSearch) -> list[str | None]:
-    titles = {str(sheet.title).strip().casefold(): sheet.title for sheet, _ in sheets}
+    titles = {str(sheet.title).strip().casefold(): sheet.title for sheet, header in sheets}
     asked = [title.strip().casefold() for title in search.sheets or ()]
     if asked and all(title in titles for title in asked):
         return list(dict.fromkeys(titles[title] for title in asked))
@@ -165,10 +164,9 @@ def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: Table
         return [sheet.title for sheet, header in sheets if header.expected_columns] or [*titles.values()]
     if asked:
         listed = ", ".join(map(str, titles.values()))
-        raise InputError(
-            f"{name} has no such sheet with rows in it. Give {option('sheet')} one of: {listed}."
-        )
-    best = max(header for _, header in sheets)
+        remedy = _("Give {option} one of: {sheets}.", option=option("sheet"), sheets=listed)
+        raise InputError(_("{name} has no such sheet with rows in it. {remedy}", name=name, remedy=remedy))
+    best = max(header for sheet, header in sheets)
     fitting = [
         sheet.title
         for sheet, header in sheets
@@ -176,17 +174,17 @@ def _chosen_titles(sheets: list[tuple[Sheet, _Header]], name: str, search: Table
         and (best.expected_columns or header.width == best.width)
     ]
     if len(fitting) > 1 and best.expected_columns:
-        raise InputError(
-            f"{name}: the sheets {', '.join(map(str, fitting))} each hold such a table. "
-            f"{_how_to_choose(search)}."
-        )
+        listed = ", ".join(map(str, fitting))
+        problem = _("{name}: the sheets {sheets} each hold such a table.", name=name, sheets=listed)
+        raise InputError(joined([problem, _how_to_choose(search)]))
     return fitting[:1]
 
 
 def _how_to_choose(search: TableSearch) -> str:
     if search.sheets is None:
-        return "Put the rows on one sheet, or save each sheet as a file of its own"
-    return f"Choose with {option('sheet', 'NAME')}, or read them together with {option('sheet', ALL_SHEETS)}"
+        return _("Put the rows on one sheet, or save each sheet as a file of its own.")
+    one = by_audience(terminal=option("sheet", "NAME"), browser=option("sheet"))
+    return _("Choose with {one}, or read them together with {all}.", one=one, all=option("sheet", ALL_SHEETS))
 
 
 def _note_unread_sheet(table: Table, name: str, sheet: Sheet, header: _Header, search: TableSearch) -> None:
@@ -196,7 +194,10 @@ def _note_unread_sheet(table: Table, name: str, sheet: Sheet, header: _Header, s
     own = set(table.columns) - {""}
     resembles = len(columns & own) > 1 or header.width >= len(own) > 2
     if resembles and (not search.sheets or ALL_SHEETS in search.sheets):
-        table.warnings.append(
-            f"{name}: sheet {sheet.title} holds {rows:,} rows and was not read, as its headers differ. "
-            f"If it belongs, make them alike. {_how_to_choose(search)}."
+        problem = _(
+            "{name}: sheet {sheet} holds {number} rows and was not read, as its headers differ.",
+            name=name,
+            sheet=sheet.title,
+            number=wording.number(rows),
         )
+        table.warnings.append(joined([problem, _("If it belongs, make them alike."), _how_to_choose(search)]))

@@ -1,4 +1,4 @@
-"""Bytes to text, whatever program saved them."""
+"""This module turns bytes into text, whatever program saved them."""
 
 import codecs
 import re
@@ -8,6 +8,7 @@ from pathlib import Path
 from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular import code_pages
+from monitor.messages import gettext as _, joined
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -33,14 +34,16 @@ class Decoded:
 
 
 def read_bytes(path: Path) -> bytes:
+    what, remedy = _("Bytes in {name}", name=path), _("Split the file")
     try:
-        limits.require_within(path.stat().st_size, limits.FILE_BYTES, f"Bytes in {path}", "Split the file")
+        limits.require_within(path.stat().st_size, limits.FILE_BYTES, what, remedy)
         with path.open("rb") as file:
             data = file.read() if path.is_file() else file.read(limits.FILE_BYTES + 1)  # A pipe has no size.
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or "not a file name"
-        raise InputError(f"Cannot read {path}: {reason}. Check the file's name and folder.") from None
-    limits.require_within(len(data), limits.FILE_BYTES, f"Bytes in {path}", "Split the file")
+        reason = getattr(error, "strerror", None) or _("not a file name")
+        problem = _("Cannot read {path}: {reason}.", path=path, reason=reason)
+        raise InputError(joined([problem, _("Check the file's name and folder.")])) from None
+    limits.require_within(len(data), limits.FILE_BYTES, what, remedy)
     return data
 
 
@@ -58,7 +61,8 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
         text = data.decode(_existing(known or "utf-8"))
     except UnicodeError:
         if known:
-            raise InputError(f"{name} is not valid {known} text. Save it again as CSV UTF-8.") from None
+            problem = _("{name} is not valid {encoding} text.", name=name, encoding=known)
+            raise InputError(joined([problem, _("Save it again as CSV UTF-8.")])) from None
         _refuse_broken_utf8(data, name)
         guessed, warnings = choose_encoding(data, name, None)
         text = data.decode(guessed)
@@ -68,12 +72,12 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Decoded:
 
 
 def choose_encoding(data: bytes, name: str, declared: str | None) -> tuple[str, tuple[str, ...]]:
-    """For text that is not UTF-8: the encoding, and a warning if that is a guess."""
+    """Give the encoding of text that is not UTF-8, and a warning if that is a guess."""
     if declared:
         return _existing(declared), ()
     guessed = code_pages.likeliest(data)
-    warning = f"{name} is not UTF-8 and was read as {guessed}. If accents look wrong, save it as UTF-8."
-    return guessed, (warning,)
+    warning = _("{name} is not UTF-8 and was read as {encoding}.", name=name, encoding=guessed)
+    return guessed, (joined([warning, _("If accents look wrong, save it as UTF-8.")]),)
 
 
 def is_text(data: bytes) -> bool:
@@ -92,14 +96,18 @@ def _existing(encoding: str) -> str:
     try:
         "a".encode(encoding)
     except (LookupError, ValueError):
-        raise InputError(f"There is no encoding called {encoding}. Try utf-8, cp1252 or cp1250.") from None
+        problem = _("There is no encoding called {encoding}. Try utf-8, cp1252 or cp1250.", encoding=encoding)
+        raise InputError(problem) from None
     return encoding
 
 
 def _not_text(data: bytes, name: str) -> InputError:
     if data.endswith(b"\0" * 16) and b"\0" not in data.rstrip(b"\0"):
-        return InputError(f"{name} is damaged or incomplete: it ends in zeros. Copy or download it again.")
-    return InputError(f"{name} is not a text file. Save it as CSV UTF-8 or as an Excel workbook.")
+        problem = _("{name} is damaged or incomplete: it ends in zeros.", name=name)
+        return InputError(joined([problem, _("Copy or download it again.")]))
+    return InputError(
+        _("{name} is not a text file. Save it as CSV UTF-8 or as an Excel workbook.", name=name)
+    )
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -117,6 +125,9 @@ def _refuse_broken_utf8(data: bytes, name: str) -> None:
     as_utf8 = data.decode("utf-8", "replace")
     if len(_ACCENTED.findall(as_utf8)) > as_utf8.count("\ufffd"):
         line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
-        raise InputError(
-            f"{name}, line {line}: the file is UTF-8, but a character here is not. Type it again."
-        )
+        problem = _("the file is UTF-8, but a character here is not. Type it again")
+        raise InputError(at_line(name, line, problem))
+
+
+def at_line(name: str, line: int, problem: str) -> str:
+    return _("{name}, line {line}: {problem}.", name=name, line=line, problem=problem)

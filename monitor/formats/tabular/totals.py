@@ -1,4 +1,4 @@
-"""Rows of totals in a table of counts, which would count everything twice."""
+"""This module finds the rows of totals in a table of counts, which would count everything twice."""
 
 import math
 import re
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import BadValueError, Table, column_key
+from monitor.messages import gettext as _
 
 _WORDS = (
     "totals?|totale|totales|totaal|totalt|totaux|subtotal|sum|summe|summa|suma|somme|soma|gesamt|insgesamt|"
@@ -17,9 +18,14 @@ _SAYS_TOTAL = re.compile(rf"(?:grand |sub-? ?)?(?:{_WORDS})\b.*|.* total", re.IG
 _SAYS_ALL = re.compile(r"|all(?: \w+)?|alle|tous|todos|tutti|both(?: sexes)?|overall", re.IGNORECASE)
 _ROUNDING = 1e-3
 _TOTAL_OVER_LARGEST_PART = 1.25
+_NO_TOTAL = _("this word can mean a total, but its counts are not those of one, so it was read as data")
+_FALSE_TOTAL = (
+    _("this seems to be a row of totals, but it is not the sum of the others"),
+    _("Remove it, or rename it if it is no total"),
+)
 
 _Figures = list[list[float]]
-"""[column, row]"""
+"""The figures are indexed by column, and then by row."""
 
 
 def says_total(label: str) -> bool:
@@ -40,7 +46,7 @@ def pass_over_totals(table: Table, keys: Sequence[str], counts: Sequence[str]) -
     # Twice, since totals along one column may add up only once a grand total has gone.
     for column in [*keys, *others] * 2:
         if rows := _rows_of_totals(table, column, figures):
-            table.pass_over(rows, "a total of the other rows", warn=True)
+            table.pass_over(rows, _("a total of the other rows"), warn=True)
             figures = _figures(table, counts)
     for column in [*keys, *others]:
         _check_labels_of_totals(table, column, keys, figures)
@@ -55,15 +61,13 @@ def _check_labels_of_totals(table: Table, column: str, keys: Sequence[str], figu
     for label in filter(says_total, rows_of):
         rows, is_one_word = rows_of[label], len(label.split()) == 1
         if is_one_word and _is_no_total(table, column, label, keys, figures):
-            note = "this word can mean a total, but its counts are not those of one, so it was read as data"
-            table.warn_of_cells(column, [] if table.is_known_id(column, label) else [label], note)
+            table.warn_of_cells(column, [] if table.is_known_id(column, label) else [label], _NO_TOTAL)
         elif is_one_word and rows == [len(table) - 1] and "" in table.rows[-1]:
             footer = rows
         elif is_one_word or column in keys:
             for index in rows:
-                problem = "this seems to be a row of totals, but it is not the sum of the others"
-                table.fault(index, column, problem, "Remove it, or rename it if it is no total")
-    table.pass_over(footer, "a note or total under the table", warn=True)
+                table.fault(index, column, *_FALSE_TOTAL)
+    table.pass_over(footer, _("a note or total under the table"), warn=True)
 
 
 def _is_no_total(table: Table, column: str, label: str, keys: Sequence[str], figures: _Figures) -> bool:
@@ -134,7 +138,7 @@ def _rows_of_totals(table: Table, column: str, figures: _Figures) -> list[int]:
 
 
 def _is_of_known_place(table: Table, place_column: str, rows: Sequence[int]) -> bool:
-    """Whether these are all the rows of one place that the workspace has, by its id or by its name."""
+    """Say whether these are all the rows of one place that the workspace has, by its id or its name."""
     places = table.peek(place_column)
     place = places[rows[0]]
     return table.is_known_id(place_column, place) and _rows_by_label(table, place_column)[place] == rows

@@ -1,4 +1,4 @@
-"""How large an xlsx or OpenDocument workbook would be in memory, found before it is loaded."""
+"""This module finds how large an xlsx or OpenDocument workbook would be in memory, before it is loaded."""
 
 import re
 import zipfile
@@ -7,15 +7,17 @@ from xml.parsers import expat
 
 from monitor import limits
 from monitor.formats.tabular.contents import damaged
+from monitor.messages import gettext as _
 
 _FILLED_CELL = re.compile(rb'[<:]c [^>]{0,80}?r="([A-Z]{1,9})(\d{1,12})"[^>/]*>')
 _BYTES_FOR_EMPTY_CELL = 4
 
 
 def checked_size(archive: zipfile.ZipFile, name: str) -> int:
-    """Its unpacked bytes, with a few for each cell of its largest sheet, once both are within the limits."""
+    """Give a workbook's unpacked bytes, and a few for each cell of its largest sheet. Both have limits."""
     size = sum(member.file_size for member in archive.infolist())
-    limits.require_within(size, limits.UNPACKED_WORKBOOK_BYTES, f"Unpacked bytes in {name}", "Save it as CSV")
+    what = _("Unpacked bytes in {name}", name=name)
+    limits.require_within(size, limits.UNPACKED_WORKBOOK_BYTES, what, _("Save it as CSV"))
     cells = 0
     for member in archive.namelist():
         if "worksheets/" in member or member == "content.xml":
@@ -23,14 +25,14 @@ def checked_size(archive: zipfile.ZipFile, name: str) -> int:
             try:
                 cells = max(cells, measure(archive.open(member)))
             except expat.ExpatError:
-                raise damaged(name, "a workbook") from None
-    remedy = "Delete any stray cell far from the table, or save it as CSV"
-    limits.require_within(cells, limits.WORKBOOK_CELLS, f"Cells in a sheet of {name}", remedy)
+                raise damaged(name, _("a workbook")) from None
+    remedy = _("Delete any stray cell far from the table, or save it as CSV")
+    limits.require_within(cells, limits.WORKBOOK_CELLS, _("Cells in a sheet of {name}", name=name), remedy)
     return size + _BYTES_FOR_EMPTY_CELL * cells
 
 
 def _extent(sheet: IO[bytes]) -> int:
-    """Rows times columns up to the furthest value. A sheet is loaded as one rectangle, however empty."""
+    """Count the cells up to the furthest value. A sheet is loaded as one rectangle, however empty."""
     rows, columns, tail = 0, {b"A"}, b""
     while chunk := sheet.read(1 << 22):
         if cells := _FILLED_CELL.findall(tail + chunk):
@@ -50,7 +52,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def _opendocument_extent(content: IO[bytes]) -> int:
-    """The same for the largest sheet of an OpenDocument file, in which one cell can stand for millions."""
+    """Count the cells of an OpenDocument file's largest sheet, in which one can stand for millions."""
     row = column = widest = largest = 0
 
     def opened(tag: str, attributes: dict[str, str]) -> None:

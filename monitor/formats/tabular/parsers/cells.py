@@ -1,4 +1,4 @@
-"""Typed values as the text that a tidy CSV file would have for them."""
+"""This module gives typed values as the text that a tidy CSV file would have for them."""
 
 import math
 import struct
@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
-from monitor import limits
 from monitor.formats.tabular.text import without_controls
 
 Converter = Callable[[Any], str]
@@ -41,7 +40,7 @@ def _float_text(number: float) -> str:
 
 
 def single_text(number: float | None) -> str:
-    """A 32-bit number in the fewest digits that give it back: 0.1, and not 0.10000000149."""
+    """Write a 32-bit number in the fewest digits that give it back: 0.1, and not 0.10000000149."""
     if number is None or not math.isfinite(number) or number.is_integer():
         return cell_text(number)
     roundings = (float(f"{number:.{digits}g}") for digits in range(6, 10))
@@ -50,7 +49,7 @@ def single_text(number: float | None) -> str:
 
 
 def decimal_text(digits: str) -> str:
-    """A number of fixed decimal places, which may be too long for a float."""
+    """Write a number of fixed decimal places, which may be too long for a float."""
     return _unambiguous(digits.rstrip("0").rstrip(".")) if "." in digits else digits
 
 
@@ -60,15 +59,9 @@ def _unambiguous(number: str) -> str:
 
 
 def rows_of(columns: Iterable[Sequence[Any]], converters: Sequence[Converter]) -> list[list[str]]:
-    """Columns of values as rows of text. Most values repeat, so each is converted and kept only once."""
+    """Turn columns of values into rows of text. Most values repeat, so each is converted only once."""
     converted = []
     for column, convert in zip(columns, converters, strict=True):
         texts = {value: sys.intern(convert(value)) for value in set(column)}
         converted.append(map(texts.__getitem__, column))
     return list(map(list, zip(*converted, strict=True)))
-
-
-def require_table_within_limits(rows: int, columns: int, name: str) -> None:
-    limits.require_within(columns, limits.COLUMNS, f"Columns in {name}", "Leave out those not needed")
-    limits.require_within(rows, limits.ROWS, f"Rows in {name}", "Split the file")
-    limits.require_within(rows * columns, limits.CELLS, f"Cells in {name}", "Split the file")

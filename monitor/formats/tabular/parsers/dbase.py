@@ -1,4 +1,4 @@
-"""dBase and FoxPro tables, and DATASUS's packed form of them.
+"""This parser reads dBase and FoxPro tables, and DATASUS's packed form of them.
 
 pyshp's reader is not used: it refuses FoxPro's header, and gives a blank for a number that it cannot read.
 """
@@ -11,11 +11,13 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from itertools import chain
 
+from monitor import wording
 from monitor.formats.tabular import signatures
-from monitor.formats.tabular.contents import Sheet
+from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.parsers import cells
 from monitor.formats.tabular.parsers.implode import explode
 from monitor.formats.tabular.parsers.legacy_text import LegacyText
+from monitor.messages import gettext as _
 
 _LANGUAGE_BYTES = {
     "cp437": b"\x01\x09\x0b\x0d\x0f\x11\x15\x18\x19\x1b",
@@ -68,7 +70,7 @@ class _Field:
 def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
     count, header_bytes, record_bytes = struct.unpack_from("<IHH", data, 4)
     fields = _fields(data[:header_bytes], record_bytes)
-    cells.require_table_within_limits(count, len(fields), name)
+    require_table_size(name, rows=count, columns=len(fields))
     end = header_bytes + count * record_bytes
     if signatures.identify(data) == "DATASUS":
         packed = data[header_bytes + _CHECKSUM_BYTES :]
@@ -96,11 +98,14 @@ def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
         yield Sheet(None, cells.rows_of(_with_nulls_blank(columns, fields), converters))
     yield from text.warnings
     if deleted := count - len(starts):
-        yield f"{name}: {deleted:,} record(s) marked as deleted were passed over."
+        number = wording.number(deleted)
+        yield _("{name}: {number} record(s) marked as deleted were passed over.", name=name, number=number)
     if memos := [text.text(field.name) for field in fields if field.is_memo]:
-        yield (
-            f"{name}: the memo column(s) {', '.join(memos)} were not read, as their text is in another file. "
-            "If you need them, export the table as CSV UTF-8."
+        yield _(
+            "{name}: the memo column(s) {columns} were not read, as their text is in another file. "
+            "If you need them, export the table as CSV UTF-8.",
+            name=name,
+            columns=", ".join(memos),
         )
 
 

@@ -1,14 +1,15 @@
-"""Text in a binary file that may not say which encoding it has."""
+"""This module decodes text in a binary file that may not say which encoding it has."""
 
 from collections.abc import Iterable
 
 from monitor.errors import InputError
 from monitor.formats.tabular.parsers.cells import cell_text
 from monitor.formats.tabular.text import choose_encoding
+from monitor.messages import gettext as _, joined
 
 
 class LegacyText:
-    """Settles on one encoding for a whole file, by the first piece of it that has any accents."""
+    """This decoder settles on one encoding for a whole file, by the first piece of it that has accents."""
 
     def __init__(self, name: str, declared: str | None) -> None:
         self._name, self._declared = name, declared
@@ -32,9 +33,8 @@ class LegacyText:
         except UnicodeDecodeError as error:
             if error.reason == "unexpected end of data":
                 return cell_text(cell.decode("utf-8", "replace"))
-            raise InputError(
-                f"{self._name} has text that is not valid {self._encoding}. Export it as CSV UTF-8."
-            ) from None
+            problem = _("{name} has text that is not valid {code}.", name=self._name, code=self._encoding)
+            raise InputError(joined([problem, _("Export it as CSV UTF-8.")])) from None
 
 
 def _is_utf8(cell: bytes) -> bool:

@@ -1,4 +1,4 @@
-"""The data files of the statistics packages: SPSS, Stata and SAS."""
+"""This parser reads the data files of the statistics packages: SPSS, Stata and SAS."""
 
 import io
 import re
@@ -10,9 +10,10 @@ import pyreadstat
 
 from monitor.errors import InputError
 from monitor.formats.tabular import signatures
-from monitor.formats.tabular.contents import Sheet
+from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.parsers import cells, package_dates
 from monitor.formats.tabular.parsers.legacy_text import LegacyText
+from monitor.messages import gettext as _, joined
 
 _READERS = {
     "SPSS": pyreadstat.read_sav,
@@ -38,7 +39,7 @@ class _Package:
             return bool(re.match(rb"<stata_dta><header><release>(?!117)", self.data))
         if self.kind == "SPSS":
             try:
-                _, about = pyreadstat.read_sav(io.BytesIO(self.data), metadataonly=True, output_format="dict")
+                about = pyreadstat.read_sav(io.BytesIO(self.data), metadataonly=True, output_format="dict")[1]
             except UnicodeDecodeError:
                 return False
             return bool(about.file_encoding)
@@ -54,10 +55,7 @@ class _Package:
             )
         except (pyreadstat.ReadstatError, UnicodeDecodeError) as error:
             if isinstance(error, UnicodeDecodeError) or re.search("encoding|character set", str(error)):
-                raise InputError(
-                    f"{self.name} is damaged, or its text is not in the encoding that it declares. "
-                    "Export it again, or as CSV UTF-8."
-                ) from None
+                raise InputError(_undecodable(self.name)) from None
             raise
         if getattr(file, "fell_short", False):
             raise ValueError("the labels at the end are cut off")
@@ -95,6 +93,11 @@ class _Package:
         return convert
 
 
+def _undecodable(name: str) -> str:
+    problem = _("{name} is damaged, or its text is not in the encoding that it declares.", name=name)
+    return joined([problem, _("Export it again, or as CSV UTF-8.")])
+
+
 class _WholeReads(io.BytesIO):
     fell_short = False
 
@@ -106,9 +109,9 @@ class _WholeReads(io.BytesIO):
 
 def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
     package = _Package(data, name, encoding)
-    _, about = package.load(metadataonly=True)
+    about = package.load(metadataonly=True)[1]
     width, stated_rows = about.number_columns, _stated_rows(package, about)
-    cells.require_table_within_limits(stated_rows, width, name)
+    require_table_size(name, rows=stated_rows, columns=width)
     _require_whole(package, about)
     step = _CELLS_IN_A_PIECE // width
     for first in count(0, step):
@@ -125,7 +128,7 @@ def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
             yield Sheet(None, [[package.text(header) for header in columns]], labels)
         rows = cells.rows_of(columns.values(), list(converters.values()))
         total = first + len(rows)
-        cells.require_table_within_limits(total, width, name)
+        require_table_size(name, rows=total, columns=width)
         yield Sheet(None, rows)
         if len(rows) < step or total == stated_rows:
             break
@@ -136,11 +139,12 @@ def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
     # An old Stata file has its labels last, and nothing after them to show that it is whole.
     has_lost_labels = about.variable_to_label.keys() - about.variable_value_labels.keys()
     if package.kind == "Stata" and not data.startswith(b"<stata_dta>") and has_lost_labels:
-        yield f"{name} lacks some of its value labels, so its end may be cut off. Check the coded columns."
+        problem = _("{name} lacks some of its value labels, so its end may be cut off.", name=name)
+        yield joined([problem, _("Check the coded columns.")])
 
 
 def _stated_rows(package: _Package, about: Any) -> int:
-    """0 if the file does not say."""
+    """Give the number of rows that the file states, or 0 if it does not say."""
     if package.kind != "SPSS":
         return about.number_rows or 0
     # ReadStat takes a huge count for an unknown one, and then reads what there is.
@@ -149,11 +153,12 @@ def _stated_rows(package: _Package, about: Any) -> int:
 
 
 def _require_whole(package: _Package, about: Any) -> None:
-    """Where ReadStat would stop at the cut and say nothing."""
+    """Refuse a cut-off file, in which ReadStat would stop at the cut and say nothing."""
     data = package.data
     if package.kind == "SAS transport":
         if len(re.findall(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)", data)) > 1:
-            raise InputError(f"{package.name} holds several tables. Export each as a file of its own.")
+            problem = _("{name} holds several tables. Export each as a file of its own.", name=package.name)
+            raise InputError(problem)
         whole = _transport_is_whole(data, sum(about.variable_storage_width.values()))
     elif package.kind == "SPSS portable":
         whole = data.rstrip(b" \r\n\x1a").endswith(b"Z")
@@ -164,7 +169,7 @@ def _require_whole(package: _Package, about: Any) -> None:
 
 
 def _transport_is_whole(data: bytes, row_bytes: int) -> bool:
-    """It is made of 80-byte cards, with only blanks after the last row. Version 8 may count its rows."""
+    """A transport file has 80-byte cards, and only blanks after its last row. Version 8 may count rows."""
     heading = data.index(b"HEADER RECORD*******OBS")
     rows, left_over = divmod(len(data) - heading - _CARD, row_bytes)
     stated = data[heading + 48 : heading + 63].strip()

@@ -1,4 +1,4 @@
-"""Parquet files."""
+"""This parser reads Parquet files."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -7,20 +7,20 @@ from typing import Any
 from arro3.core import Array, DataType
 from arro3.io import read_parquet
 
-from monitor.formats.tabular.contents import Sheet
+from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.parsers import cells
 
 
 def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
     schema = read_parquet(data).schema
     width = len(schema.names)
-    cells.require_table_within_limits(0, width, name)
+    require_table_size(name, columns=width)
     step = cells.CELLS_IN_A_PIECE // width
     # A few bytes can stand for billions of rows, so they are counted before any is kept.
     count = 0
     for batch in read_parquet(data, batch_size=step):
         count += batch.num_rows
-        cells.require_table_within_limits(count, width, name)
+        require_table_size(name, rows=count, columns=width)
         yield Sheet(None, [])  # Shows that the time is not being spent in a loop.
     yield Sheet(None, [[cells.cell_text(header) for header in schema.names]])
     for batch in read_parquet(data, batch_size=step):

@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks, as rows of text."""
+"""This parser reads Excel and OpenDocument workbooks as rows of text."""
 
 import io
 import sys
@@ -11,6 +11,7 @@ from monitor.formats.tabular import signatures
 from monitor.formats.tabular.contents import Sheet
 from monitor.formats.tabular.parsers import error_cells, xls
 from monitor.formats.tabular.parsers.cells import cell_text
+from monitor.messages import gettext as _, joined
 
 
 def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
@@ -18,7 +19,8 @@ def read(data: bytes, name: str, encoding: str | None) -> Iterator[Sheet | str]:
     if data.startswith(b"PK"):
         data = error_cells.spelt_out(data)
         if b"xl/workbook.bin" in data:
-            yield f"{name} is an xlsb workbook, whose errors, such as #N/A, read as blanks. Save it as xlsx."
+            problem = _("{name} is an xlsb workbook, whose errors, such as #N/A, read as blanks.", name=name)
+            yield joined([problem, _("Save it as xlsx.")])
     else:
         errors = xls.errors_by_sheet(data, name)
     try:

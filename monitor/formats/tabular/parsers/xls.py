@@ -1,4 +1,4 @@
-"""What calamine does not report of an xls file: whether it is whole, and where its error cells are.
+"""This module finds what calamine does not report: whether an xls file is whole, and its error cells.
 
 The file is a small file system (Microsoft's MS-CFB), with the workbook's records (MS-XLS) in one stream.
 """
@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from monitor.formats.tabular import signatures
+from monitor.messages import gettext as _
 
 Errors = dict[tuple[int, int], str]
 
@@ -23,7 +24,7 @@ def errors_by_sheet(data: bytes, name: str) -> list[Errors]:
     if "worddocument" in streams:
         raise signatures.WORD.refusal(name)
     if streams and not {"workbook", "book"} & streams.keys():
-        other = signatures.Unreadable("an Office file, such as a saved e-mail", signatures.ASK_FOR_TABLE)
+        other = signatures.Unreadable(_("an Office file, such as a saved e-mail"), signatures.ASK_FOR_TABLE)
         raise other.refusal(name)
     stream = streams.get("workbook") or streams["book"]
     starts = []
@@ -51,7 +52,7 @@ def _errors(stream: bytes, start: int) -> Errors:
 
 
 def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
-    """Those of one sheet, without its charts'. It fails if the data end before the sheet does."""
+    """Yield one sheet's records, without its charts'. It fails if the data end before the sheet does."""
     depth = 0
     while True:
         kind, length = struct.unpack_from("<HH", stream, position)
@@ -71,7 +72,7 @@ def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _streams(data: bytes) -> dict[str, bytes]:
-    """The streams of the top folder, by name in small letters."""
+    """Give the streams of the top folder, by name in small letters."""
     (shift,) = struct.unpack_from("<H", data, 30)
     table_count, first_entry, first_small_table, next_index = struct.unpack_from("<II8xI4xI", data, 44)
     sectors = _cut(data, 1 << shift)[1:]
