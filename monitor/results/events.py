@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from monitor.messages import joined
 from monitor.results.clusters import Cluster
 from monitor.results.common import Tier
-from monitor.results.findings import Finding, RoundFindings, tier_of
+from monitor.results.fields import Sentence
+from monitor.results.findings import AnyFinding, Finding, RoundFindings, tier_of
 from monitor.results.history import History, RegistryCases, Sighting, registry_cases
 from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.signals import Signal
@@ -14,7 +16,9 @@ from monitor.stats.episodes import same_episode
 
 
 class _SignalPart(SubgroupResult):
-    """Stands in for the subgroup of one registry's share of a signal."""
+    """This stands in for the subgroup of one registry's share of a signal."""
+
+    name: Sentence
 
     def found(self) -> Sequence[Cluster]:
         return ()
@@ -27,6 +31,22 @@ class SignalFinding:
     registries: Sequence[RegistryResult]
     history: History | None
     sighting: Sighting | None
+
+    @property
+    def name(self) -> str:
+        return self.signal.name
+
+    @property
+    def headline(self) -> str:
+        return self.signal.sentence
+
+    @property
+    def tier(self) -> Tier:
+        return self.signal.tier
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return self.signal.areas
 
     @property
     def settled(self) -> bool:
@@ -42,7 +62,7 @@ class SignalFinding:
 
     @cached_property
     def parts(self) -> list[Finding]:
-        """Each registry's cases as a finding, so that they are listed and investigated as a cluster's are."""
+        """Each registry's cases are a finding, so that they are listed and investigated as a cluster's."""
         signal = self.signal
         subgroup = _SignalPart(
             subgroup=signal.subgroups[0],
@@ -70,9 +90,9 @@ class SignalFinding:
     def changes_in_reporting(self) -> list[str]:
         first, last = self.signal.first_date, self.signal.last_date
         return [
-            change if len(self.registries) == 1 else f"{registry.registry}: {change}"
+            change if len(self.registries) == 1 else joined([registry.registry, change], ": ")
             for registry in self.registries
-            for change in registry.changes_during(first, last, "conceived")
+            for change in registry.changes_during(first, last, self.signal.method.basis)
         ]
 
 
@@ -98,7 +118,7 @@ class Event:
 
     @property
     def tier(self) -> Tier:
-        return min([*map(tier_of, self.episodes), *(found.signal.tier for found in self.signals)])
+        return min([*map(tier_of, self.episodes), *(found.tier for found in self.signals)])
 
     @property
     def leads_the_page(self) -> bool:
@@ -109,10 +129,14 @@ class Event:
     def leading_signal(self) -> SignalFinding | None:
         """A protocol cluster leads, unless a signal is wider or in a better tier."""
         for found in self.signals:
-            is_wider = found.signal.kind == "across-registries"
-            if is_wider or all(found.signal.tier < tier_of(episode) for episode in self.episodes):
+            is_wider = found.signal.method.spans_registries
+            if is_wider or all(found.tier < tier_of(episode) for episode in self.episodes):
                 return found
         return None
+
+    @property
+    def leading(self) -> AnyFinding:
+        return self.leading_signal or self.episodes[0][0]
 
     def shares_cases_with(self, found: SignalFinding) -> bool:
         cases = _cases(found.parts)
@@ -121,7 +145,7 @@ class Event:
 
 
 def events(view: RoundFindings, registry: RegistryResult | None = None) -> list[Event]:
-    """All that needs attention, tier 1 first."""
+    """List all that needs attention, tier 1 first."""
     gathered = [Event([episode]) for episode in view.episodes("attention", registry)]
     for found in signal_findings(view):
         if found.settled or (registry and registry.registry not in found.signal.case_ids):
@@ -133,7 +157,7 @@ def events(view: RoundFindings, registry: RegistryResult | None = None) -> list[
         first, *others = alike
         first.signals.append(found)
         # It shows that the registries' own clusters are one event.
-        for other in others if found.signal.kind == "across-registries" else ():
+        for other in others if found.signal.method.spans_registries else ():
             first.episodes += other.episodes
             first.signals += other.signals
             gathered.remove(other)

@@ -1,9 +1,9 @@
-"""The rules of attention: which of a round's clusters need a look, in what order, and which are one event."""
+"""These rules decide which of a round's clusters need a look, in what order, and which are one event."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Protocol
 
 from monitor.results.clusters import Cluster
 from monitor.results.common import RunInfo, Tier
@@ -18,9 +18,35 @@ Category = Literal["attention", "apart", "assessed"]
 _SMALLEST_RANKED_P = 0.001
 
 
+class AnyFinding(Protocol):
+    """A cluster and a signal both have these properties, so that most readers need not ask which it is."""
+
+    @property
+    def history(self) -> History | None: ...
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def headline(self) -> str: ...
+
+    @property
+    def tier(self) -> Tier: ...
+
+    @property
+    def mapped_areas(self) -> Sequence[str]: ...
+
+    @property
+    def changes_in_reporting(self) -> list[str]: ...
+
+    @property
+    def parts(self) -> Sequence["Finding"]:
+        """Each part has the cases of one registry. A cluster is its own only part."""
+
+
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """A cluster with its variants: one episode in one subgroup."""
+    """A finding is a cluster with its variants: one episode in one subgroup."""
 
     registry: RegistryResult
     subgroup: SubgroupResult
@@ -29,7 +55,24 @@ class Finding:
     history: History | None
     sighting: Sighting | None
     covered_by: "Finding | None" = None
-    """A stronger finding of much the same cases, whose conclusion serves for this one too."""
+    """This stronger finding has much the same cases, so its conclusion serves for both."""
+
+    @property
+    def name(self) -> str:
+        return self.subgroup.name
+
+    @property
+    def parts(self) -> list["Finding"]:
+        return [self]
+
+    @property
+    def mapped_areas(self) -> Sequence[str]:
+        return self.cluster.mapped_areas
+
+    @property
+    def changes_in_reporting(self) -> list[str]:
+        first, last = self.cluster.first_date, self.cluster.last_date
+        return self.registry.changes_during(first, last, self.subgroup.date_basis)
 
     @property
     def headline(self) -> str:
@@ -37,7 +80,7 @@ class Finding:
 
     @property
     def area_names(self) -> list[str]:
-        return self.registry.area_names(self.cluster.mapped_areas)
+        return self.registry.area_names(self.mapped_areas)
 
     @property
     def tier(self) -> Tier:
@@ -49,7 +92,7 @@ class Finding:
 
     @property
     def rank(self) -> tuple[float, float]:
-        """The least comes first."""
+        """The finding of least rank comes first."""
         cluster = self.cluster
         return cluster.doubted_p or max(cluster.p_value, _SMALLEST_RANKED_P), -cluster.strength
 
@@ -108,11 +151,11 @@ class RoundFindings:
     overall: Overall
     histories: Sequence[History]
     false_alarm_rate: float
-    """Of one test."""
+    """This is the rate of one test."""
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Strongest first."""
+        """The strongest finding comes first."""
         tracked = {
             (history.registry, history.subgroup, sighting.position): (history, sighting)
             for history, sighting in self.sightings
@@ -152,7 +195,7 @@ class RoundFindings:
 
     @cached_property
     def limited_by_coding(self) -> set[str]:
-        """The subgroups that some registry's codes do not wholly decide."""
+        """Some registry's codes do not wholly decide these subgroups."""
         return {s.subgroup for registry in self.registries for s in registry.limited_subgroups}
 
     @property
@@ -162,7 +205,7 @@ class RoundFindings:
 
     @property
     def changing_trends(self) -> list[PooledTrend]:
-        """Clearest first."""
+        """The clearest trend comes first."""
         level = self.run.settings.trends.linear_p
         changing = [t for t in self.tested_trends if t.p_value is not None and t.p_value < level]
         return sorted(changing, key=lambda trend: trend.p_value or 0)
@@ -177,10 +220,7 @@ class RoundFindings:
         ]
 
     def episodes(self, category: Category, registry: RegistryResult | None = None) -> list[list[Finding]]:
-        """Findings of the same cases in nested subgroups belong together, under the strongest.
-
-        Tier 1 is first.
-        """
+        """Group findings of the same cases in nested subgroups, under the strongest. Tier 1 is first."""
         episodes: list[list[Finding]] = []
         for finding in self.select(category, registry):
             home = next((episode for episode in episodes if episode[0].shares_cases_with(finding)), None)
@@ -194,7 +234,7 @@ class RoundFindings:
         return [other for other in self.findings if other is not finding and other.shares_cases_with(finding)]
 
     def elsewhere(self, finding: Finding) -> list[Finding]:
-        """The same subgroup alarming in other registries over some of the same dates."""
+        """List the same subgroup's alarms in other registries over some of the same dates."""
         return [
             other
             for other in self.findings

@@ -6,14 +6,15 @@ from typing import Literal
 
 from pydantic import Field
 
+from monitor.messages import gettext as _
 from monitor.results.common import Model
 from monitor.results.fields import Sentence
 from monitor.stats.episodes import same_episode
 
 State = Literal["new", "continuing", "seen", "gone-redefined", "gone-corrected", "gone-old", "gone-weaker"]
 RunStanding = Literal["official", "narrowed", "backdated", "early"]
-"""A whole round; one of some registries or subgroups; one for a year before another round's; or one that was
-made while the clock was ahead."""
+"""A run is a whole round; one of some registries or subgroups; one for a year before another round's; or one
+that was made while the clock was ahead."""
 
 # A run knows what runs of its own standing and better have seen, so ad hoc ones never disturb the official.
 _KNOWS: dict[RunStanding, tuple[RunStanding, ...]] = {
@@ -24,25 +25,25 @@ _KNOWS: dict[RunStanding, tuple[RunStanding, ...]] = {
 }
 
 CONCLUSIONS = {
-    "concern": "Cause for concern",
-    "confirmed": "Excess confirmed; keep watching",
-    "explained": "Explained by mixed causes, changed criteria or family recurrence",
-    "prenatal-detection": "Explained by more prenatal detection",
-    "data-error": "Data error",
-    "not-investigated": "Not investigated",
+    "concern": _("Cause for concern"),
+    "confirmed": _("Excess confirmed; keep watching"),
+    "explained": _("Explained by mixed causes, changed criteria or family recurrence"),
+    "prenatal-detection": _("Explained by more prenatal detection"),
+    "data-error": _("Data error"),
+    "not-investigated": _("Not investigated"),
 }
 STATES: dict[State, str] = {
-    "new": "New",
-    "continuing": "Continuing, with new cases",
-    "seen": "Already seen",
-    "gone-redefined": "Gone after a change in the definition of a case",
-    "gone-corrected": "Gone after corrections",
-    "gone-old": "No longer recent",
-    "gone-weaker": "No longer significant",
+    "new": _("New"),
+    "continuing": _("Continuing, with new cases"),
+    "seen": _("Already seen"),
+    "gone-redefined": _("Gone after a change in the definition of a case"),
+    "gone-corrected": _("Gone after corrections"),
+    "gone-old": _("No longer recent"),
+    "gone-weaker": _("No longer significant"),
 }
 
 RegistryCases = set[tuple[str, str]]
-"""Each case with its registry. A sub-region's cases are its registry's."""
+"""Each case goes with its registry. A sub-region's cases are its registry's."""
 
 
 class Sighting(Model):
@@ -54,12 +55,12 @@ class Sighting(Model):
     last_date: date | None
     case_ids: list[str]
     cases_by_registry: dict[str, list[str]] = {}
-    """For a signal, which may have cases in several."""
+    """Only a signal has this, since its cases may be in several registries."""
     standing: RunStanding = "official"
 
     @property
     def cases(self) -> set[tuple[str, str]]:
-        """With their registries, since two may use the same numbers."""
+        """Give the cases with their registries, since two may use the same numbers."""
         by_registry = self.cases_by_registry or {"": self.case_ids}
         return {(registry, case) for registry, ids in by_registry.items() for case in ids}
 
@@ -78,33 +79,37 @@ class History(Model):
     registry: str
     subgroup: str
     signal: str | None = None
-    """Its kind, if it is a signal."""
+    """A signal's history has its kind here."""
     sightings: list[Sighting]
     assessments: list[Assessment]
     part_of: str | None = Field(default=None, exclude=True)
-    """The registry, if it was found in one of its sub-regions."""
+    """A finding in a sub-region names the registry here."""
+
+    @property
+    def label(self) -> str:
+        return _("signal {id}", id=self.id) if self.signal else _("cluster {id}", id=self.id)
 
     @property
     def last_found(self) -> Sighting:
-        """Its latest find. That of an early run counts only if no other run has found it."""
+        """Give the latest find. That of an early run counts only if no other run has found it."""
         finds = [sighting for sighting in self.sightings if sighting.position is not None]
         timely = [sighting for sighting in finds if sighting.standing != "early"]
         return (timely or finds)[-1]
 
     @property
     def latest_finds(self) -> list[Sighting]:
-        """How runs of each standing last found it."""
+        """List the last find by runs of each standing."""
         found = {sighting.standing: sighting for sighting in self.sightings if sighting.position is not None}
         return list(found.values())
 
     @property
     def current(self) -> Sighting:
-        """As the runs of the best standing last saw it."""
+        """Give the last sighting by runs of the best standing."""
         return next(known[-1] for known in map(self.known_to, _KNOWS) if known)
 
     @property
     def is_watched(self) -> bool:
-        """Whether staff have concluded that it is real, and the rounds still find it."""
+        """Whether staff have concluded that the finding is real, and the rounds still find it."""
         is_real = any(last.conclusion in ("concern", "confirmed") for last in self.assessments[-1:])
         return is_real and self.current.position is not None and self.current.standing != "early"
 
@@ -122,7 +127,7 @@ class History(Model):
         )
 
     def new_cases(self, sighting: Sighting, registry: str | None = None) -> list[str]:
-        """Of a signal, those of one registry if it is named."""
+        """List the cases that no earlier run saw. A signal's can be narrowed to one registry."""
         earlier = (s for s in self.known_to(sighting.standing) if int(s.run) < int(sighting.run))
         new = sighting.cases.difference(*(before.cases for before in earlier))
         by_registry = sighting.cases_by_registry or {"": sighting.case_ids}
@@ -134,7 +139,7 @@ class History(Model):
         ]
 
     def conclusion_on(self, sighting: Sighting) -> Assessment | None:
-        """Staff's latest, unless it has gained a case that they had not seen."""
+        """Give staff's latest conclusion, unless the sighting has a case that they had not seen."""
         if self.assessments and self.cases_seen(int(self.assessments[-1].run)) >= sighting.cases:
             return self.assessments[-1]
         return None
@@ -145,7 +150,7 @@ class History(Model):
 
 
 class HistoryEntry(Sighting):
-    """A cluster as one round saw it, with staff's latest word on it."""
+    """An entry is a cluster as one round saw it, with staff's latest word on it."""
 
     id: str
     kind: str
@@ -175,12 +180,12 @@ class HistoryEntry(Sighting):
 
 
 def registry_cases(cases: Iterable[tuple[str, str]], centres: Mapping[str, str]) -> RegistryCases:
-    """`cases` are each with where it was found. `centres` has the registry of any sub-region among those."""
+    """Put each case under its registry. `centres` has the registry of each sub-region."""
     return {(centres.get(name, name), case) for name, case in cases}
 
 
 def found_by_other_rounds(tracked: History, histories: Sequence[History]) -> list[History]:
-    """The histories in other kinds of round that are of much the same cases."""
+    """List the histories in other kinds of round that are of much the same cases."""
     own = _cases(tracked)
     centres = {"", *(centre for centre, _ in own)}
     others = (other for other in histories if other.kind != tracked.kind and _centre(other) in centres)

@@ -1,46 +1,48 @@
-"""What the monthly warning finds: its alarms are signals, and it says how fresh each registry's data are."""
+"""The monthly warning's alarms are signals. It also says how fresh each registry's data are."""
 
 from collections.abc import Sequence
 from datetime import date
 
+from monitor.messages import gettext as _
 from monitor.registry.period import RECENT_MONTHS
 from monitor.results.common import Model, RunInfo
+from monitor.results.fields import Sentence
 from monitor.results.rounds import Overall, RegistryResult
 from monitor.results.signals import Signal
 
-REPLAY = (
+REPLAY = _(
     "This is a replay of a past month. It knows cases that were registered later, "
     "so the warning at the time could have come later than this."
 )
 
 
 class Silence(Model):
-    """A registry, or one of its large areas, that has stopped or sharply cut its reporting."""
+    """A silence says that a registry, or one of its large areas, has stopped or sharply cut its reporting."""
 
     area: str | None
     stopped: bool
     months: int
-    """The last so many."""
+    """The figures are those of the last so many months."""
     observed: int
     expected: float
-    description: str
+    description: Sentence
 
 
 class MonthlyRegistry(RegistryResult):
     cases: int = 0
-    """Pregnancies that ended in the five years."""
+    """This counts the pregnancies that ended in the five years."""
     recent_cases: int = 0
-    """Those of the last twelve months."""
+    """So many of them ended in the last twelve months."""
     nodes: int = 0
     areas_searched: int = 0
     latest_month: date | None = None
-    """The first day of the last month that has a case."""
+    """This is the first day of the last month that has a case."""
     last_import: date | None = None
-    """The last day on which one of its cases was added or changed."""
+    """This is the last day on which a case was added or changed."""
     silences: list[Silence] = []
     tests_alarmed: int = 0
     area_labels: dict[str, str] = {}
-    """Of the whole map, by id, if an alarm is regional."""
+    """If an alarm is regional, this has the label of every area on the map, by its id."""
 
     @property
     def own_tests(self) -> int:

@@ -1,12 +1,14 @@
-"""A finished round, as its command gives it and as results.json holds it."""
+"""An outcome is a finished round, as its command gives it and as results.json holds it."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from pydantic import SerializeAsAny, computed_field
 
+from monitor.messages import joined
 from monitor.results.common import Model, RunInfo, Tier
 from monitor.results.events import SignalFinding, signal_findings
+from monitor.results.fields import Sentence
 from monitor.results.findings import Finding, RoundFindings, tier_of
 from monitor.results.history import HistoryEntry, State
 from monitor.results.rounds import RegistryResult
@@ -18,7 +20,7 @@ class AttentionItem(Model):
     registry: str
     subgroup: str
     id: str | None
-    description: str
+    description: Sentence
     p_value: float
     births_adjusted: bool
     also_in: list[str]
@@ -26,7 +28,7 @@ class AttentionItem(Model):
     tier: Tier
     p_value_joint: float | None
     linked: list[str]
-    """The ids under which other kinds of round have found much the same cases."""
+    """Other kinds of round have found much the same cases under these ids."""
 
     @classmethod
     def of(cls, episode: Sequence[Finding], view: RoundFindings) -> "AttentionItem":
@@ -47,10 +49,10 @@ class AttentionItem(Model):
 
 
 class FollowedSignal(Signal):
-    """With what depends on other rounds. A rerun follows nothing, and so has no id or state."""
+    """This is a signal with what depends on other rounds. A rerun follows nothing, so has no id or state."""
 
     id: str | None
-    description: str
+    description: Sentence
     state: State | None
     conclusion: str | None
     needs_attention: bool
@@ -68,7 +70,7 @@ class FollowedSignal(Signal):
         return cls(
             **dict(found.signal),
             id=found.history.id if found.history else None,
-            description=found.signal.sentence,
+            description=found.headline,
             state=found.sighting.state if found.sighting else None,
             conclusion=assessments[-1].conclusion if assessments else None,
             needs_attention=not found.settled,
@@ -87,7 +89,7 @@ class RoundOutcome(RunInfo):
     needing_attention: list[AttentionItem]
     signals: list[FollowedSignal]
     history: list[HistoryEntry]
-    warnings: list[str]
+    warnings: list[Sentence]
     pooled_trends: list[PooledTrend]
     registries: list[SerializeAsAny[RegistryResult]]
 
@@ -109,7 +111,7 @@ class RoundOutcome(RunInfo):
             ],
             warnings=view.overall.warnings
             + [
-                f"{registry.registry}: {note}"
+                joined([registry.registry, note], ": ")
                 for registry in view.registries
                 for note in registry.notes + registry.coding_doubts
             ],

@@ -1,27 +1,33 @@
-"""Signals: what the methods beyond EUROCAT's protocol find, in one registry or in several."""
+"""A signal is what a method beyond EUROCAT's protocol finds, in one registry or in several."""
 
 from datetime import date
-from typing import Literal
 
-from monitor import wording
+from pydantic import field_validator
+
+from monitor.messages import joined
 from monitor.results.common import Model, Tier
+from monitor.results.fields import Sentence
 from monitor.results.leads import Lead
+from monitor.results.signal_kinds import SignalMethod, method_of
+from monitor.sentences.clusters import cluster_headline
+from monitor.sentences.signals import signal_areas, signal_months, signal_registries
 
-SignalKind = Literal["time", "across-registries", "medication", "pair", "monthly"]
+SignalKind = str
+"""A kind is a key of the table in `signal_kinds.py`."""
 _DAYS_IN_A_MONTH = 30.4
 
 
 class Share(Model):
-    """One bar of a signal's picture: the cases of a period or a group, against those expected."""
+    """A share is one bar of a signal's chart: the cases of a period or a group, against those expected."""
 
-    label: str
+    label: Sentence
     observed: int
     expected: float
     inside: bool = True
 
 
 class OddsRatio(Model):
-    """With its 95% interval. None stands for infinite."""
+    """This is an odds ratio with its 95% interval. None stands for infinite."""
 
     estimate: float | None
     lower: float
@@ -31,9 +37,9 @@ class OddsRatio(Model):
 class Signal(Model):
     kind: SignalKind
     registries: list[str]
-    name: str
+    name: Sentence
     subgroups: list[str]
-    """Never empty: for a code or a pair, the narrowest subgroups that cover it."""
+    """There is at least one. A code or a pair has the narrowest subgroups that cover it."""
     drug: str | None = None
     areas: list[str] = []
     first_date: date | None = None
@@ -41,16 +47,26 @@ class Signal(Model):
     observed: int
     expected: float
     p_value: float
-    """Allowing for all that its method searched."""
+    """The p-value allows for all that the method searched."""
     case_ids: dict[str, list[str]]
-    """By registry."""
+    """The keys are registries."""
     strength: float = 0
-    """Ranks signals of one kind whose p-values cannot be distinguished."""
+    """Strength ranks signals of one kind whose p-values cannot be distinguished."""
     odds_ratio: OddsRatio | None = None
     shares: list[Share] = []
-    also_as: list[str] = []
-    """Other names under which its method found much the same cases."""
+    also_as: list[Sentence] = []
+    """The method found much the same cases under these other names."""
     leads: list[Lead] = []
+
+    @field_validator("kind")
+    @classmethod
+    def _is_known(cls, kind: str) -> str:
+        method_of(kind)
+        return kind
+
+    @property
+    def method(self) -> SignalMethod:
+        return method_of(self.kind)
 
     @property
     def cases(self) -> set[tuple[str, str]]:
@@ -58,32 +74,26 @@ class Signal(Model):
 
     @property
     def tier(self) -> Tier:
-        """Known associations always show among pairs, so those never lead."""
-        return 2 if self.kind == "pair" else 1
+        return self.method.tier
 
     @property
     def sentence(self) -> str:
-        cases = wording.count(self.observed, "case")
-        expected = wording.number(self.expected) if self.expected >= 0.1 else "fewer than 0.1"
-        if self.first_date and self.last_date:
-            verb = "born" if self.kind == "monthly" else "conceived"
+        """Give a headline, such as "16 cases conceived in 4 months, where 2.4 were expected"."""
+        circumstances = [self.method.trait]
+        if self.method.basis and self.first_date and self.last_date:
             months = round((self.last_date - self.first_date).days / _DAYS_IN_A_MONTH)
-            found = f"{cases} {verb} in {wording.count(months, 'month')}"
-        elif self.kind == "medication":
-            found = f"{cases} exposed to the drug"
-        else:
-            found = f"{cases} with both"
+            circumstances.append(signal_months(months, self.method.basis))
         if self.areas:
-            found += f" in {wording.count(len(self.areas), 'area')}"
+            circumstances.append(signal_areas(len(self.areas)))
         if len(self.registries) > 1:
-            found += f" in {len(self.registries)} registries"
-        return f"{found}, where {expected} were expected"
+            circumstances.append(signal_registries(len(self.registries)))
+        return cluster_headline(self.observed, joined(circumstances), self.expected)
 
 
 class JointScanSize(Model):
     cases: int
-    """Pregnancies conceived in the period."""
+    """This counts the pregnancies conceived in the period."""
     nodes: int
-    """The subgroups, codes, pairs of organ systems and drugs that were searched."""
+    """This counts the subgroups, codes, pairs of organ systems and drugs that were searched."""
     dominant: list[str] = []
-    """Subgroups that hold nearly all the cases, so that there is little to compare them with."""
+    """These subgroups hold nearly all the cases, so there is little to compare them with."""

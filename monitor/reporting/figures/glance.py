@@ -1,10 +1,11 @@
-"""Timelines small enough to stand beside each item of a front page."""
+"""These timelines are small enough to stand beside each item of a front page."""
 
 from collections.abc import Collection, Sequence
 
 from markupsafe import Markup
 
 from monitor import wording
+from monitor.messages import gettext as _, worded
 from monitor.reporting.html import render
 from monitor.results.rounds import SubgroupResult
 from monitor.results.signals import Signal
@@ -28,14 +29,15 @@ def of_cases(subgroup: SubgroupResult, picked: Collection[str]) -> Markup:
 
 
 def of_signal(signal: Signal) -> Markup:
-    """One with no dates sets its cases beside the number expected."""
+    """Draw a signal's timeline or, if it has no dates, its cases beside the number expected."""
     shares = signal.shares
     if not (signal.first_date and shares):
-        labels = [f"{signal.observed:,} found", f"{wording.number(signal.expected)} expected"]
+        found, expected = wording.number(signal.observed), wording.number(signal.expected)
+        labels = [_("{cases} found", cases=found), _("{cases} expected", cases=expected)]
         return _columns([signal.observed, signal.expected], [signal.observed, 0], labels)
     counts = [share.observed for share in shares]
     inside = [share.observed if share.inside else 0 for share in shares]
-    labels = [share.label for share in shares]
+    labels = [worded(share.label) for share in shares]
     if max(map(len, labels)) * len(labels) > _LETTERS_ACROSS:
         labels = [labels[0], labels[-1]]
     return _columns(counts, inside, labels, [share.expected for share in shares])
@@ -44,7 +46,7 @@ def of_signal(signal: Signal) -> Markup:
 def _columns(
     counts: Sequence[float], inside: Sequence[int], labels: Sequence[str], expected: Sequence[float] = ()
 ) -> Markup:
-    """`labels` are those of every column, or of the two ends."""
+    """Draw the columns, with a label for each or for the two ends."""
     step = _WIDTH / len(counts)
     width = 0.8 * step
     pitch = (_BASE - 2) / max(*counts, *expected, 3)

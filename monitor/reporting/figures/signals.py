@@ -1,4 +1,4 @@
-"""A signal's picture: bars of cases, each with a mark at the number expected."""
+"""A signal's chart has bars of cases, each with a mark at the number expected."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from monitor.messages import worded
 from monitor.reporting.figures.charts import Axis
 from monitor.reporting.html import render
 from monitor.results.signals import Share
@@ -26,7 +27,7 @@ def bars(shares: Sequence[Share], caption: str) -> Markup:
         return Markup()
     step = (_RIGHT - _LEFT) / len(shares)
     width = min(0.8 * step, _WIDEST_BAR)
-    label_every = math.ceil((max(len(share.label) for share in shares) + 2) * _CHARACTER_WIDTH / step)
+    label_every = math.ceil((max(len(worded(share.label)) for share in shares) + 2) * _CHARACTER_WIDTH / step)
     drawn = [
         _Bar(round(_LEFT + step * (place + 0.5) - width / 2, 1), share, place % label_every == 0)
         for place, share in enumerate(shares)

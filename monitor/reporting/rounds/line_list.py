@@ -1,29 +1,32 @@
-"""A cluster's cases, one to a row, with what an investigator looks at first."""
+"""A line list has a cluster's cases, one to a row, with what an investigator looks at first."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 
+from monitor.messages import gettext as _
 from monitor.registry import records
 from monitor.registry.missing import is_missing
 from monitor.registry.multiples import CLASS_NAMES
 from monitor.registry.records import Case
 from monitor.reporting.labels import Labels
-from monitor.results.common import Model
 from monitor.results.findings import Finding
+
+_PRENATAL, _LATER = _("yes"), _("no")
 
 
 @dataclass(frozen=True)
 class Details:
-    """What a report shows of a registry beyond its results. Cases and records are by id."""
+    """Details are what a report shows of a registry beyond its results. Cases and records are by id."""
 
     records: Mapping[str, Mapping[str, str]]
     cases: Mapping[str, Case]
     labels: Labels
 
 
-class ListedCase(Model):
-    """The fields are the columns of line-list.csv."""
+@dataclass(frozen=True)
+class ListedCase:
+    """A listed case has the columns of line-list.csv, and then what only a page shows."""
 
     numloc: str
     in_strongest: bool
@@ -44,13 +47,21 @@ class ListedCase(Model):
     residence_name: str
     diagnosis_titles: str
     case_class: str
+    is_twin: bool
+
+    @property
+    def cells(self) -> dict[str, object]:
+        return {column: getattr(self, column) for column in CASE_COLUMNS}
+
+
+CASE_COLUMNS = [field.name for field in fields(ListedCase) if field.name != "is_twin"]
 
 
 def line_list(finding: Finding, details: Details) -> list[ListedCase]:
     dated = {case.case_id: case for case in finding.subgroup.dated_cases}
     strongest, new = set(finding.cluster.case_ids), set(finding.new_case_ids)
     repeated = {
-        case: lead.topic
+        case: lead
         for lead in finding.cluster.leads
         if lead.stands_out and lead.of_repeats
         for case in lead.case_ids
@@ -63,7 +74,8 @@ def line_list(finding: Finding, details: Details) -> list[ListedCase]:
                 numloc=case,
                 in_strongest=case in strongest,
                 new=case in new,
-                repeat=repeated.get(case, ""),
+                repeat=repeated[case].topic if case in repeated else "",
+                is_twin=case in repeated and repeated[case].key == "twins",
                 scanned_date=dated[case].date if case in dated else None,
                 estimated=case in dated and dated[case].estimated,
                 **_shown(record),
@@ -76,7 +88,7 @@ def line_list(finding: Finding, details: Details) -> list[ListedCase]:
 
 
 def _titled(case: Case, record: Mapping[str, str], labels: Labels) -> str:
-    """Each code with its title, and then the registry's own words for it."""
+    """Give each code with its title, and then the registry's own words for it."""
     own_words = {
         record[column]: record.get(f"sp_{column}")
         for column in filter(records.DIAGNOSIS_COLUMN.fullmatch, record)
@@ -101,7 +113,7 @@ def _shown(record: Mapping[str, str]) -> dict[str, str]:
         "babies": known("nbrbaby", "9"),
         "mother_age": known("agemo", "99"),
         "residence": record.get("residmo", ""),
-        "prenatal": {"": "", str(records.FOUND_PRENATALLY): "yes"}.get(known("whendisc", "9"), "no"),
+        "prenatal": {"": "", str(records.FOUND_PRENATALLY): _PRENATAL}.get(known("whendisc", "9"), _LATER),
         "diagnoses": "; ".join(f"{record[c]} {record.get(f'sp_{c}', '')}".strip() for c in diagnoses),
         "exposures": "; ".join(
             f"{column} {value}"

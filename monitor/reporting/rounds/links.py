@@ -1,4 +1,4 @@
-"""What a report's files are called, and the one place where a name becomes an address."""
+"""This module names a report's files, and is the one place where a name becomes an address."""
 
 from dataclasses import dataclass
 
@@ -12,12 +12,12 @@ PAGES_FOLDER = "pages"
 
 
 def place_of(name: str) -> str:
-    """A file's path within its report. Only the front page and the data files lie at the top."""
+    """Give a file's path within its report. Only the front page and the data files lie at the top."""
     return f"{PAGES_FOLDER}/{name}" if name.endswith(".html") and name != FRONT_PAGE else name
 
 
 def file_name(topic: str, *names: str, suffix: str = "html") -> str:
-    """Such as a registry's "trends", or the "areas" of a registry and subgroup."""
+    """Name a file, such as a registry's "trends", or the "areas" of a registry and subgroup."""
     return f"{'-'.join([topic, *map(safe_name, names)])}.{suffix}"
 
 
@@ -30,7 +30,7 @@ def signal_name(found: SignalFinding) -> str:
 
 
 def last_page_name(history: History) -> str:
-    """Its page in the report of the run that last found it."""
+    """Name a finding's page in the report of the run that last found it."""
     position = history.last_found.position or 0
     return (
         _signal_name(position)
@@ -50,11 +50,11 @@ def _signal_name(position: int) -> str:
 @dataclass(frozen=True)
 class Links:
     top: str = ""
-    """The address of the report's top folder, from the page that is drawn."""
+    """This is the address of the report's top folder, from the page that is drawn."""
 
     @classmethod
     def from_template(cls, template: str) -> "Links":
-        """For a page in a folder."""
+        """Make the links of a page in a folder."""
         return cls("" if template.endswith(f"/{FRONT_PAGE}") else "../")
 
     def to(self, name: str) -> str:

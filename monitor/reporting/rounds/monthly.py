@@ -1,9 +1,10 @@
-"""The monthly warning's report: one screen, and a page for each alarm."""
+"""The monthly warning's report is one screen, and a page for each alarm."""
 
 from functools import partial
 
 from markupsafe import Markup
 
+from monitor.messages import gettext as _
 from monitor.reporting.rounds.pages import Pages, Report
 from monitor.reporting.rounds.signals import signal_pages
 from monitor.results.signals import Signal
@@ -21,5 +22,5 @@ def _map(report: Report, signal: Signal) -> Markup:
     if not signal.areas:
         return Markup()
     drawer = report.drawer(signal.registries[0])
-    caption = "The areas of the alarm. Its edges are uncertain: some inside may have an ordinary risk."
+    caption = _("The areas of the alarm. Its edges are uncertain: some inside may have an ordinary risk.")
     return drawer.outlines + drawer.draw_cluster(signal.areas, caption)

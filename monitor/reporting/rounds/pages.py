@@ -1,4 +1,4 @@
-"""A report as functions that each return one file's text, and the files that every kind of round has."""
+"""A report is a set of functions that each give one file's text. Every kind of round has the files here."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,48 +7,51 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
+from monitor.messages import gettext as _
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures import glance
 from monitor.reporting.html import render
 from monitor.reporting.labels import names_drug
 from monitor.reporting.rounds import summary
-from monitor.reporting.rounds.line_list import Details, ListedCase, line_list
+from monitor.reporting.rounds.line_list import CASE_COLUMNS, Details, ListedCase, line_list
 from monitor.reporting.rounds.links import Links
 from monitor.results.events import Event, SignalFinding, events, signal_findings
-from monitor.results.findings import Finding, RoundFindings
+from monitor.results.findings import AnyFinding, Finding, RoundFindings
 from monitor.results.history import CONCLUSIONS, STATES
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RegistryResult, SubgroupResult
+from monitor.results.signal_kinds import method_of
 
 if TYPE_CHECKING:
     from monitor.reporting.figures.maps import MapDrawer
 
 Pages = dict[str, Callable[[], str]]
-"""By file name. Nothing is drawn until it is asked for."""
+"""The keys are file names. Nothing is drawn until it is asked for."""
 
 CONCLUSIONS_SHEET = "conclusions.csv"
-LINE_LIST_COLUMNS = ("registry", "subgroup", "cluster", *ListedCase.model_fields)
+LINE_LIST_COLUMNS = ("registry", "subgroup", "cluster", *CASE_COLUMNS)
 _SHEET_COLUMNS = ("cluster", "run", "registry", "subgroup", "description", "conclusion", "note", "by")
+_ROUND_NAMES = {"annual": _("annual round"), "spatial": _("spatial round"), "monthly": _("monthly round")}
 
 
 @dataclass(frozen=True)
 class Report:
-    """All that a run's pages are drawn from."""
+    """A report holds all that a run's pages are drawn from."""
 
     view: RoundFindings
     details: Mapping[str, Details]
-    """By registry."""
+    """The keys are registries."""
     maps: Mapping[str, RegistryMap]
-    """Of the registries whose results are on a map."""
+    """Only registries whose results are on a map have one here."""
     links: Links | None = None
-    """None for a report in a folder, whose links are relative."""
+    """A report in a folder has none, since its links are relative."""
     site: object = None
-    """For a page that is served: what the templates ask of the server."""
+    """The templates of a page that is served ask this for what only the server knows."""
     _drawers: dict[str, "MapDrawer"] = field(default_factory=dict)
 
     def render(self, template: str, **context: Any) -> str:
-        """`template` is under reports/rounds/."""
+        """Draw a template of reports/rounds/."""
         if registry := context.get("registry"):
             context["labels"] = self.details[registry.registry].labels
         return render(
@@ -64,6 +67,8 @@ class Report:
             named_leads=self._named_leads,
             conclusions=CONCLUSIONS,
             states=STATES,
+            method_of=method_of,
+            round_name=_round_name,
             **context,
         )
 
@@ -75,18 +80,15 @@ class Report:
         return self._drawers[registry]
 
     def _glance(self, found: Finding | SignalFinding) -> Markup:
-        """Its small map, or else its small timeline."""
+        """Draw a finding's small map, or else its small timeline."""
+        if found.mapped_areas:
+            return self.drawer(found.parts[0].registry.registry).thumbnail(found.mapped_areas)
         if isinstance(found, SignalFinding):
-            signal = found.signal
-            if signal.areas:
-                return self.drawer(signal.registries[0]).thumbnail(signal.areas)
-            return glance.of_signal(signal)
-        if areas := found.cluster.mapped_areas:
-            return self.drawer(found.registry.registry).thumbnail(areas)
+            return glance.of_signal(found.signal)
         return glance.of_cases(found.subgroup, set(found.cluster.case_ids))
 
     def _named_leads(self, finding: Finding, drug: str | None = None) -> list[str]:
-        """`drug` is that of a signal, whose cases all have it. So it is no lead."""
+        """Name the likely leads. A signal's own `drug` is none, since all its cases have it."""
         labels = self.details[finding.registry.registry].labels
         leads = finding.cluster.likely_hints
         return [labels.named(lead) for lead in leads if not (drug and names_drug(lead, drug))]
@@ -96,9 +98,13 @@ class Report:
         return signal_findings(self.view)
 
     @property
+    def clusters_and_signals(self) -> list[AnyFinding]:
+        return [*self.view.findings, *self.signals]
+
+    @property
     def every_finding(self) -> list[Finding]:
-        """The clusters, and each registry's part of each signal."""
-        return [*self.view.findings, *(part for found in self.signals for part in found.parts)]
+        """List the clusters, and each registry's part of each signal."""
+        return [part for found in self.clusters_and_signals for part in found.parts]
 
     @cached_property
     def all_events(self) -> list[Event]:
@@ -109,6 +115,10 @@ class Report:
 
     def line_list(self, finding: Finding) -> list[ListedCase]:
         return line_list(finding, self.details[finding.registry.registry])
+
+
+def _round_name(kind: str) -> str:
+    return _ROUND_NAMES.get(kind) or _("{kind} round", kind=kind)
 
 
 def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
@@ -127,23 +137,20 @@ def _line_lists(report: Report) -> str:
 
 
 def line_list_rows(report: Report, findings: Sequence[Finding]) -> list[Row]:
-    return [{**identify(finding), **dict(case)} for finding in findings for case in report.line_list(finding)]
+    return [{**identify(finding), **case.cells} for finding in findings for case in report.line_list(finding)]
 
 
 def _conclusions_sheet(report: Report) -> str:
-    view = report.view
-    entries = [(f.history, f.subgroup.name, f.headline) for f in view.findings]
-    entries += [(s.history, s.signal.name, s.signal.sentence) for s in report.signals]
     rows = [
         {
-            "cluster": history.id,
-            "run": view.run.run,
-            "registry": history.registry,
-            "subgroup": name,
-            "description": description,
+            "cluster": found.history.id,
+            "run": report.view.run.run,
+            "registry": found.history.registry,
+            "subgroup": found.name,
+            "description": found.headline,
         }
-        for history, name, description in entries
-        if history
+        for found in report.clusters_and_signals
+        if found.history
     ]
     return rows_text(_SHEET_COLUMNS, rows)
 
@@ -157,7 +164,7 @@ def identify(finding: Finding) -> Row:
 
 
 def coding_columns(subgroup: SubgroupResult) -> Row:
-    """The last columns of a row of subgroups.csv, and what they change in the others."""
+    """Give the last columns of a row of subgroups.csv, and what they change in the others."""
     columns: Row = {
         "reason": subgroup.full_reason,
         "too_short": subgroup.too_short,

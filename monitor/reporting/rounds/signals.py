@@ -1,4 +1,4 @@
-"""The pages and the table of a round's signals."""
+"""This module draws the pages and the table of a round's signals."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -40,7 +40,7 @@ def _signals_table(found: Sequence[SignalFinding]) -> str:
         {
             **each.signal.model_dump(include={"kind", "name", "drug", *_FIGURES}),
             "signal": each.history.id if each.history else "",
-            "tier": each.signal.tier,
+            "tier": each.tier,
             "registries": "; ".join(each.signal.registries),
             "subgroups": " ".join(each.signal.subgroups),
             "areas": "; ".join(each.signal.areas),

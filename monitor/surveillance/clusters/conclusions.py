@@ -1,4 +1,4 @@
-"""Clusters across rounds, and recording what staff conclude of them."""
+"""These functions list clusters across rounds, and record what staff conclude of them."""
 
 import getpass
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from monitor.files import PathLike
 from monitor.formats.tabular.ids import as_number
 from monitor.formats.tabular.reader import read_table
 from monitor.formats.tabular.table import BadValueError, column_key
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.results.history import CONCLUSIONS, Assessment, History, HistoryEntry, found_by_other_rounds
 from monitor.results.imports import ImportSummary
 from monitor.store import history
@@ -17,18 +18,18 @@ from monitor.store.versions import Changes
 from monitor.surveillance.data.common import file_summary, import_document
 from monitor.surveillance.workspace import open_to_read, open_workspace
 
-_CHOOSE = f"Write one of: {', '.join(CONCLUSIONS)}"
+_CHOOSE = _("Write one of: {choices}", choices=", ".join(CONCLUSIONS))
 _SPELLINGS = {column_key(text): key for key, label in CONCLUSIONS.items() for text in (key, label)}
 
 
 def clusters_list(*, workspace: PathLike | None = None) -> Document:
-    """Every cluster that a round has found, as it last stood."""
+    """List every cluster that a round has found, as it last stood."""
     with open_to_read(workspace).database.reading() as session:
         return {"clusters": [_as_it_stands(tracked) for tracked in history.load(session)]}
 
 
 def clusters_show(cluster: str | int, *, workspace: PathLike | None = None) -> Document:
-    """One cluster, with what each round found of it and every conclusion recorded."""
+    """Show one cluster, with what each round found of it and every conclusion recorded."""
     with open_to_read(workspace).database.reading() as session:
         known = history.load(session)
     tracked = find_cluster(known, cluster)
@@ -46,10 +47,16 @@ def clusters_record(
 ) -> Document:
     """Record a conclusion on the cluster as last found. Earlier conclusions are kept.
 
-    It is one of concern, confirmed, explained, prenatal-detection, data-error and not-investigated.
+    The conclusion is concern, confirmed, explained, prenatal-detection, data-error or not-investigated.
     """
     if column_key(conclusion) not in _SPELLINGS:
-        raise InputError(f"{option('conclusion')} is not one of the conclusions. {_CHOOSE}.")
+        raise InputError(
+            _(
+                "{option} is not one of the conclusions. {remedy}.",
+                option=option("conclusion"),
+                remedy=_CHOOSE,
+            )
+        )
     with open_workspace(workspace).database.writing() as session:
         tracked = find_cluster(history.load(session), cluster)
         assessment = _assessment(tracked.last_found.run, _SPELLINGS[column_key(conclusion)], note, by)
@@ -74,10 +81,10 @@ def import_conclusions(
             tracked = known.get(number)
             if not conclusion:
                 if note:
-                    table.fault(index, "conclusion", "there is a note but no conclusion", _CHOOSE)
+                    table.fault(index, "conclusion", _("there is a note but no conclusion"), _CHOOSE)
             elif tracked is None or not _is_sheet_of(tracked, run, registry):
-                problem = "this workspace has no such cluster in that run and registry"
-                table.fault(index, "cluster", problem, "Leave the sheet's first columns as they were")
+                problem = _("this workspace has no such cluster in that run and registry")
+                table.fault(index, "cluster", problem, _("Leave the sheet's first columns as they were"))
             else:
                 assessment = _assessment(run or tracked.last_found.run, conclusion, note, by)
                 if _repeats_latest(tracked, assessment):
@@ -91,7 +98,7 @@ def import_conclusions(
     changes = Changes(len(fresh) - updated, updated, unchanged)
     document = import_document(changes, table.warnings, dry_run, ImportSummary(files=[file_summary(table)]))
     if not fresh and not unchanged:
-        document["warnings"] = [*table.warnings, "No conclusion is filled in."]
+        document["warnings"] = [*table.warnings, _("No conclusion is filled in.")]
     return document
 
 
@@ -100,7 +107,7 @@ def _as_it_stands(tracked: History) -> Document:
 
 
 def _repeats_latest(tracked: History, assessment: Assessment) -> bool:
-    """Only the latest: staff may come back to an earlier conclusion."""
+    """Whether a conclusion repeats the latest. Staff may come back to an earlier one."""
     fields = {"run", "conclusion", "note"}
     return any(
         last.model_dump(include=fields) == assessment.model_dump(include=fields)
@@ -115,7 +122,7 @@ def _is_sheet_of(tracked: History, run: str, registry: str) -> bool:
 
 def _conclusion(text: str) -> str:
     if text and column_key(text) not in _SPELLINGS:
-        raise BadValueError("this is not one of the conclusions", _CHOOSE)
+        raise BadValueError(_("this is not one of the conclusions"), _CHOOSE)
     return text and _SPELLINGS[column_key(text)]
 
 
@@ -123,7 +130,7 @@ def _assessment(run: str, conclusion: str, note: str, by: str | None) -> Assessm
     name = by or system_account()
     if not name:
         raise InputError(
-            f"This account has no name. Say who concludes, with {option('by')} or the by column."
+            _("This account has no name. Say who concludes, with {by} or the by column.", by=option("by"))
         )
     return Assessment(run=run, conclusion=conclusion, note=note, by=name, at=datetime.now(UTC))
 
@@ -139,4 +146,5 @@ def find_cluster(known: Sequence[History], cluster: str | int) -> History:
     for tracked in known:
         if tracked.id == str(cluster).strip():
             return tracked
-    raise InputError(f"There is no cluster {cluster}. `monitor clusters list` shows them.")
+    advice = by_audience(terminal=_("`monitor clusters list` shows them."), browser="")
+    raise InputError(joined([_("There is no cluster {cluster}.", cluster=cluster), advice]))

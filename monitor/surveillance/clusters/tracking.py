@@ -1,4 +1,4 @@
-"""Recognising a round's clusters and signals among those of earlier rounds, by the cases that they share."""
+"""A round's clusters and signals are recognised among earlier rounds' by the cases that they share."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -98,7 +98,7 @@ class _Tracker:
         )
 
     def _continue(self, sighting: Sighting, unmatched: list[History]) -> bool:
-        """Add it to the history, if any, that shares most of its cases, and take that off the list."""
+        """Add a sighting to the history, if any, that shares most of its cases. Take that off the list."""
         alike = [
             tracked
             for tracked in unmatched
@@ -116,7 +116,7 @@ class _Tracker:
         return True
 
     def _note_if_gone(self, tracked: History, centres: Mapping[str, str], recent_from: date | None) -> None:
-        """`centres` has each registry or sub-region that was searched, with where its cases are held."""
+        """Record why a finding is gone. `centres` has the centre of each registry or sub-region searched."""
         earlier = tracked.known_to(self.standing)
         if self.standing == "backdated" or not earlier:
             return
@@ -140,7 +140,7 @@ class _Tracker:
         )
 
     def _were_redefined(self, centre: str, ids: Sequence[str], since: RunInfo) -> bool:
-        """Whether this run's definition of a case leaves out any of them, as the earlier run had them."""
+        """Whether this run's definition of a case leaves out any of these cases, as they were `since`."""
         definition = self.run.settings.cases.definition
         return not all(is_case(case, definition) for case in self._cases(centre, ids, since).values())
 

@@ -1,1 +1,1 @@
-"""The monthly warning: a rise in the last twelve months of births, and silence in the reporting."""
+"""The monthly warning looks for a rise in the last twelve months of births, and for silence in reporting."""

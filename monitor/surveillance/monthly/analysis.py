@@ -1,4 +1,4 @@
-"""The monthly round: each registry's two tests, with an account of what they could not see."""
+"""The monthly round makes two tests of each registry, and says what they could not see."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from monitor.registry.dating import birth_months
 from monitor.registry.period import RECENT_MONTHS, Period
 from monitor.registry.places import ANY_REGISTRY, RegistryMap, area_label
 from monitor.results.monthly import MonthlyOverall, MonthlyRegistry, Silence
+from monitor.sentences import monthly as sentences
 from monitor.store import cases, places, versions
 from monitor.surveillance import coding
 from monitor.surveillance.monthly.scans import MonthlyScans
@@ -93,7 +94,7 @@ class MonthlyAnalysis:
         )
 
     def _map(self, session: Session, name: str, cohort: Cohort) -> RegistryMap:
-        """The registry's own areas; and of those imported for no one registry, the ones with its cases."""
+        """Load the registry's own areas, and those imported for no one registry that have its cases."""
         centre = self._round.centre_of(name)
         matcher = IdMatcher(self._codes_of[centre] | self._codes_of[ANY_REGISTRY])
         residences = {case.residence for case in cohort.cases if case.residence}
@@ -117,16 +118,16 @@ class MonthlyAnalysis:
 def _why_not_searched(scans: MonthlyScans) -> str | None:
     is_recent = scans.born.months >= scans.born.count - RECENT_MONTHS
     if not is_recent.any():
-        return f"No case born in the last {RECENT_MONTHS} months has been imported, so nothing was searched."
+        return sentences.monthly_no_recent_case(RECENT_MONTHS)
     if len(set(scans.born.months.tolist())) < 2:
-        return "All its cases were born in one month, so there is nothing to compare them with."
+        return sentences.monthly_all_in_one_month()
     if not any(len(node.cases) < len(is_recent) for node in scans.nodes):
-        return "It has too few cases, or cases of one anomaly alone, so there is nothing to compare."
+        return sentences.monthly_nothing_to_compare()
     return None
 
 
 def _fetal_deaths_left_out(cohort: Cohort, period: Period) -> int:
-    """Count those of the period's months, and those whose month is not known."""
+    """Count the early fetal deaths of the period's months, and those whose month is not known."""
     months = cohort.left_out.birth_month
     is_outside = (months < np.datetime64(period.start, "M")) | (months > np.datetime64(period.end, "M"))
     return int(np.count_nonzero(~is_outside))
@@ -135,13 +136,10 @@ def _fetal_deaths_left_out(cohort: Cohort, period: Period) -> int:
 def _left_out(scans: MonthlyScans, is_regional: bool) -> list[str]:
     notes = []
     if undated := sum(not (case.birth.year and case.birth.month) for case in scans.cohort.cases):
-        notes.append(f"{wording.count(undated, 'case')} with no month of birth could not be searched.")
+        notes.append(sentences.monthly_undated_cases(undated))
     if scans.map_is_too_large:
-        notes.append("Its map has too many areas to be searched by region. Import larger areas.")
+        notes.append(sentences.monthly_map_too_large())
     off_map = int(np.count_nonzero(scans.areas == UNKNOWN))
     if is_regional and off_map > _OFF_THE_MAP_WORTH_A_NOTE * len(scans.areas):
-        notes.append(
-            f"{off_map:,} of {wording.count(len(scans.areas), 'case')} have no area with a point, "
-            "and are searched only in the registry as a whole."
-        )
+        notes.append(sentences.monthly_cases_off_the_map(off_map, len(scans.areas)))
     return notes

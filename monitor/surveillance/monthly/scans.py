@@ -1,4 +1,4 @@
-"""The monthly warning's two tests. Each has its own null: together, the many circles would drown the rest."""
+"""The monthly warning has two tests, each with its own null, lest the many circles drown the rest."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ class MonthlyScans:
 
     @cached_property
     def areas(self) -> Ints:
-        """Each scanned case's place on the map."""
+        """This gives each scanned case's place on the map."""
         return areas_of(self.cohort, self.registry_map.ids)[0][self.born.positions]
 
     @property
@@ -53,7 +53,7 @@ class MonthlyScans:
         return self.settings.monthly.regional and is_too_large(len(self.registry_map.areas), self.areas)
 
     def registry_wide(self) -> list[Signal]:
-        """Every node that alarms, strongest first."""
+        """List every node that alarms, strongest first."""
         rules = self.settings.monthly
         task = CaseScanTask(
             nodes=[node.cases for node in self.nodes],
@@ -70,7 +70,7 @@ class MonthlyScans:
         return [self._maker.signal(self.nodes[window.node], window, p) for window, p in found]
 
     def regional(self) -> list[Signal]:
-        """Every subgroup that alarms in some circle, strongest first."""
+        """List every subgroup that alarms in some circle, strongest first."""
         rules, last = self.settings.monthly, self.born.count - 1
         subgroups = [node for node in self.nodes if node.kind == "subgroup"]
         task = RegionalScanTask(

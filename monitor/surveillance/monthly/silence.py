@@ -1,4 +1,4 @@
-"""Whether a registry, or a large area, has stopped or sharply cut its reporting."""
+"""These rules decide whether a registry, or a large area, has stopped or sharply cut its reporting."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import pdtr
 
-from monitor import wording
 from monitor.registry.period import RECENT_MONTHS
 from monitor.results.monthly import Silence
+from monitor.sentences.monthly import area_is_silent, registry_is_silent
 from monitor.stats.arrays import Ints
 
 _WINDOWS = range(1, RECENT_MONTHS + 1)
@@ -31,7 +31,7 @@ class _Shortfall(NamedTuple):
 
 
 def registry_silence(counts: Ints, delay_months: float) -> Silence | None:
-    """`counts` are its cases by month of birth. The last `delay_months` are not yet expected."""
+    """Judge a registry by its cases of each month of birth. The last `delay_months` are not yet expected."""
     empty = _empty_months(counts)
     if empty >= RECENT_MONTHS:
         found: _Shortfall | None = _Shortfall(0, empty, 0, _usual(counts, empty) * empty)
@@ -40,16 +40,8 @@ def registry_silence(counts: Ints, delay_months: float) -> Silence | None:
         found = _clearest(counts, expected, _REGISTRY_CUT, _REGISTRY_P)
     if found is None:
         return None
-    usual = wording.count(round(_usual(counts, found.months) * found.months), "case")
-    if found.observed:
-        words = (
-            f"Reporting has fallen sharply: {_born_in_last(found)}, "
-            f"where so many months usually have {usual}."
-        )
-    else:
-        words = f"Reporting has stopped: {_born_in_last(found)}."
-    advice = "Until the rest are imported, the lack of an alarm says little."
-    return _silence(None, found, f"{words} {advice}")
+    usual = round(_usual(counts, found.months) * found.months)
+    return _silence(None, found, registry_is_silent(found.observed, found.months, usual))
 
 
 def area_silences(
@@ -66,12 +58,7 @@ def area_silences(
         own = np.bincount(months[[each == area for each in areas]], minlength=count)
         expected = {last: _usual_share(own, everywhere, last) * everywhere[-last:].sum() for last in _WINDOWS}
         if found := _clearest(own, expected, _AREA_CUT, _AREA_P):
-            change = "fallen sharply" if found.observed else "stopped"
-            words = (
-                f"Reporting from {labels.get(area, area)} has {change}: {_born_in_last(found)}, "
-                f"where its usual share would be {wording.number(found.expected)}. "
-                "A rise there could go unseen."
-            )
+            words = area_is_silent(labels.get(area, area), found.observed, found.months, found.expected)
             silences.append(_silence(area, found, words))
     return silences
 
@@ -81,7 +68,7 @@ def _empty_months(counts: Ints) -> int:
 
 
 def _before(counts: Ints, last: int) -> slice:
-    """The months that show what is usual. Those before the registry's first case do not."""
+    """Select the months that show what is usual. Those before the registry's first case do not."""
     first, end = len(counts) - len(np.trim_zeros(counts, "f")), len(counts) - last
     return slice(max(first, end - _USUAL_MONTHS), end)
 
@@ -97,18 +84,13 @@ def _usual_share(own: Ints, everywhere: Ints, last: int) -> float:
 
 
 def _clearest(counts: Ints, expected: Mapping[int, float], cut: float, level: float) -> _Shortfall | None:
-    """`expected` is for the last so many months."""
+    """Find the clearest shortfall. `expected` has the cases expected in the last so many months."""
     shortfalls = []
     for months, usual in expected.items():
         observed = int(counts[-months:].sum())
         if observed < cut * usual and (p := float(pdtr(observed, usual))) <= level:
             shortfalls.append(_Shortfall(p, months, observed, usual))
     return min(shortfalls, key=lambda found: (found.observed > 0, found.p_value), default=None)
-
-
-def _born_in_last(found: _Shortfall) -> str:
-    cases = wording.count(found.observed, "case") if found.observed else "no case"
-    return f"it has {cases} born in the last {wording.count(found.months, 'month')}"
 
 
 def _silence(area: str | None, found: _Shortfall, description: str) -> Silence:

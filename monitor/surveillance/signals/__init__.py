@@ -1,1 +1,1 @@
-"""The methods that look where EUROCAT's protocol does not."""
+"""These methods look where EUROCAT's protocol does not."""

@@ -1,17 +1,17 @@
 """This scan finds an anomaly that rises in several registries at once, if too little to be seen in each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.registry.cohort import Cohort
 from monitor.registry.dating import CasesByMonth
 from monitor.registry.nodes import subgroup_members
 from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
+from monitor.surveillance.signals.search import Found, RegistryData
 from monitor.surveillance.snapshot import Round
 
 _MONTHS_IN_A_QUARTER = 3
@@ -21,23 +21,29 @@ _LARGEST_SHARE_OF_EXCESS = 0.85
 
 @dataclass(frozen=True)
 class QuarterlyCases:
-    """What is kept of one registry until all have been read."""
+    """This much is kept of one registry until all have been read."""
 
     conceived: CasesByMonth
     ids: list[str]
     members: dict[str, Ints]
-
-    @classmethod
-    def of(cls, cohort: Cohort, conceived: CasesByMonth, *, exclude_genetic: bool) -> "QuarterlyCases":
-        members = subgroup_members(cohort, conceived.positions, exclude_genetic=exclude_genetic)
-        return cls(conceived, cohort.ids(conceived.positions), members)
 
     @property
     def quarters(self) -> Ints:
         return self.conceived.months // _MONTHS_IN_A_QUARTER
 
 
-def signals_across(round_: Round, registries: Mapping[str, QuarterlyCases]) -> list[Signal]:
+def search_registry(registry: RegistryData) -> Found:
+    cohort, positions = registry.cohort, registry.conceived.positions
+    if not len(positions):
+        return Found()
+    exclude_genetic = registry.round_.settings.annual.exclude_genetic
+    members = subgroup_members(cohort, positions, exclude_genetic=exclude_genetic)
+    return Found(kept=QuarterlyCases(registry.conceived, cohort.ids(positions), members))
+
+
+def search_together(
+    round_: Round, registries: Mapping[str, QuarterlyCases], own_signals: Sequence[Signal]
+) -> list[Signal]:
     settings, rules, parts = round_.settings, round_.settings.annual, list(registries.values())
     keys = list(parts[0].members)
     sizes = [len(part.ids) for part in parts]
@@ -74,7 +80,7 @@ def signals_across(round_: Round, registries: Mapping[str, QuarterlyCases]) -> l
 def _signal(
     round_: Round, registries: Mapping[str, QuarterlyCases], key: str, window: NodeWindow, p: float
 ) -> Signal | None:
-    """Its figures are those of the registries that have an excess; its picture shows them all."""
+    """Build a signal with the figures of the registries that have an excess, and a chart of them all."""
     shares, ids = [], {}
     for name, part in registries.items():
         in_window = (part.quarters >= window.first) & (part.quarters <= window.last)

@@ -1,4 +1,4 @@
-"""What the signals of drugs and of pairs share: both ask whether two things meet in too many cases."""
+"""The signals of drugs and of pairs share this code. Both ask whether two things meet in too many cases."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,10 +12,11 @@ from monitor.results.signals import OddsRatio, Share, Signal
 from monitor.stats.arrays import Bools, Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.stratified import ExactTest, TwoByTwo
+from monitor.surveillance.snapshot import Round
 
 FEWEST_CASES = 3
 _STRENGTH_DIGITS = 9
-"""So that equal tables tie."""
+"""Strengths are rounded so that equal tables tie."""
 
 
 def pregnancies_among(cohort: Cohort, wanted: Bools, years: range) -> Ints:
@@ -23,7 +24,7 @@ def pregnancies_among(cohort: Cohort, wanted: Bools, years: range) -> Ints:
 
 
 def measures(tables: Sequence[TwoByTwo], test: ExactTest, inside: str, outside: str) -> dict[str, Any]:
-    """The fields of a signal that its tables decide. `inside` labels their group, and `outside` the rest."""
+    """Give the fields of a signal that its tables decide. `inside` labels its group, `outside` the rest."""
     observed, expected = sum(table.hits for table in tables), sum(table.expected for table in tables)
     marked, odds = sum(table.marked for table in tables), test.odds()
     return {
@@ -39,7 +40,7 @@ def measures(tables: Sequence[TwoByTwo], test: ExactTest, inside: str, outside: 
 
 
 def merge_overlapping(families: Iterable[list[Signal]], classifier: Classifier) -> list[Signal]:
-    """Strongest first. Within a family, a signal takes in the weaker ones that have much the same cases."""
+    """List signals strongest first. Each takes in the weaker ones of its family with much the same cases."""
 
     def rank(signal: Signal) -> tuple[float, int, int, str]:
         depth = sum(len(classifier.lineage(key)) for key in signal.subgroups)
@@ -54,6 +55,10 @@ def merge_overlapping(families: Iterable[list[Signal]], classifier: Classifier) 
             merged.append(strongest.model_copy(update={"also_as": same}))
             left = [signal for signal in weaker if not same_episode(strongest.cases, signal.cases)]
     return sorted(merged, key=rank)
+
+
+def asked_for(signals: Iterable[Signal], round_: Round) -> list[Signal]:
+    return [signal for signal in signals if round_.covers(signal.subgroups)]
 
 
 def _finite(value: float) -> float | None:

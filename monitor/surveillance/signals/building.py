@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from monitor import wording
 from monitor.registry.codes import Code
 from monitor.registry.coding_systems import PLAIN
 from monitor.registry.cohort import Cohort
@@ -14,12 +15,12 @@ from monitor.registry.nodes import Node
 from monitor.registry.titles import title_of
 from monitor.results.leads import Topic
 from monitor.results.signals import Share, Signal, SignalKind
+from monitor.sentences.signals import anomaly_with_drug, system_with_system
 from monitor.stats.arrays import Bools
 from monitor.stats.episodes import same_episode
 from monitor.stats.tree.cases import NodeWindow
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
 from monitor.surveillance.snapshot import Round
-from monitor.wording import MONTHS
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class SignalMaker:
     dated: CasesByMonth
 
     def signal(self, node: Node, window: NodeWindow, p: float, among: Bools | None = None) -> Signal:
-        """`among` marks the scanned cases that it was compared with, if not all."""
+        """Build a node's signal. `among` marks the scanned cases that it was compared with, if not all."""
         all_months = self.dated.months if among is None else self.dated.months[among]
         cases = node.cases if among is None else node.cases[among[node.cases]]
         months = self.dated.months[cases]
@@ -52,7 +53,7 @@ class SignalMaker:
             strength=window.score,
             shares=[
                 Share(
-                    label=self._label(month),
+                    label=wording.month(self.dated.first_day(month)),
                     observed=int(observed[month]),
                     expected=round(float(expected[month]), 3),
                     inside=window.first <= month <= window.last,
@@ -61,22 +62,18 @@ class SignalMaker:
             ],
         )
 
-    def _label(self, month: int) -> str:
-        start = self.dated.first_day(month)
-        return f"{MONTHS[start.month - 1]} {start.year}"
-
     def _name(self, node: Node) -> str:
         classifier = self.cohort.classifier
         first, *others = (classifier.subgroups[key].name for key in node.subgroups)
         if node.code:
             return f"{node.code} {title_of(Code(node.code), PLAIN, classifier)}".strip()
         if node.drug:
-            return f"{first} with {drug_name(node.drug)}"
-        return " with ".join([first, *(name.lower() for name in others)])
+            return anomaly_with_drug(first, drug_name(node.drug))
+        return system_with_system(first, *others) if others else first
 
 
 def merge_by_event(signals: Iterable[Signal], reported: Sequence[set[str]] = ()) -> list[Signal]:
-    """Of one registry's signals, strongest first. Those of the cases in `reported` are dropped."""
+    """Merge one registry's signals, given strongest first. Drop those whose cases are in `reported`."""
     covered = list(reported)
     events: list[tuple[Signal, set[str]]] = []
     for signal in signals:
@@ -94,7 +91,7 @@ def merge_by_event(signals: Iterable[Signal], reported: Sequence[set[str]] = ())
 
 
 def _is_same_event(signal: Signal, ids: set[str], leading: Signal, cases: set[str]) -> bool:
-    """By their cases; or as two forms of one anomaly, such as its codes, that rise in the same months."""
+    """Whether two signals share their cases, or are two forms of one anomaly that rise at the same time."""
     if same_episode(ids, cases):
         return True
     both = zip(signal.shares, leading.shares, strict=True)
@@ -104,7 +101,7 @@ def _is_same_event(signal: Signal, ids: set[str], leading: Signal, cases: set[st
 
 
 def with_leads(signals: Sequence[Signal], round_: Round, cohort: Cohort) -> list[Signal]:
-    """One registry's signals, each with its cases set beside the other cases of its first subgroup."""
+    """Add leads to one registry's signals, by comparing each with the other cases of its first subgroup."""
     if not signals:
         return []
     (name,) = signals[0].registries

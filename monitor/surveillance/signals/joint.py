@@ -1,6 +1,6 @@
-"""The joint scan of one registry: one p-value that allows for every node and window searched."""
+"""The joint scan of one registry gives one p-value, which allows for every node and window searched."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -13,11 +13,19 @@ from monitor.results.signals import JointScanSize, Signal
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import CaseScan, CaseScanTask, best_window, scan_cases
 from monitor.surveillance.signals.building import SignalMaker, merge_by_event
+from monitor.surveillance.signals.search import Found, RegistryData
 from monitor.surveillance.snapshot import Round
 
 _NEARLY_ALL = 0.75
 Months = tuple[int, int]
-"""The first and the last."""
+"""These are a period's first month and its last."""
+
+
+def search_registry(registry: RegistryData) -> Found:
+    scan = JointScan.run(registry)
+    subgroups = [scan.judged(subgroup) for subgroup in registry.result.subgroups]
+    fields = {"subgroups": tuple(subgroups), "joint_scan": scan.size}
+    return Found(scan.signals(registry.name, subgroups), result_fields=fields)
 
 
 @dataclass(frozen=True)
@@ -28,19 +36,16 @@ class JointScan:
     nodes: Nodes
     found: CaseScan
     cluster_scores: Mapping[tuple[str, Months], float]
-    """For the protocol's clusters, by subgroup and months: the score of the best window that overlaps."""
+    """Each of the protocol's clusters, by subgroup and months, has the best score of a window it overlaps."""
 
     @classmethod
-    def run(
-        cls,
-        round_: Round,
-        cohort: Cohort,
-        conceived: CasesByMonth,
-        drugs: Mapping[str, frozenset[str]],
-        subgroups: Sequence[AnnualSubgroup],
-    ) -> "JointScan":
+    def run(cls, registry: RegistryData) -> "JointScan":
+        round_, cohort, conceived = registry.round_, registry.cohort, registry.conceived
+        subgroups = registry.result.subgroups
         settings, rules = round_.settings, round_.settings.annual
-        nodes = build_nodes(cohort, conceived.positions, drugs, exclude_genetic=rules.exclude_genetic)
+        nodes = build_nodes(
+            cohort, conceived.positions, registry.drugs, exclude_genetic=rules.exclude_genetic
+        )
         task = CaseScanTask(
             nodes=[node.cases for node in nodes.every],
             times=conceived.months,
@@ -76,7 +81,7 @@ class JointScan:
         return JointScanSize(cases=cases, nodes=searched, dominant=dominant)
 
     def judged(self, subgroup: AnnualSubgroup) -> AnnualSubgroup:
-        """With a joint p-value on each of the protocol's clusters, which are otherwise as they were."""
+        """Put a joint p-value on each of the protocol's clusters, which are otherwise as they were."""
         if not subgroup.found():
             return subgroup
         clusters = []
@@ -94,7 +99,7 @@ class JointScan:
         return subgroup.model_copy(update={"clusters": clusters})
 
     def signals(self, registry: str, subgroups: list[AnnualSubgroup]) -> list[Signal]:
-        """The significant nodes that no tier 1 cluster covers, with one signal for each event."""
+        """List the significant nodes that no tier 1 cluster covers, with one signal for each event."""
         reported = [
             set(cluster.case_ids)
             for subgroup in subgroups

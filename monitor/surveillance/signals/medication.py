@@ -1,11 +1,11 @@
-"""Drugs that are recorded more often with one anomaly than with the others (after Luteijn 2016).
+"""This method finds drugs that are recorded more often with one anomaly than with others (Luteijn 2016).
 
 The controls are malformed too, so a drug that raised every anomaly alike would not show.
 """
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,30 +14,55 @@ from monitor.registry.cohort import Cohort
 from monitor.registry.exposures import drug_class, drug_name
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import Signal
+from monitor.sentences.signals import anomaly_with_drug, medication_not_searched, other_anomalies
+from monitor.stats.episodes import same_episode
 from monitor.stats.stratified import ExactTest, TwoByTwo, rough_p
 from monitor.surveillance.signals.associations import (
     FEWEST_CASES,
+    asked_for,
     measures,
     merge_overlapping,
     pregnancies_among,
 )
+from monitor.surveillance.signals.search import Found, RegistryData
+from monitor.surveillance.snapshot import Round
 
 _LEAST_RATIO = 2
 
 
 @dataclass(frozen=True)
 class ExposureCounts:
-    """A registry's pregnancies with a major anomaly and no genetic condition."""
+    """These counts are of a registry's pregnancies with a major anomaly and no genetic condition."""
 
     cases: int
     in_subgroup: Counter[str]
     with_drug: Counter[str]
     exposed_ids: Mapping[tuple[str, str], list[str]]
-    """By subgroup and drug."""
+    """The keys are a subgroup and a drug."""
 
     def table(self, subgroup: str, drug: str) -> TwoByTwo:
         exposed = len(self.exposed_ids.get((subgroup, drug), ()))
         return TwoByTwo(exposed, self.in_subgroup[subgroup], self.with_drug[drug], self.cases)
+
+
+def search_registry(registry: RegistryData) -> Found:
+    round_ = registry.round_
+    counts = exposure_counts(registry.cohort, registry.drugs, round_.run.years)
+    signals = medication_signals(registry.name, counts, round_.classifier, round_.settings.signals.alpha)
+    return Found(asked_for(signals, round_), counts, None if counts.with_drug else medication_not_searched())
+
+
+def search_together(
+    round_: Round, registries: Mapping[str, ExposureCounts], own_signals: Sequence[Signal]
+) -> list[Signal]:
+    """Pool the registries. A signal adds nothing if its cases are nearly all those of one registry's own."""
+    pooled = pooled_medication_signals(registries, round_.classifier, round_.settings.signals.alpha)
+    own = [signal.cases for signal in own_signals]
+    return [
+        signal
+        for signal in asked_for(pooled, round_)
+        if not any(same_episode(signal.cases, cases) and 2 * len(cases) > len(signal.cases) for cases in own)
+    ]
 
 
 def exposure_counts(cohort: Cohort, drugs: Mapping[str, frozenset[str]], years: range) -> ExposureCounts:
@@ -94,12 +119,12 @@ def pooled_medication_signals(
             signal = Signal(
                 kind="medication",
                 registries=list(case_ids),
-                name=f"{anomaly} with {drug_name(drug)}",
+                name=anomaly_with_drug(anomaly, drug_name(drug)),
                 subgroups=[subgroup],
                 drug=drug,
                 p_value=p_value,
                 case_ids=case_ids,
-                **measures(tables, test, anomaly, "Other anomalies"),
+                **measures(tables, test, anomaly, other_anomalies()),
             )
             by_class[drug_class(drug)].append(signal)
     return merge_overlapping(by_class.values(), classifier)

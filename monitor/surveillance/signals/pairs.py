@@ -1,6 +1,6 @@
-"""Anomalies of two organ systems that occur together too often in potential multiples (after Morris 2023).
+"""This method finds anomalies of two organ systems that occur together too often (after Morris 2023).
 
-Most of these cases have just two anomalies, so having one leaves less room for another. Unrelated anomalies
+Most potential multiples have just two anomalies, so one leaves less room for another. Unrelated anomalies
 therefore meet less often than the test expects, and it errs towards silence.
 """
 
@@ -14,15 +14,18 @@ from monitor.registry.definitions import ORGAN_SYSTEMS
 from monitor.registry.multiples import POTENTIAL_MULTIPLE
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import Signal
+from monitor.sentences.signals import other_potential_multiples, pair_of_anomalies, pairs_not_searched
 from monitor.stats.montecarlo import TIE
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.stratified import ExactTest, TwoByTwo
 from monitor.surveillance.signals.associations import (
     FEWEST_CASES,
+    asked_for,
     measures,
     merge_overlapping,
     pregnancies_among,
 )
+from monitor.surveillance.signals.search import Found, RegistryData
 
 
 class _Anomaly(NamedTuple):
@@ -30,6 +33,15 @@ class _Anomaly(NamedTuple):
     name: str
     system: str
     case_ids: set[str]
+
+
+def search_registry(registry: RegistryData) -> Found:
+    round_, classifier = registry.round_, registry.round_.classifier
+    if len(classifier.subgroups.keys() & ORGAN_SYSTEMS) < 2:
+        return Found(why_not_searched=pairs_not_searched())
+    alpha = round_.settings.signals.alpha
+    signals = pair_signals(registry.name, registry.cohort, round_.run.years, classifier, alpha)
+    return Found(asked_for(signals, round_))
 
 
 def pair_signals(
@@ -50,25 +62,25 @@ def pair_signals(
             signal = Signal(
                 kind="pair",
                 registries=[name],
-                name=f"{one.name} together with {other.name}",
+                name=pair_of_anomalies(one.name, other.name),
                 subgroups=[one.key, other.key],
                 p_value=q_value,
                 case_ids={name: sorted(one.case_ids & other.case_ids)},
-                **measures([table], ExactTest.of([table]), one.name, "Other potential multiples"),
+                **measures([table], ExactTest.of([table]), one.name, other_potential_multiples()),
             )
             by_systems[one.system, other.system].append(signal)
     return merge_overlapping(by_systems.values(), classifier)
 
 
 def _p_value(table: TwoByTwo, alpha: float) -> float:
-    """1 stands for most that are above alpha, which changes no q that is within it."""
+    """Give a table's p-value, or 1 if it is plainly above alpha. That changes no q that is within alpha."""
     return 1.0 if not table.hits or table.chance > alpha + TIE else math.exp(ExactTest.of([table]).log_p)
 
 
 def _anomalies_by_system(
     cohort: Cohort, positions: list[int], classifier: Classifier
 ) -> list[list[_Anomaly]]:
-    """The subgroups of each organ system that enough of these cases are in."""
+    """List the subgroups of each organ system that enough of these cases are in."""
     members = defaultdict(set)
     for position in positions:
         for key in cohort.classifications[position].subgroups:

@@ -1,45 +1,77 @@
-"""Running the methods that the settings ask for: in each registry as it is read, and then in all together."""
+"""The annual round searches for signals in each registry as it is read, and then in all together.
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+Each kind's row in `results/signal_kinds.py` names a module that has `search_registry(RegistryData) -> Found`.
+If that keeps anything of several registries, the module also has `search_together(round_, kept, signals)`.
+It is given what was kept, by registry, and the registries' own signals of its kind. It gives further signals.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib import import_module
+from types import ModuleType
+from typing import Any
 
 from monitor.registry.cohort import Cohort
-from monitor.registry.dating import conception_months
-from monitor.registry.definitions import ORGAN_SYSTEMS
+from monitor.registry.dating import CasesByMonth, conception_months
 from monitor.results.annual import AnnualRegistry
+from monitor.results.signal_kinds import KINDS
 from monitor.results.signals import Signal, SignalKind
 from monitor.settings import SignalSettings
-from monitor.stats.episodes import same_episode
-from monitor.surveillance.signals.across_registries import QuarterlyCases, signals_across
 from monitor.surveillance.signals.building import with_leads
-from monitor.surveillance.signals.joint import JointScan
-from monitor.surveillance.signals.medication import (
-    ExposureCounts,
-    exposure_counts,
-    medication_signals,
-    pooled_medication_signals,
-)
-from monitor.surveillance.signals.pairs import pair_signals
 from monitor.surveillance.snapshot import Round
 
 
-def methods_in(rules: SignalSettings) -> list[SignalKind]:
-    switches: dict[SignalKind, bool] = {
-        "time": rules.joint_scan,
-        "across-registries": rules.across_registries,
-        "medication": rules.medication,
-        "pair": rules.pairs,
-    }
-    return [method for method, is_on in switches.items() if is_on]
+@dataclass(frozen=True)
+class RegistryData:
+    """A method searches these data of one registry. What several methods need is made only once."""
+
+    round_: Round
+    result: AnnualRegistry
+    """This is what the protocol found."""
+    cohort: Cohort
+
+    @property
+    def name(self) -> str:
+        return self.result.registry
+
+    @cached_property
+    def conceived(self) -> CasesByMonth:
+        return conception_months(self.cohort, self.round_.run.years)
+
+    @cached_property
+    def drugs(self) -> Mapping[str, frozenset[str]]:
+        return self.round_.drugs(self.name, self.round_.run.years)
+
+
+@dataclass(frozen=True)
+class Found:
+    """This is what one method found in one registry."""
+
+    signals: Sequence[Signal] = ()
+    kept: Any = None
+    """The search of all registries together needs this. It must be possible to pickle it."""
+    why_not_searched: str | None = None
+    result_fields: Mapping[str, Any] = field(default_factory=dict)
+    """The method sets these fields of the registry's result."""
 
 
 @dataclass(frozen=True)
 class Searched:
-    """One registry's own signals, and its part in the searches of all together, if it has any."""
+    """These are one registry's own signals, and what each kind kept of it for the search of all together."""
 
     signals: list[Signal]
-    quarterly: QuarterlyCases | None = None
-    exposures: ExposureCounts | None = None
+    kept: dict[SignalKind, Any]
+
+
+def methods_in(settings: SignalSettings) -> list[SignalKind]:
+    return list(_searches(settings))
+
+
+def _searches(settings: SignalSettings) -> dict[SignalKind, ModuleType]:
+    return {
+        kind: import_module(row.search) for kind, row in KINDS.items() if row.search and row.is_on(settings)
+    }
 
 
 @dataclass(frozen=True)
@@ -47,62 +79,26 @@ class SignalSearch:
     round_: Round
 
     def search_registry(self, result: AnnualRegistry, cohort: Cohort) -> tuple[AnnualRegistry, Searched]:
-        """Gives the result with the joint scan's verdicts, and what `all_signals` needs."""
-        round_, name, years = self.round_, result.registry, self.round_.run.years
-        rules, classifier = round_.settings.signals, round_.classifier
-        conceived = conception_months(cohort, years)
-        drugs = round_.drugs(name, years) if rules.joint_scan or rules.medication else {}
-        signals: list[Signal] = []
-        if rules.joint_scan:
-            scan = JointScan.run(round_, cohort, conceived, drugs, result.subgroups)
-            subgroups = [scan.judged(subgroup) for subgroup in result.subgroups]
-            result = result.model_copy(update={"subgroups": tuple(subgroups), "joint_scan": scan.size})
-            signals += scan.signals(name, subgroups)
-        exposures = exposure_counts(cohort, drugs, years) if rules.medication else None
-        if exposures:
-            signals += self._asked_for(medication_signals(name, exposures, classifier, rules.alpha))
-        if rules.pairs:
-            signals += self._asked_for(pair_signals(name, cohort, years, classifier, rules.alpha))
-        lacking = []
-        if exposures and not exposures.with_drug:
-            lacking.append("No drug is recorded as an ATC code, so medication was not looked at.")
-        if rules.pairs and len(classifier.subgroups.keys() & ORGAN_SYSTEMS) < 2:
-            lacking.append(
-                "The subgroup list lacks the organ systems, so pairs of anomalies were not looked at."
-            )
+        """Give the result with what the methods add to it, and what `all_signals` needs."""
+        registry = RegistryData(self.round_, result, cohort)
+        signals, kept, lacking = list[Signal](), {}, []
+        for kind, search in _searches(self.round_.settings.signals).items():
+            found: Found = search.search_registry(registry)
+            signals += found.signals
+            result = result.model_copy(update=found.result_fields)
+            if found.why_not_searched:
+                lacking.append(found.why_not_searched)
+            # A sub-region's cases are in its registry already.
+            if found.kept is not None and result.part_of is None:
+                kept[kind] = found.kept
         result = result.model_copy(update={"not_looked_at": lacking})
-        signals = with_leads(signals, round_, cohort)
-        # A sub-region's cases are in its registry already.
-        if result.part_of is not None:
-            return result, Searched(signals)
-        quarterly = None
-        if rules.across_registries and len(conceived.positions):
-            exclude_genetic = round_.settings.annual.exclude_genetic
-            quarterly = QuarterlyCases.of(cohort, conceived, exclude_genetic=exclude_genetic)
-        return result, Searched(signals, quarterly, exposures)
+        return result, Searched(with_leads(signals, self.round_, cohort), kept)
 
     def all_signals(self, registries: Mapping[str, Searched]) -> list[Signal]:
-        """Strongest first."""
-        round_ = self.round_
+        """List every signal of the round, strongest first."""
         signals = [signal for own in registries.values() for signal in own.signals]
-        quarterly = {name: own.quarterly for name, own in registries.items() if own.quarterly}
-        exposures = {name: own.exposures for name, own in registries.items() if own.exposures}
-        if len(quarterly) > 1:
-            signals += signals_across(round_, quarterly)
-        if len(exposures) > 1:
-            pooled = pooled_medication_signals(exposures, round_.classifier, round_.settings.signals.alpha)
-            signals = _with_pooled(signals, self._asked_for(pooled))
-        return sorted(signals, key=lambda s: (s.tier, s.p_value, -s.strength))
-
-    def _asked_for(self, signals: list[Signal]) -> list[Signal]:
-        return [signal for signal in signals if self.round_.covers(signal.subgroups)]
-
-
-def _with_pooled(signals: list[Signal], pooled: list[Signal]) -> list[Signal]:
-    """A pooled signal adds nothing where its cases are nearly all those of one registry's own."""
-    own = [signal.cases for signal in signals if signal.kind == "medication"]
-    return signals + [
-        signal
-        for signal in pooled
-        if not any(same_episode(signal.cases, cases) and 2 * len(cases) > len(signal.cases) for cases in own)
-    ]
+        for kind, search in _searches(self.round_.settings.signals).items():
+            kept = {name: own.kept[kind] for name, own in registries.items() if kind in own.kept}
+            if len(kept) > 1:
+                signals += search.search_together(self.round_, kept, [s for s in signals if s.kind == kind])
+        return sorted(signals, key=lambda signal: (signal.tier, signal.p_value, -signal.strength))

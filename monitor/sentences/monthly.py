@@ -1,0 +1,77 @@
+"""These sentences say what the monthly warning could not search, and where reporting has fallen silent."""
+
+from monitor import wording
+from monitor.messages import gettext as _, joined, message, ngettext
+
+
+@message
+def monthly_no_recent_case(months: int) -> str:
+    return _(
+        "No case born in the last {months} months has been imported, so nothing was searched.", months=months
+    )
+
+
+@message
+def monthly_all_in_one_month() -> str:
+    return _("All its cases were born in one month, so there is nothing to compare them with.")
+
+
+@message
+def monthly_nothing_to_compare() -> str:
+    return _("It has too few cases, or cases of one anomaly alone, so there is nothing to compare.")
+
+
+@message
+def monthly_undated_cases(cases: int) -> str:
+    return _("{cases} with no month of birth could not be searched.", cases=wording.count(cases, "case"))
+
+
+@message
+def monthly_map_too_large() -> str:
+    return _("Its map has too many areas to be searched by region. Import larger areas.")
+
+
+@message
+def monthly_cases_off_the_map(cases: int, total: int) -> str:
+    return _(
+        "{cases} of {total} have no area with a point, and are searched only in the registry as a whole.",
+        cases=wording.number(cases),
+        total=wording.count(total, "case"),
+    )
+
+
+@message
+def registry_is_silent(cases: int, months: int, usual: int) -> str:
+    found = _recent_births(cases, months)
+    if cases:
+        change = _(
+            "Reporting has fallen sharply: {found}, where so many months usually have {usual}.",
+            found=found,
+            usual=wording.count(usual, "case"),
+        )
+    else:
+        change = _("Reporting has stopped: {found}.", found=found)
+    return joined([change, _("Until the rest are imported, the lack of an alarm says little.")])
+
+
+@message
+def area_is_silent(area: str, cases: int, months: int, expected: float) -> str:
+    if cases:
+        change = _("Reporting from {area} has fallen sharply", area=area)
+    else:
+        change = _("Reporting from {area} has stopped", area=area)
+    return _(
+        "{change}: {found}, where its usual share would be {expected}. A rise there could go unseen.",
+        change=change,
+        found=_recent_births(cases, months),
+        expected=wording.number(expected),
+    )
+
+
+def _recent_births(cases: int, months: int) -> str:
+    return ngettext(
+        "it has {cases} born in the last {count} month",
+        "it has {cases} born in the last {count} months",
+        months,
+        cases=wording.count(cases, "case") if cases else _("no case"),
+    )

@@ -1,0 +1,66 @@
+"""These sentences name a signal, say what its cases have in common, and label its chart."""
+
+from monitor import wording
+from monitor.messages import gettext as _, message, ngettext
+
+
+@message
+def anomaly_with_drug(anomaly: str, drug: str) -> str:
+    return _("{anomaly} with {drug}", anomaly=anomaly, drug=drug)
+
+
+@message
+def system_with_system(system: str, other: str) -> str:
+    return _("{system} with {other}", system=system, other=other.lower())
+
+
+@message
+def pair_of_anomalies(anomaly: str, other: str) -> str:
+    return _("{anomaly} together with {other}", anomaly=anomaly, other=other)
+
+
+@message
+def exposed_to_the_drug() -> str:
+    return _("exposed to the drug")
+
+
+@message
+def with_both_anomalies() -> str:
+    return _("with both")
+
+
+@message
+def signal_months(months: int, basis: str) -> str:
+    if basis == "birth":
+        return _("born in {length}", length=wording.count(months, "month"))
+    return _("conceived in {length}", length=wording.count(months, "month"))
+
+
+@message
+def signal_areas(areas: int) -> str:
+    return ngettext("in {count} area", "in {count} areas", areas)
+
+
+@message
+def signal_registries(registries: int) -> str:
+    return ngettext("in {count} registry", "in {count} registries", registries)
+
+
+@message
+def other_anomalies() -> str:
+    return _("Other anomalies")
+
+
+@message
+def other_potential_multiples() -> str:
+    return _("Other potential multiples")
+
+
+@message
+def medication_not_searched() -> str:
+    return _("No drug is recorded as an ATC code, so medication was not looked at.")
+
+
+@message
+def pairs_not_searched() -> str:
+    return _("The subgroup list lacks the organ systems, so pairs of anomalies were not looked at.")
