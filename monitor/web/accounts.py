@@ -1,4 +1,4 @@
-"""`monitor users`: the browser's accounts. They lie outside the database, so no restore brings one back."""
+"""`monitor users` keeps the browser's accounts outside the database, so no restore brings one back."""
 
 import re
 from pathlib import Path
@@ -11,6 +11,7 @@ from werkzeug.security import generate_password_hash
 from monitor.documents import Document
 from monitor.errors import InputError, require_known
 from monitor.files import PathLike, write_text
+from monitor.messages import gettext as _
 from monitor.results.common import Model
 from monitor.surveillance.workspace import ACCOUNTS_FILE, locate
 
@@ -50,7 +51,7 @@ def users_add(name: str, *, role: Role, password: str, workspace: PathLike | Non
 
 
 def users_list(*, workspace: PathLike | None = None) -> Document:
-    """The browser's accounts."""
+    """List the browser's accounts."""
     accounts = load_accounts(locate(workspace).folder)
     return {"users": [{"name": account.name, "role": account.role} for account in accounts]}
 
@@ -72,7 +73,7 @@ def load_accounts(workspace: Path) -> list[UserAccount]:
         return _Accounts.model_validate_json(path.read_bytes()).users if path.exists() else []
     except ValidationError:
         raise InputError(
-            f"{path} is damaged. Put back a copy; or delete it, and add the accounts again."
+            _("{path} is damaged. Put back a copy; or delete it, and add the accounts again.", path=path)
         ) from None
 
 

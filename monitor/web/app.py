@@ -1,4 +1,4 @@
-"""The Flask application."""
+"""This module sets up the Flask application, and words its refusals."""
 
 import logging
 import secrets
@@ -9,19 +9,33 @@ from flask_login import LoginManager
 from flask_wtf.csrf import CSRFError, CSRFProtect
 from werkzeug.exceptions import HTTPException
 
+from monitor import wording
 from monitor.errors import InputError, NoDatabaseError, describe_without_values, machine_fault
+from monitor.messages import gettext as _
 from monitor.store.access_log import AccessLog
 from monitor.web import permissions
 from monitor.web.auth import Authenticator
 from monitor.web.jobs import Jobs
-from monitor.web.site import page
+from monitor.web.site import SITE, page
 from monitor.web.state import ServerState, state
 from monitor.web.views import cases, clusters, home, imports, jobs, login, prevalence, reports
 
 _LARGEST_FORM_BYTES = 500_000
-_TITLES = {400: "That could not be done", 403: "Not allowed", 404: "There is no such page", 413: "Too large"}
-_NO_DATABASE = "The database cannot be opened"
-_OTHER_TITLE = "Something went wrong"
+_TITLES = {
+    400: _("That could not be done"),
+    403: _("Not allowed"),
+    404: _("There is no such page"),
+    413: _("Too large"),
+}
+# These stand for Werkzeug's own descriptions, which cannot be translated.
+_DESCRIPTIONS = {
+    400: _("The browser (or proxy) sent a request that this server could not understand."),
+    404: _(
+        "The requested URL was not found on the server. "
+        "If you entered the URL manually please check your spelling and try again."
+    ),
+    405: _("The method is not allowed for the requested URL."),
+}
 _log = logging.getLogger(__name__)
 
 
@@ -29,7 +43,7 @@ def create_app(workspace: Path, auth: Authenticator) -> Flask:
     app = Flask(__name__, static_folder=None)
     access_log = AccessLog(workspace)
     access_log.prepare()
-    app.extensions["monitor"] = ServerState(workspace, auth, Jobs(workspace), access_log)
+    app.extensions["monitor"] = ServerState(workspace, auth, Jobs(workspace), access_log, SITE)
     app.config.update(
         SECRET_KEY=secrets.token_bytes(),
         # Cookies know no ports, so two servers on one machine need different names.
@@ -51,24 +65,24 @@ def create_app(workspace: Path, auth: Authenticator) -> Flask:
 
 
 def _explain(error: Exception) -> tuple[str, int]:
-    """Nothing is left to Flask or waitress, which would log an exception's own words."""
+    """Draw the page for any error. Flask or waitress would log the exception's own words."""
     if isinstance(error, CSRFError):
-        status, message = 400, "The form is out of date, so nothing was changed. Open its page again."
+        status, message = 400, _("The form is out of date, so nothing was changed. Open its page again.")
     elif isinstance(error, HTTPException) and error.code == 413:
-        most = state().auth.settings.upload_megabytes
-        status, message = (
-            413,
-            f"An upload may have {most:,} MB. Split the file, or raise web.upload_megabytes.",
-        )
+        status, most = 413, wording.number(state().auth.settings.upload_megabytes)
+        message = _("An upload may have {most} MB. Split the file, or raise web.upload_megabytes.", most=most)
     elif isinstance(error, HTTPException):
-        status, message = error.code or 400, error.description or ""
+        status, given = error.code or 400, vars(error).get("description")
+        message = given or _DESCRIPTIONS.get(status) or error.description or ""
     elif fault := machine_fault(error):
         _log.error("%s", fault)
         status, message = 503, fault
     elif isinstance(error, InputError):
-        status, message = 400, str(error)
+        status, message = 400, error.message
     else:
         _log.error("A page failed: %s", describe_without_values(error, traceback=True))
-        status, message = 500, "This is a fault in monitor. The server’s log says where."
-    heading = _NO_DATABASE if isinstance(error, NoDatabaseError) else _TITLES.get(status, _OTHER_TITLE)
+        status, message = 500, _("This is a fault in monitor. The server’s log says where.")
+    heading = _TITLES.get(status, _("Something went wrong"))
+    if isinstance(error, NoDatabaseError):
+        heading = _("The database cannot be opened")
     return page("refusal.html", heading=heading, message=message), status

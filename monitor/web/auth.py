@@ -23,10 +23,10 @@ from monitor.web.throttle import Throttle
 
 @dataclass(eq=False)
 class Visitor(UserMixin):  # type: ignore[misc]
-    """One signed-in browser. Its cookie holds only the id, so that signing out ends it for good."""
+    """A visitor is one signed-in browser. Its cookie holds only the id, so signing out ends it for good."""
 
     account: UserAccount | None
-    """None for whoever has the secret."""
+    """Whoever has the secret has no account."""
     id: str = field(default_factory=secrets.token_urlsafe)
     last_seen: float = field(default_factory=elapsed_seconds)
 
@@ -37,6 +37,11 @@ class Visitor(UserMixin):  # type: ignore[misc]
     @property
     def can_edit(self) -> bool:
         return self.account is None or self.account.role == "editor"
+
+    @property
+    def visible_registries(self) -> frozenset[str] | None:
+        """None stands for all the registries, which is what every visitor sees."""
+        return None
 
 
 class TooManyTriesError(Exception):
@@ -70,7 +75,7 @@ class Authenticator:
         self.on_log_out: Callable[[str], None] = lambda visit: None
 
     def address(self, port: int, *, single_use: bool = False) -> str:
-        """A `single_use` one is for a browser's command line, which other accounts can read."""
+        """Give the address to open. A `single_use` one is for a command line, which others can read."""
         if self.settings.proxy_url:
             return self.settings.proxy_url.rstrip("/") + "/"
         address = f"http://{f'[{self.host}]' if ':' in self.host else self.host}:{port}/"

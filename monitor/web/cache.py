@@ -16,7 +16,7 @@ class Cache:
         self._kept: OrderedDict[Hashable, tuple[object, Future[Any]]] = OrderedDict()
 
     def fetch(self, name: Hashable, stamp: object, load: Callable[[], Value]) -> Value:
-        """It is loaded again when its `stamp` changes. Whoever asks meanwhile waits for the same loading."""
+        """Give a value, loading it again if its `stamp` has changed. Others who ask meanwhile wait."""
         with self._lock:
             kept = self._kept.pop(name, None)
             is_current = kept is not None and kept[0] == stamp and not _has_failed(kept[1])

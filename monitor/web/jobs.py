@@ -1,4 +1,4 @@
-"""Long work, each piece in a process of its own: it holds up no page, and can be stopped at any point."""
+"""A job is long work in a process of its own, so it holds up no page and can be stopped at any point."""
 
 import logging
 import pickle
@@ -11,7 +11,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
+from flask import url_for
+
 from monitor.errors import InputError, describe_without_values
+from monitor.messages import gettext as _
 from monitor.processes import start_module
 from monitor.web.elapsed import elapsed_seconds
 from monitor.web.worker import SECONDS_TO_STOP, TaskRequest
@@ -20,7 +23,7 @@ JobState = Literal["running", "done", "failed", "stopped"]
 UPLOADS_FOLDER = ".uploads"
 _MOST_AT_ONCE = 4
 _SECONDS_KEPT = 3600
-_DIED = "Its process ended unexpectedly, perhaps for want of memory. Nothing is left half done."
+_DIED = _("Its process ended unexpectedly, perhaps for want of memory. Nothing is left half done.")
 _log = logging.getLogger(__name__)
 
 
@@ -31,7 +34,7 @@ class Job:
         """`then` takes the task's result, and gives the address that shows it."""
         self.id, self.title, self.can_stop = secrets.token_hex(8), title, can_stop
         self.state: JobState = "running"
-        self.step, self.share = "Starting", 0.0
+        self.step, self.share = _("Starting"), 0.0
         self.address = self.error = ""
         self.began, self.ended = elapsed_seconds(), threading.Event()
         self._is_stopping = False
@@ -40,7 +43,7 @@ class Job:
 
     @property
     def own_address(self) -> str:
-        return f"/jobs/{self.id}"
+        return url_for("jobs.show_job", job=self.id)
 
     def _follow(self, request: TaskRequest, then: Callable[[Any], str]) -> None:
         try:
@@ -73,7 +76,7 @@ class Job:
 
     def stop(self) -> None:
         self._is_stopping = True
-        self.step = "Stopping"
+        self.step = _("Stopping")
         threading.Thread(target=self._end_process, daemon=True).start()
 
     def _end_process(self) -> None:
@@ -109,7 +112,7 @@ class Jobs:
         request = TaskRequest(task, self._workspace, dict(arguments), dict(files or {}), scratch)
         with self._lock:
             if is_listed and len(self.running()) >= _MOST_AT_ONCE:
-                raise InputError("Several jobs are under way. Wait for one to end, and try again.")
+                raise InputError(_("Several jobs are under way. Wait for one to end, and try again."))
             job = Job(request, title, then, can_stop=can_stop)
             self._listed = {key: old for key, old in self._listed.items() if _is_of_interest(old)}
             self._unlisted = [old for old in self._unlisted if old.state == "running"]
@@ -133,7 +136,7 @@ class Jobs:
             job.ended.wait(3 * SECONDS_TO_STOP)
 
     def remove_abandoned_uploads(self) -> None:
-        """Of a server that died together with its worker, as in a power cut."""
+        """Remove the files of a server that died together with its worker, as in a power cut."""
         shutil.rmtree(self._workspace / UPLOADS_FOLDER, ignore_errors=True)
 
 

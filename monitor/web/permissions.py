@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from flask import Response, abort, current_app, redirect, request, session
+from flask import Response, abort, current_app, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user
 
+from monitor.messages import gettext as _
 from monitor.web.elapsed import elapsed_seconds
 from monitor.web.state import state
 
@@ -37,36 +38,36 @@ def _marker(trait: str) -> Callable[[View], View]:
 
 for_anonymous = _marker("anonymous")
 for_readers = _marker("readers")
-"""For a POST that changes no data. Any other is for editors."""
+"""This marks a POST that changes no data. Any other is for editors."""
 for_editors = _marker("editors")
-"""For a GET that readers may not have."""
+"""This marks a GET that readers may not have."""
 is_no_activity = _marker("no activity")
-"""For what a page asks by itself, which must not put off the idle time-out."""
+"""This marks what a page asks by itself, which must not put off the idle time-out."""
 takes_uploads = _marker("uploads")
 
 
 def check_request() -> ResponseReturnValue | None:
     auth = state().auth
     if not auth.is_allowed_host(request.headers.get("Host", "")):
-        abort(400, "This server does not go by that name. Use the address that it printed.")
+        abort(400, _("This server does not go by that name. Use the address that it printed."))
     if auth.settings.proxy_url and not request.is_secure:
-        abort(403, "This server answers only through its TLS proxy, which must set X-Forwarded-Proto.")
+        abort(403, _("This server answers only through its TLS proxy, which must set X-Forwarded-Proto."))
     view = current_app.view_functions.get(request.endpoint or "")
     traits = _TRAITS.get(view, set()) if view else set()
     if (
         "key" in request.args
-        and request.path == "/"
+        and request.path == url_for("home.overview")
         and (visitor := auth.log_in_by_secret(request.args["key"]))
     ):
         login_user(visitor)
-        return redirect("/")
+        return redirect(url_for("home.overview"))
     if "anonymous" in traits:
         return None
     if not current_user.is_authenticated:
         return _require_login(remember=view is not None and "no activity" not in traits)
     changes_something = request.method not in ("GET", "HEAD") and "readers" not in traits
     if (changes_something or "editors" in traits) and not current_user.can_edit:
-        abort(403, "Your account may read everything, but only an editor can do this.")
+        abort(403, _("Your account may read everything, but only an editor can do this."))
     if "no activity" not in traits:
         current_user.last_seen = elapsed_seconds()
     if "uploads" in traits:
@@ -80,12 +81,12 @@ def largest_upload(megabytes: int) -> int:
 
 def _require_login(remember: bool) -> ResponseReturnValue:
     if not state().auth.has_accounts:
-        abort(403, "Open the address that `monitor serve` printed when it started. It ends with a secret.")
+        abort(403, _("Open the address that `monitor serve` printed when it started. It ends with a secret."))
     if request.method != "GET":
-        abort(403, "You are no longer signed in, so nothing was changed. Sign in, and do it again.")
+        abort(403, _("You are no longer signed in, so nothing was changed. Sign in, and do it again."))
     if remember:
         session["wanted"] = request.path
-    return redirect("/sign-in")
+    return redirect(url_for("login.sign_in"))
 
 
 def set_headers(response: Response) -> Response:

@@ -1,4 +1,4 @@
-"""`monitor serve`."""
+"""`monitor serve` runs the server, and does its housekeeping."""
 
 import logging
 import signal
@@ -16,10 +16,10 @@ from flask import Flask
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.surveillance.workspace import open_workspace
-from monitor.web import queries
 from monitor.web.app import create_app
 from monitor.web.auth import Authenticator
 from monitor.web.permissions import largest_upload
+from monitor.web.queries import load_ahead
 
 _THREADS = 8
 _SECONDS_BETWEEN_CHORES = 15
@@ -61,7 +61,7 @@ def serve(
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt), _temporary_files_in(home.folder):
-            queries.load_ahead(app)
+            load_ahead(app)
             on_ready(auth.address(listener.getsockname()[1]))
             if not no_browser:
                 address = auth.address(listener.getsockname()[1], single_use=True)
@@ -99,8 +99,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 def _do_housekeeping(app: Flask, stopping: threading.Event) -> None:
     while not stopping.wait(_SECONDS_BETWEEN_CHORES):
-        with suppress(
-            InputError, OSError
-        ):  # A fault in the accounts' file is reported by the page that meets it.
+        # A fault in the accounts' file is reported by the page that meets it.
+        with suppress(InputError, OSError):
             app.extensions["monitor"].free_expired_uploads()
-        queries.load_ahead(app)
+        load_ahead(app)

@@ -1,25 +1,27 @@
-"""What a template may ask of the server. In a report's folder there is no `site`."""
+"""A template asks the server for things through its `site`. In a report's folder there is none."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from flask import g, get_flashed_messages, request
+from flask import g, get_flashed_messages, request, url_for
 from flask_login import current_user
 from flask_wtf.csrf import generate_csrf
+from jinja2 import pass_context
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from monitor.reporting.html import render
-from monitor.store import overview, runs
-from monitor.store.overview import CaseKey
 from monitor.web.jobs import Job
 from monitor.web.messages import for_browser
-from monitor.web.state import state, workspace
+from monitor.web.queries import queries
+from monitor.web.state import state
 
 
 class Site:
-    """It keeps nothing itself, so that a loaded report can serve one visitor after another."""
+    """The site keeps nothing itself, so that a loaded report can serve one visitor after another."""
 
     words = staticmethod(for_browser)
+    url_for = staticmethod(url_for)
 
     @property
     def visitor(self) -> Any:
@@ -43,15 +45,19 @@ class Site:
         return state().jobs.running()
 
     def run_stamp(self, run: str | int) -> str:
-        """What distinguishes a run from another that takes its number after a restore."""
-        with workspace().database.reading() as session:
-            return runs.get(session, run).started_at.isoformat()
+        """Give what distinguishes a run from another that takes its number after a restore."""
+        return queries().run(run).started_at.isoformat()
 
-    def cases(self, registry: str, numlocs: Collection[str]) -> dict[str, CaseKey]:
-        """Their keys, to link to. Whoever is given the page is recorded as having seen them."""
+    def cases(self, registry: str, numlocs: Collection[str]) -> Mapping[str, object]:
+        """Give the cases' keys, to link to. Whoever is given the page is recorded as having seen them."""
         note_seen(registry, numlocs)
-        with workspace().database.reading() as session:
-            return overview.case_keys(session, registry, numlocs)
+        return queries().case_keys(registry, numlocs)
+
+    @pass_context
+    def note_title(self, context: Context) -> str:
+        """Keep the page's title block for the access log. The menu calls this, with the page's `self`."""
+        g.title = Markup(context["self"]["title"]()).unescape()
+        return ""
 
 
 SITE = Site()
@@ -66,5 +72,5 @@ def note_seen(registry: str, numlocs: Collection[str]) -> None:
 
 
 def record(action: str) -> None:
-    """With the cases noted so far. It is called before the page is sent, so none is seen unrecorded."""
+    """Log an action with the cases noted so far. Call it before the page is sent, so none goes unrecorded."""
     state().access_log.record(current_user.name, action, g.pop("seen", ()))

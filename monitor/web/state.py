@@ -1,4 +1,4 @@
-"""What one server keeps between requests."""
+"""A server's state is what it keeps between requests."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,6 +20,8 @@ class ServerState:
     auth: Authenticator
     jobs: Jobs
     access_log: AccessLog
+    site: object
+    """The templates are given this `site.Site`."""
     uploads: Uploads = field(default_factory=Uploads)
     cache: Cache = field(default_factory=Cache)
 
@@ -37,7 +39,7 @@ def state() -> ServerState:
 
 
 def workspace() -> Workspace:
-    """Opened for each request, so that a change of settings shows at once. It makes and writes nothing."""
+    """Open the workspace for `queries`, once a request, so that a change of settings shows at once."""
     if "workspace" not in g:
         g.workspace = read_only(opened(locate(state().folder), may_make=False))
     return cast(Workspace, g.workspace)

@@ -11,7 +11,7 @@ async function follow() {
     else job.querySelector("progress").removeAttribute("value");
     setTimeout(follow, 250);
   } catch {
-    job.querySelector("output").textContent = "The server does not answer, or you are signed out. Look again.";
+    job.querySelector("output").textContent = job.dataset.noAnswer;
   }
 }
 if (job) follow();
@@ -22,7 +22,8 @@ for (const input of document.querySelectorAll("input[data-megabytes]")) {
   input.addEventListener("change", () => {
     const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
     const most = input.dataset.megabytes;
-    input.setCustomValidity(bytes > most * 1e6 ? `An upload may have ${most} MB. Split the file.` : "");
+    const refusal = document.querySelector("[data-too-large]").dataset.tooLarge.replace("{megabytes}", most);
+    input.setCustomValidity(bytes > most * 1e6 ? refusal : "");
   });
 }
 

@@ -17,7 +17,7 @@ import monitor
 from monitor.reporting.workbooks import workbook
 from monitor.surveillance.prevalence.counting import count_cases
 from monitor.surveillance.workspace import open_to_read
-from monitor.web import queries
+from monitor.web.queries import Queries
 from tests.any_registry.registries import MARK, MARKUP, PLANTED, PRIVATE
 from tests.registries import Home
 from tests.support import files_under, read_rows, write_table
@@ -170,7 +170,7 @@ class Journey:
         waiting, seen = ["/", "/access"], set()
         waiting += ["/prevalence.xlsx?subgroup=gastroschisis&by=registry&by=age"] * self.has_births
         with pytest.MonkeyPatch.context() as patch, Client.of(self.home) as client:
-            patch.setattr(queries, "prevalence_counts", lambda *_, **__: counts)  # It saves a process.
+            patch.setattr(Queries, "prevalence_counts", lambda *_, **__: counts)  # It saves a process.
             for numloc in self.of_each_sort:
                 waiting.append(client.post("/cases", registry=self.centre, numloc=numloc).location)
             while waiting:

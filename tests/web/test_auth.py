@@ -2,6 +2,7 @@
 
 import io
 import logging
+import operator
 import re
 import time
 from contextlib import closing
@@ -11,8 +12,8 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 
-import monitor
-from monitor.web import queries
+from monitor.web.auth import Visitor
+from monitor.web.queries import Queries
 from tests.registries import Home
 from tests.support import run
 from tests.web.serving import PASSWORD, Client, add_accounts, serving, words_of
@@ -124,10 +125,24 @@ def test_no_change_is_made_without_its_own_token(office):
             assert "The form is out of date" in words_of(ask(editor, route)), route
 
 
+def test_what_is_cached_is_shared_only_among_visitors_who_see_the_same_registries(office):
+    class LimitedVisitor(Visitor):
+        visible_registries = frozenset({"A"})
+
+    def loaded_for(visitor):
+        queries = Queries(visitor, office.server)
+        return queries.holdings(), queries.served_report(1), queries.open_findings()
+
+    with office.app.test_request_context():
+        first, second, limited = map(loaded_for, [Visitor(None), Visitor(None), LimitedVisitor(None)])
+    assert list(map(operator.is_, first, second)) == [True] * 3
+    assert list(map(operator.is_, first, limited)) == [False] * 3
+
+
 def test_every_answer_has_a_strict_policy_that_its_page_can_live_by(office):
     editor = office.another("editor")
-    with office.app.app_context():
-        pages = [f"/runs/1/{name}" for name in queries.served_report("1").files]
+    with office.app.test_request_context():
+        pages = [f"/runs/1/{name}" for name in Queries(Visitor(None), office.server).served_report(1).files]
     for address in [*pages, "/nowhere", *(address_of(route) for route in OPEN_TO if route.startswith("GET"))]:
         response = editor.get(address)
         policy = response.headers["Content-Security-Policy"]
@@ -276,12 +291,12 @@ def test_behind_a_proxy_only_what_came_through_it_is_answered(home):
 
 
 def test_a_fault_puts_no_value_in_the_page_or_the_log(client, home, monkeypatch, caplog):
-    def fail(registry, numloc, **_):
+    def fail(queries, registry, numloc):
         raise KeyError(numloc)
 
     home.filled()
     monkeypatch.delenv("MONITOR_DEBUG")
-    monkeypatch.setattr(monitor, "cases_show", fail)
+    monkeypatch.setattr(Queries, "case_details", fail)
     with caplog.at_level(logging.DEBUG):
         response = client.get("/cases/1")
     assert (response.status_code, "KeyError" in caplog.text) == (500, True)

@@ -8,7 +8,9 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import openpyxl
 import psutil
+from sqlalchemy import update
 
+from monitor.store.models import SightingRow
 from monitor.surveillance.workspace import ROUND_LOCK, open_workspace
 from tests.registries import births, outbreak, steady
 from tests.support import files_under, wait_until
@@ -59,6 +61,13 @@ def test_a_cluster_is_gone_when_too_few_cases_are_left_to_scan(client, home):
     home.filled(steady(3) + outbreak()).annual()
     home("cases", "withdraw", "A", *(f"c{n:03}" for n in range(11)))
     assert "No, it is gone" in words_of(client.follow(client.post("/runs/1/rerun", cluster=1)))
+
+
+def test_a_cluster_is_followed_into_a_rerun_however_it_was_described(client, home):
+    home.filled().annual()
+    with open_workspace(home.folder).database.writing() as session:
+        session.execute(update(SightingRow).values(description="other words"))
+    assert "Yes, it is still there" in words_of(client.follow(client.post("/runs/1/rerun", cluster=1)))
 
 
 def test_a_conclusion_is_refused_if_the_cluster_has_been_found_again(client, home):

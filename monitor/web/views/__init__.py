@@ -1,1 +1,1 @@
-"""The pages, one module for each part of the menu. An address never holds a patient's value."""
+"""Each module here has the pages of one part of the menu. An address never holds a patient's value."""

@@ -1,8 +1,9 @@
-"""Reading a form's fields."""
+"""These functions read a form's fields."""
 
 from flask import request
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _
 from monitor.web.site import SITE
 
 
@@ -13,7 +14,7 @@ def text(name: str) -> str | None:
 def year(name: str) -> int | None:
     given = text(name)
     if given and not (given.isdecimal() and len(given) == 4):
-        raise InputError("Write a year with four digits, such as 2024.")
+        raise InputError(_("Write a year with four digits, such as 2024."))
     return int(given) if given else None
 
 
@@ -21,8 +22,11 @@ def require_same_run(run: str | int) -> None:
     """Refuse a form that was drawn for another run of this number."""
     if text("run_stamp") not in (None, SITE.run_stamp(run)):
         raise InputError(
-            f"The database has been restored since you opened the page, and run {run} is now another run. "
-            "Nothing was done. Open the page again."
+            _(
+                "The database has been restored since you opened the page, and run {run} is now another run. "
+                "Nothing was done. Open the page again.",
+                run=run,
+            )
         )
 
 

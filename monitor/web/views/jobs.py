@@ -5,20 +5,23 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, abort, current_app, redirect, request
+from flask import Blueprint, abort, copy_current_request_context, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
+from monitor import wording
 from monitor.errors import InputError, require_known
 from monitor.formats.tabular.numbers import parse_number
-from monitor.store import places, versions
+from monitor.messages import gettext as _, worded
+from monitor.sentences import visitor_actions
+from monitor.surveillance.enquiry_pages import enquiry_key
 from monitor.surveillance.runs.kinds import KINDS
-from monitor.web import queries, tasks
+from monitor.web import tasks
 from monitor.web.jobs import Job
 from monitor.web.permissions import for_editors, is_no_activity
+from monitor.web.queries import load_ahead, queries
 from monitor.web.site import page, record
-from monitor.web.state import state, workspace
+from monitor.web.state import state
 from monitor.web.views import forms
-from monitor.web.views.reports import enquiry_address
 
 routes = Blueprint("jobs", __name__)
 
@@ -26,59 +29,53 @@ routes = Blueprint("jobs", __name__)
 @routes.get("/run")
 @for_editors
 def round_form() -> str:
-    return page(
-        "run.html", **queries.choices(), has_area_births=any(h.area_births_to for h in queries.holdings())
-    )
+    has_area_births = any(each.area_births_to for each in queries().holdings())
+    return page("run.html", **queries().choices(), has_area_births=has_area_births)
 
 
 @routes.post("/run")
 def start_round() -> ResponseReturnValue:
     name = request.form.get("kind", "")
-    require_known("kind of round", [name], KINDS)
+    require_known(_("kind of round"), [name], KINDS)
     options: dict[str, Any] = {"registries": forms.several("registry")}
     year, subgroups, as_of = forms.year("year"), forms.several("subgroup"), forms.text("as_of")
     if KINDS[name].runs_up_to_today:
         if year or subgroups:
             raise InputError(
-                "The monthly warning takes no year or subgroups: it looks at all that is recent."
+                _("The monthly warning takes no year or subgroups: it looks at all that is recent.")
             )
         options["as_of"] = as_of
     elif as_of:
-        raise InputError("Only the monthly warning can replay a past day. For this round, give a year.")
+        raise InputError(_("Only the monthly warning can replay a past day. For this round, give a year."))
     else:
         options |= {"year": year, "subgroups": subgroups}
     arguments = {"function": f"run_{name}", **options}
-    return _start(f"{name} round", tasks.run_round, arguments, _opening("index.html"))
+    then = _opening("reports.report_file", name="index.html")
+    return _start(visitor_actions.job_name(name), tasks.run_round, arguments, then)
 
 
 @routes.post("/runs/<int:run>/rerun")
 def start_rerun(run: int) -> ResponseReturnValue:
     forms.require_same_run(run)
-    cluster = versions.parse_id(request.form.get("cluster", ""))
-    ending = f"?cluster={cluster}" if cluster else ""
+    cluster = request.form.get("cluster", type=int)
+    then = _opening("reports.differences", cluster=cluster or None)
     arguments = {"function": "rerun", "run": run, "current_data": True}
-    return _start(f"rerun of run {run}", tasks.run_round, arguments, _opening(f"differences{ending}"))
+    return _start(visitor_actions.job_name("rerun", run), tasks.run_round, arguments, then)
 
 
 @routes.get("/enquiry")
 @for_editors
 def enquiry_form() -> str:
-    mapped = [each.registry for each in queries.holdings() if each.area_births_to]
-    with workspace().database.reading() as session:
-        version = versions.data_version(session)
-        sources = {
-            p.name for name in mapped for p in places.load_places(session, "sources", version, name).values()
-        }
-    return page(
-        "enquiry.html", registries=mapped, subgroups=queries.choices()["subgroups"], sources=sorted(sources)
-    )
+    mapped = [each.registry for each in queries().holdings() if each.area_births_to]
+    subgroups, sources = queries().choices()["subgroups"], queries().source_names(mapped)
+    return page("enquiry.html", registries=mapped, subgroups=subgroups, sources=sources)
 
 
 @routes.post("/enquiry")
 def start_enquiry() -> ResponseReturnValue:
     rings = [parse_number(radius) for radius in re.split(r"[,;\s]+", forms.text("rings") or "") if radius]
     if None in rings:
-        raise InputError("Write the rings as distances with commas between them, such as 2, 5, 10.")
+        raise InputError(_("Write the rings as distances with commas between them, such as 2, 5, 10."))
     arguments = {
         "registry": request.form.get("registry", ""),
         "subgroup": request.form.get("subgroup", ""),
@@ -88,25 +85,28 @@ def start_enquiry() -> ResponseReturnValue:
         "rings": rings,
         "year": forms.year("year"),
     }
-    return _start("enquiry", tasks.enquire, arguments, lambda path: enquiry_address(Path(path)))
+    return _start(visitor_actions.job_name("enquiry"), tasks.enquire, arguments, _enquiry_address)
 
 
-def _opening(name: str) -> Callable[[str], str]:
-    """A round's job ends only when this page of it can be opened at once."""
-    app = current_app._get_current_object()  # type: ignore[attr-defined]
+def _enquiry_address(report: Path) -> str:
+    return url_for("reports.enquiry", key=enquiry_key({"report": report}))
+
+
+def _opening(endpoint: str, **values: Any) -> Callable[[str], str]:
+    """Give the last step of a round's job, which ends only when this page of the run can open at once."""
 
     def load(run: str) -> str:
-        queries.load_ahead(app, run)
-        return f"/runs/{run}/{name}"
+        load_ahead(current_app, run)
+        return url_for(endpoint, run=run, **values)
 
     return load
 
 
 def _start(
-    what: str, task: Callable[..., Any], arguments: dict[str, Any], then: Callable[[Any], str]
+    name: str, task: Callable[..., Any], arguments: dict[str, Any], then: Callable[[Any], str]
 ) -> ResponseReturnValue:
-    job = state().jobs.start(what.capitalize(), task, arguments, then)
-    record(f"started the {what}")
+    job = state().jobs.start(wording.capitalised(name), task, arguments, copy_current_request_context(then))
+    record(visitor_actions.started_job(name))
     return redirect(job.own_address)
 
 
@@ -120,7 +120,7 @@ def show_job(job: str) -> ResponseReturnValue:
 @is_no_activity
 def job_progress(job: str) -> ResponseReturnValue:
     found = _job(job)
-    return {"is_running": found.state == "running", "step": found.step, "share": found.share}
+    return {"is_running": found.state == "running", "step": worded(found.step), "share": found.share}
 
 
 @routes.post("/jobs/<job>/stop")
@@ -128,11 +128,11 @@ def stop_job(job: str) -> ResponseReturnValue:
     found = _job(job)
     if found.can_stop and found.state == "running":
         found.stop()
-        record(f"stopped a job: {found.title}")
+        record(visitor_actions.stopped_job(found.title))
     return redirect(found.own_address)
 
 
 def _job(job: str) -> Job:
     return state().jobs.find(job) or abort(
-        404, "This job is no longer known. If it was a round, see Reports."
+        404, _("This job is no longer known. If it was a round, see Reports.")
     )

@@ -2,12 +2,13 @@
 
 from functools import cache
 
-from flask import Blueprint, Response, abort, redirect, request, session
+from flask import Blueprint, Response, abort, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user, logout_user
 
-from monitor import wording
+from monitor.messages import gettext as _, ngettext
 from monitor.reporting.html import render
+from monitor.sentences import visitor_actions
 from monitor.web.accounts import find_account
 from monitor.web.auth import TooManyTriesError
 from monitor.web.permissions import for_anonymous, for_readers
@@ -39,24 +40,28 @@ def _asset_text(name: str) -> str:
 def sign_in() -> ResponseReturnValue:
     server = state()
     if not server.auth.has_accounts:
-        return redirect("/")
+        return redirect(url_for("home.overview"))
     if request.method != "POST":
         return page("sign_in.html", error="")
     name, password = request.form.get("name", "").strip()[:64], request.form.get("password", "")
     try:
         visitor = server.auth.log_in_by_password(name, password, request.remote_addr or "")
     except TooManyTriesError as wait:
-        error = f"There have been too many tries. Wait {wording.count(wait.seconds, 'second')}."
+        error = ngettext(
+            "There have been too many tries. Wait {count} second.",
+            "There have been too many tries. Wait {count} seconds.",
+            wait.seconds,
+        )
         return page("sign_in.html", error=error), 429, {"Retry-After": str(wait.seconds)}
     if visitor is None:
         # An unknown name is not kept, as it may be a password in the wrong field.
         if account := find_account(server.folder, name):
-            server.access_log.record(account.name, "was refused, for a wrong password")
-        return page("sign_in.html", error="The name or the password is wrong."), 403
-    wanted = session.get("wanted", "/")
+            server.access_log.record(account.name, visitor_actions.gave_wrong_password())
+        return page("sign_in.html", error=_("The name or the password is wrong.")), 403
+    wanted = session.get("wanted", url_for("home.overview"))
     session.clear()
     login_user(visitor)
-    record("signed in")
+    record(visitor_actions.signed_in())
     return redirect(wanted)
 
 
@@ -66,4 +71,4 @@ def sign_out() -> ResponseReturnValue:
     state().auth.log_out(current_user)
     logout_user()
     session.clear()
-    return redirect("/sign-in")
+    return redirect(url_for(".sign_in"))

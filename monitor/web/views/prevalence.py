@@ -1,4 +1,4 @@
-"""Prevalence, as a page and as a workbook."""
+"""These routes give prevalence as a page and as a workbook."""
 
 from flask import Blueprint, Response, request
 
@@ -6,9 +6,8 @@ from monitor.errors import InputError
 from monitor.reporting import workbooks
 from monitor.reporting.prevalence import BREAKDOWN_NAMES, page_context, prevalence_workbook
 from monitor.surveillance.prevalence.tables import Question, tabulate
-from monitor.web import queries
+from monitor.web.queries import queries
 from monitor.web.site import page
-from monitor.web.state import workspace
 from monitor.web.views import forms
 from monitor.web.views.reports import download
 
@@ -20,17 +19,17 @@ _FIRST_SUBGROUP = "all-anomalies"
 
 @routes.get("/prevalence")
 def show() -> str:
-    choices, question = queries.choices(), _question()
+    choices, question = queries().choices(), _question()
     if not request.args:
         has_it = _FIRST_SUBGROUP in dict(choices["subgroups"])
         question = Question(subgroups=[_FIRST_SUBGROUP] if has_it else [], by=["year"])
     with_genetic, answer, error = request.args.get("plot") != "without", None, ""
     try:
-        if counts := queries.prevalence_counts(_SECONDS_BEFORE_SAYING_WAIT):
+        if counts := queries().prevalence_counts(_SECONDS_BEFORE_SAYING_WAIT):
             table = tabulate(counts, question, _MOST_ROWS_SHOWN + 1)
             answer = page_context(table, with_genetic=with_genetic) | {"most_rows": _MOST_ROWS_SHOWN}
     except InputError as refusal:
-        error = str(refusal)
+        error = refusal.message
     return page(
         "prevalence.html",
         **choices,
@@ -43,7 +42,7 @@ def show() -> str:
 
 @routes.get("/prevalence.xlsx")
 def as_workbook() -> Response:
-    counts = queries.prevalence_counts(None)
+    counts = queries().prevalence_counts(None)
     assert counts is not None
     return download(
         prevalence_workbook(tabulate(counts, _question())), "prevalence.xlsx", workbooks.MEDIA_TYPE
@@ -51,7 +50,7 @@ def as_workbook() -> Response:
 
 
 def _question() -> Question:
-    smallest = workspace().settings.report.smallest_public_count if forms.text("suppress") else None
+    smallest = queries().settings.report.smallest_public_count if forms.text("suppress") else None
     years = forms.year("from"), forms.year("to")
     return Question(
         forms.several("registry"), forms.several("subgroup"), *years, forms.several("by"), smallest
