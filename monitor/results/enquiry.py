@@ -27,7 +27,7 @@ class AskedAreas(Model):
 
 class DiagnosisCount(Model):
     code: str
-    title: str
+    title: Sentence
     cases: int
 
 

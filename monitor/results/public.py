@@ -3,6 +3,7 @@
 from monitor.registry.case_definition import DESCRIPTIONS
 from monitor.results.common import Model
 from monitor.results.fields import Sentence
+from monitor.results.signal_kinds import method_of
 from monitor.settings import CaseDefinition
 
 
@@ -39,6 +40,10 @@ class PublicSignal(Model):
     cases: int | None
     p_value_at_most: float
     conclusion: Sentence | None
+
+    @property
+    def method_name(self) -> str:
+        return method_of(self.kind).name
 
 
 class PublicRegistry(Model):
