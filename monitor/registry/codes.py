@@ -1,9 +1,11 @@
-"""Diagnosis codes, and the sets of them that rules name."""
+"""This module has diagnosis codes, and the sets of them that rules name."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+
+from monitor.messages import gettext as _
 
 _ICD_10 = re.compile(r"([A-Z]\d\d(?:\d(?:\d{2,3}|[0-9A-WYZ])?)?)X{0,2}", re.ASCII)
 _ICD_9 = re.compile(r"\d{3,6}", re.ASCII)
@@ -12,7 +14,7 @@ _DECORATION = re.compile(r"[.\s*†+]|-+$")
 
 
 class Code(str):
-    """An ICD-10 code in its one spelling (`q05.9` is Q059), or an ICD-9 code, which no subgroup holds."""
+    """A code is ICD-10 in its one spelling (`q05.9` is Q059), or ICD-9, which no subgroup holds."""
 
     __slots__ = ()
 
@@ -30,7 +32,7 @@ cached_code = lru_cache(maxsize=65536)(Code)
 
 @dataclass(frozen=True)
 class CodeSet:
-    """Codes and ranges such as Q00-Q07. Each covers its longer forms."""
+    """A code set has codes and ranges such as Q00-Q07. Each covers its longer forms."""
 
     ranges: tuple[tuple[str, str], ...] = ()
 
@@ -45,7 +47,9 @@ class CodeSet:
                 or len(low) != len(high)
                 or low > high
             ):
-                raise ValueError(f"{term} is neither a code nor a rising range with ends of equal length")
+                raise ValueError(
+                    _("{term} is neither a code nor a rising range with ends of equal length", term=term)
+                )
             ranges.append((low, high))
         return cls(tuple(ranges))
 
@@ -56,6 +60,6 @@ class CodeSet:
         return False
 
     def has_form_of(self, code: Code) -> bool:
-        """Whether it names some longer form of the code."""
+        """Whether the set names some longer form of the code."""
         length = len(code)
         return any(length < len(low) and low[:length] <= code <= high[:length] for low, high in self.ranges)

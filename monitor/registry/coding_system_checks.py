@@ -2,36 +2,30 @@
 
 from collections.abc import Sequence
 
+from monitor.messages import by_audience
 from monitor.registry.codes import Code
 from monitor.registry.coding_systems import BPA, CM, PLAIN, is_long
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
+from monitor.sentences import coding as sentences
 
-LOOKS_LIKE_CM = (
-    "codes look like ICD-10-CM, but their fifth character is read as BPA, in which it means something else. "
-    'If they are ICD-10-CM, set codes.system = "icd10-cm"'
-)
-LOOKS_PLAIN = (
-    "a code is too short to decide a subgroup, which then lacks the case. Give the full BPA codes or, "
-    'if these are plain ICD-10, set codes.system = "icd10"'
-)
-LONGER_THAN_PLAIN = (
-    "a code is longer than plain ICD-10's, and only four characters are read. If the rest matter, "
-    'set codes.system = "icd10-bpa" or "icd10-cm"'
-)
-NOT_IN_CM = (
-    "a code is not in ICD-10-CM, and its fifth character may go unread. If it is BPA's, "
-    'set codes.system = "icd10-bpa"'
-)
+LOOKS_LIKE_CM = sentences.codes_look_like_cm()
+LOOKS_PLAIN = sentences.codes_look_plain()
+LONGER_THAN_PLAIN = sentences.codes_longer_than_plain()
+NOT_IN_CM = sentences.codes_not_in_cm()
 
-_LAYOUT_WINS = ". A layout named their system, and that wins: correct it, and import again"
 _BPA_LENGTH = 5
 _OUTNUMBERS = 10
-"""How many times commoner one sign must be than the other, so that a few slips settle nothing."""
+"""One sign must be so many times commoner than the other, so that a few slips settle nothing."""
 
 
-def find_system_doubts(cases: Sequence[Case], classifier: Classifier) -> dict[str, list[int]]:
-    """Each doubt about the system, with the positions of the cases that raise it."""
+def find_system_doubts(
+    cases: Sequence[Case], classifier: Classifier, *, in_import: bool = True
+) -> dict[str, list[int]]:
+    """List each doubt about the system, with the positions of the cases that raise it.
+
+    During an import, the browser's advice is to change the matching. A report always names the setting.
+    """
     with_long = [position for position, case in enumerate(cases) if any(map(is_long, case.codes))]
 
     def read_in(system: str) -> dict[int, list[Code]]:
@@ -57,16 +51,18 @@ def find_system_doubts(cases: Sequence[Case], classifier: Classifier) -> dict[st
         for position, case in enumerate(cases)
         if classifier.classify(case).too_short and classifier.system_of(case) == BPA
     ]
-    doubts = {
-        LOOKS_LIKE_CM: cm,
-        LOOKS_PLAIN: too_short if not cm and len(too_short) > _OUTNUMBERS * len(like_bpa) else [],
-        LONGER_THAN_PLAIN: list(read_in(PLAIN)),
-        NOT_IN_CM: [n for n, codes in read_in(CM).items() if any(map(is_not_cm, codes))],
-    }
+    plain = too_short if not cm and len(too_short) > _OUTNUMBERS * len(like_bpa) else []
+    not_cm = [n for n, codes in read_in(CM).items() if any(map(is_not_cm, codes))]
     found = {}
-    for doubt, positions in doubts.items():
+    for in_report, in_browser, positions in [
+        (LOOKS_LIKE_CM, sentences.codes_look_like_cm(in_matching=True), cm),
+        (LOOKS_PLAIN, sentences.codes_look_plain(in_matching=True), plain),
+        (LONGER_THAN_PLAIN, sentences.codes_longer_than_plain(in_matching=True), list(read_in(PLAIN))),
+        (NOT_IN_CM, sentences.codes_not_in_cm(in_matching=True), not_cm),
+    ]:
+        doubt = by_audience(terminal=in_report, browser=in_browser) if in_import else in_report
         if any(cases[position].code_system for position in positions):
-            found[doubt + _LAYOUT_WINS] = positions
+            found[sentences.system_named_by_layout(doubt)] = positions
         elif positions:
             found[doubt] = positions
     return found

@@ -4,26 +4,27 @@ from collections.abc import Mapping
 from typing import Final, NamedTuple
 
 from monitor.registry.codes import Code, cached_code
+from monitor.sentences.coding import coding_system_name
 from monitor.settings import CodeSystem
 
 BPA: Final = "icd10-bpa"
 PLAIN: Final = "icd10"
 CM: Final = "icd10-cm"
-SYSTEM_NAMES: dict[CodeSystem, str] = {BPA: "ICD-10 with BPA", PLAIN: "plain ICD-10", CM: "ICD-10-CM"}
+SYSTEM_NAMES: dict[CodeSystem, str] = {system: coding_system_name(system) for system in (BPA, PLAIN, CM)}
 SHARED_LENGTH = 4
 
 
 class CmCode(NamedTuple):
     title: str
     read_as: Code | None
-    """The code that sorts it rightly in lists written with BPA, where its first four characters do not."""
+    """This code sorts it rightly in lists written with BPA, where its first four characters do not."""
 
 
 CmCodes = Mapping[str, CmCode]
 
 
 def is_long(code: Code) -> bool:
-    """Whether its meaning depends on the system."""
+    """Whether the code's meaning depends on the system."""
     return len(code) > SHARED_LENGTH and not code.isdigit()
 
 
@@ -32,7 +33,7 @@ def shared_part(code: Code) -> Code:
 
 
 def translated(code: Code, source: CodeSystem, target: CodeSystem, cm_codes: CmCodes) -> Code:
-    """As much of a code's meaning as the other system can be trusted to keep."""
+    """Give as much of a code's meaning as the other system can be trusted to keep."""
     if source == target:
         return code
     if (source, target) == (CM, BPA):

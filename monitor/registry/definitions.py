@@ -1,9 +1,10 @@
-"""What the code lists say: subgroups and minor anomalies."""
+"""The code lists define these subgroups and minor anomalies."""
 
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _
 from monitor.registry.codes import CodeSet
 from monitor.registry.coding_systems import BPA
 from monitor.settings import CodeSystem
@@ -12,7 +13,7 @@ ORGAN_SYSTEMS = (
     *("nervous-system", "eye", "ear-face-and-neck", "congenital-heart-defects", "respiratory"),
     *("oro-facial-clefts", "digestive-system", "abdominal-wall-defects", "urinary", "genital", "limb"),
 )
-"""The keys of the subgroups that are whole organ systems."""
+"""These are the keys of the subgroups that are whole organ systems."""
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Subgroup:
     confirmed: bool = True
     per_10000: float | None = None
     stand_in: CodeSet = field(default_factory=CodeSet)
-    """Four-character codes that count, approximately, for cases coded in another system."""
+    """These four-character codes count, approximately, for cases coded in another system."""
     system: CodeSystem = BPA
-    """The one that its codes are written in."""
+    """The subgroup's codes are written in this system."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,17 @@ class MinorAnomaly:
 
 
 def evaluation_order(subgroups: dict[str, Subgroup]) -> dict[str, int]:
-    """Each subgroup after those that its rules ask about."""
+    """Place each subgroup after those that its rules ask about."""
     for s in subgroups.values():
         for other in filter(None, (s.parent, *s.union_of, *s.not_in, *s.no_other_code_of)):
             if other not in subgroups:
-                raise InputError(f"Subgroup {s.key} names {other}, which is no subgroup. Correct the key.")
+                raise InputError(
+                    _(
+                        "Subgroup {key} names {other}, which is no subgroup. Correct the key.",
+                        key=s.key,
+                        other=other,
+                    )
+                )
     try:
         TopologicalSorter({s.key: [s.parent] for s in subgroups.values()}).prepare()
         order = TopologicalSorter({s.key: s.union_of + s.not_in for s in subgroups.values()}).static_order()
@@ -58,5 +65,5 @@ def evaluation_order(subgroups: dict[str, Subgroup]) -> dict[str, int]:
     except CycleError as error:
         circle = " -> ".join(error.args[1])
         raise InputError(
-            f"These subgroups depend on each other: {circle}. Remove one of the links."
+            _("These subgroups depend on each other: {circle}. Remove one of the links.", circle=circle)
         ) from None

@@ -1,4 +1,4 @@
-"""The population rule, and how conceptions are spread over a period when births are not steady."""
+"""This module applies the population rule, and spreads conceptions over a period of unsteady births."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,8 +7,10 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from monitor.messages import joined
 from monitor.registry.period import DAYS_TO_BIRTH, Basis, Period
 from monitor.registry.records import Births
+from monitor.sentences import annual_round as sentences
 from monitor.settings import AnnualSettings
 from monitor.stats.arrays import Floats
 
@@ -18,24 +20,20 @@ _ROUNDING = 1e-12
 @dataclass(frozen=True)
 class Eligibility:
     reason: str | None = None
-    """Why the registry is not eligible."""
+    """The reason says why the registry is not eligible."""
     gradual: bool = False
-    """Whether it fails by a change that the births-adjusted scan can allow for."""
+    """Whether the registry fails by a change that the births-adjusted scan can allow for."""
 
 
 def eligibility(births: Mapping[int, Births], years: range, rules: AnnualSettings) -> Eligibility:
     if missing := [year for year in years if year not in births or births[year].total == 0]:
-        return Eligibility(
-            f"No births are recorded for {', '.join(map(str, missing))}. Import them to have it scanned."
-        )
+        return Eligibility(sentences.births_missing_for_scan(missing))
 
     def change(pair: tuple[int, int]) -> float:
         return abs(births[pair[1]].total / births[pair[0]].total - 1) + _ROUNDING
 
-    def in_words(pair: tuple[int, int]) -> str:
-        before, after = (births[year].total for year in pair)
-        verb = "rose" if after > before else "fell"
-        return f"{verb} by {change(pair):.1%} from {pair[0]} ({before:,}) to {pair[1]} ({after:,})"
+    def totals(pair: tuple[int, int]) -> list[int]:
+        return [births[year].total for year in pair]
 
     step = max(pairwise(years), key=change)
     largest = (
@@ -43,17 +41,18 @@ def eligibility(births: Mapping[int, Births], years: range, rules: AnnualSetting
     )
     if change(largest) < rules.population_change:
         return Eligibility()
-    reason = (
-        f"Births {in_words(largest)}; the protocol needs a change under {rules.population_change * 100:g}%."
+    reason = sentences.births_changed_too_much(
+        largest, totals(largest), change(largest), rules.population_change
     )
     if change(step) < rules.sudden_step:
         return Eligibility(reason, gradual=True)
-    which = "That is" if step == largest else f"They {in_words(step)}:"
-    return Eligibility(f"{reason} {which} a sudden step, as from a boundary change, and is not adjusted for.")
+    if step == largest:
+        return Eligibility(joined([reason, sentences.births_change_is_sudden()]))
+    return Eligibility(joined([reason, sentences.births_had_sudden_step(step, totals(step), change(step))]))
 
 
 def daily_weights(births: Mapping[int, Births], years: range, period: Period, basis: Basis) -> Floats:
-    """Each day's births, or its conceptions, read off a smooth curve through the running total of births."""
+    """Read each day's births, or conceptions, off a smooth curve through the running total of births."""
     from scipy.interpolate import PchipInterpolator  # Slow to import, and few rounds need it.
 
     months = [births[year].by_month for year in years]

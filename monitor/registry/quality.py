@@ -1,4 +1,4 @@
-"""The checks that registries run on single records."""
+"""Registries run these checks on single records. `sentences/quality_checks.py` words each by its key."""
 
 import math
 from collections.abc import Callable
@@ -51,7 +51,7 @@ def has_implausible_weight(case: Case) -> bool:
 
 @cache
 def _usual_weight(weeks: int) -> float:
-    """Hadlock's median: about 330 g at 20 weeks, and 3,600 g at 40."""
+    """Give Hadlock's median weight: about 330 g at 20 weeks, and 3,600 g at 40."""
     weeks = min(weeks, 42)
     return math.exp(0.578 + 0.332 * weeks - 0.00354 * weeks**2)
 
@@ -59,70 +59,39 @@ def _usual_weight(weeks: int) -> float:
 @dataclass(frozen=True)
 class RecordCheck:
     key: str
-    title: str
-    advice: str
     fails: Callable[[Case], bool]
     cases_only: bool = False
-    """Whether it does not matter in a record that is not counted."""
+    """Whether failing the check does not matter in a record that is not counted."""
 
 
 RECORD_CHECKS = (
+    RecordCheck("incomplete-date", lambda case: case.birth.exact is None, cases_only=True),
+    RecordCheck("no-diagnosis", lambda case: not case.codes),
     RecordCheck(
-        "incomplete-date",
-        "Incomplete birth date",
-        "Complete it: until then the case's subgroups cannot be scanned in full.",
-        lambda case: case.birth.exact is None,
-        cases_only=True,
-    ),
-    RecordCheck(
-        "no-diagnosis", "No diagnosis", "Add the code, or withdraw the case.", lambda case: not case.codes
-    ),
-    RecordCheck(
-        "early-stillbirth",
-        "Stillbirth under 20 weeks",
-        "Check type and gestlength: it may be a miscarriage.",
-        lambda case: case.outcome == records.STILLBIRTH and (case.gestation or 20) < 20,
+        "early-stillbirth", lambda case: case.outcome == records.STILLBIRTH and (case.gestation or 20) < 20
     ),
     RecordCheck(
         "survival-without-live-birth",
-        "Survival without a live birth",
-        "Check type and survival.",
         lambda case: case.survival in records.SURVIVED and case.outcome not in (records.LIVE_BIRTH, None),
     ),
     RecordCheck(
         "termination-not-prenatal",
-        "Termination, but not found prenatally",
-        "Check type and whendisc.",
         lambda case: (
             case.outcome == records.TERMINATION and case.discovered not in (records.FOUND_PRENATALLY, None)
         ),
     ),
     RecordCheck(
         "indeterminate-sex-without-q56",
-        "Indeterminate sex without Q56",
-        "Add the code, or write 9 if the sex is only unknown.",
         lambda case: (
             case.sex == records.INDETERMINATE_SEX and not any(c.startswith("Q56") for c in case.codes)
         ),
     ),
     RecordCheck(
         "more-affected-than-born",
-        "More babies affected than delivered",
-        "Check nbrmalf and nbrbaby.",
         lambda case: (
             (case.affected or 0) > (1 if case.babies == 8 else case.babies or 9) and case.babies != 7
         ),
     ),
-    RecordCheck(
-        "mother-age",
-        "Mother under 10 or over 60",
-        "Check agemo.",
-        lambda case: case.mother_age is not None and not 10 <= case.mother_age <= 60,
-    ),
+    RecordCheck("mother-age", lambda case: case.mother_age is not None and not 10 <= case.mother_age <= 60),
 )
-WEIGHT_CHECK = RecordCheck(
-    "implausible-weight",
-    "Implausible weight",
-    "Check weight, which must be in grams, and gestlength.",
-    has_implausible_weight,
-)
+WEIGHT_CHECK = RecordCheck("implausible-weight", has_implausible_weight)

@@ -1,15 +1,16 @@
-"""What a diagnosis code stands for, in words."""
+"""A code's title says in words what the diagnosis code stands for."""
 
 from monitor.registry.codes import Code
 from monitor.registry.coding_systems import BPA, CM, SHARED_LENGTH, is_long
 from monitor.registry.subgroups import Classifier
+from monitor.sentences.coding import title_under_parent_code
 from monitor.settings import CodeSystem
 
 _CATEGORY_LENGTH = 3
 
 
 def title_of(code: Code, system: CodeSystem, classifier: Classifier) -> str:
-    """Blank for a code that is not ICD-10's.
+    """Give a code's title, which is blank for a code that is not ICD-10's.
 
     A longer code is said to be under WHO's, since it may mean much less: Q2111 is no septal defect.
     """
@@ -18,7 +19,7 @@ def title_of(code: Code, system: CodeSystem, classifier: Classifier) -> str:
         return own
     for parent in (code[:SHARED_LENGTH], code[:_CATEGORY_LENGTH]):
         if title := _who_title(parent):
-            return f"{own} (under {parent} {title})" if own else f"(under {parent} {title})"
+            return title_under_parent_code(own, parent, title)
     return own
 
 

@@ -1,4 +1,4 @@
-"""The quality of a registry's data."""
+"""These models describe the quality of a registry's data."""
 
 from monitor.results.common import Model
 from monitor.results.fields import Sentence
@@ -11,7 +11,7 @@ CODING_SYSTEM = "coding-system"
 
 class Check(Model):
     key: str
-    title: str
+    title: Sentence
     advice: Sentence
     count: int
     case_ids: list[str]
@@ -35,14 +35,14 @@ class LimitedSubgroup(CodingLimits):
     subgroup: str
     name: str
     can_be_told: bool
-    reason: str | None
-    """Why it cannot be."""
+    reason: Sentence | None
+    """The reason says why the codes cannot identify the subgroup."""
 
 
 class Quality(Reporting):
     records: int
     fetal_deaths_left_out: int = 0
-    """Those of the records that are not cases."""
+    """So many of the records are not cases."""
     fetal_death_ids: list[str] = []
     only_minor: int
     checks: list[Check]

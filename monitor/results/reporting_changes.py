@@ -1,11 +1,13 @@
-"""Changes in how many anomalies of every kind a registry reports, and what they bear on."""
+"""These models hold changes in how many anomalies of every kind a registry reports."""
 
 import math
 from datetime import date, timedelta
 
-from monitor import wording
+from monitor.messages import gettext as _
 from monitor.registry.period import DAYS_TO_BIRTH
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
+from monitor.sentences.reporting_changes import rose_or_fell
 
 _LARGE = 0.2
 
@@ -14,29 +16,25 @@ def is_large(ratio: float) -> bool:
     return round(abs(ratio - 1), 9) >= _LARGE
 
 
-def rose_or_fell(ratio: float) -> str:
-    if ratio >= 2:
-        return f"rose {wording.number(round(ratio, 1))}-fold"
-    if ratio > 1:
-        return f"rose by {wording.percent(ratio - 1)}"
-    return f"fell by {wording.percent(1 - ratio)}"
-
-
 class ReportingChange(Model):
     year: int
     ratio: float
-    """Of all anomalies in that year of birth, to the years just before."""
-    description: str
+    """The ratio compares all anomalies in that year of birth with the years just before."""
+    description: Sentence
 
     @property
     def in_brief(self) -> str:
-        return f"Reporting of all anomalies {rose_or_fell(self.ratio)} in {self.year}."
+        return _(
+            "Reporting of all anomalies {changed} in {year}.",
+            changed=rose_or_fell(self.ratio),
+            year=self.year,
+        )
 
 
 class Reporting(Model):
     reporting_changes: list[ReportingChange] = []
     incomplete_year: ReportingChange | None = None
-    """The last year, if it looks short. A large shortfall is among the changes too."""
+    """This is the last year, if it looks short. A large shortfall is among the changes too."""
 
     @property
     def reporting_warnings(self) -> list[str]:
@@ -46,7 +44,7 @@ class Reporting(Model):
     def changes_bearing_on(
         self, first_date: date, last_date: date, basis: str | None, since: int
     ) -> list[str]:
-        """Those in these cases' birth years, and those that leave these years higher than others.
+        """Word the changes in these cases' birth years, and those that leave these years higher than others.
 
         `since` is the first birth year that the cases were compared with.
         """

@@ -1,14 +1,15 @@
-"""What the seasonal scan found in a registry. Months are numbered from 1, and lists start with January."""
+"""These are the seasonal scan's results. Months are numbered from 1, and lists start with January."""
 
 from datetime import date
 
 from monitor import wording
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
 from monitor.results.signals import Share
 
 
 class Season(Model):
-    """The run of months of conception in which a subgroup makes up most of the registry's cases."""
+    """A season is the run of months of conception in which a subgroup's share of all cases is highest."""
 
     first_month: int
     last_month: int
@@ -19,8 +20,8 @@ class Season(Model):
 
     @property
     def name(self) -> str:
-        first, last = wording.MONTH_NAMES[self.first_month - 1], wording.MONTH_NAMES[self.last_month - 1]
-        return first if first == last else f"{first} to {last}"
+        first, last = wording.month_name(self.first_month), wording.month_name(self.last_month)
+        return first if self.first_month == self.last_month else wording.from_to(first, last)
 
     def holds(self, month: int) -> bool:
         return (month - self.first_month) % 12 <= (self.last_month - self.first_month) % 12
@@ -34,21 +35,21 @@ class WithoutStrongestYear(Model):
 
 
 class ClusterInSeason(Model):
-    """A cluster of which most was conceived in a season that the other years show by themselves."""
+    """Most of this cluster was conceived in a season that the other years show by themselves."""
 
     place: int
-    """Among its subgroup's clusters, from 0."""
+    """This is its place among its subgroup's clusters, from 0."""
     season: Season
 
 
 class SubgroupSeason(Model):
     subgroup: str
     name: str
-    reason: str | None = None
-    """Why it was not tested."""
+    reason: Sentence | None = None
+    """The reason says why the subgroup was not tested."""
     cases_by_month: list[int] = []
     season: Season | None = None
-    """None also where no run of months has an excess."""
+    """The season is also None where no run of months has an excess."""
     q_value: float | None = None
     significant: bool = False
     without_strongest_year: WithoutStrongestYear | None = None
@@ -56,22 +57,22 @@ class SubgroupSeason(Model):
 
 
 class Seasons(Model):
-    reason: str | None = None
-    """Why nothing was tested."""
+    reason: Sentence | None = None
+    """The reason says why nothing was tested."""
     first_date: date | None = None
     last_date: date | None = None
     years: int = 0
     cases_by_month: list[int] = []
     estimated: int = 0
-    """Those cases whose gestation or day of birth was filled in."""
+    """So many cases had their gestation or day of birth filled in."""
     undated: int = 0
-    """Left out, as their month of birth is unknown or is a placeholder."""
+    """So many cases are left out, as their month of birth is unknown or is a placeholder."""
     subgroups: list[SubgroupSeason] = []
 
     def shares(self, subgroup: SubgroupSeason) -> list[Share]:
         return [
             Share(
-                label=wording.MONTHS[month - 1],
+                label=wording.month_name(month, short=True),
                 observed=subgroup.cases_by_month[month - 1],
                 expected=expected,
                 inside=subgroup.season is not None and subgroup.season.holds(month),

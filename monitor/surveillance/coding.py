@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from monitor import wording
+from monitor.messages import joined
 from monitor.registry.coding_system_checks import find_system_doubts
-from monitor.registry.coding_systems import BPA, CM, SHARED_LENGTH, SYSTEM_NAMES, is_long, shared_part
+from monitor.registry.coding_systems import BPA, CM, SHARED_LENGTH, is_long, shared_part
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.results.quality import LimitedSubgroup
 from monitor.results.rounds import CodingLimits
-from monitor.settings import CodeSystem
+from monitor.sentences import coding as sentences
 
 
 def why_uncountable(cohort: Cohort, subgroup: Subgroup, years: range | None) -> str | None:
-    """None if the subgroup can be counted.
+    """Say why the codes cannot count a subgroup, or give None if they can.
 
     Where only some cases' system cannot identify it, it can be counted unless one of those might be in it:
     the years or hospitals with the finer codes would then look like a cluster.
@@ -24,10 +24,7 @@ def why_uncountable(cohort: Cohort, subgroup: Subgroup, years: range | None) -> 
     blind = {system for system in systems if not classifier.can_identify(subgroup.key, system)}
     if blind != systems:
         blind &= {classifier.system_of(cohort.cases[n]) for n in _in_doubt(cohort, subgroup, years)}
-    if not blind:
-        return None
-    names = wording.listed(SYSTEM_NAMES[system] for system in sorted(blind))
-    return f"It cannot be told in {names}: it needs the longer codes of {SYSTEM_NAMES[subgroup.system]}."
+    return sentences.subgroup_needs_longer_codes(sorted(blind), subgroup.system) if blind else None
 
 
 def is_confirmed(cohort: Cohort, subgroup: Subgroup, years: range) -> bool:
@@ -50,28 +47,27 @@ def limits(cohort: Cohort, subgroup: Subgroup, years: range | None) -> CodingLim
     approximate = (stands_in or beyond_their_system or bool(unsure)) and not why_uncountable(
         cohort, subgroup, years
     )
-    sentences = []
+    notes = []
     if approximate:
         counted = sum(key in found[position].subgroups for position in unsure)
-        sentences.append(_approximation(counted, len(unsure) - counted))
+        notes.append(sentences.subgroup_is_approximate(counted, len(unsure) - counted))
     if approximate and len(cohort.systems(years)) > 1:
-        sentences.append(
-            "The cases are coded in more than one system, which can itself make a cluster or a trend."
-        )
+        notes.append(sentences.coding_systems_are_mixed())
     if too_short:
-        sentences.append(_left_out(len(too_short), {systems[n] for n in too_short}, beyond_their_system))
+        read_as_bpa = any(systems[n] == BPA for n in too_short)
+        notes.append(sentences.codes_too_short(len(too_short), beyond_their_system, read_as_bpa))
     by_code = Counter(shared_part(code) for codes in (too_short | unsure).values() for code in codes)
     return CodingLimits(
         too_short=len(too_short),
         too_short_ids=[cohort.cases[position].numloc for position in too_short],
         approximate=approximate,
         doubtful_codes=dict(by_code.most_common()),
-        coding_note=" ".join(sentences) or None,
+        coding_note=joined(notes) if notes else None,
     )
 
 
 def limited_subgroups(cohort: Cohort, years: range | None) -> list[LimitedSubgroup]:
-    """Those that lose most cases come first."""
+    """List the subgroups that the codes do not wholly decide. Those that lose most cases come first."""
     limited = []
     for subgroup in cohort.classifier.subgroups.values():
         found, reason = limits(cohort, subgroup, years), why_uncountable(cohort, subgroup, years)
@@ -82,7 +78,7 @@ def limited_subgroups(cohort: Cohort, years: range | None) -> list[LimitedSubgro
 
 
 def of_registry(cohort: Cohort, years: range) -> dict[str, Any]:
-    """The fields of a registry's result that are about its coding."""
+    """Give the fields of a registry's result that are about its coding."""
     return {
         "code_systems": sorted(cohort.systems(years)),
         "coding_doubts": described(system_doubts(cohort, years)),
@@ -90,18 +86,20 @@ def of_registry(cohort: Cohort, years: range) -> dict[str, Any]:
 
 
 def system_doubts(cohort: Cohort, years: range | None) -> dict[str, list[int]]:
-    """Each doubt about the coding system, with the positions of the cases that raise it."""
+    """List each doubt about the coding system, with the positions of the cases that raise it."""
     kinds = cohort.kinds
     with_long = [kind for kind, case in enumerate(kinds.examples) if any(map(is_long, case.codes))]
     informative = kinds.having(with_long) | cohort.where(lambda found: bool(found.too_short))
     born = cohort.born_in(years)
     positions = born[informative[born]].tolist()
-    found = find_system_doubts([cohort.cases[position] for position in positions], cohort.classifier)
+    found = find_system_doubts(
+        [cohort.cases[position] for position in positions], cohort.classifier, in_import=False
+    )
     return {doubt: [positions[place] for place in places] for doubt, places in found.items()}
 
 
 def described(doubts: Mapping[str, Sequence[int]]) -> list[str]:
-    return [f"In {wording.count(len(cases), 'record')}, {doubt}." for doubt, cases in doubts.items()]
+    return [sentences.records_with_system_doubt(len(cases), doubt) for doubt, cases in doubts.items()]
 
 
 def _in_doubt(cohort: Cohort, subgroup: Subgroup, years: range | None) -> list[int]:
@@ -109,24 +107,3 @@ def _in_doubt(cohort: Cohort, subgroup: Subgroup, years: range | None) -> list[i
     if doubted is None:
         return []
     return list((doubted if years is None else cohort.possibly_born_in(doubted, years)).tolist())
-
-
-def _approximation(counted: int, ruled_out: int) -> str:
-    said = "Approximate: its definition needs longer codes than the cases have."
-    if counted:
-        cases = wording.count(counted, "case is", "cases are")
-        said = f"Approximate: {cases} counted by a four-character code that also covers other conditions."
-    if ruled_out:
-        said += f" Its other rules leave out {wording.count(ruled_out, 'case')} with a four-character code."
-    return said
-
-
-def _left_out(count: int, systems: set[CodeSystem], beyond_their_system: bool) -> str:
-    if beyond_their_system:
-        remedy = "Only the clinical notes can tell."
-    elif BPA in systems:
-        remedy = 'Give the full BPA code or, for plain ICD-10, set codes.system = "icd10".'
-    else:
-        remedy = "Give the full code."
-    cases, are = wording.count(count, "case has", "cases have"), "is" if count == 1 else "are"
-    return f"{cases} a code too short to decide this subgroup, and {are} not counted. {remedy}"

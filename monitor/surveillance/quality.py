@@ -1,4 +1,4 @@
-"""The quality of a registry's data, for the annual round and for `monitor check`."""
+"""This module assesses the quality of a registry's data, for the annual round and for `monitor check`."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -20,6 +20,7 @@ from monitor.reporting.html import write_page
 from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Completeness, Quality, Year
 from monitor.results.reporting_changes import Reporting
 from monitor.sentences.heaped_dates import born_on_one_day, heaped_day, placeholder_advice
+from monitor.sentences.quality_checks import quality_check_advice, quality_check_title
 from monitor.store import births, cases, versions
 from monitor.surveillance import coding
 from monitor.surveillance.annual import reporting_changes
@@ -39,8 +40,7 @@ def assess(
     is_unmatched, is_major = cohort.where(lambda found: bool(found.unmatched)), cohort.has_major_anomaly
     unmatched, major = positions[is_unmatched[positions]], positions[is_major[positions]]
     neither = positions[~(is_unmatched | is_major)[positions]]
-    advice = "Recode ICD-9 to ICD-10. Other codes need nothing if they are not anomalies."
-    checks.append(_check("unmatched-code", "A code that is in no subgroup", advice, cohort.ids(unmatched)))
+    checks.append(_check("unmatched-code", cohort.ids(unmatched)))
     checks.append(_duplicates(cohort, set(positions.tolist())))
     checks += [
         _record_check(quality.WEIGHT_CHECK, records),
@@ -77,12 +77,15 @@ def assess(
     )
 
 
-def _check(key: str, title: str, advice: str, case_ids: list[str]) -> Check:
-    return Check(key=key, title=title, advice=advice, count=len(case_ids), case_ids=case_ids)
+def _check(key: str, case_ids: list[str], advice: str | None = None) -> Check:
+    advice = quality_check_advice(key) if advice is None else advice
+    return Check(
+        key=key, title=quality_check_title(key), advice=advice, count=len(case_ids), case_ids=case_ids
+    )
 
 
 def _record_check(check: quality.RecordCheck, cases: Sequence[Case]) -> Check:
-    return _check(check.key, check.title, check.advice, [case.numloc for case in filter(check.fails, cases)])
+    return _check(check.key, [case.numloc for case in filter(check.fails, cases)])
 
 
 def _unrecorded(cohort: Cohort, cases: Sequence[Case], field: str) -> int:
@@ -94,22 +97,19 @@ def _heaped_dates(cohort: Cohort, cases: Sequence[Case]) -> Check:
     heaped = {heap: [case.numloc for case in cases if heap.holds(case.birth.exact)] for heap in cohort.heaps}
     found = [born_on_one_day(len(ids), len(cases), heaped_day(*heap)) for heap, ids in heaped.items() if ids]
     ids = dict.fromkeys(numloc for numlocs in heaped.values() for numloc in numlocs)
-    return _check(HEAPED_DATES, "Heaped birth dates", joined([*found, placeholder_advice()]), list(ids))
+    return _check(HEAPED_DATES, list(ids), joined([*found, placeholder_advice()]))
 
 
 def _coding_system(cohort: Cohort, years: range | None) -> Check:
     doubts = coding.system_doubts(cohort, years)
     ids = [cohort.cases[position].numloc for position in sorted(set().union(*doubts.values()))]
-    return _check(
-        CODING_SYSTEM, "Codes that may be of another system", " ".join(coding.described(doubts)), ids
-    )
+    return _check(CODING_SYSTEM, ids, joined(coding.described(doubts)))
 
 
 def _duplicates(cohort: Cohort, positions: set[int]) -> Check:
     pairs = sorted((first, later) for later, first in cohort.repeats.duplicates.items() if later in positions)
     ids = dict.fromkeys(cohort.cases[position].numloc for pair in pairs for position in pair)
-    advice = "Like records are listed side by side. Compare them, and withdraw any second record of one baby."
-    return _check("likely-duplicates", "Likely duplicates", advice, list(ids))
+    return _check("likely-duplicates", list(ids))
 
 
 def _year(year: int, cases: int, births: Births | None) -> Year:
@@ -119,7 +119,7 @@ def _year(year: int, cases: int, births: Births | None) -> Year:
 
 
 def _finished_years(cohort: Cohort, births: Mapping[int, Births]) -> range:
-    """Up to the last that has cases, and births too if any has."""
+    """Give the years up to the last that has cases, and births too if any has."""
     sent = {year for year in cohort.birth_year.tolist() if year < date.today().year}
     return range(max(sent & births.keys() or sent, default=0) + 1)
 
@@ -158,7 +158,7 @@ def check(
                 "registry": name,
                 "concerns": result.concerns,
                 **result.model_dump(mode="json"),
-                "code_titles": {code: labels[name].title(code) for code in result.codes_named},
+                "code_titles": {code: str(labels[name].title(code)) for code in result.codes_named},
             }
             for name, result in found.items()
         ]

@@ -1,10 +1,9 @@
-"""What an analysis of a registry works from. All of it is as of one data version."""
+"""A snapshot is what an analysis of a registry works from. All of it is as of one data version."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from monitor import wording
 from monitor.formats.code_lists import run_classifier
 from monitor.formats.detectable import DetectableRisks, parse_detectable
 from monitor.formats.lambda_table import parse_lambda_table
@@ -14,6 +13,7 @@ from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
 from monitor.registry.subgroups import Classifier
 from monitor.results.common import RunInfo
+from monitor.sentences.annual_round import cases_unplaced_in_sub_region, no_case_imported
 from monitor.settings import Analysis, SubRegion
 from monitor.stats.temporal.lookup import LambdaTable
 from monitor.stats.workers import Workers
@@ -40,27 +40,24 @@ class Snapshot:
         return region.registry if region else None
 
     def centre_of(self, name: str) -> str:
-        """The registry that holds its cases."""
+        """Name the registry that holds a registry's or a sub-region's cases."""
         return self.part_of(name) or name
 
     def cohort(self, name: str, years: range) -> tuple[Cohort, list[str]]:
-        """The cases of a registry or sub-region, with notes on those that it may lack."""
+        """Load the cases of a registry or sub-region, with notes on those that it may lack."""
         with self.database.reading() as session:
             found = cases.load_cases(session, self.version, self.centre_of(name), years)
         region, definition, notes = self.sub_region(name), self.settings.cases.definition, []
         if region:
             if unplaced := sum(case.residence is None and is_case(case, definition) for case in found):
-                notes.append(
-                    f"{wording.count(unplaced, 'case')} of {region.registry} born in {years[0]}–{years[-1]} "
-                    "had no residmo, and could not be placed in or out of this sub-region."
-                )
+                notes.append(cases_unplaced_in_sub_region(unplaced, region.registry, years[0], years[-1]))
             areas = IdMatcher(region.areas)
             found = [case for case in found if case.residence and areas.candidates(case.residence)]
         cohort = Cohort(
             found, self.classifier, definition, markers_are_missing=self.rules.markers_are_missing
         )
         if not cohort.cases:
-            notes.append(f"No case born in {years[0]}–{years[-1]} has been imported.")
+            notes.append(no_case_imported(years[0], years[-1]))
         return cohort, notes
 
     def records(self, name: str, numlocs: Iterable[str]) -> dict[str, cases.Record]:
@@ -68,12 +65,12 @@ class Snapshot:
             return cases.load_records(session, self.version, self.centre_of(name), numlocs)
 
     def drugs(self, name: str, years: range) -> dict[str, frozenset[str]]:
-        """The ATC codes of the cases that have any, by numloc. A sub-region gets its whole registry's."""
+        """Load the cases' ATC codes, by numloc. A sub-region gets its whole registry's."""
         with self.database.reading() as session:
             return cases.load_drugs(session, self.version, self.centre_of(name), years)
 
     def describe(self, subgroup: Subgroup) -> dict[str, Any]:
-        """The fields that name a subgroup in a result."""
+        """Give the fields that name a subgroup in a result."""
         lineage = self.classifier.lineage(subgroup.key)[1:]
         return {"subgroup": subgroup.key, "name": subgroup.name, "lineage": lineage}
 

@@ -7,6 +7,8 @@ from typing import cast
 
 from markupsafe import Markup
 
+from monitor import wording
+from monitor.messages import gettext as _
 from monitor.registry.multiples import CLASS_NAMES
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures.charts import sparkline
@@ -77,7 +79,8 @@ def _cluster_page(report: Report, finding: Finding) -> str:
 
 
 def _timeline(subgroup: AnnualSubgroup, groups: Sequence[TemporalCluster]) -> Markup:
-    return timelines(subgroup.dated_cases, subgroup.start, subgroup.end, groups, f"date of {subgroup.basis}")
+    dated_by = _("date of conception") if subgroup.basis == "conception" else _("date of birth")
+    return timelines(subgroup.dated_cases, subgroup.start, subgroup.end, groups, dated_by)
 
 
 def _subgroups_table(registries: Sequence[AnnualRegistry]) -> str:
@@ -144,7 +147,7 @@ def class_columns(subgroup: AnnualSubgroup) -> Row:
 
 
 def class_table(registry: AnnualRegistry) -> tuple[list[str], list[tuple[str, Counter[str]]]]:
-    """The headings that have any case, and each subgroup's name with its cases under them."""
+    """Give the headings that have any case, and each subgroup's name with its cases under them."""
     rows = []
     for subgroup in registry.subgroups:
         counts = Counter[str]()
@@ -153,9 +156,9 @@ def class_table(registry: AnnualRegistry) -> tuple[list[str], list[tuple[str, Co
         if counts:
             rows.append((subgroup.name, counts))
     headings = dict.fromkeys(map(_class_heading, CLASS_NAMES))
-    return [heading for heading in headings if any(counts[heading] for _, counts in rows)], rows
+    return [heading for heading in headings if any(counts[heading] for _name, counts in rows)], rows
 
 
 def _class_heading(key: str) -> str:
-    """The isolated classes share one, since a subgroup's cases are nearly all in the same of them."""
-    return "Isolated" if key.startswith("isolated-") else CLASS_NAMES[key].capitalize()
+    """The isolated classes share one heading, since a subgroup's cases are nearly all in one of them."""
+    return _("Isolated") if key.startswith("isolated-") else wording.capitalised(CLASS_NAMES[key])

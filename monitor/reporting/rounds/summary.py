@@ -1,33 +1,39 @@
-"""What became of a registry's subgroups, in a few sentences for the front page and the terminal."""
+"""This module says briefly what became of a registry's subgroups, for the front page and the terminal."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 from monitor import wording
 from monitor.documents import Document
+from monitor.messages import gettext as _, joined
 from monitor.results.common import CANNOT_BE_TOLD
 from monitor.results.rounds import RegistryResult
 
-NOTHING_SCANNED = "Nothing was scanned, so nothing is known about clusters."
-ONLY_BEYOND = "The protocol's scan could not run, so only the methods beyond it looked."
-_WHY_NOT = {
-    "too-few-cases": "with too few cases",
-    "too-broad": "too broad",
-    CANNOT_BE_TOLD: "that cannot be told from the codes",
-}
+NOTHING_SCANNED = _("Nothing was scanned, so nothing is known about clusters.")
+ONLY_BEYOND = _("The protocol's scan could not run, so only the methods beyond it looked.")
 _SUBGROUPS_NAMED = 5
 
 
 def as_documents(registry: RegistryResult) -> list[Document]:
-    """Its subgroups as the terminal has them, but only what is summarised."""
+    """Give a registry's subgroups as the terminal has them, but only what is summarised."""
     fields = {"name", "status", "born", "approximate", "too_short"}
     return [subgroup.model_dump(include=fields) for subgroup in registry.subgroups]
 
 
 def not_scanned(subgroups: Sequence[Document]) -> str:
-    """Such as "71 with too few cases; 12 too broad". Blank if there are none."""
+    """Count the subgroups that were not scanned, as in "71 with too few cases; 12 too broad"."""
     statuses = Counter(subgroup["status"] for subgroup in subgroups)
-    return "; ".join(f"{statuses[status]} {why}" for status, why in _WHY_NOT.items() if statuses[status])
+    too_few, too_broad, uncountable = (
+        statuses["too-few-cases"],
+        statuses["too-broad"],
+        statuses[CANNOT_BE_TOLD],
+    )
+    reasons = [
+        _("{number} with too few cases", number=too_few) if too_few else "",
+        _("{number} too broad", number=too_broad) if too_broad else "",
+        _("{number} that cannot be told from the codes", number=uncountable) if uncountable else "",
+    ]
+    return joined(reasons, "; ")
 
 
 def coding_sentences(subgroups: Sequence[Document]) -> list[str]:
@@ -40,14 +46,19 @@ def coding_sentences(subgroups: Sequence[Document]) -> list[str]:
     short.sort(key=lambda subgroup: (subgroup["born"] > 0, -subgroup["too_short"]))
     sentences = []
     if uncountable:
-        sentences.append(f"Cannot be told from these codes: {_named(uncountable)}.")
+        sentences.append(_("Cannot be told from these codes: {subgroups}.", subgroups=_named(uncountable)))
     if approximate:
-        sentences.append(f"Approximate, for want of longer codes: {_named(approximate)}.")
-    if short:
-        counts = [f"{s['name']} ({wording.count(s['too_short'], 'case')})" for s in short]
         sentences.append(
-            "Some cases have a code too short to decide whether they belong, and are not counted: "
-            f"{wording.listed(counts, 2 * _SUBGROUPS_NAMED)}. Give the full codes, or check codes.system."
+            _("Approximate, for want of longer codes: {subgroups}.", subgroups=_named(approximate))
+        )
+    if short:
+        counts = [joined([s["name"], " (", wording.count(s["too_short"], "case"), ")"], "") for s in short]
+        sentences.append(
+            _(
+                "Some cases have a code too short to decide whether they belong, and are not counted: "
+                "{subgroups}. Give the full codes, or check codes.system.",
+                subgroups=wording.listed(counts, 2 * _SUBGROUPS_NAMED),
+            )
         )
     return sentences
 

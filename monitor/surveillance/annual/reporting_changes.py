@@ -1,14 +1,14 @@
-"""Finding the years in which a registry's reporting of all anomalies stepped up or down."""
+"""This module finds the years in which a registry's reporting of all anomalies stepped up or down."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from monitor import wording
 from monitor.registry.cohort import Cohort
 from monitor.registry.records import Births
-from monitor.results.reporting_changes import Reporting, ReportingChange, is_large, rose_or_fell
+from monitor.results.reporting_changes import Reporting, ReportingChange, is_large
+from monitor.sentences.reporting_changes import reporting_changed
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import share_at_least
 from monitor.surveillance.runs.kinds import ANNUAL
@@ -22,12 +22,12 @@ _LOOKS_SHORT_RATIO = 0.95
 
 @dataclass(frozen=True)
 class _Comparison:
-    """A year's cases beside those of the years before."""
+    """A comparison sets a year's cases beside those of the years before."""
 
     now: int
     before: int
     share: float
-    """The year's share of their births."""
+    """This is the year's share of their births."""
 
     @classmethod
     def of(cls, by_year: Ints, row: int, earlier: slice, share: float) -> "_Comparison":
@@ -39,7 +39,7 @@ class _Comparison:
 
     @property
     def p_value(self) -> float:
-        """Of a difference this large in its own direction."""
+        """This is the chance of a difference this large in its own direction."""
         total = self.now + self.before
         if self.ratio > 1:
             return share_at_least(self.now, total, self.share)
@@ -61,7 +61,7 @@ def of_round(round_: Round, cohort: Cohort, births: Mapping[int, Births]) -> Rep
 
 
 def notes(round_: Round, reporting: Reporting) -> list[str]:
-    """For the front page and the terminal: what lies within the years scanned."""
+    """Describe the changes within the years scanned, for the front page and the terminal."""
     if not round_.rules.notes_reporting_changes:
         return []
     within = [change for change in reporting.reporting_changes if change.year > round_.run.years[0]]
@@ -92,7 +92,7 @@ def find(cohort: Cohort, births: Mapping[int, Births], wanted: range) -> Reporti
         is_short = years[row] == wanted[-1] and whole.looks_short
         if not (whole.is_change or is_short) or any(_is_due_to(part, whole) for part in parts):
             continue
-        description = _describe(years[row], years[earlier], whole.ratio, has_births, is_short)
+        description = reporting_changed(years[row], years[earlier], whole.ratio, has_births, is_short)
         change = ReportingChange(year=years[row], ratio=whole.ratio, description=description)
         if whole.is_change:
             changes.append(change)
@@ -114,16 +114,3 @@ def _is_due_to(part: _Comparison, whole: _Comparison) -> bool:
         p_value = share_at_least(part.before, total, 1 - as_the_rest)
     makes_most = abs(whole.ratio - 1) > 2 * abs(rest.ratio - 1)
     return makes_most and p_value < _SIGNIFICANT
-
-
-def _describe(year: int, earlier: list[int], ratio: float, has_births: bool, is_short: bool) -> str:
-    """It gives no count, since a public report may quote it."""
-    compared = f"{earlier[0]}–{earlier[-1]}" if len(earlier) > 1 else wording.listed(earlier)
-    measure = "prevalence of all anomalies" if has_births else "number of cases of all anomalies"
-    found = f"In {year} the reported {measure} {rose_or_fell(ratio)}, against {compared}."
-    if is_short:
-        meaning = f"{year} looks incomplete: late registrations may still come, and trends may seem to fall."
-    else:
-        meaning = "That may be a change in reporting, which can make false clusters and trends."
-    unchecked = "" if has_births else " With no births to compare, it may also be a change in births."
-    return f"{found} {meaning}{unchecked}"

@@ -1,4 +1,4 @@
-"""The annual round for one registry: every subgroup ends with a result or a reason."""
+"""This module runs the annual round in one registry. Every subgroup ends with a result or a reason."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from monitor import wording
 from monitor.analyses.series import series_result
 from monitor.messages import joined
 from monitor.registry import case_definition, population
@@ -20,6 +19,7 @@ from monitor.results.annual import AnnualRegistry, AnnualSubgroup, SeriesResult,
 from monitor.results.common import CANNOT_BE_TOLD, TOO_BROAD, RunInfo
 from monitor.results.rounds import DatedCase
 from monitor.results.trends import SubgroupTrend
+from monitor.sentences import annual_round as sentences
 from monitor.sentences.fetal_deaths import fetal_deaths_not_counted_in_trends
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal.examination import Examination, Task, examine
@@ -103,12 +103,10 @@ def _doubtful_years(cohort: Cohort, births: Mapping[int, Births], years: range) 
     notes = []
     # A year that has not been sent yet makes the others look like a cluster.
     if max(counts.values()) >= _CASES_OF_A_FULL_YEAR and (empty := [y for y in years if not counts[y]]):
-        notes.append(
-            f"No case was born in {wording.listed(empty)}. If some are missing, clusters may be false."
-        )
+        notes.append(sentences.years_without_cases(empty))
     born = Counter(cohort.birth_year[cohort.among_births].tolist())
     if crowded := [year for year in years if year in births and born[year] > births[year].total > 0]:
-        notes.append(f"There are more cases than births in {wording.listed(crowded)}. Correct the births.")
+        notes.append(sentences.years_with_more_cases_than_births(crowded))
     return notes
 
 
@@ -131,11 +129,9 @@ def _prepare(round_: Round, cohort: Cohort, subgroup: Subgroup, trend: SubgroupT
     elif subgroup.too_broad:
         obstacle = "too-broad", TOO_BROAD
     elif len(dated.incomplete) and rules.incomplete_dates == "skip-subgroup":
-        which = wording.count(len(dated.incomplete), "case has", "cases have")
-        obstacle = "incomplete-dates", f"{which} an incomplete birth date. Mend and run again."
+        obstacle = "incomplete-dates", sentences.birth_dates_incomplete(len(dated.incomplete))
     elif len(dated.days) < FEWEST_CASES:
-        cases = wording.count(len(dated.days), "case")
-        obstacle = "too-few-cases", f"{cases} in the period; the scan needs {FEWEST_CASES}."
+        obstacle = "too-few-cases", sentences.too_few_cases_in_period(len(dated.days), FEWEST_CASES)
     born = len(cohort.possibly_born_in(cohort.members(subgroup.key), years))
     kept = len(dated.days) + dated.outside_period + len(dated.incomplete)
     return _Prepared(subgroup, dated, born, kept, trend, obstacle)
@@ -196,8 +192,8 @@ def _subgroup_result(
     findings: dict[str, Any] = dict(scanned or {})
     is_countable = status != CANNOT_BE_TOLD
     if verdict.reason and is_countable:
-        own_obstacle = f" {reason}" if reason and verdict.gradual else ""
-        status, reason = "population-change", f"The registry fails the population rule.{own_obstacle}"
+        own_obstacle = reason if verdict.gradual else None
+        status, reason = "population-change", joined([sentences.fails_population_rule(), own_obstacle])
         findings = {"adjusted": scanned}
     usual = round_.settings.annual.has_usual_windows and round_.settings.annual.alpha == 0.05
     of_known_year = item.kept - int(np.count_nonzero(cohort.birth_year[dated.incomplete] < 0))

@@ -1,4 +1,4 @@
-"""The seasonal scan of the annual round: each subgroup's months of conception against the other cases'.
+"""The seasonal scan compares each subgroup's months of conception with those of the other cases.
 
 A year here runs from April to March, since that is where the last birth year's conceptions are complete.
 """
@@ -14,6 +14,7 @@ from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import conception_months
 from monitor.results.annual import AnnualSubgroup
 from monitor.results.seasons import ClusterInSeason, Season, Seasons, SubgroupSeason, WithoutStrongestYear
+from monitor.sentences import annual_round as sentences
 from monitor.stats.arrays import Bools, Ints
 from monitor.stats.multiplicity import false_discovery_q
 from monitor.stats.seasons import MONTHS, MonthRing
@@ -31,9 +32,9 @@ _SHARE_IN_SEASON = 2 / 3
 class _Conceptions:
     first_year: int
     cells: Ints
-    """For each case in the cohort: 12 × its year from the first + its calendar month from 0, or UNKNOWN."""
+    """A case's cell is 12 × its year from the first + its calendar month from 0, or UNKNOWN."""
     everyone: Ints
-    """[year, month]"""
+    """This counts all the cases by year and month."""
 
     def table(self, positions: Ints) -> Ints:
         cells = self.cells[positions]
@@ -49,7 +50,7 @@ def of_registry(round_: Round, cohort: Cohort, results: Sequence[AnnualSubgroup]
     conceptions = _conceptions(cohort, births, placeholders)
     years = np.flatnonzero(conceptions.everyone.any(axis=1)).tolist()
     if len(years) < _FEWEST_YEARS:
-        return Seasons(reason=f"That takes {_FEWEST_YEARS} whole years of conceptions, so four of births.")
+        return Seasons(reason=sentences.too_few_years_for_seasons(_FEWEST_YEARS))
     scanner = _Scanner(round_, cohort, conceptions, MonthRing(conceptions.everyone.sum(axis=0)))
     found = [scanner.subgroup(result) for result in results]
     p_values = [np.nan if each.reason else each.season.p_value if each.season else 1 for each in found]
@@ -76,7 +77,7 @@ def _on_placeholder_days(cohort: Cohort) -> Bools:
 
 
 def _conceptions(cohort: Cohort, births: range, left_out: Bools) -> _Conceptions:
-    """Of each year whose pregnancies all ended in years that the registry has sent."""
+    """Count the conceptions of each year whose pregnancies all ended in years that the registry has sent."""
     dated = conception_months(cohort, births)
     sent = np.isin(births, cohort.birth_year)
     whole = np.append(sent[:-1] & sent[1:], False)  # The last stands for the months before the first April.
@@ -94,7 +95,7 @@ class _Scanner:
     cohort: Cohort
     conceptions: _Conceptions
     ring: MonthRing
-    """Of all the years."""
+    """The ring has all the years together."""
 
     def subgroup(self, result: AnnualSubgroup) -> SubgroupSeason:
         key, subgroup = result.subgroup, self.round_.classifier.subgroups[result.subgroup]
@@ -185,7 +186,7 @@ class _Scanner:
 def _obstacle(cases: Ints, ring: MonthRing) -> str | None:
     total = cases.sum()
     if total < _FEWEST_CASES:
-        return f"It has fewer than {_FEWEST_CASES} cases."
+        return sentences.too_few_cases_for_season(_FEWEST_CASES)
     if total > _GREATEST_SHARE * ring.people.sum():
-        return "It is most of the registry’s cases, which leaves too few to compare it with."
+        return sentences.too_common_for_season()
     return None

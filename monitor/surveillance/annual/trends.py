@@ -1,4 +1,4 @@
-"""Prevalence and trends in the annual round: for each registry, and pooled."""
+"""This module finds the annual round's prevalence and trends, for each registry and pooled."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,6 @@ from datetime import date
 
 import numpy as np
 
-from monitor import wording
 from monitor.analyses.trend import series_trend, yearly_change
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import DatedCases
@@ -22,6 +21,7 @@ from monitor.results.trends import (
     ShorterTrend,
     SubgroupTrend,
 )
+from monitor.sentences.annual_round import years_left_out_of_trends
 from monitor.settings import TrendSettings
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal.background import Background
@@ -34,7 +34,7 @@ _PER = 10_000
 
 @dataclass(frozen=True)
 class YearlySeries:
-    """The years for which a registry has both births and cases."""
+    """A series has the years for which a registry has both births and cases."""
 
     cohort: Cohort
     years: list[int]
@@ -44,7 +44,7 @@ class YearlySeries:
     thresholds: Thresholds
     notes: list[str]
     last_year: int
-    """The round's, whose cases may not all be registered yet."""
+    """This is the round's last year, whose cases may not all be registered yet."""
 
     @classmethod
     def of(
@@ -54,9 +54,7 @@ class YearlySeries:
         with_births = {year for year in wanted if year in births and births[year].total}
         years, notes = sorted(with_cases & with_births), []
         if unpaired := sorted(with_cases ^ with_births):
-            notes.append(
-                f"Trends leave out {wording.listed(unpaired, 10)}, for want of either cases or births."
-            )
+            notes.append(years_left_out_of_trends(unpaired))
         ages = [(*by_age, births[year].total) for year in years if (by_age := births[year].by_age)]
         return cls(
             cohort,
@@ -69,7 +67,7 @@ class YearlySeries:
         )
 
     def trends(self, members: Mapping[str, Ints]) -> dict[str, SubgroupTrend]:
-        """By subgroup. There are none if there are too few years."""
+        """Fit each subgroup's trend. There are none if there are too few years."""
         if len(self.years) < _FEWEST_YEARS or not members:
             return {}
         by_age = self._counts(list(members.values()))
@@ -79,7 +77,7 @@ class YearlySeries:
         return dict(zip(members, map(self._result, by_age.sum(axis=2), *fits), strict=True))
 
     def _counts(self, members: Sequence[Ints]) -> Ints:
-        """By subgroup, year and mother's age, which is lastly unknown."""
+        """Count the cases by subgroup, year and mother's age, which is lastly unknown."""
         counted = np.isin(self.cohort.birth_year, self.years)
         rows = np.where(counted, np.searchsorted(self.years, self.cohort.birth_year), 0)
         bands = np.full(len(rows), len(AGE_BANDS))
@@ -95,7 +93,7 @@ class YearlySeries:
         return np.reshape(counts, (-1, *shape))
 
     def _fit(self, by_age: Ints, count: int) -> list[Trend]:
-        """Over the first so many years."""
+        """Fit the trends over the first so many years."""
         years, cases = self.years[:count], by_age[:, :count]
         trends = analyse_trends(years, cases.sum(axis=2), self.births[:count], self.thresholds)
         if self.births_by_age is None:
@@ -123,7 +121,7 @@ def _log_slope(trend: Trend) -> LogSlope | None:
 def background(
     round_: Round, cohort: Cohort, dated: DatedCases, trend: SubgroupTrend | None
 ) -> Background | None:
-    """What the clusters of a subgroup with a trend are tested against again."""
+    """Give a subgroup's trend as the background against which its clusters are tested again."""
     if trend is None or trend.verdict not in ("increasing", "decreasing"):
         return None
     # The mean time to birth is the subgroup's own, since many of some anomalies end in a termination.

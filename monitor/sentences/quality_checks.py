@@ -1,0 +1,48 @@
+"""These are the titles of the checks of data quality, and the advice on what fails them."""
+
+from monitor.messages import gettext as _, message
+
+_TITLES_AND_ADVICE = {
+    "incomplete-date": (
+        _("Incomplete birth date"),
+        _("Complete it: until then the case's subgroups cannot be scanned in full."),
+    ),
+    "no-diagnosis": (_("No diagnosis"), _("Add the code, or withdraw the case.")),
+    "early-stillbirth": (
+        _("Stillbirth under 20 weeks"),
+        _("Check type and gestlength: it may be a miscarriage."),
+    ),
+    "survival-without-live-birth": (_("Survival without a live birth"), _("Check type and survival.")),
+    "termination-not-prenatal": (_("Termination, but not found prenatally"), _("Check type and whendisc.")),
+    "indeterminate-sex-without-q56": (
+        _("Indeterminate sex without Q56"),
+        _("Add the code, or write 9 if the sex is only unknown."),
+    ),
+    "more-affected-than-born": (_("More babies affected than delivered"), _("Check nbrmalf and nbrbaby.")),
+    "mother-age": (_("Mother under 10 or over 60"), _("Check agemo.")),
+    "unmatched-code": (
+        _("A code that is in no subgroup"),
+        _("Recode ICD-9 to ICD-10. Other codes need nothing if they are not anomalies."),
+    ),
+    "likely-duplicates": (
+        _("Likely duplicates"),
+        _("Like records are listed side by side. Compare them, and withdraw any second record of one baby."),
+    ),
+    "implausible-weight": (
+        _("Implausible weight"),
+        _("Check weight, which must be in grams, and gestlength."),
+    ),
+    # The advice of these two depends on what they find.
+    "heaped-dates": (_("Heaped birth dates"), ""),
+    "coding-system": (_("Codes that may be of another system"), ""),
+}
+
+
+@message
+def quality_check_title(check: str) -> str:
+    return _TITLES_AND_ADVICE[check][0]
+
+
+@message
+def quality_check_advice(check: str) -> str:
+    return _TITLES_AND_ADVICE[check][1]
