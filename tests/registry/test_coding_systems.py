@@ -3,6 +3,7 @@ from collections import Counter
 import pytest
 
 from monitor.formats.code_lists import SHIPPED, run_classifier, shipped_classifier
+from monitor.messages import reading_as, worded
 from monitor.registry import coding_system_checks
 from monitor.registry.codes import Code
 from monitor.registry.coding_systems import BPA, CM, PLAIN
@@ -125,6 +126,20 @@ def test_the_system_is_doubted_on_the_evidence_of_all_the_cases(system, codes, d
 def test_a_system_that_a_layout_named_must_be_mended_there():
     (doubt,) = coding_system_checks.find_system_doubts([case("Q2111", PLAIN)], CLASSIFIER)
     assert "layout" in doubt
+
+
+@pytest.mark.parametrize(
+    ("in_import", "in_browser", "remedy"),
+    [
+        (True, True, "choose that coding in the matching"),
+        (True, False, 'set codes.system = "icd10-cm"'),
+        (False, True, 'set codes.system = "icd10-cm"'),
+    ],
+)
+def test_only_an_import_in_the_browser_advises_changing_the_matching(in_import, in_browser, remedy):
+    (doubt,) = coding_system_checks.find_system_doubts([case("Q6602")], CLASSIFIER, in_import=in_import)
+    with reading_as(in_browser=in_browser):
+        assert worded(doubt).endswith(f"If they are ICD-10-CM, {remedy}")
 
 
 def test_one_slip_does_not_pass_a_plain_file_as_bpa():
