@@ -20,7 +20,6 @@ DESCRIPTIONS: dict[CaseDefinition, str] = {
         week=FIRST_WEEK_COUNTED,
     ),
 }
-not_counted = sentences.fetal_deaths_not_counted
 
 
 def is_case(record: Case, definition: CaseDefinition) -> bool:
@@ -34,6 +33,15 @@ def is_case(record: Case, definition: CaseDefinition) -> bool:
     if record.gestation is None:
         return record.outcome == STILLBIRTH
     return record.gestation >= FIRST_WEEK_COUNTED
+
+
+def not_counted(fetal_deaths: int, where: str = "") -> str:
+    """Say how many were left out. Only the terminal, which is in English, may add `where` they were."""
+    if not where:
+        return sentences.fetal_deaths_not_counted(fetal_deaths)
+    if fetal_deaths == 1:
+        return f"1 early fetal death {where} is not counted as a case."
+    return f"{fetal_deaths:,} early fetal deaths {where} are not counted as cases."
 
 
 def notes(fetal_deaths: int, first: int | str, last: int | str) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 from monitor.registry.period import Basis, scan_period
 from monitor.results.clusters import Cluster, Recheck
-from monitor.results.common import VERBS, Model, RunInfo, Tier
+from monitor.results.common import Model, RunInfo, Tier
 from monitor.results.epidemics import merged_into
 from monitor.results.fields import Sentence
 from monitor.results.quality import Quality
@@ -119,10 +119,6 @@ class AnnualSubgroup(SeriesResult, SubgroupResult):
         return self.basis
 
     @property
-    def verb(self) -> str:
-        return VERBS[self.basis]
-
-    @property
     def dated_cases(self) -> Sequence[DatedCase]:
         return self.series.timeline
 
@@ -169,7 +165,9 @@ class AnnualRegistry(Reporting, RegistryResult):
         has_every_year = any(subgroup.per_10000 is not None for subgroup in self.subgroups)
         return sum(self.births.values()) if has_every_year else 0
 
-    def changes_during(self, first_date: date | None, last_date: date | None, basis: str | None) -> list[str]:
+    def changes_during(
+        self, first_date: date | None, last_date: date | None, basis: Basis | None
+    ) -> list[str]:
         if not (first_date and last_date and self.subgroups):
             return []
         return self.changes_bearing_on(first_date, last_date, basis, since=self.subgroups[0].start.year)

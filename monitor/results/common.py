@@ -12,7 +12,6 @@ from monitor.sentences.clusters import subgroup_too_broad
 from monitor.settings import Analysis
 
 Tier = Literal[1, 2]
-VERBS = {"conception": "conceived", "birth": "born"}
 CANNOT_BE_TOLD: Final = "cannot-be-told"
 TOO_BROAD = subgroup_too_broad()
 

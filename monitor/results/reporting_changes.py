@@ -4,7 +4,7 @@ import math
 from datetime import date, timedelta
 
 from monitor.messages import gettext as _
-from monitor.registry.period import DAYS_TO_BIRTH
+from monitor.registry.period import DAYS_TO_BIRTH, Basis
 from monitor.results.common import Model
 from monitor.results.fields import Sentence
 from monitor.sentences.reporting_changes import rose_or_fell
@@ -42,13 +42,13 @@ class Reporting(Model):
         return list(dict.fromkeys(change.description for change in found if change))
 
     def changes_bearing_on(
-        self, first_date: date, last_date: date, basis: str | None, since: int
+        self, first_date: date, last_date: date, basis: Basis | None, since: int
     ) -> list[str]:
         """Word the changes in these cases' birth years, and those that leave these years higher than others.
 
         `since` is the first birth year that the cases were compared with.
         """
-        delay = timedelta(DAYS_TO_BIRTH if basis in ("conception", "conceived") else 0)
+        delay = timedelta(DAYS_TO_BIRTH if basis == "conception" else 0)
         first, last = (first_date + delay).year, (last_date + delay).year
 
         def bears(change: ReportingChange) -> bool:

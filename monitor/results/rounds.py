@@ -87,10 +87,6 @@ class SubgroupResult(CodingLimits):
         return None
 
     @property
-    def verb(self) -> str:
-        return ""
-
-    @property
     def dated_cases(self) -> Sequence[DatedCase]:
         return ()
 
@@ -176,7 +172,9 @@ class RegistryResult(Model):
         """Give the number of cases that a subgroup must have to be searched."""
         return 0
 
-    def changes_during(self, first_date: date | None, last_date: date | None, basis: str | None) -> list[str]:
+    def changes_during(
+        self, first_date: date | None, last_date: date | None, basis: Basis | None
+    ) -> list[str]:
         """Word the changes in reporting that bear on cases conceived or born between these dates."""
         return []
 
