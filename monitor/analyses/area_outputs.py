@@ -1,4 +1,4 @@
-"""The files that a command on areas can write beside its document: a page and GeoJSON."""
+"""A command on areas can write a page and GeoJSON beside its document."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ from monitor.documents import as_rows
 from monitor.errors import InputError, option
 from monitor.formats.areas import AreaCounts
 from monitor.formats.boundaries import Boundaries, read_boundaries
+from monitor.messages import gettext as _
 from monitor.registry.coordinate_systems import Geometry
 from monitor.registry.missing import is_missing
 from monitor.registry.places import Place, places_at
@@ -27,13 +28,13 @@ from monitor.stats.spatial.geometry import Points
 
 @dataclass(frozen=True, eq=False)
 class MapOutputs:
-    """Where a table's areas are. Read it before a long analysis, so that a faulty file is refused at once."""
+    """This places a table's areas. Read it before a long analysis, so that a faulty file is refused early."""
 
     areas: AreaCounts
     files: MapFiles
     boundaries: Boundaries | None = None
     positions: Sequence[int | None] = ()
-    """Where each area is among the boundaries."""
+    """These are the areas' positions among the boundaries."""
     doubts: tuple[str, ...] = ()
 
     @classmethod
@@ -79,19 +80,22 @@ class MapOutputs:
     def warnings(self) -> list[str]:
         if self.files.geojson is None or self._is_on_earth():
             return list(self.doubts)
-        remedy = "Add lon and lat to the areas"
+        remedy = _("Add lon and lat to the areas")
         if self.boundaries:
-            remedy = "Give boundaries that name their system, such as a shapefile with its .prj"
-        return [*self.doubts, f"{self.files.geojson}: {NOT_DEGREES} {remedy}."]
+            remedy = _("Give boundaries that name their system, such as a shapefile with its .prj")
+        warning = _(
+            "{file}: {problem} {remedy}.", file=self.files.geojson, problem=NOT_DEGREES, remedy=remedy
+        )
+        return [*self.doubts, warning]
 
     def _is_on_earth(self) -> bool:
-        """Whether what a GIS would be given can be put in longitude and latitude."""
+        """Say whether what a GIS would be given can be put in longitude and latitude."""
         if self.boundaries:
             return self.boundaries.lonlat or self.boundaries.system is not None
         return self.areas.located.spherical or self.areas.degrees is not None
 
     def touching(self) -> Ints:
-        """[pair, 2]: indices of areas whose boundaries touch."""
+        """Give the indices of areas whose boundaries touch, as [pair, 2]."""
         areas = {position: area for area, position in enumerate(self.positions)}
         pairs = self.boundaries.adjacency() if self.boundaries else []
         own = [(areas[one], areas[other]) for one, other in pairs if one in areas and other in areas]
@@ -113,7 +117,7 @@ class MapOutputs:
         )
 
     def write_geojson(self, rows: Sequence[Mapping[str, Any]], clusters: Sequence[OfAreas] = ()) -> None:
-        """If it was asked for. There is a row for each area."""
+        """Write the GeoJSON, if it was asked for. There is a row for each area."""
         if self.files.geojson is None:
             return
         points = self.areas.degrees
@@ -123,7 +127,7 @@ class MapOutputs:
         write_geojson(Path(self.files.geojson), text)
 
     def write_counts_geojson(self, clusters: Sequence[OfAreas]) -> None:
-        """If it was asked for: each area's cases, found and expected, and its cluster."""
+        """Write each area's cases, found and expected, and its cluster, if GeoJSON was asked for."""
         if self.files.geojson is None:
             return
         areas = self.areas
@@ -146,7 +150,7 @@ class MapOutputs:
         warnings: Sequence[str],
         dated: bool = False,
     ) -> None:
-        """Whichever of the page and the GeoJSON were asked for."""
+        """Write whichever of the page and the GeoJSON were asked for."""
         if self.files.html is not None:
             write_cluster_report(
                 Path(self.files.html),

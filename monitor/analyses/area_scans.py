@@ -1,4 +1,4 @@
-"""Kulldorff's circular and elliptic scans and Tango and Takahashi's flexible scan, on a table of areas."""
+"""These functions run Kulldorff's circular and elliptic scans, and Tango and Takahashi's flexible scan."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from monitor import defaults
+from monitor import defaults, wording
 from monitor.analyses.map_files import MapFiles
 from monitor.analyses.scan_parts import (
-    COMPARISON,
+    method_in_words,
     scan_replicates,
     scanned_cluster,
     why_nothing,
@@ -20,6 +20,7 @@ from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, read_adjacency, read_areas
 from monitor.formats.sources import read_grid
+from monitor.messages import gettext as _
 from monitor.results.scans import AreaScanResult, CircularResult, FlexibleResult, NamedCluster
 from monitor.stats.arrays import Ints
 from monitor.stats.choices import AreaModel, Overlap, PValueMethod, Rates, require_choice
@@ -34,10 +35,11 @@ from monitor.stats.workers import Progress, Workers, start_workers
 if TYPE_CHECKING:
     from monitor.analyses.area_outputs import MapOutputs
 
+_TITLES = {"circular": _("Circular scan"), "elliptic": _("Elliptic scan"), "flexible": _("Flexible scan")}
 _METHODS = {
-    "circular": "Circles of every size were laid around each area",
-    "elliptic": "Circles and ellipses of every size were laid around each area",
-    "flexible": "Every connected group among each area's nearest neighbours was tried",
+    "circular": _("Circles of every size were laid around each area"),
+    "elliptic": _("Circles and ellipses of every size were laid around each area"),
+    "flexible": _("Every connected group among each area's nearest neighbours was tried"),
 }
 
 
@@ -168,7 +170,7 @@ def scan_flexible(
 def _touching(
     areas: AreaCounts, adjacency: PathLike | None, outputs: "MapOutputs | None"
 ) -> tuple[Ints, list[str]]:
-    """The pairs of areas that touch, and warnings."""
+    """Give the pairs of areas that touch, and warnings."""
     if adjacency is not None:
         listed = read_adjacency(adjacency, areas.ids)
         pairs, warnings = listed.pairs, list(listed.warnings)
@@ -181,8 +183,11 @@ def _touching(
         )
     if len(alone := np.setdiff1d(np.arange(len(areas.ids)), pairs[pairs[:, 0] != pairs[:, 1]])):
         warnings.append(
-            f"{len(alone):,} area(s), such as {areas.label(alone[0])}, touch no other, "
-            "so each can be a cluster only by itself."
+            _(
+                "{number} area(s), such as {area}, touch no other, so each can be a cluster only by itself.",
+                number=wording.number(len(alone)),
+                area=areas.label(alone[0]),
+            )
         )
     return pairs, warnings
 
@@ -221,8 +226,8 @@ def _written(result: CircularResult | FlexibleResult, outputs: "MapOutputs | Non
     if outputs:
         outputs.write_scan(
             result.clusters,
-            title=f"{result.method.capitalize()} scan",
-            method=f"{_METHODS[result.method]}, {COMPARISON}",
+            title=_TITLES[result.method],
+            method=method_in_words(_METHODS[result.method]),
             warnings=result.warnings,
         )
     return result.model_dump(mode="json")

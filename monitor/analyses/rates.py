@@ -1,4 +1,4 @@
-"""Standardised ratios and directly standardised rates, area by area."""
+"""These functions give standardised ratios and directly standardised rates, area by area."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,9 +15,11 @@ from monitor.errors import InputError, option, require_positive
 from monitor.files import PathLike
 from monitor.formats.areas import Adjacency, AreaCounts, read_adjacency, read_areas
 from monitor.formats.strata import Counts, read_reference_rates, read_standard, read_strata
+from monitor.messages import gettext as _
 from monitor.reporting.figures.maps import MapDrawer
 from monitor.reporting.rate_pages import write_sir_page, write_standardised_page
 from monitor.results.rates import AreaRate, AreaRatio, SirResult, SmoothingPrior, StandardisedResult
+from monitor.sentences.small_areas import no_cases_on_map
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.choices import Smoothing, require_choice
 from monitor.stats.multiplicity import false_discovery_q
@@ -51,7 +53,7 @@ def rates_sir(
     layer: str | None = None,
     geojson: PathLike | None = None,
 ) -> Document:
-    """Each area's observed over expected cases, with exact limits, p-values and a smoothed ratio.
+    """Give each area's observed over expected cases, with exact limits, p-values and a smoothed ratio.
 
     With `by`, the columns of strata, the expected cases come by indirect standardisation: at
     `reference_rates`, or else at the whole map's. The counts are read from `strata`, or else from `areas`.
@@ -99,13 +101,15 @@ def _sir_result(outputs: MapOutputs, smoothing: Smoothing, touching: Adjacency |
     p_value, mid_p = (np.where(areas.expected > 0, p, np.nan) for p in (ratios.p_value, ratios.mid_p))
     warnings = list(areas.warnings)
     if not areas.cases.any():
-        warnings.append("There are no cases.")
+        warnings.append(no_cases_on_map())
     elif smoothed.prior_variance == 0:
-        warnings.append("The areas differ no more than chance allows, so all have the same smoothed ratio.")
+        warnings.append(
+            _("The areas differ no more than chance allows, so all have the same smoothed ratio.")
+        )
     if unexpected := [
         areas.label(area) for area in np.flatnonzero((areas.cases > 0) & (areas.expected == 0))
     ]:
-        warnings.append(f"Cases, but none expected and so no ratio, in: {listed(unexpected)}.")
+        warnings.append(_("Cases, but none expected and so no ratio, in: {areas}.", areas=listed(unexpected)))
     if touching:
         warnings += touching.warnings
     q_value = false_discovery_q(p_value)
@@ -162,7 +166,7 @@ def rates_standardise(
     layer: str | None = None,
     geojson: PathLike | None = None,
 ) -> Document:
-    """Each area's rate as it would be in a standard population, with Fay and Feuer's limits.
+    """Give each area's rate as it would be in a standard population, with Fay and Feuer's limits.
 
     `by` names the columns of strata. `standard` is european, european-1976, world or a file; without it, all
     areas pooled. `areas` gives names and points for the map.
@@ -214,7 +218,9 @@ def _empty_strata(areas: AreaCounts, counts: Counts, standard: Floats | None) ->
     gaps = [areas.label(area) for area in np.flatnonzero((counts.population[:, weighty] == 0).any(axis=1))]
     if not gaps:
         return []
-    return [f"A stratum with nobody in it adds nothing, which lowers the rate of: {listed(gaps)}."]
+    return [
+        _("A stratum with nobody in it adds nothing, which lowers the rate of: {areas}.", areas=listed(gaps))
+    ]
 
 
 def _drawer(outputs: MapOutputs) -> MapDrawer | None:

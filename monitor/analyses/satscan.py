@@ -1,4 +1,4 @@
-"""Running a SaTScan analysis from its own files."""
+"""This module runs a SaTScan analysis from its own files."""
 
 import os
 from dataclasses import replace
@@ -9,18 +9,14 @@ import numpy as np
 from monitor.analyses.map_files import MapFiles
 from monitor.analyses.result_files import result_files
 from monitor.analyses.satscan_figures import describe_cluster, describe_study, gini_indices, locations
-from monitor.analyses.scan_parts import (
-    COMPARISON,
-    scan_replicates,
-    why_nothing,
-    with_outputs,
-)
+from monitor.analyses.scan_parts import method_in_words, scan_replicates, why_nothing, with_outputs
 from monitor.documents import Document
 from monitor.errors import InputError, option
 from monitor.files import PathLike, write_text
 from monitor.formats.areas import AreaCounts
 from monitor.formats.satscan.quirks import quirk_warnings
 from monitor.formats.satscan.study import Study, read_study
+from monitor.messages import gettext as _
 from monitor.reporting import satscan_tables as tables
 from monitor.reporting.satscan_summary import summary
 from monitor.results.scans import SatscanFiles, SatscanResult
@@ -29,6 +25,14 @@ from monitor.stats.spatial.scan import scan
 from monitor.stats.workers import Progress, start_workers
 
 _SUFFIXES = {"summary": ".txt", **{table: f".{table}.txt" for table in ("col", "gis", "rr", "llr")}}
+_TITLES = {
+    "purely spatial": _("Purely spatial scan"),
+    "retrospective purely temporal": _("Retrospective purely temporal scan"),
+    "retrospective space-time": _("Retrospective space-time scan"),
+    "prospective space-time": _("Prospective space-time scan"),
+    "prospective purely temporal": _("Prospective purely temporal scan"),
+    "seasonal": _("Seasonal scan"),
+}
 
 
 def satscan(
@@ -98,8 +102,10 @@ def satscan(
     if outputs:
         outputs.write_scan(
             result.clusters,
-            title=f"{analysis.kind.capitalize()} scan",
-            method=f"Windows of every size that {given.path.name} allows were tried, {COMPARISON}",
+            title=_TITLES[analysis.kind],
+            method=method_in_words(
+                _("Windows of every size that {file} allows were tried", file=given.path.name)
+            ),
             warnings=result.warnings,
             dated=any(each.period for each in result.clusters),
         )
@@ -117,7 +123,7 @@ def _as_areas(study: Study) -> AreaCounts:
 
 
 def _critical_values(result: ScanResult) -> dict[str, float]:
-    """The statistic that a cluster must pass to reach each p-value, where there are replicates enough."""
+    """Give the statistic that a cluster must pass to reach each p-value that the replicates can show."""
     falling = np.sort(result.maxima[0])[::-1] if result.maxima else np.empty(0)
     ranks = {p: (len(falling) + 1) // one_in for p, one_in in (("0.05", 20), ("0.01", 100), ("0.001", 1000))}
     return {p: falling[rank - 1] for p, rank in ranks.items() if rank}

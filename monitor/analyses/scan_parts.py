@@ -1,10 +1,12 @@
-"""What the scans of a table of areas share with a SaTScan analysis."""
+"""The scans of a table of areas share these parts with a SaTScan analysis."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from monitor import wording
 from monitor.analyses.map_files import MapFiles
 from monitor.formats.areas import AreaCounts
+from monitor.messages import gettext as _
 from monitor.results.scans import ScannedCluster, ScanReplicates
 from monitor.stats.spatial.results import ScanCluster, ScanResult
 from monitor.stats.spatial.settings import Inference, Target
@@ -12,10 +14,13 @@ from monitor.stats.spatial.settings import Inference, Target
 if TYPE_CHECKING:
     from monitor.analyses.area_outputs import MapOutputs
 
-COMPARISON = (
-    "and the cases inside each were compared with the rest. The same search was then run on simulated data "
-    "with an even risk, so the p-values allow for how much was searched."
-)
+
+def method_in_words(windows_tried: str) -> str:
+    return _(
+        "{windows_tried}, and the cases inside each were compared with the rest. The same search was then "
+        "run on simulated data with an even risk, so the p-values allow for how much was searched.",
+        windows_tried=windows_tried,
+    )
 
 
 def with_outputs(areas: AreaCounts, files: MapFiles) -> tuple[AreaCounts, "MapOutputs | None"]:
@@ -66,10 +71,13 @@ def why_nothing(result: ScanResult, cases: float, target: Target) -> list[str]:
     if result.clusters:
         return []
     if not cases:
-        return ["There are no cases, so there is nothing to scan."]
-    wanted = {
-        "high": f"more cases than expected, and at least {target.min_cases_high:g}",
-        "low": "fewer cases than expected",
-        "both": "more or fewer cases than expected",
+        return [_("There are no cases, so there is nothing to scan.")]
+    least = wording.figure(target.min_cases_high)
+    lacking = {
+        "high": _(
+            "No window within the limits has more cases than expected, and at least {least}.", least=least
+        ),
+        "low": _("No window within the limits has fewer cases than expected."),
+        "both": _("No window within the limits has more or fewer cases than expected."),
     }
-    return [f"No window within the limits has {wanted[target.rates]}."]
+    return [lacking[target.rates]]

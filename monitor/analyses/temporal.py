@@ -1,4 +1,4 @@
-"""The temporal scan of a plain list of dates."""
+"""This module runs the temporal scan on a plain list of dates."""
 
 from datetime import date
 from pathlib import Path
@@ -13,6 +13,7 @@ from monitor.files import PathLike
 from monitor.formats.date_list import read_dated_cases
 from monitor.formats.lambda_table import shipped_table
 from monitor.formats.tabular.dates import Order, read_one_date
+from monitor.messages import gettext as _
 from monitor.registry.period import Period, relevance
 from monitor.reporting.temporal import write_temporal_page
 from monitor.results.annual import SeriesResult, TemporalCluster
@@ -54,10 +55,14 @@ def scan_temporal(
     cases = [DatedCase(case_id=case, date=day) for day, case in given if period.start <= day <= period.end]
     left_out = [case for day, case in given if not period.start <= day <= period.end]
     if left_out:
-        warnings.append(f"{wording.count(len(left_out), 'case')} outside the period: left out.")
+        warnings.append(
+            _("{cases} outside the period: left out.", cases=wording.count(len(left_out), "case"))
+        )
     series, strongest, critical = SeriesResult(), None, None
     if len(cases) < FEWEST_CASES:
-        warnings.append(f"Nothing was scanned: the scan needs {FEWEST_CASES} cases in the period.")
+        warnings.append(
+            _("Nothing was scanned: the scan needs {fewest} cases in the period.", fewest=FEWEST_CASES)
+        )
     else:
         limits.require_within(len(cases), limits.SERIES_CASES, "Cases in the period", "Scan a shorter period")
         task = Task(

@@ -1,4 +1,4 @@
-"""Trends in yearly prevalence."""
+"""This module finds trends in yearly prevalence."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,6 +13,7 @@ from monitor.errors import option, require_positive
 from monitor.files import PathLike
 from monitor.formats.areas import denominator_column
 from monitor.formats.strata import read_counts
+from monitor.messages import gettext as _
 from monitor.reporting.rate_pages import write_trend_page
 from monitor.results.trends import (
     ChiSquareTest,
@@ -33,7 +34,7 @@ from monitor.stats.trends import (
     analyse_trend,
     pool,
 )
-from monitor.wording import listed
+from monitor.wording import figure, listed
 
 
 def rates_trend(
@@ -48,7 +49,7 @@ def rates_trend(
     per: float | None = None,
     html: PathLike | None = None,
 ) -> Document:
-    """The trend of all rows together and, with `by`, of each group and of the groups pooled.
+    """Find the trend of all rows together and, with `by`, of each group and of the groups pooled.
 
     `adjust` names columns of strata, such as mother's age, within which the annual change is also given.
     Rates are per 10,000, or are ratios if `expected` is the denominator, unless `per` says otherwise.
@@ -57,11 +58,12 @@ def rates_trend(
     per = require_positive((1 if expected else 10_000) if per is None else per, option("per"))
     axes = [[by] if by else [], [year], as_list(adjust)]
     counts = read_counts(file, axes, cases, denominator, year=year, expected=bool(expected))
-    group_labels, year_labels, _ = counts.labels
+    group_labels, year_labels, _strata = counts.labels
     names = [name for (name,) in group_labels] if by else []
     years = [int(label) for (label,) in year_labels]
     found, born = (each if adjust else each[:, :, 0] for each in (counts.cases, counts.population))
-    unit = f"Cases per {per:,.10g} expected" if expected else f"Cases per {per:,.10g}"
+    shown = figure(per, ",.10g")
+    unit = _("Cases per {per} expected", per=shown) if expected else _("Cases per {per}", per=shown)
     result = _trend_result(years, found, born, names, per, unit, counts.warnings)
     if html is not None:
         write_trend_page(Path(html), result, subject=cases)
@@ -88,12 +90,14 @@ def _trend_result(
     pooled = pool([slope for slope in slopes if slope])
     warnings = list(of_file)
     if left_out := [name for name, slope in zip(names, slopes, strict=True) if not slope]:
-        warnings.append(f"Not pooled, having no cases or only one year: {listed(left_out)}.")
+        warnings.append(_("Not pooled, having no cases or only one year: {groups}.", groups=listed(left_out)))
     covered = births.reshape(len(births), len(years), -1).sum(axis=2) > 0
     if (covered != covered[0]).any():
         warnings.append(
-            "The groups do not all cover the same years, which can fake a trend in their total. "
-            "Rely on the pooled change."
+            _(
+                "The groups do not all cover the same years, which can fake a trend in their total. "
+                "Rely on the pooled change."
+            )
         )
     cases, births = cases.sum(axis=0), births.sum(axis=0)
     return TrendResult(

@@ -1,4 +1,4 @@
-"""Areas with their figures and clusters, for a GIS."""
+"""This module writes areas, with their figures and clusters, for a GIS."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from monitor.documents import plain
 from monitor.files import require_replaceable, write_text
+from monitor.messages import gettext as _
 from monitor.registry.coordinate_systems import Geometry, in_degrees
 from monitor.registry.places import RegistryMap, points_of
 
 _HEADING = {"type": "FeatureCollection", "generator": "monitor"}
-NOT_DEGREES = (
+NOT_DEGREES = _(
     "The coordinates are x and y in an unknown system, but a GIS will take them for longitude and latitude."
 )
 

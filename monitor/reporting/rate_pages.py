@@ -1,4 +1,4 @@
-"""The pages of `monitor rates`. Without a drawer they have no maps; with one, it has the result's areas."""
+"""This module writes the pages of `monitor rates`. They have maps if a drawer has the result's areas."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 from markupsafe import Markup
 
-from monitor.reporting.area_report import is_unusual, ratios_and_notes
+from monitor import wording
+from monitor.messages import gettext as _, joined
+from monitor.reporting.area_report import found_and_expected, is_unusual
 from monitor.reporting.figures import charts, shading
 from monitor.reporting.figures.charts import Dot, Estimate, Line
 from monitor.reporting.figures.maps import MapDrawer
@@ -18,7 +20,7 @@ from monitor.results.rates import AreaRate, AreaRatio, SirResult, StandardisedRe
 from monitor.results.trends import TrendResult
 from monitor.stats.rates.ratios import funnel_limit
 
-_RAW_MAP = ("sir", shading.RATIO, "Raw: areas with few expected cases often look extreme by chance.")
+_RAW_MAP = ("sir", shading.RATIO, _("Raw: areas with few expected cases often look extreme by chance."))
 _MOST_FOREST_ROWS = 70
 
 
@@ -26,7 +28,7 @@ def write_sir_page(path: Path, result: SirResult, drawer: MapDrawer | None) -> N
     write_page(
         path,
         "sir.html",
-        title="Cases found and expected, area by area",
+        title=_("Cases found and expected, area by area"),
         result=result,
         warnings=result.warnings,
         drawer=drawer,
@@ -36,16 +38,16 @@ def write_sir_page(path: Path, result: SirResult, drawer: MapDrawer | None) -> N
 
 
 def write_standardised_page(path: Path, result: StandardisedResult, drawer: MapDrawer | None) -> None:
-    unit = f"per {result.per:,.10g}"
+    per = wording.figure(result.per, ",.10g")
     write_page(
         path,
         "standardise.html",
-        title="Standardised rates",
+        title=_("Standardised rates"),
         result=result,
         warnings=result.warnings,
         drawer=drawer,
-        maps=_rate_maps(result.areas, drawer, unit) if drawer else [],
-        forest=_rates_forest(result, unit),
+        maps=_rate_maps(result.areas, drawer, per) if drawer else [],
+        forest=_rates_forest(result, per),
     )
 
 
@@ -54,7 +56,7 @@ def write_trend_page(path: Path, result: TrendResult, subject: str) -> None:
     write_page(
         path,
         "trend.html",
-        title=f"Change over the years: {subject}",
+        title=_("Change over the years: {subject}", subject=subject),
         result=result,
         warnings=result.warnings,
         drawer=None,
@@ -65,18 +67,26 @@ def write_trend_page(path: Path, result: TrendResult, subject: str) -> None:
 
 
 def _ratio_maps(areas: Sequence[AreaRatio], drawer: MapDrawer) -> list[Markup]:
-    _, counts = ratios_and_notes([area.observed for area in areas], [area.expected for area in areas])
+    counts = [found_and_expected(area.observed, area.expected) for area in areas]
     maps = []
     for field, classes, caption in (SMOOTHED_MAP, _RAW_MAP, PROBABILITY_MAP):
         values = [getattr(area, field) for area in areas]
-        notes = [f"{classes.worded(value)} ({count})" for value, count in zip(values, counts, strict=True)]
+        notes = [
+            _("{value} ({counts})", value=classes.worded(value), counts=count)
+            for value, count in zip(values, counts, strict=True)
+        ]
         maps.append(drawer.draw(values, classes, caption=caption, notes=notes))
     return maps
 
 
 def _funnel(areas: Sequence[AreaRatio]) -> Markup | None:
     dots = [
-        Dot(area.expected, area.sir, f"{area.name}: {area.sir:.2f}", high=is_unusual(area.q_value))
+        Dot(
+            area.expected,
+            area.sir,
+            joined([area.name, wording.figure(area.sir, ".2f")], ": "),
+            high=is_unusual(area.q_value),
+        )
         for area in areas
         if area.sir is not None
     ]
@@ -91,24 +101,26 @@ def _funnel(areas: Sequence[AreaRatio]) -> Markup | None:
     return charts.plot(
         dots,
         [*lines, ("reference", [0, largest], [1, 1])],
-        x_label="Cases expected",
+        x_label=_("Cases expected"),
         y_label=shading.RATIO.title,
         ceiling=2.5,
-        caption="Each dot is an area. Chance keeps 95% of areas between the dashed lines and 99.8% "
-        "between the dotted ones. Large orange dots are high even allowing for the number of areas.",
+        caption=_(
+            "Each dot is an area. Chance keeps 95% of areas between the dashed lines and 99.8% "
+            "between the dotted ones. Large orange dots are high even allowing for the number of areas."
+        ),
     )
 
 
-def _rate_maps(areas: Sequence[AreaRate], drawer: MapDrawer, unit: str) -> list[Markup]:
+def _rate_maps(areas: Sequence[AreaRate], drawer: MapDrawer, per: str) -> list[Markup]:
     adjusted, crude = [area.adjusted for area in areas], [area.crude for area in areas]
-    classes = shading.rate_shading(f"Crude rate {unit}", adjusted + crude)
+    classes = shading.rate_shading(_("Crude rate per {per}", per=per), adjusted + crude)
     return [
-        drawer.draw(adjusted, replace(classes, title=f"Standardised rate {unit}")),
+        drawer.draw(adjusted, replace(classes, title=_("Standardised rate per {per}", per=per))),
         drawer.draw(crude, classes),
     ]
 
 
-def _rates_forest(result: StandardisedResult, unit: str) -> Markup | None:
+def _rates_forest(result: StandardisedResult, per: str) -> Markup | None:
     areas = result.areas
     rated = [area for area in areas if area.adjusted is not None]
     if not 0 < len(rated) <= _MOST_FOREST_ROWS:
@@ -117,6 +129,6 @@ def _rates_forest(result: StandardisedResult, unit: str) -> Markup | None:
     overall = result.per * sum(area.cases for area in areas) / sum(area.population for area in areas)
     return charts.forest_plot(
         [Estimate(area.name, area.adjusted, area.lower, area.upper) for area in rated],
-        label=f"Cases {unit}, with 95% interval",
+        label=_("Cases per {per}, with 95% interval", per=per),
         reference=overall if result.standard == "pooled" else 0,
     )

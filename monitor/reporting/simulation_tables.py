@@ -1,12 +1,13 @@
-"""A table of simulated figures, column by column, and the figures that are drawn from its columns."""
+"""A table of simulated figures is built column by column, and its charts are drawn from the columns."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from markupsafe import Markup
 
 from monitor import wording
+from monitor.messages import gettext as _, joined
 from monitor.reporting.figures.charts import Dot, plot
 from monitor.results.simulation import Proportion
 
@@ -17,11 +18,11 @@ _LINES_IN_A_FIGURE = 5
 class _Cell:
     text: str
     value: float = math.nan
-    """As it is drawn: a share in per cent."""
+    """This is what is drawn, so a share is in per cent."""
     lower: float | None = None
     upper: float | None = None
     label: str = ""
-    """Names the line or figure of the rows that have this value, where `text` would not do."""
+    """This names the line or figure of the rows that have this value, where `text` would not do."""
 
 
 @dataclass(frozen=True)
@@ -33,39 +34,48 @@ class ResultColumn:
         return replace(self, heading=heading)
 
 
-def numbers(heading: str, values: Iterable[float]) -> ResultColumn:
-    return ResultColumn(heading, [_Cell(f"{value:,g}", value) for value in values])
+def numbers(
+    heading: str, values: Iterable[float], label: Callable[[float], str] | None = None
+) -> ResultColumn:
+    cells = [
+        _Cell(wording.figure(value, ",g"), value, label=label(value) if label else "") for value in values
+    ]
+    return ResultColumn(heading, cells)
 
 
-def counts(noun: str, values: Iterable[float]) -> ResultColumn:
-    cells = [_Cell(f"{value:,g}", value, label=wording.count(value, noun)) for value in values]
-    return ResultColumn(f"{noun.capitalize()}s", cells)
+def case_counts(values: Iterable[float]) -> ResultColumn:
+    return numbers(_("Cases"), values, lambda cases: wording.count(cases, "case"))
+
+
+def month_counts(values: Iterable[float]) -> ResultColumn:
+    return numbers(_("Months"), values, lambda months: wording.count(months, "month"))
 
 
 def risks(values: Iterable[float]) -> ResultColumn:
-    cells = [_Cell(f"{value:,g}", value, label=f"{value:,g}-fold") for value in values]
-    return ResultColumn("Relative risk", cells)
+    return numbers(_("Relative risk"), values, lambda risk: _("{risk}-fold", risk=wording.figure(risk, ",g")))
 
 
-def words(heading: str, texts: Iterable[str], label_prefix: str = "") -> ResultColumn:
-    return ResultColumn(heading, [_Cell(text, label=label_prefix + text) for text in texts])
+def words(heading: str, texts: Iterable[str], label: Callable[[str], str] | None = None) -> ResultColumn:
+    return ResultColumn(heading, [_Cell(text, label=label(text) if label else "") for text in texts])
 
 
 def percentages(heading: str, values: Iterable[float]) -> ResultColumn:
-    return ResultColumn(heading, [_Cell(f"{value:.1%}", 100 * value) for value in values])
+    return ResultColumn(heading, [_Cell(wording.figure(value, ".1%"), 100 * value) for value in values])
 
 
 def published(values: Iterable[float]) -> ResultColumn:
     """A paper's whole percentage is given no decimal."""
-    cells = [_Cell(f"{value:.1%}".replace(".0%", "%"), 100 * value) for value in values]
-    return ResultColumn("Published", cells)
+    cells = [_Cell(wording.figure(v, ".1%" if round(1000 * v) % 10 else ".0%"), 100 * v) for v in values]
+    return ResultColumn(_("Published"), cells)
 
 
 def shares(heading: str, values: Iterable[Proportion]) -> ResultColumn:
     cells = []
     for each in values:
         lower, upper = 100 * each.low, 100 * each.high
-        cells.append(_Cell(f"{each.share:.1%} ({lower:.1f} to {upper:.1f})", 100 * each.share, lower, upper))
+        interval = wording.from_to(wording.figure(lower, ".1f"), wording.figure(upper, ".1f"))
+        text = _("{share} ({interval})", share=wording.figure(each.share, ".1%"), interval=interval)
+        cells.append(_Cell(text, 100 * each.share, lower, upper))
     return ResultColumn(heading, cells)
 
 
@@ -138,12 +148,11 @@ def _grouped(rows: list[int], column: ResultColumn | None) -> dict[str, list[int
 
 
 def _series(chart: LineChart, y: ResultColumn, group: str, rows: list[int]) -> _Series:
-    names = [group, y.heading] if len(chart.ys) > 1 else [group]
-    label = ", ".join(name for name in names if name)
+    label = joined([group, y.heading], ", ") if len(chart.ys) > 1 else group
     dots = []
     for row in rows:
         x, cell = chart.x.cells[row].value, y.cells[row]
-        note = f"{label} at {x:,g}: {cell.text}".strip()
+        note = joined([label, _("at {x}: {value}", x=chart.x.cells[row].text, value=cell.text)])
         dots.append(Dot(x, cell.value, note, cell.lower, cell.upper))
     return _Series(label, dots)
 

@@ -1,14 +1,14 @@
-"""Ratios and standardised rates, area by area."""
+"""These results hold ratios and standardised rates, area by area."""
 
 from typing import Literal
 
 from monitor.results.common import Model
-from monitor.results.fields import Finite, Number
+from monitor.results.fields import Finite, Number, Sentence
 from monitor.stats.choices import Smoothing
 
 
 class AreaRatio(Model):
-    """Its figures are None where nothing is expected."""
+    """An area's figures are None where nothing is expected."""
 
     id: str
     name: str
@@ -27,7 +27,7 @@ class SmoothingPrior(Model):
     method: Smoothing
     prior_mean: Finite
     prior_variance: Finite
-    """0 when areas differ no more than chance allows. None when each has its own prior."""
+    """This is 0 when areas differ no more than chance allows, and None when each has its own prior."""
 
 
 class SirResult(Model):
@@ -36,7 +36,7 @@ class SirResult(Model):
     expected: float
     smoothing: SmoothingPrior
     areas: list[AreaRatio]
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 class AreaRate(Model):
@@ -54,6 +54,6 @@ class StandardisedResult(Model):
     method: Literal["standardise"] = "standardise"
     per: Number
     standard: str
-    """Its name, or "pooled" for all the areas together."""
+    """This is the standard's name, or "pooled" for all the areas together."""
     areas: list[AreaRate]
-    warnings: list[str]
+    warnings: list[Sentence]

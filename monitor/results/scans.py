@@ -1,4 +1,4 @@
-"""The results of the circular and flexible scans of a plain file, and of a SaTScan analysis.
+"""These are the results of the circular and flexible scans of a plain file, and of a SaTScan analysis.
 
 The fields of a later base class come first in the JSON.
 """
@@ -7,26 +7,26 @@ from datetime import date
 from typing import Literal
 
 from monitor.results.common import Model
-from monitor.results.fields import Finite, Number, Omissible
+from monitor.results.fields import Finite, Number, Omissible, Sentence
 from monitor.stats.choices import AreaModel, PValueMethod, Rates
 
 
 class ScannedCluster(Model):
     areas: list[str]
-    """From the centre outwards."""
+    """The areas are listed from the centre outwards."""
     observed: Number
     expected: Number
     relative_risk: Finite
-    """None if it holds every case, in the permutation model, and with several data sets."""
+    """This is None if the cluster holds every case, in the permutation model, and with several data sets."""
     population: float | None
     statistic: float
     log_likelihood_ratio: float
     p_value: Finite
-    """None where nothing was simulated."""
+    """This is None where nothing was simulated."""
     gumbel_p_value: Finite
     rank: int | None
     centre: Omissible[dict[str, float]] = None
-    """By axis. This and the next three are of circles and ellipses only."""
+    """The centre is given by axis. It and the next three are of circles and ellipses only."""
     radius: Omissible[Number] = None
     shape: Omissible[Number] = None
     angle: Omissible[Number] = None
@@ -47,7 +47,7 @@ class AreaScanResult(ScanReplicates):
     cases: Number
     area_count: int
     clusters: list[NamedCluster]
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 class _CircularRules(Model):
@@ -79,19 +79,19 @@ class SatscanPeriod(Model):
     first_date: date
     last_date: date
     first_time: Omissible[int] = None
-    """Where the files have generic times, for which the dates only stand in."""
+    """Times are given where the files have generic times, for which the dates only stand in."""
     last_time: Omissible[int] = None
 
 
 class DataSetPart(Model):
-    """A cluster in one of several data sets."""
+    """This is a cluster's part in one of several data sets."""
 
     observed: Number
     expected: Number
     relative_risk: Finite
     population: float | None
     counts: bool
-    """Whether it adds to the cluster's statistic, and to its observed and expected cases."""
+    """This says whether the part adds to the cluster's statistic, and to its observed and expected cases."""
 
 
 class SatscanCluster(ScannedCluster):
@@ -110,7 +110,7 @@ class SatscanCluster(ScannedCluster):
     recurrence_interval_days: Omissible[float] = None
     gini: Omissible[bool] = None
     purely_temporal: Omissible[bool] = None
-    """True for the cluster of the whole map in a space-time analysis."""
+    """This is true for the cluster of the whole map in a space-time analysis."""
     data_sets: Omissible[list[DataSetPart]] = None
 
     @property
@@ -143,10 +143,10 @@ class SatscanStudy(Model):
     cases: Number
     population: float | None
     area_count: int | None
-    """None in a purely temporal analysis."""
+    """This is None in a purely temporal analysis."""
     adjustments: Omissible[list[str]] = None
     trend_percent: Omissible[float] = None
-    """Of a log-linear adjustment: the change in each day, month or year, as the bins are counted."""
+    """This is a log-linear adjustment's change in each day, month or year, as the bins are counted."""
     data_sets: Omissible[list[DataSetTotals]] = None
     """This and the next are given only where there are several."""
     purpose: Omissible[Literal["multivariate", "adjustment"]] = None
@@ -162,14 +162,14 @@ class SatscanFiles(Model):
 
 class GiniIndices(Model):
     by_percent: dict[str, float]
-    """By the limit on a cluster's size."""
+    """The indices are keyed by the limit on a cluster's size."""
     chosen_percent: float
 
 
 class SatscanResult(ScanReplicates, SatscanStudy):
     critical_values: dict[str, float]
-    """By p-value."""
+    """The values are keyed by p-value."""
     gini_indices: Omissible[GiniIndices] = None
     clusters: list[SatscanCluster]
     files: SatscanFiles
-    warnings: list[str]
+    warnings: list[Sentence]

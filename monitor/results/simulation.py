@@ -1,15 +1,15 @@
-"""What `monitor simulate` measures, and the published studies that it repeats."""
+"""These are the results of `monitor simulate`, and of the published studies that it repeats."""
 
 from typing import Literal
 
 from monitor.results.common import Model
-from monitor.results.fields import Number
+from monitor.results.fields import Number, Sentence
 
 AlarmTest = Literal["hour-rule", "calibrated", "unadjusted", "births-adjusted"]
 
 
 class Proportion(Model):
-    """A share of the replicates, with its exact 95% interval."""
+    """This is a share of the replicates, with its exact 95% interval."""
 
     share: float
     low: float
@@ -18,16 +18,16 @@ class Proportion(Model):
 
 class SimulationResult(Model):
     replicates: int
-    """0 if nothing was simulated."""
+    """This is 0 if nothing was simulated."""
     seed: int
-    warnings: list[str] = []
-    title: str
-    summary: list[str]
+    warnings: list[Sentence] = []
+    title: Sentence
+    summary: list[Sentence]
 
 
 class RiseFound(Model):
     cases: int
-    """Without the excess."""
+    """These do not include the excess."""
     months: Number
     risk: Number
     found: Proportion
@@ -38,13 +38,13 @@ class FalseAlarms(Model):
     test: AlarmTest
     significant: Proportion
     reported: Proportion
-    """Significant, and also short and recent enough."""
+    """These are significant, and also short and recent enough."""
 
 
 class TemporalSimulation(SimulationResult):
     alpha: float
     births_change: Number
-    """In per cent a year."""
+    """The change is in per cent a year."""
     power: list[RiseFound]
     false_alarms: list[FalseAlarms]
 
@@ -66,7 +66,7 @@ class MapPower(Model):
 
 
 class MapSimulation(SimulationResult):
-    """Of the circular scan, the flexible scan or Turnbull's test."""
+    """This is a simulation of the circular scan, the flexible scan or Turnbull's test."""
 
     alpha: float
     cases: Number
@@ -74,14 +74,14 @@ class MapSimulation(SimulationResult):
 
 
 class RatioSize(Model):
-    """How often any area is significant when the risk is even."""
+    """This says how often any area is significant when the risk is even."""
 
     by_p: Proportion
     by_q: Proportion
 
 
 class RatioPower(Model):
-    """How often any raised area is significant, and how often they are when added together."""
+    """This says how often any raised area is significant, and how often they are when added together."""
 
     risk: Number
     by_p: Proportion
@@ -104,7 +104,7 @@ class FalsePositives(Model):
 
 class FalsePositivesStudy(SimulationResult):
     overall: Proportion
-    """Of all the series, those with a reported cluster."""
+    """This is the share of all the series that have a reported cluster."""
     false_positives: list[FalsePositives]
 
 
@@ -112,7 +112,7 @@ class RiseMatched(Model):
     months: int
     risk: float
     cases: int
-    """With the excess."""
+    """These include the excess."""
     found: Proportion
 
 
@@ -122,11 +122,11 @@ class PowerStudy(SimulationResult):
 
 class AlarmingGrowth(Model):
     yearly_cases: int
-    """In the first year."""
+    """These are the cases of the first year."""
     growth: float
-    """The least yearly growth in births that makes a cluster of evenly spaced cases."""
+    """This is the least yearly growth in births that makes a cluster of evenly spaced cases."""
     significant: Proportion
-    """With that growth, and cases at random."""
+    """This is measured with that growth, and with cases at random."""
 
 
 class GrowthStudy(SimulationResult):
@@ -136,7 +136,7 @@ class GrowthStudy(SimulationResult):
 class LongestCluster(Model):
     cases: int
     longest: float
-    """As a share of the period."""
+    """The length is a share of the period."""
 
 
 class LongestClusterStudy(SimulationResult):
@@ -148,7 +148,7 @@ class SameDayStudy(SimulationResult):
 
 
 class SquarePower(Model):
-    """The published power against one cluster, and ours over the random layouts."""
+    """This has the published power against one cluster, and ours over the random layouts."""
 
     people: int
     risk: float
@@ -157,7 +157,7 @@ class SquarePower(Model):
     least: float
     most: float
     independent: float
-    """The mean when each case is dealt to a cell independently."""
+    """This is the mean when each case is dealt to a cell independently."""
 
 
 class SquareStudy(SimulationResult):
@@ -169,7 +169,7 @@ class SingleRatio(Model):
     expected: float
     significant: Proportion
     beyond: Proportion
-    """By P(X > O), which leaves the observed count out."""
+    """These are significant by P(X > O), which leaves the observed count out."""
     published: float
 
 
@@ -191,7 +191,7 @@ class ScotlandDistrict(Model):
     scan: str
     district: str
     included: Proportion
-    """In the most likely cluster."""
+    """This says how often the district is in the most likely cluster."""
     published: float
 
 
@@ -201,13 +201,13 @@ class ScotlandStudy(SimulationResult):
 
 
 class RegistriesAlarmed(Model):
-    """The registries whose annual round reports an event; or, if there is none, anything."""
+    """These are the registries whose annual round reports an event; or, if there is none, anything."""
 
-    event: str
+    event: Sentence
     protocol: Proportion
-    """By a cluster that needs attention, of either tier."""
+    """These are alarmed by a cluster that needs attention, of either tier."""
     tier_1: Proportion
-    """By a tier 1 cluster or a time signal."""
+    """These are alarmed by a tier 1 cluster or a time signal."""
     medication: Proportion
 
 
@@ -219,17 +219,17 @@ class SignalsStudy(SimulationResult):
 class Detection(Model):
     """Months count from the first affected birth or termination."""
 
-    event: str
-    warning: str
+    event: Sentence
+    warning: Sentence
     within_12_months: Proportion
     within_24_months: Proportion
     median_months: float | None
-    """Of those found within 24 months. None if none was."""
+    """The median is of those found within 24 months, and is None if none was."""
 
 
 class MonthlyStudy(SimulationResult):
     alarmed_years: Proportion
-    """Of the registry-years with no event."""
+    """This is a share of the registry-years with no event."""
     detection: list[Detection]
 
 

@@ -1,4 +1,4 @@
-"""The results of the temporal scan of a plain list of dates, and of the commands on its lookup table."""
+"""These are the results of the temporal scan of a list of dates, and of the commands on its lookup table."""
 
 from datetime import date
 from typing import Annotated, Literal
@@ -8,14 +8,14 @@ from pydantic import Field
 from monitor.results.annual import TemporalCluster
 from monitor.results.clusters import Recheck
 from monitor.results.common import Model
-from monitor.results.fields import Finite
+from monitor.results.fields import Finite, Sentence
 from monitor.results.leads import Lead
 
 _ONLY_IN_ROUNDS = Field(exclude=True)
 
 
 class _Described(Model):
-    description: str
+    description: Sentence
 
 
 class DescribedCluster(TemporalCluster, _Described):
@@ -39,11 +39,11 @@ class TemporalResult(Model):
     windows_too_old: int
     clusters: list[DescribedCluster]
     deficits: list[DescribedCluster]
-    warnings: list[str]
+    warnings: list[Sentence]
 
 
 class CriticalValues(Model):
-    """Each by p-value."""
+    """The values are keyed by p-value."""
 
     cases: int
     critical_log_lambda: dict[str, float]

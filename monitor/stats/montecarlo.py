@@ -1,4 +1,4 @@
-"""The Monte Carlo driver and its p-value, defined once."""
+"""The Monte Carlo driver and its p-value are defined here, once."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -10,6 +10,7 @@ import numpy as np
 
 from monitor import defaults, limits
 from monitor.errors import InputError, option
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats
 from monitor.stats.workers import SERIAL, Progress, Workers, start_workers
 
@@ -17,12 +18,12 @@ TIE = 1e-9
 """Statistics this close count as equal."""
 
 Draw = Callable[[np.random.Generator, int], Floats]
-"""Gives that many replicates' statistics under the null, one row each."""
+"""A draw gives that many replicates' statistics under the null, one row each."""
 
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """How much to simulate, from which seed, and where."""
+    """This says how much to simulate, from which seed, and where."""
 
     replicates: int = defaults.REPLICATES
     seed: int = defaults.SEED
@@ -39,7 +40,7 @@ def start_monte_carlo(
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
-    """An independent stream of random numbers that depends only on the seed and the stream's numbers."""
+    """Make an independent random stream, which depends only on the seed and the stream's numbers."""
     if seed < 0:
         raise InputError(f"{option('seed')} is {seed}. Give a whole number, 0 or more.")
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=stream))
@@ -48,7 +49,7 @@ def generator(seed: int, *stream: int) -> np.random.Generator:
 def check_replicates(replicates: int) -> None:
     if replicates < 0:
         raise InputError(f"{option('replicates')} is {replicates}. Give 0 or more; 999 is usual.")
-    limits.require_within(replicates, limits.REPLICATES, "Replicates", "Ask for fewer")
+    limits.require_within(replicates, limits.REPLICATES, _("Replicates"), _("Ask for fewer"))
 
 
 def simulate(
@@ -83,10 +84,10 @@ def _draw_batch(draw: Draw, seed: int, batch: tuple[int, int]) -> Floats:
 
 
 def is_out_of_reach(observed: float, alpha: float, replicates: int, simulated: Floats) -> bool:
-    """Whether p would be above alpha even if none of the remaining replicates were as extreme."""
+    """Say whether p would be above alpha even if none of the remaining replicates were as extreme."""
     return (1 + int(np.count_nonzero(simulated >= observed - TIE))) / (1 + replicates) > alpha
 
 
 def p_value(observed: float, simulated: Floats) -> float:
-    """The share of replicates at least as extreme, counting ties and the observed data themselves."""
+    """Give the share of replicates at least as extreme, counting ties and the observed data themselves."""
     return (1 + int(np.count_nonzero(simulated >= observed - TIE))) / (1 + len(simulated))

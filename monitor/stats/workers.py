@@ -1,4 +1,4 @@
-"""The one seam through which work is spread: over threads, or over an existing Dask cluster."""
+"""This is the one seam through which work is spread: over threads, or over an existing Dask cluster."""
 
 import os
 from collections import deque
@@ -12,18 +12,19 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from monitor.errors import InputError, option
+from monitor.messages import gettext as _
 from monitor.stats.compiling import compiling_reported_to
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, the tasks finished and the tasks in all."""
+"""This is called with what is being done, the tasks finished and the tasks in all."""
 
 
 @dataclass(frozen=True)
 class Workers:
-    """Runs tasks and returns their results in order, so that the number of workers never shows.
+    """This runs tasks and returns their results in order, so that the number of workers never shows.
 
     A task may leave this machine: it must be picklable and hold numbers only, never an identifier.
     """
@@ -80,7 +81,7 @@ class _Threads(ThreadPoolExecutor):
 def start_workers(
     jobs: int | None = None, cluster: str | None = None, progress: Progress | None = None
 ) -> Iterator[Workers]:
-    """Threads on `jobs` cores (all by default), or the Dask cluster whose scheduler is at `cluster`."""
+    """Start threads on `jobs` cores (all by default), or join the Dask cluster at `cluster`."""
     if jobs is not None and not 1 <= jobs <= 1024:
         raise InputError(f"{option('jobs')} is {jobs}. Give a number of cores from 1 to 1,024.")
     if cluster is not None:
@@ -111,15 +112,23 @@ def _dask_workers(address: str, progress: Progress | None) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(f"{option('cluster')} needs Dask. Install monitor with its [dask] extra.") from None
+        raise InputError(
+            _("{option} needs Dask. Install monitor with its [dask] extra.", option=option("cluster"))
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {address}. Check the address, or leave {option('cluster')} out."
+            _(
+                "No Dask scheduler answers at {address}. Check the address, or leave {option} out.",
+                address=address,
+                option=option("cluster"),
+            )
         ) from None
     with client:
         threads = sum(client.nthreads().values())
         if not threads:
-            raise InputError(f"The Dask cluster at {address} has no workers. Start at least one.")
+            raise InputError(
+                _("The Dask cluster at {address} has no workers. Start at least one.", address=address)
+            )
         yield Workers(client.get_executor(pure=False), threads, progress, is_remote=True)

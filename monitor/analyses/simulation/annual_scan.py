@@ -1,4 +1,4 @@
-"""The annual temporal scan under its default rules, tried on series with and without a rise in risk."""
+"""This module tries the annual scan, under its default rules, on series with and without a rise in risk."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,6 +10,7 @@ import numpy as np
 
 from monitor.analyses.simulation.common import share
 from monitor.formats.lambda_table import shipped_table
+from monitor.messages import gettext as _
 from monitor.registry.period import birth_years, relevance, scan_period
 from monitor.registry.population import daily_weights
 from monitor.registry.records import Births
@@ -21,7 +22,7 @@ from monitor.stats.simulation import temporal
 from monitor.stats.simulation.temporal import EvenRisk, ScanDesign
 from monitor.stats.simulation.trials import repeat
 from monitor.stats.temporal.scan import Method
-from monitor.wording import percent
+from monitor.wording import figure, from_to, percent
 
 RULES = AnnualSettings()
 # Any five years would do: they differ by a leap day.
@@ -36,7 +37,7 @@ class Rise(NamedTuple):
 
 
 class Alarms(NamedTuple):
-    """For each replicate: whether a window was significant, and whether one was also short and recent."""
+    """These say, for each replicate, whether a window was significant, and also short and recent."""
 
     significant: Floats
     reported: Floats
@@ -91,14 +92,23 @@ def false_alarms_in_words(rows: Sequence[FalseAlarms], births_change: float) -> 
         return span([row.significant for row in rows if row.test == test])
 
     return [
-        f"With no true cluster, the protocol's test, which sets same-day cases an hour apart, is significant "
-        f"in {rate('hour-rule')} of series, and the calibrated test in {rate('calibrated')}.",
-        f"With births changing by {births_change:+g}% a year, the calibrated test is significant in "
-        f"{rate('unadjusted')} of series, and the births-adjusted scan in {rate('births-adjusted')}.",
+        _(
+            "With no true cluster, the protocol's test, which sets same-day cases an hour apart, is "
+            "significant in {protocol} of series, and the calibrated test in {calibrated}.",
+            protocol=rate("hour-rule"),
+            calibrated=rate("calibrated"),
+        ),
+        _(
+            "With births changing by {change}% a year, the calibrated test is significant in "
+            "{unadjusted} of series, and the births-adjusted scan in {adjusted}.",
+            change=figure(births_change, "+g"),
+            unadjusted=rate("unadjusted"),
+            adjusted=rate("births-adjusted"),
+        ),
     ]
 
 
 def span(shares: Sequence[Proportion]) -> str:
     values = [each.share for each in shares]
     least, most = percent(min(values)), percent(max(values))
-    return least if least == most else f"{least} to {most}"
+    return least if least == most else from_to(least, most)

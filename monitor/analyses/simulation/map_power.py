@@ -1,4 +1,4 @@
-"""Raising the risk in some areas of a map, and counting how often a test then notices."""
+"""This module raises the risk in some areas of a map, and counts how often a test then notices."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +12,13 @@ from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, denominator_column, read_areas
 from monitor.formats.tabular.ids import IdMatcher
+from monitor.messages import gettext as _
 from monitor.results.simulation import MapPower, MapSimulation, RatioPower, RatioSimulation, RatioSize
 from monitor.stats.arrays import Bools
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation import maps
 from monitor.stats.simulation.trials import repeat
-from monitor.wording import count, listed, number, percent
+from monitor.wording import count, figure, listed, number, percent
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class RaisedMap:
     areas: AreaCounts
     raised: Bools
     risks: list[float]
-    """Tried in turn in the raised areas. Empty if there are none."""
+    """These are tried in turn in the raised areas, if there are any."""
     alpha: float
     warnings: list[str]
 
@@ -34,7 +35,13 @@ class RaisedMap:
             return []
         expected = cases * self.areas.at_risk[self.raised].sum() / self.areas.at_risk.sum()
         names = listed(self.areas.names[area] for area in np.flatnonzero(self.raised))
-        return [f"Risk was raised in {names}, where {number(expected)} of the cases would be expected."]
+        return [
+            _(
+                "Risk was raised in {areas}, where {expected} of the cases would be expected.",
+                areas=names,
+                expected=number(expected),
+            )
+        ]
 
 
 def read_map(
@@ -59,8 +66,9 @@ def read_raised_map(
     areas = read_map(path, population, expected, need_points=need_points)
     argument, raised = option("raised"), as_list(raised)
     if not raised:
-        warning = (
-            f"No area was raised, so only false alarms were measured. Add {argument} ID to measure power."
+        warning = _(
+            "No area was raised, so only false alarms were measured. Add {option} ID to measure power.",
+            option=argument,
         )
         return RaisedMap(areas, np.zeros(len(areas.ids), dtype=bool), [], alpha, [*areas.warnings, warning])
     matcher, found = IdMatcher(areas.ids), set()
@@ -86,12 +94,19 @@ def cluster_test_power(
     ]
     even, *with_excess = rows
     summary = [
-        f"With {count(cases, 'case')} and an even risk, {name} raises a false alarm on "
-        f"{percent(even.significant.share)} of maps.",
+        _(
+            "With {cases} and an even risk, {test} raises a false alarm on {share} of maps.",
+            cases=count(cases, "case"),
+            test=name,
+            share=percent(even.significant.share),
+        ),
         *raised_map.in_words(cases),
         *(
-            f"A {row.risk:g}-fold risk there gives a significant cluster "
-            f"{percent(row.significant.share)} of the time."
+            _(
+                "A {risk}-fold risk there gives a significant cluster {share} of the time.",
+                risk=figure(row.risk),
+                share=percent(row.significant.share),
+            )
             for row in with_excess
         ),
     ]
@@ -99,7 +114,7 @@ def cluster_test_power(
         replicates=simulation.replicates,
         seed=simulation.seed,
         warnings=raised_map.warnings,
-        title=f"What {name} would find",
+        title=_("What {test} would find", test=name),
         summary=summary,
         alpha=raised_map.alpha,
         cases=cases,
@@ -118,19 +133,27 @@ def ratio_power(
     experiments += [partial(where_raised.outcomes, risk) for risk in raised_map.risks]
     even, *with_excess = repeat(experiments, simulation, batch=maps.batch_for(len(expected)))
 
-    by_p, by_q, _ = even.T
+    by_p, by_q, together = even.T
     size = RatioSize(by_p=share(by_p), by_q=share(by_q))
     power = []
     for risk, outcomes in zip(raised_map.risks, with_excess, strict=True):
         by_p, by_q, together = outcomes.T
         power.append(RatioPower(risk=risk, by_p=share(by_p), by_q=share(by_q), together=share(together)))
     summary = [
-        f"With an even risk, at least one of {count(len(expected), 'area')} is significant by its p-value on "
-        f"{percent(size.by_p.share)} of maps, and by its q-value on {percent(size.by_q.share)}.",
+        _(
+            "With an even risk, at least one of {areas} is significant by its p-value on {by_p} of maps, "
+            "and by its q-value on {by_q}.",
+            areas=count(len(expected), "area"),
+            by_p=percent(size.by_p.share),
+            by_q=percent(size.by_q.share),
+        ),
         *raised_map.in_words(cases),
         *(
-            f"A {row.risk:g}-fold risk there makes one of them significant by its q-value "
-            f"{percent(row.by_q.share)} of the time."
+            _(
+                "A {risk}-fold risk there makes one of them significant by its q-value {share} of the time.",
+                risk=figure(row.risk),
+                share=percent(row.by_q.share),
+            )
             for row in power
         ),
     ]
@@ -138,7 +161,7 @@ def ratio_power(
         replicates=simulation.replicates,
         seed=simulation.seed,
         warnings=raised_map.warnings,
-        title="What standardised ratios would find",
+        title=_("What standardised ratios would find"),
         summary=summary,
         alpha=raised_map.alpha,
         cases=cases,

@@ -1,4 +1,4 @@
-"""Kulldorff and Nagarwalla's (1995) study of a square cluster, and Wyper's (2009) of one area's ratio."""
+"""These repeat Kulldorff and Nagarwalla's (1995) study of a square, and Wyper's (2009) of one ratio."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from monitor.analyses.simulation.common import share
+from monitor.messages import gettext as _
 from monitor.results.simulation import SingleRatio, SingleRatioStudy, SquarePower, SquareStudy
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import MonteCarlo
@@ -23,7 +24,7 @@ class _PublishedSquare(NamedTuple):
 
 
 class _PublishedRatio(NamedTuple):
-    """At the level 0.05."""
+    """The figures are at the level 0.05."""
 
     expected: float
     size: float
@@ -65,19 +66,27 @@ def square_cluster(simulation: MonteCarlo) -> SquareStudy:
     scan = _square_rows([each.scan for each in layouts], [row.scan_power for row in _TABLE_III])
     turnbull = _square_rows([each.turnbull for each in layouts], [row.turnbull_power for row in _TABLE_III])
     summary = [
-        f"The published power of {name} lies within the range of {_LAYOUTS} random layouts for "
-        f"{sum(row.least <= row.published <= row.most for row in rows)} of {len(rows)} clusters."
-        for name, rows in (("the scan", scan), ("Turnbull's test", turnbull))
+        _(
+            "The published power of {test} lies within the range of {layouts} random layouts for "
+            "{within} of {clusters} clusters.",
+            test=name,
+            layouts=_LAYOUTS,
+            within=sum(row.least <= row.published <= row.most for row in rows),
+            clusters=len(rows),
+        )
+        for name, rows in ((_("the scan"), scan), (_("Turnbull's test"), turnbull))
     ]
     summary.append(
-        "Kulldorff and Nagarwalla (1995, Table III) did not publish their one random layout of 100 cells, "
-        "or how they assigned the cases. Here nobody is a case twice. The last column gives the mean power "
-        "when each case is dealt to a cell independently instead."
+        _(
+            "Kulldorff and Nagarwalla (1995, Table III) did not publish their one random layout of 100 "
+            "cells, or how they assigned the cases. Here nobody is a case twice. The last column gives the "
+            "mean power when each case is dealt to a cell independently instead."
+        )
     )
     return SquareStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="Power against a square cluster",
+        title=_("Power against a square cluster"),
         summary=summary,
         square_scan=scan,
         square_turnbull=turnbull,
@@ -115,20 +124,24 @@ def single_ratio(simulation: MonteCarlo) -> SingleRatioStudy:
         _ratio_row(row.expected, p_values, row.power)
         for row, p_values in zip(_WYPER_RATIOS, doubled, strict=True)
     ]
-    most_alarms = percent(max(row.significant.share for row in size))
-    most_beyond = percent(max(row.beyond.share for row in size))
-    smallest = power[0]
     summary = [
-        f"With no excess, the exact test at 0.05 is significant at most {most_alarms} of the time. "
-        "Wyper (2009) found up to 12%. Leaving the observed count out of the p-value, P(X > O), gives "
-        f"up to {most_beyond} here.",
-        f"A doubled risk is found {percent(smallest.significant.share)} of the time where 0.52 cases are "
-        "expected. The published 81% cannot be a power: only 65% of such areas have any case at all.",
+        _(
+            "With no excess, the exact test at 0.05 is significant at most {alarms} of the time. "
+            "Wyper (2009) found up to 12%. Leaving the observed count out of the p-value, P(X > O), gives "
+            "up to {beyond} here.",
+            alarms=percent(max(row.significant.share for row in size)),
+            beyond=percent(max(row.beyond.share for row in size)),
+        ),
+        _(
+            "A doubled risk is found {found} of the time where 0.52 cases are expected. "
+            "The published 81% cannot be a power: only 65% of such areas have any case at all.",
+            found=percent(power[0].significant.share),
+        ),
     ]
     return SingleRatioStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="Size and power of the SIR",
+        title=_("Size and power of the SIR"),
         summary=summary,
         sir_size=size,
         sir_power=power,

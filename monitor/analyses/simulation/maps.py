@@ -1,4 +1,4 @@
-"""Size and power of the spatial tests on the user's own map."""
+"""These functions measure the size and power of the spatial tests on the user's own map."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +11,7 @@ from monitor.documents import Document
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.areas import read_adjacency
+from monitor.messages import gettext as _
 from monitor.stats.simulation.maps import ScanTest, TurnbullTest, even_model
 from monitor.stats.smallarea.turnbull import equal_windows
 from monitor.stats.spatial.flexible import ConnectedSets
@@ -37,7 +38,7 @@ def simulate_circular(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """How often the circular Poisson scan is significant with `cases` on the map, any excess included.
+    """Find how often the circular Poisson scan is significant with `cases` on the map, any excess included.
 
     The risk is multiplied by each `risk` in turn in the areas whose ids are `raised`.
     """
@@ -46,7 +47,7 @@ def simulate_circular(
     require_range("cases", cases, 2, limits.SCAN_CASES)
     raised_map = read_raised_map(areas, population, expected, raised, risk, alpha)
     test = ScanTest(even_model(raised_map.areas.at_risk, cases), Circles(raised_map.areas.located, limit))
-    result = run(partial(cluster_test_power, "the circular scan", test, raised_map, cases), options)
+    result = run(partial(cluster_test_power, _("the circular scan"), test, raised_map, cases), options)
     return result.model_dump(mode="json")
 
 
@@ -69,7 +70,7 @@ def simulate_flexible(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """How often the flexible Poisson scan is significant with `cases` on the map, any excess included.
+    """Find how often the flexible Poisson scan is significant with `cases` on the map, any excess included.
 
     The risk is multiplied by each `risk` in turn in the areas whose ids are `raised`.
     """
@@ -80,7 +81,7 @@ def simulate_flexible(
     raised_map = replace(raised_map, warnings=[*raised_map.warnings, *touching.warnings])
     windows = ConnectedSets(raised_map.areas.located, touching.pairs, max_areas, restricted)
     test = ScanTest(even_model(raised_map.areas.at_risk, cases), windows)
-    result = run(partial(cluster_test_power, "the flexible scan", test, raised_map, cases), options)
+    result = run(partial(cluster_test_power, _("the flexible scan"), test, raised_map, cases), options)
     return result.model_dump(mode="json")
 
 
@@ -101,7 +102,7 @@ def simulate_turnbull(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """How often Turnbull's test is significant with `cases` on the map, any excess included.
+    """Find how often Turnbull's test is significant with `cases` on the map, any excess included.
 
     The risk is multiplied by each `risk` in turn in the areas whose ids are `raised`.
     """
@@ -116,7 +117,7 @@ def simulate_turnbull(
         )
     windows = equal_windows(raised_map.areas.located, at_risk, population_radius)
     test = TurnbullTest(even_model(at_risk, cases), windows)
-    result = run(partial(cluster_test_power, "Turnbull's test", test, raised_map, cases), options)
+    result = run(partial(cluster_test_power, _("Turnbull's test"), test, raised_map, cases), options)
     return result.model_dump(mode="json")
 
 
@@ -136,7 +137,7 @@ def simulate_sir(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """How often an area's standardised ratio is significantly high. `cases` is without the excess.
+    """Find how often an area's standardised ratio is significantly high. `cases` is without the excess.
 
     The risk is multiplied by each `risk` in turn in the areas whose ids are `raised`.
     """

@@ -1,4 +1,4 @@
-"""Wyper's (2009) study of the circular and flexible scans, on the 56 districts of Scotland."""
+"""This repeats Wyper's (2009) study of the circular and flexible scans, on the 56 districts of Scotland."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,6 +13,7 @@ from monitor.analyses.simulation.map_power import read_map
 from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.areas import AreaCounts, read_adjacency
+from monitor.messages import gettext as _
 from monitor.results.simulation import ScotlandDistrict, ScotlandPower, ScotlandStudy
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import MonteCarlo
@@ -21,7 +22,7 @@ from monitor.stats.simulation.trials import repeat
 from monitor.stats.spatial.flexible import ConnectedSets
 from monitor.stats.spatial.scan import Windows
 from monitor.stats.spatial.windows import Circles, SizeLimit
-from monitor.wording import percent
+from monitor.wording import listed, percent
 
 # Tables 3.3, 3.4, 3.5 and 3.7: for each true cluster and scan, how often it was significant at each level.
 _PUBLISHED_POWER = {
@@ -82,7 +83,7 @@ def study(
         replicates=simulation.replicates,
         seed=simulation.seed,
         warnings=[*areas.warnings, *touching.warnings],
-        title="Circular and flexible scans of Scotland",
+        title=_("Circular and flexible scans of Scotland"),
         summary=_summary(power),
         scotland_power=power,
         scotland_districts=districts,
@@ -92,14 +93,22 @@ def study(
 def _summary(power: list[ScotlandPower]) -> list[str]:
     def by_scan(cluster: str) -> str:
         rows = [row for row in power if row.cluster == cluster and row.alpha == 0.05]
-        return " and ".join(percent(row.significant.share) for row in rows)
+        return listed(percent(row.significant.share) for row in rows)
 
     return [
-        f"At 0.05 the circular and flexible scans raise false alarms on {by_scan('none')} of maps. They find "
-        f"a doubled risk in four compact districts {by_scan('compact')} of the time, and in four along the "
-        f"coast {by_scan('coastal')}.",
-        "Wyper (2009) drew 100 maps, from expected counts that were not published. Here "
-        f"{_CASES} cases are shared out by the file's figures, so compare only the pattern.",
+        _(
+            "At 0.05 the circular and flexible scans raise false alarms on {none} of maps. They find a "
+            "doubled risk in four compact districts {compact} of the time, and in four along the coast "
+            "{coastal}.",
+            none=by_scan("none"),
+            compact=by_scan("compact"),
+            coastal=by_scan("coastal"),
+        ),
+        _(
+            "Wyper (2009) drew 100 maps, from expected counts that were not published. Here "
+            "{cases} cases are shared out by the file's figures, so compare only the pattern.",
+            cases=_CASES,
+        ),
     ]
 
 
@@ -113,7 +122,7 @@ def _districts(areas: AreaCounts, names: Iterable[str], path: PathLike) -> list[
 def _scan_maps(
     at_risk: Floats, raised: list[int], windows: Windows, simulation: MonteCarlo
 ) -> tuple[Floats, Floats]:
-    """Each map's p-value; and [raised district, map], whether it is in the most likely cluster."""
+    """Give each map's p-value; and [raised district, map], whether it is in the most likely cluster."""
     weights = maps.with_risk(at_risk, np.isin(np.arange(len(at_risk)), raised), 2)
     total = round(_CASES * weights.sum() / at_risk.sum())
     draw = partial(maps.dealt, total, weights)

@@ -1,4 +1,4 @@
-"""Size and power of the annual temporal scan, for the user's own case counts."""
+"""These functions measure the size and power of the annual temporal scan, for the user's own case counts."""
 
 from collections.abc import Sequence
 from dataclasses import astuple
@@ -21,15 +21,16 @@ from monitor.documents import Document
 from monitor.errors import option
 from monitor.files import PathLike, require_replaceable, write_text
 from monitor.formats.detectable import detectable_text
+from monitor.messages import gettext as _, joined
 from monitor.results.simulation import DetectableRise, DetectableSimulation, RiseFound, TemporalSimulation
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation.detectable import POWER, detectable_risks
 from monitor.stats.simulation.temporal import days_in, overlapped
 from monitor.stats.temporal.sizes import FEWEST_CASES
 from monitor.stats.workers import Progress
-from monitor.wording import count, percent
+from monitor.wording import count, figure, percent
 
-_FOUND = "A rise counts as found when a reported window overlaps it."
+_FOUND = _("A rise counts as found when a reported window overlaps it.")
 
 
 def simulate_temporal(
@@ -46,7 +47,7 @@ def simulate_temporal(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """How often the annual scan finds `risk` lasting `months` in the last two years, and its false alarms.
+    """Find the annual scan's false alarms, and its power against `risk` for `months` of the last 24.
 
     `cases` are the usual counts in the 51 months scanned; the excess comes on top. `births_change` is the
     percentage a year that the births-adjusted scan is tried with.
@@ -71,7 +72,7 @@ def simulate_detectable(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Document:
-    """The relative risk, lasting six months in the last two years, that is found four times in five.
+    """Find the relative risk, lasting six months in the last two years, that is found four times in five.
 
     `out` takes the table in the form of lookup_tables/detectable.csv.
     """
@@ -102,14 +103,14 @@ def _power_and_false_alarms(
     ]
     alarms = false_alarm_rows(design, sorted({rise.cases for rise in rises}), births_change, simulation)
     summary = [
-        *(_power_in_words(list(rows)) for _, rows in groupby(power, lambda row: (row.cases, row.months))),
-        f"{_FOUND} The excess comes on top of the usual cases.",
+        *(_power_in_words(list(rows)) for _key, rows in groupby(power, lambda row: (row.cases, row.months))),
+        joined([_FOUND, _("The excess comes on top of the usual cases.")]),
         *false_alarms_in_words(alarms, births_change),
     ]
     return TemporalSimulation(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="What the annual scan would find",
+        title=_("What the annual scan would find"),
         summary=summary,
         alpha=alpha,
         births_change=births_change,
@@ -119,13 +120,17 @@ def _power_and_false_alarms(
 
 
 def _power_in_words(by_rising_risk: Sequence[RiseFound]) -> str:
-    """The least risk that is found often enough, or else the highest that was tried."""
+    """Describe the least risk that is found often enough, or else the highest that was tried."""
     enough = next((row for row in by_rising_risk if row.found.share >= POWER), None)
     row = enough or by_rising_risk[-1]
-    how_often = percent(row.found.share) if enough else f"only {percent(row.found.share)}"
-    return (
-        f"With {count(row.cases, 'case')} in the 51 months scanned, a {row.risk:g}-fold risk lasting "
-        f"{count(row.months, 'month')} is found {how_often} of the time."
+    share = percent(row.found.share)
+    return _(
+        "With {cases} in the 51 months scanned, a {risk}-fold risk lasting {months} is found {share} "
+        "of the time.",
+        cases=count(row.cases, "case"),
+        risk=figure(row.risk),
+        months=count(row.months, "month"),
+        share=share if enough else _("only {share}", share=share),
     )
 
 
@@ -137,14 +142,18 @@ def _detectable(counts: Sequence[int], out: PathLike | None, simulation: MonteCa
         write_text(Path(out), detectable_text(map(astuple, found), simulation.seed))
     ends = [found[0], found[-1]] if len(found) > 1 else found
     summary = [
-        f"With {count(row.cases, 'case')} in the 51 months scanned, risk must rise {row.risk:.1f}-fold "
-        "for six months to be found four times in five."
+        _(
+            "With {cases} in the 51 months scanned, risk must rise {risk}-fold "
+            "for six months to be found four times in five.",
+            cases=count(row.cases, "case"),
+            risk=figure(row.risk, ".1f"),
+        )
         for row in ends
     ]
     return DetectableSimulation(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="What a registry could detect",
+        title=_("What a registry could detect"),
         summary=[*summary, _FOUND],
         detectable=[
             DetectableRise(cases=row.cases, risk=round(row.risk, 2), replicates=row.replicates)

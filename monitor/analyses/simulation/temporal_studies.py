@@ -1,4 +1,4 @@
-"""The studies of the temporal scan: those of Teljeur and others (2015), and our own of same-day cases."""
+"""These studies of the temporal scan are those of Teljeur and others (2015), and ours of same-day cases."""
 
 from dataclasses import replace
 from itertools import product
@@ -16,15 +16,15 @@ from monitor.analyses.simulation.annual_scan import (
     span,
 )
 from monitor.analyses.simulation.common import share
+from monitor.messages import gettext as _
 from monitor.results import simulation as results
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.simulation import thresholds
 from monitor.stats.simulation.temporal import EvenRisk, days_in, matched
 from monitor.stats.temporal.relevance import ANY_WINDOW
-from monitor.wording import percent
+from monitor.wording import figure, percent
 
 _CASES = range(10, 271, 20)
-_PAPER = "Teljeur and others (2015)"
 
 
 def false_positives(simulation: MonteCarlo) -> results.FalsePositivesStudy:
@@ -36,14 +36,17 @@ def false_positives(simulation: MonteCarlo) -> results.FalsePositivesStudy:
     ]
     overall = share(np.concatenate([alarms.reported for alarms in found]))
     summary = [
-        f"With no true cluster, {percent(overall.share)} of series of 10 to 270 cases give a cluster that "
-        f"lasts at most 18 months and reaches the last two years. {_PAPER} found about 2.5%.",
-        f"By number of cases it is {span([row.reported for row in rows])}.",
+        _(
+            "With no true cluster, {share} of series of 10 to 270 cases give a cluster that lasts at most "
+            "18 months and reaches the last two years. Teljeur and others (2015) found about 2.5%.",
+            share=percent(overall.share),
+        ),
+        _("By number of cases it is {shares}.", shares=span([row.reported for row in rows])),
     ]
     return results.FalsePositivesStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="False positives",
+        title=_("False positives"),
         summary=summary,
         overall=overall,
         false_positives=rows,
@@ -61,16 +64,23 @@ def power(simulation: MonteCarlo) -> results.PowerStudy:
     doubled = max(found[Rise(cases, months=1, risk=2)].share for cases in _CASES)
     fourfold = found[Rise(max(_CASES), months=1, risk=4)].share
     summary = [
-        f"A doubled risk lasting one month is found at most {percent(doubled)} of the time, and a "
-        f"fourfold one {percent(fourfold)} of the time among {max(_CASES)} cases. "
-        f"{_PAPER} also found that one month is seldom detected unless risk and cases are both high.",
-        "A rise counts as found when it and a significant window share 75% of their cases. It may fall "
-        "anywhere in the 51 months, and the cases include the excess.",
+        _(
+            "A doubled risk lasting one month is found at most {doubled} of the time, and a fourfold one "
+            "{fourfold} of the time among {cases} cases. Teljeur and others (2015) also found that one month "
+            "is seldom detected unless risk and cases are both high.",
+            doubled=percent(doubled),
+            fourfold=percent(fourfold),
+            cases=max(_CASES),
+        ),
+        _(
+            "A rise counts as found when it and a significant window share 75% of their cases. It may fall "
+            "anywhere in the 51 months, and the cases include the excess."
+        ),
     ]
     return results.PowerStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="Power of the temporal scan",
+        title=_("Power of the temporal scan"),
         summary=summary,
         matched_power=rows,
     )
@@ -91,15 +101,21 @@ def population_growth(simulation: MonteCarlo) -> results.GrowthStudy:
     ]
     hundred = rows[yearly_cases.index(100)]
     summary = [
-        f"With 100 evenly spaced cases in the first of five years, births growing {hundred.growth:.1%} "
-        f"a year make a cluster by themselves. {_PAPER} found 15.8%.",
-        "Less growth than that is not safe. Real cases are not evenly spaced: when they fall at random, the "
-        f"same growth gives a significant window in {percent(hundred.significant.share)} of series.",
+        _(
+            "With 100 evenly spaced cases in the first of five years, births growing {growth} "
+            "a year make a cluster by themselves. Teljeur and others (2015) found 15.8%.",
+            growth=figure(hundred.growth, ".1%"),
+        ),
+        _(
+            "Less growth than that is not safe. Real cases are not evenly spaced: when they fall at random, "
+            "the same growth gives a significant window in {share} of series.",
+            share=percent(hundred.significant.share),
+        ),
     ]
     return results.GrowthStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="Population growth that makes a cluster",
+        title=_("Population growth that makes a cluster"),
         summary=summary,
         growth=rows,
     )
@@ -112,13 +128,17 @@ def longest_cluster(simulation: MonteCarlo) -> results.LongestClusterStudy:
         for cases in (7, 10, 15, 20, 30, 50, 75, 100, 150, 200, 270)
     }
     summary = [
-        f"A significant cluster can span at most {percent(longest[7])} of the period with 7 cases, and "
-        f"{percent(longest[270])} with 270. {_PAPER} also found that more cases allow a longer cluster.",
+        _(
+            "A significant cluster can span at most {few} of the period with 7 cases, and {many} with 270. "
+            "Teljeur and others (2015) also found that more cases allow a longer cluster.",
+            few=percent(longest[7]),
+            many=percent(longest[270]),
+        ),
     ]
     return results.LongestClusterStudy(
         replicates=0,
         seed=simulation.seed,
-        title="The longest detectable cluster",
+        title=_("The longest detectable cluster"),
         summary=summary,
         longest=[results.LongestCluster(cases=cases, longest=part) for cases, part in longest.items()],
     )
@@ -130,7 +150,7 @@ def same_day(simulation: MonteCarlo) -> results.SameDayStudy:
     return results.SameDayStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="False alarms from same-day cases and falling births",
+        title=_("False alarms from same-day cases and falling births"),
         summary=false_alarms_in_words(rows, births_change),
         false_alarms=rows,
     )

@@ -1,4 +1,4 @@
-"""Openshaw's geographical analysis machine: overlapping circles on a lattice, each tested on its own."""
+"""Openshaw's geographical analysis machine tests overlapping circles on a lattice, each on its own."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from monitor import limits
 from monitor.errors import option
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.longitudes import middle_longitude, unwrapped
 from monitor.stats.rates.ratios import at_least
@@ -20,17 +21,17 @@ _PAIRS_AT_A_TIME = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class LatticeCircles:
-    """Those with p of `alpha` or less, smallest p first."""
+    """These are of the circles with p of `alpha` or less, smallest p first."""
 
     centres: Floats
-    """x and y, or longitude and latitude."""
+    """A centre is x and y, or longitude and latitude."""
     observed: Floats
     expected: Floats
     p_values: Floats
     tested: int
-    """The circles that held any area."""
+    """This counts the circles that held any area."""
     clusters: tuple[AreaWindow, ...]
-    """The best that share no area, or the very best if none passed. The statistic is the count of cases."""
+    """These are the best that share no area, or the very best if none passed. They are scored by cases."""
 
 
 def analysis_machine(
@@ -72,7 +73,7 @@ def analysis_machine(
 
 
 def _lattice(points: Points, step: float) -> Iterator[Floats]:
-    """Centres from the map's south-west corner to its north-east one, a block at a time."""
+    """Yield centres from the map's south-west corner to its north-east one, a block at a time."""
     corners = points.positions()
     steps = np.array([step, step])
     if points.spherical:
@@ -83,7 +84,10 @@ def _lattice(points: Points, step: float) -> Iterator[Floats]:
     across, up = np.floor(np.ptp(corners, axis=0) / steps + 1e-10) + 1
     circles = float(across) * float(up)
     limits.require_within(
-        circles, limits.LATTICE_CIRCLES, "Circles on the lattice", f"Give a larger {option('step')}"
+        circles,
+        limits.LATTICE_CIRCLES,
+        _("Circles on the lattice"),
+        _("Give a larger {option}", option=option("step")),
     )
     block = max(_PAIRS_AT_A_TIME // max(len(points), 100), 1)
     for first in range(0, int(circles), block):

@@ -1,4 +1,4 @@
-"""The counts that chance alone would give, and the statistics of them."""
+"""This module draws the counts that chance alone would give, and takes their statistics."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from monitor import limits
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import Draw, MonteCarlo, p_value, simulate
 
 Statistic = Callable[[Floats], Floats]
-"""From counts, [replicate, area], to a value or a row of values for each replicate. It must be picklable."""
+"""A statistic turns counts, [replicate, area], into a value or a row for each replicate. It must pickle."""
 
 _COUNTS_IN_A_BATCH = 4_000_000
 
@@ -20,7 +21,7 @@ _COUNTS_IN_A_BATCH = 4_000_000
 class Evidence:
     statistic: float
     p_value: float | None
-    """None when nothing was simulated."""
+    """This is None when nothing was simulated."""
 
     @classmethod
     def against(cls, statistic: float, simulated: Floats) -> "Evidence":
@@ -28,20 +29,20 @@ class Evidence:
 
 
 def given_total(statistic: Statistic, cases: Floats, expected: Floats, monte_carlo: MonteCarlo) -> Floats:
-    """The statistic with the cases, their total rounded, dealt out in proportion to the expected."""
-    limits.require_within(cases.sum(), limits.SCAN_CASES, "Cases on the map", "Check the counts")
+    """Simulate the statistic with the cases, their total rounded, dealt out in proportion to the expected."""
+    limits.require_within(cases.sum(), limits.SCAN_CASES, _("Cases on the map"), _("Check the counts"))
     shares = expected / expected.sum() if expected.any() else np.full(len(cases), 1 / len(cases))
     draw = partial(_multinomial, statistic, round(float(cases.sum())), shares)
     return _in_batches(draw, len(cases), monte_carlo)
 
 
 def free_total(statistic: Statistic, expected: Floats, monte_carlo: MonteCarlo) -> Floats:
-    """The statistic with each area's cases Poisson about its expected count."""
+    """Simulate the statistic with each area's cases Poisson about its expected count."""
     return _in_batches(partial(_poisson, statistic, expected), len(expected), monte_carlo)
 
 
 def rescaled(expected: Floats, cases: Floats) -> Floats:
-    """The expected counts, made to add up to the cases."""
+    """Scale the expected counts to add up to the cases."""
     return expected * (float(cases.sum()) / (float(expected.sum()) or 1))
 
 

@@ -1,4 +1,4 @@
-"""Windows grown from each area until they hold enough, and the choice among overlapping ones."""
+"""This module grows a window from each area until it holds enough, and chooses among overlapping ones."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from monitor import limits
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import ROUNDING
 from monitor.stats.spatial.geometry import Points
@@ -18,7 +19,7 @@ MOST_LISTED = 100
 @dataclass(frozen=True)
 class AreaWindow:
     areas: tuple[int, ...]
-    """From the centre outwards."""
+    """The areas are listed from the centre outwards."""
     observed: float
     expected: float
     statistic: float
@@ -33,12 +34,12 @@ class AreaWindow:
 
 
 def grown_until(points: Points, weights: Floats, target: float) -> list[Ints]:
-    """From each area, nearest first, up to the one that brings the weight to `target`; or else every area."""
+    """Grow a window from each area, nearest first, until its weight reaches `target` or it has every area."""
     tree = KDTree(points.coordinates)
     windows, members, count = [], 0, 8
     for origin in points.coordinates:
         while True:
-            (reach,), _ = tree.query(origin, [min(count, len(points))])
+            (reach,), _nearest = tree.query(origin, [min(count, len(points))])
             # Everything as near as the last is taken too, so that ties are settled as in the scans.
             near = np.array(tree.query_ball_point(origin, reach * (1 + 1e-9), return_sorted=True))
             near = near[points.take(near).order_from(origin)]
@@ -50,13 +51,13 @@ def grown_until(points: Points, weights: Floats, target: float) -> list[Ints]:
         count = 2 * short + 8
         members += short + 1
         limits.require_within(
-            members, limits.SMALL_AREA_WINDOW_MEMBERS, "Areas in all windows", "Use smaller ones"
+            members, limits.SMALL_AREA_WINDOW_MEMBERS, _("Areas in all windows"), _("Use smaller ones")
         )
     return windows
 
 
 def membership(windows: Sequence[Ints]) -> csr_array:
-    """[window, area], with a window for each area: multiplying counts by it adds them up in every window."""
+    """Give the matrix [window, area]. Multiplying counts by it adds them up in every window."""
     starts = np.cumsum([0, *map(len, windows)])
     return csr_array(
         (np.ones(starts[-1]), np.concatenate(windows), starts), shape=(len(windows), len(windows))
@@ -64,7 +65,7 @@ def membership(windows: Sequence[Ints]) -> csr_array:
 
 
 def apart(windows: Iterable[Ints]) -> Iterator[tuple[int, Ints]]:
-    """Each window that shares no area with one already taken, and its place in the list."""
+    """Give each window that shares no area with one already taken, and its place in the list."""
     used: set[int] = set()
     taken = 0
     for place, window in enumerate(windows):

@@ -1,4 +1,4 @@
-"""Tango and Takahashi's flexible scan: every connected set within a centre's nearest areas."""
+"""Tango and Takahashi's flexible scan tries every connected set within a centre's nearest areas."""
 
 import math
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import numpy as np
 
 from monitor import defaults, limits
 from monitor.errors import InputError, option
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.kernels.branching import raise_best_sets
@@ -25,11 +26,11 @@ _CENTRES_IN_A_TASK = 40_000  # With 15 nearest areas; each further one makes a c
 
 @dataclass(frozen=True, eq=False)
 class ConnectedSets:
-    """Reuse one for several scans of a map: it keeps its tables."""
+    """These windows keep their tables, so reuse them for several scans of a map."""
 
     points: Points
     adjacent: Ints
-    """[pair, 2]: areas that touch, in either order."""
+    """These are the areas that touch, in either order, as [pair, 2]."""
     max_areas: int = defaults.FLEXIBLE_AREAS
     """Sets lie within this many nearest areas, the centre counted."""
     restricted: float | None = None
@@ -38,7 +39,9 @@ class ConnectedSets:
     def __post_init__(self) -> None:
         if self.max_areas < 1:
             raise InputError(f"{option('max_areas')} is {self.max_areas}. Give 1 or more.")
-        limits.require_within(self.max_areas, limits.FLEXIBLE_AREAS, option("max_areas"), "15 or 20 is usual")
+        limits.require_within(
+            self.max_areas, limits.FLEXIBLE_AREAS, option("max_areas"), _("15 or 20 is usual")
+        )
         if self.restricted is not None and not 0 < self.restricted <= 1:
             raise InputError(
                 f"{option('restricted')} is {self.restricted}. Give a p-value above 0, such as 0.2."
@@ -46,7 +49,7 @@ class ConnectedSets:
 
     @cached_property
     def nearest(self) -> Ints:
-        """[centre, place], the centre first even if another area is at the same point."""
+        """Give [centre, place], with the centre first even if another area is at the same point."""
         size = len(self.points)
         width, centres = min(self.max_areas, size), np.arange(size)
         order = np.lexsort(self.points.coordinates.T[::-1])
@@ -65,7 +68,7 @@ class ConnectedSets:
 
     @cached_property
     def touching(self) -> Ints:
-        """[centre, place]: a bit for each of the centre's places that touches this one."""
+        """Give [centre, place], with a bit for each of the centre's places that touches this one."""
         size = len(self.points)
         one, other = np.asarray(self.adjacent, dtype=np.int64).reshape(-1, 2).T
         pairs = np.sort(np.concatenate([one * size + other, other * size + one, [size * size]]))
@@ -95,18 +98,18 @@ class _Job:
         return {sign: self._cut_off(sign) for sign in self.scoring.signs}
 
     def _cut_off(self, sign: int) -> Floats:
-        """The count at which each area's mid-p crosses the threshold, by bisection."""
+        """Find the count at which each area's mid-p crosses the threshold, by bisection."""
         assert self.restricted is not None
         upper_tail = self.restricted if sign == HIGH else 1 - self.restricted
         low, high = np.full(len(self.measure), -1.0), np.full(len(self.measure), self.scoring.cases + 1)
-        for _ in range(64):
+        for _halving in range(64):
             middle = (low + high) / 2
             beyond = self._at_least(middle) + self._at_least(middle + 1) < 2 * upper_tail
             low, high = np.where(beyond, low, middle), np.where(beyond, middle, high)
         return high
 
     def _at_least(self, cases: Floats) -> Floats:
-        """P(X >= cases), in the form that also takes fractions."""
+        """Give P(X >= cases), in the form that also takes fractions."""
         from scipy import special
 
         some, spare = np.maximum(cases, 1e-300), self.measure - cases + 1
@@ -119,9 +122,9 @@ class _Job:
 
 class _BestSets(NamedTuple):
     statistics: Floats
-    """One for each replicate."""
+    """There is one for each replicate."""
     sets: Ints
-    """[replicate, 2]: the centre, and the mask of its places."""
+    """These are the centre and the mask of its places, as [replicate, 2]."""
 
 
 def _best_sets(job: _Job, cases: Floats, free: Bools | bool = True, above: float = 0.0) -> _BestSets:
@@ -154,7 +157,7 @@ class FlexibleSearch:
         return float(_best_sets(self._job(self.model.total), self.model.cases.reshape(1, -1)).statistics[0])
 
     def windows(self, above: float) -> Iterator[Window]:
-        """Each is the best set among the areas not yet used."""
+        """Each cluster is the best set among the areas not yet used."""
         job, cases = self._job(self.model.total), self.model.cases.reshape(1, -1)
         free = np.ones(cases.shape, dtype=np.bool_)
         while True:

@@ -1,4 +1,4 @@
-"""A model's tables as the kernels take them: a row for each location, and cumulative over columns.
+"""The kernels take a model's tables with a row for each location, and cumulative over columns.
 
 Bins that no period separates become one column, which spares a prospective scan its long past. On a ring
 the first bins come round again after the last. Several data sets lie end to end. When the whole map is a
@@ -8,6 +8,7 @@ window too, it is one more row.
 import numpy as np
 
 from monitor import limits
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.data_sets import DataSets, common_measure, sets_of
 from monitor.stats.spatial.kernels.scores import Sets
@@ -29,7 +30,7 @@ class KernelTables:
         sets, merged, width = sets_of(self.model), self.model.cases.shape[1], int(self._edge_numbers[-1])
         self._columns = (np.arange(len(sets))[:, None] * merged + np.arange(width) % merged).ravel()
         cells = len(self.model.cases) * len(self._columns)
-        limits.require_within(cells, limits.SCAN_CELLS, "Areas × time bins", "Use longer bins")
+        limits.require_within(cells, limits.SCAN_CELLS, _("Areas × time bins"), _("Use longer bins"))
         self.cases = self._cumulative([each.cases for each in sets])
         self.sets = None
         if isinstance(self.model, DataSets):
@@ -41,11 +42,11 @@ class KernelTables:
             self.measure = self._cumulative([self.model.measure])
 
     def periods(self, runs: Ints) -> Ints:
-        """The runs of bins as runs of the first data set's columns."""
+        """Give the runs of bins as runs of the first data set's columns."""
         return self._edge_numbers[runs]
 
     def greatest_count(self, total: int) -> int:
-        """That any cumulative count can reach."""
+        """This is the most that any cumulative count can reach."""
         return 2 * total if self._is_ring else total
 
     def lanes(self, counts: Counts, total: int) -> Counts:

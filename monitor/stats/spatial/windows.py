@@ -1,4 +1,4 @@
-"""Families of windows: where a cluster may lie, and when."""
+"""A family of windows says where a cluster may lie, and when."""
 
 import math
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ import numpy as np
 
 from monitor import defaults, limits
 from monitor.errors import InputError, option
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.spatial.geometry import DistinctPoints, Points
 from monitor.stats.spatial.kernels.chains import ByDistance, Caps, Listed, member_type
@@ -21,14 +22,14 @@ class SizeLimit:
     """Every limit given applies, and a window exactly at a limit is within it."""
 
     share: float = defaults.MAX_POPULATION
-    """Of the expected cases or, for the Bernoulli model, of the people."""
+    """This is a share of the expected cases or, for the Bernoulli model, of the people."""
     areas: int | None = None
     """Areas at one point count as one."""
     distance: float | None = None
-    """From the centre; for an ellipse, its short semi-axis. On the globe, a chord in km."""
+    """This is the radius, or an ellipse's short semi-axis. On the globe it is a chord in km."""
     other_population: Floats | None = None
     other_share: float = 0.5
-    """Of `other_population`, which has a figure for each area."""
+    """This is a share of `other_population`, which has a figure for each area."""
 
     def __post_init__(self) -> None:
         if not (0 < self.share <= 1 and 0 < self.other_share <= 1):
@@ -51,12 +52,12 @@ class SizeLimit:
 
 @dataclass(frozen=True)
 class Ellipses:
-    """Shapes tried besides the circle, each at its number of evenly spaced angles."""
+    """These shapes are tried besides the circle, each at its number of evenly spaced angles."""
 
     shapes: tuple[float, ...] = (1.5, 2, 3, 4, 5)
     angles: tuple[int, ...] = (4, 6, 9, 12, 15)
     penalty: float = 0.5
-    """The power of 4s / (s + 1)^2 that multiplies the score of shape s: 0 for none, 1 for strong."""
+    """This is the power of 4s / (s + 1)^2 that multiplies the score of shape s: 0 for none, 1 for strong."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.penalty <= 10:
@@ -66,7 +67,7 @@ class Ellipses:
 
 
 class Ranges(NamedTuple):
-    """The bins at which a run may start, and the edges at which it may end."""
+    """These are the bins at which a run may start, and the edges at which it may end."""
 
     starts: range
     ends: range
@@ -74,19 +75,19 @@ class Ranges(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Circles:
-    """Circles, and optionally ellipses, that grow from each distinct point or from each point of a grid."""
+    """Circles, and optionally ellipses, grow from each distinct point or from each point of a grid."""
 
     points: Points
     limit: SizeLimit = SizeLimit()
     ellipses: Ellipses | None = None
     grid: Points | None = None
     reported_limit: SizeLimit | None = None
-    """Takes the place of `limit` for the real data, but not for the replicates."""
+    """This takes the place of `limit` for the real data, but not for the replicates."""
     grid_ranges: tuple[Ranges | None, ...] = ()
-    """For each point of the grid, any ranges that take the place of the scan's own."""
+    """Each point of the grid may have ranges that take the place of the scan's own."""
 
     def by_ranges(self, periods: "Periods") -> list[tuple["Circles", "Periods"]]:
-        """The centres that share their periods, with those periods."""
+        """Give the centres that share their periods, with those periods."""
         if self.grid is None or not any(self.grid_ranges):
             return [(self, periods)]
         centres: dict[Ranges | None, list[int]] = {}
@@ -127,7 +128,7 @@ class Circles:
 
 @dataclass(frozen=True, eq=False)
 class NeighbourLists:
-    """Windows that grow along given lists of areas, each of which starts with its centre."""
+    """These windows grow along given lists of areas, each of which starts with its centre."""
 
     areas: int
     lists: Sequence[Sequence[int]]
@@ -168,7 +169,7 @@ class Network:
 
 @dataclass(frozen=True)
 class WholeMap:
-    """The one window of a purely temporal scan."""
+    """This is the one window of a purely temporal scan."""
 
     areas: int = 1
 
@@ -185,16 +186,16 @@ NestedWindows = Circles | NeighbourLists | Network | WholeMap
 
 @dataclass(frozen=True)
 class Periods:
-    """Runs of consecutive bins. A run goes from its start up to, but not including, its end."""
+    """A period is a run of consecutive bins, from its start up to, but not including, its end."""
 
     longest: int
     shortest: int = 1
     prospective: bool = False
-    """Only runs that reach the last bin."""
+    """This allows only runs that reach the last bin."""
     earlier_analyses: int = 0
-    """Prospective: the replicates also try runs that end up to this many bins sooner."""
+    """In a prospective scan, the replicates also try runs that end up to this many bins sooner."""
     earlier_longest: tuple[int, ...] = ()
-    """The longest run for each of those ends, the earliest first, where it is less than `longest`."""
+    """This is the longest run for each of those ends, the earliest first, where it is less than `longest`."""
     starts: range | None = None
     ends: range | None = None
     include_whole_period: bool = False
@@ -205,7 +206,7 @@ class Periods:
     """The first bin follows the last, so that a run may end past it."""
 
     def runs(self, bins: int, *, simulated: bool = False) -> Ints:
-        """[run, 2]: start and end; earlier ends first, then shorter runs."""
+        """Give each run's start and end, as [run, 2]: earlier ends first, then shorter runs."""
         ends = np.arange(1, bins + (min(self.longest, bins) if self.ring else 1))
         if self.prospective:
             ends = ends[-1 - (self.earlier_analyses if simulated else 0) :]
@@ -213,7 +214,7 @@ class Periods:
             ends = ends[(ends >= self.ends.start) & (ends < self.ends.stop)]
         lengths = np.arange(max(self.shortest, 1), min(self.longest, bins) + 1)
         limits.require_within(
-            len(ends) * len(lengths), limits.SCAN_PERIODS, "Periods", "Use longer time bins"
+            len(ends) * len(lengths), limits.SCAN_PERIODS, _("Periods"), _("Use longer time bins")
         )
         starts = ends[:, None] - lengths
         allowed = range(bins) if self.starts is None else self.starts
@@ -222,5 +223,5 @@ class Periods:
             fits &= lengths <= np.array([*self.earlier_longest, self.longest])[:, None]
         runs = np.column_stack([starts[fits], np.repeat(ends, fits.sum(axis=1))])
         if not len(runs):
-            raise InputError("No period fits the limits on a cluster's duration. Allow longer clusters.")
+            raise InputError(_("No period fits the limits on a cluster's duration. Allow longer clusters."))
         return np.vstack([runs, [0, bins]]) if self.include_whole_period else runs

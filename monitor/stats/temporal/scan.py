@@ -1,4 +1,4 @@
-"""Scanning one series of day numbers: significant windows, their groups and their p-values."""
+"""This module scans one series of day numbers for significant windows, their groups and their p-values."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from monitor import defaults, limits
+from monitor.messages import gettext as _
 from monitor.stats import montecarlo
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.temporal import kernels
@@ -23,14 +24,14 @@ _DAYS_IN_WEEK = 7
 @dataclass(frozen=True)
 class Series:
     days: Ints
-    """Sorted; 0 is the first day of the period."""
+    """The days are sorted, and 0 is the first day of the period."""
     length: int
     weights: Floats | None = None
-    """Each day's relative chance of a case; equal if None."""
+    """These are each day's relative chance of a case. None makes them equal."""
 
     @cached_property
     def edges(self) -> Floats:
-        """Where each day starts and ends, as a share of the period's cases expected so far."""
+        """Give where each day starts and ends, as a share of the period's cases expected so far."""
         if self.weights is None:
             return np.arange(self.length + 1) / self.length
         reached = np.concatenate([[0.0], np.cumsum(self.weights)])
@@ -46,7 +47,7 @@ class Method:
     alpha: float = 0.05
     overlap: float = 0.75
     calibrated: bool = False
-    """Whether the calibrated test decides, and not the protocol's. It always does for weighted days."""
+    """This lets the calibrated test decide, and not the protocol's. It always does for weighted days."""
     replicates: int | None = None
     """Simulate this many instead of using the table."""
     seed: int = defaults.SEED
@@ -54,7 +55,7 @@ class Method:
 
 @dataclass(frozen=True)
 class Group:
-    """Overlapping significant windows, described by the strongest. Cases are positions in the series."""
+    """A group is overlapping significant windows, described by the strongest. Cases are positions."""
 
     first: int
     last: int
@@ -63,30 +64,30 @@ class Group:
     p_value: float
     p_value_calibrated: float
     artefact: bool
-    """Significant only because the hour rule packs same-day cases together."""
+    """An artefact is significant only because the hour rule packs same-day cases together."""
     windows: int
     shown: list[tuple[int, int]]
-    """The first and last case of its strongest few windows."""
+    """These are the first and last case of its strongest few windows."""
 
 
 @dataclass(frozen=True)
 class Findings:
     strongest: float
     critical: float | None
-    """None where simulation stopped as soon as nothing could be significant."""
+    """This is None where simulation stopped as soon as nothing could be significant."""
     groups: list[Group] = field(default_factory=list)
     too_long: int = 0
     too_old: int = 0
 
 
 def window_columns(windows: Floats) -> tuple[Ints, Ints, Floats]:
-    """The first cases, last cases and statistics of the rows that `kernels.significant_windows` fills."""
+    """Split the rows of `kernels.significant_windows` into first cases, last cases and statistics."""
     first, last, statistics = windows.T
     return first.astype(np.int64), last.astype(np.int64), statistics
 
 
 class Scan:
-    """One series looked at for excesses or for deficits. Each null is simulated at most once."""
+    """This searches one series for excesses or for deficits. Each null is simulated at most once."""
 
     def __init__(self, series: Series, method: Method, sign: int = EXCESS, workers: Workers = SERIAL) -> None:
         self._series, self._method, self._sign, self._workers = series, method, sign, workers
@@ -110,13 +111,13 @@ class Scan:
         return Findings(strongest, critical, self._groups(windows, times), too_long, too_old)
 
     def p_value_between(self, first_day: int, last_day: int) -> float:
-        """The p-value of the strongest window inside these days."""
+        """Give the p-value of the strongest window inside these days."""
         if self._cases < FEWEST_CASES:
             return 1.0
         return self._deciding_null().p_value(self._strongest_between(self._series.days, first_day, last_day))
 
     def share_surviving_redating(self, first_day: int, last_day: int) -> float:
-        """How often a cluster stays significant when each date moves back by up to six days.
+        """Find how often a cluster stays significant when each date moves back by up to six days.
 
         That is the doubt which gestation in completed weeks leaves.
         """
@@ -178,8 +179,8 @@ class Scan:
         limits.require_within(
             kept,
             limits.SIGNIFICANT_WINDOWS,
-            "Significant windows",
-            "The rate is far from steady: scan a shorter period, or limit the length of a cluster",
+            _("Significant windows"),
+            _("The rate is far from steady: scan a shorter period, or limit the length of a cluster"),
         )
         windows = np.empty((kept, 3))
         if kept:

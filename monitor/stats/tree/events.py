@@ -1,10 +1,11 @@
-"""The tree-based scan with time: given each node's total, or each time's total too."""
+"""The tree-based scan with time is conditional on each node's total, or each time's total too."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from monitor import limits
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.tree.cuts import Cut, Tree, baseline_given_total
 from monitor.stats.tree.search import NodeWindow, TreeSearch
@@ -12,10 +13,12 @@ from monitor.stats.tree.windows import TimeWindows
 
 
 def events_by_branch(tree: Tree, nodes: Ints) -> list[Ints]:
-    """For each branch, the positions in `nodes` of the events that it holds."""
+    """Give, for each branch, the positions in `nodes` of the events that it holds."""
     counts = np.bincount(nodes, minlength=len(tree.branches))
     held = sum(int(counts[branch].sum()) for branch in tree.branches)
-    limits.require_within(held, limits.TREE_MEMBERS, "Cases, added over all branches", "Use a smaller tree")
+    limits.require_within(
+        held, limits.TREE_MEMBERS, _("Cases, added over all branches"), _("Use a smaller tree")
+    )
     own = np.split(np.argsort(nodes, kind="stable"), np.cumsum(counts[:-1]))
     return [np.concatenate([own[node] for node in branch]) for branch in tree.branches]
 

@@ -1,4 +1,4 @@
-"""The scan for a recent excess of a node within a circle of areas.
+"""This scan looks for a recent excess of a node within a circle of areas.
 
 The score is that of `cases`, with N, n and m counted inside the circle, so a region that reports more of
 everything scores nothing. Times are permuted over the whole registry.
@@ -13,6 +13,7 @@ import numpy as np
 
 from monitor import limits
 from monitor.errors import InputError
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import is_out_of_reach, p_value, simulate
 from monitor.stats.spatial.geometry import Points
@@ -21,7 +22,7 @@ from monitor.stats.tree.region_kernels import Counts
 from monitor.stats.workers import SERIAL, Workers
 
 _BATCH = 16
-"""Few, since a quiet month is usually settled by the first two or three batches."""
+"""A batch is small, since a quiet month is usually settled by the first two or three batches."""
 _SAME_DISTANCE = 1e-9
 """Distances within this share of each other differ only by rounding."""
 
@@ -29,13 +30,13 @@ _SAME_DISTANCE = 1e-9
 @dataclass(frozen=True, eq=False)
 class RegionalScanTask:
     nodes: Sequence[Ints]
-    """Each node's cases, as distinct positions in `times`. Nodes may overlap."""
+    """These are each node's cases, as distinct positions in `times`. Nodes may overlap."""
     times: Ints
-    """Each case's bin, from 0 to `bins` - 1."""
+    """This is each case's bin, from 0 to `bins` - 1."""
     areas: Ints
-    """Each case's area, as a row of `points`; -1 if it has none."""
+    """This is each case's area, as a row of `points`; -1 if it has none."""
     points: Floats
-    """[area, axis]."""
+    """The coordinates are [area, axis]."""
     bins: int
     longest: int
     """Windows are the last 1 to this many bins."""
@@ -47,11 +48,11 @@ class RegionalScanTask:
 
 
 class RegionWindow(NamedTuple):
-    """A node's cases in a circle, from bin `first` to the last."""
+    """These are a node's cases in a circle, from bin `first` to the last."""
 
     node: int
     areas: tuple[int, ...]
-    """Empty for the whole registry, which includes the cases with no area."""
+    """This is empty for the whole registry, which includes the cases with no area."""
     first: int
     observed: int
     expected: float
@@ -60,14 +61,14 @@ class RegionWindow(NamedTuple):
 
 
 def scan_regions(task: RegionalScanTask, workers: Workers = SERIAL) -> list[RegionWindow]:
-    """The best circle and window of each node whose p is at most alpha, strongest first.
+    """Find the best circle and window of each node whose p is at most alpha, strongest first.
 
     Circles grow about each area while they hold at most half of the cases. The whole registry is one more.
     """
     if not len(task.times):
         return []
     if is_too_large(len(task.points), task.areas):
-        raise InputError("The map has too many areas. Import larger areas, or turn the regional test off.")
+        raise InputError(_("The map has too many areas. Import larger areas, or turn the regional test off."))
     search = _RegionalSearch(task)
     scores, where = search.best(search.ages, together=False)
     if not scores.any():
@@ -85,18 +86,18 @@ def scan_regions(task: RegionalScanTask, workers: Workers = SERIAL) -> list[Regi
 
 
 def is_too_large(points: int, areas: Ints) -> bool:
-    """Whether a map of so many points, with cases in these areas, has too many circles to hold."""
+    """Say whether a map of so many points, with cases in these areas, has too many circles to hold."""
     return points * (len(np.unique(areas[areas >= 0])) + 1) > limits.REGIONAL_PAIRS
 
 
 class CircleMembers(NamedTuple):
-    """For each centre, the areas with cases in the order that they join its circle."""
+    """These are, for each centre, the areas with cases in the order that they join its circle."""
 
     members: Counts
     sizes: Counts
-    """The areas, with cases or not, of the circle that this member completes; 0 if it completes none."""
+    """This counts all the areas of the circle that a member completes, and is 0 if it completes none."""
     starts: Ints
-    """Where each centre's members start. After the last centre comes the whole registry."""
+    """Each centre's members start here. After the last centre comes the whole registry."""
 
 
 def _circles(points: Points, cases: Ints) -> CircleMembers:
@@ -116,7 +117,7 @@ def _circles(points: Points, cases: Ints) -> CircleMembers:
 
 
 def _neighbours(points: Points, centre: int) -> tuple[Ints, Ints]:
-    """The areas, nearest first, and for each the number that are no further away."""
+    """Give the areas, nearest first, and for each the number that are no further away."""
     distances = points.distances_from(points.coordinates[centre])
     order = np.argsort(distances)
     ordered = distances[order]

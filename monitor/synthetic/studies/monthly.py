@@ -1,4 +1,4 @@
-"""The study `monthly`: false alarms and months to detection, with the data as they stood on each day."""
+"""The study `monthly` measures false alarms and months to detection, with the data of each day."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,6 +10,7 @@ from statistics import median
 import numpy as np
 
 from monitor.analyses.simulation.common import share
+from monitor.messages import gettext as _
 from monitor.registry.period import add_months
 from monitor.results import simulation as results
 from monitor.stats.montecarlo import MonteCarlo, generator
@@ -19,20 +20,24 @@ from monitor.synthetic.studies.signals import round_alarms
 from monitor.wording import percent
 
 _YEAR = 2021
-"""That of the false alarms, and in which each event's conceptions begin."""
+"""False alarms are counted in this year, and each event's conceptions begin in it."""
 _YEARS = range(_YEAR - 5, _YEAR + 4)
 _MONTHS_FOLLOWED = 24
 _DAYS_IN_A_MONTH = 365.25 / 12
-_MONTHLY, _PROTOCOL, _TIER_1 = _WARNINGS = ("Monthly", "Annual, protocol cluster", "Annual, tier 1")
-_EVENTS = ("Thalidomide-like", "Zika-like")
+_WARNINGS = {
+    "monthly": _("Monthly"),
+    "protocol": _("Annual, protocol cluster"),
+    "tier-1": _("Annual, tier 1"),
+}
+_EVENTS = {"thalidomide": _("Thalidomide-like"), "zika": _("Zika-like")}
 
 
 @dataclass(frozen=True)
 class _Trial:
     alarmed: bool
-    """In a year with no event."""
+    """This says whether a year with no event had an alarm."""
     months: dict[str, dict[str, float]]
-    """To detection, by event and warning. Infinite if it was missed."""
+    """These are the months to detection, by event and warning. A missed event's are infinite."""
 
 
 def study(simulation: MonteCarlo) -> results.MonthlyStudy:
@@ -45,22 +50,31 @@ def study(simulation: MonteCarlo) -> results.MonthlyStudy:
         for warning in _WARNINGS
     }
     summary = [
-        f"With no true cluster, the monthly warning alarms in {percent(by_chance.share)} of registry-years.",
-        *(
-            f"{event} event: it is found within 12 months of the first affected birth in "
-            f"{percent(found[event, _MONTHLY].within_12_months.share)} of registries. The annual round's "
-            f"protocol does so in {percent(found[event, _PROTOCOL].within_12_months.share)}."
-            for event in _EVENTS
+        _(
+            "With no true cluster, the monthly warning alarms in {share} of registry-years.",
+            share=percent(by_chance.share),
         ),
-        "In the first, limb reductions and ear anomalies triple for a year of conceptions. In the second, "
-        "severe microcephaly climbs to twenty-fold over six months and stays for six more, in a region "
-        "with a fifth of the births.",
+        *(
+            _(
+                "{event} event: it is found within 12 months of the first affected birth in {monthly} of "
+                "registries. The annual round's protocol does so in {protocol}.",
+                event=name,
+                monthly=percent(found[event, "monthly"].within_12_months.share),
+                protocol=percent(found[event, "protocol"].within_12_months.share),
+            )
+            for event, name in _EVENTS.items()
+        ),
+        _(
+            "In the first, limb reductions and ear anomalies triple for a year of conceptions. In the "
+            "second, severe microcephaly climbs to twenty-fold over six months and stays for six more, in a "
+            "region with a fifth of the births."
+        ),
         HOW_JUDGED,
     ]
     return results.MonthlyStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="False alarms and delay of the monthly warning",
+        title=_("False alarms and delay of the monthly warning"),
         summary=summary,
         alarmed_years=by_chance,
         detection=list(found.values()),
@@ -82,7 +96,7 @@ def _try_registry(seed: int, number: int) -> _Trial:
 
 
 def _follow(registry: StudyRegistry, event: PlantedEvent, seed: int) -> dict[str, float]:
-    """The months from the first affected birth or termination to each warning's first word."""
+    """Count the months from the first affected birth or termination to each warning's first word."""
     if not event.extra:
         return dict.fromkeys(_WARNINGS, math.inf)
     first = min(each.born for each in event.extra)
@@ -102,17 +116,17 @@ def _follow(registry: StudyRegistry, event: PlantedEvent, seed: int) -> dict[str
     monthly_days = [add_months(first.replace(day=1), months + 1) for months in range(_MONTHS_FOLLOWED)]
     annual_days = [annual_day(year) for year in (first.year, first.year + 1)]
     return {
-        _MONTHLY: months_until(monthly_days, alarms_for_it),
-        _PROTOCOL: months_until(annual_days, lambda day: annual(day.year - 1).protocol),
-        _TIER_1: months_until(annual_days, lambda day: annual(day.year - 1).tier_1),
+        "monthly": months_until(monthly_days, alarms_for_it),
+        "protocol": months_until(annual_days, lambda day: annual(day.year - 1).protocol),
+        "tier-1": months_until(annual_days, lambda day: annual(day.year - 1).tier_1),
     }
 
 
 def _detection(event: str, warning: str, months: Sequence[float]) -> results.Detection:
     when_found = [each for each in months if each <= _MONTHS_FOLLOWED]
     return results.Detection(
-        event=event,
-        warning=warning,
+        event=_EVENTS[event],
+        warning=_WARNINGS[warning],
         within_12_months=share(np.array(months) <= 12),
         within_24_months=share(np.array(months) <= _MONTHS_FOLLOWED),
         median_months=median(when_found) if when_found else None,

@@ -1,4 +1,4 @@
-"""Synthetic registries whose cases are registered late, and the events that are planted in them."""
+"""This module makes synthetic registries whose cases are registered late, and plants events in them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -6,8 +6,10 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from monitor import wording
 from monitor.documents import Document
 from monitor.formats.cases.values import CODINGS
+from monitor.messages import gettext as _
 from monitor.registry.codes import cached_code
 from monitor.registry.exposures import atc_codes
 from monitor.registry.partial_date import PartialDate
@@ -20,9 +22,11 @@ from monitor.synthetic.island import invent_island
 NAME = "SYNTHETIC"
 _FEWEST_BIRTHS, _MOST_BIRTHS = 8_000, 40_000
 _FEWEST_TO_DETECT = 3
-HOW_JUDGED = (
-    f"Each registry has {_FEWEST_BIRTHS:,} to {_MOST_BIRTHS:,} births a year. An event is found when three "
-    "or more of the cases of a cluster or signal, and a fifth of them, are the event's."
+HOW_JUDGED = _(
+    "Each registry has {fewest} to {most} births a year. An event is found when three "
+    "or more of the cases of a cluster or signal, and a fifth of them, are the event's.",
+    fewest=wording.number(_FEWEST_BIRTHS),
+    most=wording.number(_MOST_BIRTHS),
 )
 _DISTRICTS = 40
 _LIMB_REDUCTIONS, _EAR_ANOMALIES = ("Q71", "Q72", "Q73"), ("Q16",)
@@ -40,12 +44,12 @@ class Registration:
 
 @dataclass(frozen=True)
 class PlantedEvent:
-    """The extra cases of a cause."""
+    """An event is the extra cases of a cause."""
 
     extra: list[Registration]
 
     def is_detected_by(self, case_ids: Iterable[str]) -> bool:
-        """Whether three or more of these cases, and a fifth of them, are its own."""
+        """Say whether three or more of these cases, and a fifth of them, are the event's."""
         ids = set(case_ids)
         own = sum(each.case.numloc in ids for each in self.extra)
         return own >= _FEWEST_TO_DETECT and 5 * own >= len(ids)
@@ -55,7 +59,7 @@ class PlantedEvent:
 
 
 class StudyRegistry:
-    """Its size, its map and its slowness are drawn at random."""
+    """A registry's size, its map and its slowness are drawn at random."""
 
     def __init__(self, random: np.random.Generator, years: range) -> None:
         size = np.exp(random.uniform(np.log(_FEWEST_BIRTHS), np.log(_MOST_BIRTHS)))
@@ -106,7 +110,7 @@ class StudyRegistry:
     def _excess(
         self, maker: SyntheticRegistry, stems: tuple[str, ...], start: date, risks: Sequence[float]
     ) -> list[Row]:
-        """The extra cases of the codes that begin so, given each month of conception's relative risk."""
+        """Make the extra cases of the codes that begin so, given each month of conception's relative risk."""
         rates = {code: rate for code, rate in prevalence_by_code().items() if code.startswith(stems)}
         monthly_births = maker.births[start.year] / 12
         rows = []
@@ -132,7 +136,7 @@ class StudyRegistry:
 
 
 def known_on(day: date, registrations: Iterable[Registration], years: range) -> list[Registration]:
-    """Those born in these years that had reached the registry by that day."""
+    """Give the cases born in these years that had reached the registry by that day."""
     return [each for each in registrations if each.registered <= day and each.born.year in years]
 
 

@@ -1,4 +1,4 @@
-"""The study `signals`: the annual round's false alarms and power in whole registries."""
+"""The study `signals` measures the annual round's false alarms and power in whole registries."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from monitor.analyses.simulation.common import share
+from monitor.messages import gettext as _
 from monitor.results import simulation as results
 from monitor.stats.montecarlo import MonteCarlo, generator
 from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, PlantedEvent, StudyRegistry
@@ -20,7 +21,7 @@ _THALIDOMIDE_FROM, _VALPROATE_FROM = date(2022, 1, 1), date(2021, 1, 1)
 
 @dataclass(frozen=True)
 class RoundAlarms:
-    """Which parts of a round raised an alarm."""
+    """These say which parts of a round raised an alarm."""
 
     protocol: bool
     tier_1: bool
@@ -32,24 +33,35 @@ def study(simulation: MonteCarlo) -> results.SignalsStudy:
         partial(_try_registry, simulation.seed), range(simulation.replicates), "Registries"
     )
     as_it_is, thalidomide, valproate = zip(*trials, strict=True)
-    by_chance = _shares("None", as_it_is)
-    limbs, drug = _shares("Thalidomide-like", thalidomide), _shares("Valproate-like", valproate)
+    by_chance = _shares(_("None"), as_it_is)
+    limbs, drug = _shares(_("Thalidomide-like"), thalidomide), _shares(_("Valproate-like"), valproate)
     summary = [
-        f"With no true cluster, {percent(by_chance.protocol.share)} of registries have a protocol cluster "
-        f"that needs attention, {percent(by_chance.tier_1.share)} a tier 1 cluster or time signal, and "
-        f"{percent(by_chance.medication.share)} a medication signal.",
-        "In the thalidomide-like event, limb reductions and ear anomalies triple for a year of conceptions. "
-        f"The protocol finds it in {percent(limbs.protocol.share)} of registries, and it reaches tier 1 in "
-        f"{percent(limbs.tier_1.share)}.",
-        "In the valproate-like event, a drug raises spina bifida by half for three years. The protocol "
-        f"finds it in {percent(drug.protocol.share)} of registries, and the medication test in "
-        f"{percent(drug.medication.share)}.",
+        _(
+            "With no true cluster, {protocol} of registries have a protocol cluster that needs attention, "
+            "{tier_1} a tier 1 cluster or time signal, and {medication} a medication signal.",
+            protocol=percent(by_chance.protocol.share),
+            tier_1=percent(by_chance.tier_1.share),
+            medication=percent(by_chance.medication.share),
+        ),
+        _(
+            "In the thalidomide-like event, limb reductions and ear anomalies triple for a year of "
+            "conceptions. The protocol finds it in {protocol} of registries, and it reaches tier 1 in "
+            "{tier_1}.",
+            protocol=percent(limbs.protocol.share),
+            tier_1=percent(limbs.tier_1.share),
+        ),
+        _(
+            "In the valproate-like event, a drug raises spina bifida by half for three years. The protocol "
+            "finds it in {protocol} of registries, and the medication test in {medication}.",
+            protocol=percent(drug.protocol.share),
+            medication=percent(drug.medication.share),
+        ),
         HOW_JUDGED,
     ]
     return results.SignalsStudy(
         replicates=simulation.replicates,
         seed=simulation.seed,
-        title="False alarms and power of the annual round",
+        title=_("False alarms and power of the annual round"),
         summary=summary,
         without_event=by_chance,
         with_event=[limbs, drug],
@@ -57,7 +69,7 @@ def study(simulation: MonteCarlo) -> results.SignalsStudy:
 
 
 def round_alarms(registry: StudyRegistry, event: PlantedEvent | None, year: int, seed: int) -> RoundAlarms:
-    """What the round for a year reports of the event; or, with no event, of anything."""
+    """Find what the round for a year reports of the event; or, with no event, of anything."""
     registrations = registry.background + (event.extra if event else [])
     found = annual_round(registrations, registry.births, year, seed)
     clusters = [
