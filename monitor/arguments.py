@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache, partial, wraps
 from numbers import Number, Real
@@ -15,6 +16,8 @@ _Reader = Callable[[str, Any], object]
 """Takes an argument's name and value, and gives the value that the function is to get."""
 
 _PATH = os.PathLike[str]
+UNSTORABLE = re.compile("[\0\ud800-\udfff]")
+"""No database can hold these: a NUL, and the half character that stands for a byte which is not UTF-8."""
 
 
 def as_list(given: Iterable[Item] | None) -> list[Item]:
@@ -91,6 +94,8 @@ def _text(name: str, value: object) -> object:
         return str(value).removesuffix(".0")
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
         raise InputError(f"{option(name)} takes text or a number, but {_what(value)}. Give single values.")
+    if isinstance(value, str) and UNSTORABLE.search(value):
+        raise InputError(f"{option(name)} has a character that is not text. Type it again.")
     return value
 
 

@@ -84,3 +84,9 @@ def test_an_area_may_be_a_number(home):
 def test_a_function_keeps_its_help_and_can_be_sent_to_another_process():
     assert monitor.cases_show.__doc__.startswith("Every version of a case")
     assert pickle.loads(pickle.dumps(monitor.cases_show)) is monitor.cases_show
+
+
+@pytest.mark.parametrize("numloc", ["c\0", "c\udce9"], ids=["NUL", "not UTF-8"])
+def test_text_that_no_database_can_hold_is_refused(any_home, numloc):
+    with pytest.raises(monitor.InputError, match="`numloc` has a character that is not text"):
+        monitor.cases_show("A", numloc, workspace=any_home.filled().folder)

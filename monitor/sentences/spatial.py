@@ -175,3 +175,10 @@ def residences_use_other_ids() -> str:
         terminal=_("Import areas with the ids that the cases use, or map the values in a layout."),
         browser=_("Import areas with the ids that the cases use, or match the values."),
     )
+
+
+@message
+def map_too_large_for(test: str) -> str:
+    if test == "gam":
+        return _("The map is too large for the test gam, which was not made. Raise spatial.gam_radius.")
+    return _("The map is too large for the test {test}, which was not made.", test=test)

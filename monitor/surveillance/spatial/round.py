@@ -1,6 +1,7 @@
 """This module does the spatial round for one registry."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from monitor.analyses.small_area_results import (
     whittemore_result,
 )
 from monitor.documents import plain
-from monitor.errors import naming_options_as_flags
+from monitor.errors import InputError, naming_options_as_flags
 from monitor.messages import gettext as _
 from monitor.registry.cohort import UNKNOWN
 from monitor.registry.definitions import Subgroup
@@ -28,7 +29,7 @@ from monitor.results.spatial import (
     SpatialRegistry,
     SpatialSubgroup,
 )
-from monitor.sentences.spatial import too_few_cases_on_map
+from monitor.sentences.spatial import map_too_large_for, too_few_cases_on_map
 from monitor.stats.episodes import variants
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.multiplicity import false_discovery_q
@@ -84,7 +85,7 @@ def analyse_registry(round_: Round, name: str) -> SpatialRegistry:
         eligible=True,
         reason=None,
         fetal_deaths_left_out=cohort.count_left_out(round_.run.years),
-        notes=registry.notes + scans.notes + registry.sources.notes,
+        notes=registry.notes + scans.notes + registry.sources.notes + _tests_not_made(round_, subgroups),
         **coding.of_registry(cohort, round_.run.years),
         subgroups=tuple(_with_q_values(subgroups, round_.settings.spatial.attention_q)),
         areas=[
@@ -211,9 +212,19 @@ def _small_area_tests(registry: CasesOnMap, placed: Placed) -> dict[str, Any]:
     sources = registry.sources.tested
     # What is stored must not depend on whether Python or the command line began the round.
     with naming_options_as_flags():
-        tests = {name: methods[name]() for name in rules.tests}
+        tests = {}
+        for name in rules.tests:
+            # A test that is too large for this map must not cost the registry its scans. A note says so.
+            with suppress(InputError):
+                tests[name] = methods[name]()
         focused = focused_result(areas, sources, monte_carlo, Focus(rings=rules.rings)) if sources else None
     return {"tests": tests, "sources": focused}
+
+
+def _tests_not_made(round_: Round, subgroups: Sequence[SpatialSubgroup]) -> list[str]:
+    scanned = [subgroup for subgroup in subgroups if subgroup.status == "scanned"]
+    wanted = round_.settings.spatial.tests
+    return [map_too_large_for(test) for test in wanted if any(test not in each.tests for each in scanned)]
 
 
 def _with_q_values(subgroups: list[SpatialSubgroup], attention_q: float) -> list[SpatialSubgroup]:

@@ -199,3 +199,12 @@ def test_an_enquiry_answers_for_a_town_or_a_source_and_warns(home):
     )
     assert "Town 2" in home.refusal(*ask, "--area", "Twon 2")
     assert "--area" in home.refusal(*ask)
+
+
+@pytest.mark.parametrize(("radius", "is_made"), [(10, True), (0.000_001, False)])
+def test_a_test_that_is_too_large_for_the_map_costs_the_registry_no_scan(home, radius, is_made):
+    mapped(home, cases_by_area(RAISED))
+    home.configure(f'[spatial]\nscans = ["circular"]\ntests = ["gam"]\ngam_radius = {radius:f}')
+    document, found = spatial(home)
+    assert (sorted(found["clusters"][0]["areas"]), "gam" in found["tests"]) == (AREAS[2:4], is_made)
+    assert ("Raise spatial.gam_radius" in str(document["warnings"])) != is_made
