@@ -94,7 +94,7 @@ def import_conclusions(
         table.check()
         for tracked, assessment in [] if dry_run else fresh:
             history.add_assessment(session, tracked.id, assessment)
-    updated = sum(bool(tracked.assessments) for tracked, _ in fresh)
+    updated = sum(bool(tracked.assessments) for tracked, assessment in fresh)
     changes = Changes(len(fresh) - updated, updated, unchanged)
     document = import_document(changes, table.warnings, dry_run, ImportSummary(files=[file_summary(table)]))
     if not fresh and not unchanged:
