@@ -1,4 +1,4 @@
-"""Doing what is due. The ledger, not a clock, decides: so nothing is missed and nothing is done twice."""
+"""This module runs the rounds that are due. The ledger decides, so none is missed or done twice."""
 
 import logging
 from dataclasses import replace
@@ -12,6 +12,7 @@ from monitor.errors import describe_without_values
 from monitor.results.outcome import RoundOutcome
 from monitor.schedule import calendar
 from monitor.schedule.scheduler_state import Tick
+from monitor.sentences.run_failures import scheduler_died
 from monitor.stats.workers import Workers
 from monitor.store import ledger, runs
 from monitor.store.early_runs import correct_finishing_times, early_runs
@@ -88,11 +89,11 @@ def attempt(tick: Tick, key: str, workers: Workers) -> Entry | None:
 
 
 def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> Entry:
-    """The caller holds the lock on rounds, so an entry found running belongs to a process that died."""
+    """Attempt a round. The caller holds the lock on rounds, so a running entry's process has died."""
     schedule = home.settings.schedule
     if entry.status == "running" and entry.attempts >= schedule.attempts and not completed_run(home, entry):
         past.give_up_dead_runs(home)
-        return save_entry(home, entry, status="failed", error="The process died while running it.")
+        return save_entry(home, entry, status="failed", error=scheduler_died())
     before = entry
     entry = save_entry(home, entry, status="running", attempts=entry.attempts + 1, retry_at=None)
     _log.info("Starting the %s round due %s, attempt %d", entry.job, entry.due_at.isoformat(), entry.attempts)
@@ -101,7 +102,7 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     except NothingToRunError as reason:
         # A registry with no map is not failing. One with no cases to scan should hear of it.
         if kind_of(entry.job).skipped_without_data:
-            return save_entry(home, entry, status="skipped", error=str(reason), notified=True)
+            return save_entry(home, entry, status="skipped", error=reason.message, notified=True)
         return _after_failure(home, entry, reason, now)
     except Exception as error:
         return _after_failure(home, entry, error, now)

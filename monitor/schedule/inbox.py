@@ -1,4 +1,4 @@
-"""The inbox: files dropped in a folder are imported, then moved aside. None is ever deleted."""
+"""Files that are dropped in the inbox are imported, then moved aside. None is ever deleted."""
 
 import logging
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Literal
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, describe_without_values, machine_fault
 from monitor.files import PathLike, private_folder
+from monitor.messages import gettext as _, joined
 from monitor.schedule import inbox_files
 from monitor.schedule.inbox_imports import IMPORTS, import_file, kind_of_file
 from monitor.schedule.inbox_state import ERASED_CASES_SUFFIX, STAMP_LENGTH, FileStatus, FileStatuses
@@ -16,7 +17,11 @@ from monitor.surveillance.data.common import request_of
 from monitor.surveillance.workspace import Workspace, open_workspace
 
 _MOST_CRASHES = 3
-_CHANGING = "It is still changing, and is imported when it stops."
+_CHANGING = _("It is still changing, and is imported when it stops.")
+_UNMOVABLE = {
+    "imported": _("It was imported, but cannot be moved. Is it open?"),
+    "refused": _("It was refused, but cannot be moved. Is it open?"),
+}
 _log = logging.getLogger(__name__)
 
 
@@ -25,11 +30,11 @@ def import_inbox(*, workspace: PathLike | None = None) -> Document:
     home = open_workspace(workspace)
     if home.settings.schedule.inbox is None:
         raise InputError('There is no inbox. Add inbox = "inbox" under [schedule] in monitor.toml.')
-    return _empty(home, home.settings.schedule.inbox)
+    return as_document(**_empty(home, home.settings.schedule.inbox))
 
 
 def import_at_tick(home: Workspace) -> None:
-    """It fails if a file met a fault of the machine. A refused file is only logged."""
+    """Import the inbox. This fails if a file met a fault of the machine. A refused file is only logged."""
     if home.settings.schedule.inbox is None:
         return
     outcome = _empty(home, home.settings.schedule.inbox)
@@ -40,18 +45,18 @@ def import_at_tick(home: Workspace) -> None:
     if outcome["refused"]:
         _log.warning("%d file(s) in the inbox were refused", len(outcome["refused"]))
     if outcome["failed"]:
-        raise InputError(" ".join(f"{left['file']}: {left['reason']}" for left in outcome["failed"]))
+        raise InputError(joined(joined([left["file"], left["reason"]], ": ") for left in outcome["failed"]))
 
 
 def refusal_stamps(home: Workspace) -> list[str]:
-    """When each file was refused whose errors still lie in refused/."""
+    """Say when each file was refused whose errors still lie in refused/."""
     inbox = home.settings.schedule.inbox
     lists = (home.folder / inbox / "refused").glob("*.errors.txt") if inbox else ()
     return [path.name[:STAMP_LENGTH] for path in lists]
 
 
 def stamps_of_files_with_erased_cases(home: Workspace) -> list[str]:
-    """When each file was imported that came with an erased case, and still lies in imported/."""
+    """Say when each file was imported that came with an erased case, and still lies in imported/."""
     inbox = home.settings.schedule.inbox
     notes = (home.folder / inbox / "imported").glob(f"*{ERASED_CASES_SUFFIX}") if inbox else ()
     files = (note.with_name(note.name.removesuffix(ERASED_CASES_SUFFIX)) for note in notes)
@@ -62,7 +67,7 @@ def _empty(home: Workspace, name: str) -> Document:
     inbox = private_folder(home.folder / name)
     if inbox.resolve() == home.folder:
         raise InputError(
-            "monitor.toml: the inbox cannot be the workspace itself. Give it a folder of its own."
+            _("monitor.toml: the inbox cannot be the workspace itself. Give it a folder of its own.")
         )
     with home.database.lock("inbox"):
         importer = _InboxImporter(home, FileStatuses(home, inbox))
@@ -90,7 +95,7 @@ class _InboxImporter:
         for path in sorted(files, key=lambda path: [*IMPORTS, None].index(kinds[path])):
             kind = kinds[path]
             if kind and kind in held_up:
-                self._leave(path, "waiting", "It waits for an older file, which must not overwrite it.")
+                self._leave(path, "waiting", _("It waits for an older file, which must not overwrite it."))
                 continue
             try:
                 if not self._take(path, kind, states[path]):
@@ -100,7 +105,7 @@ class _InboxImporter:
                 held_up.add(kind)
 
     def _kind(self, path: Path) -> str | None:
-        """None if there is no need to know, or it cannot be decided. Why not comes out when it is read."""
+        """Give a file's kind, or None if that is not needed or not clear. Reading the file shows why."""
         try:
             status = self.statuses.of(path)
             if status.verdict or status.deaths >= _MOST_CRASHES:
@@ -111,7 +116,7 @@ class _InboxImporter:
             return None
 
     def _take(self, path: Path, kind: str | None, state: inbox_files.State) -> bool:
-        """Whether it has been dealt with."""
+        """Import a file and move it aside. Say whether it has been dealt with."""
         if not path.exists():
             return True
         status, result = self.statuses.of(path), None
@@ -128,7 +133,7 @@ class _InboxImporter:
         try:
             path = self.statuses.move_aside(path, status)
         except (OSError, InputError):
-            self._leave(path, "waiting", f"It was {status.verdict}, but cannot be moved. Is it open?")
+            self._leave(path, "waiting", _UNMOVABLE[str(status.verdict)])
         if result is not None:
             self.outcome[str(status.verdict)].append(as_document(file=path, **result))
         return True
@@ -154,12 +159,13 @@ class _InboxImporter:
         return result
 
     def _imported_and_overtaken(self, path: Path, status: FileStatus) -> bool:
-        """Whether a process imported it and died, and other changes to the data have followed."""
+        """Say whether a process imported a file and died, and other changes to the data have followed."""
         with self.home.database.reading() as session:
             since = versions.imports_between(session, status.data_version, versions.data_version(session))
             return any(made.source == path.name for made in since[:-1])
 
     def _leave(self, path: Path, heading: Literal["waiting", "failed"], reason: str) -> None:
-        self.outcome[heading].append(as_document(file=path, reason=reason))
+        self.outcome[heading].append({"file": path, "reason": reason})
         if heading == "waiting":
-            self.statuses.remarks.append(printable(f"{path.name} is still in the inbox. {reason}"))
+            remark = _("{file} is still in the inbox. {reason}", file=path.name, reason=reason)
+            self.statuses.remarks.append(printable(remark))

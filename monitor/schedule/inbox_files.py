@@ -9,9 +9,10 @@ from pathlib import Path
 
 from monitor.formats.maps.opening import companions, holds_map
 from monitor.formats.tabular.text import is_text
+from monitor.messages import gettext as _
 
 State = list[tuple[int, int]] | None
-"""The size and time of each part of a file; None if it has gone."""
+"""A state has the size and time of each part of a file. It is None if the file has gone."""
 
 _SECONDS_UNCHANGED = 2.0
 _MINUTES_OF_STALL = 30
@@ -21,7 +22,7 @@ _TEMPORARY = re.compile(r"^[.~]|\.(part|filepart|tmp|crdownload)$|^(thumbs\.db|d
 
 
 def files_in(inbox: Path) -> list[Path]:
-    """Oldest first, so that a later correction wins. A shapefile's other parts travel with it."""
+    """List the files oldest first, so that a later correction wins. A shapefile's parts count as one."""
     modified = {}
     for path in inbox.iterdir():
         with suppress(FileNotFoundError):
@@ -39,7 +40,7 @@ def state(path: Path) -> State:
 
 
 def states_before_pause(files: list[Path]) -> dict[Path, State]:
-    """If any is fresh, time is then left for it to change."""
+    """Give the files' states. If any file is fresh, then wait, so that it has time to change."""
     before = {path: state(path) for path in files}
     times = [nanoseconds / 1e9 for parts in before.values() for _, nanoseconds in parts or ()]
     if any(modified > time.time() - _SECONDS_UNCHANGED for modified in times):
@@ -48,20 +49,24 @@ def states_before_pause(files: list[Path]) -> dict[Path, State]:
 
 
 def sign_of_stall(path: Path) -> str | None:
-    """Why a file that is not changing may yet be unfinished. A sign is heeded only for a while."""
+    """Say why a file that is not changing may yet be unfinished. A sign is heeded only for a while."""
     if abs(time.time() - path.stat().st_mtime) > 60 * _MINUTES_OF_STALL:
         return None
     if _is_open_for_writing([path, *companions(path)]):
-        sign = "A program is writing to it"
+        sign = _("A program is writing to it.")
     elif _ends_in_mid_line(path):
-        sign = "It does not end with a line break, so more may be coming"
+        sign = _("It does not end with a line break, so more may be coming.")
     else:
         return None
-    return f"{sign}. It is imported when that changes, or {_MINUTES_OF_STALL} minutes after its last change."
+    return _(
+        "{sign} It is imported when that changes, or {minutes} minutes after its last change.",
+        sign=sign,
+        minutes=_MINUTES_OF_STALL,
+    )
 
 
 def digest(path: Path, size: int) -> str:
-    """Of the first `size` bytes."""
+    """Give the digest of a file's first `size` bytes."""
     found = hashlib.sha256()
     with path.open("rb") as file:
         while chunk := file.read(min(_BYTES_AT_A_TIME, size - file.tell())):
@@ -78,7 +83,7 @@ def _ends_in_mid_line(path: Path) -> bool:
 
 
 def _is_open_for_writing(paths: list[Path]) -> bool:
-    """Linux shows this for the same user's programs. Windows lets nobody read a file that it is copying."""
+    """Look in Linux's list of the same user's open files. Windows lets nobody read what it is copying."""
     targets = {path.resolve() for path in paths}
     for process in Path("/proc").glob("[0-9]*"):
         with suppress(OSError):

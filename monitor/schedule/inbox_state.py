@@ -16,6 +16,7 @@ from pydantic import BaseModel
 
 from monitor.files import private_folder, write_text
 from monitor.formats.maps.opening import companions
+from monitor.results.fields import Sentence
 from monitor.schedule import inbox_files
 from monitor.schedule.state_files import printable, read_state_file, write_state_file
 from monitor.store import versions
@@ -23,7 +24,7 @@ from monitor.surveillance.workspace import Workspace
 
 STAMP_LENGTH = len("20240131-235959-000000")
 ERASED_CASES_SUFFIX = ".erased-cases.txt"
-"""That of the note beside an imported file which still holds an erased case."""
+"""This ends the name of the note beside an imported file which still holds an erased case."""
 _ERASED_CASES_NOTE = (
     "The file of this name holds a case that was erased. Its row was not imported.\n"
     "Remove the case from the system that made the file, and then delete the file.\n"
@@ -36,9 +37,9 @@ class FileStatus(BaseModel):
     size: int
     digest: str
     data_version: int
-    """Before it was first read."""
+    """This was the data version before the file was first read."""
     deaths: int = 0
-    """Of processes that were reading it."""
+    """This counts the processes that died while reading the file."""
     verdict: Literal["imported", "refused"] | None = None
     messages: str = ""
     holds_erased_cases: bool = False
@@ -47,7 +48,7 @@ class FileStatus(BaseModel):
 
     def decide(self, verdict: Literal["imported", "refused"], messages: str = "") -> None:
         self.verdict, self.stamp = verdict, f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
-        self.messages = printable(messages)
+        self.messages = printable(str(messages))
 
     def messages_beside(self, path: Path) -> Path:
         return path.with_name(f"{path.name}.{'errors' if self.verdict == 'refused' else 'warnings'}.txt")
@@ -55,17 +56,17 @@ class FileStatus(BaseModel):
 
 class _Stored(BaseModel):
     files: dict[str, FileStatus] = {}
-    """By a digest of the file's place in the inbox."""
-    remarks: list[str] = []
+    """The key is a digest of the file's place in the inbox."""
+    remarks: list[Sentence] = []
 
 
 def remarks(home: Workspace) -> list[str]:
-    """Why files were left in the inbox."""
+    """Say why files were left in the inbox."""
     return read_state_file(_Stored, home.folder / _FILE).remarks
 
 
 class FileStatuses:
-    """For the holder of the lock on the inbox."""
+    """This keeps the statuses of the inbox's files. Its user must hold the lock on the inbox."""
 
     def __init__(self, home: Workspace, inbox: Path) -> None:
         self._home, self._inbox = home, inbox
@@ -80,7 +81,7 @@ class FileStatuses:
             self._saved = stored
 
     def of(self, path: Path) -> FileStatus:
-        """A blank one, unless this very content has been seen under this name."""
+        """Give a file's status, which is blank unless this very content has been seen under this name."""
         size, key = path.stat().st_size, self._key(path)
         digest = inbox_files.digest(path, size)
         if key not in self._files or self._files[key].digest != digest:
@@ -95,7 +96,7 @@ class FileStatuses:
 
     @contextmanager
     def counting_crashes(self, status: FileStatus) -> Iterator[None]:
-        """A file that kills the process would otherwise do so at every tick, before any round."""
+        """Count a death within the block, or a file that kills the process would do so at every tick."""
         status.deaths += 1
         try:
             self.save()
@@ -118,7 +119,7 @@ class FileStatuses:
         return target
 
     def recall_grown_files(self) -> None:
-        """A stalled copy goes on writing to a file that has been moved. Old statuses are dropped."""
+        """Bring back moved files that a stalled copy has gone on writing to, and drop old statuses."""
         kept = {self._key(path) for path in self._inbox.iterdir()}
         for path in (*self._inbox.glob("imported/*"), *self._inbox.glob("refused/*")):
             if (status := self._files.get(self._key(path))) is None:
@@ -134,5 +135,5 @@ class FileStatuses:
         self._files = {key: status for key, status in self._files.items() if key in kept}
 
     def _key(self, path: Path) -> str:
-        """A name may hold a case's id, or letters that JSON cannot."""
+        """Give a digest of the file's name, which may hold a case's id, or letters that JSON cannot."""
         return hashlib.sha256(os.fsencode(path.relative_to(self._inbox).as_posix())).hexdigest()

@@ -1,4 +1,4 @@
-"""Sending e-mail, in any alphabet, and knowing who did not get it."""
+"""This module sends e-mail, in any alphabet, and says who did not get it."""
 
 import base64
 import os
@@ -12,6 +12,7 @@ from email.message import EmailMessage
 from email.utils import formatdate, getaddresses, make_msgid, parseaddr, quote
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _, worded
 from monitor.settings import MailSettings
 
 _SECONDS_TO_WAIT = 30
@@ -19,17 +20,17 @@ _LOGGED_IN, _GO_ON = 235, 334
 
 
 def addresses(mail: MailSettings) -> list[str]:
-    """The recipients, without their names."""
-    found = (address or line for line in mail.recipients for _, address in getaddresses([line]))
+    """Give the recipients' addresses, without their names."""
+    found = (address or line for line in mail.recipients for _name, address in getaddresses([line]))
     return list(dict.fromkeys(found))
 
 
 def send(mail: MailSettings, recipients: Sequence[str], subject: str, text: str) -> list[str]:
-    """Gives the recipients who were refused. The others have it."""
+    """Send a mail in the current reader's words, and give the recipients who were refused."""
     password = os.environ.get("MONITOR_MAIL_PASSWORD", "")
     if mail.username and not password:
         raise InputError(
-            "mail.username is set, but the environment variable MONITOR_MAIL_PASSWORD is not. Set it."
+            _("mail.username is set, but the environment variable MONITOR_MAIL_PASSWORD is not. Set it.")
         )
     try:
         with closing(_connect(mail)) as server:
@@ -38,21 +39,26 @@ def send(mail: MailSettings, recipients: Sequence[str], subject: str, text: str)
             server.ehlo_or_helo_if_needed()
             if mail.username:
                 _log_in(server, mail.username, password)
-            refused = _hand_over(server, mail.sender, recipients, subject, text)
+            refused = _hand_over(server, mail.sender, recipients, worded(subject), worded(text) + "\n")
             with suppress(OSError):  # The message has gone, and must not go twice.
                 server.quit()
     except (OSError, ValueError) as error:
         details = [type(error).__name__, getattr(error, "smtp_code", None), getattr(error, "strerror", None)]
         reason = ": ".join(str(detail) for detail in details if detail)
         raise InputError(
-            f"Mail could not be sent through {mail.host}:{mail.port} ({reason}). "
-            "Check [mail] in monitor.toml."
+            _(
+                "Mail could not be sent through {server} ({reason}). Check [mail] in monitor.toml.",
+                server=f"{mail.host}:{mail.port}",
+                reason=reason,
+            )
         ) from None
     return refused
 
 
 def refusal(refused: Sequence[str]) -> str:
-    return f"The mail server refused {', '.join(refused)}. Check mail.recipients in monitor.toml."
+    return _(
+        "The mail server refused {names}. Check mail.recipients in monitor.toml.", names=", ".join(refused)
+    )
 
 
 def _connect(mail: MailSettings) -> smtplib.SMTP:

@@ -8,6 +8,7 @@ from monitor import wording
 from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
+from monitor.messages import gettext as _, joined
 from monitor.schedule import calendar, due_rounds, inbox, mail
 from monitor.schedule.round_mail import notice_of
 from monitor.schedule.scheduler_state import FAILURES, Tick
@@ -16,11 +17,11 @@ from monitor.store.ledger import Entry
 from monitor.surveillance.workspace import Workspace, locate
 
 Alerts = dict[str, str]
-"""Sentences, each under a key that changes only when it is worth mailing again."""
+"""Alerts are sentences, each under a key that changes only when it is worth mailing again."""
 
 
 def send_notices(tick: Tick) -> None:
-    """One for each finished round. Alerts go with those, or else in a message of their own."""
+    """Mail a notice of each finished round. Alerts go with those, or else in a message of their own."""
     alerts = failure_alerts(tick) | inbox_alerts(tick.home)
     try:
         with tick.home.database.reading() as session:
@@ -36,15 +37,15 @@ def send_notices(tick: Tick) -> None:
 
 
 def send_alert(tick: Tick, alerts: Alerts) -> None:
-    text = "\n".join([*dict.fromkeys(alerts.values()), "`monitor schedule status` says more."])
-    alert = partial(_mail_once, tick, list(alerts), "monitor: the scheduler needs attention", text, alerts)
+    text = joined([*dict.fromkeys(alerts.values()), _("`monitor schedule status` says more.")], "\n")
+    alert = partial(_mail_once, tick, list(alerts), _("monitor: the scheduler needs attention"), text, alerts)
     tick.step("notice", alert, of="alert", pausing=True)
 
 
 def failure_alerts(tick: Tick) -> Alerts:
-    """A reason may quote a file, so it stays on the machine."""
+    """Name the steps that are failing. A reason may quote a file, so it stays on the machine."""
     return {
-        f"{name} since {failure.since}": f"{FAILURES[failure.step]}."
+        f"{name} since {failure.since}": joined([FAILURES[failure.step], "."], "")
         for name, failure in tick.state.troubles.items()
         if failure.step != "notice"
     }
@@ -54,11 +55,14 @@ def inbox_alerts(home: Workspace) -> Alerts:
     alerts = {}
     if refused := inbox.refusal_stamps(home):
         files = wording.count(len(refused), "file")
-        alerts[f"refused {max(refused)}"] = f"{files} could not be imported: see refused/ in the inbox."
+        alerts[f"refused {max(refused)}"] = _(
+            "{files} could not be imported: see refused/ in the inbox.", files=files
+        )
     if with_erased := inbox.stamps_of_files_with_erased_cases(home):
-        alerts[f"erased {max(with_erased)}"] = (
-            f"{wording.count(len(with_erased), 'file')} came with a case that was erased. The case was not "
-            "imported again. Remove it from the system that makes the files, and see imported/ in the inbox."
+        alerts[f"erased {max(with_erased)}"] = _(
+            "{files} came with a case that was erased. The case was not imported again. "
+            "Remove it from the system that makes the files, and see imported/ in the inbox.",
+            files=wording.count(len(with_erased), "file"),
         )
     return alerts
 
@@ -68,22 +72,22 @@ def clock_alerts(home: Workspace, entries: Sequence[Entry], now: datetime) -> Al
     if not early:
         return {}
     day = calendar.local_day(home.settings.schedule, early[-1].due_at)
-    return {
-        f"clock {early[-1].key}": (
-            f"The clock was ahead, or is now behind: rounds due up to {day} have "
-            "been started already. Each is run again when its date comes."
-        )
-    }
+    alert = _(
+        "The clock was ahead, or is now behind: rounds due up to {day} have been started already. "
+        "Each is run again when its date comes.",
+        day=day,
+    )
+    return {f"clock {early[-1].key}": alert}
 
 
 def _mail_round(tick: Tick, entry: Entry, alerts: Alerts) -> None:
-    """Mail that cannot be sent is tried again later, and never undoes the round."""
+    """Mail a round's notice. If it cannot be sent it is tried again later, and the round still stands."""
     home = tick.home
     if home.settings.mail:
         due_rounds.save_entry(home, entry, retry_at=tick.now + tick.pause)
         run = due_rounds.completed_run(home, entry) if entry.status == "complete" else None
         if notice := notice_of(home, entry, run):
-            text = "\n".join([*notice.lines, *dict.fromkeys(alerts.values())])
+            text = joined([*notice.lines, *dict.fromkeys(alerts.values())], "\n")
             _mail_once(tick, [entry.key], notice.subject, text, alerts)
     due_rounds.save_entry(home, entry, notified=True, retry_at=None)
 
@@ -100,7 +104,7 @@ def _mail_once(tick: Tick, keys: Sequence[str], subject: str, text: str, alerts:
     ]
     if not recipients:
         return
-    refused = mail.send(settings, recipients, subject, text + "\n")
+    refused = mail.send(settings, recipients, subject, text)
     for key in (*keys, *alerts):
         mailed[key] = sorted({*mailed.get(key, ()), *(set(recipients) - set(refused))})
     tick.save()
@@ -114,8 +118,8 @@ def schedule_test_mail(*, workspace: PathLike | None = None) -> Document:
     if settings is None:
         raise InputError("No mail is set up. Add a [mail] section to monitor.toml.")
     recipients = mail.addresses(settings)
-    text = "Notices of finished and failed rounds will come to this address.\n"
-    if refused := mail.send(settings, recipients, "monitor: a test", text):
+    text = _("Notices of finished and failed rounds will come to this address.")
+    if refused := mail.send(settings, recipients, _("monitor: a test"), text):
         others = " The others have the message." if len(refused) < len(recipients) else ""
         raise InputError(mail.refusal(refused) + others)
     return {"sent_to": list(settings.recipients)}

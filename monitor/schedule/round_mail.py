@@ -3,10 +3,12 @@
 from typing import NamedTuple, cast
 
 from monitor import wording
+from monitor.messages import gettext as _, ngettext
 from monitor.reporting.rounds.summary import NOTHING_SCANNED, ONLY_BEYOND
 from monitor.results.monthly import MonthlyRegistry
 from monitor.results.outcome import RoundOutcome
 from monitor.schedule import calendar
+from monitor.sentences.visitor_actions import job_name
 from monitor.store.early_runs import early_runs, timely_rounds
 from monitor.store.ledger import Entry
 from monitor.surveillance.runs import past
@@ -20,14 +22,14 @@ class Notice(NamedTuple):
 
 
 def notice_of(home: Workspace, entry: Entry, run: str | None) -> Notice | None:
-    """`run` is None if the round failed. A quiet month has no notice, and nor has an early run."""
+    """Write a round's notice; `run` is None if it failed. A quiet month and an early run have none."""
     if run is None:
-        day = calendar.local_day(home.settings.schedule, entry.due_at)
+        name, day = job_name(entry.job), calendar.local_day(home.settings.schedule, entry.due_at)
         lines = [
-            f"The {entry.job} round due on {day} failed, and will not be tried again.",
-            f"`monitor schedule status` says why. Mend that, then run `monitor run {entry.job}`.",
+            _("The {round} due on {day} failed, and will not be tried again.", round=name, day=day),
+            _("`monitor schedule status` says why. Mend that, then run `monitor run {job}`.", job=entry.job),
         ]
-        return Notice(f"monitor: the {entry.job} round FAILED", lines)
+        return Notice(_("monitor: the {round} FAILED", round=name), lines)
     with home.database.reading() as session:
         if run in early_runs(session):
             return None
@@ -38,27 +40,32 @@ def notice_of(home: Workspace, entry: Entry, run: str | None) -> Notice | None:
     else:
         subject, lines = _of_a_year(outcome)
     if failed:
-        subject += ", with failures"
-        lines.append(f"{wording.count(failed, 'registry', 'registries')} could not be analysed.")
-    return Notice(subject, [*lines, f"The report of run {run}: {outcome.report}"]) if lines else None
+        subject = _("{subject}, with failures", subject=subject)
+        lines.append(_("{registries} could not be analysed.", registries=wording.count(failed, "registry")))
+    report = _("The report of run {run}: {path}", run=run, path=outcome.report)
+    return Notice(subject, [*lines, report]) if lines else None
 
 
 def _of_a_year(outcome: RoundOutcome) -> Notice:
-    subject = f"monitor: the {outcome.kind} round for {outcome.year} is complete"
+    subject = _(
+        "monitor: the {round} for {year} is complete", round=job_name(outcome.kind), year=outcome.year
+    )
     if not any(registry.was_searched for registry in outcome.registries):
         return Notice(subject, [NOTHING_SCANNED])
     clusters = outcome.needing_attention
-    needing = wording.count(len(clusters), "cluster needs", "clusters need")
-    lines = [f"{needing} a look." if outcome.tests else ONLY_BEYOND]
+    needing = ngettext("{count} cluster needs a look.", "{count} clusters need a look.", len(clusters))
+    lines = [needing if outcome.tests else ONLY_BEYOND]
     if clusters:
-        lines.append(f"In tier 1, to be looked at first: {sum(item.tier == 1 for item in clusters)}.")
+        first = sum(cluster.tier == 1 for cluster in clusters)
+        lines.append(_("In tier 1, to be looked at first: {number}.", number=first))
     if signals := sum(signal.needs_attention for signal in outcome.signals):
-        lines.append(f"Methods beyond EUROCAT's protocol give {wording.count(signals, 'signal')}.")
+        counted = wording.count(signals, "signal")
+        lines.append(_("Methods beyond EUROCAT's protocol give {signals}.", signals=counted))
     return Notice(subject, lines)
 
 
 def _month_before(home: Workspace, outcome: RoundOutcome) -> RoundOutcome | None:
-    """The scheduler's own: what a replay or a run by hand has seen was mailed to nobody."""
+    """Give the scheduler's own last month, since what a run by hand has seen was mailed to nobody."""
     with home.database.reading() as session:
         earlier = [
             run.run
@@ -69,7 +76,7 @@ def _month_before(home: Workspace, outcome: RoundOutcome) -> RoundOutcome | None
 
 
 def _of_a_month(outcome: RoundOutcome, before: RoundOutcome | None) -> Notice:
-    """Only what the month before did not have, and an alarm that has grown since staff concluded on it."""
+    """Report what is new this month, and any alarm that has grown since staff concluded on it."""
     had = {signal.id: signal.cases for signal in before.signals} if before else {}
     alarms = [
         signal
@@ -77,20 +84,25 @@ def _of_a_month(outcome: RoundOutcome, before: RoundOutcome | None) -> Notice:
         if signal.needs_attention
         and (signal.id not in had or (signal.conclusion and signal.cases - had[signal.id]))
     ]
-    silent = sorted({registry for registry, *_ in _silences(outcome) - _silences(before)})
+    silent = sorted({registry for registry, *_rest in _silences(outcome) - _silences(before)})
     lines = []
     if alarms:
-        lines.append(f"{wording.count(len(alarms), 'alarm needs', 'alarms need')} a look.")
+        lines.append(ngettext("{count} alarm needs a look.", "{count} alarms need a look.", len(alarms)))
     if silent:
         lines.append(
-            f"Reporting has stopped or fallen sharply in all or part of {wording.listed(silent)}. "
-            "A rise there could go unseen until the missing cases are imported."
+            _(
+                "Reporting has stopped or fallen sharply in all or part of {registries}. "
+                "A rise there could go unseen until the missing cases are imported.",
+                registries=wording.listed(silent),
+            )
         )
-    return Notice(f"monitor: the monthly warning {'has an alarm' if alarms else 'lacks cases'}", lines)
+    if alarms:
+        return Notice(_("monitor: the monthly warning has an alarm"), lines)
+    return Notice(_("monitor: the monthly warning lacks cases"), lines)
 
 
 def _silences(outcome: RoundOutcome | None) -> set[tuple[str, str | None, bool]]:
-    """One that has stopped has also been cut, so that its slow return is no news."""
+    """List where reporting fell or stopped. A stop counts as a fall too, so a slow return is no news."""
     registries = cast(list[MonthlyRegistry], outcome.registries if outcome else [])
     return {
         (registry.registry, silence.area, stopped)

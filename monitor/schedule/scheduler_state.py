@@ -9,18 +9,20 @@ from typing import Literal
 from pydantic import BaseModel
 
 from monitor.errors import InputError, describe_without_values
+from monitor.messages import gettext as _, joined
+from monitor.results.fields import Sentence
 from monitor.schedule.state_files import printable, read_state_file, write_state_file
 from monitor.surveillance.workspace import Workspace
 
 Step = Literal["database", "erasure", "inbox", "round", "backup", "notice", "journal"]
 FAILURES: dict[Step, str] = {
-    "database": "The scheduler cannot use the database",
-    "erasure": "An erasure cannot be finished",
-    "inbox": "The inbox cannot be emptied",
-    "round": "A round cannot be started or recorded",
-    "backup": "No backup can be made",
-    "notice": "A notice cannot be sent",
-    "journal": "The scheduler cannot write to the workspace",
+    "database": _("The scheduler cannot use the database"),
+    "erasure": _("An erasure cannot be finished"),
+    "inbox": _("The inbox cannot be emptied"),
+    "round": _("A round cannot be started or recorded"),
+    "backup": _("No backup can be made"),
+    "notice": _("A notice cannot be sent"),
+    "journal": _("The scheduler cannot write to the workspace"),
 }
 _FILE = ".schedule.json"
 _log = logging.getLogger(__name__)
@@ -30,10 +32,11 @@ class StepFailure(BaseModel):
     step: Step
     since: datetime
     tried_at: datetime
-    error: str
+    error: Sentence
 
-    def __str__(self) -> str:
-        return f"{FAILURES[self.step]}: {self.error}"
+    @property
+    def message(self) -> str:
+        return joined([FAILURES[self.step], self.error], ": ")
 
 
 class SchedulerState(BaseModel):
@@ -42,9 +45,9 @@ class SchedulerState(BaseModel):
     last_tick: datetime | None = None
     troubles: dict[str, StepFailure] = {}
     told: dict[str, list[str]] = {}
-    """The addresses that have had each notice and alert."""
+    """These addresses have had each notice and alert."""
     last_run_at_failure: dict[str, int] = {}
-    """By ledger entry. Only a later run makes its failure good."""
+    """This has the last run at the time when each ledger entry failed. Only a later run makes that good."""
 
 
 # With a full disk, a scheduler that stays running would otherwise send the same alert every minute.
@@ -79,7 +82,7 @@ class Tick:
             self.state.troubles.pop(name, None)
 
     def is_pausing(self, until: datetime | None) -> bool:
-        """A pause that seems longer than any was set while the clock was ahead."""
+        """Say whether a pause still lasts. One that seems too long was set while the clock was ahead."""
         return until is not None and self.now < until <= self.now + self.pause + timedelta(days=1)
 
     def note_failure(self, step: Step, error: Exception, name: str) -> None:

@@ -1,4 +1,4 @@
-"""One tick of the scheduler: erasures, the inbox, the rounds that are due, the backup and the mail."""
+"""A tick of the scheduler sees to erasures, the inbox, the rounds that are due, the backup and the mail."""
 
 from contextlib import ExitStack
 from datetime import UTC, datetime
@@ -7,6 +7,7 @@ from functools import partial
 from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.files import PathLike
+from monitor.messages import joined
 from monitor.schedule import backups, due_rounds, inbox, mail_notices
 from monitor.schedule.scheduler_state import Tick
 from monitor.stats.workers import Progress, start_workers
@@ -57,13 +58,13 @@ def schedule_tick(
         tick.step("notice", partial(mail_notices.send_notices, tick))
         tick.forget_steps_not_met()
         tick.save()
-    troubles = [{"step": failure.step, "message": str(failure)} for failure in tick.state.troubles.values()]
+    troubles = [{"step": each.step, "message": str(each.message)} for each in tick.state.troubles.values()]
     return {"busy": False, "rounds": done, "troubles": troubles}
 
 
 def _finish_erasures(home: Workspace) -> None:
     if reasons := finish_erasures(home):
-        raise InputError(" ".join(reasons))
+        raise InputError(joined(reasons))
 
 
 def _report_lost_database(tick: Tick, error: Exception) -> None:

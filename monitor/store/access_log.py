@@ -1,4 +1,4 @@
-"""Who saw or changed which case in the browser.
+"""The access log records who saw or changed which case in the browser.
 
 It is a database of its own in the workspace, so that a page never waits for an import in order to write to
 it, and restoring a backup cannot take entries away.
@@ -30,13 +30,14 @@ from sqlalchemy import (
 
 from monitor.errors import InputError, is_damage
 from monitor.files import whole_file
+from monitor.messages import gettext as _
 from monitor.store import backup
 from monitor.store.database import Database, sqlite_url
 from monitor.store.models import SentenceText, UtcTime
 
 ACCESS_FILE = "access.db"
 _OWN_ACCOUNT = "(monitor)"
-"""The author of monitor's own entries. No account can have this name."""
+"""This is the author of monitor's own entries. No account can have this name."""
 _log = logging.getLogger(__name__)
 
 _metadata = MetaData()
@@ -64,13 +65,13 @@ class Access(NamedTuple):
     at: datetime
     account: str
     action: str
-    """Such as "opened run 3". It never holds a patient's value."""
+    """The action is such as "opened run 3". It never holds a patient's value."""
     cases: int
-    """How many it concerned, erased ones too."""
+    """This counts the cases that it concerned, erased ones too."""
 
 
 _Entry = tuple[datetime, str, str, int]
-"""An `Access` without its id, which is the same in every copy of the log."""
+"""This is an `Access` without its id, which is the same in every copy of the log."""
 _Entries = Mapping[_Entry, Collection[tuple[str, str]]]
 
 
@@ -151,8 +152,11 @@ class AccessLog:
                 raise
             self._rebuild_if_damaged()
             raise InputError(
-                f"The access log, {ACCESS_FILE}, was damaged. It has been rebuilt from the entries that "
-                "could still be read. The cases' database is not affected. Try again."
+                _(
+                    "The access log, {file}, was damaged. It has been rebuilt from the entries that "
+                    "could still be read. The cases' database is not affected. Try again.",
+                    file=ACCESS_FILE,
+                )
             ) from None
 
     def _rebuild_if_damaged(self) -> None:
@@ -184,7 +188,7 @@ def _insert(connection: Connection, entries: _Entries) -> None:
 
 
 def _readable_entries(path: Path) -> _Entries:
-    """The entries of a log with their cases: all of them, unless the file is damaged."""
+    """Give the entries of a log with their cases: all of them, unless the file is damaged."""
     by_id: dict[int, _Entry] = {}
     for number, at, account, action, cases in _readable_rows(path, _events):
         with suppress(TypeError, ValueError):  # Damage may lie within a value.
@@ -197,7 +201,7 @@ def _readable_entries(path: Path) -> _Entries:
 
 
 def _readable_rows(path: Path, table: Table) -> Iterable[tuple[Any, ...]]:
-    """A table's rows, read from each end as far as any damage."""
+    """Read a table's rows from each end as far as any damage."""
     rows = {}
     for order in ("ASC", "DESC"):
         query = f"SELECT rowid, {', '.join(table.columns.keys())} FROM {table.name} ORDER BY rowid {order}"

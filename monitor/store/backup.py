@@ -1,4 +1,4 @@
-"""Backups of the database. On either engine one is an SQLite file, so it can move data between them."""
+"""A backup of the database is an SQLite file on either engine, so it can move data between them."""
 
 import hashlib
 import shutil
@@ -10,6 +10,7 @@ from sqlalchemy import Connection, MetaData, Table, inspect
 
 from monitor.errors import InputError, is_damage
 from monitor.files import whole_file
+from monitor.messages import gettext as _
 from monitor.store import schema, versions
 from monitor.store.database import SECONDS_TO_WAIT_FOR_WRITER, Database, sqlite_url
 from monitor.store.models import REVISION, Base
@@ -18,7 +19,7 @@ _ROWS_AT_A_TIME = 5000
 
 
 def write_backup(database: Database, path: Path) -> None:
-    """It takes the place of `path` only once it has been read back whole."""
+    """Write a backup, which takes the place of `path` only once it has been read back whole."""
     with whole_file(path) as draft:
         if database.file:
             copy_sqlite_file(database.file, draft)
@@ -26,13 +27,16 @@ def write_backup(database: Database, path: Path) -> None:
             _copy_rows(database, Database(sqlite_url(draft)))
         if not is_backup(draft):
             raise InputError(
-                f"The copy of {database} is damaged, so no backup was made or replaced. Check the disks; "
-                "if the database itself is damaged, restore the last backup."
+                _(
+                    "The copy of {name} is damaged, so no backup was made or replaced. Check the disks; "
+                    "if the database itself is damaged, restore the last backup.",
+                    name=database,
+                )
             )
 
 
 def is_sound(path: Path) -> bool:
-    """Whether an SQLite file can be read, and is undamaged."""
+    """Say whether an SQLite file can be read, and is undamaged."""
     try:
         return not is_damaged(path)
     except sqlite3.DatabaseError:
@@ -40,7 +44,7 @@ def is_sound(path: Path) -> bool:
 
 
 def is_damaged(path: Path) -> bool:
-    """Whether reading all of an SQLite file shows damage. A failing disk or a lock is raised instead."""
+    """Say whether reading all of an SQLite file shows damage. A failing disk or a lock is raised instead."""
     try:
         with closing(sqlite3.connect(path, timeout=SECONDS_TO_WAIT_FOR_WRITER)) as connection:
             connection.text_factory = bytes.decode
@@ -55,7 +59,7 @@ def is_damaged(path: Path) -> bool:
 
 
 def _values_are_whole(connection: sqlite3.Connection) -> bool:
-    """SQLite's own check does not look inside values, and a long one fills blocks of its own."""
+    """Look inside the values, which SQLite's own check does not. A long one fills blocks of its own."""
     tables = [name for (name,) in connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
     for table in tables:
         with closing(connection.execute(f'SELECT * FROM "{table}"')) as rows:
@@ -88,7 +92,7 @@ def not_a_backup(path: Path) -> InputError:
 
 
 def upgraded_copy(path: Path, folder: Path) -> Database:
-    """A copy of a backup in `folder`, in this release's format. The backup itself is left as it is."""
+    """Copy a backup to `folder`, in this release's format. The backup itself is left as it is."""
     copy = Database(sqlite_url(Path(shutil.copyfile(path, folder / "backup.db"))))
     schema.migrate(copy)
     return copy
@@ -118,7 +122,7 @@ def _copy_rows(database: Database, copy: Database) -> None:
 
 
 def _tables(connection: Connection) -> dict[str, Table]:
-    """As the database has them, so that any revision can be copied; parents first."""
+    """Give the tables as the database has them, parents first, so that any revision can be copied."""
     found = MetaData()
     found.reflect(connection)
     return {table.name: table for table in found.sorted_tables if table.name != "alembic_version"}

@@ -1,4 +1,4 @@
-"""The zip file that holds a whole workspace: a manifest, the database, and other files by their paths."""
+"""A whole workspace's backup is a zip file of a manifest, the database, and other files by their paths."""
 
 import os
 import shutil
@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 from monitor.errors import InputError
 from monitor.files import DRAFT_PREFIX, private_folder, whole_file
+from monitor.messages import gettext as _
 from monitor.store import backup
 from monitor.version import __version__
 
@@ -30,9 +31,9 @@ class Manifest(BaseModel):
     made_at: datetime
     data_version: int
     had_database_url: bool
-    """Whether monitor.toml named a database. That setting is not in the backup."""
+    """This says whether monitor.toml named a database. That setting is not in the backup."""
     files: dict[str, float]
-    """The path of each file within the workspace, with the time of its last change."""
+    """This has the path of each file within the workspace, with the time of its last change."""
 
 
 def write_archive(path: Path, database: Path, files: Mapping[str, Path], *, had_database_url: bool) -> None:
@@ -57,7 +58,9 @@ def write_archive(path: Path, database: Path, files: Mapping[str, Path], *, had_
             for name, source in files.items():
                 archive.write(source, _FILES_FOLDER + name)
         if not is_whole(draft):
-            raise InputError(f"{path} could not be read back, so no backup was made. Check its disk.")
+            raise InputError(
+                _("{path} could not be read back, so no backup was made. Check its disk.", path=path)
+            )
 
 
 @contextmanager
@@ -68,13 +71,13 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
 
 
 def is_zip(path: Path) -> bool:
-    """Whether the file begins as a zip file does. Before release 0.3, a backup of any name was SQLite."""
+    """Say whether a file begins as a zip does. Before release 0.3, a backup of any name was SQLite."""
     with path.open("rb") as file:
         return file.read(2) == b"PK"
 
 
 def manifest_of(path: Path) -> Manifest | None:
-    """The manifest; None if the file is not a backup of a workspace, or is too damaged to say."""
+    """Give the manifest, or None if the file is not a backup of a workspace, or is too damaged to say."""
     try:
         with zipfile.ZipFile(path) as archive:
             return Manifest.model_validate_json(archive.read(_MANIFEST_MEMBER))
@@ -83,7 +86,7 @@ def manifest_of(path: Path) -> Manifest | None:
 
 
 def is_whole(path: Path) -> bool:
-    """Whether every file of the manifest is there, with the checksum that it was written with."""
+    """Say whether every file of the manifest is there, with the checksum that it was written with."""
     manifest = manifest_of(path)
     if manifest is None:
         return False
@@ -114,7 +117,7 @@ def unpack(path: Path, folder: Path) -> tuple[Manifest, Path]:
 
 
 def read_members(path: Path, manifest: Manifest) -> Iterator[tuple[str, bytes]]:
-    """The database and then each other file, with its path within the workspace."""
+    """Give the database and then each other file, with its path within the workspace."""
     with zipfile.ZipFile(path) as archive:
         yield DATABASE_MEMBER, archive.read(DATABASE_MEMBER)
         for name in manifest.files:
@@ -122,7 +125,7 @@ def read_members(path: Path, manifest: Manifest) -> Iterator[tuple[str, bytes]]:
 
 
 def _stays_inside(name: str) -> bool:
-    """Whether a path is within a folder on every system. Windows reads the most into a path."""
+    """Say whether a path is within a folder on every system. Windows reads the most into a path."""
     path = PureWindowsPath(name)
     return bool(path.parts) and not path.anchor and ".." not in path.parts
 

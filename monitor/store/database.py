@@ -1,4 +1,4 @@
-"""Connections, transactions and locks, alike on SQLite and PostgreSQL."""
+"""This module makes connections, transactions and locks work alike on SQLite and PostgreSQL."""
 
 import logging
 import sqlite3
@@ -17,10 +17,18 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import InputError, LostLockError, NoDatabaseError
 from monitor.files import private_folder
+from monitor.messages import gettext as _, joined
 
 SECONDS_TO_WAIT_FOR_WRITER = 600
 _SECONDS_BETWEEN_LOCK_TRIES = 0.2
-_URL_REMEDY = "Write sqlite:///monitor.db or postgresql://user@host/database"
+_URL_REMEDY = _("Write sqlite:///monitor.db or postgresql://user@host/database.")
+_WAITS = {
+    "round": _("Waiting for another process's round to finish"),
+    "report": _("Waiting for another process's report to finish"),
+    "upgrade": _("Waiting for another process's upgrade to finish"),
+    "check": _("Waiting for another process's check to finish"),
+}
+"""A job in the browser shows these as its progress, by the lock that it waits for."""
 
 
 class Database:
@@ -35,20 +43,25 @@ class Database:
         return str(self.file or without_secrets(self.url))
 
     def make_file(self) -> None:
-        """An empty one, if SQLite's is absent. Nothing else here makes it."""
+        """Make an empty file, if SQLite's is absent. Nothing else here makes it."""
         if self.file and not self.file.exists():
             private_folder(self.file.parent)
             self.file.touch(mode=0o600)
 
     def connect(self) -> Connection:
         if self.file and not self.file.exists():
-            raise NoDatabaseError(f"The database {self} has gone. Check that its disk is connected.")
+            raise NoDatabaseError(
+                _("The database {name} has gone. Check that its disk is connected.", name=self)
+            )
         try:
             return self._engine.connect()
         except DatabaseError as error:
             reason = str(error.orig).splitlines()[0]
-            remedy = "Check the file, or restore a backup" if self.file else "Check the URL and the server"
-            raise NoDatabaseError(f"Cannot open the database {self}: {reason}. {remedy}.") from None
+            problem = _("Cannot open the database {name}: {reason}.", name=self, reason=reason)
+            remedy = (
+                _("Check the file, or restore a backup.") if self.file else _("Check the URL and the server.")
+            )
+            raise NoDatabaseError(joined([problem, remedy])) from None
 
     @contextmanager
     def transaction(self, *, write: bool, foreign_keys: bool = True) -> Iterator[Connection]:
@@ -68,7 +81,7 @@ class Database:
                     self._require_locks()
 
     def _require_locks(self) -> None:
-        """PostgreSQL gives a lock away when its connection drops, and warns nobody."""
+        """Check that the locks are still held: PostgreSQL silently frees one whose connection drops."""
         for holder in self._lock_holders:
             with suppress(DBAPIError):
                 if not holder.invalidated:
@@ -92,7 +105,8 @@ class Database:
         """Hold a lock that dies with this process. Without `wait`, gives False if another process has it."""
         with self._file_lock(name) if self.file else self._advisory_lock(name) as try_lock:
             if not (held := try_lock()) and wait:
-                logging.getLogger(__name__).warning("Waiting for another process's %s to finish.", name)
+                notice = _WAITS.get(name, f"Waiting for another process's {name} to finish")
+                logging.getLogger(__name__).warning("%s.", notice)
             while not held and wait:
                 time.sleep(_SECONDS_BETWEEN_LOCK_TRIES)
                 held = try_lock()
@@ -154,11 +168,11 @@ def _checked_url(text: str | URL, folder: Path) -> URL:
     try:
         url = make_url(text)
     except (ArgumentError, ValueError):
-        raise InputError(f"The database URL cannot be read. {_URL_REMEDY}.") from None
+        raise InputError(joined([_("The database URL cannot be read."), _URL_REMEDY])) from None
     if url.get_backend_name() in ("postgres", "postgresql"):
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() != "sqlite" or url.database in (None, "", ":memory:"):
-        raise InputError(f"The database must be an SQLite file or on PostgreSQL. {_URL_REMEDY}.")
+        raise InputError(joined([_("The database must be an SQLite file or on PostgreSQL."), _URL_REMEDY]))
     return sqlite_url(folder / (url.database or ""))
 
 
@@ -173,11 +187,13 @@ def _postgresql_engine(url: URL) -> Engine:
         options = {"connect_timeout": 20, "client_encoding": "utf8"}
         return create_engine(url, hide_parameters=True, poolclass=NullPool, connect_args=options)
     except ImportError:
-        raise InputError("PostgreSQL needs its driver. Install monitor with its [postgres] extra.") from None
+        raise InputError(
+            _("PostgreSQL needs its driver. Install monitor with its [postgres] extra.")
+        ) from None
 
 
 class _SqliteConnection(sqlite3.Connection):
-    """Closes its cursors with it. One left half read, as by Ctrl-C, would keep every writer waiting."""
+    """This connection closes its cursors. One left half read, as by Ctrl-C, would keep writers waiting."""
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)

@@ -1,4 +1,4 @@
-"""Runs, the code lists that they used, and their results."""
+"""This module stores runs, the code lists that they used, and their results."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -12,6 +12,7 @@ from monitor.errors import InputError
 from monitor.messages import by_audience, gettext as _, joined
 from monitor.results.common import RunInfo
 from monitor.results.rounds import RoundResults
+from monitor.sentences.run_failures import registries_not_analysed
 from monitor.settings import Analysis
 from monitor.store import old_runs
 from monitor.store.models import CodeList, Result, Run
@@ -21,7 +22,7 @@ from monitor.version import __version__
 
 @dataclass(frozen=True)
 class Plan:
-    """Everything on which a run's results depend."""
+    """A plan has everything on which a run's results depend."""
 
     kind: str
     year: int
@@ -71,12 +72,12 @@ def complete(session: Session, run_id: str, results: RoundResults) -> RunInfo:
     run.overall = results.overall.as_stored()
     run.status, run.finished_at = "complete", datetime.now(UTC)
     if failed := [result.registry for result in results.registries if result.failed]:
-        run.error = _("Could not analyse {registries}.", registries=", ".join(failed))
+        run.error = registries_not_analysed(failed)
     return _info(run)
 
 
 def fail_unfinished(session: Session, error: str) -> None:
-    """Only for the holder of the lock on rounds, who knows that none is under way."""
+    """Mark running runs as failed. The caller holds the lock on rounds, so none is under way."""
     session.execute(
         update(Run)
         .where(Run.status == "running")
@@ -114,14 +115,14 @@ def code_lists(session: Session, run: RunInfo) -> dict[str, bytes]:
 
 
 def documents(session: Session, run: RunInfo) -> dict[str, str]:
-    """Each registry's result as JSON, in the run's order."""
+    """Give each registry's result as JSON, in the run's order."""
     query = select(Result.centre, Result.document).where(Result.run_id == int(run.run))
     stored = dict(session.execute(query).all())
     return {name: old_runs.with_facts(stored[name], run.software) for name in run.scope if name in stored}
 
 
 def overall_document(session: Session, run: RunInfo) -> str | None:
-    """None for a run from before such results were stored."""
+    """Give the JSON of a run's overall results, or None if it is from before those were stored."""
     stored = session.get_one(Run, int(run.run)).overall
     return stored and old_runs.with_facts(stored, run.software)
 

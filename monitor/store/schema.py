@@ -1,4 +1,4 @@
-"""Which revision a database is at, and bringing it up to date."""
+"""This module finds which revision a database is at, and brings it up to date."""
 
 from typing import TYPE_CHECKING
 
@@ -6,6 +6,7 @@ from sqlalchemy import Connection, inspect
 
 from monitor import resources
 from monitor.errors import InputError
+from monitor.messages import gettext as _
 from monitor.store.database import Database
 from monitor.store.models import REVISION
 
@@ -14,19 +15,24 @@ if TYPE_CHECKING:
 
 
 def revision_of(database: Database) -> str | None:
-    """None for an empty or absent database. One from a newer release, or another program, is refused."""
+    """Give a database's revision, or None if it is empty or absent. Refuse a newer or foreign one."""
     if database.file and not database.file.exists():
         return None
     with database.transaction(write=False) as connection:
         revision = stored_revision(connection)
         if revision is None and set(inspect(connection).get_table_names()) - {"alembic_version"}:
             raise InputError(
-                f"{database} holds tables that are not monitor's. Give it a database of its own."
+                _("{name} holds tables that are not monitor's. Give it a database of its own.", name=database)
             )
     if revision not in (None, REVISION) and revision not in known_revisions():
         raise InputError(
-            f"{database} was written by a newer release of monitor (format {revision}; this one knows "
-            f"up to {REVISION}). Nothing was changed. Install the newer release."
+            _(
+                "{name} was written by a newer release of monitor (format {revision}; this one knows "
+                "up to {known}). Nothing was changed. Install the newer release.",
+                name=database,
+                revision=revision,
+                known=REVISION,
+            )
         )
     return revision
 
@@ -39,14 +45,14 @@ def stored_revision(connection: Connection) -> str | None:
 
 
 def known_revisions() -> list[str]:
-    """Oldest first."""
+    """List the revisions, oldest first."""
     from alembic.script import ScriptDirectory
 
     return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()][::-1]
 
 
 def migrate(database: Database, revision: str = REVISION) -> None:
-    """All the steps or none. Foreign keys are off, or SQLite's table rebuilds would delete dependent rows."""
+    """Take all the steps or none. Foreign keys are off, or SQLite's rebuilds would delete dependent rows."""
     from alembic import command
 
     config = _config()

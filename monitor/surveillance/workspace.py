@@ -1,4 +1,4 @@
-"""A workspace: monitor.toml, the database and output/."""
+"""A workspace is a folder with monitor.toml, the database and output/."""
 
 import logging
 import os
@@ -15,6 +15,7 @@ from monitor.files import PathLike, private_folder, write_text
 from monitor.formats import code_lists, detectable, lambda_table
 from monitor.formats.settings_file import read_settings
 from monitor.formats.tabular.text import read_bytes
+from monitor.messages import gettext as _
 from monitor.registry.subgroups import Classifier
 from monitor.results.common import RunInfo
 from monitor.settings import Settings
@@ -26,9 +27,9 @@ from monitor.surveillance.database_marks import DEFAULT_URL, DatabaseMarks, hold
 SETTINGS_FILE = "monitor.toml"
 ACCOUNTS_FILE = "users.json"
 ROUND_LOCK = "round"
-"""Held by whatever must not overlap a round: another round, a restore, an erasure."""
+"""This lock is held by whatever must not overlap a round: another round, a restore, an erasure."""
 REPORT_LOCK = "report"
-"""Held while a report is read from the database and written. Whoever needs both takes this one second."""
+"""This lock is held while a report is read and written. Whoever needs both takes this one second."""
 
 _log = logging.getLogger(__name__)
 
@@ -64,7 +65,7 @@ class Workspace:
         return self.folder / "output" / name
 
     def code_lists(self) -> dict[str, bytes]:
-        """The files as they are now, checked."""
+        """Read and check the code lists as they are now."""
         paths = self._code_list_paths()
         lists = {name: read_bytes(path) for name, path in paths.items()}
         self._classifier(lists)
@@ -92,12 +93,16 @@ def workspace_folder(folder: PathLike | None) -> Path:
 
 
 def locate(folder: PathLike | None) -> Workspace:
-    """The workspace in `folder`, or MONITOR_HOME, or the current folder. Its database is not touched."""
+    """Find the workspace in `folder`, MONITOR_HOME or the current folder. Its database is not touched."""
     home = workspace_folder(folder)
     if not (home / SETTINGS_FILE).is_file():
         raise InputError(
-            f"{home} is not a workspace: it has no {SETTINGS_FILE}. "
-            f"Name one with {option('workspace')}, or make one with `monitor init DIR`."
+            _(
+                "{folder} is not a workspace: it has no monitor.toml. "
+                "Name one with {option}, or make one with `monitor init DIR`.",
+                folder=home,
+                option=option("workspace"),
+            )
         )
     settings = read_settings(home / SETTINGS_FILE)
     url = os.environ.get("MONITOR_DATABASE_URL") or settings.database.url or DEFAULT_URL
@@ -105,7 +110,7 @@ def locate(folder: PathLike | None) -> Workspace:
 
 
 def open_workspace(folder: PathLike | None) -> Workspace:
-    """The workspace, with its database at the current format. If it has had no data yet, one is made."""
+    """Open the workspace, with its database at the current format. If it has had no data yet, one is made."""
     workspace = locate(folder)
     is_new = schema.revision_of(workspace.database) is None and workspace.marks.may_make_database()
     return opened(workspace, may_make=is_new)
@@ -133,8 +138,11 @@ def opened(workspace: Workspace, *, may_make: bool) -> Workspace:
         require_database(workspace, revision)
     if revision not in (None, REVISION) and not workspace.database.file:
         raise InputError(
-            f"{workspace.database} is in an older format. Others may be using it, so it is not upgraded "
-            "unasked: run `monitor db upgrade`."
+            _(
+                "{name} is in an older format. Others may be using it, so it is not upgraded "
+                "unasked: run `monitor db upgrade`.",
+                name=workspace.database,
+            )
         )
     if revision != REVISION:
         upgrade(workspace)
@@ -147,9 +155,12 @@ def require_database(workspace: Workspace, revision: str | None) -> None:
     """Refuse a database that is absent, or that is empty while the workspace's data are in another."""
     if revision is None or (workspace.marks.data_are_elsewhere() and not holds_data(workspace.database)):
         raise NoDatabaseError(
-            f"There is no database at {workspace.database}, or it is empty. Check its disk, database.url in "
-            f"{SETTINGS_FILE}, and MONITOR_DATABASE_URL if that is set. If the database is lost, run "
-            "`monitor db restore FILE`. To start a new one, run `monitor db upgrade`."
+            _(
+                "There is no database at {name}, or it is empty. Check its disk, database.url in "
+                "monitor.toml, and MONITOR_DATABASE_URL if that is set. If the database is lost, run "
+                "`monitor db restore FILE`. To start a new one, run `monitor db upgrade`.",
+                name=workspace.database,
+            )
         )
 
 
@@ -158,7 +169,7 @@ def mark_use(workspace: Workspace) -> None:
 
 
 def open_to_read(folder: PathLike | None) -> Workspace:
-    """As `open_workspace`, for work that changes nothing, and so waits for no round."""
+    """Open the workspace for work that changes nothing, and so waits for no round."""
     return read_only(open_workspace(folder))
 
 

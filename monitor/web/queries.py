@@ -14,7 +14,6 @@ from flask import Flask, abort, url_for
 from flask_login import current_user
 from sqlalchemy.orm import Session
 
-import monitor
 from monitor.errors import InputError
 from monitor.messages import gettext as _
 from monitor.reporting.rounds.links import Links, place_of
@@ -23,6 +22,7 @@ from monitor.results.common import RunInfo
 from monitor.results.differences import Differences
 from monitor.results.history import History
 from monitor.results.outcome import RoundOutcome
+from monitor.schedule.status import status_with_messages
 from monitor.settings import Settings
 from monitor.store import cases, history, overview, places, runs, versions
 from monitor.store.access_log import Access
@@ -34,7 +34,7 @@ from monitor.surveillance.prevalence.counting import CaseCounts
 from monitor.surveillance.runs import diff, reading
 from monitor.surveillance.runs.open_findings import OpenFindings, open_findings_by_run
 from monitor.surveillance.runs.past import runs_with_current_status
-from monitor.surveillance.workspace import Workspace
+from monitor.surveillance.workspace import Workspace, locate
 from monitor.web import tasks
 from monitor.web.auth import Visitor
 from monitor.web.cache import Value
@@ -115,7 +115,7 @@ class Queries:
             return bool(known) and versions.data_version(session) > max(run.data_version for run in known)
 
     def schedule(self) -> dict[str, Any]:
-        return monitor.schedule_status(workspace=self._home.folder)
+        return status_with_messages(locate(self._home.folder))
 
     def run(self, run: str | int) -> RunInfo:
         with self._reading() as session:

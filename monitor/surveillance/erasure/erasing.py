@@ -1,4 +1,4 @@
-"""Carrying out the register's requests, in steps that can each be interrupted and taken again."""
+"""This module carries out the register's requests, in steps that can be interrupted and taken again."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import describe_without_values
 from monitor.files import DRAFT_PREFIX, remove_drafts
+from monitor.messages import gettext as _, joined
 from monitor.results.common import RunInfo
 from monitor.results.enquiry import EnquiryResult
 from monitor.store import cases, enquiries, erasures, history, runs
@@ -67,24 +68,24 @@ def carry_out(home: Workspace) -> list[str]:
         try:
             step()
         except Exception as error:  # One file must not keep the case in the others.
-            pending.append(f"{failure} {describe_without_values(error)}")
+            pending.append(joined([failure, describe_without_values(error)]))
             return False
         return True
 
     if not all(stage.compacted for stage in stages.values()):
         recent = [request for request in requested.requests if not stages[request.id].compacted]
         forget = partial(forget_in_access_log, home.folder, requested, recent)
-        is_forgotten = attempt("The access log may still name the case.", forget)
-        if attempt("The database was not compacted.", home.database.compact) and is_forgotten:
+        is_forgotten = attempt(_("The access log may still name the case."), forget)
+        if attempt(_("The database was not compacted."), home.database.compact) and is_forgotten:
             with home.database.writing() as session:
                 erasures.note_compacted(session)
     drawn = [
         run
         for run in sorted({run for stage in stages.values() for run in stage.undrawn}, key=int)
-        if attempt(f"The report of run {run} was not drawn again.", partial(_redraw, home, run))
+        if attempt(_("The report of run {run} was not drawn again.", run=run), partial(_redraw, home, run))
     ]
     for enquiry in undrawn_enquiries:
-        attempt("The page of an enquiry was not drawn again.", partial(_redraw_enquiry, home, enquiry))
+        attempt(_("The page of an enquiry was not drawn again."), partial(_redraw_enquiry, home, enquiry))
     with home.database.writing() as session:
         erasures.note_drawn(session, drawn)
     return pending
@@ -164,7 +165,7 @@ def report_folders(home: Workspace, run: RunInfo) -> list[Path]:
 
 
 def names_of(registry: str, among: Sequence[RunInfo]) -> set[str]:
-    """The registry, and its sub-regions in these runs."""
+    """Name the registry, and its sub-regions in these runs."""
     regions = (region for run in among for region in run.settings.sub_regions)
     return {registry, *(region.name for region in regions if region.registry == registry)}
 
@@ -188,7 +189,7 @@ def enquiries_that_read(
 
 
 def _was_read(found: Sequence[cases.Version], data_version: int, years: range) -> bool:
-    """Whether an analysis of these years of birth, at this data version, read one of a case's versions."""
+    """Say whether an analysis of these birth years, at this data version, read one of a case's versions."""
     return any(
         version.since <= data_version < (version.until or data_version + 1)
         and version.birth_year in (None, *years)
@@ -197,7 +198,7 @@ def _was_read(found: Sequence[cases.Version], data_version: int, years: range) -
 
 
 def runs_of(session: Session, requests: Sequence[ErasureRequest]) -> list[RunInfo]:
-    """Those that read a case which has since been erased."""
+    """List the runs that read a case which has since been erased."""
     stages = erasures.stages(session)
     numbers = {run for request in requests if request.id in stages for run in stages[request.id].runs}
     return [run for run in runs.list_runs(session) if run.run in numbers]

@@ -1,4 +1,4 @@
-"""The register of requests to erase. It lies outside the database, so that no restore can undo one."""
+"""The register of requests to erase lies outside the database, so that no restore can undo one."""
 
 import hmac
 import re
@@ -12,28 +12,29 @@ from pydantic import Field, ValidationError
 from monitor.errors import InputError
 from monitor.files import write_text
 from monitor.formats.tabular.ids import without_padding
+from monitor.messages import gettext as _
 from monitor.results.common import Model
 from monitor.store.models import to_json
 
 REGISTER_FILE = "erasures.json"
 NUMBERED_ROW = re.compile(r"\w{4}-\w\w-row\d+")
-"""The id that a layout gives to a row that has none: its month of birth, and its place in that month."""
+"""A layout gives such an id to a row that has none: its month of birth, and its place in that month."""
 _MOST_DIGITS = 16
 
 
 class ErasureRequest(Model):
-    """A request to erase one case. Its keyed digests recognise the case, without stating anything of it."""
+    """This is a request to erase one case. Its keyed digests recognise the case, but state nothing of it."""
 
     id: str
     at: datetime
     registry: str
     digest: str
     unpadded_digest: str | None = None
-    """The digest of the id without its leading zeros. Release 0.2 kept none."""
+    """This is the digest of the id without its leading zeros. Release 0.2 kept none."""
     record_digests: list[str] = Field(default_factory=list)
-    """The digest of each version of a numbered row, since its id says only where it stood in a file."""
+    """A numbered row has a digest of each version, since its id says only where it stood in a file."""
     key: str | None = None
-    """The key of its digests, if it came with the backup of a workspace that had another key."""
+    """This is its digests' key, if it came with the backup of a workspace that had another key."""
 
 
 class Register(Model):
@@ -47,7 +48,7 @@ class Register(Model):
         return [each for each in self.requests if each.registry == registry and self.is_for(each, numloc)]
 
     def with_requests_of(self, other: "Register") -> "Register":
-        """This register, with the requests that only the other has."""
+        """Give this register, with the requests that only the other has."""
         if not self.requests:
             return other
         known = {request.id for request in self.requests}
@@ -60,7 +61,7 @@ class Register(Model):
 
 
 class Recogniser:
-    """Finds which of some requests a case answers to, in a time that does not grow with their number."""
+    """This finds which request a case answers to, in a time that does not grow with their number."""
 
     def __init__(self, register: Register, requests: Iterable[ErasureRequest]) -> None:
         self._keys: set[str] = set()
@@ -104,9 +105,12 @@ def load(folder: Path) -> Register:
         return Register.model_validate_json(path.read_bytes()) if path.exists() else Register()
     except ValidationError:
         raise InputError(
-            f"{path} is damaged. Put back the copy that is in your latest zip backup, and erase again any "
-            "case that was erased since. If there is no copy, "
-            "delete the file: imports will then take erased cases."
+            _(
+                "{path} is damaged. Put back the copy that is in your latest zip backup, and erase again any "
+                "case that was erased since. If there is no copy, "
+                "delete the file: imports will then take erased cases.",
+                path=path,
+            )
         ) from None
 
 

@@ -8,23 +8,24 @@ from sqlalchemy.orm import Session
 
 from monitor.formats.cases.case_file import CaseFile
 from monitor.formats.tabular.ids import as_number
+from monitor.messages import gettext as _
 from monitor.registry.records import Submission
 from monitor.store import cases, versions
 from monitor.surveillance.erasure.register import NUMBERED_ROW, Recogniser, Register
 
-_REASON = "the case was erased"
-_PASSED_OVER = (
+_REASON = _("the case was erased")
+_PASSED_OVER = _(
     "passed over, as a case with this numloc was erased. Remove it from the system that made this file. "
     "If it is another baby, give it a number of its own"
 )
-_NUMBERED_ROW_PASSED_OVER = (
+_NUMBERED_ROW_PASSED_OVER = _(
     "passed over, as a case with these very values was erased. Remove it from the system that made this file"
 )
-_MAY_BE_ERASED = "a case with this numloc was erased. If it is the same, erase it again"
+_MAY_BE_ERASED = _("a case with this numloc was erased. If it is the same, erase it again")
 
 
 def without_erased_cases(session: Session, register: Register, files: Sequence[CaseFile]) -> list[CaseFile]:
-    """The files without the rows of erased cases. Each such row is accounted for, with a warning."""
+    """Give the files without the rows of erased cases. Each such row is accounted for, with a warning."""
     if not register.requests:
         return list(files)
     by_registry = defaultdict(list)
@@ -52,7 +53,7 @@ def without_erased_cases(session: Session, register: Register, files: Sequence[C
 def _erased_among(
     submissions: Sequence[Submission], stored: Collection[str], requests: Recogniser
 ) -> tuple[set[str], set[str]]:
-    """The ids of one registry's rows that are erased cases, and of those that only may be."""
+    """Give the ids of one registry's rows that are erased cases, and of those that only may be."""
     erased: set[str] = set()
     doubted: set[str] = set()
     answered: set[str] = set()

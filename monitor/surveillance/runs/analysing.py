@@ -1,4 +1,4 @@
-"""Analysing a run's registries: in this process, and in others too if the run is large."""
+"""This module analyses a run's registries: in this process, and in others too if the run is large."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -9,8 +9,10 @@ from functools import partial
 from sqlalchemy import URL
 
 from monitor.errors import describe_without_values, machine_fault
+from monitor.messages import gettext as _
 from monitor.results.common import RunInfo
 from monitor.results.rounds import RoundResults
+from monitor.sentences.run_failures import analysis_failed
 from monitor.stats.workers import Workers, start_workers, threaded
 from monitor.store import cases
 from monitor.store.database import Database
@@ -24,7 +26,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Division:
-    """The order in which to begin the registries, and how many other processes to start."""
+    """A division has the order in which to begin the registries, and how many other processes to start."""
 
     order: list[str]
     processes: int = 0
@@ -47,7 +49,7 @@ class Division:
 
 
 def analyse_registries(round_: Round, lists: Mapping[str, bytes], division: Division) -> list[Analysed]:
-    """In the run's order."""
+    """Analyse every registry, and give the results in the run's order."""
     run, workers, kind = round_.run, round_.workers, kind_of(round_.run.kind)
     threads, by_name = workers.count // (division.processes + 1), {}
     with (
@@ -59,8 +61,8 @@ def analyse_registries(round_: Round, lists: Mapping[str, bytes], division: Divi
         for name, analysed in processes.share(division.order):
             by_name[name] = analysed or _analysed_or_failed(kind, analysis, name)
             if workers.progress:
-                workers.progress("Registries", len(by_name), len(run.scope))
-    if all(result.failed for result, _ in by_name.values()):
+                workers.progress(_("Registries"), len(by_name), len(run.scope))
+    if all(result.failed for result, _kept in by_name.values()):
         raise RoundFailedError
     return [by_name[name] for name in run.scope]
 
@@ -71,7 +73,7 @@ def all_together(round_: Round, registries: Sequence[Analysed]) -> RoundResults:
 
 
 def _analyser(url: URL, run: RunInfo, lists: Mapping[str, bytes], threads: int) -> Callable[[str], Analysed]:
-    """In another process, whose threads last as long as it does."""
+    """Prepare another process to analyse registries. Its threads last as long as it does."""
     round_ = load_round(Database(url, read_only=True), run, lists, threaded(threads))
     return kind_of(run.kind).start_analysis(round_).registry
 
@@ -83,7 +85,7 @@ def _analysed_or_failed(kind: RoundKind, analysis: RoundAnalysis, name: str) -> 
         if machine_fault(error):
             raise  # It is no fault of this registry's, so the round must not be saved without it.
         _log.error("Could not analyse %s: %s", name, describe_without_values(error, traceback=True))
-        reason = f"The analysis failed ({describe_without_values(error)}). Nothing of it was scanned."
+        reason = analysis_failed(describe_without_values(error))
         return Analysed(kind.registry_result(registry=name, eligible=False, reason=reason, failed=True))
 
 

@@ -1,4 +1,4 @@
-"""The list of all runs: output/index.html, and the same table in the browser."""
+"""This module lists all runs, for output/index.html and for the same table in the browser."""
 
 import logging
 from collections import Counter
@@ -15,19 +15,20 @@ from monitor.results.history import History
 from monitor.store import history, runs
 from monitor.surveillance.workspace import Workspace
 
-_OUR_MARK = b"Made by monitor"
+_OUR_MARK = "Made by monitor"
+"""The page has this in a comment, which is the same in every language. Another's page is never replaced."""
 _log = logging.getLogger(__name__)
 
 
 class ListedRun(NamedTuple):
     run: RunInfo
     found: int
-    """Its clusters and signals. A rerun follows none."""
+    """This counts its clusters and signals. A rerun follows none."""
     new: int
 
 
 def listed_runs(known: Sequence[RunInfo], histories: Sequence[History]) -> list[ListedRun]:
-    """Newest first."""
+    """List the runs, newest first."""
     sightings = [seen for each in histories for seen in each.sightings if seen.position is not None]
     found = Counter(seen.run for seen in sightings)
     new = Counter(seen.run for seen in sightings if seen.state == "new")
@@ -39,7 +40,7 @@ def contents_page(home: Workspace) -> Path:
 
 
 def write_contents(home: Workspace) -> None:
-    """The caller holds the lock on reports. The page holds no patient's values."""
+    """Write the list, which holds no patient's values. The caller holds the lock on reports."""
 
     def address_of(run: RunInfo, public: bool = False) -> str | None:
         folder = home.report_folder(run, public=public)
@@ -50,7 +51,8 @@ def write_contents(home: Workspace) -> None:
         listed = listed_runs(runs.list_runs(session), history.load(session))
     path = contents_page(home)
     try:
-        if not path.exists() or _OUR_MARK in path.read_bytes():
-            write_text(path, render("contents.html", listed=listed, address_of=address_of))
+        if not path.exists() or _OUR_MARK.encode() in path.read_bytes():
+            page = render("contents.html", listed=listed, address_of=address_of)
+            write_text(path, f"{page}\n<!-- {_OUR_MARK} -->")
     except (InputError, OSError) as error:  # The report itself is whole, so its round has not failed.
         _log.warning("The list of runs was not renewed. %s", describe_without_values(error))

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.formats.settings_file import flattened
-from monitor.messages import is_stored_message
+from monitor.messages import gettext as _, is_stored_message
 from monitor.results.common import RunInfo
 from monitor.results.differences import (
     CaseDifference,
@@ -90,17 +90,17 @@ def _by_subgroup(results: Sequence[RegistryResult]) -> dict[tuple[str, str], Sub
 
 
 def _conditions(run: RunInfo, older: RunInfo) -> dict[str, object]:
-    """A setting that the older run lacked has RunInfo's value. A code list that it lacked is left out."""
+    """Name what a run was made with, leaving out any code list that the older run lacked."""
     lists = {
-        f"code list {name}": digest[:12]
+        _("code list {name}", name=name): digest[:12]
         for name, digest in run.code_lists.items()
         if name in older.code_lists
     }
     others = {
-        "year": run.year,
-        "as of": run.as_of and str(run.as_of),
-        "software": run.software,
-        "erased cases": run.erased_cases,
+        _("year"): run.year,
+        _("as of"): run.as_of and str(run.as_of),
+        _("software"): run.software,
+        _("erased cases"): run.erased_cases,
     }
     return {**others, **lists, **flattened(run.settings)}
 
@@ -134,7 +134,7 @@ def _state(subgroup: SubgroupResult) -> SubgroupState:
 
 @dataclass(frozen=True)
 class _Found:
-    """A cluster or a signal, as far as two runs' are compared."""
+    """This is a cluster or a signal, as far as two runs' are compared."""
 
     registry: str
     subgroup: str
@@ -161,7 +161,7 @@ def _clusters(registry: str, subgroup: SubgroupResult) -> list[_Found]:
 
 
 def _signals(run: Overall, other_run: Overall) -> list[_Found]:
-    """Only of the methods that both runs used."""
+    """Give a run's signals, but only of the methods that both runs used."""
     return [
         _Found(
             ", ".join(signal.registries),
@@ -214,7 +214,7 @@ def _change(fate: ClusterFate, before: _Found | None, after: _Found | None) -> C
 
 
 def same_results(session: Session, earlier: RunInfo, later: RunInfo) -> bool:
-    """Whether the later run found all that the earlier one did. What software has added since is passed over.
+    """Say whether the later run found all that the earlier one did, apart from what software has added.
 
     Results are compared as they are stored, since reading them into today's models would fill in the fields
     that the earlier run never had.
@@ -231,7 +231,7 @@ def same_results(session: Session, earlier: RunInfo, later: RunInfo) -> bool:
 
 
 def same_value(one: object, other: object) -> bool:
-    """Processors round differently, so a run repeated on another machine can differ in a last digit."""
+    """Compare two values. Processors round differently, so numbers may differ in a last digit."""
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-12)
     return one == other
@@ -241,9 +241,9 @@ def same_value(one: object, other: object) -> bool:
 class _Matcher:
     keyed_by_data: set[str]
     known_entries: set[tuple[str, str]] | None
-    """The kinds of entry that the earlier run had anywhere. None if one release made both runs."""
+    """The earlier run had these kinds of entry. This is None if one release made both runs."""
     had_english: bool
-    """Whether the earlier run has sentences as English, which cannot be compared with facts."""
+    """This says whether the earlier run has sentences as English, which cannot be compared with facts."""
 
     def matches(self, had: Any, has: Any, name: str = "") -> bool:
         if self.had_english and is_stored_message(has):
@@ -275,7 +275,7 @@ def _kinds_of_entry(value: Any, name: str = "") -> Iterator[tuple[str, str]]:
 
 
 def _fields_keyed_by_data(kind: str) -> Iterator[str]:
-    """Such as births by year, where a new key is a change and not a new field.
+    """Name the fields, such as births by year, where a new key is a change and not a new field.
 
     They are the models' dictionaries; a record is always a model.
     """

@@ -12,6 +12,7 @@ from monitor.errors import describe_without_values
 from monitor.files import PathLike
 from monitor.formats.code_lists import with_shipped
 from monitor.results.outcome import RoundOutcome
+from monitor.sentences.run_failures import run_interrupted
 from monitor.stats.garbage_collection import seldom_collecting
 from monitor.stats.workers import Progress, Workers, start_workers
 from monitor.store import runs
@@ -19,18 +20,11 @@ from monitor.store.runs import Plan
 from monitor.surveillance.clusters import tracking
 from monitor.surveillance.runs import publish
 from monitor.surveillance.runs.analysing import Division, all_together, analyse_registries
-from monitor.surveillance.runs.kinds import (
-    ANNUAL,
-    MONTHLY,
-    SPATIAL,
-    kind_of,
-)
+from monitor.surveillance.runs.kinds import ANNUAL, MONTHLY, SPATIAL, kind_of
 from monitor.surveillance.runs.plan import checked_day, plan_round
 from monitor.surveillance.runs.processes import start_processes
 from monitor.surveillance.snapshot import load_round
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locked, open_workspace
-
-INTERRUPTED = "It was stopped before it finished, and saved no results."
 
 
 def run_annual(
@@ -97,7 +91,7 @@ def execute_plan(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
     plan = replace(plan, code_lists=with_shipped(plan.code_lists))
     with seldom_collecting(), ExitStack() as until_published:
         with home.database.writing() as session:
-            runs.fail_unfinished(session, INTERRUPTED)
+            runs.fail_unfinished(session, run_interrupted())
             run = runs.start(session, plan)
         with _failing_on_error(home):
             division = Division.of(home.database, plan, workers)
@@ -125,7 +119,7 @@ def _failing_on_error(home: Workspace) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        reason = describe_without_values(error) if isinstance(error, Exception) else INTERRUPTED
+        reason = describe_without_values(error) if isinstance(error, Exception) else run_interrupted()
         # If this fails too, the run is left as a killed one is, and the first error is the one to raise.
         with suppress(Exception), home.database.writing() as session:
             runs.fail_unfinished(session, reason)

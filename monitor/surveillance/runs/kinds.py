@@ -1,4 +1,4 @@
-"""The kinds of round. A new one is a row here, with an analysis, its pages and a folder of templates."""
+"""Each kind of round is a row here, with an analysis, its pages and a folder of templates."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _
 from monitor.results.annual import AnnualOverall, AnnualRegistry
 from monitor.results.common import RunInfo
 from monitor.results.monthly import MonthlyOverall, MonthlyRegistry
@@ -24,49 +25,42 @@ _MONTHS_APART = {"monthly": 1, "quarterly": 3, "half-yearly": 6, "yearly": 12}
 class Analysed(NamedTuple):
     result: RegistryResult
     kept: Any = None
-    """What else is needed of the registry for the results of them all. It can be pickled."""
+    """This is whatever else the overall results need of the registry. It can be pickled."""
 
 
 class RoundAnalysis(Protocol):
-    """One run's work. It remembers no registry, since some may be analysed by other processes."""
+    """An analysis does one run's work. It remembers no registry, since other processes analyse some."""
 
     def registry(self, name: str) -> Analysed: ...
 
     def overall(self, registries: Sequence[Analysed]) -> Overall: ...
 
 
-def _nothing_overall(results: Sequence[RegistryResult]) -> Overall:
-    return Overall()
-
-
 @dataclass(frozen=True)
 class RoundKind:
     name: str
-    """Also that of its folder of templates, and of its section of the settings."""
+    """This also names its folder of templates, and its section of the settings."""
     analysis: str
-    """Its class, as module:name, so that no kind waits for another's compiled code or figures."""
+    """This names its class, as module:name, so that no kind waits for another's compiled code or figures."""
     pages: str
-    """Its function from a report to its pages, likewise."""
+    """This names its function from a report to its pages, likewise."""
     registry_result: type[RegistryResult]
     years_read: Callable[[RunInfo], range]
-    """The birth years of the cases that a run used."""
+    """This gives the birth years of the cases that a run used."""
     false_alarm_rate: Callable[[Analysis], float]
-    """Of one test."""
+    """This gives the chance that one test raises a false alarm."""
     due_days: Callable[[ScheduleSettings], list[tuple[int, int]]]
-    """Months and days."""
+    """This gives the months and days on which it is due."""
     overall_result: type[Overall] = Overall
-    overall_of_old_run: Callable[[Sequence[RegistryResult]], Overall] = _nothing_overall
-    """For a run from before such results were stored."""
+    overall_of_old_run: Callable[[Sequence[RegistryResult]], Overall] = lambda results: Overall()
+    """This works out the overall results of a run from before those were stored."""
     needs_births_by_area: bool = False
     uses_processes: bool = False
-    """Whether a large one needs them to keep the cores busy. Threads serve one that is mostly kernels."""
+    """A large round needs processes to keep the cores busy. Threads serve one that is mostly kernels."""
     skipped_without_data: bool = False
-    """Whether a workspace that lacks its data is ordinary, and no failure of the scheduler."""
+    """If so, a workspace that lacks its data is ordinary, and no failure of the scheduler."""
     runs_up_to_today: bool = False
-    """Whether it looks up to today.
-
-    Then one run makes up for all that were missed, and only news is mailed.
-    """
+    """If so, one run makes up for all that were missed, and only news is mailed."""
 
     def start_analysis(self, round_: "Round") -> RoundAnalysis:
         return cast(RoundAnalysis, resolve_name(self.analysis)(round_))
@@ -143,7 +137,11 @@ KINDS = {kind.name: kind for kind in (ANNUAL, SPATIAL, MONTHLY)}
 def kind_of(name: str) -> RoundKind:
     if name not in KINDS:
         raise InputError(
-            f"This release of monitor knows no {name} round, only {listed(KINDS)}. "
-            "If a newer release has used this workspace, install that one."
+            _(
+                "This release of monitor knows no {name} round, only {known}. "
+                "If a newer release has used this workspace, install that one.",
+                name=name,
+                known=listed(list(KINDS)),
+            )
         )
     return KINDS[name]

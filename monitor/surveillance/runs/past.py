@@ -1,4 +1,4 @@
-"""Listing, showing and repeating past runs."""
+"""This module lists, shows and repeats past runs."""
 
 from collections.abc import Mapping
 
@@ -7,6 +7,7 @@ from monitor.files import PathLike
 from monitor.formats.settings_file import with_changes
 from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
+from monitor.sentences.run_failures import run_interrupted
 from monitor.stats.workers import Progress, start_workers
 from monitor.store import runs, versions
 from monitor.store.runs import Plan
@@ -18,13 +19,13 @@ from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locked, open_t
 
 
 def runs_list(*, workspace: PathLike | None = None) -> Document:
-    """Every run, oldest first."""
+    """List every run, oldest first."""
     listed = runs_with_current_status(open_to_read(workspace))
     return {"runs": [run.model_dump(mode="json", exclude={"settings", "code_lists"}) for run in listed]}
 
 
 def runs_show(run: str | int, *, workspace: PathLike | None = None) -> Document:
-    """A run's document, as the round gave it; for one that did not finish, what it was and why."""
+    """Give a run's document, as the round gave it. For one that did not finish, say what it was and why."""
     home = open_to_read(workspace)
     with home.database.reading() as session:
         info = runs.get(session, run)
@@ -40,7 +41,7 @@ def outcome_of(home: Workspace, run: str) -> RoundOutcome:
 
 
 def runs_diff(first: str | int, second: str | int, *, workspace: PathLike | None = None) -> Document:
-    """What changed from one run to another: settings, cases, births and clusters."""
+    """Say what changed from one run to another: settings, cases, births and clusters."""
     with open_to_read(workspace).database.reading() as session:
         return compare(session, first, second).model_dump(mode="json")
 
@@ -101,7 +102,7 @@ def _plan_rerun(
 
 
 def runs_with_current_status(home: Workspace) -> list[RunInfo]:
-    """A killed run is shown as failed, though only the next round will record that."""
+    """List the runs. A killed one is shown as failed, though only the next round will record that."""
     with home.database.reading() as session:
         listed = runs.list_runs(session)
     if all(run.status != "running" for run in listed):
@@ -111,11 +112,11 @@ def runs_with_current_status(home: Workspace) -> list[RunInfo]:
             return listed
         with home.database.reading() as session:
             listed = runs.list_runs(session)
-    killed = {"status": "failed", "error": execution.INTERRUPTED}
+    killed = {"status": "failed", "error": run_interrupted()}
     return [run.model_copy(update=killed) if run.status == "running" else run for run in listed]
 
 
 def give_up_dead_runs(home: Workspace) -> None:
     """Record that killed runs have failed. The caller holds the lock on rounds, so none is under way."""
     with home.database.writing() as session:
-        runs.fail_unfinished(session, execution.INTERRUPTED)
+        runs.fail_unfinished(session, run_interrupted())

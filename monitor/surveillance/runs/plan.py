@@ -1,4 +1,4 @@
-"""Planning a round: its year, registries, data version, settings and code lists."""
+"""This module plans a round: its year, registries, data version, settings and code lists."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -8,7 +8,9 @@ from datetime import date, datetime
 from monitor.arguments import as_list
 from monitor.errors import InputError, option, require_known
 from monitor.formats.settings_file import with_changes
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.period import watched_period
+from monitor.sentences.visitor_actions import job_name
 from monitor.store import births, cases, versions
 from monitor.store.runs import Plan
 from monitor.surveillance.runs.kinds import RoundKind
@@ -38,25 +40,37 @@ def plan_round(
         centres = set(cases.registries_with_cases(session, version))
         with_births = births.years_with_births(session, version, by_area=kind.needs_births_by_area)
     if not centres:
-        raise NothingToRunError("The workspace has no current cases. Run `monitor import cases FILE`.")
+        remedy = by_audience(terminal=_("Run `monitor import cases FILE`."), browser=_("Import cases."))
+        raise NothingToRunError(joined([_("The workspace has no current cases."), remedy]))
     if kind.needs_births_by_area and not with_births:
-        raise NothingToRunError(
-            f"A {kind.name} round needs births by area. Run `monitor import areas FILE` "
-            "(or `boundaries`), then `monitor import area-births FILE`."
+        remedy = by_audience(
+            terminal=_(
+                "Run `monitor import areas FILE` (or `boundaries`), then `monitor import area-births FILE`."
+            ),
+            browser=_("Import areas (or `boundaries`), then import area-births."),
         )
+        problem = _("A {round} needs births by area.", round=job_name(kind.name))
+        raise NothingToRunError(joined([problem, remedy]))
     for region in settings.sub_regions:
         if region.registry not in centres:
             raise InputError(
-                f"monitor.toml: sub-region {region.name} is part of {region.registry}, which has no cases. "
-                f"Name one of: {', '.join(sorted(centres))}."
+                _(
+                    "monitor.toml: sub-region {name} is part of {registry}, which has no cases. "
+                    "Name one of: {known}.",
+                    name=region.name,
+                    registry=region.registry,
+                    known=", ".join(sorted(centres)),
+                )
             )
         if region.name in centres:
-            raise InputError(f"monitor.toml: sub-region {region.name} has a registry's name. Choose another.")
+            raise InputError(
+                _("monitor.toml: sub-region {name} has a registry's name. Choose another.", name=region.name)
+            )
     known = centres | {region.name for region in settings.sub_regions}
     if not kind.runs_up_to_today:
-        known |= {name for name, _ in with_births}
-    require_known("registry", registries, known)
-    require_known("subgroup", subgroups, home.classifier().subgroups)
+        known |= {name for name, _year in with_births}
+    require_known(_("registry"), registries, known)
+    require_known(_("subgroup"), subgroups, home.classifier().subgroups)
     scope = sorted(set(registries) or known)
     if kind.runs_up_to_today:
         last_year = watched_period(today).end.year
@@ -75,29 +89,45 @@ def plan_round(
 
 def checked_year(year: object) -> int:
     if not str(year).isdecimal() or not _EARLIEST_YEAR <= int(str(year)) < date.today().year:
-        raise InputError(f"The year is {year}. Give a year that has ended, from {_EARLIEST_YEAR} on.")
+        raise InputError(
+            _(
+                "The year is {year}. Give a year that has ended, from {first} on.",
+                year=str(year),
+                first=_EARLIEST_YEAR,
+            )
+        )
     return int(str(year))
 
 
 def checked_day(as_of: date | str | None) -> date:
-    today = date.today()
+    today, name = date.today(), option("as_of")
     try:
         day = date.fromisoformat(as_of.strip()) if isinstance(as_of, str) else as_of or today
     except ValueError:
-        raise InputError(f"{option('as_of')} is not a date. Write it as in {today.year}-03-01.") from None
+        raise InputError(
+            _("{name} is not a date. Write it as in {year}-03-01.", name=name, year=today.year)
+        ) from None
     day = day.date() if isinstance(day, datetime) else day
     if day.year < _EARLIEST_YEAR or day.replace(day=1) > today:
-        raise InputError(f"{option('as_of')} is {day}. Give a day from {_EARLIEST_YEAR} up to this month.")
+        raise InputError(
+            _(
+                "{name} is {day}. Give a day from {first} up to this month.",
+                name=name,
+                day=day,
+                first=_EARLIEST_YEAR,
+            )
+        )
     return day
 
 
 def _latest_complete_year(complete: Collection[tuple[str, int | None]]) -> int:
-    """One registry that is ahead of the rest must not make them all ineligible."""
-    registries_by_year = Counter(year for _, year in complete if year)
+    """Give the last year that many registries have, so that one which is ahead leaves the rest eligible."""
+    registries_by_year = Counter(year for _name, year in complete if year)
     if not registries_by_year:
-        raise NothingToRunError(
-            "No finished year has both cases and births. Run `monitor import births FILE`, "
-            f"or give {option('year')}."
+        remedy = by_audience(
+            terminal=_("Run `monitor import births FILE`, or give {year}.", year=option("year")),
+            browser=_("Import births, or give {year}.", year=option("year")),
         )
+        raise NothingToRunError(joined([_("No finished year has both cases and births."), remedy]))
     most = max(registries_by_year.values())
     return max(year for year, count in registries_by_year.items() if 2 * count >= most)

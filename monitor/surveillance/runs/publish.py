@@ -11,6 +11,7 @@ from sqlalchemy import URL
 
 from monitor.documents import Document
 from monitor.files import PathLike, asking_to_close, whole_folder
+from monitor.messages import gettext as _
 from monitor.reporting.rounds.links import PAGES_FOLDER, place_of
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import public_pages, public_round
@@ -52,7 +53,7 @@ def publish(
     processes: Processes = NO_PROCESSES,
     progress: Progress | None = None,
 ) -> RoundOutcome:
-    """The caller holds the lock on reports."""
+    """Write a run's report. The caller holds the lock on reports."""
     folder = home.report_folder(run)
     processes.prepare(partial(_drawer, home.database.url, run.run, folder))
     with home.database.reading() as session:
@@ -72,7 +73,7 @@ def publish(
 
 
 def publish_public(home: Workspace, run: str | int) -> Document:
-    """The caller holds the lock on reports."""
+    """Write a run's public report. The caller holds the lock on reports."""
     with home.database.reading() as session:
         info, results = reading.load_results(session, run)
         view, maps = (
@@ -88,7 +89,7 @@ def publish_public(home: Workspace, run: str | int) -> Document:
 
 
 def drawn_files(home: Workspace, run: RunInfo) -> list[Path]:
-    """The files of a run's report that hold only what monitor draws."""
+    """List the files of a run's report that hold only what monitor draws."""
     folder = home.report_folder(run)
     pages = _stored_pages(home.database, run.run, folder)
     names = {*pages, *map(place_of, pages)} - {CONCLUSIONS_SHEET}
@@ -106,7 +107,7 @@ def _write(
             path.parent.mkdir(exist_ok=True)
             path.write_bytes(content)
         if progress:
-            progress("Writing the report", done, len(tasks))
+            progress(_("Writing the report"), done, len(tasks))
 
 
 def _drawn(pages: Pages, names: Sequence[str]) -> list[bytes]:
@@ -114,7 +115,7 @@ def _drawn(pages: Pages, names: Sequence[str]) -> list[bytes]:
 
 
 def _drawer(url: URL, run: str, folder: Path) -> Callable[[Sequence[str]], list[bytes]]:
-    """In another process."""
+    """Prepare another process to draw a run's pages."""
     return partial(_drawn, _stored_pages(Database(url, read_only=True), run, folder))
 
 
@@ -125,7 +126,7 @@ def _stored_pages(database: Database, run: str, folder: Path) -> Pages:
 
 
 def rename_superseded_reports(home: Workspace, run: RunInfo) -> None:
-    """After a restore, a new run can have the number of one whose report is still there."""
+    """Move aside the reports of an earlier run that had this number, as one may have before a restore."""
     for folder in (home.report_folder(run, public=True), home.report_folder(run)):
         if folder.exists():
             name = f"superseded-{run.started_at:%Y%m%d-%H%M%S-%f}-{folder.name}"
@@ -134,7 +135,7 @@ def rename_superseded_reports(home: Workspace, run: RunInfo) -> None:
 
 
 def _is_of_another_run(folder: Path, run: RunInfo) -> bool:
-    """It is, if an open file or a kill kept it from being renamed when the run ended."""
+    """Say whether a report is another run's, which an open file or a kill kept from being renamed."""
     try:
         started_at = json.loads((folder / "results.json").read_bytes())["started_at"]
         return datetime.fromisoformat(started_at) != run.started_at

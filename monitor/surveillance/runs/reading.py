@@ -1,9 +1,10 @@
-"""Reading a past run: its results, its findings and its pages. Nothing here writes or waits for a round."""
+"""This module reads a past run's results, findings and pages. It never writes or waits for a round."""
 
 from sqlalchemy.orm import Session
 
 from monitor.errors import InputError
 from monitor.formats.code_lists import run_classifier
+from monitor.messages import gettext as _, joined
 from monitor.registry.places import RegistryMap
 from monitor.registry.subgroups import Classifier
 from monitor.reporting.rounds.line_list import Details
@@ -20,8 +21,10 @@ from monitor.surveillance.runs.kinds import kind_of
 
 def load_results(session: Session, run: str | int) -> tuple[RunInfo, RoundResults]:
     info = runs.get(session, run)
+    if info.status == "running":
+        raise InputError(_("Run {run} has no results: it is running.", run=info.run))
     if info.status != "complete":
-        raise InputError(f"Run {info.run} has no results: it is {info.status}. {info.error or ''}".strip())
+        raise InputError(joined([_("Run {run} has no results: it is failed.", run=info.run), info.error]))
     kind = kind_of(info.kind)
     registries = [
         kind.registry_result.model_validate_json(text) for text in runs.documents(session, info).values()
@@ -49,7 +52,7 @@ def load_maps(session: Session, run: RunInfo, results: RoundResults) -> dict[str
 def load_report(
     session: Session, run: RunInfo, results: RoundResults, links: Links | None = None, site: object = None
 ) -> Report:
-    """With the records as they were when the run was made."""
+    """Load what a report is drawn from, with the records as they were when the run was made."""
     view = load_findings(session, run, results)
     classifier = run_classifier(runs.code_lists(session, run), run.settings)
     details = {result.registry: _details(session, view, result, classifier) for result in results.registries}
