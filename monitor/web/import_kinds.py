@@ -1,29 +1,40 @@
-"""What can be imported in the browser, and the choices that go with each kind."""
+"""This module lists what can be imported in the browser, and the choices that go with each kind."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace as with_fields
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
+from monitor.arguments import with_checked_arguments
 from monitor.errors import InputError
 from monitor.formats.layouts.layout import ColumnRule, Layout
 from monitor.formats.tabular.dates import Order
+from monitor.messages import gettext as _
+from monitor.results.imports import ImportOutcome
+from monitor.sentences.uploads import kind_of_data
 from monitor.surveillance.data.file_preview import TableKind
 
 
 @dataclass(frozen=True)
 class ImportKind:
     name: str
-    noun: str
+    function: str
+    """This names its function in surveillance/data/, as module:name, so that only an import loads it."""
     advice: str
     table_kind: TableKind | None
-    """None for what is no table."""
+    """This is None for a file that is not a table."""
     choices: tuple[str, ...]
-    """The options of its function that the pages offer, beside the registry."""
+    """The pages offer these options of its function, besides the registry."""
     takes_several_files: bool = False
 
     @property
-    def function(self) -> str:
-        return f"import_{self.name.replace('-', '_')}"
+    def noun(self) -> str:
+        return kind_of_data(self.name)
+
+    @property
+    def importer(self) -> Callable[..., ImportOutcome]:
+        return with_checked_arguments(resolve_name(f"monitor.surveillance.data.{self.function}"))
 
     def argument(self, files: list[Path]) -> Path | list[Path]:
         if self.takes_several_files:
@@ -31,7 +42,7 @@ class ImportKind:
         # The other parts of a shapefile are found beside it.
         leading = [path for path in files if path.suffix.lower() == ".shp"] or files
         if len(leading) > 1:
-            raise InputError(f"Choose one file of {self.noun}, or the parts of one shapefile.")
+            raise InputError(_("Choose one file of {data}, or the parts of one shapefile.", data=self.noun))
         return leading[0]
 
 
@@ -42,35 +53,46 @@ IMPORT_KINDS = {
     for kind in (
         ImportKind(
             "cases",
-            "cases",
-            "A row for each baby, with its date of birth and diagnoses.",
+            "import_cases:outcome_of_cases",
+            _("A row for each baby, with its date of birth and diagnoses."),
             "cases",
             ("sheet", "date_order"),
             True,
         ),
-        ImportKind("births", "births", "All the registry’s births, by year.", "births", _OF_BIRTHS, True),
+        ImportKind(
+            "births",
+            "import_births:outcome_of_births",
+            _("All the registry’s births, by year."),
+            "births",
+            _OF_BIRTHS,
+            True,
+        ),
         ImportKind(
             "boundaries",
-            "boundaries",
-            "A map of the areas: GeoJSON, TopoJSON, a GeoPackage, or a shapefile with its parts.",
+            "import_maps:outcome_of_boundaries",
+            _("A map of the areas: GeoJSON, TopoJSON, a GeoPackage, or a shapefile with its parts."),
             None,
             ("id_field", "layer", "replace"),
         ),
         ImportKind(
-            "areas", "areas", "A point for each area. Boundaries can stand in for them.", "places", _OF_PLACES
+            "areas",
+            "import_maps:outcome_of_areas",
+            _("A point for each area. Boundaries can stand in for them."),
+            "places",
+            _OF_PLACES,
         ),
         ImportKind(
             "area-births",
-            "births by area",
-            "Births in each area and year, for the spatial round.",
+            "import_births:outcome_of_area_births",
+            _("Births in each area and year, for the spatial round."),
             "area-births",
             _OF_BIRTHS,
             True,
         ),
         ImportKind(
             "sources",
-            "sources of exposure",
-            "Landfills, factories and the like, each with its point.",
+            "import_maps:outcome_of_sources",
+            _("Landfills, factories and the like, each with its point."),
             "places",
             _OF_PLACES,
         ),
@@ -80,7 +102,7 @@ IMPORT_KINDS = {
 
 @dataclass(frozen=True)
 class ImportPlan:
-    """All that has been chosen for an import."""
+    """A plan has all that has been chosen for an import."""
 
     kind: ImportKind
     registry: str | None = None
@@ -91,7 +113,7 @@ class ImportPlan:
     replace: bool = False
     layout: Layout | None = None
     layout_name: str | None = None
-    """None while the layout is the user's own matching, and not yet saved."""
+    """This is None while the layout is the user's own matching, and not yet saved."""
 
     def with_layout(self, layout: Layout, name: str | None) -> "ImportPlan":
         return with_fields(self, layout=layout, layout_name=name)
@@ -100,7 +122,7 @@ class ImportPlan:
         return {name: getattr(self, name) for name in ("registry", *self.kind.choices)}
 
     def layout_to_keep(self) -> Layout:
-        """With the choices that the next such file would otherwise need again."""
+        """Give the layout, with the choices that the next such file would otherwise need again."""
         assert self.layout is not None
         columns, centre = dict(self.layout.columns), self.layout.columns.get("centre")
         if self.registry and (centre is None or centre.constant):

@@ -1,4 +1,4 @@
-"""Matching a file's columns and values to ours: from a layout to a form, and from the form to a layout."""
+"""This module matches a file's columns and values to ours: from a layout to a form, and back again."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -15,12 +15,15 @@ from monitor.formats.cases.values import CODINGS, reading_of
 from monitor.formats.layouts.guessing import MOST_LABELS, label_meaning
 from monitor.formats.layouts.layout import ColumnRule, Layout
 from monitor.formats.tabular.table import column_key
+from monitor.formats.toml_file import complaint
+from monitor.messages import gettext as _
 from monitor.surveillance.data.file_preview import SeenColumn, SeenValue, TableKind
 from monitor.web.meanings import MEANINGS, VALUE_NAMES, Meaning, family, label_of
 
 AS_NAMED = "as-named"
-"""For one of ours that the list does not offer, such as illbef1."""
+"""This is the meaning of a column of ours that the list does not offer, such as illbef1."""
 _DESCRIPTION = "Matched in the browser"
+"""A saved matching is known by this, so it is never translated or reworded."""
 _ORIGINS = {"source", "constant", "join", "year", "month", "day", "number_rows", "unit"}
 
 
@@ -33,7 +36,7 @@ def has_own_name(column: SeenColumn, kind: TableKind) -> bool:
 
 
 def chosen_meanings(layout: Layout, columns: Sequence[SeenColumn], kind: TableKind) -> list[str]:
-    """For each of the file's columns, the key of its meaning. Blank if it is not read."""
+    """Give the key of each column's meaning, which is blank if the column is not read."""
     known = {meaning.key for meaning in MEANINGS[kind]}
     by_header: dict[str, str] = {}
     for ours, rule in layout.columns.items():
@@ -58,7 +61,7 @@ def matched_layout(
     kind: TableKind,
     settings: Mapping[str, Any],
 ) -> Layout:
-    """What the form cannot say, such as a constant or the length of a code, is kept from `before`."""
+    """Make a layout from the form. What that cannot say, such as a constant, is kept from `before`."""
     meanings = {meaning.key: meaning for meaning in MEANINGS[kind]}
     taken = {column.key for column in columns}
     origins: defaultdict[str, dict[str, Any]] = defaultdict(dict)
@@ -104,7 +107,12 @@ def _add_origin(
         origin["join"] = [*(origin.get("join") or [origin.pop("from")]), column.header]
     elif meaning.part in origin:
         raise InputError(
-            f"Both {origin[meaning.part]} and {column.header} are matched to “{meaning.label}”. Choose one."
+            _(
+                "Both {first} and {second} are matched to “{meaning}”. Choose one.",
+                first=origin[meaning.part],
+                second=column.header,
+                meaning=meaning.label,
+            )
         )
     else:
         origin |= {meaning.part: column.header, "unit": meaning.unit}
@@ -113,9 +121,11 @@ def _add_origin(
 def _require_keys(origins: dict[str, dict[str, Any]]) -> None:
     parts = origins.get("birth_date", {}).keys() - {"unit"}
     if parts not in ({"from"}, {"year", "month"}, {"year", "month", "day"}, {"year"}):
-        raise InputError("Match one column to “Date of birth”, or else columns to its year, month and day.")
+        raise InputError(
+            _("Match one column to “Date of birth”, or else columns to its year, month and day.")
+        )
     if not any(ours == "syndrome" or family(ours) == "malfo" for ours in origins):
-        raise InputError("Match at least one column to “Diagnosis codes”.")
+        raise InputError(_("Match at least one column to “Diagnosis codes”."))
     origins.setdefault("numloc", {"number_rows": True})
 
 
@@ -123,31 +133,32 @@ def _validated(said: Mapping[str, Any]) -> Layout:
     try:
         return Layout.model_validate(said)
     except ValidationError as error:
-        raise InputError(f"This matching cannot be used: {error.errors()[0]['msg']}.") from None
+        reason = complaint(error.errors()[0])
+        raise InputError(_("This matching cannot be used: {reason}.", reason=reason)) from None
 
 
 class ValueQuestion(NamedTuple):
     field: str
     seen: SeenValue
     answer: str
-    """Blank if there is no guess."""
+    """The answer is blank if there is no guess."""
 
 
 @dataclass(frozen=True)
 class CodedQuestions:
-    """The values of one column."""
+    """These questions are about the values of one column."""
 
     ours: str
     header: str
     label: str
     choices: Mapping[int, str]
-    """Empty if the answer is a number."""
+    """There are no choices if the answer is a number."""
     unknown: int
     questions: list[ValueQuestion] = field(default_factory=list)
 
 
 def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[CodedQuestions]:
-    """Every value of a coded column, since its 1 may not be ours; of a number, only what is no number."""
+    """Ask about every value of a coded column, whose 1 may not be ours, and any text among numbers."""
     by_key, asked = {column.key: column for column in columns}, []
     for ours, rule in layout.columns.items():
         column = by_key.get(column_key(rule.source or ""))
@@ -176,7 +187,7 @@ def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[Coded
 
 
 def has_new_values(layout: Layout, columns: Sequence[SeenColumn]) -> bool:
-    """A matching lists every value that its file had. A number that comes later must not pass for ours."""
+    """Say whether a file has a value that its saved matching lacks, which must not pass for ours."""
     return layout.description == _DESCRIPTION and any(
         question.seen.text not in layout.rule(coded.ours).values
         for coded in value_questions(layout, columns)
@@ -185,7 +196,7 @@ def has_new_values(layout: Layout, columns: Sequence[SeenColumn]) -> bool:
 
 
 def _guess(ours: str, seen: SeenValue) -> str:
-    """A statistics package's label says more than its number."""
+    """Guess what a value means. A statistics package's label says more than its number."""
     text = seen.label or seen.text
     value = reading_of(ours, text)
     return str(value) if value is not None else label_meaning(ours, text) or ""
@@ -196,7 +207,7 @@ def with_values(layout: Layout, asked: Sequence[CodedQuestions], answers: Mappin
     for coded in asked:
         values = {question.seen.text: answers.get(question.field, "").strip() for question in coded.questions}
         if any(reading_of(coded.ours, answer) is None for answer in values.values()):
-            raise InputError(f"Say what each value of {coded.header} means.")
+            raise InputError(_("Say what each value of {column} means.", column=coded.header))
         rule = rules[coded.ours]
         # A code that a later file brings must not pass for ours, in the inbox either.
         others = "refuse" if coded.choices and not rule.is_lenient else rule.other_values

@@ -12,7 +12,6 @@ from markupsafe import Markup
 
 from monitor.reporting.html import render
 from monitor.web.jobs import Job
-from monitor.web.messages import for_browser
 from monitor.web.queries import queries
 from monitor.web.state import state
 
@@ -20,7 +19,6 @@ from monitor.web.state import state
 class Site:
     """The site keeps nothing itself, so that a loaded report can serve one visitor after another."""
 
-    words = staticmethod(for_browser)
     url_for = staticmethod(url_for)
 
     @property

@@ -1,16 +1,18 @@
-"""What a job can do. Each runs in a worker, through the same functions as the command line."""
+"""A task is what a job does. Each runs in a worker, through the same functions as the command line."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import monitor
-from monitor.documents import Document
 from monitor.errors import Fault, InputError
 from monitor.files import write_text
 from monitor.formats.layouts.applying import needed_for
-from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, named_layouts
+from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, MATCHING_FILE, named_layouts
 from monitor.formats.layouts.drafting import layout_text
+from monitor.messages import gettext as _
+from monitor.results.imports import ImportOutcome
+from monitor.sentences.uploads import imported_data
 from monitor.store import overview, versions
 from monitor.store.access_log import AccessLog
 from monitor.surveillance.data.file_preview import FilePreview, preview_file
@@ -23,11 +25,10 @@ if TYPE_CHECKING:
     from monitor.surveillance.prevalence.counting import CaseCounts
 
 _FAULTS_KEPT = 500
-_MATCHING = "of your matching"
 
 
 def run_round(context: TaskContext, function: str, **options: Any) -> str:
-    """Gives the run's number."""
+    """Run a round, and give its number."""
     return str(
         getattr(monitor, function)(workspace=context.workspace, progress=context.progress, **options)["run"]
     )
@@ -45,24 +46,24 @@ def count_for_prevalence(context: TaskContext) -> "CaseCounts":
 
 @dataclass(frozen=True)
 class ImportResult:
-    """What an import would do, or did: its document, or else why it is refused."""
+    """This says what an import would do or did, or else why it is refused."""
 
-    document: Document | None = None
+    outcome: ImportOutcome | None = None
     error: str = ""
     faults: list[Fault] = field(default_factory=list)
     fault_count: int = 0
     saved_layout: str | None = None
     basis: object = None
-    """The state of the workspace in which the file was checked."""
+    """This is the state of the workspace in which the file was checked."""
     is_checked_again: bool = False
-    """Whether it was confirmed but not imported, because the result is no longer the one that was shown."""
+    """If so, it was confirmed but not imported, because the result is no longer the one that was shown."""
 
 
 def examine_import(
     context: TaskContext, plan: ImportPlan, is_previewed: bool
 ) -> tuple[FilePreview | None, ImportResult | None]:
-    """A new file or sheet is previewed first. If no layout suits it, there is nothing to try."""
-    context.progress("Reading the file", 0, 1)
+    """Try an import. A new file or sheet is previewed first, and is not tried if no layout suits it."""
+    context.progress(_("Reading the file"), 0, 1)
     if is_previewed or not (kind := plan.kind.table_kind):
         return None, _check(context, plan)
     try:
@@ -82,24 +83,24 @@ def carry_out_import(
     context: TaskContext, plan: ImportPlan, account: str, reviewed: ImportResult
 ) -> ImportResult:
     """Import the files, unless the workspace has changed so that the result is not the one `reviewed`."""
-    context.progress("Importing", 0, 1)
+    context.progress(_("Importing"), 0, 1)
     home = open_to_read(context.workspace)
     if _basis(home) != reviewed.basis:
         again = _check(context, plan)
-        if again.document != reviewed.document:
+        if again.outcome != reviewed.outcome:
             return replace(again, is_checked_again=True)
     with home.database.reading() as session:
         before = versions.data_version(session)
     trial = _try(context, plan, dry_run=False)
-    if trial.document is None:
+    if trial.outcome is None:
         return trial
     with home.database.reading() as session:
         brought = overview.cases_brought(session, before, ", ".join(path.name for path in context.files))
-    AccessLog(home.folder).record(account, f"imported {plan.kind.noun}", brought)
+    AccessLog(home.folder).record(account, imported_data(plan.kind.name), brought)
     if plan.layout is None or plan.layout_name:
         return trial
     name = save_layout(home.folder, plan.layout_to_keep(), f"{plan.registry or 'own'}-{plan.kind.name}")
-    return ImportResult(trial.document, saved_layout=name)
+    return ImportResult(trial.outcome, saved_layout=name)
 
 
 def _check(context: TaskContext, plan: ImportPlan) -> ImportResult:
@@ -108,7 +109,7 @@ def _check(context: TaskContext, plan: ImportPlan) -> ImportResult:
 
 
 def _basis(home: Workspace) -> object:
-    """The data, settings and layouts on which the result of an import depends."""
+    """Give the data, settings and layouts on which the result of an import depends."""
     layouts = {name: path.read_bytes() for name, path in named_layouts(home.folder).items()}
     with home.database.reading() as session:
         return overview.data_stamp(session), home.settings, layouts
@@ -117,30 +118,21 @@ def _basis(home: Workspace) -> object:
 def _try(context: TaskContext, plan: ImportPlan, *, dry_run: bool) -> ImportResult:
     options = plan.options()
     if plan.layout and not plan.layout_name:
-        options["layout"] = context.scratch / _MATCHING
+        options["layout"] = context.scratch / MATCHING_FILE
         write_text(options["layout"], layout_text(plan.layout))
     elif plan.layout_name not in (None, DEFAULT_LAYOUT) or plan.kind.name == "cases":
         # Births are left to import.layout, which may name their registry.
         options["layout"] = plan.layout_name
-    function = getattr(monitor, plan.kind.function)
     try:
-        document = function(
+        outcome = plan.kind.importer(
             plan.kind.argument(context.files), workspace=context.workspace, dry_run=dry_run, **options
         )
     except InputError as error:
         return _refusal(context, error)
-    return ImportResult(_without_scratch(context, document))
-
-
-def _without_scratch(context: TaskContext, value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _without_scratch(context, item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_without_scratch(context, item) for item in value]
-    return context.without_scratch(value) if isinstance(value, str) else value
+    return ImportResult(ImportOutcome.model_validate(context.without_scratch(outcome.model_dump())))
 
 
 def _refusal(context: TaskContext, error: InputError) -> ImportResult:
-    faults = [Fault(**_without_scratch(context, vars(fault))) for fault in error.faults[:_FAULTS_KEPT]]
-    message = "" if faults else context.without_scratch(str(error))
+    faults = [Fault(**context.without_scratch(vars(fault))) for fault in error.faults[:_FAULTS_KEPT]]
+    message = "" if faults else context.without_scratch(error.message)
     return ImportResult(error=message, faults=faults, fault_count=len(error.faults))

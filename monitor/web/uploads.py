@@ -1,4 +1,4 @@
-"""Files on their way in. Between the steps of an import they are held in memory, and never on disk."""
+"""Between the steps of an import, its files are held in memory, and never on disk."""
 
 import re
 import secrets
@@ -6,8 +6,11 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from flask import url_for
+
 from monitor.errors import InputError
 from monitor.formats.layouts.layout import Layout
+from monitor.messages import gettext as _
 from monitor.surveillance.data.file_preview import FilePreview
 from monitor.web.elapsed import elapsed_seconds
 from monitor.web.import_kinds import ImportPlan
@@ -24,22 +27,21 @@ _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.
 @dataclass(eq=False)
 class Upload:
     owner: str
-    """The visit that sent it."""
+    """This is the visit that sent it."""
     person: str
-    """Who sent it. One person may have several visits, each in a browser of its own."""
+    """This is who sent it. One person may have several visits, each in a browser of its own."""
     files: dict[str, bytes]
     plan: ImportPlan
     id: str = field(default_factory=lambda: secrets.token_hex(8))
     touched: float = field(default_factory=elapsed_seconds)
     preview: FilePreview | None = None
     trial: ImportResult | None = None
-    """Of the plan as it stands. Only what has been tried can be confirmed."""
+    """This is the result of the plan as it stands. Only what has been tried can be confirmed."""
     job: Job | None = None
     is_imported: bool = False
 
-    @property
-    def address(self) -> str:
-        return f"/imports/{self.id}"
+    def address(self, view: str = "review") -> str:
+        return url_for(f"imports.{view}", key=self.id)
 
     @property
     def can_be_matched(self) -> bool:
@@ -54,7 +56,7 @@ class Upload:
 
     @property
     def is_refused(self) -> bool:
-        return self.trial is not None and self.trial.document is None
+        return self.trial is not None and self.trial.outcome is None
 
     @property
     def is_stale(self) -> bool:
@@ -75,7 +77,7 @@ class Uploads:
             if len(own) >= _MOST_FOR_ONE_PERSON or len(waiting) >= _MOST_HELD:
                 idle = [old for old in own if not old.is_busy]
                 if not idle:
-                    raise InputError("Several imports are under way. Wait for one to end, and try again.")
+                    raise InputError(_("Several imports are under way. Wait for one to end, and try again."))
                 displaced = min(idle, key=lambda old: (not old.is_refused, old.touched))
                 del self._held[displaced.id]
             self._held[upload.id] = upload
@@ -90,7 +92,7 @@ class Uploads:
         return found
 
     def refused_matching(self, owner: str, kind: str) -> Layout | None:
-        """The matching of the last such file if it had faults, to be used again for the corrected file."""
+        """Give the matching of the last such file if it had faults, for use with the corrected file."""
         alike = [old for old in list(self._held.values()) if (old.owner, old.plan.kind.name) == (owner, kind)]
         if alike and alike[-1].is_refused and alike[-1].plan.layout_name is None:
             return alike[-1].plan.layout
@@ -112,7 +114,7 @@ class Uploads:
 
 
 def harmless_name(name: str) -> str:
-    """As near the file's own as any system can write, and within its folder. Its ending is kept."""
+    """Give the nearest name that any system can write, and that stays in its folder. Its ending is kept."""
     last_part = re.split(r"[/\\]", name)[-1]
     cleaned = re.sub(r"[^\w .,()+-]", "_", last_part)[-_LONGEST_NAME:].strip(" .") or "file"
     return f"_{cleaned}" if _RESERVED_ON_WINDOWS.fullmatch(cleaned) else cleaned

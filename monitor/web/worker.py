@@ -18,6 +18,7 @@ from typing import IO, Any
 
 from monitor.errors import InputError, describe_without_values
 from monitor.files import private_folder
+from monitor.messages import Message, from_stored, to_stored
 from monitor.processes import take_over
 from monitor.stats.garbage_collection import OBJECTS_BETWEEN_COLLECTIONS
 
@@ -45,9 +46,15 @@ class TaskContext:
     scratch: Path
     progress: Callable[[str, int, int], None]
 
-    def without_scratch(self, text: str) -> str:
-        """So that a message names a file as its owner does."""
-        return text.replace(f"{self.scratch}{os.sep}", "")
+    def without_scratch(self, value: Any) -> Any:
+        """Take the scratch folder out of every path in a value, so that files have their owner's names."""
+        if isinstance(value, Message):
+            return from_stored(self.without_scratch(to_stored(value)))
+        if isinstance(value, dict):
+            return {key: self.without_scratch(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return list(map(self.without_scratch, value))
+        return value.replace(f"{self.scratch}{os.sep}", "") if isinstance(value, str) else value
 
 
 class _Answers(logging.Handler):
