@@ -8,9 +8,9 @@ from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from flask import Flask, abort, url_for
+from flask import Flask, abort, g, url_for
 from flask_login import current_user
 from sqlalchemy.orm import Session
 
@@ -34,13 +34,13 @@ from monitor.surveillance.prevalence.counting import CaseCounts
 from monitor.surveillance.runs import diff, reading
 from monitor.surveillance.runs.open_findings import OpenFindings, open_findings_by_run
 from monitor.surveillance.runs.past import runs_with_current_status
-from monitor.surveillance.workspace import Workspace, locate
+from monitor.surveillance.workspace import Workspace, locate, opened, read_only
 from monitor.web import tasks
 from monitor.web.auth import Visitor
 from monitor.web.cache import Value
 from monitor.web.jobs import Jobs
 from monitor.web.records import RecordRow, described_record
-from monitor.web.state import ServerState, state, workspace
+from monitor.web.state import ServerState, state
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,10 @@ class Queries:
     def __init__(self, visitor: Visitor, server: ServerState) -> None:
         self._visitor, self._server = visitor, server
 
-    @property
+    @cached_property
     def _home(self) -> Workspace:
-        return workspace()
+        """The workspace is opened for each request, so that a change of settings shows at once."""
+        return read_only(opened(locate(self._server.folder), may_make=False))
 
     def _reading(self) -> AbstractContextManager[Session]:
         return self._home.database.reading()
@@ -224,7 +225,7 @@ def queries() -> Queries:
     """Give the reading layer of the current request. Nothing is read for a visitor who is not signed in."""
     if not current_user.is_authenticated:
         abort(403, _("Not allowed"))
-    return Queries(current_user, state())
+    return cast(Queries, g.setdefault("queries", Queries(current_user, state())))
 
 
 def load_ahead(app: Flask, run: str | None = None) -> None:
@@ -236,11 +237,3 @@ def load_ahead(app: Flask, run: str | None = None) -> None:
         ahead.open_findings()
         if run and (original := ahead.served_report(run).report.view.run.rerun_of):
             ahead.differences(original, run)
-
-
-def holdings() -> list[overview.Holdings]:
-    return queries().holdings()
-
-
-def subgroup_names() -> dict[str, str]:
-    return queries().subgroup_names()

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import cast
 
-from flask import current_app, g
+from flask import current_app
 
 from monitor.store.access_log import AccessLog
-from monitor.surveillance.workspace import Workspace, locate, opened, read_only
 from monitor.web.auth import Authenticator
 from monitor.web.cache import Cache
 from monitor.web.jobs import Jobs
@@ -36,10 +35,3 @@ class ServerState:
 
 def state() -> ServerState:
     return cast(ServerState, current_app.extensions["monitor"])
-
-
-def workspace() -> Workspace:
-    """Open the workspace for `queries`, once a request, so that a change of settings shows at once."""
-    if "workspace" not in g:
-        g.workspace = read_only(opened(locate(state().folder), may_make=False))
-    return cast(Workspace, g.workspace)

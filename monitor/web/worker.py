@@ -1,4 +1,4 @@
-"""A job's process. It takes one request, sends progress and a result, and stops if its input closes."""
+"""A job's process takes one request, sends progress and a result, and stops if its input closes."""
 
 import _thread
 import gc
@@ -14,7 +14,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from monitor.errors import InputError, describe_without_values
 from monitor.files import private_folder
@@ -29,12 +29,12 @@ _log = logging.getLogger("monitor.web")
 @dataclass(frozen=True)
 class TaskRequest:
     task: Callable[..., Any]
-    """It is called with a `TaskContext`, and the arguments."""
+    """The task is called with a `TaskContext`, and the arguments."""
     workspace: Path
     arguments: dict[str, Any]
     files: dict[str, bytes]
     scratch: Path
-    """Where the files lie while the task runs, and no longer."""
+    """The files lie here while the task runs, and no longer."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class TaskContext:
 
 
 class _Answers(logging.Handler):
-    """The way back to the server. As a handler, it reports any wait for a lock."""
+    """This sends answers to the server. As a handler of the log, it reports any wait for a lock."""
 
     def __init__(self, pipe: IO[bytes]) -> None:
         super().__init__(logging.WARNING)
@@ -73,7 +73,8 @@ class _Answers(logging.Handler):
         self.send("progress", (label, done / max(total, 1)))
 
     def emit(self, record: logging.LogRecord) -> None:
-        self.progress(record.getMessage().rstrip("."), 0, 1)
+        (notice,) = cast(tuple[str], record.args)
+        self.progress(notice, 0, 1)
 
 
 def _stop_when_closed(requests: int, scratch: Path) -> None:
