@@ -5,6 +5,7 @@ Any Latin word that is left on a page is therefore either data or text that was 
 
 import re
 import string
+from functools import cache
 from gettext import NullTranslations
 from html.parser import HTMLParser
 
@@ -14,6 +15,7 @@ _GREEK = "αβψδεφγηιξκλμνοπϙρστθωςχυζ"
 _LETTERS = str.maketrans(string.ascii_letters, _GREEK + _GREEK.upper())
 # A translator leaves placeholders, tags, entities and code as they are.
 _KEPT = re.compile(r"(%\(\w+\)s|\{[^{}]*\}|<code>.*?</code>|<[^>]+>|&\w+;|`[^`]*`)", re.DOTALL)
+_LATIN_WORD = re.compile(r"\b[A-Za-z]{2,}\b")
 _SHOWN_ATTRIBUTES = ("title", "alt", "aria-label", "placeholder", "label")
 _NOT_PROSE = ("script", "style", "code")
 
@@ -56,16 +58,24 @@ def unmarked_text(text, data=()):
 
     A word has two letters or more and no digit, so "p" and "Q793" are none.
     """
-    left = " ".join(text.split())
-    for phrase in sorted({*data, "monitor"}, key=len, reverse=True):
-        if phrase.lower() in left.lower():
-            left = re.sub(rf"(?<![A-Za-z]){re.escape(phrase)}(?![A-Za-z])", " ", left, flags=re.IGNORECASE)
-    return [" ".join(text.split())] if re.search(r"\b[A-Za-z]{2,}\b", re.sub(r"`[^`]*`", "", left)) else []
+    shown = " ".join(text.split())
+    left = re.sub(r"`[^`]*`", "", shown)
+    if _LATIN_WORD.search(left):
+        left = _any_of(frozenset({*data, "monitor"})).sub(" ", left)
+    return [shown] if _LATIN_WORD.search(left) else []
+
+
+@cache
+def _any_of(phrases):
+    longest_first = sorted(filter(None, phrases), key=len, reverse=True)
+    return re.compile(
+        rf"(?<![A-Za-z])(?:{'|'.join(map(re.escape, longest_first))})(?![A-Za-z])", re.IGNORECASE
+    )
 
 
 def unmarked_on_page(page, data=()):
     """As `unmarked_text`, for all that a page shows or a screen reader says."""
     shown = _ShownText()
     shown.feed(page)
-    pieces = {piece for piece in shown.pieces if re.search(r"[A-Za-z]{2}", piece)}
+    pieces = {piece for piece in shown.pieces if _LATIN_WORD.search(piece)}
     return sorted(found for piece in pieces for found in unmarked_text(piece, data))

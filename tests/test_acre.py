@@ -1,13 +1,10 @@
 """A registry's real records, with free text for every exposure, from the first import to a new machine."""
 
-import html
 import random
-import re
-from urllib.parse import urljoin, urlsplit
 
 from tests.registries import Home
 from tests.support import files_under, read_rows, reference, run_json, write_table
-from tests.web.serving import Client
+from tests.web.serving import Client, every_page
 
 EXPOSURES = (
     "drugs1",
@@ -31,23 +28,6 @@ TEXTS = (
     "=A1",
 )
 ONLY_ITS_OWN = "told only of this child"
-
-
-def every_page(home):
-    """The text of all that can be reached from Home, by its address."""
-    pages, waiting = {}, ["/"]
-    with Client.of(home) as client:
-        while waiting:
-            if (address := waiting.pop()) in pages:
-                continue
-            response = client.follow(client.get(address))
-            assert response.status_code == 200, address
-            pages[address] = response.text if response.mimetype.startswith("text/") else ""
-            links = (
-                re.findall(r'<a [^>]*href="([^"#]+)', pages[address]) if "html" in response.mimetype else []
-            )
-            waiting += [urlsplit(urljoin(response.request.path, html.unescape(link))).path for link in links]
-    return pages
 
 
 def reports(folder):
@@ -79,7 +59,8 @@ def test_acre_with_free_text_is_scanned_shown_erased_from_and_made_again(tmp_pat
     monthly = home("run", "monthly", "--as-of", "2016-01-01")
     assert annual["needing_attention"][0]["subgroup"] == monthly["signals"][0]["subgroups"][0]
     assert (spatial["tests"] > 0, [run["error"] for run in (annual, spatial, monthly)]) == (True, [None] * 3)
-    pages = every_page(home)
+    with Client.of(home) as client:
+        pages = every_page(client)
     assert {"/runs/1/index.html", "/runs/2/index.html", "/runs/3/pages/signal-1.html"} <= pages.keys()
     assert sum(ONLY_ITS_OWN in page for page in pages.values()) >= 3
     assert not any("<b>zika?" in page for address, page in pages.items() if not address.endswith(".csv"))

@@ -72,10 +72,9 @@ def _print_totals(summary: Document) -> None:
         for label, counts in (("Too short for", codes["too_short"]), ("Approximate", codes["approximate"])):
             _print_line(label, "; ".join(f"{subgroup}:\0{count:,}" for subgroup, count in counts.items()))
     if left_out := summary["fetal_deaths_left_out"]:
-        from monitor.registry.case_definition import REASON, not_counted  # Late, to keep `--help` quick.
+        from monitor.registry.case_definition import not_counted  # Late, to keep `--help` quick.
 
-        said = not_counted(left_out, "among these records")
-        _print_line("Left out", f"{said} {REASON} Such records are still imported.")
+        _print_line("Left out", f"{not_counted(left_out)} Such records are still imported.")
 
 
 def _print_line(label: str, text: str) -> None:

@@ -86,7 +86,7 @@ def check(
 
 
 def _summarise_check(document: Document) -> None:
-    from monitor.registry.case_definition import REASON, not_counted
+    from monitor.registry.case_definition import not_counted
 
     if not document["registries"]:
         print("There are no cases yet. Start with `monitor import cases FILE`.")
@@ -94,7 +94,7 @@ def _summarise_check(document: Document) -> None:
         counts = wording.count(registry["records"], "record"), wording.count(registry["concerns"], "point")
         print(f"\n{registry['registry']}: {counts[0]}, {counts[1]} to check")
         if left_out := registry["fetal_deaths_left_out"]:
-            print(not_counted(left_out, "among these records"), REASON)
+            print(not_counted(left_out))
         changes = filter(None, [*registry["reporting_changes"], registry["incomplete_year"]])
         for description in dict.fromkeys(change["description"] for change in changes):
             print(description)

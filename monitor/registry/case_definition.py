@@ -35,13 +35,11 @@ def is_case(record: Case, definition: CaseDefinition) -> bool:
     return record.gestation >= FIRST_WEEK_COUNTED
 
 
-def not_counted(fetal_deaths: int, where: str = "") -> str:
-    """Say how many were left out. Only the terminal, which is in English, may add `where` they were."""
-    if not where:
-        return sentences.fetal_deaths_not_counted(fetal_deaths)
-    if fetal_deaths == 1:
-        return f"1 early fetal death {where} is not counted as a case."
-    return f"{fetal_deaths:,} early fetal deaths {where} are not counted as cases."
+def not_counted(fetal_deaths: int) -> str:
+    """Say, for the terminal, how many of some records were left out, and why."""
+    ending = "is not counted as a case" if fetal_deaths == 1 else "are not counted as cases"
+    deaths = "early fetal death" if fetal_deaths == 1 else "early fetal deaths"
+    return f"{fetal_deaths:,} {deaths} among these records {ending}. {REASON}"
 
 
 def notes(fetal_deaths: int, first: int | str, last: int | str) -> list[str]:

@@ -45,7 +45,7 @@ class Labels:
         return title_of(parsed, system or self.system, self.classifier)
 
     def code(self, code: str, system: CodeSystem | None = None) -> str:
-        return f"{code} {self.title(code, system)}".strip()
+        return joined([code, self.title(code, system)])
 
     def area(self, code: str) -> str:
         return f"{code} {self.area_name(code)}".strip()

@@ -6,7 +6,7 @@ The fields of a later base class come first in the JSON, which is what the priva
 from typing import Literal
 
 from monitor.results.common import Model
-from monitor.results.fields import Finite, Number
+from monitor.results.fields import Finite, Number, Sentence
 
 Verdict = Literal["increasing", "decreasing", "non-linear", "no-change", "too-few-cases"]
 
@@ -128,7 +128,7 @@ class PooledGroups(YearlyChange):
 
 class _Scale(Model):
     method: Literal["trend"] = "trend"
-    unit: str
+    unit: Sentence
     per: Number
 
 
@@ -137,4 +137,4 @@ class TrendResult(SeriesTrend, _Scale):
 
     groups: list[GroupTrend]
     pooled: PooledGroups | None
-    warnings: list[str]
+    warnings: list[Sentence]

@@ -25,10 +25,7 @@ COMMANDS = [
     f"satscan prospective.prm {FEW}",
     "rates sir counts.csv",
     "rates standardise strata.csv --by age --areas counts.csv",
-    pytest.param(
-        "rates trend years.csv --cases n --by region --adjust age",
-        marks=pytest.mark.xfail(strict=True, reason="TrendResult keeps only the English of its unit"),
-    ),
+    "rates trend years.csv --cases n --by region --adjust age",
     "simulate temporal --cases 10 --cases 12 --risk 2 --risk 3 --replicates 100",
     "simulate detectable --cases 7",
     f"simulate circular {RAISED}",

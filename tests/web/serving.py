@@ -6,6 +6,7 @@ import os
 import re
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urljoin, urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 
@@ -86,6 +87,20 @@ class Client:
             for name, text in files.items()
         ]
         return self.follow(self.post("/import", kind=kind, file=sent, **fields))
+
+
+def every_page(client):
+    """The text of all that links lead to from Home, by its address. A workbook's is blank."""
+    pages, waiting = {}, ["/"]
+    while waiting:
+        if (address := waiting.pop()) in pages:
+            continue
+        response = client.follow(client.get(address))
+        assert response.status_code == 200, address
+        pages[address] = response.text if response.mimetype.startswith("text/") else ""
+        links = re.findall(r'<a [^>]*href="([^"#]+)', pages[address]) if "html" in response.mimetype else []
+        waiting += [urlsplit(urljoin(response.request.path, html.unescape(link))).path for link in links]
+    return pages
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import date
 
-from monitor.messages import gettext as _
+from monitor.messages import gettext as _, joined
 from monitor.registry import records
 from monitor.registry.missing import is_missing
 from monitor.registry.multiples import CLASS_NAMES
@@ -96,8 +96,8 @@ def _titled(case: Case, record: Mapping[str, str], labels: Labels) -> str:
     titled = []
     for code in case.codes:
         title = labels.code(code, labels.classifier.system_of(case))
-        titled.append(f"{title}: “{own_words[code]}”" if own_words.get(code) else title)
-    return "; ".join(titled)
+        titled.append(joined([title, f"“{own_words[code]}”" if own_words.get(code) else ""], ": "))
+    return joined(titled, "; ")
 
 
 def _shown(record: Mapping[str, str]) -> dict[str, str]:

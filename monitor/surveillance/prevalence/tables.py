@@ -11,7 +11,6 @@ import numpy as np
 from monitor import limits, wording
 from monitor.errors import InputError, option, require_known
 from monitor.messages import by_audience, gettext as _, joined, ngettext
-from monitor.registry import case_definition
 from monitor.registry.records import Births
 from monitor.reporting.rounds.disclosure import published
 from monitor.results.prevalence import (
@@ -23,6 +22,7 @@ from monitor.results.prevalence import (
     UncountedYear,
     WhyUncounted,
 )
+from monitor.sentences.fetal_deaths import fetal_deaths_not_counted
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import exact_limits
 from monitor.surveillance.prevalence.counting import AGE_NAMES, OUTCOME_NAMES, CaseCounts, RegistryCounts
@@ -250,7 +250,7 @@ def _note(years_left_out: int, is_approximate: bool, too_short: int, fetal_death
         cases = wording.count(too_short, "case")
         sentences.append(_("Not counted: {cases} with a code too short to decide.", cases=cases))
     if fetal_deaths:
-        sentences.append(case_definition.not_counted(fetal_deaths))
+        sentences.append(fetal_deaths_not_counted(fetal_deaths))
     return joined(sentences)
 
 
