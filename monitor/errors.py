@@ -179,10 +179,10 @@ _BROWSER_FIELDS = {
 }
 
 
-def option(argument: str, value: object = None) -> str:
+def option(argument: str, value: object = None, flag: str = "") -> str:
     """Name a public function's argument as its user meets it: `max_areas=6`, `--max-areas 6`, or a field."""
     if _ON_COMMAND_LINE.get():
-        flag = _FLAGS.get(argument, f"--{argument.replace('_', '-')}")
+        flag = flag or _FLAGS.get(argument, f"--{argument.replace('_', '-')}")
         return flag if value is None or value is True else f"{flag} {value}"
     in_python = f"`{argument}`" if value is None else f"`{argument}={value!r}`"
     if argument not in _BROWSER_FIELDS:

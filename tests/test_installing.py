@@ -43,11 +43,13 @@ def test_every_requirement_is_pinned_to_its_lower_bound():
         INSTALLS["at_lower_bound"]("rich; python_version >= '3.11'")
 
 
-def test_xlsxwriter_must_be_new_enough_to_limit_the_width_of_a_column():
+def test_xlsxwriter_must_be_new_enough_to_limit_a_column_and_to_keep_markup_as_text():
     (allowed,) = [r.specifier for r in map(Requirement, PROJECT["dependencies"]) if r.name == "xlsxwriter"]
-    assert list(allowed.filter(["3.2.0", "3.2.1"])) == ["3.2.1"]
-    sheet = openpyxl.load_workbook(io.BytesIO(workbook("Cases", ["note"], [{"note": "long " * 99}]))).active
+    assert list(allowed.filter(["3.3.4", "3.3.5"])) == ["3.3.5"]
+    rows = [{"note": "long " * 99}, {"note": "<r>a & b</r>"}]
+    sheet = openpyxl.load_workbook(io.BytesIO(workbook("Cases", ["note"], rows))).active
     assert 55 < sheet.column_dimensions["A"].width < 65
+    assert sheet["A3"].value == "<r>a & b</r>"
 
 
 def test_uv_is_given_the_index_of_pip_and_may_not_download_a_python(monkeypatch, tmp_path):

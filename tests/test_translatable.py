@@ -38,7 +38,8 @@ def home(tmp_path_factory):
     folder = tmp_path_factory.mktemp("translatable") / "demo"
     monitor.demo(folder)
     home = Home.existing(folder)
-    home("cases", "withdraw", "NORTH", home("runs", "show", 2)["signals"][0]["case_ids"]["NORTH"][0])
+    registry, cases = home("runs", "show", 2)["signals"][0]["case_ids"].popitem()
+    home("cases", "withdraw", registry, cases[0])
     home("rerun", 4, "--current-data", "--set", "monthly.alpha=0.01")
     for where in (("--source", "Old smelter"), ("--area", "01001")):
         home("enquiry", "--registry", "NORTH", "--subgroup", "spina-bifida", *where)

@@ -9,7 +9,7 @@ from monitor.results.fields import Sentence
 
 
 class ValueChange(Model):
-    name: str
+    name: Sentence
     before: JsonValue
     after: JsonValue
 

@@ -24,7 +24,7 @@ class UnreadSheet(Model):
 
 
 class FileSummary(Model):
-    file: str
+    file: Sentence
     format: Sentence
     sheet: str | None = None
     layout: str | None = None

@@ -10,7 +10,8 @@ from monitor.results.fields import Sentence
 from monitor.results.leads import Lead
 from monitor.results.signal_kinds import SignalMethod, method_of
 from monitor.sentences.clusters import cluster_headline
-from monitor.sentences.signals import signal_areas, signal_months, signal_registries
+from monitor.sentences.signals import signal_months, signal_registries
+from monitor.sentences.spatial import cluster_in_areas
 
 SignalKind = str
 """A kind is a key of the table in `signal_kinds.py`."""
@@ -84,7 +85,7 @@ class Signal(Model):
             months = round((self.last_date - self.first_date).days / _DAYS_IN_A_MONTH)
             circumstances.append(signal_months(months, self.method.basis))
         if self.areas:
-            circumstances.append(signal_areas(len(self.areas)))
+            circumstances.append(cluster_in_areas(len(self.areas)))
         if len(self.registries) > 1:
             circumstances.append(signal_registries(len(self.registries)))
         return cluster_headline(self.observed, joined(circumstances), self.expected)

@@ -37,11 +37,6 @@ def signal_months(months: int, basis: str) -> str:
 
 
 @message
-def signal_areas(areas: int) -> str:
-    return ngettext("in {count} area", "in {count} areas", areas)
-
-
-@message
 def signal_registries(registries: int) -> str:
     return ngettext("in {count} registry", "in {count} registries", registries)
 

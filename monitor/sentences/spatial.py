@@ -11,7 +11,7 @@ IdShape = tuple[int, int, int]
 
 @message
 def cluster_in_areas(areas: int) -> str:
-    return _("in {areas}", areas=wording.count(areas, "area"))
+    return ngettext("in {count} area", "in {count} areas", areas)
 
 
 @message

@@ -1,8 +1,9 @@
-"""The names of methods and their options, kept apart so that `--help` loads nothing heavy."""
+"""The names of methods and their options are kept apart, so that `--help` loads nothing heavy."""
 
 from typing import Literal, get_args
 
 from monitor.errors import InputError
+from monitor.messages import gettext as _
 
 AreaModel = Literal["poisson", "bernoulli"]
 Rates = Literal["high", "low", "both"]
@@ -16,4 +17,5 @@ Smoothing = Literal["poisson-gamma", "clayton-kaldor", "marshall", "marshall-loc
 
 def require_choice(named: str, value: str, choices: object) -> None:
     if value not in get_args(choices):
-        raise InputError(f"{named} is {value}. Give one of {', '.join(get_args(choices))}.")
+        known = ", ".join(get_args(choices))
+        raise InputError(_("{name} is {value}. Give one of {known}.", name=named, value=value, known=known))

@@ -5,6 +5,7 @@ import re
 from monitor.errors import InputError
 from monitor.formats.maps.features import export_again
 from monitor.formats.tabular import signatures
+from monitor.formats.tabular.contents import format_name
 from monitor.formats.tabular.text import is_text
 from monitor.messages import gettext as _, joined
 
@@ -54,7 +55,9 @@ def refusal_of_file(data: bytes, name: str) -> InputError:
         return _not_read(name, _("Parquet or GeoParquet"))
     if kind == "CSV" and not is_text(data):
         return export_again(_("{file} is damaged, or in an unknown format.", file=name))
-    what = _("a table or other plain text") if kind == "CSV" else _("a table ({kind})", kind=kind)
+    what = (
+        _("a table or other plain text") if kind == "CSV" else _("a table ({kind})", kind=format_name(kind))
+    )
     return InputError(joined([_("{file} is {what}, not a map.", file=name, what=what), _TABLE_REMEDY]))
 
 

@@ -4,7 +4,7 @@ import getpass
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from monitor.documents import Document
+from monitor.documents import Document, plain
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.tabular.ids import as_number
@@ -98,7 +98,7 @@ def import_conclusions(
     changes = Changes(len(fresh) - updated, updated, unchanged)
     document = import_document(changes, table.warnings, dry_run, ImportSummary(files=[file_summary(table)]))
     if not fresh and not unchanged:
-        document["warnings"] = [*table.warnings, _("No conclusion is filled in.")]
+        document["warnings"] = plain([*table.warnings, _("No conclusion is filled in.")])
     return document
 
 

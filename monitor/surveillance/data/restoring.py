@@ -22,6 +22,7 @@ from monitor.store.database import Database
 from monitor.store.old_runs import is_enquiry_about
 from monitor.surveillance import enquiry_pages
 from monitor.surveillance.data import workspace_files
+from monitor.surveillance.enquiry_pages import ENQUIRY_PAGES
 from monitor.surveillance.erasure import erasing, register
 from monitor.surveillance.erasure.register import REGISTER_FILE
 from monitor.surveillance.workspace import (
@@ -47,7 +48,7 @@ class _Unpacked:
     @property
     def enquiry_pages(self) -> list[str]:
         names = self.manifest.files if self.manifest else ()
-        return [name for name in names if Path(name).match(workspace_files.ENQUIRY_PAGES)]
+        return [name for name in names if Path(name).match(ENQUIRY_PAGES)]
 
     @property
     def configuration(self) -> list[str]:

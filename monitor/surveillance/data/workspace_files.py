@@ -21,7 +21,6 @@ from monitor.surveillance import enquiry_pages
 from monitor.surveillance.erasure.register import REGISTER_FILE
 from monitor.surveillance.workspace import ACCOUNTS_FILE, SETTINGS_FILE, Workspace
 
-ENQUIRY_PAGES = "output/enquiry-*.html"
 _OUTSIDE_FILES = "external"
 """The folder that a restored workspace has for the files that its settings named outside it."""
 
@@ -129,4 +128,4 @@ def _unstored_enquiries(home: Workspace) -> list[Path]:
     if schema.revision_of(home.database) == REVISION:
         with home.database.reading() as session:
             stored = {enquiry_pages.page_of(home, each) for each in enquiry_pages.drawn_by_monitor(session)}
-    return sorted(set(home.folder.glob(ENQUIRY_PAGES)) - stored)
+    return sorted(set(home.folder.glob(enquiry_pages.ENQUIRY_PAGES)) - stored)

@@ -71,4 +71,4 @@ def simulate_study(
 
 def _areas_option() -> str:
     """`option` takes `areas` for an enquiry's list, whose flag is in the singular. This one is a file."""
-    return option("area").replace("area", "areas")
+    return option("areas", flag="--areas")
