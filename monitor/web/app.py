@@ -29,12 +29,9 @@ _TITLES = {
 }
 # These stand for Werkzeug's own descriptions, which cannot be translated.
 _DESCRIPTIONS = {
-    400: _("The browser (or proxy) sent a request that this server could not understand."),
-    404: _(
-        "The requested URL was not found on the server. "
-        "If you entered the URL manually please check your spelling and try again."
-    ),
-    405: _("The method is not allowed for the requested URL."),
+    400: _("The server could not understand what the browser sent. Open the page again."),
+    404: _("Nothing has this address. If you typed it, check its spelling."),
+    405: _("This address cannot be used in that way. Open the page that has its form."),
 }
 _log = logging.getLogger(__name__)
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from markupsafe import Markup
 
-from monitor.messages import gettext as _
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import Row, rows_text
 from monitor.reporting.figures import glance
@@ -22,6 +21,7 @@ from monitor.results.history import CONCLUSIONS, STATES
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.signal_kinds import method_of
+from monitor.sentences.visitor_actions import job_name
 
 if TYPE_CHECKING:
     from monitor.reporting.figures.maps import MapDrawer
@@ -32,7 +32,6 @@ Pages = dict[str, Callable[[], str]]
 CONCLUSIONS_SHEET = "conclusions.csv"
 LINE_LIST_COLUMNS = ("registry", "subgroup", "cluster", *CASE_COLUMNS)
 _SHEET_COLUMNS = ("cluster", "run", "registry", "subgroup", "description", "conclusion", "note", "by")
-_ROUND_NAMES = {"annual": _("annual round"), "spatial": _("spatial round"), "monthly": _("monthly round")}
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Report:
             conclusions=CONCLUSIONS,
             states=STATES,
             method_of=method_of,
-            round_name=_round_name,
+            round_name=job_name,
             **context,
         )
 
@@ -115,10 +114,6 @@ class Report:
 
     def line_list(self, finding: Finding) -> list[ListedCase]:
         return line_list(finding, self.details[finding.registry.registry])
-
-
-def _round_name(kind: str) -> str:
-    return _ROUND_NAMES.get(kind) or _("{kind} round", kind=kind)
 
 
 def common_pages(report: Report, outcome: RoundOutcome) -> Pages:
