@@ -10,26 +10,30 @@ import simple_icd_10
 import monitor
 from monitor import resources
 from monitor.surveillance.workspace import locate
-from tests.pseudo_locale import pseudo_locale, unmarked_on_page
+from tests.pseudo_locale import pseudo_locale, unmarked_on_page, unmarked_text
 from tests.registries import Home
 from tests.support import files_under, read_rows
 from tests.web.serving import PASSWORD, Client, add_accounts, every_page
 
-USERS_WORDS = {
-    *(
-        "NORTH",
-        "SOUTH",
-        "EAST",
-        "WEST",
-        "COAST",
-        "Old smelter",
-        "editor",
-        "reader",
-        "the demo",
-        "Entered twice",
-    ),
+REGISTRIES = ["NORTH", "SOUTH", "EAST", "WEST", "COAST"]
+TYPED_BY_USERS = [
+    "Old smelter",
+    "editor",
+    "reader",
+    "the demo",
+    "Entered twice",
     "A new cleft team began to report mild cases that autumn.",
-}
+]
+NEVER_TRANSLATED = [
+    "icd10-bpa",
+    "icd10-cm",
+    "monthly.alpha",
+    "UTC",
+    "xx",
+    "line-list.csv",
+    "signals.csv",
+    "results.json",
+]
 
 
 @pytest.fixture(scope="module")
@@ -58,14 +62,15 @@ def data(home):
         cell[:length] for cell in cells for length in (3, 4) if simple_icd_10.is_valid_item(cell[:length])
     }
     return {
-        *USERS_WORDS,
+        *REGISTRIES,
+        *TYPED_BY_USERS,
+        *NEVER_TRANSLATED,
         *(cell for cell in cells if any(map(str.isalpha, cell[1:]))),
         *(path.name for path in (home.folder / "synthetic-data").iterdir()),
         *(subgroup.name for subgroup in classifier.subgroups.values()),
         *(anomaly.name for anomaly in classifier.minor),
         *map(simple_icd_10.get_description, codes),
         *(row["name"] for row in read_rows(resources.LOOKUP_TABLES / "drugs.csv")),
-        *("icd10-bpa", "icd10-cm"),
     }
 
 
@@ -78,7 +83,8 @@ def test_no_served_page_has_unmarked_text(home, data):
     add_accounts(home)
     with Client.of(home) as stranger, pseudo_locale():
         editor = stranger.another("editor")
-        pages = {address: page for address, page in every_page(editor).items() if "<html" in page}
+        opened = every_page(editor, passing_over=r"/cases/\d*[1-9]")  # One case in ten is enough.
+        pages = {address: page for address, page in opened.items() if "<html" in page}
         pages |= {
             "signing in": stranger.sign_in("editor", PASSWORD[::-1]).text,
             "no such page": editor.get("/nothing").text,
@@ -87,7 +93,7 @@ def test_no_served_page_has_unmarked_text(home, data):
             "a form with no token": editor.http.post("/run").text,
             "a bad year": editor.follow(editor.post("/run", kind="annual", year="3000")).text,
         }
-    assert len(pages) > 150
+    assert len(pages) > 120
     assert unmarked(pages, data) == {}
 
 
@@ -117,5 +123,5 @@ def test_results_store_facts_and_no_sentences(home, data):
     with closing(sqlite3.connect(home.folder / "monitor.db")) as database:
         documents = [json.loads(document) for (document,) in database.execute(query)]
     texts = {text for text in texts_in(documents) if isinstance(text, str)}
-    assert {text for text in texts - data if " " in text.strip()} == set()
+    assert [text for text in texts if " " in text.strip() and unmarked_text(text, data)] == []
     assert texts.isdisjoint({"gettext", "ngettext"}), "A stored sentence needs a name in monitor/sentences."

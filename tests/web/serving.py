@@ -89,11 +89,11 @@ class Client:
         return self.follow(self.post("/import", kind=kind, file=sent, **fields))
 
 
-def every_page(client):
+def every_page(client, passing_over=""):
     """The text of all that links lead to from Home, by its address. A workbook's is blank."""
     pages, waiting = {}, ["/"]
     while waiting:
-        if (address := waiting.pop()) in pages:
+        if (address := waiting.pop()) in pages or re.fullmatch(passing_over, address):
             continue
         response = client.follow(client.get(address))
         assert response.status_code == 200, address
