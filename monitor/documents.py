@@ -1,4 +1,4 @@
-"""The JSON document that every command's function returns."""
+"""Every command's function returns a JSON document."""
 
 import json
 import math
@@ -10,7 +10,7 @@ Document = dict[str, Any]
 
 
 def plain(value: Any) -> Any:
-    """The value in JSON's own types: dates as ISO text, arrays as lists, NaN and infinity as None."""
+    """Give a value in JSON's own types: dates as ISO text, arrays as lists, NaN and infinity as None."""
     if value is None or type(value) in (str, int, bool):
         return value
     if isinstance(value, float):

@@ -26,7 +26,7 @@ class Reader:
     locale: str | None = None
     """Babel's name for the locale of dates and numbers. None stands for monitor's own English forms."""
     in_browser: bool = False
-    """Whether the reader has forms and pages, where the terminal has options and commands."""
+    """This says whether the reader has forms and pages, where the terminal has options and commands."""
 
 
 _ENGLISH = Reader()
@@ -36,7 +36,7 @@ _WORDINGS: dict[str, Callable[..., str]] = {}
 
 
 class Message(str):
-    """A message's English text, with the key and the values from which it can be worded again."""
+    """A message is its English text, with the key and the values from which it can be worded again."""
 
     key: str
     arguments: tuple[Any, ...]

@@ -39,7 +39,7 @@ COUNTED_NOUNS = dict(
         plural_forms("year", "years"),
     ]
 )
-"""The nouns that `count` can translate. A page words any other with `ngettext`, as a whole sentence."""
+"""`count` can translate these nouns. A page words any other with `ngettext`, as a whole sentence."""
 
 
 @message

@@ -23,7 +23,7 @@ DESCRIPTIONS: dict[CaseDefinition, str] = {
 
 
 def is_case(record: Case, definition: CaseDefinition) -> bool:
-    """Whether the record is counted.
+    """Say whether the record is counted.
 
     Gestation decides a fetal death, since countries draw the line between miscarriage and stillbirth at
     different weeks. EUROCAT's rule for an unknown gestation was not found, so there the outcome decides.

@@ -60,6 +60,6 @@ class CodeSet:
         return False
 
     def has_form_of(self, code: Code) -> bool:
-        """Whether the set names some longer form of the code."""
+        """Say whether the set names some longer form of the code."""
         length = len(code)
         return any(length < len(low) and low[:length] <= code <= high[:length] for low, high in self.ranges)

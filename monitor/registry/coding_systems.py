@@ -24,7 +24,7 @@ CmCodes = Mapping[str, CmCode]
 
 
 def is_long(code: Code) -> bool:
-    """Whether the code's meaning depends on the system."""
+    """Say whether the code's meaning depends on the system."""
     return len(code) > SHARED_LENGTH and not code.isdigit()
 
 

@@ -1,4 +1,4 @@
-"""One registry's cases, classified and laid out in columns, so that a subgroup is a list of positions."""
+"""A cohort has one registry's cases, classified and in columns, so a subgroup is a list of positions."""
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
@@ -41,7 +41,7 @@ class Kinds(NamedTuple):
     of_case: Ints
 
     def having(self, kinds: Sequence[int]) -> Bools:
-        """Which cases are of these kinds."""
+        """Say which cases are of these kinds."""
         chosen = np.zeros(len(self.examples), bool)
         chosen[kinds] = True
         return chosen[self.of_case]
@@ -83,18 +83,18 @@ class Cohort:
         return len(others.possibly_born_in(positions, years))
 
     def is_recorded(self, value: object) -> bool:
-        """Whether it is neither unknown nor a marker such as NA."""
+        """Say whether it is neither unknown nor a marker such as NA."""
         if isinstance(value, str) and self._markers_are_missing:
             return not is_missing(value)
         return value is not None
 
     def born_in(self, years: range | None) -> Ints:
-        """The cases that may have been. None stands for all years."""
+        """Select the cases that may have been born in these years. None stands for all years."""
         everyone = np.arange(len(self.cases))
         return everyone if years is None else self.possibly_born_in(everyone, years)
 
     def systems(self, years: range | None) -> frozenset[CodeSystem]:
-        """Those of the cases of these years; the setting, if there are no cases."""
+        """Give the coding systems of these years' cases, or the setting if there are no cases."""
         if years not in self._systems:
             kinds = set(self.kinds.of_case[self.born_in(years)].tolist())
             named = {self.kinds.examples[kind].code_system for kind in kinds}
@@ -103,7 +103,7 @@ class Cohort:
 
     @cached_property
     def in_doubt(self) -> Mapping[str, Ints]:
-        """For each subgroup, the cases that a longer code might move into it or out of it."""
+        """Give, for each subgroup, the cases that a longer code might move into it or out of it."""
         doubted = defaultdict(list)
         for kind, found in enumerate(self.kinds.classifications):
             for key in (*found.too_short, *found.unsure):
@@ -118,7 +118,7 @@ class Cohort:
         return find_heaps(Counter({date.fromordinal(day): count for day, count in days.items()}))
 
     def birth_dates(self, positions: Iterable[int]) -> list[date]:
-        """The complete ones, with one for a pair of twins."""
+        """Give the complete dates, with one for a pair of twins."""
         dates = (self.cases[n].birth.exact for n in positions if n not in self.repeats.twins)
         return list(filter(None, dates))
 
@@ -134,7 +134,7 @@ class Cohort:
         return Kinds(list(examples), list(examples.values()), of_case)
 
     def where(self, test: Callable[[Classification], object]) -> Bools:
-        """Which cases' classifications pass."""
+        """Say which cases' classifications pass."""
         return np.fromiter(map(test, self.kinds.classifications), bool)[self.kinds.of_case]
 
     @cached_property
@@ -158,7 +158,7 @@ class Cohort:
 
     @cached_property
     def birth_day(self) -> Ints:
-        """Of the month."""
+        """Give each birth's day of the month."""
         return _column(self._births, "day")
 
     @cached_property
@@ -201,13 +201,13 @@ class Cohort:
         return find_repeats({position: self.cases[position] for position in positions.tolist()})
 
     def repeated(self, positions: Ints) -> Bools:
-        """Which of these cases are a second record of a baby, or a second twin, among them."""
+        """Say which of these cases are a second record of a baby, or a second twin, among them."""
         among = np.zeros(len(self.cases) + 1, bool)  # The last stands for no case.
         among[positions] = True
         return among[self._first_record[positions]]
 
     def pregnancies(self, positions: Ints) -> Ints:
-        """One of these cases for each pregnancy: no second twins, and no likely duplicates."""
+        """Keep one of these cases for each pregnancy: no second twins, and no likely duplicates."""
         return positions[~self.repeated(positions)]
 
     @cached_property
@@ -241,7 +241,7 @@ class Cohort:
         return np.asarray(positions[(year == UNKNOWN) | ((year >= years[0]) & (year <= years[-1]))])
 
     def cases_by_class(self, subgroup: str, years: range) -> dict[str, int]:
-        """The subgroup's cases born in these years, genetic ones too, in each class that has any."""
+        """Count the subgroup's cases born in these years, genetic ones too, in each class that has any."""
         members = self.members(subgroup)
         year = self.birth_year[members]
         classes = self._class[members[(year >= years[0]) & (year <= years[-1])]]
@@ -256,7 +256,7 @@ class Cohort:
         ]
 
     def positions_of(self, ids: Iterable[str]) -> list[int]:
-        """In order. Each id must be one of its cases'."""
+        """Give the positions in order. Each id must be one of the cohort's cases."""
         return sorted(bisect_left(self.cases, numloc, key=attrgetter("numloc")) for numloc in ids)
 
     def ids(self, positions: Ints) -> list[str]:
@@ -264,7 +264,7 @@ class Cohort:
 
 
 def _not_unique(days: Ints, *traits: Ints) -> Ints:
-    """The cases that share a known day with some other, from which they differ in no known trait."""
+    """Give the cases that share a known day with another, from which they differ in no known trait."""
     order = np.argsort(days)
     order = order[days[order] != UNKNOWN]
     days, values = days[order], [trait[order] for trait in traits]

@@ -16,7 +16,7 @@ _DAYS_IN_A_MONTH = 30
 
 
 class Heap(NamedTuple):
-    """A day of every month, of one month in every year, or of one month in one year."""
+    """This is a day of every month, of one month in every year, or of one month in one year."""
 
     year: int | None
     month: int | None

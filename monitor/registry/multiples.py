@@ -32,12 +32,12 @@ class Step:
     stand_in: CodeSet
     """Four-character codes that count too, for cases coded without BPA."""
     with_codes: CodeSet
-    """What `only` allows beside `codes`: the consequences of a sequence."""
+    """These are what `only` allows beside `codes`: the consequences of a sequence."""
     case_class: str
 
 
 class _Fit(NamedTuple):
-    """The places of the steps that name a code, and of those that name it or allow it."""
+    """Give the places of the steps that name a code, and of those that name it or allow it."""
 
     named: frozenset[int]
     allowed: frozenset[int]

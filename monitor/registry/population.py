@@ -22,7 +22,7 @@ class Eligibility:
     reason: str | None = None
     """The reason says why the registry is not eligible."""
     gradual: bool = False
-    """Whether the registry fails by a change that the births-adjusted scan can allow for."""
+    """This says whether the registry fails by a change that the births-adjusted scan can allow for."""
 
 
 def eligibility(births: Mapping[int, Births], years: range, rules: AnnualSettings) -> Eligibility:

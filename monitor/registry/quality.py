@@ -34,7 +34,7 @@ _HEAVIEST_EARLY_FETUS = 500
 
 
 def has_implausible_weight(case: Case) -> bool:
-    """Whether the weight is more likely a slip, such as kilograms for grams, than the truth.
+    """Say whether the weight is more likely a slip, such as kilograms for grams, than the truth.
 
     The limits are wide, since anomalies bring both growth restriction and hydrops.
     """
@@ -61,7 +61,7 @@ class RecordCheck:
     key: str
     fails: Callable[[Case], bool]
     cases_only: bool = False
-    """Whether failing the check does not matter in a record that is not counted."""
+    """This says whether failing the check does not matter in a record that is not counted."""
 
 
 RECORD_CHECKS = (

@@ -1,4 +1,4 @@
-"""A case and a year's births, as the rules see them. None stands for not known."""
+"""This module has a case and a year's births, as the rules see them. None stands for not known."""
 
 import re
 from bisect import bisect_right
@@ -57,7 +57,7 @@ class Case(NamedTuple):
 
     @property
     def placing(self) -> tuple[object, ...]:
-        """What decides its subgroups, its date and its area."""
+        """Give what decides its subgroups, its date and its area."""
         return self.birth, frozenset(self.codes), self.code_system, self.gestation, self.residence
 
     @property
@@ -67,12 +67,12 @@ class Case(NamedTuple):
 
 
 class Submission(NamedTuple):
-    """A case as a registry sent it."""
+    """This is a case as a registry sent it."""
 
     registry: str
     case: Case
     record: dict[str, str]
-    """Every column that is filled in, but for centre and numloc."""
+    """This has every column that is filled in, but for centre and numloc."""
     row: int
 
 

@@ -21,7 +21,7 @@ NOT_DEGREES = _(
 
 
 class OfAreas(Protocol):
-    """A cluster, by whichever method."""
+    """This is a cluster, found by any method."""
 
     @property
     def areas(self) -> Sequence[str]: ...
@@ -43,7 +43,7 @@ def geojson_text(
     *,
     on_earth: bool = True,
 ) -> str:
-    """One feature for each row, which holds an area's "id" and figures.
+    """Write one feature for each row, which holds an area's "id" and figures.
 
     Boundaries that name their system are put in degrees. If the map is not `on_earth`, the file says so.
     An area carries the number and p-value of the strongest cluster that it is in. Without any boundaries the

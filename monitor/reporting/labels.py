@@ -79,7 +79,7 @@ class Labels:
 
 
 def names_drug(lead: Lead, drug: str) -> bool:
-    """Whether what stands out in a lead is this drug, or a substance of this class."""
+    """Say whether what stands out in a lead is this drug, or a substance of this class."""
     striking = lead.answers[0]
     return drug in atc_codes({f"{striking.column}1": striking.value})
 

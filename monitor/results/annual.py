@@ -36,7 +36,7 @@ class TemporalCluster(Cluster):
     stands_redating: float | None = None
     after_trend: Recheck | None = None
     artefact: bool = False
-    """Whether only the protocol's rule for cases of one day makes it significant."""
+    """This says whether only the protocol's rule for cases of one day makes it significant."""
     p_value_joint: float | None = None
     """This is the p-value of the subgroup's best overlapping window in the joint scan, if that was run."""
     stands_jointly: bool | None = None

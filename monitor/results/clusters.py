@@ -31,7 +31,7 @@ class Cluster(Model):
 
     @property
     def set_apart(self) -> bool:
-        """Whether the cluster is significant only on a test that is known to alarm too often."""
+        """Say whether the cluster is significant only on a test that is known to alarm too often."""
         return False
 
     @property
@@ -79,7 +79,7 @@ class Cluster(Model):
         return list(filter(self.could_be_due_to, self.hints))
 
     def could_be_due_to(self, lead: Lead) -> bool:
-        """Whether a lead could account for a fifth of the excess, or for the cluster's significance."""
+        """Say whether a lead could account for a fifth of the excess, or for the cluster's significance."""
         if lead.of_repeats and self.without_doubtful and not self.without_doubtful.significant:
             return True
         return lead.accounts_for is None or 5 * lead.accounts_for >= self.excess

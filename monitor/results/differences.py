@@ -1,4 +1,4 @@
-"""What changed from one run to another."""
+"""These models say what changed from one run to another."""
 
 from typing import Literal
 

@@ -109,7 +109,7 @@ class History(Model):
 
     @property
     def is_watched(self) -> bool:
-        """Whether staff have concluded that the finding is real, and the rounds still find it."""
+        """Say whether staff have concluded that the finding is real, and the rounds still find it."""
         is_real = any(last.conclusion in ("concern", "confirmed") for last in self.assessments[-1:])
         return is_real and self.current.position is not None and self.current.standing != "early"
 
@@ -121,7 +121,7 @@ class History(Model):
         return {case for sighting in earlier for case in sighting.cases}
 
     def has_case(self, registries: Collection[str], numloc: str) -> bool:
-        """Whether any round found it with this case, of one of these registries."""
+        """Say whether any round found it with this case, of one of these registries."""
         return any(
             case == numloc and (name or self.registry) in registries for name, case in self.cases_seen()
         )

@@ -39,7 +39,7 @@ OUTCOME_KEYS = {
 class _TopicWords(NamedTuple):
     title: str
     advice: str
-    """What to look into, if the answer stands out."""
+    """This says what to look into, if the answer stands out."""
 
 
 _TOPICS: dict[Topic, _TopicWords] = {
@@ -127,7 +127,7 @@ class Lead(Model):
     heaped_day: Sentence | None = None
     case_ids: list[str] = []
     of_repeats: bool = False
-    """Whether its cases are pairs of records of one baby or one pregnancy."""
+    """This says whether its cases are pairs of records of one baby or one pregnancy."""
     accounts_for: float | None = None
     """About how many of the cluster's cases it could account for."""
 

@@ -70,7 +70,7 @@ class PublicRound(Model):
     signals: list[PublicSignal]
     sub_regions_withheld: bool
     rare_withheld: bool
-    """Whether some subgroups have so few cases that it is not said whether they were searched."""
+    """This says whether some subgroups have so few cases that it is not said whether they were searched."""
 
     @property
     def definition_in_words(self) -> str:

@@ -30,7 +30,7 @@ class CodingLimits(Model):
     """So many cases are not counted, though a longer form of their code would be."""
     too_short_ids: list[str] = []
     approximate: bool = False
-    """Whether the subgroup needs a character that some cases' coding system lacks, and does without."""
+    """If so, the subgroup needs a character that some cases' coding system lacks, and does without."""
     doubtful_codes: dict[str, int] = {}
     """These are the codes behind both, each with the times that it occurs."""
     coding_note: Sentence | None = None
@@ -51,7 +51,7 @@ class SubgroupResult(CodingLimits):
 
     @property
     def can_be_told(self) -> bool:
-        """Whether the codes can identify the subgroup. If not, its counts mean nothing."""
+        """Say whether the codes can identify the subgroup. If not, its counts mean nothing."""
         return self.status != CANNOT_BE_TOLD
 
     @property
@@ -69,7 +69,7 @@ class SubgroupResult(CodingLimits):
 
     @property
     def was_searched(self) -> bool:
-        """Whether a cluster that is absent from the result is gone, and not merely out of sight."""
+        """Say whether a cluster that is absent from the result is gone, and not merely out of sight."""
         return bool(self.tests_made) or self.status == "too-few-cases"
 
     @property
@@ -165,7 +165,7 @@ class RegistryResult(Model):
         return ()
 
     def can_rank(self, subgroup: str) -> bool:
-        """Whether tier 2 means anything for this subgroup's clusters."""
+        """Say whether tier 2 means anything for this subgroup's clusters."""
         return True
 
     def fewest_to_search(self, run: RunInfo) -> int:
@@ -205,7 +205,7 @@ class Overall(Model):
 
     @property
     def is_routine(self) -> bool:
-        """Whether there is nothing to conclude on, and the next run's report may take this one's place."""
+        """Say whether there is nothing to conclude on, and the next run's report may replace this one."""
         return False
 
     def recent_from(self, run: RunInfo) -> date | None:

@@ -22,7 +22,7 @@ class SignalMethod:
     is_on: Callable[[SignalSettings], bool] = lambda settings: True
     tier: Tier = 1
     spans_registries: bool = False
-    """Whether its signal joins several registries' own clusters into one event, which it then leads."""
+    """If so, its signal joins several registries' own clusters into one event, which it then leads."""
     basis: Basis | None = None
     """This says what its signal's dates are dates of, if it has any."""
     trait: str = ""

@@ -47,12 +47,12 @@ class SpatialCluster(Cluster):
     relative_risk: float | None
     q_value: float | None = None
     likely_chance: bool = False
-    """Whether the q-value is too large for the cluster to need attention."""
+    """This says whether the q-value is too large for the cluster to need attention."""
     recurrence_years: float | None = None
     other_anomalies: OtherAnomalies | None = None
     own_past: OwnPast | None = None
     lasting: bool = False
-    """Whether a scan over all the years puts much the same cases in tier 1."""
+    """This says whether a scan over all the years puts much the same cases in tier 1."""
 
     @property
     def stands_among_others(self) -> bool:

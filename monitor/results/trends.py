@@ -12,7 +12,7 @@ Verdict = Literal["increasing", "decreasing", "non-linear", "no-change", "too-fe
 
 
 class YearlyChange(Model):
-    """With its 95% interval. All are None with no cases, or with births in only one year."""
+    """A yearly change has its 95% interval. All are None with no cases, or with births in only one year."""
 
     annual_percent_change: Finite = None
     lower: Finite = None
@@ -59,14 +59,14 @@ class LogSlope(Model):
 
 
 class ShorterTrend(YearlyChange):
-    """Without the round's last year. The change is adjusted for mother's age, where it can be."""
+    """This trend leaves out the round's last year. It is adjusted for mother's age, where it can be."""
 
     verdict: Verdict
     log_slope: LogSlope | None
 
 
 class SubgroupTrend(SeriesTrend):
-    """In one registry of an annual round."""
+    """This is a subgroup's trend in one registry of an annual round."""
 
     log_slope: LogSlope | None
     """What is pooled: adjusted for mother's age, where it can be."""
@@ -96,14 +96,14 @@ class _SubgroupTotals(Model):
 
 
 class PooledTrend(YearlyChange, _SubgroupTotals):
-    """One subgroup in an annual round: the registries' yearly changes and their random-effects mean."""
+    """This has one subgroup's yearly change in each registry, and their random-effects mean."""
 
     i_squared: float | None
     registries: list[RegistryChange]
     without_last_year: YearlyChange | None = None
 
     def rests_on_last_year(self, level: float) -> bool:
-        """Whether the earlier years alone show no clear change in the same direction."""
+        """Say whether the earlier years alone show no clear change in the same direction."""
         earlier = self.without_last_year
         if earlier is None:
             return False
@@ -133,7 +133,7 @@ class _Scale(Model):
 
 
 class TrendResult(SeriesTrend, _Scale):
-    """Of a plain file: all its rows together, and any groups."""
+    """These are the trends of a plain file: all its rows together, and any groups."""
 
     groups: list[GroupTrend]
     pooled: PooledGroups | None

@@ -1,4 +1,4 @@
-"""The tables.
+"""These are the database's tables.
 
 Ids are given by the writer, which holds the write lock, so that they rise in the order of commits and a
 database can be copied between engines row by row. `centre` is a registry's name, as in the case file.
@@ -16,7 +16,7 @@ import monitor.sentences  # noqa: F401  A stored sentence can be read only once 
 from monitor.messages import Message, from_stored, is_stored_message, to_stored
 
 REVISION = "0009"
-"""The migration that these models match."""
+"""These models match this migration."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
 
@@ -85,7 +85,7 @@ class Registry(Base):
 
 
 class Import(Numbered):
-    """One change to the data. Its id is the data version from then on."""
+    """An import is one change to the data. Its id is the data version from then on."""
 
     __tablename__ = "imports"
     kind: Mapped[str]
@@ -94,11 +94,11 @@ class Import(Numbered):
     added: Mapped[int]
     updated: Mapped[int]
     headers: Mapped[list[tuple[str, str]] | None] = mapped_column(JsonText)
-    """A case file's columns in order, each with its header."""
+    """These are a case file's columns in order, each with its header."""
 
 
 class Versioned(Numbered):
-    """A row that is never changed: it holds from the import that brought it until one supersedes it."""
+    """Such a row is never changed: it holds from the import that brought it until one supersedes it."""
 
     __abstract__ = True
     import_id: Mapped[int] = mapped_column(ForeignKey("imports.id"), sort_order=-1)
@@ -125,7 +125,7 @@ class CaseVersion(Versioned):
     discovered: Mapped[int | None]
     residence: Mapped[str | None]
     code_system: Mapped[str | None]
-    """As its layout named it. None follows the settings of whatever reads it."""
+    """The case's layout named this. None follows the settings of whatever reads it."""
     record: Mapped[str]
 
 
@@ -183,7 +183,7 @@ class SourceVersion(Located):
 
 
 class CodeList(Base):
-    """The bytes of a file that a run used, kept once however many runs did."""
+    """The bytes of a file that a run used are kept once, however many runs used it."""
 
     __tablename__ = "code_lists"
     digest: Mapped[str] = mapped_column(primary_key=True)
@@ -210,9 +210,9 @@ class Run(Numbered):
     error: Mapped[str | None] = mapped_column(SentenceText)
     due_id: Mapped[int | None] = mapped_column(ForeignKey("due_rounds.id"))
     as_of: Mapped[date | None]
-    """For a kind of round that looks up to a day, and not to the end of `year`."""
+    """This is for a kind of round that looks up to a day, and not to the end of `year`."""
     overall: Mapped[str | None]
-    """The results that belong to no one registry, as JSON."""
+    """This has the results that belong to no one registry, as JSON."""
 
 
 class Result(Base):
@@ -223,7 +223,7 @@ class Result(Base):
 
 
 class DueRound(Numbered):
-    """The scheduler's ledger."""
+    """This table is the scheduler's ledger."""
 
     __tablename__ = "due_rounds"
     __table_args__ = (Index(None, "job", "due_at", unique=True),)
@@ -237,13 +237,13 @@ class DueRound(Numbered):
 
 
 class Erasure(Base):
-    """How far an erasure has got. Which case it was is not kept here."""
+    """This records how far an erasure has got. Which case it was is not kept here."""
 
     __tablename__ = "erasures"
     request: Mapped[str] = mapped_column(primary_key=True)
     runs: Mapped[list[str]] = mapped_column(JsonText)
     undrawn: Mapped[list[str]] = mapped_column(JsonText)
-    """The runs whose reports are still to be drawn again."""
+    """The reports of these runs are still to be drawn again."""
     compacted: Mapped[bool]
     finished_at: Mapped[datetime | None]
 
@@ -255,23 +255,23 @@ class TrackedCluster(Numbered):
     """Blank for a signal of several registries."""
     subgroup: Mapped[str]
     signal: Mapped[str | None]
-    """Its kind, if it is a signal and not one of the protocol's clusters."""
+    """This is its kind, if it is a signal and not one of the protocol's clusters."""
 
 
 class SightingRow(Base):
-    """What one round found of a cluster."""
+    """A sighting is what one round found of a cluster."""
 
     __tablename__ = "sightings"
     cluster_id: Mapped[int] = mapped_column(ForeignKey("clusters.id"), primary_key=True)
     run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"), primary_key=True)
     position: Mapped[int | None]
-    """Which of the subgroup's clusters in that round it was; None if it was gone."""
+    """This says which of the subgroup's clusters it was in that round. It is None if it was gone."""
     state: Mapped[str]
     description: Mapped[str] = mapped_column(SentenceText)
     last_date: Mapped[date | None]
     case_ids: Mapped[list[str]] = mapped_column(JsonText)
     standing: Mapped[str | None]
-    """None from before runs had a standing."""
+    """This is None if it was stored before runs had a standing."""
     cases_by_registry: Mapped[dict[str, list[str]] | None] = mapped_column(JsonText)
 
 
@@ -279,7 +279,7 @@ class Conclusion(Numbered):
     __tablename__ = "conclusions"
     cluster_id: Mapped[int] = mapped_column(ForeignKey("clusters.id"), index=True)
     run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
-    """The round whose cases the conclusion is about."""
+    """The conclusion is about this round's cases."""
     conclusion: Mapped[str]
     note: Mapped[str]
     recorded_by: Mapped[str]
@@ -287,18 +287,18 @@ class Conclusion(Numbered):
 
 
 class Enquiry(Numbered):
-    """The answer to an enquiry, with all that its page is drawn from."""
+    """This is the answer to an enquiry, with all that its page is drawn from."""
 
     __tablename__ = "enquiries"
 
     page: Mapped[str] = mapped_column(unique=True)
-    """A path within the workspace if monitor named the page, and a full path if the user did."""
+    """This is a path within the workspace if monitor named the page, and a full path if the user did."""
     named_by_user: Mapped[bool]
     centre: Mapped[str]
     made_at: Mapped[datetime]
     document: Mapped[str]
     areas: Mapped[list[tuple[str, float, float]]] = mapped_column(JsonText)
-    """Each area of the map, with its observed and expected cases."""
+    """This has each area of the map, with its observed and expected cases."""
     erased_cases: Mapped[int]
     needs_drawing: Mapped[bool]
-    """Whether an erasure has changed the answer since its page was drawn."""
+    """This says whether an erasure has changed the answer since its page was drawn."""

@@ -64,7 +64,7 @@ class Rules:
     """These rules were corrected after release 0.1. A rerun of one of its runs must keep the old ones."""
 
     markers_are_missing: bool = True
-    """Whether a stored marker, such as NA, is a missing value."""
+    """This says whether a stored marker, such as NA, is a missing value."""
     trend_leaves_out_cluster: bool = True
     notes_reporting_changes: bool = True
     allows_for_age_in_leads: bool = True
@@ -187,7 +187,7 @@ def read_enquiry_page(page: str) -> EnquiryPage | None:
 
 
 def is_enquiry_about(page: bytes, registries: Iterable[str]) -> bool:
-    """Whether a file is the page of an enquiry about one of the registries.
+    """Say whether a file is the page of an enquiry about one of the registries.
 
     Later releases name the registry in an attribute, which is the same in every language.
     """

@@ -27,7 +27,7 @@ class Saving:
     source: str
     dry_run: bool = False
     replace: bool = False
-    """Whether to retire the current rows, of the file's registries, that the file lacks."""
+    """This says whether to retire the current rows, of the file's registries, that the file lacks."""
 
 
 def batches(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
@@ -116,6 +116,6 @@ def imports_between(session: Session, after: int, up_to: int) -> Sequence[Import
 
 
 def parse_id(text: str | int) -> int:
-    """The id that a user typed; 0, which no row has, if it is none."""
+    """Read the id that a user typed. If it is none, give 0, which no row has."""
     digits = str(text).strip()
     return int(digits) if digits.isdecimal() and len(digits) < 10 else 0

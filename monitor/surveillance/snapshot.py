@@ -88,7 +88,7 @@ class Round(Snapshot):
         return [s for s in self.classifier.subgroups.values() if not wanted or s.key in wanted]
 
     def covers(self, subgroups: Iterable[str]) -> bool:
-        """Whether the run is about any of these, or about a subgroup above one."""
+        """Say whether the run is about any of these, or about a subgroup above one."""
         wanted = set(self.run.only_subgroups)
         return not wanted or any(wanted.intersection(self.classifier.lineage(key)) for key in subgroups)
 

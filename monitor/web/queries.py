@@ -50,7 +50,7 @@ class ServedReport:
 
     @cached_property
     def files(self) -> Pages:
-        """The report's files, by their paths within it."""
+        """Give the report's files, by their paths within it."""
         pages = reading.all_pages(self.report, RoundOutcome.of(self.report.view, self.front_page))
         return {place_of(name): text_of for name, text_of in pages.items()}
 

@@ -7,6 +7,7 @@ import pytest
 from monitor.web import uploads
 from monitor.web.uploads import harmless_name
 from tests.maps import AREAS, squares
+from tests.pseudo_locale import pseudo_locale, unmarked_on_page
 from tests.support import EXAMPLES, files_under
 from tests.web.serving import Client, add_accounts, words_of
 
@@ -236,3 +237,28 @@ def test_births_with_years_across_are_matched_once(client):
 )
 def test_a_remedy_names_the_field_and_not_a_line_of_a_file(client, row, advice):
     assert advice in words_of(client.upload("cases", {"ours.csv": f"{OWN}{row}\n"}))
+
+
+def test_no_step_of_an_import_has_unmarked_text(client):
+    rows = (
+        "Nr,Geb,Diag,Sexe\n1,2020-01-05,Q793,H\n2,2020-02-25,Q059,F\n2,2020-02-25,Q059,F\n3,2020-03-25,,F\n"
+    )
+    births = "centre,year,total\nA,2020,1000\n"
+    with pseudo_locale():
+        columns = client.upload("cases", {"x.xlsx": workbook(S1=rows, S2="Nr\n1")}, registry="A")
+        unmatched = submit(client, columns, **matched("", "", "", ""))
+        values = submit(client, columns, **matched("numloc", "birth_date", "malfo", "sex"), registry="A")
+        review = submit(client, values, **dict.fromkeys(form_of(values), "1"))
+        pages = [columns, unmatched, values, review, confirm(client, review)]
+        pages += [
+            client.upload("cases", {"x.csv": OWN + "A,PT-2,2020-13-45,Q793\n" + "A,PT-3,2020-01-05,#REF!\n"}),
+            client.upload("cases", {"x.csv": b"%PDF-1.4"}),
+            client.upload("births", {"x.csv": births}),
+            client.upload("births", {"x.csv": births + "A,2020,-5\n"}),
+            client.upload("boundaries", {"x.csv": births}),
+            client.upload("areas", {"x.csv": "centre,id,lon,lat\nA,1,200,95\n"}),
+        ]
+    headers = {"Nr", "Geb", "Diag", "Sexe", "centre", "birth_date", "year", "total", "lon", "lat"}
+    names = {*headers, "x.xlsx", "x.csv", "#REF!", "a-cases", "eurocat"}
+    assert [text for page in pages for text in unmarked_on_page(page.text, names)] == []
+    assert len({page.text for page in pages}) == len(pages)

@@ -45,7 +45,7 @@ _FEWEST_CODES_TO_JUDGE_BY = 10
 
 @dataclass
 class Guess:
-    """A rule for one of our columns, in the layout's own words."""
+    """A guess is a rule for one of our columns, in the layout's own words."""
 
     rule: dict[str, object]
     comment: str = ""
@@ -58,7 +58,7 @@ class Guesses:
     of_births: bool = False
     columns: dict[str, Guess] = field(default_factory=dict)
     settings: dict[str, tuple[object, str]] = field(default_factory=dict)
-    """Each value with its reason."""
+    """Each value comes with its reason."""
     used: set[str] = field(default_factory=set)
 
     def add(self, ours: str, table: Table, theirs: str, comment: str = "") -> Guess:
@@ -92,7 +92,7 @@ def _named(columns: list[str], words: str) -> str | None:
 
 
 def _column_meaning(ours: str, columns: list[str]) -> str | None:
-    """By its whole name, or else by one word of it, as in cat_gestacao."""
+    """Match a header by its whole name, or else by one word of it, as in cat_gestacao."""
     if ours in columns:
         return ours
     words = names.OTHER_NAMES[ours].split()

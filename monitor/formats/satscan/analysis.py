@@ -46,9 +46,9 @@ class SatscanAnalysis:
     days_between_analyses: float
     adjustments: Adjustments
     data_sets: tuple[str, ...]
-    """What follows the keys of each one's files: nothing for the first, and a number for the others."""
+    """These follow the keys of each one's files: nothing for the first, and a number for the others."""
     adjusting: bool
-    """Whether the data sets are for adjustment, rather than multivariate."""
+    """This says whether the data sets are for adjustment, rather than multivariate."""
 
     @property
     def is_spatial(self) -> bool:
@@ -60,7 +60,7 @@ class SatscanAnalysis:
 
     @cached_property
     def study_edges(self) -> Ints:
-        """Of the bins that the data are first added into, before any folding onto a ring."""
+        """Give the edges of the bins that the data are first added into, before any folding onto a ring."""
         return self.ring.study_edges if self.ring else self.timeline.edges()
 
 
@@ -111,7 +111,7 @@ def _data_sets(parameters: Parameters) -> tuple[tuple[str, ...], bool]:
 def size_limits(
     parameters: Parameters, analysis: SatscanAnalysis, other_population: Floats | None
 ) -> tuple[SizeLimit, SizeLimit | None]:
-    """The limit on every window, and any tighter one on those reported."""
+    """Give the limit on every window, and any tighter one on those reported."""
     window, output = parameters["Spatial Window"], parameters["Spatial Output"]
     repeated = analysis.periods and analysis.periods.prospective and adjusts_for_earlier(parameters)
     limit = SizeLimit(

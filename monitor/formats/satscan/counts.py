@@ -19,14 +19,14 @@ from monitor.stats.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Tallies:
-    """One entry for each row of `table`, which holds only the rows that count."""
+    """There is one entry for each row of `table`, which holds only the rows that count."""
 
     table: Table
     ids: list[str]
     amounts: Floats
     days: Ints
     whole_day: Bools
-    """Whether the date was given to the day."""
+    """This says whether the date was given to the day."""
     strata: list[tuple[str, ...]]
     covariates: int
 
@@ -36,9 +36,9 @@ class CountReader:
     parameters: Parameters
     timeline: Timeline
     places: Places | None
-    """None when any id will do."""
+    """This is None when any id will do."""
     suffix: str = ""
-    """What follows the keys of this data set's files: nothing for the first."""
+    """This follows the keys of this data set's files. It is blank for the first."""
 
     @property
     def section(self) -> Section:

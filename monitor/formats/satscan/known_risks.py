@@ -14,17 +14,17 @@ from monitor.stats.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class KnownRisks:
-    """One entry for each line."""
+    """There is one entry for each line."""
 
     name: str
     rows: list[int | slice]
-    """Of the ids that it applies to."""
+    """These belong to the ids that it applies to."""
     risks: Floats
     periods: Ints
     """[line, 2]: its first day, and the day after its last."""
 
     def cut(self, edges: Ints) -> Ints:
-        """The bins, cut further wherever a risk starts or ends."""
+        """Give the bins, cut further wherever a risk starts or ends."""
         return np.union1d(edges, self.periods)
 
     def factors(self, ids: int, cuts: Ints) -> Floats:
@@ -32,7 +32,7 @@ class KnownRisks:
         return self._combined(np.multiply, self.risks, np.ones((ids, len(cuts) - 1)), cuts)
 
     def changes_within_a_bin(self, ids: int, edges: Ints) -> bool:
-        """Whether any id has two stretches of known risk in one bin."""
+        """Say whether any id has two stretches of known risk in one bin."""
         cuts = self.cut(edges)
         # Their sum distinguishes one set of lines from another.
         marks = np.sqrt(np.arange(len(self.risks)) + np.pi)

@@ -25,7 +25,7 @@ def published(count: int, smallest: int, parts: Sequence[int | None] = ()) -> in
 
 
 def _is_vague(figure: int, smallest: int) -> bool:
-    """Whether a figure stands for several counts. With a threshold of 7, "about 5" could only be 7."""
+    """Say whether a figure stands for several counts. With a threshold of 7, "about 5" could only be 7."""
     return figure > 0 and figure + _SLACK > smallest
 
 

@@ -68,7 +68,7 @@ def _named(subgroups: Sequence[Document]) -> str:
 
 
 def was_searched(document: Document) -> bool:
-    """Whether a round looked at anything, by the protocol or by the joint scan."""
+    """Say whether a round looked at anything, by the protocol or by the joint scan."""
     joint_scans = (registry.get("joint_scan") for registry in document["registries"])
     return bool(
         document["tests"] or document["signals"] or any(scan and scan["nodes"] for scan in joint_scans)

@@ -103,7 +103,7 @@ def find(cohort: Cohort, births: Mapping[int, Births], wanted: range) -> Reporti
 
 
 def _is_due_to(part: _Comparison, whole: _Comparison) -> bool:
-    """Whether one subgroup made the change: an epidemic must not be passed off as reporting."""
+    """Say whether one subgroup made the change: an epidemic must not be passed off as reporting."""
     rest = _Comparison(whole.now - part.now, whole.before - part.before, whole.share)
     if not (rest.now and rest.before) or is_large(rest.ratio) or rest.looks_short:
         return False

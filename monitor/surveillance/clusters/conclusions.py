@@ -107,7 +107,7 @@ def _as_it_stands(tracked: History) -> Document:
 
 
 def _repeats_latest(tracked: History, assessment: Assessment) -> bool:
-    """Whether a conclusion repeats the latest. Staff may come back to an earlier one."""
+    """Say whether a conclusion repeats the latest. Staff may come back to an earlier one."""
     fields = {"run", "conclusion", "note"}
     return any(
         last.model_dump(include=fields) == assessment.model_dump(include=fields)

@@ -1,4 +1,4 @@
-"""The first investigation of a cluster: its cases set beside the registry's other cases of the subgroup.
+"""A cluster's first investigation sets its cases beside the registry's other cases of the subgroup.
 
 Many questions are asked of few cases, so whatever stands out is a lead and never a finding.
 """

@@ -140,7 +140,7 @@ class _Tracker:
         )
 
     def _were_redefined(self, centre: str, ids: Sequence[str], since: RunInfo) -> bool:
-        """Whether this run's definition of a case leaves out any of these cases, as they were `since`."""
+        """Say whether this run's definition of a case leaves out any of these cases, as they were `since`."""
         definition = self.run.settings.cases.definition
         return not all(is_case(case, definition) for case in self._cases(centre, ids, since).values())
 

@@ -39,7 +39,7 @@ from monitor.surveillance.workspace import (
 
 @dataclass(frozen=True)
 class _Unpacked:
-    """A backup that has been checked, in a scratch folder. A backup of the database alone has no files."""
+    """This is a checked backup, in a scratch folder. A backup of the database alone has no files."""
 
     database: Database
     folder: Path

@@ -1,4 +1,4 @@
-"""The files that make a workspace, besides its database, in a form that works on any machine."""
+"""This module gathers a workspace's files, besides its database, in a form that works on any machine."""
 
 import os
 import re
@@ -22,18 +22,18 @@ from monitor.surveillance.erasure.register import REGISTER_FILE
 from monitor.surveillance.workspace import ACCOUNTS_FILE, SETTINGS_FILE, Workspace
 
 _OUTSIDE_FILES = "external"
-"""The folder that a restored workspace has for the files that its settings named outside it."""
+"""A restored workspace has this folder for the files that its settings named outside it."""
 
 
 @dataclass
 class WorkspaceFiles:
     sources: dict[str, Path] = field(default_factory=dict)
-    """Where each file can be read, by its path within the workspace."""
+    """This says where each file can be read, by its path within the workspace."""
     warnings: list[str] = field(default_factory=list)
 
 
 def configuration_files(home: Workspace, scratch: Path) -> WorkspaceFiles:
-    """The settings, with the code lists and layouts.
+    """Gather the settings, with the code lists and layouts.
 
     The copy of the settings names every file by a path within the workspace. It has no `database.url`, which
     belongs to the machine: with it, trying a backup in an empty folder would overwrite the live database.
@@ -67,7 +67,7 @@ def configuration_files(home: Workspace, scratch: Path) -> WorkspaceFiles:
 
 
 def all_files(home: Workspace, scratch: Path) -> WorkspaceFiles:
-    """The configuration, the accounts, the access log, the erasures, and enquiries that are only pages."""
+    """Gather the configuration, accounts, access log, erasures, and enquiries that are only pages."""
     found = configuration_files(home, scratch)
     if (home.folder / ACCESS_FILE).exists():
         AccessLog(home.folder).copy_to(scratch / ACCESS_FILE)
@@ -84,7 +84,7 @@ def set_database_url(settings_file: Path, url: str) -> None:
 
 
 def other_files(home: Workspace, accounted_for: Collection[Path]) -> list[str]:
-    """The names at the top of the workspace that have files of the user's, such as the inbox or an export."""
+    """List the names at the top of the workspace that have the user's files, such as the inbox."""
     own = {*accounted_for, home.database.file}
 
     def is_users(path: Path) -> bool:
@@ -99,12 +99,12 @@ def other_files(home: Workspace, accounted_for: Collection[Path]) -> list[str]:
 
 
 def _editable(settings_file: Path) -> tomlkit.TOMLDocument:
-    """The settings with their comments, in whatever encoding and with whatever line ends they were saved."""
+    """Read the settings with their comments, whatever their encoding and their line ends."""
     return tomlkit.parse(re.sub(r"\r\n?", "\n", read_text(settings_file).text))
 
 
 def _named_files(home: Workspace) -> dict[tuple[str, str], str]:
-    """The paths that the settings give, by section and setting."""
+    """Give the paths that the settings name, by section and setting."""
     codes, layout = home.settings.codes.model_dump(), home.settings.importing.layout
     named = {("codes", name): codes[name] for name in code_lists.SHIPPED if codes[name]}
     if layout and layout.lower() not in named_layouts(home.folder):
@@ -113,7 +113,7 @@ def _named_files(home: Workspace) -> dict[tuple[str, str], str]:
 
 
 def _layouts(home: Workspace) -> list[Path]:
-    """The saved layouts, and those beside monitor.toml, where `layout draft` writes one."""
+    """List the saved layouts, and those beside monitor.toml, where `layout draft` writes one."""
     layouts = sorted((home.folder / OWN_FOLDER).glob("*.toml"))
     for path in sorted(home.folder.glob("*.toml")):
         with suppress(InputError):
@@ -123,7 +123,7 @@ def _layouts(home: Workspace) -> list[Path]:
 
 
 def _unstored_enquiries(home: Workspace) -> list[Path]:
-    """The pages of the enquiries that were made before their answers were stored."""
+    """List the pages of the enquiries that were made before their answers were stored."""
     stored = set()
     if schema.revision_of(home.database) == REVISION:
         with home.database.reading() as session:

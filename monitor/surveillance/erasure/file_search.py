@@ -1,4 +1,4 @@
-"""Whether a file holds a case's id: as text, or in a table, a workbook, an archive or a database."""
+"""This module looks for a case's id in a file: as text, or in a table, workbook, archive or database."""
 
 import html
 import json
@@ -118,7 +118,7 @@ class SoughtId:
             return Verdict.HOLDS if named else Verdict.UNKNOWN
 
     def _in_archive(self, data: bytes, name: str, depth: int) -> Verdict | None:
-        """None for a workbook, which is read as one."""
+        """Give None for a workbook, which is read as one."""
         with archives.opened_zip(data, name) as archive:
             if archives.zip_kind(archive) == "workbook":
                 return None
@@ -185,7 +185,7 @@ class SoughtId:
         return self._has_id([record.get("numloc", "")]) and (not registry or registry in self._registries)
 
     def _has_id(self, cells: Iterable[str]) -> bool:
-        """In any spelling that an import would take for it: 620, 000620 or ="000620", say."""
+        """The id may have any spelling that an import would take for it, such as 620, 000620 or ="000620"."""
         return without_padding(self._numloc) in (without_padding(cell.strip()) for cell in cells)
 
 

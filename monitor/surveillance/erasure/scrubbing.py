@@ -26,7 +26,7 @@ class Scrubber:
         """`registries` are the case's own and its sub-regions. `erased` counts the run's, with this one."""
         self.registries = registries
         self.last_dates: dict[frozenset[str], date] = {}
-        """The new end of each cluster that ended with the case, by the cases left in it."""
+        """This has the new end of each cluster that ended with the case, by the cases left in it."""
         self._numloc, self._erased = numloc, erased
         self._values = {value for version in versions for value in _quotable(version)}
         self._birthdays = [day for version in versions for day in _birthdays(version)]
@@ -46,7 +46,7 @@ class Scrubber:
         return self.scrubbed(json.dumps(parsed))
 
     def _may_be_its_own(self, code: str, cases: int) -> bool:
-        """Whether the case had the code, and all the cases with it may have been erased."""
+        """Say whether the case had the code, and all the cases with it may have been erased."""
         return ("", code) in self._values and cases <= self._erased
 
     def _walk(self, value: Any, ours: bool) -> None:

@@ -91,7 +91,7 @@ def merge_by_event(signals: Iterable[Signal], reported: Sequence[set[str]] = ())
 
 
 def _is_same_event(signal: Signal, ids: set[str], leading: Signal, cases: set[str]) -> bool:
-    """Whether two signals share their cases, or are two forms of one anomaly that rise at the same time."""
+    """Say whether two signals share their cases, or are two forms of one anomaly that rise together."""
     if same_episode(ids, cases):
         return True
     both = zip(signal.shares, leading.shares, strict=True)

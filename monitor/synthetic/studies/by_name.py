@@ -1,4 +1,4 @@
-"""The simulation studies, by name."""
+"""This module runs a simulation study by its name."""
 
 from collections.abc import Callable
 from dataclasses import replace
