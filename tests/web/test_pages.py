@@ -154,3 +154,9 @@ def test_prevalence_follows_an_import_and_downloads_what_is_shown(client, home):
     assert downloaded()["cases"] == 41
     assert "the first 1,000 rows" in words_of(client.get("/prevalence?by=year&by=outcome"))
     assert "Gastroschisis 50,000 41 8.20" in words_of(client.get("/prevalence?subgroup=gastroschisis"))
+
+
+def test_a_pasted_character_that_no_database_can_take_is_refused(client):
+    assert client.post("/cases", registry="A", numloc="PT-1").status_code == 404
+    refusal = client.post("/cases", registry="A", numloc="PT-1\0")
+    assert (refusal.status_code, "Type it again." in words_of(refusal)) == (400, True)

@@ -27,7 +27,7 @@ def search_form() -> str:
 @for_readers
 def search() -> ResponseReturnValue:
     """Find a case by a POST, which keeps its number out of the address."""
-    registry, numloc = request.form.get("registry", ""), forms.text("numloc") or ""
+    registry, numloc = forms.text("registry") or "", forms.text("numloc") or ""
     found = queries().case_keys(registry, [numloc])
     if numloc in found:
         return redirect(url_for(".show_case", key=found[numloc].key))

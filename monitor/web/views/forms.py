@@ -2,13 +2,17 @@
 
 from flask import request
 
+from monitor.arguments import UNSTORABLE
 from monitor.errors import InputError
 from monitor.messages import gettext as _
 from monitor.web.site import SITE
 
 
 def text(name: str) -> str | None:
-    return request.values.get(name, "").strip() or None
+    given = request.values.get(name, "")
+    if UNSTORABLE.search(given):
+        raise InputError(_("A field has a character that is not text, perhaps from pasting. Type it again."))
+    return given.strip() or None
 
 
 def year(name: str) -> int | None:
