@@ -82,7 +82,7 @@ def test_an_area_may_be_a_number(home):
 
 
 def test_a_function_keeps_its_help_and_can_be_sent_to_another_process():
-    assert monitor.cases_show.__doc__.startswith("Every version of a case")
+    assert monitor.cases_show.__doc__.startswith("Give every version of a case")
     assert pickle.loads(pickle.dumps(monitor.cases_show)) is monitor.cases_show
 
 

@@ -9,7 +9,7 @@ from monitor.surveillance.workspace import open_to_read
 from tests.maps import cases_by_area, mapped
 from tests.pseudo_locale import pseudo_locale, unmarked_on_page
 
-SITE = SimpleNamespace(visitor=None)
+SITE = SimpleNamespace(visitor=None, url_for=lambda endpoint, **values: endpoint)
 ASK = ("enquiry", "--registry", "A", "--subgroup", "gastroschisis", "--area")
 OLD_PAGE = "<title>Cleft near A &amp; B</title><h1>Cleft</h1><p>3 cases</p></main>\n<footer>By 0.2.0</footer>"
 
