@@ -1,6 +1,5 @@
 import os
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
@@ -8,8 +7,8 @@ from monitor.surveillance.enquiry_pages import enquiry_key, enquiry_page, list_e
 from monitor.surveillance.workspace import open_to_read
 from tests.maps import cases_by_area, mapped
 from tests.pseudo_locale import pseudo_locale, unmarked_on_page
+from tests.web.serving import Client
 
-SITE = SimpleNamespace(visitor=None, url_for=lambda endpoint, **values: endpoint)
 ASK = ("enquiry", "--registry", "A", "--subgroup", "gastroschisis", "--area")
 OLD_PAGE = "<title>Cleft near A &amp; B</title><h1>Cleft</h1><p>3 cases</p></main>\n<footer>By 0.2.0</footer>"
 
@@ -18,6 +17,11 @@ OLD_PAGE = "<title>Cleft near A &amp; B</title><h1>Cleft</h1><p>3 cases</p></mai
 def workspace(home):
     mapped(home, cases_by_area([3, 3, 15, 14, 3, 3, 3, 3]))
     return open_to_read(home.folder)
+
+
+def served(home, key):
+    with Client.of(home) as client:
+        return client.get(f"/enquiries/{key}")
 
 
 def test_an_enquiry_is_listed_and_served_from_its_stored_answer(home, workspace):
@@ -29,11 +33,11 @@ def test_an_enquiry_is_listed_and_served_from_its_stored_answer(home, workspace)
         (enquiry_key(first), "Gastroschisis in Town 2", "A"),
     ]
     assert second["report"].endswith(f"-{enquiry_key(second)}.html")
-    page = enquiry_page(workspace, enquiry_key(first), SITE)
+    page = served(home, enquiry_key(first)).text
     assert "15 cases among" in page
     assert "Made on" in page
     assert "<style>" not in page
-    assert enquiry_page(workspace, "own", SITE) is None
+    assert served(home, "own").status_code == 404
 
 
 def test_a_stored_answer_is_worded_for_its_reader(home, workspace):
@@ -52,4 +56,4 @@ def test_a_page_with_no_stored_answer_is_listed_and_served(home, workspace):
     _, listed = list_enquiries(workspace)
     assert (listed.key, listed.title, listed.registry) == ("0123abcd", "Cleft near A & B", None)
     assert listed.made_at.year == 2001
-    assert "<p>3 cases</p>" in enquiry_page(workspace, listed.key, SITE)
+    assert "<p>3 cases</p>" in served(home, listed.key).text
