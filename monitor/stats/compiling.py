@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-COMPILING = "Compiling, for this first run only"
+from monitor.messages import gettext as _
+
+COMPILING = _("Compiling, for this first run only")
 
 _progress: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("progress", default=None)
 

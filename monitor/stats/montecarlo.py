@@ -70,7 +70,7 @@ def simulate(
     batches = list(enumerate(min(batch, replicates - first) for first in range(0, replicates, batch)))
     batches = batches[math.ceil(after / batch) :]
     drawn: list[Floats] = []
-    with closing(workers.map(partial(_draw_batch, draw, seed), batches, "Simulating")) as results:
+    with closing(workers.map(partial(_draw_batch, draw, seed), batches, _("Simulating"))) as results:
         for statistics in results:
             drawn.append(statistics)
             if enough and enough(np.concatenate(drawn)):

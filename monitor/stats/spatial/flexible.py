@@ -174,7 +174,7 @@ class FlexibleSearch:
         centres = _CENTRES_IN_A_TASK / 1.4 ** max(job.nearest.shape[1] - 15, 0)
         step = math.ceil(centres / len(counts))
         tasks = [counts[:, 0, first : first + step] for first in range(0, counts.shape[2], step)]
-        return np.concatenate(list(workers.map(partial(_maxima, job), tasks, "Simulating")))
+        return np.concatenate(list(workers.map(partial(_maxima, job), tasks, _("Simulating"))))
 
     def _job(self, total: float) -> _Job:
         if total not in self._jobs:

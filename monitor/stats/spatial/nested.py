@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from monitor.messages import gettext as _
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import TIE
 from monitor.stats.spatial.kernels import joint, sweep
@@ -71,7 +72,7 @@ class NestedSearch:
         self._groups: Sequence[tuple[NestedWindows, Periods | None]] = (
             windows.by_ranges(periods) if periods and isinstance(windows, Circles) else [(windows, periods)]
         )
-        every = [each for _, each in self._groups] + [periods] * self._whole_map
+        every = [each for _centres, each in self._groups] + [periods] * self._whole_map
         runs = np.concatenate([self._runs(each, simulated=True) for each in every])
         self.locations = windows.locations
         self._tables = KernelTables(model, self.locations, runs, whole_map=self._whole_map)
@@ -83,7 +84,7 @@ class NestedSearch:
             shares = [share for family in self._families(reported=True) for share in self._shares(family)]
             kept, found, room = [], [], _MEMBERS_KEPT
             for share, (candidates, chains) in zip(
-                shares, workers.map(self._candidate_finder(), shares, "Scanning"), strict=True
+                shares, workers.map(self._candidate_finder(), shares, _("Scanning")), strict=True
             ):
                 found.append(candidates)
                 room -= len(chains.members)
@@ -91,7 +92,7 @@ class NestedSearch:
             self._note(shares, found)
             if self._null_has_the_same_windows:
                 self._null_shares = kept
-        return max(float(found["statistic"].max(initial=0.0)) for _, found in self._found[None])
+        return max(float(found["statistic"].max(initial=0.0)) for _family, found in self._found[None])
 
     def windows(self, above: float, share: float | None = None) -> Iterator[Window]:
         """With one of Gini's shares, the list of clusters up to that size. Those never overlap."""
@@ -123,7 +124,7 @@ class NestedSearch:
         find_candidates = self._candidate_finder() if looking else None
         # A task starts from whatever `best` holds by then. That prunes more, but cannot change a maximum.
         work = partial(_maxima, best, tables.measure, lanes, scoring, tables.sets, greatest, find_candidates)
-        for raised, candidates in workers.map(work, self._null_shares, "Simulating"):
+        for raised, candidates in workers.map(work, self._null_shares, _("Simulating")):
             np.maximum(best, raised, out=best)
             found.append(candidates)
         if looking:
@@ -143,7 +144,9 @@ class NestedSearch:
     def _note(self, shares: list[_Share], found: list[list[np.ndarray]]) -> None:
         """Gather the tasks' candidates by limit on size, and then by family."""
         gini = self._selection.gini
-        families = [list(tasks) for _, tasks in groupby(range(len(shares)), lambda n: id(shares[n].family))]
+        families = [
+            list(tasks) for _family, tasks in groupby(range(len(shares)), lambda n: id(shares[n].family))
+        ]
         for place, limit in enumerate([None, *(gini.shares if gini else ())]):
             self._found[limit] = [
                 (shares[tasks[0]].family, np.concatenate([found[task][place] for task in tasks]))
@@ -203,19 +206,19 @@ def _ranked(
     lists: list[tuple[_Family, np.ndarray]], first_areas: Ints, above: float
 ) -> Iterator[tuple[_Family, np.void]]:
     """Strongest first. Ties go to fewer locations, then the lower central area, then the lower centre."""
-    found = np.concatenate([candidates for _, candidates in lists])
-    families = np.repeat(np.arange(len(lists)), [len(candidates) for _, candidates in lists])
+    found = np.concatenate([candidates for _family, candidates in lists])
+    families = np.repeat(np.arange(len(lists)), [len(candidates) for _family, candidates in lists])
     order = np.argsort(-found["statistic"], kind="stable")
     found, families = found[order], families[order]
     tiers = np.cumsum(np.diff(found["statistic"], prepend=math.inf) < -TIE)
-    is_whole_map = np.array([family.is_whole_map for family, _ in lists])[families]
+    is_whole_map = np.array([family.is_whole_map for family, _found in lists])[families]
     ranking = np.lexsort(
         (found["chain"], families, first_areas[found["first"]], found["size"], is_whole_map, tiers)
     )
     for place, index in enumerate(ranking):
         if place and found["statistic"][index] <= above:
             return
-        family, _ = lists[families[index]]
+        family, _found = lists[families[index]]
         yield family, found[index]
 
 
