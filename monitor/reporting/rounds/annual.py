@@ -23,6 +23,11 @@ from monitor.results.clusters import Cluster
 from monitor.results.epidemics import worth_showing
 from monitor.results.findings import Finding, RoundFindings
 
+# The isolated classes share one heading, since a subgroup's cases are nearly all in one of them.
+_CLASS_HEADINGS = {
+    key: _("Isolated") if key.startswith("isolated-") else wording.capitalised(name)
+    for key, name in CLASS_NAMES.items()
+}
 _CLUSTER_FIELDS = (
     *("first_date", "last_date", "observed", "expected", "log_lambda"),
     *("p_value", "p_value_calibrated", "artefact", "windows"),
@@ -152,13 +157,8 @@ def class_table(registry: AnnualRegistry) -> tuple[list[str], list[tuple[str, Co
     for subgroup in registry.subgroups:
         counts = Counter[str]()
         for key, cases in subgroup.cases_by_class.items():
-            counts[_class_heading(key)] += cases
+            counts[_CLASS_HEADINGS[key]] += cases
         if counts:
             rows.append((subgroup.name, counts))
-    headings = dict.fromkeys(map(_class_heading, CLASS_NAMES))
+    headings = dict.fromkeys(_CLASS_HEADINGS.values())
     return [heading for heading in headings if any(counts[heading] for _name, counts in rows)], rows
-
-
-def _class_heading(key: str) -> str:
-    """The isolated classes share one heading, since a subgroup's cases are nearly all in one of them."""
-    return _("Isolated") if key.startswith("isolated-") else wording.capitalised(CLASS_NAMES[key])

@@ -128,9 +128,10 @@ class _Tracker:
             return
         state: State = "gone-weaker"
         since = runs.get(self.session, last.run)
-        if any(self._were_redefined(centres[name], ids, since) for name, ids in by_registry.items()):
+        before = {name: self._cases(centres[name], ids, since) for name, ids in by_registry.items()}
+        if not all(self._counts(case) for own in before.values() for case in own.values()):
             state = "gone-redefined"
-        elif any(self._were_corrected(centres[name], ids, since) for name, ids in by_registry.items()):
+        elif any(self._were_corrected(centres[name], own) for name, own in before.items()):
             state = "gone-corrected"
         elif recent_from and last.last_date and last.last_date < recent_from:
             state = "gone-old"
@@ -139,17 +140,15 @@ class _Tracker:
             self.session, tracked.id, gone.model_copy(update={"position": None, "state": state})
         )
 
-    def _were_redefined(self, centre: str, ids: Sequence[str], since: RunInfo) -> bool:
-        """Say whether this run's definition of a case leaves out any of these cases, as they were `since`."""
-        definition = self.run.settings.cases.definition
-        return not all(is_case(case, definition) for case in self._cases(centre, ids, since).values())
+    def _counts(self, case: Case) -> bool:
+        """Say whether a record is a case by this run's definition."""
+        return is_case(case, self.run.settings.cases.definition)
 
-    def _were_corrected(self, centre: str, ids: Sequence[str], since: RunInfo) -> bool:
-        before, after = self._cases(centre, ids, since), self._cases(centre, ids, self.run)
-        definition = self.run.settings.cases.definition
+    def _were_corrected(self, centre: str, before: Mapping[str, Case]) -> bool:
+        after = self._cases(centre, list(before), self.run)
         # Only what decides whether and where a case counts: adding a birth weight corrects no cluster.
         return any(
-            n not in after or after[n].placing != case.placing or not is_case(after[n], definition)
+            n not in after or after[n].placing != case.placing or not self._counts(after[n])
             for n, case in before.items()
         )
 
