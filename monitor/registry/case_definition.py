@@ -1,6 +1,6 @@
 """The definition of a case says which records are counted. The others are still stored and shown."""
 
-from monitor.messages import gettext as _, joined
+from monitor.messages import gettext as _, joined, ngettext
 from monitor.registry.records import MISCARRIAGE, STILLBIRTH, Case
 from monitor.sentences import fetal_deaths as sentences
 from monitor.settings import CaseDefinition
@@ -36,10 +36,13 @@ def is_case(record: Case, definition: CaseDefinition) -> bool:
 
 
 def not_counted(fetal_deaths: int) -> str:
-    """Say, for the terminal, how many of some records were left out, and why."""
-    ending = "is not counted as a case" if fetal_deaths == 1 else "are not counted as cases"
-    deaths = "early fetal death" if fetal_deaths == 1 else "early fetal deaths"
-    return f"{fetal_deaths:,} {deaths} among these records {ending}. {REASON}"
+    """Say how many of some records were left out, and why."""
+    left_out = ngettext(
+        "{count} early fetal death among these records is not counted as a case.",
+        "{count} early fetal deaths among these records are not counted as cases.",
+        fetal_deaths,
+    )
+    return joined([left_out, REASON])
 
 
 def notes(fetal_deaths: int, first: int | str, last: int | str) -> list[str]:

@@ -21,6 +21,7 @@ from monitor import resources, wording
 from monitor.caches import CacheEntry
 from monitor.files import require_replaceable, write_text
 from monitor.messages import current_reader, reading_as, worded
+from monitor.registry import case_definition
 from monitor.version import __version__
 
 # Beside the package's own bytecode: whoever can put code there could change the package anyway.
@@ -94,6 +95,8 @@ def _environment_for(translations: NullTranslations) -> Environment:
     environment.filters.update({name: getattr(wording, name) for name in _FILTERS})
     environment.filters |= {"with_code": _with_code, "worded": worded}
     environment.globals |= {"version": __version__, "site": None, "numeric": _NumericHeading}
+    environment.globals["fetal_death_rule"] = case_definition.REASON
+    environment.globals["fetal_deaths_not_counted"] = case_definition.not_counted
     environment.globals["language"] = lambda: (current_reader().locale or "en").replace("_", "-")
     environment.policies["ext.i18n.trimmed"] = True
     environment.install_gettext_translations(translations, newstyle=True)  # type: ignore[attr-defined]

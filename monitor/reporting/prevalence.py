@@ -11,7 +11,8 @@ from monitor.messages import gettext as _, joined
 from monitor.registry import case_definition
 from monitor.reporting.csv_files import Row
 from monitor.reporting.figures import charts
-from monitor.reporting.figures.charts import Dot, Estimate
+from monitor.reporting.figures.charts import Estimate
+from monitor.reporting.figures.trends import PREVALENCE_LABEL, year_dot
 from monitor.reporting.workbooks import workbook
 from monitor.results.prevalence import Prevalence, PrevalenceRow, PrevalenceTable
 
@@ -21,7 +22,6 @@ BREAKDOWN_NAMES = {
     "outcome": _("Outcome"),
     "age": _("Mother’s age"),
 }
-_LABEL = _("Cases per 10,000 births")
 _MOST_PLOTS = 8
 _MOST_ROWS_IN_A_PLOT = 45
 
@@ -95,13 +95,11 @@ def _plot(rows: Sequence[PrevalenceRow], along: str, with_genetic: bool) -> Mark
     if all(found.per_10000 is None for label, found in labelled):
         return Markup()
     if along == "year":
-        dots = [_dot(year, found.per_10000, found) for year, found in labelled if found.per_10000 is not None]
-        return charts.plot(dots, [], x_label=_("Year"), y_label=_LABEL, years=True)
+        dots = [
+            year_dot(year, found.per_10000, found.lower, found.upper)
+            for year, found in labelled
+            if found.per_10000 is not None
+        ]
+        return charts.plot(dots, [], x_label=_("Year"), y_label=PREVALENCE_LABEL, years=True)
     estimates = [Estimate(name, found.per_10000, found.lower, found.upper) for name, found in labelled]
-    return charts.forest_plot(estimates[:_MOST_ROWS_IN_A_PLOT], label=_LABEL)
-
-
-def _dot(year: int, rate: float, found: Prevalence) -> Dot:
-    interval = wording.from_to(wording.number(found.lower), wording.number(found.upper))
-    label = _("{year}: {rate} ({interval})", year=year, rate=wording.number(rate), interval=interval)
-    return Dot(year, rate, label, found.lower, found.upper)
+    return charts.forest_plot(estimates[:_MOST_ROWS_IN_A_PLOT], label=PREVALENCE_LABEL)

@@ -1,6 +1,6 @@
 """These sentences say why a run, or one registry in it, has no results."""
 
-from monitor.messages import gettext as _, message
+from monitor.messages import by_audience, gettext as _, joined, message
 
 
 @message
@@ -21,3 +21,9 @@ def analysis_failed(error: str) -> str:
 @message
 def registries_not_analysed(registries: list[str]) -> str:
     return _("Could not analyse {registries}.", registries=", ".join(registries))
+
+
+@message
+def no_current_cases() -> str:
+    remedy = by_audience(terminal=_("Run `monitor import cases FILE`."), browser=_("Import cases."))
+    return joined([_("The workspace has no current cases."), remedy])

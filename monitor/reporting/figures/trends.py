@@ -10,19 +10,19 @@ from monitor.reporting.figures import charts
 from monitor.reporting.figures.charts import Dot, Estimate
 from monitor.results.trends import PooledTrend, PooledYear, YearlyChange, YearRate
 
-_PREVALENCE = _("Cases per 10,000 births")
+PREVALENCE_LABEL = _("Cases per 10,000 births")
 
 
-def yearly_plot(years: Sequence[YearRate], label: str = _PREVALENCE) -> Markup:
+def yearly_plot(years: Sequence[YearRate], label: str = PREVALENCE_LABEL) -> Markup:
     """Plot yearly rates with their intervals, and the fitted line. A year with no rate is left blank."""
-    dots = [_dot(each.year, each.rate, each.lower, each.upper) for each in years if each.rate is not None]
+    dots = [year_dot(each.year, each.rate, each.lower, each.upper) for each in years if each.rate is not None]
     fitted = ("fitted", [each.year for each in years], [each.fitted for each in years])
     return charts.plot(dots, [fitted], x_label=_("Year"), y_label=label, years=True)
 
 
 def pooled_plot(years: Sequence[PooledYear]) -> Markup:
-    dots = [_dot(each.year, each.rate, None, None) for each in years]
-    return charts.plot(dots, [("fitted", [], [])], x_label=_("Year"), y_label=_PREVALENCE, years=True)
+    dots = [year_dot(each.year, each.rate, None, None) for each in years]
+    return charts.plot(dots, [("fitted", [], [])], x_label=_("Year"), y_label=PREVALENCE_LABEL, years=True)
 
 
 def yearly_sparkline(years: Sequence[YearRate | PooledYear]) -> Markup:
@@ -39,7 +39,7 @@ def registries_forest(trend: PooledTrend) -> Markup:
     return changes_forest([(change.registry, change) for change in trend.registries], trend)
 
 
-def _dot(year: int, rate: float, lower: float | None, upper: float | None) -> Dot:
+def year_dot(year: int, rate: float, lower: float | None, upper: float | None) -> Dot:
     interval = wording.from_to(wording.number(lower), wording.number(upper))
     note = _("{year}: {rate} ({interval})", year=year, rate=wording.number(rate), interval=interval)
     return Dot(year, rate, note, lower, upper)

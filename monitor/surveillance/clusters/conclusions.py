@@ -4,7 +4,7 @@ import getpass
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
-from monitor.documents import Document, plain
+from monitor.documents import Document
 from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.tabular.ids import as_number
@@ -15,7 +15,7 @@ from monitor.results.history import CONCLUSIONS, Assessment, History, HistoryEnt
 from monitor.results.imports import ImportSummary
 from monitor.store import history
 from monitor.store.versions import Changes
-from monitor.surveillance.data.common import file_summary, import_document
+from monitor.surveillance.data.common import file_summary, import_outcome
 from monitor.surveillance.workspace import open_to_read, open_workspace
 
 _CHOOSE = _("Write one of: {choices}", choices=", ".join(CONCLUSIONS))
@@ -96,10 +96,10 @@ def import_conclusions(
             history.add_assessment(session, tracked.id, assessment)
     updated = sum(bool(tracked.assessments) for tracked, assessment in fresh)
     changes = Changes(len(fresh) - updated, updated, unchanged)
-    document = import_document(changes, table.warnings, dry_run, ImportSummary(files=[file_summary(table)]))
+    outcome = import_outcome(changes, table.warnings, dry_run, ImportSummary(files=[file_summary(table)]))
     if not fresh and not unchanged:
-        document["warnings"] = plain([*table.warnings, _("No conclusion is filled in.")])
-    return document
+        outcome = outcome.model_copy(update={"warnings": [*table.warnings, _("No conclusion is filled in.")]})
+    return outcome.model_dump(mode="json")
 
 
 def _as_it_stands(tracked: History) -> Document:

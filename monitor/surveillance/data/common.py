@@ -101,12 +101,6 @@ def import_outcome(
     return ImportOutcome(**asdict(changes), warnings=warnings, dry_run=dry_run, account=summary)
 
 
-def import_document(
-    changes: Changes, warnings: Iterable[str], dry_run: bool, summary: ImportSummary
-) -> Document:
-    return import_outcome(changes, warnings, dry_run, summary).model_dump(mode="json")
-
-
 def file_summary(table: Table, layout: str | None = None) -> FileSummary:
     source_headers = {header for headers in table.sources.values() for header in headers}
     columns, unread = [], []

@@ -23,6 +23,7 @@ from monitor.results.prevalence import (
     WhyUncounted,
 )
 from monitor.sentences.fetal_deaths import fetal_deaths_not_counted
+from monitor.sentences.run_failures import no_current_cases
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.rates.ratios import exact_limits
 from monitor.surveillance.prevalence.counting import AGE_NAMES, OUTCOME_NAMES, CaseCounts, RegistryCounts
@@ -98,8 +99,7 @@ def _chosen_registries(counts: CaseCounts, question: Question) -> list[RegistryC
     chosen = [counts.registries[name] for name in dict.fromkeys(question.registries)]
     chosen = chosen or [registry for registry in counts.registries.values() if not registry.part_of]
     if not chosen:
-        remedy = by_audience(terminal=_("Run `monitor import cases FILE`."), browser=_("Import cases."))
-        raise InputError(joined([_("The workspace has no current cases."), remedy]))
+        raise InputError(no_current_cases())
     centres = {registry.part_of or registry.name for registry in chosen}
     if len(centres) < len(chosen) and "registry" not in question.by:
         raise InputError(

@@ -10,6 +10,7 @@ from monitor.errors import InputError, option, require_known
 from monitor.formats.settings_file import with_changes
 from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.period import watched_period
+from monitor.sentences.run_failures import no_current_cases
 from monitor.sentences.visitor_actions import job_name
 from monitor.store import births, cases, versions
 from monitor.store.runs import Plan
@@ -40,8 +41,7 @@ def plan_round(
         centres = set(cases.registries_with_cases(session, version))
         with_births = births.years_with_births(session, version, by_area=kind.needs_births_by_area)
     if not centres:
-        remedy = by_audience(terminal=_("Run `monitor import cases FILE`."), browser=_("Import cases."))
-        raise NothingToRunError(joined([_("The workspace has no current cases."), remedy]))
+        raise NothingToRunError(no_current_cases())
     if kind.needs_births_by_area and not with_births:
         remedy = by_audience(
             terminal=_(
