@@ -18,7 +18,18 @@ from monitor.web.auth import Authenticator
 from monitor.web.jobs import Jobs
 from monitor.web.site import SITE, page
 from monitor.web.state import ServerState, state
-from monitor.web.views import cases, clusters, home, imports, jobs, login, prevalence, reports
+from monitor.web.views import (
+    births,
+    cases,
+    clusters,
+    data_history,
+    home,
+    imports,
+    jobs,
+    login,
+    prevalence,
+    reports,
+)
 
 _LARGEST_FORM_BYTES = 500_000
 _TITLES = {
@@ -56,7 +67,7 @@ def create_app(workspace: Path, auth: Authenticator) -> Flask:
     CSRFProtect(app)  # After the permissions, so that no anonymous form is even read.
     app.after_request(permissions.set_headers)
     app.register_error_handler(Exception, _explain)
-    for module in (login, home, imports, jobs, reports, clusters, cases, prevalence):
+    for module in (login, home, imports, jobs, reports, clusters, cases, births, data_history, prevalence):
         app.register_blueprint(module.routes)
     return app
 
