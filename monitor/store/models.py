@@ -15,7 +15,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 import monitor.sentences  # noqa: F401  A stored sentence can be read only once its key is known.
 from monitor.messages import Message, from_stored, is_stored_message, to_stored
 
-REVISION = "0009"
+REVISION = "0010"
 """These models match this migration."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode
@@ -95,6 +95,9 @@ class Import(Numbered):
     updated: Mapped[int]
     headers: Mapped[list[tuple[str, str]] | None] = mapped_column(JsonText)
     """These are a case file's columns in order, each with its header."""
+    made_by: Mapped[str | None]
+    details: Mapped[dict[str, Any] | None] = mapped_column(JsonText)
+    """These facts depend on the kind, such as the version that an undo undid. None is a patient's value."""
 
 
 class Versioned(Numbered):
@@ -134,6 +137,31 @@ class Diagnosis(Base):
     case_id: Mapped[int] = mapped_column(ForeignKey("cases.id", ondelete="CASCADE"), primary_key=True)
     position: Mapped[int] = mapped_column(primary_key=True)
     code: Mapped[str]
+
+
+class CaseDecision(Versioned):
+    """This is what staff have decided about a case. It holds against later imports."""
+
+    __tablename__ = "case_decisions"
+    __table_args__ = (Index(None, "centre", "numloc"),)
+    centre: Mapped[str] = mapped_column(ForeignKey("registries.name"))
+    numloc: Mapped[str]
+    withdrawn: Mapped[bool]
+    reason: Mapped[str]
+    corrections: Mapped[dict[str, str]] = mapped_column(JsonText)
+    """Staff gave these columns these values. A blank value empties its column."""
+    sent: Mapped[dict[str, str] | None] = mapped_column(JsonText)
+    """This is the sender's row as it was when staff decided. A case that was typed in has none."""
+    conflict: Mapped[dict[str, str] | None] = mapped_column(JsonText)
+    """This is a later row of the sender's that staff have not yet judged."""
+
+
+class RegistryRename(Versioned):
+    """While this row holds, whatever names `centre` means the registry `new_name`."""
+
+    __tablename__ = "registry_renames"
+    centre: Mapped[str] = mapped_column(ForeignKey("registries.name"))
+    new_name: Mapped[str] = mapped_column(ForeignKey("registries.name"))
 
 
 class BirthCounts(Versioned):

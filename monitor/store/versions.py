@@ -57,7 +57,14 @@ def add_registries(session: Session, names: Iterable[str]) -> None:
 
 
 def begin_import(
-    session: Session, kind: str, source: str, changes: Changes, headers: list[tuple[str, str]] | None = None
+    session: Session,
+    kind: str,
+    source: str,
+    changes: Changes,
+    headers: list[tuple[str, str]] | None = None,
+    *,
+    made_by: str | None = None,
+    details: dict[str, Any] | None = None,
 ) -> int:
     record = Import(
         id=data_version(session) + 1,
@@ -67,6 +74,8 @@ def begin_import(
         added=changes.added,
         updated=changes.updated,
         headers=headers,
+        made_by=made_by,
+        details=details,
     )
     session.add(record)
     session.flush()
