@@ -20,6 +20,7 @@ ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 INPUTS = DATA / "inputs"
+MORE_INPUTS = DATA / "more-inputs"
 REFERENCE_DATA = ROOT.parent / "shared" / "data"
 
 # Typer builds every command afresh at each call, which takes longer than most commands do.
