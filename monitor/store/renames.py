@@ -1,9 +1,10 @@
 """A registry that was renamed or merged keeps its old name in past runs. This module gives today's name."""
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from monitor.store.models import RegistryRename
+from monitor.store.versions import last_id
 
 
 def current_names(session: Session) -> dict[str, str]:
@@ -16,3 +17,18 @@ def current_names(session: Session) -> dict[str, str]:
             name = renamed[name]
         current[old_name] = name
     return current
+
+
+def all_names(session: Session, registry: str) -> set[str]:
+    """Give a registry's name today and its former names, from any one of them."""
+    renamed = current_names(session)
+    today = renamed.get(registry, registry)
+    return {today, *(old_name for old_name, name in renamed.items() if name == today)}
+
+
+def add(session: Session, old_name: str, new_name: str, version: int) -> None:
+    """Record a rename. If the new name is a former one, it is in use again."""
+    taken_back = update(RegistryRename).filter_by(centre=new_name, superseded_by=None)
+    session.execute(taken_back.values(superseded_by=version))
+    number = last_id(session, RegistryRename) + 1
+    session.add(RegistryRename(id=number, import_id=version, centre=old_name, new_name=new_name))
