@@ -6,6 +6,22 @@ from alembic import op
 revision = "0010"
 down_revision = "0009"
 
+# Each withdrawal so far holds until the import, if any, that brought its case back.
+_EARLIER_WITHDRAWALS = """
+INSERT INTO case_decisions
+    (id, import_id, superseded_by, centre, numloc, withdrawn, reason, corrections, sent)
+SELECT
+    ROW_NUMBER() OVER (ORDER BY cases.id),
+    imports.id,
+    (
+        SELECT MIN(later.import_id) FROM cases AS later
+        WHERE later.centre = cases.centre AND later.numloc = cases.numloc AND later.import_id > imports.id
+    ),
+    cases.centre, cases.numloc, TRUE, imports.source, '{}', cases.record
+FROM cases JOIN imports ON imports.id = cases.superseded_by
+WHERE imports.kind = 'withdrawal'
+"""
+
 
 def upgrade() -> None:
     op.add_column("imports", sa.Column("made_by", sa.Text))
@@ -20,6 +36,7 @@ def upgrade() -> None:
         sa.Column("conflict", sa.Text),
     )
     op.create_index("ix_case_decisions_centre", "case_decisions", ["centre", "numloc"])
+    op.execute(_EARLIER_WITHDRAWALS)
     _create_versioned_table(
         "registry_renames",
         sa.Column("new_name", sa.Text, nullable=False),

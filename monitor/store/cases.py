@@ -12,15 +12,15 @@ from sqlalchemy import Select, Text, and_, delete, exists, func, or_, select, up
 from sqlalchemy.orm import Session
 
 from monitor.registry.codes import Code, cached_code
+from monitor.registry.decisions import Record as Record
 from monitor.registry.exposures import DRUG_COLUMN_PREFIX, atc_codes
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case, Submission
 from monitor.settings import CodeSystem
 from monitor.store import versions
-from monitor.store.models import Base, CaseVersion, Diagnosis, Import, Registry
-from monitor.store.versions import Changes, as_of
+from monitor.store.models import Base, CaseDecision, CaseVersion, Diagnosis, Import, Registry
+from monitor.store.versions import as_of
 
-Record = dict[str, str]
 _PLAIN_FIELDS = Case._fields[3:]
 _MANY_CASES = 10_000
 
@@ -29,11 +29,18 @@ class StoredCase(NamedTuple):
     id: int
     birth_date: str
     record: str
-    withdrawn: bool
+    is_current: bool
+    """If it is not, the case was withdrawn, its import was undone, or its registry was renamed."""
+
+    @property
+    def values(self) -> Record:
+        return cast(Record, from_json(self.record))
 
 
-def latest_versions(session: Session, registry: str) -> dict[str, StoredCase]:
-    """The last version of every case that the registry ever sent."""
+def latest_versions(
+    session: Session, registry: str, numlocs: Sequence[str] | None = None
+) -> dict[str, StoredCase]:
+    """Give the last version of every case that the registry ever had, or of a few."""
     query = select(
         CaseVersion.numloc,
         CaseVersion.id,
@@ -41,8 +48,10 @@ def latest_versions(session: Session, registry: str) -> dict[str, StoredCase]:
         CaseVersion.record,
         CaseVersion.superseded_by,
     ).where(CaseVersion.centre == registry)
+    if numlocs is not None:
+        query = query.where(CaseVersion.numloc.in_(numlocs))
     return {
-        numloc: StoredCase(number, birth_date, record, superseded_by is not None)
+        numloc: StoredCase(number, birth_date, record, superseded_by is None)
         for numloc, number, birth_date, record, superseded_by in session.connection().execute(
             query.order_by(CaseVersion.numloc, CaseVersion.import_id)
         )
@@ -81,11 +90,6 @@ def _insert_many(
         connection.exec_driver_sql(
             f"INSERT INTO {model.__tablename__} ({', '.join(columns)}) VALUES ({marks})", list(rows)
         )
-
-
-def withdraw(session: Session, ids: Sequence[int], reason: str) -> None:
-    import_id = versions.begin_import(session, "withdrawal", reason, Changes(0, len(ids), 0))
-    versions.supersede(session, CaseVersion, ids, import_id)
 
 
 def load_cases(
@@ -242,6 +246,9 @@ def erase(session: Session, registry: str, numloc: str) -> None:
         update(Import).where(ended_it, Import.kind == "withdrawal", Import.updated == 1).values(source="")
     )
     session.execute(delete(CaseVersion).where(own))
+    session.execute(
+        delete(CaseDecision).where(CaseDecision.centre == registry, CaseDecision.numloc == numloc)
+    )
 
 
 def load_drugs(session: Session, version: int, registry: str, years: range) -> dict[str, frozenset[str]]:

@@ -151,7 +151,7 @@ class CaseDecision(Versioned):
     corrections: Mapped[dict[str, str]] = mapped_column(JsonText)
     """Staff gave these columns these values. A blank value empties its column."""
     sent: Mapped[dict[str, str] | None] = mapped_column(JsonText)
-    """This is the sender's row as it was when staff decided. A case that was typed in has none."""
+    """This is the sender's last row that was not in conflict. A case that was typed in may have none."""
     conflict: Mapped[dict[str, str] | None] = mapped_column(JsonText)
     """This is a later row of the sender's that staff have not yet judged."""
 

@@ -5,13 +5,34 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, and_, func, insert, or_, select, update
+from sqlalchemy import ColumnElement, and_, exists, func, insert, or_, select, update
 from sqlalchemy.orm import Session
 
-from monitor.store.models import Import, Numbered, Registry, Versioned
+from monitor.store.models import (
+    AreaBirthsVersion,
+    AreaVersion,
+    BirthsVersion,
+    BoundaryVersion,
+    CaseDecision,
+    CaseVersion,
+    Import,
+    Numbered,
+    Registry,
+    SourceVersion,
+    Versioned,
+)
 
 Item = TypeVar("Item")
 _VALUES_IN_A_QUERY = 5000
+_TABLES_OF_DATA = (
+    CaseVersion,
+    CaseDecision,
+    BirthsVersion,
+    AreaBirthsVersion,
+    AreaVersion,
+    BoundaryVersion,
+    SourceVersion,
+)
 
 
 @dataclass(frozen=True)
@@ -48,11 +69,20 @@ def as_of(model: type[Versioned], version: int) -> ColumnElement[bool]:
 
 
 def registry_names(session: Session) -> list[str]:
+    """List the registries that have data. One that was renamed, or whose imports were undone, has none."""
+    has_data = (
+        exists().where(model.centre == Registry.name, model.superseded_by.is_(None))
+        for model in _TABLES_OF_DATA
+    )
+    return sorted(session.scalars(select(Registry.name).where(or_(*has_data))))
+
+
+def names_ever_used(session: Session) -> list[str]:
     return sorted(session.scalars(select(Registry.name)))
 
 
 def add_registries(session: Session, names: Iterable[str]) -> None:
-    session.add_all(Registry(name=name) for name in set(names) - set(registry_names(session)))
+    session.add_all(Registry(name=name) for name in set(names) - set(names_ever_used(session)))
     session.flush()
 
 

@@ -1,6 +1,7 @@
 """This module shows, withdraws, erases and exports cases."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
@@ -10,9 +11,12 @@ from monitor.errors import InputError, require_known
 from monitor.files import PathLike
 from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.messages import gettext as _
+from monitor.registry.decisions import Decision
 from monitor.reporting.csv_files import write_csv
-from monitor.store import cases, versions
+from monitor.store import cases, decisions, versions
+from monitor.store.versions import Changes
 from monitor.surveillance import enquiry_pages
+from monitor.surveillance.data import common
 from monitor.surveillance.erasure import erasing, register, remaining_copies
 from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, locked, open_to_read, open_workspace
@@ -22,12 +26,18 @@ def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None)
     """Give every version of a case, with the data versions between which it held."""
     home = open_to_read(workspace)
     with home.database.reading() as session:
+        registry = common.stored_registry(session, registry)
         found = _require_versions(session, registry, numloc)
         labels = load_labels(session, home.classifier(), registry, ())
+        decision = decisions.of_case(session, registry, numloc) or Decision(None)
     return as_document(
         registry=registry,
         numloc=numloc,
-        withdrawn=found[-1].until is not None,
+        current=found[-1].until is None,
+        withdrawn=decision.withdrawn,
+        reason=decision.reason,
+        corrections=decision.corrections,
+        conflict=decision.senders_values(decision.conflicting_columns),
         versions=[
             {
                 "since": version.since,
@@ -43,14 +53,20 @@ def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None)
 
 
 def cases_withdraw(
-    registry: str, numlocs: Sequence[str], *, reason: str = "", workspace: PathLike | None = None
+    registry: str,
+    numlocs: Sequence[str],
+    *,
+    reason: str = "",
+    by: str | None = None,
+    workspace: PathLike | None = None,
 ) -> Document:
-    """Leave cases out of every later run. Past runs keep them, and importing one again brings it back."""
+    """Leave cases out of every later run. Past runs keep them, and no import brings one back."""
     wanted = list(dict.fromkeys(as_list(numlocs)))
     with open_workspace(workspace).database.writing() as session:
-        require_known(_("registry"), [registry], versions.registry_names(session))
-        stored = cases.latest_versions(session, registry)
-        if unknown := [str(place) for place, numloc in enumerate(wanted, start=1) if numloc not in stored]:
+        registry = common.stored_registry(session, registry)
+        stored, decided = cases.latest_versions(session, registry), decisions.of_registry(session, registry)
+        known = {numloc for numloc, case in stored.items() if case.is_current} | decided.keys()
+        if unknown := [str(place) for place, numloc in enumerate(wanted, start=1) if numloc not in known]:
             raise InputError(
                 _(
                     "{registry} has no case with the numloc given in place {places} of the list. Give it as "
@@ -59,9 +75,18 @@ def cases_withdraw(
                     places=", ".join(unknown),
                 )
             )
-        current = [stored[numloc].id for numloc in wanted if not stored[numloc].withdrawn]
+        current = {numloc: stored[numloc] for numloc in wanted if stored[numloc].is_current}
         if current:
-            cases.withdraw(session, current, reason)
+            withdrawn = {
+                (registry, numloc): replace(
+                    decided.get(numloc, Decision(case.values)).kept(), withdrawn=True, reason=reason
+                )
+                for numloc, case in current.items()
+            }
+            changes = Changes(0, len(current), 0)
+            version = versions.begin_import(session, "withdrawal", reason, changes, made_by=common.author(by))
+            cases.add_versions(session, [], [case.id for case in current.values()], version)
+            decisions.save(session, withdrawn, version)
     return as_document(withdrawn=len(current), already_withdrawn=len(wanted) - len(current))
 
 
@@ -118,7 +143,7 @@ def export_cases(
     exported = 0
     with home.database.reading() as session:
         known = versions.registry_names(session)
-        require_known("registry", registries, known)
+        registries = [common.stored_registry(session, registry) for registry in registries]
         stored = cases.headers(session) or {"birth_date": "birth_date", "malfo1": "malfo1"}
         headers = {column: column for column in KEY_COLUMNS} | stored
 
@@ -132,7 +157,7 @@ def export_cases(
 
 
 def _require_versions(session: Session, registry: str, numloc: str) -> list[cases.Version]:
-    require_known(_("registry"), [registry], versions.registry_names(session))
+    require_known(_("registry"), [registry], versions.names_ever_used(session))
     found = cases.versions_of(session, registry, numloc)
     if not found:
         raise InputError(

@@ -1,5 +1,6 @@
 """Every import shares these steps: its request, its registries' names and its summary."""
 
+import getpass
 import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from monitor.arguments import as_list
 from monitor.documents import Document
-from monitor.errors import InputError
+from monitor.errors import InputError, require_known
 from monitor.files import PathLike
 from monitor.formats.layouts.applying import Request
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, find_layout
@@ -30,7 +31,7 @@ from monitor.results.imports import (
     UnreadSheet,
     YearCount,
 )
-from monitor.store import places, versions
+from monitor.store import places, renames, versions
 from monitor.store.versions import Changes
 from monitor.surveillance.workspace import Workspace
 
@@ -134,6 +135,21 @@ def file_summary(table: Table, layout: str | None = None) -> FileSummary:
 def year_counts(counts: Mapping[tuple[str, int | None], int]) -> list[YearCount]:
     found = [YearCount(registry=name, year=year, count=count) for (name, year), count in counts.items()]
     return sorted(found, key=lambda item: (item.registry, item.year is None, item.year))
+
+
+def author(by: str | None) -> str | None:
+    """Give the name that a change is recorded under. By default, it is that of the system's account."""
+    try:
+        return by or getpass.getuser()
+    except (KeyError, OSError):
+        return None
+
+
+def stored_registry(session: Session, given: str) -> str:
+    """Give today's name of a registry that the workspace must have."""
+    name = renames.current_names(session).get(given, given)
+    require_known(_("registry"), [name], versions.registry_names(session))
+    return name
 
 
 def registry_spellings(session: Session, given: Iterable[str], file: str) -> tuple[dict[str, str], list[str]]:

@@ -84,7 +84,7 @@ def match_to_stored(session: Session, files: Sequence[CaseFile]) -> Matched:
 
 def _require_same_baby(submission: Submission, before: StoredCase, file: str) -> None:
     """Two babies without a number may both be written as NA, and the second would replace the first."""
-    if not before.withdrawn and before.birth_date != submission.record["birth_date"]:
+    if before.is_current and before.birth_date != submission.record["birth_date"]:
         problem = _(
             "this is a word for a missing value, and a stored case with another birth date has it too"
         )
@@ -98,7 +98,7 @@ def _add_if_changed(
     submission: Submission, before: StoredCase | None, columns: set[str], matched: Matched, notes: _Notes
 ) -> None:
     record = to_json(submission.record)
-    if before and before.withdrawn:
+    if before and not before.is_current:
         notes[_BROUGHT_BACK].append(submission.row)
     elif before and before.record == record:
         matched.unchanged += 1
@@ -151,7 +151,7 @@ def _check_numbered_rows(
             )
         )
     months = {submission.record["birth_date"][:7] for submission in submitted}
-    numbered = (_ROW_NUMBER.fullmatch(numloc) for numloc in absent if not stored[numloc].withdrawn)
+    numbered = (_ROW_NUMBER.fullmatch(numloc) for numloc in absent if stored[numloc].is_current)
     left = sum(match[1] in months for match in numbered if match)
     if not left:
         return []

@@ -10,7 +10,7 @@ from monitor.formats.cases.case_file import CaseFile
 from monitor.formats.tabular.ids import as_number
 from monitor.messages import gettext as _
 from monitor.registry.records import Submission
-from monitor.store import cases, versions
+from monitor.store import cases, renames, versions
 from monitor.surveillance.erasure.register import NUMBERED_ROW, Recogniser, Register
 
 _REASON = _("the case was erased")
@@ -32,22 +32,35 @@ def without_erased_cases(session: Session, register: Register, files: Sequence[C
     for given in files:
         for submission in given.submissions:
             by_registry[submission.registry].append(submission)
-    known = versions.registry_names(session)
     erased: set[tuple[str, str]] = set()
     doubted: set[tuple[str, str]] = set()
     for registry, submissions in by_registry.items():
-        # Centre 05 may have become 5 in a spreadsheet, unless 5 is a registry of its own.
-        names = {registry}
-        if registry not in known:
-            spellings = {*known, *(request.registry for request in register.requests)}
-            names |= {name for name in spellings if as_number(name) == as_number(registry)}
-        requests = [request for request in register.requests if request.registry in names]
-        if requests:
-            stored = {numloc for name in names for numloc in cases.latest_versions(session, name)}
-            found, unsure = _erased_among(submissions, stored, Recogniser(register, requests))
-            erased.update((registry, numloc) for numloc in found)
-            doubted.update((registry, numloc) for numloc in unsure)
+        found, unsure = _erased_in_registry(session, register, registry, submissions)
+        erased.update((registry, numloc) for numloc in found)
+        doubted.update((registry, numloc) for numloc in unsure)
     return [_without(given, erased, doubted) for given in files]
+
+
+def is_erased(session: Session, register: Register, submission: Submission) -> bool:
+    erased, _doubted = _erased_in_registry(session, register, submission.registry, [submission])
+    return bool(erased)
+
+
+def _erased_in_registry(
+    session: Session, register: Register, registry: str, submissions: Sequence[Submission]
+) -> tuple[set[str], set[str]]:
+    known, renamed = versions.registry_names(session), renames.current_names(session)
+    # Centre 05 may have become 5 in a spreadsheet, unless 5 is a registry of its own.
+    names = {registry}
+    if registry not in known:
+        spellings = {*known, *(request.registry for request in register.requests)}
+        names |= {name for name in spellings if as_number(name) == as_number(registry)}
+    names = {renamed.get(name, name) for name in names}
+    requests = [each for each in register.requests if renamed.get(each.registry, each.registry) in names]
+    if not requests:
+        return set(), set()
+    stored = {numloc for name in names for numloc in cases.latest_versions(session, name)}
+    return _erased_among(submissions, stored, Recogniser(register, requests))
 
 
 def _erased_among(
