@@ -10,14 +10,16 @@ from monitor.files import PathLike
 from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
 from monitor.formats.cases.names import REQUIRED_COLUMNS, SYSTEM_COLUMN, is_ours
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, MATCHING_FILE, named_layouts, read_layout
-from monitor.formats.layouts.columns import make_columns, matches, move_aside
-from monitor.formats.layouts.layout import PLACE_COLUMNS, ColumnRule, Condition, Layout
+from monitor.formats.layouts.columns import make_columns, move_aside
+from monitor.formats.layouts.conditions import keep_rows, meets_any as meets_any
+from monitor.formats.layouts.corrections import correct
+from monitor.formats.layouts.layout import PLACE_COLUMNS, ColumnRule, Layout
+from monitor.formats.layouts.storing import unstored_columns, warn_of_personal_columns
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.reader import TableSearch, find_tables
 from monitor.formats.tabular.table import Table, column_key
 from monitor.formats.tabular.text import read_bytes
 from monitor.messages import by_audience, gettext as _
-from monitor.registry.missing import is_missing
 from monitor.settings import ImportSettings
 
 Content = Literal["cases", "births", "area-births"]
@@ -55,6 +57,8 @@ class LaidOut:
     layout_name: str
     date_order: Order | None
     rows_are_births: bool = False
+    unstored: frozenset[str] = frozenset()
+    """These columns of a file of cases are left out of its records."""
 
 
 def lay_out(path: PathLike, content: Content, request: Request) -> list[LaidOut]:
@@ -88,7 +92,8 @@ def lay_out_places(table: Table, layout: Layout, name: str) -> None:
     """Apply a layout to a table of areas or sources."""
     rules = _place_rules(layout)
     table.require_header(_needed_headers(rules), _or_correct(name))
-    _keep_rows(table, layout, "area-births")
+    correct(table, layout.corrections)
+    keep_rows(table, layout, only_cases=False)
     make_columns(table, rules, [column for column in table.columns if column in PLACE_COLUMNS])
     for column in map(column_key, layout.unread):
         if column not in table.sources:
@@ -114,13 +119,14 @@ def fits(table: Table, layout: Layout) -> bool:
 def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
     layout, name = request.layout, request.layout_name
     table.known_ids = request.known_ids
+    correct(table, layout.corrections)
     if name != DEFAULT_LAYOUT and _needs_no_layout(table, content, request):
         shown = _("of your matching") if Path(name).name == MATCHING_FILE else name
         reading = _("it has monitor's own columns, so the layout {name} was not needed", name=shown)
         table.readings.append(reading)
         centre = layout.rule("centre")
         constants = {"centre": centre} if centre.constant and not table.has("centre") else {}
-        layout, name = Layout(columns=constants), DEFAULT_LAYOUT
+        layout, name = Layout(columns=constants, keep=layout.keep), DEFAULT_LAYOUT
     rows_are_births = content != "cases" and layout.one_row_per_birth
     rules = _rules(layout, content, rows_are_births)
     if request.registry and layout.rule("centre").constant:
@@ -128,7 +134,7 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
     conditions = [*layout.keep_if, *layout.leave_out_if, *(layout.case_if if content == "cases" else ())]
     needed = _needed_headers(rules) + [condition.column for condition in conditions if not condition.optional]
     table.require_header(list(dict.fromkeys(needed)), _or_correct(name))
-    _keep_rows(table, layout, content)
+    keep_rows(table, layout, only_cases=content == "cases")
     make_columns(table, rules, [c for c in table.columns if is_ours(c) or c in BIRTHS_COLUMNS])
     for header in layout.unread:
         _leave_unread(table, column_key(header))
@@ -136,10 +142,13 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
         table.set_cells(SYSTEM_COLUMN, [cell or layout.code_system for cell in table.peek(SYSTEM_COLUMN)])
     if request.registry:
         _fill_in_registry(table, request.registry)
+    unstored = frozenset[str]()
     if content == "cases":
         _require_case_columns(table, layout)
+        unstored = unstored_columns(table, layout)
+        warn_of_personal_columns(table, unstored)
     order = request.date_order or layout.date_order or request.settings.date_order
-    return LaidOut(table, layout, name, order, rows_are_births)
+    return LaidOut(table, layout, name, order, rows_are_births, unstored)
 
 
 def _rules(layout: Layout, content: Content, rows_are_births: bool) -> dict[str, ColumnRule]:
@@ -164,35 +173,6 @@ def _needs_no_layout(table: Table, content: Content, request: Request) -> bool:
         return has_counts_of_births(table) and not applies
     keys_from_elsewhere = any(layout.rule(c).headers(c) != [c] for c in ("numloc", "birth_date"))
     return request.layout_is_default and keys_from_elsewhere and table.has(*REQUIRED_COLUMNS)
-
-
-def _keep_rows(table: Table, layout: Layout, content: Content) -> None:
-    def rows_that(meet: bool, conditions: Sequence[Condition]) -> list[int]:
-        for column in dict.fromkeys(condition.column for condition in conditions):
-            table.refuse_spreadsheet_errors(column)
-        return [index for index, met in enumerate(meets_any(table, conditions)) if met == meet]
-
-    if layout.keep_if:
-        table.pass_over(rows_that(False, layout.keep_if), _("not kept by the layout's keep_if"))
-    if layout.leave_out_if:
-        table.pass_over(rows_that(True, layout.leave_out_if), _("left out by the layout's leave_out_if"))
-    if layout.case_if and content == "cases":
-        table.pass_over(rows_that(False, layout.case_if), _("not cases, by the layout's case_if"))
-
-
-def meets_any(table: Table, conditions: Sequence[Condition]) -> list[bool]:
-    met = [False] * len(table)
-    for condition in conditions:
-        cells = table.cells(condition.column)
-        meeting = {cell for cell in set(cells) if _meets(cell, condition)}
-        met = [before or cell in meeting for before, cell in zip(met, cells, strict=True)]
-    return met
-
-
-def _meets(cell: str, condition: Condition) -> bool:
-    if condition.values is None:
-        return not is_missing(cell)
-    return any(matches(cell, value) or (not value and is_missing(cell)) for value in condition.values)
 
 
 def _leave_unread(table: Table, column: str) -> None:

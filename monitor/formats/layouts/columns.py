@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from monitor.formats.cases.diagnoses import AS_GIVEN
-from monitor.formats.layouts.layout import ColumnRule
+from monitor.formats.layouts.layout import ColumnRule, Constant
 from monitor.formats.tabular.ids import as_number
 from monitor.formats.tabular.table import BadValueError, Table, column_key, is_spreadsheet_error
 from monitor.messages import by_audience, gettext as _
@@ -59,14 +60,18 @@ def matches(cell: str, wanted: str) -> bool:
 def _cells(table: Table, column: str, rule: ColumnRule) -> list[str]:
     if rule.constant is not None:
         return [rule.constant] * len(table)
-    headers = rule.headers(column)
-    parts = [table.cells(header) for header in headers]
+    headers = rule.headers(column) or [column]
     if rule.year:
+        _warn_if_named_for_another_year(table, rule.year)
+        parts = [
+            [part.constant] * len(table) if isinstance(part, Constant) else table.cells(part)
+            for part in rule.date_parts.values()
+        ]
         cells = [_date_of(row) for row in zip(*parts, strict=True)]
     elif rule.join:
-        cells = [_joined(row, rule.separator) for row in zip(*parts, strict=True)]
+        cells = [_joined(row, rule.separator) for row in zip(*map(table.cells, headers), strict=True)]
     else:
-        (cells,) = parts
+        cells = table.cells(headers[0])
     labels = table.labels.get(column_key(headers[0]), {})
     converted, refused = {}, {}
     for cell in set(cells):
@@ -78,6 +83,28 @@ def _cells(table: Table, column: str, rule: ColumnRule) -> list[str]:
         if cell in refused:
             table.fault(index, headers[0], *refused[cell])
     return [converted[cell] for cell in cells]
+
+
+def year_in_name(table: Table) -> str | None:
+    """Give the year that the name of a table's sheet or file has, if it has just one."""
+    for name in (table.sheet or "", Path(table.name).name):
+        years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", name))
+        if len(years) == 1:
+            return str(years.pop())
+    return None
+
+
+def _warn_if_named_for_another_year(table: Table, year: str | Constant) -> None:
+    """A layout that was written for one year's file is easily used again for the next."""
+    if isinstance(year, Constant) and (named := year_in_name(table)) not in (None, year.constant):
+        table.warnings.append(
+            _(
+                "{file}: its name says {named}, but the year of birth is given as {year}. Check it.",
+                file=table.name,
+                named=named,
+                year=year.constant,
+            )
+        )
 
 
 def _joined(parts: Sequence[str], separator: str) -> str:

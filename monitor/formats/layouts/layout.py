@@ -24,6 +24,12 @@ class _Part(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
+class Constant(_Part):
+    """A constant is a part of a date that is the same in every row."""
+
+    constant: Annotated[Cell, Field(pattern=r"^\d{1,4}$")]
+
+
 class ColumnRule(_Part):
     """A rule says where one of our columns comes from. By default, that is the column of the same name."""
 
@@ -31,9 +37,9 @@ class ColumnRule(_Part):
     constant: Cell | None = None
     join: tuple[Text, ...] = ()
     separator: str = "-"
-    year: Text | None = None
-    month: Text | None = None
-    day: Text | None = None
+    year: Text | Constant | None = None
+    month: Text | Constant | None = None
+    day: Text | Constant | None = None
     number_rows: bool = False
     restarts_each_year: bool = False
     values: dict[str, Cell] = {}
@@ -61,19 +67,44 @@ class ColumnRule(_Part):
     def is_lenient(self) -> bool:
         return self.unreadable == "unknown"
 
+    @property
+    def date_parts(self) -> dict[str, str | Constant]:
+        parts = {"year": self.year, "month": self.month, "day": self.day}
+        return {name: part for name, part in parts.items() if part}
+
     def headers(self, column: str) -> list[str]:
         """List the file's columns that the rule reads."""
         if self.constant is not None or self.number_rows:
             return []
-        date_parts = [part for part in (self.year, self.month, self.day) if part]
-        return list(self.join) or date_parts or [self.source or column]
+        if self.year:
+            return [part for part in self.date_parts.values() if isinstance(part, str)]
+        return list(self.join) or [self.source or column]
 
 
 class Condition(_Part):
     column: Text
     values: tuple[Cell, ...] | None = None
-    """With no values, any cell that is filled in meets the condition."""
+    """With no values and no other test, any cell that is filled in meets the condition."""
+    other_values: tuple[Cell, ...] | None = None
+    """These values are known not to meet it. If they are given, any further value brings a warning."""
+    begins_with: tuple[Cell, ...] = ()
+    has_anomaly: bool = False
     optional: bool = False
+
+    @model_validator(mode="after")
+    def _one_test(self) -> Self:
+        if (self.values is not None) + bool(self.begins_with) + self.has_anomaly > 1:
+            raise ValueError(_("may have only one of values, begins_with and has_anomaly"))
+        return self
+
+
+class Correction(_Part):
+    """A correction says what some cells of one file are read as. With no column, their rows are left out."""
+
+    file: Text
+    rows: tuple[int, ...]
+    column: Text | None = None
+    value: Cell = ""
 
 
 class Layout(_Part):
@@ -89,10 +120,28 @@ class Layout(_Part):
     leave_out_if: tuple[Condition, ...] = ()
     case_if: tuple[Condition, ...] = ()
     unread: tuple[Text, ...] = ()
+    keep: tuple[Text, ...] | None = None
+    """These columns are stored besides EUROCAT's. If it is not given, every column is stored."""
+    corrections: tuple[Correction, ...] = ()
+    positions: dict[Text, tuple[int, int]] = {}
+    """A file of fixed width has each column from its first character to its last, counted from 1."""
     columns: dict[str, ColumnRule] = {}
 
     def rule(self, column: str) -> ColumnRule:
         return self.columns.get(column) or ColumnRule()
+
+    @field_validator("positions")
+    @classmethod
+    def _in_order(cls, positions: dict[str, tuple[int, int]]) -> dict[str, tuple[int, int]]:
+        for column, (first, last) in positions.items():
+            if not 1 <= first <= last:
+                raise ValueError(
+                    _(
+                        "should give {column} its first character and then its last, counted from 1",
+                        column=column,
+                    )
+                )
+        return positions
 
     @field_validator("columns")
     @classmethod
