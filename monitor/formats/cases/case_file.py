@@ -89,6 +89,8 @@ def read_birth_dates(laid_out: LaidOut, today: date) -> list[PartialDate | None]
 
 def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str, str]]) -> list[Submission]:
     table, layout = laid_out.table, laid_out.layout
+    for name in filter(names.is_ours, table.namesakes):
+        table.peek(name)  # This refuses the name, unless the layout has said which column is meant.
     numbering = layout.rule("numloc")
     if layout.gather_rows and not numbering.number_rows:
         keys = [*KEY_COLUMNS, "birth_date"] if numbering.restarts_each_year else KEY_COLUMNS

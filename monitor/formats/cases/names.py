@@ -90,8 +90,9 @@ def holds_diagnoses(table: Table, column: str) -> bool:
 
 def warn_of_unread_columns(table: Table, codes: list[tuple[Code, ...]]) -> None:
     """A column that is kept unread should not be one that decides a result."""
+    settled = table.read | {column for name in table.known_unread for column in table.columns_named(name)}
     for column in table.columns:
-        if is_ours(column) or column in table.read | table.known_unread or is_known_unread(column):
+        if is_ours(column) or column in settled or is_known_unread(column):
             continue
         if doubt := _doubt(table, column, codes):
             table.warnings.append(joined([unread_column_warning(table, column, doubt), _SAY_WHAT_IT_IS]))

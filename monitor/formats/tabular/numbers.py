@@ -13,6 +13,12 @@ _WITH_DECIMAL_MARK = {
     )
     for mark, group in (".,", ",.")
 }
+_FOOTNOTE = re.compile(r"(?<=\d)(?: +\(?\w\)| ?[(\[]\w[)\]]| ?[*†¹²³⁴-⁹]+[)⁾]?)$")
+
+
+def without_footnote(text: str) -> str:
+    """Take the mark of a footnote off a year or a date: 2023 1), 2023 (a), 2023* or 2023¹."""
+    return _FOOTNOTE.sub("", text)
 
 
 def parse_number(text: str, decimal_mark: str = ".") -> float | None:

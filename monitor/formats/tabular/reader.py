@@ -13,6 +13,8 @@ from monitor.files import PathLike
 from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.delimited import NumberedRows, csv_rows, possible_delimiters
 from monitor.formats.tabular.filling import fill_table
+from monitor.formats.tabular.fixed_width import Positions, fixed_width_rows, seems_fixed_width
+from monitor.formats.tabular.headers import width_as_header
 from monitor.formats.tabular.table import Table, column_key
 from monitor.formats.tabular.text import decode, read_bytes
 from monitor.formats.tabular.unpacking import unpack
@@ -35,6 +37,8 @@ class TableSearch:
     encoding: str | None = None
     sheets: Sequence[str] | None = None
     """These sheets are read. With none, the one is found. It is None if the command offers no choice."""
+    positions: Positions = field(default_factory=dict)
+    """With these, a text file is read as fixed-width."""
 
     def name_of(self, header: str) -> str:
         key = column_key(header)
@@ -100,20 +104,16 @@ def find_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
 
 def _best_header(rows: NumberedRows, search: TableSearch) -> _Header:
     expected = set(map(column_key, search.expected))
+    top = [row for _number, row in islice(rows, _ROWS_ABOVE_HEADER)]
     candidates = (
         _Header(
             len(expected.intersection(map(search.name_of, row[: limits.COLUMNS]))),
-            _width(number, row),
+            width_as_header(row, top[number:], is_first=number == 1),
             -number,
         )
-        for number, row in islice(rows, _ROWS_ABOVE_HEADER)
+        for number, row in enumerate(top, start=1)
     )
     return max(candidates, default=_Header(0, 0, 0))
-
-
-def _width(number: int, row: Sequence[str]) -> int:
-    """R and pandas leave the header of their row numbers blank."""
-    return len(row) if number == 1 and len(row) > 2 and all(row[1:]) else sum(map(bool, row))
 
 
 def _from_text(text: str, name: str, search: TableSearch) -> Table:
@@ -122,6 +122,11 @@ def _from_text(text: str, name: str, search: TableSearch) -> Table:
     # Counted first, so that an oversized file is refused before its rows fill the memory.
     lines = max(text.count("\n"), text.count("\r"))
     require_table_size(name, rows=lines)
+    if search.positions:
+        require_table_size(name, rows=lines, columns=len(search.positions))
+        table = Table(name, has_stored_names=True)
+        fill_table(table, fixed_width_rows(text, search.positions, name), 0, search.name_of)
+        return table
     headers = {
         delimiter: _best_header(csv_rows(text[:1_000_000], delimiter, name, strict=False), search)
         for delimiter in possible_delimiters(text)
@@ -132,6 +137,7 @@ def _from_text(text: str, name: str, search: TableSearch) -> Table:
     table = Table(name, delimiter=delimiter)
     ends_in_mid_line = not text.rstrip(" \t").endswith(("\n", "\r"))
     fill_table(table, csv_rows(text, delimiter, name), header.row, search.name_of, ends_in_mid_line)
+    table.seems_fixed_width = seems_fixed_width(text[:1_000_000], delimiter)
     return table
 
 
@@ -147,7 +153,9 @@ def _from_sheets(sheets: Sequence[Sheet], name: str, search: TableSearch) -> lis
             with_sheet = _("{name}, sheet {sheet}", name=name, sheet=sheet.title)
             table = Table(name if len(titles) == 1 else with_sheet, sheet=sheet.title)
             fill_table(table, enumerate(sheet.rows, 1), header.row, search.name_of)
-            table.labels = {search.name_of(column): labels for column, labels in sheet.labels.items()}
+            table.has_stored_names = sheet.title is None
+            named = zip(table.columns, sheet.rows[0], strict=False)
+            table.labels = {column: sheet.labels[own] for column, own in named if own in sheet.labels}
             tables.append(table)
     for sheet, header in filled:
         if sheet.title not in titles:

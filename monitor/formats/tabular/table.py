@@ -6,12 +6,12 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, compress
 from operator import itemgetter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from monitor import wording
 from monitor.errors import Fault, InputError
 from monitor.formats.tabular import numbers
-from monitor.messages import gettext as _, joined
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.missing import is_missing
 
 Value = TypeVar("Value")
@@ -28,6 +28,19 @@ _MARK_IN_DOUBT = (
     _("this could be a decimal or a number of thousands"),
     _("Leave out thousands separators, or give four decimal places"),
 )
+_IF_FIXED_WIDTH = by_audience(
+    terminal=_(
+        "Ask for it as CSV, or write a layout that gives each column's first and last character under "
+        "[positions], such as birth_date = [9, 16]."
+    ),
+    browser=_(
+        "Ask for it as CSV, or open it in a spreadsheet as “fixed width”, name the columns and save it."
+    ),
+)
+
+
+class FixedWidthError(InputError):
+    """The file is fixed-width, and can be read only once the positions of its columns are given."""
 
 
 class BadValueError(Exception):
@@ -54,6 +67,14 @@ def in_rows(row_numbers: Sequence[int]) -> str:
             "rows {rows} and {more} more", rows=shown, more=wording.number(len(row_numbers) - _ROWS_LISTED)
         )
     return _("row {row}", row=shown) if len(row_numbers) == 1 else _("rows {rows}", rows=shown)
+
+
+class Namesakes(NamedTuple):
+    """Namesakes are columns that the file gives the same name, perhaps in other capitals."""
+
+    spellings: dict[str, str]
+    """Each column, under the name that it was given instead, has the file's own spelling."""
+    fault: Fault
 
 
 @dataclass
@@ -91,19 +112,46 @@ class Table:
     """These choices were made in reading the table, and need no warning."""
     known_ids: Mapping[str, Collection[str]] = field(default_factory=dict)
     """The workspace has these ids, by column. No guess about a cell outranks them."""
+    namesakes: dict[str, Namesakes] = field(default_factory=dict)
+    """These are listed by the name that they share."""
+    told_apart: dict[str, str] = field(default_factory=dict)
+    """By each of these exact spellings, the user means one of the namesakes."""
+    has_stored_names: bool = False
+    """The format keeps the columns' names apart from the rows, so the header is never in doubt."""
+    seems_fixed_width: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def has(self, *columns: str) -> bool:
-        return all(column_key(column) in self.columns for column in columns)
+        return all(key in self.columns or self._is_shared(key) for key in map(self._key_of, columns))
+
+    def _key_of(self, column: str) -> str:
+        key = column_key(column)
+        return key if key in self.columns else self.told_apart.get(column, key)
+
+    def _is_shared(self, key: str) -> bool:
+        return key in self.namesakes and key not in self.columns and key not in self.known_unread
+
+    def tell_apart(self, headers: Iterable[str]) -> None:
+        """Let each of these headers mean the one of its namesakes that is spelt exactly so, if one is."""
+        for header in headers:
+            if namesakes := self.namesakes.get(column_key(header)):
+                exact = [column for column, spelling in namesakes.spellings.items() if spelling == header]
+                if len(exact) == 1:
+                    self.told_apart[header] = exact[0]
+
+    def columns_named(self, header: str) -> list[str]:
+        """List the file's columns that have this name, whatever their capitals."""
+        key = column_key(header)
+        return list(self.namesakes[key].spellings) if key in self.namesakes else [key]
 
     def is_known_id(self, column: str, text: str) -> bool:
         return text in self.known_ids.get(column, ())
 
     def header_of(self, column: str) -> str:
         """Name a column as the user's file does."""
-        key = column_key(column)
+        key = self._key_of(column)
         if made_from := self.sources.get(key):
             return joined(made_from, _AND) if len(made_from) > 1 else made_from[0]
         return self.headers[self.columns.index(key)] if key in self.columns else column
@@ -111,11 +159,21 @@ class Table:
     def require_header(self, columns: Sequence[str], advice: str = "") -> None:
         """Require the columns of a table whose header may not have been found."""
         if columns and not any(map(self.has, columns)):
+            self.refuse_fixed_width()
             # What was taken for the header may be a patient's record, so it is not quoted.
             problem = _("no row near the top names the column(s) {columns}", columns=", ".join(columns))
             remedy = _("Add a header row, or rename the columns{advice}", advice=advice)
             raise InputError(Fault(self.name, None, None, problem, remedy).message)
         self.require(*columns, advice=advice)
+
+    def refuse_fixed_width(self) -> None:
+        if self.seems_fixed_width:
+            problem = _(
+                "{file} seems to be a fixed-width file: each value has its place in the line, and nothing "
+                "separates the columns.",
+                file=self.name,
+            )
+            raise FixedWidthError(joined([problem, _IF_FIXED_WIDTH]))
 
     def require(self, *columns: str, advice: str = "") -> None:
         """Refuse a table that lacks a column. `advice` is a further clause, such as ", or give a layout"."""
@@ -180,7 +238,7 @@ class Table:
 
     def set_cells(self, column: str, cells: Iterable[str], made_from: Sequence[str] = ()) -> None:
         """Replace a column's cells, or add the column."""
-        if self.has(column):
+        if column in self.columns:
             position = self.columns.index(column)
             for row, cell in zip(self.rows, cells, strict=True):
                 row[position] = cell
@@ -201,13 +259,16 @@ class Table:
 
     def peek(self, column: str) -> list[str]:
         """Give a column's cells without counting it as read."""
-        if not self.has(column):
+        key = self._key_of(column)
+        if self._is_shared(key):
+            raise InputError.from_faults([self.namesakes[key].fault])
+        if key not in self.columns:
             return [""] * len(self)
-        return list(map(itemgetter(self.columns.index(column_key(column))), self.rows))
+        return list(map(itemgetter(self.columns.index(key)), self.rows))
 
     def cells(self, column: str) -> list[str]:
         """Read a column as it stands, or as blanks if the file has none of that name."""
-        self.read.add(column_key(column))
+        self.read.add(self._key_of(column))
         return self.peek(column)
 
     def parsed(self, column: str, parse: Callable[[str], Value], on_fault: Value) -> list[Value]:
