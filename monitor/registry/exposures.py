@@ -26,7 +26,7 @@ def atc_codes(record: Mapping[str, str]) -> frozenset[str]:
     """Those at level 4 (a class, N03AG) and at level 5 (a substance, N03AG01), which brings its class."""
     found: frozenset[str] = frozenset()
     for column in filter(_holds_drugs, record):
-        found |= _codes_in(record[column])
+        found |= codes_in_cell(record[column])
     return found
 
 
@@ -47,7 +47,7 @@ def _holds_drugs(column: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _codes_in(cell: str) -> frozenset[str]:
+def codes_in_cell(cell: str) -> frozenset[str]:
     codes = set()
     for written in _ATC.findall(cell.upper()):
         bare = _SEPARATOR.sub("", written)

@@ -11,6 +11,7 @@ from monitor.registry.records import Case
 VAGUE_CODES = frozenset(
     ["Q049", "Q059", "Q249", "Q339", "Q439", "Q549", "Q639", "Q749", "Q799", "Q899", "Q999"]
 )
+MOTHERS_AGES = range(10, 61)
 LOWEST_USUAL_PREVALENCE = 200
 LOWEST_USUAL_COMPLETENESS = 0.9
 
@@ -92,6 +93,8 @@ RECORD_CHECKS = (
             (case.affected or 0) > (1 if case.babies == 8 else case.babies or 9) and case.babies != 7
         ),
     ),
-    RecordCheck("mother-age", lambda case: case.mother_age is not None and not 10 <= case.mother_age <= 60),
+    RecordCheck(
+        "mother-age", lambda case: case.mother_age is not None and case.mother_age not in MOTHERS_AGES
+    ),
 )
 WEIGHT_CHECK = RecordCheck("implausible-weight", has_implausible_weight)

@@ -1,15 +1,16 @@
 """This module reads a case file: it turns tables that have EUROCAT's columns into checked cases."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import compress
 from typing import get_args
 
-from monitor.formats.cases import identities, names
+from monitor.formats.cases import gathering, identities, names, other_dates
 from monitor.formats.cases.diagnoses import read_diagnoses
-from monitor.formats.cases.names import KEY_COLUMNS, SINGLE_COLUMNS, SYSTEM_COLUMN
+from monitor.formats.cases.drugs import read_extra_drugs
+from monitor.formats.cases.names import KEY_COLUMNS, REGISTERED_COLUMN, SINGLE_COLUMNS, SYSTEM_COLUMN
 from monitor.formats.cases.values import CODINGS, read_coded
 from monitor.formats.layouts.applying import LaidOut
 from monitor.formats.layouts.layout import Layout
@@ -19,10 +20,12 @@ from monitor.formats.tabular.table import BadValueError, Table, check_all, colum
 from monitor.messages import by_audience, gettext as _
 from monitor.registry.missing import is_missing
 from monitor.registry.partial_date import PartialDate
-from monitor.registry.records import EXPOSURE_COLUMN, Case, Submission
+from monitor.registry.quality import MOTHERS_AGES
+from monitor.registry.records import EXPOSURE_COLUMN, LIVE_BIRTH, Case, Submission
 from monitor.settings import CodeSystem
 
 _SYSTEMS: dict[str, CodeSystem] = {system: system for system in get_args(CodeSystem)}
+_FEWEST_WEEKS_OF_A_LIVE_BIRTH = 16
 _IN_THE_FUTURE = _("this birth is in the future"), _("Correct the date")
 _IF_A_ROW_PER_DIAGNOSIS = by_audience(
     terminal=_(
@@ -52,6 +55,10 @@ class CaseFile:
     table: Table
     layout: Layout
     submissions: list[Submission]
+    unstored: frozenset[str] = frozenset()
+    """These columns are left out of the records."""
+    registered_spellings: Mapping[str, str] = field(default_factory=dict)
+    """Each date of registration, as the file writes it, has the spelling in which it is stored."""
 
     @property
     def headers(self) -> dict[str, str]:
@@ -59,8 +66,16 @@ class CaseFile:
         return {
             column: header if column == column_key(header) and column not in SINGLE_COLUMNS else column
             for column, header in zip(self.table.columns, self.table.headers, strict=True)
-            if column
+            if column and column not in self.unstored
         }
+
+    def respelt(self, stored: Mapping[str, str]) -> dict[str, str]:
+        """Spell a stored record as this file's are. Releases 0.1 and 0.2 stored `registered` as it stood."""
+        record = dict(stored)
+        given = record.pop(REGISTERED_COLUMN, "")
+        if registered := self.registered_spellings.get(given, given):
+            record[REGISTERED_COLUMN] = registered
+        return record
 
 
 def read_cases(given: Sequence[LaidOut], today: date) -> list[CaseFile]:
@@ -69,32 +84,35 @@ def read_cases(given: Sequence[LaidOut], today: date) -> list[CaseFile]:
     first_seen: dict[tuple[str, str], tuple[Table, Submission]] = {}
     files = []
     for laid_out in given:
-        submissions = _submissions(laid_out, today, row_counter)
-        files.append(
-            CaseFile(laid_out.table, laid_out.layout, _first_of_each(laid_out.table, submissions, first_seen))
-        )
+        file = _read_file(laid_out, today, row_counter)
+        files.append(replace(file, submissions=_first_of_each(file.table, file.submissions, first_seen)))
     check_all(file.table for file in files)
     return files
 
 
+def _date_reading(laid_out: LaidOut, today: date) -> DateReading:
+    layout = laid_out.layout
+    return DateReading(today, laid_out.date_order, layout.time_zone, layout.rule("birth_date").is_lenient)
+
+
 def read_birth_dates(laid_out: LaidOut, today: date) -> list[PartialDate | None]:
     table = laid_out.table
-    reading = DateReading(today, laid_out.date_order, laid_out.layout.time_zone)
-    births = read_date_column(table, "birth_date", reading)
+    births = read_date_column(table, "birth_date", _date_reading(laid_out, today))
     for index, birth in enumerate(births):
         if birth and (birth.year or 0) >= today.year and birth.is_after(today):
             table.fault(index, "birth_date", *_IN_THE_FUTURE)
     return births
 
 
-def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str, str]]) -> list[Submission]:
+def _read_file(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str, str]]) -> CaseFile:
     table, layout = laid_out.table, laid_out.layout
     for name in filter(names.is_ours, table.namesakes):
         table.peek(name)  # This refuses the name, unless the layout has said which column is meant.
     numbering = layout.rule("numloc")
-    if layout.gather_rows and not numbering.number_rows:
+    are_gathered = layout.gather_rows or gathering.has_repeating_rows(table)
+    if are_gathered and not numbering.number_rows:
         keys = [*KEY_COLUMNS, "birth_date"] if numbering.restarts_each_year else KEY_COLUMNS
-        identities.gather_rows(table, keys, SINGLE_COLUMNS)
+        gathering.gather_rows(table, keys)
     births = read_birth_dates(laid_out, today)
     table.respell("birth_date", births)
     is_numbered_once = not (numbering.number_rows or numbering.restarts_each_year)
@@ -102,34 +120,54 @@ def _submissions(laid_out: LaidOut, today: date, row_counter: Counter[tuple[str,
     if numbering.number_rows:
         numlocs = identities.numbered(registries, births, row_counter)
     else:
-        numlocs = identities.case_numbers(table, registries, rows_are_gathered=layout.gather_rows)
+        numlocs = identities.case_numbers(table, registries, rows_are_gathered=are_gathered)
         _warn_of_two_spellings(table, registries, numlocs, births)
     if numbering.restarts_each_year:
         numlocs = identities.with_birth_year(numlocs, births)
-    codes = read_diagnoses(table)
+    lenient = [column for column, rule in layout.columns.items() if rule.is_lenient]
+    codes = read_diagnoses(table, lenient=lenient, originals_are_stored=layout.keep is None)
+    coded = {
+        coding.case_field: read_coded(table, column, lenient=column in lenient)
+        for column, coding in CODINGS.items()
+    }
+    dating = _date_reading(laid_out, today)
+    coded["mother_age"] = other_dates.with_ages_from_dates(table, coded["mother_age"], births, dating)
+    registered_spellings = other_dates.read_registered(table, dating)
     values = {
         "numloc": numlocs,
         "birth": [birth or UNKNOWN_DATE for birth in births],
         "codes": codes,
-        **{
-            coding.case_field: read_coded(table, column, lenient=layout.rule(column).is_lenient)
-            for column, coding in CODINGS.items()
-        },
+        **coded,
         "residence": _residences(table),
         "code_system": _code_systems(table),
     }
     for column in filter(EXPOSURE_COLUMN.fullmatch, table.columns):
         table.parsed(column, str, "")  # Any text will do, but a spreadsheet's error is a value lost.
+    read_extra_drugs(table)
     names.warn_of_unread_columns(table, codes)
 
-    cases = map(Case._make, zip(*(values[field] for field in Case._fields), strict=True))
-    columns = [column if column not in KEY_COLUMNS else "" for column in table.columns]
+    cases = map(Case._make, zip(*(values[name] for name in Case._fields), strict=True))
+    columns = [column if column not in {*KEY_COLUMNS, *laid_out.unstored} else "" for column in table.columns]
     submissions = []
     for registry, case, row, number in zip(registries, cases, table.rows, table.row_numbers, strict=True):
         record = dict(compress(zip(columns, row, strict=True), row))
         record.pop("", None)
         submissions.append(Submission(registry, case, record, number))
-    return submissions
+    _warn_of_impossible_values(table, submissions)
+    return CaseFile(table, layout, submissions, laid_out.unstored, registered_spellings)
+
+
+def _warn_of_impossible_values(table: Table, submissions: Sequence[Submission]) -> None:
+    """Name the values that may be a band, a year of birth or a number of months."""
+    ages, weeks = [], []
+    for submission in submissions:
+        case = submission.case
+        if case.mother_age is not None and case.mother_age not in MOTHERS_AGES:
+            ages.append(submission.row)
+        if case.outcome == LIVE_BIRTH and case.gestation and case.gestation < _FEWEST_WEEKS_OF_A_LIVE_BIRTH:
+            weeks.append(submission.row)
+    table.warn(ages, _("the mother's age is hardly possible. Check that it is in completed years"))
+    table.warn(weeks, _("the gestation is too short for a live birth. Check that it is in completed weeks"))
 
 
 def _residences(table: Table) -> list[str | None]:
@@ -203,6 +241,6 @@ def _first_of_each(
 
 
 def _remedy_for_two_rows(one: Submission, other: Submission) -> str:
-    if one.case.codes != other.case.codes and one.case.birth == other.case.birth:
+    if one.case.codes != other.case.codes and other.case.birth in (one.case.birth, UNKNOWN_DATE):
         return _IF_A_ROW_PER_DIAGNOSIS
     return _KEEP_ONE_ROW if one.case.birth.year == other.case.birth.year else _IF_NUMBERS_RESTART

@@ -1,12 +1,13 @@
 """This module reads diagnosis codes from cells that may have several, or text or marks of doubt."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
 
 from monitor import wording
-from monitor.formats.tabular.table import BadValueError, Table
+from monitor.formats.tabular.table import BadValueError, Table, is_spreadsheet_error
 from monitor.messages import by_audience, gettext as _
 from monitor.registry.codes import Code
 from monitor.registry.missing import is_missing
@@ -32,7 +33,16 @@ _DOUBT = re.compile(
 )
 _NOT_A_CODE = (
     _("this is not a diagnosis code"),
-    _("Write ICD-10 codes, such as Q059, and put words in sp_malfo1"),
+    by_audience(
+        terminal=_(
+            "Write ICD-10 codes, such as Q059, and put words in sp_malfo1. To keep such text as a "
+            'description, give the column unreadable = "unknown" in a layout'
+        ),
+        browser=_(
+            "Write ICD-10 codes, such as Q059, or say in the matching that such text is to be kept as a "
+            "description"
+        ),
+    ),
 )
 _LONGEST_CELL = 5000
 _FEWEST_TO_JUDGE_BY = 5
@@ -58,8 +68,23 @@ def codes_in(text: str) -> tuple[Code, ...]:
         return ()
 
 
-def read_diagnoses(table: Table) -> list[tuple[Code, ...]]:
-    """Read each row's codes. The diagnosis columns are left with one code to a cell, in its one spelling."""
+def is_readable(text: str) -> bool:
+    """Say whether a diagnosis column may hold this cell."""
+    try:
+        _read_cell(text, False)
+    except BadValueError:
+        return False
+    return True
+
+
+def read_diagnoses(
+    table: Table, *, lenient: Collection[str] = (), originals_are_stored: bool = True
+) -> list[tuple[Code, ...]]:
+    """Read each row's codes. The diagnosis columns are left with one code to a cell, in its one spelling.
+
+    In the `lenient` columns, text that is no code becomes the description. `originals_are_stored` says
+    that the file's own columns are stored beside those that a layout has made from them.
+    """
     columns = sorted(filter(DIAGNOSIS_COLUMN.fullmatch, table.columns), key=diagnosis_order)
     if not columns:
         remedy = by_audience(
@@ -68,9 +93,11 @@ def read_diagnoses(table: Table) -> list[tuple[Code, ...]]:
         )
         table.fault(None, "malfo1", _("there is no diagnosis column"), remedy)
         return [()] * len(table)
+    for column in filter(lenient.__contains__, columns):
+        _move_text_to_description(table, column)
     german = _has_german_marks(table, columns)
     further: dict[int, list[Code]] = {}
-    by_column = [_read_column(table, column, german, further) for column in columns]
+    by_column = [_read_column(table, column, german, further, originals_are_stored) for column in columns]
     codes = [tuple(dict.fromkeys(filter(None, firsts))) for firsts in zip(*by_column, strict=True)]
     for index, more in further.items():
         fresh = [code for code in dict.fromkeys(more) if code not in codes[index]]
@@ -101,8 +128,23 @@ def append_to_series(table: Table, index: int, stem: str, values: list[str] | li
                 break
 
 
+def _move_text_to_description(table: Table, column: str) -> None:
+    cells = table.peek(column)
+    texts = {cell for cell in set(cells) if not is_readable(cell) and not is_spreadsheet_error(cell)}
+    if not texts:
+        return
+    note = _("this is not a diagnosis code, so it is kept as a description, and counts in no subgroup")
+    table.warn_of_cells(column, texts, note)
+    descriptions = [
+        "; ".join(filter(None, (cell, description))) if cell in texts else description
+        for cell, description in zip(cells, table.peek(f"sp_{column}"), strict=True)
+    ]
+    table.set_cells(f"sp_{column}", descriptions)
+    table.set_cells(column, ["" if cell in texts else cell for cell in cells])
+
+
 def _read_column(
-    table: Table, column: str, german: bool, further: dict[int, list[Code]]
+    table: Table, column: str, german: bool, further: dict[int, list[Code]], originals_are_stored: bool
 ) -> list[Code | None]:
     """Read each cell's first code. The others go into `further`, by row."""
     given = table.cells(column)
@@ -119,7 +161,7 @@ def _read_column(
         for index, cell in enumerate(cells):
             if len(cell.codes) > 1:
                 further.setdefault(index, []).extend(cell.codes[1:])
-        if not table.sources.get(column):  # Otherwise a layout has kept the original.
+        if not (originals_are_stored and table.sources.get(column)):
             table.set_cells(column + AS_GIVEN, [text if text in untidy else "" for text in given])
     firsts = [cell.codes[0] if cell.codes else None for cell in cells]
     table.respell(column, firsts)

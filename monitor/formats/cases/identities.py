@@ -1,24 +1,32 @@
-"""This module finds which baby a row is of: registries, case numbers, and the rows that belong together."""
+"""This module finds which baby a row is of: its registry and its case number."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from monitor.formats.cases.diagnoses import append_to_series
 from monitor.formats.cases.names import KEY_COLUMNS
+from monitor.formats.tabular.date_columns import UNKNOWN_DATE
 from monitor.formats.tabular.ids import one_spelling
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import BadValueError, Table
-from monitor.messages import gettext as _
+from monitor.messages import by_audience, gettext as _
 from monitor.registry.missing import is_missing
 from monitor.registry.partial_date import PartialDate
 
 _LONGEST_ID = 100
-_SERIES = re.compile(r"(drugs|illbef|illdur)\d+")
 _SHARE_OF_A_YEARS_FILE = 0.9
 # Two rows that differ in one of these cannot be of the same case, count of births or place.
 _DISTINGUISHING = ("birth_date", "total", "births", "live", "obs_25_29", "x", "y", "lon", "lat")
-_BLANK = _("this is blank"), _("Fill it in")
+_BLANK, _FILL_IT_IN = _("this is blank"), _("Fill it in")
+_IF_IT_CONTINUES = by_audience(
+    terminal=_(
+        "If the row continues the case above, write gather_rows = true in a layout. Otherwise fill it in"
+    ),
+    browser=_(
+        "If the row continues the case above, tick “A case may have several rows” in the matching. "
+        "Otherwise fill it in"
+    ),
+)
 
 
 def optional_ids(table: Table, column: str) -> list[str]:
@@ -92,9 +100,11 @@ def _with_words_as_ids(table: Table, column: str, ids: list[str], but_for: Colle
 def _filled_in(table: Table, column: str, ids: list[str]) -> list[str]:
     table.require(column)
     if "" in ids:
+        births = table.peek("birth_date")
         for index, identifier in enumerate(ids):
             if not identifier:
-                table.fault(index, column, *_BLANK)
+                may_continue = index > 0 and table.has("numloc") and births[index] == str(UNKNOWN_DATE)
+                table.fault(index, column, _BLANK, _IF_IT_CONTINUES if may_continue else _FILL_IT_IN)
     return ids
 
 
@@ -162,30 +172,3 @@ def numbered(
 def note_repeated_rows(table: Table, row_numbers: Sequence[int]) -> None:
     table.note_passed_over(row_numbers, _("the same as an earlier row"))
     table.warn(row_numbers, _("the same as an earlier row, so counted once"))
-
-
-def gather_rows(table: Table, keys: Sequence[str], single_columns: Sequence[str]) -> None:
-    """Make one row of each case's rows. They must agree in `single_columns`; other values are all kept."""
-    first_of: dict[tuple[str, ...], int] = {}
-    gathered, columns = [], list(table.columns)
-    for index, key in enumerate(zip(*map(table.peek, keys), strict=True)):
-        first = first_of.setdefault(key, index)
-        if first == index or not all(key):
-            continue
-        gathered.append(index)
-        row = table.rows[first]
-        for position, (column, cell) in enumerate(zip(columns, table.rows[index], strict=False)):
-            if is_missing(cell) or cell == row[position] or cell in row[position].split("; "):
-                continue
-            if is_missing(row[position]):
-                row[position] = cell
-            elif column in single_columns:
-                problem = _(
-                    "row {row} is of the same case, but has another value", row=table.row_numbers[first]
-                )
-                table.fault(index, column, problem, _("Correct one, or give each baby its own number"))
-            elif series := _SERIES.fullmatch(column):
-                append_to_series(table, first, series[1], [] if cell in row else [cell])
-            else:
-                row[position] += f"; {cell}"
-    table.pass_over(gathered, _("gathered into the case's first row"))

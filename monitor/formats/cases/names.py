@@ -15,6 +15,7 @@ KEY_COLUMNS = ("centre", "numloc")
 REQUIRED_COLUMNS = (*KEY_COLUMNS, "birth_date")
 SYSTEM_COLUMN = "codes_system"
 SINGLE_COLUMNS = (*REQUIRED_COLUMNS, *CODINGS, "residmo", SYSTEM_COLUMN)
+MOTHERS_BIRTH_COLUMN, REGISTERED_COLUMN, EXTRA_DRUGS_COLUMN = "datemo", "registered", "extra_drugs"
 
 # Compared as `squashed` leaves them.
 OTHER_NAMES = {
@@ -34,6 +35,8 @@ OTHER_NAMES = {
     "nbrbaby": "plurality babies numberofbabies multiplicity gravidez",
     "agemo": "motherage mothersage maternalage matage ageofmother idademae edadmadre edadmaterna agemere "
     "etamadre altermutter",
+    "datemo": "motherdob mothersdob maternaldob dobmother motherbirthdate motherdateofbirth "
+    "mothersdateofbirth dtnascmae geburtsdatummutter",
     "weight": "birthweight bw bweight weightkg weightg weightgrams peso poids gewicht geburtsgewicht",
     "whendisc": "whendiscovered discovered",
     "residmo": "residence area areacode areaid municipality district postcode zip codmunres municipio "
@@ -43,9 +46,7 @@ OTHER_NAMES = {
 _DIAGNOSIS_NAME = re.compile(r"(?:malf[a-z]*|anomaly|diag|diagnosis|dx|icd|icdcode|sy[nm]drom[a-z]?)\d*")
 _EXPOSURE_NAME = re.compile(r"(?:drug|drugs|medication|medicine|atc)\d*")
 # EUROCAT's other variables that hold codes, or that are spelt nearly like one that is read.
-_KNOWN_UNREAD = re.compile(
-    r"sp_.*|sib\d|moanom|faanom|premal\d|presyn|agefa|agedisc|condisc|datemo|death_date"
-)
+_KNOWN_UNREAD = re.compile(r"sp_.*|sib\d|moanom|faanom|premal\d|presyn|agefa|agedisc|condisc|death_date")
 _DISTINCT_CELLS_SAMPLED = 500
 _SAY_WHAT_IT_IS = by_audience(
     terminal=_("Rename it, or say in a layout what it is (`monitor layout draft` writes one)."),
@@ -54,9 +55,13 @@ _SAY_WHAT_IT_IS = by_audience(
 
 
 def is_ours(column: str) -> bool:
-    return column in SINGLE_COLUMNS or bool(
-        DIAGNOSIS_COLUMN.fullmatch(column) or EXPOSURE_COLUMN.fullmatch(column)
-    )
+    named = (*SINGLE_COLUMNS, MOTHERS_BIRTH_COLUMN, REGISTERED_COLUMN, EXTRA_DRUGS_COLUMN)
+    return column in named or bool(DIAGNOSIS_COLUMN.fullmatch(column) or EXPOSURE_COLUMN.fullmatch(column))
+
+
+def may_be_unreadable(column: str) -> bool:
+    """Say whether a layout can let this column's unreadable cells pass."""
+    return column in (*CODINGS, "birth_date") or bool(DIAGNOSIS_COLUMN.fullmatch(column))
 
 
 def is_known_unread(column: str) -> bool:
@@ -117,6 +122,6 @@ def _doubt(table: Table, column: str, codes: list[tuple[Code, ...]]) -> str | No
     if _EXPOSURE_NAME.fullmatch(squashed(column)):
         return _("it is named like the columns of drugs: drugs1, drugs2 and so on")
     meaning = likely_meaning(column)
-    if not meaning or table.has(meaning):
+    if not meaning or table.has(meaning) or (meaning == MOTHERS_BIRTH_COLUMN and table.has("agemo")):
         return None
     return _("it is named like {meaning}, which the file lacks", meaning=meaning)

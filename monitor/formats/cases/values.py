@@ -1,9 +1,11 @@
 """This module reads the columns that hold a number or a coded value, as people write them."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from statistics import median
 
+from monitor.formats.cases.diagnoses import AS_GIVEN
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import BadValueError, Table
 from monitor.messages import by_audience, gettext as _, joined
@@ -74,6 +76,9 @@ _IN_DAYS = by_audience(
     browser=_("If the column is in days, say so in the matching"),
 )
 _DAYS_OF_GESTATION = range(70, 351)
+# No mothers' ages and no gestations have so low a median, while bands are numbered from 0 or 1.
+_BANDED_COLUMNS = ("agemo", "gestlength")
+_LOWEST_MEDIAN, _HIGHEST_BAND, _FEWEST_TO_JUDGE_BY = 10, 15, 3
 
 # 38+2, 24 2/7, 39w0d, 38 weeks, and 38.5, of which only the completed weeks matter.
 _WEEKS = re.compile(
@@ -117,8 +122,32 @@ def read_coded(table: Table, column: str, *, lenient: bool = False) -> list[int 
     table.warn_of_cells(
         column, unreadable, _("this is no possible {column}, and was read as unknown", column=column)
     )
+    if column in _BANDED_COLUMNS:
+        values = _without_bands(table, column, values)
     table.respell(column, values)
     return [None if value == coding.unknown else value for value in values]
+
+
+def seem_to_be_bands(numbers: Sequence[float]) -> bool:
+    """Say whether mothers' ages or weeks of gestation are too low to be what they claim."""
+    return len(numbers) >= _FEWEST_TO_JUDGE_BY and median(numbers) < _LOWEST_MEDIAN
+
+
+def _without_bands(table: Table, column: str, values: list[int | None]) -> list[int | None]:
+    """Read the numbers of bands as unknown, and keep them in a column of their own."""
+    coding = CODINGS[column]
+    if not seem_to_be_bands([value for value in values if value is not None and value != coding.unknown]):
+        return values
+    cells = table.peek(column)
+    read = zip(cells, values, strict=True)
+    bands = {cell for cell, value in read if value is not None and value <= _HIGHEST_BAND}
+    problem = _("these numbers are impossibly low, and seem to stand for bands, so they were read as unknown")
+    table.warn_of_cells(
+        column, bands, joined([problem, joined([coding.how_to_write, _BY_LAYOUT], "; ")], ". ")
+    )
+    if not table.sources.get(column):  # Otherwise the file's own column has them.
+        table.set_cells(column + AS_GIVEN, [cell if cell in bands else "" for cell in cells])
+    return [None if cell in bands else value for cell, value in zip(cells, values, strict=True)]
 
 
 def reading_of(column: str, text: str) -> int | None:

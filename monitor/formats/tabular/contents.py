@@ -1,11 +1,14 @@
 """These classes describe what a file holds once it is unpacked, and these checks refuse too much of it."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 from monitor import limits
 from monitor.errors import InputError
 from monitor.messages import gettext as _, joined
 
+DAY_ZERO = date(1899, 12, 30)
+"""Spreadsheets count days from this one, unless a workbook says otherwise."""
 _FORMAT_NAMES = {
     "CSV": _("CSV"),
     "workbook": _("workbook"),

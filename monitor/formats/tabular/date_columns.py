@@ -1,13 +1,17 @@
 """This module reads a column of dates, and undoes what the column shows that other programs did to it."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 from monitor.errors import option
-from monitor.formats.tabular.dates import ORDERS, DateColumn, Order, read_dates
+from monitor.formats.tabular.contents import DAY_ZERO
+from monitor.formats.tabular.dates import ORDERS, DateColumn, Order, has_impossible_year, read_dates
+from monitor.formats.tabular.empty_dates import cells_of_day_zero, is_empty_date
 from monitor.formats.tabular.month_names import in_english
+from monitor.formats.tabular.numbers import without_footnote
 from monitor.formats.tabular.table import BadValueError, Table
 from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.missing import is_missing
@@ -15,9 +19,6 @@ from monitor.registry.partial_date import PartialDate
 
 UNKNOWN_DATE = PartialDate(None, None, None)
 _ORDER_NAMES = {"dmy": _("day, month, year"), "mdy": _("month, day, year"), "ymd": _("year, month, day")}
-_DAY_ZERO = date(1899, 12, 30)
-# 1980. Smaller day numbers may be counted from 1960 or 1970, as statistics packages do.
-_FIRST_DAY_NUMBER = 29_221
 _DAY_NUMBER = re.compile(r"(\d{5})(?:[.,]\d+)?", re.ASCII)
 _YEAR_AND_MONTH = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])")
 _ISO_DAY = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]00:00.*)?")
@@ -33,6 +34,7 @@ _DAY_NUMBER_IN_DOUBT = (
     _("Format the column as dates and save the file again"),
 )
 _MONTH_IN_DOUBT = _("this month's name has two meanings in Europe"), _("Write the month's number")
+_IMPOSSIBLE_YEAR = _("the year of this date is impossible"), _("Correct it, or leave the cell blank")
 _NOT_A_DATE = (
     _("this is not a date, or not in the order that the rest of the column has"),
     _("Write it as year-month-day, such as 2023-04-03, or 2023-04-xx if the day is not known"),
@@ -45,16 +47,25 @@ class DateReading:
     """Two-digit years fall in the century up to this."""
     order: Order | None = None
     time_zone: str | None = None
+    lenient: bool = False
+    """A cell that cannot be read is then unknown, with a warning, rather than a fault."""
+    usual_order: Order | None = None
+    """This settles a doubt about the order."""
+    earliest: date = date(1980, 1, 1)
+    """No day number is read as an earlier date: it may count from 1960 or 1970, as in statistics packages."""
 
 
 def read_date_column(table: Table, column: str, how: DateReading) -> list[PartialDate | None]:
     """Read dates that may be partly or wholly unknown; None stands where a fault was recorded."""
     table.require(column)
     cells = table.cells(column)
-    spellings = {cell: cell for cell in dict.fromkeys(cells) if not is_missing(cell)}
+    spellings = {cell: without_footnote(cell) for cell in dict.fromkeys(cells) if not is_missing(cell)}
+    with_footnote = {cell for cell, spelling in spellings.items() if spelling != cell}
     translated, month_in_doubt = in_english(spellings)
     spellings |= translated | _from_numbers(table, column, list(spellings), how)
-    found = read_dates(dict.fromkeys(spellings.values()), how.latest, how.order)
+    empty = {cell for cell, spelling in spellings.items() if is_empty_date(spelling)}
+    spellings = {cell: spelling for cell, spelling in spellings.items() if cell not in empty}
+    found = read_dates(dict.fromkeys(spellings.values()), how.latest, how.order, usual=how.usual_order)
     if found.in_doubt is not None:
         cell = next(cell for cell, spelling in spellings.items() if spelling == found.in_doubt)
         problem = _("the dates in this column fit more than one order of day, month and year")
@@ -63,19 +74,51 @@ def read_date_column(table: Table, column: str, how: DateReading) -> list[Partia
         return [None] * len(table)
     dates = {cell: found.dates[spelling] for cell, spelling in spellings.items() if spelling in found.dates}
     table.date_order = _ORDER_NAMES[found.order] if found.by_order else _("as written")
+    empty |= cells_of_day_zero(cells, dates)
+    dates = {cell: day for cell, day in dates.items() if cell not in empty}
+    table.warn_of_cells(column, empty, _("programs write this for an empty date, so it was read as unknown"))
+    table.warn_of_cells(column, with_footnote & dates.keys(), _("the mark of a footnote was left off"))
     dates |= _swapped_back(table, column, dates, found)
     dates |= _local_dates(table, column, dates, how.time_zone)
+    unreadable = set()
 
     def parse(text: str) -> PartialDate | None:
         if text in dates:
             return dates[text]
-        if is_missing(text):
+        if is_missing(text) or text in empty:
             return UNKNOWN_DATE
+        if how.lenient:
+            unreadable.add(text)
+            return UNKNOWN_DATE
+        if has_impossible_year(text):
+            raise BadValueError(*_IMPOSSIBLE_YEAR)
         if _DAY_NUMBER.fullmatch(text):
             raise BadValueError(*_DAY_NUMBER_IN_DOUBT)
         raise BadValueError(*(_MONTH_IN_DOUBT if month_in_doubt and text in translated else _NOT_A_DATE))
 
-    return table.parsed(column, parse, None)
+    parsed = table.parsed(column, parse, None)
+    table.warn_of_cells(column, unreadable, _("this is not a date, and was read as unknown"))
+    return parsed
+
+
+def read_optional_dates(
+    table: Table, column: str, how: DateReading, needed: Collection[str]
+) -> dict[str, PartialDate]:
+    """Read a column of dates that must not refuse a file. Give the meaning of each cell that has one.
+
+    It follows the order of the dates that were read before it, unless it shows another. If one of the
+    `needed` cells cannot be read, there is a warning.
+    """
+    cells = table.cells(column)
+    alone = Table(table.name, [table.header_of(column)], [column], [[cell] for cell in cells])
+    alone.row_numbers, alone.day_zero = table.row_numbers, table.day_zero
+    usual = next((order for order in ORDERS if _ORDER_NAMES[order] == table.date_order), how.order)
+    dates = read_date_column(alone, column, replace(how, order=None, lenient=False, usual_order=usual))
+    table.warnings.extend(alone.warnings)
+    found = {cell: day for cell, day in zip(cells, dates, strict=True) if day}
+    note = _("this is not one clear date, so it is kept as it is, but not used. Write it as year-month-day")
+    table.warn_of_cells(column, {cell for cell in needed if cell not in found and cell}, note)
+    return found
 
 
 def _from_numbers(table: Table, column: str, cells: list[str], how: DateReading) -> dict[str, str]:
@@ -91,10 +134,14 @@ def _from_numbers(table: Table, column: str, cells: list[str], how: DateReading)
         respelt |= padded
     elif day_numbers:
         has_date_cells = any(map(_ISO_DAY.fullmatch, cells))
-        plausible = range(_FIRST_DAY_NUMBER, (how.latest - _DAY_ZERO).days + 1)
+        zero = table.day_zero
+        plausible = range((how.earliest - zero).days, (how.latest - zero).days + 1)
         if has_date_cells or not _all_dates(list(padded.values()), how):
-            days = {cell: str(_DAY_ZERO + timedelta(n)) for cell, n in day_numbers.items() if n in plausible}
-            table.warn_of_cells(column, days, _("a spreadsheet's day number was read as its date"))
+            days = {cell: str(zero + timedelta(n)) for cell, n in day_numbers.items() if n in plausible}
+            note = _("a spreadsheet's day number was read as its date")
+            if zero != DAY_ZERO:
+                note = _("{note}, counting from {year} as this workbook does", note=note, year=str(zero.year))
+            table.warn_of_cells(column, days, note)
             respelt |= days
     if any(spelling.startswith("0") for spelling in respelt.values()):
         header = table.header_of(column)

@@ -43,8 +43,13 @@ class DateColumn:
     """A spelling that two equally good orders read differently."""
 
 
-def read_dates(spellings: Collection[str], latest: date, order: Order | None = None) -> DateColumn:
-    """Choose the order that fits most spellings. Two-digit years fall in the century up to `latest`."""
+def read_dates(
+    spellings: Collection[str], latest: date, order: Order | None = None, *, usual: Order | None = None
+) -> DateColumn:
+    """Choose the order that fits most spellings, which is the `usual` one if that fits as many as any.
+
+    Two-digit years fall in the century up to `latest`.
+    """
     if order:
         require_choice(option("date_order"), order, Order)
     parts = {text: split for text in spellings if (split := _split(text))}
@@ -56,13 +61,14 @@ def read_dates(spellings: Collection[str], latest: date, order: Order | None = N
         }
         for candidate in ([order] if order else ORDERS)
     }
-    best = max(readings, key=lambda candidate: len(readings[candidate]))
+    best = max(readings, key=lambda candidate: (len(readings[candidate]), candidate == usual))
     rivals = [found for found in readings.values() if len(found) == len(readings[best])]
     in_doubt = next(
         (
             text
             for text, day in readings[best].items()
-            if any(rival.get(text, day) != day for rival in rivals)
+            if best != usual
+            and any(rival.get(text, day) != day for rival in rivals)
             and not (best == "dmy" and _day_first_by_custom(text))
         ),
         None,
@@ -78,6 +84,16 @@ def read_one_date(given: date | str, named: str, order: Order | None = None) -> 
     if found.in_doubt or day is None or day.exact is None:
         raise InputError(f"{named} {given} is not one clear date. Write it as year-month-day: 2023-04-03.")
     return day.exact
+
+
+def digits_of(text: str) -> str:
+    """Give a date's digits in the order in which they are written: 1-Jan-1900 0:00 gives 01011900."""
+    return "".join(str(MONTH_NUMBERS.get(part, part)).zfill(2) for part in _split(text) or ())
+
+
+def has_impossible_year(text: str) -> bool:
+    years = [int(part) for part in _split(text) or () if len(part) == 4 and part.isdecimal()]
+    return any(not _EARLIEST_YEAR <= year <= _LATEST_YEAR for year in years)
 
 
 def _day_first_by_custom(text: str) -> bool:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import chain, compress
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
@@ -11,6 +12,7 @@ from typing import NamedTuple, TypeVar
 from monitor import wording
 from monitor.errors import Fault, InputError
 from monitor.formats.tabular import numbers
+from monitor.formats.tabular.contents import DAY_ZERO
 from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.missing import is_missing
 
@@ -119,6 +121,8 @@ class Table:
     has_stored_names: bool = False
     """The format keeps the columns' names apart from the rows, so the header is never in doubt."""
     seems_fixed_width: bool = False
+    day_zero: date = DAY_ZERO
+    """A date that has lost its format is a number of days since this one."""
 
     def __len__(self) -> int:
         return len(self.rows)
