@@ -40,7 +40,10 @@ def _serve(requests: IO[bytes], answers: IO[bytes]) -> None:
     try:
         for piece in parser.read(*from_stored(request["arguments"])):
             faulthandler.cancel_dump_traceback_later()
-            send(answers, ("warning", to_stored(piece)) if isinstance(piece, str) else ("sheet", vars(piece)))
+            if isinstance(piece, str):
+                send(answers, ("warning", to_stored(piece)))
+            else:
+                send(answers, ("sheet", vars(piece) | {"appearance": vars(piece.appearance)}))
             faulthandler.dump_traceback_later(request["seconds"], exit=True)
     except InputError as error:
         send(answers, ("refusal", to_stored(error.message)))

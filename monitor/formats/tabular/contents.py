@@ -9,6 +9,10 @@ from monitor.messages import gettext as _, joined
 
 DAY_ZERO = date(1899, 12, 30)
 """Spreadsheets count days from this one, unless a workbook says otherwise."""
+DAY_ZERO_OF_1904 = date(1904, 1, 1)
+Span = tuple[int, int]
+"""These are a first row or column and a last one, counted from 1."""
+
 _FORMAT_NAMES = {
     "CSV": _("CSV"),
     "workbook": _("workbook"),
@@ -24,6 +28,18 @@ _FORMAT_NAMES = {
 _SPLIT = _("Split the file")
 
 
+@dataclass
+class Appearance:
+    """This is how a workbook shows a sheet. It has only plain values, which can pass between processes."""
+
+    is_hidden: bool = False
+    hidden_rows: list[Span] = field(default_factory=list)
+    hidden_columns: list[Span] = field(default_factory=list)
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    """Each merged cell has its first row, its last row and its first column, counted from 1."""
+    day_zero: int = DAY_ZERO.toordinal()
+
+
 @dataclass(frozen=True)
 class Sheet:
     title: str | None
@@ -32,6 +48,7 @@ class Sheet:
     """The rows start at the sheet's first, so that row numbers are those the user sees."""
     labels: dict[str, dict[str, str]] = field(default_factory=dict)
     """A statistics package's labels say, by header, what each coded value means."""
+    appearance: Appearance = field(default_factory=Appearance)
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,20 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import IO, Any
 
 from monitor import limits
 from monitor.errors import InputError
 from monitor.formats.tabular.child import send
-from monitor.formats.tabular.contents import Contents, Sheet, damaged, format_name, require_unpacked_size
+from monitor.formats.tabular.contents import (
+    Appearance,
+    Contents,
+    Sheet,
+    damaged,
+    format_name,
+    require_unpacked_size,
+)
 from monitor.messages import from_stored, gettext as _, to_stored
 from monitor.processes import LENGTH_BYTES, start_module
 
@@ -95,8 +103,8 @@ def _gather(messages: Iterator[tuple[str, Any]], name: str, kind: str) -> Conten
     warnings: list[str] = []
     for subject, content in messages:
         if subject == "sheet":
-            piece = Sheet(**content)
-            sheets.setdefault(piece.title, Sheet(piece.title, [], piece.labels)).rows.extend(piece.rows)
+            piece = Sheet(**content | {"appearance": Appearance(**content["appearance"])})
+            sheets.setdefault(piece.title, replace(piece, rows=[])).rows.extend(piece.rows)
         elif subject == "warning":
             warnings.append(from_stored(content))
         elif subject == "refusal":

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from typing import NamedTuple
 from monitor import limits, wording
 from monitor.errors import InputError, option
 from monitor.files import PathLike
+from monitor.formats.tabular.as_seen import fill_merged_cells, warn_of_hidden_cells
 from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.delimited import NumberedRows, csv_rows, possible_delimiters
 from monitor.formats.tabular.filling import fill_table
@@ -152,7 +154,10 @@ def _from_sheets(sheets: Sequence[Sheet], name: str, search: TableSearch) -> lis
         if sheet.title in titles:
             with_sheet = _("{name}, sheet {sheet}", name=name, sheet=sheet.title)
             table = Table(name if len(titles) == 1 else with_sheet, sheet=sheet.title)
+            table.day_zero = date.fromordinal(sheet.appearance.day_zero)
+            fill_merged_cells(table, sheet, header.row)
             fill_table(table, enumerate(sheet.rows, 1), header.row, search.name_of)
+            warn_of_hidden_cells(table, sheet)
             table.has_stored_names = sheet.title is None
             named = zip(table.columns, sheet.rows[0], strict=False)
             table.labels = {column: sheet.labels[own] for column, own in named if own in sheet.labels}

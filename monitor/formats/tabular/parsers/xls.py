@@ -1,4 +1,4 @@
-"""This module finds what calamine does not report: whether an xls file is whole, and its error cells.
+"""This module finds what calamine does not report: whether an xls file is whole, its errors and appearance.
 
 The file is a small file system (Microsoft's MS-CFB), with the workbook's records (MS-XLS) in one stream.
 """
@@ -7,17 +7,20 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from monitor.formats.tabular import signatures
+from monitor.formats.tabular.contents import DAY_ZERO, DAY_ZERO_OF_1904, Appearance
 from monitor.messages import gettext as _
 
 Errors = dict[tuple[int, int], str]
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _FORMULA, _END, _PASSWORD, _SHEET, _BOOLEAN_OR_ERROR, _BEGINNING = 0x06, 0x0A, 0x2F, 0x85, 0x205, 0x809
+_DATE_SYSTEM, _COLUMNS, _ROW = 0x22, 0x7D, 0x208
+_HIDDEN_COLUMNS, _HIDDEN_ROW = 0x01, 0x20
 _LAST_SECTOR = 0xFFFFFFFA
 _SMALL_STREAM, _SMALL_SECTOR, _ENTRY_BYTES = 4096, 64, 128
 
 
-def errors_by_sheet(data: bytes, name: str) -> list[Errors]:
+def by_sheet(data: bytes, name: str) -> tuple[list[Errors], list[Appearance]]:
     streams = _streams(data)
     if "encryptedpackage" in streams:
         raise signatures.LOCKED_WORKBOOK.refusal(name)
@@ -27,13 +30,30 @@ def errors_by_sheet(data: bytes, name: str) -> list[Errors]:
         other = signatures.Unreadable(_("an Office file, such as a saved e-mail"), signatures.ASK_FOR_TABLE)
         raise other.refusal(name)
     stream = streams.get("workbook") or streams["book"]
-    starts = []
+    starts, day_zero = [], DAY_ZERO
     for kind, body in _records(stream, 0):
         if kind == _PASSWORD:
             raise signatures.LOCKED_WORKBOOK.refusal(name)
         if kind == _SHEET:
             starts.append(int.from_bytes(body[:4], "little"))
-    return [_errors(stream, start) for start in starts]
+        if kind == _DATE_SYSTEM and any(body):
+            day_zero = DAY_ZERO_OF_1904
+    errors = [_errors(stream, start) for start in starts]
+    return errors, [_appearance(stream, start, day_zero.toordinal()) for start in starts]
+
+
+def _appearance(stream: bytes, start: int, day_zero: int) -> Appearance:
+    appearance = Appearance(day_zero=day_zero)
+    for kind, body in _records(stream, start):
+        if kind == _ROW:
+            row, flags = struct.unpack_from("<H10xB", body)
+            if flags & _HIDDEN_ROW:
+                appearance.hidden_rows.append((row + 1, row + 1))
+        elif kind == _COLUMNS:
+            first, last, flags = struct.unpack_from("<HH4xB", body)
+            if flags & _HIDDEN_COLUMNS:
+                appearance.hidden_columns.append((first + 1, last + 1))
+    return appearance
 
 
 def _errors(stream: bytes, start: int) -> Errors:
