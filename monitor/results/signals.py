@@ -58,6 +58,10 @@ class Signal(Model):
     also_as: list[Sentence] = []
     """The method found much the same cases under these other names."""
     leads: list[Lead] = []
+    failed_rechecks: list[str] = []
+    """A signal that fails any is in tier 2. The names are those of `surveillance/signals/rechecks.py`."""
+    recheck_reasons: list[Sentence] = []
+    """These say why it fails each, in the same order."""
 
     @field_validator("kind")
     @classmethod
@@ -75,7 +79,7 @@ class Signal(Model):
 
     @property
     def tier(self) -> Tier:
-        return self.method.tier
+        return 2 if self.failed_rechecks else self.method.tier
 
     @property
     def sentence(self) -> str:

@@ -1,7 +1,9 @@
 """These sentences name a signal, say what its cases have in common, and label its chart."""
 
+from collections.abc import Sequence
+
 from monitor import wording
-from monitor.messages import gettext as _, message, ngettext
+from monitor.messages import gettext as _, joined, message, ngettext
 
 
 @message
@@ -59,3 +61,24 @@ def medication_not_searched() -> str:
 @message
 def pairs_not_searched() -> str:
     return _("The subgroup list lacks the organ systems, so pairs of anomalies were not looked at.")
+
+
+@message
+def other_cases_fell(fall: float, observed: int, expected: float, against_births: bool) -> str:
+    problem = _(
+        "The other cases fell by {fall} in these months, which raises this anomaly’s share.",
+        fall=wording.percent(fall),
+    )
+    cases, usual = wording.count(observed, "case"), wording.about(expected)
+    figures = _("{cases}, where {expected} were expected", cases=cases, expected=usual)
+    if against_births:
+        return joined([problem, _("Against births it is not clearly raised: {figures}.", figures=figures)])
+    return joined([problem, _("Against time alone it is not clearly raised: {figures}.", figures=figures)])
+
+
+@message
+def code_moved(code: str, rose: bool, by_year: Sequence[tuple[int, int]]) -> str:
+    counts = [_("{count} in {year}", count=wording.number(count), year=str(year)) for year, count in by_year]
+    if rose:
+        return _("{code} was used more often ({counts}).", code=code, counts=joined(counts, "; "))
+    return _("{code} was used less often ({counts}).", code=code, counts=joined(counts, "; "))

@@ -61,7 +61,7 @@ _ENQUIRY_PAGE = re.compile(r"<title>(.*?)</title>.*?</h1>(.*)</main>\s*<footer>(
 
 @dataclass(frozen=True)
 class Rules:
-    """These rules were corrected after release 0.1. A rerun of one of its runs must keep the old ones."""
+    """These rules were corrected after a release. A rerun of one of its runs must keep the old ones."""
 
     markers_are_missing: bool = True
     """This says whether a stored marker, such as NA, is a missing value."""
@@ -70,12 +70,13 @@ class Rules:
     allows_for_age_in_leads: bool = True
     refines_map_scans: bool = True
     accounts_for_unplaced_cases: bool = True
+    rechecks_signals: bool = True
 
 
-def rules_of_rerun(original_settings: Mapping[str, Any], *, has_same_data: bool) -> Rules:
+def rules_of_rerun(original_settings: Mapping[str, Any], software: str, *, has_same_data: bool) -> Rules:
     """Give the rules for repeating a run that had these settings. Those of release 0.1 had no `codes`."""
     if "codes" in original_settings:
-        return Rules()
+        return Rules(rechecks_signals=software not in _RELEASES_THAT_STORED_ENGLISH)
     return Rules(
         markers_are_missing=False,
         trend_leaves_out_cluster=False,
@@ -83,6 +84,7 @@ def rules_of_rerun(original_settings: Mapping[str, Any], *, has_same_data: bool)
         allows_for_age_in_leads=False,
         refines_map_scans=False,
         accounts_for_unplaced_cases=not has_same_data,
+        rechecks_signals=False,
     )
 
 

@@ -102,7 +102,8 @@ def rules_of(session: Session, run: RunInfo) -> old_runs.Rules:
     original = session.get_one(Run, int(run.run))
     while original.rerun_of is not None:
         original = session.get_one(Run, original.rerun_of)
-    return old_runs.rules_of_rerun(original.settings, has_same_data=original.data_version == run.data_version)
+    has_same_data = original.data_version == run.data_version
+    return old_runs.rules_of_rerun(original.settings, original.software, has_same_data=has_same_data)
 
 
 def completed_for(session: Session, due_id: int) -> RunInfo | None:

@@ -13,6 +13,7 @@ from monitor.results.signals import JointScanSize, Signal
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import CaseScan, CaseScanTask, best_window, scan_cases
 from monitor.surveillance.signals.building import SignalMaker, merge_by_event
+from monitor.surveillance.signals.rechecks import Rise, rechecked
 from monitor.surveillance.signals.search import Found, RegistryData
 from monitor.surveillance.snapshot import Round
 
@@ -25,7 +26,7 @@ def search_registry(registry: RegistryData) -> Found:
     scan = JointScan.run(registry)
     subgroups = [scan.judged(subgroup) for subgroup in registry.result.subgroups]
     fields = {"subgroups": tuple(subgroups), "joint_scan": scan.size}
-    return Found(scan.signals(registry.name, subgroups), result_fields=fields)
+    return Found(scan.signals(registry, subgroups), result_fields=fields)
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class JointScan:
             )
         return subgroup.model_copy(update={"clusters": clusters})
 
-    def signals(self, registry: str, subgroups: list[AnnualSubgroup]) -> list[Signal]:
+    def signals(self, registry: RegistryData, subgroups: list[AnnualSubgroup]) -> list[Signal]:
         """List the significant nodes that no tier 1 cluster covers, with one signal for each event."""
         reported = [
             set(cluster.case_ids)
@@ -106,13 +107,14 @@ class JointScan:
             for _, cluster in subgroup.distinct()
             if cluster.tier == 1 and not cluster.set_apart
         ]
-        maker = SignalMaker("time", registry, self.cohort, self.conceived)
-        significant = [
-            maker.signal(self.nodes.every[window.node], window, p)
-            for window, p in self.found.significant(self.round_.settings.signals.alpha)
-            if self.round_.covers(self._keys_of(window.node))
-        ]
-        return merge_by_event(significant, reported)
+        maker = SignalMaker("time", registry.name, self.cohort, self.conceived)
+        significant = []
+        for window, p in self.found.significant(self.round_.settings.signals.alpha):
+            if self.round_.covers(self._keys_of(window.node)):
+                node = self.nodes.every[window.node]
+                significant.append(rechecked(maker.signal(node, window, p), Rise(registry, node, window)))
+        # A signal that stands must lead its event, however strong one that fails a recheck may be.
+        return merge_by_event(sorted(significant, key=lambda signal: signal.tier), reported)
 
     def _keys_of(self, place: int) -> list[str]:
         same_cases = [key for key, own in self.nodes.of_subgroup.items() if own == place]
