@@ -6,19 +6,21 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from monitor.errors import InputError, option
+from monitor.formats.births_tables.sums import BIRTHS_THAT_FILL_EVERY_PART
 from monitor.formats.cases.case_file import read_birth_dates
 from monitor.formats.cases.identities import optional_ids, registries_in
 from monitor.formats.cases.values import read_coded
-from monitor.formats.layouts.applying import LaidOut, meets_any
+from monitor.formats.layouts.applying import LaidOut
+from monitor.formats.layouts.conditions import meets_any
 from monitor.formats.tabular.table import Table, check_all
 from monitor.messages import gettext as _
 from monitor.registry import records
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import AGE_BANDS, Births, age_band
+from monitor.registry.revising import only_stillbirths
 
 # A year's file often has a few rows of the next year, which must not replace that year's births.
 _STRAY_SHARE = 0.01
-_BIRTHS_THAT_FILL_EVERY_MONTH = 200
 _NO_YEAR = _("births of no known year")
 _STRAY_YEAR = _("births of a year of which the file has only a few strays")
 _NO_BIRTH = _("a miscarriage or termination, which is no birth")
@@ -72,6 +74,10 @@ def count_births(given: Sequence[LaidOut], today: date, *, by_area: bool) -> Cou
     check_all(laid_out.table for laid_out in given)
     if given:
         _warn_of_part_years(given[0].table, tallies)
+    if all(tally.outcomes.keys() == {records.STILLBIRTH} for tally in tallies.values()):
+        return {
+            key: only_stillbirths(key[2], tally.outcomes.total()) for key, tally in sorted(tallies.items())
+        }
     return {key: tally.births(key[2]) for key, tally in sorted(tallies.items())}
 
 
@@ -128,7 +134,7 @@ def _warn_of_part_years(table: Table, tallies: dict[tuple[str, str, int], _Tally
         months[registry, year] += tally.months
     for (registry, year), counts in sorted(months.items()):
         filled = len(counts.keys() - {None})
-        if 0 < filled < 12 and counts.total() >= _BIRTHS_THAT_FILL_EVERY_MONTH:
+        if 0 < filled < 12 and counts.total() >= BIRTHS_THAT_FILL_EVERY_PART:
             table.warnings.append(
                 _(
                     "{registry} has births in only {filled} month(s) of {year}. An import gives a year's "

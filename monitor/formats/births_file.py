@@ -9,6 +9,7 @@ from typing import TypeVar
 
 from monitor import wording
 from monitor.errors import option
+from monitor.formats.births_tables.grid import PublishedTable
 from monitor.formats.cases.identities import note_repeated_rows
 from monitor.formats.cases.names import squashed, unread_column_warning
 from monitor.formats.tabular.numbers import parse_number
@@ -17,12 +18,13 @@ from monitor.formats.tabular.totals import pass_over_totals
 from monitor.messages import gettext as _
 from monitor.registry.missing import is_missing
 from monitor.registry.records import AGE_BANDS, Births
+from monitor.registry.revising import only_stillbirths
 
 Place = TypeVar("Place")
 
 AGE_COLUMNS = tuple(f"obs_{band}" for band in AGE_BANDS)
-_MONTH_COLUMNS = tuple(f"obs_{month.lower()}" for month in wording.MONTHS)
-_COUNT_COLUMNS = ("total", "births", "live", "still", *AGE_COLUMNS, *_MONTH_COLUMNS)
+MONTH_COLUMNS = tuple(f"obs_{month.lower()}" for month in wording.MONTHS)
+_COUNT_COLUMNS = ("total", "births", "live", "still", *AGE_COLUMNS, *MONTH_COLUMNS)
 BIRTHS_COLUMNS = ("id", "year", *_COUNT_COLUMNS)
 _OTHER_NAMES = {
     "total": ("totalbirths", "allbirths"),
@@ -30,11 +32,13 @@ _OTHER_NAMES = {
     "still": ("stillbirths", "stillbirth", "stillborn"),
 }
 _YEAR_HEADER = re.compile(r"[xy]?_?((?:19|20)\d\d)")
-_EARLIEST_YEAR = 1900
-_MOST_BIRTHS = 200_000_000
+EARLIEST_YEAR = 1900
+MOST_BIRTHS = 200_000_000
 
 
 def has_counts_of_births(table: Table) -> bool:
+    if isinstance(table, PublishedTable):
+        return True
     if not table.has("year"):
         return any(map(_YEAR_HEADER.fullmatch, table.columns))
     other_names = {name for names in _OTHER_NAMES.values() for name in names}
@@ -43,8 +47,6 @@ def has_counts_of_births(table: Table) -> bool:
 
 def tidy_births(table: Table, place_columns: Sequence[str]) -> None:
     """Leave one row for each place and year, with the counts under our names."""
-    if not table.has("year"):
-        _turn_years_into_rows(table)
     advice = _(", or give {option}", option=option("registry")) if table.has("year") else ""
     table.require_header([*place_columns, "year"], advice)
     theirs = _counts_under_other_names(table)
@@ -86,30 +88,11 @@ def _take_counts(table: Table, theirs: dict[str, str], place_columns: Sequence[s
     for ours, column in theirs.items():
         table.set_cells(ours, table.cells(column), [table.header_of(column)])
     counts = [column for column in ("total", "births", "live") if table.has(column)] or AGE_COLUMNS
-    pass_over_totals(table, [*place_columns, "year"], counts)
+    pass_over_totals(table, [*place_columns, "year"], ["still"] if has_only_stillbirths(table) else counts)
 
 
-def _turn_years_into_rows(table: Table) -> None:
-    years = {
-        position: match[1] for position, c in enumerate(table.columns) if (match := _YEAR_HEADER.fullmatch(c))
-    }
-    if not years:
-        return
-    others = [p for p, column in enumerate(table.columns) if p not in years and column not in _COUNT_COLUMNS]
-    rows, row_numbers = [], []
-    for row, number in zip(table.rows, table.row_numbers, strict=True):
-        for position, year in years.items():
-            if is_missing(row[position]):
-                table.warn([number], _("there are no births for {year}", year=year))
-            else:
-                rows.append([*(row[other] for other in others), year, row[position]])
-                row_numbers.append(number)
-    span = wording.from_to(min(years.values()), max(years.values()))
-    table.headers = [*(table.headers[other] for other in others), "year", "total"]
-    table.columns = [*(table.columns[other] for other in others), "year", "total"]
-    table.sources |= {"year": [_("the headers")], "total": [span]}
-    table.rows, table.row_numbers = rows, row_numbers
-    table.readings.append(_("the years stand across the columns, and each cell is a year's total births"))
+def has_only_stillbirths(table: Table) -> bool:
+    return table.has("still") and not any(map(table.has, ("total", "births", "live", AGE_COLUMNS[0])))
 
 
 def add_births(
@@ -153,11 +136,13 @@ def _warn_of_unread_counts(table: Table) -> None:
 def _rows(table: Table, today: date) -> list[Births | None]:
     """Read each row's births. None stands for a row with a fault."""
     total_column = "births" if table.has("births") and not table.has("total") else "total"
+    if has_only_stillbirths(table):
+        total_column = "still"
     if not table.has("live") and not table.has(*AGE_COLUMNS):
         table.require(total_column)
     years = table.numbers("year", whole=True)
     totals, live, still = (_counts(table, column) for column in (total_column, "live", "still"))
-    by_age, by_month = _breakdown(table, AGE_COLUMNS), _breakdown(table, _MONTH_COLUMNS)
+    by_age, by_month = _breakdown(table, AGE_COLUMNS), _breakdown(table, MONTH_COLUMNS)
     faulty = {fault.row for fault in table.faults}
     rows: list[Births | None] = []
     for i, year in enumerate(map(int, years)):
@@ -168,15 +153,15 @@ def _rows(table: Table, today: date) -> list[Births | None]:
         if table.row_numbers[i] in faulty:
             rows.append(None)
             continue
-        if not _EARLIEST_YEAR <= year <= today.year:
-            problem = _("{year} is not a year from {earliest} to now", year=year, earliest=_EARLIEST_YEAR)
+        if not EARLIEST_YEAR <= year <= today.year:
+            problem = _("{year} is not a year from {earliest} to now", year=year, earliest=EARLIEST_YEAR)
             table.fault(i, "year", problem, _("Write all four digits"))
         if total is None:
             table.fault(i, total_column, _("this is blank"), _("Fill in the number of births"))
         elif added is not None and (added > total or (added < total and still[i] is not None)):
             problem = _("{total} is not live plus still ({added})", total=total, added=added)
             table.fault(i, total_column, problem, _("Correct one of them"))
-        for parts, columns in ((ages, AGE_COLUMNS), (by_month[i], _MONTH_COLUMNS)):
+        for parts, columns in ((ages, AGE_COLUMNS), (by_month[i], MONTH_COLUMNS)):
             if parts and total is not None and sum(parts) > total:
                 problem = _(
                     "{first} to {last} add up to {sum}, more than the total of {total}",
@@ -186,15 +171,19 @@ def _rows(table: Table, today: date) -> list[Births | None]:
                     total=total,
                 )
                 table.fault(i, columns[0], problem, _("Correct them or the total"))
-        good = len(table.faults) == faults_before
-        rows.append(Births(year, total or 0, live_births, still[i], ages, by_month[i]) if good else None)
+        if len(table.faults) > faults_before:
+            rows.append(None)
+        elif total_column == "still":
+            rows.append(only_stillbirths(year, total or 0))
+        else:
+            rows.append(Births(year, total or 0, live_births, still[i], ages, by_month[i]))
     return rows
 
 
 def _counts(table: Table, column: str) -> list[int | None]:
     counts = table.optional_numbers(column, whole=True)
     for index, count in enumerate(counts):
-        if count is not None and not 0 <= count <= _MOST_BIRTHS:
+        if count is not None and not 0 <= count <= MOST_BIRTHS:
             problem = _("{number} cannot be a number of births", number=round(count))
             table.fault(index, column, problem, _("Write 0 or more"))
     return [None if count is None else int(count) for count in counts]

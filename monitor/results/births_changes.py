@@ -16,6 +16,10 @@ class BirthsChange(Model):
     new_still: int | None = None
     is_large: bool = False
 
+    @property
+    def keeps_counts(self) -> bool:
+        return (self.old, self.old_still) == (self.new, self.new_still)
+
 
 class BirthsChanges(Model):
     count: int = 0

@@ -37,6 +37,11 @@ def in_english(spellings: Collection[str]) -> tuple[dict[str, str], bool]:
     }, in_doubt
 
 
+def months_named(words: Collection[str]) -> dict[str, int]:
+    """Give the number of each word that names a month. The words are in small letters, without accents."""
+    return _months(set(words))[0]
+
+
 def _foreign_words(text: str) -> set[str]:
     words = set(_WORD.findall(_folded(text))) - _PARTS_OF_TIMES - MONTH_NUMBERS.keys()
     # x marks an unknown part, so a Roman October is recognised only by other Roman months beside it.

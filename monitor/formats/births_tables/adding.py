@@ -1,0 +1,278 @@
+"""This module makes a plain table, with a row for each place and year, from a published one."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from monitor import wording
+from monitor.errors import InputError
+from monitor.formats.births_file import AGE_COLUMNS, MONTH_COLUMNS, has_counts_of_births
+from monitor.formats.births_tables import sums, words
+from monitor.formats.births_tables.axes import shape_of
+from monitor.formats.births_tables.cells import count_in, is_mark
+from monitor.formats.births_tables.figures import Figure, Subject, read_figures
+from monitor.formats.births_tables.grid import PublishedTable
+from monitor.formats.births_tables.labels import PARTS, is_period
+from monitor.formats.births_tables.places import Places, places_of
+from monitor.formats.place_file import AREA_COLUMNS
+from monitor.formats.tabular.numbers import parse_number
+from monitor.formats.tabular.table import Table, in_rows
+from monitor.messages import gettext as _, joined
+from monitor.registry.missing import is_missing
+from monitor.registry.revising import scaled
+
+_OUTCOMES = {"total": _("all births"), "live": _("live births"), "still": _("stillbirths")}
+_PART_NAMES = {"months": _("months"), "sex": _("sexes"), "age": _("mothers' ages")}
+_MOST_IN_A_SUPPRESSED_CELL = 9
+_SHARE_THAT_MAY_BE_SUPPRESSED = 0.05
+_MOST_STILLBIRTHS_PER_LIVE_BIRTH = 0.2
+
+
+def needs_adding_up(table: Table) -> bool:
+    """Say whether a table is other than a row of plain numbers for each place and year."""
+    if isinstance(table, PublishedTable):
+        return True
+    if not table.has("year"):
+        return has_counts_of_births(table)
+    counts = [table.peek(column) for column in ("total", "births", "live", "still") if table.has(column)]
+    odd = {cell for cells in counts for cell in cells if parse_number(cell) is None and not is_missing(cell)}
+    if any(is_mark(cell) or (count_in(cell) is not None and not cell[-1].isdigit()) for cell in odd):
+        return True
+    if any(is_period(cell) and not is_plain_year(cell) for cell in set(table.peek("year"))):
+        return True
+    subjects = list(zip(*map(table.peek, ("centre", "year", *AREA_COLUMNS)), strict=True))
+    has_several = len(set(subjects)) < len(set(zip(subjects, *counts, strict=True)))
+    has_repeats = len(set(subjects)) < len(subjects)
+    for axis in shape_of(table).axes:
+        if axis.column and axis.column not in ("centre", "year", *AREA_COLUMNS):
+            is_division = bool(axis.gives & {*PARTS, "outcome"})
+            if is_division and (has_repeats or axis.kind in (*PARTS, "quarter", "outcome")):
+                return True
+            if has_several and any(
+                meaning.is_whole or meaning.is_no_count for meaning in axis.meanings.values()
+            ):
+                return True
+    return False
+
+
+def is_plain_year(cell: str) -> bool:
+    return count_in(cell) is not None and cell[-1].isdigit()
+
+
+def added_up(table: Table, *, by_area: bool) -> Table:
+    """Give the plain table. It shares the faults, warnings and readings of the published one."""
+    shape = shape_of(table)
+    places = places_of(table, shape.axes, by_area=by_area)
+    figures = read_figures(table, shape, places)
+    adder = _Adder(table, figures, keeps_ages=not words.FATHER.search(shape.title.other_words))
+    rows = {subject: row for subject in adder.by_subject if (row := adder.row(subject))}
+    table.check()
+    warnings = adder.warnings()
+    if not rows:
+        problem = _("{file} has no whole year of births.", file=table.name)
+        raise InputError(joined([problem, *warnings]))
+    table.warnings += warnings
+    table.readings += adder.readings(rows, shape.counts)
+    used = {figure.index for subject in rows for figure in adder.flat(subject)}
+    unused = {figure.index for figure in figures} - used
+    table.note_passed_over([table.row_numbers[index] for index in sorted(unused)], _("of no whole year"))
+    return _plain_table(table, places, adder, rows)
+
+
+def _plain_table(table: Table, places: Places, adder: "_Adder", rows: dict[Subject, dict[str, int]]) -> Table:
+    counts = [c for c in (*_OUTCOMES, *AGE_COLUMNS, *MONTH_COLUMNS) if any(c in row for row in rows.values())]
+    axes = {"centre": places.registry, "id": places.area}
+    sources = {
+        name: table.sources.get(name, [table.header_of(axis.column) if axis.column else _("the headers")])
+        for name, axis in axes.items()
+        if axis
+    }
+    columns = [*sources, "year", *counts]
+    cells = [
+        {"centre": subject.registry, "id": subject.area, "year": subject.year, **row}
+        for subject, row in rows.items()
+    ]
+    return Table(
+        table.name,
+        columns,
+        list(columns),
+        [[str(row.get(column, "")) for column in columns] for row in cells],
+        [table.row_numbers[adder.flat(subject)[0].index] for subject in rows],
+        faults=table.faults,
+        warnings=table.warnings,
+        format=table.format,
+        sheet=table.sheet,
+        sources=sources | {outcome: adder.headers_of(outcome) for outcome in _OUTCOMES if outcome in counts},
+        passed_over=table.passed_over,
+        unread_sheets=table.unread_sheets,
+        readings=table.readings,
+        known_ids=table.known_ids,
+    )
+
+
+class _Adder:
+    """This adds up each place's years, and remembers what it must tell the user."""
+
+    def __init__(self, table: Table, figures: Sequence[Figure], *, keeps_ages: bool) -> None:
+        self.table, self.figures, self.keeps_ages = table, figures, keeps_ages
+        self.by_subject: dict[Subject, dict[str, list[Figure]]] = defaultdict(lambda: defaultdict(list))
+        self.parts_of_year: dict[tuple[int, str], set[range]] = defaultdict(set)
+        for figure in figures:
+            self.by_subject[figure.subject][figure.outcome].append(figure)
+            for kind, span in figure.parts.items() if figure.count is not None else ():
+                self.parts_of_year[figure.subject.year, kind].add(span)
+        self.ages = {figure.parts["age"] for figure in figures if "age" in figure.parts}
+        listed_ages = [band for band in sums.USUAL_PARTS["age"] if sums.covers(self.ages, [band])]
+        self.expected = sums.USUAL_PARTS | {"age": listed_ages}
+        self.has_only_stillbirths = all(figure.outcome == "still" for figure in figures)
+        self.left_out: dict[tuple[str, str], list[Subject]] = defaultdict(list)
+        self.withheld: list[Figure] = []
+        self.added_over: set[str] = set()
+        self.kept: set[str] = set()
+
+    def flat(self, subject: Subject) -> list[Figure]:
+        return [figure for figures in self.by_subject[subject].values() for figure in figures]
+
+    def row(self, subject: Subject) -> dict[str, int]:
+        """Give a year's counts by our columns, or nothing if they are not those of the whole year."""
+        try:
+            counts = {
+                outcome: count
+                for outcome in self.by_subject[subject]
+                if (count := self._count(subject, outcome)) is not None
+            }
+            if counts.keys() <= {"still"}:
+                return counts if self.has_only_stillbirths else {}
+            self._check_stillbirths(subject, counts)
+            return counts | self._breakdowns(subject, counts)
+        except sums.ContradictionError as error:
+            self._refuse(error)
+            return {}
+
+    def _count(self, subject: Subject, outcome: str) -> int | None:
+        found = sums.add_up(self.by_subject[subject][outcome], self.expected)
+        # A small place may lack a month by chance, but then another place has it.
+        found.lacking |= {
+            kind
+            for kind in found.added_over - {"age"}
+            if not sums.covers(self.parts_of_year[subject.year, kind], self.expected[kind])
+        }
+        at_most = _MOST_IN_A_SUPPRESSED_CELL * len(found.withheld)
+        if not found.is_known:
+            reason = _("the table gives no figure")
+        elif found.lacking:
+            reason = _("the table lacks some of the {parts}", parts=_named(found.lacking))
+        elif at_most > _SHARE_THAT_MAY_BE_SUPPRESSED * found.count:
+            reason = _("too many figures are withheld, in {rows}", rows=self._rows_of(found.withheld))
+        else:
+            self.withheld += found.withheld
+            self.added_over |= found.added_over
+            return found.count
+        self.left_out[outcome, reason].append(subject)
+        return None
+
+    def _check_stillbirths(self, subject: Subject, counts: dict[str, int]) -> None:
+        live, still = counts.get("live"), counts.get("still", 0)
+        if live is not None and still > max(_MOST_STILLBIRTHS_PER_LIVE_BIRTH * live, 20):
+            figure = self.by_subject[subject]["still"][0]
+            problem = _("this was read as stillbirths, but is too many beside the live births")
+            self.table.fault(figure.index, figure.column, problem, _("Correct its label, or remove it"))
+
+    def _breakdowns(self, subject: Subject, counts: dict[str, int]) -> dict[str, int]:
+        """Give the months and ages of all the births, or else those of the live births."""
+        found: dict[str, int] = {}
+        total = counts.get("total", counts.get("live", 0) + counts.get("still", 0))
+        for kind, spans, columns in (
+            ("months", sums.MONTH_SPANS, MONTH_COLUMNS),
+            ("age", sums.AGE_SPANS, AGE_COLUMNS),
+        ):
+            of = {o: sums.breakdown(self.by_subject[subject][o], kind, spans, counts[o]) for o in counts}
+            parts, live, still = of.get("total"), of.get("live"), of.get("still")
+            if live and not parts:
+                parts = [sum(pair) for pair in zip(live, still, strict=True)] if still else live
+            if parts and (kind != "age" or self.keeps_ages):
+                found |= zip(columns, scaled(parts, min(total, sum(parts))), strict=True)
+                self.kept.add(kind)
+        return found
+
+    def _refuse(self, error: sums.ContradictionError) -> None:
+        problem = _("this overlaps another period or age group of the same year")
+        if error.total is not None:
+            problem = _(
+                "this total is {total}, but its parts add up to {sum}",
+                total=wording.number(error.total),
+                sum=wording.number(error.parts),
+            )
+        self.table.fault(error.figure.index, error.figure.column, problem, _("Correct or remove one of them"))
+
+    def _rows_of(self, figures: Sequence[Figure]) -> str:
+        return in_rows(sorted({self.table.row_numbers[figure.index] for figure in figures}))
+
+    def headers_of(self, outcome: str) -> list[str]:
+        columns = dict.fromkeys(figure.column for figure in self.figures if figure.outcome == outcome)
+        headers = list(map(self.table.header_of, columns))
+        return headers if len(headers) < 4 else [wording.from_to(headers[0], headers[-1])]
+
+    def warnings(self) -> list[str]:
+        file, found = self.table.name, []
+        has_places = len({subject[:2] for subject in self.by_subject}) > 1
+        for (outcome, reason), subjects in self.left_out.items():
+            years = [f"{s.area or s.registry} {s.year}" if has_places else s.year for s in subjects]
+            found.append(
+                _(
+                    "{file}: {births} of {years} were left out, as {reason}.",
+                    file=file,
+                    births=_("the births") if outcome == "total" else _OUTCOMES[outcome],
+                    years=wording.listed(years),
+                    reason=reason,
+                )
+            )
+        if self.withheld:
+            found.append(
+                _(
+                    "{file}: {rows}: a figure is suppressed or not available, and was counted as 0. "
+                    "So that year's births may be slightly too low.",
+                    file=file,
+                    rows=self._rows_of(self.withheld),
+                )
+            )
+        if "age" in self.added_over and not sums.covers(self.ages, sums.AGE_SPANS[:6]):
+            found.append(_("{file} lacks some ages of mothers. Check that it has all the births.", file=file))
+        year, stored = date.today().year, {s for ss in self.left_out.values() for s in ss}
+        if any(subject.year == year and subject not in stored for subject in self.by_subject):
+            found.append(
+                _(
+                    "{file}: {year} is not over. Check that its figure is for the whole year.",
+                    file=file,
+                    year=year,
+                )
+            )
+        return found
+
+    def readings(self, subjects: Iterable[Subject], columns: Sequence[str]) -> list[str]:
+        outcomes = [name for key, name in _OUTCOMES.items() if any(f.outcome == key for f in self.figures)]
+        found = [_("the figures were read as {births}", births=joined(outcomes, ", "))]
+        divided = {kind for subject in subjects for figure in self.flat(subject) for kind in figure.parts}
+        if self.added_over:
+            found.append(_("each year was added up over its {parts}", parts=_named(self.added_over)))
+        if checked := divided - self.added_over:
+            found.append(_("the table's own totals over {parts} were used", parts=_named(checked)))
+        if self.kept:
+            found.append(_("the births are also kept by {parts}", parts=_named(self.kept)))
+        if lost := divided - self.kept - {"sex"}:
+            found.append(
+                _(
+                    "the {parts} are not kept, as they are incomplete or not monitor's groups",
+                    parts=_named(lost),
+                )
+            )
+        used = {figure.column for figure in self.figures}
+        if unread := [self.table.header_of(column) for column in columns if column not in used]:
+            found.append(
+                _("these columns of numbers were not read: {columns}", columns=wording.listed(unread))
+            )
+        return found
+
+
+def _named(kinds: set[str]) -> str:
+    return joined([name for kind, name in _PART_NAMES.items() if kind in kinds], _(" and "))

@@ -1,0 +1,212 @@
+"""This module sorts a table's columns into those of counts and those of labels, and reads the labels."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from monitor.formats.births_tables import words
+from monitor.formats.births_tables.cells import are_numbers, count_in
+from monitor.formats.births_tables.grid import PublishedTable
+from monitor.formats.births_tables.labels import (
+    PARTS,
+    Meaning,
+    is_period,
+    kind_of_heading,
+    meaning_of,
+    meanings_of,
+    plain,
+)
+from monitor.formats.place_file import AREA_COLUMNS
+from monitor.formats.tabular.table import Table
+
+_ONLY_COUNT = ("obs_value", "value")
+"""In SDMX and its like, every other column describes this one."""
+_LARGEST_CODE = 999
+_ROWS_SAMPLED = 300
+
+
+@dataclass(eq=False)
+class Axis:
+    """An axis labels each figure. It is a column of labels, a row of headers, or a line of the title."""
+
+    heading: str
+    column: str | None = None
+    by_row: list[str] = field(default_factory=list)
+    by_column: dict[str, str] = field(default_factory=dict)
+
+    def label(self, index: int, column: str) -> str:
+        return self.by_row[index] if self.by_row else self.by_column[column]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        return [label for label in dict.fromkeys(self.by_row or self.by_column.values()) if label]
+
+    @cached_property
+    def kind(self) -> str | None:
+        return kind_of_heading(self.heading)
+
+    @cached_property
+    def meanings(self) -> dict[str, Meaning]:
+        return meanings_of(self.labels, self.heading)
+
+    @cached_property
+    def gives(self) -> frozenset[str]:
+        """Say what the labels tell apart: the year, the outcome, or kinds of part."""
+        meanings = self.meanings.values()
+        found = {part for meaning in meanings for part in meaning.parts}
+        found |= {"year" for meaning in meanings if meaning.year}
+        return frozenset(found | {"outcome" for meaning in meanings if meaning.outcome})
+
+    @cached_property
+    def share_understood(self) -> float:
+        meanings = self.meanings.values()
+        return sum(m.is_understood and not m.other_words for m in meanings) / max(len(meanings), 1)
+
+
+@dataclass(frozen=True)
+class Shape:
+    counts: list[str]
+    """These are the columns of figures."""
+    axes: list[Axis]
+    title: Meaning
+
+
+def shape_of(table: Table) -> Shape:
+    made_from = {header for headers in table.sources.values() for header in headers}
+    columns = [
+        column
+        for column, header in zip(table.columns, table.headers, strict=True)
+        if column in table.sources or (column and header not in made_from and any(table.peek(column)))
+        or is_period(header)
+    ]  # fmt: skip
+    numbers = _columns_of_numbers(table, columns)
+    counts = [column for column in numbers if column not in table.known_unread or column in table.sources]
+    labelled = [column for column in columns if column not in numbers]
+    if counts:  # Flags stand after their figures, in columns that have no header.
+        unheaded = [c for c in columns[columns.index(counts[0]) :] if c.startswith("column_")]
+        labelled = [column for column in labelled if column not in unheaded]
+    axes = [*_columns_of_labels(table, labelled), *_rows_of_headers(table, counts)]
+    axes = _without_twins([axis for axis in axes if axis.labels])
+    return Shape(counts, [*axes, *_lines_of_title(table, axes)], _title(table))
+
+
+def _heading(table: Table, column: str) -> str:
+    """A column that a layout made, or that the settings renamed, means what our name for it says."""
+    header = table.headers[table.columns.index(column)]
+    return header if plain(header) == plain(column) else column
+
+
+def _columns_of_numbers(table: Table, columns: list[str]) -> list[str]:
+    for name in _ONLY_COUNT:
+        if found := [column for column in columns if column.partition(":")[0] == name]:
+            return found[:1]
+    has_years = any(is_period(part) for header in table.headers for part in header.split(" / "))
+    numbers = []
+    for column in columns:
+        heading, cells = _heading(table, column), table.peek(column)[:_ROWS_SAMPLED]
+        kind, meaning = kind_of_heading(heading), meaning_of(heading)
+        is_of_years = 2 * sum(map(is_period, cells)) >= sum(map(bool, cells))
+        if column in ("centre", "year", *AREA_COLUMNS):
+            has_years |= column == "year"
+        elif is_period(heading) or (meaning.is_no_count and are_numbers(cells)):
+            numbers.append(column)
+        elif is_of_years and (kind == "period" or not (has_years or meaning.is_understood)):
+            has_years = True
+        elif are_numbers(cells) and not _holds_codes(heading, kind, meaning, cells):
+            numbers.append(column)
+    return numbers
+
+
+def _holds_codes(heading: str, kind: str | None, meaning: Meaning, cells: list[str]) -> bool:
+    """Say whether a column's numbers stand for months, ages, places and the like."""
+    if kind == "flag" or plain(heading).endswith("code"):
+        return True
+    if meaning.parts or meaning.year or meaning.is_not_stated or meaning.says_all or not kind:
+        return False
+    if kind in ("place", "period"):
+        return not meaning.outcome and (kind == "period" or not meaning.says_births)
+    return all((count_in(cell) or 0) <= _LARGEST_CODE for cell in cells) and " by " not in plain(heading)
+
+
+def _columns_of_labels(table: Table, columns: list[str]) -> list[Axis]:
+    """A label that is written once holds for the rows below it, as long as those have labels to its right."""
+    axes = [Axis(_heading(table, column), column, table.peek(column)) for column in columns]
+    nested = [axis for axis in axes if axis.by_row and axis.by_row[0] and axis.kind != "flag"]
+    for index in range(1, len(table)):
+        own = [axis.by_row[index] for axis in nested if not str(axis.column).startswith("section_")]
+        blanks = next((place for place, label in enumerate(own) if label), 0)
+        for axis in nested[:blanks] if not _is_marked_as_total(axes, index) else ():
+            axis.by_row[index] = axis.by_row[index - 1]
+    return axes
+
+
+def _is_marked_as_total(axes: list[Axis], index: int) -> bool:
+    return any(axis.kind == "flag" and words.WHOLE.fullmatch(plain(axis.by_row[index])) for axis in axes)
+
+
+def _rows_of_headers(table: Table, counts: list[str]) -> list[Axis]:
+    own = {column: _heading(table, column) for column in counts}
+    if not isinstance(table, PublishedTable) or any(column in table.sources for column in counts):
+        return [Axis("", by_column=own)]
+    if len(table.header_rows) == 1:
+        return [Axis("", by_column=own)]
+    return [
+        Axis(heading, by_column={column: labels.get(column, "") for column in counts})
+        for heading, labels in table.header_rows
+    ]
+
+
+def _without_twins(axes: list[Axis]) -> list[Axis]:
+    """Of two columns that say the same, such as a month's name and its code, keep the clearer."""
+
+    def clarity(axis: Axis) -> tuple[bool, float, int]:
+        return axis.column == "year", axis.share_understood, sum(map(len, axis.labels))
+
+    def is_twin(axis: Axis, other: Axis) -> bool:
+        pairs = set(zip(axis.by_row, other.by_row, strict=True))
+        is_alike = axis.gives <= other.gives and (axis.kind == other.kind or axis.gives == other.gives)
+        return is_alike and len(pairs) == len(set(other.by_row))
+
+    kept: list[Axis] = []
+    for axis in sorted((a for a in axes if a.column and a.kind != "place" and a.gives), key=clarity)[::-1]:
+        if not any(is_twin(axis, other) for other in kept):
+            kept.append(axis)
+    return [
+        axis for axis in axes if axis in kept or not (axis.column and axis.kind != "place" and axis.gives)
+    ]
+
+
+def _lines_of_title(table: Table, axes: list[Axis]) -> list[Axis]:
+    """A line such as "Sex: Males" or "Unit: Percent", above or below the table, holds for every figure."""
+    if not isinstance(table, PublishedTable):
+        return []
+    given = {told for axis in axes for told in axis.gives}
+    found = []
+    for line in (*table.titles, *table.notes):
+        heading, _, label = (part.strip() for part in re.sub(":+", ":", ":".join(line)).partition(":"))
+        axis = Axis(heading, by_row=[label] * len(table))
+        if not label or len(heading.split()) > 4 or axis.gives & given:
+            continue
+        is_unit = plain(heading).startswith("unit") and line in table.titles
+        is_year = axis.kind == "period" and is_period(label) and line in table.titles
+        if is_unit or is_year or (axis.kind in PARTS and axis.kind not in given):
+            found.append(axis)
+    return found
+
+
+def _title(table: Table) -> Meaning:
+    """Say what the title says is counted."""
+    if not isinstance(table, PublishedTable):
+        return Meaning()
+    lines = [*table.titles, *(note for note in table.notes if note[0].startswith("Dataset:"))]
+    text = plain(" . ".join(cell for line in lines for cell in line))
+    still, others = words.STILL.search(text), words.STILL.sub("", text)
+    live, births = words.LIVE.search(others), words.BIRTHS.search(others)
+    says_births = bool(still or live or births)
+    both = still and (live or re.search(r"\b(?:births|geburten|naissances|nacimientos)\b", others))
+    return Meaning(
+        outcome="total" if both else "still" if still else "live" if live else None,
+        says_births=says_births,
+        is_no_count=bool(words.NO_COUNT.search(text) or (words.NOT_BIRTHS.search(text) and not says_births)),
+        other_words=text,
+    )

@@ -1,0 +1,128 @@
+"""This module finds a file's tables of births, whether they are plain or as an office published them."""
+
+import unicodedata
+from collections.abc import Sequence
+from itertools import islice
+
+from monitor.errors import InputError, option
+from monitor.formats.births_file import has_counts_of_births
+from monitor.formats.births_tables.axes import shape_of
+from monitor.formats.births_tables.cells import is_number
+from monitor.formats.births_tables.grid import PublishedTable, Row, fill_published
+from monitor.formats.births_tables.labels import is_period
+from monitor.formats.tabular.contents import require_table_size
+from monitor.formats.tabular.delimited import csv_rows, possible_delimiters
+from monitor.formats.tabular.reader import ALL_SHEETS, Table, TableSearch, find_tables
+from monitor.formats.tabular.text import decode
+from monitor.formats.tabular.unpacking import unpack
+from monitor.messages import gettext as _, joined
+
+_ROWS_SAMPLED = 200
+_CHARACTERS_SAMPLED = 1_000_000
+
+
+def find_births_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
+    """Give a file's tables as `find_tables` does, unless they are published ones that it would misread."""
+    published = _published_tables(data, name, search)
+    try:
+        tables = find_tables(data, name, search)
+    except InputError:
+        if not published:
+            raise
+        tables = []
+    if not published or (tables and all(_is_plain(table, published, search) for table in tables)):
+        return tables
+    if len(published) > 1 and not search.sheets:
+        sheets = ", ".join(str(table.sheet) for table in published)
+        problem = _("{name}: the sheets {sheets} each hold such a table.", name=name, sheets=sheets)
+        raise InputError(joined([problem, _("Choose with {option}.", option=option("sheet"))]))
+    return list(published)
+
+
+def holds_births(data: bytes, name: str, search: TableSearch) -> bool:
+    """Say whether a file is a table of counts, and says that they are of births."""
+    for table in _published_tables(data, name, search):
+        shape = shape_of(table)
+        labels = (m for axis in shape.axes for m in axis.meanings.values())
+        if shape.title.says_births or any(meaning.says_births for meaning in labels):
+            return True
+    return False
+
+
+def _is_plain(table: Table, published: Sequence[PublishedTable], search: TableSearch) -> bool:
+    """A plain table has our columns or a layout's, under one header, and no title that alters their sense."""
+    of_layout = set(search.expected) - {"centre", "year", ""}
+    if not (has_counts_of_births(table) or (of_layout and table.has(*of_layout))):
+        return False
+    twin = next((each for each in published if each.sheet == table.sheet), None)
+    if twin is None:
+        return table.has("year") or bool(of_layout)
+    title = shape_of(twin).title
+    is_qualified = title.outcome in ("live", "still") or title.is_no_count or len(twin.titles) > 2
+    has_same_rows = set(table.row_numbers) <= set(twin.row_numbers)
+    has_same_header = set(table.columns) - {""} <= set(twin.columns)
+    is_simple = len(twin.header_rows) == 1 and not twin.has_sections and has_same_rows and has_same_header
+    return is_simple and not is_qualified
+
+
+def _published_tables(data: bytes, name: str, search: TableSearch) -> list[PublishedTable]:
+    contents = unpack(data, name, search.encoding)
+    warnings = list(contents.warnings)
+    if contents.text is not None:
+        decoded = decode(contents.text, name, search.encoding)
+        warnings += decoded.warnings
+        found = _from_text(unicodedata.normalize("NFC", decoded.text), name, search)
+    else:
+        asked = {title.strip().casefold() for title in search.sheets or [ALL_SHEETS]}
+        found = []
+        for sheet in contents.sheets:
+            if asked & {ALL_SHEETS, str(sheet.title).strip().casefold()}:
+                rows = [Row(number, cells) for number, cells in enumerate(sheet.rows, 1)]
+                if _is_table_of_counts(rows[:_ROWS_SAMPLED], search):
+                    found.append(PublishedTable(name, sheet=sheet.title))
+                    fill_published(found[-1], rows, search.name_of)
+        read = {table.sheet for table in found}
+        for table in found[:1]:
+            unread = (sheet for sheet in contents.sheets if sheet.title not in read)
+            table.unread_sheets = {str(sheet.title): sum(map(any, sheet.rows)) for sheet in unread}
+    for table in found:
+        table.format, table.warnings = contents.format, list(warnings)
+        if len(found) > 1:
+            table.name = _("{name}, sheet {sheet}", name=name, sheet=table.sheet)
+    return found
+
+
+def _from_text(text: str, name: str, search: TableSearch) -> list[PublishedTable]:
+    samples = {
+        delimiter: [
+            Row(*row)
+            for row in islice(
+                csv_rows(text[:_CHARACTERS_SAMPLED], delimiter, name, strict=False), _ROWS_SAMPLED
+            )
+        ]
+        for delimiter in possible_delimiters(text)
+    }
+    delimiter = max(samples, key=lambda each: sum(is_number(c) for row in samples[each] for c in row.cells))
+    if not _is_table_of_counts(samples[delimiter], search):
+        return []
+    lines = max(text.count("\n"), text.count("\r"))
+    require_table_size(name, rows=lines)
+    rows = [Row(*row) for row in csv_rows(text, delimiter, name)]
+    require_table_size(name, rows=lines, columns=max(len(row.cells) for row in rows))
+    table = PublishedTable(name, delimiter=delimiter)
+    fill_published(table, rows, search.name_of)
+    return [table]
+
+
+def _is_table_of_counts(rows: Sequence[Row], search: TableSearch) -> bool:
+    """It has years, and columns that say they are counts. A file with a row for each baby has not both."""
+    table = PublishedTable("")
+    fill_published(table, rows, search.name_of)
+    if not table.rows:
+        return False
+    shape = shape_of(table)
+    periods = [a for a in shape.axes if any(m.year and not m.other_words for m in a.meanings.values())]
+    headers = [m for axis in shape.axes if axis.by_column for m in axis.meanings.values()]
+    are_counts = any(meaning.is_understood and not meaning.other_words for meaning in headers)
+    has_few_columns = len(shape.counts) == 1 and all(map(is_period, periods[0].labels[:1] if periods else ""))
+    return bool(shape.counts and periods) and (are_counts or shape.title.says_births or has_few_columns)

@@ -1,0 +1,112 @@
+"""This module says which registry, and which area, each figure of a published table is of."""
+
+import re
+from dataclasses import dataclass
+
+from monitor import wording
+from monitor.errors import InputError, option
+from monitor.formats.births_tables import words
+from monitor.formats.births_tables.axes import Axis
+from monitor.formats.births_tables.labels import plain
+from monitor.formats.place_file import AREA_COLUMNS
+from monitor.formats.tabular.table import Table
+from monitor.messages import gettext as _, joined
+
+_CODE_AND_NAME = re.compile(r"([A-Z]{0,3}\d\w*|[A-Z]{2}(?=:))(?::| -)? ?(?<=\W)(\D.*)")
+
+
+@dataclass(frozen=True)
+class Places:
+    """These axes name the places. The figures under any other label of `chosen_from` are not wanted."""
+
+    registry: Axis | None
+    area: Axis | None = None
+    chosen_from: Axis | None = None
+    chosen: str = ""
+
+    @property
+    def axes(self) -> list[Axis]:
+        return [axis for axis in (self.registry, self.area, self.chosen_from) if axis]
+
+
+def places_of(table: Table, axes: list[Axis], *, by_area: bool) -> Places:
+    registry = next((axis for axis in axes if axis.column == "centre"), None)
+    others = [axis for axis in axes if axis is not registry]
+    if by_area:
+        return Places(registry, _areas(table, others))
+    named = [axis for axis in others if axis.kind == "place"]
+    if registry is None:
+        known = [a for a in others if any(table.is_known_id("centre", label) for label in a.labels)]
+        if not known and not named:
+            problem = _("{file} does not say which registry its births belong to.", file=table.name)
+            raise InputError(joined([problem, _("Give {option}.", option=option("registry"))]))
+        return Places([*known, *named][0])
+    if table.sources.get("centre") != []:  # The file itself names the registries.
+        return Places(registry)
+    return _one_place(table, registry, others)
+
+
+def area_id(table: Table, axis: Axis, label: str) -> str:
+    """Give the id in a label such as "0301 Oslo". A column of ids has nothing else."""
+    coded = _CODE_AND_NAME.fullmatch(label)
+    return (
+        coded[1]
+        if coded and axis.column not in AREA_COLUMNS and not table.is_known_id("id", label)
+        else label
+    )
+
+
+def is_total(label: str) -> bool:
+    return bool(words.WHOLE.match(plain(label))) and len(label.split()) < 3
+
+
+def _areas(table: Table, axes: list[Axis]) -> Axis:
+    def likeness(axis: Axis) -> tuple[bool, int, int, bool]:
+        ids = [area_id(table, axis, label) for label in axis.labels]
+        known = sum(table.is_known_id("id", each) for each in ids)
+        return axis.column in AREA_COLUMNS, known, len(ids), any(map(str.isdigit, ids[0]))
+
+    possible = [a for a in axes if a.kind == "place" or a.column in AREA_COLUMNS or likeness(a)[1] > 1]
+    if not possible:
+        table.require(AREA_COLUMNS[0])
+    return max(possible, key=likeness)
+
+
+def _one_place(table: Table, registry: Axis, axes: list[Axis]) -> Places:
+    """The user has named one registry. Of a table of many places, take that one, or else their total."""
+    name = registry.labels[0]
+    several = [a for a in axes if len(a.labels) > 1 and (a.kind == "place" or "year" not in a.gives)]
+    for each in several:
+        matching = [label for label in each.labels if plain(name) in _names_in(label)]
+        if len(matching) == 1:
+            table.readings.append(_("of the table's places, only {place} was read", place=matching[0]))
+            return Places(registry, chosen_from=each, chosen=matching[0])
+    axis = next((axis for axis in several if axis.kind == "place" and not _numbers_the_rows(axis)), None)
+    if axis is None:
+        return Places(registry)
+    problem = _(
+        "{file} has several places ({places}), and none is named {registry}.",
+        file=table.name,
+        places=wording.listed(axis.labels, 5),
+        registry=name,
+    )
+    totals = [label for label in dict.fromkeys(axis.by_row or axis.labels) if not label or is_total(label)]
+    if len(totals) != 1:
+        remedy = _(
+            "Give {option} as the table spells it, or download the table for your registry's place alone.",
+            option=option("registry"),
+        )
+        raise InputError(joined([problem, remedy]))
+    table.warnings.append(joined([problem, _("Their total was taken as its births. Check that this is so.")]))
+    return Places(registry, chosen_from=axis, chosen=totals[0])
+
+
+def _numbers_the_rows(axis: Axis) -> bool:
+    return plain(axis.heading) == "id" and len(axis.labels) == len(axis.by_row)
+
+
+def _names_in(label: str) -> list[str]:
+    coded = _CODE_AND_NAME.fullmatch(label)
+    return [
+        plain(name) for name in (label, re.sub(r" ?\(.*\)$", "", label), *(coded.groups() if coded else ()))
+    ]
