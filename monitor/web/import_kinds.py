@@ -1,19 +1,19 @@
 """This module lists what can be imported in the browser, and the choices that go with each kind."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace as with_fields
+from dataclasses import dataclass, field, replace as with_fields
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
 from monitor.arguments import with_checked_arguments
 from monitor.errors import InputError
-from monitor.formats.layouts.layout import ColumnRule, Layout
+from monitor.formats.layouts.layout import ColumnRule, Correction, Layout
 from monitor.formats.tabular.dates import Order
 from monitor.messages import gettext as _
 from monitor.results.imports import ImportOutcome
 from monitor.sentences.uploads import kind_of_data
-from monitor.surveillance.data.file_preview import TableKind
+from monitor.surveillance.data.file_preview import Reading, TableKind
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,16 @@ class ImportKind:
         return leading[0]
 
 
+ENCODINGS = {
+    "cp1252": _("Western European (Windows)"),
+    "cp1250": _("Central European (Windows)"),
+    "cp1257": _("Baltic (Windows)"),
+    "cp1251": _("Cyrillic (Windows)"),
+    "cp1253": _("Greek (Windows)"),
+    "cp1254": _("Turkish (Windows)"),
+    "cp850": _("Western European (DOS)"),
+    "mac_roman": _("Western European (Macintosh)"),
+}
 _OF_BIRTHS = ("sheet", "date_order", "replace")
 _OF_PLACES = ("sheet", "replace")
 IMPORT_KINDS = {
@@ -106,7 +116,7 @@ class ImportPlan:
 
     kind: ImportKind
     registry: str | None = None
-    sheet: str | None = None
+    reading: Reading = field(default_factory=Reading)
     date_order: Order | None = None
     id_field: str | None = None
     layer: str | None = None
@@ -114,6 +124,14 @@ class ImportPlan:
     layout: Layout | None = None
     layout_name: str | None = None
     """This is None while the layout is the user's own matching, and not yet saved."""
+    corrections: tuple[Correction, ...] = ()
+    """These hold patients' values, and are never saved with the layout."""
+    text_columns: frozenset[str] = frozenset()
+    """In these columns of diagnoses, words without a code are kept as descriptions."""
+
+    @property
+    def sheet(self) -> str | None:
+        return self.reading.sheet
 
     def with_layout(self, layout: Layout, name: str | None) -> "ImportPlan":
         return with_fields(self, layout=layout, layout_name=name)
@@ -121,12 +139,27 @@ class ImportPlan:
     def options(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("registry", *self.kind.choices)}
 
+    def layout_to_apply(self, layout: Layout) -> Layout:
+        """Add the choices that hold for these files alone."""
+        lenient = {
+            c: layout.rule(c).model_copy(update={"unreadable": "unknown"}) for c in sorted(self.text_columns)
+        }
+        return layout.model_copy(
+            update={
+                "columns": layout.columns | lenient,
+                "corrections": (*layout.corrections, *self.corrections),
+                "encoding": self.reading.encoding or layout.encoding,
+                # In the browser, whatever the layout, a column is stored only if someone has asked for it.
+                "keep": (layout.keep or ()) if self.kind.name == "cases" else layout.keep,
+            }
+        )
+
     def layout_to_keep(self) -> Layout:
         """Give the layout, with the choices that the next such file would otherwise need again."""
         assert self.layout is not None
-        columns, centre = dict(self.layout.columns), self.layout.columns.get("centre")
+        layout = self.layout_to_apply(self.layout)
+        columns, centre = dict(layout.columns), layout.columns.get("centre")
         if self.registry and (centre is None or centre.constant):
             columns["centre"] = ColumnRule(constant=self.registry)
-        return self.layout.model_copy(
-            update={"columns": columns, "date_order": self.date_order or self.layout.date_order}
-        )
+        order = self.date_order or layout.date_order
+        return layout.model_copy(update={"columns": columns, "date_order": order, "corrections": ()})

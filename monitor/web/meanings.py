@@ -34,22 +34,30 @@ _OF_BIRTHS = [
         for age, column in zip(AGE_BAND_NAMES, AGE_COLUMNS, strict=True)
     ),
 ]
+_BORN = [
+    Meaning(_("Date of birth"), "birth_date"),
+    Meaning(_("Year of birth"), "birth_date", "year"),
+    Meaning(_("Month of birth"), "birth_date", "month"),
+    Meaning(_("Day of birth"), "birth_date", "day"),
+]
+_OUTCOME, _MOTHERS_AGE = Meaning(_("Outcome"), "type"), Meaning(_("Mother’s age"), "agemo")
+_MOTHERS_AREA = Meaning(_("Mother’s area"), "residmo")
+TO_COUNT_BIRTHS = [*_BORN, _OUTCOME, _MOTHERS_AGE, _MOTHERS_AREA]
+"""These are for a file that has a row for each birth."""
 MEANINGS: dict[TableKind, list[Meaning]] = {
     "cases": [
         _REGISTRY,
         Meaning(_("Case number"), "numloc"),
-        Meaning(_("Date of birth"), "birth_date"),
-        Meaning(_("Year of birth"), "birth_date", "year"),
-        Meaning(_("Month of birth"), "birth_date", "month"),
-        Meaning(_("Day of birth"), "birth_date", "day"),
+        *_BORN,
         Meaning(_("Diagnosis codes"), "malfo", is_numbered=True),
         Meaning(_("Syndrome code"), "syndrome"),
-        Meaning(_("Outcome"), "type"),
+        _OUTCOME,
         Meaning(_("Gestation, in weeks"), "gestlength"),
         Meaning(_("Gestation, in days"), "gestlength", unit="days"),
         Meaning(_("Sex"), "sex"),
-        Meaning(_("Mother’s age"), "agemo"),
-        Meaning(_("Mother’s area"), "residmo"),
+        _MOTHERS_AGE,
+        Meaning(_("Mother’s date of birth"), "datemo"),
+        _MOTHERS_AREA,
         Meaning(_("Weight, in grams"), "weight"),
         Meaning(_("Weight, in kg"), "weight", unit="kg"),
         Meaning(_("Weight, in lb"), "weight", unit="lb"),
@@ -58,10 +66,11 @@ MEANINGS: dict[TableKind, list[Meaning]] = {
         Meaning(_("Babies affected"), "nbrmalf"),
         Meaning(_("Survived one week"), "survival"),
         Meaning(_("When found"), "whendisc"),
+        Meaning(_("Date of registration"), "registered"),
         Meaning(_("Drug (ATC code)"), "drugs", is_numbered=True),
     ],
-    "births": [_REGISTRY, *_OF_BIRTHS],
-    "area-births": [_REGISTRY, _AREA, *_OF_BIRTHS],
+    "births": [_REGISTRY, *_OF_BIRTHS, *_BORN, _OUTCOME, _MOTHERS_AGE],
+    "area-births": [_REGISTRY, _AREA, *_OF_BIRTHS, *TO_COUNT_BIRTHS],
     "places": [
         _REGISTRY,
         _AREA,

@@ -45,10 +45,7 @@ class Upload:
 
     @property
     def can_be_matched(self) -> bool:
-        """The pages cannot describe a file whose rows are counted as births."""
-        layout = self.plan.layout
-        is_counted = layout is not None and layout.one_row_per_birth and self.plan.kind.name != "cases"
-        return self.preview is not None and not is_counted
+        return self.preview is not None
 
     @property
     def is_busy(self) -> bool:

@@ -9,10 +9,17 @@ from monitor.errors import InputError, option
 from monitor.files import PathLike
 from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
 from monitor.formats.cases.names import REQUIRED_COLUMNS, SYSTEM_COLUMN, is_ours
-from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, MATCHING_FILE, named_layouts, read_layout
+from monitor.formats.layouts.catalogue import (
+    DEFAULT_LAYOUT,
+    MATCHED_IN_BROWSER,
+    MATCHING_FILE,
+    named_layouts,
+    read_layout,
+)
 from monitor.formats.layouts.columns import make_columns, move_aside
 from monitor.formats.layouts.conditions import keep_rows, meets_any as meets_any
 from monitor.formats.layouts.corrections import correct
+from monitor.formats.layouts.guessing import other_kind
 from monitor.formats.layouts.layout import PLACE_COLUMNS, ColumnRule, Layout
 from monitor.formats.layouts.storing import unstored_columns, warn_of_personal_columns
 from monitor.formats.tabular.dates import Order
@@ -63,13 +70,21 @@ class LaidOut:
 
 def lay_out(path: PathLike, content: Content, request: Request) -> list[LaidOut]:
     """Give one table for each sheet that is read."""
+    return [_laid_out(table, content, request) for table in tables_in(path, content, request)]
+
+
+def tables_in(path: PathLike, content: Content, request: Request) -> list[Table]:
+    """Find a file's tables and make the layout's corrections, but apply none of its rules."""
     layout = request.layout
     expected = [*_KEY_COLUMNS[content], *_needed_headers(_rules(layout, content, layout.one_row_per_birth))]
     encoding = layout.encoding or request.settings.encoding
-    search = TableSearch(expected, request.settings.columns, encoding, request.sheets or layout.sheets)
-    return [
-        _laid_out(table, content, request) for table in find_tables(read_bytes(Path(path)), str(path), search)
-    ]
+    sheets = request.sheets or layout.sheets
+    search = TableSearch(expected, request.settings.columns, encoding, sheets, layout.positions)
+    tables = find_tables(read_bytes(Path(path)), str(path), search)
+    for table in tables:
+        table.tell_apart(layout.headers())
+        correct(table, layout.corrections)
+    return tables
 
 
 def needed_for_cases(layout: Layout) -> list[str]:
@@ -82,15 +97,22 @@ def needed_for(layout: Layout, content: Content | Literal["places"]) -> list[str
         return _needed_headers(_place_rules(layout)) if {"x", "lon"} & layout.columns.keys() else []
     if content == "cases":
         is_for_others = {*BIRTHS_COLUMNS, *PLACE_COLUMNS} & layout.columns.keys()
-        return [] if is_for_others and "birth_date" not in layout.columns else needed_for_cases(layout)
+        if (is_for_others and "birth_date" not in layout.columns) or _only_counts_births(layout):
+            return []
+        return needed_for_cases(layout)
     if not layout.one_row_per_birth and not {"year", "total", "live"} & layout.columns.keys():
         return []
     return _needed_headers(_rules(layout, content, layout.one_row_per_birth))
 
 
+def _only_counts_births(layout: Layout) -> bool:
+    return layout.description == MATCHED_IN_BROWSER and "numloc" not in layout.columns
+
+
 def lay_out_places(table: Table, layout: Layout, name: str) -> None:
     """Apply a layout to a table of areas or sources."""
     rules = _place_rules(layout)
+    table.tell_apart(layout.headers())
     table.require_header(_needed_headers(rules), _or_correct(name))
     correct(table, layout.corrections)
     keep_rows(table, layout, only_cases=False)
@@ -119,7 +141,6 @@ def fits(table: Table, layout: Layout) -> bool:
 def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
     layout, name = request.layout, request.layout_name
     table.known_ids = request.known_ids
-    correct(table, layout.corrections)
     if name != DEFAULT_LAYOUT and _needs_no_layout(table, content, request):
         shown = _("of your matching") if Path(name).name == MATCHING_FILE else name
         reading = _("it has monitor's own columns, so the layout {name} was not needed", name=shown)
@@ -133,6 +154,8 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
         del rules["centre"]
     conditions = [*layout.keep_if, *layout.leave_out_if, *(layout.case_if if content == "cases" else ())]
     needed = _needed_headers(rules) + [condition.column for condition in conditions if not condition.optional]
+    if not table.has(*needed, *_lacking_keys(content, rules, rows_are_births)):
+        _refuse_other_kind(table, content, rows_are_births)
     table.require_header(list(dict.fromkeys(needed)), _or_correct(name))
     keep_rows(table, layout, only_cases=content == "cases")
     make_columns(table, rules, [c for c in table.columns if is_ours(c) or c in BIRTHS_COLUMNS])
@@ -149,6 +172,18 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
         warn_of_personal_columns(table, unstored)
     order = request.date_order or layout.date_order or request.settings.date_order
     return LaidOut(table, layout, name, order, rows_are_births, unstored)
+
+
+def _lacking_keys(content: Content, rules: Mapping[str, ColumnRule], rows_are_births: bool) -> list[str]:
+    """List the columns that such a file must have under our own names, as no rule gives them."""
+    if content == "cases" or rows_are_births:
+        return [] if "birth_date" in rules else ["birth_date"]
+    return [] if {"total", "live"} & rules.keys() else ["year", "total"]
+
+
+def _refuse_other_kind(table: Table, content: Content, rows_are_births: bool) -> None:
+    if not rows_are_births and (likeness := other_kind(table, of_cases=content == "cases")):
+        raise InputError(likeness)
 
 
 def _rules(layout: Layout, content: Content, rows_are_births: bool) -> dict[str, ColumnRule]:

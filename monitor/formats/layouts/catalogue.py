@@ -15,6 +15,8 @@ OWN_FOLDER = "layouts"
 """A workspace keeps its own layouts in this folder."""
 MATCHING_FILE = "of your matching"
 """The browser writes a matching that is not yet saved to a file of this name."""
+MATCHED_IN_BROWSER = "Matched in the browser"
+"""A saved matching is known by this description, so it is never translated or reworded."""
 
 
 def named_layouts(workspace: Path | None) -> dict[str, Path]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from monitor.formats.cases.diagnoses import AS_GIVEN
 from monitor.formats.layouts.layout import ColumnRule, Constant
 from monitor.formats.tabular.ids import as_number
+from monitor.formats.tabular.numbers import without_footnote
 from monitor.formats.tabular.table import BadValueError, Table, column_key, is_spreadsheet_error
 from monitor.messages import by_audience, gettext as _
 from monitor.registry.missing import is_missing
@@ -115,7 +116,9 @@ def _joined(parts: Sequence[str], separator: str) -> str:
 
 
 def _date_of(parts: Sequence[str]) -> str:
-    year, month, day = ["xx" if is_missing(part) else as_number(part) for part in [*parts, "", ""][:3]]
+    year, month, day = [
+        "xx" if is_missing(part) else as_number(without_footnote(part)) for part in [*parts, "", ""][:3]
+    ]
     if year == "xx":
         year = "xxxx"
     elif len(year) != 4:

@@ -3,8 +3,9 @@
 import json
 import re
 
-from monitor.formats.layouts.guessing import Guess, Guesses
+from monitor.formats.layouts.guesses import Guess, Guesses
 from monitor.formats.layouts.layout import Layout
+from monitor.formats.layouts.storing import is_eurocat_column
 from monitor.formats.tabular.table import Table
 
 _BARE_KEY = re.compile(r"[a-z_]+")
@@ -39,8 +40,7 @@ def draft_text(table: Table, file_name: str, guesses: Guesses) -> str:
         lines += [f"sheets = [{_toml(table.sheet)}]", ""]
     for name, (value, reason) in guesses.settings.items():
         lines += [f"# {reason}", f"{name} = {_toml(value)}", ""]
-    if unread := [table.header_of(c) for c in table.columns if c and c not in guesses.used]:
-        lines += [f"# Kept as given, but not read: {_one_line(', '.join(unread))}", ""]
+    lines += _unread_lines(table, guesses)
     lines += ["# On the left, monitor's column. On the right, where it comes from.", "[columns]"]
     if "centre" not in guesses.columns:
         lines += [
@@ -54,6 +54,19 @@ def draft_text(table: Table, file_name: str, guesses: Guesses) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _unread_lines(table: Table, guesses: Guesses) -> list[str]:
+    unread = [column for column in table.columns if column and column not in guesses.used]
+    if not guesses.of_births:
+        unread = [column for column in unread if not is_eurocat_column(column)]
+    headers = _one_line(", ".join(map(table.header_of, unread)))
+    if guesses.of_births:
+        return [f"# Not named below: {headers}", ""] if unread else []
+    lines = ["# Only EUROCAT's columns are stored, and those that you list here."]
+    if unread:
+        lines.append(f"# Not read, and not stored: {headers}")
+    return [*lines, "keep = []", ""]
+
+
 def _rule_lines(column: str, guess: Guess) -> list[str]:
     rule = dict(guess.rule)
     values = rule.pop("values", None)
@@ -64,9 +77,10 @@ def _rule_lines(column: str, guess: Guess) -> list[str]:
         lines = [f"{column} = {_toml(rule['from'])}"]
     else:
         lines = [f"{column} = {_toml(rule)}"]
-    if not guess.confident:
+    if not guess.is_complete:
         lines = [f"# {line}" for line in lines]
-    return ["", f"# {_one_line(guess.comment)}", *lines, ""] if guess.comment else lines
+    comment = f"{guess.doubt} {guess.advice}".strip()
+    return ["", f"# {_one_line(comment)}", *lines, ""] if comment else lines
 
 
 def _lacking(guesses: Guesses) -> list[str]:

@@ -1,100 +1,114 @@
 """This module guesses, from a table's headers and values, which of its columns are ours."""
 
-import re
 from collections import Counter
-from dataclasses import dataclass, field
-from datetime import date
-from statistics import median
 
-from monitor.formats.births_file import BIRTHS_COLUMNS
+from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
 from monitor.formats.cases import names
 from monitor.formats.cases.diagnoses import codes_in
-from monitor.formats.cases.values import CODINGS, reading_of
-from monitor.formats.tabular.dates import read_dates
-from monitor.formats.tabular.month_names import in_english
-from monitor.formats.tabular.numbers import parse_number
+from monitor.formats.cases.values import CODINGS
+from monitor.formats.layouts.conditions import has_anomaly
+from monitor.formats.layouts.guesses import Guess, Guesses
+from monitor.formats.layouts.guessing_dates import DATE_PARTS, dated_columns, guess_dates
+from monitor.formats.layouts.guessing_values import filled_cells, guess_values
+from monitor.formats.layouts.headers import column_named, is_of_mother, is_of_parent, mentions
 from monitor.formats.tabular.table import Table, column_key
-from monitor.registry.missing import is_missing
-from monitor.registry.records import DIAGNOSIS_COLUMN, age_band
+from monitor.messages import by_audience, gettext as _, joined
+from monitor.registry.records import DIAGNOSIS_COLUMN
 from monitor.settings import CodeSystem
 
-_DATE_PARTS = {
-    "year": "year birthyear yearofbirth yob ano anno annee jahr geburtsjahr jaar rok ar vuosi",
-    "month": "month birthmonth monthofbirth mes mese mois monat geburtsmonat maand miesiac",
-    "day": "day birthday dayofbirth dia giorno jour tag dag dzien",
-}
 _COUNTS = {
-    "total": "total births totalbirths n count nascimentos nacimientos naissances nascite geburten geboorten",
+    "total": "total births totalbirths n count nascimentos nacimientos naissances nascite geburten geboorten "
+    "obsvalue",
     "live": "live livebirths liveborn nascidosvivos nacidosvivos nativivi lebendgeborene",
     "still": "still stillbirths stillborn natimortos mortinatos natimorti totgeborene",
 }
-_FOREIGN_LABELS = {
-    "sex": {
-        "1": "m h male masculino masculin maschio maschile mannlich hombre varon man jongen garcon",
-        "2": "f w v female feminino femenino feminin femmina femminile weiblich mujer vrouw meisje fille",
-    },
-    "type": {
-        "1": "live alive vivo nascidovivo nacidovivo vivant nevivant natovivo lebendgeburt",
-        "2": "still natimorto mortinato mortne natomorto totgeburt",
-        "4": "top img ivg terminated",
-    },
-}
-MOST_LABELS = 25
+_OF_THE_BABY = ("birth_date", "sex", "weight", "numloc")
+_NUMBER = "no nr num number nummer numero"
+_AGE = "age alter edad idade eta leeftijd wiek alder"
 _FEWEST_CODES_TO_JUDGE_BY = 10
 
 
-@dataclass
-class Guess:
-    """A guess is a rule for one of our columns, in the layout's own words."""
-
-    rule: dict[str, object]
-    comment: str = ""
-    confident: bool = True
-    """If not, it is written as a comment."""
-
-
-@dataclass
-class Guesses:
-    of_births: bool = False
-    columns: dict[str, Guess] = field(default_factory=dict)
-    settings: dict[str, tuple[object, str]] = field(default_factory=dict)
-    """Each value comes with its reason."""
-    used: set[str] = field(default_factory=set)
-
-    def add(self, ours: str, table: Table, theirs: str, comment: str = "") -> Guess:
-        self.used.add(theirs)
-        self.columns[ours] = Guess({"from": table.header_of(theirs)}, comment)
-        return self.columns[ours]
-
-
 def guess_layout(table: Table) -> Guesses:
-    columns = [column for column in table.columns if column]
-    diagnoses = [c for c in columns if DIAGNOSIS_COLUMN.fullmatch(c) or names.holds_diagnoses(table, c)]
-    guesses = Guesses(of_births=not diagnoses and any(_named(columns, words) for words in _COUNTS.values()))
-    if guesses.of_births:
-        _guess_births(table, columns, guesses)
-        return guesses
-    for ours in names.OTHER_NAMES:
-        if theirs := _column_meaning(ours, [c for c in columns if c not in (*diagnoses, *guesses.used)]):
+    return guess_births(table) if looks_like_births(table) else guess_cases(table)
+
+
+def looks_like_births(table: Table) -> bool:
+    """Say whether a table counts births, and so has no row for each baby."""
+    if _diagnosis_columns(table):
+        return False
+    has_counts = any(column_named(table, words) for words in _COUNTS.values())
+    # One date, such as that of the last update, may stand in every row of a table of counts.
+    has_birthdays = any(len(filled_cells(table, column)) > 1 for column in dated_columns(table))
+    return has_counts_of_births(table) or (has_counts and not has_birthdays)
+
+
+def other_kind(table: Table, *, of_cases: bool) -> str | None:
+    """Say what a table looks like, if it was given as cases and counts births, or the reverse."""
+    if of_cases and looks_like_births(table):
+        likeness = _("{file} looks like a table of numbers of births, and not of cases.", file=table.name)
+        command = _("Import it with `monitor import births`.")
+        return by_audience(terminal=joined([likeness, command]), browser=likeness)
+    if not of_cases and _diagnosis_columns(table) and not has_counts_of_births(table):
+        likeness = _(
+            "{file} looks like a file of cases: it has a row for each baby, with diagnoses.", file=table.name
+        )
+        terminal = _(
+            "Import it with `monitor import cases`. If it has every birth, healthy babies included, a layout "
+            "with one_row_per_birth = true counts its rows."
+        )
+        browser = _(
+            "If it has every birth, healthy babies included, match “Date of birth”, and its rows are counted."
+        )
+        return joined([likeness, by_audience(terminal=terminal, browser=browser)])
+    return None
+
+
+def guess_births(table: Table) -> Guesses:
+    guesses = Guesses(of_births=True)
+    words = {
+        "centre": f"centre {names.OTHER_NAMES['centre']}",
+        "year": f"{DATE_PARTS['year']} timeperiod",
+        **_COUNTS,
+        "id": f"id code residmo {names.OTHER_NAMES['residmo']}",
+    }
+    for ours, others in words.items():
+        if theirs := column_named(table, others):
             guesses.add(ours, table, theirs)
-    _guess_date(table, columns, guesses)
-    _guess_diagnoses(table, diagnoses, guesses)
-    for ours in CODINGS.keys() & guesses.columns.keys():
-        _guess_values(table, ours, guesses.columns[ours])
-    _guess_numbering(table, guesses)
-    _guess_area_length(table, guesses)
-    guesses.used.update(filter(names.is_ours, columns))
+    guesses.used.update(column for column in table.columns if column in BIRTHS_COLUMNS)
     return guesses
 
 
-def _named(columns: list[str], words: str) -> str | None:
-    return next((column for column in columns if names.squashed(column) in words.split()), None)
+def guess_cases(table: Table) -> Guesses:
+    guesses, diagnoses = Guesses(), _diagnosis_columns(table)
+    columns = [column for column in table.columns if column and column not in diagnoses]
+    for ours in names.OTHER_NAMES:
+        free = [column for column in columns if column not in guesses.used]
+        if ours != "birth_date" and (theirs := _column_meaning(table, ours, free)):
+            guesses.add(ours, table, theirs)
+    free = [column for column in columns if column not in guesses.used]
+    guess_dates(table, guesses, _column_meaning(table, "birth_date", free))
+    _guess_diagnoses(table, diagnoses, guesses)
+    _guess_anomalies_only(table, diagnoses, guesses)
+    for ours in CODINGS.keys() & guesses.columns.keys():
+        guess_values(table, ours, guesses.columns[ours])
+    _guess_numbering(table, guesses)
+    _guess_area_length(table, guesses)
+    guesses.used.update(filter(names.is_ours, columns))
+    _leave_doubtful_columns_unread(guesses)
+    return guesses
 
 
-def _column_meaning(ours: str, columns: list[str]) -> str | None:
+def _diagnosis_columns(table: Table) -> list[str]:
+    columns = filter(None, table.columns)
+    return [c for c in columns if DIAGNOSIS_COLUMN.fullmatch(c) or names.holds_diagnoses(table, c)]
+
+
+def _column_meaning(table: Table, ours: str, columns: list[str]) -> str | None:
     """Match a header by its whole name, or else by one word of it, as in cat_gestacao."""
     if ours in columns:
         return ours
+    if ours in _OF_THE_BABY:
+        columns = [column for column in columns if not is_of_parent(table.header_of(column))]
     words = names.OTHER_NAMES[ours].split()
     whole = [
         column for column in columns if not names.is_ours(column) and names.likely_meaning(column) == ours
@@ -104,42 +118,11 @@ def _column_meaning(ours: str, columns: list[str]) -> str | None:
     partly = [
         column for column in columns if informative.intersection(map(names.squashed, column.split("_")))
     ]
+    if ours == "agemo":
+        partly += [
+            c for c in columns if is_of_mother(header := table.header_of(c)) and mentions(header, _AGE)
+        ]
     return next(iter(whole + partly), None)
-
-
-def _filled(table: Table, column: str) -> list[str]:
-    return [cell for cell in dict.fromkeys(table.peek(column)) if not is_missing(cell)]
-
-
-def _guess_births(table: Table, columns: list[str], guesses: Guesses) -> None:
-    words = {"year": _DATE_PARTS["year"], **_COUNTS, "id": f"id code residmo {names.OTHER_NAMES['residmo']}"}
-    for ours, others in {"centre": f"centre {names.OTHER_NAMES['centre']}", **words}.items():
-        if theirs := _named(columns, others):
-            guesses.add(ours, table, theirs)
-    guesses.used.update(column for column in columns if column in BIRTHS_COLUMNS)
-
-
-def _guess_date(table: Table, columns: list[str], guesses: Guesses) -> None:
-    if "birth_date" in guesses.columns:
-        return
-    parts = {part: column for part, words in _DATE_PARTS.items() if (column := _named(columns, words))}
-    dated = [column for column in columns if column not in guesses.used and _holds_dates(table, column)]
-    if "year" in parts and "month" in parts and ("day" in parts or not dated):
-        comment = "" if "day" in parts else "With no day, these cases cannot be scanned by date."
-        guesses.columns["birth_date"] = Guess({p: table.header_of(c) for p, c in parts.items()}, comment)
-        guesses.used.update(parts.values())
-    elif dated:
-        others = ", ".join(map(table.header_of, dated[1:]))
-        comment = f"Check this: {others} also holds dates." if others else "It is the only column of dates."
-        guesses.add("birth_date", table, dated[0], comment).confident = not others
-
-
-def _holds_dates(table: Table, column: str) -> bool:
-    cells = _filled(table, column)[:300]
-    translated, _ = in_english(cells)
-    spellings = [translated.get(cell, cell) for cell in cells]
-    whole = [day for day in read_dates(spellings, date.today()).dates.values() if day.exact]
-    return len(whole) > 0.9 * len(cells)
 
 
 def _guess_diagnoses(table: Table, columns: list[str], guesses: Guesses) -> None:
@@ -150,89 +133,69 @@ def _guess_diagnoses(table: Table, columns: list[str], guesses: Guesses) -> None
         if names.is_ours(column):
             guesses.add(column, table, column)
         elif not names.is_known_unread(column):
-            guesses.add(next(free), table, column, "It holds ICD-10 codes. Check that they are the baby's.")
-    codes = {code for column in columns for cell in _filled(table, column) for code in codes_in(cell)}
+            doubt = _("It holds ICD-10 codes. Check that they are the baby’s.")
+            guesses.add(next(free), table, column, doubt, is_sure=not is_of_parent(table.header_of(column)))
+    codes = {code for column in columns for cell in filled_cells(table, column) for code in codes_in(cell)}
     longest = max(map(len, codes), default=0)
     if longest > 5:
         system: CodeSystem = "icd10-cm"
-        guesses.settings["code_system"] = system, "Some codes have six characters or more."
+        guesses.settings["code_system"] = system, _("Some codes have six characters or more.")
     elif longest < 5 and len(codes) >= _FEWEST_CODES_TO_JUDGE_BY:
-        guesses.settings["code_system"] = "icd10", "No code has the fifth character that BPA adds."
+        guesses.settings["code_system"] = "icd10", _("No code has the fifth character that BPA adds.")
 
 
-def _guess_values(table: Table, ours: str, guess: Guess) -> None:
-    theirs = str(guess.rule["from"])
-    cells = _filled(table, theirs)
-    numbers = [number for cell in cells if (number := parse_number(cell.replace(",", "."))) is not None]
-    typical = median(numbers) if numbers else None
-    if ours == "gestlength" and typical and 100 < typical < 330:
-        guess.rule["unit"], guess.comment = "days", "Its values are too large to be weeks."
-    elif ours == "weight" and typical and typical < 10 and not all(map(_is_grouped, cells)):
-        guess.rule["unit"], guess.comment = "kg", "Its values are too small to be grams."
-    elif unreadable := [cell for cell in cells if reading_of(ours, cell) is None]:
-        _guess_labels(ours, guess, sorted(unreadable), table.labels.get(column_key(theirs), {}))
-    elif numbers and CODINGS[ours].labels and column_key(theirs) != ours:
-        guess.comment = f"Check that its numbers mean the same. {CODINGS[ours].how_to_write}."
-
-
-def _is_grouped(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d[.,]\d{3}", cell))
-
-
-def _guess_labels(ours: str, guess: Guess, labels: list[str], meanings: dict[str, str]) -> None:
-    how = CODINGS[ours].how_to_write
-    if len(labels) > MOST_LABELS:
-        guess.comment, guess.confident = f"Many of its values cannot be read. {how}.", False
-        return
-    values = {label: label_meaning(ours, meanings.get(label, label)) for label in labels}
-    guess.rule["values"] = {label: value or "" for label, value in values.items()}
-    if ours == "agemo" and all(values.values()):
-        guess.comment = "Each band stands as its middle, which is enough to adjust for age."
-    elif ours == "gestlength" and not any(values.values()):
-        guess.comment = "Bands of weeks are too rough to date a conception by, so this is left out."
-        guess.confident = False
-    elif all(values.values()):
-        guess.comment = f"Check these. {how}."
-    else:
-        guess.comment, guess.confident = f"Fill in the blanks, then take the # off. {how}.", False
-
-
-def label_meaning(ours: str, label: str) -> str | None:
-    if ours == "agemo":
-        ages = [int(age) for age in re.findall(r"\d+", label)]
-        if len(ages) == 2 and age_band(ages[0]) == age_band(ages[1]):
-            return str(sum(ages) // 2)
-        if len(ages) == 1 and (ages[0] <= 20 or ages[0] >= 44):
-            return str(ages[0] - 1 if ages[0] <= 20 else ages[0] + 1)
-    known = _FOREIGN_LABELS.get(ours, {})
-    return next((value for value, words in known.items() if names.squashed(label) in words.split()), None)
+def _guess_anomalies_only(table: Table, columns: list[str], guesses: Guesses) -> None:
+    """A file of all deaths or discharges has a code in every row, but few of them are anomalies."""
+    columns = [column for column in columns if column in guesses.used]
+    cells = {cell for column in columns for cell in table.peek(column)}
+    coded, anomalies = set(filter(codes_in, cells)), set(filter(has_anomaly, cells))
+    rows = list(zip(*map(table.peek, columns), strict=True))
+    with_anomaly = sum(not anomalies.isdisjoint(row) for row in rows)
+    with_code = sum(not coded.isdisjoint(row) for row in rows)
+    if 0 < 2 * with_anomaly < with_code:
+        conditions = [{"column": table.header_of(column), "has_anomaly": True} for column in columns]
+        reason = _("Most rows have a diagnosis but no anomaly, so only those with an anomaly are taken.")
+        guesses.settings["case_if"] = conditions, reason
 
 
 def _guess_numbering(table: Table, guesses: Guesses) -> None:
+    numbers = column_named(table, _NUMBER)
+    if "numloc" not in guesses.columns and numbers and len(filled_cells(table, numbers)) == len(table):
+        guesses.add("numloc", table, numbers, _("Check that a case keeps this number in every file."))
     if "numloc" not in guesses.columns:
-        comment = (
+        advice = (
             "No column of case numbers was found. If there is one, name it: corrections are matched by it."
         )
-        guesses.columns["numloc"] = Guess({"number_rows": True}, comment)
+        guesses.columns["numloc"] = Guess({"number_rows": True}, advice=advice)
         return
     numloc = guesses.columns["numloc"]
     centre, born = (guesses.columns.get(column, Guess({})).rule for column in ("centre", "birth_date"))
     keys = [table.peek(str(header)) for header in (centre.get("from", "centre"), numloc.rule["from"])]
     dates = table.peek(str(born.get("from") or born.get("year")))
     cases = Counter(zip(*keys, strict=True))
-    babies = Counter(zip(*keys, dates, strict=True))
+    babies = Counter(baby for baby in zip(*keys, dates, strict=True) if baby[-1]) or cases
     if len(babies) > 1.1 * len(cases):
         numloc.rule["restarts_each_year"] = True
-        numloc.comment = "Its numbers come again with other birth dates, so each gets its year in front."
-    if len(table) > 1.1 * len(babies):
-        guesses.settings["gather_rows"] = True, "Cases have several rows, as with one for each diagnosis."
+        numloc.doubt = _("Its numbers come again with other birth dates, so each gets its year in front.")
+    if len(table) > 1.1 * max(len(babies), len(cases)):
+        guesses.settings["gather_rows"] = True, _("Cases have several rows, as with one for each diagnosis.")
 
 
 def _guess_area_length(table: Table, guesses: Guesses) -> None:
     if guess := guesses.columns.get("residmo"):
-        ids = set(_filled(table, str(guess.rule["from"])))
+        ids = set(filled_cells(table, str(guess.rule["from"])))
         shortest = min(map(len, ids), default=0)
         longer = [area for area in ids if len(area) > shortest]
         if shortest > 3 and 2 * sum(area[:shortest] in ids for area in longer) > len(longer):
             guess.rule["length"] = shortest
-            guess.comment = "Its longer ids begin with its shorter ones, so all are cut to one length."
+            guess.doubt = _("Its longer ids begin with its shorter ones, so all are cut to one length.")
+
+
+def _leave_doubtful_columns_unread(guesses: Guesses) -> None:
+    """A column that has one of our names would be read even though its guess is not taken."""
+    doubtful = [str(guess.rule["from"]) for guess in guesses.columns.values() if not guess.is_sure]
+    if unread := [header for header in doubtful if names.is_ours(column_key(header))]:
+        guesses.settings["unread"] = (
+            unread,
+            _("These columns are in doubt. Take one off this list to read it."),
+        )

@@ -4,11 +4,17 @@ import re
 import unicodedata
 
 from monitor.formats.cases.names import squashed
+from monitor.formats.tabular.table import Table
 
 MOTHER = "mother maternal materna materno mutter moeder madre mere mae mom mum mat matki mor moder aidin"
 FATHER = "father paternal paterna paterno vater vader padre pere pai dad ojca ojciec far fader isan"
 BABY = "baby child infant newborn fetus kind kindes enfant bebe nino crianca bambino neonato dziecka barn"
 _SHORTEST_STEM = 6
+
+
+def column_named(table: Table, names: str) -> str | None:
+    """Find the first column whose whole name is one of these."""
+    return next((column for column in table.columns if squashed(column) in names.split()), None)
 
 
 def words_of(header: str) -> list[str]:
@@ -25,7 +31,7 @@ def mentions(header: str, words: str) -> bool:
 
 def is_of_mother(header: str) -> bool:
     # Brazil's headers run together, as in DTNASCMAE.
-    return mentions(header, MOTHER) or squashed(header).endswith("mae") or squashed(header) == "mdob"
+    return mentions(header, MOTHER) or bool(re.fullmatch(r".*mae|m(?:at|om|um)?dob", squashed(header)))
 
 
 def is_of_parent(header: str) -> bool:

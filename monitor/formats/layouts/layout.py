@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from monitor.formats.births_file import BIRTHS_COLUMNS
-from monitor.formats.cases.names import SINGLE_COLUMNS, is_ours, likely_meaning
+from monitor.formats.cases.names import SINGLE_COLUMNS, is_ours, likely_meaning, may_be_unreadable
 from monitor.formats.cases.values import CODINGS
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import column_key
@@ -130,6 +130,12 @@ class Layout(_Part):
     def rule(self, column: str) -> ColumnRule:
         return self.columns.get(column) or ColumnRule()
 
+    def headers(self) -> list[str]:
+        """List the file's columns that the rules and the conditions name."""
+        conditions = (*self.keep_if, *self.leave_out_if, *self.case_if)
+        read = [header for column, rule in self.columns.items() for header in rule.headers(column)]
+        return [*read, *(condition.column for condition in conditions)]
+
     @field_validator("positions")
     @classmethod
     def _in_order(cls, positions: dict[str, tuple[int, int]]) -> dict[str, tuple[int, int]]:
@@ -188,11 +194,11 @@ def _require_fitting(column: str, rule: ColumnRule) -> None:
         raise ValueError(_("gives {column} a year, which only birth_date takes", column=column))
     if (rule.number_rows or rule.restarts_each_year) and column != "numloc":
         raise ValueError(_("gives {column} a way of numbering, which only numloc takes", column=column))
-    if rule.is_lenient and column not in CODINGS:
+    if rule.is_lenient and not may_be_unreadable(column):
         raise ValueError(
             _(
                 "gives {column} unreadable, which only {columns} take",
                 column=column,
-                columns=", ".join(CODINGS),
+                columns=", ".join(["birth_date", "syndrome", "malfo1", *CODINGS]),
             )
         )

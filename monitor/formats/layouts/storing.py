@@ -26,7 +26,8 @@ def unstored_columns(table: Table, layout: Layout) -> frozenset[str]:
     """Give the columns of a table, once it is laid out, that are left out of its records."""
     if layout.keep is None:
         return frozenset()
-    kept, unread = set(map(column_key, layout.keep)), set(map(column_key, layout.unread))
+    kept = {column for header in layout.keep for column in table.columns_named(header)}
+    unread = set(map(column_key, layout.unread))
     unstored = set()
     for column, header in zip(table.columns, table.headers, strict=True):
         is_moved_aside = column.endswith(AS_GIVEN) and column != column_key(header)

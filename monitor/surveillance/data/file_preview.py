@@ -10,18 +10,27 @@ from monitor.errors import InputError
 from monitor.formats.axes import measured_columns
 from monitor.formats.births_file import has_counts_of_births
 from monitor.formats.layouts.applying import Content, needed_for
-from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, find_layout, named_layouts, read_layout
-from monitor.formats.layouts.guessing import guess_layout
-from monitor.formats.layouts.layout import Layout
+from monitor.formats.layouts.catalogue import (
+    DEFAULT_LAYOUT,
+    MATCHED_IN_BROWSER,
+    find_layout,
+    named_layouts,
+    read_layout,
+)
+from monitor.formats.layouts.columns import year_in_name
+from monitor.formats.layouts.guesses import Guesses
+from monitor.formats.layouts.guessing import guess_layout, looks_like_births, other_kind
+from monitor.formats.layouts.layout import Constant, Layout
+from monitor.formats.layouts.personal_columns import personal_content
+from monitor.formats.layouts.storing import is_eurocat_column
 from monitor.formats.place_file import AREA_COLUMNS
-from monitor.formats.tabular.filling import looks_like_figure
+from monitor.formats.tabular.headers import require_header_row
 from monitor.formats.tabular.reader import ALL_SHEETS, Table, TableSearch, find_tables
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.text import read_bytes
 from monitor.messages import gettext as _, joined
 from monitor.registry.missing import is_missing
 from monitor.surveillance.data.known_areas import map_table_settings
-from monitor.surveillance.data.layouts import require_named_columns
 from monitor.surveillance.workspace import Workspace
 
 TableKind = Content | Literal["places"]
@@ -43,6 +52,17 @@ class SeenColumn(NamedTuple):
     examples: list[str]
     values: list[SeenValue]
     """A column with very many values lists only those that are not plain numbers."""
+    doubt: str | None
+    personal_content: str | None
+    """This says what the column seems to hold, if that is names, addresses or the like."""
+
+
+class Reading(NamedTuple):
+    """This is what the user has said of how a file is to be read."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    positions: Mapping[str, tuple[int, int]] = {}
 
 
 @dataclass(frozen=True)
@@ -53,48 +73,57 @@ class FilePreview:
     sheets: list[str]
     layout: Layout
     layout_name: str | None
-    """The name is None if no layout suits the file, and this one is a guess."""
+    """The name is None if this layout is a guess, or for another reason must be checked before it is used."""
     warnings: list[str]
+    other_kind: str | None
+    """This says what the file looks like, if cases seem to be given as births, or the reverse."""
+    reasons: dict[str, str]
+    """Each setting of the layout that was guessed has its reason."""
 
     def has(self, headers: Sequence[str]) -> bool:
         return bool(headers) and {column.key for column in self.columns}.issuperset(map(column_key, headers))
 
 
 def preview_file(
-    home: Workspace, paths: Sequence[Path], kind: TableKind, sheet: str | None, registry: str | None
+    home: Workspace, paths: Sequence[Path], kind: TableKind, reading: Reading, registry: str | None
 ) -> FilePreview:
     """Preview the first file's columns, with the values of every file and sheet that has them."""
     settings = home.settings.importing if kind in ("cases", "births") else map_table_settings(home)
-    search = TableSearch((), settings.columns, settings.encoding, [sheet or ALL_SHEETS])
-    first, *others = (_tables(path, search) for path in paths)
     layouts, warnings = _readable_layouts(home)
+    encoding, sheets = reading.encoding or settings.encoding, [reading.sheet or ALL_SHEETS]
+    search = TableSearch((), settings.columns, encoding, sheets, reading.positions)
+    first = _tables(paths[0], search)
+    if first[0].seems_fixed_width and (positions := _saved_positions(layouts, kind)):
+        search = replace(search, positions=positions)
+        first = _tables(paths[0], search)
+    layouts = {name: layout for name, layout in layouts.items() if layout.positions == search.positions}
     suited = [(table, _suitable_layout(home, layouts, table, kind, registry)) for table in first]
     table, name = max(suited, key=lambda pair: (pair[1] is not None, len(pair[0].columns)))
     if name is None:
-        require_named_columns(table, paths[0])
-    alike = [
-        each
-        for tables in (first, *others)
-        for each in tables
-        if 2 * _shared(each, table) > len(table.columns)
-    ]
-    sheets = [*(each.sheet for each in first if each.sheet), *first[0].unread_sheets]
+        require_header_row(table)
+    guesses = _guesses(table, kind) if name in (None, DEFAULT_LAYOUT) else Guesses()
+    if name and not {"unread", "case_if"} & guesses.settings.keys():
+        layout, name = _for_this_file(find_layout(name, home.folder, home.folder), name, table)
+    else:
+        layout, name = guesses.as_layout(), None
+    every = [*first, *(each for path in paths[1:] for each in _tables(path, search))]
+    alike = [each for each in every if 2 * _shared(each, table) > len(table.columns)] or [table]
+    titles = [*(each.sheet for each in first if each.sheet), *first[0].unread_sheets]
+    doubts = guesses.doubts()
+    table.name = paths[0].name
     return FilePreview(
-        [_seen(table, column, alike or [table]) for column in table.columns if column],
-        sheets if len(sheets) > 1 else [],
-        find_layout(name, home.folder, home.folder) if name else _guessed(table, kind),
+        [_seen(table, column, alike, doubts) for column in table.columns if column],
+        titles if len(titles) > 1 else [],
+        layout.model_copy(update={"positions": search.positions}),
         name,
         warnings,
+        other_kind(table, of_cases=kind == "cases") if name is None and kind != "places" else None,
+        {setting: reason for setting, (value, reason) in guesses.settings.items()},
     )
 
 
 def _tables(path: Path, search: TableSearch) -> list[Table]:
-    content = read_bytes(path)
-    tables = find_tables(content, str(path), search)
-    if any(looks_like_figure(header) for table in tables for header in table.headers):
-        # The fullest row was taken. A header that has a blank cell, as R and pandas write, may be above it.
-        above = {t.sheet: t for t in find_tables(content, str(path), replace(search, expected=[""]))}
-        tables = [_better_headed(table, above.get(table.sheet, table)) for table in tables]
+    tables = find_tables(read_bytes(path), str(path), search)
     for table in tables:
         # A layout must call a column by the name that [import.columns] gives it.
         pairs = zip(table.headers, table.columns, strict=True)
@@ -102,24 +131,40 @@ def _tables(path: Path, search: TableSearch) -> list[Table]:
     return tables
 
 
-def _better_headed(table: Table, other: Table) -> Table:
-    def words(headers: Sequence[str]) -> int:
-        return sum(not (looks_like_figure(each) or each.startswith("column_")) for each in headers if each)
+def _saved_positions(layouts: Mapping[str, Layout], kind: TableKind) -> Mapping[str, tuple[int, int]]:
+    return next(
+        (each.positions for each in layouts.values() if each.positions and needed_for(each, kind)), {}
+    )
 
-    return other if len(other) > len(table) and words(other.headers) > words(table.headers) else table
+
+def _for_this_file(layout: Layout, name: str, table: Table) -> tuple[Layout, str | None]:
+    """Give a layout with its name, or with none if it says something that may hold for one file only."""
+    born = layout.rule("birth_date")
+    if isinstance(born.year, Constant) and (year := year_in_name(table)):
+        born = born.model_copy(update={"year": Constant(constant=year)})
+        layout = layout.model_copy(update={"columns": layout.columns | {"birth_date": born}})
+    is_dated = isinstance(born.year, Constant) or layout.rule("year").constant
+    has_constants = any(rule.constant for column, rule in layout.columns.items() if column != "centre")
+    # Any fixed-width file fits any positions.
+    needs_a_look = (
+        is_dated or layout.positions or (has_constants and layout.description == MATCHED_IN_BROWSER)
+    )
+    return layout, None if needs_a_look else name
 
 
 def _shared(table: Table, other: Table) -> int:
     return sum(column in table.columns for column in other.columns)
 
 
-def _seen(table: Table, column: str, alike: Sequence[Table]) -> SeenColumn:
+def _seen(table: Table, column: str, alike: Sequence[Table], doubts: Mapping[str, str]) -> SeenColumn:
     counts = Counter(cell for each in alike for cell in each.peek(column))
     filled = [cell for cell in counts if not is_missing(cell)]
     kept = filled if len(filled) <= _MOST_VALUES else [cell for cell in filled if not cell.isdecimal()]
     labels = table.labels.get(column, {})
     values = sorted(SeenValue(cell, labels.get(cell, ""), counts[cell]) for cell in kept[:_MOST_VALUES])
-    return SeenColumn(table.header_of(column), column, filled[:_EXAMPLES], values)
+    header = table.header_of(column)
+    personal = None if is_eurocat_column(column) else personal_content(header, table.peek(column))
+    return SeenColumn(header, column, filled[:_EXAMPLES], values, doubts.get(header), personal)
 
 
 def _readable_layouts(home: Workspace) -> tuple[dict[str, Layout], list[str]]:
@@ -147,10 +192,7 @@ def _suitable_layout(
     ranks = {}
     for name, layout in layouts.items():
         needed = needed_for(layout, kind)
-        known = [
-            *layout.unread,
-            *(h for column, rule in layout.columns.items() for h in rule.headers(column)),
-        ]
+        known = [*layout.unread, *layout.headers(), *(layout.keep or ())]
         unknown = {c for c in table.columns if c and not c.isdecimal()} - set(map(column_key, known))
         if needed and table.has(*needed) and not (is_ours and unknown):
             ranks[name] = bool(registry) and layout.rule("centre").constant != registry, len(unknown)
@@ -165,21 +207,12 @@ def _has_our_columns(table: Table, kind: TableKind) -> bool:
     return has_counts_of_births(table) and (kind == "births" or any(map(table.has, AREA_COLUMNS)))
 
 
-def _guessed(table: Table, kind: TableKind) -> Layout:
-    """Guess a layout. It has the doubtful guesses too, since a person is about to check each."""
+def _guesses(table: Table, kind: TableKind) -> Guesses:
+    guesses = Guesses()
     if kind == "places":
         axes, lonlat = measured_columns(table) or ((), False)
-        named = zip(("lon", "lat") if lonlat else ("x", "y"), map(table.header_of, axes), strict=False)
-        return Layout.model_validate({"columns": dict(named)})
-    guesses = guess_layout(table)
-    if guesses.of_births == (kind == "cases"):
-        return Layout()
-    settings = {name: value for name, (value, _) in guesses.settings.items()}
-    # A label that could not be guessed must be asked about, and not be read as blank.
-    columns = {
-        column: {name: said for name, said in guess.rule.items() if guess.confident or name != "values"}
-        for column, guess in guesses.columns.items()
-    }
-    if "gestlength" in columns and not guesses.columns["gestlength"].confident:
-        del columns["gestlength"]  # Bands of weeks are too rough to date a conception by.
-    return Layout.model_validate({**settings, "columns": columns})
+        for ours, theirs in zip(("lon", "lat") if lonlat else ("x", "y"), axes, strict=False):
+            guesses.add(ours, table, theirs)
+    elif looks_like_births(table) != (kind == "cases"):
+        guesses = guess_layout(table)
+    return guesses

@@ -12,10 +12,9 @@ from monitor.formats.layouts.catalogue import OWN_FOLDER, SHIPPED, named_layouts
 from monitor.formats.layouts.drafting import draft_text, layout_text
 from monitor.formats.layouts.guessing import guess_layout
 from monitor.formats.layouts.layout import Layout
-from monitor.formats.tabular.filling import looks_like_figure
-from monitor.formats.tabular.reader import Table, TableSearch, find_tables
+from monitor.formats.tabular.headers import require_header_row
+from monitor.formats.tabular.reader import TableSearch, find_tables
 from monitor.formats.tabular.text import read_bytes
-from monitor.messages import gettext as _
 from monitor.surveillance.workspace import SETTINGS_FILE, workspace_folder
 
 
@@ -29,7 +28,7 @@ def layout_draft(
     """Look at a file's headers and values, and write a commented layout to correct."""
     search = TableSearch(sheets=[sheet] if sheet else [])
     table, *_ = find_tables(read_bytes(Path(file)), str(file), search)
-    require_named_columns(table, file)
+    require_header_row(table)
     guesses = guess_layout(table)
     text = re.sub(r"\n{3,}", "\n\n", draft_text(table, Path(file).name, guesses))
     path = Path(out)
@@ -43,19 +42,11 @@ def layout_draft(
         file=path,
         text=text,
         content="births" if guesses.of_births else "cases",
-        columns={column: guess.rule for column, guess in guesses.columns.items() if guess.confident},
-        to_complete=[column for column, guess in guesses.columns.items() if not guess.confident],
+        columns={column: guess.rule for column, guess in guesses.columns.items() if guess.is_complete},
+        to_complete=[column for column, guess in guesses.columns.items() if not guess.is_complete],
         fitting_layouts=[name for name, layout in layouts.items() if fits(table, read_layout(layout))],
         warnings=table.warnings,
     )
-
-
-def require_named_columns(table: Table, file: PathLike) -> None:
-    headers = [header for header in table.headers if header and not re.fullmatch(r"(19|20)\d\d", header)]
-    if not table.rows or 2 * sum(map(looks_like_figure, headers)) >= len(headers):
-        raise InputError(
-            _("{file} has no header with rows under it. Add a row that names the columns.", file=file)
-        )
 
 
 def save_layout(workspace: Path, layout: Layout, wanted_name: str) -> str:

@@ -8,14 +8,14 @@ from flask.typing import ResponseReturnValue
 from flask_login import current_user
 
 from monitor.errors import InputError, require_known
-from monitor.formats.layouts.layout import Layout
+from monitor.formats.layouts.layout import Correction, Layout
 from monitor.formats.tabular.dates import Order
 from monitor.messages import gettext as _
 from monitor.registry.coding_systems import SYSTEM_NAMES
-from monitor.surveillance.data.file_preview import FilePreview, TableKind
-from monitor.web import matching, tasks
-from monitor.web.import_kinds import IMPORT_KINDS, ImportPlan
-from monitor.web.meanings import MEANINGS, label_without_unit
+from monitor.surveillance.data.file_preview import FilePreview, Reading, TableKind
+from monitor.web import matching, matching_options, matching_values, tasks
+from monitor.web.import_kinds import ENCODINGS, IMPORT_KINDS, ImportPlan
+from monitor.web.meanings import VALUE_NAMES, label_without_unit
 from monitor.web.permissions import for_editors, takes_uploads
 from monitor.web.queries import queries
 from monitor.web.site import page
@@ -73,7 +73,7 @@ def _examine(upload: Upload) -> ResponseReturnValue:
         if preview:
             upload.preview = preview
             upload.plan = upload.plan.with_layout(preview.layout, preview.layout_name)
-            if upload.trial and matching.has_new_values(preview.layout, preview.columns):
+            if upload.trial and matching_values.has_new_values(preview.layout, preview.columns):
                 upload.trial = None
                 return values
         return review if upload.trial else columns
@@ -97,6 +97,7 @@ def review(key: str) -> ResponseReturnValue:
         holdings=queries().holdings(),
         label_of=label_without_unit,
         systems=SYSTEM_NAMES,
+        encodings=ENCODINGS,
         names=queries().subgroup_names(),
         preferred_layout=queries().settings.importing.layout,
     )
@@ -106,14 +107,55 @@ def review(key: str) -> ResponseReturnValue:
 def change_options(key: str) -> ResponseReturnValue:
     upload, order = _open_upload(key), forms.text("date_order")
     require_known(_("order of dates"), [order] if order else [], get_args(Order))
-    texts: dict[str, Any] = {name: forms.text(name) for name in ("registry", "sheet", "id_field", "layer")}
+    texts: dict[str, Any] = {name: forms.text(name) for name in ("registry", "id_field", "layer")}
+    encoding = forms.text("encoding")
+    require_known(_("character set"), [encoding] if encoding else [], ENCODINGS)
+    positions = matching_options.positions_from(forms.text("positions") or "")
+    reading = Reading(forms.text("sheet"), encoding, positions)
     plan = replace(
-        upload.plan, **texts, date_order=cast(Order | None, order), replace="replace" in request.form
+        upload.plan,
+        **texts,
+        reading=reading,
+        date_order=cast(Order | None, order),
+        replace="replace" in request.form,
     )
-    if plan.sheet != upload.plan.sheet:  # Another sheet has other columns.
+    if reading != upload.plan.reading:  # The file then has other columns and rows.
         upload.preview = None
+    if upload.preview is None or "undo_corrections" in request.form:
+        plan = replace(plan, corrections=(), text_columns=frozenset())
+    if (kind := forms.text("kind")) in ("cases", "births"):
+        plan, upload.preview = ImportPlan(IMPORT_KINDS[str(kind)], plan.registry, upload.plan.reading), None
     upload.plan = plan
     return _examine(upload)
+
+
+@routes.post("/imports/<key>/corrections")
+def correct_cells(key: str) -> ResponseReturnValue:
+    upload = _open_upload(key)
+    if not (upload.trial and _is_of_last_check(upload)):
+        flash(_("The choices were changed in another tab, so nothing was corrected. This is how they stand."))
+        return redirect(upload.address())
+    corrections, text_columns = list(upload.plan.corrections), set(upload.plan.text_columns)
+    for place, refused in enumerate(upload.trial.refused):
+        where: dict[str, Any] = {"file": refused.file, "rows": refused.rows}
+        if f"leave-out-{place}" in request.form:
+            corrections.append(Correction(**where))
+            continue
+        if refused.diagnosis and f"as-text-{place}" in request.form:
+            text_columns.add(refused.diagnosis)
+        for part, (header, cell) in enumerate(refused.cells.items()):
+            name = f"cell-{place}-{part}"
+            typed = forms.text(name) or ""
+            # A field of one line sends a cell back without its line breaks.
+            if name in request.form and typed != "".join(cell.splitlines()):
+                corrections.append(Correction(**where, column=header, value=typed))
+    upload.plan = replace(upload.plan, corrections=tuple(corrections), text_columns=frozenset(text_columns))
+    return _examine(upload)
+
+
+def _is_of_last_check(upload: Upload) -> bool:
+    """Say whether the form was drawn for the check that the upload now has."""
+    return upload.job is not None and request.form.get("check") == upload.job.id
 
 
 @routes.route("/imports/<key>/columns", methods=["GET", "POST"])
@@ -121,29 +163,32 @@ def change_options(key: str) -> ResponseReturnValue:
 def match_columns(key: str) -> ResponseReturnValue:
     upload = _open_upload(key)
     preview, layout, kind = _to_match(upload)
+    layout = upload.plan.layout_to_apply(layout).model_copy(update={"corrections": ()})
     chosen, error = matching.chosen_meanings(layout, preview.columns, kind), ""
+    fields = matching_options.fields_of(layout)
     if request.method == "POST":
-        chosen = [request.form.get(f"column-{place}", "") for place in range(len(preview.columns))]
+        fields = {name: forms.text(name) or "" for name in request.form}
+        chosen = [fields.get(f"column-{place}", "") for place in range(len(preview.columns))]
         upload.plan, upload.trial = replace(upload.plan, registry=forms.text("registry")), None
         try:
-            matched = matching.matched_layout(
-                layout, preview.columns, chosen, kind, _whole_file(layout, kind)
-            )
+            matched = matching.matched_layout(layout, preview.columns, chosen, kind, fields)
         except InputError as refusal:
             error = refusal.message
         else:
-            upload.plan = upload.plan.with_layout(matched, None)
-            has_values = matching.value_questions(matched, preview.columns)
+            upload.plan = replace(upload.plan.with_layout(matched, None), text_columns=frozenset())
+            has_values = matching_values.value_questions(matched, preview.columns)
             return redirect(upload.address("match_values")) if has_values else _examine(upload)
     text = page(
         "import/columns.html",
         upload=upload,
-        layout=layout,
         columns=[
-            (c, key, matching.has_own_name(c, kind)) for c, key in zip(preview.columns, chosen, strict=True)
+            (column, key, matching.choices_for(column, kind))
+            for column, key in zip(preview.columns, chosen, strict=True)
         ],
-        meanings=MEANINGS[kind],
-        as_named=matching.AS_NAMED,
+        fields=fields,
+        options=matching_options,
+        label_of=label_without_unit,
+        outcomes=VALUE_NAMES["type"],
         systems=SYSTEM_NAMES,
         holdings=queries().holdings(),
         error=error,
@@ -151,28 +196,15 @@ def match_columns(key: str) -> ResponseReturnValue:
     return text, 400 if error else 200
 
 
-def _whole_file(layout: Layout, kind: TableKind) -> dict[str, Any]:
-    """Give what the form says of the file, besides its columns."""
-    if kind != "cases":
-        return {}
-    said: dict[str, Any] = {name: name in request.form for name in ("gather_rows", "restarts_each_year")}
-    said["code_system"] = forms.text("code_system")
-    if len(layout.leave_out_if) <= 1:
-        column, values = forms.text("leave_out_column"), (forms.text("leave_out_values") or "").split(";")
-        wanted = [value.strip() for value in values if value.strip()] or None
-        said["leave_out_if"] = [{"column": column, "values": wanted}] if column else []
-    return said
-
-
 @routes.route("/imports/<key>/values", methods=["GET", "POST"])
 @for_editors
 def match_values(key: str) -> ResponseReturnValue:
     upload = _open_upload(key)
     preview, layout, _kind = _to_match(upload)
-    asked = matching.value_questions(layout, preview.columns)
+    asked = matching_values.value_questions(layout, preview.columns)
     if request.method != "POST":
         return page("import/values.html", upload=upload, asked=asked)
-    upload.plan = upload.plan.with_layout(matching.with_values(layout, asked, request.form), None)
+    upload.plan = upload.plan.with_layout(matching_values.with_values(layout, asked, request.form), None)
     return _examine(upload)
 
 
@@ -182,7 +214,7 @@ def confirm(key: str) -> ResponseReturnValue:
     if not (upload.trial and upload.trial.outcome):
         raise InputError(_("The file has not passed its check, so nothing was imported."))
     address = upload.address()
-    if not upload.job or request.form.get("check") != upload.job.id:
+    if not _is_of_last_check(upload):
         flash(_("The choices were changed in another tab, so nothing was imported. This is how they stand."))
         return redirect(address)
 
