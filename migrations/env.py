@@ -5,6 +5,7 @@ import os
 from alembic import context
 from sqlalchemy import Connection
 
+import monitor.store.investigation_models  # noqa: F401  Its tables join the metadata.
 from monitor.store.database import Database
 from monitor.store.models import Base
 

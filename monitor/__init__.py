@@ -62,6 +62,21 @@ _FUNCTIONS = {
     "monitor.surveillance.runs.past": ["rerun", "runs_diff", "runs_list", "runs_show"],
     "monitor.surveillance.runs.publish": ["report"],
     "monitor.surveillance.runs.execution": ["run_annual", "run_monthly", "run_spatial"],
+    "monitor.surveillance.investigations.commands": [
+        "investigations_list",
+        "investigations_mark",
+        "investigations_merge",
+        "investigations_open",
+        "investigations_record",
+        "investigations_show",
+        "investigations_split",
+    ],
+    "monitor.surveillance.data.corrections": [
+        "cases_conflicts",
+        "cases_restore",
+        "cases_set",
+        "cases_settle",
+    ],
     "monitor.surveillance.workspace": ["init"],
     "monitor.synthetic.studies.by_name": ["simulate_study"],
     "monitor.synthetic.demo": ["demo"],
@@ -116,6 +131,12 @@ if TYPE_CHECKING:
         cases_withdraw as cases_withdraw,
         export_cases as export_cases,
     )
+    from monitor.surveillance.data.corrections import (
+        cases_conflicts as cases_conflicts,
+        cases_restore as cases_restore,
+        cases_set as cases_set,
+        cases_settle as cases_settle,
+    )
     from monitor.surveillance.data.import_births import (
         import_area_births as import_area_births,
         import_births as import_births,
@@ -129,6 +150,15 @@ if TYPE_CHECKING:
     from monitor.surveillance.data.layouts import layout_draft as layout_draft, layout_list as layout_list
     from monitor.surveillance.data.restoring import db_restore as db_restore
     from monitor.surveillance.enquiry import enquiry as enquiry
+    from monitor.surveillance.investigations.commands import (
+        investigations_list as investigations_list,
+        investigations_mark as investigations_mark,
+        investigations_merge as investigations_merge,
+        investigations_open as investigations_open,
+        investigations_record as investigations_record,
+        investigations_show as investigations_show,
+        investigations_split as investigations_split,
+    )
     from monitor.surveillance.prevalence.command import prevalence as prevalence
     from monitor.surveillance.quality import check as check
     from monitor.surveillance.runs.execution import (

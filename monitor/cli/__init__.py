@@ -22,6 +22,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "imports",
     "layouts",
     "rounds",
+    "investigations",
     "clusters",
     "enquiry",
     "prevalence",

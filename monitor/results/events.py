@@ -1,5 +1,6 @@
-"""An event gathers signals and the clusters that have much the same cases, so that it is reported once."""
+"""An event has one round's clusters and signals of one investigation, so that it is reported once."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,12 +8,14 @@ from functools import cached_property
 from monitor.messages import joined
 from monitor.results.clusters import Cluster
 from monitor.results.common import Tier
+from monitor.results.evidence import Find
 from monitor.results.fields import Sentence
-from monitor.results.findings import AnyFinding, Finding, RoundFindings, tier_of
-from monitor.results.history import History, RegistryCases, Sighting, registry_cases
+from monitor.results.findings import AnyFinding, Finding, RoundFindings, is_settled, month_of, tier_of
+from monitor.results.history import History, RegistryCases, Sighting
+from monitor.results.investigations import Investigation
+from monitor.results.linking import Member, gather
 from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.signals import Signal
-from monitor.stats.episodes import same_episode
 
 
 class _SignalPart(SubgroupResult):
@@ -31,6 +34,7 @@ class SignalFinding:
     registries: Sequence[RegistryResult]
     history: History | None
     sighting: Sighting | None
+    investigation: Investigation | None = None
 
     @property
     def name(self) -> str:
@@ -50,7 +54,27 @@ class SignalFinding:
 
     @property
     def settled(self) -> bool:
-        return bool(self.history and self.sighting and self.history.settled(self.sighting))
+        return is_settled(self.investigation, self.history, self.sighting, self.signal.drug)
+
+    def facts(self) -> Find:
+        """Its broader subgroups are given only if the round has results by subgroup."""
+        signal = self.signal
+        lineages = (s.lineage for s in self.registries[0].subgroups if s.subgroup in signal.subgroups)
+        return Find(
+            name=signal.name,
+            subgroups=signal.subgroups,
+            broader_subgroups=[key for lineage in lineages for key in lineage],
+            tier=signal.tier,
+            spans_registries=len(signal.registries) > 1,
+            drug=signal.drug,
+            areas=signal.areas,
+            basis=signal.method.basis,
+            first_month=month_of(signal.first_date),
+            last_month=month_of(signal.last_date),
+            observed=signal.observed,
+            expected=signal.expected,
+            p_value=signal.p_value,
+        )
 
     @property
     def new_case_ids(self) -> list[str]:
@@ -82,6 +106,7 @@ class SignalFinding:
                 Cluster(**figures, case_ids=signal.case_ids[registry.registry], leads=signal.leads),
                 self.history,
                 self.sighting,
+                self.investigation,
             )
             for registry in self.registries
         ]
@@ -98,14 +123,16 @@ class SignalFinding:
 
 def signal_findings(view: RoundFindings) -> list[SignalFinding]:
     tracked = {
-        sighting.position: (history, sighting) for history, sighting in view.sightings if history.signal
+        sighting.position: (history, sighting, view.investigation_of(history))
+        for history, sighting in view.sightings
+        if history.signal
     }
     return [
         SignalFinding(
             signal,
             position,
             [registry for registry in view.registries if registry.registry in signal.case_ids],
-            *tracked.get(position, (None, None)),
+            *tracked.get(position, (None, None, None)),
         )
         for position, signal in enumerate(view.overall.found_signals)
     ]
@@ -128,7 +155,7 @@ class Event:
     @property
     def leading_signal(self) -> SignalFinding | None:
         """A protocol cluster leads, unless a signal is wider or in a better tier."""
-        for found in self.signals:
+        for found in sorted(self.signals, key=lambda s: (s.tier, not s.signal.method.spans_registries)):
             is_wider = found.signal.method.spans_registries
             if is_wider or all(found.tier < tier_of(episode) for episode in self.episodes):
                 return found
@@ -138,32 +165,49 @@ class Event:
     def leading(self) -> AnyFinding:
         return self.leading_signal or self.episodes[0][0]
 
-    def shares_cases_with(self, found: SignalFinding) -> bool:
-        cases = _cases(found.parts)
-        members = [_cases(episode[:1]) for episode in self.episodes] + [_cases(s.parts) for s in self.signals]
-        return any(same_episode(cases, member) for member in members)
+    @property
+    def findings(self) -> list[AnyFinding]:
+        return [*(finding for episode in self.episodes for finding in episode), *self.signals]
+
+    @property
+    def other_findings(self) -> list[AnyFinding]:
+        leading = self.leading
+        return [found for found in self.findings if found is not leading]
+
+    @property
+    def investigation(self) -> Investigation | None:
+        return self.leading.investigation
 
 
-def events(view: RoundFindings, registry: RegistryResult | None = None) -> list[Event]:
-    """List all that needs attention, tier 1 first."""
-    gathered = [Event([episode]) for episode in view.episodes("attention", registry)]
-    for found in signal_findings(view):
-        if found.settled or (registry and registry.registry not in found.signal.case_ids):
-            continue
-        alike = [event for event in gathered if event.shares_cases_with(found)]
-        if not alike:
-            gathered.append(Event(signals=[found]))
-            continue
-        first, *others = alike
-        first.signals.append(found)
-        # It shows that the registries' own clusters are one event.
-        for other in others if found.signal.method.spans_registries else ():
-            first.episodes += other.episodes
-            first.signals += other.signals
-            gathered.remove(other)
-    return sorted(gathered, key=lambda event: event.tier)
+def events(
+    view: RoundFindings,
+    registry: RegistryResult | None = None,
+    signals: Sequence[SignalFinding] | None = None,
+) -> list[Event]:
+    """List all that needs attention, tier 1 first. `signals` are the view's, if the caller has them."""
+    episodes = view.episodes("attention", registry)
+    signals = [
+        found
+        for found in (signal_findings(view) if signals is None else signals)
+        if not found.settled and (registry is None or registry.registry in found.signal.case_ids)
+    ]
+    event_of = _events_by_finding([*(episode[0] for episode in episodes), *signals])
+    for episode in episodes:
+        event_of[episode[0]].episodes.append(episode)
+    for found in signals:
+        event_of[found].signals.append(found)
+    return sorted(dict.fromkeys(event_of.values()), key=lambda event: event.tier)
 
 
-def _cases(findings: Sequence[Finding]) -> RegistryCases:
-    cases = ((finding.registry.registry, case) for finding in findings for case in finding.cluster.case_ids)
-    return registry_cases(cases, {finding.registry.registry: finding.registry.centre for finding in findings})
+def _events_by_finding(findings: Sequence[AnyFinding]) -> dict[AnyFinding, Event]:
+    """Make an empty event for each investigation. A rerun has none, so it is grouped by the same rules."""
+    events: defaultdict[object, Event] = defaultdict(Event)
+    if all(found.investigation for found in findings):
+        return {found: events[found.investigation] for found in findings}
+    members = {found: Member(None, cases_of(found), [found.facts()]) for found in findings}
+    group_of = {member: group for group in gather([], members.values()) for member in group.members}
+    return {found: events[group_of[member]] for found, member in members.items()}
+
+
+def cases_of(found: AnyFinding) -> RegistryCases:
+    return {(part.registry.centre, case) for part in found.parts for case in part.cluster.case_ids}

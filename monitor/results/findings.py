@@ -1,14 +1,17 @@
-"""These rules decide which of a round's clusters need a look, in what order, and which are one event."""
+"""This module lists a round's clusters in order, each with its history and its investigation."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Literal, Protocol
 
 from monitor.results.clusters import Cluster
 from monitor.results.common import RunInfo, Tier
 from monitor.results.epidemics import merged_into, worth_showing
+from monitor.results.evidence import Find
 from monitor.results.history import History, Sighting, found_by_other_rounds
+from monitor.results.investigations import Investigation, most_urgent_first
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
@@ -40,6 +43,11 @@ class AnyFinding(Protocol):
     def changes_in_reporting(self) -> list[str]: ...
 
     @property
+    def investigation(self) -> Investigation | None: ...
+
+    def facts(self) -> Find: ...
+
+    @property
     def parts(self) -> Sequence["Finding"]:
         """Each part has the cases of one registry. A cluster is its own only part."""
 
@@ -54,8 +62,8 @@ class Finding:
     cluster: Cluster
     history: History | None
     sighting: Sighting | None
-    covered_by: "Finding | None" = None
-    """This stronger finding has much the same cases, so its conclusion serves for both."""
+    investigation: Investigation | None = None
+    """A rerun's findings have none, nor a history."""
 
     @property
     def name(self) -> str:
@@ -119,25 +127,53 @@ class Finding:
 
     @property
     def settled(self) -> bool:
-        return bool(self.history and self.sighting and self.history.settled(self.sighting))
-
-    def is_covered_by(self, other: "Finding") -> bool:
-        if not (self.history and other.history and other.settled and self.shares_cases_with(other)):
-            return False
-        concluded_on = int(other.history.assessments[-1].run)
-        seen = {case for _, case in self.history.cases_seen(concluded_on)}
-        return not self.history.assessments and seen >= set(self.cluster.case_ids)
+        return is_settled(self.investigation, self.history, self.sighting)
 
     @property
     def category(self) -> Category:
-        if self.settled or self.covered_by:
+        if self.settled:
             return "assessed"
         return "apart" if self.cluster.set_apart else "attention"
 
+    def facts(self) -> Find:
+        subgroup, cluster = self.subgroup, self.cluster
+        # A cluster that the joint scan cannot judge may be the whole of an epidemic.
+        is_first = self.tier == 1 or not self.registry.can_rank(subgroup.subgroup)
+        return Find(
+            name=self.name,
+            subgroups=[subgroup.subgroup],
+            broader_subgroups=subgroup.lineage,
+            tier=1 if is_first else 2,
+            set_apart=cluster.set_apart,
+            areas=list(self.mapped_areas),
+            basis=subgroup.date_basis,
+            first_month=month_of(cluster.first_date),
+            last_month=month_of(cluster.last_date),
+            observed=cluster.observed,
+            expected=cluster.expected,
+            p_value=cluster.p_value,
+        )
+
     def shares_cases_with(self, other: "Finding") -> bool:
-        if self.registry.centre != other.registry.centre:
+        if self.registry.centre != other.registry.centre or self.investigation is not other.investigation:
             return False
         return same_episode(set(self.cluster.case_ids), set(other.cluster.case_ids))
+
+
+def is_settled(
+    investigation: Investigation | None,
+    history: History | None,
+    sighting: Sighting | None,
+    drug: str | None = None,
+) -> bool:
+    """Say whether staff's conclusion covers a finding, as one round found it."""
+    return bool(
+        investigation and history and sighting and investigation.covers(history.cases_of(sighting), drug)
+    )
+
+
+def month_of(day: date | None) -> date | None:
+    return day and day.replace(day=1)
 
 
 def tier_of(episode: Sequence[Finding]) -> Tier:
@@ -152,12 +188,32 @@ class RoundFindings:
     histories: Sequence[History]
     false_alarm_rate: float
     """This is the rate of one test."""
+    investigations: Sequence[Investigation] = ()
+
+    @cached_property
+    def _investigations_by_finding(self) -> dict[str, Investigation]:
+        return {each.id: whole for whole in self.investigations for each in whole.evidence}
+
+    def investigation_of(self, history: History | None) -> Investigation | None:
+        return self._investigations_by_finding.get(history.id) if history else None
+
+    @cached_property
+    def open_investigations(self) -> list[Investigation]:
+        """List those that are open now, if they have cases in the run's registries. A rerun lists none."""
+        renamed = self.histories[0].renamed if self.histories else {}
+        centres = {renamed.get(result.centre, result.centre) for result in self.registries}
+        listed = (each for each in self.investigations if each.state == "open" and not self.run.rerun_of)
+        return most_urgent_first(each for each in listed if not centres.isdisjoint(each.registries))
 
     @cached_property
     def findings(self) -> list[Finding]:
         """The strongest finding comes first."""
         tracked = {
-            (history.registry, history.subgroup, sighting.position): (history, sighting)
+            (history.registry, history.subgroup, sighting.position): (
+                history,
+                sighting,
+                self.investigation_of(history),
+            )
             for history, sighting in self.sightings
             if not history.signal
         }
@@ -167,17 +223,13 @@ class RoundFindings:
                 subgroup,
                 position,
                 cluster,
-                *tracked.get((registry.registry, subgroup.subgroup, position), (None, None)),
+                *tracked.get((registry.registry, subgroup.subgroup, position), (None, None, None)),
             )
             for registry in self.registries
             for subgroup in registry.subgroups
             for position, cluster in subgroup.distinct()
         ]
-        found.sort(key=lambda finding: finding.rank)
-        return [
-            replace(finding, covered_by=next(filter(finding.is_covered_by, found[:place]), None))
-            for place, finding in enumerate(found)
-        ]
+        return sorted(found, key=lambda finding: finding.rank)
 
     @cached_property
     def sightings(self) -> list[tuple[History, Sighting]]:
@@ -230,11 +282,8 @@ class RoundFindings:
                 home.append(finding)
         return sorted(episodes, key=tier_of)
 
-    def same_cases(self, finding: Finding) -> list[Finding]:
-        return [other for other in self.findings if other is not finding and other.shares_cases_with(finding)]
-
     def elsewhere(self, finding: Finding) -> list[Finding]:
-        """List the same subgroup's alarms in other registries over some of the same dates."""
+        """List the subgroup's alarms at much the same time, in other registries and investigations."""
         return [
             other
             for other in self.findings
@@ -242,6 +291,7 @@ class RoundFindings:
             and other.registry.centre != finding.registry.centre
             and finding.cluster.overlaps_in_time(other.cluster)
             and not other.cluster.set_apart
+            and (other.investigation is None or other.investigation is not finding.investigation)
         ]
 
     def in_other_rounds(self, history: History | None) -> list[History]:

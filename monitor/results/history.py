@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, datetime
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
@@ -11,7 +11,11 @@ from monitor.results.common import Model
 from monitor.results.fields import Sentence
 from monitor.stats.episodes import same_episode
 
-State = Literal["new", "continuing", "seen", "gone-redefined", "gone-corrected", "gone-old", "gone-weaker"]
+if TYPE_CHECKING:
+    from monitor.results.investigations import Investigation
+
+GoneState = Literal["gone-redefined", "gone-old", "gone-corrected", "gone-absorbed", "gone-weaker"]
+State = Literal["new", "continuing", "seen"] | GoneState
 RunStanding = Literal["official", "narrowed", "backdated", "early"]
 """A run is a whole round; one of some registries or subgroups; one for a year before another round's; or one
 that was made while the clock was ahead."""
@@ -35,9 +39,10 @@ CONCLUSIONS = {
 STATES: dict[State, str] = {
     "new": _("New"),
     "continuing": _("Continuing, with new cases"),
-    "seen": _("Already seen"),
+    "seen": _("Found before, with no new cases"),
     "gone-redefined": _("Gone after a change in the definition of a case"),
     "gone-corrected": _("Gone after corrections"),
+    "gone-absorbed": _("Now part of another finding"),
     "gone-old": _("No longer recent"),
     "gone-weaker": _("No longer significant"),
 }
@@ -84,6 +89,8 @@ class History(Model):
     assessments: list[Assessment]
     part_of: str | None = Field(default=None, exclude=True)
     """A finding in a sub-region names the registry here."""
+    renamed: dict[str, str] = Field(default={}, exclude=True)
+    """This gives today's name of each registry that has been renamed."""
 
     @property
     def label(self) -> str:
@@ -107,18 +114,16 @@ class History(Model):
         """Give the last sighting by runs of the best standing."""
         return next(known[-1] for known in map(self.known_to, _KNOWS) if known)
 
-    @property
-    def is_watched(self) -> bool:
-        """Say whether staff have concluded that the finding is real, and the rounds still find it."""
-        is_real = any(last.conclusion in ("concern", "confirmed") for last in self.assessments[-1:])
-        return is_real and self.current.position is not None and self.current.standing != "early"
-
     def known_to(self, standing: RunStanding) -> list[Sighting]:
         return [sighting for sighting in self.sightings if sighting.standing in _KNOWS[standing]]
 
-    def cases_seen(self, up_to_run: int | None = None) -> set[tuple[str, str]]:
-        earlier = (s for s in self.sightings if up_to_run is None or int(s.run) <= up_to_run)
-        return {case for sighting in earlier for case in sighting.cases}
+    def cases_seen(self) -> set[tuple[str, str]]:
+        return {case for sighting in self.sightings for case in sighting.cases}
+
+    def cases_of(self, sighting: Sighting) -> RegistryCases:
+        """Give a sighting's cases, each under today's name of the registry that holds it."""
+        found = ((name or self.registry, case) for name, case in sighting.cases)
+        return registry_cases(registry_cases(found, {self.registry: _centre(self)}), self.renamed)
 
     def has_case(self, registries: Collection[str], numloc: str) -> bool:
         """Say whether any round found it with this case, of one of these registries."""
@@ -138,16 +143,6 @@ class History(Model):
             if (name, case) in new and (registry is None or name in ("", registry))
         ]
 
-    def conclusion_on(self, sighting: Sighting) -> Assessment | None:
-        """Give staff's latest conclusion, unless the sighting has a case that they had not seen."""
-        if self.assessments and self.cases_seen(int(self.assessments[-1].run)) >= sighting.cases:
-            return self.assessments[-1]
-        return None
-
-    def settled(self, sighting: Sighting) -> bool:
-        assessment = self.conclusion_on(sighting)
-        return assessment is not None and assessment.conclusion != "not-investigated"
-
 
 class HistoryEntry(Sighting):
     """An entry is a cluster as one round saw it, with staff's latest word on it."""
@@ -161,9 +156,10 @@ class HistoryEntry(Sighting):
     conclusion: str | None
     note: str | None
     settled: bool
+    investigation: str
 
     @classmethod
-    def of(cls, history: History, sighting: Sighting) -> "HistoryEntry":
+    def of(cls, history: History, sighting: Sighting, investigation: "Investigation") -> "HistoryEntry":
         latest = history.assessments[-1] if history.assessments else None
         return cls(
             **dict(sighting),
@@ -175,7 +171,8 @@ class HistoryEntry(Sighting):
             new_case_ids=history.new_cases(sighting),
             conclusion=latest.conclusion if latest else None,
             note=latest.note if latest else None,
-            settled=history.settled(sighting),
+            settled=bool(latest) and investigation.covers(history.cases_of(sighting)),
+            investigation=investigation.id,
         )
 
 
@@ -187,8 +184,7 @@ def registry_cases(cases: Iterable[tuple[str, str]], centres: Mapping[str, str])
 def found_by_other_rounds(tracked: History, histories: Sequence[History]) -> list[History]:
     """List the histories in other kinds of round that are of much the same cases."""
     own = _cases(tracked)
-    centres = {"", *(centre for centre, _ in own)}
-    others = (other for other in histories if other.kind != tracked.kind and _centre(other) in centres)
+    others = (other for other in histories if other.kind != tracked.kind)
     return [other for other in others if same_episode(own, _cases(other))]
 
 
@@ -197,5 +193,4 @@ def _centre(tracked: History) -> str:
 
 
 def _cases(tracked: History) -> RegistryCases:
-    seen = ((name or tracked.registry, case) for name, case in tracked.cases_seen())
-    return registry_cases(seen, {tracked.registry: _centre(tracked)})
+    return set[tuple[str, str]]().union(*map(tracked.cases_of, tracked.sightings))

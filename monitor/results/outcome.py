@@ -11,6 +11,7 @@ from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.fields import Sentence
 from monitor.results.findings import Finding, RoundFindings, tier_of
 from monitor.results.history import HistoryEntry, State
+from monitor.results.investigation_summary import InvestigationSummary
 from monitor.results.rounds import RegistryResult
 from monitor.results.signals import Signal
 from monitor.results.trends import PooledTrend
@@ -29,6 +30,7 @@ class AttentionItem(Model):
     p_value_joint: float | None
     linked: list[str]
     """Other kinds of round have found much the same cases under these ids."""
+    investigation: str | None
 
     @classmethod
     def of(cls, episode: Sequence[Finding], view: RoundFindings) -> "AttentionItem":
@@ -45,6 +47,7 @@ class AttentionItem(Model):
             tier=tier_of(episode),
             p_value_joint=min((f.joint_p for f in episode if f.joint_p is not None), default=None),
             linked=[other.id for other in view.in_other_rounds(strongest.history)],
+            investigation=strongest.investigation.id if strongest.investigation else None,
         )
 
 
@@ -58,6 +61,7 @@ class FollowedSignal(Signal):
     needs_attention: bool
     new_case_ids: list[str]
     linked: list[str]
+    investigation: str | None
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -76,6 +80,7 @@ class FollowedSignal(Signal):
             needs_attention=not found.settled,
             new_case_ids=found.new_case_ids,
             linked=[other.id for other in view.in_other_rounds(found.history)],
+            investigation=found.investigation.id if found.investigation else None,
         )
 
 
@@ -89,6 +94,8 @@ class RoundOutcome(RunInfo):
     needing_attention: list[AttentionItem]
     signals: list[FollowedSignal]
     history: list[HistoryEntry]
+    investigations: list[InvestigationSummary]
+    """These are open now in the run's registries, whether or not the run found them."""
     warnings: list[Sentence]
     pooled_trends: list[PooledTrend]
     registries: list[SerializeAsAny[RegistryResult]]
@@ -105,10 +112,11 @@ class RoundOutcome(RunInfo):
             needing_attention=[AttentionItem.of(episode, view) for episode in view.episodes("attention")],
             signals=[FollowedSignal.of(signal, view) for signal in signal_findings(view)],
             history=[
-                HistoryEntry.of(history, sighting)
+                HistoryEntry.of(history, sighting, investigation)
                 for history, sighting in [*found, *view.gone]
-                if not history.signal
+                if not history.signal and (investigation := view.investigation_of(history))
             ],
+            investigations=[InvestigationSummary.of(each) for each in view.open_investigations],
             warnings=view.overall.warnings
             + [
                 joined([registry.registry, note], ": ")

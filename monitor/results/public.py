@@ -28,6 +28,8 @@ class PublicCluster(Model):
     births_adjusted: bool
     probably_chance: bool
     conclusion: Sentence | None
+    earlier_conclusion: Sentence | None = None
+    """Staff concluded this before it gained cases."""
     tier: int
 
 
@@ -40,6 +42,7 @@ class PublicSignal(Model):
     cases: int | None
     p_value_at_most: float
     conclusion: Sentence | None
+    earlier_conclusion: Sentence | None = None
 
     @property
     def method_name(self) -> str:

@@ -1,7 +1,7 @@
-"""Clusters followed from round to round, and staff's conclusions."""
+"""This module stores the clusters and signals that are followed from round to round."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 from sqlalchemy import select
@@ -10,37 +10,30 @@ from sqlalchemy.orm import Session
 from monitor.results.history import Assessment, History, RunStanding, Sighting
 from monitor.store import models
 from monitor.store.early_runs import early_runs, timely_rounds
-from monitor.store.models import Conclusion, Run, TrackedCluster
+from monitor.store.investigation_models import EntryRow
+from monitor.store.models import Run, TrackedCluster
+from monitor.store.renames import current_names
 from monitor.store.run_standing import standing_of
 from monitor.store.versions import last_id
 
 
 def load(session: Session) -> list[History]:
-    early = early_runs(session)
-    corrected = _corrected_standings(session, early)
+    corrected = corrected_standings(session)
     sightings: defaultdict[int, list[Sighting]] = defaultdict(list)
     query = select(models.SightingRow, Run.year).join(Run).order_by(Run.id)
     for seen, year in session.execute(query):
         run = str(seen.run_id)
-        if run in early and seen.position is None:  # It missed the cluster for want of cases.
+        if (
+            corrected.get(run) == "early" and seen.position is None
+        ):  # It missed the cluster for want of cases.
             continue
         same = ("position", "state", "description", "last_date", "case_ids")
         fields = {name: getattr(seen, name) for name in same}
         fields["standing"] = corrected.get(run) or seen.standing or "official"
         fields["cases_by_registry"] = seen.cases_by_registry or {}
         sightings[seen.cluster_id].append(Sighting(run=run, year=year, **fields))
-    assessments: defaultdict[int, list[Assessment]] = defaultdict(list)
-    for stored in session.scalars(select(Conclusion).order_by(Conclusion.id)):
-        assessments[stored.cluster_id].append(
-            Assessment(
-                run=str(stored.run_id),
-                conclusion=stored.conclusion,
-                note=stored.note,
-                by=stored.recorded_by,
-                at=stored.recorded_at,
-            )
-        )
-    centres = _centres_of_sub_regions(session)
+    assessments, centres = _assessments(session, sightings), _centres_of_sub_regions(session)
+    renamed = current_names(session)
     return [
         History(
             id=str(cluster.id),
@@ -51,13 +44,36 @@ def load(session: Session) -> list[History]:
             sightings=sightings[cluster.id],
             assessments=assessments[cluster.id],
             part_of=centres.get((sightings[cluster.id][0].run, cluster.centre)),
+            renamed=renamed,
         )
         for cluster in session.scalars(select(TrackedCluster).order_by(TrackedCluster.id))
     ]
 
 
-def _corrected_standings(session: Session, early: Collection[str]) -> dict[str, RunStanding]:
-    """The standings of early runs, and of the runs that were stored as backdated because of them."""
+def _assessments(
+    session: Session, sightings: Mapping[int, Sequence[Sighting]]
+) -> defaultdict[int, list[Assessment]]:
+    """Give each finding the conclusions that its investigation had while the finding was part of it."""
+    assessments: defaultdict[int, list[Assessment]] = defaultdict(list)
+    for row in session.scalars(select(EntryRow).where(EntryRow.kind == "conclusion").order_by(EntryRow.id)):
+        for cluster in map(int, row.facts.get("findings", ())):
+            runs = [seen.run for seen in sightings[cluster] if seen.position is not None]
+            seen_in = [run for run in runs if int(run) <= int(row.facts["run"])] or runs
+            assessments[cluster].append(
+                Assessment(
+                    run=seen_in[-1],
+                    conclusion=row.facts["conclusion"],
+                    note=row.text,
+                    by=row.made_by or "",
+                    at=row.made_at,
+                )
+            )
+    return assessments
+
+
+def corrected_standings(session: Session) -> dict[str, RunStanding]:
+    """Give the standings of early runs, and of the runs that were stored as backdated because of them."""
+    early = early_runs(session)
     corrected: dict[str, RunStanding] = dict.fromkeys(early, "early")
     if early:
         query = select(models.SightingRow.run_id).where(models.SightingRow.standing == "backdated")
@@ -89,20 +105,6 @@ def add_cluster(session: Session, kind: str, registry: str, subgroup: str, signa
 def add_sighting(session: Session, cluster_id: str, sighting: Sighting) -> None:
     fields = sighting.model_dump(exclude={"run", "year"})
     session.add(models.SightingRow(cluster_id=int(cluster_id), run_id=int(sighting.run), **fields))
-
-
-def add_assessment(session: Session, cluster_id: str, assessment: Assessment) -> None:
-    session.add(
-        Conclusion(
-            id=last_id(session, Conclusion) + 1,
-            cluster_id=int(cluster_id),
-            run_id=int(assessment.run),
-            conclusion=assessment.conclusion,
-            note=assessment.note,
-            recorded_by=assessment.by,
-            recorded_at=assessment.at,
-        )
-    )
 
 
 def forget_case(

@@ -15,7 +15,7 @@ from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 import monitor.sentences  # noqa: F401  A stored sentence can be read only once its key is known.
 from monitor.messages import Message, from_stored, is_stored_message, to_stored
 
-REVISION = "0010"
+REVISION = "0011"
 """These models match this migration."""
 
 to_json = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), allow_nan=False).encode

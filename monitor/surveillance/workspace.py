@@ -19,7 +19,7 @@ from monitor.messages import gettext as _
 from monitor.registry.subgroups import Classifier
 from monitor.results.common import RunInfo
 from monitor.settings import Settings
-from monitor.store import backup, schema
+from monitor.store import backup, investigations, schema
 from monitor.store.database import Database
 from monitor.store.models import REVISION
 from monitor.surveillance.database_marks import DEFAULT_URL, DatabaseMarks, holds_data
@@ -146,9 +146,20 @@ def opened(workspace: Workspace, *, may_make: bool) -> Workspace:
         )
     if revision != REVISION:
         upgrade(workspace)
+    _gather_earlier_runs(workspace.database)
     mark_use(workspace)
     workspace.marks.note_data(workspace.database)
     return workspace
+
+
+def _gather_earlier_runs(database: Database) -> None:
+    """Finish what a migration cannot do. Every opening checks this, so a kill or a restore is safe."""
+    with database.reading() as session:
+        if not investigations.ungathered_runs(session):
+            return
+    from monitor.surveillance.investigations.gathering import gather_earlier_runs
+
+    gather_earlier_runs(database)
 
 
 def require_database(workspace: Workspace, revision: str | None) -> None:

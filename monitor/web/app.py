@@ -25,12 +25,26 @@ from monitor.web.views import (
     data_history,
     home,
     imports,
+    investigations,
     jobs,
     login,
     prevalence,
     reports,
 )
 
+_VIEWS = (
+    login,
+    home,
+    imports,
+    jobs,
+    reports,
+    investigations,
+    clusters,
+    cases,
+    births,
+    data_history,
+    prevalence,
+)
 _LARGEST_FORM_BYTES = 500_000
 _TITLES = {
     400: _("That could not be done"),
@@ -67,7 +81,7 @@ def create_app(workspace: Path, auth: Authenticator) -> Flask:
     CSRFProtect(app)  # After the permissions, so that no anonymous form is even read.
     app.after_request(permissions.set_headers)
     app.register_error_handler(Exception, _explain)
-    for module in (login, home, imports, jobs, reports, clusters, cases, births, data_history, prevalence):
+    for module in _VIEWS:
         app.register_blueprint(module.routes)
     return app
 

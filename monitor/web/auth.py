@@ -15,7 +15,7 @@ from werkzeug.security import check_password_hash, generate_password_hash
 
 from monitor.errors import InputError, option
 from monitor.settings import WebSettings
-from monitor.surveillance.clusters.conclusions import system_account
+from monitor.surveillance.data.common import author
 from monitor.web.accounts import UserAccount, find_account, load_accounts
 from monitor.web.elapsed import elapsed_seconds
 from monitor.web.throttle import Throttle
@@ -32,7 +32,7 @@ class Visitor(UserMixin):  # type: ignore[misc]
 
     @property
     def name(self) -> str:
-        return self.account.name if self.account else system_account() or "the owner"
+        return self.account.name if self.account else author(None) or "the owner"
 
     @property
     def can_edit(self) -> bool:

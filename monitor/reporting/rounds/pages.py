@@ -18,6 +18,7 @@ from monitor.reporting.rounds.links import Links
 from monitor.results.events import Event, SignalFinding, events, signal_findings
 from monitor.results.findings import AnyFinding, Finding, RoundFindings
 from monitor.results.history import CONCLUSIONS, STATES
+from monitor.results.investigations import Investigation
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.signal_kinds import method_of
@@ -61,6 +62,8 @@ class Report:
             site=self.site,
             summary=summary,
             events=self._events,
+            same_event=self._same_event,
+            still_open=self._still_open,
             signals_found=self.signals,
             glance=self._glance,
             named_leads=self._named_leads,
@@ -107,10 +110,31 @@ class Report:
 
     @cached_property
     def all_events(self) -> list[Event]:
-        return events(self.view)
+        return events(self.view, signals=self.signals)
 
     def _events(self, registry: RegistryResult | None = None) -> list[Event]:
         return events(self.view, registry) if registry else self.all_events
+
+    def _same_event(self, found: AnyFinding) -> list[AnyFinding]:
+        """List the run's other clusters and signals of a finding's event."""
+        if found.investigation:
+            same = [
+                other for other in self.clusters_and_signals if other.investigation is found.investigation
+            ]
+        else:
+            same = next((event.findings for event in self.all_events if found in event.findings), [])
+        return [other for other in same if other is not found]
+
+    def _still_open(self, registry: RegistryResult | None = None) -> list[Investigation]:
+        """List the investigations that are open in tier 1, and that the run's own findings do not lead to."""
+        shown = {event.investigation for event in self._events(registry) if event.leads_the_page}
+        return [
+            each
+            for each in self.view.open_investigations
+            if each.is_urgent
+            and each not in shown
+            and (registry is None or registry.centre in each.registries)
+        ]
 
     def line_list(self, finding: Finding) -> list[ListedCase]:
         return line_list(finding, self.details[finding.registry.registry])

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, partial
+from typing import Any
 
 from markupsafe import Markup
 
@@ -23,7 +24,7 @@ from monitor.reporting.rounds.pages import Pages
 from monitor.results.common import CANNOT_BE_TOLD
 from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.findings import Finding, RoundFindings
-from monitor.results.history import CONCLUSIONS, History, Sighting
+from monitor.results.investigations import NOT_INVESTIGATED
 from monitor.results.public import PublicCluster, PublicRegistry, PublicRound, PublicSignal, PublicSubgroup
 from monitor.results.rounds import RegistryResult, SubgroupResult
 
@@ -193,7 +194,7 @@ def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) 
 
 def _cluster(finding: Finding, smallest: int) -> PublicCluster:
     """Give only years and bands: a cluster's dates are two cases' dates, and its p gives away its count."""
-    cluster, concluded = finding.cluster, finding.covered_by or finding
+    cluster = finding.cluster
     cases, expected = published(cluster.observed, smallest), None
     if cases:
         rounded = published(round(cluster.expected), 5)
@@ -208,7 +209,7 @@ def _cluster(finding: Finding, smallest: int) -> PublicCluster:
         p_value_at_most=_band(cluster.p_value),
         births_adjusted=finding.subgroup.births_adjusted,
         probably_chance=cluster.set_apart,
-        conclusion=_conclusion(concluded.history, concluded.sighting),
+        **_conclusion(finding),
         tier=finding.tier,
     )
 
@@ -223,7 +224,7 @@ def _signal(found: SignalFinding, smallest: int) -> PublicSignal:
         years=_years(signal.first_date, signal.last_date),
         cases=cases,
         p_value_at_most=_band(signal.p_value),
-        conclusion=_conclusion(found.history, found.sighting),
+        **_conclusion(found),
     )
 
 
@@ -235,10 +236,14 @@ def _band(p_value: float) -> float:
     return next((band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if p_value <= band), 1)
 
 
-def _conclusion(history: History | None, sighting: Sighting | None) -> str | None:
-    """Give the conclusion, unless it was reached on fewer cases and so may no longer hold."""
-    assessment = history.conclusion_on(sighting) if history and sighting else None
-    return CONCLUSIONS[assessment.conclusion] if assessment else None
+def _conclusion(found: Finding | SignalFinding) -> dict[str, Any]:
+    """Give the conclusion. If it was reached on fewer cases it may no longer hold, and is an earlier one."""
+    entry = found.investigation.conclusion if found.investigation else None
+    if entry is None:
+        return {"conclusion": None}
+    if found.settled or entry.conclusion == NOT_INVESTIGATED:
+        return {"conclusion": entry.conclusion_in_words}
+    return {"conclusion": None, "earlier_conclusion": entry.conclusion_in_words}
 
 
 def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Markup]:

@@ -23,12 +23,10 @@ def signal_pages(report: Report, map_of: Callable[[Signal], Markup] | None = Non
 
 
 def _signal_page(report: Report, found: SignalFinding, map_of: Callable[[Signal], Markup] | None) -> str:
-    shared = (e for e in report.all_events if len(e.episodes) + len(e.signals) > 1)
     return report.render(
         "signals/signal.html",
         found=found,
         registry=found.registries[0],
-        same_event=next((e for e in shared if any(s.position == found.position for s in e.signals)), None),
         line_lists=[(part, report.line_list(part)) for part in found.parts],
         bars=bars,
         map=map_of(found.signal) if map_of else "",

@@ -1,45 +1,95 @@
 """A round's clusters and signals are recognised among earlier rounds' by the cases that they share."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
 from monitor.registry.case_definition import is_case
+from monitor.registry.exposures import atc_codes
 from monitor.registry.records import Case
 from monitor.results.common import RunInfo
-from monitor.results.history import History, RunStanding, Sighting, State
+from monitor.results.evidence import name_other_drugs
+from monitor.results.history import GoneState, History, RunStanding, Sighting, State, registry_cases
 from monitor.results.rounds import RegistryResult, RoundResults, SubgroupResult
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
-from monitor.store import cases, history, runs, versions
+from monitor.store import cases, history, investigations, runs, versions
 from monitor.store.early_runs import timely_rounds
 from monitor.store.run_standing import standing_of
+from monitor.surveillance.clusters.corrections import Suspect
 
 
-def record_sightings(session: Session, run: RunInfo, results: RoundResults) -> None:
+class _NewFinding(NamedTuple):
+    registry: str
+    subgroup: str
+    signal: str | None = None
+
+
+Sightings = list[tuple[str | _NewFinding, Sighting]]
+"""Each sighting goes with the id of its history, or with what a new history needs."""
+
+
+def sightings_of(
+    session: Session,
+    run: RunInfo,
+    results: RoundResults,
+    explained_by_corrections: Callable[[Sequence[Suspect]], Sequence[Suspect]],
+) -> Sightings:
+    """Work out what a round adds to the histories. That can be slow, so it needs only a reading session."""
     tracker = _Tracker(session, run, standing_of(session, run, timely_rounds(session)))
-    clusters, signals = defaultdict(list), []
-    for tracked in history.load(session):
-        if tracked.kind == run.kind and tracked.signal:
-            signals.append(tracked)
-        elif tracked.kind == run.kind:
-            clusters[tracked.registry, tracked.subgroup].append(tracked)
-    for registry in results.registries:
-        for subgroup in registry.subgroups:
-            tracker.follow_clusters(registry, subgroup, clusters[registry.registry, subgroup.subgroup])
-    tracker.follow_signals(results, signals)
+    tracker.follow(results)
+    explained = {suspect.history.id for suspect in explained_by_corrections(tracker.suspects)}
+    return [
+        (
+            finding,
+            sighting.model_copy(update={"state": "gone-corrected"}) if finding in explained else sighting,
+        )
+        for finding, sighting in tracker.sightings
+    ]
 
 
-@dataclass(frozen=True)
+def save_sightings(session: Session, run: RunInfo, sightings: Sightings) -> None:
+    for finding, sighting in sightings:
+        number = finding if isinstance(finding, str) else history.add_cluster(session, run.kind, *finding)
+        history.add_sighting(session, number, sighting)
+
+
+@dataclass
 class _Tracker:
     session: Session
     run: RunInfo
     standing: RunStanding
+    sightings: Sightings = field(default_factory=list)
+    suspects: list[Suspect] = field(default_factory=list)
+    _found_cases: list[set[tuple[str, str]]] = field(default_factory=list)
+    _drugs: dict[str, set[str]] = field(default_factory=dict)
 
-    def follow_clusters(
+    def follow(self, results: RoundResults) -> None:
+        clusters, signals = defaultdict(list), []
+        known = history.load(self.session)
+        for tracked in known:
+            if tracked.kind == self.run.kind and tracked.signal:
+                signals.append(tracked)
+            elif tracked.kind == self.run.kind:
+                clusters[tracked.registry, tracked.subgroup].append(tracked)
+        for investigation in investigations.load(self.session, known):
+            self._drugs |= {each.id: each.drugs for each in investigation.evidence}
+        self._found_cases = [signal.cases for signal in results.overall.found_signals] + [
+            {(registry.registry, case) for case in cluster.case_ids}
+            for registry in results.registries
+            for subgroup in registry.subgroups
+            for _position, cluster in subgroup.distinct()
+        ]
+        for registry in results.registries:
+            for subgroup in registry.subgroups:
+                self._follow_clusters(registry, subgroup, clusters[registry.registry, subgroup.subgroup])
+        self._follow_signals(results, signals)
+
+    def _follow_clusters(
         self, registry: RegistryResult, subgroup: SubgroupResult, known: list[History]
     ) -> None:
         unmatched = list(known)
@@ -48,34 +98,27 @@ class _Tracker:
                 position, subgroup.headline(cluster), cluster.last_date, cluster.case_ids
             )
             if not self._continue(sighting, unmatched):
-                number = history.add_cluster(
-                    self.session, self.run.kind, registry.registry, subgroup.subgroup
-                )
-                history.add_sighting(self.session, number, sighting)
+                self.sightings.append((_NewFinding(registry.registry, subgroup.subgroup), sighting))
         if subgroup.was_searched:
             for tracked in unmatched:
                 self._note_if_gone(
                     tracked, {registry.registry: registry.centre}, subgroup.recent_from(self.run)
                 )
 
-    def follow_signals(self, results: RoundResults, known: list[History]) -> None:
+    def _follow_signals(self, results: RoundResults, known: list[History]) -> None:
         by_method = defaultdict(list)
         for tracked in known:
             by_method[tracked.signal].append(tracked)
         for position, signal in enumerate(results.overall.found_signals):
             ids = [case for own in signal.case_ids.values() for case in own]
             sighting = self._sighting(position, signal.sentence, signal.last_date, ids, signal.case_ids)
-            if not self._continue(sighting, by_method[signal.kind]):
-                history.add_sighting(self.session, self._add_signal(signal), sighting)
+            if not self._continue(sighting, by_method[signal.kind], signal.drug):
+                self.sightings.append((_new_signal(signal), sighting))
         searched = {result.registry: result.centre for result in results.registries if result.was_searched}
         for method in results.overall.signal_methods:
             for tracked in by_method[method]:
                 if not self.run.only_subgroups or tracked.subgroup in self.run.only_subgroups:
                     self._note_if_gone(tracked, searched, results.overall.recent_from(self.run))
-
-    def _add_signal(self, signal: Signal) -> str:
-        registry = signal.registries[0] if len(signal.registries) == 1 else ""
-        return history.add_cluster(self.session, self.run.kind, registry, signal.subgroups[0], signal.kind)
 
     def _sighting(
         self,
@@ -97,12 +140,13 @@ class _Tracker:
             standing=self.standing,
         )
 
-    def _continue(self, sighting: Sighting, unmatched: list[History]) -> bool:
+    def _continue(self, sighting: Sighting, unmatched: list[History], drug: str | None = None) -> bool:
         """Add a sighting to the history, if any, that shares most of its cases. Take that off the list."""
         alike = [
             tracked
             for tracked in unmatched
             if any(same_episode(sighting.cases, found.cases) for found in tracked.latest_finds)
+            and not (drug and name_other_drugs({drug}, self._drugs.get(tracked.id, set())))
         ]
         tracked = max(alike, key=lambda candidate: len(sighting.cases & candidate.cases_seen()), default=None)
         if tracked is None:
@@ -112,7 +156,7 @@ class _Tracker:
         if earlier := tracked.known_to(self.standing):
             seen = set().union(*(before.cases for before in earlier))
             state = "seen" if sighting.cases <= seen else "continuing"
-        history.add_sighting(self.session, tracked.id, sighting.model_copy(update={"state": state}))
+        self.sightings.append((tracked.id, sighting.model_copy(update={"state": state})))
         return True
 
     def _note_if_gone(self, tracked: History, centres: Mapping[str, str], recent_from: date | None) -> None:
@@ -126,35 +170,49 @@ class _Tracker:
         by_registry = last.cases_by_registry or {tracked.registry: last.case_ids}
         if not centres.keys() >= by_registry.keys():  # Some of its cases were not looked at.
             return
-        state: State = "gone-weaker"
-        since = runs.get(self.session, last.run)
+        since = runs.get(self.session, last.run).data_version
         before = {name: self._cases(centres[name], ids, since) for name, ids in by_registry.items()}
+        state: GoneState
         if not all(self._counts(case) for own in before.values() for case in own.values()):
             state = "gone-redefined"
-        elif any(self._were_corrected(centres[name], own) for name, own in before.items()):
-            state = "gone-corrected"
         elif recent_from and last.last_date and last.last_date < recent_from:
             state = "gone-old"
+        else:
+            had = registry_cases(last.cases, {"": tracked.registry})
+            is_absorbed = any(2 * len(had & other) >= len(had) > 0 for other in self._found_cases)
+            state = "gone-absorbed" if is_absorbed else "gone-weaker"
+            corrected = {name: self._corrected(centres[name], own, since) for name, own in before.items()}
+            if any(corrected.values()):
+                self.suspects.append(Suspect(tracked, last, since, corrected))
         gone = self._sighting(0, last.description, last.last_date, [])
-        history.add_sighting(
-            self.session, tracked.id, gone.model_copy(update={"position": None, "state": state})
-        )
+        self.sightings.append((tracked.id, gone.model_copy(update={"position": None, "state": state})))
 
     def _counts(self, case: Case) -> bool:
         """Say whether a record is a case by this run's definition."""
         return is_case(case, self.run.settings.cases.definition)
 
-    def _were_corrected(self, centre: str, before: Mapping[str, Case]) -> bool:
-        after = self._cases(centre, list(before), self.run)
-        # Only what decides whether and where a case counts: adding a birth weight corrects no cluster.
-        return any(
-            n not in after or after[n].placing != case.placing or not self._counts(after[n])
-            for n, case in before.items()
-        )
+    def _corrected(self, centre: str, before: Mapping[str, Case], since: int) -> set[str]:
+        """Only what decides whether and where a case counts is a correction here. A birth weight is none."""
+        after = self._cases(centre, list(before), self.run.data_version)
+        records_before = cases.load_records(self.session, since, centre, before)
+        records_after = cases.load_records(self.session, self.run.data_version, centre, before)
+        return {
+            numloc
+            for numloc, case in before.items()
+            if numloc not in after
+            or after[numloc].placing != case.placing
+            or not self._counts(after[numloc])
+            or atc_codes(records_after[numloc]) != atc_codes(records_before[numloc])
+        }
 
-    def _cases(self, centre: str, ids: Sequence[str], run: RunInfo) -> dict[str, Case]:
+    def _cases(self, centre: str, ids: Sequence[str], version: int) -> dict[str, Case]:
         return {
             case.numloc: case
             for batch in versions.batches(ids)
-            for case in cases.load_cases(self.session, run.data_version, centre, numlocs=batch)
+            for case in cases.load_cases(self.session, version, centre, numlocs=batch)
         }
+
+
+def _new_signal(signal: Signal) -> _NewFinding:
+    registry = signal.registries[0] if len(signal.registries) == 1 else ""
+    return _NewFinding(registry, signal.subgroups[0], signal.kind)

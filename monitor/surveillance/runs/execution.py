@@ -12,18 +12,21 @@ from monitor.errors import describe_without_values
 from monitor.files import PathLike
 from monitor.formats.code_lists import with_shipped
 from monitor.results.outcome import RoundOutcome
+from monitor.results.rounds import RoundResults
 from monitor.sentences.run_failures import run_interrupted
 from monitor.stats.garbage_collection import seldom_collecting
 from monitor.stats.workers import Progress, Workers, start_workers
 from monitor.store import runs
 from monitor.store.runs import Plan
 from monitor.surveillance.clusters import tracking
+from monitor.surveillance.clusters.corrections import explained_by_corrections
+from monitor.surveillance.investigations import gathering
 from monitor.surveillance.runs import publish
 from monitor.surveillance.runs.analysing import Division, all_together, analyse_registries
 from monitor.surveillance.runs.kinds import ANNUAL, MONTHLY, SPATIAL, kind_of
 from monitor.surveillance.runs.plan import checked_day, plan_round
 from monitor.surveillance.runs.processes import start_processes
-from monitor.surveillance.snapshot import load_round
+from monitor.surveillance.snapshot import Round, load_round
 from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, Workspace, locked, open_workspace
 
 
@@ -101,17 +104,25 @@ def execute_plan(home: Workspace, plan: Plan, workers: Workers) -> RoundOutcome:
             drawing = until_published.enter_context(start_processes(min(division.processes, 1)))
             drawing.prepare(partial(import_module, publish.__name__))
             results = all_together(round_, registries)
+            sightings = _sightings(round_, results) if run.rerun_of is None else []
+            classifier = round_.classifier
             del round_, registries  # Their memory is wanted for the pages.
             with home.database.writing() as session:
                 run = runs.complete(session, run.run, results)
                 if run.rerun_of is None:
-                    tracking.record_sightings(session, run, results)
+                    tracking.save_sightings(session, run, sightings)
+                    gathering.gather_run(session, run, results, classifier)
         with home.database.lock(REPORT_LOCK):
             publish.rename_superseded_reports(home, run)
             outcome = publish.publish(home, run, results, drawing, workers.progress)
             if kind_of(run.kind).runs_up_to_today and run.rerun_of is None:
                 publish.remove_routine_reports(home, run)
             return outcome
+
+
+def _sightings(round_: Round, results: RoundResults) -> tracking.Sightings:
+    with round_.database.reading() as session:
+        return tracking.sightings_of(session, round_.run, results, partial(explained_by_corrections, round_))
 
 
 @contextmanager

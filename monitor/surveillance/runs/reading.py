@@ -14,7 +14,7 @@ from monitor.results.common import RunInfo
 from monitor.results.findings import RoundFindings
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RegistryResult, RoundResults
-from monitor.store import cases, history, places, runs, versions
+from monitor.store import cases, history, investigations, places, runs, versions
 from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.runs.kinds import kind_of
 
@@ -38,7 +38,9 @@ def load_results(session: Session, run: str | int) -> tuple[RunInfo, RoundResult
 
 def load_findings(session: Session, run: RunInfo, results: RoundResults) -> RoundFindings:
     false_alarm_rate = kind_of(run.kind).false_alarm_rate(run.settings)
-    return RoundFindings(run, results.registries, results.overall, history.load(session), false_alarm_rate)
+    histories = history.load(session)
+    known = investigations.load(session, histories)
+    return RoundFindings(run, results.registries, results.overall, histories, false_alarm_rate, known)
 
 
 def load_maps(session: Session, run: RunInfo, results: RoundResults) -> dict[str, RegistryMap]:

@@ -13,11 +13,12 @@ from monitor.messages import gettext as _
 from monitor.web.auth import Visitor
 from monitor.web.queries.births import BirthsQueries
 from monitor.web.queries.data import DataQueries
+from monitor.web.queries.investigations import InvestigationQueries
 from monitor.web.queries.rounds import RoundQueries
 from monitor.web.state import state
 
 
-class Queries(BirthsQueries, DataQueries, RoundQueries):
+class Queries(BirthsQueries, DataQueries, InvestigationQueries, RoundQueries):
     """This reads the workspace for one visitor, during one request."""
 
 

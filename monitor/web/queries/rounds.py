@@ -14,7 +14,7 @@ from monitor.results.common import RunInfo
 from monitor.results.differences import Differences
 from monitor.results.outcome import RoundOutcome
 from monitor.schedule.status import status_with_messages
-from monitor.store import overview, places, runs, versions
+from monitor.store import investigations, overview, places, runs, versions
 from monitor.store.early_runs import early_runs, timely_rounds
 from monitor.surveillance import enquiry_pages
 from monitor.surveillance.runs import diff, reading
@@ -72,13 +72,22 @@ class RoundQueries(BaseQueries):
                 report = reading.load_report(session, info, stored[1], links, self._server.site)
                 return ServedReport(report, self._home.report_folder(info) / "index.html")
 
-            stamp = info, overview.data_stamp(session), overview.history_stamp(session)
+            stamp = (
+                info,
+                overview.data_stamp(session),
+                overview.history_stamp(session),
+                investigations.stamp(session),
+            )
             return self._cached(("report", info.run), stamp, load)
 
     def open_findings(self) -> list[OpenFindings]:
         with self._reading() as session:
             timely = timely_rounds(session)
-            stamp = overview.data_stamp(session), overview.history_stamp(session)
+            stamp = (
+                overview.data_stamp(session),
+                overview.history_stamp(session),
+                investigations.stamp(session),
+            )
         return self._cached(
             "open findings",
             stamp,

@@ -33,7 +33,7 @@ def overview() -> str:
     left_out = [run for run in {run.kind: run for run in rounds}.values() if run.run in early]
     first = [_part(each, [e for e in each.events if e.leads_the_page], _MOST_CARDS) for each in open_findings]
     second = [_part(each, [e for e in each.events if not e.leads_the_page], 0) for each in open_findings]
-    histories = open_findings[0].view.histories if open_findings else []
+    known = open_findings[0].view.investigations if open_findings else []
     if any(each.events for each in open_findings):
         record(visitor_actions.opened_home_page())
     return page(
@@ -44,7 +44,7 @@ def overview() -> str:
         holdings=queries().holdings(),
         last_runs=last_runs,
         left_out=left_out,
-        watched=[each for each in histories if each.is_watched],
+        watched=[e.history for each in known if each.state == "watched" for e in each.evidence[:1]],
         names=queries().subgroup_names(),
         conclusions=CONCLUSIONS,
         schedule=queries().schedule(),

@@ -9,7 +9,7 @@ from hypothesis import example, given, strategies as st
 from monitor.results.rounds import Overall, RegistryResult, RoundResults
 from monitor.results.signals import Signal
 from monitor.store import history, runs, versions
-from monitor.surveillance.clusters.tracking import record_sightings
+from monitor.surveillance.clusters.tracking import save_sightings, sightings_of
 from monitor.surveillance.workspace import open_workspace
 from tests.registries import Home, steady
 
@@ -82,7 +82,7 @@ def histories_after(workspace, sequence):
         for step in sequence:
             plan = runs.Plan("annual", step.year, version, settings, {}, step.scope, step.only_subgroups)
             run = runs.complete(session, runs.start(session, plan).run, results_of(step))
-            record_sightings(session, run, results_of(step))
+            save_sightings(session, run, sightings_of(session, run, results_of(step), lambda suspects: []))
         known = history.load(session)
         trial.rollback()
     return known

@@ -1,0 +1,148 @@
+"""These rules decide which clusters and signals are of one event, and so of one investigation."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cached_property
+
+from monitor.results.common import Tier
+from monitor.results.evidence import Find, name_other_drugs
+from monitor.results.history import RegistryCases
+from monitor.stats.episodes import same_episode
+
+# A pregnancy that ends in a given month began about 4 to 9 months before, since terminations end early.
+_LONGEST_PREGNANCY, _SHORTEST_PREGNANCY = timedelta(days=270), timedelta(days=120)
+_REST_OF_A_MONTH = timedelta(days=27)
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A member of an event is a cluster or a signal with all its finds, or the cases that staff chose."""
+
+    id: str | None
+    cases: RegistryCases
+    finds: Sequence[Find] = ()
+
+    @cached_property
+    def tier(self) -> Tier:
+        return min((2 if find.set_apart else find.tier for find in self.finds), default=1)
+
+    @cached_property
+    def registries(self) -> set[str]:
+        return {registry for registry, _case in self.cases}
+
+    @cached_property
+    def drugs(self) -> set[str]:
+        return {find.drug for find in self.finds if find.drug}
+
+    def is_linked_to(self, other: "Member") -> bool:
+        if self.registries.isdisjoint(other.registries):
+            return False
+        return same_episode(self.cases, other.cases) or any(
+            _are_nested(own, others) and _overlap_in_time(own, others) and not _lie_apart(own, others)
+            for own in self.finds
+            for others in other.finds
+        )
+
+
+def _are_nested(one: Find, other: Find) -> bool:
+    """A pair of organ systems has two subgroups, and so is nested with the anomalies of either."""
+    return any(
+        not set(inner.subgroups + inner.broader_subgroups).isdisjoint(outer.subgroups)
+        for inner, outer in ((one, other), (other, one))
+    )
+
+
+def _overlap_in_time(one: Find, other: Find) -> bool:
+    own, others = _conceptions(one), _conceptions(other)
+    return bool(own and others and own[0] <= others[1] and others[0] <= own[1])
+
+
+def _conceptions(find: Find) -> tuple[date, date] | None:
+    if not (find.first_month and find.last_month):
+        return None
+    first, last = find.first_month, find.last_month + _REST_OF_A_MONTH
+    return (
+        (first - _LONGEST_PREGNANCY, last - _SHORTEST_PREGNANCY) if find.basis == "birth" else (first, last)
+    )
+
+
+def _lie_apart(one: Find, other: Find) -> bool:
+    return bool(one.areas and other.areas) and set(one.areas).isdisjoint(other.areas)
+
+
+@dataclass(eq=False)
+class Group:
+    """A group has the members of one event."""
+
+    members: list[Member]
+    investigations: list[str] = field(default_factory=list)
+    """These stored investigations are in it. The first takes in the others."""
+    merged_before: set[str] = field(default_factory=set)
+    """These became part of those earlier."""
+    kept_apart: set[str] = field(default_factory=set)
+    """Staff have split these investigations from it."""
+
+    @property
+    def tier(self) -> Tier:
+        return min((member.tier for member in self.members), default=2)
+
+    @property
+    def core(self) -> list[Member]:
+        """Only members of the best tier attract others, lest chance findings chain unrelated events."""
+        tier = self.tier
+        return [member for member in self.members if member.tier == tier]
+
+    @property
+    def drugs(self) -> set[str]:
+        return set[str]().union(*(member.drugs for member in self.members))
+
+    def attracts(self, member: Member) -> bool:
+        core = [other for other in self.core if not member.registries.isdisjoint(other.registries)]
+        if not core or name_other_drugs(member.drugs, self.drugs):
+            return False
+        cases = set[tuple[str, str]]().union(*(other.cases for other in self.core))
+        return same_episode(member.cases, cases) or any(member.is_linked_to(other) for other in core)
+
+    def shared_cases(self, member: Member) -> int:
+        return sum(any(case in other.cases for other in self.members) for case in member.cases)
+
+    def can_take_in(self, other: "Group", link: Member) -> bool:
+        """A finding of tier 2 is too weak to show that two events of tier 1 are one."""
+        is_split = not self.kept_apart.isdisjoint({*other.investigations, *other.merged_before})
+        is_weak_link = link.tier == 2 and self.tier == other.tier == 1
+        return not (is_split or is_weak_link or name_other_drugs(self.drugs, other.drugs))
+
+    def take_in(self, other: "Group") -> None:
+        # The investigation that staff are likelier to know keeps its number.
+        first, second = sorted((self, other), key=_seniority)
+        self.investigations = first.investigations + second.investigations
+        self.members += other.members
+        self.merged_before |= other.merged_before
+        self.kept_apart |= other.kept_apart
+
+
+def _seniority(group: Group) -> tuple[bool, int, int]:
+    return not group.investigations, group.tier, int(next(iter(group.investigations), 0))
+
+
+def gather(known: Iterable[Group], found: Iterable[Member]) -> list[Group]:
+    """Put each of a round's findings in a group, and merge the groups that it shows to be one event.
+
+    A finding that is already a member of a known group must be that very object.
+    """
+    groups = list(known)
+    for member in sorted(found, key=lambda member: member.tier):
+        linked = [group for group in groups if group.attracts(member)]
+        linked.sort(key=lambda group: (group.tier, -group.shared_cases(member)))
+        home = next((group for group in groups if member in group.members), None)
+        if home is None:
+            home = linked[0] if linked else Group([])
+            home.members.append(member)
+            if not linked:
+                groups.append(home)
+        for other in linked:
+            if other is not home and home.can_take_in(other, member):
+                home.take_in(other)
+                groups.remove(other)
+    return groups
