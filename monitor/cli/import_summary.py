@@ -11,7 +11,7 @@ _LABEL_WIDTH = 16
 
 
 def print_import_summary(summary: Document) -> None:
-    previous = None
+    previous, of_cases = None, bool(summary["codes"])
     for file in summary["files"]:
         details = [file["format"], wording.count(file["rows"], "row") + " used"]
         if file["sheet"] and file["sheet"] not in file["file"]:
@@ -19,20 +19,27 @@ def print_import_summary(summary: Document) -> None:
         if file["layout"]:
             details.append(f"layout {file['layout']}")
         print(f"{file['file']}: {', '.join(details)}")
-        if previous is None or _columns(file) != _columns(previous):
-            for label, text in _columns(file):
+        if previous is None or _columns(file, of_cases) != _columns(previous, of_cases):
+            for label, text in _columns(file, of_cases):
                 _print_line(label, text)
         for label, text in _passed_over(file):
             _print_line(label, text)
         previous = file
     _print_totals(summary)
+    _print_case_changes(summary["case_changes"])
 
 
-def _columns(file: Document) -> list[tuple[str, str]]:
+def _columns(file: Document, of_cases: bool) -> list[tuple[str, str]]:
     """Files of one import are mostly alike, so this part is shown only where it changes."""
     read = [_origin(column["column"], column["source"]) for column in file["columns"]]
-    lines = [("Read", ", ".join(read)), ("Not read", ", ".join(file["unread_columns"]))]
-    return [*lines, ("Dates", file["date_order"] or "")]
+    unstored = file["unstored_columns"]
+    others = ", ".join(header for header in file["unread_columns"] if header not in unstored)
+    return [
+        ("Read", ", ".join(read)),
+        ("Not read", f"{others} (stored as given)" if others and of_cases else others),
+        ("Not stored", ", ".join(unstored)),
+        ("Dates", file["date_order"] or ""),
+    ]
 
 
 def _origin(column: str, source: list[str]) -> str:
@@ -75,6 +82,22 @@ def _print_totals(summary: Document) -> None:
         from monitor.registry.case_definition import not_counted  # Late, to keep `--help` quick.
 
         _print_line("Left out", f"{not_counted(left_out)} Such records are still imported.")
+
+
+def _print_case_changes(changes: Document) -> None:
+    columns = [
+        f"{each['column']}:\0{each['changed']:,}"
+        + (f"\0({each['emptied']:,}\0emptied)" if each["emptied"] else "")
+        for each in changes["columns"]
+    ]
+    _print_line("Changed", "; ".join(columns))
+    for label, name, text in (
+        ("Withdrawn", "still_withdrawn", "left withdrawn"),
+        ("Corrected", "still_corrected", "left with staff's corrections"),
+        ("Conflicts", "conflicts", "to settle"),
+    ):
+        if changes[name]:
+            _print_line(label, f"{wording.count(changes[name], 'case')} {text}")
 
 
 def _print_line(label: str, text: str) -> None:

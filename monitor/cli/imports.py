@@ -53,6 +53,10 @@ def cases(
     layout: Layout = None,
     registry: Registry = None,
     sheet: Sheets = None,
+    replace: Annotated[
+        bool,
+        Option("--replace", help="Accept rows that are other babies than the stored cases of their numbers."),
+    ] = False,
     dry_run: options.DryRun = False,
     date_order: options.DateOrder = None,
     as_json: options.Json = False,
@@ -64,6 +68,7 @@ def cases(
         layout=layout,
         registry=registry,
         sheet=sheet,
+        replace=replace,
         dry_run=dry_run,
         date_order=date_order,
     )
@@ -172,7 +177,9 @@ def inbox(context: Context, as_json: options.Json = False) -> None:
 
     def summarise(document: Document) -> None:
         lines = [f"{done['file']}: {_counts(done)}." for done in document["imported"]]
-        lines += [f"{done['file']}: refused; its errors are beside it." for done in document["refused"]]
+        for done in document["refused"]:
+            verdict = "held for you to check; the reasons" if done["held"] else "refused; its errors"
+            lines.append(f"{done['file']}: {verdict} are beside it.")
         lines += [f"{left['file']}: {left['reason']}" for left in document["waiting"] + document["failed"]]
         print("\n".join(lines) or "The inbox is empty.")
 

@@ -1,5 +1,6 @@
-"""An import's summary says what it understood and what it passed over."""
+"""An import's summary says what it understood, what it passed over and what it changes."""
 
+from monitor.results.births_changes import BirthsChanges
 from monitor.results.common import Model
 from monitor.results.fields import Omissible, Sentence
 from monitor.settings import CodeSystem
@@ -32,6 +33,8 @@ class FileSummary(Model):
     """This counts the rows that were used."""
     columns: list[ColumnRead] = []
     unread_columns: list[str] = []
+    unstored_columns: list[str] = []
+    """These are the unread columns that are not stored either."""
     unread_sheets: list[UnreadSheet] = []
     passed_over: list[PassedOver] = []
     date_order: Sentence | None = None
@@ -54,6 +57,43 @@ class CodesSummary(Model):
     """This counts, by subgroup, the cases with a code that only stands in for a longer one."""
 
 
+class ColumnChanges(Model):
+    column: str
+    changed: int
+    emptied: int
+    """Of the cases that change in this column, these had a known value and now have none."""
+
+
+class ChangedValue(Model):
+    column: str
+    old: str
+    new: str
+
+
+class ChangedCase(Model):
+    registry: str
+    numloc: str
+    row: int
+    values: list[ChangedValue]
+
+
+class CaseChanges(Model):
+    columns: list[ColumnChanges] = []
+    other_babies: int = 0
+    """These rows replace the stored cases of other babies."""
+    older_versions: int = 0
+    """These rows take their cases back to an older version."""
+    still_withdrawn: int = 0
+    still_corrected: int = 0
+    """In these rows, a value that staff corrected stays as they gave it."""
+    conflicts: int = 0
+    doubts: list[Sentence] = []
+    """These are the warnings that somebody should see before the import is saved."""
+    first_changes: list[ChangedCase] = []
+    first_conflicts: list[ChangedCase] = []
+    """The last two have patients' values. Only a dry run fills them, and no document has them."""
+
+
 class ImportSummary(Model):
     files: list[FileSummary] = []
     by_year: list[YearCount] = []
@@ -63,6 +103,8 @@ class ImportSummary(Model):
     """These records are imported with the rest, but are not cases by the workspace's definition."""
     erased_cases: int = 0
     """These rows were passed over because their case was erased."""
+    case_changes: CaseChanges = CaseChanges()
+    births_changes: BirthsChanges = BirthsChanges()
 
 
 class ImportOutcome(Model):

@@ -9,7 +9,7 @@ from monitor.errors import InputError, describe_without_values, machine_fault
 from monitor.files import PathLike, private_folder
 from monitor.messages import gettext as _, joined
 from monitor.schedule import inbox_files
-from monitor.schedule.inbox_imports import IMPORTS, import_file, kind_of_file
+from monitor.schedule.inbox_imports import IMPORTS, HeldError, import_file, kind_of_file
 from monitor.schedule.inbox_state import ERASED_CASES_SUFFIX, STAMP_LENGTH, FileStatus, FileStatuses
 from monitor.schedule.state_files import printable
 from monitor.store import versions
@@ -145,7 +145,7 @@ class _InboxImporter:
             return None
         if status.deaths >= _MOST_CRASHES:
             status.decide("refused", f"{path.name}: monitor died each time it read this. Import it by hand.")
-            return {}
+            return {"held": False}
         with self.statuses.counting_crashes(status):
             try:
                 result = import_file(self.home, path, kind or kind_of_file(self.home, path))
@@ -153,7 +153,7 @@ class _InboxImporter:
                 if machine_fault(error):
                     raise
                 status.decide("refused", describe_without_values(error, traceback=True))
-                return {}
+                return {"held": isinstance(error, HeldError)}
         status.decide("imported", "\n".join(result["warnings"]))
         status.holds_erased_cases = result["account"]["erased_cases"] > 0
         return result

@@ -19,6 +19,7 @@ from monitor.formats.tabular.table import Table
 from monitor.formats.tabular.text import read_bytes
 from monitor.surveillance.clusters import conclusions
 from monitor.surveillance.data import import_births, import_cases, import_maps
+from monitor.surveillance.data.case_changes import OtherBabiesError
 from monitor.surveillance.data.common import request_of
 from monitor.surveillance.workspace import Workspace
 
@@ -95,7 +96,13 @@ def _kinds_possible(table: Table, layout: Layout) -> set[str]:
     return kinds
 
 
+class HeldError(InputError):
+    """A file can be imported, but somebody must first see what it would change."""
+
+
 def import_file(home: Workspace, path: Path, kind: str) -> Document:
+    if kind in ("cases", "births", "area-births"):
+        _hold_if_in_doubt(home, path, kind)
     result = IMPORTS[kind](path, workspace=home.folder)
     if kind == "cases" and (named := _kinds_named(path)) and kind not in named:
         result["warnings"].append(
@@ -105,6 +112,22 @@ def import_file(home: Workspace, path: Path, kind: str) -> Document:
     if kind == "cases" and layout_was_needed and request_of(home, None, None, None).layout.one_row_per_birth:
         result["warnings"] += _import_births_too(home, path)
     return result
+
+
+def _hold_if_in_doubt(home: Workspace, path: Path, kind: str) -> None:
+    try:
+        trial = IMPORTS[kind](path, workspace=home.folder, dry_run=True)
+    except OtherBabiesError as error:
+        doubts = [error.message]
+    else:
+        changes_births_much = trial["account"]["births_changes"]["large"]
+        doubts = trial["warnings"] if changes_births_much else trial["account"]["case_changes"]["doubts"]
+    if doubts:
+        advice = (
+            "The inbox makes no such change unseen, so this file was not imported. To see what it would "
+            f"change, choose it under Import in the browser, or give it to `monitor import {kind} --dry-run`."
+        )
+        raise HeldError("\n".join([*doubts, advice]))
 
 
 def _import_births_too(home: Workspace, path: Path) -> list[str]:

@@ -17,7 +17,7 @@ from monitor.registry.exposures import DRUG_COLUMN_PREFIX, atc_codes
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case, Submission
 from monitor.settings import CodeSystem
-from monitor.store import versions
+from monitor.store import data_history, renames, versions
 from monitor.store.models import Base, CaseDecision, CaseVersion, Diagnosis, Import, Registry
 from monitor.store.versions import as_of
 
@@ -151,9 +151,12 @@ def every_record(session: Session, registries: Sequence[str]) -> Iterator[Record
 
 
 def headers(session: Session) -> dict[str, str]:
-    """Every column that a case file has had, with its header."""
+    """Every column that a case file has had, with its header. An import that was undone does not count."""
+    undone = data_history.undone_versions(session, wholly=True)
     found: dict[str, str] = {}
-    for columns in session.scalars(select(Import.headers).order_by(Import.id)):
+    for columns in session.scalars(
+        select(Import.headers).where(Import.id.not_in(undone)).order_by(Import.id)
+    ):
         for column, header in columns or ():
             found.setdefault(column, header)
     return found
@@ -171,9 +174,13 @@ def version_counts(session: Session) -> dict[str, int]:
 
 
 def last_import(session: Session, version: int, registry: str) -> date | None:
-    """The day of the last one, up to a data version, that added or corrected one of the registry's cases."""
-    of_registry = CaseVersion.centre == registry, CaseVersion.import_id <= version
-    latest = session.scalar(select(func.max(CaseVersion.import_id)).where(*of_registry))
+    """Give the day on which a file last added or corrected a case of the registry, up to a data version."""
+    latest = session.scalar(
+        select(func.max(CaseVersion.import_id)).where(
+            CaseVersion.centre.in_(renames.all_names(session, registry)),
+            CaseVersion.import_id.in_(select(Import.id).where(Import.kind == "cases", Import.id <= version)),
+        )
+    )
     return session.get_one(Import, latest).made_at.date() if latest else None
 
 

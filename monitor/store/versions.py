@@ -49,6 +49,7 @@ class Saving:
     dry_run: bool = False
     replace: bool = False
     """This says whether to retire the current rows, of the file's registries, that the file lacks."""
+    made_by: str | None = None
 
 
 def batches(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
@@ -140,7 +141,7 @@ def save_rows(
     changes = Changes(len(fresh) - len(outdated), len(outdated), len(rows) - len(fresh), len(retired))
     if (fresh or retired) and not saving.dry_run:
         add_registries(session, filter(None, centres))
-        import_id = begin_import(session, model.__tablename__, saving.source, changes)
+        import_id = begin_import(session, model.__tablename__, saving.source, changes, made_by=saving.made_by)
         supersede(session, model, outdated + retired, import_id)
         numbered = enumerate(fresh, start=last_id(session, model) + 1)
         for batch in batches([{**row, "id": number, "import_id": import_id} for number, row in numbered]):

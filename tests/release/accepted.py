@@ -34,6 +34,8 @@ class Story:
     """Whether a new workspace spells the ids as 0.2 did. One that 0.1 made keeps its own spellings."""
     refused: str = ""
     """Part of the message with which the files are refused, since release 0.1 read them wrongly."""
+    restored: tuple[str, str] | None = None
+    """The releases' last import brought this withdrawn case back. Today, staff must restore it."""
 
     @property
     def imports(self):

@@ -131,6 +131,7 @@ _CELLS = {
         {"first.csv": f"{_CASES}\n{_TWO_CASES}", "second.csv": f"{_CASES},sex\nNORTH,1,2021-03-14,Q792,2\n"},
         ["import cases first.csv", "import cases second.csv", "cases withdraw NORTH 1 2 --reason Slip"],
         ["import cases second.csv"],
+        restored=("NORTH", "1"),
     ),
 }
 

@@ -4,6 +4,7 @@ import shutil
 
 import pytest
 
+from monitor.surveillance.data.corrections import cases_restore
 from tests.release.accepted import RefusedError, load_database, play, stored
 from tests.release.accepted_maps import MAPS
 from tests.release.accepted_tables import TABLES
@@ -29,6 +30,13 @@ def new(name, empty_database, tmp_path):
     return tmp_path
 
 
+def play_today(story, folder):
+    documents = play(story.commands + story.later, folder)
+    if story.restored:
+        assert cases_restore(*story.restored, workspace=folder)["restored"]
+    return documents
+
+
 def right_outcomes(name):
     story = STORIES[name]
     outcomes = [RECORDS[r][name] for r in RELEASES if RECORDS[r][name] and r.name != story.misread_by]
@@ -43,7 +51,7 @@ def test_every_story_was_tried_with_every_release_and_accepted_by_one():
 @pytest.mark.parametrize("name", ACCEPTED)
 def test_a_new_workspace_makes_the_same_of_the_files(name, new):
     story = STORIES[name]
-    documents = play(story.commands + story.later, new)
+    documents = play_today(story, new)
     for outcome in right_outcomes(name):
         if story.imports:
             assert stored(new) == outcome["stored"]
@@ -60,7 +68,7 @@ def test_a_new_workspace_makes_the_same_of_the_files(name, new):
 def test_the_release_s_workspace_takes_its_files_again_and_then_the_next(release, name, tmp_path):
     story, outcome = STORIES[name], RECORDS[release][name]
     load_database(outcome["database"], story.write(tmp_path))
-    play(story.commands + story.later, tmp_path)
+    play_today(story, tmp_path)
     if release.name == story.misread_by:
         # The cases are corrected, and none is there twice.
         assert stored(tmp_path).get("cases") == right_outcomes(name)[-1]["stored"].get("cases")

@@ -3,7 +3,8 @@
 import getpass
 import inspect
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import wraps
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import ParamSpec
 
 from sqlalchemy.orm import Session
 
+from monitor import wording
 from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import InputError, require_known
@@ -40,6 +42,7 @@ Sheets = str | Sequence[str] | None
 _Arguments = ParamSpec("_Arguments")
 
 _ROWS_LISTED = 10
+_PATIENTS_VALUES = {"account": {"case_changes": {"first_changes", "first_conflicts"}}}
 
 
 def public_import(outcome_of: Callable[_Arguments, ImportOutcome]) -> Callable[_Arguments, Document]:
@@ -47,7 +50,7 @@ def public_import(outcome_of: Callable[_Arguments, ImportOutcome]) -> Callable[_
 
     @wraps(outcome_of)
     def public(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Document:
-        return outcome_of(*arguments, **keywords).model_dump(mode="json")
+        return outcome_of(*arguments, **keywords).model_dump(mode="json", exclude=_PATIENTS_VALUES)
 
     public.__name__ = public.__qualname__ = outcome_of.__name__.replace("outcome_of", "import")
     vars(public)["__signature__"] = inspect.signature(outcome_of).replace(return_annotation=Document)
@@ -83,7 +86,7 @@ def request_of(
 def known_ids(home: Workspace) -> dict[str, set[str]]:
     """Give the workspace's registries and mapped areas, by the columns in which a table may name them."""
     with home.database.reading() as session:
-        registries = set(versions.registry_names(session))
+        registries = {*versions.registry_names(session), *renames.current_names(session)}
         areas = {code for _, code in places.area_codes(session, versions.data_version(session))}
     for region in home.settings.sub_regions:
         registries |= {region.name, region.registry}
@@ -102,7 +105,7 @@ def import_outcome(
     return ImportOutcome(**asdict(changes), warnings=warnings, dry_run=dry_run, account=summary)
 
 
-def file_summary(table: Table, layout: str | None = None) -> FileSummary:
+def file_summary(table: Table, layout: str | None = None, unstored: Collection[str] = ()) -> FileSummary:
     source_headers = {header for headers in table.sources.values() for header in headers}
     columns, unread = [], []
     for column, header in zip(table.columns, table.headers, strict=True):
@@ -113,7 +116,7 @@ def file_summary(table: Table, layout: str | None = None) -> FileSummary:
             if column in table.read:
                 columns.append(ColumnRead(column=column, source=[header]))
             else:
-                unread.append(header)
+                unread.append((column, header))
     return FileSummary(
         file=table.name,
         format=table.format,
@@ -121,7 +124,8 @@ def file_summary(table: Table, layout: str | None = None) -> FileSummary:
         layout=layout,
         rows=len(table),
         columns=columns,
-        unread_columns=unread,
+        unread_columns=[header for _column, header in unread],
+        unstored_columns=[header for column, header in unread if column in unstored],
         unread_sheets=[UnreadSheet(sheet=sheet, rows=rows) for sheet, rows in table.unread_sheets.items()],
         passed_over=[
             PassedOver(reason=reason, count=len(rows), rows=rows[:_ROWS_LISTED])
@@ -152,9 +156,15 @@ def stored_registry(session: Session, given: str) -> str:
     return name
 
 
-def registry_spellings(session: Session, given: Iterable[str], file: str) -> tuple[dict[str, str], list[str]]:
-    """Give each registry in a file its stored name: centre 05 may have become 5 in a spreadsheet."""
-    wanted, stored = set(given), versions.registry_names(session)
+def registry_spellings(
+    session: Session, given: Iterable[str], file: str, *, may_merge: bool = False
+) -> tuple[dict[str, str], list[str]]:
+    """Give each registry in a file its stored name. It may have been renamed, or 05 may have become 5.
+
+    Only with `may_merge` can the file have several names of one registry.
+    """
+    renamed = renames.current_names(session)
+    wanted, stored = set(given), [*versions.registry_names(session), *renamed]
     matcher = IdMatcher(stored, lambda name: as_number(unwrapped(name)))
     names: dict[str, str] = {}
     warnings = []
@@ -175,6 +185,17 @@ def registry_spellings(session: Session, given: Iterable[str], file: str) -> tup
                     file=file,
                     name=name,
                     other=alike[0],
+                )
+            )
+    names = {name: renamed.get(known, known) for name, known in names.items()}
+    for today, count in Counter(names.values()).items():
+        if count > 1 and not may_merge:
+            raise InputError(
+                _(
+                    "{file}: {names} are now one registry, {today}. Give its rows under one name.",
+                    file=file,
+                    names=wording.listed(name for name in names if names[name] == today),
+                    today=today,
                 )
             )
     return names, warnings

@@ -1,15 +1,18 @@
 """This module imports cases. Each import is one transaction, and repeating it changes nothing."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+
+from sqlalchemy.orm import Session
 
 from monitor.files import PathLike
 from monitor.formats.cases.case_file import CaseFile, read_cases
 from monitor.formats.cases.values import IN_KILOGRAMS
 from monitor.formats.layouts.applying import lay_out
 from monitor.formats.tabular.dates import Order
-from monitor.messages import by_audience, gettext as _
+from monitor.formats.tabular.ids import without_padding
+from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.case_definition import is_case
 from monitor.registry.coding_system_checks import find_system_doubts
 from monitor.registry.quality import has_implausible_weight
@@ -17,10 +20,12 @@ from monitor.registry.records import Case, Submission
 from monitor.registry.subgroups import Classifier
 from monitor.results.imports import CodesSummary, ImportOutcome, ImportSummary
 from monitor.settings import CaseDefinition
-from monitor.store import cases, versions
+from monitor.store import cases, decisions, versions
+from monitor.store.models import to_json
 from monitor.surveillance.data import common
+from monitor.surveillance.data.case_changes import describe_changes, refuse_other_babies
 from monitor.surveillance.data.common import Files, Sheets
-from monitor.surveillance.data.matching import match_to_stored
+from monitor.surveillance.data.matching import Matched, match_to_stored
 from monitor.surveillance.erasure import register
 from monitor.surveillance.erasure.reimports import without_erased_cases
 from monitor.surveillance.workspace import open_to_import
@@ -37,6 +42,16 @@ _INCOMPLETE_DATE = _(
 _ODD_WEIGHT = _("the weight is hardly possible in grams. Check weight and gestlength")
 _WEIGHT_IN_KILOGRAMS = _("the weight is hardly possible in grams. {advice}", advice=IN_KILOGRAMS)
 _NO_DIAGNOSIS = _("no diagnosis, so in no subgroup")
+_IF_NOT_ONLY_ANOMALIES = by_audience(
+    terminal=_(
+        "If the file has all deaths or discharges, take only the anomalies, with case_if = "
+        '[{{ column = "malfo1", has_anomaly = true }}] in a layout; `monitor layout draft` writes it'
+    ),
+    browser=_(
+        "If the file has all deaths or discharges, take only the anomalies: see “Which rows to take” in the "
+        "matching"
+    ),
+)
 
 
 def outcome_of_cases(
@@ -48,11 +63,14 @@ def outcome_of_cases(
     layout: PathLike | None = None,
     registry: str | None = None,
     sheet: Sheets = None,
+    replace: bool = False,
+    by: str | None = None,
 ) -> ImportOutcome:
     """Add the new cases of a file, or of several, and a new version of each that differs.
 
-    Stored cases that the files lack are left alone, and erased cases are passed over. `layout` is a layout's
-    name or file, and `registry` stands in for a missing centre.
+    Stored cases that the files lack are left alone, erased cases are passed over, and staff's withdrawals and
+    corrections hold. `layout` is a layout's name or file, and `registry` stands in for a missing centre.
+    Rows that are plainly of other babies than the stored cases of their numbers need `replace`.
     """
     home = open_to_import(workspace)
     classifier, paths = home.classifier(), common.paths_of(file)
@@ -64,30 +82,54 @@ def outcome_of_cases(
     with home.database.reading() if dry_run else home.database.writing() as session:
         # Read within the transaction, so that an erasure comes either wholly before or wholly after.
         files = without_erased_cases(session, register.load(home.folder), files)
-        matched = match_to_stored(session, files)
-        if matched.fresh and not dry_run:
-            headers = {column: header for given in files for column, header in given.headers.items()}
-            source = common.source_name(paths)
-            import_id = versions.begin_import(session, "cases", source, matched.changes, [*headers.items()])
-            cases.add_versions(session, matched.fresh, matched.outdated, import_id)
+        matched = match_to_stored(session, files, replace=replace)
+        if not replace:
+            refuse_other_babies(matched)
+        case_changes, change_warnings = describe_changes(session, matched, with_cases=dry_run)
+        if not dry_run:
+            _save(session, matched, files, common.source_name(paths), common.author(by))
+    _note_new_names(files[0], matched.names)
     _warn_of_codes(files, classifier)
     for given in files:
         _warn_of_values(given, definition)
     submissions = [submission for given in files for submission in given.submissions]
     summary = ImportSummary(
-        files=[common.file_summary(each.table, each.layout_name) for each in laid_out],
+        files=[
+            common.file_summary(given.table, each.layout_name, given.unstored)
+            for given, each in zip(files, laid_out, strict=True)
+        ],
         erased_cases=cases_sent - len(submissions),
         by_year=common.year_counts(
             Counter((matched.names[s.registry], s.case.birth.year) for s in submissions)
         ),
         codes=_codes_summary([submission.case for submission in submissions], classifier),
         fetal_deaths_left_out=sum(not is_case(submission.case, definition) for submission in submissions),
+        case_changes=case_changes,
     )
     warnings = [warning for given in files for warning in given.table.warnings]
-    return common.import_outcome(matched.changes, [*warnings, *matched.warnings], dry_run, summary)
+    return common.import_outcome(
+        matched.changes, [*change_warnings, *warnings, *matched.warnings], dry_run, summary
+    )
 
 
 import_cases = common.public_import(outcome_of_cases)
+
+
+def _save(session: Session, matched: Matched, files: Sequence[CaseFile], source: str, by: str | None) -> None:
+    fresh = [(submission, to_json(submission.record)) for submission in matched.fresh]
+    if fresh or matched.decided:
+        headers = {column: header for given in files for column, header in given.headers.items()}
+        version = versions.begin_import(
+            session, "cases", source, matched.changes, [*headers.items()], made_by=by
+        )
+        cases.add_versions(session, fresh, matched.outdated, version)
+        decisions.save(session, matched.decided, version)
+
+
+def _note_new_names(given: CaseFile, names: Mapping[str, str]) -> None:
+    for name, stored in names.items():
+        if without_padding(name) != without_padding(stored):  # Other spellings have a warning.
+            given.table.readings.append(_("{name} is now called {stored}", name=name, stored=stored))
 
 
 def _warn_of_codes(files: Sequence[CaseFile], classifier: Classifier) -> None:
@@ -117,7 +159,7 @@ def _warn_of_values(given: CaseFile, definition: CaseDefinition) -> None:
         given.table.warnings.append(
             _(
                 "{file}: the rows have no id and were numbered within each month of birth, so corrections "
-                "cannot be matched to their cases unless each month comes again whole and in this order.",
+                "cannot be matched to their cases unless each month comes again whole.",
                 file=given.table.name,
             )
         )
@@ -137,12 +179,13 @@ def _codes_summary(imported: Sequence[Case], classifier: Classifier) -> CodesSum
 def _code_notes(submissions: list[Submission], classifier: Classifier) -> dict[str, list[int]]:
     """Give each warning, with the positions in `submissions` of the cases that it is about."""
     notes = defaultdict(list)
-    with_unmatched, unmatched = [], Counter[str]()
+    with_unmatched, unmatched, in_no_subgroup = [], Counter[str](), 0
     for position, submission in enumerate(submissions):
         if not submission.case.codes:
             notes[_NO_DIAGNOSIS].append(position)
-        if codes := classifier.classify(submission.case).unmatched:
-            unmatched.update(codes)
+        if (found := classifier.classify(submission.case)).unmatched:
+            unmatched.update(found.unmatched)
+            in_no_subgroup += not found.subgroups
             with_unmatched.append(position)
     if unmatched:
         where = by_audience(terminal="`monitor check`", browser=_("a report’s page of data quality"))
@@ -152,5 +195,7 @@ def _code_notes(submissions: list[Submission], classifier: Classifier) -> dict[s
             )
         else:
             note = _("a code is in no subgroup; it is kept, and {where} lists it", where=where)
+        if 2 * in_no_subgroup > len(submissions):
+            note = joined([note, _IF_NOT_ONLY_ANOMALIES], ". ")
         notes[note] = with_unmatched
     return notes | find_system_doubts([submission.case for submission in submissions], classifier)

@@ -1,170 +1,312 @@
 """This module matches an import's cases to the stored ones, to find which are new, corrected or the same."""
 
-import json
-import re
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
-from monitor import wording
 from monitor.errors import Fault, InputError
 from monitor.formats.cases.case_file import CaseFile
+from monitor.formats.cases.diagnoses import AS_GIVEN
+from monitor.formats.cases.single_case import read_record
 from monitor.formats.tabular.ids import IdMatcher, unwrapped, without_padding
+from monitor.formats.tabular.table import in_rows
 from monitor.messages import gettext as _, joined, ngettext
+from monitor.registry.decisions import Decision, Record, differing_columns, with_values
 from monitor.registry.missing import is_missing
-from monitor.registry.records import DIAGNOSIS_COLUMN, Submission
-from monitor.store import cases
-from monitor.store.cases import StoredCase
+from monitor.registry.records import Submission
+from monitor.store import cases, decisions
 from monitor.store.models import to_json
 from monitor.store.versions import Changes
 from monitor.surveillance.data.common import registry_spellings
+from monitor.surveillance.data.likeness import compare
+from monitor.surveillance.data.numbered_rows import number_rows
 
-_ROW_NUMBER = re.compile(r"(.{7})-row\d+")
-_BROUGHT_BACK = _("withdrawn earlier, and now brought back")
 _MATCHED_BY_NUMBER = _("numloc was matched to a stored one that differs only in leading zeros")
 _ADDED_THOUGH_ALIKE = _(
     "added as new, though a stored numloc differs only in leading zeros; check that they differ"
 )
+_FEWEST_FOR_A_PATTERN = 3
+_FEWEST_FOR_A_WHOLE_COLUMN = 10
+
+
+class Row(NamedTuple):
+    given: CaseFile
+    submission: Submission
+
+    @property
+    def numloc(self) -> str:
+        return self.submission.case.numloc
+
+    def numbered(self, numloc: str) -> "Row":
+        return Row(self.given, self.submission._replace(case=self.submission.case._replace(numloc=numloc)))
+
+
+class Update(NamedTuple):
+    """An update is a row, with any corrections by staff, and the record that it replaces."""
+
+    row: Row
+    before: Record
+    columns: list[str]
+    """These are the columns in which they differ."""
+
+
+class Conflict(NamedTuple):
+    row: Row
+    ours: Record
+    decision: Decision
 
 
 @dataclass
 class Matched:
     names: dict[str, str] = field(default_factory=dict)
     """This has each registry's stored name, by the files' spelling."""
-    fresh: list[tuple[Submission, str]] = field(default_factory=list)
-    """Each new version comes with its record as JSON."""
+    stored: dict[str, dict[str, cases.StoredCase]] = field(default_factory=dict)
+    """These are the current and withdrawn cases before the import, by registry and numloc."""
+    added: list[Submission] = field(default_factory=list)
+    updates: list[Update] = field(default_factory=list)
     outdated: list[int] = field(default_factory=list)
     unchanged: int = 0
+    decided: dict[tuple[str, str], Decision] = field(default_factory=dict)
+    """These decisions have changed, because they keep the sender's last row."""
+    conflicts: list[Conflict] = field(default_factory=list)
+    other_babies: list[Update] = field(default_factory=list)
+    still_withdrawn: int = 0
+    still_corrected: dict[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
+    """These are the corrections of the cases whose rows have other values, by registry and numloc."""
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def fresh(self) -> list[Submission]:
+        return [*self.added, *(update.row.submission for update in self.updates)]
 
     @property
     def changes(self) -> Changes:
         return Changes(len(self.fresh) - len(self.outdated), len(self.outdated), self.unchanged)
 
 
-_Notes = defaultdict[str, list[int]]
-"""Notes are row numbers, by what is to be said of them."""
-
-
-def match_to_stored(session: Session, files: Sequence[CaseFile]) -> Matched:
-    by_registry: defaultdict[str, defaultdict[int, list[Submission]]] = defaultdict(lambda: defaultdict(list))
-    for number, given in enumerate(files):
-        for submission in given.submissions:
-            by_registry[submission.registry][number].append(submission)
+def match_to_stored(session: Session, files: Sequence[CaseFile], *, replace: bool) -> Matched:
+    """Match the files' rows. With `replace`, another baby takes even a withdrawn case's number."""
     matched = Matched()
-    matched.names, matched.warnings = registry_spellings(session, by_registry, files[0].table.name)
-    notes: list[_Notes] = [defaultdict(list) for _ in files]
-    for spelling, by_file in by_registry.items():
-        name = matched.names[spelling]
-        stored = cases.latest_versions(session, name)
-        submitted = [submission for submissions in by_file.values() for submission in submissions]
-        absent = stored.keys() - {submission.case.numloc for submission in submitted}
-        if any(files[number].layout.rule("numloc").number_rows for number in by_file):
-            matched.warnings += _check_numbered_rows(name, submitted, stored, absent)
-        matcher = IdMatcher(absent, without_padding)
-        for number, submissions in by_file.items():
-            columns = set(files[number].headers)
-            for submission in submissions:
-                if name != spelling:
-                    submission = submission._replace(registry=name)
-                if absent and submission.case.numloc not in stored:
-                    submission = _under_stored_number(submission, matcher, stored, notes[number])
-                before = stored.pop(submission.case.numloc, None)
-                if before and is_missing(submission.case.numloc):
-                    _require_same_baby(submission, before, files[number].table.name)
-                _add_if_changed(submission, before, columns, matched, notes[number])
-    for given, found in zip(files, notes, strict=True):
-        for note, rows in found.items():
-            given.table.warn(sorted(rows), note)
+    spellings = {submission.registry for given in files for submission in given.submissions}
+    matched.names, matched.warnings = registry_spellings(
+        session, spellings, files[0].table.name, may_merge=True
+    )
+    by_registry: defaultdict[str, list[Row]] = defaultdict(list)
+    for given in files:
+        for submission in given.submissions:
+            name = matched.names[submission.registry]
+            renamed = submission if name == submission.registry else submission._replace(registry=name)
+            by_registry[name].append(Row(given, renamed))
+    for name, rows in by_registry.items():
+        _RegistryMatcher(session, name, matched, replace).match(rows)
     return matched
 
 
-def _require_same_baby(submission: Submission, before: StoredCase, file: str) -> None:
-    """Two babies without a number may both be written as NA, and the second would replace the first."""
-    if before.is_current and before.birth_date != submission.record["birth_date"]:
-        problem = _(
-            "this is a word for a missing value, and a stored case with another birth date has it too"
-        )
-        remedy = _(
-            "Give this baby a number of its own. If it is the same baby, withdraw the stored case first"
-        )
-        raise InputError.from_faults([Fault(file, submission.row, "numloc", problem, remedy)])
+def changed_columns(given: CaseFile, before: Mapping[str, str], after: Mapping[str, str]) -> list[str]:
+    """List the columns in which two records differ, but for those that this file's layout does not store."""
+    keeps_few = given.layout.keep is not None
+    return [
+        column
+        for column in differing_columns(after, given.respelt(before))
+        if column not in given.unstored and not (keeps_few and column.endswith(AS_GIVEN))
+    ]
 
 
-def _add_if_changed(
-    submission: Submission, before: StoredCase | None, columns: set[str], matched: Matched, notes: _Notes
-) -> None:
-    record = to_json(submission.record)
-    if before and not before.is_current:
-        notes[_BROUGHT_BACK].append(submission.row)
-    elif before and before.record == record:
-        matched.unchanged += 1
-        return
-    elif before:
-        matched.outdated.append(before.id)
-        if lost := sorted(json.loads(before.record).keys() - columns):
-            notes[_lost_columns_note(*lost)].append(submission.row)
-    matched.fresh.append((submission, record))
+def places_of(rows: Iterable[Row]) -> str:
+    """Name the rows' files and numbers, as a warning begins."""
+    by_file = defaultdict(list)
+    for given, submission in rows:
+        by_file[given.table.name].append(submission.row)
+    return joined([joined([file, in_rows(sorted(found))], ": ") for file, found in by_file.items()], "; ")
 
 
-@lru_cache  # Many cases lose the same columns.
-def _lost_columns_note(*columns: str) -> str:
-    return _(
-        "the new version has no {columns}, as the file lacks the column", columns=wording.listed(columns)
+class _RegistryMatcher:
+    """This matches one registry's rows, and adds what it finds to `matched`."""
+
+    def __init__(self, session: Session, registry: str, matched: Matched, replace: bool) -> None:
+        self._registry, self._matched, self._replace = registry, matched, replace
+        self._decided = decisions.of_registry(session, registry)
+        self._withdrawn = {numloc for numloc, decision in self._decided.items() if decision.withdrawn}
+        self._stored = matched.stored[registry] = {
+            numloc: case
+            for numloc, case in cases.latest_versions(session, registry).items()
+            if case.is_current or numloc in self._withdrawn
+        }
+        self._other_babies: set[str] = set()
+
+    def match(self, rows: list[Row]) -> None:
+        rows = self._once_each(self._under_stored_numbers(self._with_rows_numbered(rows)))
+        differing = []
+        for row in rows:
+            stored = self._stored.get(row.numloc)
+            if stored is None:
+                self._matched.added.append(row.submission)
+            elif row.numloc not in self._decided and stored.record == to_json(row.submission.record):
+                self._matched.unchanged += 1
+            else:
+                differing.append(self._update_by(row))
+        self._find_other_babies([update for update in differing if update.columns])
+        changed = Counter(column for update in differing for column in update.columns)
+        known = sum(row.numloc in self._stored for row in rows)
+        # Such a column is new in the export, or has the day of the export. It says nothing of one case.
+        whole_columns = [c for c, n in changed.items() if n >= _FEWEST_FOR_A_WHOLE_COLUMN and 2 * n > known]
+        for update in differing:
+            self._take(update, whole_columns)
+
+    def _update_by(self, row: Row) -> Update:
+        before = self._stored[row.numloc].values
+        return Update(row, before, changed_columns(row.given, before, row.submission.record))
+
+    def _last_sent(self, numloc: str) -> Record:
+        decision = self._decided.get(numloc)
+        return (decision and decision.last_row) or self._stored[numloc].values
+
+    def _with_rows_numbered(self, rows: list[Row]) -> list[Row]:
+        files = {id(row.given): row.given for row in rows}
+        without_ids = {key for key, given in files.items() if given.layout.rule("numloc").number_rows}
+        if not without_ids:
+            return rows
+        unnumbered = [row for row in rows if id(row.given) in without_ids]
+        stored = {numloc: self._last_sent(numloc) for numloc in self._stored}
+        numbering = number_rows([row.submission for row in unnumbered], stored, self._withdrawn)
+        self._other_babies |= numbering.other_babies
+        if numbering.left_in_place:
+            self._matched.warnings.append(_left_in_place(self._registry, numbering.left_in_place))
+        numbered = [row.numbered(numbering.numlocs[position]) for position, row in enumerate(unnumbered)]
+        return [*(row for row in rows if id(row.given) not in without_ids), *numbered]
+
+    def _under_stored_numbers(self, rows: list[Row]) -> list[Row]:
+        """A spreadsheet turns 000620 into 620. Taken as new, every such case would be counted twice."""
+        absent = self._stored.keys() - {row.numloc for row in rows}
+        if not absent:
+            return rows
+        matcher = IdMatcher(absent, without_padding)
+        notes = defaultdict(list)
+        for position, row in enumerate(rows):
+            if row.numloc in self._stored:
+                continue
+            alike = [numloc for numloc in matcher.candidates(row.numloc) if numloc in absent]
+            same = [numloc for numloc in alike if unwrapped(numloc) == row.numloc]
+            if alike and len(same) != 1:
+                same = [numloc for numloc in alike if self._has_birth_date_of(row, numloc)]
+                notes[_MATCHED_BY_NUMBER if len(same) == 1 else _ADDED_THOUGH_ALIKE].append(row)
+            if len(same) == 1:
+                absent.remove(same[0])
+                rows[position] = row.numbered(same[0])
+        self._matched.warnings += [warning_of(found, note) for note, found in notes.items()]
+        return rows
+
+    def _has_birth_date_of(self, row: Row, numloc: str) -> bool:
+        dates = self._stored[numloc].birth_date, self._last_sent(numloc)["birth_date"]
+        return row.submission.record["birth_date"] in dates
+
+    def _once_each(self, rows: list[Row]) -> list[Row]:
+        """Two registries that were merged may both send a case, under their former names."""
+        if list(self._matched.names.values()).count(self._registry) == 1:
+            return rows
+        first: dict[str, Row] = {}
+        for row in rows:
+            if first.setdefault(row.numloc, row).submission.record != row.submission.record:
+                problem = _(
+                    "another row has this numloc and other values, under another name of the registry"
+                )
+                raise _refusal(row, problem, _("Keep the right row, or give each baby its own number"))
+        return list(first.values())
+
+    def _find_other_babies(self, differing: Sequence[Update]) -> None:
+        """With few columns, one row may be a correction. If most changed rows look alike, they are not."""
+        doubtful = []
+        for row, before, _columns in differing:
+            if row.given.layout.rule("numloc").number_rows:
+                continue
+            record = row.submission.record
+            likenesses = [compare(before, record)]
+            if row.numloc in self._decided:
+                likenesses.append(compare(self._last_sent(row.numloc), record))
+            if all(likeness.is_another_baby for likeness in likenesses):
+                self._other_babies.add(row.numloc)
+            if all(likeness.may_be_another_baby for likeness in likenesses):
+                doubtful.append(row.numloc)
+            if is_missing(row.numloc):
+                self._require_same_birth_date(row)
+        if len(doubtful) >= _FEWEST_FOR_A_PATTERN and 2 * len(doubtful) > len(differing):
+            self._other_babies.update(doubtful)
+
+    def _require_same_birth_date(self, row: Row) -> None:
+        """Two babies without a number may both be written as NA, and the second would replace the first."""
+        if row.numloc not in self._withdrawn and not self._has_birth_date_of(row, row.numloc):
+            problem = _(
+                "this is a word for a missing value, and a stored case with another birth date has it too"
+            )
+            remedy = _(
+                "Give this baby a number of its own. If it is the same baby, first correct the stored date"
+            )
+            raise _refusal(row, problem, remedy)
+
+    def _take(self, update: Update, whole_columns: Collection[str]) -> None:
+        row, matched = update.row, self._matched
+        decision = self._decided.get(row.numloc)
+        if row.numloc in self._other_babies and (self._replace or row.numloc not in self._withdrawn):
+            matched.other_babies.append(update)
+            if decision:  # It was about the baby who is replaced.
+                matched.decided[self._registry, row.numloc] = Decision(None)
+        elif decision:
+            update = self._with_decision(update, decision, whole_columns)
+        if not update.columns:
+            matched.unchanged += 1
+            return
+        matched.updates.append(update)
+        if row.numloc not in self._withdrawn:
+            matched.outdated.append(self._stored[row.numloc].id)
+
+    def _with_decision(self, update: Update, decision: Decision, whole_columns: Collection[str]) -> Update:
+        """Give what is left of an update once staff's decision has been applied to it."""
+        row, matched = update.row, self._matched
+        record, last_row = row.submission.record, decision.last_row or {}
+        # The sender has not changed a value whose column is not in the file.
+        headers = row.given.headers
+        changed = [c for c in changed_columns(row.given, last_row, record) if c in headers]
+        sent = with_values(last_row, {column: record.get(column, "") for column in changed})
+        after = decision
+        if decision.withdrawn and decision.sent:
+            seen = {column: sent.get(column, "") for column in whole_columns}
+            after = replace(decision, sent=with_values(decision.sent, seen))
+        after = after.after_row(sent)
+        if after != decision:
+            matched.decided[self._registry, row.numloc] = after
+        if after.conflict:
+            matched.conflicts.append(Conflict(row, update.before, after))
+        if decision.withdrawn:
+            matched.still_withdrawn += 1
+            return update._replace(columns=[])
+        corrected = with_values(record, decision.corrections)
+        if corrected == record:
+            return update
+        matched.still_corrected[self._registry, row.numloc] = decision.corrections
+        submission = read_record(self._registry, row.numloc, corrected)._replace(row=row.submission.row)
+        return self._update_by(Row(row.given, submission))
+
+
+def warning_of(rows: Iterable[Row], note: str) -> str:
+    return _("{places}: {note}.", places=places_of(rows), note=note)
+
+
+def _refusal(row: Row, problem: str, remedy: str) -> InputError:
+    return InputError.from_faults(
+        [Fault(row.given.table.name, row.submission.row, "numloc", problem, remedy)]
     )
 
 
-def _under_stored_number(
-    submission: Submission, absent: IdMatcher, stored: Mapping[str, StoredCase], notes: _Notes
-) -> Submission:
-    """A spreadsheet turns 000620 into 620. Taken as new, every such case would be counted twice."""
-    alike = [numloc for numloc in absent.candidates(submission.case.numloc) if numloc in stored]
-    wrapped = [numloc for numloc in alike if unwrapped(numloc) == submission.case.numloc]
-    if len(wrapped) == 1:
-        return submission._replace(case=submission.case._replace(numloc=wrapped[0]))
-    same = [numloc for numloc in alike if stored[numloc].birth_date == submission.record["birth_date"]]
-    if len(same) == 1:
-        notes[_MATCHED_BY_NUMBER].append(submission.row)
-        return submission._replace(case=submission.case._replace(numloc=same[0]))
-    if alike:
-        notes[_ADDED_THOUGH_ALIKE].append(submission.row)
-    return submission
-
-
-def _check_numbered_rows(
-    registry: str, submitted: Sequence[Submission], stored: Mapping[str, StoredCase], absent: set[str]
-) -> list[str]:
-    """Numbered rows of other babies would take the place of the stored ones, which would be lost."""
-    pairs = [(s, stored[s.case.numloc]) for s in submitted if s.case.numloc in stored]
-    others = sum(_first_code(s.record) != _first_code(json.loads(before.record)) for s, before in pairs)
-    if 2 * others > len(pairs):
-        raise InputError(
-            _(
-                "The rows have no id, and {others} of them would replace stored cases of {registry} that "
-                "have other diagnoses. Import all of a month's rows together and in their first order, or "
-                "give them ids.",
-                others=wording.number(others),
-                registry=registry,
-            )
-        )
-    months = {submission.record["birth_date"][:7] for submission in submitted}
-    numbered = (_ROW_NUMBER.fullmatch(numloc) for numloc in absent if stored[numloc].is_current)
-    left = sum(match[1] in months for match in numbered if match)
-    if not left:
-        return []
+def _left_in_place(registry: str, count: int) -> str:
     problem = ngettext(
         "{registry} has {count} more stored case in these months than there are rows, "
-        "and they were left in place.",
+        "and it was left in place.",
         "{registry} has {count} more stored cases in these months than there are rows, "
         "and they were left in place.",
-        left,
+        count,
         registry=registry,
     )
-    return [joined([problem, _("If rows were removed, withdraw the last numbers of their months.")])]
-
-
-def _first_code(record: Mapping[str, str]) -> str | None:
-    return next((record[column] for column in sorted(record) if DIAGNOSIS_COLUMN.fullmatch(column)), None)
+    return joined([problem, _("If a row was removed because it is no case, withdraw its case.")])

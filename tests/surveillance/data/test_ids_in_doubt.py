@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from monitor.surveillance.data.corrections import cases_set
 from tests.map_files import geojson, saved, square
 from tests.support import read_rows
 
@@ -58,8 +59,8 @@ def test_one_baby_may_be_numbered_na_but_a_second_never_replaces_it(home):
     assert home.load("cases", [first | {"sex": 2}])["updated"] == 1
     assert "Give this baby a number of its own" in home.refusal("import", "cases", home.file([second]))
     assert [row["birth_date"] for row in exported(home)] == ["2021-03-14"] * 2
-    home("cases", "withdraw", "A", "NA", "--reason", "Wrong date")
-    assert home.load("cases", [second])["added"] == 1
+    cases_set("A", "NA", {"birth_date": second["birth_date"]}, workspace=home.folder)
+    assert home.load("cases", [second | {"sex": 1}])["updated"] == 1
 
 
 def test_rows_without_a_number_are_not_gathered_into_one_baby(home, tmp_path):

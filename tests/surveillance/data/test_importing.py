@@ -123,13 +123,13 @@ def test_a_correction_that_lacks_a_column_says_so(home):
     assert "has no gestlength" in home.load("cases", [shorter])["warnings"][0]
 
 
-def test_a_withdrawn_case_leaves_later_runs_until_it_is_imported_again(any_home):
+def test_a_withdrawn_case_leaves_later_runs_and_no_import_brings_it_back(any_home):
     any_home.filled(steady())
     assert "place 2" in any_home.refusal("cases", "withdraw", "A", "s001", "nobody")
     assert any_home("cases", "withdraw", "A", "s001", "s002")["withdrawn"] == 2
     assert any_home.scanned()["cases"] == 28
-    assert "brought back" in any_home.load("cases", steady())["warnings"][0]
-    assert any_home.scanned()["cases"] == 30
+    assert counts(any_home.load("cases", steady())) == (0, 0, 30)
+    assert any_home.scanned()["cases"] == 28
 
 
 def test_an_export_imports_again_whole(any_home, tmp_path):
