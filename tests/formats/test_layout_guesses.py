@@ -199,6 +199,11 @@ def test_births_in_sdmx_are_drafted_as_births(home, tmp_path):
     assert [year["count"] for year in done["account"]["by_year"]] == [4400, 4413, 4426]
 
 
+def test_a_draft_does_not_hinder_an_offices_table(home, tmp_path):
+    done = import_drafted(home, tmp_path, INPUTS / "year-has-no-header" / "two-years.csv", "--registry", "N")
+    assert [year["count"] for year in done["account"]["by_year"]] == [8000, 8100]
+
+
 def test_a_file_of_the_other_kind_is_called_what_it_looks_like(home, tmp_path):
     for births in (INPUTS / "births-drafted-as-cases" / "b.csv", INPUTS / "births-replaced" / "live.csv"):
         assert "`monitor import births`" in home.refusal("import", "cases", births)

@@ -19,7 +19,7 @@ from monitor.formats.layouts.catalogue import (
 from monitor.formats.layouts.columns import make_columns, move_aside
 from monitor.formats.layouts.conditions import keep_rows, meets_any as meets_any
 from monitor.formats.layouts.corrections import correct
-from monitor.formats.layouts.guessing import other_kind
+from monitor.formats.layouts.kinds import find_births_or_cases, find_cases_or_births, other_kind
 from monitor.formats.layouts.layout import PLACE_COLUMNS, ColumnRule, Layout
 from monitor.formats.layouts.storing import unstored_columns, warn_of_personal_columns
 from monitor.formats.tabular.dates import Order
@@ -80,7 +80,12 @@ def tables_in(path: PathLike, content: Content, request: Request) -> list[Table]
     encoding = layout.encoding or request.settings.encoding
     sheets = request.sheets or layout.sheets
     search = TableSearch(expected, request.settings.columns, encoding, sheets, layout.positions)
-    tables = find_tables(read_bytes(Path(path)), str(path), search)
+    data, name = read_bytes(Path(path)), str(path)
+    tables = (find_tables if content == "cases" else find_births_or_cases)(data, name, search)
+    if content == "cases" and not any(
+        table.has(*layout.rule("birth_date").headers("birth_date")) for table in tables
+    ):
+        tables = find_cases_or_births(data, name, search)  # The refusal can then say what the file holds.
     for table in tables:
         table.tell_apart(layout.headers())
         correct(table, layout.corrections)
@@ -203,11 +208,19 @@ def _needs_no_layout(table: Table, content: Content, request: Request) -> bool:
     """An inbox has one layout, but also gets our own exports and tables of births."""
     layout = request.layout
     if content != "cases":
-        is_for_births = any(column in BIRTHS_COLUMNS for column in layout.columns)
-        applies = is_for_births and table.has(*_needed_headers(_rules(layout, content, False)))
-        return has_counts_of_births(table) and not applies
+        return has_counts_of_births(table) and not _applies_to_counts(table, content, layout)
     keys_from_elsewhere = any(layout.rule(c).headers(c) != [c] for c in ("numloc", "birth_date"))
     return request.layout_is_default and keys_from_elsewhere and table.has(*REQUIRED_COLUMNS)
+
+
+def _applies_to_counts(table: Table, content: Content, layout: Layout) -> bool:
+    """Say whether a layout has something to say of this table of births, and fits it."""
+    conditions = [condition.column for condition in (*layout.keep_if, *layout.leave_out_if)]
+    names_counts = any(column in BIRTHS_COLUMNS for column in layout.columns)
+    names_registry = bool(layout.rule("centre").source) and not table.has("centre")
+    if not names_counts and (layout.one_row_per_birth or not (conditions or names_registry)):
+        return False
+    return table.has(*_needed_headers(_rules(layout, content, False)), *([] if names_counts else conditions))
 
 
 def _leave_unread(table: Table, column: str) -> None:

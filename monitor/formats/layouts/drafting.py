@@ -3,6 +3,7 @@
 import json
 import re
 
+from monitor.formats.births_file import has_counts_of_births
 from monitor.formats.layouts.guesses import Guess, Guesses
 from monitor.formats.layouts.layout import Layout
 from monitor.formats.layouts.storing import is_eurocat_column
@@ -36,6 +37,8 @@ def draft_text(table: Table, file_name: str, guesses: Guesses) -> str:
         "# docs/layouts.md has all that a layout can say.",
         "",
     ]
+    if guesses.of_births and has_counts_of_births(table):
+        lines += ["# `monitor import births` reads a table like this one without a layout.", ""]
     if table.sheet and table.unread_sheets:
         lines += [f"sheets = [{_toml(table.sheet)}]", ""]
     for name, (value, reason) in guesses.settings.items():

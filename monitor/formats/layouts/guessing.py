@@ -2,26 +2,21 @@
 
 from collections import Counter
 
-from monitor.formats.births_file import BIRTHS_COLUMNS, has_counts_of_births
+from monitor.formats.births_file import BIRTHS_COLUMNS
+from monitor.formats.births_tables.grid import PublishedTable
 from monitor.formats.cases import names
 from monitor.formats.cases.diagnoses import codes_in
 from monitor.formats.cases.values import CODINGS
 from monitor.formats.layouts.conditions import has_anomaly
 from monitor.formats.layouts.guesses import Guess, Guesses
-from monitor.formats.layouts.guessing_dates import DATE_PARTS, dated_columns, guess_dates
+from monitor.formats.layouts.guessing_dates import DATE_PARTS, guess_dates
 from monitor.formats.layouts.guessing_values import filled_cells, guess_values
 from monitor.formats.layouts.headers import column_named, is_of_mother, is_of_parent, mentions
+from monitor.formats.layouts.kinds import COUNTS, diagnosis_columns, looks_like_births
 from monitor.formats.tabular.table import Table, column_key
-from monitor.messages import by_audience, gettext as _, joined
-from monitor.registry.records import DIAGNOSIS_COLUMN
+from monitor.messages import gettext as _
 from monitor.settings import CodeSystem
 
-_COUNTS = {
-    "total": "total births totalbirths n count nascimentos nacimientos naissances nascite geburten geboorten "
-    "obsvalue",
-    "live": "live livebirths liveborn nascidosvivos nacidosvivos nativivi lebendgeborene",
-    "still": "still stillbirths stillborn natimortos mortinatos natimorti totgeborene",
-}
 _OF_THE_BABY = ("birth_date", "sex", "weight", "numloc")
 _NUMBER = "no nr num number nummer numero"
 _AGE = "age alter edad idade eta leeftijd wiek alder"
@@ -29,48 +24,19 @@ _FEWEST_CODES_TO_JUDGE_BY = 10
 
 
 def guess_layout(table: Table) -> Guesses:
-    return guess_births(table) if looks_like_births(table) else guess_cases(table)
+    return _guess_births(table) if looks_like_births(table) else _guess_cases(table)
 
 
-def looks_like_births(table: Table) -> bool:
-    """Say whether a table counts births, and so has no row for each baby."""
-    if _diagnosis_columns(table):
-        return False
-    has_counts = any(column_named(table, words) for words in _COUNTS.values())
-    # One date, such as that of the last update, may stand in every row of a table of counts.
-    has_birthdays = any(len(filled_cells(table, column)) > 1 for column in dated_columns(table))
-    return has_counts_of_births(table) or (has_counts and not has_birthdays)
-
-
-def other_kind(table: Table, *, of_cases: bool) -> str | None:
-    """Say what a table looks like, if it was given as cases and counts births, or the reverse."""
-    if of_cases and looks_like_births(table):
-        likeness = _("{file} looks like a table of numbers of births, and not of cases.", file=table.name)
-        command = _("Import it with `monitor import births`.")
-        return by_audience(terminal=joined([likeness, command]), browser=likeness)
-    if not of_cases and _diagnosis_columns(table) and not has_counts_of_births(table):
-        likeness = _(
-            "{file} looks like a file of cases: it has a row for each baby, with diagnoses.", file=table.name
-        )
-        terminal = _(
-            "Import it with `monitor import cases`. If it has every birth, healthy babies included, a layout "
-            "with one_row_per_birth = true counts its rows."
-        )
-        browser = _(
-            "If it has every birth, healthy babies included, match “Date of birth”, and its rows are counted."
-        )
-        return joined([likeness, by_audience(terminal=terminal, browser=browser)])
-    return None
-
-
-def guess_births(table: Table) -> Guesses:
+def _guess_births(table: Table) -> Guesses:
     guesses = Guesses(of_births=True)
     words = {
         "centre": f"centre {names.OTHER_NAMES['centre']}",
         "year": f"{DATE_PARTS['year']} timeperiod",
-        **_COUNTS,
+        **COUNTS,
         "id": f"id code residmo {names.OTHER_NAMES['residmo']}",
     }
+    if isinstance(table, PublishedTable) and not column_named(table, words["year"]):
+        return guesses  # Its import finds the years and the counts, which half a layout would only hinder.
     for ours, others in words.items():
         if theirs := column_named(table, others):
             guesses.add(ours, table, theirs)
@@ -78,8 +44,8 @@ def guess_births(table: Table) -> Guesses:
     return guesses
 
 
-def guess_cases(table: Table) -> Guesses:
-    guesses, diagnoses = Guesses(), _diagnosis_columns(table)
+def _guess_cases(table: Table) -> Guesses:
+    guesses, diagnoses = Guesses(), diagnosis_columns(table)
     columns = [column for column in table.columns if column and column not in diagnoses]
     for ours in names.OTHER_NAMES:
         free = [column for column in columns if column not in guesses.used]
@@ -96,11 +62,6 @@ def guess_cases(table: Table) -> Guesses:
     guesses.used.update(filter(names.is_ours, columns))
     _leave_doubtful_columns_unread(guesses)
     return guesses
-
-
-def _diagnosis_columns(table: Table) -> list[str]:
-    columns = filter(None, table.columns)
-    return [c for c in columns if DIAGNOSIS_COLUMN.fullmatch(c) or names.holds_diagnoses(table, c)]
 
 
 def _column_meaning(table: Table, ours: str, columns: list[str]) -> str | None:

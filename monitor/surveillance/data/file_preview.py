@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 from monitor.errors import InputError
 from monitor.formats.axes import measured_columns
 from monitor.formats.births_file import has_counts_of_births
+from monitor.formats.births_tables.grid import PublishedTable
 from monitor.formats.layouts.applying import Content, needed_for
 from monitor.formats.layouts.catalogue import (
     DEFAULT_LAYOUT,
@@ -19,7 +20,13 @@ from monitor.formats.layouts.catalogue import (
 )
 from monitor.formats.layouts.columns import year_in_name
 from monitor.formats.layouts.guesses import Guesses
-from monitor.formats.layouts.guessing import guess_layout, looks_like_births, other_kind
+from monitor.formats.layouts.guessing import guess_layout
+from monitor.formats.layouts.kinds import (
+    find_births_or_cases,
+    find_cases_or_births,
+    looks_like_births,
+    other_kind,
+)
 from monitor.formats.layouts.layout import Constant, Layout
 from monitor.formats.layouts.personal_columns import personal_content
 from monitor.formats.layouts.storing import is_eurocat_column
@@ -92,10 +99,10 @@ def preview_file(
     layouts, warnings = _readable_layouts(home)
     encoding, sheets = reading.encoding or settings.encoding, [reading.sheet or ALL_SHEETS]
     search = TableSearch((), settings.columns, encoding, sheets, reading.positions)
-    first = _tables(paths[0], search)
+    first = _tables(paths[0], kind, search)
     if first[0].seems_fixed_width and (positions := _saved_positions(layouts, kind)):
         search = replace(search, positions=positions)
-        first = _tables(paths[0], search)
+        first = _tables(paths[0], kind, search)
     layouts = {name: layout for name, layout in layouts.items() if layout.positions == search.positions}
     suited = [(table, _suitable_layout(home, layouts, table, kind, registry)) for table in first]
     table, name = max(suited, key=lambda pair: (pair[1] is not None, len(pair[0].columns)))
@@ -106,7 +113,7 @@ def preview_file(
         layout, name = _for_this_file(find_layout(name, home.folder, home.folder), name, table)
     else:
         layout, name = guesses.as_layout(), None
-    every = [*first, *(each for path in paths[1:] for each in _tables(path, search))]
+    every = [*first, *(each for path in paths[1:] for each in _tables(path, kind, search))]
     alike = [each for each in every if 2 * _shared(each, table) > len(table.columns)] or [table]
     titles = [*(each.sheet for each in first if each.sheet), *first[0].unread_sheets]
     doubts = guesses.doubts()
@@ -122,8 +129,9 @@ def preview_file(
     )
 
 
-def _tables(path: Path, search: TableSearch) -> list[Table]:
-    tables = find_tables(read_bytes(path), str(path), search)
+def _tables(path: Path, kind: TableKind, search: TableSearch) -> list[Table]:
+    find = {"cases": find_cases_or_births, "places": find_tables}.get(kind, find_births_or_cases)
+    tables = find(read_bytes(path), str(path), search)
     for table in tables:
         # A layout must call a column by the name that [import.columns] gives it.
         pairs = zip(table.headers, table.columns, strict=True)
@@ -204,7 +212,8 @@ def _has_our_columns(table: Table, kind: TableKind) -> bool:
         return table.has("numloc", "birth_date")
     if kind == "places":
         return any(map(table.has, ("name", *AREA_COLUMNS))) and measured_columns(table) is not None
-    return has_counts_of_births(table) and (kind == "births" or any(map(table.has, AREA_COLUMNS)))
+    names_areas = isinstance(table, PublishedTable) or any(map(table.has, AREA_COLUMNS))
+    return has_counts_of_births(table) and (kind == "births" or names_areas)
 
 
 def _guesses(table: Table, kind: TableKind) -> Guesses:

@@ -11,9 +11,10 @@ from monitor.formats.layouts.applying import fits
 from monitor.formats.layouts.catalogue import OWN_FOLDER, SHIPPED, named_layouts, read_layout
 from monitor.formats.layouts.drafting import draft_text, layout_text
 from monitor.formats.layouts.guessing import guess_layout
+from monitor.formats.layouts.kinds import find_cases_or_births
 from monitor.formats.layouts.layout import Layout
 from monitor.formats.tabular.headers import require_header_row
-from monitor.formats.tabular.reader import TableSearch, find_tables
+from monitor.formats.tabular.reader import TableSearch
 from monitor.formats.tabular.text import read_bytes
 from monitor.surveillance.workspace import SETTINGS_FILE, workspace_folder
 
@@ -27,7 +28,7 @@ def layout_draft(
 ) -> Document:
     """Look at a file's headers and values, and write a commented layout to correct."""
     search = TableSearch(sheets=[sheet] if sheet else [])
-    table, *_ = find_tables(read_bytes(Path(file)), str(file), search)
+    table, *_ = find_cases_or_births(read_bytes(Path(file)), str(file), search)
     require_header_row(table)
     guesses = guess_layout(table)
     text = re.sub(r"\n{3,}", "\n\n", draft_text(table, Path(file).name, guesses))
