@@ -1,7 +1,6 @@
 """This module fills a table from a file's rows, with a record of those that are not data."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
@@ -9,9 +8,10 @@ from monitor import wording
 from monitor.errors import Fault
 from monitor.formats.tabular.contents import require_table_size
 from monitor.formats.tabular.delimited import NumberedRows, cells_within
-from monitor.formats.tabular.table import Namesakes, Table, column_key
+from monitor.formats.tabular.namesakes import number_namesakes
+from monitor.formats.tabular.table import Table
 from monitor.formats.tabular.totals import says_total
-from monitor.messages import by_audience, gettext as _, joined, ngettext
+from monitor.messages import gettext as _, joined
 from monitor.registry.missing import is_missing
 
 # Our own CSV files put an apostrophe before whatever a spreadsheet would run as a formula.
@@ -40,29 +40,7 @@ def fill_table(
     for position, header in enumerate(table.headers):
         if not header and any(row[position] for row in table.rows):
             table.headers[position] = table.columns[position] = f"column_{position + 1}"
-    for column, count in Counter(table.columns).items():
-        if column and count > 1:
-            _number_namesakes(table, column, header_row)
-
-
-def _number_namesakes(table: Table, name: str, header_row: int) -> None:
-    """Give a name of its own to each of the columns that share one. Reading the shared name is a fault."""
-    positions = [position for position, column in enumerate(table.columns) if column == name]
-    spellings = {}
-    for number, position in enumerate(positions, start=1):
-        table.columns[position] = column_key(f"{name} ({number})")
-        spellings[table.columns[position]] = table.headers[position]
-        table.headers[position] += f" ({number})"
-    count = len(positions)
-    problem = ngettext("{n} column has this name", "{n} columns have this name", count, n=count)
-    remedy = _(
-        "Rename or remove all but one, or say {where} which to read: {columns}",
-        where=by_audience(terminal=_("in a layout"), browser=_("in the matching")),
-        columns=joined([table.headers[position] for position in positions], _(" or ")),
-    )
-    table.namesakes[name] = Namesakes(spellings, Fault(table.name, header_row, name, problem, remedy))
-    if name.isdecimal():  # Years are looked for among the columns, and never asked for by name.
-        table.faults.append(table.namesakes[name].fault)
+    number_namesakes(table, header_row)
 
 
 def looks_like_figure(cell: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from monitor.errors import InputError
 from monitor.formats.tabular.filling import looks_like_figure, pattern_of
@@ -18,16 +19,21 @@ _ROWS_SAMPLED = 200
 
 def width_as_header(row: Row, below: Sequence[Row], *, is_first: bool) -> int:
     """Count the columns that a row would head. Over data, its blank cells head columns too."""
-    if is_first and len(row) > 2 and all(row[1:]):
-        return len(row)  # R and pandas leave the header of their row numbers blank.
     headed = _filled_positions(row)
-    if any(row[1:]) and not all(row) and not any(map(_is_value, row)):
-        for other in below:
-            starts_with_unnamed_year = not row[0] and any(map(_is_year, other[:1]))
-            if not starts_with_unnamed_year and not any(map(_is_value, other)):
-                break
-            headed |= _filled_positions(other[: len(row)])
+    if is_first and len(row) > 2 and all(row[1:]):
+        headed.add(0)  # R and pandas leave the header of their row numbers blank.
+    if any(row[1:]) and not any(map(_is_value, row)):
+        data = list(takewhile(lambda other: _is_data_under(row, other), below))
+        # A few records that are too long, as a stray separator makes them, must not outdo the header.
+        most_fit = 2 * sum(len(other) <= len(row) for other in data) >= len(data)
+        for other in data:
+            headed |= _filled_positions(other if most_fit else other[: len(row)])
     return len(headed)
+
+
+def _is_data_under(header: Row, row: Row) -> bool:
+    starts_with_unnamed_year = not header[0] and any(map(_is_year, row[:1]))
+    return starts_with_unnamed_year or any(map(_is_value, row))
 
 
 def require_header_row(table: Table) -> None:

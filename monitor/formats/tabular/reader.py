@@ -17,6 +17,7 @@ from monitor.formats.tabular.delimited import NumberedRows, csv_rows, possible_d
 from monitor.formats.tabular.filling import fill_table
 from monitor.formats.tabular.fixed_width import Positions, fixed_width_rows, seems_fixed_width
 from monitor.formats.tabular.headers import width_as_header
+from monitor.formats.tabular.namesakes import join_stacked_columns
 from monitor.formats.tabular.table import Table, column_key
 from monitor.formats.tabular.text import decode, read_bytes
 from monitor.formats.tabular.unpacking import unpack
@@ -101,6 +102,7 @@ def find_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
     tables[0].warnings.extend(contents.warnings)
     for table in tables:
         table.format = contents.format
+        join_stacked_columns(table, search.expected)
     return tables
 
 

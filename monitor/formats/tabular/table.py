@@ -35,9 +35,7 @@ _IF_FIXED_WIDTH = by_audience(
         "Ask for it as CSV, or write a layout that gives each column's first and last character under "
         "[positions], such as birth_date = [9, 16]."
     ),
-    browser=_(
-        "Ask for it as CSV, or open it in a spreadsheet as “fixed width”, name the columns and save it."
-    ),
+    browser=_("Give the positions of its columns under “Choices for this file”, or ask for it as CSV."),
 )
 
 

@@ -80,6 +80,26 @@ def test_columns_that_share_a_name_are_refused_only_if_that_name_is_read():
         table.cells("note")
 
 
+@pytest.mark.parametrize(
+    ("text", "expected", "headers"),
+    [
+        ("id,x,ID\n1,a,\nNA,b,2\n", ["ID"], ["id", "x", ""]),
+        ("id,x,ID\n1,a,\nNA,b,2\n", ["id", "ID"], ["id (1)", "x", "ID (2)"]),
+        ("id,x,ID\n1,a,\n3,b,2\n", [], ["id (1)", "x", "ID (2)"]),
+        ("id,x,id\n1,a,\n,b,2\n", [], ["id (1)", "x", "id (2)"]),
+    ],
+)
+def test_the_columns_of_stacked_files_are_one(text, expected, headers):
+    table = table_of(text, expected=expected)
+    assert table.headers == headers
+    assert table.namesakes or table.cells("ID") == ["1", "2"]
+
+
+def test_a_record_with_a_stray_separator_is_not_the_header():
+    table = table_of("nr,born,dx\n1,2020-01-05,Q793\n2,2020-01-08,heart, to be seen\n")
+    assert (table.headers, [fault.row for fault in table.faults]) == (["nr", "born", "dx"], [3])
+
+
 def test_each_of_two_namesakes_keeps_its_own_labels():
     labels = {"sex": {1: "male"}, "SEX": {1: "female"}}
     table = table_of(package("dta", {"sex": [1], "SEX": [1]}, variable_value_labels=labels))
