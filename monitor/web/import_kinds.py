@@ -66,7 +66,7 @@ IMPORT_KINDS = {
             "import_cases:outcome_of_cases",
             _("A row for each baby, with its date of birth and diagnoses."),
             "cases",
-            ("sheet", "date_order"),
+            ("sheet", "date_order", "replace"),
             True,
         ),
         ImportKind(

@@ -18,6 +18,7 @@ from monitor.results.imports import ImportOutcome
 from monitor.sentences.uploads import imported_data
 from monitor.store import overview, versions
 from monitor.store.access_log import AccessLog
+from monitor.surveillance.data.case_changes import OtherBabiesError
 from monitor.surveillance.data.common import request_of
 from monitor.surveillance.data.file_preview import FilePreview, preview_file
 from monitor.surveillance.data.layouts import save_layout
@@ -59,6 +60,7 @@ class ImportResult:
     fault_count: int = 0
     refused: list[RefusedCells] = field(default_factory=list)
     needs_positions: bool = False
+    has_other_babies: bool = False
     saved_layout: str | None = None
     basis: object = None
     """This is the state of the workspace in which the file was checked."""
@@ -100,7 +102,7 @@ def carry_out_import(
             return replace(again, is_checked_again=True)
     with home.database.reading() as session:
         before = versions.data_version(session)
-    trial = _try(context, plan, dry_run=False)
+    trial = _try(context, plan, dry_run=False, account=account)
     if trial.outcome is None:
         return trial
     with home.database.reading() as session:
@@ -124,8 +126,12 @@ def _basis(home: Workspace) -> object:
         return overview.data_stamp(session), home.settings, layouts
 
 
-def _try(context: TaskContext, plan: ImportPlan, *, dry_run: bool) -> ImportResult:
+def _try(
+    context: TaskContext, plan: ImportPlan, *, dry_run: bool, account: str | None = None
+) -> ImportResult:
     options = plan.options()
+    if plan.kind.name == "cases":
+        options["by"] = account
     try:
         if plan.layout:
             options["layout"] = _layout_argument(context, plan, plan.layout)
@@ -175,4 +181,5 @@ def _refusal(context: TaskContext, error: InputError) -> ImportResult:
         faults=faults,
         fault_count=len(error.faults),
         needs_positions=isinstance(error, FixedWidthError),
+        has_other_babies=isinstance(error, OtherBabiesError),
     )

@@ -151,6 +151,7 @@ def test_a_year_that_is_only_in_the_files_name(home, tmp_path):
     folder = INPUTS / "year-not-in-file"
     assert home("import", "cases", folder / "2012.csv", "--layout", folder / "l.toml")["warnings"] == []
     assert [case["birth_date"] for case in exported(home)] == ["2012-03-07", "2012-06-14"]
+    assert import_drafted(home, tmp_path, folder / "2012.csv", "--registry", "N")["unchanged"] == 2
     (tmp_path / "2013.csv").write_text("no,day,month,dx\n3,1,1,Q000\n")
     again = home("import", "cases", tmp_path / "2013.csv", "--layout", folder / "l.toml", "--dry-run")
     assert "its name says 2013, but the year of birth is given as 2012" in again["warnings"][0]
@@ -255,6 +256,8 @@ def test_a_draft_stores_no_other_column_and_changes_no_case_that_has_one(home, t
     assert set(home("cases", "show", "B", "1")["versions"][0]["record"]) == {
         *("birth_date", "malfo1", "malfo2", "malfo1_as_given")
     }
+    done = through(home, "keep = []\n" + BASICS, rows)
+    assert (done["unchanged"], done["warnings"]) == (3, [])
 
 
 @pytest.mark.parametrize(

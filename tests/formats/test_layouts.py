@@ -131,7 +131,7 @@ def test_numbered_rows_repeat_and_grow_but_never_replace_other_babies(home):
     assert through(home, text, march)["unchanged"] == 2
     assert through(home, text, [{"Y": 2021, "M": 4, "ICD": "Q059"}])["added"] == 1
     late = home.file([{"Y": 2021, "M": 3, "ICD": "Q059"}])
-    assert "would replace stored cases" in home.refusal("import", "cases", late, "--layout", "own.toml")
+    assert "would replace that case" in home.refusal("import", "cases", late, "--layout", "own.toml")
     assert [row["birth_date"] for row in exported(home)] == ["2021-03-xx", "2021-03-xx", "2021-04-xx"]
 
 

@@ -6,11 +6,11 @@ import re
 import pytest
 
 from tests.formats.test_layout_guesses import INPUTS
-from tests.formats.test_layouts import exported
+from tests.formats.test_layouts import BASICS, ROW, exported
 from tests.pseudo_locale import pseudo_locale, unmarked_on_page
 from tests.support import files_under
 from tests.web.serving import words_of
-from tests.web.test_imports import confirm, form_of, matched
+from tests.web.test_imports import add_layout, confirm, form_of, matched
 
 
 def send(client, page, action, **changes):
@@ -117,6 +117,28 @@ def test_a_file_of_the_other_kind_can_be_imported_as_that(client, given, file, l
     columns = upload(client, given, file)
     assert f"live.csv looks like {likeness}" in words_of(columns)
     assert result in words_of(send(client, columns, "options"))
+
+
+def test_replacing_is_offered_only_for_rows_that_are_other_babies(client, home):
+    first = upload(client, "cases", "id-reused/live.csv")
+    confirm(client, first)
+    refused = upload(client, "cases", "id-reused/still.csv")
+    assert ["These rows are right" in page.text for page in (first, refused)] == [False, True]
+    review = send(client, refused, "options", replace="on")
+    assert ("Old and new values" in review.text, "lead card calm" in review.text) == (True, False)
+    rematched = send(client, client.get(f"{review.request.path}/columns"), "columns")
+    review = send(client, send(client, rematched, "values"), "options", replace="on")
+    assert "0 new , 3 changed" in words_of(confirm(client, review))
+
+
+def test_a_layout_of_an_earlier_release_stores_less_in_the_browser_and_changes_no_case(client, home):
+    add_layout(home, "old", BASICS)
+    rows = [ROW | {"Surname": "Zzyzx"}]
+    home.load("cases", rows, "--layout", "old")
+    file = home.file([*rows, ROW | {"Nr": "8", "Surname": "Qux"}])
+    done = words_of(confirm(client, client.upload("cases", {"a.csv": file.read_bytes()})))
+    assert "1 new , 0 changed and 1 unchanged" in done
+    assert [case["Surname"] for case in exported(home)] == ["Zzyzx", ""]
 
 
 REFUSED = (

@@ -27,7 +27,6 @@ def test_an_untidy_file_goes_in_without_being_edited(home, clerk, tmp_path):  # 
     with serving(home) as (address, _server):
         page.goto(address)
         choose(tmp_path / "fälle.csv")
-        clerk.at("Match the columns")
         page.get_by_label("Klinik", exact=True).select_option(label="Something else: store it")
         for summary in page.locator("main summary").all():
             summary.click()

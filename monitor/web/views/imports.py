@@ -14,6 +14,7 @@ from monitor.messages import gettext as _
 from monitor.registry.coding_systems import SYSTEM_NAMES
 from monitor.surveillance.data.file_preview import FilePreview, Reading, TableKind
 from monitor.web import matching, matching_options, matching_values, tasks
+from monitor.web.import_changes import shown_cases
 from monitor.web.import_kinds import ENCODINGS, IMPORT_KINDS, ImportPlan
 from monitor.web.meanings import VALUE_NAMES, label_without_unit
 from monitor.web.permissions import for_editors, takes_uploads
@@ -98,6 +99,7 @@ def review(key: str) -> ResponseReturnValue:
         label_of=label_without_unit,
         systems=SYSTEM_NAMES,
         encodings=ENCODINGS,
+        shown=shown_cases(upload.trial.outcome if upload.trial else None),
         names=queries().subgroup_names(),
         preferred_layout=queries().settings.importing.layout,
     )
@@ -176,6 +178,8 @@ def match_columns(key: str) -> ResponseReturnValue:
             error = refusal.message
         else:
             upload.plan = replace(upload.plan.with_layout(matched, None), text_columns=frozenset())
+            if kind == "cases":  # Other rows may now replace other cases, which nobody has agreed to.
+                upload.plan = replace(upload.plan, replace=False)
             has_values = matching_values.value_questions(matched, preview.columns)
             return redirect(upload.address("match_values")) if has_values else _examine(upload)
     text = page(
