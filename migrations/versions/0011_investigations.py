@@ -110,13 +110,14 @@ def _move_conclusions(investigations: sa.Table, memberships: sa.Table, entries: 
             opened_at = runs[min(found[cluster["id"]])]["started_at"]
             op.bulk_insert(investigations, [{"id": number, "opened_at": opened_at, "chosen_subgroups": "[]"}])
             op.bulk_insert(memberships, [{"cluster_id": cluster["id"], "investigation_id": number}])
-        by_registry = defaultdict(list)
-        for registry, case in sorted(_covered(cluster, run["id"], clusters, found)):
+        covered, by_registry = _covered(cluster, run["id"], clusters, found), defaultdict(list)
+        for registry, case in sorted(set[tuple[str, str]]().union(*covered.values())):
             by_registry[registry].append(case)
         facts = {
             "conclusion": conclusion["conclusion"],
             "run": str(run["id"]),
             "findings": [str(cluster["id"])],
+            "only_for": list(map(str, covered)),
             "cases": by_registry,
             "drugs": _drugs(cluster, run),
         }
@@ -146,20 +147,20 @@ def _covered(
     run: int,
     clusters: Mapping[int, sa.RowMapping],
     found: Mapping[int, Mapping[int, Cases]],
-) -> Cases:
-    """Give the cases that staff had seen. A cluster's conclusion served for others of much the same cases."""
+) -> dict[int, Cases]:
+    """Give the cases that staff had seen, by cluster. A conclusion served for any of much the same cases."""
 
     def seen(number: int) -> Cases:
         return set[tuple[str, str]]().union(*(cases for when, cases in found[number].items() if when <= run))
 
     own = seen(cluster["id"])
-    covered = set(own)
+    covered = {cluster["id"]: own}
     for other in clusters.values():
         is_alike = (other["kind"], other["centre"]) == (cluster["kind"], cluster["centre"])
         if is_alike and not (cluster["signal"] or other["signal"]):
             cases = seen(other["id"])
-            if 2 * len(own & cases) >= min(len(own), len(cases)):
-                covered |= cases
+            if 2 * len(own & cases) >= min(len(own), len(cases)) > 0:
+                covered[other["id"]] = cases
     return covered
 
 

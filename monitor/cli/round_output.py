@@ -21,9 +21,18 @@ def summarise_round(document: Document) -> None:
         _summarise_month(document)
     else:
         _summarise_year(document)
+    _list_urgent(document.get("investigations", []))
     if document.get("differences"):
         summarise_differences(document["differences"])
     print(f"Report: {document['report']}")
+
+
+def _list_urgent(investigations: Sequence[Document]) -> None:
+    if urgent := [each for each in investigations if each["tier"] == 1]:
+        print(f"{wording.count(len(urgent), 'investigation is', 'investigations are')} open in tier 1:")
+        for each in urgent[:_ROWS_SHOWN]:
+            print(f"  Investigation {each['id']}: {each['name']} ({wording.count(each['cases'], 'case')})")
+        _count_the_rest(urgent)
 
 
 def _summarise_month(document: Document) -> None:
@@ -119,6 +128,8 @@ def _list_signals(signals: Sequence[Document]) -> None:
             f"  {wording.listed(signal['registries'], 3)}, {signal['name']}: "
             f"{signal['description']} ({facts})"
         )
+        for reason in signal["recheck_reasons"]:
+            print(f"    {reason}")
     _count_the_rest(signals)
 
 

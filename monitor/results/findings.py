@@ -168,7 +168,10 @@ def is_settled(
 ) -> bool:
     """Say whether staff's conclusion covers a finding, as one round found it."""
     return bool(
-        investigation and history and sighting and investigation.covers(history.cases_of(sighting), drug)
+        investigation
+        and history
+        and sighting
+        and investigation.covers(history.id, history.cases_of(sighting), drug)
     )
 
 

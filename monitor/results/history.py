@@ -171,7 +171,7 @@ class HistoryEntry(Sighting):
             new_case_ids=history.new_cases(sighting),
             conclusion=latest.conclusion if latest else None,
             note=latest.note if latest else None,
-            settled=bool(latest) and investigation.covers(history.cases_of(sighting)),
+            settled=bool(latest) and investigation.covers(history.id, history.cases_of(sighting)),
             investigation=investigation.id,
         )
 

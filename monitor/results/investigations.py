@@ -58,6 +58,8 @@ class Entry(Model):
     cases: dict[str, list[str]] = {}
     drugs: list[str] = []
     """A conclusion covers these cases, by registry, and the signals of these drugs."""
+    only_for: list[str] | None = None
+    """A conclusion from before there were investigations holds for these findings alone."""
     other: str | None = None
     """A merge took in this investigation. A split parted this one from it."""
     id: int = 0
@@ -187,42 +189,52 @@ class Investigation:
         """Give its one conclusion. After a merge that is the most cautious, until staff conclude again."""
         return max(self.conclusions, key=lambda entry: (caution(entry.conclusion), entry.id), default=None)
 
-    @cached_property
-    def _concluded_cases(self) -> RegistryCases:
-        return set[tuple[str, str]]().union(*(entry.covered_cases for entry in self._decisions))
-
     @property
     def _decisions(self) -> list[Entry]:
         return [entry for entry in self.conclusions if entry.conclusion != NOT_INVESTIGATED]
 
-    def covers(self, cases: RegistryCases, drug: str | None = None) -> bool:
+    def conclusion_on(self, finding: str) -> Entry | None:
+        """Give the conclusion that holds for one of its clusters or signals."""
+
+        def precedence(entry: Entry) -> tuple[bool, int, int]:
+            return bool(entry.only_for) and finding in entry.findings, caution(entry.conclusion), entry.id
+
+        return max(_holding_for(finding, self.conclusions), key=precedence, default=None)
+
+    def covers(self, finding: str | None, cases: RegistryCases, drug: str | None = None) -> bool:
         """Say whether staff have concluded on all of a finding's cases, and on its drug if it has one."""
-        drugs = (known for entry in self._decisions for known in entry.drugs)
+        decisions = _holding_for(finding, self._decisions)
+        drugs = (known for entry in decisions for known in entry.drugs)
         is_drug_known = drug is None or any(is_same_drug(drug, known) for known in drugs)
-        return bool(self._decisions) and cases <= self._concluded_cases and is_drug_known
+        uncovered = cases.difference(*(entry.covered_cases for entry in decisions))
+        return bool(decisions) and not uncovered and is_drug_known
 
     @property
     def new_cases(self) -> RegistryCases:
         """Give the cases that it has gained since staff concluded. It has none before they do."""
-        return self.cases - self._concluded_cases if self._decisions else set()
+        covered = [entry.covered_cases for entry in self._decisions]
+        return self.cases.difference(*covered) if covered else set()
 
     @property
     def new_drugs(self) -> list[str]:
         """List the drugs that signals have named since staff concluded."""
-        return [drug for drug in self.drugs if self._decisions and not self.covers(set(), drug)]
+        known = [drug for entry in self._decisions for drug in entry.drugs]
+        new = [drug for drug in self.drugs if not any(is_same_drug(drug, other) for other in known)]
+        return new if self._decisions else []
 
     # Whether it is open
 
     @cached_property
     def _waiting_tier(self) -> Tier | None:
         """Give the best tier of all that waits for a conclusion. What is in tier 2 waits only while found."""
-        if (self.chosen_cases or self.questions) and not self.covers(self.chosen_cases):
+        if (self.chosen_cases or self.questions) and not self.covers(None, self.chosen_cases):
             return 1
         tiers = [
             found.find.tier
             for each in self.evidence
             for found in each.finds
-            if not self.covers(found.cases, found.find.drug) and (found.find.tier == 1 or each.is_still_found)
+            if not self.covers(each.id, found.cases, found.find.drug)
+            and (found.find.tier == 1 or each.is_still_found)
         ]
         return min(tiers, default=None)
 
@@ -311,6 +323,10 @@ class Investigation:
 def caution(conclusion: str | None) -> int:
     """Rank conclusions, so that a concern is never hidden by a colleague's explanation."""
     return {"concern": 3, "confirmed": 2, NOT_INVESTIGATED: 1}.get(conclusion or "", 0)
+
+
+def _holding_for(finding: str | None, conclusions: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in conclusions if entry.only_for is None or finding in entry.only_for]
 
 
 def _rank(find: Find) -> tuple[int, bool, float, float]:

@@ -35,10 +35,21 @@ class Member:
     def drugs(self) -> set[str]:
         return {find.drug for find in self.finds if find.drug}
 
+    @cached_property
+    def is_general(self) -> bool:
+        """Say whether it is about all anomalies, and so holds the cases of any other event of its time."""
+        return bool(self.finds) and not any(find.broader_subgroups for find in self.finds)
+
+    def shares_cases_with(self, other: "Member") -> bool:
+        if self.is_general == other.is_general:
+            return same_episode(self.cases, other.cases)
+        general = self if self.is_general else other
+        return 2 * len(self.cases & other.cases) >= len(general.cases) > 0
+
     def is_linked_to(self, other: "Member") -> bool:
         if self.registries.isdisjoint(other.registries):
             return False
-        return same_episode(self.cases, other.cases) or any(
+        return self.shares_cases_with(other) or any(
             _are_nested(own, others) and _overlap_in_time(own, others) and not _lie_apart(own, others)
             for own in self.finds
             for others in other.finds
@@ -46,9 +57,9 @@ class Member:
 
 
 def _are_nested(one: Find, other: Find) -> bool:
-    """A pair of organ systems has two subgroups, and so is nested with the anomalies of either."""
-    return any(
-        not set(inner.subgroups + inner.broader_subgroups).isdisjoint(outer.subgroups)
+    """A pair of organ systems is nested with the anomalies of either. All anomalies nest with nothing."""
+    return not set(one.subgroups).isdisjoint(other.subgroups) or any(
+        outer.broader_subgroups and not set(inner.broader_subgroups).isdisjoint(outer.subgroups)
         for inner, outer in ((one, other), (other, one))
     )
 
@@ -101,8 +112,10 @@ class Group:
         core = [other for other in self.core if not member.registries.isdisjoint(other.registries)]
         if not core or name_other_drugs(member.drugs, self.drugs):
             return False
-        cases = set[tuple[str, str]]().union(*(other.cases for other in self.core))
-        return same_episode(member.cases, cases) or any(member.is_linked_to(other) for other in core)
+        cases = set[tuple[str, str]]().union(*(other.cases for other in self.core if not other.is_general))
+        return member.shares_cases_with(Member(None, cases)) or any(
+            member.is_linked_to(other) for other in core
+        )
 
     def shared_cases(self, member: Member) -> int:
         return sum(any(case in other.cases for other in self.members) for case in member.cases)

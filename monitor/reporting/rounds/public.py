@@ -238,7 +238,9 @@ def _band(p_value: float) -> float:
 
 def _conclusion(found: Finding | SignalFinding) -> dict[str, Any]:
     """Give the conclusion. If it was reached on fewer cases it may no longer hold, and is an earlier one."""
-    entry = found.investigation.conclusion if found.investigation else None
+    entry = (
+        found.investigation.conclusion_on(found.history.id) if found.investigation and found.history else None
+    )
     if entry is None:
         return {"conclusion": None}
     if found.settled or entry.conclusion == NOT_INVESTIGATED:

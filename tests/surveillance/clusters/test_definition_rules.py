@@ -17,11 +17,11 @@ def test_a_cluster_was_redefined_only_if_the_new_definition_drops_one_of_its_cas
     assert states(home.annual()) == [("1", state)]
 
 
-@pytest.mark.parametrize(("settings", "state"), [("", "gone-corrected"), (ALL, "gone-weaker")])
+@pytest.mark.parametrize(("settings", "state"), [("", "gone-corrected"), (ALL, "seen")])
 def test_a_termination_that_proves_an_early_miscarriage_is_a_correction_if_it_drops_out(
     home, settings, state
 ):
     home.configure(settings)
     assert states(home.filled(steady() + outbreak(weeks=14, type=4)).annual()) == [("1", "new")]
-    home.load("cases", LATE_REPORTS + outbreak(weeks=14, type=3))
+    home.load("cases", outbreak(weeks=14, type=3))
     assert states(home.annual()) == [("1", state)]

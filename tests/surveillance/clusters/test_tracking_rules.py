@@ -17,19 +17,18 @@ def states(document):
 
 
 @pytest.mark.parametrize(
-    ("change", "state"),
-    [
-        ({}, "gone-weaker"),
-        ({"weight": 3000}, "gone-weaker"),
-        ({"residmo": "07"}, "gone-corrected"),
-        ({"gestlength": 39}, "gone-corrected"),
-        ({"birth_date": date(2023, 12, 25)}, "gone-corrected"),
-    ],
+    "change", [{}, {"weight": 3000}, {"gestlength": 39}, {"birth_date": date(2023, 12, 25)}]
 )
-def test_a_cluster_was_corrected_only_if_a_case_moved(home, change, state):
+def test_a_correction_is_not_blamed_for_a_cluster_that_would_have_gone_without_it(home, change):
     assert states(home.filled().annual()) == [("1", "new")]
     home.load("cases", [*LATE_REPORTS, outbreak()[5] | change])
-    assert states(home.annual()) == [("1", state)]
+    assert states(home.annual()) == [("1", "gone-weaker")]
+
+
+def test_corrected_dates_are_blamed_if_the_cluster_is_there_without_them(home):
+    assert states(home.filled().annual()) == [("1", "new")]
+    home.load("cases", spaced("c", 12, date(2020, 2, 1), 1400))
+    assert states(home.annual()) == [("1", "gone-corrected")]
 
 
 @pytest.mark.parametrize(("background", "status"), [(30, "scanned"), (6, "too-few-cases")])
