@@ -7,9 +7,9 @@ from datetime import date
 from monitor import wording
 from monitor.errors import InputError
 from monitor.formats.births_file import AGE_COLUMNS, MONTH_COLUMNS, has_counts_of_births
-from monitor.formats.births_tables import sums, words
-from monitor.formats.births_tables.axes import shape_of
-from monitor.formats.births_tables.cells import count_in, is_mark
+from monitor.formats.births_tables import sums
+from monitor.formats.births_tables.axes import Shape, shape_of
+from monitor.formats.births_tables.cells import count_in, is_mark, whole_number
 from monitor.formats.births_tables.figures import Figure, Subject, read_figures
 from monitor.formats.births_tables.grid import PublishedTable
 from monitor.formats.births_tables.labels import PARTS, is_period
@@ -22,6 +22,8 @@ from monitor.registry.missing import is_missing
 from monitor.registry.revising import scaled
 
 _OUTCOMES = {"total": _("all births"), "live": _("live births"), "still": _("stillbirths")}
+_OUR_COUNTS = ("births", *_OUTCOMES)
+_FEWEST_COLUMNS_OF_PARTS = 4
 _PART_NAMES = {"months": _("months"), "sex": _("sexes"), "age": _("mothers' ages")}
 _MOST_IN_A_SUPPRESSED_CELL = 9
 _SHARE_THAT_MAY_BE_SUPPRESSED = 0.05
@@ -34,29 +36,35 @@ def needs_adding_up(table: Table) -> bool:
         return True
     if not table.has("year"):
         return has_counts_of_births(table)
-    counts = [table.peek(column) for column in ("total", "births", "live", "still") if table.has(column)]
-    odd = {cell for cells in counts for cell in cells if parse_number(cell) is None and not is_missing(cell)}
-    if any(is_mark(cell) or (count_in(cell) is not None and not cell[-1].isdigit()) for cell in odd):
-        return True
-    if any(is_period(cell) and not is_plain_year(cell) for cell in set(table.peek("year"))):
-        return True
-    subjects = list(zip(*map(table.peek, ("centre", "year", *AREA_COLUMNS)), strict=True))
-    has_several = len(set(subjects)) < len(set(zip(subjects, *counts, strict=True)))
+    return _has_marks(table) or _has_parts(table)
+
+
+def _has_marks(table: Table) -> bool:
+    """Say whether a year is more than a number, or a count has a flag or is marked as not available."""
+    counts = {cell for column in _OUR_COUNTS for cell in table.peek(column) if not is_missing(cell)}
+    odd_counts = [cell for cell in counts if parse_number(cell) is None]
+    return any(is_mark(cell) or count_in(cell) != whole_number(cell) for cell in odd_counts) or any(
+        is_period(cell) and whole_number(cell) is None for cell in set(table.peek("year"))
+    )
+
+
+def _has_parts(table: Table) -> bool:
+    """Say whether the years are divided in some other way than by our own columns."""
+    keys = ("centre", "year", *AREA_COLUMNS)
+    subjects = list(zip(*map(table.peek, keys), strict=True))
     has_repeats = len(set(subjects)) < len(subjects)
+    repeats_differ = len(set(subjects)) < len(set(zip(subjects, *map(table.peek, _OUR_COUNTS), strict=True)))
     for axis in shape_of(table).axes:
-        if axis.column and axis.column not in ("centre", "year", *AREA_COLUMNS):
-            is_division = bool(axis.gives & {*PARTS, "outcome"})
-            if is_division and (has_repeats or axis.kind in (*PARTS, "quarter", "outcome")):
-                return True
-            if has_several and any(
-                meaning.is_whole or meaning.is_no_count for meaning in axis.meanings.values()
-            ):
-                return True
+        meanings = [m for label, m in axis.meanings.items() if not label.lower().startswith("obs")]
+        if axis.by_column:
+            is_divided = sum(bool(m.parts.keys() - {"sex"}) for m in meanings) >= _FEWEST_COLUMNS_OF_PARTS
+        elif axis.gives & {*PARTS, "outcome"}:
+            is_divided = has_repeats or axis.kind in (*PARTS, "quarter", "outcome")
+        else:
+            is_divided = repeats_differ and any(m.is_whole or m.is_no_count for m in meanings)
+        if is_divided and axis.column not in keys:
+            return True
     return False
-
-
-def is_plain_year(cell: str) -> bool:
-    return count_in(cell) is not None and cell[-1].isdigit()
 
 
 def added_up(table: Table, *, by_area: bool) -> Table:
@@ -64,19 +72,31 @@ def added_up(table: Table, *, by_area: bool) -> Table:
     shape = shape_of(table)
     places = places_of(table, shape.axes, by_area=by_area)
     figures = read_figures(table, shape, places)
-    adder = _Adder(table, figures, keeps_ages=not words.FATHER.search(shape.title.other_words))
+    adder = _Adder(table, figures, keeps_ages=not shape.title.is_of_fathers)
     rows = {subject: row for subject in adder.by_subject if (row := adder.row(subject))}
     table.check()
     warnings = adder.warnings()
     if not rows:
         problem = _("{file} has no whole year of births.", file=table.name)
         raise InputError(joined([problem, *warnings]))
-    table.warnings += warnings
+    table.warnings += [*warnings, *_doubts_of_title(table, shape)]
     table.readings += adder.readings(rows, shape.counts)
     used = {figure.index for subject in rows for figure in adder.flat(subject)}
     unused = {figure.index for figure in figures} - used
     table.note_passed_over([table.row_numbers[index] for index in sorted(unused)], _("of no whole year"))
     return _plain_table(table, places, adder, rows)
+
+
+def _doubts_of_title(table: Table, shape: Shape) -> list[str]:
+    narrowed = set(shape.title.narrows).difference(*(axis.gives for axis in shape.axes))
+    if not narrowed:
+        return []
+    doubt = _(
+        "{file}: its title seems to name only some {parts}. Check that it counts all the births.",
+        file=table.name,
+        parts=_named(narrowed),
+    )
+    return [doubt]
 
 
 def _plain_table(table: Table, places: Places, adder: "_Adder", rows: dict[Subject, dict[str, int]]) -> Table:

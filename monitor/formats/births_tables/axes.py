@@ -6,7 +6,7 @@ from functools import cached_property
 
 from monitor.formats.births_tables import words
 from monitor.formats.births_tables.cells import are_numbers, count_in
-from monitor.formats.births_tables.grid import PublishedTable
+from monitor.formats.births_tables.grid import SECTION, UNHEADED, PublishedTable
 from monitor.formats.births_tables.labels import (
     PARTS,
     Meaning,
@@ -16,12 +16,14 @@ from monitor.formats.births_tables.labels import (
     meanings_of,
     plain,
 )
+from monitor.formats.births_tables.titles import Title, read_title
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.table import Table
 
 _ONLY_COUNT = ("obs_value", "value")
 """In SDMX and its like, every other column describes this one."""
 _LARGEST_CODE = 999
+_FEWEST_WORDS_IN_A_TITLE = 7
 _ROWS_SAMPLED = 300
 
 
@@ -68,26 +70,36 @@ class Shape:
     counts: list[str]
     """These are the columns of figures."""
     axes: list[Axis]
-    title: Meaning
+    title: Title
 
 
 def shape_of(table: Table) -> Shape:
-    made_from = {header for headers in table.sources.values() for header in headers}
-    columns = [
-        column
-        for column, header in zip(table.columns, table.headers, strict=True)
-        if column in table.sources or (column and header not in made_from and any(table.peek(column)))
-        or is_period(header)
-    ]  # fmt: skip
+    columns = _columns_in_use(table)
     numbers = _columns_of_numbers(table, columns)
     counts = [column for column in numbers if column not in table.known_unread or column in table.sources]
-    labelled = [column for column in columns if column not in numbers]
-    if counts:  # Flags stand after their figures, in columns that have no header.
-        unheaded = [c for c in columns[columns.index(counts[0]) :] if c.startswith("column_")]
-        labelled = [column for column in labelled if column not in unheaded]
+    # Flags stand after their figures, in columns that have no header.
+    after_figures = columns[columns.index(counts[0]) :] if counts else []
+    flags = [column for column in after_figures if column.startswith(UNHEADED)]
+    labelled = [column for column in columns if column not in (*numbers, *flags)]
     axes = [*_columns_of_labels(table, labelled), *_rows_of_headers(table, counts)]
     axes = _without_twins([axis for axis in axes if axis.labels])
-    return Shape(counts, [*axes, *_lines_of_title(table, axes)], _title(table))
+    titles = [axis for axis in axes if _is_title(axis)]
+    title = read_title([*_title_lines(table), *(axis.labels[0] for axis in titles)])
+    if title.outcome == "still":  # Under such a title, "Deaths" are the stillbirths.
+        titles += [a for a in axes if len(a.labels) == 1 and words.NOT_BIRTHS.match(plain(a.labels[0]))]
+    axes = [axis for axis in axes if axis not in titles]
+    return Shape(counts, [*axes, *_axes_in_notes(table, axes)], title)
+
+
+def _columns_in_use(table: Table) -> list[str]:
+    """Leave out the empty columns, and those that a layout has made into ours."""
+    made_from = {header for headers in table.sources.values() for header in headers}
+    return [
+        column
+        for column, header in zip(table.columns, table.headers, strict=True)
+        if column in table.sources
+        or (column and header not in made_from and (is_period(header) or any(table.peek(column))))
+    ]
 
 
 def _heading(table: Table, column: str) -> str:
@@ -123,6 +135,8 @@ def _holds_codes(heading: str, kind: str | None, meaning: Meaning, cells: list[s
         return True
     if meaning.parts or meaning.year or meaning.is_not_stated or meaning.says_all or not kind:
         return False
+    if len(heading.split()) >= _FEWEST_WORDS_IN_A_TITLE:
+        return False
     if kind in ("place", "period"):
         return not meaning.outcome and (kind == "period" or not meaning.says_births)
     return all((count_in(cell) or 0) <= _LARGEST_CODE for cell in cells) and " by " not in plain(heading)
@@ -133,7 +147,7 @@ def _columns_of_labels(table: Table, columns: list[str]) -> list[Axis]:
     axes = [Axis(_heading(table, column), column, table.peek(column)) for column in columns]
     nested = [axis for axis in axes if axis.by_row and axis.by_row[0] and axis.kind != "flag"]
     for index in range(1, len(table)):
-        own = [axis.by_row[index] for axis in nested if not str(axis.column).startswith("section_")]
+        own = [axis.by_row[index] for axis in nested if not str(axis.column).startswith(SECTION)]
         blanks = next((place for place, label in enumerate(own) if label), 0)
         for axis in nested[:blanks] if not _is_marked_as_total(axes, index) else ():
             axis.by_row[index] = axis.by_row[index - 1]
@@ -146,9 +160,8 @@ def _is_marked_as_total(axes: list[Axis], index: int) -> bool:
 
 def _rows_of_headers(table: Table, counts: list[str]) -> list[Axis]:
     own = {column: _heading(table, column) for column in counts}
-    if not isinstance(table, PublishedTable) or any(column in table.sources for column in counts):
-        return [Axis("", by_column=own)]
-    if len(table.header_rows) == 1:
+    is_laid_out = any(column in table.sources for column in counts)
+    if not isinstance(table, PublishedTable) or len(table.header_rows) == 1 or is_laid_out:
         return [Axis("", by_column=own)]
     return [
         Axis(heading, by_column={column: labels.get(column, "") for column in counts})
@@ -176,7 +189,7 @@ def _without_twins(axes: list[Axis]) -> list[Axis]:
     ]
 
 
-def _lines_of_title(table: Table, axes: list[Axis]) -> list[Axis]:
+def _axes_in_notes(table: Table, axes: list[Axis]) -> list[Axis]:
     """A line such as "Sex: Males" or "Unit: Percent", above or below the table, holds for every figure."""
     if not isinstance(table, PublishedTable):
         return []
@@ -194,19 +207,16 @@ def _lines_of_title(table: Table, axes: list[Axis]) -> list[Axis]:
     return found
 
 
-def _title(table: Table) -> Meaning:
-    """Say what the title says is counted."""
+def _is_title(axis: Axis) -> bool:
+    """Some tables repeat their title in each row, or have it as the header of their figures."""
+    if len(axis.labels) > 1 or axis.kind == "place" or len(axis.labels[0].split()) < _FEWEST_WORDS_IN_A_TITLE:
+        return False
+    meaning = axis.meanings[axis.labels[0]]
+    return not (meaning.year or meaning.parts)
+
+
+def _title_lines(table: Table) -> list[str]:
     if not isinstance(table, PublishedTable):
-        return Meaning()
+        return []
     lines = [*table.titles, *(note for note in table.notes if note[0].startswith("Dataset:"))]
-    text = plain(" . ".join(cell for line in lines for cell in line))
-    still, others = words.STILL.search(text), words.STILL.sub("", text)
-    live, births = words.LIVE.search(others), words.BIRTHS.search(others)
-    says_births = bool(still or live or births)
-    both = still and (live or re.search(r"\b(?:births|geburten|naissances|nacimientos)\b", others))
-    return Meaning(
-        outcome="total" if both else "still" if still else "live" if live else None,
-        says_births=says_births,
-        is_no_count=bool(words.NO_COUNT.search(text) or (words.NOT_BIRTHS.search(text) and not says_births)),
-        other_words=text,
-    )
+    return [" ".join(line) for line in lines]

@@ -10,7 +10,8 @@ _FOOTNOTE = re.compile(
 )
 _FLAG = re.compile(r"(?<=\d)\s*[bdeprsu]{1,3}$|(?<=\d)\s+[BEPR]$")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., \u00a0\u202f'’])\d{3}(?:\1\d{3})*", re.ASCII)
-_WHOLE = re.compile(r"(0|[1-9]\d{0,8})(?:[.,]00?)?", re.ASCII)
+_WHOLE = re.compile(r"(0|[1-9]\d{0,8})(?:[.,](?:00?|0{4,}))?", re.ASCII)
+_IN_POWERS_OF_TEN = re.compile(r"\d(?:\.\d+)?[eE]\+?0?\d", re.ASCII)
 _DECIMAL = re.compile(r"[-+−]?(?!0\d)\d[\d., ]*%?", re.ASCII)
 _MARK = re.compile(
     r":(?: ?[a-z]{1,2})?|\.+|…|[x/*•-]|[–—]|[\[(][a-z][\])]|<=? ?\d\d?|n\.?d\.?|suppressed|confidential"
@@ -26,6 +27,8 @@ def without_footnote(text: str) -> str:
 @lru_cache(maxsize=4096)
 def count_in(cell: str) -> int | None:
     """Read a count such as 7100, "7 100" or "7100 p". Anything else gives None."""
+    if _IN_POWERS_OF_TEN.fullmatch(cell) and float(cell).is_integer():
+        return int(float(cell))
     return whole_number(_FLAG.sub("", without_footnote(cell)))
 
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from monitor import wording
 from monitor.errors import InputError
 from monitor.formats.births_tables import words
 from monitor.formats.births_tables.axes import Axis, Shape
@@ -12,6 +11,7 @@ from monitor.formats.births_tables.cells import count_in, is_dash, is_mark
 from monitor.formats.births_tables.labels import PARTS, Meaning, plain
 from monitor.formats.births_tables.places import Places, area_id, is_total
 from monitor.formats.cases.identities import note_repeated_rows
+from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.table import Table
 from monitor.messages import gettext as _, joined
 
@@ -87,26 +87,24 @@ class _Reader:
         self.table, self.places, self.title = table, places, shape.title
         self.axes = [axis for axis in shape.axes if axis not in places.axes]
         self.cells = {column: table.peek(column) for column in shape.counts}
-        # A date of publication, or a place's name, can have a year or a month in it.
-        self.telling = [axis for axis in self.axes if _tells(axis)]
+        self.telling = [axis for axis in self.axes if _tells(axis) and not places.are_described_by(axis)]
+        # A date of publication has a year too.
         periods = [axis for axis in self.telling if "year" in axis.gives]
         self.period = max(periods, key=lambda a: (a.share_understood > 0.5, len(a.labels)), default=None)
-        if self.period and self.period.column:
-            self.years = _years_down(self.period)
+        self.years = _years_down(self.period) if self.period else []
         self.unwanted = {axis: _unwanted_labels(axis) for axis in self.telling}
         self.has_outcomes = any("outcome" in axis.gives for axis in self.telling)
-        self.is_of_fathers = bool(words.FATHER.search(self.title.other_words))
-        self.marked_totals = {
+        self.rows_of_totals = {
             index
-            for axis in self.axes
-            if axis.kind == "flag"
+            for axis in shape.axes
+            if axis.column and axis.column not in ("centre", *AREA_COLUMNS) and axis not in self.telling
             for index, label in enumerate(axis.by_row)
             if is_total(label)
         }
 
     def figure(self, index: int, column: str) -> Figure:
         registry, area = self._place(index, column)
-        said = _Said(is_of_many=index in self.marked_totals)
+        said = _Said(is_of_many=index in self.rows_of_totals)
         for axis in self.telling:
             if reason := self.unwanted[axis].get(axis.label(index, column)):
                 raise _NotWanted(reason)
@@ -134,7 +132,8 @@ class _Reader:
             raise _NotWanted(_OTHER_PLACE)
         registry = places.registry.label(index, column) if places.registry else ""
         area = places.area.label(index, column) if places.area else ""
-        if index in self.marked_totals and not (area if places.area else registry):
+        place = area if places.area else registry
+        if index in self.rows_of_totals and (not place or is_total(place)):
             raise _NotWanted(_OF_MANY)
         return registry, area_id(self.table, places.area, area) if places.area else ""
 
@@ -201,9 +200,8 @@ def _unwanted_labels(axis: Axis) -> dict[str, str]:
         if not meaning.is_understood:
             is_part = has_births and not (axis.column and "year" in axis.gives)
         else:
-            is_part = bool(meaning.other_words) and (
-                meaning.outcome in clear if meaning.outcome else bool(clear)
-            )
+            has_clear_twin = meaning.outcome in clear if meaning.outcome else bool(clear)
+            is_part = bool(meaning.other_words) and has_clear_twin
         if is_part:
             unwanted[label] = _SUBGROUP
     return unwanted
@@ -233,7 +231,7 @@ def _each_once(table: Table, figures: list[Figure], axes: list[Axis]) -> list[Fi
             remedy = _("Keep only the column of all the births, or say which it is in the layout or matching")
             table.fault(None, figure.column, problem, remedy)
         else:
-            other = _("row {row}", row=wording.number(table.row_numbers[first.index]))
+            other = _("row {row}", row=table.row_numbers[first.index])
             problem = _("{other} gives other births for the same place and year", other=other)
             table.fault(figure.index, differing[0].column if differing else figure.column, problem, _KEEP_ONE)
     table.faults[:] = dict.fromkeys(table.faults)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from itertools import islice
 
 from monitor.errors import InputError, option
-from monitor.formats.births_file import has_counts_of_births
+from monitor.formats.births_file import AGE_COLUMNS, MONTH_COLUMNS, has_counts_of_births
 from monitor.formats.births_tables.axes import shape_of
 from monitor.formats.births_tables.cells import is_number
 from monitor.formats.births_tables.grid import PublishedTable, Row, fill_published
-from monitor.formats.births_tables.labels import is_period
-from monitor.formats.tabular.contents import require_table_size
+from monitor.formats.tabular.as_seen import warn_of_hidden_cells
+from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.delimited import csv_rows, possible_delimiters
 from monitor.formats.tabular.reader import ALL_SHEETS, Table, TableSearch, find_tables
 from monitor.formats.tabular.text import decode
@@ -30,7 +30,11 @@ def find_births_tables(data: bytes, name: str, search: TableSearch) -> list[Tabl
         if not published:
             raise
         tables = []
-    if not published or (tables and all(_is_plain(table, published, search) for table in tables)):
+    if (
+        not published
+        or search.positions
+        or (tables and all(_is_plain(table, published, search) for table in tables))
+    ):
         return tables
     if len(published) > 1 and not search.sheets:
         sheets = ", ".join(str(table.sheet) for table in published)
@@ -57,48 +61,63 @@ def _is_plain(table: Table, published: Sequence[PublishedTable], search: TableSe
     twin = next((each for each in published if each.sheet == table.sheet), None)
     if twin is None:
         return table.has("year") or bool(of_layout)
-    title = shape_of(twin).title
-    is_qualified = title.outcome in ("live", "still") or title.is_no_count or len(twin.titles) > 2
     has_same_rows = set(table.row_numbers) <= set(twin.row_numbers)
     has_same_header = set(table.columns) - {""} <= set(twin.columns)
     is_simple = len(twin.header_rows) == 1 and not twin.has_sections and has_same_rows and has_same_header
-    return is_simple and not is_qualified
+    return is_simple and not _depends_on_title(twin)
+
+
+def _depends_on_title(table: PublishedTable) -> bool:
+    """A table that has columns which only monitor uses is not second-guessed by its title."""
+    if any(map(table.has, ("centre", "live", "still", AGE_COLUMNS[0], MONTH_COLUMNS[0]))):
+        return False
+    shape = shape_of(table)
+    is_narrowed = shape.title.narrows or any(a.gives for a in shape.axes if a.by_row and not a.column)
+    return bool(shape.title.outcome or is_narrowed or (table.titles and not table.has("year")))
 
 
 def _published_tables(data: bytes, name: str, search: TableSearch) -> list[PublishedTable]:
     contents = unpack(data, name, search.encoding)
     warnings = list(contents.warnings)
-    if contents.text is not None:
+    if contents.text is None:
+        found = _from_sheets(contents.sheets, name, search)
+    else:
         decoded = decode(contents.text, name, search.encoding)
         warnings += decoded.warnings
         found = _from_text(unicodedata.normalize("NFC", decoded.text), name, search)
-    else:
-        asked = {title.strip().casefold() for title in search.sheets or [ALL_SHEETS]}
-        found = []
-        for sheet in contents.sheets:
-            if asked & {ALL_SHEETS, str(sheet.title).strip().casefold()}:
-                rows = [Row(number, cells) for number, cells in enumerate(sheet.rows, 1)]
-                if _is_table_of_counts(rows[:_ROWS_SAMPLED], search):
-                    found.append(PublishedTable(name, sheet=sheet.title))
-                    fill_published(found[-1], rows, search.name_of)
-        read = {table.sheet for table in found}
-        for table in found[:1]:
-            unread = (sheet for sheet in contents.sheets if sheet.title not in read)
-            table.unread_sheets = {str(sheet.title): sum(map(any, sheet.rows)) for sheet in unread}
     for table in found:
-        table.format, table.warnings = contents.format, list(warnings)
-        if len(found) > 1:
-            table.name = _("{name}, sheet {sheet}", name=name, sheet=table.sheet)
+        table.format = contents.format
+        table.warnings += warnings
     return found
 
 
+def _from_sheets(sheets: Sequence[Sheet], name: str, search: TableSearch) -> list[PublishedTable]:
+    def rows(sheet: Sheet, most: int | None = None) -> list[Row]:
+        return [Row(number, cells) for number, cells in enumerate(sheet.rows[:most], 1)]
+
+    asked = {title.strip().casefold() for title in search.sheets or [ALL_SHEETS]}
+    wanted = [sheet for sheet in sheets if asked & {ALL_SHEETS, str(sheet.title).strip().casefold()}]
+    chosen = [sheet for sheet in wanted if _is_table_of_counts(rows(sheet, _ROWS_SAMPLED), search)]
+    if ALL_SHEETS not in asked and len(chosen) < len(asked):
+        return []  # The plain reader says what is wrong with the other sheet.
+    tables = []
+    for sheet in chosen:
+        with_sheet = _("{name}, sheet {sheet}", name=name, sheet=sheet.title)
+        table = PublishedTable(with_sheet if len(chosen) > 1 else name, sheet=sheet.title)
+        fill_published(table, rows(sheet), search.name_of)
+        warn_of_hidden_cells(table, sheet)
+        tables.append(table)
+    if tables:
+        unread = [sheet for sheet in sheets if sheet not in chosen]
+        tables[0].unread_sheets = {str(sheet.title): sum(map(any, sheet.rows)) for sheet in unread}
+    return tables
+
+
 def _from_text(text: str, name: str, search: TableSearch) -> list[PublishedTable]:
+    start = text[:_CHARACTERS_SAMPLED]
     samples = {
         delimiter: [
-            Row(*row)
-            for row in islice(
-                csv_rows(text[:_CHARACTERS_SAMPLED], delimiter, name, strict=False), _ROWS_SAMPLED
-            )
+            Row(*row) for row in islice(csv_rows(start, delimiter, name, strict=False), _ROWS_SAMPLED)
         ]
         for delimiter in possible_delimiters(text)
     }
@@ -124,5 +143,6 @@ def _is_table_of_counts(rows: Sequence[Row], search: TableSearch) -> bool:
     periods = [a for a in shape.axes if any(m.year and not m.other_words for m in a.meanings.values())]
     headers = [m for axis in shape.axes if axis.by_column for m in axis.meanings.values()]
     are_counts = any(meaning.is_understood and not meaning.other_words for meaning in headers)
-    has_few_columns = len(shape.counts) == 1 and all(map(is_period, periods[0].labels[:1] if periods else ""))
-    return bool(shape.counts and periods) and (are_counts or shape.title.says_births or has_few_columns)
+    return bool(shape.counts and periods) and (
+        are_counts or shape.title.says_births or len(shape.counts) == 1
+    )

@@ -11,6 +11,8 @@ from monitor.formats.births_tables.labels import is_period, meaning_of
 from monitor.formats.tabular.table import Table
 from monitor.messages import gettext as _
 
+UNHEADED, SECTION = "column_", "section_"
+"""These begin the names of columns that have no header, and of those made from headings within the table."""
 _ROWS_ABOVE_FIGURES = 40
 _ROWS_SAMPLED = 300
 _FEWEST_NUMBERED_HEADERS = 10
@@ -180,7 +182,7 @@ def _take_headers(
         filled = list(dict.fromkeys(filter(None, texts)))
         header = " / ".join(filled if position in numeric and position > 0 else filled[-1:])
         if not header or name_of(header) in table.columns:
-            header = f"{header} column_{position + 1}".strip()
+            header = f"{header} {UNHEADED}{position + 1}".strip()
         table.headers.append(header)
         table.columns.append(name_of(header))
     for level in levels:
@@ -201,7 +203,7 @@ def _take_rows(table: PublishedTable, rows: Sequence[Row], figures: Sequence[int
         headings, opened = [*headings[: max(depth - len(opened), 0)], *opened][-depth:], []
         table.rows.append([*row.cells, *headings])
         table.row_numbers.append(row.number)
-    names = [f"section_{level + 1}" for level in range(depth)]
+    names = [f"{SECTION}{level + 1}" for level in range(depth)]
     table.headers, table.columns = [*table.headers, *names], [*table.columns, *names]
     table.has_sections = bool(depth)
 

@@ -18,7 +18,7 @@ OLDEST = 100
 
 _YEAR = re.compile(r"(?<![\d])[xy]?((?:18|19|20)\d\d)(?!\d)")
 _YEAR_AND_MONTH = (
-    re.compile(r"(?P<year>\d{4})(?: ?mm?| )?(?P<month>0[1-9]|1[0-2])(?: 01(?: 00)*)?"),
+    re.compile(r"(?P<year>\d{4})(?: ?mm?| )?(?P<month>0[1-9]|1[0-2])(?: (?:01|28|29|30|31)(?: 00)*)?"),
     re.compile(r"(?P<year>\d{4})(?: ?m| )(?P<month>[1-9])"),
     re.compile(r"(?:01 )?(?P<month>0?[1-9]|1[0-2]) (?P<year>\d{4})"),
 )
@@ -103,8 +103,10 @@ def meanings_of(labels: Sequence[str], heading: str = "") -> dict[str, Meaning]:
     if all(coded):  # As in YEAR-2021.
         texts = {match[0]: match[2] for match in coded if match}
         heading = next((match[1] for match in coded if match), "")
-    if len(texts) > 1 and all(re.fullmatch(r"\d{4} 01 01", text) for text in texts.values()):
-        texts = {label: text[:4] for label, text in texts.items()}  # Each year is given by its first day.
+    if len(texts) > 1 and all(re.fullmatch(r"\d{4} (01 01|12 31)", text) for text in texts.values()):
+        texts = {
+            label: text[:4] for label, text in texts.items()
+        }  # Each year is given by its first or last day.
     kind = kind_of_heading(heading) or _kind_of_codes(set(texts.values()))
     has_bands = sum(bool(_FIVE_YEAR_BAND.search(text)) for text in texts.values()) > 1
     has_bare_live = any(words.LIVE.fullmatch(text) and len(text) < 8 for text in texts.values())
@@ -132,6 +134,8 @@ def _kind_of_codes(texts: set[str]) -> str | None:
 
 
 def _code(text: str, kind: str | None) -> Meaning | None:
+    if kind == "multiplier":
+        return Meaning(is_no_count=text != "0")
     if text == "t":
         return Meaning(says_all=True)
     if month := re.fullmatch(r"m?(0?[1-9]|1[0-2])" if kind == "months" else r"m(0[1-9]|1[0-2])", text):
@@ -160,7 +164,7 @@ def _meaning(label: str, kind: str | None, is_of_ages: bool) -> Meaning:
         if (match := pattern.fullmatch(label)) and _YEAR.fullmatch(match["year"]):
             month = int(match["month"])
             return Meaning(int(match["year"]), parts={"months": range(month, month + 1)})
-    text, years = _Text(re.sub(r"(?<=\d{4}) 12 31$", "", label)), set(_YEAR.findall(label))
+    text, years = _Text(label), set(_YEAR.findall(label))
     if text.take(words.NO_COUNT):
         return Meaning(is_no_count=True)
     text.take(_YEAR)
@@ -172,6 +176,8 @@ def _meaning(label: str, kind: str | None, is_of_ages: bool) -> Meaning:
         parts["months"], text.rest = _CODES["quarter"][quarter[1] or quarter[2]], ""
     elif ages := _ages(text, is_of_ages):
         parts["age"] = ages
+    if years and text.take(words.UNFINISHED):
+        parts["months"] = NOT_STATED
     male, female = text.take(words.MALE), text.take(words.FEMALE)
     if male != female:
         parts["sex"] = MALE if male else FEMALE
@@ -200,7 +206,7 @@ def _ages(text: _Text, is_of_ages: bool) -> range | None:
     if not (ages.take(words.AGE_UNIT) or is_of_ages) or not 0 < len(numbers) < 3 or numbers[-1] < _YOUNGEST:
         return None
     first, last = numbers[0], numbers[-1]
-    if ages.take(words.AND_OVER) if not ages.rest.startswith("plus de") else False:
+    if ages.take(words.AND_OVER):
         found = range(first, OLDEST)
     elif ages.take(words.UP_TO):
         found = range(last + 1)

@@ -7,6 +7,7 @@ from monitor import wording
 from monitor.errors import InputError, option
 from monitor.formats.births_tables import words
 from monitor.formats.births_tables.axes import Axis
+from monitor.formats.births_tables.grid import UNHEADED
 from monitor.formats.births_tables.labels import plain
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.table import Table
@@ -27,6 +28,15 @@ class Places:
     @property
     def axes(self) -> list[Axis]:
         return [axis for axis in (self.registry, self.area, self.chosen_from) if axis]
+
+    def are_described_by(self, axis: Axis) -> bool:
+        """Say whether a column only gives the places another name or code."""
+        columns = [each.by_row for each in self.axes if each.by_row]
+        places = list(zip(*columns, strict=True))
+        if not axis.by_row or len(axis.labels) < 2 or len(set(places)) < 2:
+            return False
+        is_of_parts = axis.kind != "place" and axis.gives and axis.share_understood > 0.5
+        return not is_of_parts and len(set(zip(places, axis.by_row, strict=True))) == len(set(places))
 
 
 def places_of(table: Table, axes: list[Axis], *, by_area: bool) -> Places:
@@ -57,7 +67,7 @@ def area_id(table: Table, axis: Axis, label: str) -> str:
 
 
 def is_total(label: str) -> bool:
-    return bool(words.WHOLE.match(plain(label))) and len(label.split()) < 3
+    return bool(words.WHOLE.fullmatch(plain(label))) or "total" in plain(label).split()
 
 
 def _areas(table: Table, axes: list[Axis]) -> Axis:
@@ -81,11 +91,11 @@ def _one_place(table: Table, registry: Axis, axes: list[Axis]) -> Places:
         if len(matching) == 1:
             table.readings.append(_("of the table's places, only {place} was read", place=matching[0]))
             return Places(registry, chosen_from=each, chosen=matching[0])
-    axis = next((axis for axis in several if axis.kind == "place" and not _numbers_the_rows(axis)), None)
+    axis = next((axis for axis in several if _may_be_places(axis)), None)
     if axis is None:
         return Places(registry)
     problem = _(
-        "{file} has several places ({places}), and none is named {registry}.",
+        "{file} has several places or groups ({places}), and none is named {registry}.",
         file=table.name,
         places=wording.listed(axis.labels, 5),
         registry=name,
@@ -101,8 +111,12 @@ def _one_place(table: Table, registry: Axis, axes: list[Axis]) -> Places:
     return Places(registry, chosen_from=axis, chosen=totals[0])
 
 
-def _numbers_the_rows(axis: Axis) -> bool:
-    return plain(axis.heading) == "id" and len(axis.labels) == len(axis.by_row)
+def _may_be_places(axis: Axis) -> bool:
+    if axis.kind == "place":
+        numbers_the_rows = plain(axis.heading) == "id" and len(axis.labels) == len(axis.by_row)
+        return not numbers_the_rows
+    has_no_heading = axis.heading.startswith(UNHEADED)
+    return has_no_heading and all(is_total(label) for label, m in axis.meanings.items() if m.is_understood)
 
 
 def _names_in(label: str) -> list[str]:

@@ -14,6 +14,8 @@ BIRTHS = _any_of(
     enfants nacimientos? nacid[oa]s? nascim* nascid[oa]s? nascite nat[ie] naixements geboorten? geboren
     kinderen fodte fodsler fodda syntyneet urodzenia narozen* szuletes* rodeni"""
 )
+BIRTHS_AS_A_SUBJECT = _any_of("births geburten naissances nacimientos")
+"""These are not part of any word for a stillbirth, as "born" is."""
 LIVE = _any_of(
     """live alive liveb* natality lebend* vivante?s? viv[oa]s? vivi nadosvivos levend* levande* elavana zywe
     zive* zivo* elve*"""
@@ -36,10 +38,10 @@ NO_COUNT = _any_of(
 NOT_BIRTHS = _any_of(
     """deaths? population marriages? divorces? abortions? maternities deliveries migra* cases gestorbene*
     sterbefalle bevolkerung eheschliessungen deces mariages defunciones poblacion matrimoni* partos obitos
-    populacao morti decessi popolazione overledenen bevolking dode doda kuolleet zgony"""
+    populacao morti decessi popolazione overledenen bevolking befolkning dode doda kuolleet zgony"""
 )
 WHOLE = _any_of(
-    """total* subtotal* totaal totaux tot all both overall sum summe gesamt insgesamt zusammen alle beide
+    """total(?:e|es|t|s|i|en)? subtotal(?:es|s)? totaal totaux tot all both overall sum summe gesamt insgesamt zusammen alle beide
     ensemble tous ambos ambas tod[oa]s tutti i_alt begge bada samtliga yhteensa ogolem razem celkem spolu
     skupaj ukupno osszesen kokku persons"""
 )
@@ -48,7 +50,7 @@ NUMBER = _any_of(
     observation osservazione"""
 )
 MALE = _any_of(
-    """males? boys? men mannlich* jungen knaben garcons hommes masculin[os]? masc hombres? varones ninos
+    """males? boys? men mannlich* jungen knaben? garcons hommes masculin[os]? masc hombres? varones ninos
     homens maschi* jongens? mannen gutter menn pojkar man drenge maend pojat miehet chlopcy
     mezczyzni"""
 )
@@ -65,6 +67,7 @@ UNKNOWN = _any_of(
 PROVISIONAL = _any_of(
     "p r e b provisi* provvis* provisoire* prelim* revised final estimated? vorlaufig* voorlopig* forelopig*"
 )
+UNFINISHED = _any_of("partial incomplete to_date ytd so_far parcia(?:l|is) partiel*")
 FILLERS = _any_of(
     """of by the and or at in to s obs de del des du d la le les l et a au y e o do da dos di della der nach
     und bis van en tot og och mothers? mutter mere madre mae moeder mors moderns child late tardias groups?
@@ -73,6 +76,7 @@ FILLERS = _any_of(
 
 FATHER = _any_of("fathers? paternal vater* pere padre pai vader fars faderns")
 AGE_UNIT = _any_of("years? yrs? jahren? jahrige ans anos? anni jaar ar aged? old lat vuotta")
+AGED = _any_of("aged agees?")
 BELOW = _any_of(
     "under below less_than younger_than lt unter moins_de menor(?:es)?_de menos_de meno_di jonger_dan ponizej"
 )
@@ -80,13 +84,14 @@ UP_TO = _any_of(
     "le up_to (?:and|or)_(?:under|younger|less) fino_a hasta ate (?:ou|et)_moins y_menos und_junger of_jonger"
 )
 AND_OVER = _any_of(
-    """ge (?:and|or)_(?:over|older|more|above) plus und_(?:alter|mehr) (?:ou|et)_plus [yo]_mas (?:e|ou)_mais
+    """ge (?:and|or)_(?:over|older|more|above) plus(?!_de) und_(?:alter|mehr) (?:ou|et)_plus [yo]_mas (?:e|ou)_mais
     e_(?:piu|oltre) (?:of|en)_ouder (?:eller|og)_(?:eldre|over|mer) i_wiecej"""
 )
 ABOVE = _any_of("over above more_than older_than gt uber plus_de mas_de mayor(?:es)?_de mais_de oltre")
 
 HEADINGS = {
     "flag": _any_of("flags? (?:obs|observation|conf)_status notes? footnotes? comments? updated?"),
+    "multiplier": _any_of("unit_mult"),
     "age": _any_of("ages? agemo agegr* alter* edad idade eta1? leeftijd* alder ika wiek faixa_etaria"),
     "months": _any_of("months? monate? geburtsmonat mois mes(?:es|e|i)? maand* maned manad kuukausi miesiac"),
     "quarter": _any_of("quarters? quartale? trimestres? kwartaal kvartal"),
@@ -98,7 +103,7 @@ HEADINGS = {
     "outcome": _any_of("outcome vitality lebend_tot"),
     "place": _any_of(
         """geo* ref_area areas? regi[oa]* countr(?:y|ies) states? count(?:y|ies) district* provin* munici*
-        place registry centre center id code territo* itter107 land bundesland* kreis* gemeinde* kanton
+        place registry centre center ^id$ ^code$ territo* itter107 land bundesland* kreis* gemeinde* kanton
         departe?ment* communes? comun[ei] comunidad* entidad uf unidade_da_federacao gemeente* kommun* fylke
         lan alue"""
     ),

@@ -195,7 +195,7 @@ def test_a_year_with_only_some_months_is_left_out_and_named(home, rows):
         ("Jahr,Geborene\n2020,9000\n2021,9,100\n", "more cells"),
         (
             "Births\nRegion;2020;2021\nEast;1;2\nWest;3;4\n",
-            "several places .East and West., and none is named",
+            "several places or groups .East and West., and none is named",
         ),
         ("year;outcome;births\n2020;1;4000\n2020;2;3900\n", "too many beside the live births"),
     ],
