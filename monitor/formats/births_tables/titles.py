@@ -25,12 +25,12 @@ class Title:
 
 def read_title(lines: Sequence[str]) -> Title:
     text = plain(" . ".join(lines))
-    others = words.STILL.sub("", text)
-    still, live = others != text, bool(words.LIVE.search(others))
-    says_births = still or live or bool(words.BIRTHS.search(others))
-    outcome = "live" if live else None
-    if still:
-        outcome = None if live or words.BIRTHS_AS_A_SUBJECT.search(others) else "still"
+    of_stillbirths = [words.STILL.sub("", line) for line in map(plain, lines) if words.STILL.search(line)]
+    is_live = bool(words.LIVE.search(text))
+    says_births = bool(of_stillbirths or is_live or words.BIRTHS.search(text))
+    outcome = "live" if is_live and not of_stillbirths else None
+    if not is_live and not all(map(words.BESIDE_STILLBIRTHS.search, of_stillbirths)):
+        outcome = "still"
     of_births = [line for line in map(plain, lines) if words.BIRTHS.search(line) or words.LIVE.search(line)]
     return Title(
         outcome,

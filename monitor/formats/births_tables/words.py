@@ -14,8 +14,10 @@ BIRTHS = _any_of(
     enfants nacimientos? nacid[oa]s? nascim* nascid[oa]s? nascite nat[ie] naixements geboorten? geboren
     kinderen fodte fodsler fodda syntyneet urodzenia narozen* szuletes* rodeni"""
 )
-BIRTHS_AS_A_SUBJECT = _any_of("births geburten naissances nacimientos")
-"""These are not part of any word for a stillbirth, as "born" is."""
+BESIDE_STILLBIRTHS = _any_of(
+    "births geburten geborene naissances nacimientos incl* excl* with without plus einschl* ohne hors compris"
+)
+"""A line that has one of these, as "Births, including stillbirths" has, is not of stillbirths alone."""
 LIVE = _any_of(
     """live alive liveb* natality lebend* vivante?s? viv[oa]s? vivi nadosvivos levend* levande* elavana zywe
     zive* zivo* elve*"""

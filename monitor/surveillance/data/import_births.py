@@ -134,7 +134,7 @@ def save(
     totals = Counter[tuple[str, int | None]]()
     for (name, _area, year), counts in given.items():
         totals[name, year] += counts.total or counts.still or 0
-    summary = ImportSummary(files=files, by_year=common.year_counts(totals))
+    summary = ImportSummary(files=files, by_year=common.year_counts(totals), births_changes=changes)
     warnings = [*large_change_warnings(changes), *warnings, *stillbirth_warnings(stored, given, new)]
     saved = births.save_births(session, new, saving, by_area=by_area)
     return common.import_outcome(saved, warnings, saving.dry_run, summary)

@@ -225,6 +225,22 @@ def test_a_table_of_only_some_ages_is_doubted(home):
     assert "lacks some ages" in warning
 
 
+@pytest.mark.parametrize(
+    ("title", "doubt"),
+    [
+        ("Live births, boys", "some sexes"),
+        ("Live births, January to June", "some months"),
+        ("Births to mothers aged under 20", "some mothers' ages"),
+        ("Totgeborene: Land, Jahre\nStatistik der Geburten", "only stillbirths"),
+        ("Live births, boys and girls, January to December", ""),
+        ("Birth denominators, including stillbirths", ""),
+    ],
+)
+def test_a_title_that_names_only_some_births_is_heeded(home, title, doubt):
+    warnings = load(home, f"{title}\n;2020;2021\nNorth;4000;4100\n")["warnings"]
+    assert [doubt in warning for warning in warnings] == [True] * bool(doubt)
+
+
 def test_the_total_of_many_places_is_taken_only_with_a_warning(home):
     (warning,) = load(home, "Births\nRegion;2020\nEast;100\nWest;300\nTotal;400\n")["warnings"]
     assert ("Their total was taken" in warning, totals(home)) == (True, {2020: 400})
@@ -257,3 +273,9 @@ def test_births_of_areas_by_code_and_name(home):
         ("120005", 2020): 95,
         ("120005", 2021): 90,
     }
+
+
+def test_a_total_among_the_names_of_areas_leaves_the_areas_in(home):
+    text = "Births\nid;name;2020\n1;Alto;210\n2;Marzo;95\n;Total;305\n"
+    outcome = home("import", "area-births", written(home, text), "--registry", "North")
+    assert (outcome["added"], outcome["account"]["by_year"][0]["count"]) == (2, 305)
