@@ -11,6 +11,7 @@ from monitor.formats.births_tables.labels import (
     PARTS,
     Meaning,
     is_period,
+    is_total,
     kind_of_heading,
     meaning_of,
     meanings_of,
@@ -145,17 +146,21 @@ def _holds_codes(heading: str, kind: str | None, meaning: Meaning, cells: list[s
 def _columns_of_labels(table: Table, columns: list[str]) -> list[Axis]:
     """A label that is written once holds for the rows below it, as long as those have labels to its right."""
     axes = [Axis(_heading(table, column), column, table.peek(column)) for column in columns]
-    nested = [axis for axis in axes if axis.by_row and axis.by_row[0] and axis.kind != "flag"]
+    nested = [
+        a for a in axes if a.by_row[:1] != [""] and a.kind != "flag" and not a.heading.startswith(SECTION)
+    ]
+    flags = [axis for axis in axes if axis.kind == "flag"]
     for index in range(1, len(table)):
-        own = [axis.by_row[index] for axis in nested if not str(axis.column).startswith(SECTION)]
-        blanks = next((place for place, label in enumerate(own) if label), 0)
-        for axis in nested[:blanks] if not _is_marked_as_total(axes, index) else ():
-            axis.by_row[index] = axis.by_row[index - 1]
+        blanks = next((place for place, axis in enumerate(nested) if axis.by_row[index]), 0)
+        if not blanks or any(is_total(axis.by_row[index]) for axis in flags):
+            continue
+        inner = nested[blanks].by_row
+        is_only_total = is_total(inner[index]) and inner.count(inner[index]) == 1
+        for axis in nested[:blanks]:
+            # One total under several years or places is of them all.
+            if not (is_only_total and len(set(axis.by_row) - {""}) > 1):
+                axis.by_row[index] = axis.by_row[index - 1]
     return axes
-
-
-def _is_marked_as_total(axes: list[Axis], index: int) -> bool:
-    return any(axis.kind == "flag" and words.WHOLE.fullmatch(plain(axis.by_row[index])) for axis in axes)
 
 
 def _rows_of_headers(table: Table, counts: list[str]) -> list[Axis]:

@@ -8,8 +8,8 @@ from monitor.errors import InputError
 from monitor.formats.births_tables import words
 from monitor.formats.births_tables.axes import Axis, Shape
 from monitor.formats.births_tables.cells import count_in, is_dash, is_mark
-from monitor.formats.births_tables.labels import PARTS, Meaning, plain
-from monitor.formats.births_tables.places import Places, area_id, is_total
+from monitor.formats.births_tables.labels import PARTS, Meaning, is_total, plain
+from monitor.formats.births_tables.places import Places, area_id
 from monitor.formats.cases.identities import note_repeated_rows
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.table import Table

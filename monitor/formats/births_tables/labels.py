@@ -88,6 +88,10 @@ def meaning_of(label: str) -> Meaning:
     return meanings_of([label])[label]
 
 
+def is_total(label: str) -> bool:
+    return bool(words.WHOLE.fullmatch(plain(label))) or "total" in plain(label).split()
+
+
 def is_period(label: str) -> bool:
     """Recognise a year, or a part of one, that has no other words."""
     if not _YEAR.search(label):

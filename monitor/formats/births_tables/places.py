@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from monitor import wording
 from monitor.errors import InputError, option
-from monitor.formats.births_tables import words
 from monitor.formats.births_tables.axes import Axis
 from monitor.formats.births_tables.grid import UNHEADED
-from monitor.formats.births_tables.labels import plain
+from monitor.formats.births_tables.labels import is_total, plain
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.table import Table
 from monitor.messages import gettext as _, joined
@@ -35,7 +34,7 @@ class Places:
         places = list(zip(*columns, strict=True))
         if not axis.by_row or len(axis.labels) < 2 or len(set(places)) < 2:
             return False
-        is_of_parts = axis.kind != "place" and axis.gives and axis.share_understood > 0.5
+        is_of_parts = axis.kind != "place" and axis.gives and axis.share_understood == 1
         return not is_of_parts and len(set(zip(places, axis.by_row, strict=True))) == len(set(places))
 
 
@@ -64,10 +63,6 @@ def area_id(table: Table, axis: Axis, label: str) -> str:
         if coded and axis.column not in AREA_COLUMNS and not table.is_known_id("id", label)
         else label
     )
-
-
-def is_total(label: str) -> bool:
-    return bool(words.WHOLE.fullmatch(plain(label))) or "total" in plain(label).split()
 
 
 def _areas(table: Table, axes: list[Axis]) -> Axis:

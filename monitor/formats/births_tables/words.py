@@ -43,7 +43,8 @@ NOT_BIRTHS = _any_of(
     populacao morti decessi popolazione overledenen bevolking befolkning dode doda kuolleet zgony"""
 )
 WHOLE = _any_of(
-    """total(?:e|es|t|s|i|en)? subtotal(?:es|s)? totaal totaux tot all both overall sum summe gesamt insgesamt zusammen alle beide
+    """total(?:e|es|t|s|i|en)? subtotal(?:es|s)? totaal totaux tot all both overall sum summe gesamt
+    insgesamt zusammen alle beide
     ensemble tous ambos ambas tod[oa]s tutti i_alt begge bada samtliga yhteensa ogolem razem celkem spolu
     skupaj ukupno osszesen kokku persons"""
 )
@@ -86,7 +87,8 @@ UP_TO = _any_of(
     "le up_to (?:and|or)_(?:under|younger|less) fino_a hasta ate (?:ou|et)_moins y_menos und_junger of_jonger"
 )
 AND_OVER = _any_of(
-    """ge (?:and|or)_(?:over|older|more|above) plus(?!_de) und_(?:alter|mehr) (?:ou|et)_plus [yo]_mas (?:e|ou)_mais
+    """ge (?:and|or)_(?:over|older|more|above) plus(?!_de) und_(?:alter|mehr) (?:ou|et)_plus
+    [yo]_mas (?:e|ou)_mais
     e_(?:piu|oltre) (?:of|en)_ouder (?:eller|og)_(?:eldre|over|mer) i_wiecej"""
 )
 ABOVE = _any_of("over above more_than older_than gt uber plus_de mas_de mayor(?:es)?_de mais_de oltre")

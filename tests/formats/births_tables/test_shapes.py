@@ -137,6 +137,7 @@ def test_the_untidy_inputs(home, file, options, registry, expected):
         "Jahr;Geborene\n2022;2010\n2023¹;2 020 p\n",
         "Births\n;2022;2023\nNorth;2010;2020\n",
         "Births\nYear;Count\n2022;2010\n2023*;2020\n2022-2023;4030\n",
+        "year;age;births\n2022;15-29;1000\n;30-49;1010\n2023;15-29;1000\n;30-49;1020\n;Total;4030\n",
         "date;births\n2022-01-01;2010\n2023-01-01;2020\n",
         "year;status;births\n2022;Total;2010\n2022;Married;1000\n2023;Total;2020\n2023;Married;900\n",
     ],
