@@ -12,6 +12,7 @@ from monitor.stats.episodes import same_episode
 
 # A pregnancy that ends in a given month began about 4 to 9 months before, since terminations end early.
 _LONGEST_PREGNANCY, _SHORTEST_PREGNANCY = timedelta(days=270), timedelta(days=120)
+_FEWEST_WITH_BOTH, _LEAST_SHARE_WITH_BOTH = 3, 0.2
 _REST_OF_A_MONTH = timedelta(days=27)
 
 
@@ -54,6 +55,24 @@ class Member:
             for own in self.finds
             for others in other.finds
         )
+
+    def coincides_with(self, other: "Member") -> bool:
+        """Say whether both were found at much the same time and place."""
+        return not self.registries.isdisjoint(other.registries) and any(
+            _overlap_in_time(own, others) and not _lie_apart(own, others)
+            for own in self.finds
+            for others in other.finds
+        )
+
+    def shares_babies_with(self, other: "Member") -> bool:
+        """Say whether more babies have both anomalies than the usual share of multiple anomalies explains."""
+        both = len(self.cases & other.cases)
+        fewer = min(
+            sum(registry in one.registries for registry, _case in another.cases)
+            for one, another in ((self, other), (other, self))
+        )
+        is_specific = not (self.is_general or other.is_general)
+        return is_specific and both >= max(_FEWEST_WITH_BOTH, _LEAST_SHARE_WITH_BOTH * fewer)
 
 
 def _are_nested(one: Find, other: Find) -> bool:
@@ -113,9 +132,16 @@ class Group:
         if not core or name_other_drugs(member.drugs, self.drugs):
             return False
         cases = set[tuple[str, str]]().union(*(other.cases for other in self.core if not other.is_general))
-        return member.shares_cases_with(Member(None, cases)) or any(
-            member.is_linked_to(other) for other in core
-        )
+        if member.shares_cases_with(Member(None, cases)) or any(map(member.is_linked_to, core)):
+            return True
+        return member.tier == self.tier == 1 and self._is_linked_by_a_pair(member, core)
+
+    def _is_linked_by_a_pair(self, member: Member, core: Sequence[Member]) -> bool:
+        """A teratogen may harm two organ systems. Then each rises at one time, and some babies have both."""
+        at_one_time = [other for other in core if member.coincides_with(other)]
+        pairs = [find for other in self.members for find in other.finds if len(find.subgroups) > 1]
+        is_named_by_a_pair = any(_are_nested(own, pair) for own in member.finds for pair in pairs)
+        return any(is_named_by_a_pair or member.shares_babies_with(other) for other in at_one_time)
 
     def shared_cases(self, member: Member) -> int:
         return sum(any(case in other.cases for other in self.members) for case in member.cases)
@@ -145,7 +171,9 @@ def gather(known: Iterable[Group], found: Iterable[Member]) -> list[Group]:
     A finding that is already a member of a known group must be that very object.
     """
     groups = list(known)
-    for member in sorted(found, key=lambda member: member.tier):
+    in_order = sorted(found, key=lambda member: member.tier)
+    # Tier 1 is placed first, and looked at again once the pairs of tier 2 have found their events.
+    for member in in_order + [member for member in in_order if member.tier == 1]:
         linked = [group for group in groups if group.attracts(member)]
         linked.sort(key=lambda group: (group.tier, -group.shared_cases(member)))
         home = next((group for group in groups if member in group.members), None)

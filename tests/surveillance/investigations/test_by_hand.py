@@ -117,3 +117,28 @@ def test_a_split_lasts_through_later_rounds(home):
     assert [mark["numloc"] for mark in shown["marks"]] == ["c001"]
     home("run", "annual")
     assert listed(home, "id", "state", "cluster_ids") == [("2", "open", moved), ("1", "closed", [kept])]
+
+
+def test_an_erased_case_leaves_every_investigation_and_reopens_none(any_home):
+    secret = "only-this-child"
+    any_home.filled([*steady(), *outbreak(), outbreak()[3] | {"numloc": secret}]).annual()
+    any_home(*OPEN, "--case", secret, "s001")
+    for number in 1, 2:
+        any_home("investigations", "mark", number, "A", secret, "verified")
+        any_home("investigations", "record", number, "--conclusion", "explained")
+    any_home("investigations", "record", 2, "--note", "Asked about c001")
+    any_home("cases", "erase", "A", secret, "--yes")
+    any_home("db", "backup", backup := any_home.folder.parent / "after.db")
+    assert secret.encode() not in backup.read_bytes()
+    assert listed(any_home, "state", "cases") == [("closed", 1), ("closed", 12)]
+    assert any_home("cases", "erase", "A", "c001")["staff_words"] == ["A note on investigation 2"]
+
+
+def test_an_investigation_and_its_conclusion_follow_a_renamed_registry(home):
+    home.filled().annual()
+    home("investigations", "mark", 1, "A", "c001", "verified")
+    home("investigations", "record", 1, "--conclusion", "concern")
+    home("data", "rename-registry", "A", "North")
+    assert home.annual()["needing_attention"] == []
+    assert listed(home, "id", "name", "state") == [("1", "Gastroschisis, North", "watched")]
+    assert [mark["registry"] for mark in home("investigations", "show", 1)["marks"]] == ["North"]

@@ -1,6 +1,7 @@
 """Which clusters and signals are of one event."""
 
 from datetime import date
+from string import ascii_lowercase
 
 import pytest
 
@@ -97,10 +98,35 @@ def test_what_staff_have_split_is_never_merged_again():
     assert events(member("xy", "limb", "AB"), known=stored(IN_A, IN_B, split=True)) == ["abcd xy", "efgh"]
 
 
+@pytest.mark.parametrize(
+    ("pair", "months", "count"),
+    [
+        (member("abx", "limb ear-face-and-neck", months=None, tier=2), (1, 6), 1),
+        (member("abx", "limb ear-face-and-neck", months=None, tier=2), (7, 9), 2),
+        (member("abx", "limb urinary", months=None, tier=2), (1, 6), 2),
+        (member("axy", "limb ear-face-and-neck", months=None, tier=2), (1, 6), 3),  # It is not of the event.
+    ],
+)
+def test_a_pair_among_an_events_babies_joins_a_rise_in_its_other_organ_system(pair, months, count):
+    assert len(events(IN_A, member("efgh", "anotia", months=months), pair)) == count
+
+
+@pytest.mark.parametrize(
+    ("ears", "tier", "count"),
+    [
+        ("abc123456789#$%", 1, 1),
+        ("abc123456789#$%&", 1, 2),
+        ("ab1234", 1, 2),
+        ("abc1234", 2, 2),
+    ],
+)
+def test_two_rises_at_one_time_are_one_event_if_a_fifth_of_the_babies_have_both(ears, tier, count):
+    assert len(events(member(ascii_lowercase), member(ears, "anotia", tier=tier))) == count
+
+
 @pytest.mark.parametrize(("tier", "count"), [(1, 1), (2, 2)])
-def test_only_a_pair_of_organ_systems_in_tier_1_joins_two_events_of_tier_1(tier, count):
-    ears = member("efgh", "ear-face-and-neck")
-    assert len(events(IN_A, ears, member("xyz", "limb ear-face-and-neck", tier=tier))) == count
+def test_a_finding_of_tier_2_does_not_join_two_events_of_tier_1(tier, count):
+    assert len(events(IN_A, IN_B, member("xy", "limb", "AB", tier=tier))) == count
 
 
 def test_a_weak_member_attracts_nothing_to_an_event_of_tier_1():
