@@ -26,7 +26,8 @@ class ImportMade(Model):
 class CaseDifference(Model):
     registry: str
     numloc: str
-    change: Literal["added", "withdrawn", "corrected"]
+    change: Literal["added", "withdrawn", "corrected", "removed"]
+    """A case is removed by an undo, or by a merge that makes it one with another."""
     columns: list[str]
 
 

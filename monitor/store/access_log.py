@@ -28,6 +28,7 @@ from sqlalchemy import (
     select,
 )
 
+from monitor.arguments import as_list
 from monitor.errors import InputError, is_damage
 from monitor.files import whole_file
 from monitor.messages import gettext as _
@@ -95,9 +96,10 @@ class AccessLog:
     def latest(self, most: int, before: int | None = None) -> list[Access]:
         return self._newest(select(_events).where(_events.c.id < before) if before else select(_events), most)
 
-    def of_case(self, registry: str, numloc: str) -> list[Access]:
-        own = _cases.c.centre == registry, _cases.c.numloc == numloc
-        return self._newest(select(_events).join(_cases).where(*own), None)
+    def of_case(self, registries: str | Collection[str], numloc: str) -> list[Access]:
+        """List the entries about a case, under one name of its registry or under several."""
+        own = _cases.c.centre.in_(as_list(registries)), _cases.c.numloc == numloc
+        return self._newest(select(_events).join(_cases).where(*own).distinct(), None)
 
     def cases_of(self, events: Collection[int]) -> dict[int, list[tuple[str, str]]]:
         found: dict[int, list[tuple[str, str]]] = {event: [] for event in events}

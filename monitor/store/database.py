@@ -18,6 +18,7 @@ from sqlalchemy.orm import Session
 from monitor.errors import InputError, LostLockError, NoDatabaseError
 from monitor.files import private_folder
 from monitor.messages import gettext as _, joined
+from monitor.store.models import Base
 
 SECONDS_TO_WAIT_FOR_WRITER = 600
 _SECONDS_BETWEEN_LOCK_TRIES = 0.2
@@ -150,9 +151,7 @@ class Database:
             else:
                 connection.execution_options(isolation_level="AUTOCOMMIT")
                 # The planner's statistics quote sampled rows, and their own old rows linger in turn.
-                connection.exec_driver_sql(
-                    "VACUUM (FULL, ANALYZE) cases, diagnoses, results, runs, sightings, imports"
-                )
+                connection.exec_driver_sql(f"VACUUM (FULL, ANALYZE) {', '.join(Base.metadata.tables)}")
                 connection.exec_driver_sql("VACUUM FULL pg_statistic")
 
 

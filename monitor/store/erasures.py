@@ -7,7 +7,8 @@ from typing import NamedTuple
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from monitor.store.models import Conclusion, Erasure, Import
+from monitor.store import investigations
+from monitor.store.models import CaseDecision, CaseVersion, Erasure, Import
 
 
 class Stage(NamedTuple):
@@ -41,9 +42,32 @@ def note_drawn(session: Session, runs: Collection[str]) -> None:
             row.finished_at = datetime.now(UTC)
 
 
+class NumberedCase(NamedTuple):
+    registry: str
+    numloc: str
+    birth_date: str
+    """This is the date in its last version."""
+    is_in_use: bool
+    """It is current or withdrawn under this name."""
+
+
+def cases_numbered_like(session: Session, part: str) -> list[NumberedCase]:
+    """List the cases, of any registry and any version, that have this text in their number."""
+    decisions = select(CaseDecision.centre, CaseDecision.numloc).where(CaseDecision.superseded_by.is_(None))
+    decided = {(registry, numloc) for registry, numloc in session.execute(decisions)}
+    query = select(CaseVersion.centre, CaseVersion.numloc, CaseVersion.birth_date, CaseVersion.superseded_by)
+    query = query.where(CaseVersion.numloc.contains(part, autoescape=True)).order_by(CaseVersion.id)
+    last = {
+        (registry, numloc): NumberedCase(
+            registry, numloc, born, until is None or (registry, numloc) in decided
+        )
+        for registry, numloc, born, until in session.execute(query)
+    }
+    return list(last.values())
+
+
 def staff_words(session: Session) -> Iterator[tuple[str, str]]:
     """Each text, after where it stands."""
-    for cluster, note in session.execute(select(Conclusion.cluster_id, Conclusion.note)):
-        yield f"A note on cluster {cluster}", note
+    yield from investigations.staff_words(session)
     for version, kind, source in session.execute(select(Import.id, Import.kind, Import.source)):
         yield f"The {'reason' if kind == 'withdrawal' else 'file name'} of data version {version}", source

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
-from monitor.store import versions
+from monitor.store import investigations, renames, versions
+from monitor.store.data_history import undone_versions
 from monitor.store.early_runs import early_runs
 from monitor.store.models import (
     AreaBirthsVersion,
     BirthsVersion,
+    CaseDecision,
     CaseVersion,
-    Conclusion,
     Erasure,
     Import,
     Run,
@@ -34,11 +35,12 @@ def holdings(session: Session) -> list[Holdings]:
     """Of each registry that has any current data."""
     month = func.substr(CaseVersion.birth_date, 1, 7)
     latest_month = func.max(case((month.not_like("%x%"), month)))
-    query = select(CaseVersion.centre, func.count(), latest_month, func.max(CaseVersion.import_id))
+    query = select(CaseVersion.centre, func.count(), latest_month)
     current = query.where(CaseVersion.superseded_by.is_(None)).group_by(CaseVersion.centre)
+    imported = _last_imports(session)
     found = {
-        centre: Holdings(centre, count, latest, session.get_one(Import, version).made_at)
-        for centre, count, latest, version in session.execute(current).all()
+        centre: Holdings(centre, count, latest, imported.get(centre))
+        for centre, count, latest in session.execute(current).all()
     }
     births, area_births = _last_years(session, BirthsVersion), _last_years(session, AreaBirthsVersion)
     return [
@@ -47,6 +49,15 @@ def holdings(session: Session) -> list[Holdings]:
         )
         for name in sorted({*found, *births, *area_births})
     ]
+
+
+def _last_imports(session: Session) -> dict[str, datetime]:
+    """Say when each registry's cases last came from a file. An import that was undone does not count."""
+    renamed, undone = renames.current_names(session), undone_versions(session)
+    brought = select(CaseVersion.centre, CaseVersion.import_id).distinct().subquery()
+    query = select(brought.c.centre, Import.made_at).join(Import, Import.id == brought.c.import_id)
+    query = query.where(Import.kind == "cases", Import.id.not_in(undone)).order_by(Import.id)
+    return {renamed.get(centre, centre): made_at for centre, made_at in session.execute(query)}
 
 
 def _last_years(session: Session, model: type[BirthsVersion | AreaBirthsVersion]) -> dict[str, int]:
@@ -61,35 +72,57 @@ def data_stamp(session: Session) -> tuple[object, ...]:
 
 
 def history_stamp(session: Session) -> tuple[object, ...]:
-    """It changes when a round ends or proves early, when a conclusion is recorded, and by a restore."""
+    """It changes when a round ends or proves early, when an investigation changes, and by a restore."""
     # The latest by number, since one that was dated ahead would be the latest by time for years.
     ended = select(Run.id, Run.started_at).where(Run.finished_at.is_not(None)).order_by(Run.id.desc())
-    concluded = select(Conclusion.id, Conclusion.recorded_at).order_by(Conclusion.id.desc())
-    return *(session.execute(query.limit(1)).first() for query in (ended, concluded)), early_runs(session)
+    return session.execute(ended.limit(1)).first(), investigations.stamp(session), early_runs(session)
 
 
 class CaseKey(NamedTuple):
     key: int
     """The number of its last version's row. It says nothing of the patient, as a numloc might."""
     withdrawn: bool
-    version: int
-    """The data version that brought that row."""
 
 
 def case_keys(session: Session, registry: str, numlocs: Collection[str]) -> dict[str, CaseKey]:
-    query = select(CaseVersion.numloc, CaseVersion.id, CaseVersion.superseded_by, CaseVersion.import_id)
-    query = query.where(CaseVersion.centre == registry).order_by(CaseVersion.id)
+    """Give the keys of a registry's cases. It may be named as a past run knew it."""
+    names = renames.all_names(session, registry)
+    withdrawn = {
+        case for name, case in withdrawn_cases(session, versions.data_version(session)) if name in names
+    }
+    query = select(CaseVersion.numloc, CaseVersion.id).where(CaseVersion.centre.in_(names))
     return {
-        numloc: CaseKey(key, superseded_by is not None, version)
+        numloc: CaseKey(key, numloc in withdrawn)
         for batch in versions.batches(list(numlocs))
-        for numloc, key, superseded_by, version in session.execute(query.where(CaseVersion.numloc.in_(batch)))
+        for numloc, key in session.execute(
+            query.where(CaseVersion.numloc.in_(batch)).order_by(CaseVersion.id)
+        )
+    }
+
+
+def withdrawn_cases(session: Session, version: int) -> set[tuple[str, str]]:
+    """Give the registry and numloc of each case that stood withdrawn at a data version."""
+    query = select(CaseDecision.centre, CaseDecision.numloc).where(CaseDecision.withdrawn)
+    return {
+        (name, numloc) for name, numloc in session.execute(query.where(versions.as_of(CaseDecision, version)))
     }
 
 
 def case_of_key(session: Session, key: str) -> tuple[str, str] | None:
-    """Its registry and numloc."""
+    """Give a case's registry, as it is called today, and its numloc."""
     row = session.get(CaseVersion, versions.parse_id(key))
-    return (row.centre, row.numloc) if row else None
+    return (renames.current_names(session).get(row.centre, row.centre), row.numloc) if row else None
+
+
+def changes_to_case(session: Session, registries: Collection[str], numloc: str) -> list[Import]:
+    """List the data versions that changed a case, or what staff have decided about it."""
+    numbers: set[int | None] = set()
+    for model in (CaseVersion, CaseDecision):
+        query = select(model.import_id, model.superseded_by).where(
+            model.centre.in_(registries), model.numloc == numloc
+        )
+        numbers.update(*session.execute(query))
+    return [session.get_one(Import, number) for number in sorted(filter(None, numbers))]
 
 
 def cases_brought(session: Session, after: int, source: str) -> list[tuple[str, str]]:

@@ -26,6 +26,15 @@ def all_names(session: Session, registry: str) -> set[str]:
     return {today, *(old_name for old_name, name in renamed.items() if name == today)}
 
 
+def names_ever_linked(session: Session, registry: str) -> set[str]:
+    """Give the names that renames have linked to this one, though they may have been undone since."""
+    links = session.execute(select(RegistryRename.centre, RegistryRename.new_name)).all()
+    names = {registry}
+    while more := {name for link in links if names.intersection(link) for name in link} - names:
+        names |= more
+    return names
+
+
 def add(session: Session, old_name: str, new_name: str, version: int) -> None:
     """Record a rename. If the new name is a former one, it is in use again."""
     taken_back = update(RegistryRename).filter_by(centre=new_name, superseded_by=None)

@@ -93,6 +93,15 @@ class Round(Snapshot):
         return not wanted or any(wanted.intersection(self.classifier.lineage(key)) for key in subgroups)
 
 
+def with_current_names(settings: Analysis, renamed: Mapping[str, str]) -> Analysis:
+    """Give settings whose sub-regions name their registries as they are called today."""
+    regions = tuple(
+        region.model_copy(update={"registry": renamed.get(region.registry, region.registry)})
+        for region in settings.sub_regions
+    )
+    return settings.model_copy(update={"sub_regions": regions})
+
+
 def load_round(database: Database, run: RunInfo, lists: Mapping[str, bytes], workers: Workers) -> Round:
     with database.reading() as session:
         all_births = load_births(session, run.data_version)

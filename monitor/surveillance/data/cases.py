@@ -15,11 +15,10 @@ from monitor.registry.decisions import Decision
 from monitor.reporting.csv_files import write_csv
 from monitor.store import cases, decisions, versions
 from monitor.store.versions import Changes
-from monitor.surveillance import enquiry_pages
 from monitor.surveillance.data import common
-from monitor.surveillance.erasure import erasing, register, remaining_copies
+from monitor.surveillance.erasure.commands import cases_erase as cases_erase
 from monitor.surveillance.labelling import load_labels
-from monitor.surveillance.workspace import REPORT_LOCK, ROUND_LOCK, locked, open_to_read, open_workspace
+from monitor.surveillance.workspace import open_to_read, open_workspace
 
 
 def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None) -> Document:
@@ -88,48 +87,6 @@ def cases_withdraw(
             cases.add_versions(session, [], [case.id for case in current.values()], version)
             decisions.save(session, withdrawn, version)
     return as_document(withdrawn=len(current), already_withdrawn=len(wanted) - len(current))
-
-
-def cases_erase(
-    registry: str, numloc: str, *, confirm: bool = False, workspace: PathLike | None = None
-) -> Document:
-    """Say what erasing a case would touch; with `confirm`, erase every version of it for good.
-
-    Unless `pending` is empty, the erasure is not finished. `not_erased` are the files left to the caller.
-    """
-    with locked(open_workspace(workspace), ROUND_LOCK, REPORT_LOCK) as home:
-        requests = register.load(home.folder).of_case(registry, numloc)
-        with home.database.reading() as session:
-            if requests:  # It may be gone. Asking again finishes what was interrupted, and searches again.
-                found = cases.versions_of(session, registry, numloc)
-            else:
-                found = _require_versions(session, registry, numloc)
-            if found:
-                touched = erasing.runs_that_read(session, registry, found)
-            else:
-                touched = erasing.runs_of(session, requests)
-            pages = [
-                enquiry_pages.page_of(home, enquiry)
-                for enquiry in erasing.enquiries_that_read(session, registry, found)
-                if not enquiry.named_by_user
-            ]
-        pending = []
-        if confirm:
-            if found:
-                register.add(home.folder, registry, numloc, [version.record for version in found])
-            pending = erasing.carry_out(home)
-        left = remaining_copies.search(home, registry, numloc, redrawn=confirm)
-    return as_document(
-        erased=confirm,
-        versions=len(found),
-        runs=[run.run for run in touched],
-        reports=[folder for run in touched for folder in erasing.report_folders(home, run)],
-        enquiries=[page for page in pages if page.exists()],
-        not_erased=sorted(left.holding + left.unsearched),
-        unsearched=left.unsearched,
-        staff_words=left.staff_words,
-        pending=pending,
-    )
 
 
 def export_cases(

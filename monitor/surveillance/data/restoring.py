@@ -129,7 +129,7 @@ def _restore(home: Workspace, unpacked: _Unpacked, outcome: _Outcome) -> None:
     erasing.forget_in_access_log(unpacked.folder, erasures, erasures.requests)
     mark_use(home)  # If this is interrupted, no other command may take the workspace for a new one.
     outcome.previous = _set_database_aside(home)
-    if erasures.requests:
+    if erasures.ids:
         register.save(home.folder, erasures)
     if (unpacked.folder / ACCESS_FILE).exists():
         AccessLog(home.folder).add_entries_of(AccessLog(unpacked.folder))
@@ -194,7 +194,7 @@ def _restore_enquiries(
         for enquiry in enquiry_pages.drawn_by_monitor(session):
             enquiry_pages.draw(session, home, enquiry)
         known = runs.list_runs(session)
-    names = {name for registry in erased_from for name in erasing.names_of(registry, known)}
+    names = erasing.names_of(erased_from, known)
     for name in unpacked.enquiry_pages:
         if (home.folder / name).exists():
             continue

@@ -1,9 +1,10 @@
-"""This module looks for a case's id in a file: as text, or in a table, workbook, archive or database."""
+"""This module looks for a case's id, or for a column, in a text, table, workbook, archive or database."""
 
 import html
 import json
 import re
 import sqlite3
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from enum import IntEnum
@@ -18,8 +19,10 @@ from monitor.formats.tabular.ids import without_padding
 from monitor.formats.tabular.table import column_key
 from monitor.formats.tabular.text import decode
 from monitor.formats.tabular.unpacking import unpack
+from monitor.registry.records import EXPOSURE_COLUMN
 from monitor.store import backup_archive
 from monitor.store.old_runs import is_enquiry_about
+from monitor.store.stored_columns import record_key
 from monitor.surveillance.erasure.register import NUMBERED_ROW
 
 _SQLITE = b"SQLite format 3\0"
@@ -27,6 +30,10 @@ _UTF_16 = (b"\xff\xfe", b"\xfe\xff")
 _COMMONPLACE = re.compile(r".{1,3}|[1-9]\d{0,6}")
 _HOLDS_A_YEAR = re.compile(r"(19|20)\d\d|\d[./-]\d+[./-]\d")
 _YEAR = re.compile(r"(19|20)\d\d")
+_STAFF_WORDS = [("imports", "source"), ("conclusions", "note"), ("investigation_entries", "text")]
+"""A backup has these tables and columns, or some of them, according to the release that made it."""
+_IN_LINE_LISTS = re.compile(r"sp_.*|karyo")
+_ROWS_THAT_MAY_BE_HEADERS = 30
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
 
@@ -38,22 +45,10 @@ class Verdict(IntEnum):
     HOLDS = 2
 
 
-class SoughtId:
-    """An id such as 7, or one that another registry shares, proves something only where ids stand."""
-
-    def __init__(self, numloc: str, registries: set[str], *, shared: bool) -> None:
-        self._numloc, self._registries = numloc, set(map(_registry_key, registries))
-        self._registry_names = registries
-        self.is_distinctive = not shared and not _COMMONPLACE.fullmatch(numloc)
-        forms = {numloc, html.escape(numloc), json.dumps(numloc)[1:-1]}
-        self._word = re.compile(rf"(?<![^\W_])(?<!\d\.)(?:{'|'.join(map(re.escape, forms))})(?![^\W_])")
-
-    def is_named_in(self, text: str) -> bool:
-        return bool(self._word.search(text))
+class Sought(ABC):
+    """This opens any file, and leaves it to a subclass to judge a database, a text or a table."""
 
     def in_file(self, path: Path) -> Verdict:
-        if self.is_distinctive and self.is_named_in(path.name):
-            return Verdict.HOLDS
         try:
             if not path.is_file():
                 return Verdict.UNKNOWN
@@ -80,20 +75,6 @@ class SoughtId:
             return self._in_bytes(data, name, depth=1)
         return Verdict.CLEAN
 
-    def _in_database(self, database: sqlite3.Connection) -> Verdict:
-        """Search a copy of the workspace's database, or of its access log."""
-        if database.execute("PRAGMA quick_check").fetchone() != ("ok",):
-            return Verdict.UNKNOWN
-        is_access_log = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'event_cases'").fetchone()
-        table = "event_cases" if is_access_log else "cases"
-        centres = database.execute(f"SELECT centre FROM {table} WHERE numloc = ?", [self._numloc]).fetchall()
-        if any(_registry_key(centre) in self._registries for (centre,) in centres):
-            return Verdict.HOLDS
-        if is_access_log or not self.is_distinctive:
-            return Verdict.CLEAN
-        words = database.execute("SELECT note FROM conclusions UNION SELECT source FROM imports").fetchall()
-        return Verdict.HOLDS if any(self.is_named_in(text) for (text,) in words) else Verdict.CLEAN
-
     def _in_bytes(self, data: bytes, name: str, depth: int) -> Verdict:
         if depth > limits.ARCHIVE_DEPTH:
             return Verdict.UNKNOWN
@@ -102,8 +83,6 @@ class SoughtId:
                 with closing(sqlite3.connect(":memory:")) as database:
                     database.deserialize(data)
                     return self._in_database(database)
-            if is_enquiry_about(data, self._registry_names):  # It lists diagnoses that may be the case's.
-                return max(Verdict.UNKNOWN, self._in_text(data.decode(), name.lower()))
             kind = signatures.identify(data)
             if kind == "gzip":
                 return self._in_bytes(archives.gunzip(data, name), name.removesuffix(".gz"), depth + 1)
@@ -114,8 +93,7 @@ class SoughtId:
             sheets = unpack(data, name).sheets
             return max((self._in_rows(sheet.rows) for sheet in sheets), default=Verdict.UNKNOWN)
         except Exception:  # Whatever is wrong with a file, the user must look at it, and the search go on.
-            named = self.is_distinctive and self._numloc.encode() in data
-            return Verdict.HOLDS if named else Verdict.UNKNOWN
+            return self._in_unreadable_file(data)
 
     def _in_archive(self, data: bytes, name: str, depth: int) -> Verdict | None:
         """Give None for a workbook, which is read as one."""
@@ -131,15 +109,100 @@ class SoughtId:
             )
             return max(found, default=Verdict.CLEAN)
 
+    def _in_unreadable_file(self, data: bytes) -> Verdict:
+        return Verdict.UNKNOWN
+
+    def _in_delimited_text(self, text: str, name: str) -> Verdict:
+        return max(
+            self._in_rows([row for _, row in csv_rows(text, delimiter, name, strict=False)])
+            for delimiter in possible_delimiters(text)
+        )
+
+    @abstractmethod
+    def _in_database(self, database: sqlite3.Connection) -> Verdict:
+        """Search a copy of the workspace's database, or of its access log."""
+
+    @abstractmethod
+    def _in_text(self, text: str, name: str) -> Verdict: ...
+
+    @abstractmethod
+    def _in_rows(self, rows: Sequence[Sequence[str]]) -> Verdict: ...
+
+
+class SoughtColumn(Sought):
+    """A column is known by its name or by the headers that it had, since its values are gone."""
+
+    def __init__(self, column: str, headers: Iterable[str]) -> None:
+        self._column, self._headers = column, {column, *map(column_key, headers)}
+        self._is_in_line_lists = bool(_IN_LINE_LISTS.fullmatch(column) or EXPOSURE_COLUMN.fullmatch(column))
+
+    def _in_database(self, database: sqlite3.Connection) -> Verdict:
+        if not _is_sound(database):
+            return Verdict.UNKNOWN
+        if _has_table(database, "event_cases"):
+            return Verdict.CLEAN
+        query, key = "SELECT 1 FROM cases WHERE instr(record, ?)", record_key(self._column)
+        return Verdict.HOLDS if database.execute(query, [key]).fetchone() else Verdict.CLEAN
+
+    def _in_text(self, text: str, name: str) -> Verdict:
+        if name.endswith((".html", ".toml")):
+            return Verdict.CLEAN
+        if name.endswith("json"):
+            return Verdict.HOLDS if record_key(self._column) in text.casefold() else Verdict.CLEAN
+        return self._in_delimited_text(text, name)
+
+    def _in_rows(self, rows: Sequence[Sequence[str]]) -> Verdict:
+        cells = {column_key(cell) for row in rows[:_ROWS_THAT_MAY_BE_HEADERS] for cell in row}
+        if cells & self._headers:
+            return Verdict.HOLDS
+        return Verdict.UNKNOWN if self._is_in_line_lists and "diagnosis_titles" in cells else Verdict.CLEAN
+
+
+class SoughtId(Sought):
+    """An id such as 7, or one that another registry shares, proves something only where ids stand."""
+
+    def __init__(self, numloc: str, registries: set[str], *, shared: bool) -> None:
+        self._numloc, self._registries = numloc, set(map(_registry_key, registries))
+        self._registry_names = registries
+        self.is_distinctive = not shared and not _COMMONPLACE.fullmatch(numloc)
+        forms = {numloc, html.escape(numloc), json.dumps(numloc)[1:-1]}
+        self._word = re.compile(rf"(?<![^\W_])(?<!\d\.)(?:{'|'.join(map(re.escape, forms))})(?![^\W_])")
+
+    def is_named_in(self, text: str) -> bool:
+        return bool(self._word.search(text))
+
+    def in_file(self, path: Path) -> Verdict:
+        return Verdict.HOLDS if self.is_distinctive and self.is_named_in(path.name) else super().in_file(path)
+
+    def _in_bytes(self, data: bytes, name: str, depth: int) -> Verdict:
+        verdict = super()._in_bytes(data, name, depth)
+        # An enquiry's page lists diagnoses that may be the case's.
+        is_enquiry = not data.startswith(_SQLITE) and is_enquiry_about(data, self._registry_names)
+        return max(Verdict.UNKNOWN, verdict) if is_enquiry else verdict
+
+    def _in_unreadable_file(self, data: bytes) -> Verdict:
+        return Verdict.HOLDS if self.is_distinctive and self._numloc.encode() in data else Verdict.UNKNOWN
+
+    def _in_database(self, database: sqlite3.Connection) -> Verdict:
+        if not _is_sound(database):
+            return Verdict.UNKNOWN
+        is_access_log = _has_table(database, "event_cases")
+        table = "event_cases" if is_access_log else "cases"
+        centres = database.execute(f"SELECT centre FROM {table} WHERE numloc = ?", [self._numloc]).fetchall()
+        if any(_registry_key(centre) in self._registries for (centre,) in centres):
+            return Verdict.HOLDS
+        if is_access_log or not self.is_distinctive:
+            return Verdict.CLEAN
+        typed = [f"SELECT {name} FROM {table}" for table, name in _STAFF_WORDS if _has_table(database, table)]
+        words = database.execute(" UNION ".join(typed)).fetchall()
+        return Verdict.HOLDS if any(self.is_named_in(text) for (text,) in words) else Verdict.CLEAN
+
     def _in_text(self, text: str, name: str) -> Verdict:
         named = self.is_named_in(text)
         if named and self.is_distinctive:
             return Verdict.HOLDS
         if name.endswith(_TABLE_SUFFIXES):
-            return max(
-                self._in_rows([row for _, row in csv_rows(text, delimiter, name, strict=False)])
-                for delimiter in possible_delimiters(text)
-            )
+            return self._in_delimited_text(text, name)
         if named and name.endswith("json"):
             return Verdict.HOLDS if self._in_json(json.loads(text)) else Verdict.CLEAN
         return Verdict.UNKNOWN if named else Verdict.CLEAN
@@ -187,6 +250,14 @@ class SoughtId:
     def _has_id(self, cells: Iterable[str]) -> bool:
         """The id may have any spelling that an import would take for it, such as 620, 000620 or ="000620"."""
         return without_padding(self._numloc) in (without_padding(cell.strip()) for cell in cells)
+
+
+def _is_sound(database: sqlite3.Connection) -> bool:
+    return bool(database.execute("PRAGMA quick_check").fetchone() == ("ok",))
+
+
+def _has_table(database: sqlite3.Connection, name: str) -> bool:
+    return bool(database.execute("SELECT 1 FROM sqlite_master WHERE name = ?", [name]).fetchone())
 
 
 def _registry_key(name: str) -> str:

@@ -3,7 +3,7 @@
 import hmac
 import re
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -37,9 +37,28 @@ class ErasureRequest(Model):
     """This is its digests' key, if it came with the backup of a workspace that had another key."""
 
 
+class ColumnRemoval(Model):
+    """This is a request to remove one column from every case."""
+
+    id: str
+    at: datetime
+    column: str
+    headers: list[str]
+    """The files called the column by these names."""
+
+
 class Register(Model):
     key: str = Field(default_factory=secrets.token_hex)
     requests: list[ErasureRequest] = Field(default_factory=list)
+    columns: list[ColumnRemoval] = Field(default_factory=list)
+
+    @property
+    def ids(self) -> set[str]:
+        return {request.id for request in self.requests} | {removal.id for removal in self.columns}
+
+    @property
+    def removed_columns(self) -> set[str]:
+        return {removal.column for removal in self.columns}
 
     def is_for(self, request: ErasureRequest, numloc: str) -> bool:
         return _digest(request.key or self.key, numloc) == request.digest
@@ -49,15 +68,16 @@ class Register(Model):
 
     def with_requests_of(self, other: "Register") -> "Register":
         """Give this register, with the requests that only the other has."""
+        known = self.ids
+        columns = [*self.columns, *(removal for removal in other.columns if removal.id not in known)]
         if not self.requests:
-            return other
-        known = {request.id for request in self.requests}
+            return other.model_copy(update={"columns": columns})
         added = [
             request if other.key == self.key else request.model_copy(update={"key": request.key or other.key})
             for request in other.requests
             if request.id not in known
         ]
-        return Register(key=self.key, requests=[*self.requests, *added])
+        return Register(key=self.key, requests=[*self.requests, *added], columns=columns)
 
 
 class Recogniser:
@@ -69,6 +89,7 @@ class Recogniser:
         self._unpadded: dict[str, ErasureRequest] = {}
         self._records: dict[str, ErasureRequest] = {}
         self._has_old_requests = False
+        self._removed = [removal.column for removal in register.columns]
         for request in requests:
             self._keys.add(request.key or register.key)
             self._exact[request.digest] = request
@@ -92,7 +113,14 @@ class Recogniser:
         return self._find(self._exact, [prefix + dash + number.zfill(width) for width in widths])
 
     def by_record(self, record: Mapping[str, str]) -> ErasureRequest | None:
-        return self._find(self._records, [to_json(record)]) if self._records else None
+        """A case's digests lack the columns that had been removed by the time it was erased."""
+        if not self._records:
+            return None
+        forms = (
+            {column: value for column, value in record.items() if column not in self._removed[:count]}
+            for count in range(len(self._removed) + 1)
+        )
+        return self._find(self._records, list(map(to_json, forms)))
 
     def _find(self, by_digest: Mapping[str, ErasureRequest], texts: list[str]) -> ErasureRequest | None:
         digests = (_digest(key, text) for key in self._keys for text in texts)
@@ -119,19 +147,35 @@ def save(folder: Path, register: Register) -> None:
     write_text(folder / REGISTER_FILE, register.model_dump_json(indent=1, exclude_none=True))
 
 
-def add(folder: Path, registry: str, numloc: str, records: Iterable[Mapping[str, str]]) -> None:
-    """Record a request. `records` are the case's versions. The caller holds the lock on rounds."""
+def add(folder: Path, names: Mapping[str, Collection[str]], records: Collection[Mapping[str, str]]) -> None:
+    """Record a request under each of a case's names. The caller holds the lock on rounds.
+
+    `names` has the registries of each spelling of its id, and `records` are its versions.
+    """
     register = load(folder)
-    contents = [to_json(record) for record in records] if NUMBERED_ROW.fullmatch(numloc) else []
-    request = ErasureRequest(
-        id=secrets.token_hex(8),
-        at=datetime.now(UTC),
-        registry=registry,
-        digest=_digest(register.key, numloc),
-        unpadded_digest=_digest(register.key, without_padding(numloc)),
-        record_digests=[_digest(register.key, content) for content in contents],
+    for numloc, registries in names.items():
+        contents = [to_json(record) for record in records] if NUMBERED_ROW.fullmatch(numloc) else []
+        register.requests.extend(
+            ErasureRequest(
+                id=secrets.token_hex(8),
+                at=datetime.now(UTC),
+                registry=registry,
+                digest=_digest(register.key, numloc),
+                unpadded_digest=_digest(register.key, without_padding(numloc)),
+                record_digests=[_digest(register.key, content) for content in contents],
+            )
+            for registry in sorted(registries)
+        )
+    save(folder, register)
+
+
+def add_column(folder: Path, column: str, headers: Collection[str]) -> None:
+    """Record that a column is to be removed. The caller holds the lock on rounds."""
+    register = load(folder)
+    now = datetime.now(UTC)
+    register.columns.append(
+        ColumnRemoval(id=secrets.token_hex(8), at=now, column=column, headers=sorted(headers))
     )
-    register.requests.append(request)
     save(folder, register)
 
 

@@ -1,15 +1,17 @@
-"""This module searches a workspace for the files and notes that still hold a case's id."""
+"""This module searches a workspace for the files and notes that still hold a case's id, or a column."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from monitor.reporting.rounds.links import PAGES_FOLDER
+from monitor.results.common import RunInfo
 from monitor.store import cases, enquiries, erasures, runs
 from monitor.store.access_log import ACCESS_FILE
 from monitor.surveillance.enquiry_pages import page_of
 from monitor.surveillance.erasure.erasing import names_of, report_folders
-from monitor.surveillance.erasure.file_search import SoughtId, Verdict
+from monitor.surveillance.erasure.file_search import Sought, SoughtColumn, SoughtId, Verdict
 from monitor.surveillance.erasure.register import REGISTER_FILE
 from monitor.surveillance.runs import publish
 from monitor.surveillance.runs.contents import contents_page
@@ -20,31 +22,50 @@ from monitor.surveillance.workspace import ACCOUNTS_FILE, SETTINGS_FILE, Workspa
 class RemainingCopies:
     holding: list[Path]
     unsearched: list[Path]
-    staff_words: list[str]
+    staff_words: list[str] = field(default_factory=list)
     """Where they stand in the database."""
 
 
-def search(home: Workspace, registry: str, numloc: str, *, redrawn: bool) -> RemainingCopies:
+def of_case(home: Workspace, registries: set[str], numloc: str, *, redrawn: bool) -> RemainingCopies:
     """Until the reports are `redrawn`, the pages that erasure would replace are left out."""
     with home.database.reading() as session:
         known = runs.list_runs(session)
-        shared = bool(cases.registries_using(session, numloc) - {registry})
-        sought = SoughtId(numloc, names_of(registry, known), shared=shared)
+        shared = bool(cases.registries_using(session, numloc) - registries)
+        sought = SoughtId(numloc, names_of(registries, known), shared=shared)
         words = [place for place, text in erasures.staff_words(session) if sought.is_named_in(text)]
-        answers = [enquiry for enquiry in enquiries.load(session) if enquiry.centre == registry]
-    own_files = (home.folder / name for name in (REGISTER_FILE, SETTINGS_FILE, ACCESS_FILE, ACCOUNTS_FILE))
-    skipped = {*own_files, home.database.file, contents_page(home)}
-    reports = {folder: run for run in known for folder in report_folders(home, run)}
-    if not (redrawn and sought.is_distinctive):
-        for folder, run in reports.items():
-            is_public = folder != home.report_folder(run)
-            skipped.update(folder.rglob("*") if is_public else publish.drawn_files(home, run))
-    skipped.update(page_of(home, each) for each in answers if not each.named_by_user)
+        answers = [enquiry for enquiry in enquiries.load(session) if enquiry.centre in registries]
+    skipped = set() if redrawn and sought.is_distinctive else _drawn_files(home, known)
+    skipped |= {page_of(home, each) for each in answers if not each.named_by_user}
     # An enquiry's page that the user named may lie outside the workspace.
     own_pages = {page_of(home, each) for each in answers} - skipped
-    verdicts = {page: sought.in_file(page) for page in own_pages if page.exists()}
+    found = _search(home, sought, known, skipped, own_pages)
+    return replace(found, staff_words=list(dict.fromkeys(words)))
+
+
+def of_column(home: Workspace, column: str, headers: Collection[str]) -> RemainingCopies:
+    with home.database.reading() as session:
+        known = runs.list_runs(session)
+    return _search(home, SoughtColumn(column, headers), known, _drawn_files(home, known), ())
+
+
+def _drawn_files(home: Workspace, known: Sequence[RunInfo]) -> set[Path]:
+    drawn: set[Path] = set()
+    for run in known:
+        for folder in report_folders(home, run):
+            is_public = folder != home.report_folder(run)
+            drawn.update(folder.rglob("*") if is_public else publish.drawn_files(home, run))
+    return drawn
+
+
+def _search(
+    home: Workspace, sought: Sought, known: Sequence[RunInfo], skipped: set[Path], elsewhere: Collection[Path]
+) -> RemainingCopies:
+    own_files = (home.folder / name for name in (REGISTER_FILE, SETTINGS_FILE, ACCESS_FILE, ACCOUNTS_FILE))
+    passed_over = {*skipped, *own_files, home.database.file, contents_page(home)}
+    reports = {folder for run in known for folder in report_folders(home, run)}
+    verdicts = {page: sought.in_file(page) for page in elsewhere if page.exists()}
     for folder, files in _folders(home, verdicts).items():
-        found = {file: sought.in_file(file) for file in files if file not in skipped}
+        found = {file: sought.in_file(file) for file in files if file not in passed_over}
         if folder not in reports and folder / "results.json" in found:
             # A report of a run that the database does not know is listed once. Its results name its cases.
             verdicts[folder] = found[folder / "results.json"]
@@ -55,7 +76,6 @@ def search(home: Workspace, registry: str, numloc: str, *, redrawn: bool) -> Rem
     return RemainingCopies(
         holding=sorted(path for path, verdict in verdicts.items() if verdict is Verdict.HOLDS),
         unsearched=sorted(path for path, verdict in verdicts.items() if verdict is Verdict.UNKNOWN),
-        staff_words=list(dict.fromkeys(words)),
     )
 
 

@@ -5,7 +5,7 @@ and p-values stay.
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
@@ -155,6 +155,19 @@ class Scrubber:
                 self.last_dates[frozenset(self._without_id(cluster["case_ids"]))] = date.fromisoformat(last)
             cluster["first_date"], cluster["last_date"] = first, last
             cluster["spans"] = [narrowed(*span) for span in cluster["spans"]]
+
+
+def without_answers(values: Collection[tuple[str, str]], document: str) -> str:
+    """Give a stored result without the leads' answers that quote these values, each after its column."""
+
+    def scrubbed(node: Node) -> Node:
+        if node.get("key") == "exposures" and node.get("answers"):
+            kept = [answer for answer in node["answers"] if (answer["column"], answer["value"]) not in values]
+            node["stands_out"] &= node["answers"][0] in kept  # Only the first answer can stand out.
+            node["answers"] = kept
+        return node
+
+    return json.dumps(json.loads(document, object_hook=scrubbed), ensure_ascii=False, separators=(",", ":"))
 
 
 def _quotable(version: Version) -> set[tuple[str, str]]:

@@ -16,9 +16,9 @@ from monitor.registry.records import AGE_BAND_NAMES, AGE_BANDS, OUTCOMES, Births
 from monitor.settings import CaseDefinition
 from monitor.stats.arrays import Bools, Ints
 from monitor.stats.workers import SERIAL
-from monitor.store import births, cases, versions
+from monitor.store import births, cases, renames, versions
 from monitor.surveillance import coding
-from monitor.surveillance.snapshot import Snapshot
+from monitor.surveillance.snapshot import Snapshot, with_current_names
 from monitor.surveillance.workspace import Workspace
 
 NOT_KNOWN = _("not known")
@@ -67,9 +67,11 @@ def count_cases(home: Workspace, registries: Sequence[str] = ()) -> CaseCounts:
         version = versions.data_version(session)
         known = cases.registries_with_cases(session, version)
         all_births = births.load_births(session, version)
+        renamed = renames.current_names(session)
+    settings = with_current_names(home.settings.analysis(), renamed)
     known += [region.name for region in home.settings.sub_regions]
     require_known(_("registry"), registries, known)
-    snapshot = Snapshot(home.database, version, home.settings.analysis(), home.classifier(), SERIAL)
+    snapshot = Snapshot(home.database, version, settings, home.classifier(), SERIAL)
     counted = {name: _count(snapshot, name, all_births.get(name, {})) for name in registries or known}
     return CaseCounts(counted, snapshot.classifier.subgroups, version, home.settings.cases.definition)
 

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from sqlalchemy.orm import Session
 
@@ -24,7 +24,7 @@ from monitor.results.differences import (
 )
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.stats.episodes import same_episode
-from monitor.store import births, cases, runs, versions
+from monitor.store import births, cases, overview, renames, runs, versions
 from monitor.store.old_runs import stored_english
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.reading import load_results
@@ -40,13 +40,13 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
             f"Run {one.run} is {one.kind} and run {other.run} is {other.kind}. Give two of a kind."
         )
     earlier, later = _by_subgroup(before.registries), _by_subgroup(after.registries)
+    renamed = renames.current_names(session)
     pairs = [
-        (registry, had, later[registry, key])
+        (registry, had, has)
         for (registry, key), had in earlier.items()
-        if (registry, key) in later
+        if (has := later.get((registry, key)) or later.get((renamed.get(registry, registry), key)))
     ]
     centres = sorted({registry.centre for registry in [*before.registries, *after.registries]})
-    changes = cases.changes_between(session, one.data_version, other.data_version, centres)
     older, newer = sorted((one, other), key=lambda run: int(run.run))
     imports = versions.imports_between(session, *sorted((one.data_version, other.data_version)))
     return Differences(
@@ -64,7 +64,7 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
             )
             for made in imports
         ],
-        cases=[_case_change(change) for change in changes],
+        cases=_case_changes(session, one.data_version, other.data_version, centres),
         births=_differences(_births(session, one, centres), _births(session, other, centres)),
         subgroups=[
             SubgroupChange(registry=registry, subgroup=had.subgroup, before=_state(had), after=_state(has))
@@ -77,9 +77,15 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
             for change in _changes(_clusters(registry, had), _clusters(registry, has))
         ],
         signals=list(
-            _changes(_signals(before.overall, after.overall), _signals(after.overall, before.overall))
+            _changes(
+                _signals(before.overall, after.overall, renamed),
+                _signals(after.overall, before.overall, renamed),
+            )
         ),
-        subgroups_in_one_run_only=len(earlier.keys() ^ later.keys()),
+        subgroups_in_one_run_only=len(earlier)
+        - len(pairs)
+        + len(later)
+        - len({id(has) for _name, _had, has in pairs}),
     )
 
 
@@ -118,12 +124,32 @@ def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Va
     ]
 
 
-def _case_change(change: cases.CaseChange) -> CaseDifference:
+def _case_changes(session: Session, first: int, second: int, centres: Sequence[str]) -> list[CaseDifference]:
+    """List the cases that differ between two data versions. To move to a new name is no change."""
+    renamed = renames.current_names(session)
+    changes = {(c.registry, c.numloc): c for c in cases.changes_between(session, first, second, centres)}
+    for (registry, numloc), change in list(changes.items()):
+        moved = changes.get((renamed.get(registry, ""), numloc))
+        if moved and moved.before is None and change.after is None:
+            changes[moved.registry, numloc] = moved._replace(before=change.before)
+            del changes[registry, numloc]
+    withdrawn = {
+        (renamed.get(name, name), numloc) for name, numloc in overview.withdrawn_cases(session, second)
+    }
+    return [
+        _case_change(change, is_withdrawn=first > second or (renamed.get(name, name), numloc) in withdrawn)
+        for (name, numloc), change in changes.items()
+        if change.before != change.after
+    ]
+
+
+def _case_change(change: cases.CaseChange, *, is_withdrawn: bool) -> CaseDifference:
     before, after = change.before, change.after
+    gone: Literal["withdrawn", "removed"] = "withdrawn" if is_withdrawn else "removed"
     return CaseDifference(
         registry=change.registry,
         numloc=change.numloc,
-        change="added" if before is None else "withdrawn" if after is None else "corrected",
+        change="added" if before is None else gone if after is None else "corrected",
         columns=[item.name for item in _differences(before, after)] if before and after else [],
     )
 
@@ -160,7 +186,7 @@ def _clusters(registry: str, subgroup: SubgroupResult) -> list[_Found]:
     ]
 
 
-def _signals(run: Overall, other_run: Overall) -> list[_Found]:
+def _signals(run: Overall, other_run: Overall, renamed: Mapping[str, str]) -> list[_Found]:
     """Give a run's signals, but only of the methods that both runs used."""
     return [
         _Found(
@@ -169,9 +195,9 @@ def _signals(run: Overall, other_run: Overall) -> list[_Found]:
             position,
             signal.kind,
             signal.sentence,
-            signal.cases,
+            own := {(renamed.get(name, name), numloc) for name, numloc in signal.cases},
             (
-                signal.cases,
+                own,
                 signal.first_date,
                 signal.last_date,
                 signal.areas,

@@ -12,9 +12,10 @@ from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.period import watched_period
 from monitor.sentences.run_failures import no_current_cases
 from monitor.sentences.visitor_actions import job_name
-from monitor.store import births, cases, versions
+from monitor.store import births, cases, renames, versions
 from monitor.store.runs import Plan
 from monitor.surveillance.runs.kinds import RoundKind
+from monitor.surveillance.snapshot import with_current_names
 from monitor.surveillance.workspace import Workspace
 
 _EARLIEST_YEAR = 1930
@@ -35,8 +36,10 @@ def plan_round(
     today: date | None = None,
 ) -> Plan:
     registries, subgroups = as_list(registries), as_list(subgroups)
-    settings, today = home.settings.analysis(), today or date.today()
+    today = today or date.today()
     with home.database.reading() as session:
+        renamed = renames.current_names(session)
+        settings = with_current_names(home.settings.analysis(), renamed)
         version = versions.data_version(session)
         centres = set(cases.registries_with_cases(session, version))
         with_births = births.years_with_births(session, version, by_area=kind.needs_births_by_area)

@@ -17,10 +17,11 @@ from tests.windows import held_open
 ID = "SECRET-7"
 ERASE = ("cases", "erase", "A", ID, "--yes")
 OWN = {"numloc": ID, "illbef1": "E1099", "residmo": "LONELY", "malfo2": "K409"}
+START = date(2023, 3, 2)  # Not the 1st, which is how an investigation stores its first month.
 
 
 def with_secret(home, place=3, **columns):
-    cases = outbreak()
+    cases = outbreak(start=START)
     cases[place] |= OWN | columns
     # None lies close to the outbreak, so that the cluster begins and ends with it.
     others = [case for case in steady() if not date(2023, 9, 1) < case["birth_date"] < date(2024, 4, 1)]
@@ -73,7 +74,7 @@ def test_an_open_report_leaves_it_pending_until_it_is_asked_again(any_home):
 @pytest.mark.parametrize("place", [0, 11])
 def test_its_values_and_dates_go_and_those_of_others_stay(any_home, place):
     with_secret(any_home, place)
-    born = outbreak()[place]["birth_date"]
+    born = outbreak(start=START)[place]["birth_date"]
     any_home("cases", "withdraw", "A", ID, "--reason", "Mother objected")
     any_home("cases", "withdraw", "A", *(case["numloc"] for case in outbreak()[1:11]), "--reason", "Twice")
     assert any_home.annual()["history"][0]["state"] == "gone-corrected"
@@ -125,7 +126,7 @@ def test_copies_are_listed_and_chance_likenesses_are_not(home, numloc):
     copies = {"line-list - Copy.csv", "list.csv.gz", "sent.zip", "book.xlsx", "scan.pdf"}
     assert names(home("cases", "erase", "A", numloc)["not_erased"]) == copies
     done = home("cases", "erase", "A", numloc, "--yes")
-    assert (names(done["unsearched"]), done["staff_words"]) == ({"scan.pdf"}, ["A note on cluster 1"])
+    assert (names(done["unsearched"]), done["staff_words"]) == ({"scan.pdf"}, ["A note on investigation 1"])
     pages_with_the_note = {
         file.name for file in files_under(report) if numloc != "7" and b"Ask about" in file.read_bytes()
     }
