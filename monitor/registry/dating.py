@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
+from numpy.typing import NDArray
 
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.period import Basis, Period, add_months, scan_period
@@ -90,14 +91,18 @@ class CasesByMonth:
         return min(self.first_day(month + 1) - timedelta(1), self.period.end)
 
 
-def conception_months(cohort: Cohort, years: range) -> CasesByMonth:
+def conception_days(cohort: Cohort, positions: Ints) -> NDArray[np.datetime64]:
     """A missing gestation is filled in by outcome, and a birth known only to the month is in mid-month."""
-    period = scan_period(years, "conception")
-    positions = _pregnancies_born_in(cohort, Period(date(years[0], 1, 1), date(years[-1], 12, 31)))
     day = np.where(cohort.birth_day == UNKNOWN, _MID_MONTH, cohort.birth_day)[positions]
     born = cohort.birth_month[positions] + (day - 1).astype("m8[D]")
     weeks = _filled_gestation(cohort.gestation[positions], cohort.outcome[positions])
-    conceived = born - (7 * weeks).astype("m8[D]")
+    return np.asarray(born - (7 * weeks).astype("m8[D]"))
+
+
+def conception_months(cohort: Cohort, years: range) -> CasesByMonth:
+    period = scan_period(years, "conception")
+    positions = _pregnancies_born_in(cohort, Period(date(years[0], 1, 1), date(years[-1], 12, 31)))
+    conceived = conception_days(cohort, positions)
     inside = (conceived >= np.datetime64(period.start)) & (conceived <= np.datetime64(period.end))
     months = (conceived[inside].astype("M8[M]") - np.datetime64(period.start, "M")).astype(np.int64)
     return CasesByMonth(period, positions[inside], months)

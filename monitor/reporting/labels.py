@@ -59,7 +59,7 @@ class Labels:
         if topic != "exposures":
             return plain_label(topic, answer)
         if answer.column == DRUG_COLUMN_PREFIX:
-            return _drugs(answer.value)
+            return drugs_in_words(answer.value)
         value = self.code(answer.value) if answer.column.startswith("ill") else answer.value
         return joined([_EXPOSURES[answer.column], value])
 
@@ -84,7 +84,7 @@ def names_drug(lead: Lead, drug: str) -> bool:
     return drug in atc_codes({f"{striking.column}1": striking.value})
 
 
-def _drugs(recorded: str) -> str:
+def drugs_in_words(recorded: str) -> str:
     codes = atc_codes({f"{DRUG_COLUMN_PREFIX}1": recorded})
     # A substance brings its class, which need not be named too.
     narrowest = sorted(c for c in codes if not any(o != c and o.startswith(c) for o in codes))

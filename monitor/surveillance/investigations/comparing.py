@@ -1,0 +1,166 @@
+"""This module sets an investigation's cases beside the other cases of their subgroup."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from monitor.messages import gettext as _
+from monitor.registry.cohort import Cohort
+from monitor.registry.decisions import Record
+from monitor.registry.missing import is_missing
+from monitor.registry.records import Case
+from monitor.registry.subgroups import Classifier
+from monitor.results.investigation_details import Check, Comparison
+from monitor.results.leads import Count, Topic
+from monitor.stats.stratified import share_p_value
+from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
+from monitor.surveillance.investigations.subjects import RegistryToday, Subject
+
+_HOSPITAL_COLUMNS = ("place", "hospital")
+"""EUROCAT calls the place of birth `place`."""
+_STANDS_OUT = 0.05
+_MOST_ROWS = 12
+
+
+@dataclass(frozen=True)
+class Compared:
+    """These are one registry's cases on the two sides, with the whole record of each."""
+
+    registry: RegistryToday
+    inside: Sequence[Case]
+    others: Sequence[Case]
+    records: Mapping[str, Record]
+
+
+def checks(subject: Subject, compared: Sequence[Compared]) -> list[Check]:
+    """Ask the questions of a first investigation. What the cases were chosen for never stands out."""
+    labels = compared[0].registry.labels
+    if len(compared) == 1:
+        (only,) = compared
+        cohort, records = only.registry.cohort, only.records
+        inside, others = ([case.numloc for case in side] for side in (only.inside, only.others))
+    else:
+        cohort, records = _pooled(compared)
+        inside = [_in_registry(case.numloc, each) for each in compared for case in each.inside]
+        others = [_in_registry(case.numloc, each) for each in compared for case in each.others]
+        labels = replace(labels, area_name=lambda area: "")
+    chosen_for: dict[Topic, object] = {
+        "residence": subject.place,
+        "class": subject.is_pair,
+        "codes": subject.code,
+        "exposures": subject.drug,
+    }
+    leads = first_investigation(
+        ClusterAndOthers(cohort, cohort.positions_of(inside), cohort.positions_of(others)),
+        subject.subgroups[0] if subject.subgroups else _broadest(cohort.classifier),
+        records,
+        None,
+        allowed_for=[topic for topic, was_chosen in chosen_for.items() if was_chosen],
+    )
+    return [
+        Check(
+            lead.topic,
+            lead.inside_lines(labels.answer),
+            lead.others_lines(labels.answer),
+            lead.advice(labels.answer),
+            lead.case_ids,
+            lead.accounts_for or 0,
+        )
+        for lead in leads
+    ]
+
+
+def _broadest(classifier: Classifier) -> str:
+    return classifier.lineage(next(iter(classifier.subgroups)))[-1]
+
+
+def _in_registry(text: str, compared: Compared) -> str:
+    return f"{text} ({compared.registry.name})"
+
+
+def _pooled(compared: Sequence[Compared]) -> tuple[Cohort, dict[str, Record]]:
+    """Make one cohort. Registries may use the same numbers for cases and areas, so each gets its name."""
+    cases, records = [], {}
+    for each in compared:
+        for case in (*each.inside, *each.others):
+            numloc, area = _in_registry(case.numloc, each), None
+            if case.residence and not is_missing(case.residence):
+                area = _in_registry(each.registry.labels.area(case.residence), each)
+            cases.append(case._replace(numloc=numloc, residence=area))
+            records[numloc] = each.records[case.numloc]
+    return Cohort(cases, compared[0].registry.cohort.classifier, "all"), records
+
+
+def hospital_of(record: Record) -> str:
+    named = (value for column, value in record.items() if column.lower() in _HOSPITAL_COLUMNS)
+    return next((value for value in named if not is_missing(value)), "")
+
+
+def hospitals(compared: Sequence[Compared]) -> list[Comparison]:
+    """Compare within each registry, among the cases whose hospital is recorded."""
+    counted = {}
+    for each in compared:
+        inside, others = (
+            [[name] for case in side if (name := hospital_of(each.records[case.numloc]))]
+            for side in (each.inside, each.others)
+        )
+        for name, counts in _counted(inside, others).items():
+            counted[_in_registry(name, each) if len(compared) > 1 else name] = counts
+    return _most_striking(counted)
+
+
+def associated_anomalies(subject: Subject, compared: Sequence[Compared]) -> list[Comparison]:
+    """Compare the subgroups that the cases are in by their further diagnoses."""
+    classifier = compared[0].registry.cohort.classifier
+    inside = [_further_subgroups(case, subject, classifier) for each in compared for case in each.inside]
+    others = [_further_subgroups(case, subject, classifier) for each in compared for case in each.others]
+    counted = _counted(inside, others)
+    # A subgroup says nothing more than a narrower one that has all the same cases.
+    repeated = {
+        broader
+        for key, (own, _others) in counted.items()
+        for broader in classifier.lineage(key)[1:]
+        if broader in counted and counted[broader][0] == own
+    }
+    named = {}
+    for key in counted.keys() - repeated:
+        name = classifier.subgroups[key].name
+        is_own = subject.subgroups and key in classifier.lineage(subject.subgroups[0])
+        named[_("{subgroup}: another anomaly", subgroup=name) if is_own else name] = counted[key]
+    return _most_striking(named)
+
+
+def _further_subgroups(case: Case, subject: Subject, classifier: Classifier) -> list[str]:
+    def is_own(code: str, alone: Case) -> bool:
+        if subject.code:
+            return code.startswith(subject.code)
+        return not classifier.classify(alone).subgroups.isdisjoint(subject.subgroups[:1])
+
+    further = tuple(code for code in case.codes if not is_own(code, case._replace(codes=(code,))))
+    found = classifier.classify(case._replace(codes=further)).subgroups if further else ()
+    return [key for key in found if classifier.subgroups[key].parent]
+
+
+def _counted(
+    inside: Sequence[Collection[str]], others: Sequence[Collection[str]]
+) -> dict[str, tuple[Count, Count]]:
+    """Count, on both sides, each trait that a case inside has. Each case is given as its traits."""
+
+    def tally(side: Iterable[Collection[str]]) -> Counter[str]:
+        return Counter(trait for traits in side for trait in traits)
+
+    among_others = tally(others)
+    return {
+        trait: (Count(cases=count, total=len(inside)), Count(cases=among_others[trait], total=len(others)))
+        for trait, count in tally(inside).items()
+    }
+
+
+def _most_striking(counted: Mapping[str, tuple[Count, Count]]) -> list[Comparison]:
+    """As with a lead, a trait stands out by Fisher's test, allowing for the number of traits."""
+    rows = []
+    for trait, (inside, others) in counted.items():
+        p_value = share_p_value(inside.cases, inside.total, others.cases, others.total)
+        stands_out = inside.cases > 1 and p_value * len(counted) < _STANDS_OUT
+        rows.append(Comparison(trait, inside, others, stands_out))
+    return sorted(rows, key=lambda row: (not row.stands_out, -row.inside.cases, row.trait))[:_MOST_ROWS]
