@@ -164,7 +164,7 @@ def _summarise(shown: Document) -> None:
             print(f"    Run {each['last_run']}: {' '.join(said)}")
     for entry in shown["entries"]:
         other = entry["other"] and f"investigation {entry['other']}"
-        said = " ".join(
+        words = " ".join(
             filter(None, [entry["conclusion"] and f"{entry['conclusion']}.", entry["text"], other])
         )
-        print(f"  {entry['kind'].capitalize()}, by {entry['by'] or 'a round'} on {entry['at'][:10]}: {said}")
+        print(f"  {entry['kind'].capitalize()}, by {entry['by'] or 'a round'} on {entry['at'][:10]}: {words}")
