@@ -29,6 +29,48 @@ def withdrew_case() -> str:
 
 
 @message
+def opened_case_list() -> str:
+    return _("opened a list of cases")
+
+
+@message
+def added_case() -> str:
+    return _("added a case")
+
+
+@message
+def corrected_case() -> str:
+    return _("corrected a case")
+
+
+@message
+def restored_case() -> str:
+    return _("restored a case")
+
+
+@message
+def settled_case(kept_ours: bool) -> str:
+    return (
+        _("kept what staff decided about a case") if kept_ours else _("took the sender’s values for a case")
+    )
+
+
+@message
+def undid_version(version: int) -> str:
+    return _("undid data version {version}", version=version)
+
+
+@message
+def renamed_registry(old: str, new: str) -> str:
+    return _("renamed the registry {old} to {new}", old=old, new=new)
+
+
+@message
+def removed_column(column: str) -> str:
+    return _("removed the column {column}", column=column)
+
+
+@message
 def opened_report_page(title: str, run: int) -> str:
     return _("opened “{title}” in run {run}", title=title, run=run)
 

@@ -16,7 +16,6 @@ from monitor.reporting.csv_files import write_csv
 from monitor.store import cases, decisions, versions
 from monitor.store.versions import Changes
 from monitor.surveillance.data import common
-from monitor.surveillance.erasure.commands import cases_erase as cases_erase
 from monitor.surveillance.labelling import load_labels
 from monitor.surveillance.workspace import open_to_read, open_workspace
 

@@ -1,60 +1,39 @@
-"""These queries read cases, the access log and the counts of cases."""
-
-from collections.abc import Collection
-from typing import NamedTuple
+"""These queries read the history of the data, its columns and the counts of cases."""
 
 from monitor.errors import InputError
 from monitor.messages import gettext as _
-from monitor.results.history import History
-from monitor.store import cases, overview, versions
-from monitor.store.access_log import Access
-from monitor.store.models import Import
-from monitor.surveillance.labelling import load_labels
+from monitor.results.data_history import DataVersion
+from monitor.store import overview, stored_columns, versions
+from monitor.surveillance.data.history import load_versions
+from monitor.surveillance.erasure import register
+from monitor.surveillance.erasure.commands import is_needed_by_rounds
 from monitor.surveillance.prevalence.counting import CaseCounts
 from monitor.web import tasks
 from monitor.web.jobs import Jobs
-from monitor.web.queries.base import BaseQueries
-from monitor.web.records import RecordRow, described_record
+from monitor.web.queries.cases import CaseQueries
 
 
-class CaseDetails(NamedTuple):
-    imports: list[Import]
-    """These brought its versions, one each."""
-    withdrawal: Import | None
-    rows: list[RecordRow]
-    found_in: list[History]
-
-
-class DataQueries(BaseQueries):
-    def case_keys(self, registry: str, numlocs: Collection[str]) -> dict[str, overview.CaseKey]:
+class DataQueries(CaseQueries):
+    def data_version(self) -> int:
         with self._reading() as session:
-            return overview.case_keys(session, registry, numlocs)
+            return versions.data_version(session)
 
-    def case_of_key(self, key: int) -> tuple[str, str] | None:
-        """Give a case's registry and number."""
+    def data_versions(self) -> list[DataVersion]:
         with self._reading() as session:
-            return overview.case_of_key(session, str(key))
+            return self._cached("versions", overview.data_stamp(session), lambda: load_versions(session))
 
-    def case_details(self, registry: str, numloc: str) -> CaseDetails | None:
+    def registry_names(self) -> list[str]:
         with self._reading() as session:
-            found = cases.versions_of(session, registry, numloc)
-            if not found:
-                return None
-            labels = load_labels(session, self._home.classifier(), registry, ())
-            imports = [session.get_one(Import, version.since) for version in found]
-            withdrawal = session.get_one(Import, found[-1].until) if found[-1].until else None
-        regions = [region.name for region in self.settings.sub_regions if region.registry == registry]
-        found_in = [each for each in self.histories() if each.has_case([registry, *regions], numloc)]
-        return CaseDetails(imports, withdrawal, described_record(found, labels), found_in)
+            return versions.registry_names(session)
 
-    def accesses_to_case(self, registry: str, numloc: str) -> list[Access]:
-        return self._server.access_log.of_case(registry, numloc)
+    def removable_columns(self) -> dict[str, set[str]]:
+        """Give the stored columns that the rounds do not need, with their headers."""
+        with self._reading() as session:
+            stored = stored_columns.headers(session)
+        return {column: headers for column, headers in stored.items() if not is_needed_by_rounds(column)}
 
-    def latest_accesses(self, most: int, before: str) -> list[Access]:
-        return self._server.access_log.latest(most, versions.parse_id(before))
-
-    def cases_accessed(self, entries: Collection[int]) -> dict[int, list[tuple[str, str]]]:
-        return self._server.access_log.cases_of(entries)
+    def removed_columns(self) -> list[str]:
+        return sorted(register.load(self._home.folder).removed_columns)
 
     def prevalence_counts(self, seconds_to_wait: float | None) -> CaseCounts | None:
         """Give the counts of cases, or None if they are still being made."""

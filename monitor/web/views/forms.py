@@ -36,3 +36,8 @@ def require_same_run(run: str | int) -> None:
 
 def several(name: str) -> list[str]:
     return list(filter(None, request.values.getlist(name)))
+
+
+def seen_version() -> int:
+    """Give the data version that the form was drawn from."""
+    return request.form.get("data_version", 0, type=int)
