@@ -39,7 +39,11 @@ _FUNCTIONS = {
     "monitor.schedule.service": ["schedule_start"],
     "monitor.schedule.status": ["schedule_status"],
     "monitor.schedule.tick": ["schedule_tick"],
-    "monitor.surveillance.data.cases": ["cases_erase", "cases_show", "cases_withdraw", "export_cases"],
+    "monitor.surveillance.data.cases": ["cases_show", "cases_withdraw", "export_cases"],
+    "monitor.surveillance.data.history": ["data_history"],
+    "monitor.surveillance.data.undoing": ["data_undo"],
+    "monitor.surveillance.data.renaming": ["data_rename_registry"],
+    "monitor.surveillance.erasure.commands": ["cases_erase", "data_forget_column"],
     "monitor.surveillance.quality": ["check"],
     "monitor.surveillance.clusters.conclusions": [
         "clusters_list",
@@ -126,7 +130,6 @@ if TYPE_CHECKING:
         db_upgrade as db_upgrade,
     )
     from monitor.surveillance.data.cases import (
-        cases_erase as cases_erase,
         cases_show as cases_show,
         cases_withdraw as cases_withdraw,
         export_cases as export_cases,
@@ -137,6 +140,7 @@ if TYPE_CHECKING:
         cases_set as cases_set,
         cases_settle as cases_settle,
     )
+    from monitor.surveillance.data.history import data_history as data_history
     from monitor.surveillance.data.import_births import (
         import_area_births as import_area_births,
         import_births as import_births,
@@ -148,8 +152,14 @@ if TYPE_CHECKING:
         import_sources as import_sources,
     )
     from monitor.surveillance.data.layouts import layout_draft as layout_draft, layout_list as layout_list
+    from monitor.surveillance.data.renaming import data_rename_registry as data_rename_registry
     from monitor.surveillance.data.restoring import db_restore as db_restore
+    from monitor.surveillance.data.undoing import data_undo as data_undo
     from monitor.surveillance.enquiry import enquiry as enquiry
+    from monitor.surveillance.erasure.commands import (
+        cases_erase as cases_erase,
+        data_forget_column as data_forget_column,
+    )
     from monitor.surveillance.investigations.commands import (
         investigations_list as investigations_list,
         investigations_mark as investigations_mark,

@@ -28,6 +28,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "prevalence",
     "schedule",
     "data_management",
+    "data_history",
     "temporal",
     "area_scans",
     "satscan",

@@ -20,6 +20,7 @@ from monitor.web.site import SITE, page
 from monitor.web.state import ServerState, state
 from monitor.web.views import (
     births,
+    case_changes,
     cases,
     clusters,
     data_history,
@@ -41,6 +42,7 @@ _VIEWS = (
     investigations,
     clusters,
     cases,
+    case_changes,
     births,
     data_history,
     prevalence,

@@ -60,6 +60,22 @@ OPEN_TO = {
     "POST /jobs/<job>/stop": EDITORS,
     "POST /clusters/<int:cluster>/conclusion": EDITORS,
     "POST /cases/<int:key>/withdraw": EDITORS,
+    "GET /cases/list": READERS,
+    "POST /cases/list": READERS,
+    "GET /cases/conflicts": READERS,
+    "GET /data": READERS,
+    "GET /cases/new": EDITORS,
+    "POST /cases/new": EDITORS,
+    "GET /cases/<int:key>/correct": EDITORS,
+    "POST /cases/<int:key>/correct": EDITORS,
+    "GET /data/<int:version>/undo": EDITORS,
+    "POST /data/<int:version>/undo": EDITORS,
+    "GET /data/rename": EDITORS,
+    "POST /data/rename": EDITORS,
+    "GET /data/columns": EDITORS,
+    "POST /data/columns": EDITORS,
+    "POST /cases/<int:key>/restore": EDITORS,
+    "POST /cases/<int:key>/settle": EDITORS,
 }
 FIELDS = {"run": 1, "conclusion": "explained", "registry": "A", "numloc": "s000", "kind": "annual"}
 PROXY = '[web]\nproxy_url = "https://monitor.example.org"\n'

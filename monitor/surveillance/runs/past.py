@@ -9,12 +9,13 @@ from monitor.results.common import RunInfo
 from monitor.results.outcome import RoundOutcome
 from monitor.sentences.run_failures import run_interrupted
 from monitor.stats.workers import Progress, start_workers
-from monitor.store import runs, versions
+from monitor.store import renames, runs, versions
 from monitor.store.runs import Plan
 from monitor.surveillance.runs import execution, reading
 from monitor.surveillance.runs.diff import compare
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.plan import checked_year
+from monitor.surveillance.snapshot import with_current_names
 from monitor.surveillance.workspace import ROUND_LOCK, Workspace, locked, open_to_read, open_workspace
 
 
@@ -84,6 +85,7 @@ def _plan_rerun(
         original = runs.get(session, run)
         version = versions.data_version(session) if current_data else original.data_version
         code_lists = runs.code_lists(session, original)
+        renamed = renames.current_names(session) if current_data else {}
     changes = dict(settings)
     year = original.year if original.as_of else checked_year(changes.pop("year", original.year))
     altered = with_changes(original.settings, changes)
@@ -91,9 +93,9 @@ def _plan_rerun(
         kind_of(original.kind).name,
         year,
         version,
-        altered,
+        with_current_names(altered, renamed),
         code_lists,
-        original.scope,
+        list(dict.fromkeys(renamed.get(name, name) for name in original.scope)),
         original.only_subgroups,
         rerun_of=original.run,
         as_of=original.as_of,
