@@ -70,6 +70,7 @@ def upgrade() -> None:
         _text("facts"),
     )
     _move_conclusions(investigations, memberships, entries)
+    op.drop_table("conclusions")
 
 
 def _number(name: str) -> sa.Column[int]:

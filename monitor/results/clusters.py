@@ -62,6 +62,10 @@ class Cluster(Model):
     def mapped_areas(self) -> Sequence[str]:
         return ()
 
+    def time_basis(self, of_subgroup: Basis | None) -> Basis | None:
+        """Say what its dates are dates of, or give None if it was not sought in time."""
+        return of_subgroup
+
     @property
     def excess(self) -> float:
         return self.observed - self.expected

@@ -34,7 +34,9 @@ class Find(Model):
     spans_registries: bool = False
     drug: str | None = None
     areas: list[str] = []
+    births_adjusted: bool = False
     basis: Basis | None = None
+    """This says what its months are months of. It is None if it was not sought in time."""
     first_month: date | None = None
     last_month: date | None = None
     """Each month is given by its first day, since a cluster's own first and last days are two cases'."""

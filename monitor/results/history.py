@@ -1,6 +1,6 @@
 """A history follows a cluster across rounds, and knows which others are of much the same cases."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Literal
 
@@ -124,12 +124,6 @@ class History(Model):
         """Give a sighting's cases, each under today's name of the registry that holds it."""
         found = ((name or self.registry, case) for name, case in sighting.cases)
         return registry_cases(registry_cases(found, {self.registry: _centre(self)}), self.renamed)
-
-    def has_case(self, registries: Collection[str], numloc: str) -> bool:
-        """Say whether any round found it with this case, of one of these registries."""
-        return any(
-            case == numloc and (name or self.registry) in registries for name, case in self.cases_seen()
-        )
 
     def new_cases(self, sighting: Sighting, registry: str | None = None) -> list[str]:
         """List the cases that no earlier run saw. A signal's can be narrowed to one registry."""

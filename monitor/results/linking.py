@@ -89,7 +89,7 @@ def _overlap_in_time(one: Find, other: Find) -> bool:
 
 
 def _conceptions(find: Find) -> tuple[date, date] | None:
-    if not (find.first_month and find.last_month):
+    if not (find.basis and find.first_month and find.last_month):
         return None
     first, last = find.first_month, find.last_month + _REST_OF_A_MONTH
     return (

@@ -89,6 +89,9 @@ class SpatialCluster(Cluster):
     def mapped_areas(self) -> Sequence[str]:
         return self.areas
 
+    def time_basis(self, of_subgroup: Basis | None) -> Basis | None:
+        return self.basis if self.scan == "prospective" else None
+
     def circumstances(self, basis: Basis | None) -> str:
         if self.scan != "prospective":
             return cluster_in_areas(len(self.areas))

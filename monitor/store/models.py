@@ -303,17 +303,6 @@ class SightingRow(Base):
     cases_by_registry: Mapped[dict[str, list[str]] | None] = mapped_column(JsonText)
 
 
-class Conclusion(Numbered):
-    __tablename__ = "conclusions"
-    cluster_id: Mapped[int] = mapped_column(ForeignKey("clusters.id"), index=True)
-    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
-    """The conclusion is about this round's cases."""
-    conclusion: Mapped[str]
-    note: Mapped[str]
-    recorded_by: Mapped[str]
-    recorded_at: Mapped[datetime]
-
-
 class Enquiry(Numbered):
     """This is the answer to an enquiry, with all that its page is drawn from."""
 

@@ -5,7 +5,7 @@ import pytest
 from monitor.store import investigations
 from monitor.surveillance.workspace import open_workspace
 from tests.release import workspace
-from tests.release.releases import RELEASES
+from tests.release.releases import RELEASES, SCHEDULED_ANNUAL
 from tests.support import run_json
 
 every_release = pytest.mark.parametrize("release", RELEASES, ids=str)
@@ -25,8 +25,10 @@ def test_every_finding_is_in_one_investigation_with_its_conclusion_and_note(rele
     for cluster in concluded:
         entries = run_json("-C", old, "investigations", "show", number_of[cluster["id"]])["entries"]
         assert (cluster["conclusion"], cluster["note"]) in [(e["conclusion"], e["text"]) for e in entries]
+    waiting = release.recorded("printed.json.gz")[f"runs show {SCHEDULED_ANNUAL}"]["needing_attention"]
+    state_of = {each["id"]: each["state"] for each in listed}
+    assert {state_of[number_of[cluster["id"]]] for cluster in waiting} <= {"open"}
     for each in listed:
-        assert each["state"] == "open"  # Each has a finding that nobody had concluded on.
         shown = run_json("-C", old, "investigations", "record", each["id"], "--conclusion", "explained")
         assert shown["state"] == "closed"
 

@@ -80,14 +80,14 @@ def line_list(finding: Finding, details: Details) -> list[ListedCase]:
                 estimated=case in dated and dated[case].estimated,
                 **_shown(record),
                 residence_name=details.labels.area_name(details.cases[case].residence or ""),
-                diagnosis_titles=_titled(details.cases[case], record, details.labels),
+                diagnosis_titles=titled_diagnoses(details.cases[case], record, details.labels),
                 case_class=CLASS_NAMES[details.labels.classifier.classify(details.cases[case]).case_class],
             )
         )
     return rows
 
 
-def _titled(case: Case, record: Mapping[str, str], labels: Labels) -> str:
+def titled_diagnoses(case: Case, record: Mapping[str, str], labels: Labels) -> str:
     """Give each code with its title, and then the registry's own words for it."""
     own_words = {
         record[column]: record.get(f"sp_{column}")

@@ -18,7 +18,7 @@ from monitor.registry.places import RegistryMap
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
 from monitor.reporting.labels import drugs_in_words
-from monitor.reporting.rounds.line_list import _titled as titled_diagnoses
+from monitor.reporting.rounds.line_list import titled_diagnoses
 from monitor.results.history import RegistryCases
 from monitor.results.investigation_details import (
     BornSince,

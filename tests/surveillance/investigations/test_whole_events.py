@@ -20,7 +20,9 @@ def test_acres_zika_is_one_investigation_through_monthly_and_annual_rounds(home)
             if month == 4:
                 found.append(home("run", "annual", "--year", year - 1))
             for document in found:
-                zika = [each for each in document["investigations"] if "severe-microcephaly" in each["subgroups"]]
+                zika = [
+                    each for each in document["investigations"] if "severe-microcephaly" in each["subgroups"]
+                ]
                 assert len(zika) == (1 if (year, month) >= (2015, 12) else 0)
                 numbers |= {each["id"] for each in zika}
     (number,) = numbers
