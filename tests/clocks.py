@@ -6,7 +6,7 @@ from importlib import import_module
 _READERS = (
     *("store.runs", "store.versions", "store.early_runs"),
     *("schedule.tick", "schedule.status", "schedule.due_rounds"),
-    *("surveillance.runs.plan", "surveillance.clusters.conclusions"),
+    *("surveillance.runs.plan", "surveillance.investigations.recording"),
 )
 
 

@@ -42,7 +42,8 @@ def test_an_upgrade_that_is_killed_between_two_runs_is_finished_by_the_next_comm
             raise KeyboardInterrupt
         add_looks(session, run, looks)
 
-    with monkeypatch.context() as patched, pytest.raises(KeyboardInterrupt):
-        patched.setattr(investigations, "add_looks", stop_at_the_third)
+    monkeypatch.setattr(investigations, "add_looks", stop_at_the_third)
+    with pytest.raises(KeyboardInterrupt):
         open_workspace(killed)
+    monkeypatch.undo()
     assert run_json("-C", killed, "investigations", "list") == run_json("-C", whole, "investigations", "list")

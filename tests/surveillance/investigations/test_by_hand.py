@@ -127,10 +127,11 @@ def test_an_erased_case_leaves_every_investigation_and_reopens_none(any_home):
         any_home("investigations", "mark", number, "A", secret, "verified")
         any_home("investigations", "record", number, "--conclusion", "explained")
     any_home("investigations", "record", 2, "--note", "Asked about c001")
+    counts = [count for (count,) in listed(any_home, "cases")]
     any_home("cases", "erase", "A", secret, "--yes")
     any_home("db", "backup", backup := any_home.folder.parent / "after.db")
     assert secret.encode() not in backup.read_bytes()
-    assert listed(any_home, "state", "cases") == [("closed", 1), ("closed", 12)]
+    assert listed(any_home, "state", "cases") == [("closed", count - 1) for count in counts]
     assert any_home("cases", "erase", "A", "c001")["staff_words"] == ["A note on investigation 2"]
 
 
