@@ -48,6 +48,7 @@ def column(name, *cells):
         ("Q05.9, suspected Q03.9", "Q059"),
         ("Q05.9 Spina bifida, ruled out; Q03.9", "Q039"),
         ("NULL", ""),
+        ("\uff17\uff14\uff11", REFUSED),
         ("spina bifida", REFUSED),
         ("Q0", REFUSED),
         ("Q05.9/.1", REFUSED),

@@ -1,5 +1,7 @@
 """Case files with empty dates, bands, further dates and drugs, repeating rows and free text."""
 
+import sqlite3
+from contextlib import closing
 from datetime import date
 
 import pytest
@@ -172,11 +174,15 @@ def test_the_date_of_registration(birth, cells, kept, is_warned):
     assert (stored(file, "registered"), bool(warned(file))) == (kept, is_warned)
 
 
-def test_a_date_of_registration_that_was_stored_as_it_stood_is_the_same_date():
-    file = read(cases_with(birth_date=["14/03/2021"], registered=["02/04/2021"]))
-    record = file.submissions[0].record
-    assert file.respelt(record | {"registered": "02/04/2021"}) == record
-    assert file.respelt(record | {"registered": "03/04/2021"}) != record
+@pytest.mark.parametrize(("as_stored", "updated"), [("02/04/2021", 0), ("03/04/2021", 1)])
+def test_a_date_of_registration_that_an_earlier_release_stored_as_it_stood(home, as_stored, updated):
+    rows = [
+        {"centre": "N", "numloc": 1, "birth_date": "14/03/2021", "malfo1": "Q793", "registered": "02/04/2021"}
+    ]
+    home.load("cases", rows)
+    with closing(sqlite3.connect(home.folder / "monitor.db")) as database, database:
+        database.execute("UPDATE cases SET record = replace(record, '2021-04-02', ?)", [as_stored])
+    assert home.load("cases", rows)["updated"] == updated
 
 
 @pytest.mark.parametrize(

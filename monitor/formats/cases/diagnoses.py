@@ -196,7 +196,7 @@ def _read_cell(text: str, german: bool) -> _Cell:
 
 
 def _read_part(text: str, german: bool) -> _Cell:
-    icd_9 = re.match(r"\d{3}(?:\.?\d{1,3})?(?=$| +[^\W\d]{3})", text)
+    icd_9 = re.match(r"[0-9]{3}(?:\.?[0-9]{1,3})?(?=$| +[^\W\d]{3})", text)
     if icd_9 and not _CODE.search(text):
         return _Cell(in_doubt=True) if _DOUBT.search(text) else _Cell((Code(icd_9[0]),))
     found = [match for match in _CODE.finditer(text) if _is_diagnosis(match, text)]

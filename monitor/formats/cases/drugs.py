@@ -14,6 +14,8 @@ _DESCRIPTION = re.compile(r"\|.*?(?=>\s*;?\s*<|>?\s*$)", re.DOTALL)
 
 def read_extra_drugs(table: Table) -> None:
     """Put each further drug's code into a column of its own, unless the row has that drug already."""
+    if not table.has(EXTRA_DRUGS_COLUMN):
+        return
     without_code = set()
     for index, cell in enumerate(table.parsed(EXTRA_DRUGS_COLUMN, str, "")):
         if is_missing(cell):

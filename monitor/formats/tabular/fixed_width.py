@@ -14,8 +14,8 @@ Positions = Mapping[str, tuple[int, int]]
 """Each column's name has its first and last character, counted from 1."""
 
 _LINES_SAMPLED = 50
-# A longer line than this is more than a date with its time.
-_LONGEST_SINGLE_VALUE = 19
+# This is longer than a date with its time, or than a date without separators.
+_SEVERAL_VALUES = re.compile(r".{20,}|\w{11,}")
 
 
 def seems_fixed_width(text: str, delimiter: str) -> bool:
@@ -24,7 +24,7 @@ def seems_fixed_width(text: str, delimiter: str) -> bool:
     lines = [line for line in lines if line.strip()]
     if len(lines) < 2 or 2 * sum(delimiter in line for line in lines) > len(lines):
         return False
-    if len(set(map(len, lines))) == 1 and len(lines[0]) > _LONGEST_SINGLE_VALUE:
+    if len(set(map(len, lines))) == 1 and _SEVERAL_VALUES.fullmatch(lines[0]):
         return True
     overlaid = "".join("x" if "".join(column).strip() else " " for column in zip(*lines, strict=False))
     return len(re.findall("x+", overlaid)) > 2

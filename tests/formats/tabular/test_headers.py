@@ -116,6 +116,8 @@ def test_a_year_that_heads_two_columns_is_a_fault():
     [
         (given("fixed-width/births.txt"), True),
         ("0001202103141Q7930320039\n0002202103152Q0590310040\n", True),
+        ("120210314Q793\n220210415Q059\n", True),
+        ("20210314\n20210415\n", False),
         ("id  born        dx\n1   2021-03-14  Q793\n22  2021-03-15  Q05\n", True),
         ("1 DOE, JO 20210314 Q793\n2 ROE     20210315 Q059\n3 POE     20210316 Q059\n", True),
         ("2021-03-14 10:00:00\n2021-03-15 11:00:00\n", False),
