@@ -97,7 +97,8 @@ def test_the_way_out_that_a_refusal_names_works(home):
     _, rows = imported(home, "row-per-diagnosis", *layout(home, "gather_rows = true"))
     assert [(row["malfo1"], row["malfo2"]) for row in rows] == [("Q059", "Q039")]
     _, rows = imported(home, "weight-kg", *layout(home, '[columns]\nweight = { unit = "kg" }'))
-    assert [(row["weight"], row["weight_as_given"]) for row in rows] == [("3250", "3.25"), ("2900", "2.9")]
+    weights = {row["numloc"]: (row["weight"], row["weight_as_given"]) for row in rows}
+    assert weights == {"1": ("3250", "3.25"), "2": ("2900", "2.9")}
 
 
 def test_sheets_are_read_by_name_or_all_together(home):

@@ -68,7 +68,7 @@ def codes_in(text: str) -> tuple[Code, ...]:
         return ()
 
 
-def is_readable(text: str) -> bool:
+def _is_readable(text: str) -> bool:
     """Say whether a diagnosis column may hold this cell."""
     try:
         _read_cell(text, False)
@@ -130,7 +130,7 @@ def append_to_series(table: Table, index: int, stem: str, values: list[str] | li
 
 def _move_text_to_description(table: Table, column: str) -> None:
     cells = table.peek(column)
-    texts = {cell for cell in set(cells) if not is_readable(cell) and not is_spreadsheet_error(cell)}
+    texts = {cell for cell in set(cells) if not _is_readable(cell) and not is_spreadsheet_error(cell)}
     if not texts:
         return
     note = _("this is not a diagnosis code, so it is kept as a description, and counts in no subgroup")
