@@ -4,6 +4,7 @@ import textwrap
 from collections import Counter
 
 from monitor import wording
+from monitor.cli.births_changes import births_change_lines
 from monitor.documents import Document
 
 _WIDTH = 110
@@ -27,6 +28,8 @@ def print_import_summary(summary: Document) -> None:
         previous = file
     _print_totals(summary)
     _print_case_changes(summary["case_changes"])
+    for line in births_change_lines(summary["births_changes"]):
+        _print_line("Changed", line)
 
 
 def _columns(file: Document, of_cases: bool) -> list[tuple[str, str]]:

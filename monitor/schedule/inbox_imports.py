@@ -8,6 +8,7 @@ from monitor.documents import Document
 from monitor.errors import InputError
 from monitor.formats.axes import measured_columns
 from monitor.formats.births_file import has_counts_of_births
+from monitor.formats.births_tables.finding import holds_births
 from monitor.formats.cases.names import REQUIRED_COLUMNS
 from monitor.formats.layouts.applying import fits, needed_for, needed_for_cases
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT
@@ -43,11 +44,14 @@ def kind_of_file(home: Workspace, path: Path) -> str:
     if named == ["cases"]:
         return "cases"
     layout = request_of(home, None, None, None).layout
+    data, search = read_bytes(path), _search(home, layout)
     try:
-        table = _first_table(home, path, layout)
+        table = find_tables(data, path.name, search)[0]
     except InputError:
         if named:
             return named[0]  # Its own import may find the table, or else reports what is wrong.
+        if holds_births(data, path.name, search):
+            return "births"
         raise
     possible = _kinds_possible(table, layout)
     if named:
@@ -55,7 +59,8 @@ def kind_of_file(home: Workspace, path: Path) -> str:
         return next((kind for kind in [*named, "cases"] if kind in possible), named[0])
     if table.has("numloc") or "cases" in possible:
         return "cases"
-    if has_counts_of_births(table) and not any(map(table.has, AREA_COLUMNS)):
+    has_births = has_counts_of_births(table) or holds_births(data, path.name, search)
+    if has_births and not any(map(table.has, AREA_COLUMNS)):
         return "births"
     raise InputError(
         f"{path.name}: it is not clear what this holds. Put one of {', '.join(IMPORTS)} in its name."
@@ -69,15 +74,14 @@ def _kinds_named(path: Path) -> list[str]:
     return [kind for kind in named if not (kind == "births" and {"cases", "area-births"} & set(named))]
 
 
-def _first_table(home: Workspace, path: Path, layout: Layout) -> Table:
+def _search(home: Workspace, layout: Layout) -> TableSearch:
     settings = home.settings.importing
-    search = TableSearch(
+    return TableSearch(
         ["centre", *needed_for_cases(layout)],
         settings.columns,
         layout.encoding or settings.encoding,
         layout.sheets,
     )
-    return find_tables(read_bytes(path), path.name, search)[0]
 
 
 def _kinds_possible(table: Table, layout: Layout) -> set[str]:

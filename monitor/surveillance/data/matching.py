@@ -190,6 +190,11 @@ class _RegistryMatcher:
                 continue
             alike = [numloc for numloc in matcher.candidates(row.numloc) if numloc in absent]
             same = [numloc for numloc in alike if unwrapped(numloc) == row.numloc]
+            if not alike and row.given.layout.rule("numloc").restarts_each_year:
+                # The year may have been imported before anybody knew that the numbers start again.
+                year, _dash, number = row.numloc.partition("-")
+                bare = (numloc for numloc in matcher.candidates(number) if numloc in absent)
+                same = [numloc for numloc in bare if self._last_sent(numloc)["birth_date"][:4] == year]
             if alike and len(same) != 1:
                 same = [numloc for numloc in alike if self._has_birth_date_of(row, numloc)]
                 notes[_MATCHED_BY_NUMBER if len(same) == 1 else _ADDED_THOUGH_ALIKE].append(row)

@@ -86,8 +86,15 @@ def _erased_among(
         numloc = submission.case.numloc
         if NUMBERED_ROW.fullmatch(numloc):
             request = requests.by_record(submission.record)
+        elif numloc in stored:
+            continue
         else:
-            request = None if numloc in stored else requests.by_id_with_any_zeros(numloc)
+            spellings = dict.fromkeys([numloc, numloc.upper(), numloc.lower()])
+            request = next(filter(None, map(requests.by_id_with_any_zeros, spellings)), None)
+            # It may have been erased before its number had a year, but other years have that number too.
+            year, _dash, number = numloc.partition("-")
+            if year == str(submission.case.birth.year) and requests.by_id_with_any_zeros(number):
+                doubted.add(numloc)
         if request and request.id not in answered and numloc not in erased:
             erased.add(numloc)
             answered.add(request.id)

@@ -43,10 +43,14 @@ def test_a_second_source_with_its_own_numbers_is_refused_unless_it_is_to_replace
     assert (counts(done), changes(done)["other_babies"]) == ((0, 3, 0), 3)
 
 
-def test_numbers_that_start_again_are_named_as_the_cause(home):
+def test_numbers_that_start_again_are_named_and_the_remedy_doubles_no_case(home, tmp_path):
     home.load("cases", babies(5))
     next_year = [baby(150 + n, numloc=n) for n in range(1, 6)]
     assert "restarts_each_year" in home.refusal("import", "cases", home.file(next_year))
+    (layout := tmp_path / "own.toml").write_text("[columns]\nnumloc = { restarts_each_year = true }\n")
+    assert counts(home.load("cases", next_year, "--layout", layout)) == (5, 0, 0)
+    both = home.load("cases", [*babies(4), baby(5, **OTHER_DATE), baby(6), *next_year], "--layout", layout)
+    assert (counts(both), both["warnings"]) == ((1, 1, 9), [])
 
 
 @pytest.mark.parametrize(
@@ -166,6 +170,14 @@ def test_a_column_that_the_layout_does_not_keep_is_no_change(home, tmp_path):
     assert (counts(done), done["warnings"]) == ((0, 1, 2), [])
     assert done["account"]["files"][0]["unstored_columns"] == ["hospital"]
     assert "hospital" not in exported(home)["3"]
+
+
+@pytest.mark.parametrize("spelling", ["ab-007", "AB-007", "ab-7", '="ab-07"'])
+def test_an_erased_case_is_held_back_under_any_spelling_of_its_id(home, spelling):
+    home.load("cases", [baby(1, numloc="ab-007"), baby(2)])
+    home("cases", "erase", "N", "ab-007", "--yes")
+    done = home.load("cases", [baby(1, numloc=spelling), baby(2)])
+    assert (counts(done), "was erased" in done["warnings"][0]) == ((0, 0, 1), True)
 
 
 def test_years_of_ordinary_monthly_exports_bring_no_warning(home):
