@@ -8,7 +8,7 @@ Record = dict[str, str]
 
 
 def differing_columns(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:
-    return [column for column in {**one, **other} if one.get(column) != other.get(column)]
+    return sorted({column for column, _value in one.items() ^ other.items()})
 
 
 def with_values(record: Mapping[str, str], values: Mapping[str, str]) -> Record:

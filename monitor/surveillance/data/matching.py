@@ -84,7 +84,9 @@ class Matched:
 
     @property
     def changes(self) -> Changes:
-        return Changes(len(self.fresh) - len(self.outdated), len(self.outdated), self.unchanged)
+        return Changes(
+            len(self.added) + len(self.updates) - len(self.outdated), len(self.outdated), self.unchanged
+        )
 
 
 def match_to_stored(session: Session, files: Sequence[CaseFile], *, replace: bool) -> Matched:
@@ -110,7 +112,9 @@ def changed_columns(given: CaseFile, before: Mapping[str, str], after: Mapping[s
     keeps_few = given.layout.keep is not None
     return [
         column
-        for column in differing_columns(after, given.respelt(before))
+        for column in differing_columns(
+            after, given.respelt(before) if given.registered_spellings else before
+        )
         if column not in given.unstored and not (keeps_few and column.endswith(AS_GIVEN))
     ]
 
@@ -139,18 +143,20 @@ class _RegistryMatcher:
 
     def match(self, rows: list[Row]) -> None:
         rows = self._once_each(self._under_stored_numbers(self._with_rows_numbered(rows)))
-        differing = []
+        differing, the_same = [], 0
         for row in rows:
-            stored = self._stored.get(row.numloc)
+            numloc = row.numloc
+            stored = self._stored.get(numloc)
             if stored is None:
                 self._matched.added.append(row.submission)
-            elif row.numloc not in self._decided and stored.record == to_json(row.submission.record):
-                self._matched.unchanged += 1
+            elif numloc not in self._decided and stored.record == to_json(row.submission.record):
+                the_same += 1
             else:
                 differing.append(self._update_by(row))
+        self._matched.unchanged += the_same
+        known = the_same + len(differing)
         self._find_other_babies([update for update in differing if update.columns])
         changed = Counter(column for update in differing for column in update.columns)
-        known = sum(row.numloc in self._stored for row in rows)
         # Such a column is new in the export, or has the day of the export. It says nothing of one case.
         whole_columns = [c for c, n in changed.items() if n >= _FEWEST_FOR_A_WHOLE_COLUMN and 2 * n > known]
         for update in differing:
@@ -224,8 +230,8 @@ class _RegistryMatcher:
     def _find_other_babies(self, differing: Sequence[Update]) -> None:
         """With few columns, one row may be a correction. If most changed rows look alike, they are not."""
         doubtful = []
-        for row, before, _columns in differing:
-            if row.given.layout.rule("numloc").number_rows:
+        for row, before, columns in differing:
+            if "birth_date" not in columns or row.given.layout.rule("numloc").number_rows:
                 continue
             record = row.submission.record
             likenesses = [compare(before, record)]
