@@ -81,6 +81,7 @@ def _search(home: Workspace, layout: Layout) -> TableSearch:
         settings.columns,
         layout.encoding or settings.encoding,
         layout.sheets,
+        layout.positions,
     )
 
 

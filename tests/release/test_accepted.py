@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 
-from monitor.surveillance.data.corrections import cases_restore
 from tests.release.accepted import RefusedError, load_database, play, stored
 from tests.release.accepted_maps import MAPS
 from tests.release.accepted_tables import TABLES
@@ -33,7 +32,7 @@ def new(name, empty_database, tmp_path):
 def play_today(story, folder):
     documents = play(story.commands + story.later, folder)
     if story.restored:
-        assert cases_restore(*story.restored, workspace=folder)["restored"]
+        assert run_json("-C", folder, "cases", "restore", *story.restored)["restored"]
     return documents
 
 

@@ -17,6 +17,7 @@ from monitor.arguments import as_list
 from monitor.documents import Document
 from monitor.errors import InputError, require_known
 from monitor.files import PathLike
+from monitor.formats.cases.names import squashed
 from monitor.formats.layouts.applying import Request
 from monitor.formats.layouts.catalogue import DEFAULT_LAYOUT, find_layout
 from monitor.formats.place_file import AREA_COLUMNS
@@ -171,9 +172,7 @@ def registry_spellings(
     for name in sorted(wanted):
         match = matcher.find(name)
         names[name] = match if match and match not in (*wanted, *names.values()) else name
-        alike = [
-            other for other in {*stored, *wanted} if other != name and other.casefold() == name.casefold()
-        ]
+        alike = [other for other in {*stored, *wanted} if other != name and squashed(other) == squashed(name)]
         if (known := names[name]) != name:
             warnings.append(
                 _("{file}: centre {name} was taken to be {known}.", file=file, name=name, known=known)
@@ -181,7 +180,7 @@ def registry_spellings(
         elif alike and name not in stored:
             warnings.append(
                 _(
-                    "{file}: centre {name} is kept apart from {other}. Is it a slip of the case?",
+                    "{file}: centre {name} is kept apart from {other}. Is it a slip?",
                     file=file,
                     name=name,
                     other=alike[0],

@@ -49,7 +49,8 @@ def cases_set(
     known_ids = common.known_ids(home)
     with home.database.writing() as session:
         registry = common.stored_registry(session, registry)
-        cells = _cells(session, values)
+        erased = register.load(home.folder)
+        cells = _cells(session, values, erased.removed_columns)
         stored, decision = _find(session, registry, numloc, seen_version)
         if stored and new:
             raise InputError(_("A case already has this number. Give the new case a number of its own."))
@@ -62,7 +63,7 @@ def cases_set(
             known_ids |= {"numloc": {numloc}, "residmo": {*known_ids["residmo"], before.get("residmo", "")}}
         submission = read_single_case({"centre": registry, "numloc": numloc, **before, **cells}, known_ids)
         if not stored:
-            _require_new_case(session, register.load(home.folder), submission, is_meant=bool(new))
+            _require_new_case(session, erased, submission, is_meant=bool(new))
         # A case of an earlier release may be spelt otherwise today, which is no correction.
         spelt = read_record(registry, numloc, before).record if stored else {}
         changed = differing_columns(submission.record, spelt)
@@ -153,7 +154,7 @@ def _find(
     return None, Decision(None)
 
 
-def _cells(session: Session, values: Mapping[str, object]) -> dict[str, str]:
+def _cells(session: Session, values: Mapping[str, object], removed_columns: set[str]) -> dict[str, str]:
     cells = {column_key(name): "" if value is None else str(value).strip() for name, value in values.items()}
     if not cells:
         raise InputError(_("No value was given. Give a field and its value, such as sex=2."))
@@ -161,6 +162,10 @@ def _cells(session: Session, values: Mapping[str, object]) -> dict[str, str]:
         raise InputError(_("A case's registry and number cannot be set. Withdraw it, and add it again."))
     if any(map(UNSTORABLE.search, cells.values())):
         raise InputError(_("A value has a character that is not text. Type it again."))
+    if removed := [column for column in cells if cells[column] and column in removed_columns]:
+        raise InputError(
+            _("The column {column} was removed for good, so it cannot be set.", column=removed[0])
+        )
     others = [column for column in cells if not (is_ours(column) or is_known_unread(column))]
     require_known(_("field"), others, {*SINGLE_COLUMNS, "malfo1", *cases.headers(session)} - set(KEY_COLUMNS))
     return cells

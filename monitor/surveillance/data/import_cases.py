@@ -27,7 +27,7 @@ from monitor.surveillance.data.case_changes import describe_changes, refuse_othe
 from monitor.surveillance.data.common import Files, Sheets
 from monitor.surveillance.data.matching import Matched, match_to_stored
 from monitor.surveillance.erasure import register
-from monitor.surveillance.erasure.reimports import without_erased_cases
+from monitor.surveillance.erasure.reimports import without_erased_cases, without_removed_columns
 from monitor.surveillance.workspace import open_to_import
 
 _GRAMS_THAT_ARE_KILOGRAMS = 10
@@ -81,7 +81,10 @@ def outcome_of_cases(
     cases_sent = sum(len(given.submissions) for given in files)
     with home.database.reading() if dry_run else home.database.writing() as session:
         # Read within the transaction, so that an erasure comes either wholly before or wholly after.
-        files = without_erased_cases(session, register.load(home.folder), files)
+        erased = register.load(home.folder)
+        files = [
+            without_removed_columns(erased, given) for given in without_erased_cases(session, erased, files)
+        ]
         matched = match_to_stored(session, files, replace=replace)
         if not replace:
             refuse_other_babies(matched)

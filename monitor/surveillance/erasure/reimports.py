@@ -1,4 +1,4 @@
-"""This module keeps erased cases out of later imports, since a registry often goes on exporting them."""
+"""This module keeps erased cases and removed columns out of later imports, since exports go on having them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
+from monitor import wording
 from monitor.formats.cases.case_file import CaseFile
 from monitor.formats.tabular.ids import as_number
 from monitor.messages import gettext as _
@@ -41,6 +42,19 @@ def without_erased_cases(session: Session, register: Register, files: Sequence[C
     return [_without(given, erased, doubted) for given in files]
 
 
+def without_removed_columns(register: Register, given: CaseFile) -> CaseFile:
+    """Give a file without the columns that staff have removed for good. Its summary says so."""
+    removed = [column for column in given.headers if column in register.removed_columns]
+    if not removed:
+        return given
+    for submission in given.submissions:
+        for column in removed:
+            submission.record.pop(column, None)
+    headers = wording.listed(map(given.table.header_of, removed))
+    given.table.readings.append(_("{columns}: not stored, since staff removed it for good", columns=headers))
+    return replace(given, unstored=given.unstored.union(removed))
+
+
 def is_erased(session: Session, register: Register, submission: Submission) -> bool:
     erased, _doubted = _erased_in_registry(session, register, submission.registry, [submission])
     return bool(erased)
@@ -59,7 +73,8 @@ def _erased_in_registry(
     requests = [each for each in register.requests if renamed.get(each.registry, each.registry) in names]
     if not requests:
         return set(), set()
-    stored = {numloc for name in names for numloc in cases.latest_versions(session, name)}
+    versions_by_name = (cases.latest_versions(session, name) for name in names)
+    stored = {numloc for latest in versions_by_name for numloc, case in latest.items() if case.is_current}
     return _erased_among(submissions, stored, Recogniser(register, requests))
 
 

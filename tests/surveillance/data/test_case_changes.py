@@ -5,6 +5,10 @@ import random
 
 import pytest
 
+from monitor.surveillance.data.renaming import data_rename_registry
+from monitor.surveillance.data.undoing import data_undo
+from monitor.surveillance.erasure.commands import data_forget_column
+from tests.registries import births
 from tests.support import MORE_INPUTS, read_rows, reference
 from tests.surveillance.data.second_imports import babies, baby, changes, counts, exported, only
 
@@ -178,6 +182,58 @@ def test_an_erased_case_is_held_back_under_any_spelling_of_its_id(home, spelling
     home("cases", "erase", "N", "ab-007", "--yes")
     done = home.load("cases", [baby(1, numloc=spelling), baby(2)])
     assert (counts(done), "was erased" in done["warnings"][0]) == ((0, 0, 1), True)
+
+
+def test_a_column_that_was_removed_for_good_is_not_stored_again(home):
+    home.load("cases", babies(3, hospital="North"))
+    home("cases", "withdraw", "N", "1")
+    data_forget_column("hospital", confirm=True, workspace=home.folder)
+    done = home.load("cases", babies(4, hospital="North"))
+    assert (counts(done), done["warnings"]) == ((1, 0, 3), [])
+    assert done["account"]["files"][0]["unstored_columns"] == ["hospital"]
+    assert list(exported(home).values()) == babies(4)[1:]
+    assert "removed for good" in home.refusal("cases", "set", "N", "2", "hospital=North")
+
+
+def test_an_import_that_was_undone_leaves_no_trace_in_later_ones(home):
+    newer = [baby(1, sex="3"), baby(2)]
+    for rows in (babies(1), newer, babies(2, centre="n")):
+        home.load("cases", rows)
+    for version in (3, 2):
+        data_undo(version, workspace=home.folder)
+    assert "no case with the numloc" in home.refusal("cases", "withdraw", "N", "2")
+    assert "There is no registry n" in home.refusal("cases", "withdraw", "n", "1")
+    again = home.load("cases", newer)
+    assert (counts(again), again["warnings"]) == ((1, 1, 0), [])
+
+
+def test_rows_under_a_former_name_go_to_the_present_one_with_all_that_was_decided(home):
+    home.load("cases", babies(4, centre="AC"))
+    home.load("cases", [baby(4, centre="AC", sex="3")])
+    home("cases", "withdraw", "AC", "1")
+    home("cases", "erase", "AC", "2", "--yes")
+    data_rename_registry("AC", "N", workspace=home.folder)
+    for name in ("AC", "N"):
+        done = home.load("cases", babies(5, centre=name), "--dry-run")
+        assert (counts(done), done["account"]["erased_cases"]) == ((1, 1, 2), 1)
+        assert (changes(done)["older_versions"], len(done["warnings"])) == (1, 2)
+    both = [baby(5), baby(5, centre="AC"), baby(6, centre="AC")]
+    assert counts(home.load("cases", both)) == (2, 0, 0)
+    assert {row["centre"] for row in exported(home).values()} == {"N"}
+    assert "another name" in home.refusal(
+        "import", "cases", home.file([baby(7), baby(7, centre="AC", sex=3)])
+    )
+    assert {year["registry"] for year in home.load("births", births(centre="AC"))["account"]["by_year"]} == {
+        "N"
+    }
+    twice = home.file(births(centre="AC") + births(centre="N"))
+    assert "AC and N are now one registry" in home.refusal("import", "births", twice)
+
+
+@pytest.mark.parametrize(("name", "warnings"), [("n.", 1), ("S", 0)])
+def test_a_registry_s_name_that_may_be_a_slip_is_warned_of(home, name, warnings):
+    home.load("cases", [baby(1)])
+    assert len(home.load("cases", [baby(2, centre=name)])["warnings"]) == warnings
 
 
 def test_years_of_ordinary_monthly_exports_bring_no_warning(home):
