@@ -4,31 +4,29 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from monitor.formats.cases.values import CODINGS
-from monitor.messages import gettext as _
-from monitor.results.imports import ChangedCase, ChangedValue, ImportOutcome
+from monitor.results.imports import CaseChanges, ChangedCase, ChangedValue, ColumnChanges, ImportOutcome
 from monitor.sentences.import_changes import saw_changes_of_import
-from monitor.web.meanings import VALUE_NAMES
 from monitor.web.queries import queries
+from monitor.web.records import described_value, field_name
 from monitor.web.site import note_seen, record
 
 
 class ShownCases(NamedTuple):
+    columns: list[ColumnChanges]
     changes: list[ChangedCase]
     conflicts: list[ChangedCase]
 
 
 def shown_cases(outcome: ImportOutcome | None) -> ShownCases:
-    """Give the cases to show, with their values in words. The access log records that they were seen."""
-    if outcome is None:
-        return ShownCases([], [])
-    found = outcome.account.case_changes
-    shown = ShownCases(_still_stored(found.first_changes), _still_stored(found.first_conflicts))
-    for case in (*shown.changes, *shown.conflicts):
+    """Give the changes with their fields and values in words. The access log records the cases shown."""
+    found = outcome.account.case_changes if outcome else CaseChanges()
+    columns = [each.model_copy(update={"column": field_name(each.column)}) for each in found.columns]
+    changes, conflicts = _still_stored(found.first_changes), _still_stored(found.first_conflicts)
+    for case in (*changes, *conflicts):
         note_seen(case.registry, [case.numloc])
-    if any(shown):
+    if changes or conflicts:
         record(saw_changes_of_import())
-    return shown
+    return ShownCases(columns, changes, conflicts)
 
 
 def _still_stored(cases: Sequence[ChangedCase]) -> list[ChangedCase]:
@@ -45,15 +43,5 @@ def _still_stored(cases: Sequence[ChangedCase]) -> list[ChangedCase]:
 
 
 def _in_words(changed: ChangedValue) -> ChangedValue:
-    column = changed.column
-
-    def words(value: str) -> str:
-        if column in CODINGS and value == str(CODINGS[column].unknown):
-            return _("not known")
-        return (
-            VALUE_NAMES[column].get(int(value), value)
-            if column in VALUE_NAMES and value.isdecimal()
-            else value
-        )
-
-    return changed.model_copy(update={"old": words(changed.old), "new": words(changed.new)})
+    old, new = (described_value(changed.column, value) for value in (changed.old, changed.new))
+    return ChangedValue(column=field_name(changed.column), old=old, new=new)

@@ -1,4 +1,4 @@
-"""This module shows, withdraws, erases and exports cases."""
+"""This module shows, withdraws and exports cases."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,7 +25,14 @@ def cases_show(registry: str, numloc: str, *, workspace: PathLike | None = None)
     home = open_to_read(workspace)
     with home.database.reading() as session:
         registry = common.stored_registry(session, registry)
-        found = _require_versions(session, registry, numloc)
+        found = cases.versions_of(session, registry, numloc)
+        if not found:
+            raise InputError(
+                _(
+                    "{registry} has no case with that numloc. Give it as imported, with any leading zeros.",
+                    registry=registry,
+                )
+            )
         labels = load_labels(session, home.classifier(), registry, ())
         decision = decisions.of_case(session, registry, numloc) or Decision(None)
     return as_document(
@@ -110,16 +117,3 @@ def export_cases(
 
         write_csv(path, list(headers.values()), map(row, cases.every_record(session, registries or known)))
     return as_document(file=path, cases=exported)
-
-
-def _require_versions(session: Session, registry: str, numloc: str) -> list[cases.Version]:
-    require_known(_("registry"), [registry], versions.names_ever_used(session))
-    found = cases.versions_of(session, registry, numloc)
-    if not found:
-        raise InputError(
-            _(
-                "{registry} has no case with that numloc. Give it as imported, with any leading zeros.",
-                registry=registry,
-            )
-        )
-    return found

@@ -1,4 +1,4 @@
-"""This module keeps erased cases and removed columns out of later imports, since exports go on having them."""
+"""This module keeps erased cases and removed columns out of later imports, which often still have them."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -104,16 +104,19 @@ def _erased_among(
         elif numloc in stored:
             continue
         else:
-            spellings = dict.fromkeys([numloc, numloc.upper(), numloc.lower()])
-            request = next(filter(None, map(requests.by_id_with_any_zeros, spellings)), None)
-            # It may have been erased before its number had a year, but other years have that number too.
-            year, _dash, number = numloc.partition("-")
-            if year == str(submission.case.birth.year) and requests.by_id_with_any_zeros(number):
+            request = requests.by_id_with_any_zeros(numloc)
+            if any(map(requests.by_id_with_any_zeros, _doubtful_spellings(submission))):
                 doubted.add(numloc)
         if request and request.id not in answered and numloc not in erased:
             erased.add(numloc)
             answered.add(request.id)
     return erased, doubted - erased
+
+
+def _doubtful_spellings(submission: Submission) -> set[str]:
+    """Give the ids that may be this case's or another's: in other capitals, and without its year."""
+    numloc, year = submission.case.numloc, submission.case.birth.year
+    return {numloc.upper(), numloc.lower(), numloc.removeprefix(f"{year}-")} - {numloc}
 
 
 def _without(given: CaseFile, erased: set[tuple[str, str]], doubted: set[tuple[str, str]]) -> CaseFile:

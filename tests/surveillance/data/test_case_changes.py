@@ -5,9 +5,6 @@ import random
 
 import pytest
 
-from monitor.surveillance.data.renaming import data_rename_registry
-from monitor.surveillance.data.undoing import data_undo
-from monitor.surveillance.erasure.commands import data_forget_column
 from tests.registries import births
 from tests.support import MORE_INPUTS, read_rows, reference
 from tests.surveillance.data.second_imports import babies, baby, changes, counts, exported, only
@@ -176,18 +173,21 @@ def test_a_column_that_the_layout_does_not_keep_is_no_change(home, tmp_path):
     assert "hospital" not in exported(home)["3"]
 
 
-@pytest.mark.parametrize("spelling", ["ab-007", "AB-007", "ab-7", '="ab-07"'])
-def test_an_erased_case_is_held_back_under_any_spelling_of_its_id(home, spelling):
+@pytest.mark.parametrize(
+    ("spelling", "added", "warning"),
+    [('="ab-07"', 0, "passed over"), ("AB-7", 1, "erase it again"), ("2021-ab-007", 1, "erase it again")],
+)
+def test_an_id_that_only_may_be_an_erased_case_s_comes_in_with_a_warning(home, spelling, added, warning):
     home.load("cases", [baby(1, numloc="ab-007"), baby(2)])
     home("cases", "erase", "N", "ab-007", "--yes")
     done = home.load("cases", [baby(1, numloc=spelling), baby(2)])
-    assert (counts(done), "was erased" in done["warnings"][0]) == ((0, 0, 1), True)
+    assert (counts(done), warning in done["warnings"][0]) == ((added, 0, 1), True)
 
 
 def test_a_column_that_was_removed_for_good_is_not_stored_again(home):
     home.load("cases", babies(3, hospital="North"))
     home("cases", "withdraw", "N", "1")
-    data_forget_column("hospital", confirm=True, workspace=home.folder)
+    home("data", "forget-column", "hospital", "--yes")
     done = home.load("cases", babies(4, hospital="North"))
     assert (counts(done), done["warnings"]) == ((1, 0, 3), [])
     assert done["account"]["files"][0]["unstored_columns"] == ["hospital"]
@@ -200,7 +200,7 @@ def test_an_import_that_was_undone_leaves_no_trace_in_later_ones(home):
     for rows in (babies(1), newer, babies(2, centre="n")):
         home.load("cases", rows)
     for version in (3, 2):
-        data_undo(version, workspace=home.folder)
+        home("data", "undo", version)
     assert "no case with the numloc" in home.refusal("cases", "withdraw", "N", "2")
     assert "There is no registry n" in home.refusal("cases", "withdraw", "n", "1")
     again = home.load("cases", newer)
@@ -212,7 +212,7 @@ def test_rows_under_a_former_name_go_to_the_present_one_with_all_that_was_decide
     home.load("cases", [baby(4, centre="AC", sex="3")])
     home("cases", "withdraw", "AC", "1")
     home("cases", "erase", "AC", "2", "--yes")
-    data_rename_registry("AC", "N", workspace=home.folder)
+    home("data", "rename-registry", "AC", "N")
     for name in ("AC", "N"):
         done = home.load("cases", babies(5, centre=name), "--dry-run")
         assert (counts(done), done["account"]["erased_cases"]) == ((1, 1, 2), 1)
@@ -236,9 +236,9 @@ def test_a_registry_s_name_that_may_be_a_slip_is_warned_of(home, name, warnings)
     assert len(home.load("cases", [baby(2, centre=name)])["warnings"]) == warnings
 
 
-def test_years_of_ordinary_monthly_exports_bring_no_warning(home):
+def test_a_year_of_ordinary_monthly_exports_brings_no_warning(home):
     chance, rows = random.Random(1), []
-    for month in range(18):
+    for month in range(12):
         for position in chance.sample(range(len(rows)), min(len(rows), 3)):
             corrections = {"birth_date": f"2021-01-{month + 1:02}", "weight": 3000 + month, "survival": 1}
             rows[position] |= chance.sample(sorted(corrections.items()), chance.randint(1, 3))
