@@ -11,6 +11,7 @@ import typer
 from typer import Context, Option
 
 import monitor
+from monitor import wording
 from monitor.cli import options
 from monitor.cli.groups import subgroup
 from monitor.cli.output import emit
@@ -73,7 +74,7 @@ def status(
     check: Annotated[bool, Option("--check", help="Exit with 1 if anything needs mending.")] = False,
     as_json: options.Json = False,
 ) -> None:
-    """Show the last and next rounds, and any failures."""
+    """Show the last and next rounds, the open investigations, and any failures."""
 
     def summarise(document: Document) -> None:
         print(f"Times are in {document['time_zone']}.")
@@ -85,6 +86,8 @@ def status(
             print(f"  Next: {_clock(job['next']) if job['next'] else 'never'}")
             if job["overdue"]:
                 print(f"  Overdue, and run at the next tick: {', '.join(map(_clock, job['overdue']))}")
+        if document["investigations"]:
+            print("\nOpen investigations", *map(_open_in_words, document["investigations"]), sep="\n  ")
         if document["failures"]:
             print("\nFailures", *map(_in_words, document["failures"]), sep="\n  ")
         for heading, name in (("To note", "remarks"), ("To mend", "problems")):
@@ -112,6 +115,12 @@ def send_test_mail(context: Context, as_json: options.Json = False) -> None:
 
 def _clock(moment: str) -> str:
     return moment[:16].replace("T", " ")
+
+
+def _open_in_words(investigation: Document) -> str:
+    cases = wording.count(investigation["cases"], "case")
+    text = f"{investigation['id']}. {investigation['name']}: tier {investigation['tier']}, {cases}."
+    return text + (" Its mail is not sent yet." if investigation["mail_waiting"] else "")
 
 
 def _in_words(entry: Document) -> str:

@@ -10,6 +10,7 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.messages import gettext as _, joined
 from monitor.schedule import calendar, due_rounds, inbox, mail
+from monitor.schedule.delivery import Notice, keep_only, mail_once
 from monitor.schedule.round_mail import notice_of
 from monitor.schedule.scheduler_state import FAILURES, Tick
 from monitor.store import ledger
@@ -28,8 +29,7 @@ def send_notices(tick: Tick) -> None:
             entries = ledger.entries(session)
         alerts |= clock_alerts(tick.home, entries, tick.now)
         waiting = [entry for entry in entries if entry.awaits_notice]
-        current = {*alerts, *(entry.key for entry in waiting)}
-        tick.state.told = {key: mailed for key, mailed in tick.state.told.items() if key in current}
+        keep_only(tick.state.told, [*alerts, *(entry.key for entry in waiting)])
         for entry in waiting:
             tick.step("notice", partial(_mail_round, tick, entry, alerts), of=entry.key, pausing=True)
     finally:
@@ -37,9 +37,9 @@ def send_notices(tick: Tick) -> None:
 
 
 def send_alert(tick: Tick, alerts: Alerts) -> None:
-    text = joined([*dict.fromkeys(alerts.values()), _("`monitor schedule status` says more.")], "\n")
-    alert = partial(_mail_once, tick, list(alerts), _("monitor: the scheduler needs attention"), text, alerts)
-    tick.step("notice", alert, of="alert", pausing=True)
+    lines = [*dict.fromkeys(alerts.values()), _("`monitor schedule status` says more.")]
+    notice = Notice(_("monitor: the scheduler needs attention"), lines)
+    tick.step("notice", partial(mail_once, tick, tick.state.told, alerts, notice), of="alert", pausing=True)
 
 
 def failure_alerts(tick: Tick) -> Alerts:
@@ -87,29 +87,9 @@ def _mail_round(tick: Tick, entry: Entry, alerts: Alerts) -> None:
         due_rounds.save_entry(home, entry, retry_at=tick.now + tick.pause)
         run = due_rounds.completed_run(home, entry) if entry.status == "complete" else None
         if notice := notice_of(home, entry, run):
-            text = joined([*notice.lines, *dict.fromkeys(alerts.values())], "\n")
-            _mail_once(tick, [entry.key], notice.subject, text, alerts)
+            notice.lines.extend(dict.fromkeys(alerts.values()))
+            mail_once(tick, tick.state.told, [entry.key], notice, also=alerts)
     due_rounds.save_entry(home, entry, notified=True, retry_at=None)
-
-
-def _mail_once(tick: Tick, keys: Sequence[str], subject: str, text: str, alerts: Alerts) -> None:
-    """Write to whoever has not had all of `keys`. The text gives them the `alerts` too."""
-    settings, mailed = tick.home.settings.mail, tick.state.told
-    if settings is None:
-        return
-    recipients = [
-        address
-        for address in mail.addresses(settings)
-        if any(address not in mailed.get(key, ()) for key in keys)
-    ]
-    if not recipients:
-        return
-    refused = mail.send(settings, recipients, subject, text)
-    for key in (*keys, *alerts):
-        mailed[key] = sorted({*mailed.get(key, ()), *(set(recipients) - set(refused))})
-    tick.save()
-    if refused:
-        raise InputError(mail.refusal(refused))
 
 
 def schedule_test_mail(*, workspace: PathLike | None = None) -> Document:
@@ -118,7 +98,7 @@ def schedule_test_mail(*, workspace: PathLike | None = None) -> Document:
     if settings is None:
         raise InputError("No mail is set up. Add a [mail] section to monitor.toml.")
     recipients = mail.addresses(settings)
-    text = _("Notices of finished and failed rounds will come to this address.")
+    text = _("Notices of investigations and of rounds will come to this address.")
     if refused := mail.send(settings, recipients, _("monitor: a test"), text):
         others = " The others have the message." if len(refused) < len(recipients) else ""
         raise InputError(mail.refusal(refused) + others)

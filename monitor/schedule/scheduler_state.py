@@ -24,6 +24,8 @@ FAILURES: dict[Step, str] = {
     "notice": _("A notice cannot be sent"),
     "journal": _("The scheduler cannot write to the workspace"),
 }
+Told = dict[str, list[str]]
+"""This lists the addresses that have had each message, by its key."""
 _FILE = ".schedule.json"
 _log = logging.getLogger(__name__)
 
@@ -44,8 +46,13 @@ class SchedulerState(BaseModel):
 
     last_tick: datetime | None = None
     troubles: dict[str, StepFailure] = {}
-    told: dict[str, list[str]] = {}
-    """These addresses have had each notice and alert."""
+    told: Told = {}
+    """This is for rounds' notices and for alerts."""
+    told_blind_spots: Told = {}
+    told_investigations: Told = {}
+    """The lasting record of these is in the database. This holds them only until that is written."""
+    investigations_judged_at: datetime | None = None
+    """A tick last looked for unmailed investigations then. Until one has, this is the first tick's time."""
     last_run_at_failure: dict[str, int] = {}
     """This has the last run at the time when each ledger entry failed. Only a later run makes that good."""
 
@@ -63,6 +70,7 @@ class Tick:
         self.home, self.now = home, now
         self.state = read_scheduler_state(home.folder)
         self.state.last_tick = now
+        self.state.investigations_judged_at = self.state.investigations_judged_at or now
         self.pause = timedelta(minutes=home.settings.schedule.retry_minutes)
         self._steps_met = {"journal"}
 

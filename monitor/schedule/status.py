@@ -1,21 +1,28 @@
 """This module says how the scheduler stands, for people and for whatever watches the machine."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from sqlalchemy.orm import Session
 
+from monitor import wording
 from monitor.documents import Document, as_document
 from monitor.errors import NoDatabaseError
 from monitor.files import PathLike
 from monitor.messages import gettext as _, joined
 from monitor.results.common import RunInfo
-from monitor.schedule import backups, calendar, inbox_state, mail_notices
+from monitor.results.investigation_summary import InvestigationSummary
+from monitor.results.investigations import Investigation, most_urgent_first
+from monitor.schedule import backups, calendar, inbox_state, mail, mail_notices
+from monitor.schedule.blind_spots import REMEDY, blind_spots
 from monitor.schedule.due_rounds import CLOCK_SLACK, described, is_early
 from monitor.schedule.scheduler_state import SchedulerState, read_scheduler_state
+from monitor.schedule.unmailed import unmailed
 from monitor.sentences.visitor_actions import job_name
 from monitor.settings import ScheduleSettings
-from monitor.store import ledger
+from monitor.store import investigations, ledger, mailed
 from monitor.store.early_runs import timely_rounds
 from monitor.store.ledger import Entry
 from monitor.store.run_standing import is_narrowed
@@ -27,21 +34,43 @@ _TIME_TO_START = timedelta(hours=2)
 
 
 def schedule_status(*, workspace: PathLike | None = None, now: datetime | None = None) -> Document:
-    """Give the last and the next round of each kind, what is overdue, and what has failed.
+    """Give the last and the next round of each kind, what is overdue, what has failed and what is open.
 
     `problems` lists what needs mending now, and is what `--check` looks at.
     """
-    return as_document(**status_with_messages(locate(workspace), now))
+    home = locate(workspace)
+    status = status_with_messages(home, now)
+    try:
+        with opened(home, may_make=False).database.reading() as session:
+            known, spots = investigations.load(session), blind_spots(session, home)
+            lacking = _recipients_lacking(session, home, known)
+    except NoDatabaseError:
+        return as_document(**status, investigations=[])
+    if standing := [spot.message for spot in spots if spot.is_problem]:
+        status["problems"] += standing
+        status["remarks"].append(REMEDY)
+    status["remarks"] += dict.fromkeys(spot.message for spot in spots if not spot.is_problem)
+    if home.settings.mail is None and any(each.is_urgent for each in known):
+        status["remarks"].append("No mail is set up, so nobody is told when an investigation opens.")
+    listed = [
+        InvestigationSummary.of(each).model_dump(mode="json") | {"mail_waiting": each.id in lacking}
+        for each in most_urgent_first(each for each in known if each.state == "open")
+    ]
+    return as_document(**status, investigations=listed)
 
 
 def status_with_messages(home: Workspace, now: datetime | None = None) -> dict[str, Any]:
-    """Give the schedule's status for a page, which words its problems and remarks for the reader."""
+    """Give the schedule's status for a page, which words its problems and remarks for the reader.
+
+    It leaves out the open investigations and the blind spots, which Home shows in its own way.
+    """
     now = (now or datetime.now(UTC)).astimezone(UTC)
     schedule, state = home.settings.schedule, read_scheduler_state(home.folder)
     try:
         with opened(home, may_make=False).database.reading() as session:
             entries = ledger.entries(session)
             problems = _unresolved_failures(session, schedule, entries, state, now)
+            problems += _late_mail(session, home, state, now)
     except NoDatabaseError as absence:
         entries, problems = [], [absence.message]
     timely = [entry for entry in entries if not is_early(entry, now)]
@@ -72,9 +101,37 @@ def status_with_messages(home: Workspace, now: datetime | None = None) -> dict[s
         "failures": [described(home, entry) for entry in timely if entry.has_failed],
         "last_tick": state.last_tick and calendar.local(schedule, state.last_tick),
         "last_backup": next(iter(backups.newest_first(home, now)), None),
-        "problems": [*problems, *_silence(schedule, state, now)],
+        "problems": [*problems, *_missing_ticks(schedule, state, now)],
         "remarks": [*remarks, *inbox_state.remarks(home)],
     }
+
+
+def _late_mail(session: Session, home: Workspace, state: SchedulerState, now: datetime) -> list[str]:
+    """Name the investigations that are unmailed, unless the next tick has yet to have its chance."""
+    judged_at = state.investigations_judged_at
+    is_late = judged_at is not None and abs(now - judged_at) > _TIME_TO_START
+    is_failing = any(failure.step == "notice" for failure in state.troubles.values())
+    if home.settings.mail is None or not (is_late or is_failing):
+        return []
+    return [
+        _(
+            "Investigation {number} is open in tier 1, and a message about it has not reached {recipients}.",
+            number=number,
+            recipients=wording.listed(recipients),
+        )
+        for number, recipients in _recipients_lacking(session, home, investigations.load(session)).items()
+    ]
+
+
+def _recipients_lacking(
+    session: Session, home: Workspace, known: Sequence[Investigation]
+) -> dict[str, list[str]]:
+    """List those who have yet to be mailed, by the investigation's number."""
+    record, lacking = mailed.load(session), defaultdict(list)
+    for address in mail.addresses(home.settings.mail) if home.settings.mail else []:
+        for news in unmailed(known, record, address):
+            lacking[news.investigation.id].append(address)
+    return lacking
 
 
 def _overdue(home: Workspace, job: str, own: list[Entry], now: datetime) -> list[datetime]:
@@ -117,7 +174,7 @@ def _is_whole_round(session: Session, run: RunInfo) -> bool:
     return not (run.error or is_narrowed(session, run))
 
 
-def _silence(schedule: ScheduleSettings, state: SchedulerState, now: datetime) -> list[str]:
+def _missing_ticks(schedule: ScheduleSettings, state: SchedulerState, now: datetime) -> list[str]:
     remedy = _("Check that `monitor schedule start` is running, or that `tick` is being called.")
     if state.last_tick is None:
         return [joined([_("No tick is on record."), remedy])]

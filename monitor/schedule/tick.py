@@ -9,6 +9,8 @@ from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.messages import joined
 from monitor.schedule import backups, due_rounds, inbox, mail_notices
+from monitor.schedule.blind_spot_mail import send_blind_spots
+from monitor.schedule.investigation_mail import send_investigations
 from monitor.schedule.scheduler_state import Tick
 from monitor.stats.workers import Progress, start_workers
 from monitor.store.ledger import Entry
@@ -55,6 +57,8 @@ def schedule_tick(
         tick.step("round", run_rounds)
         tick.step("backup", partial(backups.back_up_if_due, tick.home, now), pausing=True)
         tick.state.troubles.pop("database", None)
+        tick.step("notice", partial(send_investigations, tick), of="investigations")
+        tick.step("notice", partial(send_blind_spots, tick), of="blind spots", pausing=True)
         tick.step("notice", partial(mail_notices.send_notices, tick))
         tick.forget_steps_not_met()
         tick.save()

@@ -1,5 +1,7 @@
 """These sentences say what the monthly warning could not search, and where reporting has fallen silent."""
 
+from datetime import date
+
 from monitor import wording
 from monitor.messages import gettext as _, joined, message, ngettext
 
@@ -8,6 +10,14 @@ from monitor.messages import gettext as _, joined, message, ngettext
 def monthly_no_recent_case(months: int) -> str:
     return _(
         "No case born in the last {months} months has been imported, so nothing was searched.", months=months
+    )
+
+
+@message
+def monthly_only_this_month(months: int) -> str:
+    return _(
+        "No case born in the {months} months before this one has been imported, so nothing was searched.",
+        months=months,
     )
 
 
@@ -65,6 +75,30 @@ def area_is_silent(area: str, cases: int, months: int, expected: float) -> str:
         change=change,
         found=_recent_births(cases, months),
         expected=wording.number(expected),
+    )
+
+
+@message
+def reporting_has_a_gap(area: str | None, months: int, this_month: date) -> str:
+    gap = ngettext(
+        "it has no case born in the {count} month before {month}",
+        "it has no case born in the {count} months before {month}",
+        months,
+        month=wording.month(this_month),
+    )
+    if area:
+        opening = _("Reporting from {area} has begun again, but {gap}.", area=area, gap=gap)
+    else:
+        opening = _("Reporting has begun again, but {gap}.", gap=gap)
+    return joined([opening, _("Until those are imported, the lack of an alarm says little.")])
+
+
+@message
+def cases_came_after_silence(day: date) -> str:
+    return _(
+        "The monthly round of {day} found that cases were missing. Cases have been imported since, "
+        "and the next monthly round will show whether they are complete.",
+        day=wording.day(day),
     )
 
 

@@ -71,12 +71,14 @@ class Rules:
     refines_map_scans: bool = True
     accounts_for_unplaced_cases: bool = True
     rechecks_signals: bool = True
+    sees_resumed_reporting: bool = True
 
 
 def rules_of_rerun(original_settings: Mapping[str, Any], software: str, *, has_same_data: bool) -> Rules:
     """Give the rules for repeating a run that had these settings. Those of release 0.1 had no `codes`."""
     if "codes" in original_settings:
-        return Rules(rechecks_signals=software not in _RELEASES_THAT_STORED_ENGLISH)
+        is_recent = not stored_english(software)
+        return Rules(rechecks_signals=is_recent, sees_resumed_reporting=is_recent)
     return Rules(
         markers_are_missing=False,
         trend_leaves_out_cluster=False,

@@ -15,6 +15,7 @@ from flask import Flask
 
 from monitor.errors import InputError, option
 from monitor.files import PathLike
+from monitor.surveillance.served_address import note_address
 from monitor.surveillance.workspace import open_workspace
 from monitor.web.app import create_app
 from monitor.web.auth import Authenticator
@@ -62,6 +63,7 @@ def serve(
     try:
         with suppress(KeyboardInterrupt), _temporary_files_in(home.folder):
             load_ahead(app)
+            note_address(home, auth.address(listener.getsockname()[1]))
             on_ready(auth.address(listener.getsockname()[1]))
             if not no_browser:
                 address = auth.address(listener.getsockname()[1], single_use=True)

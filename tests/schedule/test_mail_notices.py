@@ -18,6 +18,12 @@ class Mailbox(list):
     refusing = False
     unknown = ()
 
+    def take(self):
+        """Give the text of each message that has come since the last call, with its subject first."""
+        texts = [f"{message['Subject']}\n{message.get_content()}".replace("\r", "") for message in self]
+        self.clear()
+        return texts
+
     async def handle_RCPT(self, server, session, envelope, address, options):
         if address in self.unknown:
             return "550 No such user"
@@ -62,13 +68,16 @@ def test_a_finished_round_is_announced_once_with_no_patient_data(home, mailbox):
     assert last_annual(home)["notice_waiting"]
     mailbox.refusing = False
     assert [tick(home, NOW + timedelta(hours=hours)) for hours in (1, 2)] == [[], []]
-    (message,) = mailbox
+    investigation, message = mailbox
     text = message.get_content()
+    assert investigation["Subject"] == "monitor: 1 investigation needs a look"
     assert message["Subject"] == "monitor: the annual round for 2024 is complete"
     assert all(
         words in text for words in ("1 cluster needs a look", "2 files could not be imported", "index.html")
     )
-    assert not any(private in text for private in ("c00", "2023-", "astroschisis"))
+    assert not any(
+        private in text + investigation.get_content() for private in ("c00", "2023-", "astroschisis")
+    )
 
 
 def test_a_failed_round_is_announced(home, mailbox):
@@ -152,7 +161,7 @@ def test_a_refused_recipient_is_reported_and_tried_again_alone(home, mailbox):
     assert (check(home), last_annual(home)["notice_waiting"]) == (1, True)
     mailbox.unknown = []
     tick(home, NOW + timedelta(hours=3))
-    assert [message.delivered_to for message in mailbox] == [["r@example.org"], ["s@example.org"]]
+    assert [message.delivered_to for message in mailbox] == [["r@example.org"]] * 2 + [["s@example.org"]] * 2
     assert check(home) == 0
 
 

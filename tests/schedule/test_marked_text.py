@@ -19,15 +19,13 @@ from tests.schedule.test_mailing_rules import JUNE, MONTHLY_ONLY
 
 @pytest.fixture
 def mail_of_tick(home):
-    """Give a function that runs a tick in the made-up language, and returns the lines of its one mail."""
+    """Give a function that runs a tick in the made-up language, and returns the lines of its mail."""
 
     def lines(schedule, now=NOW):
         with mail_server() as box, pseudo_locale():
             home.configure(schedule + box.settings + 'security = "none"')
             tick(home, now)
-        (mail,) = box
-        text = re.sub(rf"{re.escape(str(home.folder))}.*", "", mail.get_content())
-        return [mail["Subject"], *text.splitlines()]
+        return re.sub(rf"({re.escape(str(home.folder))}|http://).*", "", "".join(box.take())).splitlines()
 
     return lines
 
@@ -43,7 +41,7 @@ def shown_problems(home):
 def test_a_finished_round_and_its_alerts(home, mail_of_tick):
     fill_inbox(home)
     lines = mail_of_tick(ANNUAL_ONLY + 'inbox = "inbox"')
-    assert "2024" in lines[0]
+    assert any("2024" in line for line in lines)
     assert lines[-1].startswith("2 ")  # So many files were refused.
     assert unmarked(lines) == []
 
@@ -51,7 +49,14 @@ def test_a_finished_round_and_its_alerts(home, mail_of_tick):
 def test_a_monthly_alarm(home, mail_of_tick):
     home.load("cases", every_month() + born("c", [JUNE] * 4, SPINA_BIFIDA))
     lines = mail_of_tick(MONTHLY_ONLY, datetime(2024, 7, 1, 12, tzinfo=UTC))
-    assert lines[1].startswith("1 ")
+    assert " 4 " in lines[1]
+    assert unmarked(lines) == []
+
+
+def test_a_silent_registry(home, mail_of_tick):
+    home.load("cases", every_month(months=range(24, 61)))
+    lines = mail_of_tick(MONTHLY_ONLY, datetime(2024, 7, 1, 12, tzinfo=UTC))
+    assert lines[1].startswith("A: ")
     assert unmarked(lines) == []
 
 

@@ -20,7 +20,7 @@ from monitor.sentences import monthly as sentences
 from monitor.store import cases, places, versions
 from monitor.surveillance import coding
 from monitor.surveillance.monthly.scans import MonthlyScans
-from monitor.surveillance.monthly.silence import area_silences, registry_silence
+from monitor.surveillance.monthly.silence import area_silences, as_resumed, registry_silence
 from monitor.surveillance.runs.kinds import Analysed
 from monitor.surveillance.signals.building import merge_by_event, with_leads
 from monitor.surveillance.snapshot import Round
@@ -51,12 +51,18 @@ class MonthlyAnalysis:
             last_import = cases.last_import(session, round_.version, round_.centre_of(name))
         drugs = round_.drugs(name, run.years)
         scans = MonthlyScans(name, cohort, born, drugs, registry_map, round_.settings, round_.workers)
-        reason = _why_not_searched(scans)
+        labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
+        silences = self._silences(scans, labels)
+        resumed = self._where_resumed(name, registry_map) if any(each.stopped for each in silences) else set()
+        this_month = run.months.end + timedelta(days=1)
+        silences = [
+            as_resumed(each, this_month, labels) if each.stopped and each.area in resumed else each
+            for each in silences
+        ]
+        reason = _why_not_searched(scans, has_resumed=bool(resumed))
         is_regional = not reason and scans.has_regions
         wide, regional = [] if reason else scans.registry_wide(), scans.regional() if is_regional else []
         events = merge_by_event(sorted(regional + wide, key=lambda signal: -signal.strength))
-        labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
-        silences = self._silences(scans, labels)
         fetal_deaths = _fetal_deaths_left_out(cohort, run.months)
         result = MonthlyRegistry(
             registry=name,
@@ -114,9 +120,23 @@ class MonthlyAnalysis:
         ]
         return [*filter(None, [whole]), *area_silences(born.months, areas, born.count, labels)]
 
+    def _where_resumed(self, name: str, registry_map: RegistryMap) -> set[str | None]:
+        """Give the areas with a case born in the run's own month. None stands for the whole registry."""
+        round_, day = self._round, self._round.run.as_of
+        assert day
+        if not round_.rules.sees_resumed_reporting:
+            return set()
+        cohort, _ = round_.cohort(name, range(day.year, day.year + 1))
+        born = [case for case in cohort.cases if (case.birth.year, case.birth.month) == (day.year, day.month)]
+        matcher = IdMatcher(registry_map.ids)
+        areas = {matcher.find(case.residence) or case.residence for case in born if case.residence}
+        return {None, *areas} if born else set()
 
-def _why_not_searched(scans: MonthlyScans) -> str | None:
+
+def _why_not_searched(scans: MonthlyScans, has_resumed: bool) -> str | None:
     is_recent = scans.born.months >= scans.born.count - RECENT_MONTHS
+    if not is_recent.any() and has_resumed:
+        return sentences.monthly_only_this_month(RECENT_MONTHS)
     if not is_recent.any():
         return sentences.monthly_no_recent_case(RECENT_MONTHS)
     if len(set(scans.born.months.tolist())) < 2:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.special import pdtr
 
 from monitor.registry.period import RECENT_MONTHS
 from monitor.results.monthly import Silence
-from monitor.sentences.monthly import area_is_silent, registry_is_silent
+from monitor.sentences.monthly import area_is_silent, registry_is_silent, reporting_has_a_gap
 from monitor.stats.arrays import Ints
 
 _WINDOWS = range(1, RECENT_MONTHS + 1)
@@ -61,6 +62,13 @@ def area_silences(
             words = area_is_silent(labels.get(area, area), found.observed, found.months, found.expected)
             silences.append(_silence(area, found, words))
     return silences
+
+
+def as_resumed(silence: Silence, this_month: date, labels: Mapping[str, str]) -> Silence:
+    """Reword a stop after which cases were born in the run's own month, which the round does not search."""
+    area = silence.area and labels.get(silence.area, silence.area)
+    words = reporting_has_a_gap(area, silence.months, this_month)
+    return silence.model_copy(update={"stopped": False, "description": words})
 
 
 def _empty_months(counts: Ints) -> int:

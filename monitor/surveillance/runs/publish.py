@@ -16,6 +16,7 @@ from monitor.reporting.rounds.links import PAGES_FOLDER, place_of
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import public_pages, public_round
 from monitor.results.common import RunInfo
+from monitor.results.monthly import MonthlyRegistry
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RoundResults
 from monitor.stats.workers import Progress
@@ -143,6 +144,16 @@ def _is_of_another_run(folder: Path, run: RunInfo) -> bool:
         return False
 
 
+def _is_quiet(home: Workspace, results: RoundResults) -> bool:
+    """Say whether a month had no alarm and missed no registry. Mail names the report of any other month."""
+    retired = home.settings.schedule.retired_registries
+    return results.overall.is_routine and all(
+        result.was_searched and not (isinstance(result, MonthlyRegistry) and result.silences)
+        for result in results.registries
+        if {result.registry, result.centre}.isdisjoint(retired)
+    )
+
+
 def remove_routine_reports(home: Workspace, latest: RunInfo) -> None:
     """Remove the reports of quiet months that the latest run makes needless, so that they do not pile up.
 
@@ -159,7 +170,7 @@ def remove_routine_reports(home: Workspace, latest: RunInfo) -> None:
             if (run.reach <= latest.reach or run.run in early) and set(run.scope) <= set(latest.scope)
             if (home.report_folder(run) / "results.json").exists()
         ]
-        routine = [run for run in drawn if reading.load_results(session, run.run)[1].overall.is_routine]
+        routine = [run for run in drawn if _is_quiet(home, reading.load_results(session, run.run)[1])]
     for run in routine:
         # An open file is tried again next month, and whatever staff saved in the folder stays.
         with suppress(OSError):

@@ -196,15 +196,14 @@ def test_one_run_makes_up_for_months_off_and_only_news_is_mailed(any_home):
     with mail_server() as box:
         any_home.configure(MONTHLY_ONLY + box.settings + 'security = "none"')
         assert (tick(any_home, 2023, 5, 2), list(box)) == (["complete"], [])
-        month(any_home, "2024-02-01")  # Seen by hand, and so mailed to nobody.
+        month(any_home, "2024-02-01")
         assert (tick(any_home, 2024, 2, 9), tick(any_home, 2024, 2, 10)) == (["complete"], [])
         assert any_home("runs", "show", 3)["as_of"] == "2024-02-09"
         assert tick(any_home, 2024, 3, 1) == ["complete"]
         (alarm,) = box
-        assert "1 alarm needs a look" in alarm.get_content()
+        assert "/investigations/1" in alarm.get_content()
         assert not any(word in str(alarm).lower() for word in ("gastroschisis", "c00"))
-        for number in (6, 7):
-            tick(any_home, 2025, number, 1)
+        tick(any_home, 2025, 7, 1)
         _, silence = box
         assert "Reporting has stopped" in silence.get_content()
 
