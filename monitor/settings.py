@@ -205,6 +205,7 @@ class ScheduleSettings(_Section):
     backups: int = Field(default=0, ge=0, le=10_000)
     backup_days: int = Field(default=1, ge=1, le=366)
     silent_hours: Annotated[float, Field(gt=0, le=10_000)] = 26
+    retired_registries: tuple[Text, ...] = ()
 
     @field_validator("at", mode="before")
     @classmethod

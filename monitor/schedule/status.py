@@ -22,7 +22,7 @@ from monitor.schedule.scheduler_state import SchedulerState, read_scheduler_stat
 from monitor.schedule.unmailed import unmailed
 from monitor.sentences.visitor_actions import job_name
 from monitor.settings import ScheduleSettings
-from monitor.store import investigations, ledger, mailed
+from monitor.store import decisions, investigations, ledger, mailed
 from monitor.store.early_runs import timely_rounds
 from monitor.store.ledger import Entry
 from monitor.store.run_standing import is_narrowed
@@ -43,7 +43,7 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
     try:
         with opened(home, may_make=False).database.reading() as session:
             known, spots = investigations.load(session), blind_spots(session, home)
-            lacking = _recipients_lacking(session, home, known)
+            lacking, conflicts = _recipients_lacking(session, home, known), len(decisions.conflicts(session))
     except NoDatabaseError:
         return as_document(**status, investigations=[])
     if standing := [spot.message for spot in spots if spot.is_problem]:
@@ -52,6 +52,9 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
     status["remarks"] += dict.fromkeys(spot.message for spot in spots if not spot.is_problem)
     if home.settings.mail is None and any(each.is_urgent for each in known):
         status["remarks"].append("No mail is set up, so nobody is told when an investigation opens.")
+    if conflicts:
+        cases = wording.count(conflicts, "case")
+        status["remarks"].append(f"Staff and the sender differ on {cases}. See `monitor cases conflicts`.")
     listed = [
         InvestigationSummary.of(each).model_dump(mode="json") | {"mail_waiting": each.id in lacking}
         for each in most_urgent_first(each for each in known if each.state == "open")

@@ -60,7 +60,7 @@ def test_an_alarm_outlives_a_tick_two_years_ahead(any_home, clock, how):
         home.configure(MONTHLY_ONLY + box.settings + 'security = "none"')
         clock.set(2024, 2, 2)
         import_births_before(home, 2024, 2, 1)
-        assert (tick(home), [mail["Subject"][-12:] for mail in box]) == (["1"], ["has an alarm"])
+        assert (tick(home), [mail["Subject"][-12:] for mail in box]) == (["1"], ["needs a look"])
         with Client.of(home) as client:
             assert tick_ahead(home, clock, how, (2024, 2, 3), (2026, 2, 2)) == ["2"]
             # Nothing shows that the system clock is wrong until it is put right.
@@ -76,7 +76,7 @@ def test_an_alarm_outlives_a_tick_two_years_ahead(any_home, clock, how):
             clock.set(2024, 3, 2)
             import_births_before(home, 2024, 3, 1)
             assert (tick(home), clusters(home)) == (["3"], [("3", "continuing", "official")])
-            assert list(box) == []  # The month before had this alarm.
+            assert ["has grown much" in text for text in box.take()] == [True]
             shown = words_of(client.get("/"))
             assert (ALARM in shown, "left out" in shown, "Reporting has stopped" in shown) == (
                 True,

@@ -146,3 +146,11 @@ def test_a_failed_round_fails_the_check_until_a_whole_later_one_succeeds(home):
     assert check(home) == 1
     home("run", "annual")
     assert (check(home), len(home("schedule", "status")["failures"])) == (0, 1)
+
+
+def test_conflicts_that_staff_have_not_settled_are_noted(home):
+    home.load("cases", steady())
+    home("cases", "withdraw", "A", "s000")
+    assert home("schedule", "status")["remarks"] == []
+    home.load("cases", [steady()[0] | {"malfo1": "Q792"}])
+    assert "differ on 1 case." in home("schedule", "status")["remarks"][0]

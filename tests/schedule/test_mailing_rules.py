@@ -9,7 +9,10 @@ import monitor
 from monitor.store import mailed
 from tests.months import GASTROSCHISIS, SPINA_BIFIDA, born, every_month
 from tests.processes import kill_at
+from tests.release import workspace
+from tests.release.releases import RELEASES
 from tests.schedule.test_mail_notices import mail_server
+from tests.support import MORE_INPUTS
 from tests.web.serving import serving
 
 MONTHLY_ONLY = '[schedule]\nannual = "never"\nspatial = "never"\nmonthly = 1\n'
@@ -204,6 +207,30 @@ def test_one_rise_in_a_sub_region_is_one_and_nothing_private_is_mailed(office):
     assert text.startswith("monitor: 1 investigation needs a look\n")
     assert ("with 4 cases in A." in text, cases_in(office.home)) == (True, 4)
     assert re.findall("Smith|c00|2024|[Ss]pina|01001", text) == []
+
+
+def test_tier_2_is_listed_but_not_mailed(office):
+    for kind in ("cases", "births"):
+        office.home("import", kind, MORE_INPUTS / "others-fell" / f"{kind}.csv")
+    office.configure(schedule='[schedule]\nspatial = "never"\n')
+    (notice,) = office.tick(4, year=2020)
+    assert "0 clusters need a look.\nTier 2 has 1 weaker finding." in notice
+    assert [(each["tier"], each["mail_waiting"]) for each in office.status()["investigations"]] == [
+        (2, False)
+    ]
+
+
+def test_the_first_tick_after_an_upgrade_sends_one_message(office, tmp_path):
+    release = RELEASES[-1]
+    old = workspace.unpack(tmp_path / "old", release)
+    settings = (old / "monitor.toml").read_text("utf-8").partition("[mail]")[0]
+    (old / "monitor.toml").write_text(settings + office.box.settings + 'security = "none"', "utf-8")
+    before = monitor.schedule_status(workspace=old, now=release.last_tick)
+    waiting = [each["id"] for each in before["investigations"] if each["tier"] == 1]
+    for _ in range(2):
+        monitor.schedule_tick(workspace=old, now=release.last_tick)
+    (text,) = office.box.take()
+    assert (re.findall(r"/investigations/(\d+)", text), before["problems"]) == (waiting, [])
 
 
 def test_the_link_is_to_the_proxy_or_else_to_where_the_workspace_was_served(office):

@@ -144,14 +144,15 @@ def _is_of_another_run(folder: Path, run: RunInfo) -> bool:
         return False
 
 
-def _is_quiet(home: Workspace, results: RoundResults) -> bool:
-    """Say whether a month had no alarm and missed no registry. Mail names the report of any other month."""
+def _is_needless(home: Workspace, results: RoundResults, is_early: bool) -> bool:
+    """Mail names the report of a month that missed a registry, so that stays, unless the clock was ahead."""
     retired = home.settings.schedule.retired_registries
-    return results.overall.is_routine and all(
-        result.was_searched and not (isinstance(result, MonthlyRegistry) and result.silences)
+    missed_a_registry = any(
+        not result.was_searched or (isinstance(result, MonthlyRegistry) and result.silences)
         for result in results.registries
         if {result.registry, result.centre}.isdisjoint(retired)
     )
+    return results.overall.is_routine and (is_early or not missed_a_registry)
 
 
 def remove_routine_reports(home: Workspace, latest: RunInfo) -> None:
@@ -170,7 +171,11 @@ def remove_routine_reports(home: Workspace, latest: RunInfo) -> None:
             if (run.reach <= latest.reach or run.run in early) and set(run.scope) <= set(latest.scope)
             if (home.report_folder(run) / "results.json").exists()
         ]
-        routine = [run for run in drawn if _is_quiet(home, reading.load_results(session, run.run)[1])]
+        routine = [
+            run
+            for run in drawn
+            if _is_needless(home, reading.load_results(session, run.run)[1], run.run in early)
+        ]
     for run in routine:
         # An open file is tried again next month, and whatever staff saved in the folder stays.
         with suppress(OSError):

@@ -157,7 +157,7 @@ def test_quiet_months_leave_one_folder_and_keep_what_staff_saved(home):
         month(home, as_of)
     assert folders(home) == ["monthly-2023-09-run-1", "monthly-2024-02-run-4", "monthly-2024-03-run-5"]
     assert list(kept.parent.iterdir()) == [kept]
-    assert "No alarm" in front_page(home("report", 2))
+    assert "No new alarm" in front_page(home("report", 2))
 
 
 def test_no_recent_case_is_not_called_no_alarm(home):
@@ -200,11 +200,12 @@ def test_one_run_makes_up_for_months_off_and_only_news_is_mailed(any_home):
         assert (tick(any_home, 2024, 2, 9), tick(any_home, 2024, 2, 10)) == (["complete"], [])
         assert any_home("runs", "show", 3)["as_of"] == "2024-02-09"
         assert tick(any_home, 2024, 3, 1) == ["complete"]
-        (alarm,) = box
+        alarm, growth = box
+        assert "has grown much" in growth.get_content()
         assert "/investigations/1" in alarm.get_content()
         assert not any(word in str(alarm).lower() for word in ("gastroschisis", "c00"))
         tick(any_home, 2025, 7, 1)
-        _, silence = box
+        _, _, silence = box
         assert "Reporting has stopped" in silence.get_content()
 
 
