@@ -3,11 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sqlalchemy.orm import Session
-
 from monitor.arguments import as_list
 from monitor.documents import Document, as_document
-from monitor.errors import InputError, require_known
+from monitor.errors import InputError
 from monitor.files import PathLike
 from monitor.formats.cases.names import KEY_COLUMNS
 from monitor.messages import gettext as _
