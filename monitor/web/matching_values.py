@@ -5,14 +5,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from monitor.errors import InputError
+from monitor.formats.cases.diagnoses import is_readable
 from monitor.formats.cases.values import CODINGS, reading_of
 from monitor.formats.layouts.catalogue import MATCHED_IN_BROWSER
 from monitor.formats.layouts.guessing_values import MOST_LABELS, are_band_numbers, label_meaning
 from monitor.formats.layouts.layout import ColumnRule, Layout
 from monitor.formats.tabular.table import column_key
 from monitor.messages import gettext as _
+from monitor.registry.records import DIAGNOSIS_COLUMN
 from monitor.surveillance.data.file_preview import SeenColumn, SeenValue
 from monitor.web.meanings import VALUE_NAMES, label_of
+
+_LONGEST_TICK = 5
 
 
 class ValueQuestion(NamedTuple):
@@ -30,8 +34,9 @@ class CodedQuestions:
     header: str
     label: str
     choices: Mapping[int, str]
-    """There are no choices if the answer is a number."""
-    unknown: int
+    """There are no choices if the answer is a number or a diagnosis code."""
+    unknown: int | None
+    """This is None if the answer is a diagnosis code."""
     questions: list[ValueQuestion] = field(default_factory=list)
 
 
@@ -40,6 +45,12 @@ def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[Coded
     by_key, asked = {column.key: column for column in columns}, []
     for ours, rule in layout.columns.items():
         column = by_key.get(column_key(rule.source or ""))
+        if column and DIAGNOSIS_COLUMN.fullmatch(ours) and _holds_ticks(column):
+            questions = [
+                ValueQuestion(f"{ours}-{place}", seen, rule.values.get(seen.text, ""))
+                for place, seen in enumerate(column.values)
+            ]
+            asked.append(CodedQuestions(ours, column.header, label_of(ours), {}, None, questions))
         if ours not in CODINGS or column is None or rule.unit:
             continue
         names = VALUE_NAMES.get(ours, {})
@@ -67,6 +78,12 @@ def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[Coded
     return asked
 
 
+def _holds_ticks(column: SeenColumn) -> bool:
+    """Say whether a column of diagnoses has a few short marks, such as Y and N, in place of codes."""
+    are_marks = all(len(seen.text) <= _LONGEST_TICK and not is_readable(seen.text) for seen in column.values)
+    return are_marks and 0 < len(column.values) <= MOST_LABELS
+
+
 def has_new_values(layout: Layout, columns: Sequence[SeenColumn]) -> bool:
     """Say whether a file has a value that its saved matching lacks, which must not pass for ours."""
     return layout.description == MATCHED_IN_BROWSER and any(
@@ -89,10 +106,19 @@ def with_values(layout: Layout, asked: Sequence[CodedQuestions], answers: Mappin
     rules: dict[str, ColumnRule] = dict(layout.columns)
     for coded in asked:
         values = {question.seen.text: answers.get(question.field, "").strip() for question in coded.questions}
-        if any(reading_of(coded.ours, answer) is None for answer in values.values()):
+        if coded.unknown is None:
+            if not all(map(is_readable, values.values())):
+                raise InputError(
+                    _("Give each value of {column} a code such as Q793, or none.", column=coded.header)
+                )
+        elif any(reading_of(coded.ours, answer) is None for answer in values.values()):
             raise InputError(_("Say what each value of {column} means.", column=coded.header))
         rule = rules[coded.ours]
         # A code that a later file brings must not pass for ours, in the inbox either.
-        others = "refuse" if coded.choices and not rule.is_lenient else rule.other_values
+        others = (
+            "refuse"
+            if (coded.choices or coded.unknown is None) and not rule.is_lenient
+            else rule.other_values
+        )
         rules[coded.ours] = rule.model_copy(update={"values": rule.values | values, "other_values": others})
     return layout.model_copy(update={"columns": rules})

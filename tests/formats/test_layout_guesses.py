@@ -168,6 +168,16 @@ def test_short_headers_are_drafted(home, tmp_path):
     assert [(case["malfo1"], case["malfo2"]) for case in exported(home)] == [("Q793", ""), ("Q059", "Q210")]
 
 
+def test_ticks_under_a_code_are_drafted_as_that_diagnosis(home, tmp_path):
+    ticks = [("1", "0", "7"), ("0", "x", "1"), ("1", "x", "0")]
+    rows = [
+        {"id": n, "dob": BABIES[n], "Q793": a, "Q05.9": b, "Q210": c} for n, (a, b, c) in enumerate(ticks)
+    ]
+    import_drafted(home, tmp_path, home.file(rows), "--registry", "N")
+    codes = [[case[column] for column in case if column.startswith("malfo")] for case in exported(home)]
+    assert codes == [["Q793", ""], ["", "Q059"], ["Q793", "Q059"]]
+
+
 def test_a_layout_gives_the_positions_of_a_fixed_width_file(home, tmp_path):
     file = INPUTS / "fixed-width" / "births.txt"
     assert "[positions]" in home.refusal("layout", "draft", file, "--out", tmp_path / "draft.toml")

@@ -95,6 +95,45 @@ def test_the_rows_of_a_fixed_width_file_are_counted_as_births(client):
     assert "1 unchanged" in words_of(send(client, again, "columns"))
 
 
+def test_ticks_in_a_fixed_width_file_are_given_their_code(client, home):
+    refused = upload(client, "cases", "fixed-width/births.txt", registry="N")
+    columns = send(client, refused, "options", positions="year 9-12\nmonth 13-14\nid 19-23\ngastro 56")
+    values = send(client, columns, "columns", case_column="gastro", case_values="Y", **{"column-3": "malfo"})
+    assert "a code such as Q793" in words_of(send(client, values, "values", **{"malfo1-1": "yes"}))
+    confirm(client, send(client, values, "values", **{"malfo1-1": "Q793"}))
+    assert exported(home)[0] == {
+        "centre": "N",
+        "numloc": "11114",
+        "birth_date": "2021-04-xx",
+        "malfo1": "Q793",
+    }
+
+
+@pytest.mark.parametrize(
+    ("kind", "file", "said", "result"),
+    [
+        ("cases", "sinasc-labelled/dn.csv", None, "Cases: 2 new"),
+        ("cases", "short-headers/cases.csv", {}, "Cases: 2 new"),
+        ("cases", "headers-differ-in-case/cases.parquet", {}, "Cases: 2 new"),
+        ("cases", "merged-cells/cases.xlsx", {"gather_rows": "on"}, "Cases: 2 new"),
+        ("births", "births-drafted-as-cases/b.csv", None, "2022: 4,426"),
+        ("births", "across-with-layout/births.csv", matched("centre"), "Births: 4 new"),
+        (
+            "births",
+            "births-replaced/fetal-deaths.csv",
+            {"column-1": "birth_date", "constant_type": "2"},
+            "2021: 40",
+        ),
+    ],
+)
+def test_untidy_files_need_no_layout_file(client, kind, file, said, result):
+    page = upload(client, kind, file, registry="N")
+    if said is not None:
+        columns = client.get(page.request.path.removesuffix("/columns") + "/columns")
+        page = send(client, columns, "columns", **said)
+    assert result in words_of(page)
+
+
 def test_joined_and_cut_areas_a_time_zone_and_a_character_set(client, home):
     text = "id,dob,dx,P,T,Płeć\n1,2020-06-30T23:30:00Z,Q793,12,0401,x\n".encode("cp1250")
     columns = client.upload("cases", {"a.csv": text}, registry="A")

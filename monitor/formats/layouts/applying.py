@@ -159,11 +159,13 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
         del rules["centre"]
     conditions = [*layout.keep_if, *layout.leave_out_if, *(layout.case_if if content == "cases" else ())]
     needed = _needed_headers(rules) + [condition.column for condition in conditions if not condition.optional]
-    if not table.has(*needed, *_lacking_keys(content, rules, rows_are_births)):
+    if not table.has(*needed):
         _refuse_other_kind(table, content, rows_are_births)
     table.require_header(list(dict.fromkeys(needed)), _or_correct(name))
     keep_rows(table, layout, only_cases=content == "cases")
     make_columns(table, rules, [c for c in table.columns if is_ours(c) or c in BIRTHS_COLUMNS])
+    if content != "cases" or not table.has("birth_date"):
+        _refuse_other_kind(table, content, rows_are_births)
     for header in layout.unread:
         _leave_unread(table, column_key(header))
     if layout.code_system and content == "cases":
@@ -177,13 +179,6 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
         warn_of_personal_columns(table, unstored)
     order = request.date_order or layout.date_order or request.settings.date_order
     return LaidOut(table, layout, name, order, rows_are_births, unstored)
-
-
-def _lacking_keys(content: Content, rules: Mapping[str, ColumnRule], rows_are_births: bool) -> list[str]:
-    """List the columns that such a file must have under our own names, as no rule gives them."""
-    if content == "cases" or rows_are_births:
-        return [] if "birth_date" in rules else ["birth_date"]
-    return [] if {"total", "live"} & rules.keys() else ["year", "total"]
 
 
 def _refuse_other_kind(table: Table, content: Content, rows_are_births: bool) -> None:

@@ -10,7 +10,7 @@ from monitor.formats.cases.values import CODINGS
 from monitor.formats.layouts.conditions import has_anomaly
 from monitor.formats.layouts.guesses import Guess, Guesses
 from monitor.formats.layouts.guessing_dates import DATE_PARTS, guess_dates
-from monitor.formats.layouts.guessing_values import filled_cells, guess_values
+from monitor.formats.layouts.guessing_values import filled_cells, guess_values, tick_values
 from monitor.formats.layouts.headers import column_named, is_of_mother, is_of_parent, mentions
 from monitor.formats.layouts.kinds import COUNTS, diagnosis_columns, looks_like_births
 from monitor.formats.tabular.table import Table, column_key
@@ -96,6 +96,12 @@ def _guess_diagnoses(table: Table, columns: list[str], guesses: Guesses) -> None
         elif not names.is_known_unread(column):
             doubt = _("It holds ICD-10 codes. Check that they are the baby’s.")
             guesses.add(next(free), table, column, doubt, is_sure=not is_of_parent(table.header_of(column)))
+    for column in table.columns:
+        if ticks := tick_values(table, column):
+            guess = guesses.add(
+                next(free), table, column, _("A tick in it is read as the code in its header.")
+            )
+            guess.rule |= {"values": ticks, "other_values": "refuse"}
     codes = {code for column in columns for cell in filled_cells(table, column) for code in codes_in(cell)}
     longest = max(map(len, codes), default=0)
     if longest > 5:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from statistics import median
 
+from monitor.formats.cases.diagnoses import codes_in
 from monitor.formats.cases.names import squashed
 from monitor.formats.cases.values import CODINGS, reading_of, seem_to_be_bands
 from monitor.formats.layouts.guesses import Guess
@@ -26,6 +27,8 @@ _FOREIGN_LABELS = {
         "4": "top img ivg terminated",
     },
 }
+_TICKED = ("1", "x", "y", "yes", "true", "j", "ja", "oui", "si", "sí", "sim", "tak")
+_NOT_TICKED = ("0", "n", "no", "false", "nein", "nee", "non", "não", "nao", "nie")
 _BANDS_OF_WEEKS = _("Bands of weeks are too rough to date a conception by, so this is left out.")
 _BANDS_OF_AGES = _(
     "Its numbers are too small to be ages, and may stand for bands, so this is left out. To use it, give an "
@@ -90,6 +93,15 @@ def _guess_labels(ours: str, guess: Guess, labels: list[str], meanings: dict[str
         guess.advice = f"Check these. {how}."
     else:
         guess.advice, guess.lacks_values = f"Fill in the blanks, then take the # off. {how}.", True
+
+
+def tick_values(table: Table, column: str) -> dict[str, str]:
+    """Give the code that each cell stands for, if the header is an anomaly's code and the cells are ticks."""
+    codes = [code for code in codes_in(table.header_of(column)) if code.startswith("Q")]
+    cells = sorted(filled_cells(table, column)) if len(codes) == 1 else []
+    if not all(cell.casefold() in (*_TICKED, *_NOT_TICKED) for cell in cells):
+        return {}
+    return {cell: str(codes[0]) if cell.casefold() in _TICKED else "" for cell in cells}
 
 
 def label_meaning(ours: str, label: str) -> str | None:

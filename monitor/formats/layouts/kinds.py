@@ -39,11 +39,11 @@ def find_births_or_cases(data: bytes, name: str, search: TableSearch) -> list[Ta
 
 def looks_like_births(table: Table) -> bool:
     """Say whether a table counts births, and so has no row for each baby."""
-    if diagnosis_columns(table):
-        return False
     has_counts = any(column_named(table, words) for words in COUNTS.values())
     # One date, such as that of the last update, may stand in every row of a table of counts.
     has_birthdays = any(len(filled_cells(table, column)) > 1 for column in dated_columns(table))
+    if diagnosis_columns(table):
+        return False
     return has_counts_of_births(table) or (has_counts and not has_birthdays)
 
 
@@ -53,7 +53,7 @@ def other_kind(table: Table, *, of_cases: bool) -> str | None:
         likeness = _("{file} looks like a table of numbers of births, and not of cases.", file=table.name)
         command = _("Import it with `monitor import births`.")
         return by_audience(terminal=joined([likeness, command]), browser=likeness)
-    if not of_cases and diagnosis_columns(table) and not has_counts_of_births(table):
+    if not of_cases and not has_counts_of_births(table) and diagnosis_columns(table):
         likeness = _(
             "{file} looks like a file of cases: it has a row for each baby, with diagnoses.", file=table.name
         )
