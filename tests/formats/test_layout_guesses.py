@@ -257,6 +257,11 @@ def test_with_keep_only_eurocats_columns_and_those_listed_are_stored(home):
     )
 
 
+def test_an_unread_column_does_not_hide_the_one_that_is_made_under_its_name(home):
+    through(home, f'keep = []\nunread = ["sex"]\n{BASICS}sex = "Gender"', [ROW | {"sex": 2, "Gender": 2}])
+    assert exported(home)[0]["sex"] == "2"
+
+
 def test_a_draft_stores_no_other_column_and_changes_no_case_that_has_one(home, tmp_path):
     rows = [ROW | {"Nr": number, "ICD": "Q793; Q210", "Surname": "Zzyzx"} for number in range(3)]
     (warning,) = through(home, BASICS, rows)["warnings"]

@@ -114,7 +114,7 @@ def test_ticks_in_a_fixed_width_file_are_given_their_code(client, home):
     [
         ("cases", "sinasc-labelled/dn.csv", None, "Cases: 2 new"),
         ("cases", "short-headers/cases.csv", {}, "Cases: 2 new"),
-        ("cases", "headers-differ-in-case/cases.parquet", {}, "Cases: 2 new"),
+        ("cases", "headers-differ-in-case/cases.parquet", matched(""), "Cases: 2 new"),
         ("cases", "merged-cells/cases.xlsx", {"gather_rows": "on"}, "Cases: 2 new"),
         ("births", "births-drafted-as-cases/b.csv", None, "2022: 4,426"),
         ("births", "across-with-layout/births.csv", matched("centre"), "Births: 4 new"),

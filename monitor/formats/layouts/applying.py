@@ -17,7 +17,7 @@ from monitor.formats.layouts.catalogue import (
     read_layout,
 )
 from monitor.formats.layouts.columns import make_columns, move_aside
-from monitor.formats.layouts.conditions import keep_rows, meets_any as meets_any
+from monitor.formats.layouts.conditions import keep_rows
 from monitor.formats.layouts.corrections import correct
 from monitor.formats.layouts.kinds import find_births_or_cases, find_cases_or_births, other_kind
 from monitor.formats.layouts.layout import PLACE_COLUMNS, ColumnRule, Layout
@@ -163,6 +163,9 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
         _refuse_other_kind(table, content, rows_are_births)
     table.require_header(list(dict.fromkeys(needed)), _or_correct(name))
     keep_rows(table, layout, only_cases=content == "cases")
+    # An unread column must not be taken for the one of its name that a rule makes.
+    for column in set(map(column_key, layout.unread)) & rules.keys() - set(map(column_key, layout.headers())):
+        move_aside(table, column)
     make_columns(table, rules, [c for c in table.columns if is_ours(c) or c in BIRTHS_COLUMNS])
     if content != "cases" or not table.has("birth_date"):
         _refuse_other_kind(table, content, rows_are_births)

@@ -39,11 +39,11 @@ def find_births_or_cases(data: bytes, name: str, search: TableSearch) -> list[Ta
 
 def looks_like_births(table: Table) -> bool:
     """Say whether a table counts births, and so has no row for each baby."""
+    if diagnosis_columns(table):
+        return False
     has_counts = any(column_named(table, words) for words in COUNTS.values())
     # One date, such as that of the last update, may stand in every row of a table of counts.
     has_birthdays = any(len(filled_cells(table, column)) > 1 for column in dated_columns(table))
-    if diagnosis_columns(table):
-        return False
     return has_counts_of_births(table) or (has_counts and not has_birthdays)
 
 

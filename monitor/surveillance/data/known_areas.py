@@ -47,7 +47,11 @@ def read_map_tables(
     found = find_layout(layout, home.folder, relative_to=Path()) if layout else Layout()
     expected = ["name", *AREA_COLUMNS, *PLANAR, *DEGREES, *needed_for(found, "places")]
     search = TableSearch(
-        expected, settings.columns, found.encoding or settings.encoding, as_list(sheet) or found.sheets
+        expected,
+        settings.columns,
+        found.encoding or settings.encoding,
+        as_list(sheet) or found.sheets,
+        found.positions,
     )
     tables = find_tables(read_bytes(Path(file)), str(file), search)
     for table in tables:
