@@ -55,6 +55,8 @@ class Request:
     sheets: Sequence[str] = ()
     date_order: Order | None = None
     known_ids: Mapping[str, Collection[str]] = field(default_factory=dict)
+    removed_columns: frozenset[str] = frozenset()
+    """Staff have removed these columns for good, so the import leaves them out."""
 
 
 @dataclass(frozen=True)
@@ -179,7 +181,7 @@ def _laid_out(table: Table, content: Content, request: Request) -> LaidOut:
     if content == "cases":
         _require_case_columns(table, layout)
         unstored = unstored_columns(table, layout)
-        warn_of_personal_columns(table, unstored)
+        warn_of_personal_columns(table, unstored | request.removed_columns)
     order = request.date_order or layout.date_order or request.settings.date_order
     return LaidOut(table, layout, name, order, rows_are_births, unstored)
 
