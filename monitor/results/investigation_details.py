@@ -199,10 +199,14 @@ class Excess:
         return self.anomaly or _("Various anomalies")
 
     @property
-    def place(self) -> str:
+    def whole_registries(self) -> str:
         if len(self.registries) > 3:
             return wording.count(len(self.registries), "registry")
-        whole = wording.listed(self.registries)
+        return wording.listed(self.registries)
+
+    @property
+    def place(self) -> str:
+        whole = self.whole_registries
         if self.is_in_areas and self.place_on_map:
             return _(
                 "{areas} of {registry}",

@@ -1,0 +1,58 @@
+"""This module makes the document that is sent out about an investigation."""
+
+from datetime import date
+from typing import Literal
+
+from sqlalchemy.orm import Session
+
+from monitor.documents import Document, as_document
+from monitor.errors import InputError, option
+from monitor.files import PathLike, whole_file
+from monitor.messages import gettext as _
+from monitor.registry.subgroups import Classifier
+from monitor.reporting.blocks import page_to_print
+from monitor.reporting.investigations.disclosure import notes_for_document
+from monitor.reporting.investigations.document import DocumentToSend
+from monitor.results.investigations import Investigation
+from monitor.settings import Settings
+from monitor.store import investigations
+from monitor.surveillance.investigations.details import load_details
+from monitor.surveillance.workspace import open_to_read
+
+Form = Literal["docx", "html"]
+_FORMS: dict[str, Form] = {".docx": "docx", ".html": "html", ".htm": "html"}
+
+
+def investigations_report(
+    investigation: str | int, out: PathLike, *, workspace: PathLike | None = None
+) -> Document:
+    """Write the document to send, as Word (.docx) or as a page to print (.html).
+
+    It has nothing about one child, and only the notes that were marked for it.
+    """
+    home = open_to_read(workspace)
+    path = home.checked_output(out)
+    if path.suffix.lower() not in _FORMS:
+        raise InputError(_("Give {option} a name that ends in .docx or .html.", option=option("out")))
+    with home.database.reading() as session:
+        found = investigations.find(investigations.load(session), investigation)
+        content = document_bytes(
+            session, found, home.settings, home.classifier(), _FORMS[path.suffix.lower()]
+        )
+    with whole_file(path) as draft:
+        draft.write_bytes(content)
+    notes = notes_for_document(found)
+    return as_document(investigation=found.id, file=path, notes=len(notes.fit), notes_left_out=notes.left_out)
+
+
+def document_bytes(
+    session: Session, investigation: Investigation, settings: Settings, classifier: Classifier, form: Form
+) -> bytes:
+    details = load_details(session, investigation, settings, classifier)
+    smallest, definition = settings.report.smallest_public_count, settings.cases.definition
+    contents = DocumentToSend(investigation, details, smallest, definition, date.today()).contents()
+    if form == "html":
+        return page_to_print(contents).encode("utf-8")
+    from monitor.reporting.word import word_file
+
+    return word_file(contents)
