@@ -200,8 +200,10 @@ class DocumentToSend:
 
     @property
     def _marks(self) -> dict[str, int | None]:
-        labels = {**MARKS, None: _("Not yet checked")}
-        return {label: published(self._marked[mark], self.smallest) for mark, label in labels.items()}
+        counts = {label: self._marked[mark] for mark, label in MARKS.items()}
+        if None in self._marked:
+            counts[_("Not yet checked")] = self._marked[None]
+        return {label: published(count, self.smallest) for label, count in counts.items()}
 
     def _checks(self) -> Iterator[Block]:
         if self._marked.keys() <= {None}:
@@ -217,7 +219,7 @@ class DocumentToSend:
             )
             yield Paragraph(joined([progress, still_counted]))
             rows = [(label, self._in_words(count)) for label, count in self._marks.items()]
-            yield Table([_("Result of the check"), _("Cases")], rows if None in self._marked else rows[:-1])
+            yield Table([_("Result of the check"), _("Cases")], rows)
 
     def _conclusion(self) -> Iterator[Block]:
         investigation, entry = self.investigation, self.investigation.conclusion
