@@ -55,6 +55,6 @@ def printable(text: str) -> str:
 
 
 def page_to_print(contents: Contents) -> str:
-    kinds = [type(block).__name__ for block in contents.blocks]
+    kinds = [type(block).__name__.lower() for block in contents.blocks]
     blocks = list(zip(kinds, contents.blocks, strict=True))
     return render("printable.html", contents=contents, blocks=blocks, printable=printable)
