@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, cast, get_args
 
 from pydantic_core import from_json
-from sqlalchemy import ColumnElement, Select, Text, and_, func, select
+from sqlalchemy import ColumnElement, Text, and_, func, select
 from sqlalchemy.orm import Session
 
 from monitor.registry.codes import Code, cached_code
@@ -15,8 +15,7 @@ from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
 from monitor.settings import CodeSystem
-from monitor.store import decisions
-from monitor.store.cases import in_columns
+from monitor.store import decisions, versions
 from monitor.store.models import CaseDecision, CaseVersion, Diagnosis
 
 State = Literal["current", "withdrawn", "corrected", "conflict"]
@@ -25,6 +24,7 @@ _DECIDED: dict[State, ColumnElement[bool]] = {
     "corrected": and_(CaseDecision.withdrawn.is_(False), CaseDecision.corrections.cast(Text) != "{}"),
     "conflict": CaseDecision.conflict.is_not(None),
 }
+_MOST_COUNTED = 4000
 _UNDATED = PartialDate.from_iso("xxxx-xx-xx")
 
 
@@ -49,13 +49,38 @@ class ListedCase(NamedTuple):
     decision: Decision | None
 
 
+class Page(NamedTuple):
+    cases: list[ListedCase]
+    total: int
+    is_whole_total: bool
+    """If it is not, at least `total` cases match."""
+
+
 def count_conflicts(session: Session) -> int:
     open_conflict = CaseDecision.superseded_by.is_(None), _DECIDED["conflict"]
     return session.scalar(select(func.count(CaseDecision.id)).where(*open_conflict)) or 0
 
 
-def matching_keys(session: Session, wanted: CaseFilter, classifier: Classifier) -> list[int]:
-    """Give the keys of the matching cases, the latest born first."""
+def find_page(session: Session, wanted: CaseFilter, classifier: Classifier, start: int, most: int) -> Page:
+    """Give some of the matching cases, the latest born first."""
+    conditions = _conditions(session, wanted, classifier)
+    ordered = (
+        select(CaseVersion.id).where(*conditions).order_by(CaseVersion.birth_date.desc(), CaseVersion.id)
+    )
+    if not wanted.subgroup:
+        total = session.scalar(select(func.count(CaseVersion.id)).where(*conditions)) or 0
+        keys = session.scalars(ordered.offset(start).limit(most)).all() if start < total else []
+        return Page(_load(session, keys), total, is_whole_total=True)
+    # To classify a very large subgroup would take many seconds, so it is counted only as far as is needed.
+    members: list[int] = []
+    for batch in versions.batches(session.scalars(ordered).all()):
+        if len(members) > max(start + most, _MOST_COUNTED):
+            return Page(_load(session, members[start : start + most]), len(members), is_whole_total=False)
+        members += _members(session, batch, wanted.subgroup, classifier)
+    return Page(_load(session, members[start : start + most]), len(members), is_whole_total=True)
+
+
+def _conditions(session: Session, wanted: CaseFilter, classifier: Classifier) -> list[ColumnElement[bool]]:
     conditions = [_in_state(wanted.state)]
     if wanted.registry:
         conditions.append(CaseVersion.centre == wanted.registry)
@@ -69,12 +94,7 @@ def matching_keys(session: Session, wanted: CaseFilter, classifier: Classifier) 
         conditions.append(_has_code(Diagnosis.code.startswith(wanted.code, autoescape=True)))
     if wanted.subgroup:
         conditions.append(_has_code(Diagnosis.code.in_(_codes_of(session, wanted.subgroup, classifier))))
-    query = select(CaseVersion.birth_date, CaseVersion.id).where(*conditions)
-    keys = [key for _born, key in sorted(zip(*in_columns(session, query), strict=True), reverse=True)]
-    if not wanted.subgroup:
-        return keys
-    members = _members(session, query, wanted.subgroup, classifier)
-    return [key for key in keys if key in members]
+    return conditions
 
 
 def _in_state(state: State) -> ColumnElement[bool]:
@@ -102,26 +122,21 @@ def _codes_of(session: Session, subgroup: str, classifier: Classifier) -> set[Co
     return named_by(subgroup)
 
 
-def _members(
-    session: Session, candidates: Select[str, int], subgroup: str, classifier: Classifier
-) -> set[int]:
-    diagnoses = candidates.with_only_columns(Diagnosis.case_id, Diagnosis.code).join_from(
-        CaseVersion, Diagnosis
-    )
+def _members(session: Session, keys: Sequence[int], subgroup: str, classifier: Classifier) -> list[int]:
     codes: defaultdict[int, tuple[Code, ...]] = defaultdict(tuple)
-    for key, code in zip(*in_columns(session, diagnoses), strict=True):
+    for key, code in session.execute(
+        select(Diagnosis.case_id, Diagnosis.code).where(Diagnosis.case_id.in_(keys))
+    ):
         codes[key] += (cached_code(code),)
-    columns = CaseVersion.id, CaseVersion.outcome, CaseVersion.gestation, CaseVersion.code_system
-    rows = zip(*in_columns(session, candidates.with_only_columns(*columns)), strict=True)
-    return {
-        key
-        for key, outcome, weeks, system in rows
-        if subgroup
-        in classifier.classify(Case("", _UNDATED, codes[key], outcome, weeks, code_system=system)).subgroups
+    query = select(CaseVersion.id, CaseVersion.outcome, CaseVersion.gestation, CaseVersion.code_system)
+    cases = {
+        key: Case("", _UNDATED, codes[key], outcome, weeks, code_system=cast(CodeSystem | None, system))
+        for key, outcome, weeks, system in session.execute(query.where(CaseVersion.id.in_(keys)))
     }
+    return [key for key in keys if subgroup in classifier.classify(cases[key]).subgroups]
 
 
-def load(session: Session, keys: Sequence[int]) -> list[ListedCase]:
+def _load(session: Session, keys: Sequence[int]) -> list[ListedCase]:
     rows = {row.id: row for row in session.scalars(select(CaseVersion).where(CaseVersion.id.in_(keys)))}
     return [
         ListedCase(

@@ -1,7 +1,7 @@
 """This module reads and copies the rows of every versioned table alike, for an undo or a rename."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, func, insert, select
@@ -68,21 +68,29 @@ class Copy(NamedTuple):
 
 
 def rows_changed_since(session: Session, version: int) -> dict[Item, list[StoredRow]]:
-    """Give the rows that this version, or a later one, brought or superseded."""
-    return _rows(session, lambda table: (table.import_id >= version) | (table.superseded_by >= version))
-
-
-def current_rows(session: Session, registry: str) -> dict[Item, list[StoredRow]]:
+    """Give the rows that this version or a later one changed, in the registries that this one changed."""
+    names: set[str] = set()
+    for table in TABLES:
+        touched = (table.import_id == version) | (table.superseded_by == version)
+        names.update(session.scalars(select(table.__table__.c.centre).where(touched).distinct()))
     return _rows(
-        session, lambda table: (table.__table__.c.centre == registry) & table.superseded_by.is_(None)
+        session, names, lambda table: (table.import_id >= version) | (table.superseded_by >= version)
     )
 
 
-def _rows(session: Session, wanted: Callable[[Table], ColumnElement[bool]]) -> dict[Item, list[StoredRow]]:
+def current_rows(session: Session, registry: str) -> dict[Item, list[StoredRow]]:
+    return _rows(session, [registry], lambda table: table.superseded_by.is_(None))
+
+
+def _rows(
+    session: Session, registries: Collection[str], wanted: Callable[[Table], ColumnElement[bool]]
+) -> dict[Item, list[StoredRow]]:
     found: defaultdict[Item, list[StoredRow]] = defaultdict(list)
     for table, (kind, key_columns) in TABLES.items():
         columns = (table.__table__.c[name] for name in (*_NUMBERING, "centre", *key_columns))
-        query = select(*columns).where(wanted(table)).order_by(table.id)
+        query = (
+            select(*columns).where(table.__table__.c.centre.in_(registries), wanted(table)).order_by(table.id)
+        )
         for number, since, until, registry, *key in session.connection().execute(query):
             found[Item(kind, registry, tuple(key))].append(StoredRow(table, number, since, until))
     return dict(found)

@@ -8,6 +8,7 @@ from sqlalchemy import case, func, select
 from sqlalchemy.orm import Session
 
 from monitor.store import investigations, renames, versions
+from monitor.store.births import is_usable
 from monitor.store.data_history import undone_versions
 from monitor.store.early_runs import early_runs
 from monitor.store.models import (
@@ -61,7 +62,7 @@ def _last_imports(session: Session) -> dict[str, datetime]:
 
 
 def _last_years(session: Session, model: type[BirthsVersion | AreaBirthsVersion]) -> dict[str, int]:
-    query = select(model.centre, func.max(model.year)).where(model.superseded_by.is_(None))
+    query = select(model.centre, func.max(model.year)).where(model.superseded_by.is_(None), is_usable(model))
     return dict(session.execute(query.group_by(model.centre)).all())
 
 

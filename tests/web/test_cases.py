@@ -85,6 +85,15 @@ def test_the_list_is_paged_and_only_the_cases_shown_are_recorded(any_home):
         assert listed(client, state="corrected") == ["s000"]
 
 
+@pytest.mark.parametrize(("counted", "total"), [(59, "at least 60"), (60, "70")])
+def test_a_large_subgroup_is_counted_only_so_far(home, client, monkeypatch, counted, total):
+    home.load("cases", steady(70))
+    monkeypatch.setattr("monitor.store.versions._VALUES_IN_A_QUERY", 10)
+    monkeypatch.setattr("monitor.store.case_list._MOST_COUNTED", counted)
+    assert f"Cases 1 to 50 of {total}," in words_of(client.get("/cases/list?subgroup=gastroschisis"))
+    assert "Cases 51 to 70 of 70," in words_of(client.get("/cases/list?subgroup=gastroschisis&page=2"))
+
+
 def test_a_correction_keeps_what_was_typed_until_it_is_right(home, client):
     home.load("cases", [baby("1", sex=1, ward="two\nlines")])
     address = f"{address_of(client, '1')}/correct"

@@ -92,18 +92,13 @@ class CaseQueries(BaseQueries):
                 [each for each in investigations.load(session) if (registry, numloc) in each.cases],
             )
 
-    def listed_cases(self, wanted: CaseFilter, start: int, most: int) -> tuple[list[CaseRow], int]:
-        """Give some of the cases that match a filter, and the number of all that do."""
+    def listed_cases(self, wanted: CaseFilter, start: int, most: int) -> tuple[list[CaseRow], case_list.Page]:
+        """Give some of the cases that match a filter, in words, and the page that they make."""
         classifier = self._home.classifier()
         with self._reading() as session:
-            stamp = wanted, overview.data_stamp(session), self.settings, self._home.code_lists()
-            keys = self._cached(
-                "case list", stamp, lambda: case_list.matching_keys(session, wanted, classifier)
-            )
-            found = case_list.load(session, keys[start : start + most])
-            labels = {
-                name: load_labels(session, classifier, name, ()) for name in {c.registry for c in found}
-            }
+            found = case_list.find_page(session, wanted, classifier, start, most)
+            names = {case.registry for case in found.cases}
+            labels = {name: load_labels(session, classifier, name, ()) for name in names}
         rows = [
             CaseRow(
                 case,
@@ -111,9 +106,9 @@ class CaseQueries(BaseQueries):
                 described_diagnoses(case.record, labels[case.registry], case.code_system),
                 _conflict(case.record, case.decision, labels[case.registry]) if case.decision else [],
             )
-            for case in found
+            for case in found.cases
         ]
-        return rows, len(keys)
+        return rows, found
 
     def open_conflicts(self) -> int:
         with self._reading() as session:

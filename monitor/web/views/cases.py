@@ -117,14 +117,20 @@ def _listed(wanted: CaseFilter) -> dict[str, Any]:
     """Give the page of cases that was asked for, and record who saw them."""
     number = max(1, request.args.get("page", 1, type=int))
     start = (number - 1) * _CASES_ON_A_PAGE
-    rows, total = queries().listed_cases(wanted, start, _CASES_ON_A_PAGE)
-    if total and not rows:
+    rows, found = queries().listed_cases(wanted, start, _CASES_ON_A_PAGE)
+    if found.total and not rows:
         abort(404, _("The list has no such page. It may have become shorter."))
     for row in rows:
         note_seen(row.case.registry, [row.case.numloc])
     if rows:
         record(visitor_actions.opened_case_list())
-    return {"rows": rows, "total": total, "start": start, "page_number": number}
+    return {
+        "rows": rows,
+        "total": found.total,
+        "is_whole_total": found.is_whole_total,
+        "start": start,
+        "page_number": number,
+    }
 
 
 @routes.get("/cases/<int:key>")

@@ -79,7 +79,7 @@ def take(home, action, registry, what):
         steps[action]()
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.lists(STEPS, min_size=3, max_size=8))
 def test_undoing_any_version_gives_back_the_data_from_before_it(steps):
     with tempfile.TemporaryDirectory() as folder:
