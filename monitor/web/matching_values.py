@@ -1,11 +1,12 @@
 """This module asks what a file's own values mean, and puts the answers into a layout."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from monitor.errors import InputError
-from monitor.formats.cases.diagnoses import is_readable
+from monitor.formats.cases.diagnoses import codes_in
 from monitor.formats.cases.values import CODINGS, reading_of
 from monitor.formats.layouts.catalogue import MATCHED_IN_BROWSER
 from monitor.formats.layouts.guessing_values import MOST_LABELS, are_band_numbers, label_meaning
@@ -16,7 +17,7 @@ from monitor.registry.records import DIAGNOSIS_COLUMN
 from monitor.surveillance.data.file_preview import SeenColumn, SeenValue
 from monitor.web.meanings import VALUE_NAMES, label_of
 
-_LONGEST_TICK = 5
+_TICK = re.compile(r"\D{1,5}|\d\d?")
 
 
 class ValueQuestion(NamedTuple):
@@ -80,7 +81,7 @@ def value_questions(layout: Layout, columns: Sequence[SeenColumn]) -> list[Coded
 
 def _holds_ticks(column: SeenColumn) -> bool:
     """Say whether a column of diagnoses has a few short marks, such as Y and N, in place of codes."""
-    are_marks = all(len(seen.text) <= _LONGEST_TICK and not is_readable(seen.text) for seen in column.values)
+    are_marks = all(_TICK.fullmatch(seen.text) for seen in column.values)
     return are_marks and 0 < len(column.values) <= MOST_LABELS
 
 
@@ -107,7 +108,7 @@ def with_values(layout: Layout, asked: Sequence[CodedQuestions], answers: Mappin
     for coded in asked:
         values = {question.seen.text: answers.get(question.field, "").strip() for question in coded.questions}
         if coded.unknown is None:
-            if not all(map(is_readable, values.values())):
+            if not all(map(codes_in, filter(None, values.values()))):
                 raise InputError(
                     _("Give each value of {column} a code such as Q793, or none.", column=coded.header)
                 )
