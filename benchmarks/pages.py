@@ -10,7 +10,7 @@ from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 SECONDS_TO_SETTLE = 15
 """A server loads the latest reports and counts the cases as it starts."""
-FORMS = ("/", "/import", "/run", "/runs", "/clusters", "/cases", "/cases/1", "/access", "/prevalence")
+FORMS = ("/", "/import", "/run", "/runs", "/investigations", "/cases", "/cases/1", "/access", "/prevalence")
 TABLES = ("/prevalence?by=year", "/prevalence?by=registry&by=year&subgroup=all-anomalies")
 
 

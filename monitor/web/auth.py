@@ -35,6 +35,10 @@ class Visitor(UserMixin):  # type: ignore[misc]
         return self.account.name if self.account else author(None) or "the owner"
 
     @property
+    def account_name(self) -> str:
+        return self.account.name if self.account else ""
+
+    @property
     def can_edit(self) -> bool:
         return self.account is None or self.account.role == "editor"
 

@@ -6,10 +6,13 @@ from typing import Any, TypeVar
 from flask import Response, abort, current_app, redirect, request, session, url_for
 from flask.typing import ResponseReturnValue
 from flask_login import current_user, login_user
+from flask_wtf.csrf import CSRFError
 
 from monitor.messages import gettext as _
 from monitor.web.elapsed import elapsed_seconds
+from monitor.web.site import page
 from monitor.web.state import state
+from monitor.web.unsaved import unsaved_form
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -63,16 +66,32 @@ def check_request() -> ResponseReturnValue | None:
         return redirect(url_for("home.overview"))
     if "anonymous" in traits:
         return None
+    unsaved = unsaved_form()
+    if unsaved and auth.has_accounts and not unsaved.is_visitors_own:
+        return page("sign_in.html", error=""), 403
     if not current_user.is_authenticated:
         return _require_login(remember=view is not None and "no activity" not in traits)
     changes_something = request.method not in ("GET", "HEAD") and "readers" not in traits
-    if (changes_something or "editors" in traits) and not current_user.can_edit:
-        abort(403, _("Your account may read everything, but only an editor can do this."))
+    if changes_something or "editors" in traits:
+        require_editor()
     if "no activity" not in traits:
         current_user.last_seen = elapsed_seconds()
     if "uploads" in traits:
         request.max_content_length = largest_upload(auth.settings.upload_megabytes)
-    return None
+    return unsaved.redraw() if unsaved and not _has_valid_token() else None
+
+
+def require_editor() -> None:
+    if not current_user.can_edit:
+        abort(403, _("Your account may read everything, but only an editor can do this."))
+
+
+def _has_valid_token() -> bool:
+    try:
+        current_app.extensions["csrf"].protect()
+    except CSRFError:
+        return False
+    return True
 
 
 def largest_upload(megabytes: int) -> int:

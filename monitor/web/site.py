@@ -11,15 +11,19 @@ from jinja2.runtime import Context
 from markupsafe import Markup
 
 from monitor.reporting.html import render
+from monitor.results.history import History
+from monitor.results.investigations import Investigation
 from monitor.web.jobs import Job
 from monitor.web.queries import queries
 from monitor.web.state import state
+from monitor.web.unsaved import unsaved_form
 
 
 class Site:
     """The site keeps nothing itself, so that a loaded report can serve one visitor after another."""
 
     url_for = staticmethod(url_for)
+    unsaved_form = staticmethod(unsaved_form)
 
     @property
     def visitor(self) -> Any:
@@ -36,6 +40,10 @@ class Site:
     def token(self) -> Markup:
         return Markup('<input type="hidden" name="csrf_token" value="{}">').format(generate_csrf())
 
+    def typist(self) -> Markup:
+        """Give the field that says whose form this is, so that it comes back to nobody else."""
+        return Markup('<input type="hidden" name="typist" value="{}">').format(current_user.account_name)
+
     def notices(self) -> list[Any]:
         return get_flashed_messages()
 
@@ -45,6 +53,9 @@ class Site:
     def run_stamp(self, run: str | int) -> str:
         """Give what distinguishes a run from another that takes its number after a restore."""
         return queries().run(run).started_at.isoformat()
+
+    def investigation_of(self, history: History) -> Investigation | None:
+        return queries().investigation_of(history)
 
     def cases(self, registry: str, numlocs: Collection[str]) -> Mapping[str, object]:
         """Give the cases' keys, to link to. Whoever is given the page is recorded as having seen them."""

@@ -27,6 +27,17 @@ for (const input of document.querySelectorAll("input[data-megabytes]")) {
   });
 }
 
+// The browser asks before a link leaves what has been typed and not saved.
+for (const form of document.querySelectorAll("form[data-unsaved]")) {
+  form.addEventListener("input", (event) => event.target.name && (form.dataset.unsaved = "yes"));
+  form.addEventListener("submit", () => (form.dataset.unsaved = ""));
+  // Enter in a table's search box must not save the form.
+  form.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target.type === "search") event.preventDefault();
+  });
+  addEventListener("beforeunload", (event) => form.dataset.unsaved && event.preventDefault());
+}
+
 // A double click must not start two rounds.
 let sentAt = -Infinity;
 addEventListener("submit", (event) => {

@@ -5,6 +5,7 @@ import io
 import os
 import re
 from contextlib import contextmanager
+from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
@@ -26,6 +27,40 @@ def add_accounts(home):
 
 def words_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
+
+
+class Form(HTMLParser):
+    """The last form that a page posts, with the values that a browser would send."""
+
+    def __init__(self, page):
+        super().__init__()
+        self.address, self.fields, self.labelled, self._open = None, {}, {}, None
+        self.feed(page.text[page.text.rindex("<form", 0, page.text.rindex('method="post"')) :])
+
+    def handle_starttag(self, tag, attributes):
+        given = dict(attributes)
+        name, is_tick = given.get("name"), given.get("type") in ("radio", "checkbox")
+        if tag == "form":
+            self.address = self.address or given["action"]
+        elif tag == "input" and (not is_tick or "checked" in given):
+            self.fields[name] = given.get("value", "")
+        elif tag in ("select", "textarea"):
+            self._open, self.labelled[given.get("aria-label")] = (tag, name), name
+        elif tag == "option" and ("selected" in given or self._open[1] not in self.fields):
+            self.fields[self._open[1]] = given["value"]
+
+    def handle_data(self, text):
+        if self._open and self._open[0] == "textarea":
+            self.fields[self._open[1]] = text
+
+    def handle_endtag(self, tag):
+        if tag in ("select", "textarea"):
+            self.fields.setdefault(self._open[1], "")
+            self._open = None
+
+    def mark_of(self, numloc, registry="A"):
+        """The name of a case's field."""
+        return self.labelled[f"Mark of case {numloc} of {registry}"]
 
 
 class Client:
@@ -72,6 +107,11 @@ class Client:
 
     def post(self, address, **fields):
         return self.http.post(address, data={"csrf_token": self.token, **fields})
+
+    def send(self, page, **typed):
+        """Send a page's form as a browser would, after typing into some of its fields."""
+        form = Form(page)
+        return self.http.post(form.address, data=form.fields | typed)
 
     def follow(self, response):
         """To the page that it ends at, after any job."""

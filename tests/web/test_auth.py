@@ -33,6 +33,9 @@ OPEN_TO = {
     "GET /enquiries/<key>": READERS,
     "GET /clusters": READERS,
     "GET /clusters/<int:cluster>": READERS,
+    "GET /investigations": READERS,
+    "GET /investigations/<int:number>": READERS,
+    "GET /investigations/<int:number>/line-list.xlsx": READERS,
     "GET /cases": READERS,
     "POST /cases": READERS,
     "GET /cases/<int:key>": READERS,
@@ -58,6 +61,9 @@ OPEN_TO = {
     "GET /enquiry": EDITORS,
     "POST /enquiry": EDITORS,
     "POST /jobs/<job>/stop": EDITORS,
+    "GET /investigations/new": EDITORS,
+    "POST /investigations/new": EDITORS,
+    "POST /investigations/<int:number>": EDITORS,
     "POST /clusters/<int:cluster>/conclusion": EDITORS,
     "POST /cases/<int:key>/withdraw": EDITORS,
     "GET /cases/list": READERS,
@@ -128,9 +134,9 @@ def test_a_reader_is_refused_every_change_and_no_reading(office):
     routes = [route for route in OPEN_TO if OPEN_TO[route] != EVERYONE and route != "POST /sign-out"]
     refused = [route for route in routes if is_denied(ask(reader, route))]
     assert refused == [route for route in routes if OPEN_TO[route] == EDITORS]
-    shown = words_of(reader.follow(reader.get("/clusters/1")))
+    shown = words_of(reader.get("/investigations/1"))
     assert "c003" in shown
-    assert "Record the conclusion" not in shown
+    assert "What do you conclude?" not in shown
 
 
 def test_no_change_is_made_without_its_own_token(office):
@@ -147,7 +153,7 @@ def test_what_is_cached_is_shared_only_among_visitors_who_see_the_same_registrie
 
     def loaded_for(visitor):
         queries = Queries(visitor, office.server)
-        return queries.holdings(), queries.served_report(1), queries.open_findings()
+        return queries.holdings(), queries.served_report(1), queries.investigations()
 
     with office.app.test_request_context():
         first, second, limited = map(loaded_for, [Visitor(None), Visitor(None), LimitedVisitor(None)])

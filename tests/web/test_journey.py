@@ -99,13 +99,13 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
         clerk.press("Start the round")
         assert "14 cases conceived" in clerk.at("Annual round 2024")
         clerk.follow("Home")
-        assert "1 finding needs a look first" in clerk.at("What needs attention")
+        assert "1 investigation needs a look first" in clerk.at("What needs attention")
         clerk.follow("Gastroschisis, WEST")
         clerk.at("Gastroschisis, WEST")
         with page.expect_download() as download:
             clerk.follow("Download these cases as a workbook")
         download.value.save_as(tmp_path / "list.xlsx")
-        assert "PT-twice" in [row[3] for row in openpyxl.load_workbook(tmp_path / "list.xlsx").active.values]
+        assert "PT-twice" in [row[1] for row in openpyxl.load_workbook(tmp_path / "list.xlsx").active.values]
 
         clerk.follow("PT-twice")
         assert "Sex sex\tfemale" in clerk.at("A case of WEST")
@@ -119,14 +119,19 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
         assert "Yes, it is still there, now as 13 cases conceived" in shown
         assert "PT-twice now withdrawn\tWEST\tWithdrawn" in shown
 
+        clerk.follow("Conclude on investigation 1")
+        page.get_by_label("Mark of case PT-twice").select_option(label="Duplicate")
         page.get_by_label("Excess confirmed").check()
-        page.get_by_label("Notes").fill("One <b>duplicate</b>; the rest stand.")
-        clerk.press("Record the conclusion")
+        page.get_by_label("Note", exact=True).fill("One <b>duplicate</b>; the rest stand.")
+        page.once("dialog", lambda question: question.dismiss())
+        clerk.follow("Home")  # The browser asks whether to leave, and the clerk stays.
+        page.get_by_role("button", name="Save").last.click()
+        page.get_by_role("status").wait_for()
         assert "One <b>duplicate</b>; the rest stand." in clerk.at("Gastroschisis, WEST")
         clerk.follow("Home")
         shown = clerk.at("What needs attention")
         assert "Nothing is waiting in tier 1" in shown
-        assert "Gastroschisis, WEST: excess confirmed" in shown
+        assert re.search("being watched.*Gastroschisis, WEST.*excess confirmed", shown, re.DOTALL)
 
         clerk.follow("Import")
         later = spaced("n", 3, date(2024, 6, 1), 40)
@@ -172,7 +177,10 @@ def test_every_other_page_of_an_office(home, clerk):
             (["Reports", "Monthly warning, 1 Feb 2024"], "Monthly warning"),
             (["Omphalocele, A"], "Omphalocele, A"),
             (["Home"], "What needs attention"),
-            (["Clusters"], "Clusters and signals"),
+            (["Gastroschisis, A"], "Gastroschisis, A"),
+            (["Investigations"], "Investigations"),
+            (["Open an investigation"], "Open an investigation"),
+            (["Investigations", "Every cluster and signal"], "Clusters and signals"),
             (["Cases"], "Find a case"),
             (["Access log"], "Access log"),
             (["Run", "Make an enquiry"], "Is there an excess here?"),

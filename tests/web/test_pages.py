@@ -1,7 +1,6 @@
-"""The home page, jobs and the record of access, without a browser."""
+"""Reruns, jobs and the record of access, without a browser."""
 
 import io
-from datetime import date
 from http.cookiejar import CookieJar
 from urllib.parse import urlencode
 from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
@@ -12,38 +11,9 @@ from sqlalchemy import update
 
 from monitor.store.models import SightingRow
 from monitor.surveillance.workspace import ROUND_LOCK, open_workspace
-from tests.registries import births, outbreak, steady
+from tests.registries import outbreak, steady
 from tests.support import files_under, wait_until
 from tests.web.serving import Client, add_accounts, serving, words_of
-
-
-def test_a_narrowed_run_replaces_only_its_own_part_of_the_home_page(client, home):
-    def listed():
-        words = words_of(client.get("/"))
-        return [words.count(f"Gastroschisis, {name}") for name in "AB"]
-
-    cases = [
-        row
-        for name in "AB"
-        for row in steady(centre=name) + outbreak(centre=name, start=date(2023, 3 if name == "A" else 9, 1))
-    ]
-    home.filled(cases, births() + births(centre="B")).annual()
-    assert listed() == [1, 1]
-    home.annual("--registry", "B")
-    assert listed() == [1, 1]
-    home("cases", "withdraw", "B", *(f"c{n:03}" for n in range(12)))
-    assert "The data have changed since" in words_of(client.get("/"))
-    home.annual("--registry", "B")
-    assert listed() == [1, 0]
-
-
-def test_the_home_page_is_not_calm_when_nothing_was_searched(client, home):
-    home.filled(steady(3), births((10_000, 5000, 10_000, 5000, 10_000)))
-    home.configure("[signals]\njoint_scan = false")
-    home.annual()
-    shown = words_of(client.get("/"))
-    assert "nothing is known about clusters" in shown
-    assert "could not search A" in shown
 
 
 def test_a_cluster_is_gone_after_corrections_or_cannot_be_judged(client, home):

@@ -197,19 +197,18 @@ def test_forms_and_pages_of_a_run_are_not_taken_for_the_run_that_has_its_number_
     home.filled(steady())("db", "backup", backup)
     home.load("cases", outbreak())
     home.annual()
-    old = client.follow(client.get("/clusters/1"))
+    old, old_cluster = client.get("/investigations/1"), client.follow(client.get("/clusters/1"))
     home("db", "restore", backup)
     home.load("cases", outbreak(15))
     home.annual()
-    new = client.follow(client.get("/clusters/1"))
+    new = client.get("/investigations/1")
     assert ("c014" in old.text, "c014" in new.text) == (False, True)
 
-    def conclude(page):
-        return client.post(
-            "/clusters/1/conclusion", conclusion="explained", **fields(page, "run", "run_stamp")
-        )
-
-    for refused in (conclude(old), client.post("/runs/1/rerun", **fields(old, "run_stamp"))):
-        assert (refused.status_code, "is now another run" in words_of(refused)) == (400, True)
+    refused = client.post("/runs/1/rerun", **fields(old_cluster, "run_stamp"))
+    assert (refused.status_code, "is now another run" in words_of(refused)) == (400, True)
+    for typed in ({"conclusion": "explained"}, {"note": "About the twelve"}, {"action": "rerun"}):
+        refused = client.send(old, **typed)
+        assert (refused.status_code, "or a restore" in words_of(refused)) == (400, True)
     assert home("clusters", "show", 1)["conclusion"] is None
-    assert (conclude(new).status_code, home("clusters", "show", 1)["conclusion"]) == (302, "explained")
+    assert client.send(new, conclusion="explained").status_code == 302
+    assert home("clusters", "show", 1)["conclusion"] == "explained"

@@ -1,7 +1,7 @@
 """These are the public functions that list, open and change investigations."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
 from typing import cast
@@ -61,9 +61,41 @@ def investigations_record(
         raise InputError(
             _(
                 "There is nothing to record. Give {conclusion}, {note}, {owner} or {name}.",
-                **{each: option(each) for each in ("conclusion", "note", "owner", "name")},
+                conclusion=option("conclusion"),
+                note=option("note"),
+                owner=option("owner"),
+                name=option("name"),
             )
         )
+    record_changes(
+        investigation,
+        conclusion=conclusion,
+        note=note,
+        owner=owner,
+        name=name,
+        for_document=for_document,
+        marks={},
+        by=by,
+        stamp=stamp,
+        workspace=workspace,
+    )
+    return investigations_show(investigation, workspace=workspace)
+
+
+def record_changes(
+    investigation: str | int,
+    *,
+    conclusion: str | None,
+    note: str,
+    owner: str | None,
+    name: str | None,
+    for_document: bool,
+    marks: Mapping[tuple[str, str], MarkChange],
+    by: str | None,
+    stamp: str | None,
+    workspace: PathLike | None,
+) -> None:
+    """Record all that an editor has changed, with marks on cases, or none of it."""
     key, who = None if conclusion is None else recording.conclusion_key(conclusion), author(by)
     with _changing(workspace, investigation) as (session, found):
         texts: dict[EntryKind, str] = {}
@@ -73,6 +105,7 @@ def investigations_record(
             texts["name"] = name.strip()
         if key or texts:
             recording.require_unchanged(found, stamp)
+        recording.mark_cases(session, found, marks, who)
         now = datetime.now(UTC)
         for kind, text in texts.items():
             investigations.add_entry(session, found.id, Entry(kind=kind, by=who, at=now, text=text))
@@ -81,7 +114,6 @@ def investigations_record(
         elif note.strip():
             entry = Entry(kind="note", by=who, at=now, text=note, for_document=for_document)
             investigations.add_entry(session, found.id, entry)
-    return investigations_show(investigation, workspace=workspace)
 
 
 def investigations_mark(

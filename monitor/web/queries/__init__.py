@@ -35,6 +35,7 @@ def load_ahead(app: Flask, run: str | None = None) -> None:
         ahead = Queries(Visitor(account=None), state())
         if ahead.holdings():
             ahead.prevalence_counts(seconds_to_wait=0)
-        ahead.open_findings()
+        ahead.investigations()
+        ahead.coverage()
         if run and (original := ahead.served_report(run).report.view.run.rerun_of):
             ahead.differences(original, run)

@@ -13,12 +13,14 @@ from monitor.reporting.rounds.pages import Pages, Report
 from monitor.results.common import RunInfo
 from monitor.results.differences import Differences
 from monitor.results.outcome import RoundOutcome
+from monitor.results.rounds import RegistryResult
 from monitor.schedule.status import status_with_messages
 from monitor.store import investigations, overview, places, runs, versions
 from monitor.store.early_runs import early_runs, timely_rounds
+from monitor.store.renames import current_names
 from monitor.surveillance import enquiry_pages
 from monitor.surveillance.runs import diff, reading
-from monitor.surveillance.runs.open_findings import OpenFindings, open_findings_by_run
+from monitor.surveillance.runs.coverage import Coverage, coverage
 from monitor.surveillance.runs.past import runs_with_current_status
 from monitor.surveillance.workspace import locate
 from monitor.web.queries.base import BaseQueries
@@ -80,19 +82,17 @@ class RoundQueries(BaseQueries):
             )
             return self._cached(("report", info.run), stamp, load)
 
-    def open_findings(self) -> list[OpenFindings]:
+    def coverage(self) -> list[Coverage]:
+        centres = {each.registry: each.registry for each in self.holdings() if each.cases}
+        centres |= {region.name: region.registry for region in self.settings.sub_regions}
         with self._reading() as session:
-            timely = timely_rounds(session)
-            stamp = (
-                overview.data_stamp(session),
-                overview.history_stamp(session),
-                investigations.stamp(session),
-            )
-        return self._cached(
-            "open findings",
-            stamp,
-            lambda: open_findings_by_run(timely, lambda run: self.served_report(run.run).report.view),
-        )
+            timely, renamed = timely_rounds(session), current_names(session)
+
+            def results_of(run: str) -> Sequence[RegistryResult]:
+                return reading.load_results(session, run)[1].registries
+
+            stamp = [(run.run, run.started_at) for run in timely], centres, renamed
+            return self._cached("coverage", stamp, lambda: coverage(timely, centres, renamed, results_of))
 
     def differences(self, first: str, second: str) -> Differences:
         with self._reading() as session:

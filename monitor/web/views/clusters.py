@@ -1,8 +1,7 @@
 """These pages follow clusters and signals from round to round, and take what staff conclude of them."""
 
-from flask import Blueprint, flash, redirect, request, url_for
+from flask import Blueprint, abort, flash, redirect, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_login import current_user
 
 import monitor
 from monitor.errors import InputError
@@ -15,6 +14,7 @@ from monitor.web.queries import queries
 from monitor.web.site import page, record
 from monitor.web.state import state
 from monitor.web.views import forms
+from monitor.web.views.investigations import author, filled_in_page
 
 routes = Blueprint("clusters", __name__)
 
@@ -32,20 +32,25 @@ def latest_page(cluster: int) -> ResponseReturnValue:
 
 @routes.post("/clusters/<int:cluster>/conclusion")
 def conclude(cluster: int) -> ResponseReturnValue:
+    """Take a conclusion at its released address. It has no stamp, so it may replace no other conclusion."""
     tracked = find_cluster(queries().histories(), cluster)
-    run = request.form.get("run", "")
-    forms.require_same_run(run)
-    if run != tracked.last_found.run:
-        raise InputError(
-            _(
-                "Run {run} has found this again since you opened the page, perhaps with new cases. "
-                "Nothing was recorded: look at its page first.",
-                run=tracked.last_found.run,
+    whole, run = queries().investigation_of(tracked) or abort(404), request.form.get("run", "")
+    try:
+        forms.require_same_run(run)
+        if run != tracked.last_found.run or whole.conclusion:
+            raise InputError(
+                _("A colleague or a round may have changed this. Nothing was recorded: look at it first.")
             )
+        monitor.investigations_record(
+            whole.id,
+            conclusion=request.form.get("conclusion", ""),
+            note=forms.text("note") or "",
+            by=author(),
+            stamp=whole.stamp,
+            workspace=state().folder,
         )
-    by = current_user.name if current_user.account else forms.text("by") or current_user.name
-    conclusion, note = request.form.get("conclusion", ""), forms.text("note") or ""
-    monitor.clusters_record(cluster, conclusion, note=note, by=by, workspace=state().folder)
+    except InputError as refusal:
+        return filled_in_page(request.form, refusal.message, whole.id)
     record(visitor_actions.recorded_conclusion(cluster, bool(tracked.signal)))
     flash(_("Your conclusion is recorded."))
     return redirect(_address(tracked))

@@ -1,58 +1,72 @@
-"""The home page says what needs attention, how fresh the data are, and how the rounds stand."""
+"""The home page lists the open investigations, and says what was not looked at and how the rounds stand."""
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, timedelta
 
 from flask import Blueprint
-from markupsafe import Markup
 
+from monitor.errors import require_known
+from monitor.messages import gettext as _
 from monitor.results.common import RunInfo
-from monitor.results.events import Event
-from monitor.results.history import CONCLUSIONS
+from monitor.results.investigations import Investigation
 from monitor.sentences import visitor_actions
-from monitor.surveillance.runs.open_findings import OpenFindings
+from monitor.surveillance.runs.coverage import Coverage, Gap
+from monitor.surveillance.runs.kinds import KINDS
 from monitor.web.queries import queries
 from monitor.web.site import page, record
+from monitor.web.views import forms
 
 routes = Blueprint("home", __name__)
-_MOST_CARDS = 6
-
-
-class _Part(NamedTuple):
-    """A part has one run's findings of one tier."""
-
-    run: RunInfo
-    size: int
-    drawn: Markup
+_DAYS_A_LAPSE_IS_SHOWN = 90
 
 
 @routes.get("/")
 def overview() -> str:
-    open_findings, early = queries().open_findings(), queries().runs_dated_ahead()
-    rounds = [run for run in queries().all_runs() if not run.rerun_of]
-    last_runs = {run.kind: run for run in rounds if run.run not in early}
-    left_out = [run for run in {run.kind: run for run in rounds}.values() if run.run in early]
-    first = [_part(each, [e for e in each.events if e.leads_the_page], _MOST_CARDS) for each in open_findings]
-    second = [_part(each, [e for e in each.events if not e.leads_the_page], 0) for each in open_findings]
-    known = open_findings[0].view.investigations if open_findings else []
-    if any(each.events for each in open_findings):
+    holdings, chosen = queries().holdings(), forms.text("registry")
+    registries = [each.registry for each in holdings if each.cases]
+    require_known(_("registry"), [chosen] if chosen else [], registries)
+    known = [each for each in queries().investigations() if chosen in (None, *each.registries)]
+    coverage = [each for each in queries().coverage() if chosen in (None, each.centre)]
+    rounds, early = [run for run in queries().all_runs() if not run.rerun_of], queries().runs_dated_ahead()
+    runs, looked = {run.run: run for run in rounds}, [each.last_run for each in coverage if each.last_run]
+    kinds_run = {run.kind for run in rounds if run.status == "complete" and run.run not in early}
+    if any(each.state != "closed" for each in known):
         record(visitor_actions.opened_home_page())
     return page(
         "home.html",
-        open_findings=open_findings,
-        first=[part for part in first if part.size],
-        second=[part for part in second if part.size],
-        holdings=queries().holdings(),
-        last_runs=last_runs,
-        left_out=left_out,
-        watched=[e.history for each in known if each.state == "watched" for e in each.evidence[:1]],
-        names=queries().subgroup_names(),
-        conclusions=CONCLUSIONS,
+        registries=[(name, name) for name in registries],
+        chosen=chosen,
+        has_begun=bool(known or kinds_run),
+        urgent=[each for each in known if each.is_urgent],
+        weaker=[each for each in known if each.state == "open" and not each.is_urgent],
+        watched=[each for each in known if each.state == "watched"],
+        lapsed=[each for each in known if _has_lapsed_lately(each, runs)],
+        days_a_lapse_is_shown=_DAYS_A_LAPSE_IS_SHOWN,
+        was_scanned=any(each.was_scanned for each in coverage),
+        gaps=_registries_by_gap(coverage, is_minor=False),
+        minor_gaps=_registries_by_gap(coverage, is_minor=True),
+        rounds_never_run=[visitor_actions.job_name(kind) for kind in KINDS if kind not in kinds_run],
+        is_out_of_date=queries().has_changed_since(looked),
+        holdings=[each for each in holdings if chosen in (None, each.registry)],
+        runs=runs,
+        last_runs={run.kind: run for run in rounds if run.run not in early},
+        left_out=[run for run in {run.kind: run for run in rounds}.values() if run.run in early],
+        conflicts=queries().open_conflicts(),
         schedule=queries().schedule(),
-        is_out_of_date=queries().has_changed_since([each.view.run for each in open_findings]),
     )
 
 
-def _part(open_findings: OpenFindings, listed: list[Event], cards: int) -> _Part:
-    run = open_findings.view.run
-    report = queries().served_report(run.run).report
-    return _Part(run, len(listed), Markup(report.render("on_home_page.html", listed=listed, cards=cards)))
+def _has_lapsed_lately(investigation: Investigation, runs: Mapping[str, RunInfo]) -> bool:
+    last = investigation.last_word if investigation.lapse else None
+    since = datetime.now(UTC) - timedelta(days=_DAYS_A_LAPSE_IS_SHOWN)
+    return last is not None and runs[last.run].started_at >= since
+
+
+def _registries_by_gap(coverage: Sequence[Coverage], *, is_minor: bool) -> dict[Gap, list[str]]:
+    """Gather the registries that have the same gap, so that it is said once."""
+    registries: dict[Gap, list[str]] = {}
+    for each in coverage:
+        for gap in each.gaps:
+            if gap.is_minor == is_minor:
+                registries.setdefault(gap, []).append(each.registry)
+    return registries

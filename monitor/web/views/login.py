@@ -11,9 +11,10 @@ from monitor.reporting.html import render
 from monitor.sentences import visitor_actions
 from monitor.web.accounts import find_account
 from monitor.web.auth import TooManyTriesError
-from monitor.web.permissions import for_anonymous, for_readers
+from monitor.web.permissions import for_anonymous, for_readers, require_editor
 from monitor.web.site import page, record
 from monitor.web.state import state
+from monitor.web.unsaved import unsaved_form
 
 routes = Blueprint("login", __name__)
 _ASSETS = {"site.css": "text/css", "site.js": "text/javascript", "icon.svg": "image/svg+xml"}
@@ -62,6 +63,9 @@ def sign_in() -> ResponseReturnValue:
     session.clear()
     login_user(visitor)
     record(visitor_actions.signed_in())
+    if (unsaved := unsaved_form()) and unsaved.is_visitors_own:
+        require_editor()
+        return unsaved.redraw()
     return redirect(wanted)
 
 
