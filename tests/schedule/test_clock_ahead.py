@@ -14,7 +14,7 @@ from tests.schedule.test_mail_notices import mail_server
 from tests.surveillance.monthly.test_round import MONTHLY_ONLY, folders, rise, usual
 from tests.web.serving import Client, words_of
 
-ALARM = "1 finding needs a look first"
+ALARM = "1 investigation needs a look first"
 
 
 @pytest.fixture

@@ -90,6 +90,11 @@ def test_a_registry_that_could_not_be_searched_is_named_with_the_reason(client, 
     assert re.search(r"B\. Nothing could be searched\. .*births", shown(client))
     assert (CALM in shown(client), "did not look at everything" in shown(client)) == (False, True)
     assert (CALM in shown(client, "A"), "could scan no subgroup" in shown(client, "B")) == (True, True)
+    home.configure('[schedule]\nretired_registries = ["B"]')
+    assert (CALM in shown(client), "have left, so their gaps are not listed: B." in shown(client)) == (
+        True,
+        True,
+    )
 
 
 def test_narrowed_and_missing_rounds_are_said_until_a_whole_round_makes_them_good(client, home):
@@ -162,6 +167,13 @@ def test_one_that_staff_opened_is_listed_before_any_round(client, home):
     ((card, _links),) = cards(client)
     assert "Staff chose 2 cases in A." in card
     assert "No annual round has been run yet." in shown(client)
+
+
+def test_cases_in_conflict_are_named(client, home):
+    home.filled()("cases", "set", "A", "c001", "gestlength=38")
+    assert "in conflict" not in shown(client)
+    home.load("cases", [outbreak()[1] | {"gestlength": 36}])
+    assert "1 case is in conflict" in shown(client)
 
 
 def test_only_the_latest_rounds_are_read_and_only_once(client, home, monkeypatch):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cache
 
 from monitor import wording
@@ -10,6 +11,7 @@ from monitor.results.annual import AnnualRegistry
 from monitor.results.common import CANNOT_BE_TOLD, RunInfo
 from monitor.results.monthly import MonthlyRegistry
 from monitor.results.rounds import RegistryResult, SubgroupResult
+from monitor.sentences.monthly import cases_came_after_silence
 from monitor.surveillance.runs.kinds import KINDS
 
 _SUBGROUPS_NAMED = 5
@@ -23,6 +25,7 @@ class Gap:
     description: str
     is_minor: bool = False
     """A minor gap comes from what the registry records, so it is the same in every round."""
+    is_silence: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,14 @@ class Coverage:
     last_run: RunInfo | None
     was_scanned: bool
     gaps: Sequence[Gap]
+
+    def gaps_after(self, last_import: datetime | None) -> Sequence[Gap]:
+        """Give the gaps as they stand after the registry's last import, which may have ended a silence."""
+        run = self.last_run
+        if not (run and run.as_of and last_import and last_import > run.started_at):
+            return self.gaps
+        in_doubt = Gap(run.run, cases_came_after_silence(run.as_of))
+        return list(dict.fromkeys(in_doubt if gap.is_silence else gap for gap in self.gaps))
 
 
 def coverage(
@@ -116,7 +127,7 @@ def _gaps_of_registry(run: str, result: RegistryResult) -> Iterator[Gap]:
         only_beyond = _("No subgroup could be scanned, so only the methods beyond the protocol looked.")
         yield Gap(run, joined([only_beyond, result.reason]))
     if isinstance(result, MonthlyRegistry):
-        yield from (Gap(run, silence.description) for silence in result.silences)
+        yield from (Gap(run, silence.description, is_silence=True) for silence in result.silences)
     if isinstance(result, AnnualRegistry):
         yield from (Gap(run, lack, is_minor=True) for lack in result.not_looked_at)
 

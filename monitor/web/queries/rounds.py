@@ -85,6 +85,8 @@ class RoundQueries(BaseQueries):
     def coverage(self) -> list[Coverage]:
         centres = {each.registry: each.registry for each in self.holdings() if each.cases}
         centres |= {region.name: region.registry for region in self.settings.sub_regions}
+        retired = self.settings.schedule.retired_registries
+        centres = {name: centre for name, centre in centres.items() if {name, centre}.isdisjoint(retired)}
         with self._reading() as session:
             timely, renamed = timely_rounds(session), current_names(session)
 

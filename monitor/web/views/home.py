@@ -30,6 +30,7 @@ def overview() -> str:
     rounds, early = [run for run in queries().all_runs() if not run.rerun_of], queries().runs_dated_ahead()
     runs, looked = {run.run: run for run in rounds}, [each.last_run for each in coverage if each.last_run]
     kinds_run = {run.kind for run in rounds if run.status == "complete" and run.run not in early}
+    gaps = _registries_by_gap(coverage, {each.registry: each.last_import for each in holdings})
     if any(each.state != "closed" for each in known):
         record(visitor_actions.opened_home_page())
     return page(
@@ -43,9 +44,10 @@ def overview() -> str:
         lapsed=[each for each in known if _has_lapsed_lately(each, runs)],
         days_a_lapse_is_shown=_DAYS_A_LAPSE_IS_SHOWN,
         was_scanned=any(each.was_scanned for each in coverage),
-        gaps=_registries_by_gap(coverage, is_minor=False),
-        minor_gaps=_registries_by_gap(coverage, is_minor=True),
+        gaps={gap: names for gap, names in gaps.items() if not gap.is_minor},
+        minor_gaps={gap: names for gap, names in gaps.items() if gap.is_minor},
         rounds_never_run=[visitor_actions.job_name(kind) for kind in KINDS if kind not in kinds_run],
+        retired=[name for name in queries().settings.schedule.retired_registries if chosen in (None, name)],
         is_out_of_date=queries().has_changed_since(looked),
         holdings=[each for each in holdings if chosen in (None, each.registry)],
         runs=runs,
@@ -62,11 +64,12 @@ def _has_lapsed_lately(investigation: Investigation, runs: Mapping[str, RunInfo]
     return last is not None and runs[last.run].started_at >= since
 
 
-def _registries_by_gap(coverage: Sequence[Coverage], *, is_minor: bool) -> dict[Gap, list[str]]:
+def _registries_by_gap(
+    coverage: Sequence[Coverage], last_imports: Mapping[str, datetime | None]
+) -> dict[Gap, list[str]]:
     """Gather the registries that have the same gap, so that it is said once."""
     registries: dict[Gap, list[str]] = {}
     for each in coverage:
-        for gap in each.gaps:
-            if gap.is_minor == is_minor:
-                registries.setdefault(gap, []).append(each.registry)
+        for gap in each.gaps_after(last_imports.get(each.centre)):
+            registries.setdefault(gap, []).append(each.registry)
     return registries
