@@ -38,7 +38,7 @@ NEVER_TRANSLATED = [
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
-    """The demo, after a rerun on corrected data, two enquiries and a tick of the scheduler."""
+    """The demo, after a rerun on corrected data, two enquiries, work on investigations and a tick."""
     folder = tmp_path_factory.mktemp("translatable") / "demo"
     monitor.demo(folder)
     home = Home.existing(folder)
@@ -47,6 +47,15 @@ def home(tmp_path_factory):
     home("rerun", 4, "--current-data", "--set", "monthly.alpha=0.01")
     for where in (("--source", "Old smelter"), ("--area", "01001")):
         home("enquiry", "--registry", "NORTH", "--subgroup", "spina-bifida", *where)
+    by = "--by", "editor"
+    own = home("investigations", "open", "--registry", registry, "--case", cases[1], *by)["id"]
+    home("investigations", "mark", own, registry, cases[1], "verified", *by)
+    dates = ("--from", "2022-01-01", "--to", "2022-12-31")
+    other = home("investigations", "open", "--registry", "NORTH", "--subgroup", "spina-bifida", *dates, *by)[
+        "id"
+    ]
+    home("investigations", "merge", own, other, *by)
+    home("investigations", "record", own, "--conclusion", "concern", "--owner", "editor", *by)
     home.configure('[schedule]\nannual = "never"\nspatial = "never"\n')
     home("schedule", "tick")
     return home
@@ -85,12 +94,16 @@ def test_no_served_page_has_unmarked_text(home, data):
         editor = stranger.another("editor")
         opened = every_page(editor, passing_over=r"/cases/\d*[1-9]")  # One case in ten is enough.
         pages = {address: page for address, page in opened.items() if "<html" in page}
+        investigation = editor.get("/investigations/1")
         pages |= {
             "signing in": stranger.sign_in("editor", PASSWORD[::-1]).text,
             "no such page": editor.get("/nothing").text,
             "no such run": editor.get("/runs/99/index.html").text,
             "a reader's change": stranger.another("reader").post("/run").text,
             "a form with no token": editor.http.post("/run").text,
+            "an overtaken form": editor.send(investigation, conclusion="concern", stamp="older").text,
+            "a form after a time-out": stranger.send(investigation).text,
+            "nothing to open": editor.post("/investigations/new", registry="NORTH").text,
             "a bad year": editor.follow(editor.post("/run", kind="annual", year="3000")).text,
         }
     assert len(pages) > 120

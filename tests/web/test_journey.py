@@ -193,6 +193,19 @@ def test_every_other_page_of_an_office(home, clerk):
         clerk.press("Start the enquiry")
         assert "were expected" in clerk.at("Gastroschisis in")
 
+        page.goto(f"{address}investigations/1")
+        page.get_by_label("Note", exact=True).fill("Two towns,\none hospital.")
+        page.get_by_label("Data error").check()
+        home("investigations", "record", 1, "--conclusion", "concern")
+        page.context.clear_cookies()
+        page.get_by_role("button", name="Save").last.click()
+        clerk.at("Sign in")
+        page.get_by_label("Password").fill(PASSWORD)
+        clerk.press("Sign in")
+        assert "has changed since you opened it" in clerk.at("Gastroschisis, A")
+        assert page.get_by_label("Note", exact=True).input_value() == "Two towns,\none hospital."
+
+        page.once("dialog", lambda question: question.accept())
         clerk.follow("Prevalence")
         page.get_by_role("region", name="Prevalence").wait_for()
         clerk.at("Prevalence")
