@@ -107,6 +107,7 @@ def install_and_use(python: Path, packages: list[str]) -> None:
         table = ("prevalence", "--subgroup", "gastroschisis", "--out", "prevalence.xlsx")
         run("venv/bin/monitor", "-C", "monitor-demo", *table)
         run("venv/bin/python", "-m", "zipfile", "--test", "prevalence.xlsx")
+        run("venv/bin/monitor", "-C", "monitor-demo", "investigations", "report", "1", "--out", "1.docx")
 
 
 def main() -> None:

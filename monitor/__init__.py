@@ -66,6 +66,7 @@ _FUNCTIONS = {
     "monitor.surveillance.runs.past": ["rerun", "runs_diff", "runs_list", "runs_show"],
     "monitor.surveillance.runs.publish": ["report"],
     "monitor.surveillance.runs.execution": ["run_annual", "run_monthly", "run_spatial"],
+    "monitor.surveillance.investigations.document": ["investigations_report"],
     "monitor.surveillance.investigations.commands": [
         "investigations_list",
         "investigations_mark",
@@ -169,6 +170,7 @@ if TYPE_CHECKING:
         investigations_show as investigations_show,
         investigations_split as investigations_split,
     )
+    from monitor.surveillance.investigations.document import investigations_report as investigations_report
     from monitor.surveillance.prevalence.command import prevalence as prevalence
     from monitor.surveillance.quality import check as check
     from monitor.surveillance.runs.execution import (

@@ -1,5 +1,6 @@
 """`monitor investigations`."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Context, Option
@@ -141,6 +142,23 @@ def split(
     """Move some of its clusters and signals to a new investigation."""
     document = monitor.investigations_split(investigation, findings, by=by, workspace=context.obj)
     emit(document, as_json, _summarise)
+
+
+@investigations.command()
+def report(
+    context: Context,
+    investigation: Id,
+    out: Annotated[Path, Option(metavar="FILE", help="A .docx file for Word, or a .html page to print.")],
+    as_json: options.Json = False,
+) -> None:
+    """Write the document to send. It has nothing about one child."""
+
+    def summarise(document: Document) -> None:
+        print(f"Wrote {document['file']}, with {wording.count(document['notes'], 'note')} marked for it.")
+        if document["notes_left_out"]:
+            print(f"Left out: {wording.count(document['notes_left_out'], 'note')} with a case's number.")
+
+    emit(monitor.investigations_report(investigation, out, workspace=context.obj), as_json, summarise)
 
 
 def _summarise(shown: Document) -> None:

@@ -3,7 +3,7 @@
 Home, the reports' front pages, mail and the schedule's status all ask it.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
@@ -105,6 +105,8 @@ class Investigation:
     marks: Mapping[tuple[str, str], CaseMark] = field(default_factory=dict)
     merged_ids: Sequence[str] = ()
     """These investigations have become part of this one."""
+    known_registries: Collection[str] = ()
+    """These have data now. One whose imports were all undone has none."""
 
     # What it is about
 
@@ -144,7 +146,8 @@ class Investigation:
     @cached_property
     def cases(self) -> RegistryCases:
         """Give every case that it has ever had, under today's name of its registry."""
-        return self.chosen_cases.union(*(found.cases for found in self.finds))
+        cases = self.chosen_cases.union(*(found.cases for found in self.finds))
+        return {(registry, case) for registry, case in cases if registry in self.known_registries} or cases
 
     @property
     def case_ids(self) -> dict[str, list[str]]:

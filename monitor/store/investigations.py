@@ -25,7 +25,7 @@ from monitor.store.investigation_models import (
 )
 from monitor.store.models import Run
 from monitor.store.renames import current_names
-from monitor.store.versions import last_id
+from monitor.store.versions import last_id, registry_names
 
 
 def load(session: Session, histories: Sequence[History] | None = None) -> list[Investigation]:
@@ -37,6 +37,7 @@ def load(session: Session, histories: Sequence[History] | None = None) -> list[I
         parts[survivor[row.id]].append(row)
     evidence = _evidence(session, history.load(session) if histories is None else histories, survivor)
     entries, marks = _entries(session, survivor, renamed), _marks(session, survivor, renamed)
+    known_registries = set(registry_names(session))
     chosen: defaultdict[int, RegistryCases] = defaultdict(set)
     for case in session.scalars(select(ChosenCase)):
         chosen[survivor[case.investigation_id]].add((renamed.get(case.centre, case.centre), case.numloc))
@@ -52,6 +53,7 @@ def load(session: Session, histories: Sequence[History] | None = None) -> list[I
             questions=[_question(part.question, renamed) for part in parts[row.id] if part.question],
             marks=marks[row.id],
             merged_ids=[str(part.id) for part in parts[row.id] if part is not row],
+            known_registries=known_registries,
         )
         for row in rows
         if row.merged_into is None

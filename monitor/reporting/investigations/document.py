@@ -21,8 +21,7 @@ from monitor.reporting.investigations.disclosure import (
     notes_for_document,
     public_excess,
 )
-from monitor.reporting.rounds.disclosure import most_behind, published
-from monitor.reporting.rounds.public import _band as p_value_band
+from monitor.reporting.rounds.disclosure import most_behind, p_value_band, published
 from monitor.results.evidence import Find
 from monitor.results.history import History
 from monitor.results.investigation_details import Excess, InvestigationDetails

@@ -24,6 +24,11 @@ def published(count: int, smallest: int, parts: Sequence[int | None] = ()) -> in
     return nearest
 
 
+def p_value_band(p_value: float) -> float:
+    """Give a bound for a p-value, since the value itself would give away a count."""
+    return next((band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if p_value <= band), 1)
+
+
 def _is_vague(figure: int, smallest: int) -> bool:
     """Say whether a figure stands for several counts. With a threshold of 7, "about 5" could only be 7."""
     return figure > 0 and figure + _SLACK > smallest

@@ -18,7 +18,7 @@ from monitor.messages import gettext as _
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import rows_text
 from monitor.reporting.html import render
-from monitor.reporting.rounds.disclosure import STEP, most_behind, published
+from monitor.reporting.rounds.disclosure import STEP, most_behind, p_value_band, published
 from monitor.reporting.rounds.links import Links, file_name
 from monitor.reporting.rounds.pages import Pages
 from monitor.results.common import CANNOT_BE_TOLD
@@ -206,7 +206,7 @@ def _cluster(finding: Finding, smallest: int) -> PublicCluster:
         extent=wording.count(len(cluster.mapped_areas), "area") if cases and cluster.mapped_areas else None,
         cases=cases,
         expected=expected,
-        p_value_at_most=_band(cluster.p_value),
+        p_value_at_most=p_value_band(cluster.p_value),
         births_adjusted=finding.subgroup.births_adjusted,
         probably_chance=cluster.set_apart,
         **_conclusion(finding),
@@ -223,17 +223,13 @@ def _signal(found: SignalFinding, smallest: int) -> PublicSignal:
         registries=signal.registries,
         years=_years(signal.first_date, signal.last_date),
         cases=cases,
-        p_value_at_most=_band(signal.p_value),
+        p_value_at_most=p_value_band(signal.p_value),
         **_conclusion(found),
     )
 
 
 def _years(*dates: date | None) -> str:
     return "–".join(map(str, sorted({day.year for day in dates if day})))
-
-
-def _band(p_value: float) -> float:
-    return next((band for band in (0.001, 0.01, 0.05, 0.1, 0.5) if p_value <= band), 1)
 
 
 def _conclusion(found: Finding | SignalFinding) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from monitor.errors import InputError, option, require_known
 from monitor.files import PathLike
 from monitor.messages import gettext as _
 from monitor.registry.subgroups import Classifier
+from monitor.reporting.investigations.disclosure import require_fit_for_document
 from monitor.results.history import RegistryCases
 from monitor.results.investigation_summary import ListedInvestigation, ShownInvestigation
 from monitor.results.investigations import Entry, EntryKind, Investigation, Mark, Question, most_urgent_first
@@ -98,6 +99,8 @@ def record_changes(
     """Record all that an editor has changed, with marks on cases, or none of it."""
     key, who = None if conclusion is None else recording.conclusion_key(conclusion), author(by)
     with _changing(workspace, investigation) as (session, found):
+        if for_document:
+            require_fit_for_document(note, found)
         texts: dict[EntryKind, str] = {}
         if owner is not None and owner.strip() != (found.owner or ""):
             texts["owner"] = owner.strip()

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from tests.months import every_month
 from tests.registries import births, outbreak, spaced, steady
 from tests.surveillance.investigations.test_life import LATE_CASES, listed
 
@@ -143,3 +144,13 @@ def test_an_investigation_and_its_conclusion_follow_a_renamed_registry(home):
     assert home.annual()["needing_attention"] == []
     assert listed(home, "id", "name", "state") == [("1", "Gastroschisis, North", "watched")]
     assert [mark["registry"] for mark in home("investigations", "show", 1)["marks"]] == ["North"]
+
+
+def test_a_registry_that_was_imported_by_mistake_and_undone_leaves_the_investigation(home):
+    home.filled(every_month() + steady() + outbreak())
+    home.load("cases", [row | {"centre": "AA"} for row in every_month() + steady() + outbreak()])
+    home("run", "annual")
+    assert listed(home, "registries") == [(["A", "AA"],)]
+    home("data", "undo", 3)
+    home("run", "annual")
+    assert listed(home, "name", "registries", "last_outcome") == [("Gastroschisis, A", ["A"], "found")]

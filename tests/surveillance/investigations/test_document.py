@@ -283,3 +283,14 @@ def test_all_its_words_can_be_translated(home):
     data = ["Gastroschisis", "Transverse limb reduction", "Vascular disruption anomalies"]
     with pseudo_locale():
         assert unmarked_on_page(page_to_print(contents), data) == []
+
+
+def test_the_command_writes_it_and_a_marked_note_that_names_a_case_is_refused(home, tmp_path):
+    home.filled().annual()
+    slip = ("--conclusion", "data-error", "--note", "C001 was keyed twice.", "--for-document")
+    assert "cannot go into the document" in home.refusal(*RECORD, *slip)
+    assert home("investigations", "show", 1)["entries"] == []
+    home(*RECORD, "--note", "One was keyed twice.", "--for-document")
+    done = home("investigations", "report", 1, "--out", tmp_path / "letter.DOCX")
+    assert (done["investigation"], done["notes"], done["notes_left_out"]) == ("1", 1, 0)
+    assert "One was keyed twice." in word_text(done["file"])

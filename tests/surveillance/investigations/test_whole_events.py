@@ -33,7 +33,7 @@ def test_acres_zika_is_one_investigation_through_monthly_and_annual_rounds(home)
 @pytest.mark.timeout(600)
 def test_two_teratogens_in_ten_registries_are_two_investigations(home, tmp_path):
     world = runpy.run_path(str(reference("../tools/world.py")))
-    truth = world["write"](tmp_path, 2, "thalidomide", registries=10, events=("thalidomide", "shared"))
+    truth = world["write"](tmp_path, 4, "thalidomide", registries=10, events=("thalidomide", "shared"))
     for kind in ("cases", "births"):
         home("import", kind, tmp_path / f"{kind}.csv")
     home("run", "annual", "--year", 2023)
