@@ -15,7 +15,7 @@ CaseChange = Literal["withdrawn", "not-a-case", "other-diagnosis"]
 _CASE_CHANGES: dict[CaseChange, str] = {
     "withdrawn": _("now withdrawn"),
     "not-a-case": _("now an early fetal death, and not counted"),
-    "other-diagnosis": _("no longer of this subgroup"),
+    "other-diagnosis": _("not of this subgroup today"),
 }
 UsualSource = Literal["months-before", "other-months", "other-areas", "other-anomalies", "other-multiples"]
 

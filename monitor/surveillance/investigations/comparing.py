@@ -131,10 +131,13 @@ def associated_anomalies(subject: Subject, compared: Sequence[Compared]) -> list
 
 
 def _further_subgroups(case: Case, subject: Subject, classifier: Classifier) -> list[str]:
+    """A subgroup of all anomalies would leave no further diagnosis, so there every diagnosis counts."""
+    own = [key for key in subject.subgroups[:1] if classifier.subgroups[key].parent]
+
     def is_own(code: str, alone: Case) -> bool:
         if subject.code:
             return code.startswith(subject.code)
-        return not classifier.classify(alone).subgroups.isdisjoint(subject.subgroups[:1])
+        return not classifier.classify(alone).subgroups.isdisjoint(own)
 
     further = tuple(code for code in case.codes if not is_own(code, case._replace(codes=(code,))))
     found = classifier.classify(case._replace(codes=further)).subgroups if further else ()

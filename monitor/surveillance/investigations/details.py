@@ -53,7 +53,8 @@ def load_details(
     excesses: list[Excess] = []
     told: RegistryCases = set()
     for subject in subjects:
-        if 2 * len(subject.cases & told) > len(subject.cases):
+        # Chosen cases are stored together, so their subjects can be told apart only by counting.
+        if not subject.is_chosen and 2 * len(subject.cases & told) > len(subject.cases):
             continue
         counter = _Counting(subject, registries, investigation.cases)
         # The first is told even if corrections have left it no case.
@@ -221,10 +222,7 @@ def _own_rows(
     whole = _records(registry, found + left_out)
     for case in found:
         key, subgroups = (registry.name, case.numloc), classifier.classify(case).subgroups
-        # Staff may choose cases of several subgroups by their numbers.
-        is_of_subject = (key in investigation.chosen_cases and not investigation.questions) or any(
-            key in subject.cases and subgroups.issuperset(subject.subgroups) for subject in subjects
-        )
+        is_of_subject = any(key in each.cases and subgroups.issuperset(each.subgroups) for each in subjects)
         yield _row(registry, case, whole[case.numloc], None if is_of_subject else "other-diagnosis")
     for case in left_out:
         yield _row(registry, case, whole[case.numloc], "not-a-case")

@@ -41,7 +41,7 @@ def test_a_case_is_in_words_and_says_what_corrections_have_made_of_it(any_home):
     assert details.excesses[0].sentence.startswith("Gastroschisis: 1 case in A was born in Apr 2023.")
     page = page_of(details)
     assert "St &lt;b&gt;Mary" in page
-    assert ("now withdrawn" in page, "no longer of this subgroup" in page) == (True, True)
+    assert ("now withdrawn" in page, "not of this subgroup today" in page) == (True, True)
 
 
 def test_nothing_is_said_to_be_compared_when_corrections_have_left_no_case(home):
@@ -104,6 +104,31 @@ def test_a_case_s_own_diagnosis_is_not_associated_with_itself(home):
         "Nervous system: another anomaly"
     ]
     assert excess_of(home, found(event[5:], *APRIL)).associated == []
+
+
+def test_a_rise_in_all_anomalies_shows_what_it_is_made_of(home):
+    event = born("2023-04", 3) + born("2023-04", 1, HEART)
+    home.load("cases", event + born("2021-01", 2, HEART))
+    excess = excess_of(home, found(event, *APRIL, subgroups=["all-anomalies"], name="All anomalies"))
+    assert ("Gastroschisis", "3 of 4", "0 of 2", False) in rows(excess.associated)
+
+
+@pytest.mark.parametrize(
+    "facts",
+    [
+        {"first": "2023-04", "last": "2023-04", "basis": "conception"},
+        {"drug": "N03A"},
+        {"areas": ["1"]},
+        {"subgroups": ["dropped"]},
+    ],
+)
+def test_a_registry_that_has_no_case_left_or_no_month_of_birth_still_has_a_page(home, facts):
+    undated, gone = born("2023-04", 2, birth_date="2023-xx-xx"), born("2023-04", 2, centre="B")
+    home.load("cases", undated)
+    for event, changes in ((undated, {None}), (gone, {"withdrawn"})):
+        details = details_of(home, investigation_of(found(event, **facts)))
+        assert {case.change for case in details.cases} == changes
+        assert "These data give no usual number." in page_of(details)
 
 
 @pytest.mark.parametrize(("at_the_coast", "stands_out"), [(2, True), (3, False)])

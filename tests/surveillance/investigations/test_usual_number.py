@@ -174,6 +174,17 @@ def test_a_merged_finding_has_its_own_sentence_unless_most_of_its_cases_are_told
     assert [excess.name for excess in details_of(home, merged).excesses] == names
 
 
+def test_two_questions_that_staff_have_merged_keep_a_sentence_each(home):
+    home.load("cases", monthly(2015, 2024) + spring() + spring(1, code=LIMB))
+    for subgroup in ("gastroschisis", "limb"):
+        home(*OPEN, "--subgroup", subgroup, "--from", "2023-03-01", "--to", "2023-05-31")
+    home("investigations", "merge", 1, 2)
+    assert [(each.name, each.cases) for each in details_of(home).excesses] == [
+        ("Gastroschisis", 9),
+        ("Limb", 3),
+    ]
+
+
 def test_a_round_s_cluster_keeps_its_facts_when_its_registry_is_renamed(home):
     home.filled().annual()
     before = excess_of(home)
