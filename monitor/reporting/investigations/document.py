@@ -219,6 +219,13 @@ class DocumentToSend:
             yield Paragraph(joined([progress, still_counted]))
             rows = [(label, self._in_words(count)) for label, count in self._marks.items()]
             yield Table([_("Result of the check"), _("Cases")], rows)
+        if any(case.change in ("withdrawn", "not-a-case") for case in self.details.cases):
+            yield Paragraph(
+                _(
+                    "Some of its records have since been withdrawn, or corrected so that they are no longer "
+                    "cases. They are not in the counts above."
+                )
+            )
 
     def _conclusion(self) -> Iterator[Block]:
         investigation, entry = self.investigation, self.investigation.conclusion

@@ -222,6 +222,9 @@ def test_the_checks_made_come_from_the_marks(home):
     verified = Paragraph("Staff have checked every case of this investigation, and verified it.")
     assert verified in marked(*["verified"] * 12).blocks
     assert verified not in marked(*["verified"] * 11, "wrong-diagnosis").blocks
+    assert "have since been withdrawn" not in page_to_print(marked())
+    home("cases", "withdraw", "A", event[0]["numloc"])
+    assert "have since been withdrawn" in page_to_print(marked())
 
 
 def test_a_births_adjusted_cluster_is_not_called_the_protocol_s(home):
