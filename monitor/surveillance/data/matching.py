@@ -65,6 +65,8 @@ class Matched:
     """This has each registry's stored name, by the files' spelling."""
     stored: dict[str, dict[str, cases.StoredCase]] = field(default_factory=dict)
     """These are the current and withdrawn cases before the import, by registry and numloc."""
+    fresh: list[Submission] = field(default_factory=list)
+    """These are the new versions, of added and of updated cases, in the order of their rows."""
     added: list[Submission] = field(default_factory=list)
     updates: list[Update] = field(default_factory=list)
     outdated: list[int] = field(default_factory=list)
@@ -79,14 +81,8 @@ class Matched:
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def fresh(self) -> list[Submission]:
-        return [*self.added, *(update.row.submission for update in self.updates)]
-
-    @property
     def changes(self) -> Changes:
-        return Changes(
-            len(self.added) + len(self.updates) - len(self.outdated), len(self.outdated), self.unchanged
-        )
+        return Changes(len(self.fresh) - len(self.outdated), len(self.outdated), self.unchanged)
 
 
 def match_to_stored(session: Session, files: Sequence[CaseFile], *, replace: bool) -> Matched:
@@ -159,8 +155,12 @@ class _RegistryMatcher:
         changed = Counter(column for update in differing for column in update.columns)
         # Such a column is new in the export, or has the day of the export. It says nothing of one case.
         whole_columns = [c for c, n in changed.items() if n >= _FEWEST_FOR_A_WHOLE_COLUMN and 2 * n > known]
-        for update in differing:
-            self._take(update, whole_columns)
+        taken = {update.row.numloc: self._take(update, whole_columns) for update in differing}
+        for row in rows:
+            if row.numloc not in self._stored:
+                self._matched.fresh.append(row.submission)
+            elif submission := taken.get(row.numloc):
+                self._matched.fresh.append(submission)
 
     def _update_by(self, row: Row) -> Update:
         before = self._stored[row.numloc].values
@@ -257,7 +257,8 @@ class _RegistryMatcher:
             )
             raise _refusal(row, problem, remedy)
 
-    def _take(self, update: Update, whole_columns: Collection[str]) -> None:
+    def _take(self, update: Update, whole_columns: Collection[str]) -> Submission | None:
+        """Account for a row of a stored case. Give the case's new version, if it gets one."""
         row, matched = update.row, self._matched
         decision = self._decided.get(row.numloc)
         if row.numloc in self._other_babies and (self._replace or row.numloc not in self._withdrawn):
@@ -268,10 +269,11 @@ class _RegistryMatcher:
             update = self._with_decision(update, decision, whole_columns)
         if not update.columns:
             matched.unchanged += 1
-            return
+            return None
         matched.updates.append(update)
         if row.numloc not in self._withdrawn:
             matched.outdated.append(self._stored[row.numloc].id)
+        return update.row.submission
 
     def _with_decision(self, update: Update, decision: Decision, whole_columns: Collection[str]) -> Update:
         """Give what is left of an update once staff's decision has been applied to it."""

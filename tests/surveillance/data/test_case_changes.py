@@ -32,6 +32,8 @@ def test_a_dry_run_counts_the_changes_by_column_and_gives_no_value(home):
     assert "Changed       weight: 2 (1 emptied); sex: 1 (1 emptied)" in printed
     assert "4321" not in printed + json.dumps(tried)
     assert list(exported(home).values()) == babies(3)
+    home.load("cases", rows)
+    assert list(exported(home)) == ["3", "1", "2", "4"]
 
 
 def test_a_second_source_with_its_own_numbers_is_refused_unless_it_is_to_replace(home):
