@@ -62,10 +62,10 @@ def refuse_other_babies(matched: Matched) -> None:
     if not (updates := matched.other_babies):
         return
     problem = ngettext(
-        "{places}: {count} row is plainly of another baby than the stored case of its number, and would "
-        "replace that case. Nothing was imported.",
-        "{places}: {count} rows are plainly of other babies than the stored cases of their numbers, and "
-        "would replace those cases. Nothing was imported.",
+        "{count} row is plainly of another baby than the stored case of its number, and would replace that "
+        "case ({places}). Nothing was imported.",
+        "{count} rows are plainly of other babies than the stored cases of their numbers, and would replace "
+        "those cases ({places}). Nothing was imported.",
         len(updates),
         places=places_of(update.row for update in updates),
     )
@@ -138,8 +138,8 @@ def _steps_backwards(
 
 def _backwards_warning(updates: Sequence[Update]) -> str:
     problem = ngettext(
-        "{places}: {count} row goes back to an older version of its case.",
-        "{places}: {count} rows go back to older versions of their cases.",
+        "{count} row goes back to an older version of its case ({places}).",
+        "{count} rows go back to older versions of their cases ({places}).",
         len(updates),
         places=places_of(update.row for update in updates),
     )

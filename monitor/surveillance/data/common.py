@@ -36,6 +36,7 @@ from monitor.results.imports import (
 )
 from monitor.store import places, renames, versions
 from monitor.store.versions import Changes
+from monitor.surveillance.erasure import register
 from monitor.surveillance.workspace import Workspace
 
 Files = PathLike | Sequence[PathLike]
@@ -80,7 +81,15 @@ def request_of(
     name = layout or settings.layout or DEFAULT_LAYOUT
     found = find_layout(name, home.folder, relative_to=Path() if layout else home.folder)
     return Request(
-        settings, found, str(name), layout is None, registry, as_list(sheet), date_order, known_ids(home)
+        settings,
+        found,
+        str(name),
+        layout is None,
+        registry,
+        as_list(sheet),
+        date_order,
+        known_ids(home),
+        removed_columns=frozenset(register.load(home.folder).removed_columns),
     )
 
 

@@ -10,8 +10,9 @@ from monitor.arguments import UNSTORABLE
 from monitor.documents import Document, as_document
 from monitor.errors import InputError, option, require_known
 from monitor.files import PathLike
-from monitor.formats.cases.names import KEY_COLUMNS, SINGLE_COLUMNS, is_known_unread, is_ours
+from monitor.formats.cases.names import KEY_COLUMNS, SINGLE_COLUMNS
 from monitor.formats.cases.single_case import read_record, read_single_case
+from monitor.formats.layouts.storing import is_eurocat_column
 from monitor.formats.tabular.ids import without_padding
 from monitor.formats.tabular.table import column_key
 from monitor.messages import gettext as _
@@ -166,7 +167,7 @@ def _cells(session: Session, values: Mapping[str, object], removed_columns: set[
         raise InputError(
             _("The column {column} was removed for good, so it cannot be set.", column=removed[0])
         )
-    others = [column for column in cells if not (is_ours(column) or is_known_unread(column))]
+    others = [column for column in cells if not is_eurocat_column(column)]
     require_known(_("field"), others, {*SINGLE_COLUMNS, "malfo1", *cases.headers(session)} - set(KEY_COLUMNS))
     return cells
 

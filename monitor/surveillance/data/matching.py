@@ -116,7 +116,7 @@ def changed_columns(given: CaseFile, before: Mapping[str, str], after: Mapping[s
 
 
 def places_of(rows: Iterable[Row]) -> str:
-    """Name the rows' files and numbers, as a warning begins."""
+    """Name the rows' files and numbers."""
     by_file = defaultdict(list)
     for given, submission in rows:
         by_file[given.table.name].append(submission.row)

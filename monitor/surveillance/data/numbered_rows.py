@@ -11,7 +11,6 @@ from itertools import count
 from monitor.registry.decisions import Record
 from monitor.registry.records import Submission
 from monitor.surveillance.data.likeness import compare, facts
-from monitor.surveillance.erasure.register import NUMBERED_ROW
 
 
 @dataclass
@@ -31,7 +30,7 @@ def number_rows(
     months: defaultdict[str, _Month] = defaultdict(_Month)
     for position, row in enumerate(rows):
         months[_month_of(row.case.numloc)].rows[position] = row
-    for numloc in sorted(filter(NUMBERED_ROW.fullmatch, stored), key=lambda numloc: (len(numloc), numloc)):
+    for numloc in sorted(stored, key=lambda numloc: (len(numloc), numloc)):
         if month := months.get(_month_of(numloc)):
             month.stored[numloc] = stored[numloc]
     sent = {facts(row.record) for row in rows}
@@ -53,7 +52,8 @@ def number_rows(
 
 
 def _month_of(numloc: str) -> str:
-    return numloc.partition("-row")[0]
+    """Give the month that a row's number begins with. Any other id has none."""
+    return numloc.rpartition("-row")[0]
 
 
 @dataclass

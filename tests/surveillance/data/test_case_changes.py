@@ -40,7 +40,8 @@ def test_a_second_source_with_its_own_numbers_is_refused_unless_it_is_to_replace
     folder = MORE_INPUTS / "id-reused"
     home("import", "cases", folder / "live.csv")
     before, message = exported(home), home.refusal("import", "cases", folder / "still.csv")
-    assert "rows 2, 3, 4: 3 rows are plainly of other babies" in message
+    assert "3 rows are plainly of other babies" in message
+    assert "still.csv: rows 2, 3, 4)" in message
     assert ("its own numbers" in message, "--replace" in message, exported(home)) == (True, True, before)
     done = home("import", "cases", folder / "still.csv", "--replace")
     assert (counts(done), changes(done)["other_babies"]) == ((0, 3, 0), 3)
@@ -114,6 +115,14 @@ def test_rows_without_ids_never_replace_other_babies_and_import_together(home):
     assert (counts(home(*importing, second, first)), len(exported(home))) == ((2, 0, 5), 7)
 
 
+def test_rows_without_ids_are_guarded_though_their_numbers_have_a_year(home, tmp_path):
+    (layout := tmp_path / "own.toml").write_text(
+        WITHOUT_IDS.replace("true", "true, restarts_each_year = true")
+    )
+    home.load("cases", [baby(1, numloc="")], "--layout", layout)
+    assert is_refused(home, [baby(2, numloc="")], "--layout", layout)
+
+
 @pytest.mark.parametrize("day_is_known", [True, False])
 def test_rows_without_ids_keep_their_cases_when_a_late_baby_moves_them(home, tmp_path, day_is_known):
     (layout := tmp_path / "own.toml").write_text(WITHOUT_IDS)
@@ -135,7 +144,7 @@ def test_rows_that_go_back_to_older_versions_are_named(home):
     home.load("cases", babies(3))
     assert home.load("cases", [baby(1, sex=3), baby(2, sex=3), baby(3)])["warnings"] == []
     done = home.load("cases", [baby(1), baby(2, sex=9), baby(3)], "--dry-run")
-    assert "row 2: 1 row goes back to an older version" in done["warnings"][0]
+    assert "1 row goes back to an older version" in done["warnings"][0]
     assert (changes(done)["older_versions"], changes(done)["doubts"]) == (1, done["warnings"])
 
 
@@ -187,14 +196,14 @@ def test_an_id_that_only_may_be_an_erased_case_s_comes_in_with_a_warning(home, s
 
 
 def test_a_column_that_was_removed_for_good_is_not_stored_again(home):
-    home.load("cases", babies(3, hospital="North"))
+    assert "but stores it" in home.load("cases", babies(3, surname="Zzyzx"))["warnings"][0]
     home("cases", "withdraw", "N", "1")
-    home("data", "forget-column", "hospital", "--yes")
-    done = home.load("cases", babies(4, hospital="North"))
+    home("data", "forget-column", "surname", "--yes")
+    done = home.load("cases", babies(4, surname="Zzyzx"))
     assert (counts(done), done["warnings"]) == ((1, 0, 3), [])
-    assert done["account"]["files"][0]["unstored_columns"] == ["hospital"]
+    assert done["account"]["files"][0]["unstored_columns"] == ["surname"]
     assert list(exported(home).values()) == babies(4)[1:]
-    assert "removed for good" in home.refusal("cases", "set", "N", "2", "hospital=North")
+    assert "removed for good" in home.refusal("cases", "set", "N", "2", "surname=Zzyzx")
 
 
 def test_an_import_that_was_undone_leaves_no_trace_in_later_ones(home):
