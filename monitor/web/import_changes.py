@@ -44,4 +44,5 @@ def _still_stored(cases: Sequence[ChangedCase]) -> list[ChangedCase]:
 
 def _in_words(changed: ChangedValue) -> ChangedValue:
     old, new = (described_value(changed.column, value) for value in (changed.old, changed.new))
-    return ChangedValue(column=field_name(changed.column), old=old, new=new)
+    # A new model would check its fields, and keep only a message's English.
+    return changed.model_copy(update={"column": field_name(changed.column), "old": old, "new": new})

@@ -41,6 +41,6 @@ def test_the_changes_and_their_warnings_can_be_translated(client, home):
     page = check(client, home, rows)
     expected = ("older version", "large change", "is emptied", "already stored", "1 case is in conflict")
     assert [words for words in expected if words not in words_of(page)] == []
-    names = {"1.csv", *baby(1)}
+    names = {"1.csv", "eurocat", *baby(1)}
     with pseudo_locale():
         assert unmarked_on_page(client.get(page.request.path).text, names) == []

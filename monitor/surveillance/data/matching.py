@@ -106,11 +106,11 @@ def match_to_stored(session: Session, files: Sequence[CaseFile], *, replace: boo
 def changed_columns(given: CaseFile, before: Mapping[str, str], after: Mapping[str, str]) -> list[str]:
     """List the columns in which two records differ, but for those that this file's layout does not store."""
     keeps_few = given.layout.keep is not None
+    if given.registered_spellings:
+        before = given.respelt(before)
     return [
         column
-        for column in differing_columns(
-            after, given.respelt(before) if given.registered_spellings else before
-        )
+        for column in differing_columns(after, before)
         if column not in given.unstored and not (keeps_few and column.endswith(AS_GIVEN))
     ]
 
