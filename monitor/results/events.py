@@ -66,6 +66,7 @@ class SignalFinding:
             broader_subgroups=[key for lineage in lineages for key in lineage],
             tier=signal.tier,
             spans_registries=len(signal.registries) > 1,
+            code=signal.code,
             drug=signal.drug,
             areas=signal.areas,
             basis=signal.method.basis,

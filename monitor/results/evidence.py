@@ -32,6 +32,7 @@ class Find(Model):
     set_apart: bool = False
     """If so, the round itself took it for an artefact or for chance."""
     spans_registries: bool = False
+    code: str | None = None
     drug: str | None = None
     areas: list[str] = []
     births_adjusted: bool = False

@@ -41,6 +41,8 @@ class Signal(Model):
     name: Sentence
     subgroups: list[str]
     """There is at least one. A code or a pair has the narrowest subgroups that cover it."""
+    code: str | None = None
+    """A signal of one diagnosis code has it here."""
     drug: str | None = None
     areas: list[str] = []
     first_date: date | None = None

@@ -51,6 +51,7 @@ _WHY_NO_ANSWERS = {
 }
 _COUNT = re.compile(r"(?P<cases>[\d,]+) of (?P<total>[\d,]+)(?: \([\d.]+%\))?|–")
 _END_OF_ANSWER = re.compile(rf": (?:{_COUNT.pattern})(?:; |\Z)")
+_CODE_IN_NAME = re.compile(r"[A-Z]\d{2,}(?= |$)")
 _UNRECORDED = re.compile(r"not recorded: (\d+)")
 _HEAPED_DAY = re.compile(
     r"(?<= were born on )(?:one day|the (\d+)\w\w of a month|"
@@ -100,7 +101,7 @@ def stored_english(software: str) -> bool:
 
 
 def with_facts(document: str, software: str) -> str:
-    """Give a result's JSON with its leads and heaped days as facts, which an erasure may have stored."""
+    """Give a result's JSON with its leads, heaped days and signals' codes as facts. An erasure stores it so."""
     if not stored_english(software):
         return document
     return json.dumps(json.loads(document, object_hook=_node_with_facts), ensure_ascii=False)
@@ -111,6 +112,8 @@ def _node_with_facts(node: Node) -> Node:
         return _lead(node)
     if node.get("key") == "heaped-dates" and isinstance(node.get("advice"), str):
         return node | {"advice": to_stored(joined(_around_heaped_days(node["advice"]), ""))}
+    if "also_as" in node and isinstance(node["name"], str) and (code := _CODE_IN_NAME.match(node["name"])):
+        return node | {"code": code[0]}
     return node
 
 

@@ -66,6 +66,7 @@ MEANINGS: dict[TableKind, list[Meaning]] = {
         Meaning(_("Babies affected"), "nbrmalf"),
         Meaning(_("Survived one week"), "survival"),
         Meaning(_("When found"), "whendisc"),
+        Meaning(_("Hospital of birth"), "place"),
         Meaning(_("Date of registration"), "registered"),
         Meaning(_("Drug (ATC code)"), "drugs", is_numbered=True),
     ],

@@ -81,3 +81,11 @@ def test_traits_and_what_an_erasure_left_are_read_back(lead):
 def test_a_later_release_is_not_parsed():
     document = json.dumps({"topic": "Residence", "inside": "–", "others": "–", "hint": None})
     assert with_facts(document, "0.3.0") == document != with_facts(document, "0.1.0")
+
+
+@pytest.mark.parametrize(
+    ("name", "code"), [("Q900 Trisomy 21", "Q900"), ("Q16", "Q16"), ("Limb with N03AG01", None)]
+)
+def test_an_old_signal_of_one_code_gets_that_code(name, code):
+    stored = json.dumps({"signals": [{"name": name, "also_as": []}]})
+    assert json.loads(with_facts(stored, "0.2.0"))["signals"][0].get("code") == code

@@ -231,3 +231,16 @@ def test_these_pages_have_no_unmarked_text(client):
         ]
     names = {"Diag", "a.csv", "centre", "numloc", "birth_date", "malfo1", "cases.csv", "births.txt"}
     assert [text for page in pages for text in unmarked_on_page(page.text, names)] == []
+
+
+def test_the_hospital_is_stored_under_eurocats_name_for_it_and_can_be_matched(client, home):
+    confirm(
+        client,
+        client.upload("cases", {"a.csv": "centre,numloc,birth_date,malfo1,place\nA,1,2020-01-05,Q793,H1\n"}),
+    )
+    review = client.upload(
+        "cases", {"b.csv": "centre,numloc,birth_date,malfo1,Klinik\nA,2,2020-01-06,Q793,H2\n"}
+    )
+    columns = client.get(f"{review.request.path}/columns")
+    confirm(client, send(client, columns, "columns", **{"column-4": "place"}))
+    assert [case["place"] for case in exported(home)] == ["H1", "H2"]

@@ -15,6 +15,8 @@ KEY_COLUMNS = ("centre", "numloc")
 REQUIRED_COLUMNS = (*KEY_COLUMNS, "birth_date")
 SYSTEM_COLUMN = "codes_system"
 SINGLE_COLUMNS = (*REQUIRED_COLUMNS, *CODINGS, "residmo", SYSTEM_COLUMN)
+HOSPITAL_COLUMN = "place"
+"""EUROCAT calls the place of birth so. No round reads it, but an investigation shows it."""
 MOTHERS_BIRTH_COLUMN, REGISTERED_COLUMN, EXTRA_DRUGS_COLUMN = "datemo", "registered", "extra_drugs"
 
 # Compared as `squashed` leaves them.
@@ -46,7 +48,9 @@ OTHER_NAMES = {
 _DIAGNOSIS_NAME = re.compile(r"(?:malf[a-z]*|anomaly|diag|diagnosis|dx|icd|icdcode|sy[nm]drom[a-z]?)\d*")
 _EXPOSURE_NAME = re.compile(r"(?:drug|drugs|medication|medicine|atc)\d*")
 # EUROCAT's other variables that hold codes, or that are spelt nearly like one that is read.
-_KNOWN_UNREAD = re.compile(r"sp_.*|sib\d|moanom|faanom|premal\d|presyn|agefa|agedisc|condisc|death_date")
+_KNOWN_UNREAD = re.compile(
+    r"sp_.*|place|sib\d|moanom|faanom|premal\d|presyn|agefa|agedisc|condisc|death_date"
+)
 _DISTINCT_CELLS_SAMPLED = 500
 _SAY_WHAT_IT_IS = by_audience(
     terminal=_("Rename it, or say in a layout what it is (`monitor layout draft` writes one)."),

@@ -5,7 +5,13 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from monitor.formats.births_file import BIRTHS_COLUMNS
-from monitor.formats.cases.names import SINGLE_COLUMNS, is_ours, likely_meaning, may_be_unreadable
+from monitor.formats.cases.names import (
+    HOSPITAL_COLUMN,
+    SINGLE_COLUMNS,
+    is_ours,
+    likely_meaning,
+    may_be_unreadable,
+)
 from monitor.formats.cases.values import CODINGS
 from monitor.formats.tabular.dates import Order
 from monitor.formats.tabular.table import column_key
@@ -155,7 +161,9 @@ class Layout(_Part):
         rules = {column_key(column): rule for column, rule in rules.items()}
         for column, rule in rules.items():
             if not (
-                is_ours(column) or column in (*BIRTHS_COLUMNS, *PLACE_COLUMNS) or column.startswith("sp_")
+                is_ours(column)
+                or column in (*BIRTHS_COLUMNS, *PLACE_COLUMNS, HOSPITAL_COLUMN)
+                or column.startswith("sp_")
             ):
                 meaning = likely_meaning(column)
                 hint = (

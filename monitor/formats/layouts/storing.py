@@ -11,7 +11,7 @@ from monitor.messages import by_audience, gettext as _, joined
 
 # These are EUROCAT's variables that monitor stores, and shows, but does not analyse.
 _OTHER_VARIABLES = re.compile(
-    r"(?:sp_)?(?:civreg|death_date|bmi|totpreg|condisc|agedisc|firstpre|karyo|gentest|pm|surgery|presyn|"
+    r"(?:sp_)?(?:civreg|place|death_date|bmi|totpreg|condisc|agedisc|firstpre|karyo|gentest|pm|surgery|presyn|"
     r"premal\d|omim|orpha|matdiab|hba1c|folic_g14|firsttri|extra_drugs|prevsib|sib\d|moanom|faanom|agefa|"
     r"matedu|socm|socf|migrant|genrem)|sp_twin"
 )

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from monitor.formats.cases.names import HOSPITAL_COLUMN
 from monitor.messages import gettext as _
 from monitor.registry.cohort import Cohort
 from monitor.registry.decisions import Record
@@ -16,8 +17,7 @@ from monitor.stats.stratified import share_p_value
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
 from monitor.surveillance.investigations.subjects import RegistryToday, Subject
 
-_HOSPITAL_COLUMNS = ("place", "hospital")
-"""EUROCAT calls the place of birth `place`."""
+_HOSPITAL_COLUMNS = (HOSPITAL_COLUMN, "hospital")
 _STANDS_OUT = 0.05
 _MOST_ROWS = 12
 

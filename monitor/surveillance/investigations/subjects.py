@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 from sqlalchemy.orm import Session
 
 from monitor.formats.tabular.ids import IdMatcher
-from monitor.registry.codes import Code
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import conception_days
 from monitor.registry.period import Basis
 from monitor.registry.subgroups import Classifier
 from monitor.reporting.labels import Labels
-from monitor.results.evidence import Find, Found
+from monitor.results.evidence import Found
 from monitor.results.history import History, RegistryCases
 from monitor.results.investigations import Investigation
 from monitor.settings import Analysis, SubRegion
@@ -81,7 +80,7 @@ def _of_find(found: Found, history: History, settings: Analysis, classifier: Cla
     if not classifier.subgroups.keys() >= set(find.subgroups):
         return Subject(cases=found.cases, subgroups=[], name=None)
     regions = (region for region in settings.sub_regions if region.name == history.registry)
-    code, months = _code_of(find, classifier), None
+    code, months = find.code, None
     if find.basis and find.first_month and find.last_month:
         months = find.first_month, find.last_month
     return Subject(
@@ -97,16 +96,6 @@ def _of_find(found: Found, history: History, settings: Analysis, classifier: Cla
         basis=find.basis if find.basis and months else "birth",
         months=months,
     )
-
-
-def _code_of(find: Find, classifier: Classifier) -> str | None:
-    """A signal of one diagnosis code has that code only as the first word of its name."""
-    if find.name.startswith(tuple(classifier.subgroups[key].name for key in find.subgroups)):
-        return None
-    try:
-        return Code(find.name.split()[0])
-    except ValueError:
-        return None
 
 
 def _chosen(investigation: Investigation, classifier: Classifier) -> Iterator[Subject]:

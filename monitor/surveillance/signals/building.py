@@ -43,6 +43,7 @@ class SignalMaker:
             registries=[self.registry],
             name=self._name(node),
             subgroups=list(node.subgroups),
+            code=node.code,
             drug=node.drug,
             first_date=self.dated.first_day(window.first),
             last_date=self.dated.last_day(window.last),
