@@ -36,6 +36,7 @@ OPEN_TO = {
     "GET /investigations": READERS,
     "GET /investigations/<int:number>": READERS,
     "GET /investigations/<int:number>/line-list.xlsx": READERS,
+    "GET /investigations/<int:number>/document.<any(docx, html):form>": READERS,
     "GET /cases": READERS,
     "POST /cases": READERS,
     "GET /cases/<int:key>": READERS,
@@ -91,6 +92,7 @@ PROXY = '[web]\nproxy_url = "https://monitor.example.org"\n'
 
 
 def address_of(route):
+    route = route.replace("<any(docx, html):form>", "docx")
     address = route.split()[1].replace("<path:name>", "line-list.csv").replace("<name>.xlsx", "all.xlsx")
     return re.sub(r"<.+?>", "1", address.replace("<name>", "site.css"))
 

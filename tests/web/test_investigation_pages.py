@@ -4,6 +4,7 @@ import io
 import re
 from datetime import date
 
+import docx
 import openpyxl
 import pytest
 
@@ -50,6 +51,18 @@ def test_marks_notes_owner_and_name_are_saved_together_and_stay_text(client, hom
 
     rows = openpyxl.load_workbook(io.BytesIO(client.get(f"{PAGE}/line-list.xlsx").data)).active.values
     assert [row[1:3] for row in rows if row[2]] == [("numloc", "mark"), ("c002", "Wrong diagnosis")]
+
+
+def test_the_document_has_only_marked_notes_and_one_that_names_a_case_comes_back(client, home):
+    home.filled().annual()
+    client.send(client.get(PAGE), note="Between ourselves.")
+    refused = client.send(client.get(PAGE), note="Case c003 is doubtful.", for_document="on")
+    assert (refused.status_code, Form(refused).fields["note"]) == (400, "Case c003 is doubtful.")
+    client.send(refused, note="One case is doubtful.")
+    word = docx.Document(io.BytesIO(client.get(f"{PAGE}/document.docx").data))
+    for text in (" ".join(each.text for each in word.paragraphs), client.get(f"{PAGE}/document.html").text):
+        assert "One case is doubtful." in text
+        assert not re.search("Between ourselves|c003", text)
 
 
 def test_merged_numbers_lead_to_one_page_and_a_split_parts_them_again(client, home):

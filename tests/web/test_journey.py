@@ -13,6 +13,8 @@ from tests.registries import outbreak, spaced, steady
 from tests.support import write_table
 from tests.web.serving import PASSWORD, Inspector, add_accounts, serving
 
+EVIDENCE = "The statistics of its"
+
 
 @pytest.fixture
 def clerk(browser):
@@ -76,8 +78,6 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
         page.get_by_label("File", exact=True).set_input_files(write_table(tmp_path / "births.csv", births))
         page.get_by_label("Registry", exact=True).fill("WEST")
         clerk.press("Read the file")
-        clerk.at("Match the columns")
-        clerk.press("Continue")
         clerk.at("Check and confirm")
         assert (
             page.get_by_role("region", name="Faults")
@@ -90,7 +90,6 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
         page.get_by_label("File", exact=True).set_input_files(write_table(tmp_path / "births.csv", births))
         page.get_by_label("Registry", exact=True).fill("WEST")
         clerk.press("Read the file")
-        clerk.press("Continue")
         clerk.press("Confirm the import")
         assert "Births: 5 new" in clerk.at("Imported")
 
@@ -108,12 +107,12 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
         assert "PT-twice" in [row[1] for row in openpyxl.load_workbook(tmp_path / "list.xlsx").active.values]
 
         clerk.follow("PT-twice")
-        assert "Sex sex\tfemale" in clerk.at("A case of WEST")
+        assert "Sex\tfemale" in clerk.at("A case of WEST")
         page.get_by_label("Reason").fill("Entered twice")
         clerk.press("Withdraw this case")
         page.get_by_role("status").wait_for()
         assert "Withdrew a case" in clerk.at("A case of WEST")
-        page.get_by_role("link", name=re.compile(r"cluster \d, Gastroschisis")).click()
+        page.get_by_role("link", name=re.compile(r"investigation \d, Gastroschisis")).click()
         clerk.press("Is it still there after our corrections?")
         shown = clerk.at("Is it still there?")
         assert "Yes, it is still there, now as 13 cases conceived" in shown
@@ -170,6 +169,7 @@ def test_every_other_page_of_an_office(home, clerk):
         for links, heading in [
             (["Spatial round 2024"], "Spatial round 2024"),
             (["Gastroschisis, A"], "Gastroschisis, A"),
+            ([EVIDENCE, "Cluster 1"], "Gastroschisis, A"),
             (["More maps"], "Gastroschisis, A: maps"),
             (["Reports", "Annual round 2024", "A"], "A: annual round"),
             (["Prevalence and trends"], "trends"),
@@ -177,7 +177,6 @@ def test_every_other_page_of_an_office(home, clerk):
             (["Reports", "Monthly warning, 1 Feb 2024"], "Monthly warning"),
             (["Omphalocele, A"], "Omphalocele, A"),
             (["Home"], "What needs attention"),
-            (["Gastroschisis, A"], "Gastroschisis, A"),
             (["Investigations"], "Investigations"),
             (["Open an investigation"], "Open an investigation"),
             (["Investigations", "Every cluster and signal"], "Clusters and signals"),
@@ -186,7 +185,10 @@ def test_every_other_page_of_an_office(home, clerk):
             (["Run", "Make an enquiry"], "Is there an excess here?"),
         ]:
             for link in links:
-                clerk.follow(link)
+                if link == EVIDENCE:
+                    page.get_by_text(link).click()
+                else:
+                    clerk.follow(link)
             clerk.at(heading)
         page.get_by_label("Subgroup").select_option(label="Gastroschisis")
         page.get_by_label("Areas").fill("Town 3")

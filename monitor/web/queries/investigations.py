@@ -5,6 +5,7 @@ from monitor.results.investigation_details import InvestigationDetails
 from monitor.results.investigations import Investigation, most_urgent_first
 from monitor.store import investigations, overview
 from monitor.surveillance.investigations.details import load_details
+from monitor.surveillance.investigations.document import Form, document_bytes
 from monitor.web.queries.base import BaseQueries
 
 
@@ -36,3 +37,7 @@ class InvestigationQueries(BaseQueries):
                 (about, overview.data_stamp(session), settings, home.code_lists()),
                 lambda: load_details(session, investigation, settings, home.classifier()),
             )
+
+    def document_to_send(self, investigation: Investigation, form: Form) -> bytes:
+        with self._reading() as session:
+            return document_bytes(session, investigation, self.settings, self._home.classifier(), form)

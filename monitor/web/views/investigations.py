@@ -15,6 +15,7 @@ from monitor.results.history import CONCLUSIONS
 from monitor.results.investigations import INVESTIGATION_STATES, LAPSES, MARKS
 from monitor.sentences import investigation_actions as actions
 from monitor.surveillance.investigations.commands import record_changes
+from monitor.surveillance.investigations.document import Form
 from monitor.web.investigation_form import InvestigationForm
 from monitor.web.permissions import for_editors
 from monitor.web.queries import queries
@@ -26,6 +27,10 @@ from monitor.web.views.reports import download
 
 routes = Blueprint("investigations", __name__)
 _WORDS = {"states": INVESTIGATION_STATES, "lapses": LAPSES, "conclusions": CONCLUSIONS, "marks": MARKS}
+_MEDIA_TYPES = {
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    "html": "text/html",
+}
 _LINE_LIST_COLUMNS = (
     *("registry", "numloc", "mark", "change", "birth_date", "outcome", "weeks", "weight", "sex"),
     *("mother_age", "area", "hospital", "diagnoses", "drugs"),
@@ -187,3 +192,12 @@ def line_list(number: int) -> Response:
     record(actions.downloaded_investigation_cases(found.id))
     content = workbooks.workbook(worded(_("Line list")), _LINE_LIST_COLUMNS, rows)
     return download(content, f"line-list-investigation-{found.id}.xlsx", workbooks.MEDIA_TYPE)
+
+
+@routes.get("/investigations/<int:number>/document.<any(docx, html):form>")
+def document(number: int, form: Form) -> Response:
+    """Download the document to send. The page to print is a file too, since it carries its own style."""
+    found = queries().investigation(number)
+    content = queries().document_to_send(found, form)
+    record(actions.downloaded_investigation_document(found.id))
+    return download(content, f"investigation-{found.id}.{form}", _MEDIA_TYPES[form])
