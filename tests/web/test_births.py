@@ -9,7 +9,7 @@ from monitor.store.models import Import
 from monitor.surveillance.workspace import open_to_read
 from tests.formats.births_tables import shapes
 from tests.formats.births_tables.test_shapes import OFFICES, counted_from_the_file, stored, totals
-from tests.web.serving import Client, add_accounts, words_of
+from tests.web.serving import Client, Inspector, add_accounts, serving, words_of
 from tests.web.test_imports import confirm
 
 
@@ -138,3 +138,26 @@ def test_the_check_of_an_import_shows_old_beside_new(client, home):
     given(home, total=57_427)
     review = client.upload("births", {"part.csv": "centre,year,total\nNorth,2020,3469\n"})
     assert "North 2020 large change 57,427 3,469" in words_of(review)
+
+
+def test_the_pages_in_a_real_browser(home, browser, tmp_path):
+    home.load("births", [{"centre": name, "year": 2020, "total": 25_249} for name in ("North", "South")])
+    table = tmp_path / "table.csv"
+    table.write_text(shapes.destatis(), encoding="utf-8")
+    clerk = Inspector(browser)
+    with serving(home) as (address, _server):
+        clerk.page.goto(address)
+        clerk.follow("Import")
+        clerk.follow("type them in")
+        clerk.at("Births of North")
+        clerk.page.get_by_label("2020: Total").fill("2524")
+        clerk.press("Save the births")
+        clerk.page.get_by_text("Nothing is saved yet").wait_for()
+        assert "from 25,249 to 2,524" in clerk.at("Births of North")
+        clerk.press("Confirm and save")
+        clerk.follow("import it")
+        clerk.page.set_input_files("input[type=file]", table)
+        clerk.page.get_by_label("Registry", exact=True).fill("North")
+        clerk.page.locator("main button").first.click()
+        assert "from 2,524 to 8,630" in clerk.at("Check and confirm")
+    clerk.context.close()

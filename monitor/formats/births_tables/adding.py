@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import chain
 
 from monitor import wording
 from monitor.errors import InputError
@@ -12,7 +13,7 @@ from monitor.formats.births_tables.axes import Shape, shape_of
 from monitor.formats.births_tables.cells import count_in, is_mark, whole_number
 from monitor.formats.births_tables.figures import Figure, Subject, read_figures
 from monitor.formats.births_tables.grid import PublishedTable
-from monitor.formats.births_tables.labels import PARTS, is_period
+from monitor.formats.births_tables.labels import NOT_STATED, PARTS, is_period
 from monitor.formats.births_tables.places import Places, places_of
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.numbers import parse_number
@@ -141,9 +142,13 @@ class _Adder:
             self.by_subject[figure.subject][figure.outcome].append(figure)
             for kind, span in figure.parts.items() if figure.count is not None else ():
                 self.parts_of_year[figure.subject.year, kind].add(span)
-        self.ages = {figure.parts["age"] for figure in figures if "age" in figure.parts}
-        listed_ages = [band for band in sums.USUAL_PARTS["age"] if sums.covers(self.ages, [band])]
-        self.expected = sums.USUAL_PARTS | {"age": listed_ages}
+        # A table of only some ages is doubted, but one with a gap among its ages is incomplete.
+        spans = {figure.parts["age"] for figure in figures if "age" in figure.parts} - {NOT_STATED}
+        ages = set(chain(*spans))
+        listed = range(min(ages, default=0), max(ages, default=0) + 1)
+        usual_ages = [band for band in sums.USUAL_PARTS["age"] if sums.is_within(band, listed)]
+        self.expected = sums.USUAL_PARTS | {"age": usual_ages}
+        self.lacks_ages = False
         self.has_only_stillbirths = all(figure.outcome == "still" for figure in figures)
         self.left_out: dict[tuple[str, str], list[Subject]] = defaultdict(list)
         self.withheld: list[Figure] = []
@@ -187,6 +192,10 @@ class _Adder:
         else:
             self.withheld += found.withheld
             self.added_over |= found.added_over
+            if "age" in found.added_over and outcome != "still":
+                self.lacks_ages |= not sums.covers(
+                    self.parts_of_year[subject.year, "age"], sums.AGE_SPANS[:-1]
+                )
             return found.count
         self.left_out[outcome, reason].append(subject)
         return None
@@ -256,10 +265,10 @@ class _Adder:
                     rows=self._rows_of(self.withheld),
                 )
             )
-        if "age" in self.added_over and not sums.covers(self.ages, sums.AGE_SPANS[:6]):
+        if self.lacks_ages:
             found.append(_("{file} lacks some ages of mothers. Check that it has all the births.", file=file))
-        year, stored = date.today().year, {s for ss in self.left_out.values() for s in ss}
-        if any(subject.year == year and subject not in stored for subject in self.by_subject):
+        year, left_out = date.today().year, set(chain(*self.left_out.values()))
+        if any(subject.year == year and subject not in left_out for subject in self.by_subject):
             found.append(
                 _(
                     "{file}: {year} is not over. Check that its figure is for the whole year.",

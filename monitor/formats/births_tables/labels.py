@@ -248,11 +248,12 @@ def _with_month_names(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
 def _with_open_ends(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
     """Where "20 to 25" is followed by "25 to 30", the first does not include 25."""
     bands = {label: m.parts["age"] for label, m in meanings.items() if len(m.parts.get("age", ())) > 1}
-    starts = {band.start for band in bands.values()}
+    if not {band.start for band in bands.values()} & {band[-1] for band in bands.values()}:
+        return meanings
     return meanings | {
         label: replace(meanings[label], parts={**meanings[label].parts, "age": band[:-1]})
         for label, band in bands.items()
-        if band[-1] in starts
+        if band[-1] % 5 == 0 and band.start
     }
 
 

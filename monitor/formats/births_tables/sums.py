@@ -14,6 +14,7 @@ AGE_SPANS = [range(start, end) for start, end in pairwise((0, *AGE_BAND_STARTS, 
 MONTH_SPANS = [range(month, month + 1) for month in range(1, 13)]
 USUAL_PARTS = {"months": MONTH_SPANS, "sex": [range(1, 2), range(2, 3)], "age": AGE_SPANS[1:5]}
 """Any place of some size has births in each of these."""
+_BIRTHS_THAT_FILL_EVERY_AGE = 2000
 _ROUNDING = 0.02
 _ROUNDED_BIRTHS = 5
 
@@ -74,8 +75,8 @@ def add_up(
 
 def _sum_of_parts(sums: dict[range, Sum], kind: str, expected: Collection[range]) -> Sum:
     known = [span for span, each in sums.items() if each.is_known]
-    spans = [span for span in sums if not any(_is_within(span, other) for other in known if other != span)]
-    spans = [s for s in spans if s in known or not any(_is_within(other, s) for other in known)]
+    spans = [span for span in sums if not any(is_within(span, other) for other in known if other != span)]
+    spans = [s for s in spans if s in known or not any(is_within(other, s) for other in known)]
     for before, after in pairwise(sorted(set(spans) & set(known), key=lambda span: span.start)):
         if after.start < before.stop:
             raise ContradictionError(sums[after].used[0])
@@ -86,6 +87,8 @@ def _sum_of_parts(sums: dict[range, Sum], kind: str, expected: Collection[range]
         total.added_over |= sums[span].added_over
         total.lacking |= sums[span].lacking
     filled = [span for span in spans if sums[span].count]
+    if kind == "age" and total.count >= _BIRTHS_THAT_FILL_EVERY_AGE:
+        expected = [range(age, age + 1) for band in expected for age in band]
     if total.count >= BIRTHS_THAT_FILL_EVERY_PART and not covers(filled, expected):
         total.lacking.add(kind)
     return total
@@ -99,7 +102,7 @@ def overlap(one: range, other: range) -> bool:
     return one.start < other.stop and other.start < one.stop
 
 
-def _is_within(inner: range, outer: range) -> bool:
+def is_within(inner: range, outer: range) -> bool:
     return outer.start <= inner.start and inner.stop <= outer.stop
 
 
@@ -107,7 +110,7 @@ def breakdown(figures: Sequence[Figure], kind: str, spans: Sequence[range], tota
     """Give the births in each of our months or age bands, if the table's own account for the total."""
 
     def births_in(span: range) -> int:
-        within = [f for f in figures if kind in f.parts and _is_within(f.parts[kind], span)]
+        within = [f for f in figures if kind in f.parts and is_within(f.parts[kind], span)]
         return add_up(within, {}, [kind, *(other for other in PARTS if other != kind)]).count
 
     if not any(kind in figure.parts for figure in figures):

@@ -180,6 +180,7 @@ def test_a_year_with_only_some_months_is_left_out_and_named(home, rows):
         (lines(MONTHLY, *months(2021), [2021, "Total", 18000]), "18,000, but its parts add up to 9,000"),
         ("Jahr;männlich;weiblich;Insgesamt\n2020;4000;3900;790\n", "790, but its parts add up to 7,900"),
         (lines(MONTHLY, *months(2021), [2021, "Smarch", 700]), "row 14, column month: it is not clear"),
+        ("year;age;births\n2020;15-24;300\n2020;30-49;600\n", "lacks some of the mothers' ages"),
         ("year;age;births\n2020;15-29;500\n2020;25-49;600\n", "overlaps"),
         (
             "Births\nYear;Status;Count\n2020;Married;500\n2020;Single;500\n",
@@ -219,6 +220,13 @@ def test_ages_in_other_groups_are_added_up_but_not_kept(home):
     readings = " ".join(outcome["account"]["files"][0]["readings"])
     assert "added up over its mothers' ages" in readings
     assert "are not kept" in readings
+
+
+@pytest.mark.parametrize(("each", "is_stored"), [(68, True), (69, False)])
+def test_only_a_small_place_may_lack_a_usual_age_by_chance(home, each, is_stored):
+    rows = [[year, age, each] for year in YEARS for age in range(15, 45) if (year, age) != (2021, 30)]
+    load(home, lines(["year", "age", "births"], *rows))
+    assert totals(home) == {2020: 30 * each} | ({2021: 29 * each} if is_stored else {})
 
 
 def test_a_table_of_only_some_ages_is_doubted(home):
