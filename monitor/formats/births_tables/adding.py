@@ -70,6 +70,9 @@ def _has_parts(table: Table) -> bool:
 
 def added_up(table: Table, *, by_area: bool) -> Table:
     """Give the plain table. It shares the faults, warnings and readings of the published one."""
+    if not table.rows:
+        columns = ["id" if by_area else "centre", "year", "total"]
+        return Table(table.name, columns, list(columns), format=table.format)
     shape = shape_of(table)
     places = places_of(table, shape.axes, by_area=by_area)
     figures = read_figures(table, shape, places)

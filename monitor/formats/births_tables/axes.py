@@ -24,6 +24,7 @@ from monitor.formats.tabular.table import Table
 _ONLY_COUNT = ("obs_value", "value")
 """In SDMX and its like, every other column describes this one."""
 _LARGEST_CODE = 999
+_LONGEST_FLAG = 3
 _FEWEST_WORDS_IN_A_TITLE = 7
 _ROWS_SAMPLED = 300
 
@@ -46,7 +47,9 @@ class Axis:
 
     @cached_property
     def kind(self) -> str | None:
-        return kind_of_heading(self.heading)
+        kind = kind_of_heading(self.heading)
+        # "Region", beside a row of years, heads the column under it and not that row.
+        return None if kind in ("place", "flag") and self.by_column and self.gives else kind
 
     @cached_property
     def meanings(self) -> dict[str, Meaning]:
@@ -80,7 +83,9 @@ def shape_of(table: Table) -> Shape:
     counts = [column for column in numbers if column not in table.known_unread or column in table.sources]
     # Flags stand after their figures, in columns that have no header.
     after_figures = columns[columns.index(counts[0]) :] if counts else []
-    flags = [column for column in after_figures if column.startswith(UNHEADED)]
+    flags = [
+        c for c in after_figures if c.startswith(UNHEADED) and max(map(len, table.peek(c))) <= _LONGEST_FLAG
+    ]
     labelled = [column for column in columns if column not in (*numbers, *flags)]
     axes = [*_columns_of_labels(table, labelled), *_rows_of_headers(table, counts)]
     axes = _without_twins([axis for axis in axes if axis.labels])
@@ -116,7 +121,8 @@ def _columns_of_numbers(table: Table, columns: list[str]) -> list[str]:
     has_years = any(is_period(part) for header in table.headers for part in header.split(" / "))
     numbers = []
     for column in columns:
-        heading, cells = _heading(table, column), table.peek(column)[:_ROWS_SAMPLED]
+        heading = _heading(table, column).rpartition(" / ")[2]
+        cells = table.peek(column)[:_ROWS_SAMPLED]
         kind, meaning = kind_of_heading(heading), meaning_of(heading)
         is_of_years = 2 * sum(map(is_period, cells)) >= sum(map(bool, cells))
         if column in ("centre", "year", *AREA_COLUMNS):

@@ -62,9 +62,12 @@ def _is_plain(table: Table, published: Sequence[PublishedTable], search: TableSe
     if twin is None:
         return table.has("year") or bool(of_layout)
     has_same_rows = set(table.row_numbers) <= set(twin.row_numbers)
-    has_same_header = set(table.columns) - {""} <= set(twin.columns)
-    is_simple = len(twin.header_rows) == 1 and not twin.has_sections and has_same_rows and has_same_header
-    return is_simple and not _depends_on_title(twin)
+    if not has_same_rows or twin.has_sections:
+        return False
+    _heading, last_headers = twin.header_rows[-1]
+    if len(twin.header_rows) > 1:  # A spanning title may stand over our own columns.
+        return {"centre", "year"} <= set(map(search.name_of, last_headers.values()))
+    return set(table.columns) - {""} <= set(twin.columns) and not _depends_on_title(twin)
 
 
 def _depends_on_title(table: PublishedTable) -> bool:

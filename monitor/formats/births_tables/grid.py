@@ -83,9 +83,10 @@ def _is_label(text: str) -> bool:
 
 def _has_figures(row: Row) -> bool:
     """A line such as "Extracted: 2024" has none."""
-    return any(is_number(cell) or is_mark(cell) for cell in row.cells[1:]) and not (
-        len(row.filled) == 2 and row.filled[0].endswith(":")
-    )
+    if len(row.filled) == 2 and row.filled[0].endswith(":"):
+        return False
+    cells = row.cells if any(map(is_period, row.cells[1:])) else row.cells[1:]
+    return any(is_number(cell) or is_mark(cell) for cell in cells)
 
 
 def _first_row_of_figures(rows: Sequence[Row]) -> int | None:
@@ -96,8 +97,16 @@ def _first_row_of_figures(rows: Sequence[Row]) -> int | None:
         if not has_seen_years and _is_header_of_years(rows, index):
             has_seen_years = True
         elif index:
-            return index
+            return index if has_seen_years else _with_rows_of_slips(rows, index)
     return None
+
+
+def _with_rows_of_slips(rows: Sequence[Row], first: int) -> int:
+    """A first row whose figure is mistyped or blank has its year above the next row's, and is no header."""
+    years = [position for position, cell in enumerate(rows[first].cells) if is_period(cell)][:1]
+    while first > 1 and any(is_period(rows[first - 1].cells[position]) for position in years):
+        first -= 1
+    return first
 
 
 def _numbers_the_columns(row: Row) -> bool:

@@ -72,7 +72,7 @@ class Meaning:
 @lru_cache(maxsize=4096)
 def plain(label: str) -> str:
     """Give a label's words and numbers, without case, accents, footnotes or punctuation."""
-    text = without_footnote(label).casefold().translate(_LETTERS)
+    text = re.sub(r"^(\d+)[.,]0$", r"\1", without_footnote(label)).casefold().translate(_LETTERS)
     text = re.sub(r"^[-–] ?(?=\d\d\b)", " le ", re.sub(r"(?<=\b\d\d) ?[-–]$", " plus ", text))
     for sign, word in _SIGNS.items():
         text = text.replace(sign, word)

@@ -249,10 +249,15 @@ def _warnings(laid_out: Sequence[LaidOut]) -> list[str]:
 
 
 def _files(laid_out: Sequence[LaidOut], plain: Sequence[LaidOut]) -> list[FileSummary]:
-    """Describe each file. The rows that were used are the file's own, and not the sums made of them."""
+    """Describe each file by its own rows and columns, and not by the sums that were made of them."""
     files = []
     for own, each in zip(laid_out, plain, strict=True):
-        skipped = {row for rows in each.table.passed_over.values() for row in rows}
-        rows = len(own.table) if own is each else len(set(own.table.row_numbers) - skipped)
-        files.append(common.file_summary(each.table, each.layout_name).model_copy(update={"rows": rows}))
+        file = common.file_summary(each.table, each.layout_name)
+        if own is not each:
+            skipped = {row for rows in each.table.passed_over.values() for row in rows}
+            columns = [read for read in file.columns if read.column in each.table.sources]
+            file = file.model_copy(
+                update={"rows": len(set(own.table.row_numbers) - skipped), "columns": columns}
+            )
+        files.append(file)
     return files

@@ -138,6 +138,13 @@ def test_the_untidy_inputs(home, file, options, registry, expected):
         "Births\n;2022;2023\nNorth;2010;2020\n",
         "Births\nYear;Count\n2022;2010\n2023*;2020\n2022-2023;4030\n",
         "year;age;births\n2022;15-29;1000\n;30-49;1010\n2023;15-29;1000\n;30-49;1020\n;Total;4030\n",
+        "Details,Values,\ncentre,2022,2023\nNorth,2010,2020\n",
+        "Region;2022;;2023;\n;Boys;Girls;Boys;Girls\nNorth;1000;1010;1000;1020\n",
+        "year,sex,births\n2022.0,1.0,1000.0\n2022.0,2.0,1010.0\n2023.0,1.0,1000.0\n2023.0,2.0,1020.0\n",
+        "births;period\n2010;2022\n2020;2023\n",
+        "female;male;\n1000;1010;2022\n1000;1020;2023\n",
+        "Details,Values,\nyear,sex,births\n2022,1,1000\n2022,2,1010\n2023,1,1000\n2023,2,1020\n",
+        "Details,Values,\ncentre,year,total\nNorth,2022,2010\nNorth,2023,2020\n",
         "date;births\n2022-01-01;2010\n2023-01-01;2020\n",
         "year;status;births\n2022;Total;2010\n2022;Married;1000\n2023;Total;2020\n2023;Married;900\n",
     ],
@@ -145,6 +152,10 @@ def test_the_untidy_inputs(home, file, options, registry, expected):
 def test_counts_that_look_like_years_and_years_with_footnotes(home, text):
     load(home, text)
     assert totals(home) == {2022: 2010, 2023: 2020}
+
+
+def test_years_across_with_no_rows_are_said_to_have_none(home):
+    assert load(home, "centre,2020,2021\n")["warnings"] == ["The file has a header but no rows."]
 
 
 def months(year, count=12, births=750):
@@ -192,6 +203,7 @@ def test_a_year_with_only_some_months_is_left_out_and_named(home, rows):
         ("Deaths by year\n;2020;2021\nNorth;9000;9100\n", "only rates or other figures"),
         ("unit,geo,TIME_PERIOD,OBS_VALUE\nPC,XX,2020,51\n", "only rates"),
         ("geo,TIME_PERIOD,OBS_VALUE\nXX,2020,9.5\n", "row 2, column OBS_VALUE: this is not a whole number"),
+        ("Jahr;Geborene\n2020;9o00\n2021;9100\n2022;9200\n", "row 2, column Geborene: this is not a whole"),
         ("Jahr;Geborene\n2020;9000\n2021;91o0\n", "row 3, column Geborene"),
         ("Jahr;Geborene\n2020;9000\n2021 bisher;4000\n", "row 3, column Jahr: it is not clear"),
         ("Jahr,Geborene\n2020,9000\n2021,9,100\n", "more cells"),
