@@ -1,5 +1,6 @@
 """This module finds a file's tables of births, whether they are plain or as an office published them."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from itertools import islice
@@ -19,6 +20,8 @@ from monitor.messages import gettext as _, joined
 
 _ROWS_SAMPLED = 200
 _CHARACTERS_SAMPLED = 1_000_000
+_DATE = re.compile(r"\d{4}-\d\d-(\d\d)\b.*|(\d\d?)[./]\d\d?[./]\d{4}\b.*")
+_MOST_DAYS_OF_PUBLICATION = 3
 
 
 def find_births_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
@@ -61,6 +64,10 @@ def _is_plain(table: Table, published: Sequence[PublishedTable], search: TableSe
     twin = next((each for each in published if each.sheet == table.sheet), None)
     if twin is None:
         return table.has("year") or bool(of_layout)
+    if of_layout and table.has(*of_layout) and not twin.has(*of_layout):
+        return True
+    if any(len(note) == len(table.columns) > 2 for note in twin.notes):
+        return True  # What was taken for a note is a full row.
     has_same_rows = set(table.row_numbers) <= set(twin.row_numbers)
     if not has_same_rows or twin.has_sections:
         return False
@@ -138,9 +145,11 @@ def _from_text(text: str, name: str, search: TableSearch) -> list[PublishedTable
 
 def _is_table_of_counts(rows: Sequence[Row], search: TableSearch) -> bool:
     """It has years, and columns that say they are counts. A file with a row for each baby has not both."""
+    if _has_days(rows):
+        return False
     table = PublishedTable("")
     fill_published(table, rows, search.name_of)
-    if not table.rows:
+    if not table.rows or table.has("numloc") or table.has("birth_date"):
         return False
     shape = shape_of(table)
     periods = [a for a in shape.axes if any(m.year and not m.other_words for m in a.meanings.values())]
@@ -149,3 +158,10 @@ def _is_table_of_counts(rows: Sequence[Row], search: TableSearch) -> bool:
     return bool(shape.counts and periods) and (
         are_counts or shape.title.says_births or len(shape.counts) == 1
     )
+
+
+def _has_days(rows: Sequence[Row]) -> bool:
+    """Dates on many days of the month are those of single births. A month is dated by its first or last."""
+    dates = filter(None, (_DATE.fullmatch(cell) for row in rows for cell in row.cells))
+    days = {int(date[1] or date[2]) for date in dates}
+    return len(days - {1, 28, 29, 30, 31}) > _MOST_DAYS_OF_PUBLICATION

@@ -5,11 +5,14 @@ from collections import Counter
 import openpyxl
 import pytest
 
+from monitor.formats.births_tables.finding import find_births_tables
+from monitor.formats.births_tables.grid import PublishedTable
+from monitor.formats.tabular.reader import TableSearch
 from monitor.store import births, versions
 from monitor.surveillance.workspace import open_to_read
 from tests.formats.births_tables import shapes
 from tests.formats.births_tables.shapes import YEARS, by_age, by_month, lines, live, still
-from tests.support import MORE_INPUTS, reference
+from tests.support import DATA, MORE_INPUTS, reference
 
 
 def stored(home, registry="North"):
@@ -156,6 +159,15 @@ def test_counts_that_look_like_years_and_years_with_footnotes(home, text):
 
 def test_years_across_with_no_rows_are_said_to_have_none(home):
     assert load(home, "centre,2020,2021\n")["warnings"] == ["The file has a header but no rows."]
+
+
+def test_no_file_of_cases_is_taken_for_a_published_table():
+    files = [path for path in sorted(DATA.rglob("*.csv")) if path.name in ("cases.csv", "fetal-deaths.csv")]
+    search = TableSearch()
+    taken = [
+        p for p in files if isinstance(find_births_tables(p.read_bytes(), "", search)[0], PublishedTable)
+    ]
+    assert (taken, len(files) > 20) == ([], True)
 
 
 def months(year, count=12, births=750):
