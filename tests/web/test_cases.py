@@ -1,10 +1,12 @@
 """Staff list, correct, add and restore cases in the browser, and look after the history of the data."""
 
+import getpass
 import html
 import re
 
 import pytest
 
+from tests.pseudo_locale import pseudo_locale, unmarked_on_page
 from tests.registries import births, outbreak, steady
 from tests.stored_data import baby, current_cases
 from tests.support import files_under
@@ -182,6 +184,23 @@ def test_what_was_confirmed_is_refused_if_the_data_have_changed_since(home, clie
     home.load("births", births())
     assert "The data have changed" in words_of(client.post(address.partition("?")[0], **shown))
     assert len(home("data", "history")["versions"]) == 2
+
+
+def test_the_pages_of_slips_have_no_unmarked_text(home, client):
+    home.load("cases", [baby(number, sex=1, k9="7") for number in "123"])
+    home("cases", "set", "A", "1", "sex=2")
+    home("cases", "withdraw", "A", "2")
+    home.load("cases", [baby(number, sex=3) for number in "12"])
+    home.load("cases", [baby("1", centre="B", sex=1), baby("3", "2019-01-01", "Q059", centre="C")])
+    addresses = ["/cases/conflicts", "/data", "/data/1/undo", "/data/2/undo", "/data/columns"]
+    addresses += [f"/data/rename?old={old}&new=A" for old in "ABC"]
+    with pseudo_locale():
+        pages = [client.get(address) for address in addresses]
+        pages += [client.post("/data/columns", column="k9", confirm=confirm) for confirm in ("", "on")]
+        pages.append(client.post("/cases/new", registry="A", numloc="4", **{"new:birth_date": "3"}))
+    data = [getpass.getuser(), *(each["source"] for each in home("data", "history")["versions"])]
+    assert [page.status_code for page in pages] == [200] * 10 + [400]
+    assert [text for page in pages for text in unmarked_on_page(page.text, data)] == []
 
 
 def test_the_commands_correct_restore_and_settle(varied):
