@@ -101,7 +101,7 @@ def stored_english(software: str) -> bool:
 
 
 def with_facts(document: str, software: str) -> str:
-    """Give a result's JSON with its leads, heaped days and signals' codes as facts. An erasure stores it so."""
+    """Give a result's JSON with its leads, heaped days and signals' codes as facts. Erasure stores it so."""
     if not stored_english(software):
         return document
     return json.dumps(json.loads(document, object_hook=_node_with_facts), ensure_ascii=False)

@@ -129,9 +129,7 @@ def _basis(home: Workspace) -> object:
 def _try(
     context: TaskContext, plan: ImportPlan, *, dry_run: bool, account: str | None = None
 ) -> ImportResult:
-    options = plan.options()
-    if plan.kind.name == "cases":
-        options["by"] = account
+    options = plan.options() | {"by": account}
     try:
         if plan.layout:
             options["layout"] = _layout_argument(context, plan, plan.layout)

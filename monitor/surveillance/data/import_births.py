@@ -52,6 +52,7 @@ def outcome_of_births(
     registry: str | None = None,
     sheet: Sheets = None,
     date_order: Order | None = None,
+    by: str | None = None,
 ) -> ImportOutcome:
     """Add each registry's births by year, and a new version of any that differ.
 
@@ -68,7 +69,7 @@ def outcome_of_births(
         tidy_births(table, ["centre"])
         given.add(table, [(name, "") for name in registries_in(table, ["year"])])
     check_all(each.table for each in plain)
-    counts, saving = given.together(), Saving(common.source_name(paths), dry_run, replace)
+    counts, saving = given.together(), Saving(common.source_name(paths), dry_run, replace, common.author(by))
     with home.database.writing() as session:
         names, respelled = common.registry_spellings(session, (key[0] for key in counts), str(paths[0]))
         counts = {(names[name], area, year): each for (name, area, year), each in counts.items()}
@@ -87,13 +88,17 @@ def outcome_of_area_births(
     layout: PathLike | None = None,
     sheet: Sheets = None,
     date_order: Order | None = None,
+    by: str | None = None,
 ) -> ImportOutcome:
     """Add births by area, year and perhaps mother's age. They decide which areas a registry's map has."""
     home, paths = open_to_import(workspace), common.paths_of(file)
     request = common.request_of(home, layout, registry, sheet, date_order)
     request = with_fields(request, settings=map_table_settings(home))
     laid_out = [table for path in paths for table in lay_out(path, "area-births", request)]
-    counted, saving = _counted(laid_out, by_area=True), Saving(common.source_name(paths), dry_run, replace)
+    counted, saving = (
+        _counted(laid_out, by_area=True),
+        Saving(common.source_name(paths), dry_run, replace, common.author(by)),
+    )
     plain = [_plain(each, by_area=True) for each in laid_out]
     tables = [each.table for each in plain if not each.rows_are_births]
     with home.database.writing() as session:

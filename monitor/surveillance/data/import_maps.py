@@ -29,9 +29,10 @@ def outcome_of_areas(
     dry_run: bool = False,
     sheet: Sheets = None,
     layout: PathLike | None = None,
+    by: str | None = None,
 ) -> ImportOutcome:
     """Add areas with their points. With `replace`, the registry's areas that the file lacks are retired."""
-    saving = Saving(Path(file).name, dry_run, replace)
+    saving = Saving(Path(file).name, dry_run, replace, common.author(by))
     home = open_to_import(workspace)
     return _import_tables("areas", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
@@ -45,9 +46,10 @@ def outcome_of_sources(
     dry_run: bool = False,
     sheet: Sheets = None,
     layout: PathLike | None = None,
+    by: str | None = None,
 ) -> ImportOutcome:
     """Add named sources of exposure, around which every spatial round then tests."""
-    saving = Saving(Path(file).name, dry_run, replace)
+    saving = Saving(Path(file).name, dry_run, replace, common.author(by))
     home = open_to_import(workspace)
     return _import_tables("sources", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
@@ -61,6 +63,7 @@ def outcome_of_boundaries(
     layer: str | None = None,
     replace: bool = False,
     dry_run: bool = False,
+    by: str | None = None,
 ) -> ImportOutcome:
     """Add areas' polygons from GeoJSON, TopoJSON, a GeoPackage or a shapefile."""
     from monitor.formats.boundaries import read_boundaries
@@ -81,7 +84,7 @@ def outcome_of_boundaries(
         registries = [registry or ANY_REGISTRY] * len(given)
         keyed: dict[tuple[str, str], Place] = {}
         known.add_keyed(keyed, registries, given, str(file), range(1, len(given) + 1), found.id_field)
-        saving = Saving(Path(file).name, dry_run, replace)
+        saving = Saving(Path(file).name, dry_run, replace, common.author(by))
         changes = places.save_boundaries(session, keyed, found.other_ids, saving)
         unlocated = _births_off_map(session, keyed)
     described = FileSummary(

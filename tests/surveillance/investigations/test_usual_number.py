@@ -158,7 +158,9 @@ def test_a_pair_is_compared_among_cases_with_several_anomalies(home):
 def test_a_signal_of_one_code_counts_that_code_alone(home):
     event = spring(code="Q248")
     home.load("cases", monthly(2015, 2024) + born("2020-01", 4, "Q248") + event)
-    find = found(event, *SPRING, subgroups=["congenital-heart-defects"], name="Q248 Other specified")
+    find = found(
+        event, *SPRING, subgroups=["congenital-heart-defects"], name="Q248 Other specified", code="Q248"
+    )
     excess = excess_of(home, find)
     assert (excess.cases, excess.usual.cases) == (9, pytest.approx(0.2))
 
