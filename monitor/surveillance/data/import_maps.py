@@ -15,7 +15,7 @@ from monitor.registry.places import ANY_REGISTRY, Place
 from monitor.results.imports import ColumnRead, FileSummary, ImportOutcome, ImportSummary
 from monitor.store import births, places, versions
 from monitor.store.versions import Saving
-from monitor.surveillance.data.common import Sheets, file_summary, import_outcome, public_import
+from monitor.surveillance.data.common import Sheets, author, file_summary, import_outcome, public_import
 from monitor.surveillance.data.known_areas import KnownAreas, areas_named_in, read_map_tables, row_registries
 from monitor.surveillance.workspace import Workspace, open_to_import
 
@@ -32,7 +32,7 @@ def outcome_of_areas(
     by: str | None = None,
 ) -> ImportOutcome:
     """Add areas with their points. With `replace`, the registry's areas that the file lacks are retired."""
-    saving = Saving(Path(file).name, dry_run, replace, common.author(by))
+    saving = Saving(Path(file).name, dry_run, replace, author(by))
     home = open_to_import(workspace)
     return _import_tables("areas", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
@@ -49,7 +49,7 @@ def outcome_of_sources(
     by: str | None = None,
 ) -> ImportOutcome:
     """Add named sources of exposure, around which every spatial round then tests."""
-    saving = Saving(Path(file).name, dry_run, replace, common.author(by))
+    saving = Saving(Path(file).name, dry_run, replace, author(by))
     home = open_to_import(workspace)
     return _import_tables("sources", read_map_tables(home, file, sheet, layout), home, registry, saving)
 
@@ -84,7 +84,7 @@ def outcome_of_boundaries(
         registries = [registry or ANY_REGISTRY] * len(given)
         keyed: dict[tuple[str, str], Place] = {}
         known.add_keyed(keyed, registries, given, str(file), range(1, len(given) + 1), found.id_field)
-        saving = Saving(Path(file).name, dry_run, replace, common.author(by))
+        saving = Saving(Path(file).name, dry_run, replace, author(by))
         changes = places.save_boundaries(session, keyed, found.other_ids, saving)
         unlocated = _births_off_map(session, keyed)
     described = FileSummary(
