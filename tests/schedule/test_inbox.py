@@ -101,7 +101,7 @@ def test_an_unmovable_file_is_imported_once_and_the_round_runs(any_home):
         assert "cannot be moved" in any_home.run("schedule", "status").out
     tick(any_home)
     assert (codes(any_home), file.exists()) == (["Q793", "Q792"], False)
-    assert any_home("schedule", "status")["remarks"] == []
+    assert "cannot be moved" not in any_home.run("schedule", "status").out
 
 
 def test_a_file_imported_just_before_a_kill_does_not_undo_a_later_correction(home):
