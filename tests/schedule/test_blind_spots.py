@@ -9,6 +9,7 @@ from tests.months import HEART, HYPOSPADIAS, born, every_month
 from tests.registries import births, steady
 from tests.schedule.test_mail_notices import mail_server
 from tests.schedule.test_mailing_rules import MONTHLY_ONLY, Office
+from tests.web.serving import Client, words_of
 
 RETIRED = MONTHLY_ONLY + 'retired_registries = ["B"]\n'
 UNTIL_2023 = range(13, 61)
@@ -24,6 +25,11 @@ def problems(office):
     return " ".join(office.status()["problems"])
 
 
+def on_home(home):
+    with Client.of(home) as client:
+        return words_of(client.get("/"))
+
+
 def test_a_year_of_silence_is_mailed_every_month_and_its_reports_stay_until_the_cases_come(office):
     home = office.home
     home.load("cases", every_month(months=UNTIL_2023))
@@ -34,9 +40,10 @@ def test_a_year_of_silence_is_mailed_every_month_and_its_reports_stay_until_the_
         assert office.tick(month, 20) == []
         assert problems(office).startswith("A: Reporting has stopped")
     assert ["A: Reporting has stopped" in text for text in texts] == [True] * 3
+    assert "Reporting has stopped" in on_home(home)
 
     home.load("cases", every_month("late", months=range(1, 13)))
-    assert office.tick(12, 21) == []
+    assert (office.tick(12, 21), "Reporting has stopped" in on_home(home)) == ([], False)
     assert problems(office).startswith("A: The monthly round of 1 Dec 2024 found that cases were missing.")
     assert (office.tick(1, year=2025), problems(office)) == ([], "")
     assert [Path(re.search(r"run \d: (.+)", text)[1]).is_file() for text in texts] == [True] * 3

@@ -13,7 +13,7 @@ from tests.release import workspace
 from tests.release.releases import RELEASES
 from tests.schedule.test_mail_notices import mail_server
 from tests.support import MORE_INPUTS
-from tests.web.serving import serving
+from tests.web.serving import Client, serving, words_of
 
 MONTHLY_ONLY = '[schedule]\nannual = "never"\nspatial = "never"\nmonthly = 1\n'
 JUNE, JULY, AUGUST, SEPTEMBER, OCTOBER = 7, 6, 5, 4, 3
@@ -206,6 +206,9 @@ def test_one_rise_in_a_sub_region_is_one_and_nothing_private_is_mailed(office):
     (text,) = office.tick(7)
     assert text.startswith("monitor: 1 investigation needs a look\n")
     assert ("with 4 cases in A." in text, cases_in(office.home)) == (True, 4)
+    with Client.of(office.home) as client:
+        assert "1 investigation needs a look" in words_of(client.get("/"))
+        assert "4 cases" in words_of(client.get(re.search(r"/investigations/\d+", text)[0]))
     assert re.findall("Smith|c00|2024|[Ss]pina|01001", text) == []
 
 
