@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import Session
 
 from monitor import wording
 from monitor.documents import Document, as_document
-from monitor.errors import NoDatabaseError
+from monitor.errors import NoDatabaseError, describe_without_values
 from monitor.files import PathLike
 from monitor.messages import gettext as _, joined
 from monitor.results.common import RunInfo
@@ -18,7 +19,7 @@ from monitor.results.investigations import Investigation, most_urgent_first
 from monitor.schedule import backups, calendar, inbox_state, mail, mail_notices
 from monitor.schedule.blind_spots import REMEDY, blind_spots
 from monitor.schedule.due_rounds import CLOCK_SLACK, described, is_early
-from monitor.schedule.scheduler_state import SchedulerState, read_scheduler_state
+from monitor.schedule.scheduler_state import FAILURES, SchedulerState, read_scheduler_state
 from monitor.schedule.unmailed import unmailed
 from monitor.sentences.visitor_actions import job_name
 from monitor.settings import ScheduleSettings
@@ -45,6 +46,9 @@ def schedule_status(*, workspace: PathLike | None = None, now: datetime | None =
             known, spots = investigations.load(session), blind_spots(session, home)
             lacking, conflicts = _recipients_lacking(session, home, known), len(decisions.conflicts(session))
     except NoDatabaseError:
+        return as_document(**status, investigations=[])
+    except DatabaseError as error:  # The rest of the status is needed most when the database is damaged.
+        status["problems"].append(f"{FAILURES['database']}: {describe_without_values(error)}")
         return as_document(**status, investigations=[])
     if standing := [spot.message for spot in spots if spot.is_problem]:
         status["problems"] += standing

@@ -85,7 +85,7 @@ def test_an_alarm_keeps_its_id_shows_new_cases_and_is_linked_to_the_annual_clust
     (cluster,) = annual["needing_attention"]
     assert cluster["linked"] == [first["id"]]
     assert any_home("clusters", "show", first["id"])["linked"] == [cluster["id"]]
-    assert f"the monthly round, as signal {first['id']}" in " ".join(any_home.cluster_page(annual).split())
+    assert f"part of investigation {first['investigation']}," in any_home.cluster_page(annual)
 
     month(any_home, "2022-01-01")  # A replay of an earlier month does not end it.
     assert any_home("clusters", "show", first["id"])["state"] == "continuing"
