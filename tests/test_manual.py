@@ -88,8 +88,8 @@ def test_the_examples_of_settings_are_valid(tmp_path):
     assert examples
     for example in examples:
         (tmp_path / "example.toml").write_text(example, encoding="utf-8")
-        if "[columns]" in example:
-            assert read_layout(tmp_path / "example.toml").columns
+        if "[columns]" in example or example.startswith("case_if"):
+            assert read_layout(tmp_path / "example.toml") != Layout()
         else:
             assert read_settings(tmp_path / "example.toml") != settings.Settings()
 

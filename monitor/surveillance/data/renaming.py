@@ -264,7 +264,7 @@ def _warn_of_erased_cases(
         if requests := [request for request in requested.requests if request.registry in names]:
             erased = register.Recogniser(requested, requests)
             found += sum(
-                bool(erased.by_id_with_any_zeros(i.key[0])) for i in items[name] if i.kind == "cases"
+                bool(erased.by_id_in_any_spelling(i.key[0])) for i in items[name] if i.kind == "cases"
             )
     if not found:
         return []

@@ -30,7 +30,7 @@ class ErasureRequest(Model):
     registry: str
     digest: str
     unpadded_digest: str | None = None
-    """This is the digest of the id without its leading zeros. Release 0.2 kept none."""
+    """This is the digest of the id in small letters and without leading zeros. Release 0.2 kept none."""
     record_digests: list[str] = Field(default_factory=list)
     """A numbered row has a digest of each version, since its id says only where it stood in a file."""
     key: str | None = None
@@ -102,15 +102,15 @@ class Recogniser:
     def by_id(self, numloc: str) -> ErasureRequest | None:
         return self._find(self._exact, [numloc])
 
-    def by_id_with_any_zeros(self, numloc: str) -> ErasureRequest | None:
-        """A spreadsheet turns 000620 into 620. For a request of release 0.2, each padding is tried."""
+    def by_id_in_any_spelling(self, numloc: str) -> ErasureRequest | None:
+        """A spreadsheet turns 000620 into 620, and a typist ab12 into AB12."""
         unpadded = without_padding(numloc)
-        found = self._find(self._unpadded, [unpadded])
+        spellings = list(dict.fromkeys([unpadded, unpadded.lower(), unpadded.upper()]))
+        found = self._find(self._unpadded, spellings)
         if found or not self._has_old_requests:
             return found
-        prefix, dash, number = unpadded.rpartition("-")
-        widths = range(len(number), _MOST_DIGITS + 1) if number.isdecimal() else [0]
-        return self._find(self._exact, [prefix + dash + number.zfill(width) for width in widths])
+        # A request of release 0.2 has only the digest of the id as it was written.
+        return self._find(self._exact, [padded for each in spellings for padded in _paddings(each)])
 
     def by_record(self, record: Mapping[str, str]) -> ErasureRequest | None:
         """A case's digests lack the columns that had been removed by the time it was erased."""
@@ -161,7 +161,7 @@ def add(folder: Path, names: Mapping[str, Collection[str]], records: Collection[
                 at=datetime.now(UTC),
                 registry=registry,
                 digest=_digest(register.key, numloc),
-                unpadded_digest=_digest(register.key, without_padding(numloc)),
+                unpadded_digest=_digest(register.key, without_padding(numloc).lower()),
                 record_digests=[_digest(register.key, content) for content in contents],
             )
             for registry in sorted(registries)
@@ -177,6 +177,12 @@ def add_column(folder: Path, column: str, headers: Collection[str]) -> None:
         ColumnRemoval(id=secrets.token_hex(8), at=now, column=column, headers=sorted(headers))
     )
     save(folder, register)
+
+
+def _paddings(unpadded: str) -> list[str]:
+    prefix, dash, number = unpadded.rpartition("-")
+    widths = range(len(number), _MOST_DIGITS + 1) if number.isdecimal() else [0]
+    return [prefix + dash + number.zfill(width) for width in widths]
 
 
 def _digest(key: str, text: str) -> str:

@@ -104,19 +104,15 @@ def _erased_among(
         elif numloc in stored:
             continue
         else:
-            request = requests.by_id_with_any_zeros(numloc)
-            if any(map(requests.by_id_with_any_zeros, _doubtful_spellings(submission))):
+            request = requests.by_id_in_any_spelling(numloc)
+            # Where numbers start again each year, this may well be another baby.
+            without_year = numloc.removeprefix(f"{submission.case.birth.year}-")
+            if without_year != numloc and requests.by_id_in_any_spelling(without_year):
                 doubted.add(numloc)
         if request and request.id not in answered and numloc not in erased:
             erased.add(numloc)
             answered.add(request.id)
     return erased, doubted - erased
-
-
-def _doubtful_spellings(submission: Submission) -> set[str]:
-    """Give the ids that may be this case's or another's: in other capitals, and without its year."""
-    numloc, year = submission.case.numloc, submission.case.birth.year
-    return {numloc.upper(), numloc.lower(), numloc.removeprefix(f"{year}-")} - {numloc}
 
 
 def _without(given: CaseFile, erased: set[tuple[str, str]], doubted: set[tuple[str, str]]) -> CaseFile:

@@ -15,7 +15,7 @@ from monitor.results.differences import Differences
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RegistryResult
 from monitor.schedule.status import status_with_messages
-from monitor.store import investigations, overview, places, runs, versions
+from monitor.store import overview, places, runs, versions
 from monitor.store.early_runs import early_runs, timely_rounds
 from monitor.store.renames import current_names
 from monitor.surveillance import enquiry_pages
@@ -74,12 +74,7 @@ class RoundQueries(BaseQueries):
                 report = reading.load_report(session, info, stored[1], links, self._server.site)
                 return ServedReport(report, self._home.report_folder(info) / "index.html")
 
-            stamp = (
-                info,
-                overview.data_stamp(session),
-                overview.history_stamp(session),
-                investigations.stamp(session),
-            )
+            stamp = info, overview.data_stamp(session), overview.history_stamp(session)
             return self._cached(("report", info.run), stamp, load)
 
     def coverage(self) -> list[Coverage]:

@@ -186,9 +186,9 @@ def test_a_column_that_the_layout_does_not_keep_is_no_change(home, tmp_path):
 
 @pytest.mark.parametrize(
     ("spelling", "added", "warning"),
-    [('="ab-07"', 0, "passed over"), ("AB-7", 1, "erase it again"), ("2021-ab-007", 1, "erase it again")],
+    [('="ab-07"', 0, "passed over"), ("AB-7", 0, "passed over"), ("2021-ab-007", 1, "erase it again")],
 )
-def test_an_id_that_only_may_be_an_erased_case_s_comes_in_with_a_warning(home, spelling, added, warning):
+def test_an_erased_id_is_held_back_unless_it_may_be_another_baby_s(home, spelling, added, warning):
     home.load("cases", [baby(1, numloc="ab-007"), baby(2)])
     home("cases", "erase", "N", "ab-007", "--yes")
     done = home.load("cases", [baby(1, numloc=spelling), baby(2)])

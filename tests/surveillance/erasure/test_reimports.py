@@ -74,7 +74,9 @@ def test_monthly_exports_that_still_hold_it_are_mailed_until_the_source_is_mende
         ("2015-017", "05", "2015-17", False),
         ("000620", "05", "6200", True),
         ("000620", "06", "000620", True),
-        ("ab", "05", "AB", True),
+        ("ab", "05", "AB", False),
+        ("AB-007", "05", "ab-7", False),
+        ("ab", "05", "abc", True),
     ],
 )
 def test_it_is_known_in_each_spelling_that_an_import_takes_for_it(
