@@ -9,6 +9,7 @@ import simple_icd_10
 
 import monitor
 from monitor import resources
+from monitor.surveillance.data.common import author
 from monitor.surveillance.workspace import locate
 from tests.pseudo_locale import pseudo_locale, unmarked_on_page, unmarked_text
 from tests.registries import Home
@@ -47,15 +48,12 @@ def home(tmp_path_factory):
     home("rerun", 4, "--current-data", "--set", "monthly.alpha=0.01")
     for where in (("--source", "Old smelter"), ("--area", "01001")):
         home("enquiry", "--registry", "NORTH", "--subgroup", "spina-bifida", *where)
-    by = "--by", "editor"
-    own = home("investigations", "open", "--registry", registry, "--case", cases[1], *by)["id"]
-    home("investigations", "mark", own, registry, cases[1], "verified", *by)
+    own = home("investigations", "open", "--registry", registry, "--case", cases[1])["id"]
+    home("investigations", "mark", own, registry, cases[1], "verified")
     dates = ("--from", "2022-01-01", "--to", "2022-12-31")
-    other = home("investigations", "open", "--registry", "NORTH", "--subgroup", "spina-bifida", *dates, *by)[
-        "id"
-    ]
-    home("investigations", "merge", own, other, *by)
-    home("investigations", "record", own, "--conclusion", "concern", "--owner", "editor", *by)
+    other = home("investigations", "open", "--registry", "NORTH", "--subgroup", "spina-bifida", *dates)["id"]
+    home("investigations", "merge", own, other)
+    home("investigations", "record", own, "--conclusion", "concern", "--owner", "editor")
     home.configure('[schedule]\nannual = "never"\nspatial = "never"\n')
     home("schedule", "tick")
     return home
@@ -73,6 +71,7 @@ def data(home):
     return {
         *REGISTRIES,
         *TYPED_BY_USERS,
+        author(None),
         *NEVER_TRANSLATED,
         *(cell for cell in cells if any(map(str.isalpha, cell[1:]))),
         *(path.name for path in (home.folder / "synthetic-data").iterdir()),

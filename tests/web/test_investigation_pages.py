@@ -164,5 +164,7 @@ def test_a_drug_signal_has_no_dates_and_names_the_drug(client, home):
     exposed = spaced("v", 14, date(2020, 2, 1), 1400, code="Q059", drugs1="N03AG01")
     others = spaced("o", 300, date(2020, 1, 5), 1540, code="Q549", drugs1="0")
     home.filled(exposed + others, births())("run", "annual")
-    assert re.search(r"valpro\w+.* 14 cases in A, against", words_of(client.get("/")), re.IGNORECASE)
+    assert re.search(
+        r"valpro\w+.* 14 cases in A, born in the years up to 2024", words_of(client.get("/")), re.IGNORECASE
+    )
     assert re.search(r"v003.{0,200}valpro", words_of(client.get(PAGE)), re.IGNORECASE)

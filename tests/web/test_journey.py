@@ -125,7 +125,7 @@ def test_from_an_empty_workspace_to_a_conclusion(home, clerk, tmp_path):
         page.once("dialog", lambda question: question.dismiss())
         clerk.follow("Home")  # The browser asks whether to leave, and the clerk stays.
         page.get_by_role("button", name="Save").last.click()
-        page.get_by_role("status").wait_for()
+        page.get_by_text("Your conclusion is recorded.").wait_for()
         assert "One <b>duplicate</b>; the rest stand." in clerk.at("Gastroschisis, WEST")
         clerk.follow("Home")
         shown = clerk.at("What needs attention")

@@ -8,7 +8,7 @@ from flask import Blueprint
 from monitor.errors import require_known
 from monitor.messages import gettext as _
 from monitor.results.common import RunInfo
-from monitor.results.investigations import Investigation
+from monitor.results.investigations import LAPSES, Investigation
 from monitor.sentences import visitor_actions
 from monitor.surveillance.runs.coverage import Coverage, Gap
 from monitor.surveillance.runs.kinds import KINDS
@@ -42,6 +42,7 @@ def overview() -> str:
         weaker=[each for each in known if each.state == "open" and not each.is_urgent],
         watched=[each for each in known if each.state == "watched"],
         lapsed=[each for each in known if _has_lapsed_lately(each, runs)],
+        lapses=LAPSES,
         days_a_lapse_is_shown=_DAYS_A_LAPSE_IS_SHOWN,
         was_scanned=any(each.was_scanned for each in coverage),
         gaps={gap: names for gap, names in gaps.items() if not gap.is_minor},
