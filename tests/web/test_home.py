@@ -62,6 +62,20 @@ def test_a_watched_one_comes_back_with_its_owner_and_the_cases_that_it_gained(cl
     assert "The data have changed since" not in shown(client)
 
 
+def test_a_conclusion_on_one_drug_does_not_hide_the_signal_of_another(client, home):
+    def exposed(drug):
+        return spaced("v", 14, date(2020, 2, 1), 1400, code="Q059", drugs1=drug)
+
+    others = spaced("o", 300, date(2020, 1, 5), 1540, code="Q549", drugs1="0")
+    home.filled(exposed("N03AG01") + others)("run", "annual")
+    client.send(client.get("/investigations/1"), conclusion="explained")
+    assert cards(client) == []
+    home.load("cases", exposed("D10BA01"))
+    home("run", "annual")
+    ((card, _links),) = cards(client)
+    assert "isotretinoin" in card
+
+
 def test_a_month_only_date_takes_no_investigation_off_the_page(client, home):
     home.filled().annual()
     home.load("cases", [MONTH_ONLY])
@@ -81,7 +95,7 @@ def test_nothing_is_said_to_be_waiting_only_where_a_subgroup_was_scanned(client,
     assert CALM in shown(client)
     home.load("cases", [MONTH_ONLY])
     home("run", "annual")
-    assert (CALM in shown(client), "could scan no subgroup" in shown(client)) == (False, True)
+    assert (CALM in shown(client), "no current scan" in shown(client)) == (False, True)
 
 
 def test_a_registry_that_could_not_be_searched_is_named_with_the_reason(client, home):
@@ -89,7 +103,7 @@ def test_a_registry_that_could_not_be_searched_is_named_with_the_reason(client, 
     home.filled(steady() + steady(3, centre="B"), births())("run", "annual")
     assert re.search(r"B\. Nothing could be searched\. .*births", shown(client))
     assert (CALM in shown(client), "did not look at everything" in shown(client)) == (False, True)
-    assert (CALM in shown(client, "A"), "could scan no subgroup" in shown(client, "B")) == (True, True)
+    assert (CALM in shown(client, "A"), "no current scan" in shown(client, "B")) == (True, True)
     home.configure('[schedule]\nretired_registries = ["B"]')
     assert (CALM in shown(client), "have left, so their gaps are not listed: B." in shown(client)) == (
         True,
