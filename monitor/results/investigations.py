@@ -118,9 +118,24 @@ class Investigation:
         return sorted(counted or every, key=lambda found: int(found.run))
 
     @cached_property
+    def _strongest(self) -> Find | None:
+        """Give the find that is best in tier, then widest, then strongest."""
+        return min((found.find for found in self.finds), key=_rank, default=None)
+
+    @cached_property
+    def largest_finds(self) -> list[Found]:
+        """List the finds by tier and size, with those of the strongest find's anomaly first in each tier."""
+        anomaly = self._strongest.name if self._strongest else None
+
+        def rank(found: Found) -> tuple[int, bool, int, float]:
+            return found.find.tier, found.find.name != anomaly, -found.find.observed, found.find.p_value
+
+        return sorted(self.finds, key=rank)
+
+    @property
     def leading(self) -> Found | None:
-        """Give the find that describes the event best: the best in tier, then widest, then strongest."""
-        return min(self.finds, key=lambda found: _rank(found.find), default=None)
+        """Give the find that describes the event. The strongest may be only a few weeks of it."""
+        return next(iter(self.largest_finds), None)
 
     @property
     def anomaly(self) -> str:
@@ -310,7 +325,7 @@ class Investigation:
         state = list(INVESTIGATION_STATES).index(self.state)
         if self.state == "closed":
             return state, -int(self.id)
-        p_value = self.leading.find.p_value if self.leading else 0
+        p_value = self._strongest.p_value if self._strongest else 0
         is_current = self.is_still_found or not self.evidence
         return (
             state,

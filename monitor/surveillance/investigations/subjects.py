@@ -59,19 +59,11 @@ class Subject:
 
 
 def subjects_of(investigation: Investigation, settings: Analysis, classifier: Classifier) -> list[Subject]:
-    """List the subjects of its finds, and then those that staff chose.
-
-    The first is the find that has most cases, among those of the leading find's anomaly and tier.
-    """
+    """List the subjects of its finds, and then those that staff chose. The leading find's is first."""
     history_of = {id(found): each.history for each in investigation.evidence for found in each.every_find}
-    leading = investigation.leading
-
-    def rank(found: Found) -> tuple[int, bool, int, float]:
-        is_leading_anomaly = leading is not None and found.find.name == leading.find.name
-        return found.find.tier, not is_leading_anomaly, -found.find.observed, found.find.p_value
-
-    finds = sorted(investigation.finds, key=rank)
-    found = [_of_find(each, history_of[id(each)], settings, classifier) for each in finds]
+    found = [
+        _of_find(each, history_of[id(each)], settings, classifier) for each in investigation.largest_finds
+    ]
     return [subject for subject in (*found, *_chosen(investigation, classifier)) if subject.cases]
 
 

@@ -4,6 +4,8 @@ import runpy
 
 import pytest
 
+from monitor.store import investigations
+from monitor.surveillance.workspace import open_workspace
 from tests.support import reference
 
 
@@ -28,6 +30,10 @@ def test_acres_zika_is_one_investigation_through_monthly_and_annual_rounds(home)
     (number,) = numbers
     kinds = {each["kind"] for each in home("investigations", "show", number)["evidence"]}
     assert kinds == {"annual", "monthly"}
+    # Its strongest finding is of two months, with 13 cases. Home must tell of the whole epidemic.
+    with open_workspace(home.folder).database.reading() as session:
+        (zika,) = [each for each in investigations.load(session) if each.id == number]
+    assert zika.leading.find.observed == 51
 
 
 @pytest.mark.timeout(600)
