@@ -176,7 +176,7 @@ def _summarise(shown: Document) -> None:
     for each in shown["evidence"]:
         where = each["registry"] or "several registries"
         label = f"{'Signal' if each['signal'] else 'Cluster'} {each['id']}"
-        print(f"  {label}, {each['subgroup']} in {where} ({each['kind']} round): {each['description']}.")
+        print(f"  {label}, {each['name']} in {where} ({each['kind']} round): {each['description']}.")
         if each["last_outcome"] not in (None, "found"):
             said = filter(None, [f"{OUTCOMES[each['last_outcome']]}.", each["reason"]])
             print(f"    Run {each['last_run']}: {' '.join(said)}")

@@ -72,6 +72,8 @@ class ShownEvidence(Model):
     signal: str | None
     registry: str
     subgroup: str
+    name: str
+    """This names what was last found, which may be a code, a pair of anomalies or a drug."""
     description: Sentence
     last_run: str | None
     last_outcome: Outcome | None
@@ -83,6 +85,7 @@ class ShownEvidence(Model):
         tracked, last = evidence.history, evidence.last_look
         return cls(
             **tracked.model_dump(include={"id", "kind", "signal", "registry", "subgroup"}),
+            name=evidence.every_find[-1].find.name,
             description=tracked.last_found.description,
             last_run=last.run if last else None,
             last_outcome=last.outcome if last else None,
