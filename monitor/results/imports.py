@@ -1,5 +1,7 @@
 """An import's summary says what it understood, what it passed over and what it changes."""
 
+from typing import Any
+
 from monitor.results.births_changes import BirthsChanges
 from monitor.results.common import Model
 from monitor.results.fields import Omissible, Sentence
@@ -117,3 +119,8 @@ class ImportOutcome(Model):
     account: ImportSummary
     id_field: Omissible[str] = None
     """This is the field of a map that has its areas' codes."""
+
+    def as_document(self) -> dict[str, Any]:
+        """Give its JSON, without the patients' values that the browser shows."""
+        patients_values = {"account": {"case_changes": {"first_changes", "first_conflicts"}}}
+        return self.model_dump(mode="json", exclude=patients_values)

@@ -12,12 +12,12 @@ from sqlalchemy.orm import Session
 from monitor.messages import gettext as _, joined
 from monitor.results.common import RunInfo
 from monitor.results.monthly import MonthlyRegistry, Silence
-from monitor.sentences.monthly import cases_came_after_silence
 from monitor.sentences.visitor_actions import job_name
 from monitor.store import cases, overview, versions
 from monitor.store.early_runs import timely_rounds
 from monitor.store.renames import current_names
 from monitor.surveillance.runs import reading
+from monitor.surveillance.runs.coverage import doubt_about_silence, newest_first, watched_centres
 from monitor.surveillance.runs.kinds import ANNUAL, MONTHLY, RoundKind
 from monitor.surveillance.workspace import Workspace
 
@@ -55,14 +55,13 @@ _verdicts_of_run: dict[tuple[str, datetime], dict[str, _Verdict]] = {}
 
 def blind_spots(session: Session, home: Workspace) -> list[BlindSpot]:
     """List the blind spots of today's registries and sub-regions, but for those that have retired."""
-    settings, timely = home.settings, timely_rounds(session)
-    centres = {name: name for name in cases.registries_with_cases(session, versions.data_version(session))}
-    centres |= {region.name: region.registry for region in settings.sub_regions}
+    timely = timely_rounds(session)
+    registries = cases.registries_with_cases(session, versions.data_version(session))
+    centres = watched_centres(registries, home.settings)
     by_kind = [_latest_verdicts(session, home, kind, timely) for kind in (MONTHLY, ANNUAL)]
     found = [
         spot
         for name, centre in centres.items()
-        if {name, centre}.isdisjoint(settings.schedule.retired_registries)
         for spot in _of_registry(name, [latest[name] for latest in by_kind if name in latest])
         # A sub-region is searched with its registry, so it needs no search of its own.
         if name == centre or spot.silence
@@ -77,10 +76,9 @@ def _latest_verdicts(
     """A kind of round that is not scheduled has none, since nothing would ever bring them up to date."""
     if not kind.due_days(home.settings.schedule):
         return {}
-    rounds = [run for run in timely if run.kind == kind.name and not run.only_subgroups]
-    rounds.sort(key=lambda run: (run.reach, int(run.run)))
+    rounds = [run for run in newest_first(timely, kind.name) if not run.only_subgroups]
     renamed = current_names(session)
-    latest = {renamed.get(name, name): (run, name) for run in rounds for name in run.scope}
+    latest = {renamed.get(name, name): (run, name) for run in reversed(rounds) for name in run.scope}
     return {today: _verdicts(session, run)[name] for today, (run, name) in latest.items()}
 
 
@@ -115,6 +113,6 @@ def _unsearched(name: str, verdict: _Verdict) -> BlindSpot:
 
 
 def _as_of_today(spot: BlindSpot, last_import: datetime | None) -> BlindSpot:
-    if spot.silence and spot.run.as_of and last_import and last_import > spot.run.started_at:
-        return spot._replace(description=cases_came_after_silence(spot.run.as_of))
+    if spot.silence and (doubt := doubt_about_silence(spot.run, last_import)):
+        return spot._replace(description=doubt)
     return spot

@@ -113,7 +113,7 @@ def import_conclusions(
     outcome = import_outcome(changes, table.warnings, dry_run, ImportSummary(files=[file_summary(table)]))
     if not fresh and not unchanged:
         outcome = outcome.model_copy(update={"warnings": [*table.warnings, _("No conclusion is filled in.")]})
-    return outcome.model_dump(mode="json")
+    return outcome.as_document()
 
 
 def _load(session: Session) -> tuple[list[History], dict[str, Investigation]]:

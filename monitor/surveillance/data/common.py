@@ -44,7 +44,6 @@ Sheets = str | Sequence[str] | None
 _Arguments = ParamSpec("_Arguments")
 
 _ROWS_LISTED = 10
-_PATIENTS_VALUES = {"account": {"case_changes": {"first_changes", "first_conflicts"}}}
 
 
 def public_import(outcome_of: Callable[_Arguments, ImportOutcome]) -> Callable[_Arguments, Document]:
@@ -52,7 +51,7 @@ def public_import(outcome_of: Callable[_Arguments, ImportOutcome]) -> Callable[_
 
     @wraps(outcome_of)
     def public(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> Document:
-        return outcome_of(*arguments, **keywords).model_dump(mode="json", exclude=_PATIENTS_VALUES)
+        return outcome_of(*arguments, **keywords).as_document()
 
     public.__name__ = public.__qualname__ = outcome_of.__name__.replace("outcome_of", "import")
     vars(public)["__signature__"] = inspect.signature(outcome_of).replace(return_annotation=Document)

@@ -1,6 +1,6 @@
 """Coverage says what the latest rounds of each kind looked at in each registry, and what they did not."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
@@ -12,6 +12,7 @@ from monitor.results.common import CANNOT_BE_TOLD, RunInfo
 from monitor.results.monthly import MonthlyRegistry
 from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.sentences.monthly import cases_came_after_silence
+from monitor.settings import Settings
 from monitor.surveillance.runs.kinds import KINDS
 
 _SUBGROUPS_NAMED = 5
@@ -43,10 +44,30 @@ class Coverage:
     def gaps_after(self, last_import: datetime | None) -> Sequence[Gap]:
         """Give the gaps as they stand after the registry's last import, which may have ended a silence."""
         run = self.last_run
-        if not (run and run.as_of and last_import and last_import > run.started_at):
+        if not (run and (doubt := doubt_about_silence(run, last_import))):
             return self.gaps
-        in_doubt = Gap(run.run, cases_came_after_silence(run.as_of))
-        return list(dict.fromkeys(in_doubt if gap.is_silence else gap for gap in self.gaps))
+        return list(dict.fromkeys(Gap(run.run, doubt) if gap.is_silence else gap for gap in self.gaps))
+
+
+def doubt_about_silence(run: RunInfo, last_import: datetime | None) -> str | None:
+    """Give what to say in place of a silence that a run found, if cases were imported after that run."""
+    if run.as_of and last_import and last_import > run.started_at:
+        return cases_came_after_silence(run.as_of)
+    return None
+
+
+def watched_centres(registries: Iterable[str], settings: Settings) -> dict[str, str]:
+    """Give each registry and sub-region that has not retired, with the registry that holds its cases."""
+    centres = {name: name for name in registries}
+    centres |= {region.name: region.registry for region in settings.sub_regions}
+    retired = settings.schedule.retired_registries
+    return {name: centre for name, centre in centres.items() if {name, centre}.isdisjoint(retired)}
+
+
+def newest_first(runs: Iterable[RunInfo], kind: str) -> list[RunInfo]:
+    """List the rounds of one kind, beginning with the one that covers the latest births."""
+    rounds = (run for run in runs if run.kind == kind)
+    return sorted(rounds, key=lambda run: (run.reach, int(run.run)), reverse=True)
 
 
 def coverage(
@@ -66,8 +87,7 @@ def coverage(
 
     found = []
     for kind in KINDS:
-        rounds = [run for run in timely if run.kind == kind]
-        rounds.sort(key=lambda run: (run.reach, int(run.run)), reverse=True)
+        rounds = newest_first(timely, kind)
         scopes = {run.run: {renamed.get(name, name) for name in run.scope} for run in rounds}
         for name, centre in centres.items():
             latest = _back_to_a_whole_run([run for run in rounds if name in scopes[run.run]])

@@ -20,7 +20,7 @@ from monitor.store.early_runs import early_runs, timely_rounds
 from monitor.store.renames import current_names
 from monitor.surveillance import enquiry_pages
 from monitor.surveillance.runs import diff, reading
-from monitor.surveillance.runs.coverage import Coverage, coverage
+from monitor.surveillance.runs.coverage import Coverage, coverage, watched_centres
 from monitor.surveillance.runs.past import runs_with_current_status
 from monitor.surveillance.workspace import locate
 from monitor.web.queries.base import BaseQueries
@@ -78,10 +78,7 @@ class RoundQueries(BaseQueries):
             return self._cached(("report", info.run), stamp, load)
 
     def coverage(self) -> list[Coverage]:
-        centres = {each.registry: each.registry for each in self.holdings() if each.cases}
-        centres |= {region.name: region.registry for region in self.settings.sub_regions}
-        retired = self.settings.schedule.retired_registries
-        centres = {name: centre for name, centre in centres.items() if {name, centre}.isdisjoint(retired)}
+        centres = watched_centres((each.registry for each in self.holdings() if each.cases), self.settings)
         with self._reading() as session:
             timely, renamed = timely_rounds(session), current_names(session)
 
