@@ -25,13 +25,13 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     headings: Sequence[str]
     rows: Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
-class Figure:
+class FigureBlock:
     svg: Markup
     """It must have no text element, since a server may have no font to draw one with."""
     caption: str
@@ -39,11 +39,11 @@ class Figure:
     """This is read out in place of the picture."""
 
 
-Block = Heading | Paragraph | Table | Figure
+Block = Heading | Paragraph | TableBlock | FigureBlock
 
 
 @dataclass(frozen=True)
-class Contents:
+class DocumentContents:
     title: str
     blocks: Sequence[Block]
     footer: str
@@ -54,7 +54,7 @@ def printable(text: str) -> str:
     return _FORBIDDEN_IN_XML.sub(" ", worded(text).replace("\r\n", "\n"))
 
 
-def page_to_print(contents: Contents) -> str:
-    kinds = [type(block).__name__.lower() for block in contents.blocks]
+def page_to_print(contents: DocumentContents) -> str:
+    kinds = [type(block).__name__.removesuffix("Block").lower() for block in contents.blocks]
     blocks = list(zip(kinds, contents.blocks, strict=True))
     return render("printable.html", contents=contents, blocks=blocks, printable=printable)

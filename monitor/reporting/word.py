@@ -9,7 +9,7 @@ from docx.document import Document
 from docx.oxml import OxmlElement
 from docx.shared import Mm, Pt, RGBColor
 
-from monitor.reporting.blocks import Contents, Figure, Heading, Paragraph, Table, printable
+from monitor.reporting.blocks import DocumentContents, FigureBlock, Heading, Paragraph, TableBlock, printable
 
 _PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = Mm(210), Mm(297), Mm(22)
 _PICTURE_PIXELS = 1900
@@ -18,7 +18,7 @@ _ROWS_KEPT_TOGETHER = 6
 _SMALL = Pt(9)
 
 
-def word_file(contents: Contents) -> bytes:
+def word_file(contents: DocumentContents) -> bytes:
     document = docx.Document()
     _set_up(document, contents)
     document.add_heading(printable(contents.title), level=0)
@@ -28,16 +28,16 @@ def word_file(contents: Contents) -> bytes:
                 document.add_heading(printable(block.text), level=1)
             case Paragraph():
                 _add_paragraph(document, block)
-            case Table():
+            case TableBlock():
                 _add_table(document, block)
-            case Figure():
+            case FigureBlock():
                 _add_figure(document, block)
     content = io.BytesIO()
     document.save(content)
     return content.getvalue()
 
 
-def _set_up(document: Document, contents: Contents) -> None:
+def _set_up(document: Document, contents: DocumentContents) -> None:
     properties = document.core_properties
     properties.title = printable(contents.title)[:_LONGEST_PROPERTY]
     properties.author = properties.comments = ""
@@ -62,7 +62,7 @@ def _add_paragraph(document: Document, block: Paragraph) -> None:
         run.font.size = _SMALL
 
 
-def _add_table(document: Document, block: Table) -> None:
+def _add_table(document: Document, block: TableBlock) -> None:
     table = document.add_table(rows=0, cols=len(block.headings), style="Table Grid")
     for number, texts in enumerate([block.headings, *block.rows]):
         for cell, text in zip(table.add_row().cells, texts, strict=True):
@@ -75,7 +75,7 @@ def _add_table(document: Document, block: Table) -> None:
     document.add_paragraph().paragraph_format.space_after = Pt(0)
 
 
-def _add_figure(document: Document, block: Figure) -> None:
+def _add_figure(document: Document, block: FigureBlock) -> None:
     png = resvg_py.svg_to_bytes(
         svg_string=str(block.svg), width=_PICTURE_PIXELS, background="#fff", skip_system_fonts=True
     )

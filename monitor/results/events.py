@@ -13,7 +13,7 @@ from monitor.results.fields import Sentence
 from monitor.results.findings import AnyFinding, Finding, RoundFindings, is_settled, month_of, tier_of
 from monitor.results.history import History, RegistryCases, Sighting
 from monitor.results.investigations import Investigation
-from monitor.results.linking import Member, gather
+from monitor.results.linking import EventMember, gather
 from monitor.results.rounds import RegistryResult, SubgroupResult
 from monitor.results.signals import Signal
 
@@ -205,7 +205,7 @@ def _events_by_finding(findings: Sequence[AnyFinding]) -> dict[AnyFinding, Event
     events: defaultdict[object, Event] = defaultdict(Event)
     if all(found.investigation for found in findings):
         return {found: events[found.investigation] for found in findings}
-    members = {found: Member(None, cases_of(found), [found.facts()]) for found in findings}
+    members = {found: EventMember(None, cases_of(found), [found.facts()]) for found in findings}
     group_of = {member: group for group in gather([], members.values()) for member in group.members}
     return {found: events[group_of[member]] for found, member in members.items()}
 

@@ -118,7 +118,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Check:
+class WordedLead:
     """A check is a lead in words. It has advice only if it stands out."""
 
     topic: str
@@ -177,7 +177,7 @@ class Excess:
     timeline: Sequence[Column]
     undated: int
     """So many cases are not in the timeline, because their month of birth is not known."""
-    checks: Sequence[Check]
+    checks: Sequence[WordedLead]
     hospitals: Sequence[Comparison]
     associated: Sequence[Comparison]
     born_since: BornSince | None

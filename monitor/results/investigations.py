@@ -73,7 +73,7 @@ class Entry(Model):
         return {(registry, case) for registry, ids in self.cases.items() for case in ids}
 
 
-class Question(Model):
+class StaffQuestion(Model):
     """Staff opened an investigation of one subgroup's cases that were born between two days."""
 
     registry: str
@@ -101,7 +101,7 @@ class Investigation:
     """Staff chose these cases, by their numbers or by a question."""
     chosen_subgroups: Mapping[str, str] = field(default_factory=dict)
     """The chosen cases have these subgroups in common. The values are their names."""
-    questions: Sequence[Question] = ()
+    questions: Sequence[StaffQuestion] = ()
     marks: Mapping[tuple[str, str], CaseMark] = field(default_factory=dict)
     merged_ids: Sequence[str] = ()
     """These investigations have become part of this one."""

@@ -17,7 +17,7 @@ _REST_OF_A_MONTH = timedelta(days=27)
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
+class EventMember:
     """A member of an event is a cluster or a signal with all its finds, or the cases that staff chose."""
 
     id: str | None
@@ -41,13 +41,13 @@ class Member:
         """Say whether it is about all anomalies, and so holds the cases of any other event of its time."""
         return bool(self.finds) and not any(find.broader_subgroups for find in self.finds)
 
-    def shares_cases_with(self, other: "Member") -> bool:
+    def shares_cases_with(self, other: "EventMember") -> bool:
         if self.is_general == other.is_general:
             return same_episode(self.cases, other.cases)
         general = self if self.is_general else other
         return 2 * len(self.cases & other.cases) >= len(general.cases) > 0
 
-    def is_linked_to(self, other: "Member") -> bool:
+    def is_linked_to(self, other: "EventMember") -> bool:
         if self.registries.isdisjoint(other.registries):
             return False
         return self.shares_cases_with(other) or any(
@@ -56,7 +56,7 @@ class Member:
             for others in other.finds
         )
 
-    def coincides_with(self, other: "Member") -> bool:
+    def coincides_with(self, other: "EventMember") -> bool:
         """Say whether both were found at much the same time and place."""
         return not self.registries.isdisjoint(other.registries) and any(
             _overlap_in_time(own, others) and not _lie_apart(own, others)
@@ -64,7 +64,7 @@ class Member:
             for others in other.finds
         )
 
-    def shares_babies_with(self, other: "Member") -> bool:
+    def shares_babies_with(self, other: "EventMember") -> bool:
         """Say whether more babies have both anomalies than the usual share of multiple anomalies explains."""
         both = len(self.cases & other.cases)
         fewer = min(
@@ -102,10 +102,10 @@ def _lie_apart(one: Find, other: Find) -> bool:
 
 
 @dataclass(eq=False)
-class Group:
+class EventGroup:
     """A group has the members of one event."""
 
-    members: list[Member]
+    members: list[EventMember]
     investigations: list[str] = field(default_factory=list)
     """These stored investigations are in it. The first takes in the others."""
     merged_before: set[str] = field(default_factory=set)
@@ -118,7 +118,7 @@ class Group:
         return min((member.tier for member in self.members), default=2)
 
     @property
-    def core(self) -> list[Member]:
+    def core(self) -> list[EventMember]:
         """Only members of the best tier attract others, lest chance findings chain unrelated events."""
         tier = self.tier
         return [member for member in self.members if member.tier == tier]
@@ -127,32 +127,32 @@ class Group:
     def drugs(self) -> set[str]:
         return set[str]().union(*(member.drugs for member in self.members))
 
-    def attracts(self, member: Member) -> bool:
+    def attracts(self, member: EventMember) -> bool:
         core = [other for other in self.core if not member.registries.isdisjoint(other.registries)]
         if not core or name_other_drugs(member.drugs, self.drugs):
             return False
         cases = set[tuple[str, str]]().union(*(other.cases for other in self.core if not other.is_general))
-        if member.shares_cases_with(Member(None, cases)) or any(map(member.is_linked_to, core)):
+        if member.shares_cases_with(EventMember(None, cases)) or any(map(member.is_linked_to, core)):
             return True
         return member.tier == self.tier == 1 and self._is_linked_by_a_pair(member, core)
 
-    def _is_linked_by_a_pair(self, member: Member, core: Sequence[Member]) -> bool:
+    def _is_linked_by_a_pair(self, member: EventMember, core: Sequence[EventMember]) -> bool:
         """A teratogen may harm two organ systems. Then each rises at one time, and some babies have both."""
         at_one_time = [other for other in core if member.coincides_with(other)]
         pairs = [find for other in self.members for find in other.finds if len(find.subgroups) > 1]
         is_named_by_a_pair = any(_are_nested(own, pair) for own in member.finds for pair in pairs)
         return any(is_named_by_a_pair or member.shares_babies_with(other) for other in at_one_time)
 
-    def shared_cases(self, member: Member) -> int:
+    def shared_cases(self, member: EventMember) -> int:
         return sum(any(case in other.cases for other in self.members) for case in member.cases)
 
-    def can_take_in(self, other: "Group", link: Member) -> bool:
+    def can_take_in(self, other: "EventGroup", link: EventMember) -> bool:
         """A finding of tier 2 is too weak to show that two events of tier 1 are one."""
         is_split = not self.kept_apart.isdisjoint({*other.investigations, *other.merged_before})
         is_weak_link = link.tier == 2 and self.tier == other.tier == 1
         return not (is_split or is_weak_link or name_other_drugs(self.drugs, other.drugs))
 
-    def take_in(self, other: "Group") -> None:
+    def take_in(self, other: "EventGroup") -> None:
         # The investigation that staff are likelier to know keeps its number.
         first, second = sorted((self, other), key=_seniority)
         self.investigations = first.investigations + second.investigations
@@ -161,11 +161,11 @@ class Group:
         self.kept_apart |= other.kept_apart
 
 
-def _seniority(group: Group) -> tuple[bool, int, int]:
+def _seniority(group: EventGroup) -> tuple[bool, int, int]:
     return not group.investigations, group.tier, int(next(iter(group.investigations), 0))
 
 
-def gather(known: Iterable[Group], found: Iterable[Member]) -> list[Group]:
+def gather(known: Iterable[EventGroup], found: Iterable[EventMember]) -> list[EventGroup]:
     """Put each of a round's findings in a group, and merge the groups that it shows to be one event.
 
     A finding that is already a member of a known group must be that very object.
@@ -178,7 +178,7 @@ def gather(known: Iterable[Group], found: Iterable[Member]) -> list[Group]:
         linked.sort(key=lambda group: (group.tier, -group.shared_cases(member)))
         home = next((group for group in groups if member in group.members), None)
         if home is None:
-            home = linked[0] if linked else Group([])
+            home = linked[0] if linked else EventGroup([])
             home.members.append(member)
             if not linked:
                 groups.append(home)

@@ -16,7 +16,7 @@ from monitor.sentences.run_failures import scheduler_died
 from monitor.stats.workers import Workers
 from monitor.store import ledger, runs
 from monitor.store.early_runs import correct_finishing_times, early_runs
-from monitor.store.ledger import Entry
+from monitor.store.ledger import LedgerEntry
 from monitor.surveillance.runs import execution, past, publish
 from monitor.surveillance.runs.kinds import KINDS, kind_of
 from monitor.surveillance.runs.plan import NothingToRunError, plan_round
@@ -27,11 +27,11 @@ CLOCK_SLACK = timedelta(days=1)
 _log = logging.getLogger(__name__)
 
 
-def is_early(entry: Entry, now: datetime) -> bool:
+def is_early(entry: LedgerEntry, now: datetime) -> bool:
     return entry.status == "early" or entry.due_at > now + CLOCK_SLACK
 
 
-def open_entries(tick: Tick) -> list[Entry]:
+def open_entries(tick: Tick) -> list[LedgerEntry]:
     """Bring the ledger up to now, and give the rounds to attempt."""
     with tick.home.database.writing() as session:
         correct_finishing_times(session)
@@ -72,7 +72,7 @@ def _reopen_if_run_early(session: Session, job: str) -> None:
         ledger.reopen(session, own[-1])
 
 
-def attempt(tick: Tick, key: str, workers: Workers) -> Entry | None:
+def attempt(tick: Tick, key: str, workers: Workers) -> LedgerEntry | None:
     """Attempt the round with this key. Gives None if it is no longer due once the lock on rounds is free."""
     with locked(tick.home, ROUND_LOCK) as home:
         tick.home = home  # The rest of the tick follows the settings as they are now.
@@ -88,7 +88,7 @@ def attempt(tick: Tick, key: str, workers: Workers) -> Entry | None:
     return entry
 
 
-def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> Entry:
+def _attempt(home: Workspace, entry: LedgerEntry, now: datetime, workers: Workers) -> LedgerEntry:
     """Attempt a round. The caller holds the lock on rounds, so a running entry's process has died."""
     schedule = home.settings.schedule
     if entry.status == "running" and entry.attempts >= schedule.attempts and not completed_run(home, entry):
@@ -114,7 +114,7 @@ def _attempt(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> 
     return save_entry(home, entry, status="complete", error=outcome.error)
 
 
-def _run(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> RoundOutcome:
+def _run(home: Workspace, entry: LedgerEntry, now: datetime, workers: Workers) -> RoundOutcome:
     if run := completed_run(home, entry):
         # Its results were saved; only the report may be missing.
         return publish.redraw(home, run)
@@ -124,7 +124,7 @@ def _run(home: Workspace, entry: Entry, now: datetime, workers: Workers) -> Roun
     return execution.execute_plan(home, replace(plan, due_id=entry.id), workers)
 
 
-def _after_failure(home: Workspace, entry: Entry, error: Exception, now: datetime) -> Entry:
+def _after_failure(home: Workspace, entry: LedgerEntry, error: Exception, now: datetime) -> LedgerEntry:
     schedule = home.settings.schedule
     _log.error("The %s round failed: %s", entry.job, describe_without_values(error, traceback=True))
     if entry.attempts >= schedule.attempts:
@@ -133,19 +133,19 @@ def _after_failure(home: Workspace, entry: Entry, error: Exception, now: datetim
     return save_entry(home, entry, status="due", error=describe_without_values(error), retry_at=retry_at)
 
 
-def completed_run(home: Workspace, entry: Entry) -> str | None:
+def completed_run(home: Workspace, entry: LedgerEntry) -> str | None:
     with home.database.reading() as session:
         run = runs.completed_for(session, entry.id)
     return run.run if run else None
 
 
-def save_entry(home: Workspace, entry: Entry, **changes: Any) -> Entry:
+def save_entry(home: Workspace, entry: LedgerEntry, **changes: Any) -> LedgerEntry:
     with home.database.writing() as session:
         ledger.change(session, entry, **changes)
     return replace(entry, **changes)
 
 
-def described(home: Workspace, entry: Entry) -> Document:
+def described(home: Workspace, entry: LedgerEntry) -> Document:
     return as_document(
         job=entry.job,
         due=calendar.local(home.settings.schedule, entry.due_at),

@@ -14,7 +14,7 @@ from monitor.schedule.delivery import Notice, keep_only, mail_once
 from monitor.schedule.round_mail import notice_of
 from monitor.schedule.scheduler_state import FAILURES, Tick
 from monitor.store import ledger
-from monitor.store.ledger import Entry
+from monitor.store.ledger import LedgerEntry
 from monitor.surveillance.workspace import Workspace, locate
 
 Alerts = dict[str, str]
@@ -67,7 +67,7 @@ def inbox_alerts(home: Workspace) -> Alerts:
     return alerts
 
 
-def clock_alerts(home: Workspace, entries: Sequence[Entry], now: datetime) -> Alerts:
+def clock_alerts(home: Workspace, entries: Sequence[LedgerEntry], now: datetime) -> Alerts:
     early = [entry for entry in entries if due_rounds.is_early(entry, now)]
     if not early:
         return {}
@@ -80,7 +80,7 @@ def clock_alerts(home: Workspace, entries: Sequence[Entry], now: datetime) -> Al
     return {f"clock {early[-1].key}": alert}
 
 
-def _mail_round(tick: Tick, entry: Entry, alerts: Alerts) -> None:
+def _mail_round(tick: Tick, entry: LedgerEntry, alerts: Alerts) -> None:
     """Mail a round's notice. If it cannot be sent it is tried again later, and the round still stands."""
     home = tick.home
     if home.settings.mail:

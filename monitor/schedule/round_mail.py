@@ -10,13 +10,13 @@ from monitor.schedule import calendar
 from monitor.schedule.delivery import Notice
 from monitor.sentences.visitor_actions import job_name
 from monitor.store.early_runs import early_runs
-from monitor.store.ledger import Entry
+from monitor.store.ledger import LedgerEntry
 from monitor.surveillance.runs import reading
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.workspace import Workspace
 
 
-def notice_of(home: Workspace, entry: Entry, run: str | None) -> Notice | None:
+def notice_of(home: Workspace, entry: LedgerEntry, run: str | None) -> Notice | None:
     """Write a round's notice; `run` is None if it failed. An early run and a good month have none."""
     name = job_name(entry.job)
     if run is None:

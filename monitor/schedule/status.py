@@ -25,7 +25,7 @@ from monitor.sentences.visitor_actions import job_name
 from monitor.settings import ScheduleSettings
 from monitor.store import decisions, investigations, ledger, mailed
 from monitor.store.early_runs import timely_rounds
-from monitor.store.ledger import Entry
+from monitor.store.ledger import LedgerEntry
 from monitor.store.run_standing import is_narrowed
 from monitor.surveillance.runs.kinds import KINDS
 from monitor.surveillance.workspace import Workspace, locate, opened
@@ -141,7 +141,7 @@ def _recipients_lacking(
     return lacking
 
 
-def _overdue(home: Workspace, job: str, own: list[Entry], now: datetime) -> list[datetime]:
+def _overdue(home: Workspace, job: str, own: list[LedgerEntry], now: datetime) -> list[datetime]:
     waiting = ["due"]
     if any(entry.status == "running" for entry in own):
         with home.database.lock("schedule", wait=False) as its_process_died:
@@ -152,7 +152,11 @@ def _overdue(home: Workspace, job: str, own: list[Entry], now: datetime) -> list
 
 
 def _unresolved_failures(
-    session: Session, schedule: ScheduleSettings, entries: list[Entry], state: SchedulerState, now: datetime
+    session: Session,
+    schedule: ScheduleSettings,
+    entries: list[LedgerEntry],
+    state: SchedulerState,
+    now: datetime,
 ) -> list[str]:
     """Describe the failures that no later round of the same kind has made good."""
     failed = [entry for entry in entries if entry.has_failed and not is_early(entry, now)]
@@ -169,7 +173,7 @@ def _unresolved_failures(
     ]
 
 
-def _follows(run: RunInfo, entry: Entry, state: SchedulerState) -> bool:
+def _follows(run: RunInfo, entry: LedgerEntry, state: SchedulerState) -> bool:
     if run.kind != entry.job:
         return False
     if entry.key in state.last_run_at_failure:

@@ -13,7 +13,7 @@ from monitor.schedule.blind_spot_mail import send_blind_spots
 from monitor.schedule.investigation_mail import send_investigations
 from monitor.schedule.scheduler_state import Tick
 from monitor.stats.workers import Progress, start_workers
-from monitor.store.ledger import Entry
+from monitor.store.ledger import LedgerEntry
 from monitor.surveillance.erasure.erasing import finish_erasures
 from monitor.surveillance.workspace import Workspace, locate, opened
 
@@ -33,7 +33,7 @@ def schedule_tick(
     home, now = locate(workspace), (now or datetime.now(UTC)).astimezone(UTC)
     done: list[Document] = []
 
-    def run_round(entry: Entry) -> None:
+    def run_round(entry: LedgerEntry) -> None:
         with start_workers(jobs, cluster, progress) as workers:
             if attempted := due_rounds.attempt(tick, entry.key, workers):
                 done.append(due_rounds.described(tick.home, attempted))

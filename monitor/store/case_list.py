@@ -40,7 +40,7 @@ class CaseFilter:
     outcome: int | None = None
 
 
-class ListedCase(NamedTuple):
+class MatchingCase(NamedTuple):
     key: int
     registry: str
     numloc: str
@@ -50,7 +50,7 @@ class ListedCase(NamedTuple):
 
 
 class Page(NamedTuple):
-    cases: list[ListedCase]
+    cases: list[MatchingCase]
     total: int
     is_whole_total: bool
     """If it is not, at least `total` cases match."""
@@ -136,10 +136,10 @@ def _members(session: Session, keys: Sequence[int], subgroup: str, classifier: C
     return [key for key in keys if subgroup in classifier.classify(cases[key]).subgroups]
 
 
-def _load(session: Session, keys: Sequence[int]) -> list[ListedCase]:
+def _load(session: Session, keys: Sequence[int]) -> list[MatchingCase]:
     rows = {row.id: row for row in session.scalars(select(CaseVersion).where(CaseVersion.id.in_(keys)))}
     return [
-        ListedCase(
+        MatchingCase(
             row.id,
             row.centre,
             row.numloc,

@@ -12,7 +12,7 @@ from monitor.errors import InputError
 from monitor.messages import by_audience, gettext as _, joined
 from monitor.results.evidence import Evidence, Look
 from monitor.results.history import History, RegistryCases, registry_cases
-from monitor.results.investigations import CaseMark, Entry, Investigation, Mark, Question, by_registry
+from monitor.results.investigations import CaseMark, Entry, Investigation, Mark, StaffQuestion, by_registry
 from monitor.store import history
 from monitor.store.investigation_models import (
     ChosenCase,
@@ -80,8 +80,8 @@ def _survivors(rows: Sequence[InvestigationRow]) -> dict[int, int]:
     return survivors
 
 
-def _question(stored: Mapping[str, str], renamed: Mapping[str, str]) -> Question:
-    return Question.model_validate(
+def _question(stored: Mapping[str, str], renamed: Mapping[str, str]) -> StaffQuestion:
+    return StaffQuestion.model_validate(
         {**stored, "registry": renamed.get(stored["registry"], stored["registry"])}
     )
 
@@ -134,7 +134,7 @@ def add(
     session: Session,
     opened_at: datetime,
     opened_by: str | None = None,
-    question: Question | None = None,
+    question: StaffQuestion | None = None,
     chosen_subgroups: Mapping[str, str] | None = None,
 ) -> str:
     row = InvestigationRow(

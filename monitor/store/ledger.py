@@ -12,7 +12,7 @@ from monitor.store.versions import last_id
 
 
 @dataclass(frozen=True)
-class Entry:
+class LedgerEntry:
     id: int
     job: str
     due_at: datetime
@@ -38,27 +38,29 @@ class Entry:
         return self.status in ("complete", "failed") and not self.notified
 
 
-def entries(session: Session) -> list[Entry]:
+def entries(session: Session) -> list[LedgerEntry]:
     rows = session.scalars(select(DueRound).order_by(DueRound.due_at, DueRound.id))
-    return [Entry(**{field.name: getattr(row, field.name) for field in fields(Entry)}) for row in rows]
+    return [
+        LedgerEntry(**{field.name: getattr(row, field.name) for field in fields(LedgerEntry)}) for row in rows
+    ]
 
 
 def add(session: Session, job: str, due_at: datetime) -> None:
-    _save(session, Entry(last_id(session, DueRound) + 1, job, due_at))
+    _save(session, LedgerEntry(last_id(session, DueRound) + 1, job, due_at))
 
 
-def _save(session: Session, entry: Entry) -> None:
+def _save(session: Session, entry: LedgerEntry) -> None:
     session.merge(DueRound(**asdict(entry)))
     session.flush()
 
 
-def change(session: Session, entry: Entry, **changes: Any) -> None:
+def change(session: Session, entry: LedgerEntry, **changes: Any) -> None:
     """Change some fields of an entry. It is found by its job and time, as a restore may renumber it."""
     same = (DueRound.job == entry.job, DueRound.due_at == entry.due_at)
     session.execute(update(DueRound).where(*same).values(**changes))
 
 
-def reopen(session: Session, entry: Entry) -> None:
+def reopen(session: Session, entry: LedgerEntry) -> None:
     """Make it due afresh. Its runs stay, but no longer answer for it."""
     session.execute(update(Run).where(Run.due_id == entry.id).values(due_id=None))
-    _save(session, Entry(entry.id, entry.job, entry.due_at))
+    _save(session, LedgerEntry(entry.id, entry.job, entry.due_at))

@@ -24,12 +24,12 @@ class Field(NamedTuple):
     """A field with none takes text."""
 
 
-class Section(NamedTuple):
+class FormSection(NamedTuple):
     title: str
     fields: list[Field]
 
 
-def sections(record: Mapping[str, str]) -> list[Section]:
+def sections(record: Mapping[str, str]) -> list[FormSection]:
     """Give a field for each column that the rounds read, and for each other column that the case has."""
     columns = {
         _("Birth"): ["birth_date", "type", "gestlength", "sex", "weight", "nbrbaby", "nbrmalf", "survival"],
@@ -39,7 +39,7 @@ def sections(record: Mapping[str, str]) -> list[Section]:
     placed = {SYSTEM_COLUMN}.union(*columns.values())
     columns[_("Other items")] = [column for column in record if column not in placed]
     return [
-        Section(title, [_field(column, record.get(column, "")) for column in own])
+        FormSection(title, [_field(column, record.get(column, "")) for column in own])
         for title, own in columns.items()
         if own
     ]

@@ -11,10 +11,10 @@ from monitor.formats.births_file import AGE_COLUMNS, MONTH_COLUMNS, has_counts_o
 from monitor.formats.births_tables import sums
 from monitor.formats.births_tables.axes import Shape, shape_of
 from monitor.formats.births_tables.cells import count_in, is_mark, whole_number
-from monitor.formats.births_tables.figures import Figure, Subject, read_figures
+from monitor.formats.births_tables.figures import Figure, TableSubject, read_figures
 from monitor.formats.births_tables.grid import PublishedTable
 from monitor.formats.births_tables.labels import NOT_STATED, PARTS, is_period
-from monitor.formats.births_tables.places import Places, places_of
+from monitor.formats.births_tables.places import PlaceAxes, places_of
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.numbers import parse_number
 from monitor.formats.tabular.table import Table, in_rows
@@ -103,7 +103,9 @@ def _doubts_of_title(table: Table, shape: Shape) -> list[str]:
     return [doubt]
 
 
-def _plain_table(table: Table, places: Places, adder: "_Adder", rows: dict[Subject, dict[str, int]]) -> Table:
+def _plain_table(
+    table: Table, places: PlaceAxes, adder: "_Adder", rows: dict[TableSubject, dict[str, int]]
+) -> Table:
     counts = [c for c in (*_OUTCOMES, *AGE_COLUMNS, *MONTH_COLUMNS) if any(c in row for row in rows.values())]
     axes = {"centre": places.registry, "id": places.area}
     sources = {
@@ -139,7 +141,7 @@ class _Adder:
 
     def __init__(self, table: Table, figures: Sequence[Figure], *, keeps_ages: bool) -> None:
         self.table, self.figures, self.keeps_ages = table, figures, keeps_ages
-        self.by_subject: dict[Subject, dict[str, list[Figure]]] = defaultdict(lambda: defaultdict(list))
+        self.by_subject: dict[TableSubject, dict[str, list[Figure]]] = defaultdict(lambda: defaultdict(list))
         self.parts_of_year: dict[tuple[int, str], set[range]] = defaultdict(set)
         for figure in figures:
             self.by_subject[figure.subject][figure.outcome].append(figure)
@@ -153,15 +155,15 @@ class _Adder:
         self.expected = sums.USUAL_PARTS | {"age": usual_ages}
         self.lacks_ages = False
         self.has_only_stillbirths = all(figure.outcome == "still" for figure in figures)
-        self.left_out: dict[tuple[str, str], list[Subject]] = defaultdict(list)
+        self.left_out: dict[tuple[str, str], list[TableSubject]] = defaultdict(list)
         self.withheld: list[Figure] = []
         self.added_over: set[str] = set()
         self.kept: set[str] = set()
 
-    def flat(self, subject: Subject) -> list[Figure]:
+    def flat(self, subject: TableSubject) -> list[Figure]:
         return [figure for figures in self.by_subject[subject].values() for figure in figures]
 
-    def row(self, subject: Subject) -> dict[str, int]:
+    def row(self, subject: TableSubject) -> dict[str, int]:
         """Give a year's counts by our columns, or nothing if they are not those of the whole year."""
         try:
             counts = {
@@ -177,7 +179,7 @@ class _Adder:
             self._refuse(error)
             return {}
 
-    def _count(self, subject: Subject, outcome: str) -> int | None:
+    def _count(self, subject: TableSubject, outcome: str) -> int | None:
         found = sums.add_up(self.by_subject[subject][outcome], self.expected)
         # A small place may lack a month by chance, but then another place has it.
         found.lacking |= {
@@ -203,14 +205,14 @@ class _Adder:
         self.left_out[outcome, reason].append(subject)
         return None
 
-    def _check_stillbirths(self, subject: Subject, counts: dict[str, int]) -> None:
+    def _check_stillbirths(self, subject: TableSubject, counts: dict[str, int]) -> None:
         live, still = counts.get("live"), counts.get("still", 0)
         if live is not None and still > max(_MOST_STILLBIRTHS_PER_LIVE_BIRTH * live, 20):
             figure = self.by_subject[subject]["still"][0]
             problem = _("this was read as stillbirths, but is too many beside the live births")
             self.table.fault(figure.index, figure.column, problem, _("Correct its label, or remove it"))
 
-    def _breakdowns(self, subject: Subject, counts: dict[str, int]) -> dict[str, int]:
+    def _breakdowns(self, subject: TableSubject, counts: dict[str, int]) -> dict[str, int]:
         """Give the months and ages of all the births, or else those of the live births."""
         found: dict[str, int] = {}
         total = counts.get("total", counts.get("live", 0) + counts.get("still", 0))
@@ -281,7 +283,7 @@ class _Adder:
             )
         return found
 
-    def readings(self, subjects: Iterable[Subject], columns: Sequence[str]) -> list[str]:
+    def readings(self, subjects: Iterable[TableSubject], columns: Sequence[str]) -> list[str]:
         outcomes = [name for key, name in _OUTCOMES.items() if any(f.outcome == key for f in self.figures)]
         found = [_("the figures were read as {births}", births=joined(outcomes, ", "))]
         divided = {kind for subject in subjects for figure in self.flat(subject) for kind in figure.parts}

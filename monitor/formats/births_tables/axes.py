@@ -9,7 +9,7 @@ from monitor.formats.births_tables.cells import are_numbers, count_in
 from monitor.formats.births_tables.grid import SECTION, UNHEADED, PublishedTable
 from monitor.formats.births_tables.labels import (
     PARTS,
-    Meaning,
+    LabelMeaning,
     is_period,
     is_total,
     kind_of_heading,
@@ -30,7 +30,7 @@ _ROWS_SAMPLED = 300
 
 
 @dataclass(eq=False)
-class Axis:
+class LabelAxis:
     """An axis labels each figure. It is a column of labels, a row of headers, or a line of the title."""
 
     heading: str
@@ -52,7 +52,7 @@ class Axis:
         return None if kind in ("place", "flag") and self.by_column and self.gives else kind
 
     @cached_property
-    def meanings(self) -> dict[str, Meaning]:
+    def meanings(self) -> dict[str, LabelMeaning]:
         return meanings_of(self.labels, self.heading)
 
     @cached_property
@@ -73,7 +73,7 @@ class Axis:
 class Shape:
     counts: list[str]
     """These are the columns of figures."""
-    axes: list[Axis]
+    axes: list[LabelAxis]
     title: Title
 
 
@@ -136,7 +136,7 @@ def _columns_of_numbers(table: Table, columns: list[str]) -> list[str]:
     return numbers
 
 
-def _holds_codes(heading: str, kind: str | None, meaning: Meaning, cells: list[str]) -> bool:
+def _holds_codes(heading: str, kind: str | None, meaning: LabelMeaning, cells: list[str]) -> bool:
     """Say whether a column's numbers stand for months, ages, places and the like."""
     if kind == "flag" or plain(heading).endswith("code"):
         return True
@@ -149,9 +149,9 @@ def _holds_codes(heading: str, kind: str | None, meaning: Meaning, cells: list[s
     return all((count_in(cell) or 0) <= _LARGEST_CODE for cell in cells) and " by " not in plain(heading)
 
 
-def _columns_of_labels(table: Table, columns: list[str]) -> list[Axis]:
+def _columns_of_labels(table: Table, columns: list[str]) -> list[LabelAxis]:
     """A label that is written once holds for the rows below it, as long as those have labels to its right."""
-    axes = [Axis(_heading(table, column), column, table.peek(column)) for column in columns]
+    axes = [LabelAxis(_heading(table, column), column, table.peek(column)) for column in columns]
     nested = [
         a for a in axes if a.by_row[:1] != [""] and a.kind != "flag" and not a.heading.startswith(SECTION)
     ]
@@ -169,29 +169,29 @@ def _columns_of_labels(table: Table, columns: list[str]) -> list[Axis]:
     return axes
 
 
-def _rows_of_headers(table: Table, counts: list[str]) -> list[Axis]:
+def _rows_of_headers(table: Table, counts: list[str]) -> list[LabelAxis]:
     own = {column: _heading(table, column) for column in counts}
     is_laid_out = any(column in table.sources for column in counts)
     if not isinstance(table, PublishedTable) or len(table.header_rows) == 1 or is_laid_out:
-        return [Axis("", by_column=own)]
+        return [LabelAxis("", by_column=own)]
     return [
-        Axis(heading, by_column={column: labels.get(column, "") for column in counts})
+        LabelAxis(heading, by_column={column: labels.get(column, "") for column in counts})
         for heading, labels in table.header_rows
     ]
 
 
-def _without_twins(axes: list[Axis]) -> list[Axis]:
+def _without_twins(axes: list[LabelAxis]) -> list[LabelAxis]:
     """Of two columns that say the same, such as a month's name and its code, keep the clearer."""
 
-    def clarity(axis: Axis) -> tuple[bool, float, int]:
+    def clarity(axis: LabelAxis) -> tuple[bool, float, int]:
         return axis.column == "year", axis.share_understood, sum(map(len, axis.labels))
 
-    def is_twin(axis: Axis, other: Axis) -> bool:
+    def is_twin(axis: LabelAxis, other: LabelAxis) -> bool:
         pairs = set(zip(axis.by_row, other.by_row, strict=True))
         is_alike = axis.gives <= other.gives and (axis.kind == other.kind or axis.gives == other.gives)
         return is_alike and len(pairs) == len(set(other.by_row))
 
-    kept: list[Axis] = []
+    kept: list[LabelAxis] = []
     for axis in sorted((a for a in axes if a.column and a.kind != "place" and a.gives), key=clarity)[::-1]:
         if not any(is_twin(axis, other) for other in kept):
             kept.append(axis)
@@ -200,7 +200,7 @@ def _without_twins(axes: list[Axis]) -> list[Axis]:
     ]
 
 
-def _axes_in_notes(table: Table, axes: list[Axis]) -> list[Axis]:
+def _axes_in_notes(table: Table, axes: list[LabelAxis]) -> list[LabelAxis]:
     """A line such as "Sex: Males" or "Unit: Percent", above or below the table, holds for every figure."""
     if not isinstance(table, PublishedTable):
         return []
@@ -208,7 +208,7 @@ def _axes_in_notes(table: Table, axes: list[Axis]) -> list[Axis]:
     found = []
     for line in (*table.titles, *table.notes):
         heading, _, label = (part.strip() for part in re.sub(":+", ":", ":".join(line)).partition(":"))
-        axis = Axis(heading, by_row=[label] * len(table))
+        axis = LabelAxis(heading, by_row=[label] * len(table))
         if not label or len(heading.split()) > 4 or axis.gives & given:
             continue
         is_unit = plain(heading).startswith("unit") and line in table.titles
@@ -218,7 +218,7 @@ def _axes_in_notes(table: Table, axes: list[Axis]) -> list[Axis]:
     return found
 
 
-def _is_title(axis: Axis) -> bool:
+def _is_title(axis: LabelAxis) -> bool:
     """Some tables repeat their title in each row, or have it as the header of their figures."""
     if len(axis.labels) > 1 or axis.kind == "place" or len(axis.labels[0].split()) < _FEWEST_WORDS_IN_A_TITLE:
         return False

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from monitor.errors import InputError
 from monitor.formats.births_tables import words
-from monitor.formats.births_tables.axes import Axis, Shape
+from monitor.formats.births_tables.axes import LabelAxis, Shape
 from monitor.formats.births_tables.cells import count_in, is_dash, is_mark
-from monitor.formats.births_tables.labels import PARTS, Meaning, is_total, plain
-from monitor.formats.births_tables.places import Places, area_id
+from monitor.formats.births_tables.labels import PARTS, LabelMeaning, is_total, plain
+from monitor.formats.births_tables.places import PlaceAxes, area_id
 from monitor.formats.cases.identities import note_repeated_rows
 from monitor.formats.place_file import AREA_COLUMNS
 from monitor.formats.tabular.table import Table
@@ -25,7 +25,7 @@ _KEEP_ONE = _(
 )
 
 
-class Subject(NamedTuple):
+class TableSubject(NamedTuple):
     registry: str
     area: str
     year: int
@@ -33,7 +33,7 @@ class Subject(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
-    subject: Subject
+    subject: TableSubject
     outcome: str
     """This is "total", "live" or "still"."""
     parts: dict[str, range]
@@ -58,7 +58,7 @@ class _Said:
     says_count: bool = False
 
 
-def read_figures(table: Table, shape: Shape, places: Places) -> list[Figure]:
+def read_figures(table: Table, shape: Shape, places: PlaceAxes) -> list[Figure]:
     """Read every figure that counts births. Rows that have none are noted as passed over."""
     reader = _Reader(table, shape, places)
     figures, left_out = [], defaultdict(list)
@@ -83,7 +83,7 @@ def read_figures(table: Table, shape: Shape, places: Places) -> list[Figure]:
 
 
 class _Reader:
-    def __init__(self, table: Table, shape: Shape, places: Places) -> None:
+    def __init__(self, table: Table, shape: Shape, places: PlaceAxes) -> None:
         self.table, self.places, self.title = table, places, shape.title
         self.axes = [axis for axis in shape.axes if axis not in places.axes]
         self.cells = {column: table.peek(column) for column in shape.counts}
@@ -124,7 +124,7 @@ class _Reader:
             problem, remedy = _("this is not a whole number of births"), _("Write digits only, such as 12")
             self.table.fault(index, column, problem, remedy)
         outcome = said.outcome or (None if self.has_outcomes else self.title.outcome) or "total"
-        return Figure(Subject(registry, area, said.year), outcome, said.parts, count, index, column)
+        return Figure(TableSubject(registry, area, said.year), outcome, said.parts, count, index, column)
 
     def _place(self, index: int, column: str) -> tuple[str, str]:
         places = self.places
@@ -137,7 +137,7 @@ class _Reader:
             raise _NotWanted(_OF_MANY)
         return registry, area_id(self.table, places.area, area) if places.area else ""
 
-    def _hear(self, said: _Said, axis: Axis, index: int, column: str) -> None:
+    def _hear(self, said: _Said, axis: LabelAxis, index: int, column: str) -> None:
         label = axis.label(index, column)
         if not label:
             return
@@ -170,7 +170,7 @@ class _Reader:
             self.table.readings.append(_("every figure is for {labels}", labels=joined(shared, "; ")))
 
 
-def _tells(axis: Axis) -> bool:
+def _tells(axis: LabelAxis) -> bool:
     """Say whether an axis can tell what a figure counts, as a column of flags or of towns cannot."""
     if axis.kind == "flag" and axis.column and "outcome" not in axis.gives:
         return False
@@ -178,16 +178,16 @@ def _tells(axis: Axis) -> bool:
     return not is_of_names or any(map(is_total, axis.labels))
 
 
-def _years_down(axis: Axis) -> list[int | None]:
+def _years_down(axis: LabelAxis) -> list[int | None]:
     """Give each row's year. Months may be listed under their year, in the same column."""
     years: list[int | None] = []
     for label in axis.by_row:
-        meaning = axis.meanings.get(label, Meaning())
+        meaning = axis.meanings.get(label, LabelMeaning())
         years.append(meaning.year or (years[-1] if years and meaning.parts else None))
     return years
 
 
-def _unwanted_labels(axis: Axis) -> dict[str, str]:
+def _unwanted_labels(axis: LabelAxis) -> dict[str, str]:
     """Beside "Live births", the labels "Live births outside marriage" and "Twins" are only parts of it."""
     meanings = axis.meanings
     unwanted = {label: _NO_COUNT for label, meaning in meanings.items() if meaning.is_no_count}
@@ -207,7 +207,7 @@ def _unwanted_labels(axis: Axis) -> dict[str, str]:
     return unwanted
 
 
-def _each_once(table: Table, figures: list[Figure], axes: list[Axis]) -> list[Figure]:
+def _each_once(table: Table, figures: list[Figure], axes: list[LabelAxis]) -> list[Figure]:
     """Two figures of the same births must agree, and be labelled alike."""
     first_of: dict[object, Figure] = {}
     repeated = []

@@ -9,7 +9,7 @@ from monitor.errors import InputError, option
 from monitor.formats.births_file import AGE_COLUMNS, MONTH_COLUMNS, has_counts_of_births
 from monitor.formats.births_tables.axes import shape_of
 from monitor.formats.births_tables.cells import is_number
-from monitor.formats.births_tables.grid import PublishedTable, Row, fill_published
+from monitor.formats.births_tables.grid import GridRow, PublishedTable, fill_published
 from monitor.formats.tabular.as_seen import warn_of_hidden_cells
 from monitor.formats.tabular.contents import Sheet, require_table_size
 from monitor.formats.tabular.delimited import csv_rows, possible_delimiters
@@ -102,8 +102,8 @@ def _published_tables(data: bytes, name: str, search: TableSearch) -> list[Publi
 
 
 def _from_sheets(sheets: Sequence[Sheet], name: str, search: TableSearch) -> list[PublishedTable]:
-    def rows(sheet: Sheet, most: int | None = None) -> list[Row]:
-        return [Row(number, cells) for number, cells in enumerate(sheet.rows[:most], 1)]
+    def rows(sheet: Sheet, most: int | None = None) -> list[GridRow]:
+        return [GridRow(number, cells) for number, cells in enumerate(sheet.rows[:most], 1)]
 
     asked = {title.strip().casefold() for title in search.sheets or [ALL_SHEETS]}
     wanted = [sheet for sheet in sheets if asked & {ALL_SHEETS, str(sheet.title).strip().casefold()}]
@@ -127,7 +127,7 @@ def _from_text(text: str, name: str, search: TableSearch) -> list[PublishedTable
     start = text[:_CHARACTERS_SAMPLED]
     samples = {
         delimiter: [
-            Row(*row) for row in islice(csv_rows(start, delimiter, name, strict=False), _ROWS_SAMPLED)
+            GridRow(*row) for row in islice(csv_rows(start, delimiter, name, strict=False), _ROWS_SAMPLED)
         ]
         for delimiter in possible_delimiters(text)
     }
@@ -136,14 +136,14 @@ def _from_text(text: str, name: str, search: TableSearch) -> list[PublishedTable
         return []
     lines = max(text.count("\n"), text.count("\r"))
     require_table_size(name, rows=lines)
-    rows = [Row(*row) for row in csv_rows(text, delimiter, name)]
+    rows = [GridRow(*row) for row in csv_rows(text, delimiter, name)]
     require_table_size(name, rows=lines, columns=max(len(row.cells) for row in rows))
     table = PublishedTable(name, delimiter=delimiter)
     fill_published(table, rows, search.name_of)
     return [table]
 
 
-def _is_table_of_counts(rows: Sequence[Row], search: TableSearch) -> bool:
+def _is_table_of_counts(rows: Sequence[GridRow], search: TableSearch) -> bool:
     """It has years, and columns that say they are counts. A file with a row for each baby has not both."""
     if _has_days(rows):
         return False
@@ -160,7 +160,7 @@ def _is_table_of_counts(rows: Sequence[Row], search: TableSearch) -> bool:
     )
 
 
-def _has_days(rows: Sequence[Row]) -> bool:
+def _has_days(rows: Sequence[GridRow]) -> bool:
     """Dates on many days of the month are those of single births. A month is dated by its first or last."""
     dates = filter(None, (_DATE.fullmatch(cell) for row in rows for cell in row.cells))
     days = {int(date[1] or date[2]) for date in dates}

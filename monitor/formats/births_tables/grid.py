@@ -18,7 +18,7 @@ _ROWS_SAMPLED = 300
 _FEWEST_NUMBERED_HEADERS = 10
 
 
-class Row(NamedTuple):
+class GridRow(NamedTuple):
     number: int
     cells: list[str]
 
@@ -39,10 +39,10 @@ class PublishedTable(Table):
     has_sections: bool = False
 
 
-def fill_published(table: PublishedTable, given: Sequence[Row], name_of: Callable[[str], str]) -> None:
+def fill_published(table: PublishedTable, given: Sequence[GridRow], name_of: Callable[[str], str]) -> None:
     """Fill the table from a sheet's rows. It stays empty if no numbers stand under headers."""
     width = max((len(row.cells) for row in given), default=0)
-    rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in given if any(cells)]
+    rows = [GridRow(number, cells + [""] * (width - len(cells))) for number, cells in given if any(cells)]
     first = _first_row_of_figures(rows)
     if not first:
         return
@@ -70,7 +70,7 @@ def fill_published(table: PublishedTable, given: Sequence[Row], name_of: Callabl
         )
 
 
-def _holds_years(rows: Sequence[Row], position: int) -> bool:
+def _holds_years(rows: Sequence[GridRow], position: int) -> bool:
     """Tell a column of years from one of counts near 2,000: other numbers stand to the right of it."""
     has_more = any(is_number(cell) for row in rows for cell in row.cells[position + 1 :])
     return has_more and all(is_period(row.cells[position]) for row in rows if is_number(row.cells[position]))
@@ -81,7 +81,7 @@ def _is_label(text: str) -> bool:
     return bool(meaning.year or meaning.parts or meaning.outcome or meaning.is_no_count)
 
 
-def _has_figures(row: Row) -> bool:
+def _has_figures(row: GridRow) -> bool:
     """A line such as "Extracted: 2024" has none."""
     if len(row.filled) == 2 and row.filled[0].endswith(":"):
         return False
@@ -89,7 +89,7 @@ def _has_figures(row: Row) -> bool:
     return any(is_number(cell) or is_mark(cell) for cell in cells)
 
 
-def _first_row_of_figures(rows: Sequence[Row]) -> int | None:
+def _first_row_of_figures(rows: Sequence[GridRow]) -> int | None:
     has_seen_years = False
     for index, row in enumerate(rows[:_ROWS_ABOVE_FIGURES]):
         if not _has_figures(row) or _numbers_the_columns(row):
@@ -101,7 +101,7 @@ def _first_row_of_figures(rows: Sequence[Row]) -> int | None:
     return None
 
 
-def _with_rows_of_slips(rows: Sequence[Row], first: int) -> int:
+def _with_rows_of_slips(rows: Sequence[GridRow], first: int) -> int:
     """A first row whose figure is mistyped or blank has its year above the next row's, and is no header."""
     years = [position for position, cell in enumerate(rows[first].cells) if is_period(cell)][:1]
     while first > 1 and any(is_period(rows[first - 1].cells[position]) for position in years):
@@ -109,14 +109,14 @@ def _with_rows_of_slips(rows: Sequence[Row], first: int) -> int:
     return first
 
 
-def _numbers_the_columns(row: Row) -> bool:
+def _numbers_the_columns(row: GridRow) -> bool:
     """Recognise headers that count the months from 1, or the mothers' ages."""
     numbers = [count for count in map(count_in, row.cells) if count is not None]
     in_steps = all(after == before + 1 for before, after in pairwise(numbers))
     return len(numbers) >= _FEWEST_NUMBERED_HEADERS and in_steps and numbers[0] < 20
 
 
-def _is_header_of_years(rows: Sequence[Row], index: int) -> bool:
+def _is_header_of_years(rows: Sequence[GridRow], index: int) -> bool:
     """A small registry's counts can look like years, so the rows above and below are asked too."""
     cells = rows[index].cells
     years = [position for position, cell in enumerate(cells) if is_number(cell)]
@@ -137,7 +137,7 @@ def _is_header_of_years(rows: Sequence[Row], index: int) -> bool:
     return not have_years_too or (years[0] > 0 and below[0][: years[0]] != cells[: years[0]])
 
 
-def _end_of_figures(rows: Sequence[Row], first: int) -> int:
+def _end_of_figures(rows: Sequence[GridRow], first: int) -> int:
     end = 1 + max(index for index in range(first, len(rows)) if _has_figures(rows[index]))
     # A last row whose figure is mistyped or blank is still a row of the table.
     while end < len(rows) and rows[end].number == rows[end - 1].number + 1:
@@ -147,7 +147,7 @@ def _end_of_figures(rows: Sequence[Row], first: int) -> int:
     return end
 
 
-def _header_block(rows: Sequence[Row], first: int, figures: Sequence[int]) -> tuple[int, int]:
+def _header_block(rows: Sequence[GridRow], first: int, figures: Sequence[int]) -> tuple[int, int]:
     """The headers are the nearest unbroken run of rows that have text above the figures."""
 
     def is_header(index: int) -> bool:
@@ -162,11 +162,11 @@ def _header_block(rows: Sequence[Row], first: int, figures: Sequence[int]) -> tu
     return top, bottom
 
 
-def _opens_section(row: Row, figures: Sequence[int]) -> bool:
+def _opens_section(row: GridRow, figures: Sequence[int]) -> bool:
     return len(row.filled) == 1 and not any(row.cells[figures[0] :])
 
 
-def _deepest_section(body: Sequence[Row], figures: Sequence[int]) -> int:
+def _deepest_section(body: Sequence[GridRow], figures: Sequence[int]) -> int:
     deepest = run = 0
     for row in body:
         if _opens_section(row, figures):
@@ -178,8 +178,8 @@ def _deepest_section(body: Sequence[Row], figures: Sequence[int]) -> int:
 
 def _take_headers(
     table: PublishedTable,
-    header_rows: Sequence[Row],
-    under_them: Sequence[Row],
+    header_rows: Sequence[GridRow],
+    under_them: Sequence[GridRow],
     numeric: Sequence[int],
     name_of: Callable[[str], str],
 ) -> None:
@@ -201,7 +201,7 @@ def _take_headers(
         table.header_rows.append((heading, dict(zip(table.columns, level, strict=True))))
 
 
-def _take_rows(table: PublishedTable, rows: Sequence[Row], figures: Sequence[int], depth: int) -> None:
+def _take_rows(table: PublishedTable, rows: Sequence[GridRow], figures: Sequence[int], depth: int) -> None:
     """Give each row the headings of its sections, as further columns. New headings replace the innermost."""
     headings: list[str] = []
     opened: list[str] = []
@@ -226,7 +226,7 @@ def _split_first_column(table: PublishedTable, name_of: Callable[[str], str]) ->
             row[:1] = row[0].split(",")
 
 
-def _refuse_long_rows(table: Table, rows: Sequence[Row], headers: int) -> None:
+def _refuse_long_rows(table: Table, rows: Sequence[GridRow], headers: int) -> None:
     for row in rows:
         if any(row.cells[headers:]):
             problem = _("there are more cells than the {headers} headers", headers=headers)

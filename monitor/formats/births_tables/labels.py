@@ -42,7 +42,7 @@ _YOUNGEST = 10
 
 
 @dataclass(frozen=True)
-class Meaning:
+class LabelMeaning:
     """A meaning is all that one label says."""
 
     year: int | None = None
@@ -84,7 +84,7 @@ def kind_of_heading(heading: str) -> str | None:
     return next((kind for kind, names in words.HEADINGS.items() if names.search(plain(heading))), None)
 
 
-def meaning_of(label: str) -> Meaning:
+def meaning_of(label: str) -> LabelMeaning:
     return meanings_of([label])[label]
 
 
@@ -100,7 +100,7 @@ def is_period(label: str) -> bool:
     return bool(meaning.year) and not meaning.other_words and 1900 <= (meaning.year or 0) < 2100
 
 
-def meanings_of(labels: Sequence[str], heading: str = "") -> dict[str, Meaning]:
+def meanings_of(labels: Sequence[str], heading: str = "") -> dict[str, LabelMeaning]:
     """Read the labels of one column, or of one row of headers. Codes mean something only among others."""
     texts = {label: plain(_CODE_BEFORE_TEXT.sub("", label)) for label in labels}
     coded = [_CODE_AFTER_NAME.fullmatch(label) for label in texts]
@@ -117,9 +117,9 @@ def meanings_of(labels: Sequence[str], heading: str = "") -> dict[str, Meaning]:
     meanings = {}
     for label, text in texts.items():
         if has_bare_live and words.DEAD.fullmatch(text):
-            meanings[label] = Meaning(outcome="still")
+            meanings[label] = LabelMeaning(outcome="still")
         elif words.FATHER.search(f"{plain(heading)} {text}"):
-            meanings[label] = Meaning(
+            meanings[label] = LabelMeaning(
                 says_all=bool(words.WHOLE.match(text)), other_words=words.WHOLE.sub("", text)
             )
         else:
@@ -137,17 +137,17 @@ def _kind_of_codes(texts: set[str]) -> str | None:
     return "sex" if {"m", "f"} <= texts else None
 
 
-def _code(text: str, kind: str | None) -> Meaning | None:
+def _code(text: str, kind: str | None) -> LabelMeaning | None:
     if kind == "multiplier":
-        return Meaning(is_no_count=text != "0")
+        return LabelMeaning(is_no_count=text != "0")
     if text == "t":
-        return Meaning(says_all=True)
+        return LabelMeaning(says_all=True)
     if month := re.fullmatch(r"m?(0?[1-9]|1[0-2])" if kind == "months" else r"m(0[1-9]|1[0-2])", text):
-        return Meaning(parts={"months": range(int(month[1]), int(month[1]) + 1)})
+        return LabelMeaning(parts={"months": range(int(month[1]), int(month[1]) + 1)})
     if kind == "outcome" and text in ("1", "2"):
-        return Meaning(outcome="live" if text == "1" else "still")
+        return LabelMeaning(outcome="live" if text == "1" else "still")
     if kind in _CODES and text in _CODES[kind]:
-        return Meaning(parts={"sex" if kind == "sex" else "months": _CODES[kind][text]})
+        return LabelMeaning(parts={"sex" if kind == "sex" else "months": _CODES[kind][text]})
     return None
 
 
@@ -163,18 +163,18 @@ class _Text:
         return bool(found)
 
 
-def _meaning(label: str, kind: str | None, is_of_ages: bool) -> Meaning:
+def _meaning(label: str, kind: str | None, is_of_ages: bool) -> LabelMeaning:
     for pattern in _YEAR_AND_MONTH:
         if (match := pattern.fullmatch(label)) and _YEAR.fullmatch(match["year"]):
             month = int(match["month"])
-            return Meaning(int(match["year"]), parts={"months": range(month, month + 1)})
+            return LabelMeaning(int(match["year"]), parts={"months": range(month, month + 1)})
     text, years = _Text(label), set(_YEAR.findall(label))
     if text.take(words.NO_COUNT):
-        return Meaning(is_no_count=True)
+        return LabelMeaning(is_no_count=True)
     text.take(_YEAR)
     still, live, births = (text.take(each) for each in (words.STILL, words.LIVE, words.BIRTHS))
     if text.take(words.NOT_BIRTHS) and not (still or live or births):
-        return Meaning(is_no_count=True)
+        return LabelMeaning(is_no_count=True)
     parts = {}
     if quarter := _QUARTER.fullmatch(text.rest):
         parts["months"], text.rest = _CODES["quarter"][quarter[1] or quarter[2]], ""
@@ -190,7 +190,7 @@ def _meaning(label: str, kind: str | None, is_of_ages: bool) -> Meaning:
     for known in (words.PROVISIONAL, *words.HEADINGS.values(), words.FILLERS):
         if known is not words.HEADINGS["place"]:
             text.take(known)
-    return Meaning(
+    return LabelMeaning(
         year=int(min(years)) if len(years) == 1 else None,
         spans_years=len(years) > 1,
         parts=parts,
@@ -225,7 +225,7 @@ def _ages(text: _Text, is_of_ages: bool) -> range | None:
     return found or None
 
 
-def _with_month_names(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+def _with_month_names(meanings: dict[str, LabelMeaning]) -> dict[str, LabelMeaning]:
     """Read the months among the words that remain. One town that is named like a month is no month."""
     unread = {
         label: meaning.other_words.split() for label, meaning in meanings.items() if meaning.other_words
@@ -245,7 +245,7 @@ def _with_month_names(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
     }
 
 
-def _with_open_ends(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
+def _with_open_ends(meanings: dict[str, LabelMeaning]) -> dict[str, LabelMeaning]:
     """Where "20 to 25" is followed by "25 to 30", the first does not include 25."""
     bands = {label: m.parts["age"] for label, m in meanings.items() if len(m.parts.get("age", ())) > 1}
     if not {band.start for band in bands.values()} & {band[-1] for band in bands.values()}:
@@ -257,7 +257,7 @@ def _with_open_ends(meanings: dict[str, Meaning]) -> dict[str, Meaning]:
     }
 
 
-def _with_not_stated(meanings: dict[str, Meaning], kind: str | None) -> dict[str, Meaning]:
+def _with_not_stated(meanings: dict[str, LabelMeaning], kind: str | None) -> dict[str, LabelMeaning]:
     """The label "not stated" is a part of the same kind as the label before it."""
     found = dict(meanings)
     last = kind if kind in PARTS else next((part for m in meanings.values() for part in m.parts), None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from monitor import wording
 from monitor.errors import InputError, option
-from monitor.formats.births_tables.axes import Axis
+from monitor.formats.births_tables.axes import LabelAxis
 from monitor.formats.births_tables.grid import UNHEADED
 from monitor.formats.births_tables.labels import is_total, plain
 from monitor.formats.place_file import AREA_COLUMNS
@@ -16,19 +16,19 @@ _CODE_AND_NAME = re.compile(r"([A-Z]{0,3}\d\w*|[A-Z]{2}(?=:))(?::| -)? ?(?<=\W)(
 
 
 @dataclass(frozen=True)
-class Places:
+class PlaceAxes:
     """These axes name the places. The figures under any other label of `chosen_from` are not wanted."""
 
-    registry: Axis | None
-    area: Axis | None = None
-    chosen_from: Axis | None = None
+    registry: LabelAxis | None
+    area: LabelAxis | None = None
+    chosen_from: LabelAxis | None = None
     chosen: str = ""
 
     @property
-    def axes(self) -> list[Axis]:
+    def axes(self) -> list[LabelAxis]:
         return [axis for axis in (self.registry, self.area, self.chosen_from) if axis]
 
-    def are_described_by(self, axis: Axis) -> bool:
+    def are_described_by(self, axis: LabelAxis) -> bool:
         """Say whether a column only gives the places another name or code."""
         columns = [each.by_row for each in self.axes if each.by_row]
         places = list(zip(*columns, strict=True))
@@ -38,24 +38,24 @@ class Places:
         return not is_of_parts and len(set(zip(places, axis.by_row, strict=True))) == len(set(places))
 
 
-def places_of(table: Table, axes: list[Axis], *, by_area: bool) -> Places:
+def places_of(table: Table, axes: list[LabelAxis], *, by_area: bool) -> PlaceAxes:
     registry = next((axis for axis in axes if axis.column == "centre"), None)
     others = [axis for axis in axes if axis is not registry]
     if by_area:
-        return Places(registry, _areas(table, others))
+        return PlaceAxes(registry, _areas(table, others))
     named = [axis for axis in others if axis.kind == "place"]
     if registry is None:
         known = [a for a in others if any(table.is_known_id("centre", label) for label in a.labels)]
         if not known and not named:
             problem = _("{file} does not say which registry its births belong to.", file=table.name)
             raise InputError(joined([problem, _("Give {option}.", option=option("registry"))]))
-        return Places([*known, *named][0])
+        return PlaceAxes([*known, *named][0])
     if table.sources.get("centre") != []:  # The file itself names the registries.
-        return Places(registry)
+        return PlaceAxes(registry)
     return _one_place(table, registry, others)
 
 
-def area_id(table: Table, axis: Axis, label: str) -> str:
+def area_id(table: Table, axis: LabelAxis, label: str) -> str:
     """Give the id in a label such as "0301 Oslo". A column of ids has nothing else."""
     coded = _CODE_AND_NAME.fullmatch(label)
     return (
@@ -65,8 +65,8 @@ def area_id(table: Table, axis: Axis, label: str) -> str:
     )
 
 
-def _areas(table: Table, axes: list[Axis]) -> Axis:
-    def likeness(axis: Axis) -> tuple[bool, int, int, bool]:
+def _areas(table: Table, axes: list[LabelAxis]) -> LabelAxis:
+    def likeness(axis: LabelAxis) -> tuple[bool, int, int, bool]:
         ids = [area_id(table, axis, label) for label in axis.labels]
         known = sum(table.is_known_id("id", each) for each in ids)
         return axis.column in AREA_COLUMNS, known, len(ids), any(map(str.isdigit, ids[0]))
@@ -77,7 +77,7 @@ def _areas(table: Table, axes: list[Axis]) -> Axis:
     return max(possible, key=likeness)
 
 
-def _one_place(table: Table, registry: Axis, axes: list[Axis]) -> Places:
+def _one_place(table: Table, registry: LabelAxis, axes: list[LabelAxis]) -> PlaceAxes:
     """The user has named one registry. Of a table of many places, take that one, or else their total."""
     name = registry.labels[0]
     several = [a for a in axes if len(a.labels) > 1 and (a.kind == "place" or "year" not in a.gives)]
@@ -85,10 +85,10 @@ def _one_place(table: Table, registry: Axis, axes: list[Axis]) -> Places:
         matching = [label for label in each.labels if plain(name) in _names_in(label)]
         if len(matching) == 1:
             table.readings.append(_("of the table's places, only {place} was read", place=matching[0]))
-            return Places(registry, chosen_from=each, chosen=matching[0])
+            return PlaceAxes(registry, chosen_from=each, chosen=matching[0])
     axis = next((axis for axis in several if _may_be_places(axis)), None)
     if axis is None:
-        return Places(registry)
+        return PlaceAxes(registry)
     problem = _(
         "{file} has several places or groups ({places}), and none is named {registry}.",
         file=table.name,
@@ -103,10 +103,10 @@ def _one_place(table: Table, registry: Axis, axes: list[Axis]) -> Places:
         )
         raise InputError(joined([problem, remedy]))
     table.warnings.append(joined([problem, _("Their total was taken as its births. Check that this is so.")]))
-    return Places(registry, chosen_from=axis, chosen=totals[0])
+    return PlaceAxes(registry, chosen_from=axis, chosen=totals[0])
 
 
-def _may_be_places(axis: Axis) -> bool:
+def _may_be_places(axis: LabelAxis) -> bool:
     if axis.kind == "place":
         numbers_the_rows = plain(axis.heading) == "id" and len(axis.labels) == len(axis.by_row)
         return not numbers_the_rows

@@ -12,7 +12,7 @@ from functools import cached_property
 from monitor import wording
 from monitor.messages import gettext as _, joined, ngettext
 from monitor.registry.case_definition import DESCRIPTIONS
-from monitor.reporting.blocks import Block, Contents, Figure, Heading, Paragraph, Table
+from monitor.reporting.blocks import Block, DocumentContents, FigureBlock, Heading, Paragraph, TableBlock
 from monitor.reporting.figures.yearly_bars import yearly_bars
 from monitor.reporting.investigations.disclosure import (
     PublicExcess,
@@ -42,7 +42,7 @@ class DocumentToSend:
     definition: CaseDefinition
     today: date
 
-    def contents(self) -> Contents:
+    def contents(self) -> DocumentContents:
         sections = {
             _("The question"): self._question(),
             _("The counts"): self._counts(),
@@ -68,7 +68,7 @@ class DocumentToSend:
         footer = _(
             "Investigation {id}. Made by monitor {version}.", id=self.investigation.id, version=__version__
         )
-        return Contents(self._title, blocks, footer)
+        return DocumentContents(self._title, blocks, footer)
 
     @cached_property
     def _shown(self) -> list[tuple[Excess, PublicExcess]]:
@@ -147,7 +147,7 @@ class DocumentToSend:
                 "Further cases born since the investigation’s last, up to {year}", year=since.up_to.year
             )
             rows.append((label, self._in_words(published(since.count, self.smallest))))
-        yield Table(
+        yield TableBlock(
             [_("{anomaly}, {registry}", anomaly=shown.anomaly, registry=shown.place), _("Number")], rows
         )
         remarks = [
@@ -161,10 +161,10 @@ class DocumentToSend:
             yield self._figure(excess, shown, shown.by_year)
         if shown.by_registry:
             by_registry = [(name, self._in_words(count)) for name, count in shown.by_registry.items()]
-            yield Table([_("Registry"), _("Cases in the time under investigation")], by_registry)
+            yield TableBlock([_("Registry"), _("Cases in the time under investigation")], by_registry)
         if shown.associated:
             own = published(excess.own_cases, self.smallest)
-            yield Table(
+            yield TableBlock(
                 [
                     _("Associated anomaly that stands out"),
                     _("In this investigation"),
@@ -179,7 +179,7 @@ class DocumentToSend:
     def _share(self, cases: int | None, total: int | None) -> str:
         return _("{cases} of {total}", cases=self._in_words(cases), total=self._in_words(total))
 
-    def _figure(self, excess: Excess, shown: PublicExcess, by_year: Mapping[int, int | None]) -> Figure:
+    def _figure(self, excess: Excess, shown: PublicExcess, by_year: Mapping[int, int | None]) -> FigureBlock:
         caption = _(
             "{anomaly}, {place}: cases by year of birth or termination, rounded to a multiple of 5. Orange "
             "years may have cases of the time under investigation. An empty bar stands for "
@@ -190,7 +190,7 @@ class DocumentToSend:
         )
         values = [joined([year, self._in_words(count)], ": ") for year, count in by_year.items()]
         bars = yearly_bars(by_year, self._limit, birth_years(excess, shown.years))
-        return Figure(bars, caption, joined(values, "; "))
+        return FigureBlock(bars, caption, joined(values, "; "))
 
     @cached_property
     def _marked(self) -> Counter[str | None]:
@@ -218,7 +218,7 @@ class DocumentToSend:
             )
             yield Paragraph(joined([progress, still_counted]))
             rows = [(label, self._in_words(count)) for label, count in self._marks.items()]
-            yield Table([_("Result of the check"), _("Cases")], rows)
+            yield TableBlock([_("Result of the check"), _("Cases")], rows)
         if any(case.change in ("withdrawn", "not-a-case") for case in self.details.cases):
             yield Paragraph(
                 _(
@@ -280,7 +280,7 @@ class DocumentToSend:
             (method, _("Yes") if method == _PROTOCOL else _("No, it goes beyond it"), self._strength(finds))
             for method, finds in by_method.items()
         ]
-        yield Table([_("Method"), _("Part of EUROCAT’s protocol"), _("Strongest result")], rows)
+        yield TableBlock([_("Method"), _("Part of EUROCAT’s protocol"), _("Strongest result")], rows)
         yield Paragraph(
             _(
                 "The usual number and any associated anomalies go beyond EUROCAT’s protocol too. Many "

@@ -10,7 +10,7 @@ from scipy.special import gammaincinv
 from monitor.stats.arrays import Floats, Ints
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import ROUNDING, at_least
-from monitor.stats.smallarea.null import Evidence, given_total, rescaled
+from monitor.stats.smallarea.null import MonteCarloResult, given_total, rescaled
 from monitor.stats.smallarea.windows import AreaWindow, apart, grown_until, membership
 from monitor.stats.spatial.geometry import Points
 
@@ -22,7 +22,7 @@ class BesagNewell:
     sizes: Ints
     p_values: Floats
     """For the window round each area; 1 if the whole map has fewer than k cases."""
-    overall: Evidence
+    overall: MonteCarloResult
     """The number of centres with p of `alpha` or less, against simulated maps."""
 
 
@@ -30,7 +30,7 @@ def besag_newell(
     points: Points, cases: Floats, expected: Floats, k: int, monte_carlo: MonteCarlo, alpha: float = 0.05
 ) -> BesagNewell:
     if cases.sum() < k - ROUNDING:
-        return BesagNewell((), np.full(len(cases), len(cases)), np.ones(len(cases)), Evidence(0, 1.0))
+        return BesagNewell((), np.full(len(cases), len(cases)), np.ones(len(cases)), MonteCarloResult(0, 1.0))
     expected = rescaled(expected, cases)
     windows = grown_until(points, cases, k)
     p_values = at_least(k, membership(windows) @ expected)
@@ -43,7 +43,7 @@ def besag_newell(
     most = float(gammaincinv(k, alpha))
     largest = [areas[np.cumsum(expected[areas]) <= most] for areas in grown_until(points, expected, most)]
     statistic = partial(_significant_centres, membership(largest), k)
-    overall = Evidence.against(
+    overall = MonteCarloResult.against(
         statistic(cases[None])[0], given_total(statistic, cases, expected, monte_carlo)
     )
     return BesagNewell(clusters, np.array([len(areas) for areas in windows]), p_values, overall)

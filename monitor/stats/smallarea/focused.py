@@ -11,7 +11,7 @@ from monitor.stats.choices import Score
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.rates.ratios import Ratios, divide, standardised_ratios
 from monitor.stats.smallarea.isotonic import stone_statistics
-from monitor.stats.smallarea.null import Evidence, free_total, given_total, rescaled
+from monitor.stats.smallarea.null import MonteCarloResult, free_total, given_total, rescaled
 from monitor.stats.smallarea.windows import AreaWindow
 from monitor.stats.spatial.geometry import Points
 from monitor.stats.spatial.models import poisson
@@ -38,7 +38,7 @@ class Bithell:
 class Stone:
     maximum: AreaWindow
     """The areas round the source with the largest observed over expected, which is the statistic."""
-    isotonic: Evidence
+    isotonic: MonteCarloResult
     """The log likelihood ratio of risk that never rises with distance, against even risk."""
 
 
@@ -81,8 +81,8 @@ def bithell(scores: Floats, cases: Floats, expected: Floats, monte_carlo: MonteC
     mean = float(scores @ expectation)
     return Bithell(
         observed * scale,
-        Evidence.against(observed, given_total(statistic, cases, expected, monte_carlo)).p_value,
-        Evidence.against(observed, free_total(statistic, expected, monte_carlo)).p_value,
+        MonteCarloResult.against(observed, given_total(statistic, cases, expected, monte_carlo)).p_value,
+        MonteCarloResult.against(observed, free_total(statistic, expected, monte_carlo)).p_value,
         mean,
         float(expectation @ (scores - mean / (cases.sum() or 1)) ** 2),
     )
@@ -95,7 +95,7 @@ def _score_sums(scores: Floats, counts: Floats) -> Floats:
 def stone(distances: Floats, cases: Floats, expected: Floats, monte_carlo: MonteCarlo) -> Stone:
     """Given the total. Areas at one distance from the source enter together."""
     if not cases.any():
-        return Stone(_NO_EXCESS, Evidence(0, 1.0))
+        return Stone(_NO_EXCESS, MonteCarloResult(0, 1.0))
     expected = rescaled(expected, cases)
     order = np.argsort(distances, kind="stable")
     order = order[expected[order] > 0]
@@ -108,8 +108,10 @@ def stone(distances: Floats, cases: Floats, expected: Floats, monte_carlo: Monte
     highest = int(np.argmax(np.cumsum(found) / np.cumsum(expectation)))
     inside = order[: ends[highest]]
     return Stone(
-        AreaWindow.of(inside, cases, expected, largest, Evidence.against(largest, simulated[:, 0]).p_value),
-        Evidence.against(likelihood, simulated[:, 1]),
+        AreaWindow.of(
+            inside, cases, expected, largest, MonteCarloResult.against(largest, simulated[:, 0]).p_value
+        ),
+        MonteCarloResult.against(likelihood, simulated[:, 1]),
     )
 
 

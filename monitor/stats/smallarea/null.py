@@ -18,13 +18,13 @@ _COUNTS_IN_A_BATCH = 4_000_000
 
 
 @dataclass(frozen=True)
-class Evidence:
+class MonteCarloResult:
     statistic: float
     p_value: float | None
     """This is None when nothing was simulated."""
 
     @classmethod
-    def against(cls, statistic: float, simulated: Floats) -> "Evidence":
+    def against(cls, statistic: float, simulated: Floats) -> "MonteCarloResult":
         return cls(float(statistic), p_value(statistic, simulated) if len(simulated) else None)
 
 

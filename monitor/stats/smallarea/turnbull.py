@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import MonteCarlo
-from monitor.stats.smallarea.null import Evidence, given_total, rescaled
+from monitor.stats.smallarea.null import MonteCarloResult, given_total, rescaled
 from monitor.stats.smallarea.windows import AreaWindow, apart, grown_until, membership
 from monitor.stats.spatial.geometry import Points
 
@@ -46,7 +46,7 @@ def turnbull(
     members = np.split(windows.indices, windows.indptr[1:-1])
     clusters: list[AreaWindow] = []
     for place, areas in apart(members[centre] for centre in order):
-        found = Evidence.against(statistics[order[place]], simulated)
+        found = MonteCarloResult.against(statistics[order[place]], simulated)
         if clusters and (found.p_value == 1 or not found.statistic):
             break
         clusters.append(AreaWindow.of(areas, cases, expected, found.statistic, found.p_value))

@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from monitor.stats.arrays import Floats
 from monitor.stats.montecarlo import MonteCarlo
-from monitor.stats.smallarea.null import Evidence, given_total
+from monitor.stats.smallarea.null import MonteCarloResult, given_total
 from monitor.stats.spatial.geometry import Points
 
 _DISTANCES_AT_A_TIME = 2_000_000
@@ -34,7 +34,7 @@ def whittemore(points: Points, cases: Floats, expected: Floats, monte_carlo: Mon
         return None
     statistic = partial(mean_distances, points)
     observed = float(statistic(cases[None])[0])
-    found = Evidence.against(-observed, -given_total(statistic, cases, expected, monte_carlo))
+    found = MonteCarloResult.against(-observed, -given_total(statistic, cases, expected, monte_carlo))
 
     shares = expected / expected.sum()
     moments = [(block @ shares, block**2 @ shares) for _, block in _distances(points)]

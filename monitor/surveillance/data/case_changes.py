@@ -14,7 +14,14 @@ from monitor.registry.records import Submission
 from monitor.results.imports import CaseChanges, ChangedCase, ChangedValue, ColumnChanges
 from monitor.store import cases, earlier_cases, versions
 from monitor.surveillance.data.likeness import facts, known_value
-from monitor.surveillance.data.matching import Matched, Row, Update, changed_columns, places_of, warning_of
+from monitor.surveillance.data.matching import (
+    CaseFileRow,
+    Matched,
+    Update,
+    changed_columns,
+    places_of,
+    warning_of,
+)
 
 _CASES_SHOWN = 50
 _FEWEST_FOR_A_LARGE_CHANGE = 10
@@ -210,7 +217,7 @@ def _same_cases_under_two_names(session: Session, added: Sequence[Submission]) -
 
 
 def _other_warnings(matched: Matched) -> list[str]:
-    notes: defaultdict[str, list[Row]] = defaultdict(list)
+    notes: defaultdict[str, list[CaseFileRow]] = defaultdict(list)
     for update in matched.other_babies:
         notes[_("another baby takes the place of the stored case, as you asked")].append(update.row)
     for row, _ours, decision in matched.conflicts:
@@ -242,7 +249,9 @@ def _first_conflicts(matched: Matched) -> list[ChangedCase]:
     ]
 
 
-def _changed_case(row: Row, old: Record, new: Mapping[str, str], columns: Sequence[str]) -> ChangedCase:
+def _changed_case(
+    row: CaseFileRow, old: Record, new: Mapping[str, str], columns: Sequence[str]
+) -> ChangedCase:
     return ChangedCase(
         registry=row.submission.registry,
         numloc=row.numloc,

@@ -32,7 +32,7 @@ _FEWEST_FOR_A_PATTERN = 3
 _FEWEST_FOR_A_WHOLE_COLUMN = 10
 
 
-class Row(NamedTuple):
+class CaseFileRow(NamedTuple):
     given: CaseFile
     submission: Submission
 
@@ -40,21 +40,23 @@ class Row(NamedTuple):
     def numloc(self) -> str:
         return self.submission.case.numloc
 
-    def numbered(self, numloc: str) -> "Row":
-        return Row(self.given, self.submission._replace(case=self.submission.case._replace(numloc=numloc)))
+    def numbered(self, numloc: str) -> "CaseFileRow":
+        return CaseFileRow(
+            self.given, self.submission._replace(case=self.submission.case._replace(numloc=numloc))
+        )
 
 
 class Update(NamedTuple):
     """An update is a row, with any corrections by staff, and the record that it replaces."""
 
-    row: Row
+    row: CaseFileRow
     before: Record
     columns: list[str]
     """These are the columns in which they differ."""
 
 
-class Conflict(NamedTuple):
-    row: Row
+class ConflictingRow(NamedTuple):
+    row: CaseFileRow
     ours: Record
     decision: Decision
 
@@ -73,7 +75,7 @@ class Matched:
     unchanged: int = 0
     decided: dict[tuple[str, str], Decision] = field(default_factory=dict)
     """These decisions have changed, because they keep the sender's last row."""
-    conflicts: list[Conflict] = field(default_factory=list)
+    conflicts: list[ConflictingRow] = field(default_factory=list)
     other_babies: list[Update] = field(default_factory=list)
     still_withdrawn: int = 0
     still_corrected: dict[tuple[str, str], Mapping[str, str]] = field(default_factory=dict)
@@ -92,12 +94,12 @@ def match_to_stored(session: Session, files: Sequence[CaseFile], *, replace: boo
     matched.names, matched.warnings = registry_spellings(
         session, spellings, files[0].table.name, may_merge=True
     )
-    by_registry: defaultdict[str, list[Row]] = defaultdict(list)
+    by_registry: defaultdict[str, list[CaseFileRow]] = defaultdict(list)
     for given in files:
         for submission in given.submissions:
             name = matched.names[submission.registry]
             renamed = submission if name == submission.registry else submission._replace(registry=name)
-            by_registry[name].append(Row(given, renamed))
+            by_registry[name].append(CaseFileRow(given, renamed))
     for name, rows in by_registry.items():
         _RegistryMatcher(session, name, matched, replace).match(rows)
     return matched
@@ -115,7 +117,7 @@ def changed_columns(given: CaseFile, before: Mapping[str, str], after: Mapping[s
     ]
 
 
-def places_of(rows: Iterable[Row]) -> str:
+def places_of(rows: Iterable[CaseFileRow]) -> str:
     """Name the rows' files and numbers."""
     by_file = defaultdict(list)
     for given, submission in rows:
@@ -137,7 +139,7 @@ class _RegistryMatcher:
         }
         self._other_babies: set[str] = set()
 
-    def match(self, rows: list[Row]) -> None:
+    def match(self, rows: list[CaseFileRow]) -> None:
         rows = self._once_each(self._under_stored_numbers(self._with_rows_numbered(rows)))
         differing, the_same = [], 0
         for row in rows:
@@ -162,7 +164,7 @@ class _RegistryMatcher:
             elif submission := taken.get(row.numloc):
                 self._matched.fresh.append(submission)
 
-    def _update_by(self, row: Row) -> Update:
+    def _update_by(self, row: CaseFileRow) -> Update:
         before = self._stored[row.numloc].values
         return Update(row, before, changed_columns(row.given, before, row.submission.record))
 
@@ -170,7 +172,7 @@ class _RegistryMatcher:
         decision = self._decided.get(numloc)
         return (decision and decision.last_row) or self._stored[numloc].values
 
-    def _with_rows_numbered(self, rows: list[Row]) -> list[Row]:
+    def _with_rows_numbered(self, rows: list[CaseFileRow]) -> list[CaseFileRow]:
         files = {id(row.given): row.given for row in rows}
         without_ids = {key for key, given in files.items() if given.layout.rule("numloc").number_rows}
         if not without_ids:
@@ -184,7 +186,7 @@ class _RegistryMatcher:
         numbered = [row.numbered(numbering.numlocs[position]) for position, row in enumerate(unnumbered)]
         return [*(row for row in rows if id(row.given) not in without_ids), *numbered]
 
-    def _under_stored_numbers(self, rows: list[Row]) -> list[Row]:
+    def _under_stored_numbers(self, rows: list[CaseFileRow]) -> list[CaseFileRow]:
         """A spreadsheet turns 000620 into 620. Taken as new, every such case would be counted twice."""
         absent = self._stored.keys() - {row.numloc for row in rows}
         if not absent:
@@ -210,15 +212,15 @@ class _RegistryMatcher:
         self._matched.warnings += [warning_of(found, note) for note, found in notes.items()]
         return rows
 
-    def _has_birth_date_of(self, row: Row, numloc: str) -> bool:
+    def _has_birth_date_of(self, row: CaseFileRow, numloc: str) -> bool:
         dates = self._stored[numloc].birth_date, self._last_sent(numloc)["birth_date"]
         return row.submission.record["birth_date"] in dates
 
-    def _once_each(self, rows: list[Row]) -> list[Row]:
+    def _once_each(self, rows: list[CaseFileRow]) -> list[CaseFileRow]:
         """Two registries that were merged may both send a case, under their former names."""
         if list(self._matched.names.values()).count(self._registry) == 1:
             return rows
-        first: dict[str, Row] = {}
+        first: dict[str, CaseFileRow] = {}
         for row in rows:
             if first.setdefault(row.numloc, row).submission.record != row.submission.record:
                 problem = _(
@@ -246,7 +248,7 @@ class _RegistryMatcher:
         if len(doubtful) >= _FEWEST_FOR_A_PATTERN and 2 * len(doubtful) > len(differing):
             self._other_babies.update(doubtful)
 
-    def _require_same_birth_date(self, row: Row) -> None:
+    def _require_same_birth_date(self, row: CaseFileRow) -> None:
         """Two babies without a number may both be written as NA, and the second would replace the first."""
         if row.numloc not in self._withdrawn and not self._has_birth_date_of(row, row.numloc):
             problem = _(
@@ -291,7 +293,7 @@ class _RegistryMatcher:
         if after != decision:
             matched.decided[self._registry, row.numloc] = after
         if after.conflict:
-            matched.conflicts.append(Conflict(row, update.before, after))
+            matched.conflicts.append(ConflictingRow(row, update.before, after))
         if decision.withdrawn:
             matched.still_withdrawn += 1
             return update._replace(columns=[])
@@ -300,14 +302,14 @@ class _RegistryMatcher:
             return update
         matched.still_corrected[self._registry, row.numloc] = decision.corrections
         submission = read_record(self._registry, row.numloc, corrected)._replace(row=row.submission.row)
-        return self._update_by(Row(row.given, submission))
+        return self._update_by(CaseFileRow(row.given, submission))
 
 
-def warning_of(rows: Iterable[Row], note: str) -> str:
+def warning_of(rows: Iterable[CaseFileRow], note: str) -> str:
     return _("{places}: {note}.", places=places_of(rows), note=note)
 
 
-def _refusal(row: Row, problem: str, remedy: str) -> InputError:
+def _refusal(row: CaseFileRow, problem: str, remedy: str) -> InputError:
     return InputError.from_faults(
         [Fault(row.given.table.name, row.submission.row, "numloc", problem, remedy)]
     )

@@ -17,7 +17,14 @@ from monitor.registry.subgroups import Classifier
 from monitor.reporting.investigations.disclosure import require_fit_for_document
 from monitor.results.history import RegistryCases
 from monitor.results.investigation_summary import ListedInvestigation, ShownInvestigation
-from monitor.results.investigations import Entry, EntryKind, Investigation, Mark, Question, most_urgent_first
+from monitor.results.investigations import (
+    Entry,
+    EntryKind,
+    Investigation,
+    Mark,
+    StaffQuestion,
+    most_urgent_first,
+)
 from monitor.store import cases, investigations, versions
 from monitor.surveillance.data.common import stored_registry
 from monitor.surveillance.investigations import recording
@@ -241,7 +248,7 @@ def _question(
     first: date | str | None,
     last: date | str | None,
     classifier: Classifier,
-) -> Question:
+) -> StaffQuestion:
     if not (subgroup and first and last):
         raise InputError(_("Give a subgroup together with a first and a last date."))
     require_known(_("subgroup"), [subgroup], classifier.subgroups)
@@ -251,4 +258,4 @@ def _question(
         raise InputError(_("Write each date as year-month-day, such as 2023-04-03.")) from None
     if first_date > last_date:
         raise InputError(_("The first date is after the last. Give the earlier one first."))
-    return Question(registry=registry, subgroup=subgroup, first_date=first_date, last_date=last_date)
+    return StaffQuestion(registry=registry, subgroup=subgroup, first_date=first_date, last_date=last_date)

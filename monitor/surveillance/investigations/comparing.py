@@ -11,7 +11,7 @@ from monitor.registry.decisions import Record
 from monitor.registry.missing import is_missing
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
-from monitor.results.investigation_details import Check, Comparison
+from monitor.results.investigation_details import Comparison, WordedLead
 from monitor.results.leads import Count, Topic
 from monitor.stats.stratified import share_p_value
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
@@ -32,7 +32,7 @@ class Compared:
     records: Mapping[str, Record]
 
 
-def checks(subject: Subject, compared: Sequence[Compared]) -> list[Check]:
+def checks(subject: Subject, compared: Sequence[Compared]) -> list[WordedLead]:
     """Ask the questions of a first investigation. What the cases were chosen for never stands out."""
     labels = compared[0].registry.labels
     if len(compared) == 1:
@@ -58,7 +58,7 @@ def checks(subject: Subject, compared: Sequence[Compared]) -> list[Check]:
         allowed_for=[topic for topic, was_chosen in chosen_for.items() if was_chosen],
     )
     return [
-        Check(
+        WordedLead(
             lead.topic,
             lead.inside_lines(labels.answer),
             lead.others_lines(labels.answer),

@@ -13,7 +13,7 @@ from monitor.results.evidence import Evidence, Find, Look, Outcome
 from monitor.results.findings import AnyFinding, RoundFindings
 from monitor.results.history import History, RunStanding
 from monitor.results.investigations import Investigation
-from monitor.results.linking import Group, Member, gather
+from monitor.results.linking import EventGroup, EventMember, gather
 from monitor.results.rounds import RoundResults
 from monitor.sentences import investigations as sentences
 from monitor.store import investigations, runs
@@ -68,9 +68,9 @@ def _assign(session: Session, view: RoundFindings, looks: dict[str, Look], class
     for tracked, sighting in view.sightings:
         if look := looks.get(tracked.id):
             assert look.find
-            before = _member(earlier[tracked.id]) if tracked.id in earlier else Member(tracked.id, set())
+            before = _member(earlier[tracked.id]) if tracked.id in earlier else EventMember(tracked.id, set())
             cases = before.cases | tracked.cases_of(sighting)
-            found[tracked.id] = Member(tracked.id, cases, [*before.finds, look.find])
+            found[tracked.id] = EventMember(tracked.id, cases, [*before.finds, look.find])
     known = [_group(investigation, found, classifier) for investigation in view.investigations]
     for group in gather(known, [found[number] for number in looks]):
         number, *others = group.investigations or [investigations.add(session, at)]
@@ -80,15 +80,15 @@ def _assign(session: Session, view: RoundFindings, looks: dict[str, Look], class
         investigations.assign(session, new, number)
 
 
-def _member(evidence: Evidence) -> Member:
+def _member(evidence: Evidence) -> EventMember:
     finds = evidence.finds or evidence.every_find
     cases = set[tuple[str, str]]().union(*(each.cases for each in finds))
     # What was found only while the clock was ahead must not count as tier 1.
     facts = [each.find.model_copy(update={"set_apart": not evidence.finds}) for each in finds]
-    return Member(evidence.id, cases, facts)
+    return EventMember(evidence.id, cases, facts)
 
 
-def _group(investigation: Investigation, found: dict[str, Member], classifier: Classifier) -> Group:
+def _group(investigation: Investigation, found: dict[str, EventMember], classifier: Classifier) -> EventGroup:
     members = [
         found.get(each.id) or _member(each)
         for each in investigation.evidence
@@ -96,9 +96,9 @@ def _group(investigation: Investigation, found: dict[str, Member], classifier: C
     ]
     if investigation.chosen_cases:
         finds = [as_find(question, classifier) for question in investigation.questions]
-        members.append(Member(None, investigation.chosen_cases, finds))
+        members.append(EventMember(None, investigation.chosen_cases, finds))
     split_from = {entry.other for entry in investigation.entries if entry.kind == "split" and entry.other}
-    return Group(members, [investigation.id], {*investigation.merged_ids}, split_from)
+    return EventGroup(members, [investigation.id], {*investigation.merged_ids}, split_from)
 
 
 def _looks_at_the_missing(

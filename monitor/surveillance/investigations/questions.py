@@ -10,13 +10,13 @@ from monitor.registry.subgroups import Classifier
 from monitor.results.common import RunInfo
 from monitor.results.evidence import Find
 from monitor.results.history import RegistryCases
-from monitor.results.investigations import Investigation, Question
+from monitor.results.investigations import Investigation, StaffQuestion
 from monitor.settings import Analysis
 from monitor.store import cases, investigations
 
 
 def cases_asked_about(
-    session: Session, question: Question, version: int, settings: Analysis, classifier: Classifier
+    session: Session, question: StaffQuestion, version: int, settings: Analysis, classifier: Classifier
 ) -> RegistryCases:
     """Give the subgroup's cases that may have been born between the dates, genetic ones too."""
     years = range(question.first_date.year, question.last_date.year + 1)
@@ -26,7 +26,7 @@ def cases_asked_about(
     return {(question.registry, case.numloc) for case in members if _may_lie_within(case.birth, question)}
 
 
-def _may_lie_within(birth: PartialDate, question: Question) -> bool:
+def _may_lie_within(birth: PartialDate, question: StaffQuestion) -> bool:
     if birth.year is None:
         return False
     known = [part for part in (birth.year, birth.month, birth.month and birth.day) if part]
@@ -47,7 +47,7 @@ def add_new_cases(
     investigations.add_chosen_cases(session, investigation.id, found - investigation.chosen_cases)
 
 
-def as_find(question: Question, classifier: Classifier) -> Find:
+def as_find(question: StaffQuestion, classifier: Classifier) -> Find:
     """Describe a question as a finding, so that findings of its subgroup and dates join it."""
     is_listed = question.subgroup in classifier.subgroups
     return Find(

@@ -11,7 +11,7 @@ from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
-from monitor.surveillance.signals.search import Found, RegistryData
+from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
 
 _MONTHS_IN_A_QUARTER = 3
@@ -32,13 +32,13 @@ class QuarterlyCases:
         return self.conceived.months // _MONTHS_IN_A_QUARTER
 
 
-def search_registry(registry: RegistryData) -> Found:
+def search_registry(registry: RegistryData) -> MethodResult:
     cohort, positions = registry.cohort, registry.conceived.positions
     if not len(positions):
-        return Found()
+        return MethodResult()
     exclude_genetic = registry.round_.settings.annual.exclude_genetic
     members = subgroup_members(cohort, positions, exclude_genetic=exclude_genetic)
-    return Found(kept=QuarterlyCases(registry.conceived, cohort.ids(positions), members))
+    return MethodResult(kept=QuarterlyCases(registry.conceived, cohort.ids(positions), members))
 
 
 def search_together(

@@ -13,8 +13,8 @@ from monitor.results.signals import JointScanSize, Signal
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import CaseScan, CaseScanTask, best_window, scan_cases
 from monitor.surveillance.signals.building import SignalMaker, merge_by_event
-from monitor.surveillance.signals.rechecks import Rise, rechecked
-from monitor.surveillance.signals.search import Found, RegistryData
+from monitor.surveillance.signals.rechecks import RaisedNode, rechecked
+from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
 
 _NEARLY_ALL = 0.75
@@ -22,11 +22,11 @@ Months = tuple[int, int]
 """These are a period's first month and its last."""
 
 
-def search_registry(registry: RegistryData) -> Found:
+def search_registry(registry: RegistryData) -> MethodResult:
     scan = JointScan.run(registry)
     subgroups = [scan.judged(subgroup) for subgroup in registry.result.subgroups]
     fields = {"subgroups": tuple(subgroups), "joint_scan": scan.size}
-    return Found(scan.signals(registry, subgroups), result_fields=fields)
+    return MethodResult(scan.signals(registry, subgroups), result_fields=fields)
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,9 @@ class JointScan:
         for window, p in self.found.significant(self.round_.settings.signals.alpha):
             if self.round_.covers(self._keys_of(window.node)):
                 node = self.nodes.every[window.node]
-                significant.append(rechecked(maker.signal(node, window, p), Rise(registry, node, window)))
+                significant.append(
+                    rechecked(maker.signal(node, window, p), RaisedNode(registry, node, window))
+                )
         # A signal that stands must lead its event, however strong one that fails a recheck may be.
         return merge_by_event(sorted(significant, key=lambda signal: signal.tier), reported)
 

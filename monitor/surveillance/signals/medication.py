@@ -24,7 +24,7 @@ from monitor.surveillance.signals.associations import (
     merge_overlapping,
     pregnancies_among,
 )
-from monitor.surveillance.signals.search import Found, RegistryData
+from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
 
 _LEAST_RATIO = 2
@@ -45,11 +45,13 @@ class ExposureCounts:
         return TwoByTwo(exposed, self.in_subgroup[subgroup], self.with_drug[drug], self.cases)
 
 
-def search_registry(registry: RegistryData) -> Found:
+def search_registry(registry: RegistryData) -> MethodResult:
     round_ = registry.round_
     counts = exposure_counts(registry.cohort, registry.drugs, round_.run.years)
     signals = medication_signals(registry.name, counts, round_.classifier, round_.settings.signals.alpha)
-    return Found(asked_for(signals, round_), counts, None if counts.with_drug else medication_not_searched())
+    return MethodResult(
+        asked_for(signals, round_), counts, None if counts.with_drug else medication_not_searched()
+    )
 
 
 def search_together(

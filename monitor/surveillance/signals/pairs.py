@@ -25,7 +25,7 @@ from monitor.surveillance.signals.associations import (
     merge_overlapping,
     pregnancies_among,
 )
-from monitor.surveillance.signals.search import Found, RegistryData
+from monitor.surveillance.signals.search import MethodResult, RegistryData
 
 
 class _Anomaly(NamedTuple):
@@ -35,13 +35,13 @@ class _Anomaly(NamedTuple):
     case_ids: set[str]
 
 
-def search_registry(registry: RegistryData) -> Found:
+def search_registry(registry: RegistryData) -> MethodResult:
     round_, classifier = registry.round_, registry.round_.classifier
     if len(classifier.subgroups.keys() & ORGAN_SYSTEMS) < 2:
-        return Found(why_not_searched=pairs_not_searched())
+        return MethodResult(why_not_searched=pairs_not_searched())
     alpha = round_.settings.signals.alpha
     signals = pair_signals(registry.name, registry.cohort, round_.run.years, classifier, alpha)
-    return Found(asked_for(signals, round_))
+    return MethodResult(asked_for(signals, round_))
 
 
 def pair_signals(

@@ -28,7 +28,7 @@ _CODES_NAMED_EACH_WAY = 3
 
 
 @dataclass(frozen=True)
-class Rise:
+class RaisedNode:
     """A rise is a node with the window in which the joint scan found it raised."""
 
     registry: RegistryData
@@ -53,7 +53,7 @@ class Rise:
         return float(weights[period.day_of(first) : period.day_of(last) + 1].sum() / weights.sum())
 
 
-def _others_fell(rise: Rise) -> str | None:
+def _others_fell(rise: RaisedNode) -> str | None:
     """If the other cases are fewer in the window, the node must be raised against births or time too."""
     months, window, cases = rise.registry.conceived.months, rise.window, len(rise.node.cases)
     others_inside = np.count_nonzero((months >= window.first) & (months <= window.last)) - window.observed
@@ -67,7 +67,7 @@ def _others_fell(rise: Rise) -> str | None:
     return joined([reason, *_codes_that_moved(rise)])
 
 
-def _codes_that_moved(rise: Rise) -> list[str]:
+def _codes_that_moved(rise: RaisedNode) -> list[str]:
     """Name the other records' codes that fell or rose most. Minor ones count, as cases may move to them."""
     registry, window = rise.registry, rise.window
     cohort, conceived = registry.cohort, registry.conceived
@@ -102,10 +102,10 @@ def _born_after_months(registry: RegistryData, first: int, last: int) -> Bools:
 
 
 # Results store the keys.
-RECHECKS: dict[str, Callable[[Rise], str | None]] = {"others-fell": _others_fell}
+RECHECKS: dict[str, Callable[[RaisedNode], str | None]] = {"others-fell": _others_fell}
 
 
-def rechecked(signal: Signal, rise: Rise) -> Signal:
+def rechecked(signal: Signal, rise: RaisedNode) -> Signal:
     """Give the signal with the rechecks that it fails, and their reasons."""
     if not rise.registry.round_.rules.rechecks_signals:
         return signal

@@ -45,7 +45,7 @@ class RegistryData:
 
 
 @dataclass(frozen=True)
-class Found:
+class MethodResult:
     """This is what one method found in one registry."""
 
     signals: Sequence[Signal] = ()
@@ -83,7 +83,7 @@ class SignalSearch:
         registry = RegistryData(self.round_, result, cohort)
         signals, kept, lacking = list[Signal](), {}, []
         for kind, search in _searches(self.round_.settings.signals).items():
-            found: Found = search.search_registry(registry)
+            found: MethodResult = search.search_registry(registry)
             signals += found.signals
             result = result.model_copy(update=found.result_fields)
             if found.why_not_searched:

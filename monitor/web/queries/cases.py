@@ -8,7 +8,7 @@ from monitor.reporting.labels import Labels
 from monitor.results.investigations import Investigation
 from monitor.store import case_list, cases, decisions, investigations, overview, renames, versions
 from monitor.store.access_log import Access
-from monitor.store.case_list import CaseFilter as CaseFilter, ListedCase, State as State
+from monitor.store.case_list import CaseFilter as CaseFilter, MatchingCase, State as State
 from monitor.store.models import Import
 from monitor.surveillance.labelling import load_labels
 from monitor.web.queries.base import BaseQueries
@@ -48,8 +48,8 @@ class CaseDetails(NamedTuple):
         return compared_values(self.decision.corrections, self.record, sent, self.labels) if sent else []
 
 
-class CaseRow(NamedTuple):
-    case: ListedCase
+class CaseListRow(NamedTuple):
+    case: MatchingCase
     outcome: str
     diagnoses: str
     conflict: list[ComparedValue]
@@ -92,7 +92,9 @@ class CaseQueries(BaseQueries):
                 [each for each in investigations.load(session) if (registry, numloc) in each.cases],
             )
 
-    def listed_cases(self, wanted: CaseFilter, start: int, most: int) -> tuple[list[CaseRow], case_list.Page]:
+    def listed_cases(
+        self, wanted: CaseFilter, start: int, most: int
+    ) -> tuple[list[CaseListRow], case_list.Page]:
         """Give some of the cases that match a filter, in words, and the page that they make."""
         classifier = self._home.classifier()
         with self._reading() as session:
@@ -100,7 +102,7 @@ class CaseQueries(BaseQueries):
             names = {case.registry for case in found.cases}
             labels = {name: load_labels(session, classifier, name, ()) for name in names}
         rows = [
-            CaseRow(
+            CaseListRow(
                 case,
                 described("type", case.record, labels[case.registry]),
                 described_diagnoses(case.record, labels[case.registry], case.code_system),

@@ -9,7 +9,7 @@ import docx
 import pytest
 
 from monitor.errors import InputError
-from monitor.reporting.blocks import Figure, Paragraph, Table, page_to_print
+from monitor.reporting.blocks import FigureBlock, Paragraph, TableBlock, page_to_print
 from monitor.reporting.figures.yearly_bars import yearly_bars
 from monitor.reporting.investigations.disclosure import names_a_case
 from monitor.reporting.investigations.document import DocumentToSend
@@ -38,12 +38,12 @@ def contents_of(home, *evidence, smallest=5, **fields):
 
 
 def cells(contents):
-    tables = (block for block in contents.blocks if isinstance(block, Table))
+    tables = (block for block in contents.blocks if isinstance(block, TableBlock))
     return {row[0]: list(row[1:]) for table in tables for row in table.rows}
 
 
 def figures(contents):
-    return [block.description for block in contents.blocks if isinstance(block, Figure)]
+    return [block.description for block in contents.blocks if isinstance(block, FigureBlock)]
 
 
 def page_text(page):

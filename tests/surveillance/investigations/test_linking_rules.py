@@ -7,7 +7,7 @@ import pytest
 
 from monitor.formats.code_lists import shipped_classifier
 from monitor.results.evidence import Find
-from monitor.results.linking import Group, Member, gather
+from monitor.results.linking import EventGroup, EventMember, gather
 
 CLASSIFIER = shipped_classifier()
 
@@ -27,7 +27,7 @@ def member(cases, subgroups="limb-reduction", registries="A", months=(1, 6), tie
         p_value=0.001,
         **({"basis": "conception"} | facts),
     )
-    return Member(cases, {(registry, case) for registry in registries for case in cases}, [find])
+    return EventMember(cases, {(registry, case) for registry in registries for case in cases}, [find])
 
 
 def events(*found, known=()):
@@ -76,7 +76,7 @@ def test_a_finding_with_no_drug_does_not_join_two_drugs():
 def stored(*members, split=False):
     numbers = [str(number) for number in range(1, len(members) + 1)]
     return [
-        Group([each], [number], kept_apart=set(numbers) - {number} if split else set())
+        EventGroup([each], [number], kept_apart=set(numbers) - {number} if split else set())
         for number, each in zip(numbers, members, strict=True)
     ]
 
@@ -131,9 +131,9 @@ def test_a_finding_of_tier_2_does_not_join_two_events_of_tier_1(tier, count):
 
 def test_a_weak_member_attracts_nothing_to_an_event_of_tier_1():
     weak = member("abwx", "eye", tier=2)
-    assert events(member("wxyz", "urinary"), known=[Group([IN_A, weak], ["1"])]) == ["abcd abwx", "wxyz"]
+    assert events(member("wxyz", "urinary"), known=[EventGroup([IN_A, weak], ["1"])]) == ["abcd abwx", "wxyz"]
 
 
 def test_a_finding_may_share_its_cases_with_several_members_together():
-    known = [Group([member("abcd", "eye"), member("efgh", "eye")], ["1"])]
+    known = [EventGroup([member("abcd", "eye"), member("efgh", "eye")], ["1"])]
     assert events(member("aeyz"), known=known) == ["abcd aeyz efgh"]

@@ -8,7 +8,7 @@ import pytest
 from monitor.errors import InputError
 from monitor.results.signal_kinds import KINDS, SignalMethod
 from monitor.results.signals import Signal
-from monitor.surveillance.signals.search import Found
+from monitor.surveillance.signals.search import MethodResult
 from tests.support import files_under
 
 FIGURES = {"subgroups": ["gastroschisis"], "observed": 3, "expected": 0.5, "p_value": 0.01}
@@ -17,7 +17,9 @@ FIGURES = {"subgroups": ["gastroschisis"], "observed": 3, "expected": 0.5, "p_va
 def search_registry(registry):
     """This file is the new kind's. Its signal is any registry's first three cases."""
     cases = {registry.name: sorted(case.numloc for case in registry.cohort.cases)[:3]}
-    return Found([Signal(kind="first", registries=[registry.name], name="Early", case_ids=cases, **FIGURES)])
+    return MethodResult(
+        [Signal(kind="first", registries=[registry.name], name="Early", case_ids=cases, **FIGURES)]
+    )
 
 
 @pytest.fixture

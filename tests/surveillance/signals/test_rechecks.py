@@ -12,7 +12,7 @@ import pytest
 from monitor.registry.dating import CasesByMonth
 from monitor.registry.period import scan_period
 from monitor.registry.records import Births
-from monitor.surveillance.signals.rechecks import RECHECKS, Rise
+from monitor.surveillance.signals.rechecks import RECHECKS, RaisedNode
 from tests.registries import spaced
 from tests.support import MORE_INPUTS
 
@@ -69,7 +69,7 @@ def reason_for(own_inside, others_inside, totals):
     registry = SimpleNamespace(name="N", round_=round_, conceived=conceived, cohort=cohort)
     node = SimpleNamespace(cases=np.arange(40 + own_inside))
     return RECHECKS["others-fell"](
-        Rise(registry, node, SimpleNamespace(first=24, last=35, observed=own_inside))
+        RaisedNode(registry, node, SimpleNamespace(first=24, last=35, observed=own_inside))
     )
 
 
