@@ -6,6 +6,7 @@ import pkgutil
 import re
 import shlex
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,9 @@ PAGES = sorted(
 )
 each_page = pytest.mark.parametrize("path", PAGES, ids=lambda path: str(path.relative_to(ROOT)))
 COMMAND = re.compile(r"^    monitor (.*)$", re.MULTILINE)
+# These are stored, or shown in the browser, but no document has them.
+IN_NO_DOCUMENT = {"Find", "Look", "Entry", "StaffQuestion", "ChangedCase", "ChangedValue"}
+PATIENTS_VALUES = {"first_changes", "first_conflicts"}
 SCOTTISH_MAP = "districts.csv"
 
 
@@ -88,7 +92,7 @@ def test_the_examples_of_settings_are_valid(tmp_path):
     assert examples
     for example in examples:
         (tmp_path / "example.toml").write_text(example, encoding="utf-8")
-        if "[columns]" in example or example.startswith("case_if"):
+        if "[columns]" in example or tomllib.loads(example).keys() <= Layout.model_fields.keys():
             assert read_layout(tmp_path / "example.toml") != Layout()
         else:
             assert read_settings(tmp_path / "example.toml") != settings.Settings()
@@ -170,6 +174,6 @@ def test_the_fields_of_every_result_stand_together_in_the_manual():
         }
         # A run's overall results are stored, and shown under the run's own fields.
         if model.__module__.startswith(results.__name__) and not issubclass(model, Overall):
-            lacking[model.__name__] = min((fields - row for row in rows), key=len)
+            lacking[model.__name__] = min((fields - row for row in rows), key=len) - PATIENTS_VALUES
     assert len(lacking) > 100
-    assert {name: fields for name, fields in lacking.items() if fields} == {}
+    assert {name: fields for name, fields in lacking.items() if fields and name not in IN_NO_DOCUMENT} == {}

@@ -36,7 +36,7 @@ MARKS: dict[Mark, str] = {
     "duplicate": _("Duplicate"),
 }
 NOT_INVESTIGATED = "not-investigated"
-_CONCLUSIONS_TO_WATCH = ("concern", "confirmed")
+CONCLUSIONS_TO_WATCH = ("concern", "confirmed")
 
 
 class Entry(Model):
@@ -258,7 +258,7 @@ class Investigation:
 
     @property
     def _is_of_concern(self) -> bool:
-        return any(entry.conclusion in _CONCLUSIONS_TO_WATCH for entry in self.conclusions)
+        return any(entry.conclusion in CONCLUSIONS_TO_WATCH for entry in self.conclusions)
 
     @property
     def state(self) -> InvestigationState:

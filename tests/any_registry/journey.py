@@ -36,9 +36,9 @@ BREAKDOWNS = ["year", "outcome", "age", "registry"]
 def check_file(name, content):
     """It is well formed, and no text in it has become markup or a formula."""
     suffix = Path(name).suffix
-    if suffix == ".xlsx":
+    if suffix in (".xlsx", ".docx"):
         with zipfile.ZipFile(io.BytesIO(content)) as book:
-            for part in book.namelist():
+            for part in (part for part in book.namelist() if not part.endswith((".png", ".jpeg"))):
                 assert ElementTree.fromstring(book.read(part)).find(".//{*}f") is None, name
     elif suffix == ".csv":
         headings, *rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""))

@@ -21,8 +21,10 @@ ROOT_COMMAND = typer.main.get_command(app)
 # The exceptions that docs/python.md lists.
 PLURALS = {"--registry": "registries", "--subgroup": "subgroups", "--area": "areas"}
 RENAMED = {"--set": "settings", "--yes": "confirm", "--from": "first_year", "--to": "last_year"}
+RENAMED_IN = {"investigations_open": {"--case": "numlocs", "--from": "first_date", "--to": "last_date"}}
 CALLBACKS = {"progress", "on_ready"}
-WITHOUT_A_FLAG = {"workspace", "now", "password", *CALLBACKS}
+WITHOUT_A_FLAG = {"workspace", "now", "password", "stamp", "seen_version", *CALLBACKS}
+WITH_A_FLAG_OR_NONE = {"by"}
 WITHOUT_A_KEYWORD = {"--json", "--check"}
 IGNORED = {"scan_gam": {"replicates", "seed", "jobs"}}
 # These are read by the command, so not any text will do.
@@ -52,7 +54,7 @@ class Command:
         arguments = [each for each in shown if each.param_type_name == "argument"]
         # By the function's name for each. Arguments are matched by their place, and options by their flag.
         self.parameters = dict(zip(self.signature.parameters, arguments, strict=False))
-        self.parameters |= {keyword_for(each): each for each in shown if each not in arguments}
+        self.parameters |= {keyword_for(each, self.name): each for each in shown if each not in arguments}
 
     def passes(self, monkeypatch, also=None, before=()):
         """What the function has for each argument, given what is required and perhaps one more option."""
@@ -79,8 +81,10 @@ def flag_of(option):
     return next(flag for flag in option.opts if flag.startswith("--"))
 
 
-def keyword_for(option):
+def keyword_for(option, command):
     flag = flag_of(option)
+    if flag in RENAMED_IN.get(command, {}):
+        return RENAMED_IN[command][flag]
     if option.multiple and flag in PLURALS:
         return PLURALS[flag]
     return RENAMED.get(flag, flag.removeprefix("--").replace("-", "_"))
@@ -99,7 +103,7 @@ def as_typed(parameter, other):
     else:
         value = "78" if other else "77"
     if parameter.param_type_name == "argument":
-        return [value]
+        return [f"weight={value}" if parameter.metavar == "FIELD=VALUE..." else value]
     return [flag_of(parameter), SAMPLES.get(flag_of(parameter), value)]
 
 
@@ -129,7 +133,7 @@ def test_a_function_spells_out_its_arguments(command):
 def test_a_command_has_its_functions_options(command):
     wanted = {name: each.default is each.empty for name, each in command.signature.parameters.items()}
     required = {name: parameter.required for name, parameter in command.parameters.items()}
-    without = WITHOUT_A_FLAG | IGNORED.get(command.name, set())
+    without = WITHOUT_A_FLAG | IGNORED.get(command.name, set()) | (WITH_A_FLAG_OR_NONE - required.keys())
     assert required == {name: wanted[name] for name in wanted.keys() - without}
 
 

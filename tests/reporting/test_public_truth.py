@@ -22,6 +22,7 @@ def test_a_conclusion_is_not_published_for_cases_that_came_after_it(any_home):
     later = any_home.in_own_process("report", 2, "--public")
     assert [cluster["conclusion"] for cluster in later["registries"][0]["clusters"]] == [None]
     assert "Data error" not in front_page(later)
+    assert "Assessed. That was before more became known" in front_page(later)
 
 
 def with_two_parts(home, second_areas):

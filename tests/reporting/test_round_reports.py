@@ -28,17 +28,25 @@ def report(tmp_path_factory):
     return Path(home("run", "annual", "--year", 2024)["report"])
 
 
+def tab_to(page, text):
+    for _ in range(10):
+        page.keyboard.press("Tab")
+        if page.evaluate("document.activeElement.textContent").strip() == text:
+            return
+    pytest.fail(f"The keyboard did not reach {text}.")
+
+
 def test_a_reader_gets_from_the_front_page_to_the_cases_by_keyboard(report, page):
     page.goto(report.as_uri())
     assert page.locator("h2").first.inner_text() == "What needs attention"
-    assert "16 cases conceived in 13 weeks, where 2.4 were expected" in page.inner_text("main")
+    assert "30 cases conceived in 6 months in 2 registries" in page.inner_text("main")
     assert "Births fell by 14.4% from 2020" in page.inner_text("main")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    for _ in range(10):
-        page.keyboard.press("Tab")
-        if page.evaluate("document.activeElement.textContent") == "Gastroschisis, NORTH":
-            break
+    tab_to(page, "6 more findings of this event in this run")
+    page.keyboard.press("Enter")
+    assert "16 cases conceived in 13 weeks, where 2.4 were expected" in page.inner_text("main")
+    tab_to(page, "Gastroschisis, NORTH")
     with page.expect_navigation():
         page.keyboard.press("Enter")
     assert page.locator("figure.timeline").first.locator("circle").count() == 42

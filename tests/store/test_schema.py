@@ -1,3 +1,4 @@
+import json
 import sqlite3
 from contextlib import closing
 from datetime import date, datetime
@@ -21,6 +22,13 @@ SAMPLES = {
     datetime: datetime(2020, 1, 2, 3),
     date: date(2020, 1, 2),
 }
+# A migration reads these.
+JSON_SAMPLES = {
+    "settings": "{}",
+    "overall": '{"signals": [{}, {}]}',
+    "case_ids": '["é"]',
+    "cases_by_registry": "{}",
+}
 
 
 def tables_of(connection):
@@ -36,7 +44,8 @@ def fill(database, revision):
     schema.migrate(database, revision)
     with database.transaction(write=True) as connection:
         for table in tables_of(connection):
-            connection.execute(table.insert(), {c.name: SAMPLES[c.type.python_type] for c in table.columns})
+            row = {c.name: JSON_SAMPLES.get(c.name, SAMPLES[c.type.python_type]) for c in table.columns}
+            connection.execute(table.insert(), row)
 
 
 def everything(database):
@@ -47,8 +56,23 @@ def everything(database):
         }
 
 
+def as_conclusion(entry):
+    """Revision 0011 moves each conclusion into an investigation's entries."""
+    facts = json.loads(entry["facts"])
+    return {
+        "id": entry["id"],
+        "cluster_id": int(*facts["findings"]),
+        "run_id": int(facts["run"]),
+        "conclusion": facts["conclusion"],
+        "note": entry["text"],
+        "recorded_by": entry["made_by"],
+        "recorded_at": entry["made_at"],
+    }
+
+
 def assert_holds(database, before):
     after = everything(database)
+    after["conclusions"] = [as_conclusion(entry) for entry in after["investigation_entries"]]
     for name, rows in before.items():
         assert [{column: row[column] for column in rows[0]} for row in after[name]] == rows
 

@@ -24,7 +24,7 @@ from monitor.reporting.rounds.pages import Pages
 from monitor.results.common import CANNOT_BE_TOLD
 from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.findings import Finding, RoundFindings
-from monitor.results.investigations import NOT_INVESTIGATED
+from monitor.results.investigations import CONCLUSIONS_TO_WATCH, NOT_INVESTIGATED
 from monitor.results.public import PublicCluster, PublicRegistry, PublicRound, PublicSignal, PublicSubgroup
 from monitor.results.rounds import RegistryResult, SubgroupResult
 
@@ -241,7 +241,9 @@ def _conclusion(found: Finding | SignalFinding) -> dict[str, Any]:
         return {"conclusion": None}
     if found.settled or entry.conclusion == NOT_INVESTIGATED:
         return {"conclusion": entry.conclusion_in_words}
-    return {"conclusion": None, "earlier_conclusion": entry.conclusion_in_words}
+    # An explanation of fewer cases would reassure the public falsely.
+    earlier = entry.conclusion_in_words if entry.conclusion in CONCLUSIONS_TO_WATCH else _("Assessed")
+    return {"conclusion": None, "earlier_conclusion": earlier}
 
 
 def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Markup]:

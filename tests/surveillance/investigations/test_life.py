@@ -160,7 +160,7 @@ def test_the_public_report_does_not_call_a_concern_that_has_grown_unassessed(hom
     (cluster,) = public["registries"][0]["clusters"]
     assert (cluster["conclusion"], cluster["earlier_conclusion"]) == (None, "Cause for concern")
     assert "Not yet assessed" not in front_page(public)
-    assert "Cause for concern. That was concluded before more became known" in front_page(public)
+    assert "Cause for concern. That was before more became known" in front_page(public)
 
 
 def test_a_cluster_that_nobody_has_looked_at_is_not_called_seen(home):
