@@ -108,8 +108,8 @@ def describe_changes(
         for update in _steps_backwards(session, matched, name, updates)
     ]
     doubts = [*_same_cases_under_two_names(session, matched.added)]
-    if backwards:
-        doubts.append(_backwards_warning(backwards))
+    if doubtful := _of_older_exports(backwards, matched.added):
+        doubts.append(_backwards_warning(doubtful))
     for name, updates in by_registry.items():
         doubts += _large_changes(name, updates, matched.stored[name].values())
     changed = Counter(column for update in matched.updates for column in update.columns)
@@ -141,6 +141,14 @@ def _steps_backwards(
         records = (with_values(record, corrections) for record in earlier.get(update.row.numloc, ()))
         if any(not changed_columns(given, record, submission.record) for record in records):
             yield update
+
+
+def _of_older_exports(backwards: Sequence[Update], added: Sequence[Submission]) -> list[Update]:
+    """An older export brings no new babies. Beside more of those, a sender has only taken corrections back."""
+    new = Counter(submission.registry for submission in added)
+    older = Counter(update.row.submission.registry for update in backwards)
+    doubted = {name for name, count in older.items() if count >= min(new[name], _FEWEST_FOR_A_LARGE_CHANGE)}
+    return [update for update in backwards if update.row.submission.registry in doubted]
 
 
 def _backwards_warning(updates: Sequence[Update]) -> str:

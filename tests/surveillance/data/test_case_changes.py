@@ -148,6 +148,16 @@ def test_rows_that_go_back_to_older_versions_are_named(home):
     assert (changes(done)["older_versions"], changes(done)["doubts"]) == (1, done["warnings"])
 
 
+@pytest.mark.parametrize(
+    ("taken_back", "new", "is_named"), [(1, 1, True), (1, 2, False), (9, 20, False), (10, 20, True)]
+)
+def test_a_sender_may_take_a_few_corrections_back_beside_new_babies(home, taken_back, new, is_named):
+    home.load("cases", babies(40))
+    home.load("cases", babies(taken_back, sex=3))
+    done = home.load("cases", babies(40 + new))
+    assert (changes(done)["older_versions"], len(done["warnings"])) == (taken_back, is_named)
+
+
 @pytest.mark.parametrize(("stored", "changed", "is_named"), [(20, 9, False), (39, 10, True), (40, 10, False)])
 @pytest.mark.parametrize("weight", ["900", "", "9999"])
 def test_a_large_change_is_named_and_so_is_an_emptied_column(home, stored, changed, is_named, weight):
