@@ -144,7 +144,7 @@ def _steps_backwards(
 
 
 def _of_older_exports(backwards: Sequence[Update], added: Sequence[Submission]) -> list[Update]:
-    """An older export brings no new babies. Beside more of those, a sender has only taken corrections back."""
+    """An older export brings no new babies. Beside more of those, a sender has taken corrections back."""
     new = Counter(submission.registry for submission in added)
     older = Counter(update.row.submission.registry for update in backwards)
     doubted = {name for name, count in older.items() if count >= min(new[name], _FEWEST_FOR_A_LARGE_CHANGE)}
