@@ -46,6 +46,7 @@ def test_a_reader_gets_from_the_front_page_to_the_cases_by_keyboard(report, page
     tab_to(page, "6 more findings of this event in this run")
     page.keyboard.press("Enter")
     assert "16 cases conceived in 13 weeks, where 2.4 were expected" in page.inner_text("main")
+    assert "Births-adjusted: not the protocol’s result" in page.inner_text("details[open]")
     tab_to(page, "Gastroschisis, NORTH")
     with page.expect_navigation():
         page.keyboard.press("Enter")
