@@ -60,6 +60,9 @@ class _Said:
 
 def read_figures(table: Table, shape: Shape, places: PlaceAxes) -> list[Figure]:
     """Read every figure that counts births. Rows that have none are noted as passed over."""
+    if not shape.counts:
+        problem = _("{file} has no column with numbers of births.", file=table.name)
+        raise InputError(joined([problem, _("Add them, under a header such as total.")]))
     reader = _Reader(table, shape, places)
     figures, left_out = [], defaultdict(list)
     for index in range(len(table)):

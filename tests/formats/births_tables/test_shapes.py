@@ -224,6 +224,8 @@ def test_a_year_with_only_some_months_is_left_out_and_named(home, rows):
             "several places or groups .East and West., and none is named",
         ),
         ("year;outcome;births\n2020;1;4000\n2020;2;3900\n", "too many beside the live births"),
+        ("year;month\n2020;1\n2020;2\n", "no column with numbers of births"),
+        ("year;month;births\n2020;1;\n2020;2;\n", "no column with numbers of births"),
     ],
 )
 def test_what_is_in_doubt_is_refused(home, text, said):
