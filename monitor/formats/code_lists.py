@@ -11,7 +11,7 @@ from monitor.formats.tabular.table import BadValueError
 from monitor.messages import gettext as _
 from monitor.registry.codes import Code, CodeSet
 from monitor.registry.coding_systems import BPA, CM, CmCode, is_long
-from monitor.registry.definitions import MinorAnomaly, Subgroup
+from monitor.registry.definitions import ORGAN_SYSTEMS, MinorAnomaly, Subgroup
 from monitor.registry.multiples import CLASS_NAMES, Flowchart, Step, Test
 from monitor.registry.records import OUTCOMES
 from monitor.registry.subgroups import Classifier
@@ -30,7 +30,7 @@ _SUBGROUP_COLUMNS = {
     *("no_other_code_of", "min_gestation", "birth_types", "genetic_filter", "too_broad_to_scan"),
     *("codes_checked", "rule_checked", "per_10000_approx", "stand_in"),
 }
-_MINOR_COLUMNS = {"code", "name", "only_below_weeks", "code_checked"}
+_MINOR_COLUMNS = {"code", "name", "only_below_weeks", "code_checked", "pairs_as"}
 _CM_COLUMNS = {"code", "title", "read_as"}
 _FLOWCHART_COLUMNS = {"test", "codes", "exclude", "stand_in", "with_codes", "class"}
 
@@ -125,8 +125,12 @@ def _subgroups(table: Table) -> list[Subgroup]:
 def _minor_anomalies(table: Table) -> list[MinorAnomaly]:
     table.texts("code")
     codes, weeks = table.parsed("code", _code_set, CodeSet()), _weeks(table, "only_below_weeks")
+    systems = table.cells("pairs_as")
+    for i, system in enumerate(systems):
+        if system and system not in ORGAN_SYSTEMS:
+            table.fault(i, "pairs_as", _("this is no organ system"), _write_one_of(ORGAN_SYSTEMS))
     table.check()
-    return list(map(MinorAnomaly, codes, weeks, table.cells("name")))
+    return list(map(MinorAnomaly, codes, weeks, table.cells("name"), systems))
 
 
 def _cm_codes(table: Table) -> dict[str, CmCode]:

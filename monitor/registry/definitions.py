@@ -44,6 +44,8 @@ class MinorAnomaly:
     codes: CodeSet
     only_below_weeks: int | None = None
     name: str = ""
+    pairs_as: str = ""
+    """Beside a major anomaly, it counts for this organ system in pairs of organ systems."""
 
 
 def evaluation_order(subgroups: dict[str, Subgroup]) -> dict[str, int]:

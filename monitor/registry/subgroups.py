@@ -30,6 +30,8 @@ class Classification:
     """Subgroups that name it only by codes whose system lacks the character that would confirm it."""
     case_class: str
     """Isolated, multiple or syndromic: a key of `multiples.CLASS_NAMES`."""
+    minor_systems: frozenset[str]
+    """Its minor anomalies count for these organ systems, but only in pairs of organ systems."""
 
 
 class _CodeFacts(NamedTuple):
@@ -146,6 +148,9 @@ class Classifier:
             too_short=_by_subgroup({code: facts.too_short - held for code, facts in major.items()}),
             unsure=_by_subgroup({code: facts.unsure - sure for code, facts in major.items()}),
             case_class=self._flowchart.class_of(in_bpa, has_bpa=system == BPA),
+            minor_systems=frozenset(
+                anomaly.pairs_as for facts in every.values() for anomaly in facts.minor if anomaly.pairs_as
+            ),
         )
 
     def _meets(self, subgroup: Subgroup, case: Case, major: Iterable[_CodeFacts]) -> bool:
