@@ -13,7 +13,7 @@ from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import ORGAN_SYSTEMS
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classification, Classifier
-from monitor.stats.arrays import Ints
+from monitor.stats.arrays import Bools, Ints
 
 FEWEST_IN_A_NODE = 3
 _CODE_LENGTHS = (4, 3)
@@ -107,9 +107,16 @@ def _narrowest(keys: frozenset[str], classifier: Classifier) -> tuple[str, ...]:
 
 def _pair_nodes(cohort: Cohort, positions: Ints) -> Iterator[Node]:
     systems = [key for key in ORGAN_SYSTEMS if key in cohort.classifier.subgroups]
-    has = {key: np.isin(positions, cohort.members(key, exclude_genetic=True)) for key in systems}
+    has = {key: _has_anomaly_of(key, cohort)[positions] for key in systems}
     for one, other in combinations(systems, 2):
         yield Node("pair", (one, other), np.flatnonzero(has[one] & has[other]))
+
+
+def _has_anomaly_of(system: str, cohort: Cohort) -> Bools:
+    """Mark the cases with a major anomaly of the organ system, or a minor one that counts in pairs."""
+    has = cohort.where(lambda found: system in found.minor_systems and not found.genetic)
+    has[cohort.members(system, exclude_genetic=True)] = True
+    return has
 
 
 def _drug_nodes(members: Mapping[str, Ints], drugs_of: Sequence[frozenset[str]]) -> Iterator[Node]:
