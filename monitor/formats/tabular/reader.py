@@ -26,7 +26,6 @@ from monitor.messages import by_audience, gettext as _, joined
 __all__ = ["ALL_SHEETS", "Table", "TableSearch", "find_tables", "parse_table", "read_table"]
 
 ALL_SHEETS = "all"
-_ROWS_ABOVE_HEADER = 30
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,8 @@ class TableSearch:
     """These sheets are read. With none, the one is found. It is None if the command offers no choice."""
     positions: Positions = field(default_factory=dict)
     """With these, a text file is read as fixed-width."""
+    header_within: int = 30
+    """The header is looked for in so many rows at the top."""
 
     def name_of(self, header: str) -> str:
         key = column_key(header)
@@ -108,7 +109,7 @@ def find_tables(data: bytes, name: str, search: TableSearch) -> list[Table]:
 
 def _best_header(rows: NumberedRows, search: TableSearch) -> _Header:
     expected = set(map(column_key, search.expected))
-    top = [row for _number, row in islice(rows, _ROWS_ABOVE_HEADER)]
+    top = [row for _number, row in islice(rows, search.header_within)]
     candidates = (
         _Header(
             len(expected.intersection(map(search.name_of, row[: limits.COLUMNS]))),

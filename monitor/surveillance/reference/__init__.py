@@ -1,0 +1,1 @@
+"""A reference is the counts that a registry is compared with: a table, or the other registries."""
