@@ -6,6 +6,7 @@ from typing import cast, get_args
 
 from monitor import resources
 from monitor.errors import InputError
+from monitor.formats.list_versions import LABEL_COLUMNS, version_of
 from monitor.formats.tabular.reader import Table, parse_table
 from monitor.formats.tabular.table import BadValueError
 from monitor.messages import gettext as _
@@ -28,11 +29,19 @@ SHIPPED = {
 _SUBGROUP_COLUMNS = {
     *("key", "name", "parent", "include", "exclude", "union_of", "not_in", "not_with_codes"),
     *("no_other_code_of", "min_gestation", "birth_types", "genetic_filter", "too_broad_to_scan"),
-    *("codes_checked", "rule_checked", "per_10000_approx", "stand_in"),
+    *("codes_checked", "rule_checked", "per_10000_approx", "stand_in", "al_number"),
 }
 _MINOR_COLUMNS = {"code", "name", "only_below_weeks", "code_checked", "pairs_as"}
 _CM_COLUMNS = {"code", "title", "read_as"}
 _FLOWCHART_COLUMNS = {"test", "codes", "exclude", "stand_in", "with_codes", "class"}
+
+_COLUMNS = {
+    "subgroups": (["key", "name", "include"], _SUBGROUP_COLUMNS),
+    "minor_anomalies": (["code"], _MINOR_COLUMNS),
+    "icd10cm": (["code"], _CM_COLUMNS),
+    "multiple_anomalies": (["test", "codes", "class"], _FLOWCHART_COLUMNS),
+}
+"""Each kind of list has the columns that it needs, and all those that are understood."""
 
 NamedBytes = tuple[str, bytes]
 
@@ -40,16 +49,21 @@ NamedBytes = tuple[str, bytes]
 def parse_classifier(lists: Mapping[str, NamedBytes], settings: Analysis) -> Classifier:
     """Make a classifier of `lists`, which has the same keys as `SHIPPED`."""
     system = settings.codes.system
-    listed = _subgroups(_table(lists["subgroups"], ["key", "name", "include"], _SUBGROUP_COLUMNS))
+    tables = {kind: list_table(kind, lists[kind]) for kind in SHIPPED}
+    listed = _subgroups(tables["subgroups"])
     for own in settings.subgroups:
         if any(own.key == other.key for other in listed):
             problem = _("monitor.toml: there is already a subgroup {key}. Choose another key.", key=own.key)
             raise InputError(problem)
         listed.append(_own_subgroup(own, system))
-    minor = _minor_anomalies(_table(lists["minor_anomalies"], ["code"], _MINOR_COLUMNS))
-    cm_codes = _cm_codes(_table(lists["icd10cm"], ["code"], _CM_COLUMNS))
-    steps = _table(lists["multiple_anomalies"], ["test", "codes", "class"], _FLOWCHART_COLUMNS)
-    return Classifier(listed, minor, cm_codes, _flowchart(steps), system)
+    return Classifier(
+        listed,
+        _minor_anomalies(tables["minor_anomalies"]),
+        _cm_codes(tables["icd10cm"]),
+        _flowchart(tables["multiple_anomalies"]),
+        system,
+        [version_of(kind, table) for kind, table in tables.items()],
+    )
 
 
 def with_shipped(kept: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -65,10 +79,11 @@ def shipped_classifier() -> Classifier:
     return run_classifier({}, Analysis())
 
 
-def _table(file: NamedBytes, required: list[str], known: set[str]) -> Table:
+def list_table(kind: str, file: NamedBytes) -> Table:
+    required, known = _COLUMNS[kind]
     table = parse_table(file[1], file[0], required)
     # A rule in a column that is not read would be ignored without a word.
-    for column in set(table.columns) - known - {"", "note"}:
+    for column in set(table.columns) - known - LABEL_COLUMNS:
         remedy = _("Use note, or {columns}", columns=", ".join(sorted(known)))
         table.fault(None, column, _("this column is not understood"), remedy)
     return table
@@ -88,7 +103,7 @@ def _subgroups(table: Table) -> list[Subgroup]:
         table.parsed(column, _yes, False) for column in ("genetic_filter", "too_broad_to_scan")
     )
     parents, checked = table.cells("parent"), [table.cells("codes_checked"), table.cells("rule_checked")]
-    min_gestation = _weeks(table, "min_gestation")
+    min_gestation, al_numbers = _weeks(table, "min_gestation"), table.cells("al_number")
     birth_types = table.parsed("birth_types", _outcomes, tuple[int, ...]())
     prevalence = table.optional_numbers("per_10000_approx")
     for i, (key, codes) in enumerate(zip(keys, table.cells("include"), strict=True)):
@@ -117,6 +132,7 @@ def _subgroups(table: Table) -> list[Subgroup]:
             confirmed=all(flags[i].lower() in ("", "yes") for flags in checked),
             per_10000=prevalence[i],
             stand_in=stand_in[i],
+            al_number=al_numbers[i],
         )
         for i in range(len(table))
     ]

@@ -37,6 +37,8 @@ class Subgroup:
     """These four-character codes count, approximately, for cases coded in another system."""
     system: CodeSystem = BPA
     """The subgroup's codes are written in this system."""
+    al_number: str = ""
+    """EUROCAT's software knows the subgroup by this number, if the list gives one."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from monitor.registry.codes import Code
 from monitor.registry.coding_systems import BPA, CM, SHARED_LENGTH, CmCodes, shared_part, translated
 from monitor.registry.definitions import MinorAnomaly, Subgroup, evaluation_order
+from monitor.registry.list_versions import ListVersion
 from monitor.registry.multiples import Flowchart
 from monitor.registry.records import Case
 from monitor.settings import CodeSystem
@@ -52,7 +53,10 @@ class Classifier:
         cm_codes: CmCodes,
         flowchart: Flowchart,
         system: CodeSystem,
+        lists: Sequence[ListVersion] = (),
     ) -> None:
+        self.lists = list(lists)
+        """These say which code lists it was made from."""
         self.subgroups = {subgroup.key: subgroup for subgroup in subgroups}
         self.minor = minor
         self.cm_codes = cm_codes

@@ -41,9 +41,12 @@ class SubgroupChange(Model):
     subgroup: str
     before: SubgroupState
     after: SubgroupState
+    list_changed: bool
+    """This says whether the runs' code lists define the subgroup differently."""
 
 
-ClusterFate = Literal["new", "gone", "changed", "unchanged"]
+ClusterFate = Literal["new", "gone", "changed", "unchanged", "list-changed"]
+"""It is `list-changed` if the runs' code lists define its subgroup differently, so it cannot be compared."""
 
 
 class ClusterChange(Model):

@@ -14,14 +14,17 @@ from monitor.stats.episodes import same_episode
 if TYPE_CHECKING:
     from monitor.results.investigations import Investigation
 
-GoneState = Literal["gone-redefined", "gone-old", "gone-corrected", "gone-absorbed", "gone-weaker"]
-State = Literal["new", "continuing", "seen"] | GoneState
+GoneState = Literal[
+    "gone-redefined", "gone-old", "gone-corrected", "gone-absorbed", "gone-weaker", "old-list"
+]
+State = Literal["new", "new-list", "continuing", "seen"] | GoneState
+"""Where a code list redefines a subgroup, its findings stop as `old-list`, and others start as `new-list`."""
 RunStanding = Literal["official", "narrowed", "backdated", "early"]
 """A run is a whole round; one of some registries or subgroups; one for a year before another round's; or one
 that was made while the clock was ahead."""
 
 # A run knows what runs of its own standing and better have seen, so ad hoc ones never disturb the official.
-_KNOWS: dict[RunStanding, tuple[RunStanding, ...]] = {
+KNOWS: dict[RunStanding, tuple[RunStanding, ...]] = {
     "official": ("official",),
     "narrowed": ("official", "narrowed"),
     "backdated": ("official", "narrowed", "backdated"),
@@ -38,6 +41,8 @@ CONCLUSIONS = {
 }
 STATES: dict[State, str] = {
     "new": _("New"),
+    "new-list": _("Found after a change in the code list"),
+    "old-list": _("No longer followed, because the code list changed"),
     "continuing": _("Continuing, with new cases"),
     "seen": _("Found before, with no new cases"),
     "gone-redefined": _("Gone after a change in the definition of a case"),
@@ -112,10 +117,10 @@ class History(Model):
     @property
     def current(self) -> Sighting:
         """Give the last sighting by runs of the best standing."""
-        return next(known[-1] for known in map(self.known_to, _KNOWS) if known)
+        return next(known[-1] for known in map(self.known_to, KNOWS) if known)
 
     def known_to(self, standing: RunStanding) -> list[Sighting]:
-        return [sighting for sighting in self.sightings if sighting.standing in _KNOWS[standing]]
+        return [sighting for sighting in self.sightings if sighting.standing in KNOWS[standing]]
 
     def cases_seen(self) -> set[tuple[str, str]]:
         return {case for sighting in self.sightings for case in sighting.cases}

@@ -26,11 +26,14 @@ from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.stats.episodes import same_episode
 from monitor.store import births, cases, overview, renames, runs, versions
 from monitor.store.old_runs import stored_english
+from monitor.surveillance.list_changes import ListChanges, lists_of
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.reading import load_results
 
 # Lists to which a release may add a kind of entry, each with the field that names the kind.
 _KEYED_LISTS = {"checks": "key", "completeness": "column", "leads": "key"}
+_Redefined = Mapping[str, set[str]]
+"""Each registry has the subgroups that the two runs' code lists define differently."""
 
 
 def compare(session: Session, first: str | int, second: str | int) -> Differences:
@@ -49,10 +52,17 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
     centres = sorted({registry.centre for registry in [*before.registries, *after.registries]})
     older, newer = sorted((one, other), key=lambda run: int(run.run))
     imports = versions.imports_between(session, *sorted((one.data_version, other.data_version)))
+    list_changes = ListChanges(session, newer)
+    redefined = {
+        result.registry: list_changes.redefined(
+            older, {result.centre, renamed.get(result.centre, result.centre)}
+        )
+        for result in [*before.registries, *after.registries]
+    }
     return Differences(
         runs=[one.run, other.run],
         identical=same_results(session, older, newer),
-        settings=_differences(_conditions(one, older), _conditions(other, older)),
+        settings=_differences(_conditions(session, one, older), _conditions(session, other, older)),
         imports=[
             ImportMade(
                 version=made.id,
@@ -67,19 +77,25 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
         cases=_case_changes(session, one.data_version, other.data_version, centres),
         births=_differences(_births(session, one, centres), _births(session, other, centres)),
         subgroups=[
-            SubgroupChange(registry=registry, subgroup=had.subgroup, before=_state(had), after=_state(has))
+            SubgroupChange(
+                registry=registry,
+                subgroup=had.subgroup,
+                before=_state(had),
+                after=_state(has),
+                list_changed=had.subgroup in redefined[registry],
+            )
             for registry, had, has in pairs
-            if _state(had) != _state(has)
+            if _state(had) != _state(has) or had.subgroup in redefined[registry]
         ],
         clusters=[
             change
             for registry, had, has in pairs
-            for change in _changes(_clusters(registry, had), _clusters(registry, has))
+            for change in _changes(_clusters(registry, had, redefined), _clusters(registry, has, redefined))
         ],
         signals=list(
             _changes(
-                _signals(before.overall, after.overall, renamed),
-                _signals(after.overall, before.overall, renamed),
+                _signals(before.overall, after.overall, renamed, redefined),
+                _signals(after.overall, before.overall, renamed, redefined),
             )
         ),
         subgroups_in_one_run_only=len(earlier)
@@ -95,10 +111,11 @@ def _by_subgroup(results: Sequence[RegistryResult]) -> dict[tuple[str, str], Sub
     }
 
 
-def _conditions(run: RunInfo, older: RunInfo) -> dict[str, object]:
+def _conditions(session: Session, run: RunInfo, older: RunInfo) -> dict[str, object]:
     """Name what a run was made with, leaving out any code list that the older run lacked."""
+    labels = {each.kind: each.label for each in lists_of(session, run)}
     lists = {
-        _("code list {name}", name=name): digest[:12]
+        _("code list {name}", name=name): labels.get(name, digest[:12])
         for name, digest in run.code_lists.items()
         if name in older.code_lists
     }
@@ -169,9 +186,10 @@ class _Found:
     words: str
     cases: set[tuple[str, str]]
     facts: tuple[object, ...]
+    is_redefined: bool
 
 
-def _clusters(registry: str, subgroup: SubgroupResult) -> list[_Found]:
+def _clusters(registry: str, subgroup: SubgroupResult, redefined: _Redefined) -> list[_Found]:
     return [
         _Found(
             registry,
@@ -181,12 +199,15 @@ def _clusters(registry: str, subgroup: SubgroupResult) -> list[_Found]:
             subgroup.headline(cluster),
             {(registry, case) for case in cluster.case_ids},
             (cluster.case_ids, cluster.first_date, cluster.last_date, cluster.expected, cluster.p_value),
+            subgroup.subgroup in redefined[registry],
         )
         for position, cluster in subgroup.distinct()
     ]
 
 
-def _signals(run: Overall, other_run: Overall, renamed: Mapping[str, str]) -> list[_Found]:
+def _signals(
+    run: Overall, other_run: Overall, renamed: Mapping[str, str], redefined: _Redefined
+) -> list[_Found]:
     """Give a run's signals, but only of the methods that both runs used."""
     return [
         _Found(
@@ -204,6 +225,7 @@ def _signals(run: Overall, other_run: Overall, renamed: Mapping[str, str]) -> li
                 signal.expected,
                 signal.p_value,
             ),
+            any(key in redefined[name] for name in signal.registries for key in signal.subgroups),
         )
         for position, signal in enumerate(run.found_signals)
         if signal.kind in other_run.signal_methods
@@ -227,6 +249,8 @@ def _change(fate: ClusterFate, before: _Found | None, after: _Found | None) -> C
     named = before or after
     assert named
     had, has = (found.cases if found else set() for found in (before, after))
+    if any(found and found.is_redefined for found in (before, after)):
+        fate, had, has = "list-changed", set(), set()
     return ClusterChange(
         registry=named.registry,
         subgroup=named.subgroup,
