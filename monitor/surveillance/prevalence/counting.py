@@ -12,6 +12,7 @@ from monitor.errors import require_known
 from monitor.messages import gettext as _
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.definitions import Subgroup
+from monitor.registry.list_versions import ListVersion
 from monitor.registry.records import AGE_BAND_NAMES, AGE_BANDS, OUTCOMES, Births
 from monitor.settings import CaseDefinition
 from monitor.stats.arrays import Bools, Ints
@@ -59,25 +60,46 @@ class CaseCounts:
     subgroups: Mapping[str, Subgroup]
     data_version: int
     definition: CaseDefinition
+    lists: Sequence[ListVersion] = ()
+
+    @classmethod
+    def of(cls, snapshot: Snapshot, registries: Mapping[str, RegistryCounts]) -> "CaseCounts":
+        classifier, definition = snapshot.classifier, snapshot.settings.cases.definition
+        return cls(registries, classifier.subgroups, snapshot.version, definition, classifier.lists)
 
 
 def count_cases(home: Workspace, registries: Sequence[str] = ()) -> CaseCounts:
     """Count the current cases of these registries, or else of every registry and sub-region."""
-    with home.database.reading() as session:
-        version = versions.data_version(session)
-        known = cases.registries_with_cases(session, version)
-        all_births = births.load_births(session, version)
-        renamed = renames.current_names(session)
-    settings = with_current_names(home.settings.analysis(), renamed)
-    known += [region.name for region in home.settings.sub_regions]
+    snapshot = current_snapshot(home)
+    known = names_in(snapshot)
     require_known(_("registry"), registries, known)
-    snapshot = Snapshot(home.database, version, settings, home.classifier(), SERIAL)
-    counted = {name: _count(snapshot, name, all_births.get(name, {})) for name in registries or known}
-    return CaseCounts(counted, snapshot.classifier.subgroups, version, home.settings.cases.definition)
+    counted = {
+        name: count_cohort(snapshot, name, whole_cohort(snapshot, name)) for name in registries or known
+    }
+    return CaseCounts.of(snapshot, counted)
 
 
-def _count(snapshot: Snapshot, name: str, own_births: Mapping[int, Births]) -> RegistryCounts:
-    cohort, _ = snapshot.cohort(name, range(MINYEAR, MAXYEAR))
+def current_snapshot(home: Workspace) -> Snapshot:
+    with home.database.reading() as session:
+        version, renamed = versions.data_version(session), renames.current_names(session)
+    settings = with_current_names(home.settings.analysis(), renamed)
+    return Snapshot(home.database, version, settings, home.classifier(), SERIAL)
+
+
+def names_in(snapshot: Snapshot) -> list[str]:
+    """List the registries that have cases, and then the sub-regions."""
+    with snapshot.database.reading() as session:
+        registries = cases.registries_with_cases(session, snapshot.version)
+    return [*registries, *(region.name for region in snapshot.settings.sub_regions)]
+
+
+def whole_cohort(snapshot: Snapshot, name: str) -> Cohort:
+    return snapshot.cohort(name, range(MINYEAR, MAXYEAR))[0]
+
+
+def count_cohort(snapshot: Snapshot, name: str, cohort: Cohort) -> RegistryCounts:
+    with snapshot.database.reading() as session:
+        own_births = births.load_births(session, snapshot.version).get(name, {})
     records, left_out = _by_year(cohort), _by_year(cohort.left_out)
     years = sorted(year for year, counts in own_births.items() if counts.total and records[year])
     cells = _Cells(cohort, years)
