@@ -80,13 +80,14 @@ def check(
     html: options.Html = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check the quality of the data: duplicates, contradictions, gaps and low prevalence."""
+    """Check the quality of the data: duplicates, contradictions, gaps and EUROCAT's indicators."""
     document = monitor.check(workspace=context.obj, year=year, registries=registries or (), html=html)
     emit(document, as_json, _summarise_check)
 
 
 def _summarise_check(document: Document) -> None:
     from monitor.registry.case_definition import not_counted
+    from monitor.results.quality_indicators import SOURCE_NOTE
 
     if not document["registries"]:
         print("There are no cases yet. Start with `monitor import cases FILE`.")
@@ -100,6 +101,8 @@ def _summarise_check(document: Document) -> None:
             print(description)
         titled = {code: f"{code} {title}".strip() for code, title in registry["code_titles"].items()}
         rows = [(check["title"], _found(check)) for check in registry["checks"] if check["count"]]
+        titles = {check["key"]: check["title"] for check in registry["checks"]}
+        rows += [(titles[key], f"Not checked. {why}") for key, why in registry["checks_not_made"].items()]
         if codes := registry["unmatched_codes"]:
             rows.append(("Codes in no subgroup", wording.listed(titled[code] for code in codes)))
         if low := [
@@ -116,6 +119,33 @@ def _summarise_check(document: Document) -> None:
                 ["Subgroup", "What the codes cannot decide", "Codes in doubt"],
                 (_limited_row(subgroup, titled) for subgroup in limited),
             )
+        _print_further_checks(registry["further_checks"])
+        _print_indicators(registry["indicators"])
+    if document["registries"]:
+        print(f"\n{SOURCE_NOTE}")
+
+
+def _print_further_checks(checks: list[Document]) -> None:
+    made = [check for check in checks if check["count"] is not None]
+    failed = [check for check in made if check["count"]]
+    print(f"\nFurther checks: {len(made)} of {len(checks)} could be made, and {len(failed)} found records.")
+    rows = [(check["title"], _found(check)) for check in failed]
+    rows += [(check["title"], f"Not checked. {check['reason']}") for check in checks if check not in made]
+    if rows:
+        print_table(["Further check", "Found"], rows)
+
+
+def _print_indicators(indicators: list[Document]) -> None:
+    from monitor.results.quality_indicators import IndicatorWithCases
+
+    rows = []
+    for indicator in map(IndicatorWithCases.model_validate, indicators):
+        title = f"{indicator.title} (inferred)" if indicator.inferred else indicator.title
+        figure = ". ".join(filter(None, [indicator.in_words, indicator.note]))
+        to_check = [] if indicator.lists_counted_cases else indicator.case_ids
+        rows.append((indicator.number, title, figure, wording.listed(to_check, 4)))
+    print()
+    print_table(["", "Indicator", "Figure", "Cases to check"], rows)
 
 
 def _found(check: Document) -> str:

@@ -98,3 +98,13 @@ RECORD_CHECKS = (
     ),
 )
 WEIGHT_CHECK = RecordCheck("implausible-weight", has_implausible_weight)
+NEEDED_VARIABLES = {
+    "early-stillbirth": ("type", "gestlength"),
+    "survival-without-live-birth": ("type", "survival"),
+    "termination-not-prenatal": ("type", "whendisc"),
+    "indeterminate-sex-without-q56": ("sex",),
+    "more-affected-than-born": ("nbrbaby", "nbrmalf"),
+    "mother-age": ("agemo",),
+    "implausible-weight": ("weight",),
+}
+"""Without these, a check can find nothing."""

@@ -1,7 +1,9 @@
 """These models describe the quality of a registry's data."""
 
+from monitor.registry.variables import variable_name
 from monitor.results.common import Model
 from monitor.results.fields import Sentence
+from monitor.results.quality_indicators import SOURCE_NOTE, FurtherCheck, IndicatorWithCases
 from monitor.results.reporting_changes import Reporting
 from monitor.results.rounds import CodingLimits
 
@@ -21,6 +23,10 @@ class Completeness(Model):
     column: str
     share: float
     low: bool
+
+    @property
+    def name(self) -> str:
+        return variable_name(self.column)
 
 
 class Year(Model):
@@ -60,3 +66,16 @@ class Quality(Reporting):
     def concerns(self) -> int:
         low = sum(column.low for column in self.completeness) + any(year.low for year in self.years)
         return low + len(self.reporting_warnings) + sum(check.count > 0 for check in self.checks)
+
+
+class FullQuality(Quality):
+    """This adds what needs every variable of the records. A round stores none of it."""
+
+    checks_not_made: dict[str, Sentence]
+    """These of `checks` have a count of 0 only because a variable is lacking. Each has its reason."""
+    indicators: list[IndicatorWithCases]
+    further_checks: list[FurtherCheck]
+
+    @property
+    def source_note(self) -> str:
+        return SOURCE_NOTE

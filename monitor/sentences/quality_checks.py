@@ -1,6 +1,6 @@
 """These are the titles of the checks of data quality, and the advice on what fails them."""
 
-from monitor.messages import gettext as _, message
+from monitor.messages import by_audience, gettext as _, message
 
 _TITLES_AND_ADVICE = {
     "incomplete-date": (
@@ -10,16 +10,37 @@ _TITLES_AND_ADVICE = {
     "no-diagnosis": (_("No diagnosis"), _("Add the code, or withdraw the case.")),
     "early-stillbirth": (
         _("Stillbirth under 20 weeks"),
-        _("Check type and gestlength: it may be a miscarriage."),
+        by_audience(
+            terminal=_("Check type and gestlength: it may be a miscarriage."),
+            browser=_("Check the outcome and the gestation: it may be a miscarriage."),
+        ),
     ),
-    "survival-without-live-birth": (_("Survival without a live birth"), _("Check type and survival.")),
-    "termination-not-prenatal": (_("Termination, but not found prenatally"), _("Check type and whendisc.")),
+    "survival-without-live-birth": (
+        _("Survival without a live birth"),
+        by_audience(terminal=_("Check type and survival."), browser=_("Check the outcome and the survival.")),
+    ),
+    "termination-not-prenatal": (
+        _("Termination, but not found prenatally"),
+        by_audience(
+            terminal=_("Check type and whendisc."),
+            browser=_("Check the outcome, and when the anomaly was found."),
+        ),
+    ),
     "indeterminate-sex-without-q56": (
         _("Indeterminate sex without Q56"),
         _("Add the code, or write 9 if the sex is only unknown."),
     ),
-    "more-affected-than-born": (_("More babies affected than delivered"), _("Check nbrmalf and nbrbaby.")),
-    "mother-age": (_("Mother under 10 or over 60"), _("Check agemo.")),
+    "more-affected-than-born": (
+        _("More babies affected than delivered"),
+        by_audience(
+            terminal=_("Check nbrmalf and nbrbaby."),
+            browser=_("Check the numbers of babies affected and delivered."),
+        ),
+    ),
+    "mother-age": (
+        _("Mother under 10 or over 60"),
+        by_audience(terminal=_("Check agemo."), browser=_("Check the mother’s age.")),
+    ),
     "unmatched-code": (
         _("A code that is in no subgroup"),
         _("Recode ICD-9 to ICD-10. Other codes need nothing if they are not anomalies."),
@@ -30,7 +51,10 @@ _TITLES_AND_ADVICE = {
     ),
     "implausible-weight": (
         _("Implausible weight"),
-        _("Check weight, which must be in grams, and gestlength."),
+        by_audience(
+            terminal=_("Check weight, which must be in grams, and gestlength."),
+            browser=_("Check the weight, which must be in grams, and the gestation."),
+        ),
     ),
     # The advice of these two depends on what they find.
     "heaped-dates": (_("Heaped birth dates"), ""),

@@ -6,6 +6,7 @@ from datetime import date
 from operator import attrgetter
 
 import numpy as np
+from sqlalchemy.orm import Session
 
 from monitor.arguments import as_list
 from monitor.documents import Document
@@ -14,17 +15,31 @@ from monitor.files import PathLike
 from monitor.messages import joined
 from monitor.registry import quality
 from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.full_records import RegistryRecords, not_recorded
 from monitor.registry.period import birth_years
 from monitor.registry.records import Births, Case
+from monitor.registry.subgroups import Classifier
 from monitor.reporting.html import write_page
-from monitor.results.quality import CODING_SYSTEM, HEAPED_DATES, Check, Completeness, Quality, Year
+from monitor.reporting.labels import Labels
+from monitor.results.quality import (
+    CODING_SYSTEM,
+    HEAPED_DATES,
+    Check,
+    Completeness,
+    FullQuality,
+    Quality,
+    Year,
+)
 from monitor.results.reporting_changes import Reporting
 from monitor.sentences.heaped_dates import born_on_one_day, heaped_day, placeholder_advice
 from monitor.sentences.quality_checks import quality_check_advice, quality_check_title
+from monitor.settings import Settings
 from monitor.store import births, cases, versions
 from monitor.surveillance import coding
 from monitor.surveillance.annual import reporting_changes
+from monitor.surveillance.further_checks import further_checks
 from monitor.surveillance.labelling import load_labels
+from monitor.surveillance.quality_indicators import indicators_with_cases
 from monitor.surveillance.workspace import open_to_read
 
 
@@ -124,6 +139,29 @@ def _finished_years(cohort: Cohort, births: Mapping[int, Births]) -> range:
     return range(max(sent & births.keys() or sent, default=0) + 1)
 
 
+def check_registry(
+    session: Session, settings: Settings, classifier: Classifier, name: str, year: int | None
+) -> tuple[FullQuality, Labels]:
+    """Check a registry's current records, or those of the birth years that end with `year`."""
+    version = versions.data_version(session)
+    years = None if year is None else birth_years(year, settings.annual.years)
+    records = cases.load_cases(session, version, name, years)
+    cohort = Cohort(records, classifier, settings.cases.definition)
+    own_births, reporting = births.load_births(session, version).get(name, {}), Reporting()
+    if settings.signals.reporting_changes:
+        reporting = reporting_changes.find(cohort, own_births, years or _finished_years(cohort, own_births))
+    stored = cases.load_records(session, version, name, (record.numloc for record in records))
+    registry = RegistryRecords(name, cohort, stored, own_births)
+    lacking = {key: registry.lacking(columns) for key, columns in quality.NEEDED_VARIABLES.items()}
+    found = FullQuality(
+        **dict(assess(cohort, own_births, years, reporting)),
+        checks_not_made={key: not_recorded(columns) for key, columns in lacking.items() if columns},
+        indicators=indicators_with_cases([registry], years),
+        further_checks=further_checks(registry),
+    )
+    return found, load_labels(session, classifier, name, cohort.systems(years))
+
+
 def check(
     *,
     workspace: PathLike | None = None,
@@ -133,23 +171,13 @@ def check(
 ) -> Document:
     """Check every current record, or those of the birth years that end with `year`."""
     home, registries = open_to_read(workspace), as_list(registries)
-    classifier = home.classifier()
-    years = None if year is None else birth_years(year, home.settings.annual.years)
     found, labels = {}, {}
     with home.database.reading() as session:
-        version = versions.data_version(session)
-        known = cases.registries_with_cases(session, version)
+        known = cases.registries_with_cases(session, versions.data_version(session))
         require_known("registry", registries, known)
-        all_births = births.load_births(session, version)
+        classifier = home.classifier()
         for name in registries or known:
-            records = cases.load_cases(session, version, name, years)
-            cohort = Cohort(records, classifier, home.settings.cases.definition)
-            own_births, reporting = all_births.get(name, {}), Reporting()
-            if home.settings.signals.reporting_changes:
-                compared = years or _finished_years(cohort, own_births)
-                reporting = reporting_changes.find(cohort, own_births, compared)
-            found[name] = assess(cohort, own_births, years, reporting)
-            labels[name] = load_labels(session, classifier, name, cohort.systems(years))
+            found[name], labels[name] = check_registry(session, home.settings, classifier, name, year)
     if html is not None:
         write_page(home.checked_output(html), "check.html", registries=found, labels=labels)
     return {

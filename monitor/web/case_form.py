@@ -1,11 +1,12 @@
 """This module lays out the form in which staff correct or add a case."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from monitor.formats.cases.names import SYSTEM_COLUMN
 from monitor.formats.cases.values import CODINGS
 from monitor.messages import gettext as _
+from monitor.registry.variables import VARIABLES
 from monitor.web.meanings import VALUE_NAMES, family
 from monitor.web.records import field_name
 
@@ -29,15 +30,19 @@ class FormSection(NamedTuple):
     fields: list[Field]
 
 
-def sections(record: Mapping[str, str]) -> list[FormSection]:
-    """Give a field for each column that the rounds read, and for each other column that the case has."""
+def sections(record: Mapping[str, str], in_files: Collection[str]) -> list[FormSection]:
+    """Give a field for each column that the rounds read, and for each other column that the case has.
+
+    EUROCAT's variables that are `in_files` have one too, so that a value which a check misses can be added.
+    """
     columns = {
         _("Birth"): ["birth_date", "type", "gestlength", "sex", "weight", "nbrbaby", "nbrmalf", "survival"],
         _("Diagnoses"): [*_numbered("malfo", record, spare=3), "syndrome", "whendisc"],
         _("Mother"): ["agemo", "residmo", *_numbered("drugs", record, spare=2)],
     }
+    others = dict.fromkeys([*(column for column in VARIABLES if column in in_files), *record])
     placed = {SYSTEM_COLUMN}.union(*columns.values())
-    columns[_("Other items")] = [column for column in record if column not in placed]
+    columns[_("Other items")] = [column for column in others if column not in placed]
     return [
         FormSection(title, [_field(column, record.get(column, "")) for column in own])
         for title, own in columns.items()
@@ -62,4 +67,11 @@ def _field(column: str, value: str) -> Field:
         choices = {"": _("not recorded"), **{str(code): name for code, name in VALUE_NAMES[column].items()}}
         choices[str(CODINGS[column].unknown)] = _("not known")
         choices.setdefault(value, value)
-    return Field(column, field_name(column), _HELP.get(column, ""), list(choices.items()))
+    return Field(column, field_name(column), _help(column), list(choices.items()))
+
+
+def _help(column: str) -> str:
+    variable = VARIABLES.get(column)
+    if column in CODINGS or not (variable and variable.known):
+        return _HELP.get(column, "")
+    return _("Write EUROCAT’s code, or {unknown} if not known.", unknown=variable.unknown)

@@ -7,6 +7,7 @@ from monitor.formats.cases.values import CODINGS
 from monitor.messages import gettext as _, joined
 from monitor.registry.exposures import atc_codes, drug_name
 from monitor.registry.records import DIAGNOSIS_COLUMN, diagnosis_order
+from monitor.registry.variables import VARIABLES, variable_name
 from monitor.reporting.labels import Labels
 from monitor.settings import CodeSystem
 from monitor.web.meanings import VALUE_NAMES, family, label_of
@@ -29,23 +30,24 @@ class ComparedValue(NamedTuple):
 
 
 def field_name(column: str) -> str:
-    """Name a column in the field's words. One that is only kept has the name that it came with."""
+    """Name a column in the field's words. One that EUROCAT lacks has the name that it came with."""
     stem = family(column)
     number = column.removeprefix(stem).lstrip("_")
     if number and stem == "malfo":
         return _("Diagnosis {number}", number=number)
     if number:
         return _("Drug {number} (ATC code)", number=number)
-    return label_of(column) or column
+    return label_of(column) or variable_name(column)
 
 
 def described_record(versions: Sequence["Version"], labels: Labels) -> list[RecordRow]:
-    """Give a row for each column. Those that monitor reads come first."""
+    """Give a row for each column. Those that have a name come first."""
     rows = []
     for column in dict.fromkeys(column for version in versions for column in version.record):
         texts = [described(column, version.record, labels, version.code_system) for version in versions]
         cells = [(text, text != before) for text, before in zip(texts, texts[:1] + texts, strict=False)]
-        rows.append(RecordRow(field_name(column) if label_of(column) else "", column, cells))
+        is_named = label_of(column) or column in VARIABLES
+        rows.append(RecordRow(field_name(column) if is_named else "", column, cells))
     return sorted(rows, key=lambda row: (not row.label, row.label))
 
 

@@ -112,6 +112,10 @@ class CaseQueries(BaseQueries):
         ]
         return rows, found
 
+    def case_columns(self) -> set[str]:
+        with self._reading() as session:
+            return set(cases.headers(session))
+
     def open_conflicts(self) -> int:
         with self._reading() as session:
             return case_list.count_conflicts(session)

@@ -99,7 +99,7 @@ def _correction_page(
 def _form(stored: Mapping[str, str], typed: Mapping[str, str], error: InputError | None) -> dict[str, Any]:
     """Give the form's fields and values. Each fault stands at its field, if the form has that field."""
     values = with_values(stored, typed)
-    sections = case_form.sections({**stored, **values})
+    sections = case_form.sections({**stored, **values}, queries().case_columns())
     columns = {field.column for section in sections for field in section.fields}
     faults = (
         {each.column: joined([each.problem, each.remedy], ". ") for each in error.faults} if error else {}
