@@ -19,6 +19,9 @@ SOURCE_NOTE = _(
     "is partly our own reading. EUROCAT’s software may give other figures."
 )
 
+APPLIES_TO_NO_CASE = _("It applies to none of the cases.")
+NO_FETAL_DEATH = _("No record is a fetal death, so they may not be registered.")
+
 
 class Indicator(Model):
     """An indicator stores only counts, and its figure follows from them."""

@@ -11,6 +11,7 @@ from monitor.registry.coding_systems import BPA
 from monitor.registry.full_records import FullRecord, RegistryRecords, in_words, not_recorded
 from monitor.registry.period import birth_years
 from monitor.registry.records import Births
+from monitor.results.quality_indicators import APPLIES_TO_NO_CASE
 from monitor.surveillance import coding
 
 Test = Callable[[FullRecord], bool]
@@ -59,10 +60,9 @@ class Counting:
             if registry.records and (lacking := registry.lacking(columns)):
                 raise self._refuse(registry, not_recorded(lacking))
 
-    def require_known(self, column: str) -> None:
-        for registry in self._registries:
-            if registry.records and not any(record.is_known(column) for record in registry.records):
-                raise self._refuse(registry, not_recorded([column]))
+    def require_any(self, test: Test, reason: str) -> None:
+        if not any(test(record) for registry in self._registries for record in registry.records):
+            raise NoFigureError(reason)
 
     def require_bpa(self) -> None:
         for registry in self._registries:
@@ -109,7 +109,7 @@ class Counting:
     def share(self, passes: Test, among: Test) -> Tally:
         asked = list(filter(among, self.cases))
         if not asked:
-            raise NoFigureError(_("It applies to none of the cases."))
+            raise NoFigureError(APPLIES_TO_NO_CASE)
         failing = [record for record in asked if not passes(record)]
         return Tally(len(asked) - len(failing), len(asked), failing)
 
@@ -142,7 +142,7 @@ class Counting:
     def full_atc_codes(self) -> Tally:
         drugs = [drug for record in self.cases for drug in record.drugs]
         if not drugs:
-            raise NoFigureError(_("No case has a drug."))
+            raise NoFigureError(APPLIES_TO_NO_CASE)
         failing = [record for record in self.cases if not all(map(_FULL_ATC_CODE.fullmatch, record.drugs))]
         columns = [*(f"drugs{n}" for n in range(1, 6)), "extra_drugs"]
         held = [column for column in columns if any(column in record.values for record in failing)]

@@ -13,7 +13,7 @@ from monitor.documents import Document
 from monitor.errors import require_known
 from monitor.files import PathLike
 from monitor.messages import joined
-from monitor.registry import quality
+from monitor.registry import list_versions, quality
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.full_records import RegistryRecords, not_recorded
 from monitor.registry.period import birth_years
@@ -179,7 +179,13 @@ def check(
         for name in registries or known:
             found[name], labels[name] = check_registry(session, home.settings, classifier, name, year)
     if html is not None:
-        write_page(home.checked_output(html), "check.html", registries=found, labels=labels)
+        write_page(
+            home.checked_output(html),
+            "check.html",
+            registries=found,
+            labels=labels,
+            code_lists=list_versions.in_words(classifier.lists),
+        )
     return {
         "registries": [
             {
@@ -189,5 +195,6 @@ def check(
                 "code_titles": {code: str(labels[name].title(code)) for code in result.codes_named},
             }
             for name, result in found.items()
-        ]
+        ],
+        "code_list_versions": [each.model_dump() for each in classifier.lists],
     }

@@ -9,7 +9,7 @@ from monitor.registry.full_records import FullRecord, RegistryRecords
 from monitor.registry.multiples import POTENTIAL_MULTIPLE
 from monitor.registry.quality import VAGUE_CODES
 from monitor.registry.records import FOUND_PRENATALLY, LIVE_BIRTH, MISCARRIAGE, STILLBIRTH, TERMINATION
-from monitor.results.quality_indicators import Indicator, IndicatorWithCases, Unit
+from monitor.results.quality_indicators import NO_FETAL_DEATH, Indicator, IndicatorWithCases, Unit
 from monitor.store.births import load_births
 from monitor.surveillance.indicator_counting import Counting, NoFigureError, Tally
 from monitor.surveillance.snapshot import Snapshot
@@ -73,7 +73,7 @@ _ONLY_OF: dict[str, Callable[[FullRecord], bool]] = {
 
 
 def _fetal_deaths(counting: Counting) -> Tally:
-    counting.require_known("type")
+    counting.require_any(lambda record: record.case.outcome in (STILLBIRTH, MISCARRIAGE), NO_FETAL_DEATH)
     return counting.prevalence(_is_fetal_death)
 
 

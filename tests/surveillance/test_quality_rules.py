@@ -295,7 +295,8 @@ def test_what_a_registry_lacks_is_neither_a_zero_nor_a_pass(checked):
 
 def test_other_reasons_for_no_figure(checked):
     unknown = indicators(checked["UNKNOWN"])
-    assert unknown[7]["reason"] == "Not recorded: “Outcome”."
+    assert unknown[7]["reason"] == "No record is a fetal death, so they may not be registered."
+    assert indicators(checked["early-fetal-death"])[7]["reason"].startswith("None of these years")
     assert unknown[16]["reason"] == "It applies to none of the cases."
     assert (unknown[21]["value"], unknown[21]["case_ids"]) == (0, ["01"])
     assert (unknown[2]["numerator"], unknown[2]["note"]) == (1, "Cases without births are left out: 2017.")
