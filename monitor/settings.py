@@ -114,6 +114,9 @@ class MonthlySettings(_Section):
     alpha: Alpha = 0.005
     replicates: Replicates = defaults.REPLICATES
     regional: bool = True
+    network: bool = True
+    medication: bool = True
+    all_anomalies: bool = True
     delay_months: int = Field(default=2, ge=0, le=11)
 
     @model_validator(mode="after")

@@ -1,6 +1,7 @@
 """A synthetic registry with the same cases in every month, so that only what a test adds can stand out."""
 
 from datetime import date, timedelta
+from pathlib import Path
 
 from monitor.registry.period import add_months
 from tests.registries import case
@@ -30,3 +31,17 @@ def every_month(prefix="u", months=range(1, 61), **columns):
 def earlier(count):
     """So many months that are long past, four months apart."""
     return list(range(60, 60 - 4 * count, -4))
+
+
+def registered(rows, days=0):
+    """The same cases, each registered so many days after its birth."""
+    return [row | {"registered": row["birth_date"] + timedelta(days)} for row in rows]
+
+
+def monthly_round(home, settings="", day=TODAY):
+    home.configure(settings)
+    return home("run", "monthly", "--as-of", day)
+
+
+def page_of(document, name="index.html"):
+    return " ".join((Path(document["report"]).parent / name).read_text(encoding="utf-8").split())

@@ -43,15 +43,30 @@ def _summarise_month(document: Document) -> None:
         if registry["latest_month"]:
             found += f" The latest was born in {wording.month(registry['latest_month'])}."
         print(f"  {registry['registry']}: {registry['reason'] or found}")
-    if alarms := [signal for signal in document["signals"] if signal["needs_attention"]]:
+    waiting = [signal for signal in document["signals"] if signal["needs_attention"]]
+    if alarms := [signal for signal in waiting if signal["tier"] == 1]:
         print(f"{wording.count(len(alarms), 'alarm needs', 'alarms need')} a look:")
         _list_signals(alarms)
     elif summary.was_searched(document):
-        verdict = "No new alarm" if document["signals"] else "No alarm"
+        verdict = "No new alarm" if len(waiting) < len(document["signals"]) else "No alarm"
         is_silent = any(registry["silences"] for registry in document["registries"])
         print(f"{verdict}, but cases are missing." if is_silent else f"{verdict}.")
     else:
         print(summary.NOTHING_SCANNED)
+    if doubted := [signal for signal in waiting if signal["tier"] == 2]:
+        print(f"Coding may explain {wording.count(len(doubted), 'rise')}, in tier 2:")
+        _list_signals(doubted)
+    if summary.was_searched(document):
+        _list_tests_not_made(document["monthly_tests"], document["registries"])
+
+
+def _list_tests_not_made(tests: Sequence[Document], registries: Sequence[Document]) -> None:
+    searched = [registry["registry"] for registry in registries if registry["eligible"]]
+    for test in tests:
+        if test["reason"]:
+            print(f"Not tested: {test['name']}. {test['reason']}")
+        elif left_out := [name for name in searched if name not in test["registries"]]:
+            print(f"Not tested in {wording.listed(left_out, 5)}: {test['name']}.")
 
 
 def _summarise_year(document: Document) -> None:
@@ -96,6 +111,8 @@ def _summarise_clusters(document: Document) -> None:
     print(f"{wording.count(len(found), 'cluster needs', 'clusters need')} a look{':' if found else '.'}")
     for cluster in found[:_ROWS_SHOWN]:
         facts = f"tier {cluster['tier']}, {wording.p_is(cluster['p_value'])}"
+        if cluster["usual"] is not None:
+            facts = f"usually {wording.about(cluster['usual'])}; {facts}"
         if cluster["p_value_joint"] is not None:
             facts += f", joint {wording.p_is(cluster['p_value_joint'])}"
         if cluster["births_adjusted"]:

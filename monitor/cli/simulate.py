@@ -41,6 +41,8 @@ StudyName = Literal[
     "sir",
     "signals",
     "monthly",
+    "coding",
+    "network",
     "scotland",
 ]
 
@@ -311,8 +313,9 @@ def study(
 
     Teljeur and others (2015): false-positives, power, population-growth, longest-cluster. Kulldorff and
     Nagarwalla (1995): square. Wyper (2009): sir, scotland. The study same-day is monitor's own check of the
-    calibrated and births-adjusted tests. The studies signals and monthly run the rounds on whole synthetic
-    registries: 100 and 20 of them, unless --replicates gives another number up to 1,000.
+    calibrated and births-adjusted tests. The studies signals, monthly and coding run the rounds on 100, 20
+    and 20 whole synthetic registries, and network on 5 networks of 40, unless --replicates gives another
+    number up to 1,000.
     """
     from monitor.results.simulation import STUDY_RESULTS
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from operator import attrgetter
@@ -65,9 +65,17 @@ class Cohort:
         # In order of id, which is the order that cases of one day take.
         self.cases.sort(key=attrgetter("numloc"))
         self.classifier = classifier
+        self._definition = definition
         self._markers_are_missing = markers_are_missing
         self._systems: dict[range | None, frozenset[CodeSystem]] = {}
         self._members: dict[tuple[str, bool], Ints] = {}
+
+    def without(self, ids: Collection[str]) -> "Cohort":
+        """Give the cohort as it would be without these records."""
+        records = [record for record in (*self.cases, *self._not_cases) if record.numloc not in ids]
+        return Cohort(
+            records, self.classifier, self._definition, markers_are_missing=self._markers_are_missing
+        )
 
     @cached_property
     def left_out(self) -> "Cohort":

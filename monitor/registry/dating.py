@@ -84,6 +84,11 @@ class CasesByMonth:
     def month_of(self, day: date) -> int:
         return 12 * (day.year - self.period.start.year) + day.month - self.period.start.month
 
+    def months_of(self, days: NDArray[np.datetime64]) -> Ints:
+        """Give each day's month, or `UNKNOWN` if the day is not known or not in the period's months."""
+        months = (days.astype("M8[M]") - np.datetime64(self.period.start, "M")).astype(np.int64)
+        return np.where(~np.isnat(days) & (months >= 0) & (months < self.count), months, UNKNOWN)
+
     def first_day(self, month: int) -> date:
         return add_months(self.period.start, month)
 

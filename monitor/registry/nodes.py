@@ -1,7 +1,7 @@
-"""The groups of cases that the joint scan searches: subgroups, codes, pairs of organ systems, and drugs."""
+"""The groups of cases that the joint scan searches: subgroups, codes and pairs of organ systems."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
@@ -13,6 +13,7 @@ from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import ORGAN_SYSTEMS
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classification, Classifier
+from monitor.registry.vague_codes import VAGUE_CODES
 from monitor.stats.arrays import Bools, Ints
 
 FEWEST_IN_A_NODE = 3
@@ -50,17 +51,20 @@ def subgroup_members(cohort: Cohort, positions: Ints, *, exclude_genetic: bool) 
     return members
 
 
-def build_nodes(
-    cohort: Cohort, positions: Ints, drugs: Mapping[str, frozenset[str]], *, exclude_genetic: bool
-) -> Nodes:
-    """`positions` are the scanned cases, in order; `drugs` are by numloc."""
+def candidate_nodes(
+    cohort: Cohort, positions: Ints, *, exclude_genetic: bool, with_vague: bool = False
+) -> list[Node]:
+    """List every node of the scanned cases, however small. `positions` are those cases, in order."""
     members = subgroup_members(cohort, positions, exclude_genetic=exclude_genetic)
-    candidates = [
+    return [
         *(Node("subgroup", (key,), places) for key, places in members.items()),
-        *_code_nodes(cohort, positions, exclude_genetic),
+        *code_nodes(cohort, positions, exclude_genetic=exclude_genetic, with_vague=with_vague),
         *_pair_nodes(cohort, positions),
-        *_drug_nodes(members, [drugs.get(numloc, frozenset()) for numloc in cohort.ids(positions)]),
     ]
+
+
+def distinct_nodes(candidates: Iterable[Node]) -> Nodes:
+    """Keep the nodes that are large enough, and of those with the very same cases only the first."""
     nodes = Nodes([], {})
     place_of: dict[bytes, int] = {}
     for node in candidates:
@@ -73,7 +77,7 @@ def build_nodes(
     return nodes
 
 
-def _code_nodes(cohort: Cohort, positions: Ints, exclude_genetic: bool) -> Iterator[Node]:
+def code_nodes(cohort: Cohort, positions: Ints, *, exclude_genetic: bool, with_vague: bool) -> Iterator[Node]:
     """A genetic case counts only under its genetic codes, as it does only in the genetic subgroups."""
     classifier, kinds = cohort.classifier, cohort.kinds._replace(of_case=cohort.kinds.of_case[positions])
     # Kinds of case with a code that is classified alike on its own.
@@ -87,6 +91,8 @@ def _code_nodes(cohort: Cohort, positions: Ints, exclude_genetic: bool) -> Itera
     with_start: defaultdict[str, list[int]] = defaultdict(list)
     covering: dict[str, frozenset[str]] = {}
     for (code, alone), own in with_code.items():
+        if not with_vague and code in VAGUE_CODES:
+            continue
         for start in {code[:length] for length in _CODE_LENGTHS}:
             with_start[start] += own
             covering[start] = covering.get(start, alone.subgroups) & alone.subgroups
@@ -119,9 +125,10 @@ def _has_anomaly_of(system: str, cohort: Cohort) -> Bools:
     return has
 
 
-def _drug_nodes(members: Mapping[str, Ints], drugs_of: Sequence[frozenset[str]]) -> Iterator[Node]:
+def drug_nodes(nodes: Iterable[Node], drugs_of: Sequence[frozenset[str]]) -> Iterator[Node]:
+    """Give each subgroup's cases with each drug. Only the reruns of earlier releases search these."""
     has_drugs = np.fromiter(map(bool, drugs_of), bool)
-    for key, places in members.items():
+    for key, places in ((node.subgroups[0], node.cases) for node in nodes if node.kind == "subgroup"):
         exposed = defaultdict(list)
         for place in places[has_drugs[places]].tolist():
             for drug in drugs_of[place]:

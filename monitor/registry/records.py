@@ -22,6 +22,7 @@ SEXES = {1: _("male"), 2: _("female"), INDETERMINATE_SEX: _("indeterminate")}
 FOUND_PRENATALLY = 6
 SURVIVED = (1, 3)
 
+REGISTERED_COLUMN = "registered"
 DIAGNOSIS_COLUMN = re.compile(r"syndrome|malfo_?\d+")
 EXPOSURE_COLUMN = re.compile(r"drugs\d+|illbef\d+|illdur\d+|occupmo|assconcept|consang|sibanom")
 

@@ -95,8 +95,14 @@ def _study_tables(result: results.SimulationResult) -> list[ResultTable]:
                 _registries_alarmed(_("Registries in which the event is found"), result.with_event),
             ]
         case results.MonthlyStudy():
-            alarmed = shares(_("With a monthly alarm"), [result.alarmed_years])
-            return [ResultTable(_("Registry-years with no event"), [alarmed]), _detection(result.detection)]
+            return [_years_alarmed(result), _detection(result.detection)]
+        case results.CodingStudy():
+            return [
+                _signals_by_tier(_("Registries with a false signal"), result.changes_of_coding),
+                _signals_by_tier(_("Registries in which the event is found"), [result.true_rise]),
+            ]
+        case results.NetworkStudy():
+            return [_networks_alarmed(result.alarmed_networks), _network_detection(result.network_detection)]
     raise TypeError(f"no tables are defined for {type(result).__name__}")
 
 
@@ -246,6 +252,43 @@ def _detection(rows: Sequence[results.Detection]) -> ResultTable:
         shares(_("Within 12 months"), [row.within_12_months for row in rows]),
         shares(_("Within 24 months"), [row.within_24_months for row in rows]),
         words(_("Median months, if found"), medians),
+    ]
+    return ResultTable(_("Events found, from the first affected birth"), columns)
+
+
+def _years_alarmed(result: results.MonthlyStudy) -> ResultTable:
+    rows = result.alarmed_years_by_test
+    columns = [
+        words(_("Test"), [*(row.test for row in rows), _("Any of these")]),
+        shares(_("With a monthly alarm"), [*(row.alarmed for row in rows), result.alarmed_years]),
+    ]
+    return ResultTable(_("Registry-years with no event"), columns)
+
+
+def _signals_by_tier(heading: str, rows: Sequence[results.SignalsByTier]) -> ResultTable:
+    columns = [
+        words(_("Situation"), [row.situation for row in rows]),
+        shares(_("In either tier"), [row.any_tier for row in rows]),
+        shares(_("In tier 1, which is an alarm"), [row.tier_1 for row in rows]),
+    ]
+    return ResultTable(heading, columns)
+
+
+def _networks_alarmed(rows: Sequence[results.NetworksAlarmed]) -> ResultTable:
+    columns = [
+        numbers(_("Registries"), [row.registries for row in rows]),
+        numbers(_("Years"), [row.years for row in rows]),
+        shares(_("With a network alarm"), [row.alarmed for row in rows]),
+    ]
+    return ResultTable(_("Years with no event"), columns)
+
+
+def _network_detection(rows: Sequence[results.NetworkDetection]) -> ResultTable:
+    columns = [
+        words(_("Event"), [row.event for row in rows]),
+        numbers(_("Registries"), [row.registries for row in rows]),
+        shares(_("Within 6 months"), [row.within_6_months for row in rows]),
+        shares(_("Within 12 months"), [row.within_12_months for row in rows]),
     ]
     return ResultTable(_("Events found, from the first affected birth"), columns)
 

@@ -74,6 +74,7 @@ class SignalFinding:
             last_month=month_of(signal.last_date),
             observed=signal.observed,
             expected=signal.expected,
+            usual=signal.usual if signal.method.basis else None,
             p_value=signal.p_value,
         )
 

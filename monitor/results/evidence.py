@@ -43,6 +43,8 @@ class Find(Model):
     """Each month is given by its first day, since a cluster's own first and last days are two cases'."""
     observed: int
     expected: float
+    usual: float | None = None
+    """The cases of other months predict this many. `expected` counts the finding's own cases too."""
     p_value: float
 
 

@@ -15,6 +15,7 @@ from monitor.results.investigations import Investigation, most_urgent_first
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
+from monitor.stats.tree.excess import Excess
 
 Category = Literal["attention", "apart", "assessed"]
 
@@ -87,6 +88,13 @@ class Finding:
         return self.subgroup.headline(self.cluster)
 
     @property
+    def usual(self) -> float | None:
+        """The subgroup's other cases predict this many, if it was scanned in time alone."""
+        if self.mapped_areas or not self.subgroup.scanned_days:
+            return None
+        return Excess(self.cluster.observed, self.cluster.expected, self.subgroup.cases).usual
+
+    @property
     def area_names(self) -> list[str]:
         return self.registry.area_names(self.mapped_areas)
 
@@ -152,6 +160,7 @@ class Finding:
             last_month=month_of(cluster.last_date),
             observed=cluster.observed,
             expected=cluster.expected,
+            usual=self.usual,
             p_value=cluster.p_value,
         )
 

@@ -225,6 +225,9 @@ class Investigation:
         drugs = (known for entry in decisions for known in entry.drugs)
         is_drug_known = drug is None or any(is_same_drug(drug, known) for known in drugs)
         uncovered = cases.difference(*(entry.covered_cases for entry in decisions))
+        if drug and any(each.id == finding and each.history.kind == "monthly" for each in self.evidence):
+            # A known drug gains a case now and then, and is told once. The annual round tells the rest.
+            return bool(decisions) and 2 * len(uncovered) <= len(cases) and is_drug_known
         return bool(decisions) and not uncovered and is_drug_known
 
     @property

@@ -50,11 +50,27 @@ class EventMember:
     def is_linked_to(self, other: "EventMember") -> bool:
         if self.registries.isdisjoint(other.registries):
             return False
+        if self.names_drug_of(other) or self.explains(other) or other.explains(self):
+            return True
         return self.shares_cases_with(other) or any(
             _are_nested(own, others) and _overlap_in_time(own, others) and not _lie_apart(own, others)
             for own in self.finds
             for others in other.finds
         )
+
+    def names_drug_of(self, other: "EventMember") -> bool:
+        """A drug is one event, however many anomalies it is found with."""
+        return bool(self.drugs and other.drugs) and not name_other_drugs(self.drugs, other.drugs)
+
+    def explains(self, general: "EventMember") -> bool:
+        """Say whether its own excess is half of a rise in all anomalies, or more."""
+        if not general.is_general or self.is_general or not same_episode(self.cases, general.cases):
+            return False
+        return 2 * self._excess >= general._excess > 0
+
+    @property
+    def _excess(self) -> float:
+        return max((find.observed - find.usual for find in self.finds if find.usual is not None), default=0)
 
     def coincides_with(self, other: "EventMember") -> bool:
         """Say whether both were found at much the same time and place."""

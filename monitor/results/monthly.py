@@ -7,12 +7,17 @@ from monitor.messages import gettext as _
 from monitor.registry.period import RECENT_MONTHS
 from monitor.results.common import Model, RunInfo
 from monitor.results.fields import Sentence
+from monitor.results.monthly_tests import MonthlyTest, tests_made
 from monitor.results.rounds import Overall, RegistryResult
-from monitor.results.signals import Signal
+from monitor.results.signals import Signal, SignalKind
 
-REPLAY = _(
+_KNOWS_LATER_CASES = _(
     "This is a replay of a past month. It knows cases that were registered later, "
     "so the warning at the time could have come later than this."
+)
+_AS_IT_STOOD = _(
+    "This is a replay of a past month. It leaves out the cases that became known later. "
+    "The other cases have today’s codes, with any corrections that were made since."
 )
 
 
@@ -41,6 +46,10 @@ class MonthlyRegistry(RegistryResult):
     """This is the last day on which a case was added or changed."""
     silences: list[Silence] = []
     tests_alarmed: int = 0
+    known_later: int = 0
+    """A replay leaves out so many cases, which became known after its day."""
+    not_looked_at: list[Sentence] = []
+    """These say which of the further tests could not search it, and why."""
     area_labels: dict[str, str] = {}
     """If an alarm is regional, this has the label of every area on the map, by its id."""
 
@@ -63,6 +72,10 @@ class MonthlyRegistry(RegistryResult):
 class MonthlyOverall(Overall):
     signals: list[Signal]
     replay: bool
+    may_know_later_cases: bool = True
+    """This says whether some recent cases have no date of becoming known, so that a replay keeps them."""
+    further_tests: dict[SignalKind, list[str]] = {}
+    """Each test beside the two scans that was turned on has the registries that it searched."""
 
     @property
     def found_signals(self) -> Sequence[Signal]:
@@ -70,11 +83,28 @@ class MonthlyOverall(Overall):
 
     @property
     def signal_methods(self) -> Sequence[str]:
-        return ["monthly"]
+        return ["monthly", *self.further_tests]
+
+    def has_searched(self, kind: str, registry: RegistryResult) -> bool:
+        if kind in self.further_tests:
+            return registry.registry in self.further_tests[kind]
+        return registry.was_searched
+
+    def monthly_tests(self, run: RunInfo, registries: Sequence[RegistryResult]) -> list[MonthlyTest]:
+        scanned = [result for result in registries if isinstance(result, MonthlyRegistry)]
+        searched = {
+            "registry-wide": [result.registry for result in scanned if result.nodes],
+            **self.further_tests,
+        }
+        if run.settings.monthly.regional:
+            searched["regional"] = [result.registry for result in scanned if result.areas_searched]
+        return tests_made(run.settings, searched, any(result.was_searched for result in scanned))
 
     @property
     def warnings(self) -> list[str]:
-        return [REPLAY] if self.replay else []
+        if not self.replay:
+            return []
+        return [_KNOWS_LATER_CASES if self.may_know_later_cases else _AS_IT_STOOD]
 
     @property
     def is_routine(self) -> bool:

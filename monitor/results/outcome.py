@@ -12,6 +12,7 @@ from monitor.results.fields import Sentence
 from monitor.results.findings import Finding, RoundFindings, tier_of
 from monitor.results.history import HistoryEntry, State
 from monitor.results.investigation_summary import InvestigationSummary
+from monitor.results.monthly_tests import MonthlyTest
 from monitor.results.rounds import RegistryResult
 from monitor.results.signals import Signal
 from monitor.results.trends import PooledTrend
@@ -22,6 +23,7 @@ class AttentionItem(Model):
     subgroup: str
     id: str | None
     description: Sentence
+    usual: float | None
     p_value: float
     births_adjusted: bool
     also_in: list[str]
@@ -40,6 +42,7 @@ class AttentionItem(Model):
             subgroup=strongest.subgroup.subgroup,
             id=strongest.history.id if strongest.history else None,
             description=strongest.headline,
+            usual=strongest.usual,
             p_value=strongest.cluster.p_value,
             births_adjusted=strongest.subgroup.births_adjusted,
             also_in=[other.subgroup.subgroup for other in others],
@@ -97,6 +100,7 @@ class RoundOutcome(RunInfo):
     investigations: list[InvestigationSummary]
     """These are open now in the run's registries, whether or not the run found them."""
     warnings: list[Sentence]
+    monthly_tests: list[MonthlyTest]
     pooled_trends: list[PooledTrend]
     registries: list[SerializeAsAny[RegistryResult]]
 
@@ -123,6 +127,7 @@ class RoundOutcome(RunInfo):
                 for registry in view.registries
                 for note in registry.notes + registry.coding_doubts
             ],
+            monthly_tests=view.overall.monthly_tests(view.run, view.registries),
             pooled_trends=view.overall.trends,
             registries=list(view.registries),
         )

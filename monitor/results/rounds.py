@@ -13,6 +13,7 @@ from monitor.results.fields import Sentence
 from monitor.settings import CodeSystem
 
 if TYPE_CHECKING:
+    from monitor.results.monthly_tests import MonthlyTest
     from monitor.results.signals import Signal
     from monitor.results.trends import PooledTrend
 
@@ -198,6 +199,13 @@ class Overall(Model):
     def signal_methods(self) -> Sequence[str]:
         """These kinds of signal were looked for."""
         return ()
+
+    def has_searched(self, kind: str, registry: RegistryResult) -> bool:
+        """Say whether one of `signal_methods` could search a registry."""
+        return registry.was_searched
+
+    def monthly_tests(self, run: RunInfo, registries: Sequence[RegistryResult]) -> list["MonthlyTest"]:
+        return []
 
     @property
     def warnings(self) -> list[str]:

@@ -25,6 +25,9 @@ class SignalMethod:
     """If so, its signal joins several registries' own clusters into one event, which it then leads."""
     basis: Basis | None = None
     """This says what its signal's dates are dates of, if it has any."""
+    is_against_earlier_years: bool = False
+    """If so, its usual number comes from the same months of earlier years, and not from all other months."""
+    p_allows_for_search: bool = True
     trait: str = ""
     """This named message says what the cases share, other than their time and place."""
     explanation: str
@@ -39,7 +42,7 @@ class SignalMethod:
 
 _BLIND_SPOTS_OF_A_SCAN = _(
     "It cannot see a rise in all anomalies alike, or one that is slow or long past. "
-    "A change in how this anomaly alone is found or coded looks just like a true rise."
+    "A change in how this anomaly alone is found looks just like a true rise, and so can one of coding."
 )
 # Results store the keys. The annual round searches, and lists its methods, in this order.
 KINDS = {
@@ -49,14 +52,14 @@ KINDS = {
         is_on=lambda settings: settings.joint_scan,
         basis="conception",
         explanation=_(
-            "The joint scan searches every subgroup, code, pair of organ systems and recorded drug for "
+            "The joint scan searches every subgroup, code and pair of organ systems for "
             "months of conception in which it made up an unusual share of the registry’s cases. "
             "Its p-value allows for the whole search."
         ),
         blind_spots=_BLIND_SPOTS_OF_A_SCAN,
         caption=_(
             "Cases by month of conception. Orange months are the signal’s. "
-            "Black marks show what was expected from all the registry’s cases of that month."
+            "Black marks show this anomaly’s usual share of all the registry’s cases of that month."
         ),
     ),
     "across-registries": SignalMethod(
@@ -119,7 +122,7 @@ KINDS = {
         name=_("Monthly warning"),
         basis="birth",
         explanation=_(
-            "The monthly warning asks whether any subgroup, code, pair of organ systems or recorded drug has "
+            "The monthly warning asks whether any subgroup, code or pair of organ systems has "
             "made up an unusual share of the cases of the last 1 to 12 months, beside the last five years. "
             "Where cases are on a map, it asks the same of each subgroup in each round region."
         ),
@@ -130,6 +133,46 @@ KINDS = {
         caption=_(
             "Cases by month of birth or termination. Orange months are the alarm’s. Black marks show this "
             "anomaly’s usual share of each month’s cases, so they fall where a month is not yet complete."
+        ),
+    ),
+    "network": SignalMethod(
+        name=_("Across the network"),
+        spans_registries=True,
+        basis="birth",
+        is_against_earlier_years=True,
+        explanation=_(
+            "This test adds up all registries. It asks whether any subgroup, code or pair of organ systems "
+            "has made up an unusual share of the cases of the last 1 to 12 months. Each registry is compared "
+            "with what it knew of the same months at this time in up to four earlier years, so delays and "
+            "seasons do not matter. A rise must also stand without the registry that has the largest excess."
+        ),
+        blind_spots=_(
+            "It cannot see a rise of less than a quarter, a slow one, one in a single registry, or one in "
+            "all anomalies alike. A new way of finding this anomaly, or of finding it sooner, looks like a "
+            "true rise if several registries take it up together."
+        ),
+        caption=_(
+            "Each registry’s cases in the alarm’s months. Black marks show its usual number, and orange "
+            "registries have more."
+        ),
+    ),
+    "all-anomalies": SignalMethod(
+        name=_("All anomalies"),
+        basis="birth",
+        is_against_earlier_years=True,
+        p_allows_for_search=False,
+        explanation=_(
+            "This test counts all of a registry’s cases of the last 3, 6, 9 and 12 months. It compares them "
+            "with what the registry knew of the same months on this day in up to three earlier years."
+        ),
+        blind_spots=_(
+            "It cannot see a rise of less than 15%, a slow one, or one in a few anomalies. It does not know "
+            "the number of births, so more births, a larger area or faster reporting look like a rise."
+        ),
+        caveat=_("This may be a change in reporting, or a cause of many different anomalies."),
+        caption=_(
+            "The cases of the same months in each year, as they were known on the same day. A year’s label "
+            "is that of its last month. Black marks show the mean of the earlier years."
         ),
     ),
 }

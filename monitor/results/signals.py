@@ -10,7 +10,7 @@ from monitor.results.fields import Sentence
 from monitor.results.leads import Lead
 from monitor.results.signal_kinds import SignalMethod, method_of
 from monitor.sentences.clusters import cluster_headline
-from monitor.sentences.signals import signal_months, signal_registries
+from monitor.sentences.signals import against_the_usual, signal_months, signal_registries
 from monitor.sentences.spatial import cluster_in_areas
 
 SignalKind = str
@@ -25,6 +25,12 @@ class Share(Model):
     observed: int
     expected: float
     inside: bool = True
+    usual: float | None = None
+
+    @property
+    def mark(self) -> float:
+        """A chart marks the usual number, where the method gives one."""
+        return self.expected if self.usual is None else self.usual
 
 
 class OddsRatio(Model):
@@ -49,8 +55,10 @@ class Signal(Model):
     last_date: date | None = None
     observed: int
     expected: float
+    usual: float | None = None
+    """The cases outside the signal predict this many. `expected` counts the signal's own cases too."""
     p_value: float
-    """The p-value allows for all that the method searched."""
+    """The p-value allows for all that the method searched, unless its method says otherwise."""
     case_ids: dict[str, list[str]]
     """The keys are registries."""
     strength: float = 0
@@ -85,7 +93,7 @@ class Signal(Model):
 
     @property
     def sentence(self) -> str:
-        """Give a headline, such as "16 cases conceived in 4 months, where 2.4 were expected"."""
+        """Give a headline, such as "16 cases conceived in 4 months, where the usual number is 2.4"."""
         circumstances = [self.method.trait]
         if self.method.basis and self.first_date and self.last_date:
             months = round((self.last_date - self.first_date).days / _DAYS_IN_A_MONTH)
@@ -94,13 +102,16 @@ class Signal(Model):
             circumstances.append(cluster_in_areas(len(self.areas)))
         if len(self.registries) > 1:
             circumstances.append(signal_registries(len(self.registries)))
-        return cluster_headline(self.observed, joined(circumstances), self.expected)
+        if self.usual is None or not self.method.basis:
+            return cluster_headline(self.observed, joined(circumstances), self.expected)
+        against_earlier_years = self.method.is_against_earlier_years
+        return against_the_usual(self.observed, joined(circumstances), self.usual, against_earlier_years)
 
 
 class JointScanSize(Model):
     cases: int
     """This counts the pregnancies conceived in the period."""
     nodes: int
-    """This counts the subgroups, codes, pairs of organ systems and drugs that were searched."""
+    """This counts the subgroups, codes and pairs of organ systems that were searched."""
     dominant: list[str] = []
     """These subgroups hold nearly all the cases, so there is little to compare them with."""

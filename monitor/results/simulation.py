@@ -227,10 +227,47 @@ class Detection(Model):
     """The median is of those found within 24 months, and is None if none was."""
 
 
+class YearsAlarmed(Model):
+    test: Sentence
+    alarmed: Proportion
+
+
 class MonthlyStudy(SimulationResult):
     alarmed_years: Proportion
     """This is a share of the registry-years with no event."""
+    alarmed_years_by_test: list[YearsAlarmed]
     detection: list[Detection]
+
+
+class SignalsByTier(Model):
+    """These are the registries with a monthly signal, and those in which one passes the rechecks."""
+
+    situation: Sentence
+    any_tier: Proportion
+    tier_1: Proportion
+
+
+class CodingStudy(SimulationResult):
+    changes_of_coding: list[SignalsByTier]
+    true_rise: SignalsByTier
+
+
+class NetworksAlarmed(Model):
+    registries: int
+    years: int
+    alarmed: Proportion
+
+
+class NetworkDetection(Model):
+    event: Sentence
+    registries: int
+    within_6_months: Proportion
+    within_12_months: Proportion
+
+
+class NetworkStudy(SimulationResult):
+    alarmed_networks: list[NetworksAlarmed]
+    network_detection: list[NetworkDetection]
 
 
 STUDY_RESULTS: dict[str, type[SimulationResult]] = {
@@ -243,5 +280,7 @@ STUDY_RESULTS: dict[str, type[SimulationResult]] = {
     "sir": SingleRatioStudy,
     "signals": SignalsStudy,
     "monthly": MonthlyStudy,
+    "coding": CodingStudy,
+    "network": NetworkStudy,
     "scotland": ScotlandStudy,
 }

@@ -109,3 +109,30 @@ def _recent_births(cases: int, months: int) -> str:
         months,
         cases=wording.count(cases, "case") if cases else _("no case"),
     )
+
+
+@message
+def all_anomalies() -> str:
+    return _("All anomalies together")
+
+
+@message
+def network_lacks_dates() -> str:
+    return joined([_("It was left out of the test across the network."), _lacks_dates()])
+
+
+@message
+def all_anomalies_lacks_dates() -> str:
+    return joined([_("The test of all anomalies could not run."), _lacks_dates()])
+
+
+def _lacks_dates() -> str:
+    return _(
+        "That test needs the date on which each case became known, for the last twelve months and two "
+        "earlier years. Import these dates in a column named “registered”, or keep importing every month."
+    )
+
+
+@message
+def test_could_not_run() -> str:
+    return _("The test that found it could not run in one of its registries.")

@@ -78,7 +78,50 @@ def other_cases_fell(fall: float, observed: int, expected: float, against_births
 
 @message
 def code_moved(code: str, rose: bool, by_year: Sequence[tuple[int, int]]) -> str:
-    counts = [_("{count} in {year}", count=wording.number(count), year=str(year)) for year, count in by_year]
     if rose:
-        return _("{code} was used more often ({counts}).", code=code, counts=joined(counts, "; "))
-    return _("{code} was used less often ({counts}).", code=code, counts=joined(counts, "; "))
+        return _("{code} was used more often ({counts}).", code=code, counts=_counts_by_year(by_year))
+    return _("{code} was used less often ({counts}).", code=code, counts=_counts_by_year(by_year))
+
+
+@message
+def code_by_year(code: str, by_year: Sequence[tuple[int, int]]) -> str:
+    return _("Cases with {code}: {counts}.", code=code, counts=_counts_by_year(by_year))
+
+
+def _counts_by_year(by_year: Sequence[tuple[int, int]]) -> str:
+    counts = [_("{count} in {year}", count=wording.number(count), year=str(year)) for year, count in by_year]
+    return joined(counts, "; ")
+
+
+@message
+def short_codes_explain_it(cases: int) -> str:
+    return ngettext(
+        "The codes may only have become longer: the rise is no longer significant with the {count} case "
+        "whose code is too short to rule this anomaly out.",
+        "The codes may only have become longer: the rise is no longer significant with the {count} cases "
+        "whose code is too short to rule this anomaly out.",
+        cases,
+    )
+
+
+@message
+def stem_is_not_raised(code: str, stem: str, observed: int, usual: float) -> str:
+    return _(
+        "Coders may now write {code} in place of a similar code, since all forms of {stem} together are not "
+        "clearly raised: {cases}, where the usual number is {usual}.",
+        code=code,
+        stem=stem,
+        cases=wording.count(observed, "case"),
+        usual=wording.about(usual),
+    )
+
+
+@message
+def against_the_usual(observed: int, circumstances: str, usual: float, against_earlier_years: bool) -> str:
+    found = joined([wording.count(observed, "case"), circumstances])
+    if usual:
+        number = wording.number(usual) if usual >= 0.1 else _("below 0.1")
+        return _("{found}, where the usual number is {usual}", found=found, usual=number)
+    if against_earlier_years:
+        return _("{found}, and none by this time in earlier years", found=found)
+    return _("{found}, and none in the other months", found=found)

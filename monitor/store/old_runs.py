@@ -74,13 +74,19 @@ class Rules:
     rechecks_signals: bool = True
     sees_resumed_reporting: bool = True
     replays_as_known: bool = True
+    has_further_monthly_tests: bool = True
 
 
 def rules_of_rerun(original_settings: Mapping[str, Any], software: str, *, has_same_data: bool) -> Rules:
     """Give the rules for repeating a run that had these settings. Those of release 0.1 had no `codes`."""
     if "codes" in original_settings:
         is_recent = not stored_english(software)
-        return Rules(rechecks_signals=is_recent, sees_resumed_reporting=is_recent, replays_as_known=is_recent)
+        return Rules(
+            rechecks_signals=is_recent,
+            sees_resumed_reporting=is_recent,
+            replays_as_known=is_recent,
+            has_further_monthly_tests=is_recent,
+        )
     return Rules(
         markers_are_missing=False,
         trend_leaves_out_cluster=False,
@@ -89,7 +95,6 @@ def rules_of_rerun(original_settings: Mapping[str, Any], software: str, *, has_s
         refines_map_scans=False,
         accounts_for_unplaced_cases=not has_same_data,
         rechecks_signals=False,
-        replays_as_known=False,
     )
 
 

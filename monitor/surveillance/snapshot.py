@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 from typing import Any
 
 from monitor.formats.code_lists import run_classifier
@@ -11,16 +12,21 @@ from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.case_definition import is_case
 from monitor.registry.cohort import Cohort
 from monitor.registry.definitions import Subgroup
+from monitor.registry.known_dates import days_known
 from monitor.registry.subgroups import Classifier
 from monitor.results.common import RunInfo
 from monitor.sentences.annual_round import cases_unplaced_in_sub_region, no_case_imported
 from monitor.settings import Analysis, SubRegion
 from monitor.stats.temporal.lookup import LambdaTable
 from monitor.stats.workers import Workers
-from monitor.store import cases, runs
+from monitor.store import cases, runs, versions
+from monitor.store.arrivals import load_arrivals
 from monitor.store.births import BirthsByYear, load_births
 from monitor.store.database import Database
 from monitor.store.old_runs import Rules
+
+# Imports are dated in UTC, and a run by the local calendar.
+_TIME_ZONES = timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -68,6 +74,19 @@ class Snapshot:
         """Load the cases' ATC codes, by numloc. A sub-region gets its whole registry's."""
         with self.database.reading() as session:
             return cases.load_drugs(session, self.version, self.centre_of(name), years)
+
+    def days_known(self, name: str, years: range) -> dict[str, date]:
+        """Load the day on which each case became known, by numloc. A sub-region gets its whole registry's."""
+        if not self.rules.replays_as_known:
+            return {}
+        with self.database.reading() as session:
+            return days_known(load_arrivals(session, self.version, self.centre_of(name), years))
+
+    def was_changed_after(self, day: date) -> bool:
+        """Say whether the data are newer than a day, so that a run for that day is a replay."""
+        with self.database.reading() as session:
+            (latest,) = versions.imports_between(session, self.version - 1, self.version)
+        return latest.made_at.date() > day + _TIME_ZONES
 
     def describe(self, subgroup: Subgroup) -> dict[str, Any]:
         """Give the fields that name a subgroup in a result."""

@@ -12,7 +12,7 @@ from monitor.registry.cohort import Cohort
 from monitor.registry.exposures import atc_codes
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import DIAGNOSIS_COLUMN, TERMINATION, Case
-from monitor.surveillance.signals.medication import exposure_counts, medication_signals
+from monitor.surveillance.signals.medication import exposure_counts, medication_signals, not_genetic
 from monitor.surveillance.signals.pairs import pair_signals
 from monitor.synthetic.cases import SyntheticRegistry
 from monitor.synthetic.demo_data import write_files
@@ -44,7 +44,8 @@ def cohort_of(rows, centre):
 
 
 def test_the_drug_and_the_pair_are_found_with_room_to_spare(rows):
-    counts = exposure_counts(cohort_of(rows, "EAST"), {row["numloc"]: atc_codes(row) for row in rows}, YEARS)
+    cohort, drugs = cohort_of(rows, "EAST"), {row["numloc"]: atc_codes(row) for row in rows}
+    counts = exposure_counts(cohort, drugs, not_genetic(cohort, YEARS))
     (drug,) = medication_signals("EAST", counts, CLASSIFIER, 0.001)
     assert drug.name == "Spina bifida with valproate (N03AG01)"
     (pair,) = pair_signals("NORTH", cohort_of(rows, "NORTH"), YEARS, CLASSIFIER, 0.001)

@@ -10,7 +10,7 @@ from typing import get_args
 from monitor.formats.cases import gathering, identities, names, other_dates
 from monitor.formats.cases.diagnoses import read_diagnoses
 from monitor.formats.cases.drugs import read_extra_drugs
-from monitor.formats.cases.names import KEY_COLUMNS, REGISTERED_COLUMN, SINGLE_COLUMNS, SYSTEM_COLUMN
+from monitor.formats.cases.names import KEY_COLUMNS, SINGLE_COLUMNS, SYSTEM_COLUMN
 from monitor.formats.cases.values import CODINGS, read_coded
 from monitor.formats.layouts.applying import LaidOut
 from monitor.formats.layouts.layout import Layout
@@ -21,7 +21,7 @@ from monitor.messages import by_audience, gettext as _
 from monitor.registry.missing import is_missing
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.quality import MOTHERS_AGES
-from monitor.registry.records import EXPOSURE_COLUMN, LIVE_BIRTH, Case, Submission
+from monitor.registry.records import EXPOSURE_COLUMN, LIVE_BIRTH, REGISTERED_COLUMN, Case, Submission
 from monitor.settings import CodeSystem
 
 _SYSTEMS: dict[str, CodeSystem] = {system: system for system in get_args(CodeSystem)}

@@ -9,7 +9,7 @@ from monitor.formats.cases.values import CODINGS
 from monitor.formats.tabular.table import Table
 from monitor.messages import by_audience, gettext as _, joined
 from monitor.registry.codes import Code
-from monitor.registry.records import DIAGNOSIS_COLUMN, EXPOSURE_COLUMN
+from monitor.registry.records import DIAGNOSIS_COLUMN, EXPOSURE_COLUMN, REGISTERED_COLUMN
 
 KEY_COLUMNS = ("centre", "numloc")
 REQUIRED_COLUMNS = (*KEY_COLUMNS, "birth_date")
@@ -17,7 +17,7 @@ SYSTEM_COLUMN = "codes_system"
 SINGLE_COLUMNS = (*REQUIRED_COLUMNS, *CODINGS, "residmo", SYSTEM_COLUMN)
 HOSPITAL_COLUMN = "place"
 """EUROCAT calls the place of birth so. No round reads it, but an investigation shows it."""
-MOTHERS_BIRTH_COLUMN, REGISTERED_COLUMN, EXTRA_DRUGS_COLUMN = "datemo", "registered", "extra_drugs"
+MOTHERS_BIRTH_COLUMN, EXTRA_DRUGS_COLUMN = "datemo", "extra_drugs"
 
 # Compared as `squashed` leaves them.
 OTHER_NAMES = {

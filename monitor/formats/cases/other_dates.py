@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from monitor.formats.cases.names import MOTHERS_BIRTH_COLUMN, REGISTERED_COLUMN
+from monitor.formats.cases.names import MOTHERS_BIRTH_COLUMN
 from monitor.formats.tabular.date_columns import DateReading, read_optional_dates
 from monitor.formats.tabular.table import Table
 from monitor.messages import gettext as _
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.quality import MOTHERS_AGES
+from monitor.registry.records import REGISTERED_COLUMN
 
 _MAY_BE_A_DATE = re.compile(r"\d.{2,}\d")
 _EARLIEST_MOTHER = date(1930, 1, 1)

@@ -40,7 +40,7 @@ def of_signal(signal: Signal) -> Markup:
     labels = [worded(share.label) for share in shares]
     if max(map(len, labels)) * len(labels) > _LETTERS_ACROSS:
         labels = [labels[0], labels[-1]]
-    return _columns(counts, inside, labels, [share.expected for share in shares])
+    return _columns(counts, inside, labels, [share.mark for share in shares])
 
 
 def _columns(

@@ -32,7 +32,7 @@ def bars(shares: Sequence[Share], caption: str) -> Markup:
         _Bar(round(_LEFT + step * (place + 0.5) - width / 2, 1), share, place % label_every == 0)
         for place, share in enumerate(shares)
     ]
-    heights = [0, 5, *(share.observed for share in shares), *(share.expected for share in shares)]
+    heights = [0, 5, *(share.observed for share in shares), *(share.mark for share in shares)]
     y = Axis.over(heights, _BOTTOM, _TOP)
     frame = {"width": _WIDTH, "left": _LEFT, "right": _RIGHT}
     return Markup(render("bars.html", **frame, y=y, bars=drawn, bar_width=round(width, 1), caption=caption))

@@ -13,7 +13,7 @@ from monitor.results.events import SignalFinding
 from monitor.results.signals import Signal
 
 _COLUMNS = ("signal", "kind", "tier", "registries", "name", "subgroups", "drug", "areas")
-_FIGURES = ("first_date", "last_date", "observed", "expected", "p_value")
+_FIGURES = ("first_date", "last_date", "observed", "expected", "p_value", "usual")
 
 
 def signal_pages(report: Report, map_of: Callable[[Signal], Markup] | None = None) -> Pages:
@@ -42,7 +42,8 @@ def _signals_table(found: Sequence[SignalFinding]) -> str:
             "registries": "; ".join(each.signal.registries),
             "subgroups": " ".join(each.signal.subgroups),
             "areas": "; ".join(each.signal.areas),
+            "failed_rechecks": " ".join(each.signal.failed_rechecks),
         }
         for each in found
     ]
-    return rows_text([*_COLUMNS, *_FIGURES], rows)
+    return rows_text([*_COLUMNS, *_FIGURES, "failed_rechecks"], rows)

@@ -60,29 +60,37 @@ class RegionWindow(NamedTuple):
     p_value: float
 
 
-def scan_regions(task: RegionalScanTask, workers: Workers = SERIAL) -> list[RegionWindow]:
-    """Find the best circle and window of each node whose p is at most alpha, strongest first.
+class RegionalScan(NamedTuple):
+    significant: list[RegionWindow]
+    """The strongest comes first."""
+    maxima: Floats
+    """These are the replicates' highest scores. If any window is significant, all were drawn."""
+
+
+def scan_regions(task: RegionalScanTask, workers: Workers = SERIAL) -> RegionalScan:
+    """Find the best circle and window of each node whose p is at most alpha.
 
     Circles grow about each area while they hold at most half of the cases. The whole registry is one more.
     """
     if not len(task.times):
-        return []
+        return RegionalScan([], np.empty(0))
     if is_too_large(len(task.points), task.areas):
         raise InputError(_("The map has too many areas. Import larger areas, or turn the regional test off."))
     search = _RegionalSearch(task)
     scores, where = search.best(search.ages, together=False)
     if not scores.any():
-        return []
+        return RegionalScan([], np.empty(0))
     enough = partial(is_out_of_reach, float(scores.max()), task.alpha, task.replicates)
     maxima = simulate(
         search.maxima, task.replicates, seed=task.seed, batch=_BATCH, workers=workers, enough=enough
     )
     # After an early stop every p is above alpha, as it would have been at the end.
-    return [
+    significant = [
         search.window(node, where[node], float(scores[node]), p)
         for node in np.argsort(-scores, kind="stable").tolist()
         if scores[node] > 0 and (p := p_value(scores[node], maxima)) <= task.alpha
     ]
+    return RegionalScan(significant, maxima)
 
 
 def is_too_large(points: int, areas: Ints) -> bool:

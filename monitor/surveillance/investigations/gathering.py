@@ -16,6 +16,7 @@ from monitor.results.investigations import Investigation
 from monitor.results.linking import EventGroup, EventMember, gather
 from monitor.results.rounds import RoundResults
 from monitor.sentences import investigations as sentences
+from monitor.sentences.monthly import test_could_not_run
 from monitor.store import investigations, runs
 from monitor.store.database import Database
 from monitor.store.early_runs import timely_rounds
@@ -136,6 +137,8 @@ def _outcome(
             return "not-searched", sentences.method_turned_off()
         if unsearched := next((result for result in registries if not result.was_searched), None):
             return "not-searched", unsearched.reason or sentences.registry_not_searched(unsearched.registry)
+        if not all(view.overall.has_searched(tracked.signal, result) for result in registries):
+            return "not-searched", test_could_not_run()
         recent_from = view.overall.recent_from(run)
     else:
         (registry,) = registries

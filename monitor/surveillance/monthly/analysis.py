@@ -1,9 +1,10 @@
-"""The monthly round makes two tests of each registry, and says what they could not see."""
+"""The monthly round tests each registry and all together, and says what they could not see."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy.orm import Session
@@ -12,13 +13,15 @@ from monitor import wording
 from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry import case_definition
 from monitor.registry.cohort import UNKNOWN, Cohort
-from monitor.registry.dating import birth_months
 from monitor.registry.period import RECENT_MONTHS, Period
 from monitor.registry.places import ANY_REGISTRY, RegistryMap, area_label
 from monitor.results.monthly import MonthlyOverall, MonthlyRegistry, Silence
+from monitor.results.signals import Signal
 from monitor.sentences import monthly as sentences
-from monitor.store import cases, places, versions
+from monitor.store import cases, places
 from monitor.surveillance import coding
+from monitor.surveillance.monthly import further_tests
+from monitor.surveillance.monthly.registry_month import RegistryMonth
 from monitor.surveillance.monthly.scans import MonthlyScans
 from monitor.surveillance.monthly.silence import area_silences, as_resumed, registry_silence
 from monitor.surveillance.runs.kinds import Analysed
@@ -26,8 +29,14 @@ from monitor.surveillance.signals.building import merge_by_event, with_leads
 from monitor.surveillance.snapshot import Round
 
 _OFF_THE_MAP_WORTH_A_NOTE = 0.1
-# Imports are dated in UTC, and a run by the local calendar.
-_TIME_ZONES = timedelta(days=1)
+
+
+class _Kept(NamedTuple):
+    """This is what the overall results need of one registry."""
+
+    alarms: list[Signal]
+    searches: further_tests.Searches
+    recent_without_day: int
 
 
 class MonthlyAnalysis:
@@ -44,16 +53,17 @@ class MonthlyAnalysis:
 
     def registry(self, name: str) -> Analysed:
         round_, run = self._round, self._round.run
-        cohort, _ = round_.cohort(name, run.years)
-        born = birth_months(cohort, run.months)
+        month = RegistryMonth(round_, name)
+        cohort, born = month.cohort, month.born
         with round_.database.reading() as session:
             registry_map = self._map(session, name, cohort)
             last_import = cases.last_import(session, round_.version, round_.centre_of(name))
-        drugs = round_.drugs(name, run.years)
-        scans = MonthlyScans(name, cohort, born, drugs, registry_map, round_.settings, round_.workers)
+        scans = MonthlyScans(month, registry_map)
         labels = {area.code: area_label(area.code, area.name) for area in registry_map.areas}
         silences = self._silences(scans, labels)
-        resumed = self._where_resumed(name, registry_map) if any(each.stopped for each in silences) else set()
+        resumed = (
+            self._where_resumed(month, registry_map) if any(each.stopped for each in silences) else set()
+        )
         this_month = run.months.end + timedelta(days=1)
         silences = [
             as_resumed(each, this_month, labels) if each.stopped and each.area in resumed else each
@@ -63,6 +73,7 @@ class MonthlyAnalysis:
         is_regional = not reason and scans.has_regions
         wide, regional = [] if reason else scans.registry_wide(), scans.regional() if is_regional else []
         events = merge_by_event(sorted(regional + wide, key=lambda signal: -signal.strength))
+        searches = {} if reason else further_tests.search_registry(month)
         fetal_deaths = _fetal_deaths_left_out(cohort, run.months)
         result = MonthlyRegistry(
             registry=name,
@@ -83,20 +94,25 @@ class MonthlyAnalysis:
             latest_month=born.first_day(int(born.months.max())) if len(born.months) else None,
             last_import=last_import,
             silences=silences,
-            tests_alarmed=bool(wide) + bool(regional),
+            tests_alarmed=sum(any(signal.tier == 1 for signal in test) for test in (wide, regional)),
+            known_later=month.known_later,
+            not_looked_at=[each.why_not_searched for each in searches.values() if each.why_not_searched],
             area_labels=labels if any(signal.areas for signal in events) else {},
         )
-        return Analysed(result, with_leads(events, round_, cohort))
+        return Analysed(result, _Kept(with_leads(events, round_, cohort), searches, month.recent_without_day))
 
     def overall(self, registries: Sequence[Analysed]) -> MonthlyOverall:
         round_ = self._round
-        with round_.database.reading() as session:
-            (latest,) = versions.imports_between(session, round_.version - 1, round_.version)
-        signals = [signal for result, own in registries if not result.failed for signal in own]
+        kept: dict[str, _Kept] = {result.registry: own for result, own in registries if not result.failed}
+        searches = {name: own.searches for name, own in kept.items()}
+        signals, searched = further_tests.search_together(round_, searches)
+        signals += [signal for own in kept.values() for signal in own.alarms]
         assert round_.run.as_of
         return MonthlyOverall(
-            signals=sorted(signals, key=lambda signal: (signal.p_value, -signal.strength)),
-            replay=latest.made_at.date() > round_.run.as_of + _TIME_ZONES,
+            signals=sorted(signals, key=lambda signal: (signal.tier, signal.p_value, -signal.strength)),
+            replay=round_.was_changed_after(round_.run.as_of),
+            may_know_later_cases=any(own.recent_without_day for own in kept.values()),
+            further_tests=searched,
         )
 
     def _map(self, session: Session, name: str, cohort: Cohort) -> RegistryMap:
@@ -110,7 +126,7 @@ class MonthlyAnalysis:
         return places.load_map(session, self._round.version, centre, sorted(codes))
 
     def _silences(self, scans: MonthlyScans, labels: dict[str, str]) -> list[Silence]:
-        born, cohort = scans.born, scans.cohort
+        born, cohort = scans.born, scans.month.cohort
         counts = np.bincount(born.months, minlength=born.count)
         whole = registry_silence(counts, self._round.settings.monthly.delay_months)
         residences = (cohort.cases[position].residence for position in born.positions.tolist())
@@ -120,13 +136,12 @@ class MonthlyAnalysis:
         ]
         return [*filter(None, [whole]), *area_silences(born.months, areas, born.count, labels)]
 
-    def _where_resumed(self, name: str, registry_map: RegistryMap) -> set[str | None]:
+    def _where_resumed(self, month: RegistryMonth, registry_map: RegistryMap) -> set[str | None]:
         """Give the areas with a case born in the run's own month. None stands for the whole registry."""
-        round_, day = self._round, self._round.run.as_of
-        assert day
+        round_, day = self._round, month.day
         if not round_.rules.sees_resumed_reporting:
             return set()
-        cohort, _ = round_.cohort(name, range(day.year, day.year + 1))
+        cohort = month.as_known(round_.cohort(month.name, range(day.year, day.year + 1))[0])
         born = [case for case in cohort.cases if (case.birth.year, case.birth.month) == (day.year, day.month)]
         matcher = IdMatcher(registry_map.ids)
         areas = {matcher.find(case.residence) or case.residence for case in born if case.residence}
@@ -155,7 +170,7 @@ def _fetal_deaths_left_out(cohort: Cohort, period: Period) -> int:
 
 def _left_out(scans: MonthlyScans, is_regional: bool) -> list[str]:
     notes = []
-    if undated := sum(not (case.birth.year and case.birth.month) for case in scans.cohort.cases):
+    if undated := sum(not (case.birth.year and case.birth.month) for case in scans.month.cohort.cases):
         notes.append(sentences.monthly_undated_cases(undated))
     if scans.map_is_too_large:
         notes.append(sentences.monthly_map_too_large())

@@ -1,47 +1,51 @@
-"""The monthly warning has two tests, each with its own null, lest the many circles drown the rest."""
+"""The monthly warning scans each registry twice, each time with its own null, lest circles drown the rest."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from monitor.registry.cohort import UNKNOWN, Cohort
+from monitor.registry.cohort import UNKNOWN
 from monitor.registry.dating import CasesByMonth
-from monitor.registry.nodes import FEWEST_IN_A_NODE, Node, build_nodes
+from monitor.registry.nodes import FEWEST_IN_A_NODE, Node
 from monitor.registry.period import RECENT_MONTHS
 from monitor.registry.places import RegistryMap
 from monitor.results.signals import Signal
 from monitor.settings import Analysis
-from monitor.stats.arrays import Ints
+from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
 from monitor.stats.tree.regions import RegionalScanTask, is_too_large, scan_regions
-from monitor.stats.workers import Workers
+from monitor.surveillance.monthly.registry_month import RegistryMonth
 from monitor.surveillance.residences import areas_of
-from monitor.surveillance.signals.building import SignalMaker
+from monitor.surveillance.signals.building import SignalMaker, nodes_in_time
+from monitor.surveillance.signals.rechecks import rechecked
 
 
 @dataclass(frozen=True)
 class MonthlyScans:
-    registry: str
-    cohort: Cohort
-    born: CasesByMonth
-    drugs: Mapping[str, frozenset[str]]
+    month: RegistryMonth
     registry_map: RegistryMap
-    settings: Analysis
-    workers: Workers
+
+    @property
+    def born(self) -> CasesByMonth:
+        return self.month.born
+
+    @property
+    def settings(self) -> Analysis:
+        return self.month.round_.settings
 
     @cached_property
     def nodes(self) -> list[Node]:
-        exclude_genetic = self.settings.annual.exclude_genetic
-        return build_nodes(
-            self.cohort, self.born.positions, self.drugs, exclude_genetic=exclude_genetic
-        ).every
+        return nodes_in_time(self.month.round_, self.month.name, self.month.cohort, self.born).every
 
     @cached_property
     def areas(self) -> Ints:
         """This gives each scanned case's place on the map."""
-        return areas_of(self.cohort, self.registry_map.ids)[0][self.born.positions]
+        return self._area_of_every_case[self.born.positions]
+
+    @cached_property
+    def _area_of_every_case(self) -> Ints:
+        return areas_of(self.month.cohort, self.registry_map.ids)[0]
 
     @property
     def has_regions(self) -> bool:
@@ -66,8 +70,11 @@ class MonthlyScans:
             seed=self.settings.seed,
             only_if_under=rules.alpha,
         )
-        found = scan_cases(task, self.workers).significant(rules.alpha)
-        return [self._maker.signal(self.nodes[window.node], window, p) for window, p in found]
+        found = scan_cases(task, self.month.round_.workers)
+        return [
+            self._signal(self.nodes[window.node], window, p, found.maxima)
+            for window, p in found.significant(rules.alpha)
+        ]
 
     def regional(self) -> list[Signal]:
         """List every subgroup that alarms in some circle, strongest first."""
@@ -85,15 +92,23 @@ class MonthlyScans:
             replicates=rules.replicates,
             seed=self.settings.seed,
         )
-        signals = []
-        for found in scan_regions(task, self.workers):
+        scan, signals = scan_regions(task, self.month.round_.workers), []
+        for found in scan.significant:
             window = NodeWindow(found.node, found.first, last, found.observed, found.expected, found.score)
-            among = np.isin(self.areas, found.areas) if found.areas else None
-            signal = self._maker.signal(subgroups[found.node], window, found.p_value, among)
+            among = np.isin(self._area_of_every_case, found.areas) if found.areas else None
+            signal = self._signal(subgroups[found.node], window, found.p_value, scan.maxima, among)
             areas = sorted(self.registry_map.ids[area] for area in found.areas)
             signals.append(signal.model_copy(update={"areas": areas}))
         return signals
 
-    @property
+    def _signal(
+        self, node: Node, window: NodeWindow, p: float, maxima: Floats, among: Bools | None = None
+    ) -> Signal:
+        signal = self._maker.signal(node, window, p, among)
+        if not self.month.round_.rules.rechecks_signals:
+            return signal
+        return rechecked(signal, self._maker.rise(node, window, maxima, self.settings.monthly.alpha, among))
+
+    @cached_property
     def _maker(self) -> SignalMaker:
-        return SignalMaker("monthly", self.registry, self.cohort, self.born)
+        return SignalMaker("monthly", self.month.name, self.month.round_, self.month.cohort, self.born)

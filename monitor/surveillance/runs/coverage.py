@@ -148,7 +148,7 @@ def _gaps_of_registry(run: str, result: RegistryResult) -> Iterator[Gap]:
         yield Gap(run, joined([only_beyond, result.reason]))
     if isinstance(result, MonthlyRegistry):
         yield from (Gap(run, silence.description, is_silence=True) for silence in result.silences)
-    if isinstance(result, AnnualRegistry):
+    if isinstance(result, AnnualRegistry | MonthlyRegistry):
         yield from (Gap(run, lack, is_minor=True) for lack in result.not_looked_at)
 
 

@@ -6,14 +6,15 @@ from datetime import timedelta
 
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import CasesByMonth
-from monitor.registry.nodes import FEWEST_IN_A_NODE, Nodes, build_nodes
+from monitor.registry.nodes import FEWEST_IN_A_NODE, Nodes
 from monitor.registry.period import DAYS_TO_BIRTH, Basis
 from monitor.results.annual import AnnualSubgroup, TemporalCluster
 from monitor.results.signals import JointScanSize, Signal
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import CaseScan, CaseScanTask, best_window, scan_cases
-from monitor.surveillance.signals.building import SignalMaker, merge_by_event
-from monitor.surveillance.signals.rechecks import RaisedNode, rechecked
+from monitor.surveillance.signals.building import SignalMaker, merge_by_event, nodes_in_time
+from monitor.surveillance.signals.others_fell import RaisedNode, others_fell
+from monitor.surveillance.signals.rechecks import rechecked
 from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
 
@@ -44,9 +45,7 @@ class JointScan:
         round_, cohort, conceived = registry.round_, registry.cohort, registry.conceived
         subgroups = registry.result.subgroups
         settings, rules = round_.settings, round_.settings.annual
-        nodes = build_nodes(
-            cohort, conceived.positions, registry.drugs, exclude_genetic=rules.exclude_genetic
-        )
+        nodes = nodes_in_time(round_, registry.name, cohort, conceived)
         task = CaseScanTask(
             nodes=[node.cases for node in nodes.every],
             times=conceived.months,
@@ -102,21 +101,24 @@ class JointScan:
     def signals(self, registry: RegistryData, subgroups: list[AnnualSubgroup]) -> list[Signal]:
         """List the significant nodes that no tier 1 cluster covers, with one signal for each event."""
         reported = [
-            set(cluster.case_ids)
+            {(registry.name, case) for case in cluster.case_ids}
             for subgroup in subgroups
             for _, cluster in subgroup.distinct()
             if cluster.tier == 1 and not cluster.set_apart
         ]
-        maker = SignalMaker("time", registry.name, self.cohort, self.conceived)
-        significant = []
-        for window, p in self.found.significant(self.round_.settings.signals.alpha):
-            if self.round_.covers(self._keys_of(window.node)):
-                node = self.nodes.every[window.node]
-                significant.append(
-                    rechecked(maker.signal(node, window, p), RaisedNode(registry, node, window))
-                )
-        # A signal that stands must lead its event, however strong one that fails a recheck may be.
-        return merge_by_event(sorted(significant, key=lambda signal: signal.tier), reported)
+        maker = SignalMaker("time", registry.name, self.round_, self.cohort, self.conceived)
+        alpha, significant = self.round_.settings.signals.alpha, []
+        for window, p in self.found.significant(alpha):
+            if not self.round_.covers(self._keys_of(window.node)):
+                continue
+            node = self.nodes.every[window.node]
+            signal = maker.signal(node, window, p)
+            if self.round_.rules.rechecks_signals:
+                fall = others_fell(RaisedNode(registry, node, window))
+                rise = maker.rise(node, window, self.found.maxima, alpha)
+                signal = rechecked(signal, rise, {"others-fell": fall})
+            significant.append(signal)
+        return merge_by_event(significant, reported)
 
     def _keys_of(self, place: int) -> list[str]:
         same_cases = [key for key, own in self.nodes.of_subgroup.items() if own == place]

@@ -15,6 +15,7 @@ from monitor.registry.exposures import drug_class, drug_name
 from monitor.registry.subgroups import Classifier
 from monitor.results.signals import Signal
 from monitor.sentences.signals import anomaly_with_drug, medication_not_searched, other_anomalies
+from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.stratified import ExactTest, TwoByTwo, rough_p
 from monitor.surveillance.signals.associations import (
@@ -47,7 +48,7 @@ class ExposureCounts:
 
 def search_registry(registry: RegistryData) -> MethodResult:
     round_ = registry.round_
-    counts = exposure_counts(registry.cohort, registry.drugs, round_.run.years)
+    counts = exposure_counts(registry.cohort, registry.drugs, not_genetic(registry.cohort, round_.run.years))
     signals = medication_signals(registry.name, counts, round_.classifier, round_.settings.signals.alpha)
     return MethodResult(
         asked_for(signals, round_), counts, None if counts.with_drug else medication_not_searched()
@@ -67,9 +68,12 @@ def search_together(
     ]
 
 
-def exposure_counts(cohort: Cohort, drugs: Mapping[str, frozenset[str]], years: range) -> ExposureCounts:
+def not_genetic(cohort: Cohort, years: range) -> Ints:
+    return pregnancies_among(cohort, cohort.has_major_anomaly & ~cohort.is_genetic, years)
+
+
+def exposure_counts(cohort: Cohort, drugs: Mapping[str, frozenset[str]], positions: Ints) -> ExposureCounts:
     """`drugs` has the cases' ATC codes, by numloc."""
-    positions = pregnancies_among(cohort, cohort.has_major_anomaly & ~cohort.is_genetic, years)
     counted = np.bincount(positions, minlength=len(cohort.cases))
     in_subgroup = +Counter(
         {key: int(counted[cohort.members(key)].sum()) for key in cohort.classifier.subgroups}

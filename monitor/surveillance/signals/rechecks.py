@@ -1,113 +1,123 @@
-"""This module rechecks the joint scan's signals, which can also come from cases that move between groups.
+"""This module rechecks signals of time, since cases that only move between codes can give them too.
 
-A recheck is a function in `RECHECKS`. It gives the reason why a signal fails, or None if the signal stands.
+A recheck is a function that gives the reason why a rise fails, or None if it stands.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import timedelta
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from monitor.messages import joined
 from monitor.registry.nodes import Node
-from monitor.registry.period import DAYS_TO_BIRTH
-from monitor.registry.population import daily_weights
+from monitor.registry.subgroups import Classification
 from monitor.results.signals import Signal
-from monitor.sentences.signals import code_moved, other_cases_fell
-from monitor.stats.arrays import Bools
-from monitor.stats.rates.ratios import share_at_least
-from monitor.stats.tree.cases import NodeWindow
-from monitor.surveillance.signals.search import RegistryData
+from monitor.sentences.signals import code_by_year, short_codes_explain_it, stem_is_not_raised
+from monitor.stats.arrays import Ints
+from monitor.surveillance.signals.rises import RegistryRise, Rise
 
-_LARGE_FALL = 0.15
-_SIGNIFICANT = 0.001
-_CODES_NAMED_EACH_WAY = 3
-
-
-@dataclass(frozen=True)
-class RaisedNode:
-    """A rise is a node with the window in which the joint scan found it raised."""
-
-    registry: RegistryData
-    node: Node
-    window: NodeWindow
-
-    @cached_property
-    def has_births(self) -> bool:
-        round_ = self.registry.round_
-        births = round_.births.get(self.registry.name, {})
-        return all(year in births and births[year].total for year in round_.run.years)
-
-    @cached_property
-    def share(self) -> float:
-        """This is the window's share of the period's births or, if some are not known, of its days."""
-        round_, conceived = self.registry.round_, self.registry.conceived
-        period = conceived.period
-        weights = np.ones(period.length)
-        if self.has_births:
-            weights = daily_weights(round_.births[self.registry.name], round_.run.years, period, "conception")
-        first, last = conceived.first_day(self.window.first), conceived.last_day(self.window.last)
-        return float(weights[period.day_of(first) : period.day_of(last) + 1].sum() / weights.sum())
+_STEM_LENGTH = 3
+_STEM_P = 0.01
+_CODES_NAMED = 4
+_FEWEST_NAMED = 3
+"""A rarer code could be one child's, and would outlast that child's erasure."""
 
 
-def _others_fell(rise: RaisedNode) -> str | None:
-    """If the other cases are fewer in the window, the node must be raised against births or time too."""
-    months, window, cases = rise.registry.conceived.months, rise.window, len(rise.node.cases)
-    others_inside = np.count_nonzero((months >= window.first) & (months <= window.last)) - window.observed
-    others_outside = len(months) - cases - others_inside
-    usual = others_outside * rise.share / (1 - rise.share)
-    if not usual or (fall := 1 - others_inside / usual) < _LARGE_FALL:
+def _short_codes(rise: Rise) -> str | None:
+    """The node must stay significant with every case whose code is too short to rule it out."""
+    doubtful = [_too_short_for(rise.node, part) for part in rise.parts]
+    added = sum(map(len, doubtful))
+    widened = [np.union1d(part.members, own) for part, own in zip(rise.parts, doubtful, strict=True)]
+    if not added or rise.is_significant(rise.excess(widened)):
         return None
-    if share_at_least(window.observed, cases, rise.share) <= _SIGNIFICANT:
-        return None
-    reason = other_cases_fell(float(fall), window.observed, cases * rise.share, rise.has_births)
-    return joined([reason, *_codes_that_moved(rise)])
+    short = {
+        code
+        for part, own in zip(rise.parts, doubtful, strict=True)
+        for position in own.tolist()
+        for code in _short_codes_of(rise.node, part, position)
+    }
+    return joined([short_codes_explain_it(added), *_codes_by_year(rise, sorted(short), always=short)])
 
 
-def _codes_that_moved(rise: RaisedNode) -> list[str]:
-    """Name the other records' codes that fell or rose most. Minor ones count, as cases may move to them."""
-    registry, window = rise.registry, rise.window
-    cohort, conceived = registry.cohort, registry.conceived
-    is_other = _born_after_months(registry, 0, conceived.count - 1)
-    is_other[conceived.positions[rise.node.cases]] = False
-    is_inside = _born_after_months(registry, window.first, window.last)
-    total, inside = Counter[str](), Counter[str]()
-    by_year: defaultdict[str, Counter[int | None]] = defaultdict(Counter)
-    for position, case in enumerate(cohort.cases):
-        for code in case.codes:
-            by_year[code][case.birth.year] += 1
-            total[code] += int(is_other[position])
-            inside[code] += int(is_other[position] and is_inside[position])
-    ranked = sorted(total, key=lambda code: (inside[code] - total[code] * rise.share, code))
-    fell = [
-        c for c in ranked if share_at_least(total[c] - inside[c], total[c], 1 - rise.share) <= _SIGNIFICANT
-    ]
-    rose = [c for c in reversed(ranked) if share_at_least(inside[c], total[c], rise.share) <= _SIGNIFICANT]
-    return [
-        code_moved(
-            str(code), code in rose, [(year, by_year[code][year]) for year in registry.round_.run.years]
+def _too_short_for(node: Node, part: RegistryRise) -> Ints:
+    """Give the cases outside a node that longer codes might put in it."""
+    cohort = part.scanned.cohort
+    if node.code:
+        code = node.code
+        may_be = cohort.kinds.having(
+            [
+                kind
+                for kind, example in enumerate(cohort.kinds.examples)
+                if _starts_of(code, example.codes, cohort.kinds.classifications[kind])
+            ]
         )
-        for code in fell[:_CODES_NAMED_EACH_WAY] + rose[:_CODES_NAMED_EACH_WAY]
+    else:
+        may_be = cohort.where(
+            lambda found: (
+                all(key in found.subgroups or key in found.too_short for key in node.subgroups)
+                and any(key in found.too_short for key in node.subgroups)
+            )
+        )
+    counts_genetic = all(map(cohort.classifier.keeps_genetic_cases, node.subgroups))
+    if (part.scanned.exclude_genetic or node.kind == "pair") and not counts_genetic:
+        may_be &= ~cohort.is_genetic
+    return np.setdiff1d(cohort.pregnancies(part.compared(np.flatnonzero(may_be))), part.members)
+
+
+def _starts_of(code: str, codes: Sequence[str], found: Classification) -> list[str]:
+    """Give those of a case's codes that begin a node's code. D82 is in no node, though D821 is in D82's."""
+    return [own for own in codes if code.startswith(own) and (own != code or own in found.unmatched)]
+
+
+def _short_codes_of(node: Node, part: RegistryRise, position: int) -> list[str]:
+    cohort = part.scanned.cohort
+    found = cohort.classifications[position]
+    if node.code:
+        return _starts_of(node.code, cohort.cases[position].codes, found)
+    return [code for key in node.subgroups for code in found.too_short.get(key, ())]
+
+
+def _synonyms(rise: Rise) -> str | None:
+    """A code of four characters must raise its stem too, or coders have only chosen another of its forms."""
+    code = rise.node.code or ""
+    if len(code) <= _STEM_LENGTH:
+        return None
+    stem = code[:_STEM_LENGTH]
+    excess = rise.excess([part.scanned.by_code.get(stem, part.members) for part in rise.parts])
+    if excess.binomial_p <= _STEM_P:
+        return None
+    reason = stem_is_not_raised(code, stem, excess.observed, excess.usual)
+    return joined([reason, *_codes_by_year(rise, [stem], always=set())])
+
+
+def _codes_by_year(rise: Rise, stems: Sequence[str], always: set[str]) -> list[str]:
+    """Give the yearly counts of the commonest codes with these stems: `always` first, then the node's own."""
+    by_year: defaultdict[str, Counter[int | None]] = defaultdict(Counter)
+    in_node, starts = Counter[str](), tuple(stems)
+    for part in rise.parts:
+        members = set(part.members.tolist())
+        for position, case in enumerate(part.scanned.cohort.cases):
+            for code in {code for code in case.codes if code.startswith(starts)}:
+                by_year[code][case.birth.year] += 1
+                in_node[code] += position in members
+    common = [code for code, counts in by_year.items() if counts.total() >= _FEWEST_NAMED]
+
+    def rank(code: str) -> tuple[bool, bool, int, str]:
+        is_own = 2 * in_node[code] > by_year[code].total()
+        return code not in always, not is_own, -by_year[code].total(), code
+
+    return [
+        code_by_year(str(code), [(year, by_year[code][year]) for year in rise.years])
+        for code in sorted(common, key=rank)[:_CODES_NAMED]
     ]
 
 
-def _born_after_months(registry: RegistryData, first: int, last: int) -> Bools:
-    """Mark the records born when the pregnancies that began in these months were due."""
-    days = registry.conceived.first_day(first), registry.conceived.last_day(last)
-    earliest, latest = (np.datetime64(day + timedelta(DAYS_TO_BIRTH), "M") for day in days)
-    return (registry.cohort.birth_month >= earliest) & (registry.cohort.birth_month < latest)
+# Results store the keys. The annual round adds "others-fell", which needs complete months.
+RECHECKS: dict[str, Callable[[Rise], str | None]] = {"short-codes": _short_codes, "synonyms": _synonyms}
 
 
-# Results store the keys.
-RECHECKS: dict[str, Callable[[RaisedNode], str | None]] = {"others-fell": _others_fell}
-
-
-def rechecked(signal: Signal, rise: RaisedNode) -> Signal:
-    """Give the signal with the rechecks that it fails, and their reasons."""
-    if not rise.registry.round_.rules.rechecks_signals:
-        return signal
-    failed = {name: reason for name, recheck in RECHECKS.items() if (reason := recheck(rise))}
+def rechecked(signal: Signal, rise: Rise, further: Mapping[str, str | None] | None = None) -> Signal:
+    """Give the signal with the rechecks that it fails. `further` has the reasons of one round's own."""
+    reasons = {name: recheck(rise) for name, recheck in RECHECKS.items()} | dict(further or {})
+    failed = {name: reason for name, reason in reasons.items() if reason}
     return signal.model_copy(update={"failed_rechecks": [*failed], "recheck_reasons": [*failed.values()]})

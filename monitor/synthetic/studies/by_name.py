@@ -13,7 +13,7 @@ from monitor.files import PathLike
 from monitor.results.simulation import SimulationResult
 from monitor.stats.montecarlo import MonteCarlo
 from monitor.stats.workers import Progress
-from monitor.synthetic.studies import monthly, signals
+from monitor.synthetic.studies import coding, monthly, network, signals
 from monitor.wording import listed
 
 _ON_THEIR_OWN_DATA: dict[str, Callable[[MonteCarlo], SimulationResult]] = {
@@ -26,9 +26,11 @@ _ON_THEIR_OWN_DATA: dict[str, Callable[[MonteCarlo], SimulationResult]] = {
     "sir": map_studies.single_ratio,
     "signals": signals.study,
     "monthly": monthly.study,
+    "coding": coding.study,
+    "network": network.study,
 }
-# A replicate of these is a whole registry, so the other studies' default is beyond their limit.
-_USUAL_REGISTRIES = {"signals": 100, "monthly": 20}
+# A replicate of these is a whole registry or network, so the other studies' default is beyond their limit.
+_USUAL_REGISTRIES = {"signals": 100, "monthly": 20, "coding": 20, "network": 5}
 
 
 def simulate_study(

@@ -13,9 +13,16 @@ from monitor.analyses.simulation.common import share
 from monitor.messages import gettext as _
 from monitor.registry.period import add_months
 from monitor.results import simulation as results
+from monitor.results.monthly_tests import name_of_test
 from monitor.stats.montecarlo import MonteCarlo, generator
-from monitor.synthetic.studies.registries import HOW_JUDGED, NAME, PlantedEvent, StudyRegistry
-from monitor.synthetic.studies.rounds import annual_day, monthly_alarms
+from monitor.synthetic.studies.registries import (
+    DAYS_IN_A_MONTH,
+    HOW_JUDGED,
+    NAME,
+    PlantedEvent,
+    StudyRegistry,
+)
+from monitor.synthetic.studies.rounds import annual_day, monthly_signals
 from monitor.synthetic.studies.signals import round_alarms
 from monitor.wording import percent
 
@@ -23,19 +30,19 @@ _YEAR = 2021
 """False alarms are counted in this year, and each event's conceptions begin in it."""
 _YEARS = range(_YEAR - 5, _YEAR + 4)
 _MONTHS_FOLLOWED = 24
-_DAYS_IN_A_MONTH = 365.25 / 12
 _WARNINGS = {
     "monthly": _("Monthly"),
     "protocol": _("Annual, protocol cluster"),
     "tier-1": _("Annual, tier 1"),
 }
+_TESTS = ("registry-wide", "regional", "medication", "all-anomalies")
 _EVENTS = {"thalidomide": _("Thalidomide-like"), "zika": _("Zika-like")}
 
 
 @dataclass(frozen=True)
 class _Trial:
-    alarmed: bool
-    """This says whether a year with no event had an alarm."""
+    alarmed: set[str]
+    """These tests alarmed in a year with no event."""
     months: dict[str, dict[str, float]]
     """These are the months to detection, by event and warning. A missed event's are infinite."""
 
@@ -43,7 +50,7 @@ class _Trial:
 def study(simulation: MonteCarlo) -> results.MonthlyStudy:
     work = partial(_try_registry, simulation.seed)
     trials = list(simulation.workers.map(work, range(simulation.replicates), "Registries"))
-    by_chance = share(np.array([trial.alarmed for trial in trials]))
+    by_chance = share(np.array([bool(trial.alarmed) for trial in trials]))
     found = {
         (event, warning): _detection(event, warning, [trial.months[event][warning] for trial in trials])
         for event in _EVENTS
@@ -77,6 +84,12 @@ def study(simulation: MonteCarlo) -> results.MonthlyStudy:
         title=_("False alarms and delay of the monthly warning"),
         summary=summary,
         alarmed_years=by_chance,
+        alarmed_years_by_test=[
+            results.YearsAlarmed(
+                test=name_of_test(test), alarmed=share(np.array([test in t.alarmed for t in trials]))
+            )
+            for test in _TESTS
+        ],
         detection=list(found.values()),
     )
 
@@ -89,8 +102,11 @@ def _try_registry(seed: int, number: int) -> _Trial:
     events = dict(zip(_EVENTS, (registry.thalidomide(start), registry.zika(start)), strict=True))
     own_seed = int(random.integers(2**32))
     days = (date(_YEAR, month, 1) for month in range(1, 13))
+    signals = (
+        each for day in days for each in monthly_signals(registry.background, registry.map, day, own_seed)
+    )
     return _Trial(
-        alarmed=any(any(monthly_alarms(registry.background, registry.map, day, own_seed)) for day in days),
+        alarmed={test for test, signal in signals if signal.tier == 1},
         months={name: _follow(registry, event, own_seed) for name, event in events.items()},
     )
 
@@ -104,14 +120,14 @@ def _follow(registry: StudyRegistry, event: PlantedEvent, seed: int) -> dict[str
 
     def months_until(days: Iterable[date], is_found: Callable[[date], bool]) -> float:
         for day in days:
-            months = (day - first).days / _DAYS_IN_A_MONTH
+            months = (day - first).days / DAYS_IN_A_MONTH
             if months <= _MONTHS_FOLLOWED and event.is_detectable_on(day) and is_found(day):
                 return months
         return math.inf
 
     def alarms_for_it(day: date) -> bool:
-        alarms = monthly_alarms(registry.background + event.extra, registry.map, day, seed)
-        return any(event.is_detected_by(alarm.case_ids[NAME]) for alarm in alarms)
+        signals = monthly_signals(registry.background + event.extra, registry.map, day, seed)
+        return any(each.tier == 1 and event.is_detected_by(each.case_ids[NAME]) for _test, each in signals)
 
     monthly_days = [add_months(first.replace(day=1), months + 1) for months in range(_MONTHS_FOLLOWED)]
     annual_days = [annual_day(year) for year in (first.year, first.year + 1)]

@@ -1,8 +1,9 @@
 """This module makes synthetic registries whose cases are registered late, and plants events in them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import zip_longest
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from monitor.synthetic.cases import Row, SyntheticRegistry, prevalence_by_code
 from monitor.synthetic.island import invent_island
 
 NAME = "SYNTHETIC"
+DAYS_IN_A_MONTH = 365.25 / 12
 _FEWEST_BIRTHS, _MOST_BIRTHS = 8_000, 40_000
 _FEWEST_TO_DETECT = 3
 HOW_JUDGED = _(
@@ -31,6 +33,7 @@ HOW_JUDGED = _(
 _DISTRICTS = 40
 _LIMB_REDUCTIONS, _EAR_ANOMALIES = ("Q71", "Q72", "Q73"), ("Q16",)
 _VALPROATE = "N03AG01"
+_RETINOID_PARTS = ((0.8, ("Q160", "Q161")), (0.6, ("Q200", "Q203", "Q213")), (0.5, ("Q02", "Q039", "Q043")))
 _DIAGNOSES = ("syndrome", "malfo1", "malfo2", "malfo3")
 
 
@@ -49,19 +52,29 @@ class PlantedEvent:
     extra: list[Registration]
 
     def is_detected_by(self, case_ids: Iterable[str]) -> bool:
-        """Say whether three or more of these cases, and a fifth of them, are the event's."""
         ids = set(case_ids)
-        own = sum(each.case.numloc in ids for each in self.extra)
-        return own >= _FEWEST_TO_DETECT and 5 * own >= len(ids)
+        return is_detection(self.count_among(ids), len(ids))
+
+    def count_among(self, case_ids: Collection[str]) -> int:
+        return sum(each.case.numloc in case_ids for each in self.extra)
 
     def is_detectable_on(self, day: date) -> bool:
         return sum(each.registered <= day for each in self.extra) >= _FEWEST_TO_DETECT
 
 
-class StudyRegistry:
-    """A registry's size, its map and its slowness are drawn at random."""
+def is_detection(own: int, cases: int) -> bool:
+    """Say whether three or more of a finding's cases, and a fifth of them, are an event's own."""
+    return own >= _FEWEST_TO_DETECT and 5 * own >= cases
 
-    def __init__(self, random: np.random.Generator, years: range) -> None:
+
+class StudyRegistry:
+    """A registry's size, its map and its slowness are drawn at random.
+
+    With `own_delays`, each diagnosis is slow or quick in its own way, partly alike in all registries.
+    """
+
+    def __init__(self, random: np.random.Generator, years: range, *, own_delays: bool = False) -> None:
+        self._slowness: dict[str, float] | None = {} if own_delays else None
         size = np.exp(random.uniform(np.log(_FEWEST_BIRTHS), np.log(_MOST_BIRTHS)))
         growth = random.uniform(0.99, 1.01)
         self.births = {year: round(size * growth ** (year - years[0])) for year in years}
@@ -81,6 +94,16 @@ class StudyRegistry:
                 row["malfo2"] = "Q160"
         ears = self._excess(self._maker, _EAR_ANOMALIES, start, [3] * 12)
         return PlantedEvent(self._registered(limbs + ears, "T"))
+
+    def isotretinoin(self, start: date) -> PlantedEvent:
+        """For two years of conceptions, 3 babies in 10,000 have anomalies of the ear, heart or brain."""
+        count = self._random.poisson(2 * 3 / 10_000 * self.births[start.year])
+        rows = self._maker.plant("Q160", count, start, 730)
+        for row in rows:
+            parts = [codes for share, codes in _RETINOID_PARTS if self._random.random() < share]
+            codes = [str(self._random.choice(codes)) for codes in parts] or ["Q160"]
+            row.update(zip_longest(("malfo1", "malfo2", "malfo3"), codes, fillvalue=""))
+        return PlantedEvent(self._registered(rows, "I"))
 
     def valproate(self, start: date) -> PlantedEvent:
         """Spina bifida rises by half for three years. The drug is recorded in 80% of the extra cases."""
@@ -130,9 +153,18 @@ class StudyRegistry:
             born = case.birth.exact
             assert born
             days = delay if case.discovered == FOUND_PRENATALLY else 1.5 * delay
+            days *= self._slowness_of(case.codes[0])
             drugs = atc_codes({column: str(row[column]) for column in ("drugs1", "drugs2")})
             registrations.append(Registration(case, born, drugs, born + timedelta(round(days))))
         return registrations
+
+    def _slowness_of(self, code: str) -> float:
+        if self._slowness is None:
+            return 1
+        if code not in self._slowness:
+            everywhere = np.random.default_rng(list(code.encode())).normal()
+            self._slowness[code] = float(np.exp(0.4 * everywhere + 0.4 * self._random.normal()))
+        return self._slowness[code]
 
 
 def known_on(day: date, registrations: Iterable[Registration], years: range) -> list[Registration]:

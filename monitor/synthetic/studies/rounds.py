@@ -9,7 +9,6 @@ from typing import cast
 from monitor.formats import detectable, lambda_table
 from monitor.formats.code_lists import shipped_classifier
 from monitor.registry.cohort import Cohort
-from monitor.registry.dating import birth_months
 from monitor.registry.period import watched_period
 from monitor.registry.places import RegistryMap
 from monitor.registry.records import Births
@@ -20,28 +19,38 @@ from monitor.settings import Analysis
 from monitor.stats.workers import SERIAL
 from monitor.store.cases import Record
 from monitor.store.database import Database
+from monitor.surveillance.monthly import further_tests
+from monitor.surveillance.monthly.registry_month import RegistryMonth
 from monitor.surveillance.monthly.scans import MonthlyScans
-from monitor.surveillance.runs.kinds import ANNUAL
+from monitor.surveillance.runs.kinds import ANNUAL, MONTHLY
 from monitor.surveillance.snapshot import Round
 from monitor.synthetic.studies.registries import NAME, Registration, known_on
 from monitor.version import __version__
 
 _classifier = cache(shipped_classifier)
+_lambda_table = cache(lambda_table.shipped_table)
 
 
 @dataclass(frozen=True)
 class _RoundInMemory(Round):
-    known: Sequence[Registration]
+    known: Mapping[str, Sequence[Registration]]
+    """These are each registry's cases that had been registered by the round's day."""
 
     def cohort(self, name: str, years: range) -> tuple[Cohort, list[str]]:
-        return _cohort(self.known), []
+        return Cohort([each.case for each in self.known[name]], _classifier()), []
 
     def records(self, name: str, numlocs: Iterable[str]) -> dict[str, Record]:
         """Only a first investigation reads these, and no study reads that."""
         return {numloc: {} for numloc in numlocs}
 
     def drugs(self, name: str, years: range) -> dict[str, frozenset[str]]:
-        return _drugs(self.known)
+        return {each.case.numloc: each.drugs for each in self.known[name] if each.drugs}
+
+    def days_known(self, name: str, years: range) -> dict[str, date]:
+        return {each.case.numloc: each.registered for each in self.known[name]}
+
+    def was_changed_after(self, day: date) -> bool:
+        return False
 
 
 def annual_day(year: int) -> date:
@@ -52,63 +61,71 @@ def annual_day(year: int) -> date:
 def annual_round(
     registrations: Iterable[Registration], births: Mapping[int, int], year: int, seed: int
 ) -> RoundFindings:
-    run = _annual_run(year, Analysis(seed=seed))
-    round_ = _RoundInMemory(
-        database=cast(Database, None),  # All three ways to it are overridden.
-        version=run.data_version,
-        settings=run.settings,
-        classifier=_classifier(),
-        workers=SERIAL,
-        run=run,
-        table=lambda_table.shipped_table(),
-        detectable=detectable.parse_detectable(detectable.SHIPPED.read_text(encoding="utf-8")),
-        births={NAME: {born: Births(born, births[born]) for born in run.years}},
-        known=known_on(annual_day(year), registrations, run.years),
-    )
+    run = _run(ANNUAL.name, year, seed, [NAME])
+    round_ = _round(run, {NAME: registrations}, annual_day(year), {born: births[born] for born in run.years})
     analysis = ANNUAL.start_analysis(round_)
     analysed = analysis.registry(NAME)
     overall = analysis.overall([analysed])
     return RoundFindings(run, [analysed.result], overall, [], ANNUAL.false_alarm_rate(run.settings))
 
 
-def monthly_alarms(
+def monthly_round(registries: Mapping[str, Iterable[Registration]], day: date, seed: int) -> Round:
+    run = _run(MONTHLY.name, watched_period(day).end.year, seed, list(registries), day)
+    return _round(run, registries, day, {})
+
+
+def monthly_signals(
     registrations: Iterable[Registration], registry_map: RegistryMap, day: date, seed: int
-) -> Iterator[Signal]:
-    """Of both tests, before those of one event are merged. The slower test runs only if it is reached."""
-    period = watched_period(day)
-    known = known_on(day, registrations, range(period.start.year, period.end.year + 1))
-    cohort = _cohort(known)
-    born = birth_months(cohort, period)
-    scans = MonthlyScans(NAME, cohort, born, _drugs(known), registry_map, Analysis(seed=seed), SERIAL)
-    yield from scans.registry_wide()
-    yield from scans.regional()
+) -> Iterator[tuple[str, Signal]]:
+    """Give the signals of one registry's tests, each with its test. A test runs only if it is reached."""
+    month = RegistryMonth(monthly_round({NAME: registrations}, day, seed), NAME)
+    scans = MonthlyScans(month, registry_map)
+    yield from (("registry-wide", signal) for signal in scans.registry_wide())
+    for test, result in further_tests.search_registry(month).items():
+        yield from ((test, signal) for signal in result.signals)
+    yield from (("regional", signal) for signal in scans.regional())
 
 
-def _annual_run(year: int, settings: Analysis) -> RunInfo:
+def _round(
+    run: RunInfo, registries: Mapping[str, Iterable[Registration]], day: date, births: Mapping[int, int]
+) -> Round:
+    return _RoundInMemory(
+        database=cast(Database, None),  # Every way to it is overridden.
+        version=run.data_version,
+        settings=run.settings,
+        classifier=_classifier(),
+        workers=SERIAL,
+        run=run,
+        table=_lambda_table(),
+        detectable=_detectable(),
+        births={NAME: {year: Births(year, total) for year, total in births.items()}},
+        known={name: known_on(day, cases, run.years) for name, cases in registries.items()},
+    )
+
+
+@cache
+def _detectable() -> detectable.DetectableRisks:
+    return detectable.parse_detectable(detectable.SHIPPED.read_text(encoding="utf-8"))
+
+
+def _run(kind: str, year: int, seed: int, scope: list[str], as_of: date | None = None) -> RunInfo:
     return RunInfo(
         run="1",
-        kind=ANNUAL.name,
+        kind=kind,
         year=year,
         status="running",
         started_at=datetime.now(UTC),
         finished_at=None,
         data_version=1,
-        settings=settings,
+        settings=Analysis(seed=seed),
         code_lists={},
         software=__version__,
-        scope=[NAME],
+        scope=scope,
         only_subgroups=[],
         rerun_of=None,
         exploratory=False,
         scheduled=False,
         erased_cases=0,
         error=None,
+        as_of=as_of,
     )
-
-
-def _cohort(known: Sequence[Registration]) -> Cohort:
-    return Cohort([each.case for each in known], _classifier())
-
-
-def _drugs(known: Sequence[Registration]) -> dict[str, frozenset[str]]:
-    return {each.case.numloc: each.drugs for each in known if each.drugs}

@@ -78,7 +78,7 @@ def round_alarms(registry: StudyRegistry, event: PlantedEvent | None, year: int,
     signals = {
         signal.kind
         for signal in found.overall.found_signals
-        if event is None or event.is_detected_by(signal.case_ids[NAME])
+        if signal.tier == 1 and (event is None or event.is_detected_by(signal.case_ids[NAME]))
     }
     return RoundAlarms(
         protocol=bool(clusters),

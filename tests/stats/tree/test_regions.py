@@ -10,8 +10,12 @@ from monitor import limits
 from monitor.errors import InputError
 from monitor.stats.montecarlo import p_value, simulate
 from monitor.stats.tree import kernels, region_kernels, regions
-from monitor.stats.tree.regions import RegionalScanTask, scan_regions
+from monitor.stats.tree.regions import RegionalScanTask
 from monitor.stats.workers import Workers, start_workers
+
+
+def scan_regions(*arguments):
+    return regions.scan_regions(*arguments).significant
 
 
 def plain_circles(task):

@@ -65,7 +65,7 @@ def test_an_alarm_needs_no_births_and_sees_only_earlier_months(home):
     page = alarm_page(found)
     wanted = (
         "born in 2 months",
-        "one registry-year in eight",
+        "about one in 17 years",
         "registered later",
         "A first investigation",
         "c003",

@@ -15,6 +15,7 @@ from monitor.registry.records import Case
 from monitor.surveillance.signals.medication import (
     exposure_counts,
     medication_signals,
+    not_genetic,
     pooled_medication_signals,
 )
 from monitor.surveillance.signals.pairs import pair_signals
@@ -38,7 +39,8 @@ def registry(*groups, copies=1):
 
 
 def counts(*groups, years=YEARS, copies=1):
-    return exposure_counts(*registry(*groups, copies=copies), years)
+    cohort, drugs = registry(*groups, copies=copies)
+    return exposure_counts(cohort, drugs, not_genetic(cohort, years))
 
 
 def drug_signals(*groups, **options):

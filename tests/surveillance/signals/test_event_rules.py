@@ -1,13 +1,15 @@
 """When two signals of one registry are reported as one event."""
 
+from datetime import date
+
 import pytest
 
-from monitor.results.signals import Share, Signal
+from monitor.results.signals import Signal
 from monitor.surveillance.signals.building import merge_by_event
 
 
 def signal(name, cases, months=(2, 3), areas=(), subgroup="spina-bifida"):
-    """Each letter of `cases` is a case. `months` are those of its window, among six."""
+    """Each letter of `cases` is a case. `months` are its window's first and last."""
     return Signal(
         kind="monthly",
         registries=["A"],
@@ -18,7 +20,8 @@ def signal(name, cases, months=(2, 3), areas=(), subgroup="spina-bifida"):
         expected=0.5,
         p_value=0.001,
         case_ids={"A": list(cases)},
-        shares=[Share(label=str(n), observed=0, expected=0, inside=n in months) for n in range(6)],
+        first_date=date(2024, months[0], 1),
+        last_date=date(2024, months[-1], 28),
     )
 
 
