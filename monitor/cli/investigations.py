@@ -173,6 +173,9 @@ def _summarise(shown: Document) -> None:
         print(LAPSES[shown["lapse"]])
     if shown["new_cases"]:
         print(f"It has gained {wording.count(shown['new_cases'], 'case')} since its conclusion.")
+    if shown["cases_after_list_change"]:
+        cases = wording.count(shown["cases_after_list_change"], "case")
+        print(f"The code list has changed, and it now has {cases} that its conclusion does not cover.")
     for each in shown["evidence"]:
         where = each["registry"] or "several registries"
         label = f"{'Signal' if each['signal'] else 'Cluster'} {each['id']}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 from monitor.messages import gettext as _
 from monitor.registry.period import Basis
@@ -14,7 +14,7 @@ from monitor.results.history import STATES, GoneState, History, RegistryCases, R
 
 Outcome = Literal["found", "not-searched", "gone-registry"] | GoneState
 OUTCOMES: Mapping[str, str] = {
-    **{state: label for state, label in STATES.items() if state.startswith("gone")},
+    **{state: label for state, label in STATES.items() if state in get_args(GoneState)},
     "found": _("Found"),
     "not-searched": _("Could not be looked for"),
     "gone-registry": _("Gone, because the data no longer have a registry of this name"),

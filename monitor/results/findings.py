@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal, Protocol
 
+from monitor.registry.list_versions import ListVersion, in_words
 from monitor.results.clusters import Cluster
 from monitor.results.common import RunInfo, Tier
 from monitor.results.epidemics import merged_into, worth_showing
@@ -202,6 +203,11 @@ class RoundFindings:
     false_alarm_rate: float
     """This is the rate of one test."""
     investigations: Sequence[Investigation] = ()
+    lists: Sequence[ListVersion] = ()
+
+    @property
+    def lists_in_words(self) -> str:
+        return in_words(self.lists)
 
     @cached_property
     def _investigations_by_finding(self) -> dict[str, Investigation]:

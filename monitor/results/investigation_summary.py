@@ -30,6 +30,8 @@ class InvestigationSummary(Model):
     cases: int
     new_cases: int
     """It has gained so many cases since its conclusion."""
+    cases_after_list_change: int
+    """A changed code list has brought in so many more since then."""
     last_outcome: Outcome | None
     """The rounds last said this of it."""
     lapse: Lapse | None
@@ -48,6 +50,7 @@ class InvestigationSummary(Model):
             cluster_ids=[each.id for each in investigation.evidence],
             cases=len(investigation.cases),
             new_cases=len(investigation.new_cases),
+            cases_after_list_change=len(investigation.cases_after_list_change),
             last_outcome=investigation.last_word.outcome if investigation.last_word else None,
             lapse=investigation.lapse,
         )

@@ -15,7 +15,7 @@ from monitor.results.evidence import Evidence, Find, Found, Look, is_same_drug
 from monitor.results.history import CONCLUSIONS, RegistryCases
 
 InvestigationState = Literal["open", "watched", "closed"]
-Lapse = Literal["gone", "past", "set-apart", "early"]
+Lapse = Literal["gone", "old-list", "past", "set-apart", "early"]
 EntryKind = Literal["note", "conclusion", "owner", "name", "merge", "split"]
 Mark = Literal["verified", "wrong-diagnosis", "duplicate"]
 
@@ -26,6 +26,7 @@ INVESTIGATION_STATES: dict[InvestigationState, str] = {
 }
 LAPSES: dict[Lapse, str] = {
     "gone": _("It lapsed by itself, because it was in tier 2 and the rounds no longer find it."),
+    "old-list": _("It lapsed by itself, because it was in tier 2 and was found under an earlier code list."),
     "past": _("It lapsed by itself, because it is in tier 2 and only a run for a past date found it."),
     "set-apart": _("It lapsed by itself, because the round took it for chance or for an artefact."),
     "early": _("It lapsed by itself, because it was found only while the clock was ahead."),
@@ -233,6 +234,25 @@ class Investigation:
     @property
     def new_cases(self) -> RegistryCases:
         """Give the cases that it has gained since staff concluded. It has none before they do."""
+        return self._uncovered_cases - self.cases_of_new_list
+
+    @property
+    def cases_after_list_change(self) -> RegistryCases:
+        """Give the cases that a changed code list has brought in since staff concluded."""
+        return self._uncovered_cases & self.cases_of_new_list
+
+    @cached_property
+    def cases_of_new_list(self) -> RegistryCases:
+        """Give the cases that came to it with a change in the code list, and so are no growth."""
+        seen, brought = set(self.chosen_cases), set[tuple[str, str]]()
+        for found in sorted(self.finds, key=lambda each: (int(each.run), each.sighting.state == "new-list")):
+            if found.sighting.state == "new-list":
+                brought |= found.cases - seen
+            seen |= found.cases
+        return brought
+
+    @property
+    def _uncovered_cases(self) -> RegistryCases:
         covered = [entry.covered_cases for entry in self._decisions]
         return self.cases.difference(*covered) if covered else set()
 
@@ -291,6 +311,8 @@ class Investigation:
             last_looks = [each.last_look for each in self.evidence if each.finds and each.last_look]
             if not last_looks:
                 return "past"
+            if all(look and look.outcome == "old-list" for look in last_looks):
+                return "old-list"
             return "set-apart" if all(look and look.find for look in last_looks) else "gone"
         return "set-apart" if any(found.find.set_apart for found in self.finds) else "early"
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from pydantic import SerializeAsAny, computed_field
 
 from monitor.messages import joined
+from monitor.registry.list_versions import ListVersion
 from monitor.results.common import Model, RunInfo, Tier
 from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.fields import Sentence
@@ -91,6 +92,7 @@ class RoundOutcome(RunInfo):
     """`registries` depends only on data and settings. What depends on other rounds is in `history`."""
 
     report: str
+    code_list_versions: list[ListVersion]
     tests: int
     alarms: int
     alarms_expected_by_chance: float
@@ -110,6 +112,7 @@ class RoundOutcome(RunInfo):
         return cls(
             **dict(view.run),
             report=str(report),
+            code_list_versions=list(view.lists),
             tests=view.tests(),
             alarms=view.alarmed_tests,
             alarms_expected_by_chance=view.tests() * view.false_alarm_rate,

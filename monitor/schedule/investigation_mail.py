@@ -100,6 +100,13 @@ def _since_its_conclusion(investigation: Investigation) -> list[str]:
                 gained,
             )
         )
+    if investigation.cases_after_list_change:
+        sentences.append(
+            _(
+                "The code list has changed, and it now has {cases} that its conclusion does not cover.",
+                cases=wording.count(len(investigation.cases_after_list_change), "case"),
+            )
+        )
     if investigation.new_drugs:
         sentences.append(_("A signal has named a drug since its conclusion."))
     return sentences

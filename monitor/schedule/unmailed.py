@@ -72,6 +72,6 @@ def _has_grown_much(investigation: Investigation, mails: Sequence[MailedFacts]) 
     last_run = max(mail.last_run for mail in mails)
     found = {case for each in investigation.finds if int(each.run) <= last_run for case in each.cases}
     known = len(found - investigation.chosen_cases) + max(mail.chosen_cases for mail in mails)
-    gained = len(investigation.cases) - known
+    gained = len(investigation.cases) - known - len(investigation.cases_of_new_list - found)
     before = len(investigation.new_cases or investigation.cases) - gained
     return gained >= max(_GROWTH_CASES, _GROWTH_SHARE * before)

@@ -1,7 +1,7 @@
 """A round's clusters and signals are recognised among earlier rounds' by the cases that they share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from monitor.registry.exposures import atc_codes
 from monitor.registry.records import Case
 from monitor.results.common import RunInfo
 from monitor.results.evidence import name_other_drugs
-from monitor.results.history import GoneState, History, RunStanding, Sighting, State, registry_cases
+from monitor.results.history import KNOWS, GoneState, History, RunStanding, Sighting, State, registry_cases
 from monitor.results.rounds import RegistryResult, RoundResults, SubgroupResult
 from monitor.results.signals import Signal
 from monitor.stats.episodes import same_episode
@@ -21,6 +21,7 @@ from monitor.store import cases, history, investigations, runs, versions
 from monitor.store.early_runs import timely_rounds
 from monitor.store.run_standing import standing_of
 from monitor.surveillance.clusters.corrections import Suspect
+from monitor.surveillance.list_changes import ListChanges
 
 
 class _NewFinding(NamedTuple):
@@ -40,7 +41,8 @@ def sightings_of(
     explained_by_corrections: Callable[[Sequence[Suspect]], Sequence[Suspect]],
 ) -> Sightings:
     """Work out what a round adds to the histories. That can be slow, so it needs only a reading session."""
-    tracker = _Tracker(session, run, standing_of(session, run, timely_rounds(session)))
+    rounds = timely_rounds(session)
+    tracker = _Tracker(session, run, standing_of(session, run, rounds), rounds, ListChanges(session, run))
     tracker.follow(results)
     explained = {suspect.history.id for suspect in explained_by_corrections(tracker.suspects)}
     return [
@@ -63,10 +65,15 @@ class _Tracker:
     session: Session
     run: RunInfo
     standing: RunStanding
+    earlier_rounds: Sequence[RunInfo]
+    list_changes: ListChanges
     sightings: Sightings = field(default_factory=list)
     suspects: list[Suspect] = field(default_factory=list)
     _found_cases: list[set[tuple[str, str]]] = field(default_factory=list)
     _drugs: dict[str, set[str]] = field(default_factory=dict)
+    _subgroups: dict[str, set[str]] = field(default_factory=dict)
+    _centres: dict[str, str] = field(default_factory=dict)
+    _standings: dict[str, RunStanding] = field(default_factory=dict)
 
     def follow(self, results: RoundResults) -> None:
         clusters, signals = defaultdict(list), []
@@ -77,7 +84,10 @@ class _Tracker:
             elif tracked.kind == self.run.kind:
                 clusters[tracked.registry, tracked.subgroup].append(tracked)
         for investigation in investigations.load(self.session, known):
-            self._drugs |= {each.id: each.drugs for each in investigation.evidence}
+            for each in investigation.evidence:
+                self._drugs[each.id] = each.drugs
+                self._subgroups[each.id] = {key for found in each.every_find for key in found.find.subgroups}
+        self._centres = {result.registry: result.centre for result in results.registries}
         self._found_cases = [signal.cases for signal in results.overall.found_signals] + [
             {(registry.registry, case) for case in cluster.case_ids}
             for registry in results.registries
@@ -98,7 +108,7 @@ class _Tracker:
                 position, subgroup.headline(cluster), cluster.last_date, cluster.case_ids
             )
             if not self._continue(sighting, unmatched):
-                self.sightings.append((_NewFinding(registry.registry, subgroup.subgroup), sighting))
+                self._begin(_NewFinding(registry.registry, subgroup.subgroup), sighting, [subgroup.subgroup])
         if subgroup.was_searched:
             for tracked in unmatched:
                 self._note_if_gone(
@@ -113,7 +123,7 @@ class _Tracker:
             ids = [case for own in signal.case_ids.values() for case in own]
             sighting = self._sighting(position, signal.sentence, signal.last_date, ids, signal.case_ids)
             if not self._continue(sighting, by_method[signal.kind], signal.drug):
-                self.sightings.append((_new_signal(signal), sighting))
+                self._begin(_new_signal(signal), sighting, signal.subgroups)
         searched = {result.registry: result.centre for result in results.registries if result.was_searched}
         for method in results.overall.signal_methods:
             for tracked in by_method[method]:
@@ -140,12 +150,46 @@ class _Tracker:
             standing=self.standing,
         )
 
+    def _begin(self, finding: _NewFinding, sighting: Sighting, subgroups: Collection[str]) -> None:
+        """Start a history. It is not called new if the last search for it went by another definition."""
+        registries = list(sighting.cases_by_registry) or [finding.registry]
+        searches = [
+            run
+            for run in self.earlier_rounds
+            if run.kind == self.run.kind
+            and not set(run.scope).isdisjoint(registries)
+            and (not run.only_subgroups or finding.subgroup in run.only_subgroups)
+        ]
+        last = next((run for run in reversed(searches) if self._knows(run)), None)
+        if last and self._is_redefined_since(last, registries, subgroups):
+            sighting = sighting.model_copy(update={"state": "new-list"})
+        self.sightings.append((finding, sighting))
+
+    def _knows(self, run: RunInfo) -> bool:
+        if run.run not in self._standings:
+            self._standings[run.run] = standing_of(self.session, run, self.earlier_rounds)
+        return self._standings[run.run] in KNOWS[self.standing]
+
+    def _is_redefined_since(
+        self, run: RunInfo, registries: Collection[str], subgroups: Collection[str]
+    ) -> bool:
+        centres = {self._centres[name] for name in registries if name in self._centres}
+        return not self.list_changes.redefined(run, centres).isdisjoint(subgroups)
+
+    def _had_other_list(self, tracked: History, found: Sighting) -> bool:
+        return self._is_redefined_since(
+            runs.get(self.session, found.run),
+            list(found.cases_by_registry) or [tracked.registry],
+            {tracked.subgroup, *self._subgroups.get(tracked.id, ())},
+        )
+
     def _continue(self, sighting: Sighting, unmatched: list[History], drug: str | None = None) -> bool:
         """Add a sighting to the history, if any, that shares most of its cases. Take that off the list."""
         alike = [
             tracked
             for tracked in unmatched
             if any(same_episode(sighting.cases, found.cases) for found in tracked.latest_finds)
+            and not self._had_other_list(tracked, tracked.last_found)
             and not (drug and name_other_drugs({drug}, self._drugs.get(tracked.id, set())))
         ]
         tracked = max(alike, key=lambda candidate: len(sighting.cases & candidate.cases_seen()), default=None)
@@ -173,7 +217,9 @@ class _Tracker:
         since = runs.get(self.session, last.run).data_version
         before = {name: self._cases(centres[name], ids, since) for name, ids in by_registry.items()}
         state: GoneState
-        if not all(self._counts(case) for own in before.values() for case in own.values()):
+        if self._had_other_list(tracked, last):
+            state = "old-list"
+        elif not all(self._counts(case) for own in before.values() for case in own.values()):
             state = "gone-redefined"
         elif recent_from and last.last_date and last.last_date < recent_from:
             state = "gone-old"

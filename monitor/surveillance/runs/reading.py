@@ -16,6 +16,7 @@ from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RegistryResult, RoundResults
 from monitor.store import cases, history, investigations, places, runs, versions
 from monitor.surveillance.labelling import load_labels
+from monitor.surveillance.list_changes import lists_of
 from monitor.surveillance.runs.kinds import kind_of
 
 
@@ -40,7 +41,8 @@ def load_findings(session: Session, run: RunInfo, results: RoundResults) -> Roun
     false_alarm_rate = kind_of(run.kind).false_alarm_rate(run.settings)
     histories = history.load(session)
     known = investigations.load(session, histories)
-    return RoundFindings(run, results.registries, results.overall, histories, false_alarm_rate, known)
+    lists = lists_of(session, run)
+    return RoundFindings(run, results.registries, results.overall, histories, false_alarm_rate, known, lists)
 
 
 def load_maps(session: Session, run: RunInfo, results: RoundResults) -> dict[str, RegistryMap]:
