@@ -124,8 +124,12 @@ class _Tracker:
             sighting = self._sighting(position, signal.sentence, signal.last_date, ids, signal.case_ids)
             if not self._continue(sighting, by_method[signal.kind], signal.drug):
                 self._begin(_new_signal(signal), sighting, signal.subgroups)
-        searched = {result.registry: result.centre for result in results.registries if result.was_searched}
         for method in results.overall.signal_methods:
+            searched = {
+                result.registry: result.centre
+                for result in results.registries
+                if results.overall.has_searched(method, result)
+            }
             for tracked in by_method[method]:
                 if not self.run.only_subgroups or tracked.subgroup in self.run.only_subgroups:
                     self._note_if_gone(tracked, searched, results.overall.recent_from(self.run))
