@@ -30,6 +30,7 @@ from monitor.web.views import (
     jobs,
     login,
     prevalence,
+    quality,
     reports,
 )
 
@@ -46,6 +47,7 @@ _VIEWS = (
     births,
     data_history,
     prevalence,
+    quality,
 )
 _LARGEST_FORM_BYTES = 500_000
 _TITLES = {

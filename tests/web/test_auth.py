@@ -40,6 +40,8 @@ OPEN_TO = {
     "GET /cases": READERS,
     "POST /cases": READERS,
     "GET /cases/<int:key>": READERS,
+    "GET /quality": READERS,
+    "GET /quality/<key>": READERS,
     "GET /births": READERS,
     "GET /prevalence": READERS,
     "GET /prevalence.xlsx": READERS,

@@ -14,11 +14,12 @@ from monitor.web.auth import Visitor
 from monitor.web.queries.births import BirthsQueries
 from monitor.web.queries.data import DataQueries
 from monitor.web.queries.investigations import InvestigationQueries
+from monitor.web.queries.quality import QualityQueries
 from monitor.web.queries.rounds import RoundQueries
 from monitor.web.state import state
 
 
-class Queries(BirthsQueries, DataQueries, InvestigationQueries, RoundQueries):
+class Queries(BirthsQueries, DataQueries, InvestigationQueries, QualityQueries, RoundQueries):
     """This reads the workspace for one visitor, during one request."""
 
 
