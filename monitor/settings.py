@@ -193,6 +193,7 @@ class CodeSettings(Coding):
 
 class ReportSettings(_Section):
     smallest_public_count: int = Field(default=5, ge=5)
+    public_rounding: int = Field(default=5, ge=5)
 
 
 class ScheduleSettings(_Section):
