@@ -6,32 +6,55 @@ from datetime import UTC, datetime
 import docx
 import resvg_py
 from docx.document import Document
-from docx.oxml import OxmlElement
-from docx.shared import Mm, Pt, RGBColor
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.shared import Mm
+from docx.table import Table, _Cell
+from docx.text.paragraph import Paragraph as WordParagraph
 
-from monitor.reporting.blocks import DocumentContents, FigureBlock, Heading, Paragraph, TableBlock, printable
+from monitor.reporting import word_styles
+from monitor.reporting.blocks import (
+    TEXT_WIDTH,
+    Cell,
+    DocumentContents,
+    FigureBlock,
+    Heading,
+    IntervalCell,
+    NameCell,
+    Paragraph,
+    PictureCell,
+    TableBlock,
+    printable,
+    printed_blocks,
+)
+from monitor.reporting.word_styles import CELL_PADDING, PARAGRAPH_STYLES, element
 
-_PAGE_WIDTH, _PAGE_HEIGHT, _MARGIN = Mm(210), Mm(297), Mm(22)
-_PICTURE_PIXELS = 1900
+_PAGE_WIDTH, _PAGE_HEIGHT = 210, 297
+_PIXELS_IN_A_MILLIMETRE = 11
 _LONGEST_PROPERTY = 255
 _ROWS_KEPT_TOGETHER = 6
-_SMALL = Pt(9)
+_ROWS_OF_A_SHORT_TABLE = 20
+_INDENT = 2
 
 
 def word_file(contents: DocumentContents) -> bytes:
     document = docx.Document()
+    word_styles.define(document)
     _set_up(document, contents)
     document.add_heading(printable(contents.title), level=0)
-    for block in contents.blocks:
+    for block in printed_blocks(contents):
         match block:
             case Heading():
-                document.add_heading(printable(block.text), level=1)
+                heading = document.add_heading(printable(block.text), level=1)
+                heading.paragraph_format.page_break_before = block.starts_page
             case Paragraph():
-                _add_paragraph(document, block)
+                document.add_paragraph(printable(block.text), PARAGRAPH_STYLES[block.style])
             case TableBlock():
                 _add_table(document, block)
             case FigureBlock():
-                _add_figure(document, block)
+                paragraph = document.add_paragraph()
+                paragraph.paragraph_format.keep_with_next = True
+                _add_picture(paragraph, block.svg, block.description, TEXT_WIDTH)
+                document.add_paragraph(printable(block.caption), "Caption")
     content = io.BytesIO()
     document.save(content)
     return content.getvalue()
@@ -43,45 +66,93 @@ def _set_up(document: Document, contents: DocumentContents) -> None:
     properties.author = properties.comments = ""
     properties.created = properties.modified = datetime.now(UTC)
     (section,) = document.sections
-    section.page_width, section.page_height = _PAGE_WIDTH, _PAGE_HEIGHT
-    section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = _MARGIN
-    section.footer.paragraphs[0].add_run(printable(contents.footer)).font.size = _SMALL
-    # Every system has Arial, or a font of the same widths.
-    document.styles["Normal"].font.name, document.styles["Normal"].font.size = "Arial", Pt(10)
-    document.styles["Normal"].paragraph_format.space_after = Pt(6)
-    document.styles["Title"].font.size = Pt(20)
-    document.styles["Caption"].font.bold = False
-    document.styles["Caption"].font.color.rgb = RGBColor(0x40, 0x40, 0x40)
-
-
-def _add_paragraph(document: Document, block: Paragraph) -> None:
-    paragraph = document.add_paragraph(style="Quote" if block.style == "quote" else None)
-    run = paragraph.add_run(printable(block.text), style="Strong" if block.style == "lead" else None)
-    paragraph.paragraph_format.keep_with_next = block.style == "lead"
-    if block.style == "small":
-        run.font.size = _SMALL
+    section.page_width, section.page_height = Mm(_PAGE_WIDTH), Mm(_PAGE_HEIGHT)
+    section.left_margin = section.right_margin = Mm((_PAGE_WIDTH - TEXT_WIDTH) / 2)
+    section.top_margin, section.bottom_margin, section.footer_distance = Mm(18), Mm(22), Mm(11)
+    footer = section.footer.paragraphs[0]
+    footer.add_run(f"{printable(contents.footer)}\t")
+    page_number = element("fldSimple", instr="PAGE")
+    page_number.append(footer.add_run("1")._r)
+    footer._p.append(page_number)
 
 
 def _add_table(document: Document, block: TableBlock) -> None:
-    table = document.add_table(rows=0, cols=len(block.headings), style="Table Grid")
-    for number, texts in enumerate([block.headings, *block.rows]):
-        for cell, text in zip(table.add_row().cells, texts, strict=True):
-            paragraph = cell.paragraphs[0]
-            paragraph.add_run(printable(text), style=None if number else "Strong")
-            paragraph.paragraph_format.space_before = paragraph.paragraph_format.space_after = Pt(2)
-            paragraph.paragraph_format.keep_with_next = number < min(len(block.rows), _ROWS_KEPT_TOGETHER)
-    # The headings are repeated on each page. python-docx has no property for that.
-    table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
-    document.add_paragraph().paragraph_format.space_after = Pt(0)
+    if block.caption:
+        document.add_paragraph(printable(block.caption), "Table Caption")
+    count = len(block.headings)
+    widths = [TEXT_WIDTH - sum(block.widths), *block.widths] if block.widths else [TEXT_WIDTH / count] * count
+    table = document.add_table(rows=0, cols=count, style="Report Table")
+    table.autofit = False
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = Mm(width)
+    if block.spans:
+        cells, first = _add_row(table, is_heading=True), 0
+        for text, columns in block.spans:
+            paragraph = _paragraph(
+                cells[first].merge(cells[first + columns - 1]), "TableHeading", "center", True
+            )
+            paragraph.add_run(printable(text))
+            first += columns
+    sides = ["right" if block.is_numeric(column) else "left" for column in range(count)]
+    for cell, heading, side, width in zip(
+        _add_row(table, is_heading=True), block.headings, sides, widths, strict=True
+    ):
+        _write(_paragraph(cell, "TableHeading", side, True), heading, width)
+    kept = len(block.rows) if len(block.rows) <= _ROWS_OF_A_SHORT_TABLE else _ROWS_KEPT_TOGETHER
+    style = "TableCompact" if block.widths else "TableText"
+    for number, row in enumerate(block.rows, start=1):
+        is_strong = isinstance(row[0], NameCell) and row[0].is_strong
+        for cell, given, side, width in zip(_add_row(table), row, sides, widths, strict=True):
+            if is_strong:
+                _shade(cell, word_styles.WASH)
+            _write(_paragraph(cell, style, side, number < kept), given, width, is_strong)
+    document.add_paragraph(printable(block.legend), "Small Print" if block.legend else "After Table")
 
 
-def _add_figure(document: Document, block: FigureBlock) -> None:
-    png = resvg_py.svg_to_bytes(
-        svg_string=str(block.svg), width=_PICTURE_PIXELS, background="#fff", skip_system_fonts=True
+def _add_row(table: Table, *, is_heading: bool = False) -> tuple[_Cell, ...]:
+    """No row is split between pages, and the headings are repeated on each."""
+    row = table.add_row()
+    row._tr.get_or_add_trPr().extend(
+        map(element, ["cantSplit", "tblHeader"] if is_heading else ["cantSplit"])
     )
-    paragraph = document.add_paragraph()
-    paragraph.paragraph_format.keep_with_next = True
-    picture = paragraph.add_run().add_picture(io.BytesIO(png), width=_PAGE_WIDTH - 2 * _MARGIN)
+    cells = row.cells
+    for cell in cells if is_heading else ():
+        _shade(cell, word_styles.HEADING_WASH)
+        cell._tc.get_or_add_tcPr().append(element("vAlign", val="bottom"))
+    return cells
+
+
+def _shade(cell: _Cell, colour: str) -> None:
+    cell._tc.get_or_add_tcPr().append(element("shd", val="clear", color="auto", fill=colour))
+
+
+def _paragraph(cell: _Cell, style_id: str, side: str, keeps_with_next: bool) -> WordParagraph:
+    paragraph = cell.paragraphs[0]
+    paragraph._p.style = style_id  # To find a style by its name takes seconds in a long table.
+    if side != "left":
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.from_xml(side)
+    if keeps_with_next:
+        paragraph.paragraph_format.keep_with_next = True
+    return paragraph
+
+
+def _write(paragraph: WordParagraph, cell: Cell, width: float, is_strong: bool = False) -> None:
+    if isinstance(cell, PictureCell):
+        paragraph.paragraph_format.space_before = paragraph.paragraph_format.space_after = 0
+        _add_picture(paragraph, cell.svg, cell.text, width - 2 * CELL_PADDING)
+        return
+    run = paragraph.add_run(printable(cell))
+    if isinstance(cell, IntervalCell):
+        run.font.color.rgb = word_styles.SOFT
+    elif is_strong:
+        run.bold = True
+    if isinstance(cell, NameCell):
+        paragraph.paragraph_format.left_indent = Mm(_INDENT * cell.depth)
+
+
+def _add_picture(paragraph: WordParagraph, svg: str, description: str, width: float) -> None:
+    pixels = round(_PIXELS_IN_A_MILLIMETRE * width)
+    png = resvg_py.svg_to_bytes(svg_string=str(svg), width=pixels, skip_system_fonts=True)
+    picture = paragraph.add_run().add_picture(io.BytesIO(png), width=Mm(width))
     picture._inline.attrib.update({"distL": "0", "distR": "0"})
-    picture._inline.docPr.set("descr", printable(block.description))
-    document.add_paragraph(printable(block.caption), style="Caption")
+    picture._inline.docPr.set("descr", printable(description))

@@ -28,6 +28,7 @@ from monitor.web.import_kinds import ImportPlan
 from monitor.web.worker import TaskContext
 
 if TYPE_CHECKING:
+    from monitor.results.annual_report import AnnualReport
     from monitor.surveillance.prevalence.counting import CaseCounts
 
 _FAULTS_KEPT = 500
@@ -48,6 +49,12 @@ def count_for_prevalence(context: TaskContext) -> "CaseCounts":
     from monitor.surveillance.prevalence.counting import count_cases
 
     return count_cases(open_to_read(context.workspace))
+
+
+def count_for_annual_report(context: TaskContext, **options: Any) -> "AnnualReport":
+    from monitor.surveillance.annual_report.command import make_report
+
+    return make_report(open_to_read(context.workspace), **options)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """This module makes the document that is sent out about an investigation."""
 
 from datetime import date
-from typing import Literal
 
 from sqlalchemy.orm import Session
 
@@ -10,7 +9,7 @@ from monitor.errors import InputError, option
 from monitor.files import PathLike, whole_file
 from monitor.messages import gettext as _
 from monitor.registry.subgroups import Classifier
-from monitor.reporting.blocks import page_to_print
+from monitor.reporting.document_files import Form, document_file, form_of
 from monitor.reporting.investigations.disclosure import notes_for_document
 from monitor.reporting.investigations.document import DocumentToSend
 from monitor.results.investigations import Investigation
@@ -18,9 +17,6 @@ from monitor.settings import Settings
 from monitor.store import investigations
 from monitor.surveillance.investigations.details import load_details
 from monitor.surveillance.workspace import open_to_read
-
-Form = Literal["docx", "html"]
-_FORMS: dict[str, Form] = {".docx": "docx", ".html": "html", ".htm": "html"}
 
 
 def investigations_report(
@@ -32,13 +28,12 @@ def investigations_report(
     """
     home = open_to_read(workspace)
     path = home.checked_output(out)
-    if path.suffix.lower() not in _FORMS:
+    form = form_of(path)
+    if form is None or form == "xlsx":
         raise InputError(_("Give {option} a name that ends in .docx or .html.", option=option("out")))
     with home.database.reading() as session:
         found = investigations.find(investigations.load(session), investigation)
-        content = document_bytes(
-            session, found, home.settings, home.classifier(), _FORMS[path.suffix.lower()]
-        )
+        content = document_bytes(session, found, home.settings, home.classifier(), form)
     with whole_file(path) as draft:
         draft.write_bytes(content)
     notes = notes_for_document(found)
@@ -51,8 +46,4 @@ def document_bytes(
     details = load_details(session, investigation, settings, classifier)
     smallest, definition = settings.report.smallest_public_count, settings.cases.definition
     contents = DocumentToSend(investigation, details, smallest, definition, date.today()).contents()
-    if form == "html":
-        return page_to_print(contents).encode("utf-8")
-    from monitor.reporting.word import word_file
-
-    return word_file(contents)
+    return document_file(contents, form)

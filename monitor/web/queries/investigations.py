@@ -1,11 +1,12 @@
 """These queries read investigations."""
 
+from monitor.reporting.document_files import Form
 from monitor.results.history import History
 from monitor.results.investigation_details import InvestigationDetails
 from monitor.results.investigations import Investigation, most_urgent_first
 from monitor.store import investigations, overview
 from monitor.surveillance.investigations.details import load_details
-from monitor.surveillance.investigations.document import Form, document_bytes
+from monitor.surveillance.investigations.document import document_bytes
 from monitor.web.queries.base import BaseQueries
 
 

@@ -10,12 +10,12 @@ import monitor
 from monitor.errors import InputError
 from monitor.messages import gettext as _, worded
 from monitor.reporting import workbooks
+from monitor.reporting.document_files import MEDIA_TYPES, Form
 from monitor.reporting.investigations import figures
 from monitor.results.history import CONCLUSIONS
 from monitor.results.investigations import INVESTIGATION_STATES, LAPSES, MARKS
 from monitor.sentences import investigation_actions as actions
 from monitor.surveillance.investigations.commands import record_changes
-from monitor.surveillance.investigations.document import Form
 from monitor.web.investigation_form import InvestigationForm
 from monitor.web.permissions import for_editors
 from monitor.web.queries import queries
@@ -27,10 +27,6 @@ from monitor.web.views.reports import download
 
 routes = Blueprint("investigations", __name__)
 _WORDS = {"states": INVESTIGATION_STATES, "lapses": LAPSES, "conclusions": CONCLUSIONS, "marks": MARKS}
-_MEDIA_TYPES = {
-    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
-    "html": "text/html",
-}
 _LINE_LIST_COLUMNS = (
     *("registry", "numloc", "mark", "change", "birth_date", "outcome", "weeks", "weight", "sex"),
     *("mother_age", "area", "hospital", "diagnoses", "drugs"),
@@ -200,4 +196,4 @@ def document(number: int, form: Form) -> Response:
     found = queries().investigation(number)
     content = queries().document_to_send(found, form)
     record(actions.downloaded_investigation_document(found.id))
-    return download(content, f"investigation-{found.id}.{form}", _MEDIA_TYPES[form])
+    return download(content, f"investigation-{found.id}.{form}", MEDIA_TYPES[form])

@@ -1,0 +1,1 @@
+"""This package words and draws a registry's annual report, from its counts alone."""

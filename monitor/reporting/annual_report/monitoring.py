@@ -1,0 +1,171 @@
+"""This module has the report's sections on the year's trends and investigations."""
+
+from collections.abc import Iterator, Sequence
+
+from monitor import wording
+from monitor.messages import gettext as _, joined, ngettext
+from monitor.reporting.annual_report import cells, figures
+from monitor.reporting.annual_report.cells import INTERVAL
+from monitor.reporting.blocks import (
+    Block,
+    Cell,
+    IntervalCell,
+    NameCell,
+    NumberCell,
+    Paragraph,
+    PictureCell,
+    TableBlock,
+)
+from monitor.reporting.figures.charts import Axis
+from monitor.results.annual_report import AnnualReport, ReportedInvestigation, ReportedTrend, ReportedTrends
+from monitor.results.history import CONCLUSIONS
+from monitor.results.investigations import CONCLUSIONS_TO_WATCH, INVESTIGATION_STATES
+from monitor.sentences.annual_report import year_ranges
+
+_VERDICTS = {"increasing": _("Rising"), "decreasing": _("Falling"), "non-linear": _("Uneven")}
+
+
+def trends_in_words(found: ReportedTrends) -> str:
+    verdicts = [trend.verdict for trend in found.subgroups]
+    return _(
+        "Of {subgroups} tested for a trend over {years}, {rose} rose and {fell} fell.",
+        subgroups=wording.count(len(verdicts), "subgroup"),
+        years=year_ranges(found.years),
+        rose=verdicts.count("increasing") or _("none"),
+        fell=verdicts.count("decreasing") or _("none"),
+    )
+
+
+def trends(report: AnnualReport) -> Iterator[Block]:
+    found = report.trends
+    if not (found and found.subgroups):
+        yield Paragraph(joined([_("No trends are shown."), report.why_no_trends]))
+        return
+    caution = _(
+        "Chance alone would give about {number}. Better diagnosis, a change of coding or late registrations "
+        "can also look like a trend.",
+        number=wording.about(found.level * len(found.subgroups)),
+    )
+    yield Paragraph(joined([trends_in_words(found), caution, *found.notes]))
+    axis = figures.forest_axis(found.subgroups)
+    scale = PictureCell(figures.forest_scale(axis), _("Change a year, %"))
+    yield TableBlock(
+        [_("Subgroup"), scale, _("Change"), INTERVAL, _("Trend")],
+        [_trend_row(trend, axis) for trend in found.subgroups],
+        _("The yearly change in prevalence, {years}", years=year_ranges(found.years)),
+        widths=[62, 13, 22, 14],
+        spans=[("", 1), (_("Change a year, %"), 3), ("", 1)],
+        legend=_(
+            "A point is the change, and its line is the 95% interval. An arrow means that it goes beyond the "
+            "scale."
+        ),
+    )
+    verdicts = {trend.verdict for trend in found.subgroups}
+    notes = [
+        _("Subgroups with too few cases are not shown."),
+        _("Cases with a genetic condition count only in the genetic subgroups and in all anomalies.")
+        if found.without_genetic
+        else "",
+        _("“Uneven” means that the years differ, but with no steady rise or fall.")
+        if "non-linear" in verdicts
+        else "",
+        _("* The trend is not found without {year}, whose cases may be incomplete.", year=report.year)
+        if any(trend.rests_on_last_year for trend in found.subgroups)
+        else "",
+    ]
+    yield Paragraph(joined(notes), "small")
+
+
+def _trend_row(trend: ReportedTrend, axis: Axis) -> list[Cell]:
+    def signed(change: float | None) -> str:
+        return (
+            "–"
+            if change is None
+            else joined(["−" if change < 0 else "+", cells.number(abs(change), 1).text], "")
+        )
+
+    interval = IntervalCell("", None)
+    if trend.lower is not None and trend.upper is not None:
+        interval = IntervalCell(
+            wording.from_to(signed(trend.lower), signed(trend.upper)), (trend.lower, trend.upper), 1
+        )
+    return [
+        NameCell(trend.name, is_strong=trend.verdict in ("increasing", "decreasing")),
+        PictureCell(figures.forest_row(trend, axis), wording.change(trend.change)),
+        NumberCell(signed(trend.change), trend.change, 1),
+        interval,
+        joined([_VERDICTS.get(trend.verdict), "*" if trend.rests_on_last_year else ""]),
+    ]
+
+
+def investigations_in_words(found: Sequence[ReportedInvestigation]) -> str:
+    waiting = sum(each.state == "open" for each in found)
+    watched = sum(each.conclusion in CONCLUSIONS_TO_WATCH for each in found)
+    return joined(
+        [
+            ngettext(
+                "The year had {count} investigation of a possible excess of cases.",
+                "The year had {count} investigations of a possible excess of cases.",
+                len(found),
+            ),
+            ngettext(
+                "In {count}, staff confirmed the excess or found cause for concern.",
+                "In {count}, staff confirmed the excess or found cause for concern.",
+                watched,
+            )
+            if watched
+            else "",
+            ngettext("{count} is still open.", "{count} are still open.", waiting) if waiting else "",
+        ]
+    )
+
+
+def investigations(report: AnnualReport) -> Iterator[Block]:
+    found = report.investigations
+    unsearched = joined(report.not_searched)
+    if not found:
+        yield Paragraph(joined([_("No investigation is recorded for {year}.", year=report.year), unsearched]))
+        return
+    caution = _(
+        "More cases than expected are a reason to check the records. They do not show that anything caused "
+        "them."
+    )
+    yield Paragraph(joined([investigations_in_words(found), caution, unsearched]))
+    yield TableBlock(
+        [_("Anomaly"), _("Found by"), _("Years"), _("Cases"), _("Expected"), _("State"), _("Conclusion")],
+        [_investigation_row(report, each) for each in found],
+        _("The investigations of {year}", year=report.year),
+        widths=[21, 19, 11, 15, 14, 42],
+    )
+    notes = [_("The cases are those that the round counted, or that staff chose.")]
+    if any(each.tier == 2 for each in found):
+        notes.append(_("A finding in tier 2 is weaker: so wide a search often gives as much by chance."))
+    yield Paragraph(joined(notes), "small")
+
+
+def _investigation_row(report: AnnualReport, found: ReportedInvestigation) -> list[Cell]:
+    is_everywhere = len(report.registries) == 1 and len(found.registries) == 1
+    place = "" if is_everywhere else wording.listed(found.registries, 4)
+    years = year_ranges(found.years)
+    if found.years:
+        years = (
+            _("Conceived {years}", years=years)
+            if found.basis == "conception"
+            else _("Born {years}", years=years)
+        )
+    conclusion = CONCLUSIONS[found.conclusion] if found.conclusion else _("None yet")
+    if found.is_conclusion_outdated:
+        conclusion = _("To be reviewed, since more is now known")
+        if found.conclusion in CONCLUSIONS_TO_WATCH:
+            conclusion = joined([CONCLUSIONS[found.conclusion], conclusion], ". ")
+    elif found.state == "closed" and not found.conclusion:
+        conclusion = _("It lapsed with no conclusion")
+    return [
+        joined([joined([found.anomaly, place], ", "), _("(no. {id})", id=found.id)]),
+        _("Staff") if found.is_opened_by_staff else _("A round, tier {tier}", tier=found.tier),
+        years,
+        cells.count(report, found.cases),
+        cells.number(found.expected, 1),
+        INVESTIGATION_STATES[found.state],
+        conclusion,
+    ]
