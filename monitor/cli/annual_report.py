@@ -44,7 +44,7 @@ def annual_report(
 def _summarise(document: Document) -> None:
     print(f"{wording.listed(document['registries'])}, {document['year']}: written to {document['file']}")
     lacking = [document["why_no_prenatal_detection"], document["why_no_trends"]]
-    for remark in filter(None, [*document["warnings"], *document["pooled"]["outcome_notes"], *lacking]):
+    for remark in filter(None, [*document["pooled"]["outcome_notes"], *lacking]):
         print(remark)
     if not document["disclosure"]:
         print("It has exact counts, even the smallest. --public hides those.")

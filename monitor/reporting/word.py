@@ -8,7 +8,7 @@ import resvg_py
 from docx.document import Document
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Mm
-from docx.table import Table, _Cell
+from docx.table import Table, _Cell, _Row
 from docx.text.paragraph import Paragraph as WordParagraph
 
 from monitor.reporting import word_styles
@@ -31,8 +31,8 @@ from monitor.reporting.word_styles import CELL_PADDING, PARAGRAPH_STYLES, elemen
 _PAGE_WIDTH, _PAGE_HEIGHT = 210, 297
 _PIXELS_IN_A_MILLIMETRE = 11
 _LONGEST_PROPERTY = 255
-_ROWS_KEPT_TOGETHER = 6
-_ROWS_OF_A_SHORT_TABLE = 20
+_ROWS_KEPT_TOGETHER = 4
+_ROWS_OF_A_SHORT_TABLE = 13
 _INDENT = 2
 
 
@@ -53,7 +53,7 @@ def word_file(contents: DocumentContents) -> bytes:
             case FigureBlock():
                 paragraph = document.add_paragraph()
                 paragraph.paragraph_format.keep_with_next = True
-                _add_picture(paragraph, block.svg, block.description, TEXT_WIDTH)
+                _add_picture(paragraph, block.svg, block.description, TEXT_WIDTH, background="#fff")
                 document.add_paragraph(printable(block.caption), "Caption")
     content = io.BytesIO()
     document.save(content)
@@ -111,7 +111,7 @@ def _add_table(document: Document, block: TableBlock) -> None:
 
 def _add_row(table: Table, *, is_heading: bool = False) -> tuple[_Cell, ...]:
     """No row is split between pages, and the headings are repeated on each."""
-    row = table.add_row()
+    row: _Row = table.add_row()  # type: ignore[no-untyped-call]
     row._tr.get_or_add_trPr().extend(
         map(element, ["cantSplit", "tblHeader"] if is_heading else ["cantSplit"])
     )
@@ -127,7 +127,7 @@ def _shade(cell: _Cell, colour: str) -> None:
 
 
 def _paragraph(cell: _Cell, style_id: str, side: str, keeps_with_next: bool) -> WordParagraph:
-    paragraph = cell.paragraphs[0]
+    paragraph: WordParagraph = cell.paragraphs[0]
     paragraph._p.style = style_id  # To find a style by its name takes seconds in a long table.
     if side != "left":
         paragraph.alignment = WD_ALIGN_PARAGRAPH.from_xml(side)
@@ -150,9 +150,13 @@ def _write(paragraph: WordParagraph, cell: Cell, width: float, is_strong: bool =
         paragraph.paragraph_format.left_indent = Mm(_INDENT * cell.depth)
 
 
-def _add_picture(paragraph: WordParagraph, svg: str, description: str, width: float) -> None:
+def _add_picture(
+    paragraph: WordParagraph, svg: str, description: str, width: float, background: str | None = None
+) -> None:
     pixels = round(_PIXELS_IN_A_MILLIMETRE * width)
-    png = resvg_py.svg_to_bytes(svg_string=str(svg), width=pixels, skip_system_fonts=True)
+    png = resvg_py.svg_to_bytes(
+        svg_string=str(svg), width=pixels, background=background, skip_system_fonts=True
+    )
     picture = paragraph.add_run().add_picture(io.BytesIO(png), width=Mm(width))
     picture._inline.attrib.update({"distL": "0", "distR": "0"})
     picture._inline.docPr.set("descr", printable(description))

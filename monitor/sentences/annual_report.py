@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from monitor import wording
-from monitor.messages import gettext as _, message
+from monitor.messages import message
 
 
 @message
@@ -14,10 +14,3 @@ def year_ranges(years: Sequence[int]) -> str:
         [year for _place, year in run] for _key, run in groupby(enumerate(years), lambda at: at[1] - at[0])
     ]
     return wording.listed(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
-
-
-@message
-def outcome_not_recorded(outcome: str, years: Sequence[int]) -> str:
-    if outcome == "terminations":
-        return _("Terminations seem not to have been recorded in {years}.", years=year_ranges(years))
-    return _("Fetal deaths seem not to have been recorded in {years}.", years=year_ranges(years))

@@ -14,7 +14,7 @@ _BLUE, _PALE_BLUE, _ORANGE, _GREY, _GRID = "#0b5c9c", "#8fb4d4", "#d55e00", "#77
 _WIDTH, _HEIGHT, _LEFT, _TOP, _BASE = 640, 200, 40, 10, 178
 _ROW_WIDTH, _ROW_HEIGHT, _ROW_MARGIN = 240, 16, 16
 _SMALL_WIDTH, _SMALL_HEIGHT = 120, 20
-_WIDEST_CHANGE = 40
+_REACHES_OF_AXIS, _SHARE_WITHIN_AXIS = (10, 20, 40, 100), 0.8
 _COLOURS_OF_VERDICTS = {"increasing": _ORANGE, "decreasing": _BLUE}
 
 
@@ -40,8 +40,8 @@ def small_prevalence_by_year(
     own: Sequence[CasesInYear], reference: Sequence[ReferenceCount], years: Sequence[int]
 ) -> Markup:
     x = Axis.over(years, 0, _SMALL_WIDTH, years=True)
-    highest = max((each.per_10000 or 0 for each in (*own, *reference)), default=0)
-    y = Axis(0, highest or 1, _SMALL_HEIGHT - 3, 3, ())
+    rates = [each.per_10000 for each in own] + [each.per_10000 for each in reference]
+    y = Axis(0, max(filter(None, rates), default=1), _SMALL_HEIGHT - 3, 3, ())
     return svg(_SMALL_WIDTH, _SMALL_HEIGHT, _both_series(own, reference, x, y, 1.1))
 
 
@@ -80,8 +80,9 @@ def bar(found: WithLimits | None, longest: float) -> Markup:
 
 def forest_axis(trends: Sequence[ReportedTrend]) -> Axis:
     """Make an axis with no change in its middle. One wide interval must not squeeze the others."""
-    furthest = max(abs(limit or 0) for trend in trends for limit in (trend.lower, trend.upper))
-    reach = next(each for each in (10, 20, _WIDEST_CHANGE) if each >= min(furthest, _WIDEST_CHANGE))
+    furthest = sorted(max(abs(trend.lower or 0), abs(trend.upper or 0)) for trend in trends)
+    most = furthest[int(_SHARE_WITHIN_AXIS * len(furthest))]
+    reach = next((each for each in _REACHES_OF_AXIS if each >= most), _REACHES_OF_AXIS[-1])
     ticks = (step * reach / 2 for step in range(-2, 3))
     labelled = tuple((tick, f"{tick:+g}".replace("-", "−") if tick else "0") for tick in ticks)
     return Axis(-reach, reach, _ROW_MARGIN, _ROW_WIDTH - _ROW_MARGIN, labelled)

@@ -24,7 +24,7 @@ def prenatal_detection(report: AnnualReport) -> Iterator[Block]:
     if report.why_no_prenatal_detection:
         yield Paragraph(joined([_("This table is left out."), report.why_no_prenatal_detection]))
         return
-    rows = [
+    rows: list[list[Cell]] = [
         [
             joined([row.name, "" if row.without_genetic else "*"]),
             *(cells.count(report, cases) for cases in (row.cases, row.not_known, row.found_prenatally)),
@@ -72,7 +72,7 @@ def public_health(report: AnnualReport) -> Iterator[Block]:
         if any(each.counted for each in periods):
             rows.append([name, *(cell for each in periods for cell in figures(each))])
         if reason := periods[-1].reason or periods[0].reason:
-            reasons.append(_("Left out: {indicator}. {reason}", indicator=name, reason=reason))
+            reasons.append(_("{indicator}: left out. {reason}", indicator=name, reason=reason))
     if rows:
         yield TableBlock(
             [_("Indicator"), *[_("Cases"), _("Per 1,000"), INTERVAL] * len(report.periods)],
@@ -82,10 +82,7 @@ def public_health(report: AnnualReport) -> Iterator[Block]:
             spans=[("", 1), *((year_ranges(period.years), 3) for period in report.periods)],
         )
     reasons.append(
-        _(
-            "EUROCAT’s sixth indicator, surgery, is left out because its list of anomalies is not known to "
-            "monitor."
-        )
+        _("Surgery, which is EUROCAT’s sixth indicator: left out. Its list of anomalies was not available.")
     )
     yield from (Paragraph(reason, "small") for reason in reasons)
 
@@ -98,7 +95,7 @@ def data_quality(report: AnnualReport) -> Iterator[Block]:
         rows += [[NameCell(_title(each), 1), each.in_words, _definition(each)] for each in indicators]
     caption = _("Data quality indicators, {years}", years=year_ranges(report.pooled.years))
     yield Paragraph(SOURCE_NOTE)
-    yield TableBlock([_("Indicator"), _("Result"), _("Definition")], rows, caption, widths=[30, 88])
+    yield TableBlock([_("Indicator"), _("Result"), _("Definition")], rows, caption, widths=[41, 80])
     yield TableBlock(
         [_("Indicator"), _("Result"), _("Counted"), _("Out of")],
         [[_title(each), *_counts(report, each)] for each in computed],

@@ -13,14 +13,14 @@ from monitor.sentences.annual_report import year_ranges
 from monitor.sentences.reference import how_compared
 from monitor.version import __version__
 
-_SECOND_HAND, _INFERRED, _OWN = _("Second-hand"), _("Inferred"), _("monitor’s own")
+_SECOND_HAND, _INFERRED, _OWN = _("Second-hand"), _("Inferred"), _("Our own")
 
 
 def methods(report: AnnualReport) -> Iterator[Block]:
     made = _(
-        "This report was made by monitor {version}, from version {data} of the registry’s data. monitor is "
-        "not EUROCAT’s software and has not been compared with it, so EUROCAT’s figures for the same records "
-        "may differ.",
+        "This report was made by monitor {version}, from version {data} of the registry’s data. The program "
+        "is not EUROCAT’s and has not been compared with it, so EUROCAT’s figures for the same records may "
+        "differ.",
         version=__version__,
         data=report.data_version,
     )
@@ -31,7 +31,7 @@ def methods(report: AnnualReport) -> Iterator[Block]:
         [_("Term"), _("Definition"), _("Source")],
         list(_definitions(report)),
         _("Definitions"),
-        widths=[124, 21],
+        widths=[118, 23],
     )
     yield Paragraph(
         _(
@@ -45,7 +45,7 @@ def methods(report: AnnualReport) -> Iterator[Block]:
 
 def _definitions(report: AnnualReport) -> Iterator[tuple[str, str, str]]:
     is_eurocats = report.case_definition == "eurocat"
-    source = _("Second-hand; inferred for what is unknown") if is_eurocats else _OWN
+    source = _("Second-hand, partly inferred") if is_eurocats else _OWN
     yield _("Case"), DESCRIPTIONS[report.case_definition], source
     subgroup = _(
         "A case is counted once in each subgroup that its codes put it in, so subgroups do not add up to all "
@@ -53,8 +53,8 @@ def _definitions(report: AnnualReport) -> Iterator[tuple[str, str, str]]:
     )
     if any(each.shipped for each in report.code_lists):
         compiled = _(
-            "monitor’s code lists were model-compiled from published programs, and mix EUROCAT’s Guides 1.4 "
-            "and 1.5."
+            "The program’s code lists were model-compiled from published programs, and mix EUROCAT’s Guides "
+            "1.4 and 1.5."
         )
         subgroup = joined([subgroup, compiled])
     yield _("Subgroup"), subgroup, _SECOND_HAND
@@ -67,7 +67,7 @@ def _definitions(report: AnnualReport) -> Iterator[tuple[str, str, str]]:
         _SECOND_HAND,
     )
     yield (
-        _("Without genetic conditions"),
+        _("Excluding genetic conditions"),
         _("Cases that are in any of the genetic subgroups are left out."),
         _SECOND_HAND,
     )
@@ -98,7 +98,8 @@ def _definitions(report: AnnualReport) -> Iterator[tuple[str, str, str]]:
     if report.trends:
         trend = _(
             "The yearly change is from the annual round (run {run}). It is a Poisson regression, adjusted "
-            "for mother’s age where births by age are known. Several registries’ changes are averaged with "
+            "for mother’s age where births by age are known. One registry’s trend is judged by chi-square "
+            "tests, which may disagree with the interval. Several registries’ changes are averaged with "
             "random effects.",
             run=report.trends.run,
         )

@@ -1,6 +1,6 @@
 """This module has the report's sections on the year's trends and investigations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from monitor import wording
 from monitor.messages import gettext as _, joined, ngettext
@@ -27,13 +27,18 @@ _VERDICTS = {"increasing": _("Rising"), "decreasing": _("Falling"), "non-linear"
 
 def trends_in_words(found: ReportedTrends) -> str:
     verdicts = [trend.verdict for trend in found.subgroups]
-    return _(
-        "Of {subgroups} tested for a trend over {years}, {rose} rose and {fell} fell.",
+    steady = _(
+        "Of {subgroups} tested for a trend over {years}, {rose} rose steadily and {fell} fell steadily.",
         subgroups=wording.count(len(verdicts), "subgroup"),
         years=year_ranges(found.years),
         rose=verdicts.count("increasing") or _("none"),
         fell=verdicts.count("decreasing") or _("none"),
     )
+    uneven = verdicts.count("non-linear")
+    others = ngettext(
+        "In {count}, the years differed unevenly.", "In {count}, the years differed unevenly.", uneven
+    )
+    return joined([steady, others if uneven else ""])
 
 
 def trends(report: AnnualReport) -> Iterator[Block]:
@@ -42,18 +47,19 @@ def trends(report: AnnualReport) -> Iterator[Block]:
         yield Paragraph(joined([_("No trends are shown."), report.why_no_trends]))
         return
     caution = _(
-        "Chance alone would give about {number}. Better diagnosis, a change of coding or late registrations "
-        "can also look like a trend.",
+        "Chance alone would give about {number} rises and falls. Better diagnosis, a change of coding or "
+        "late registrations can also look like a trend.",
         number=wording.about(found.level * len(found.subgroups)),
     )
-    yield Paragraph(joined([trends_in_words(found), caution, *found.notes]))
+    warned = _("The warning in the summary bears on these trends.") if report.warnings else ""
+    yield Paragraph(joined([trends_in_words(found), caution, warned, *found.notes]))
     axis = figures.forest_axis(found.subgroups)
     scale = PictureCell(figures.forest_scale(axis), _("Change a year, %"))
     yield TableBlock(
         [_("Subgroup"), scale, _("Change"), INTERVAL, _("Trend")],
         [_trend_row(trend, axis) for trend in found.subgroups],
         _("The yearly change in prevalence, {years}", years=year_ranges(found.years)),
-        widths=[62, 13, 22, 14],
+        widths=[62, 13, 26, 15],
         spans=[("", 1), (_("Change a year, %"), 3), ("", 1)],
         legend=_(
             "A point is the change, and its line is the 95% interval. An arrow means that it goes beyond the "
@@ -99,25 +105,31 @@ def _trend_row(trend: ReportedTrend, axis: Axis) -> list[Cell]:
 
 
 def investigations_in_words(found: Sequence[ReportedInvestigation]) -> str:
-    waiting = sum(each.state == "open" for each in found)
-    watched = sum(each.conclusion in CONCLUSIONS_TO_WATCH for each in found)
-    return joined(
-        [
+    def named(chosen: Iterable[ReportedInvestigation]) -> str:
+        return joined(dict.fromkeys(each.anomaly for each in chosen), "; ")
+
+    sentences = [
+        ngettext(
+            "The year had {count} investigation of a possible excess of cases.",
+            "The year had {count} investigations of a possible excess of cases.",
+            len(found),
+        )
+    ]
+    if watched := named(each for each in found if each.conclusion in CONCLUSIONS_TO_WATCH):
+        sentences.append(
+            _("Staff confirmed an excess, or found cause for concern, in: {anomalies}.", anomalies=watched)
+        )
+    if waiting := sum(each.state == "open" for each in found):
+        sentences.append(ngettext("{count} is still open.", "{count} are still open.", waiting))
+    if lapsed := sum(each.state == "closed" and not each.conclusion for each in found):
+        sentences.append(
             ngettext(
-                "The year had {count} investigation of a possible excess of cases.",
-                "The year had {count} investigations of a possible excess of cases.",
-                len(found),
-            ),
-            ngettext(
-                "In {count}, staff confirmed the excess or found cause for concern.",
-                "In {count}, staff confirmed the excess or found cause for concern.",
-                watched,
+                "{count} was a weaker finding, which lapsed with no conclusion.",
+                "{count} were weaker findings, which lapsed with no conclusion.",
+                lapsed,
             )
-            if watched
-            else "",
-            ngettext("{count} is still open.", "{count} are still open.", waiting) if waiting else "",
-        ]
-    )
+        )
+    return joined(sentences)
 
 
 def investigations(report: AnnualReport) -> Iterator[Block]:
@@ -135,11 +147,13 @@ def investigations(report: AnnualReport) -> Iterator[Block]:
         [_("Anomaly"), _("Found by"), _("Years"), _("Cases"), _("Expected"), _("State"), _("Conclusion")],
         [_investigation_row(report, each) for each in found],
         _("The investigations of {year}", year=report.year),
-        widths=[21, 19, 11, 15, 14, 42],
+        widths=[19, 31, 11, 15, 15, 38],
     )
-    notes = [_("The cases are those that the round counted, or that staff chose.")]
-    if any(each.tier == 2 for each in found):
-        notes.append(_("A finding in tier 2 is weaker: so wide a search often gives as much by chance."))
+    notes = [_("The cases are those that were counted when it was found, or that staff chose.")]
+    if any(each.tier == 2 and not each.is_opened_by_staff for each in found):
+        notes.append(
+            _("* This is a weaker finding (tier 2): so wide a search often gives as much by chance.")
+        )
     yield Paragraph(joined(notes), "small")
 
 
@@ -159,10 +173,10 @@ def _investigation_row(report: AnnualReport, found: ReportedInvestigation) -> li
         if found.conclusion in CONCLUSIONS_TO_WATCH:
             conclusion = joined([CONCLUSIONS[found.conclusion], conclusion], ". ")
     elif found.state == "closed" and not found.conclusion:
-        conclusion = _("It lapsed with no conclusion")
+        conclusion = _("None: it lapsed")
     return [
         joined([joined([found.anomaly, place], ", "), _("(no. {id})", id=found.id)]),
-        _("Staff") if found.is_opened_by_staff else _("A round, tier {tier}", tier=found.tier),
+        _("Staff") if found.is_opened_by_staff else joined([_("Monitoring"), "*" if found.tier == 2 else ""]),
         years,
         cells.count(report, found.cases),
         cells.number(found.expected, 1),

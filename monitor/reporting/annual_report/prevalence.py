@@ -25,7 +25,7 @@ _OUTCOMES: dict[ReportedOutcome, str] = {
     "not_known": _("Outcome not known"),
 }
 _WIDTHS_OF_OUTCOMES = {"live_births": 11, "fetal_deaths": 11, "terminations": 19, "not_known": 14}
-_WITH_GENETIC, _WITHOUT_GENETIC = _("With genetic conditions"), _("Without genetic conditions")
+_WITH_GENETIC, _WITHOUT_GENETIC = _("Including genetic conditions"), _("Excluding genetic conditions")
 _CASES_AND_RATE = _("Cases"), PER_10000, INTERVAL
 
 
@@ -138,7 +138,9 @@ def _outcomes(report: AnnualReport) -> Iterator[Block]:
         yield _outcome_table(rows, [_("Outcome")], caption, is_only_for_workbook=False)
     if notes := report.pooled.outcome_notes:
         left_out = (
-            _("The tables leave out what is not recorded.") if rows else _("There is no table of outcomes.")
+            _("The counts have only the outcomes that were recorded.")
+            if rows
+            else _("The table of outcomes is therefore left out.")
         )
         yield Paragraph(joined([*notes, left_out]), "small" if rows else "plain")
 

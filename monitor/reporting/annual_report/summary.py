@@ -58,7 +58,7 @@ def _prevalence(report: AnnualReport, period: ReportPeriod) -> str:
         )
     if whole.without_genetic and whole.without_genetic.cases:
         rate = _one_decimal(whole.without_genetic.per_10000)
-        sentences.append(_("Without genetic conditions it is {rate}.", rate=rate))
+        sentences.append(_("Excluding genetic conditions, it is {rate}.", rate=rate))
     return joined(sentences)
 
 

@@ -27,6 +27,7 @@ from monitor.surveillance.snapshot import Snapshot
 from monitor.surveillance.workspace import Workspace
 
 _YEARS_DRAWN = 10
+_YearsByRegistry = defaultdict[str, list[int]]
 
 
 def compile_report(
@@ -113,7 +114,7 @@ def _years_left_out(covered: CoveredYears) -> Iterator[str]:
     last = covered.wanted[-1]
     if last >= date.today().year:
         yield _("{year} has not ended, so its figures are provisional.", year=last)
-    no_births, no_cases = defaultdict(list), defaultdict(list)
+    no_births, no_cases = _YearsByRegistry(list), _YearsByRegistry(list)
     for registry in covered.registries:
         for year in covered.wanted:
             if year not in registry.counts.years:
@@ -128,7 +129,7 @@ def _years_left_out(covered: CoveredYears) -> Iterator[str]:
 
 def _changes_in_reporting(covered: CoveredYears) -> Iterator[str]:
     """Find the changes anew, since late registrations may have filled a year that a round found short."""
-    short, more, fewer = {}, defaultdict(list), defaultdict(list)
+    short, more, fewer = {}, _YearsByRegistry(list), _YearsByRegistry(list)
     for registry in covered.registries:
         found = reporting_changes.find(registry.cohort, registry.counts.births, covered.wanted)
         if found.incomplete_year:

@@ -9,10 +9,10 @@ from dataclasses import replace
 from datetime import MAXYEAR, MINYEAR
 
 from monitor import wording
-from monitor.messages import gettext as _
+from monitor.messages import gettext as _, joined
 from monitor.registry.records import LIVE_BIRTH, Case
 from monitor.results.annual_report import ALL_ANOMALIES, ReportedOutcome
-from monitor.sentences.annual_report import outcome_not_recorded, year_ranges
+from monitor.sentences.annual_report import year_ranges
 from monitor.surveillance.annual_report.coverage import CoveredYears
 
 OFTEN_UNRECORDED: tuple[ReportedOutcome, ...] = ("fetal_deaths", "terminations")
@@ -37,7 +37,22 @@ def why_no_survival(covered: CoveredYears) -> str | None:
     return where and _("Survival to one week is not known for most live-born cases in {where}.", where=where)
 
 
-def why_not_recorded(covered: CoveredYears, outcome: ReportedOutcome) -> str | None:
+def why_not_recorded(covered: CoveredYears, *outcomes: ReportedOutcome) -> str | None:
+    """Say in which years fetal deaths, terminations or both are not recorded."""
+    deaths, terminations = (
+        year_ranges(_years_without(covered, outcome)) if outcome in outcomes else ""
+        for outcome in OFTEN_UNRECORDED
+    )
+    if deaths and deaths == terminations:
+        return _("Fetal deaths and terminations seem not to have been recorded in {years}.", years=deaths)
+    sentences = [
+        deaths and _("Fetal deaths seem not to have been recorded in {years}.", years=deaths),
+        terminations and _("Terminations seem not to have been recorded in {years}.", years=terminations),
+    ]
+    return joined(sentences) or None
+
+
+def _years_without(covered: CoveredYears, outcome: ReportedOutcome) -> list[int]:
     """An outcome is not recorded if no year has it, or if a year lacks it though the others have many."""
     ever = replace(covered, wanted=range(MINYEAR, MAXYEAR))
     in_all_years, all_cases = ever.by_outcome(ALL_ANOMALIES)[outcome], ever.cases(ALL_ANOMALIES)
@@ -49,8 +64,7 @@ def why_not_recorded(covered: CoveredYears, outcome: ReportedOutcome) -> str | N
         cases = sum(counts.values())
         return cases * in_all_years / (all_cases - cases) >= _TOO_MANY_TO_MISS
 
-    years = list(filter(lacks_it, covered.years()))
-    return outcome_not_recorded(outcome, years) if years else None
+    return list(filter(lacks_it, covered.years()))
 
 
 def _mostly_unknown(covered: CoveredYears, is_known: Callable[[Case], bool | None]) -> str | None:

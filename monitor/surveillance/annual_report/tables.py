@@ -13,6 +13,7 @@ from monitor.resources import LOOKUP_TABLES
 from monitor.results.annual_report import (
     ALL_ANOMALIES,
     AgainstReference,
+    CaseCount,
     CasesByOutcome,
     CasesInBirths,
     ComparedSubgroup,
@@ -56,17 +57,12 @@ def _recorded_outcomes(covered: CoveredYears) -> tuple[list[ReportedOutcome], li
     """List the outcomes that can be shown, and notes on those that some or all of the registries lack."""
     if reason := recording.why_no_outcomes(covered):
         return [], [reason]
-    outcomes: list[ReportedOutcome] = ["live_births"]
-    notes = []
-    for outcome in recording.OFTEN_UNRECORDED:
-        if reason := recording.why_not_recorded(covered, outcome):
-            notes.append(reason)
-            continue
-        outcomes.append(outcome)
-        for registry in covered.registries:
-            if reason := recording.why_not_recorded(replace(covered, registries=[registry]), outcome):
-                notes.append(joined([registry.name, reason], ": "))
-    return [*outcomes, "not_known"], notes
+    kept = [each for each in recording.OFTEN_UNRECORDED if not recording.why_not_recorded(covered, each)]
+    notes = [recording.why_not_recorded(covered, *recording.OFTEN_UNRECORDED)]
+    for registry in covered.registries:
+        if reason := recording.why_not_recorded(replace(covered, registries=[registry]), *kept):
+            notes.append(joined([registry.name, reason], ": "))
+    return ["live_births", *kept, "not_known"], list(filter(None, notes))
 
 
 def _prevalence(
@@ -76,7 +72,7 @@ def _prevalence(
 
     def counted(without_genetic: bool) -> CasesByOutcome:
         cases = covered.by_outcome(key, without_genetic=without_genetic)
-        shown = {outcome: cases[outcome] for outcome in outcomes}
+        shown: dict[ReportedOutcome, CaseCount] = {outcome: cases[outcome] for outcome in outcomes}
         return CasesByOutcome(cases=sum(cases.values()), births=births, by_outcome=shown)
 
     is_genetic = any(classifier.subgroups[each].genetic_filter for each in classifier.lineage(key))
