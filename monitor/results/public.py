@@ -2,6 +2,7 @@
 
 from monitor.registry.case_definition import DESCRIPTIONS
 from monitor.results.common import Model
+from monitor.results.disclosure import Disclosure
 from monitor.results.fields import Sentence
 from monitor.results.signal_kinds import method_of
 from monitor.settings import CaseDefinition
@@ -65,6 +66,7 @@ class PublicRound(Model):
     public: bool = True
     exploratory: bool
     smallest_count: int
+    rounding: int
     case_definition: CaseDefinition
     tests: int
     alarms: int
@@ -74,6 +76,10 @@ class PublicRound(Model):
     sub_regions_withheld: bool
     rare_withheld: bool
     """This says whether some subgroups have so few cases that it is not said whether they were searched."""
+
+    @property
+    def rule(self) -> Disclosure:
+        return Disclosure(smallest=self.smallest_count, rounding=self.rounding)
 
     @property
     def definition_in_words(self) -> str:

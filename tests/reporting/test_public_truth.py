@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from monitor.reporting.rounds.disclosure import published
+from monitor.results.disclosure import Disclosure
 from tests.registries import births, outbreak, spaced, steady
 
 
@@ -70,7 +70,23 @@ def test_a_subgroup_of_seven_looks_like_one_of_six(tmp_path, home, threshold):
     assert "None was found" not in front_page(seven)
 
 
-@pytest.mark.parametrize("threshold", range(5, 23))
-def test_no_published_figure_stands_for_a_single_count(threshold):
-    figures = [published(count, threshold) for count in range(60)]
-    assert min(figures.count(figure) for figure in figures[:50]) > 1
+@pytest.mark.parametrize("rounding", [5, 6, 10, 20])
+def test_a_published_figure_stands_for_several_counts_and_none_under_the_threshold(rounding):
+    for threshold in range(5, 23):
+        rule = Disclosure(smallest=threshold, rounding=rounding)
+        figures = [rule.published(count) for count in range(80)]
+        assert figures[:threshold] == [None] * threshold
+        for figure in set(figures[:50]):
+            behind = [count for count in range(80) if figures[count] == figure]
+            assert behind == list(rule.behind(figure))
+            assert len(behind) > 1
+            assert figure is None or (figure > 0 and figure % rounding == 0)
+
+
+def test_the_public_report_follows_the_setting_of_rounding(home):
+    home.filled().annual()
+    for rounding, shown in (5, 40), (25, 50):
+        home.configure(f"[report]\npublic_rounding = {rounding}")
+        report = home("report", 1, "--public")
+        assert report["registries"][0]["subgroups"][0]["cases"] == shown
+        assert f"multiple of {rounding}," in front_page(report)

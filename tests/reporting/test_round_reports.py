@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import example, given, strategies as st
 
-from monitor.reporting.rounds.disclosure import published
+from monitor.results.disclosure import Disclosure
 from tests.maps import cases_by_area, mapped, points, squares
 from tests.registries import Home, births, outbreak, spaced, steady
 from tests.support import EXAMPLES, files_under, read_rows
@@ -167,9 +167,11 @@ def test_a_public_map_has_no_points_and_no_small_counts(home, tmp_path):
 @example([12, 12], 4, 5)
 @given(st.lists(st.integers(0, 24), min_size=1, max_size=3), st.integers(1, 4), st.sampled_from([5, 8]))
 def test_no_small_count_can_be_worked_out_from_a_total(others, small, smallest):
+    rule = Disclosure(smallest=smallest)
+
     def seen(parts):
-        shown = [published(part, smallest) for part in parts]
-        return shown, published(sum(parts), smallest, shown)
+        shown = [rule.published(part) for part in parts]
+        return shown, rule.published(sum(parts), shown)
 
     rivals = (
         [other, *(max(part + step, 0) for part, step in zip(others, steps, strict=True))]

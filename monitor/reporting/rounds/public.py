@@ -18,10 +18,10 @@ from monitor.messages import gettext as _
 from monitor.registry.places import RegistryMap
 from monitor.reporting.csv_files import rows_text
 from monitor.reporting.html import render
-from monitor.reporting.rounds.disclosure import STEP, most_behind, p_value_band, published
 from monitor.reporting.rounds.links import Links, file_name
 from monitor.reporting.rounds.pages import Pages
 from monitor.results.common import CANNOT_BE_TOLD
+from monitor.results.disclosure import Disclosure, p_value_band
 from monitor.results.events import SignalFinding, signal_findings
 from monitor.results.findings import Finding, RoundFindings
 from monitor.results.investigations import CONCLUSIONS_TO_WATCH, NOT_INVESTIGATED
@@ -31,9 +31,9 @@ from monitor.results.rounds import RegistryResult, SubgroupResult
 _FEWEST_FOR_A_TREND = 50
 
 
-def public_round(view: RoundFindings, smallest: int) -> PublicRound:
+def public_round(view: RoundFindings, rule: Disclosure) -> PublicRound:
     run, registries = view.run, _publishable(view)
-    shown = [_Disclosed(view, registry, smallest) for registry in registries]
+    shown = [_Disclosed(view, registry, rule) for registry in registries]
     reportable = [subgroup for each in shown for subgroup in each.reportable]
     tests = sum(subgroup.tests_made for subgroup in reportable) + sum(r.own_tests for r in registries)
     names = {registry.registry for registry in registries}
@@ -43,16 +43,15 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
         year=run.year,
         first_year=run.years[0],
         exploratory=run.exploratory,
-        smallest_count=smallest,
+        smallest_count=rule.smallest,
+        rounding=rule.rounding,
         case_definition=run.settings.cases.definition,
         tests=tests,
         alarms=sum(subgroup.alarms for subgroup in reportable) + sum(r.own_alarms for r in registries),
         alarms_expected_by_chance=round(tests * view.false_alarm_rate, 1),
         registries=[each.public() for each in shown],
         signals=[
-            _signal(found, smallest)
-            for found in signal_findings(view)
-            if names >= set(found.signal.registries)
+            _signal(found, rule) for found in signal_findings(view) if names >= set(found.signal.registries)
         ],
         sub_regions_withheld=len(registries) < len(view.registries),
         rare_withheld=len(reportable) < sum(len(registry.subgroups) for registry in registries),
@@ -61,10 +60,11 @@ def public_round(view: RoundFindings, smallest: int) -> PublicRound:
 
 def public_pages(shown: PublicRound, view: RoundFindings, maps: Mapping[str, RegistryMap]) -> Pages:
     def page(template: str, **context: object) -> str:
-        return render(template, document=shown, links=Links.from_template(template), **context)
+        links = Links.from_template(template)
+        return render(template, document=shown, links=links, code_lists=view.lists_in_words, **context)
 
     def registry_page(result: RegistryResult, registry: PublicRegistry) -> str:
-        drawn = _maps(_Disclosed(view, result, shown.smallest_count), maps.get(result.registry))
+        drawn = _maps(_Disclosed(view, result, shown.rule), maps.get(result.registry))
         return page("rounds/public/registry.html", registry=registry, maps=drawn)
 
     pages: Pages = {
@@ -100,11 +100,11 @@ class _Disclosed:
 
     view: RoundFindings
     registry: RegistryResult
-    smallest: int
+    rule: Disclosure
 
     @cached_property
     def counts(self) -> dict[str, int | None]:
-        return _subgroup_counts(self.registry, self.smallest)
+        return _subgroup_counts(self.registry, self.rule)
 
     @cached_property
     def reportable(self) -> list[SubgroupResult]:
@@ -113,7 +113,7 @@ class _Disclosed:
         return [
             subgroup
             for subgroup in self.registry.subgroups
-            if most_behind(self.counts[subgroup.subgroup], self.smallest) >= floor + STEP - 1
+            if self.rule.behind(self.counts[subgroup.subgroup])[-1] >= floor + self.rule.rounding - 1
         ]
 
     def is_reportable(self, finding: Finding) -> bool:
@@ -126,11 +126,11 @@ class _Disclosed:
             eligible=registry.eligible,
             reason=_("The analysis failed.") if registry.failed else registry.reason,
             subgroups=[
-                _subgroup(subgroup, self.counts[subgroup.subgroup], registry.total_births, self.smallest)
+                _subgroup(subgroup, self.counts[subgroup.subgroup], registry.total_births, self.rule)
                 for subgroup in registry.subgroups
             ],
             clusters=[
-                _cluster(f, self.smallest) for f in self.view.select(None, registry) if self.is_reportable(f)
+                _cluster(f, self.rule) for f in self.view.select(None, registry) if self.is_reportable(f)
             ],
         )
 
@@ -157,48 +157,48 @@ def _clusters_table(shown: PublicRound) -> str:
     return rows_text(["registry", "subgroup"], rows)
 
 
-def _subgroup(subgroup: SubgroupResult, count: int | None, births: int, smallest: int) -> PublicSubgroup:
+def _subgroup(subgroup: SubgroupResult, count: int | None, births: int, rule: Disclosure) -> PublicSubgroup:
     return PublicSubgroup(
         subgroup=subgroup.subgroup,
         name=subgroup.name,
-        status=_status(subgroup, count),
+        status=_status(subgroup, count, rule),
         cases=count,
         per_10000=round(10_000 * count / births, 1) if count and births else None,
         trend=subgroup.trend_verdict if (count or 0) >= _FEWEST_FOR_A_TREND else None,
-        approximate=_is_approximate(subgroup, count, smallest),
+        approximate=_is_approximate(subgroup, count, rule),
     )
 
 
-def _subgroup_counts(registry: RegistryResult, smallest: int) -> dict[str, int | None]:
+def _subgroup_counts(registry: RegistryResult, rule: Disclosure) -> dict[str, int | None]:
     counts: dict[str, int | None] = {}
     for subgroup in sorted(registry.subgroups, key=lambda s: -len(s.lineage)):
         parts = [
             counts[child.subgroup] for child in registry.subgroups if child.lineage[:1] == [subgroup.subgroup]
         ]
-        counts[subgroup.subgroup] = (
-            published(subgroup.counted, smallest, parts) if subgroup.can_be_told else None
-        )
+        counts[subgroup.subgroup] = rule.published(subgroup.counted, parts) if subgroup.can_be_told else None
     return counts
 
 
-def _status(subgroup: SubgroupResult, count: int | None) -> str | None:
+def _status(subgroup: SubgroupResult, count: int | None, rule: Disclosure) -> str | None:
     """Withhold whether a rare subgroup had the cases to be scanned, since that would narrow its count."""
     says_nothing_of_cases = subgroup.status in ("too-broad", "population-change", CANNOT_BE_TOLD)
-    return subgroup.status if says_nothing_of_cases or (count or 0) > STEP else None
+    return subgroup.status if says_nothing_of_cases or (count or 0) > rule.rounding else None
 
 
-def _is_approximate(subgroup: SubgroupResult, count: int | None, smallest: int) -> bool:
+def _is_approximate(subgroup: SubgroupResult, count: int | None, rule: Disclosure) -> bool:
     """This is said only of counts that may be published, since it reveals that there are some cases."""
-    return subgroup.can_be_told and (subgroup.too_short >= smallest or bool(count and subgroup.approximate))
+    return subgroup.can_be_told and (
+        subgroup.too_short >= rule.hidden_below or bool(count and subgroup.approximate)
+    )
 
 
-def _cluster(finding: Finding, smallest: int) -> PublicCluster:
+def _cluster(finding: Finding, rule: Disclosure) -> PublicCluster:
     """Give only years and bands: a cluster's dates are two cases' dates, and its p gives away its count."""
     cluster = finding.cluster
-    cases, expected = published(cluster.observed, smallest), None
+    cases, expected = rule.published(cluster.observed), None
     if cases:
-        rounded = published(round(cluster.expected), 5)
-        expected = _("about {number}", number=rounded) if cluster.expected >= 4.5 else _("under 5")
+        rounded = Disclosure().published(round(cluster.expected))
+        expected = _("about {number}", number=rounded) if rounded else _("under 5")
     return PublicCluster(
         subgroup=finding.subgroup.subgroup,
         name=finding.subgroup.name,
@@ -214,9 +214,9 @@ def _cluster(finding: Finding, smallest: int) -> PublicCluster:
     )
 
 
-def _signal(found: SignalFinding, smallest: int) -> PublicSignal:
+def _signal(found: SignalFinding, rule: Disclosure) -> PublicSignal:
     signal = found.signal
-    cases = published(signal.observed, smallest)
+    cases = rule.published(signal.observed)
     return PublicSignal(
         kind=signal.kind,
         name=signal.name if cases else None,
@@ -248,7 +248,7 @@ def _conclusion(found: Finding | SignalFinding) -> dict[str, Any]:
 
 def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Markup]:
     """Draw the shared outlines, then each cluster. No area has a figure, and no map has a point."""
-    view, registry, smallest = disclosed.view, disclosed.registry, disclosed.smallest
+    view, registry, rule = disclosed.view, disclosed.registry, disclosed.rule
     if registry_map is None or not all(area.geometry for area in registry_map.areas):
         return []
     from monitor.reporting.figures.maps import drawer_of
@@ -256,7 +256,7 @@ def _maps(disclosed: _Disclosed, registry_map: RegistryMap | None) -> list[Marku
     drawer, maps = drawer_of(registry_map), []
     for episode in view.episodes("attention", registry) + view.episodes("assessed", registry):
         finding = episode[0]
-        inside, cases = finding.cluster.mapped_areas, published(finding.cluster.observed, smallest)
+        inside, cases = finding.cluster.mapped_areas, rule.published(finding.cluster.observed)
         if inside and cases and disclosed.is_reportable(finding):
             caption = _(
                 "{name}: about {cases} cases in the cluster.", name=finding.subgroup.name, cases=cases

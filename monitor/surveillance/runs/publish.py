@@ -16,6 +16,7 @@ from monitor.reporting.rounds.links import PAGES_FOLDER, place_of
 from monitor.reporting.rounds.pages import CONCLUSIONS_SHEET, Pages
 from monitor.reporting.rounds.public import public_pages, public_round
 from monitor.results.common import RunInfo
+from monitor.results.disclosure import Disclosure
 from monitor.results.monthly import MonthlyRegistry
 from monitor.results.outcome import RoundOutcome
 from monitor.results.rounds import RoundResults
@@ -82,7 +83,7 @@ def publish_public(home: Workspace, run: str | int) -> Document:
             reading.load_maps(session, info, results),
         )
     folder = home.report_folder(info, public=True)
-    shown = public_round(view, home.settings.report.smallest_public_count)
+    shown = public_round(view, Disclosure.of(home.settings.report))
     with whole_folder(folder) as draft:
         _write(public_pages(shown, view, maps), draft)
     write_contents(home)

@@ -7,7 +7,7 @@ from flask import Blueprint, abort, request, url_for
 
 from monitor.errors import require_known
 from monitor.messages import gettext as _, joined
-from monitor.registry import case_definition
+from monitor.registry import case_definition, list_versions
 from monitor.registry.period import birth_years
 from monitor.registry.quality import NEEDED_VARIABLES
 from monitor.results.quality import FullQuality
@@ -44,6 +44,7 @@ def show() -> str:
         years=year and birth_years(year, queries().settings.annual.years),
         quality=quality,
         labels=labels,
+        code_lists=list_versions.in_words(labels.classifier.lists),
         list_address=lambda key: url_for(".list_records", key=key, registry=registry, year=year),
     )
 
