@@ -1,4 +1,4 @@
-"""This module gives a table of prevalence as rows, as a workbook and as plots."""
+"""This module gives a table of prevalence as rows and as plots."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,12 +8,11 @@ from markupsafe import Markup
 
 from monitor import wording
 from monitor.messages import gettext as _, joined
-from monitor.registry import case_definition
+from monitor.registry import case_definition, list_versions
 from monitor.reporting.csv_files import Row
 from monitor.reporting.figures import charts
 from monitor.reporting.figures.charts import Estimate
 from monitor.reporting.figures.trends import PREVALENCE_LABEL, year_dot
-from monitor.reporting.workbooks import workbook
 from monitor.results.prevalence import Prevalence, PrevalenceRow, PrevalenceTable
 
 BREAKDOWN_NAMES = {
@@ -39,12 +38,14 @@ def notes(table: PrevalenceTable) -> list[str]:
     )
     suppression = _(
         "Counts under {smallest}, zero included, are suppressed. The rest are rounded to a "
-        "multiple of 5, and the rates come from the rounded counts. This protects one table only. "
+        "multiple of {rounding}, and the rates come from the rounded counts. This protects one table only. "
         "Someone who compares tables that share cases, such as tables for overlapping years, "
         "can often work out a suppressed count exactly.",
         smallest=table.smallest_count,
+        rounding=table.rounding,
     )
     said = [scope, method, case_definition.DESCRIPTIONS[table.case_definition]]
+    said.append(list_versions.in_words(table.code_list_versions))
     return [*said, suppression] if table.smallest_count else said
 
 
@@ -65,11 +66,6 @@ def flat_rows(table: PrevalenceTable) -> list[Row]:
         }
         for row in table.rows
     ]
-
-
-def prevalence_workbook(table: PrevalenceTable) -> bytes:
-    rows = flat_rows(table)
-    return workbook("Prevalence", list(rows[0]), rows, [*notes(table), *table.warnings])
 
 
 def page_context(table: PrevalenceTable, *, with_genetic: bool = True) -> dict[str, Any]:

@@ -1,17 +1,26 @@
 """This module writes workbooks in which text stays text, and numbers and dates can be worked with."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from typing import Any
 
+from monitor.messages import worded
 from monitor.reporting.csv_files import Row
 
 MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _WIDEST_COLUMN_PIXELS = 420
+_WIDTH_OF_NOTES = 85
 
 
-def workbook(title: str, headings: Sequence[str], rows: Sequence[Row], notes: Sequence[str] = ()) -> bytes:
-    """Make one sheet of rows and one of any notes, without touching the disk."""
+def workbook(
+    title: str,
+    headings: Sequence[str],
+    rows: Sequence[Row],
+    notes: Sequence[str] = (),
+    add_sheets: Callable[[Any], None] | None = None,
+) -> bytes:
+    """Make one sheet of rows, one of any notes, and any further ones, without touching the disk."""
     import xlsxwriter
 
     content = io.BytesIO()
@@ -37,6 +46,9 @@ def workbook(title: str, headings: Sequence[str], rows: Sequence[Row], notes: Se
         sheet.autofit(_WIDEST_COLUMN_PIXELS)
         if notes:
             about = book.add_worksheet("Notes")
+            about.set_column(0, 0, _WIDTH_OF_NOTES, book.add_format({"text_wrap": True, "valign": "top"}))
             for number, note in enumerate(notes):
-                about.write_string(number, 0, note)
+                about.write_string(number, 0, worded(note))
+        if add_sheets:
+            add_sheets(book)
     return content.getvalue()

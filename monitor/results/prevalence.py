@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from monitor.registry.list_versions import ListVersion
 from monitor.results.common import Model
 from monitor.results.fields import Sentence
 from monitor.settings import CaseDefinition
@@ -57,6 +58,9 @@ class PrevalenceTable(Model):
     by: list[Breakdown]
     smallest_count: int | None
     """If small counts are suppressed, this is the least that is shown."""
+    rounding: int | None
+    """The other counts are then multiples of this."""
+    code_list_versions: list[ListVersion]
     data_version: int
     rows: list[PrevalenceRow]
     left_out: list[UncountedYear]

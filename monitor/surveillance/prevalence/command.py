@@ -8,7 +8,9 @@ from monitor.errors import InputError, option
 from monitor.files import PathLike, whole_file
 from monitor.reporting.csv_files import write_rows
 from monitor.reporting.html import write_page
-from monitor.reporting.prevalence import flat_rows, page_context, prevalence_workbook
+from monitor.reporting.prevalence import flat_rows, page_context
+from monitor.reporting.prevalence_workbook import prevalence_workbook
+from monitor.results.disclosure import Disclosure
 from monitor.surveillance.prevalence.counting import count_cases
 from monitor.surveillance.prevalence.tables import Question, tabulate
 from monitor.surveillance.workspace import open_to_read
@@ -36,14 +38,15 @@ def prevalence(
     if path and path.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(f"{option('out')} is {path}. Give a name that ends in .xlsx or .csv.")
     registries, subgroups, by = map(as_list, (registries, subgroups, by))
-    smallest = home.settings.report.smallest_public_count if suppress else None
-    question = Question(registries, subgroups, first_year, last_year, by, smallest)
-    table = tabulate(count_cases(home, registries), question)
+    disclosure = Disclosure.of(home.settings.report) if suppress else None
+    question = Question(registries, subgroups, first_year, last_year, by, disclosure)
+    counts = count_cases(home, registries)
+    table = tabulate(counts, question)
     if path and path.suffix.lower() == ".csv":
         write_rows(path, [], flat_rows(table))
     elif path:
         with whole_file(path) as draft:
-            draft.write_bytes(prevalence_workbook(table))
+            draft.write_bytes(prevalence_workbook(table, counts.subgroups))
     if html:
         write_page(home.checked_output(html), "prevalence.html", **page_context(table))
     return {**table.model_dump(mode="json"), "file": str(path.resolve()) if path else None}

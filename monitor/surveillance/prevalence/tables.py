@@ -12,7 +12,7 @@ from monitor import limits, wording
 from monitor.errors import InputError, option, require_known
 from monitor.messages import by_audience, gettext as _, joined, ngettext
 from monitor.registry.records import Births
-from monitor.reporting.rounds.disclosure import published
+from monitor.results.disclosure import Disclosure
 from monitor.results.prevalence import (
     Breakdown,
     FetalDeathsLeftOut,
@@ -42,7 +42,7 @@ class Question:
     first_year: int | None = None
     last_year: int | None = None
     by: Sequence[str] = ()
-    smallest_count: int | None = None
+    disclosure: Disclosure | None = None
 
     def covers(self, year: int) -> bool:
         return (self.first_year or year) <= year <= (self.last_year or year)
@@ -64,23 +64,23 @@ def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = Non
     what, remedy = _("Rows of prevalence"), _("Ask for fewer subgroups or breakdowns")
     limits.require_within(len(keys) * len(grid.cells), limits.PREVALENCE_ROWS, what, remedy)
     shown = {key: grid.cases(key) for key in keys}
-    if question.smallest_count:
-        shown = _suppressed(shown, counts, question.smallest_count)
+    if question.disclosure:
+        shown = _suppressed(shown, counts, question.disclosure)
     left_out = [year for registry in registries for year in _left_out(registry, question)]
-    fetal_deaths = [
-        _fetal_deaths_left_out(registry, years, question.smallest_count) for registry in registries
-    ]
+    fetal_deaths = [_fetal_deaths_left_out(registry, years, question.disclosure) for registry in registries]
     rows = (
         row
         for key in keys
-        for row in grid.rows(key, counts.subgroups[key].name, shown[key], not question.smallest_count)
+        for row in grid.rows(key, counts.subgroups[key].name, shown[key], not question.disclosure)
     )
     return PrevalenceTable(
         registries=[registry.name for registry in registries],
         first_year=years[0],
         last_year=years[-1],
         by=grid.by,
-        smallest_count=question.smallest_count,
+        smallest_count=question.disclosure.smallest if question.disclosure else None,
+        rounding=question.disclosure.rounding if question.disclosure else None,
+        code_list_versions=list(counts.lists),
         data_version=counts.data_version,
         rows=list(islice(rows, most_rows)),
         left_out=left_out,
@@ -88,7 +88,7 @@ def tabulate(counts: CaseCounts, question: Question, most_rows: int | None = Non
         fetal_deaths_by_registry=fetal_deaths,
         warnings=[
             *_uncounted_year_warnings(left_out),
-            *_fetal_death_warnings(fetal_deaths, not question.smallest_count),
+            *_fetal_death_warnings(fetal_deaths, not question.disclosure),
             *grid.warnings(),
         ],
     )
@@ -254,7 +254,7 @@ def _note(years_left_out: int, is_approximate: bool, too_short: int, fetal_death
     return joined(sentences)
 
 
-def _suppressed(cases: dict[str, Ints], counts: CaseCounts, smallest: int) -> dict[str, Ints]:
+def _suppressed(cases: dict[str, Ints], counts: CaseCounts, rule: Disclosure) -> dict[str, Ints]:
     """Apply the public report's rule, which must know a subgroup's parts before the subgroup."""
     shown: dict[str, Ints] = {}
 
@@ -262,7 +262,7 @@ def _suppressed(cases: dict[str, Ints], counts: CaseCounts, smallest: int) -> di
         """Publish a count. Its parts, each as it is and as it is shown, matter if they make it up."""
         seen = [None if part == _SUPPRESSED else part for _, part in parts]
         is_whole = sum(part for part, _ in parts) >= count
-        return published(count, smallest, seen if is_whole else ()) or _SUPPRESSED
+        return rule.published(count, seen if is_whole else ()) or _SUPPRESSED
 
     def settle(key: str) -> Ints:
         if key not in shown:
@@ -284,8 +284,8 @@ def _suppressed(cases: dict[str, Ints], counts: CaseCounts, smallest: int) -> di
 def _left_out(registry: RegistryCounts, question: Question) -> list[UncountedYear]:
     def uncounted(year: int | None, reason: WhyUncounted) -> UncountedYear:
         cases: int | None = registry.records[year]
-        if question.smallest_count:
-            cases = published(registry.records[year], question.smallest_count)
+        if question.disclosure:
+            cases = question.disclosure.published(registry.records[year])
         return UncountedYear(registry=registry.name, year=year, cases=cases, reason=reason)
 
     unpaired = {*filter(None, registry.records), *registry.births}.difference(registry.years)
@@ -297,11 +297,11 @@ def _left_out(registry: RegistryCounts, question: Question) -> list[UncountedYea
 
 
 def _fetal_deaths_left_out(
-    registry: RegistryCounts, years: list[int], smallest: int | None
+    registry: RegistryCounts, years: list[int], rule: Disclosure | None
 ) -> FetalDeathsLeftOut:
     by_year = registry.fetal_deaths_left_out
     count = sum(by_year[year] for year in by_year if year is None or years[0] <= year <= years[-1])
-    shown = published(count, smallest) if smallest else count
+    shown = rule.published(count) if rule else count
     return FetalDeathsLeftOut(registry=registry.name, count=shown)
 
 

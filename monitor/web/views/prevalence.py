@@ -4,7 +4,9 @@ from flask import Blueprint, Response, request
 
 from monitor.errors import InputError
 from monitor.reporting import workbooks
-from monitor.reporting.prevalence import BREAKDOWN_NAMES, page_context, prevalence_workbook
+from monitor.reporting.prevalence import BREAKDOWN_NAMES, page_context
+from monitor.reporting.prevalence_workbook import prevalence_workbook
+from monitor.results.disclosure import Disclosure
 from monitor.surveillance.prevalence.tables import Question, tabulate
 from monitor.web.queries import queries
 from monitor.web.site import page
@@ -44,14 +46,13 @@ def show() -> str:
 def as_workbook() -> Response:
     counts = queries().prevalence_counts(None)
     assert counts is not None
-    return download(
-        prevalence_workbook(tabulate(counts, _question())), "prevalence.xlsx", workbooks.MEDIA_TYPE
-    )
+    content = prevalence_workbook(tabulate(counts, _question()), counts.subgroups, opens_for_reading=True)
+    return download(content, "prevalence.xlsx", workbooks.MEDIA_TYPE)
 
 
 def _question() -> Question:
-    smallest = queries().settings.report.smallest_public_count if forms.text("suppress") else None
+    disclosure = Disclosure.of(queries().settings.report) if forms.text("suppress") else None
     years = forms.year("from"), forms.year("to")
     return Question(
-        forms.several("registry"), forms.several("subgroup"), *years, forms.several("by"), smallest
+        forms.several("registry"), forms.several("subgroup"), *years, forms.several("by"), disclosure
     )
