@@ -194,3 +194,28 @@ def _without_overlap(
         earlier = (choice for choice in choices if choice[-1].last_year < count.first_year)
         choices.append([*max(earlier, key=fit, default=[]), count])
     return max(choices, key=fit)
+
+
+class ReferenceName(Model):
+    """This is what a reference calls a subgroup."""
+
+    name: str
+    subgroup: str | None
+    """This is a subgroup's key, or "none" if staff left the name out, or None if it is not yet matched."""
+    similar: list[str]
+    """These keys are offered for a name that is not yet matched. None is ever taken unasked."""
+
+
+class ReferenceSummary(Model):
+    """A summary says what the workspace's reference holds. If there is none, it has only the matches."""
+
+    name: str | None = None
+    years: list[int] = []
+    registries: list[str] = []
+    registries_used: list[str] = []
+    names: list[ReferenceName] = []
+    subgroups: list[str] = []
+    """The reference has counts of these."""
+    matches: dict[str, str]
+    notes: list[Sentence] = []
+    reading_notes: list[Sentence] = []

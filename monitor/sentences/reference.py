@@ -1,10 +1,10 @@
 """These sentences say what a reference holds, and how a registry is compared with it."""
 
 from collections.abc import Sequence
-from itertools import groupby
 
 from monitor import wording
 from monitor.messages import gettext as _, message, ngettext
+from monitor.sentences.annual_report import year_ranges
 
 _MOST_NAMES = 12
 
@@ -21,27 +21,17 @@ def how_compared() -> str:
 
 
 @message
-def years_in_words(years: Sequence[int]) -> str:
-    """Write years in order, such as "2010 to 2014 and 2016"."""
-    words: list[object] = []
-    for _gap, numbered in groupby(enumerate(years), lambda pair: pair[1] - pair[0]):
-        run = [year for _place, year in numbered]
-        words += [wording.from_to(run[0], run[-1])] if len(run) > 2 else run
-    return wording.listed(words, _MOST_NAMES)
-
-
-@message
 def reference_lacks_years(lacking: Sequence[int], used: Sequence[int]) -> str:
     return _(
         "The reference lacks {lacking}, so its prevalence is that of {used}.",
-        lacking=years_in_words(lacking),
-        used=years_in_words(used),
+        lacking=year_ranges(lacking),
+        used=year_ranges(used),
     )
 
 
 @message
 def reference_has_other_years(used: Sequence[int]) -> str:
-    return _("The reference’s prevalence is that of {used}.", used=years_in_words(used))
+    return _("The reference’s prevalence is that of {used}.", used=year_ranges(used))
 
 
 @message
@@ -111,3 +101,18 @@ def reference_hides_counts(hidden: int) -> str:
         "The reference hides {count} counts. A subgroup that needs one of them has no expected number.",
         hidden,
     )
+
+
+@message
+def imported_reference() -> str:
+    return _("imported a reference")
+
+
+@message
+def changed_reference() -> str:
+    return _("changed how the reference is read")
+
+
+@message
+def removed_reference() -> str:
+    return _("removed the reference")

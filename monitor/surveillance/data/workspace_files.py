@@ -19,6 +19,7 @@ from monitor.store.access_log import ACCESS_FILE, AccessLog
 from monitor.store.models import REVISION
 from monitor.surveillance import enquiry_pages
 from monitor.surveillance.erasure.register import REGISTER_FILE
+from monitor.surveillance.reference.kept import REFERENCE_FILE
 from monitor.surveillance.workspace import ACCOUNTS_FILE, SETTINGS_FILE, Workspace
 
 _OUTSIDE_FILES = "external"
@@ -33,12 +34,14 @@ class WorkspaceFiles:
 
 
 def configuration_files(home: Workspace, scratch: Path) -> WorkspaceFiles:
-    """Gather the settings, with the code lists and layouts.
+    """Gather the settings, with the code lists, the layouts and the reference.
 
     The copy of the settings names every file by a path within the workspace. It has no `database.url`, which
     belongs to the machine: with it, trying a backup in an empty folder would overwrite the live database.
     """
     found = WorkspaceFiles({path.relative_to(home.folder).as_posix(): path for path in _layouts(home)})
+    if (home.folder / REFERENCE_FILE).is_file():
+        found.sources[REFERENCE_FILE] = home.folder / REFERENCE_FILE
     new_paths = {}
     for (section, setting), written in _named_files(home).items():
         path = Path(os.path.normpath(home.folder / written))

@@ -9,8 +9,10 @@ from pydantic import Field, ValidationError
 
 from monitor.errors import InputError
 from monitor.files import write_text
+from monitor.formats.reference_file import parse_reference
 from monitor.messages import gettext as _
 from monitor.results.common import Model
+from monitor.results.fields import Sentence
 from monitor.results.reference import ReferenceCount
 
 REFERENCE_FILE = "reference.json"
@@ -23,7 +25,13 @@ class ReferenceTable(Model):
 
     name: str
     counts: list[ReferenceCount]
+    reading_notes: list[Sentence]
     chosen_registries: tuple[str, ...] = ()
+
+    @classmethod
+    def from_file(cls, data: bytes, file: str, name: str | None = None) -> "ReferenceTable":
+        counts, warnings = parse_reference(data, file)
+        return cls(name=name or Path(file).stem, counts=counts, reading_notes=warnings)
 
 
 class KeptReference(Model):

@@ -1,5 +1,6 @@
 """This module makes a reference from a table: it matches the names, and chooses among the registries."""
 
+import difflib
 import re
 import unicodedata
 from collections import Counter, defaultdict
@@ -7,9 +8,9 @@ from collections.abc import Mapping, Sequence
 
 from monitor.formats.tabular.totals import says_total
 from monitor.registry.definitions import Subgroup
-from monitor.results.reference import Reference, ReferenceCount
+from monitor.results.reference import Reference, ReferenceCount, ReferenceName, ReferenceSummary
 from monitor.sentences import reference as sentences
-from monitor.surveillance.reference.kept import LEFT_OUT, ReferenceTable
+from monitor.surveillance.reference.kept import LEFT_OUT, KeptReference, ReferenceTable
 
 _SAYS_ALL = re.compile(
     r"all\b.*|eurocat(?: (?:all|average|full)\b.*)?|europe|overall|.*\(total\)", re.IGNORECASE
@@ -90,3 +91,29 @@ def _precision(counts: Sequence[ReferenceCount]) -> list[str]:
     if hidden := sum(count.cases is None for count in counts):
         notes.append(sentences.reference_hides_counts(hidden))
     return notes
+
+
+def summarise(kept: KeptReference, subgroups: Mapping[str, Subgroup]) -> ReferenceSummary:
+    table = kept.table
+    if table is None:
+        return ReferenceSummary(matches=kept.matches)
+    reference, used = as_reference(table, kept.matches, subgroups), registries_used(table)
+    return ReferenceSummary(
+        name=table.name,
+        years=sorted({year for count in table.counts if count.registry in used for year in count.years}),
+        registries=list(filter(None, registries_of(table))),
+        registries_used=list(filter(None, used)),
+        names=[
+            ReferenceName(name=name, subgroup=key, similar=[] if key else _similar(name, subgroups))
+            for name, key in matched_names(table, kept.matches, subgroups).items()
+        ],
+        subgroups=list(dict.fromkeys(count.subgroup for count in reference.counts)),
+        matches=kept.matches,
+        notes=reference.notes,
+        reading_notes=table.reading_notes,
+    )
+
+
+def _similar(name: str, subgroups: Mapping[str, Subgroup]) -> list[str]:
+    keys = {plain_name(subgroup.name): key for key, subgroup in subgroups.items()}
+    return [keys[close] for close in difflib.get_close_matches(plain_name(name), keys, cutoff=0.5)]

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from monitor.errors import InputError
 from monitor.files import PathLike
-from monitor.formats.reference_file import parse_reference
 from monitor.formats.tabular.text import read_bytes
 from monitor.messages import joined
 from monitor.results.reference import Reference, ReferenceCount
@@ -29,8 +28,8 @@ def load_reference(home: Workspace, file: PathLike | None = None) -> Reference |
     stored, subgroups = kept.load(home.folder), home.classifier().subgroups
     if file is None:
         return as_reference(stored.table, stored.matches, subgroups) if stored.table else None
-    counts, warnings = parse_reference(read_bytes(Path(file)), str(file))
-    table = ReferenceTable(name=Path(file).stem, counts=counts)
+    table = ReferenceTable.from_file(read_bytes(Path(file)), str(file))
+    warnings = list(table.reading_notes)
     reference = as_reference(table, stored.matches, subgroups)
     if not reference.counts:
         raise InputError(joined([f"{file} has nothing to compare with.", *reference.notes, HOW_TO_MATCH]))

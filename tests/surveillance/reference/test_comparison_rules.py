@@ -68,18 +68,18 @@ def test_nothing_follows_from_a_hidden_count():
         ([(2005, 2024, 900, 20_000), (2020, 2024, 50, 5000)], 50, 5000, ""),
         ([(2020, 2022, 30, 3000), (2022, 2024, 99, 3000), (2023, 2024, 20, 2000)], 50, 5000, ""),
         ([*yearly(YEARS, registry="A"), (2020, 2024, 7, 900, "B")], 57, 5900, ""),
-        ([(2019, 2024, 60, 6000)], 60, 6000, "The reference’s prevalence is that of 2019 to 2024."),
+        ([(2019, 2024, 60, 6000)], 60, 6000, "The reference’s prevalence is that of 2019–2024."),
         (
             yearly(range(2010, 2023)),
             30,
             3000,
-            "lacks 2023 and 2024, so its prevalence is that of 2020 to 2022.",
+            "lacks 2023–2024, so its prevalence is that of 2020–2022.",
         ),
         (
             yearly([2020, 2022, 2023, 2024]),
             40,
             4000,
-            "lacks 2021, so its prevalence is that of 2020 and 2022 to",
+            "lacks 2021, so its prevalence is that of 2020 and 2022–2024.",
         ),
         (
             [(2018, 2022, 5, 500), (2019, 2023, 7, 700)],
@@ -91,7 +91,7 @@ def test_nothing_follows_from_a_hidden_count():
             yearly(range(2005, 2018)),
             50,
             5000,
-            "lacks 2020 to 2024, so its prevalence is that of 2013 to 2017.",
+            "lacks 2020–2024, so its prevalence is that of 2013–2017.",
         ),
     ],
 )
