@@ -120,7 +120,7 @@ def test_the_vague_codes_are_those_that_icd_10_calls_an_unspecified_malformation
     codes = [code for code in simple_icd_10.get_all_codes(False) if re.fullmatch(r"Q\d{3}", code)]
     by_title = {code for code in codes if vague.match(simple_icd_10.get_description(code))}
     listed = {code for code in codes if Code(code) in VAGUE_CODES}
-    assert (by_title - listed, listed - by_title) == (set(), {"Q749", "Q999"})
+    assert (by_title - listed, listed - by_title) == (set(), {"Q129", "Q749", "Q999"})
 
 
 def test_the_annual_round_rechecks_too(home):
