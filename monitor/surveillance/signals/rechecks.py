@@ -40,7 +40,10 @@ def _short_codes(rise: Rise) -> str | None:
 
 
 def _too_short_for(node: Node, part: RegistryRise) -> Ints:
-    """Give the cases outside a node that longer codes might put in it."""
+    """Give the cases outside a node that longer codes might put in it.
+
+    Genetic cases are among them, since the short code itself may be why: Q87 is genetic, but Q8708 is not.
+    """
     cohort = part.scanned.cohort
     if node.code:
         code = node.code
@@ -58,9 +61,6 @@ def _too_short_for(node: Node, part: RegistryRise) -> Ints:
                 and any(key in found.too_short for key in node.subgroups)
             )
         )
-    counts_genetic = all(map(cohort.classifier.keeps_genetic_cases, node.subgroups))
-    if (part.scanned.exclude_genetic or node.kind == "pair") and not counts_genetic:
-        may_be &= ~cohort.is_genetic
     return np.setdiff1d(cohort.pregnancies(part.compared(np.flatnonzero(may_be))), part.members)
 
 

@@ -40,6 +40,7 @@ def outcome(document):
         ("Q79", "Q793", "Gastroschisis", ["short-codes"]),
         ("Q90", "Q909", "Q909", ["short-codes", "synonyms"]),
         ("D82", "D821", "Genetic", ["short-codes"]),
+        ("Q87", "Q8708", "Pierre", ["short-codes"]),
         ("Q909", "Q900", "Q900", ["synonyms"]),
         ("Q059", "Q057", "Q057", ["synonyms"]),
         ("Q249", "Q248", "Q248", ["synonyms"]),
