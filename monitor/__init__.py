@@ -53,6 +53,7 @@ _FUNCTIONS = {
     ],
     "monitor.surveillance.data.backups": ["db_backup", "db_upgrade"],
     "monitor.surveillance.data.restoring": ["db_restore"],
+    "monitor.surveillance.annual_report.command": ["annual_report"],
     "monitor.surveillance.prevalence.command": ["prevalence"],
     "monitor.surveillance.enquiry": ["enquiry"],
     "monitor.surveillance.data.import_maps": [
@@ -120,6 +121,7 @@ if TYPE_CHECKING:
     from monitor.schedule.service import schedule_start as schedule_start
     from monitor.schedule.status import schedule_status as schedule_status
     from monitor.schedule.tick import schedule_tick as schedule_tick
+    from monitor.surveillance.annual_report.command import annual_report as annual_report
     from monitor.surveillance.clusters.conclusions import (
         clusters_list as clusters_list,
         clusters_record as clusters_record,

@@ -26,6 +26,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "clusters",
     "enquiry",
     "prevalence",
+    "annual_report",
     "schedule",
     "data_management",
     "data_history",

@@ -19,6 +19,7 @@ from monitor.web.jobs import Jobs
 from monitor.web.site import SITE, page
 from monitor.web.state import ServerState, state
 from monitor.web.views import (
+    annual_report,
     births,
     case_changes,
     cases,
@@ -47,6 +48,7 @@ _VIEWS = (
     births,
     data_history,
     prevalence,
+    annual_report,
     quality,
 )
 _LARGEST_FORM_BYTES = 500_000

@@ -43,6 +43,7 @@ OPEN_TO = {
     "GET /quality": READERS,
     "GET /quality/<key>": READERS,
     "GET /births": READERS,
+    "GET /annual-report": READERS,
     "GET /prevalence": READERS,
     "GET /prevalence.xlsx": READERS,
     "GET /jobs/<job>": READERS,

@@ -11,6 +11,7 @@ from flask_login import current_user
 
 from monitor.messages import gettext as _
 from monitor.web.auth import Visitor
+from monitor.web.queries.annual_report import AnnualReportQueries
 from monitor.web.queries.births import BirthsQueries
 from monitor.web.queries.data import DataQueries
 from monitor.web.queries.investigations import InvestigationQueries
@@ -19,7 +20,9 @@ from monitor.web.queries.rounds import RoundQueries
 from monitor.web.state import state
 
 
-class Queries(BirthsQueries, DataQueries, InvestigationQueries, QualityQueries, RoundQueries):
+class Queries(
+    AnnualReportQueries, BirthsQueries, DataQueries, InvestigationQueries, QualityQueries, RoundQueries
+):
     """This reads the workspace for one visitor, during one request."""
 
 
