@@ -2,6 +2,7 @@
 
 import io
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import docx
 import resvg_py
@@ -41,7 +42,7 @@ def word_file(contents: DocumentContents) -> bytes:
     word_styles.define(document)
     _set_up(document, contents)
     document.add_heading(printable(contents.title), level=0)
-    for block in printed_blocks(contents):
+    for block, following in pairwise([*printed_blocks(contents), None]):
         match block:
             case Heading():
                 heading = document.add_heading(printable(block.text), level=1)
@@ -50,6 +51,10 @@ def word_file(contents: DocumentContents) -> bytes:
                 document.add_paragraph(printable(block.text), PARAGRAPH_STYLES[block.style])
             case TableBlock():
                 _add_table(document, block)
+                if block.legend:
+                    document.add_paragraph(printable(block.legend), "Small Print")
+                elif not isinstance(following, Heading):  # Before a new page, it could make a blank one.
+                    document.add_paragraph(style="After Table")
             case FigureBlock():
                 paragraph = document.add_paragraph()
                 paragraph.paragraph_format.keep_with_next = True
@@ -106,7 +111,6 @@ def _add_table(document: Document, block: TableBlock) -> None:
             if is_strong:
                 _shade(cell, word_styles.WASH)
             _write(_paragraph(cell, style, side, number < kept), given, width, is_strong)
-    document.add_paragraph(printable(block.legend), "Small Print" if block.legend else "After Table")
 
 
 def _add_row(table: Table, *, is_heading: bool = False) -> tuple[_Cell, ...]:

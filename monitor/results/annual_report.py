@@ -163,6 +163,8 @@ class ReportedInvestigation(Model):
     anomaly: Sentence
     """This may name a code, a pair of anomalies or a drug."""
     registries: list[str]
+    is_in_areas: bool = False
+    """If so, it is about only a part of the report's area."""
     is_opened_by_staff: bool
     years: list[int]
     basis: Basis

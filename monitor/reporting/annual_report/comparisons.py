@@ -13,7 +13,6 @@ from monitor.results.annual_report import AgainstReference, AnnualReport, Compar
 from monitor.sentences.annual_report import year_ranges
 
 _VERDICTS = {"higher": _("Higher"), "lower": _("Lower"), "similar": "", None: ""}
-_CHANCE_OF_A_DIFFERENCE = 0.05
 
 
 def overview(report: AnnualReport) -> Iterator[Block]:
@@ -25,13 +24,12 @@ def overview(report: AnnualReport) -> Iterator[Block]:
     found = _("No subgroup could be compared with it.")
     if verdicts:
         found = _(
-            "Of {subgroups} compared, the prevalence here is higher in {higher} and lower in {lower}. Chance "
-            "alone would give up to {by_chance} such differences. Registries also differ in how they find "
-            "and code their cases.",
+            "Of {subgroups} compared, the prevalence here is higher in {higher} and lower in {lower}. About "
+            "1 subgroup in 20 may differ by chance alone, and more if the reference is small. Registries "
+            "also differ in how they find and code their cases.",
             subgroups=wording.count(verdicts.total(), "subgroup"),
-            higher=verdicts["higher"],
-            lower=verdicts["lower"],
-            by_chance=wording.about(verdicts.total() * _CHANCE_OF_A_DIFFERENCE),
+            higher=verdicts["higher"] or _("none"),
+            lower=verdicts["lower"] or _("none"),
         )
     yield Paragraph(joined([_("The reference is {name}.", name=reference.name), found]))
     main = [report.pooled.all_anomalies, *main_groups(report.pooled)]

@@ -13,7 +13,7 @@ from monitor.results.reference import ReferenceCount
 _BLUE, _PALE_BLUE, _ORANGE, _GREY, _GRID = "#0b5c9c", "#8fb4d4", "#d55e00", "#77828e", "#dfe4e9"
 _WIDTH, _HEIGHT, _LEFT, _TOP, _BASE = 640, 200, 40, 10, 178
 _ROW_WIDTH, _ROW_HEIGHT, _ROW_MARGIN = 240, 16, 16
-_SMALL_WIDTH, _SMALL_HEIGHT = 120, 20
+_SMALL_WIDTH, _SMALL_HEIGHT = 120, 24
 _REACHES_OF_AXIS, _SHARE_WITHIN_AXIS = (10, 20, 40, 100), 0.8
 _COLOURS_OF_VERDICTS = {"increasing": _ORANGE, "decreasing": _BLUE}
 
@@ -41,7 +41,7 @@ def small_prevalence_by_year(
 ) -> Markup:
     x = Axis.over(years, 0, _SMALL_WIDTH, years=True)
     rates = [each.per_10000 for each in own] + [each.per_10000 for each in reference]
-    y = Axis(0, max(filter(None, rates), default=1), _SMALL_HEIGHT - 3, 3, ())
+    y = Axis(0, max(filter(None, rates), default=1), _SMALL_HEIGHT - 5, 5, ())
     return svg(_SMALL_WIDTH, _SMALL_HEIGHT, _both_series(own, reference, x, y, 1.1))
 
 

@@ -36,7 +36,7 @@ def trends_in_words(found: ReportedTrends) -> str:
     )
     uneven = verdicts.count("non-linear")
     others = ngettext(
-        "In {count}, the years differed unevenly.", "In {count}, the years differed unevenly.", uneven
+        "In {count}, the prevalence changed unevenly.", "In {count}, the prevalence changed unevenly.", uneven
     )
     return joined([steady, others if uneven else ""])
 
@@ -69,6 +69,9 @@ def trends(report: AnnualReport) -> Iterator[Block]:
     verdicts = {trend.verdict for trend in found.subgroups}
     notes = [
         _("Subgroups with too few cases are not shown."),
+        _("The last column comes from other tests, so it may disagree with the interval.")
+        if len(report.registries) == 1
+        else "",
         _("Cases with a genetic condition count only in the genetic subgroups and in all anomalies.")
         if found.without_genetic
         else "",
@@ -87,7 +90,7 @@ def _trend_row(trend: ReportedTrend, axis: Axis) -> list[Cell]:
         return (
             "–"
             if change is None
-            else joined(["−" if change < 0 else "+", cells.number(abs(change), 1).text], "")
+            else joined(["−" if round(change, 1) < 0 else "+", cells.number(abs(change), 1).text], "")
         )
 
     interval = IntervalCell("", None)
@@ -147,7 +150,7 @@ def investigations(report: AnnualReport) -> Iterator[Block]:
         [_("Anomaly"), _("Found by"), _("Years"), _("Cases"), _("Expected"), _("State"), _("Conclusion")],
         [_investigation_row(report, each) for each in found],
         _("The investigations of {year}", year=report.year),
-        widths=[19, 31, 11, 15, 15, 38],
+        widths=[18, 30, 10, 14, 14, 34],
     )
     notes = [_("The cases are those that were counted when it was found, or that staff chose.")]
     if any(each.tier == 2 and not each.is_opened_by_staff for each in found):
@@ -175,7 +178,12 @@ def _investigation_row(report: AnnualReport, found: ReportedInvestigation) -> li
     elif found.state == "closed" and not found.conclusion:
         conclusion = _("None: it lapsed")
     return [
-        joined([joined([found.anomaly, place], ", "), _("(no. {id})", id=found.id)]),
+        joined(
+            [
+                joined([found.anomaly, place, _("in some areas") if found.is_in_areas else ""], ", "),
+                _("(no. {id})", id=found.id),
+            ]
+        ),
         _("Staff") if found.is_opened_by_staff else joined([_("Monitoring"), "*" if found.tier == 2 else ""]),
         years,
         cells.count(report, found.cases),

@@ -117,7 +117,7 @@ def _outcome_table(
         [*first, *[*_CASES_AND_RATE, _("% of cases"), INTERVAL] * 2],
         rows,
         caption,
-        widths=[11, 12, 22, 11, 16] * 2,
+        widths=[11, 12, 21, 11, 18] * 2,
         spans=[("", len(first)), (_WITH_GENETIC, 5), (_WITHOUT_GENETIC, 5)],
         is_only_for_workbook=is_only_for_workbook,
     )
@@ -168,7 +168,7 @@ def every_subgroup(report: AnnualReport, period: ReportPeriod) -> Iterator[Block
             *(_WIDTHS_OF_OUTCOMES[outcome] for outcome in outcomes),
             *([11, 12, 21] if outcomes else [15, 18, 24]) * 2,
         ],
-        spans=[("", 1), (_WITH_GENETIC, len(outcomes) + 3), (_WITHOUT_GENETIC, 3)],
+        spans=[(year_ranges(period.years), 1), (_WITH_GENETIC, len(outcomes) + 3), (_WITHOUT_GENETIC, 3)],
     )
     notes = [*period.outcome_notes, cells.marks_explained(period.subgroups)]
     if period.not_countable:

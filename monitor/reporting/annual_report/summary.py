@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from monitor import wording
-from monitor.messages import gettext as _, joined
+from monitor.messages import gettext as _, joined, ngettext
 from monitor.reporting.annual_report import cells, comparisons, monitoring, prevalence
 from monitor.reporting.blocks import Block, Paragraph
 from monitor.results.annual_report import ALL_ANOMALIES, AnnualReport, ReportedOutcome, ReportPeriod
@@ -39,8 +39,10 @@ def _one_decimal(value: float | None) -> str:
 def _prevalence(report: AnnualReport, period: ReportPeriod) -> str:
     whole = period.all_anomalies
     sentences = [
-        _(
-            "In {years}, the cases with a major congenital anomaly numbered {cases}, among {births}.",
+        ngettext(
+            "In {years}, there was {cases} case of major congenital anomaly, among {births}.",
+            "In {years}, there were {cases} cases of major congenital anomaly, among {births}.",
+            whole.cases or 0,
             years=year_ranges(period.years),
             cases=cells.count_in_words(report, whole.cases),
             births=wording.count(whole.births, "birth"),
@@ -113,8 +115,8 @@ def _reference(report: AnnualReport) -> str:
         return ""
     ratio, lower, upper = map(wording.ratio, found)
     sentence = _(
-        "In {years}, the prevalence of all anomalies was {ratio} times that of the reference, {name} "
-        "(95% interval {lower} to {upper}).",
+        "In {years}, anomalies were {ratio} times as common as in the reference (95% interval {lower} to "
+        "{upper}). The reference is {name}.",
         years=year_ranges(report.pooled.years),
         ratio=ratio,
         name=report.reference.name,
@@ -123,7 +125,7 @@ def _reference(report: AnnualReport) -> str:
     )
     is_similar = compared.comparison.verdict == "similar"
     return joined(
-        [sentence, _("That is no clear difference.") if is_similar else "", compared.comparison.note]
+        [sentence, _("The difference may be due to chance.") if is_similar else "", compared.comparison.note]
     )
 
 

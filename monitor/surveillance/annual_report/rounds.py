@@ -159,22 +159,24 @@ def _found_by_a_round(
     investigation: Investigation, names: Sequence[str], year: int
 ) -> ReportedInvestigation | None:
     """Describe it by its largest find in the best tier. A sub-region has only the finds made in it."""
-    finds = [
-        found
-        for each in investigation.evidence
-        for found in each.finds
+    finds = (
+        (each.history, found)
+        for found in investigation.largest_finds
         if found.sighting.year == year
+        for each in investigation.evidence
+        if found in each.finds
         and (each.history.registry in names or any(registry in names for registry, _case in found.cases))
-    ]
-    found = next((each for each in investigation.largest_finds if each in finds), None)
-    if found is None:
+    )
+    if not (leading := next(finds, None)):
         return None
+    history, found = leading
     find = found.find
     first, last = find.first_month, find.last_month
     return ReportedInvestigation(
         **_standing(investigation),
         anomaly=find.name,
         registries=sorted({registry for registry, _case in found.cases}),
+        is_in_areas=bool(find.areas) or (history.part_of is not None and history.registry not in names),
         is_opened_by_staff=False,
         years=list(range(first.year, last.year + 1)) if first and last else [],
         basis=find.basis or "birth",

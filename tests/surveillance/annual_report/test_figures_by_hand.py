@@ -135,7 +135,7 @@ def test_observed_over_expected(report):
     rows = rows_of(report, "Every subgroup against")
     assert rows["All anomalies"][:7] == ["3.60", "1.80", "18", "9.0", "2.00", "1.19–3.16", "Higher"]
     assert rows["Gastroschisis"][:7] == ["1.20", "1.00", "6", "5.0", "1.20", "0.44–2.61", ""]
-    assert "higher in 1 and lower in 0" in prose_of(report)
+    assert "higher in 1 and lower in none" in prose_of(report)
     assert "106 subgroups are left out, because the reference has no count" in prose_of(report)
 
 
@@ -147,12 +147,12 @@ def test_data_quality_and_the_records_left_out(report):
 @pytest.mark.parametrize(
     "sentence",
     [
-        "In 2024, the cases with a major congenital anomaly numbered 10, among 10,000 births.",
+        "In 2024, there were 10 cases of major congenital anomaly, among 10,000 births.",
         "That is 10.0 per 10,000 births (95% interval 4.8 to 18.4). Excluding genetic conditions, it is 8.0.",
         "were: congenital heart defects (3.0); nervous system (2.0)",
         "50% were live births, 20% were fetal deaths, 20% were terminations and 10% had no known outcome",
         "50% of the cases with no genetic condition were found before birth",
-        "all anomalies was 2.00 times that of the reference",
+        "anomalies were 2.00 times as common as in the reference (95% interval 1.19 to 3.16)",
         "subgroups (monitor, version",
         "The program is not EUROCAT’s and has not been compared with it",
     ],
@@ -172,7 +172,10 @@ def test_england_s_published_prevalence_is_reproduced(home):
         {"centre": "England", "numloc": n, "birth_date": "2016-xx-xx", "malfo1": "Q793"} for n in range(6752)
     ]
     report = report_of(home.filled(cases, births([329_301], "England", [2016])), 2016)
-    assert "numbered 6,752, among 329,301 births. That is 205.0 per 10,000 births" in prose_of(report)
+    assert (
+        "6,752 cases of major congenital anomaly, among 329,301 births. That is 205.0 per 10,000 births"
+        in prose_of(report)
+    )
 
 
 def test_nothing_is_derived_from_a_hidden_count(report):
@@ -196,7 +199,7 @@ def test_nothing_is_derived_from_a_hidden_count(report):
     assert rows_of(public, "in 2024, among")["All anomalies"] == ["<5"] * 4 + ["–", "", "<5", "–", ""]
     assert rows_of(public, "Every subgroup against")["All anomalies"][2:7] == ["<5", "9.0", "–", "", ""]
     summary = prose_of(public).partition("The annual round")[0]
-    assert "numbered fewer than 5" in summary
+    assert "there were fewer than 5 cases" in summary
     assert not re.search(r"%|per 10,000|times", summary)
 
 
@@ -218,7 +221,7 @@ def test_the_chart_of_years_places_each_point_and_skips_a_hidden_one():
     assert "L540.0 94.0" not in svg
     assert [
         height for _x, height in dots(figures.small_prevalence_by_year(own, reference, [2022, 2024]))
-    ] == [12.3, 7.7]
+    ] == [14.3, 9.7]
 
 
 def test_a_bar_is_as_long_as_its_rate():
