@@ -9,7 +9,7 @@ from typing import NamedTuple
 from monitor.errors import InputError
 from monitor.messages import gettext as _
 from monitor.registry.period import add_months
-from monitor.reporting.rounds.disclosure import published
+from monitor.results.disclosure import Disclosure
 from monitor.results.investigation_details import Excess
 from monitor.results.investigations import Entry, Investigation
 
@@ -35,15 +35,15 @@ class PublicExcess:
     """Each has an anomaly, the cases that have it, the other cases that do, and all the other cases."""
 
 
-def public_excess(excess: Excess, smallest: int, other_parts: Sequence[int | None] = ()) -> PublicExcess:
+def public_excess(excess: Excess, rule: Disclosure, other_parts: Sequence[int | None] = ()) -> PublicExcess:
     """`other_parts` are any further published counts that may add up to its cases."""
     first, last = excess.first_month, excess.last_month
     years = range(first.year, last.year + 1) if first and last else range(0)
-    by_year = {year: published(count, smallest) for year, count in _by_year(excess, years).items()}
-    by_registry = {name: published(count, smallest) for name, count in excess.cases_by_registry.items()}
+    by_year = {year: rule.published(count) for year, count in _by_year(excess, years).items()}
+    by_registry = {name: rule.published(count) for name, count in excess.cases_by_registry.items()}
     in_its_years = [count for year, count in by_year.items() if year in birth_years(excess, years)]
     totals = [
-        published(excess.cases, smallest, parts)
+        rule.published(excess.cases, parts)
         for parts in (list(by_registry.values()), in_its_years, other_parts)
     ]
     shown = PublicExcess(
@@ -54,15 +54,15 @@ def public_excess(excess: Excess, smallest: int, other_parts: Sequence[int | Non
         by_year=by_year if excess.anomaly else None,
     )
     if shown.cases is None:
-        return _of_few_cases(shown, excess, smallest)
+        return _of_few_cases(shown, excess, rule)
     associated = [
-        (row.trait, cases, published(row.others.cases, smallest), published(row.others.total, smallest))
+        (row.trait, cases, rule.published(row.others.cases), rule.published(row.others.total))
         for row in excess.associated
-        if row.stands_out and (cases := published(row.inside.cases, smallest))
+        if row.stands_out and (cases := rule.published(row.inside.cases))
     ]
     usual = None
     if excess.usual:
-        rounded = published(round(excess.usual.cases), 5)
+        rounded = Disclosure().published(round(excess.usual.cases))
         usual = _("about {number}", number=rounded) if rounded else _("fewer than {number}", number=5)
     several = by_registry if len(by_registry) > 1 else None
     return replace(shown, areas=_areas(excess), usual=usual, by_registry=several, associated=associated)
@@ -76,9 +76,9 @@ def _areas(excess: Excess) -> list[str]:
     return []
 
 
-def _of_few_cases(shown: PublicExcess, excess: Excess, smallest: int) -> PublicExcess:
+def _of_few_cases(shown: PublicExcess, excess: Excess, rule: Disclosure) -> PublicExcess:
     """Name no drug, code, second anomaly or part of a registry, and no subgroup that is itself rare."""
-    common = [name for name, count in excess.subgroups if published(count, smallest)]
+    common = [name for name, count in excess.subgroups if rule.published(count)]
     is_narrow = not excess.is_whole_subgroup or excess.is_in_areas or excess.sub_region
     if not excess.subgroups or (len(common) == len(excess.subgroups) and not is_narrow):
         return replace(shown, place=excess.whole_registries)

@@ -1,6 +1,6 @@
 """This module words the document that is sent to a health authority or to the central registry.
 
-It has nothing about one child. Every count comes through `disclosure.py` or `published`.
+It has nothing about one child. Every count comes through `disclosure.py` or the rule of disclosure.
 """
 
 from collections import Counter
@@ -21,7 +21,7 @@ from monitor.reporting.investigations.disclosure import (
     notes_for_document,
     public_excess,
 )
-from monitor.reporting.rounds.disclosure import most_behind, p_value_band, published
+from monitor.results.disclosure import Disclosure, p_value_band
 from monitor.results.evidence import Find
 from monitor.results.history import History
 from monitor.results.investigation_details import Excess, InvestigationDetails
@@ -37,8 +37,7 @@ _PROTOCOL = _("EUROCAT’s scan for clusters in time")
 class DocumentToSend:
     investigation: Investigation
     details: InvestigationDetails
-    smallest: int
-    """Smaller counts are suppressed."""
+    rule: Disclosure
     definition: CaseDefinition
     today: date
 
@@ -74,7 +73,7 @@ class DocumentToSend:
     def _shown(self) -> list[tuple[Excess, PublicExcess]]:
         """The first excess is always told. A further one is told only if its cases are not few."""
         marks = list(self._marks.values())
-        pairs = [(each, public_excess(each, self.smallest, marks)) for each in self.details.excesses]
+        pairs = [(each, public_excess(each, self.rule, marks)) for each in self.details.excesses]
         return pairs[:1] + [(excess, shown) for excess, shown in pairs[1:] if shown.cases]
 
     @property
@@ -88,13 +87,9 @@ class DocumentToSend:
             return _("{anomaly}, {registry}", anomaly=shown.anomaly, registry=shown.place)
         return self.investigation.name
 
-    @property
-    def _limit(self) -> int:
-        return most_behind(None, self.smallest) + 1
-
     def _in_words(self, count: int | None) -> str:
         if count is None:
-            return _("fewer than {number}", number=self._limit)
+            return _("fewer than {number}", number=self.rule.hidden_below)
         return _("about {number}", number=wording.number(count))
 
     def _question(self) -> Iterator[Block]:
@@ -146,7 +141,7 @@ class DocumentToSend:
             label = _(
                 "Further cases born since the investigation’s last, up to {year}", year=since.up_to.year
             )
-            rows.append((label, self._in_words(published(since.count, self.smallest))))
+            rows.append((label, self._in_words(self.rule.published(since.count))))
         yield TableBlock(
             [_("{anomaly}, {registry}", anomaly=shown.anomaly, registry=shown.place), _("Number")], rows
         )
@@ -163,7 +158,7 @@ class DocumentToSend:
             by_registry = [(name, self._in_words(count)) for name, count in shown.by_registry.items()]
             yield TableBlock([_("Registry"), _("Cases in the time under investigation")], by_registry)
         if shown.associated:
-            own = published(excess.own_cases, self.smallest)
+            own = self.rule.published(excess.own_cases)
             yield TableBlock(
                 [
                     _("Associated anomaly that stands out"),
@@ -181,15 +176,16 @@ class DocumentToSend:
 
     def _figure(self, excess: Excess, shown: PublicExcess, by_year: Mapping[int, int | None]) -> FigureBlock:
         caption = _(
-            "{anomaly}, {place}: cases by year of birth or termination, rounded to a multiple of 5. Orange "
-            "years may have cases of the time under investigation. An empty bar stands for "
+            "{anomaly}, {place}: cases by year of birth or termination, rounded to a multiple of {rounding}. "
+            "Orange years may have cases of the time under investigation. An empty bar stands for "
             "fewer than {limit} cases, and perhaps none. The first and last years may not be complete.",
             anomaly=shown.anomaly,
             place=shown.place,
-            limit=self._limit,
+            rounding=self.rule.rounding,
+            limit=self.rule.hidden_below,
         )
         values = [joined([year, self._in_words(count)], ": ") for year, count in by_year.items()]
-        bars = yearly_bars(by_year, self._limit, birth_years(excess, shown.years))
+        bars = yearly_bars(by_year, self.rule.hidden_below, birth_years(excess, shown.years))
         return FigureBlock(bars, caption, joined(values, "; "))
 
     @cached_property
@@ -202,7 +198,7 @@ class DocumentToSend:
         counts = {label: self._marked[mark] for mark, label in MARKS.items()}
         if None in self._marked:
             counts[_("Not yet checked")] = self._marked[None]
-        return {label: published(count, self.smallest) for label, count in counts.items()}
+        return {label: self.rule.published(count) for label, count in counts.items()}
 
     def _checks(self) -> Iterator[Block]:
         if self._marked.keys() <= {None}:
@@ -314,8 +310,9 @@ class DocumentToSend:
         protection = _(
             "To protect families, this document has nothing about any one child, and gives the cases’ dates "
             "only as years. A count under {limit} is not given, and may be none. Other counts are rounded to "
-            "a multiple of 5, so they may not add up.",
-            limit=self._limit,
+            "a multiple of {rounding}, so they may not add up.",
+            rounding=self.rule.rounding,
+            limit=self.rule.hidden_below,
         )
         yield Paragraph(joined([DESCRIPTIONS[self.definition], protection]), "small")
 

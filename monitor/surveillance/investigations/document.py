@@ -12,6 +12,7 @@ from monitor.registry.subgroups import Classifier
 from monitor.reporting.document_files import Form, document_file, form_of
 from monitor.reporting.investigations.disclosure import notes_for_document
 from monitor.reporting.investigations.document import DocumentToSend
+from monitor.results.disclosure import Disclosure
 from monitor.results.investigations import Investigation
 from monitor.settings import Settings
 from monitor.store import investigations
@@ -44,6 +45,6 @@ def document_bytes(
     session: Session, investigation: Investigation, settings: Settings, classifier: Classifier, form: Form
 ) -> bytes:
     details = load_details(session, investigation, settings, classifier)
-    smallest, definition = settings.report.smallest_public_count, settings.cases.definition
-    contents = DocumentToSend(investigation, details, smallest, definition, date.today()).contents()
+    rule, definition = Disclosure.of(settings.report), settings.cases.definition
+    contents = DocumentToSend(investigation, details, rule, definition, date.today()).contents()
     return document_file(contents, form)

@@ -13,6 +13,7 @@ from monitor.reporting.blocks import FigureBlock, Paragraph, TableBlock, page_to
 from monitor.reporting.figures.yearly_bars import yearly_bars
 from monitor.reporting.investigations.disclosure import names_a_case
 from monitor.reporting.investigations.document import DocumentToSend
+from monitor.results.disclosure import Disclosure
 from monitor.results.investigations import CaseMark, Entry
 from monitor.surveillance.investigations.document import investigations_report
 from tests import maps
@@ -34,7 +35,8 @@ DRUG = {
 def contents_of(home, *evidence, smallest=5, **fields):
     investigation = investigation_of(*evidence, **fields)
     details = details_of(home, investigation)
-    return DocumentToSend(investigation, details, smallest, "eurocat", date(2025, 3, 1)).contents()
+    rule = Disclosure(smallest=smallest)
+    return DocumentToSend(investigation, details, rule, "eurocat", date(2025, 3, 1)).contents()
 
 
 def cells(contents):
