@@ -4,8 +4,8 @@ Numbers are numbers, at their full precision. Text is always written as text, an
 """
 
 import io
-import math
 import re
+import textwrap
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -27,9 +27,9 @@ from monitor.reporting.blocks import (
     printable,
 )
 
-_FORBIDDEN_IN_A_SHEETS_NAME = re.compile(r"[\[\]:*?/\\']")
+_FORBIDDEN_IN_A_SHEETS_NAME = re.compile(r"[\[\]:*?/\\' ]+")
 _LONGEST_SHEET_NAME = 31
-_FIRST_WIDTH, _NUMBER_WIDTH, _TEXT_WIDTH = 46, 13, 44
+_FIRST_WIDTH, _NUMBER_WIDTH, _TEXT_WIDTH = 46, 14, 60
 """These are in characters."""
 _COLUMNS_OF_A_PARAGRAPH = 6
 _LINE_HEIGHT = 15
@@ -104,7 +104,7 @@ class _Sheet:
         )
         for place, cells in (column for table in columns for column in table[1:]):
             longest = max((len(printable(cell)) for cell in cells[1:]), default=0)
-            self._widths[place] = max(self._widths[place], min(longest + 1, _TEXT_WIDTH))
+            self._widths[place] = max(self._widths[place], min(longest + 3, _TEXT_WIDTH))
         for place, width in enumerate(self._widths):
             self._sheet.set_column(place, place, width)
         self._sheet.hide_gridlines(2)
@@ -114,9 +114,7 @@ class _Sheet:
 
     def add_text(self, text: str, **look: Any) -> None:
         self._write_across(0, _COLUMNS_OF_A_PARAGRAPH, text, **look)
-        # A spreadsheet does not fit a row's height to merged cells.
-        lines = math.ceil(len(printable(text)) / sum(self._widths[:_COLUMNS_OF_A_PARAGRAPH]))
-        self._sheet.set_row(self._row, _LINE_HEIGHT * lines + 4)
+        self._fit_height(self._row, [text], [sum(self._widths[:_COLUMNS_OF_A_PARAGRAPH])])
         self._row += 1
 
     def add_table(self, table: TableBlock) -> None:
@@ -126,7 +124,8 @@ class _Sheet:
         first = place = 0
         for text, count in table.spans:
             width = sum(len(_columns(table, column)) for column in range(first, first + count))
-            self._write_across(place, width, text, align="center", **heading)
+            if width:
+                self._write_across(place, width, text, align="center", **heading)
             first, place = first + count, place + width
         self._row += bool(table.spans)
         columns = _all_columns(table)
@@ -137,9 +136,18 @@ class _Sheet:
             )
             for row, cell in enumerate(cells[1:], start=self._row + 1):
                 self._write_cell(row, place, cell, side)
+        for row, texts in enumerate(zip(*columns, strict=True), start=self._row):
+            self._fit_height(row, texts, self._widths)
         if self._has_one_table and len(table.rows) > _ROWS_OF_A_SCREEN:
             self._sheet.freeze_panes(self._row + 1, 0)
         self._row += len(table.rows) + 2
+
+    def _fit_height(self, row: int, cells: Sequence[Cell], widths: Sequence[int]) -> None:
+        """Not every spreadsheet program fits a row's height to its wrapped text."""
+        lines = (
+            len(textwrap.wrap(printable(cell), width - 1)) for cell, width in zip(cells, widths, strict=False)
+        )
+        self._sheet.set_row(row, _LINE_HEIGHT * max(1, *lines) + 2)
 
     def _write_cell(self, row: int, column: int, cell: Cell, side: str) -> None:
         look: dict[str, Any] = {"bottom": 1, "bottom_color": _WASH, "align": side}
@@ -149,6 +157,8 @@ class _Sheet:
             return
         if isinstance(cell, NameCell):
             look |= {"indent": cell.depth, "bold": cell.is_strong}
+        elif column and side == "left":
+            look["indent"] = 1
         self._sheet.write_string(row, column, printable(cell), self._format(**look))
 
     def _write_across(self, first: int, count: int, text: str, **look: Any) -> None:

@@ -21,6 +21,7 @@ from monitor.reporting.blocks import (
     Heading,
     IntervalCell,
     NameCell,
+    NumberCell,
     Paragraph,
     PictureCell,
     TableBlock,
@@ -34,7 +35,7 @@ _PIXELS_IN_A_MILLIMETRE = 11
 _LONGEST_PROPERTY = 255
 _ROWS_KEPT_TOGETHER = 4
 _ROWS_OF_A_SHORT_TABLE = 13
-_INDENT = 2
+_INDENT, _DIGIT_WIDTH = 2, 1.45
 
 
 def word_file(contents: DocumentContents) -> bytes:
@@ -84,8 +85,7 @@ def _set_up(document: Document, contents: DocumentContents) -> None:
 def _add_table(document: Document, block: TableBlock) -> None:
     if block.caption:
         document.add_paragraph(printable(block.caption), "Table Caption")
-    count = len(block.headings)
-    widths = [TEXT_WIDTH - sum(block.widths), *block.widths] if block.widths else [TEXT_WIDTH / count] * count
+    count, widths = len(block.headings), _widths(block)
     table = document.add_table(rows=0, cols=count, style="Report Table")
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
@@ -103,7 +103,8 @@ def _add_table(document: Document, block: TableBlock) -> None:
         _add_row(table, is_heading=True), block.headings, sides, widths, strict=True
     ):
         _write(_paragraph(cell, "TableHeading", side, True), heading, width)
-    kept = len(block.rows) if len(block.rows) <= _ROWS_OF_A_SHORT_TABLE else _ROWS_KEPT_TOGETHER
+    is_kept_whole = "right" in sides and len(block.rows) <= _ROWS_OF_A_SHORT_TABLE
+    kept = len(block.rows) if is_kept_whole else min(len(block.rows), _ROWS_KEPT_TOGETHER)
     style = "TableCompact" if block.widths else "TableText"
     for number, row in enumerate(block.rows, start=1):
         is_strong = isinstance(row[0], NameCell) and row[0].is_strong
@@ -111,6 +112,19 @@ def _add_table(document: Document, block: TableBlock) -> None:
             if is_strong:
                 _shade(cell, word_styles.WASH)
             _write(_paragraph(cell, style, side, number < kept), given, width, is_strong)
+
+
+def _widths(block: TableBlock) -> list[float]:
+    """Give each column's millimetres. A column is widened if Word would break one of its numbers."""
+    if not block.widths:
+        return [TEXT_WIDTH / len(block.headings)] * len(block.headings)
+    widths = []
+    for column, width in enumerate(block.widths, start=1):
+        numbers = [
+            printable(row[column]) for row in block.rows if isinstance(row[column], NumberCell | IntervalCell)
+        ]
+        widths.append(max(width, _DIGIT_WIDTH * max(map(len, numbers), default=0) + 2 * CELL_PADDING))
+    return [TEXT_WIDTH - sum(widths), *widths]
 
 
 def _add_row(table: Table, *, is_heading: bool = False) -> tuple[_Cell, ...]:

@@ -151,6 +151,8 @@ class ReportedTrends(Model):
     level: float
     """A trend is said to rise or fall if its p-value is below this."""
     without_genetic: bool
+    is_adjusted: bool = False
+    """If so, the changes are adjusted for mother's age, in some registries at least."""
     subgroups: list[ReportedTrend]
     """These had enough cases to be tested."""
     notes: list[Sentence]

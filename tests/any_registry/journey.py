@@ -148,6 +148,8 @@ class Journey:
             self.call("prevalence", subgroups=["gastroschisis"], by=BREAKDOWNS, html=page, out=book)
             self.call("prevalence", suppress=True, out=table)
             written += [page, book, table]
+            for name in ("annual.html", "annual.xlsx"):  # Word is slow, and takes its text as these do.
+                written.append(Path(self.call("annual_report", year=2024, out=self.folder / name)["file"]))
         for where in [{"place": [1004, 1005]}, {"areas": [self.record["residmo"]]}]:
             with self.refused_if(not self.has_births):
                 found = self.call("enquiry", self.centre, "gastroschisis", year=2024, jobs=1, **where)

@@ -54,7 +54,7 @@ def count_in_words(report: AnnualReport, cases: CaseCount) -> str:
     if not report.disclosure:
         return wording.number(cases)
     if cases is None:
-        return _("fewer than {number}", number=report.disclosure.smallest)
+        return _("fewer than {number}", number=report.disclosure.hidden_below)
     return _("about {number}", number=wording.number(cases))
 
 

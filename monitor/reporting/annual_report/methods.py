@@ -119,7 +119,8 @@ def _left_out(report: AnnualReport) -> TableBlock:
         (_("Born in a year whose births are not known"), counts.in_years_without_births),
         (_("Year of birth not known (these may be of any year)"), counts.no_year_of_birth),
     ]
-    if report.case_definition == "eurocat":
+    records_deaths = counts.early_fetal_deaths or "fetal_deaths" in report.the_year.all_anomalies.by_outcome
+    if report.case_definition == "eurocat" and records_deaths:
         rows.insert(
             0,
             (

@@ -69,9 +69,7 @@ def trends(report: AnnualReport) -> Iterator[Block]:
     verdicts = {trend.verdict for trend in found.subgroups}
     notes = [
         _("Subgroups with too few cases are not shown."),
-        _("The last column comes from other tests, so it may disagree with the interval.")
-        if len(report.registries) == 1
-        else "",
+        _how_judged(found, is_pooled=len(report.registries) > 1),
         _("Cases with a genetic condition count only in the genetic subgroups and in all anomalies.")
         if found.without_genetic
         else "",
@@ -83,6 +81,19 @@ def trends(report: AnnualReport) -> Iterator[Block]:
         else "",
     ]
     yield Paragraph(joined(notes), "small")
+
+
+def _how_judged(found: ReportedTrends, *, is_pooled: bool) -> str:
+    if is_pooled:
+        return (
+            _("The changes are adjusted for mother’s age, where that is known.") if found.is_adjusted else ""
+        )
+    if found.is_adjusted:
+        return _(
+            "The change is adjusted for mother’s age. The last column is not, and comes from other tests. So "
+            "a rise or fall whose interval includes zero may be due to a change in the mothers’ ages."
+        )
+    return _("The last column comes from other tests, so it may disagree with the interval.")
 
 
 def _trend_row(trend: ReportedTrend, axis: Axis) -> list[Cell]:

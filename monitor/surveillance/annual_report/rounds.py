@@ -73,12 +73,13 @@ def read_round(session: Session, snapshot: Snapshot, names: Sequence[str], year:
     if not tested:
         reason = _("The annual round for {year} had too few years or cases for trends.", year=year)
         return YearsRound(None, joined([reason, *narrowed]), not_searched)
-    fitted = (subgroup.trend for result in results for subgroup in result.subgroups if subgroup.trend)
+    fitted = [subgroup.trend for result in results for subgroup in result.subgroups if subgroup.trend]
     found = ReportedTrends(
         run=run.run,
         years=sorted({row.year for trend in fitted for row in trend.years}),
         level=run.settings.trends.linear_p,
         without_genetic=run.settings.annual.exclude_genetic,
+        is_adjusted=any(trend.adjusted for trend in fitted),
         subgroups=tested,
         notes=[*narrowed, *_differences(session, snapshot, run)],
     )

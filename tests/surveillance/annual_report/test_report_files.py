@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from monitor.reporting.annual_report.document import report_contents
-from monitor.reporting.blocks import page_to_print
+from monitor.reporting.blocks import DocumentContents, NumberCell, TableBlock, page_to_print
+from monitor.reporting.word import word_file
 from tests.annual_reports import fill, report_of
 from tests.any_registry.journey import check_file
 from tests.any_registry.registries import MARKUP
@@ -66,11 +67,21 @@ def test_word_has_real_headings_tables_and_described_pictures(filled):
 
 def test_the_workbook_has_numbers_and_a_column_for_each_limit(filled):
     book = openpyxl.load_workbook(written(filled, ".xlsx"))
-    assert (book.sheetnames[0], book.sheetnames[-1]) == ("Summary", "Appendix  outcomes")
-    rows = {row[0]: row[1:] for row in book["Appendix  2024"].values}
+    assert (book.sheetnames[0], book.sheetnames[-1]) == ("Summary", "Appendix outcomes")
+    rows = {row[0]: row[1:] for row in book["Appendix 2024"].values}
     assert rows["Subgroup"][4:8] == ("Cases", "Per 10,000", "Lower 95% limit", "Upper 95% limit")
     assert rows["All anomalies"][:9] == pytest.approx((5, 2, 2, 1, 10, 10, 4.7954, 18.3904, 8), abs=1e-4)
     assert f"{HOSTILE}: annual report for 2024" in rows
+
+
+def test_word_widens_a_column_for_a_long_number_and_drops_what_xml_forbids():
+    def column_of(text):
+        table = TableBlock(["Name\x01", "Cases"], [["All", NumberCell(text, 1)]], widths=[11])
+        (drawn,) = docx.Document(io.BytesIO(word_file(DocumentContents("\x0b", [table], "\ufffe")))).tables
+        assert drawn.cell(0, 0).text == "Name "
+        return drawn.columns[1].width.mm
+
+    assert (column_of("12,345"), column_of("123,456")) == pytest.approx((11, 12.15), abs=0.02)
 
 
 def test_the_page_needs_no_other_file(filled):
@@ -106,8 +117,11 @@ def test_a_refusal_writes_nothing(filled, options, words, tmp_path, monkeypatch)
 def test_the_browser_sends_it_at_one_click(filled):
     with Client.of(filled) as client:
         assert 'value="2024"' in client.get("/annual-report").text
-        sent = client.get("/annual-report?year=2024&registry=B&form=docx")
-        assert "annual-report-2024.docx" in sent.headers["Content-Disposition"]
-        assert docx.Document(io.BytesIO(sent.data)).paragraphs[0].text == "Congenital anomalies in B"
+        sent = client.get("/annual-report?year=2024&registry=B&form=xlsx")
+        assert "annual-report-2024.xlsx" in sent.headers["Content-Disposition"]
+        assert (
+            openpyxl.load_workbook(io.BytesIO(sent.data))["Summary"]["A1"].value
+            == "Congenital anomalies in B"
+        )
         assert "2019 has no cases" in words_of(client.get("/annual-report?year=2019&form=html"))
         assert client.get("/annual-report?year=2024&form=exe").status_code == 400

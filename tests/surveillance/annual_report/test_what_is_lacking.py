@@ -35,6 +35,7 @@ def test_a_registry_of_live_births_has_no_zeros_for_the_other_outcomes(home):
     assert rows_of(report, "in 2024, among")["All anomalies"][:2] == ["3", "3.00"]
     assert list(rows_of(report, "Public-health")) == ["Live births with Down syndrome", "Neural tube defects"]
     assert "Fetal deaths and terminations seem not to have been recorded in 2024." in prose_of(report)
+    assert "Fetal death" not in str(table_of(report, "not counted"))
     assert "This table is left out. When the anomaly was found is not known" in prose_of(report)
 
 
