@@ -28,6 +28,8 @@ class Season(Model):
 
 
 class WithoutStrongestYear(Model):
+    """The season is looked for again without these twelve months, which may begin in any month."""
+
     first_date: date
     last_date: date
     p_value: float
@@ -54,6 +56,11 @@ class SubgroupSeason(Model):
     significant: bool = False
     without_strongest_year: WithoutStrongestYear | None = None
     clusters: list[ClusterInSeason] = []
+
+    @property
+    def recurs(self) -> bool:
+        """Say whether it has a season that one episode cannot account for."""
+        return bool(self.without_strongest_year and self.without_strongest_year.remains)
 
 
 class Seasons(Model):

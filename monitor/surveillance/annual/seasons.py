@@ -6,12 +6,14 @@ A year here runs from April to March, since that is where the last birth year's 
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.dating import conception_months
+from monitor.registry.period import add_months
 from monitor.results.annual import AnnualSubgroup
 from monitor.results.seasons import ClusterInSeason, Season, Seasons, SubgroupSeason, WithoutStrongestYear
 from monitor.sentences import annual_round as sentences
@@ -40,8 +42,15 @@ class _Conceptions:
         cells = self.cells[positions]
         return np.bincount(cells[cells != UNKNOWN], minlength=self.everyone.size).reshape(-1, MONTHS)
 
-    def span(self, year: int) -> tuple[date, date]:
-        return date(self.first_year + year, 4, 1), date(self.first_year + year + 1, 3, 31)
+    def twelve_months_from(self, start: int) -> tuple[date, date]:
+        """`start` counts months from the first April."""
+        first = add_months(date(self.first_year, 4, 1), start)
+        return first, add_months(first, MONTHS) - timedelta(1)
+
+    @cached_property
+    def months_from_start(self) -> Ints:
+        """This numbers the cells of a table in order of time, from the first April."""
+        return np.roll(np.arange(self.everyone.size).reshape(-1, MONTHS), _APRIL, axis=1)
 
 
 def of_registry(round_: Round, cohort: Cohort, results: Sequence[AnnualSubgroup]) -> Seasons:
@@ -57,8 +66,8 @@ def of_registry(round_: Round, cohort: Cohort, results: Sequence[AnnualSubgroup]
     dated, inexact = conceptions.cells != UNKNOWN, cohort.birth_ordinal == UNKNOWN
     undated = cohort.possibly_born_in(np.flatnonzero(np.isnat(cohort.birth_month) | placeholders), births)
     return Seasons(
-        first_date=conceptions.span(years[0])[0],
-        last_date=conceptions.span(years[-1])[1],
+        first_date=conceptions.twelve_months_from(MONTHS * years[0])[0],
+        last_date=conceptions.twelve_months_from(MONTHS * years[-1])[1],
         years=len(years),
         cases_by_month=conceptions.everyone.sum(axis=0).tolist(),
         estimated=int(np.count_nonzero(dated & (inexact | (cohort.gestation == UNKNOWN)))),
@@ -118,7 +127,8 @@ class _Scanner:
             return found
         if found.season is None or q_value > self._alpha:
             return found.model_copy(update={"q_value": q_value})
-        check = self._without_strongest_year(found.subgroup, found.season)
+        table = self.conceptions.table(self._members(found.subgroup))
+        check = self._without_strongest_year(found.subgroup, found.season, table, np.ones(table.shape, bool))
         return found.model_copy(
             update={"q_value": q_value, "significant": True, "without_strongest_year": check}
         )
@@ -143,25 +153,45 @@ class _Scanner:
             p_value=found.p_value,
         )
 
-    def _season_without(self, key: str, table: Ints, years: Ints) -> Season | None:
-        cases, people = (np.delete(each, years, axis=0) for each in (table, self.conceptions.everyone))
+    def _season_in(self, key: str, table: Ints, kept: Bools) -> Season | None:
+        """Look for a season among only the kept cells of the table."""
+        cases, people = table * kept, self.conceptions.everyone * kept
         ring = MonthRing(people.sum(axis=0))
         if np.count_nonzero(people.any(axis=1)) < _FEWEST_YEARS - 1 or _obstacle(cases.sum(axis=0), ring):
             return None
         return self._season(key, cases.sum(axis=0), ring)
 
-    def _without_strongest_year(self, key: str, season: Season) -> WithoutStrongestYear:
+    def _without_strongest_year(
+        self, key: str, season: Season, table: Ints, kept: Bools
+    ) -> WithoutStrongestYear:
         """One epidemic can fill some months of the ring by itself."""
-        table, everyone = self.conceptions.table(self._members(key)), self.conceptions.everyone
-        inside = [season.holds(month + 1) for month in range(MONTHS)]
-        year = int((table - everyone * table.sum() / everyone.sum())[:, inside].sum(axis=1).argmax())
-        rest = self._season_without(key, table, np.array([year]))
+        start = self._strongest_start(season, table, kept)
+        months = self.conceptions.months_from_start
+        rest = self._season_in(key, table, kept & ((months < start) | (months >= start + MONTHS)))
         overlaps = rest is not None and (season.holds(rest.first_month) or rest.holds(season.first_month))
         p_value = rest.p_value if rest and overlaps else 1.0
-        first, last = self.conceptions.span(year)
+        first, last = self.conceptions.twelve_months_from(start)
         return WithoutStrongestYear(
             first_date=first, last_date=last, p_value=p_value, remains=p_value <= self._alpha
         )
+
+    def _strongest_start(self, season: Season, table: Ints, kept: Bools) -> int:
+        """Find the twelve months in a row with the largest excess in the season, and then outside it."""
+        cases, people = table * kept, self.conceptions.everyone * kept
+        in_season = np.array([season.holds(month + 1) for month in range(MONTHS)])
+        if not self.round_.rules.rechecks_signals:
+            by_year = (cases - people * cases.sum() / people.sum())[:, in_season].sum(axis=1)
+            return MONTHS * int(by_year.argmax())
+        # The excess is scaled to whole numbers, so that equal sums tie.
+        excess = cases * people.sum() - people * cases.sum()
+        months = self.conceptions.months_from_start
+
+        def strength(start: int) -> tuple[int, int]:
+            inside = (months >= start) & (months < start + MONTHS)
+            return excess[inside & in_season].sum(), excess[inside].sum()
+
+        years = np.flatnonzero(people.any(axis=1))
+        return max(range(MONTHS * years[0], MONTHS * years[-1] + 1), key=strength)
 
     def _clusters_in_season(self, result: AnnualSubgroup, table: Ints) -> list[ClusterInSeason]:
         """The season is looked for afresh without the cluster's years, so that it cannot excuse itself."""
@@ -172,15 +202,25 @@ class _Scanner:
         for place, cluster in enumerate(result.found()):
             cells = self.conceptions.cells[self.cohort.positions_of(cluster.case_ids)]
             years, months = np.divmod(cells[cells != UNKNOWN], MONTHS)
-            years = np.unique(years)
-            if years.tobytes() not in seasons:
-                seasons[years.tobytes()] = self._season_without(result.subgroup, table, years)
-            if (season := seasons[years.tobytes()]) is None or season.p_value > self._alpha:
+            kept = np.ones(table.shape, bool)
+            kept[years] = False
+            if kept.tobytes() not in seasons:
+                seasons[kept.tobytes()] = self._usual_season(result.subgroup, table, kept)
+            if (season := seasons[kept.tobytes()]) is None:
                 continue
             inside = sum(season.holds(month + 1) for month in months.tolist())
             if inside >= _SHARE_IN_SEASON * len(cells) > 0:
                 found.append(ClusterInSeason(place=place, season=season))
         return found
+
+    def _usual_season(self, key: str, table: Ints, kept: Bools) -> Season | None:
+        """Give the kept cells' season, if it is significant and is more than one other episode."""
+        season = self._season_in(key, table, kept)
+        if season is None or season.p_value > self._alpha:
+            return None
+        if not self.round_.rules.rechecks_signals:
+            return season
+        return season if self._without_strongest_year(key, season, table, kept).remains else None
 
 
 def _obstacle(cases: Ints, ring: MonthRing) -> str | None:

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.old_release import rerun_as_of_release
 from tests.registries import case, outbreak, spaced
+from tests.support import reference
 
 FIRST, DAYS = date(2015, 4, 1), 3287  # To 31 March 2024.
 USUAL = "usual season"
@@ -38,7 +40,8 @@ def test_a_season_passes_the_new_year_and_explains_a_cluster_in_it(home):
     by_month = seasons["cases_by_month"]
     assert season["expected"] == pytest.approx(46 * (by_month[11] + sum(by_month[:2])) / sum(by_month))
     assert found["q_value"] < 0.001
-    assert found["without_strongest_year"]["first_date"] == "2023-04-01"
+    check = found["without_strongest_year"]
+    assert check["first_date"] <= "2023-12-20" < "2024-01-31" <= check["last_date"]
     assert "The season <b>remains</b>" in trends_page(document)
     assert "Gastroschisis: December to February" in trends_page(document)
     assert found["clusters"][0]["season"]["observed"] == 32
@@ -102,3 +105,33 @@ def test_too_few_years_are_not_tested(home):
     document, seasons, _ = run(home, spaced("s", 40, date(2021, 6, 1), 900))
     assert seasons["subgroups"] == []
     assert "Seasons were not tested" in trends_page(document)
+
+
+def test_an_epidemic_on_both_sides_of_april_is_one_episode(home):
+    epidemic = spaced("e", 44, date(2021, 2, 1), 145)
+    document, _, found = run(home, others() + spaced("s", 30, FIRST, DAYS) + epidemic)
+    check = found["without_strongest_year"]
+    assert (found["significant"], check["remains"]) == (True, False)
+    assert check["first_date"] <= "2021-02-01" < "2021-06-30" <= check["last_date"]
+    page = trends_page(document)
+    assert "none has a season that clearly comes back" in page
+    assert "Gastroschisis: perhaps one episode, in February to June" in page
+    (old,) = rerun_as_of_release(home, "0.2.0")["registries"][0]["seasons"]["subgroups"]
+    assert [old["without_strongest_year"][name] for name in ("first_date", "remains")] == ["2021-04-01", True]
+
+
+def test_one_earlier_epidemic_is_no_usual_season_for_a_cluster(home):
+    epidemics = spaced("e", 25, date(2016, 7, 1), 50) + outbreak(25, date(2023, 7, 1))
+    document, _, found = run(home, others() + spaced("s", 40, FIRST, DAYS) + epidemics)
+    assert found["clusters"] == []
+    assert USUAL not in home.cluster_page(document)
+
+
+def test_acre_s_zika_is_no_season(home):
+    acre = reference("real/acre")
+    home("import", "cases", acre / "cases.csv", "--layout", "sinasc", "--registry", "AC")
+    home("import", "births", acre / "births.csv")
+    document = home.annual("--year", 2017, subgroup="severe-microcephaly")
+    check = document["registries"][0]["seasons"]["subgroups"][0]["without_strongest_year"]
+    assert (check["first_date"], check["last_date"], check["remains"]) == ("2015-02-01", "2016-01-31", False)
+    assert "conceived more often" not in trends_page(document)
