@@ -11,11 +11,11 @@ from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
+from monitor.stats.without_largest import WithoutLargest, without_largest
 from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
 
 _MONTHS_IN_A_QUARTER = 3
-# A rise that is nearly all in one registry is for that registry's own scans to report.
 _LARGEST_SHARE_OF_EXCESS = 0.85
 
 
@@ -80,8 +80,8 @@ def search_together(
 def _signal(
     round_: Round, registries: Mapping[str, QuarterlyCases], key: str, window: NodeWindow, p: float
 ) -> Signal | None:
-    """Build a signal with the figures of the registries that have an excess, and a chart of them all."""
-    shares, ids = [], {}
+    """Build a signal that adds up all the registries. There is none if the rise is only one registry's."""
+    shares, ids, counts = [], {}, []
     for name, part in registries.items():
         in_window = (part.quarters >= window.first) & (part.quarters <= window.last)
         members = part.members[key]
@@ -90,24 +90,47 @@ def _signal(
         shares.append(
             Share(label=name, observed=len(inside), expected=expected, inside=len(inside) > expected)
         )
-        if len(inside) > expected:
-            ids[name] = [part.ids[place] for place in inside.tolist()]
-    raised = [share for share in shares if share.inside]
-    excess = [share.observed - share.expected for share in raised]
-    if max(excess) > _LARGEST_SHARE_OF_EXCESS * sum(excess):
+        ids[name] = [part.ids[place] for place in inside.tolist()]
+        counts.append((len(in_window), in_window.sum(), len(members), len(inside)))
+    if round_.rules.rechecks_signals:
+        rest = _without_largest(counts)
+        counted = shares if rest.stands else []
+    else:
+        counted = _counted_by_release_0_2(shares)
+    if not counted:
         return None
+    with_cases = [share.label for share in counted if share.observed]
     conceived = next(iter(registries.values())).conceived
     return Signal(
         kind="across-registries",
-        registries=list(ids),
+        registries=with_cases,
         name=round_.classifier.subgroups[key].name,
         subgroups=[key],
         first_date=conceived.first_day(_MONTHS_IN_A_QUARTER * window.first),
         last_date=conceived.last_day(_MONTHS_IN_A_QUARTER * (window.last + 1) - 1),
-        observed=sum(share.observed for share in raised),
-        expected=sum(share.expected for share in raised),
+        observed=sum(share.observed for share in counted),
+        expected=sum(share.expected for share in counted),
         p_value=p,
-        case_ids=ids,
+        case_ids={name: ids[name] for name in with_cases},
         strength=window.score,
         shares=shares,
     )
+
+
+def _without_largest(counts: Sequence[tuple[int, int, int, int]]) -> WithoutLargest:
+    """Each registry is one stratum, and has its N, m, n and c."""
+    totals, in_window, in_node, in_both = np.transpose(counts)
+    return without_largest(
+        registries=np.arange(len(counts)),
+        totals=totals,
+        in_window=in_window,
+        in_node=in_node,
+        in_both=in_both,
+    )
+
+
+def _counted_by_release_0_2(shares: Sequence[Share]) -> list[Share]:
+    """Its reruns count only the registries with an excess, and none if one has nearly all of it."""
+    raised = [share for share in shares if share.inside]
+    excess = [share.observed - share.expected for share in raised]
+    return [] if max(excess) > _LARGEST_SHARE_OF_EXCESS * sum(excess) else raised

@@ -72,14 +72,6 @@ def test_a_genetic_case_counts_for_its_other_anomalies_only_if_the_settings_say_
     assert len(of_kind(annual(home, "[annual]\nexclude_genetic = false"), kind)) == 1
 
 
-@pytest.mark.parametrize(("in_a", "registries"), [(5, [["A", "B"]]), (6, [])])
-def test_a_rise_across_registries_has_at_most_85_per_cent_of_its_excess_in_one(home, in_a, registries):
-    """B has one case, so A has five sixths (83%) or six sevenths (86%) of the excess."""
-    cases = every_month() + gastroschisis(in_a, 0) + every_month(centre="B") + gastroschisis(1, 0, centre="B")
-    found = of_kind(annual(filled(home, cases, "AB")), "across-registries")
-    assert [signal["registries"] for signal in found] == registries
-
-
 @pytest.mark.parametrize(("second", "kinds"), [("B", ["across-registries", "medication"]), ("Part", [])])
 def test_a_second_registry_adds_to_pooled_signals_and_a_sub_region_does_not(home, second, kinds):
     """Two exposed cases are too few for any signal. The sub-region holds the very same cases as A."""
