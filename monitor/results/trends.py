@@ -102,6 +102,10 @@ class PooledTrend(YearlyChange, _SubgroupTotals):
     registries: list[RegistryChange]
     without_last_year: YearlyChange | None = None
 
+    @property
+    def is_rising(self) -> bool:
+        return (self.annual_percent_change or 0) > 0
+
     def rests_on_last_year(self, level: float) -> bool:
         """Say whether the earlier years alone show no clear change in the same direction."""
         earlier = self.without_last_year

@@ -22,6 +22,7 @@ from monitor.results.annual import AnnualRegistry, AnnualSubgroup, TemporalClust
 from monitor.results.clusters import Cluster
 from monitor.results.epidemics import worth_showing
 from monitor.results.findings import Finding, RoundFindings
+from monitor.results.trends import PooledTrend
 
 # The isolated classes share one heading, since a subgroup's cases are nearly all in one of them.
 _CLASS_HEADINGS = {
@@ -44,7 +45,13 @@ def report_pages(report: Report) -> Pages:
     registries = cast(Sequence[AnnualRegistry], view.registries)
     detectable = sorted(s.detectable_risk for r in registries for s in r.subgroups if s.detectable_risk)
     pages: Pages = {
-        "index.html": partial(report.render, "annual/index.html", detectable=detectable),
+        "index.html": partial(
+            report.render,
+            "annual/index.html",
+            detectable=detectable,
+            strong_trends=strong_trends(view),
+            sparkline=yearly_sparkline,
+        ),
         "about.html": partial(report.render, "annual/about.html"),
         "trends.html": partial(
             report.render,
@@ -74,6 +81,22 @@ def report_pages(report: Report) -> Pages:
     return pages | {
         finding_name(finding): partial(_cluster_page, report, finding) for finding in view.findings
     }
+
+
+def strong_trends(view: RoundFindings) -> list[PooledTrend]:
+    """List the pooled trends that stand when all the subgroups tested are allowed for. Rises come first.
+
+    None may rest on the last year. Late registrations make falls, so a fall must be as strong without it.
+    """
+    settings = view.run.settings
+    strict = settings.signals.alpha / max(len(view.tested_trends), 1)
+    strong = [
+        trend
+        for trend in view.changing_trends
+        if (trend.p_value or 0) <= strict
+        and not trend.rests_on_last_year(settings.trends.linear_p if trend.is_rising else strict)
+    ]
+    return sorted(strong, key=lambda trend: not trend.is_rising)
 
 
 def _cluster_page(report: Report, finding: Finding) -> str:
