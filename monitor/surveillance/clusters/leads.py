@@ -34,6 +34,15 @@ class ClusterAndOthers:
     others: list[int]
 
 
+def topics_chosen_for(
+    subgroups: Collection[str], code: str | None, drug: str | None, areas: Collection[str]
+) -> list[Topic]:
+    """List the topics in which a finding's cases must differ from the others, since they were chosen so."""
+    is_pair = len(subgroups) > 1 and not code
+    chosen: dict[Topic, object] = {"residence": areas, "class": is_pair, "codes": code, "exposures": drug}
+    return [topic for topic, was_chosen in chosen.items() if was_chosen]
+
+
 def first_investigation(
     comparison: ClusterAndOthers,
     subgroup: str,
