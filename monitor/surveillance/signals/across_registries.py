@@ -11,6 +11,7 @@ from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
+from monitor.stats.tree.excess import Excess
 from monitor.stats.without_largest import WithoutLargest, without_largest
 from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
@@ -87,8 +88,15 @@ def _signal(
         members = part.members[key]
         inside = members[in_window[members]]
         expected = len(members) * float(in_window.mean()) if len(members) else 0
+        usual = Excess(len(inside), expected, len(members)).usual
         shares.append(
-            Share(label=name, observed=len(inside), expected=expected, inside=len(inside) > expected)
+            Share(
+                label=name,
+                observed=len(inside),
+                expected=expected,
+                usual=usual,
+                inside=len(inside) > expected,
+            )
         )
         ids[name] = [part.ids[place] for place in inside.tolist()]
         counts.append((len(in_window), in_window.sum(), len(members), len(inside)))
@@ -110,6 +118,7 @@ def _signal(
         last_date=conceived.last_day(_MONTHS_IN_A_QUARTER * (window.last + 1) - 1),
         observed=sum(share.observed for share in counted),
         expected=sum(share.expected for share in counted),
+        usual=sum(share.mark for share in counted),
         p_value=p,
         case_ids={name: ids[name] for name in with_cases},
         strength=window.score,

@@ -37,4 +37,7 @@ def test_the_figures_add_up_all_registries_and_the_line_list_has_all_those_cases
     assert [share["observed"] for share in shares] == [6, 5, 1, 0]
     assert (signal["observed"], signal["registries"]) == (12, ["A", "B", "C"])
     assert signal["expected"] == pytest.approx(sum(share["expected"] for share in shares))
+    # Outside the quarter, A has 2 such cases among 190, and it has 18 cases inside.
+    assert shares[0]["usual"] == pytest.approx(2 * 18 / 190)
+    assert signal["usual"] == pytest.approx(sum(share["usual"] for share in shares))
     assert sum(map(len, signal["case_ids"].values())) == 12

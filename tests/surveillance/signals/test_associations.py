@@ -59,6 +59,7 @@ def test_a_drug_is_reported_once_under_its_narrowest_names_with_fishers_p_times_
     # All anomalies, three subgroups of the nervous system and two genital ones, by two levels of ATC.
     assert signal.p_value == pytest.approx(fisher_exact(cells, alternative="greater").pvalue * 6 * 2)
     assert signal.odds_ratio.estimate == pytest.approx(odds_ratio(cells).statistic)
+    assert signal.usual == pytest.approx(20 * 4 / 380)
     assert [(bar.observed, bar.expected, bar.inside) for bar in signal.shares] == [
         (6, 0.5, True),
         (4, 9.5, False),
