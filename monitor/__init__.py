@@ -55,6 +55,12 @@ _FUNCTIONS = {
     "monitor.surveillance.data.restoring": ["db_restore"],
     "monitor.surveillance.annual_report.command": ["annual_report"],
     "monitor.surveillance.prevalence.command": ["prevalence"],
+    "monitor.surveillance.reference.commands": [
+        "import_reference",
+        "reference_show",
+        "reference_set",
+        "reference_remove",
+    ],
     "monitor.surveillance.enquiry": ["enquiry"],
     "monitor.surveillance.data.import_maps": [
         "import_areas",
@@ -175,6 +181,12 @@ if TYPE_CHECKING:
     from monitor.surveillance.investigations.document import investigations_report as investigations_report
     from monitor.surveillance.prevalence.command import prevalence as prevalence
     from monitor.surveillance.quality import check as check
+    from monitor.surveillance.reference.commands import (
+        import_reference as import_reference,
+        reference_remove as reference_remove,
+        reference_set as reference_set,
+        reference_show as reference_show,
+    )
     from monitor.surveillance.runs.execution import (
         run_annual as run_annual,
         run_monthly as run_monthly,

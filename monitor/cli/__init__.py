@@ -27,6 +27,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "enquiry",
     "prevalence",
     "annual_report",
+    "reference",
     "schedule",
     "data_management",
     "data_history",

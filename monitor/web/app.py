@@ -32,6 +32,7 @@ from monitor.web.views import (
     login,
     prevalence,
     quality,
+    reference,
     reports,
 )
 
@@ -50,6 +51,7 @@ _VIEWS = (
     prevalence,
     annual_report,
     quality,
+    reference,
 )
 _LARGEST_FORM_BYTES = 500_000
 _TITLES = {

@@ -28,7 +28,7 @@ WITH_A_FLAG_OR_NONE = {"by"}
 WITHOUT_A_KEYWORD = {"--json", "--check"}
 IGNORED = {"scan_gam": {"replicates", "seed", "jobs"}}
 # These are read by the command, so not any text will do.
-SAMPLES = {"--set": "annual.alpha=0.01", "--rings": "2,5"}
+SAMPLES = {"--set": "annual.alpha=0.01", "--rings": "2,5", "--match": "Eyes=eye"}
 
 
 def commands_under(command, words=()):

@@ -16,12 +16,19 @@ from monitor.web.queries.births import BirthsQueries
 from monitor.web.queries.data import DataQueries
 from monitor.web.queries.investigations import InvestigationQueries
 from monitor.web.queries.quality import QualityQueries
+from monitor.web.queries.reference import ReferenceQueries
 from monitor.web.queries.rounds import RoundQueries
 from monitor.web.state import state
 
 
 class Queries(
-    AnnualReportQueries, BirthsQueries, DataQueries, InvestigationQueries, QualityQueries, RoundQueries
+    AnnualReportQueries,
+    BirthsQueries,
+    DataQueries,
+    InvestigationQueries,
+    QualityQueries,
+    ReferenceQueries,
+    RoundQueries,
 ):
     """This reads the workspace for one visitor, during one request."""
 
