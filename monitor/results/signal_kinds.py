@@ -74,8 +74,8 @@ KINDS = {
         ),
         blind_spots=_BLIND_SPOTS_OF_A_SCAN,
         caption=_(
-            "Each registry’s cases in the signal’s months. "
-            "Orange registries have more than expected, which black marks show."
+            "Each registry’s cases in the signal’s months. Black marks show its usual number, and orange "
+            "registries have more."
         ),
     ),
     "medication": SignalMethod(

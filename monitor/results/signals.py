@@ -59,6 +59,8 @@ class Signal(Model):
     """The cases outside the signal predict this many. `expected` counts the signal's own cases too."""
     p_value: float
     """The p-value allows for all that the method searched, unless its method says otherwise."""
+    p_value_without_largest: float | None = None
+    """A rise in several registries has this without `largest_share`, for its own node and window alone."""
     case_ids: dict[str, list[str]]
     """The keys are registries."""
     strength: float = 0
@@ -86,6 +88,11 @@ class Signal(Model):
     @property
     def cases(self) -> set[tuple[str, str]]:
         return {(registry, case) for registry, ids in self.case_ids.items() for case in ids}
+
+    @property
+    def largest_share(self) -> Share:
+        """This is the share with the largest excess."""
+        return max(self.shares, key=lambda share: share.observed - share.expected)
 
     @property
     def tier(self) -> Tier:

@@ -12,9 +12,9 @@ from monitor.registry.missing import is_missing
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
 from monitor.results.investigation_details import Comparison, WordedLead
-from monitor.results.leads import Count, Topic
+from monitor.results.leads import Count
 from monitor.stats.stratified import share_p_value
-from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
+from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation, topics_chosen_for
 from monitor.surveillance.investigations.subjects import RegistryToday, Subject
 
 _HOSPITAL_COLUMNS = (HOSPITAL_COLUMN, "hospital")
@@ -32,8 +32,11 @@ class Compared:
     records: Mapping[str, Record]
 
 
-def checks(subject: Subject, compared: Sequence[Compared]) -> list[WordedLead]:
-    """Ask the questions of a first investigation. What the cases were chosen for never stands out."""
+def checks(subject: Subject, choosers: Sequence[Subject], compared: Sequence[Compared]) -> list[WordedLead]:
+    """Ask the questions of a first investigation.
+
+    `choosers` are the subjects that brought these cases in. What they chose them for never stands out.
+    """
     labels = compared[0].registry.labels
     if len(compared) == 1:
         (only,) = compared
@@ -44,18 +47,20 @@ def checks(subject: Subject, compared: Sequence[Compared]) -> list[WordedLead]:
         inside = [_in_registry(case.numloc, each) for each in compared for case in each.inside]
         others = [_in_registry(case.numloc, each) for each in compared for case in each.others]
         labels = replace(labels, area_name=lambda area: "")
-    chosen_for: dict[Topic, object] = {
-        "residence": subject.place,
-        "class": subject.is_pair,
-        "codes": subject.code,
-        "exposures": subject.drug,
-    }
+    chosen_for = [
+        topic
+        for each in choosers
+        for topic in topics_chosen_for(each.subgroups, each.code, each.drug, each.place)
+    ]
+    for key in _other_subgroups_chosen(subject, choosers, cohort.classifier):
+        is_narrower = not set(subject.subgroups[:1]).isdisjoint(cohort.classifier.lineage(key))
+        chosen_for.append("codes" if is_narrower else "class")
     leads = first_investigation(
         ClusterAndOthers(cohort, cohort.positions_of(inside), cohort.positions_of(others)),
         subject.subgroups[0] if subject.subgroups else _broadest(cohort.classifier),
         records,
         None,
-        allowed_for=[topic for topic, was_chosen in chosen_for.items() if was_chosen],
+        allowed_for=chosen_for,
     )
     return [
         WordedLead(
@@ -68,6 +73,16 @@ def checks(subject: Subject, compared: Sequence[Compared]) -> list[WordedLead]:
         )
         for lead in leads
     ]
+
+
+def _other_subgroups_chosen(
+    subject: Subject, choosers: Sequence[Subject], classifier: Classifier
+) -> set[str]:
+    """Give the subgroups that some cases were chosen for, except those that every compared case is in."""
+    shared = classifier.lineage(subject.subgroups[0] if subject.subgroups else _broadest(classifier))
+    # A code's further subgroups only follow from it.
+    chosen = (each.subgroups[:1] if each.code else each.subgroups for each in choosers)
+    return {key for keys in chosen for key in keys} - set(shared)
 
 
 def _broadest(classifier: Classifier) -> str:
@@ -109,8 +124,10 @@ def hospitals(compared: Sequence[Compared]) -> list[Comparison]:
     return _most_striking(counted)
 
 
-def associated_anomalies(subject: Subject, compared: Sequence[Compared]) -> list[Comparison]:
-    """Compare the subgroups that the cases are in by their further diagnoses."""
+def associated_anomalies(
+    subject: Subject, choosers: Sequence[Subject], compared: Sequence[Compared]
+) -> list[Comparison]:
+    """Compare the subgroups of the cases' further diagnoses. One that they were chosen for is no lead."""
     classifier = compared[0].registry.cohort.classifier
     inside = [_further_subgroups(case, subject, classifier) for each in compared for case in each.inside]
     others = [_further_subgroups(case, subject, classifier) for each in compared for case in each.others]
@@ -122,12 +139,24 @@ def associated_anomalies(subject: Subject, compared: Sequence[Compared]) -> list
         for broader in classifier.lineage(key)[1:]
         if broader in counted and counted[broader][0] == own
     }
-    named = {}
+    chosen = _other_subgroups_chosen(subject, choosers, classifier)
+    diagnoses = (
+        classifier.classify(case._replace(codes=(code,))).subgroups
+        for each in compared
+        for case in each.inside
+        for code in case.codes
+    )
+    # The diagnoses that were chosen for put the cases in narrower and overlapping subgroups too.
+    implied = {key for keys in diagnoses if keys & chosen for key in keys}
+    named, chosen_for = {}, set()
     for key in counted.keys() - repeated:
         name = classifier.subgroups[key].name
         is_own = subject.subgroups and key in classifier.lineage(subject.subgroups[0])
-        named[_("{subgroup}: another anomaly", subgroup=name) if is_own else name] = counted[key]
-    return _most_striking(named)
+        trait = _("{subgroup}: another anomaly", subgroup=name) if is_own else name
+        named[trait] = counted[key]
+        if key in implied:
+            chosen_for.add(trait)
+    return _most_striking(named, chosen_for)
 
 
 def _further_subgroups(case: Case, subject: Subject, classifier: Classifier) -> list[str]:
@@ -159,11 +188,13 @@ def _counted(
     }
 
 
-def _most_striking(counted: Mapping[str, tuple[Count, Count]]) -> list[Comparison]:
+def _most_striking(
+    counted: Mapping[str, tuple[Count, Count]], chosen_for: Collection[str] = ()
+) -> list[Comparison]:
     """As with a lead, a trait stands out by Fisher's test, allowing for the number of traits."""
     rows = []
     for trait, (inside, others) in counted.items():
         p_value = share_p_value(inside.cases, inside.total, others.cases, others.total)
-        stands_out = inside.cases > 1 and p_value * len(counted) < _STANDS_OUT
+        stands_out = inside.cases > 1 and p_value * len(counted) < _STANDS_OUT and trait not in chosen_for
         rows.append(Comparison(trait, inside, others, stands_out))
     return sorted(rows, key=lambda row: (not row.stands_out, -row.inside.cases, row.trait))[:_MOST_ROWS]

@@ -111,6 +111,8 @@ class _Counting:
         compared = [self._compared(each) for each in self.registries]
         lineage = first.cohort.classifier.lineage(subject.subgroups[0]) if subject.subgroups else []
         timeline = self._timeline()
+        taken_in = self.own_matching - subject.cases
+        choosers = [subject, *(each for each in subjects if each.cases & taken_in)]
         return Excess(
             anomaly=subject.name,
             subgroups=[self._subgroup(key) for key in lineage],
@@ -130,9 +132,9 @@ class _Counting:
             timeline=timeline,
             undated=sum(int(self.matching[each].sum()) for each in self.registries)
             - sum(column.cases for column in timeline),
-            checks=comparing.checks(subject, compared) if self.own_matching else [],
+            checks=comparing.checks(subject, choosers, compared) if self.own_matching else [],
             hospitals=comparing.hospitals(compared),
-            associated=comparing.associated_anomalies(subject, compared),
+            associated=comparing.associated_anomalies(subject, choosers, compared),
             born_since=self._born_since(timeline, subjects),
         )
 
@@ -221,8 +223,8 @@ def _own_rows(
     left_out = [case for case in registry.cohort.left_out.cases if case.numloc in numlocs]
     whole = _records(registry, found + left_out)
     for case in found:
-        key, subgroups = (registry.name, case.numloc), classifier.classify(case).subgroups
-        is_of_subject = any(key in each.cases and subgroups.issuperset(each.subgroups) for each in subjects)
+        key, kind = (registry.name, case.numloc), classifier.classify(case)
+        is_of_subject = any(key in each.cases and each.has_subgroups(kind) for each in subjects)
         yield _row(registry, case, whole[case.numloc], None if is_of_subject else "other-diagnosis")
     for case in left_out:
         yield _row(registry, case, whole[case.numloc], "not-a-case")

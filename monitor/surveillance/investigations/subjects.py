@@ -13,7 +13,7 @@ from monitor.formats.tabular.ids import IdMatcher
 from monitor.registry.cohort import Cohort
 from monitor.registry.dating import conception_days
 from monitor.registry.period import Basis
-from monitor.registry.subgroups import Classifier
+from monitor.registry.subgroups import Classification, Classifier
 from monitor.reporting.labels import Labels
 from monitor.results.evidence import Found
 from monitor.results.history import History, RegistryCases
@@ -56,6 +56,11 @@ class Subject:
     def place(self) -> Sequence[str]:
         """Give its areas, or none if it is of whole registries."""
         return self.areas or (self.sub_region.areas if self.sub_region else ())
+
+    def has_subgroups(self, found: Classification) -> bool:
+        """Say whether a case is in all of them. A scan of time counts some minor anomalies in its pairs."""
+        minor = found.minor_systems if self.is_pair and self.months else ()
+        return found.subgroups.union(minor).issuperset(self.subgroups)
 
 
 def subjects_of(investigation: Investigation, settings: Analysis, classifier: Classifier) -> list[Subject]:
@@ -145,9 +150,10 @@ class RegistryToday:
         return self._mask(self.cohort.members(key, exclude_genetic=subject.excludes_genetic).tolist())
 
     def with_anomaly(self, subject: Subject) -> Bools:
-        chosen = self.in_subgroup(None, subject)
-        for key in subject.subgroups:
-            chosen &= self.in_subgroup(key, subject)
+        chosen = self.cohort.where(subject.has_subgroups)
+        keeps_genetic = all(map(self.cohort.classifier.keeps_genetic_cases, subject.subgroups))
+        if subject.excludes_genetic and not keeps_genetic:
+            chosen &= ~self.cohort.is_genetic
         if code := subject.code:
             kinds = self.cohort.kinds
             has_code = [any(own.startswith(code) for own in case.codes) for case in kinds.examples]

@@ -21,7 +21,7 @@ from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import NodeWindow
 from monitor.stats.tree.excess import Excess
 from monitor.stats.tree.network import NetworkScanTask, network_score, scan_network
-from monitor.stats.without_largest import without_largest
+from monitor.stats.without_largest import WithoutLargest, without_largest
 from monitor.surveillance.monthly.registry_month import RegistryMonth
 from monitor.surveillance.signals.building import merge_by_event, name_of
 from monitor.surveillance.signals.rechecks import rechecked
@@ -93,8 +93,8 @@ def search_together(
             for place, part in enumerate(parts)
         ]
         rise = Rise(node, rises, round_.run.years, is_significant)
-        if _stands_without_largest(rise):
-            signals.append(rechecked(_signal(months, rise, window, p), rise))
+        if (rest := _without_largest(rise)).stands:
+            signals.append(rechecked(_signal(months, rise, window, p, rest.p_value), rise))
     return merge_by_event(signals)
 
 
@@ -119,18 +119,20 @@ def _registry_rise(
     return RegistryRise(scanned, scanned.positions[places], strata, is_inside=compared.years_ago == 0)
 
 
-def _stands_without_largest(rise: Rise) -> bool:
-    """Otherwise the rise is one registry's, and is left to that registry's own scans."""
+def _without_largest(rise: Rise) -> WithoutLargest:
+    """A rise that does not stand so is one registry's, and is left to that registry's own scans."""
     totals, in_window = np.hstack([part.by_stratum(part.scanned.positions) for part in rise.parts])
     own = [part.by_stratum(part.members) for part in rise.parts]
     in_node, in_both = np.hstack(own)
     registries = np.repeat(np.arange(len(own)), [len(counts) for counts, _inside in own])
     return without_largest(
         registries=registries, totals=totals, in_window=in_window, in_node=in_node, in_both=in_both
-    ).stands
+    )
 
 
-def _signal(months: Sequence[RegistryMonth], rise: Rise, window: NodeWindow, p: float) -> Signal:
+def _signal(
+    months: Sequence[RegistryMonth], rise: Rise, window: NodeWindow, p: float, p_of_rest: float
+) -> Signal:
     shares, case_ids = [], {}
     for month, part in zip(months, rise.parts, strict=True):
         own = part.excess(part.members)
@@ -159,6 +161,7 @@ def _signal(months: Sequence[RegistryMonth], rise: Rise, window: NodeWindow, p: 
         expected=window.expected,
         usual=sum(share.mark for share in shares),
         p_value=p,
+        p_value_without_largest=p_of_rest,
         case_ids=case_ids,
         strength=window.score,
         shares=shares,

@@ -102,9 +102,9 @@ def _signal(
         counts.append((len(in_window), in_window.sum(), len(members), len(inside)))
     if round_.rules.rechecks_signals:
         rest = _without_largest(counts)
-        counted = shares if rest.stands else []
+        counted, p_of_rest = shares if rest.stands else [], rest.p_value
     else:
-        counted = _counted_by_release_0_2(shares)
+        counted, p_of_rest = _counted_by_release_0_2(shares), None
     if not counted:
         return None
     with_cases = [share.label for share in counted if share.observed]
@@ -120,6 +120,7 @@ def _signal(
         expected=sum(share.expected for share in counted),
         usual=sum(share.mark for share in counted),
         p_value=p,
+        p_value_without_largest=p_of_rest,
         case_ids={name: ids[name] for name in with_cases},
         strength=window.score,
         shares=shares,

@@ -16,7 +16,6 @@ from monitor.registry.nodes import Node, Nodes, candidate_nodes, distinct_nodes,
 from monitor.registry.subgroups import Classifier
 from monitor.registry.titles import title_of
 from monitor.results.history import RegistryCases
-from monitor.results.leads import Topic
 from monitor.results.signal_kinds import method_of
 from monitor.results.signals import Share, Signal, SignalKind
 from monitor.sentences.signals import anomaly_with_drug, system_with_system
@@ -25,7 +24,7 @@ from monitor.stats.episodes import same_episode
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import NodeWindow
 from monitor.stats.tree.excess import Excess
-from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation
+from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation, topics_chosen_for
 from monitor.surveillance.signals.rises import RegistryRise, Rise, ScannedCases
 from monitor.surveillance.snapshot import Round
 
@@ -176,7 +175,9 @@ def with_leads(signals: Sequence[Signal], round_: Round, cohort: Cohort) -> list
     records = round_.records(name, (cohort.cases[position].numloc for position in compared))
     investigated = []
     for signal, comparison in zip(signals, comparisons, strict=True):
-        chosen_for: list[Topic] = ["residence"] if signal.areas else []
+        chosen_for = topics_chosen_for(signal.subgroups, signal.code, signal.drug, signal.areas)
+        if not round_.rules.rechecks_signals:
+            chosen_for = ["residence"] if signal.areas else []
         leads = first_investigation(comparison, signal.subgroups[0], records, None, allowed_for=chosen_for)
         investigated.append(signal.model_copy(update={"leads": leads}))
     return investigated

@@ -41,3 +41,8 @@ def test_the_figures_add_up_all_registries_and_the_line_list_has_all_those_cases
     assert shares[0]["usual"] == pytest.approx(2 * 18 / 190)
     assert signal["usual"] == pytest.approx(sum(share["usual"] for share in shares))
     assert sum(map(len, signal["case_ids"].values())) == 12
+    assert signal["p_value_without_largest"] == pytest.approx(0.0022, abs=0.00005)
+    (front_page,) = home.folder.glob("output/*/index.html")
+    words = " ".join(front_page.read_text(encoding="utf-8").split())
+    assert "add up 4 registries" in words
+    assert "The largest excess is in A, with 6 cases" in words

@@ -3,6 +3,7 @@
 import pytest
 
 from monitor.formats.code_lists import SHIPPED
+from tests.investigated import details_of
 from tests.months import HEART, born, every_month
 
 MICROTIA, EAR_TAG = "Q172", "Q170"
@@ -55,3 +56,10 @@ def test_a_list_that_names_no_organ_system_is_refused(home):
     assert all(
         words in refusal for words in ("minor.csv", "pairs_as", "no organ system", "ear-face-and-neck")
     )
+
+
+def test_the_investigation_of_such_a_pair_counts_its_babies(home):
+    annual(with_ten_babies(home, HEART, MICROTIA))
+    details = details_of(home)
+    assert [excess.cases for excess in details.excesses] == [10]
+    assert [row.change for row in details.cases] == [None] * 10
