@@ -16,7 +16,7 @@ from monitor.results.investigations import Investigation, most_urgent_first
 from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.results.trends import PooledTrend
 from monitor.stats.episodes import same_episode
-from monitor.stats.tree.excess import Excess
+from monitor.stats.tree.window_counts import WindowCounts
 
 Category = Literal["attention", "apart", "assessed"]
 
@@ -93,7 +93,7 @@ class Finding:
         """The subgroup's other cases predict this many, if it was scanned in time alone."""
         if self.mapped_areas or not self.subgroup.scanned_days:
             return None
-        return Excess(self.cluster.observed, self.cluster.expected, self.subgroup.cases).usual
+        return WindowCounts(self.cluster.observed, self.cluster.expected, self.subgroup.cases).usual
 
     @property
     def area_names(self) -> list[str]:

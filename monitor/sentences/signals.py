@@ -117,6 +117,16 @@ def stem_is_not_raised(code: str, stem: str, observed: int, usual: float) -> str
 
 
 @message
+def unspecified_form_explains_it(code: str, unspecified: str) -> str:
+    return _(
+        "Coders may now write {code} in place of the unspecified {unspecified}, since the two together are "
+        "not significantly raised.",
+        code=code,
+        unspecified=unspecified,
+    )
+
+
+@message
 def against_the_usual(observed: int, circumstances: str, usual: float, against_earlier_years: bool) -> str:
     found = joined([wording.count(observed, "case"), circumstances])
     if usual:

@@ -14,8 +14,8 @@ from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.montecarlo import is_out_of_reach, simulate
 from monitor.stats.tree import network_kernels
 from monitor.stats.tree.cases import CaseScan, NodeWindow
-from monitor.stats.tree.excess import Excess
 from monitor.stats.tree.network_kernels import Counts
+from monitor.stats.tree.window_counts import WindowCounts
 from monitor.stats.workers import SERIAL, Workers
 
 FEWEST_CASES = 3
@@ -50,7 +50,7 @@ def scan_network(task: NetworkScanTask, workers: Workers = SERIAL) -> CaseScan:
     return CaseScan(best, run(search.maxima, task.replicates))
 
 
-def network_score(excess: Excess) -> float:
+def network_score(excess: WindowCounts) -> float:
     is_scored = excess.observed >= _fewest_scored(np.array(excess.total), np.array(excess.expected))
     return excess.score if is_scored else 0
 
@@ -98,7 +98,7 @@ class _NetworkSearch:
         best: dict[int, NodeWindow] = {}
         for age, node in np.argwhere(self._observed >= self._fewest).tolist():
             observed, expected = int(self._observed[age, node]), float(self._expected[age, node])
-            score = Excess(observed, expected, int(self._totals[age, node])).score
+            score = WindowCounts(observed, expected, int(self._totals[age, node])).score
             if node not in best or score > best[node].score:
                 best[node] = NodeWindow(node, 0, age, observed, expected, score)
         return [best[node] for node in sorted(best)]

@@ -7,7 +7,7 @@ from monitor.results.monthly_tests import ALL_ANOMALIES_P
 from monitor.results.signals import Share, Signal
 from monitor.sentences.monthly import all_anomalies, all_anomalies_lacks_dates
 from monitor.stats.rates.ratios import SMALLEST_P
-from monitor.stats.tree.excess import Excess
+from monitor.stats.tree.window_counts import WindowCounts
 from monitor.surveillance.monthly.registry_month import RegistryMonth
 from monitor.surveillance.signals.building import with_leads
 from monitor.surveillance.signals.search import MethodResult
@@ -32,8 +32,8 @@ def is_alarm(recent: int, earlier: int, years: int) -> bool:
     return is_large and _excess(recent, earlier, years).binomial_p < ALL_ANOMALIES_P
 
 
-def _excess(recent: int, earlier: int, years: int) -> Excess:
-    return Excess(recent, (recent + earlier) / (years + 1), recent + earlier)
+def _excess(recent: int, earlier: int, years: int) -> WindowCounts:
+    return WindowCounts(recent, (recent + earlier) / (years + 1), recent + earlier)
 
 
 def _signal(month: RegistryMonth, compared: SameTimeOfYear, months: int) -> Signal | None:

@@ -19,13 +19,13 @@ from monitor.sentences.monthly import network_lacks_dates
 from monitor.stats.arrays import Ints
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import NodeWindow
-from monitor.stats.tree.excess import Excess
 from monitor.stats.tree.network import NetworkScanTask, network_score, scan_network
+from monitor.stats.tree.window_counts import WindowCounts
 from monitor.stats.without_largest import WithoutLargest, without_largest
 from monitor.surveillance.monthly.registry_month import RegistryMonth
 from monitor.surveillance.signals.building import merge_by_event, name_of
 from monitor.surveillance.signals.rechecks import rechecked
-from monitor.surveillance.signals.rises import RegistryRise, Rise, ScannedCases
+from monitor.surveillance.signals.rises import NodeRise, RegistryRise, ScannedCases
 from monitor.surveillance.signals.search import MethodResult
 from monitor.surveillance.snapshot import Round
 
@@ -74,7 +74,7 @@ def search_together(
     if not significant:
         return []
 
-    def is_significant(excess: Excess) -> bool:
+    def is_significant(excess: WindowCounts) -> bool:
         return p_value(network_score(excess), found.maxima) <= rules.alpha
 
     # Only an alarm needs the records again.
@@ -92,7 +92,7 @@ def search_together(
             _registry_rise(scanned[place], part.compared, own_cases[place] - starts[place], window)
             for place, part in enumerate(parts)
         ]
-        rise = Rise(node, rises, round_.run.years, is_significant)
+        rise = NodeRise(node, rises, round_.run.years, is_significant)
         if (rest := _without_largest(rise)).stands:
             signals.append(rechecked(_signal(months, rise, window, p, rest.p_value), rise))
     return merge_by_event(signals)
@@ -119,7 +119,7 @@ def _registry_rise(
     return RegistryRise(scanned, scanned.positions[places], strata, is_inside=compared.years_ago == 0)
 
 
-def _without_largest(rise: Rise) -> WithoutLargest:
+def _without_largest(rise: NodeRise) -> WithoutLargest:
     """A rise that does not stand so is one registry's, and is left to that registry's own scans."""
     totals, in_window = np.hstack([part.by_stratum(part.scanned.positions) for part in rise.parts])
     own = [part.by_stratum(part.members) for part in rise.parts]
@@ -131,7 +131,7 @@ def _without_largest(rise: Rise) -> WithoutLargest:
 
 
 def _signal(
-    months: Sequence[RegistryMonth], rise: Rise, window: NodeWindow, p: float, p_of_rest: float
+    months: Sequence[RegistryMonth], rise: NodeRise, window: NodeWindow, p: float, p_of_rest: float
 ) -> Signal:
     shares, case_ids = [], {}
     for month, part in zip(months, rise.parts, strict=True):

@@ -11,7 +11,7 @@ from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
-from monitor.stats.tree.excess import Excess
+from monitor.stats.tree.window_counts import WindowCounts
 from monitor.stats.without_largest import WithoutLargest, without_largest
 from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
@@ -88,7 +88,7 @@ def _signal(
         members = part.members[key]
         inside = members[in_window[members]]
         expected = len(members) * float(in_window.mean()) if len(members) else 0
-        usual = Excess(len(inside), expected, len(members)).usual
+        usual = WindowCounts(len(inside), expected, len(members)).usual
         shares.append(
             Share(
                 label=name,

@@ -12,7 +12,7 @@ from monitor.results.signals import OddsRatio, Share, Signal
 from monitor.stats.arrays import Bools, Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.stratified import ExactTest, TwoByTwo
-from monitor.stats.tree.excess import Excess
+from monitor.stats.tree.window_counts import WindowCounts
 from monitor.surveillance.snapshot import Round
 
 FEWEST_CASES = 3
@@ -31,7 +31,7 @@ def measures(tables: Sequence[TwoByTwo], test: ExactTest, inside: str, outside: 
     return {
         "observed": observed,
         "expected": expected,
-        "usual": sum(Excess(table.hits, table.expected, table.marked).usual for table in tables),
+        "usual": sum(WindowCounts(table.hits, table.expected, table.marked).usual for table in tables),
         "strength": round(-test.log_p, _STRENGTH_DIGITS),
         "odds_ratio": OddsRatio(estimate=_finite(odds.estimate), lower=odds.lower, upper=_finite(odds.upper)),
         "shares": [

@@ -23,9 +23,9 @@ from monitor.stats.arrays import Bools, Floats, Ints
 from monitor.stats.episodes import same_episode
 from monitor.stats.montecarlo import p_value
 from monitor.stats.tree.cases import NodeWindow
-from monitor.stats.tree.excess import Excess
+from monitor.stats.tree.window_counts import WindowCounts
 from monitor.surveillance.clusters.leads import ClusterAndOthers, first_investigation, topics_chosen_for
-from monitor.surveillance.signals.rises import RegistryRise, Rise, ScannedCases
+from monitor.surveillance.signals.rises import NodeRise, RegistryRise, ScannedCases
 from monitor.surveillance.snapshot import Round
 
 
@@ -47,7 +47,7 @@ class SignalMaker:
         inside = cases[(months >= window.first) & (months <= window.last)]
         observed = np.bincount(months, minlength=self.dated.count)
         expected = np.bincount(all_months, minlength=self.dated.count) * len(cases) / len(all_months)
-        usual = Excess(window.observed, window.expected, len(cases)).usual
+        usual = WindowCounts(window.observed, window.expected, len(cases)).usual
         return Signal(
             kind=self.kind,
             registries=[self.registry],
@@ -77,7 +77,7 @@ class SignalMaker:
 
     def rise(
         self, node: Node, window: NodeWindow, maxima: Floats, alpha: float, among: Bools | None = None
-    ) -> Rise:
+    ) -> NodeRise:
         """Give what the rechecks need. `maxima` are the highest scores of the scan's replicates."""
         months = self._month_of_every_case
         is_compared = (months != UNKNOWN) & (True if among is None else among)
@@ -87,7 +87,7 @@ class SignalMaker:
             strata=np.where(is_compared, 0, UNKNOWN),
             is_inside=(months >= window.first) & (months <= window.last),
         )
-        return Rise(
+        return NodeRise(
             node, [part], self.round_.run.years, lambda excess: p_value(excess.score, maxima) <= alpha
         )
 

@@ -12,18 +12,24 @@ from monitor.messages import joined
 from monitor.registry.nodes import Node
 from monitor.registry.subgroups import Classification
 from monitor.results.signals import Signal
-from monitor.sentences.signals import code_by_year, short_codes_explain_it, stem_is_not_raised
+from monitor.sentences.signals import (
+    code_by_year,
+    short_codes_explain_it,
+    stem_is_not_raised,
+    unspecified_form_explains_it,
+)
 from monitor.stats.arrays import Ints
-from monitor.surveillance.signals.rises import RegistryRise, Rise
+from monitor.surveillance.signals.rises import NodeRise, RegistryRise
 
 _STEM_LENGTH = 3
 _STEM_P = 0.01
+_UNSPECIFIED = "9"
 _CODES_NAMED = 4
 _FEWEST_NAMED = 3
 """A rarer code could be one child's, and would outlast that child's erasure."""
 
 
-def _short_codes(rise: Rise) -> str | None:
+def _short_codes(rise: NodeRise) -> str | None:
     """The node must stay significant with every case whose code is too short to rule it out."""
     doubtful = [_too_short_for(rise.node, part) for part in rise.parts]
     added = sum(map(len, doubtful))
@@ -77,20 +83,32 @@ def _short_codes_of(node: Node, part: RegistryRise, position: int) -> list[str]:
     return [code for key in node.subgroups for code in found.too_short.get(key, ())]
 
 
-def _synonyms(rise: Rise) -> str | None:
-    """A code of four characters must raise its stem too, or coders have only chosen another of its forms."""
+def _synonyms(rise: NodeRise) -> str | None:
+    """A code of four characters must raise its stem too, or coders have only chosen another of its forms.
+
+    The stem's unspecified form rules out none of the others, so the node must also stand with those cases.
+    """
     code = rise.node.code or ""
     if len(code) <= _STEM_LENGTH:
         return None
     stem = code[:_STEM_LENGTH]
-    excess = rise.excess([part.scanned.by_code.get(stem, part.members) for part in rise.parts])
-    if excess.binomial_p <= _STEM_P:
+    whole_stem = rise.excess([_with_code(part, stem) for part in rise.parts])
+    unspecified = stem + _UNSPECIFIED
+    if whole_stem.binomial_p > _STEM_P:
+        reason = stem_is_not_raised(code, stem, whole_stem.observed, whole_stem.usual)
+    elif not rise.is_significant(rise.excess([_with_code(part, unspecified) for part in rise.parts])):
+        reason = unspecified_form_explains_it(code, unspecified)
+    else:
         return None
-    reason = stem_is_not_raised(code, stem, excess.observed, excess.usual)
     return joined([reason, *_codes_by_year(rise, [stem], always=set())])
 
 
-def _codes_by_year(rise: Rise, stems: Sequence[str], always: set[str]) -> list[str]:
+def _with_code(part: RegistryRise, code: str) -> Ints:
+    """Give the node's cases, and those with another code."""
+    return np.union1d(part.members, part.scanned.by_code.get(code, part.members))
+
+
+def _codes_by_year(rise: NodeRise, stems: Sequence[str], always: set[str]) -> list[str]:
     """Give the yearly counts of the commonest codes with these stems: `always` first, then the node's own."""
     by_year: defaultdict[str, Counter[int | None]] = defaultdict(Counter)
     in_node, starts = Counter[str](), tuple(stems)
@@ -113,10 +131,10 @@ def _codes_by_year(rise: Rise, stems: Sequence[str], always: set[str]) -> list[s
 
 
 # Results store the keys. The annual round adds "others-fell", which needs complete months.
-RECHECKS: dict[str, Callable[[Rise], str | None]] = {"short-codes": _short_codes, "synonyms": _synonyms}
+RECHECKS: dict[str, Callable[[NodeRise], str | None]] = {"short-codes": _short_codes, "synonyms": _synonyms}
 
 
-def rechecked(signal: Signal, rise: Rise, further: Mapping[str, str | None] | None = None) -> Signal:
+def rechecked(signal: Signal, rise: NodeRise, further: Mapping[str, str | None] | None = None) -> Signal:
     """Give the signal with the rechecks that it fails. `further` has the reasons of one round's own."""
     reasons = {name: recheck(rise) for name, recheck in RECHECKS.items()} | dict(further or {})
     failed = {name: reason for name, reason in reasons.items() if reason}

@@ -9,7 +9,7 @@ import numpy as np
 from monitor.registry.cohort import UNKNOWN, Cohort
 from monitor.registry.nodes import Node, code_nodes
 from monitor.stats.arrays import Bools, Ints
-from monitor.stats.tree.excess import Excess
+from monitor.stats.tree.window_counts import WindowCounts
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,26 +49,26 @@ class RegistryRise:
             self.strata[inside], minlength=count
         )
 
-    def excess(self, positions: Ints) -> Excess:
+    def excess(self, positions: Ints) -> WindowCounts:
         """Count these cases as a node. Any that the scan left out join all the cases too."""
         own, own_inside = self.by_stratum(positions)
         cases, inside = self.by_stratum(np.union1d(self.scanned.positions, positions))
-        return Excess(
+        return WindowCounts(
             int(own_inside.sum()), float((own * inside / np.maximum(cases, 1)).sum()), int(own.sum())
         )
 
 
 @dataclass(frozen=True, eq=False)
-class Rise:
+class NodeRise:
     node: Node
     """This says what rose. Its cases are in the parts."""
     parts: Sequence[RegistryRise]
     years: range
-    is_significant: Callable[[Excess], bool]
+    is_significant: Callable[[WindowCounts], bool]
     """This judges other counts by the null that the scan drew."""
 
-    def excess(self, positions: Sequence[Ints]) -> Excess:
+    def excess(self, positions: Sequence[Ints]) -> WindowCounts:
         """Count some cases of each part as one node."""
         counts = [part.excess(own) for part, own in zip(self.parts, positions, strict=True)]
         observed, expected, total = zip(*counts, strict=True)
-        return Excess(sum(observed), sum(expected), sum(total))
+        return WindowCounts(sum(observed), sum(expected), sum(total))

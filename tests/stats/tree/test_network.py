@@ -10,8 +10,8 @@ from scipy.stats import hypergeom
 
 from monitor.stats.montecarlo import generator, p_value
 from monitor.stats.tree import network
-from monitor.stats.tree.excess import Excess
 from monitor.stats.tree.network import NetworkScanTask, network_score, scan_network
+from monitor.stats.tree.window_counts import WindowCounts
 from monitor.stats.workers import threaded
 
 
@@ -105,13 +105,13 @@ def test_a_registry_that_only_grew_is_no_rise():
     [(3, 0.6, 3, True), (2, 0.4, 2, False), (500, 420, 2100, True), (499, 420, 2100, False)],
 )
 def test_a_score_needs_three_cases_and_a_rise_of_a_quarter(observed, expected, total, is_scored):
-    assert (network_score(Excess(observed, expected, total)) > 0) is is_scored
+    assert (network_score(WindowCounts(observed, expected, total)) > 0) is is_scored
 
 
 def test_the_usual_number_leaves_the_window_out():
     """With n = 50, c = 46 and m / N = 0.2, it is (n - c) m / (N - m)."""
-    assert Excess(46, 10, 50).usual == pytest.approx(4 * 200 / 800)
-    assert Excess(50, 10, 50).usual == 0
+    assert WindowCounts(46, 10, 50).usual == pytest.approx(4 * 200 / 800)
+    assert WindowCounts(50, 10, 50).usual == 0
 
 
 def test_the_workers_change_nothing_and_a_quiet_month_stops_early():

@@ -76,9 +76,18 @@ def test_a_few_short_codes_do_not_hide_a_rise(home, short_cases, tier):
 def test_the_stem_must_be_raised_at_one_in_a_hundred(home, earlier_cases, tier):
     """The stem has 12 of its 28 or 29 cases in a window with 84 of all 388 or 389: p is 0.0096 or 0.013."""
     others = born("m", [*range(1, 61)] * 6, "Q210", agemo=33)
-    home.load("cases", others + born("b", EARLIER[:earlier_cases], "Q059") + born("a", RECENT, "Q057"))
+    home.load("cases", others + born("b", EARLIER[:earlier_cases], "Q052") + born("a", RECENT, "Q057"))
     (signal,) = monthly_round(home)["signals"]
     assert (signal["code"], signal["tier"]) == ("Q057", tier)
+
+
+@pytest.mark.parametrize(("earlier_cases", "tier"), [(4, 1), (16, 2)])
+def test_the_code_must_stay_significant_with_its_stems_unspecified_form(home, earlier_cases, tier):
+    others = born("m", [*range(1, 61)] * 6, "Q210", agemo=33)
+    home.load("cases", others + born("b", EARLIER[:earlier_cases], "Q059") + born("a", RECENT, "Q057"))
+    (signal,) = monthly_round(home)["signals"]
+    assert signal["tier"] == tier
+    assert ("in place of the unspecified Q059" in str(signal["recheck_reasons"])) is (tier == 2)
 
 
 def test_a_region_whose_codes_became_longer_is_no_alarm(home):

@@ -1,4 +1,4 @@
-"""An excess is a node's cases in a window, set against all its cases. Every scan of cases scores it alike."""
+"""These counts set a node's cases in a window against all its cases. Every scan scores them alike."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 from monitor.stats.rates.ratios import share_at_least
 
 
-class Excess(NamedTuple):
+class WindowCounts(NamedTuple):
     """Of a node's `total` cases, so many are in the window, and so many would be if it followed all cases."""
 
     observed: int
