@@ -1,9 +1,9 @@
 """This module writes a table of prevalence as a workbook, with sheets for programs and sheets for people."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from monitor.messages import gettext as _, joined, worded
@@ -13,7 +13,7 @@ from monitor.reporting.workbooks import workbook
 from monitor.results.prevalence import Prevalence, PrevalenceRow, PrevalenceTable
 
 _LONGEST_SHEET_NAME = 31
-_GROUPS_ON_A_PAGE = 7
+_GROUPS_ON_A_PAGE = 5
 _SUPPRESSED = _("suppressed")
 _CASES, _RATE = _("Cases"), _("Per 10,000 births")
 _WITH_GENETIC, _WITHOUT_GENETIC = _("With genetic cases"), _("Without genetic cases")
@@ -130,7 +130,12 @@ class _SheetsForReading:
         sheet.repeat_rows(_FIRST_ROW - 2, _FIRST_ROW - 1)
         sheet.repeat_columns(0, len(labels) - 1)
         sheet.set_margins(left=0.4, right=0.4)
-        sheet.fit_to_pages(math.ceil(len(groups) / _GROUPS_ON_A_PAGE), 0)
+        if len(groups) <= _GROUPS_ON_A_PAGE + 1:  # Five years and their total share a page.
+            sheet.fit_to_pages(1, 0)
+        else:  # Fitting it to several pages would part a year's cases from its prevalence.
+            starts = list(accumulate((len(group.columns) for group in groups[:-1]), initial=len(labels)))
+            sheet.set_v_pagebreaks(starts[_GROUPS_ON_A_PAGE::_GROUPS_ON_A_PAGE])
+            sheet.set_print_scale(55)
         return sheet
 
     def _write_top(self, sheet: Any, title: str) -> None:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable, Sequence
 from datetime import date
+from textwrap import wrap
 from typing import Any
 
 from monitor.messages import worded
@@ -10,7 +11,8 @@ from monitor.reporting.csv_files import Row
 
 MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _WIDEST_COLUMN_PIXELS = 420
-_WIDTH_OF_NOTES = 85
+_WIDTH_OF_NOTES = 65
+_LINE_POINTS = 15
 
 
 def workbook(
@@ -46,9 +48,12 @@ def workbook(
         sheet.autofit(_WIDEST_COLUMN_PIXELS)
         if notes:
             about = book.add_worksheet("Notes")
-            about.set_column(0, 0, _WIDTH_OF_NOTES, book.add_format({"text_wrap": True, "valign": "top"}))
-            for number, note in enumerate(notes):
-                about.write_string(number, 0, worded(note))
+            wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+            about.set_column(0, 0, _WIDTH_OF_NOTES)
+            for number, note in enumerate(map(worded, notes)):
+                about.write_string(number, 0, note, wrapped)
+                # LibreOffice does not always make a row as high as its text.
+                about.set_row(number, _LINE_POINTS * (len(wrap(note, _WIDTH_OF_NOTES)) + 1))
         if add_sheets:
             add_sheets(book)
     return content.getvalue()
