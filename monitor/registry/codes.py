@@ -59,7 +59,35 @@ class CodeSet:
                 return True
         return False
 
+    def __str__(self) -> str:
+        return " ".join(low if low == high else f"{low}-{high}" for low, high in self.ranges)
+
+    def with_code(self, code: Code) -> "CodeSet":
+        return self if code in self else CodeSet((*self.ranges, (code, code)))
+
+    def without_code(self, code: Code) -> "CodeSet":
+        """Split the terms that cover a code around it: Q66 without Q662 is Q660-Q661 and Q663-Q669."""
+        return CodeSet(tuple(piece for term in self.ranges for piece in _around(*term, code)))
+
     def has_form_of(self, code: Code) -> bool:
         """Say whether the set names some longer form of the code."""
         length = len(code)
         return any(length < len(low) and low[:length] <= code <= high[:length] for low, high in self.ranges)
+
+
+def _around(low: str, high: str, code: Code) -> list[tuple[str, str]]:
+    start = code[: len(low)]
+    if code not in CodeSet(((low, high),)):
+        return [(low, high)]
+    if low == high == code:
+        return []
+    if low[0] != high[0] or not (low[1:] + high[1:] + code[1:]).isdigit():
+        return [(low, high)]  # Only digits can be counted through.
+    before = [(low, _stepped(start, -1))] if low < start else []
+    within = _around(f"{start}0", f"{start}9", code) if start != code else []
+    after = [(_stepped(start, 1), high)] if start < high else []
+    return before + within + after
+
+
+def _stepped(term: str, step: int) -> str:
+    return f"{term[0]}{int(term[1:]) + step:0{len(term) - 1}}"

@@ -73,6 +73,14 @@ class Classifier:
         self._facts: dict[tuple[Code, CodeSystem], _CodeFacts] = {}
         self._classified: dict[tuple[object, ...], Classification] = {}
 
+    def with_subgroup(self, subgroup: Subgroup) -> "Classifier":
+        """Give a classifier that differs from this one in the definition of one subgroup."""
+        subgroups = self.subgroups | {subgroup.key: subgroup}
+        return Classifier(list(subgroups.values()), self.minor, self.cm_codes, self._flowchart, self.system)
+
+    def minor_codes(self, case: Case) -> list[Code]:
+        return [code for code in case.codes if _is_minor(self._facts_of(code, self.system_of(case)), case)]
+
     def lineage(self, key: str) -> list[str]:
         """The subgroup, its parent, and so on up."""
         parent = self.subgroups[key].parent

@@ -24,6 +24,11 @@ def opened_case() -> str:
 
 
 @message
+def compared_code_lists() -> str:
+    return _("compared the code lists with a file")
+
+
+@message
 def withdrew_case() -> str:
     return _("withdrew a case")
 

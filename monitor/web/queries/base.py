@@ -7,6 +7,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
+from monitor.registry.list_versions import ListVersion
 from monitor.results.history import History
 from monitor.settings import Settings
 from monitor.store import history, overview
@@ -45,6 +46,9 @@ class BaseQueries:
 
     def subgroup_names(self) -> dict[str, str]:
         return {key: subgroup.name for key, subgroup in self._home.classifier().subgroups.items()}
+
+    def code_list_versions(self) -> list[ListVersion]:
+        return self._home.classifier().lists
 
     def choices(self) -> dict[str, Any]:
         """Give the registries, sub-regions and subgroups that a form offers."""
