@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import cast, get_args
 
 from monitor import resources
@@ -13,6 +14,7 @@ from monitor.messages import gettext as _
 from monitor.registry.codes import Code, CodeSet
 from monitor.registry.coding_systems import BPA, CM, CmCode, is_long
 from monitor.registry.definitions import ORGAN_SYSTEMS, MinorAnomaly, Subgroup
+from monitor.registry.list_versions import ListVersion
 from monitor.registry.multiples import CLASS_NAMES, Flowchart, Step, Test
 from monitor.registry.records import OUTCOMES
 from monitor.registry.subgroups import Classifier
@@ -73,6 +75,12 @@ def with_shipped(kept: Mapping[str, bytes]) -> dict[str, bytes]:
 
 def run_classifier(kept: Mapping[str, bytes], settings: Analysis) -> Classifier:
     return parse_classifier({name: (name, content) for name, content in with_shipped(kept).items()}, settings)
+
+
+@lru_cache(maxsize=32)
+def version_of_kept(kind: str, content: bytes) -> ListVersion:
+    """Name a list that a run has kept. Every page of its report asks for this."""
+    return version_of(kind, list_table(kind, (kind, content)))
 
 
 def shipped_classifier() -> Classifier:

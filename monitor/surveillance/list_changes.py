@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from sqlalchemy.orm import Session
 
-from monitor.formats.code_lists import run_classifier, with_shipped
+from monitor.formats.code_lists import SHIPPED, run_classifier, version_of_kept, with_shipped
 from monitor.registry.list_versions import ListVersion
 from monitor.registry.records import Case
 from monitor.registry.subgroups import Classifier
@@ -18,8 +18,8 @@ from monitor.store import cases, runs
 
 def lists_of(session: Session, run: RunInfo) -> list[ListVersion]:
     """Name the lists that a run used. Release 0.1 had only two."""
-    classifier = run_classifier(runs.code_lists(session, run), run.settings)
-    return [each for each in classifier.lists if each.kind in run.code_lists]
+    kept = runs.code_lists(session, run)
+    return [version_of_kept(kind, kept[kind]) for kind in SHIPPED if kind in kept]
 
 
 class ListChanges:
@@ -46,16 +46,15 @@ class ListChanges:
 
     def _classifiers_if_they_differ(self, other: RunInfo) -> tuple[Classifier, Classifier] | None:
         run = self._run
-        if (other.code_lists, other.settings.subgroups) == (run.code_lists, run.settings.subgroups):
-            return None
         own_lists, other_lists = (with_shipped(runs.code_lists(self._session, each)) for each in (run, other))
-        settings = run.settings.model_copy(update={"subgroups": other.settings.subgroups})
-        own = run_classifier(own_lists, run.settings)
-        for one, another in zip(own.lists, run_classifier(other_lists, settings).lists, strict=True):
+        for kind in SHIPPED:
             # A release only corrects its lists, and an upgrade must not end any history.
-            if one.shipped and another.shipped:
-                other_lists[one.kind] = own_lists[one.kind]
-        return own, run_classifier(other_lists, settings)
+            if all(version_of_kept(kind, lists[kind]).shipped for lists in (own_lists, other_lists)):
+                other_lists[kind] = own_lists[kind]
+        if (other_lists, other.settings.subgroups) == (own_lists, run.settings.subgroups):
+            return None
+        settings = run.settings.model_copy(update={"subgroups": other.settings.subgroups})
+        return run_classifier(own_lists, run.settings), run_classifier(other_lists, settings)
 
     def _cases(self, centre: str) -> list[Case]:
         # A round that watches months takes its usual numbers from the years before them.
