@@ -59,6 +59,8 @@ def test_a_wider_definition_is_no_growth_and_other_subgroups_keep_their_history(
         second, "index.html"
     )
     assert "gained" not in page(second, "index.html")
+    assert "gone since" not in page(second, "index.html")
+    assert "1 earlier finding</a> cannot be compared" in page(second, "index.html")
     assert "subgroups (monitor, version 2)" in page(first, "index.html")
     assert "subgroups (the registry’s own list, version " in page(second, "index.html")
     assert "Gone since the last round</h2> <p>None." in page(second, "history.html")
