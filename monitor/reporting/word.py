@@ -86,6 +86,7 @@ def _add_table(document: Document, block: TableBlock) -> None:
     if block.caption:
         document.add_paragraph(printable(block.caption), "Table Caption")
     count, widths = len(block.headings), _widths(block)
+    style = "TableCompact" if block.widths else "TableText"
     table = document.add_table(rows=0, cols=count, style="Report Table")
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
@@ -93,19 +94,16 @@ def _add_table(document: Document, block: TableBlock) -> None:
     if block.spans:
         cells, first = _add_row(table, is_heading=True), 0
         for text, columns in block.spans:
-            paragraph = _paragraph(
-                cells[first].merge(cells[first + columns - 1]), "TableHeading", "center", True
-            )
-            paragraph.add_run(printable(text))
+            paragraph = _paragraph(cells[first].merge(cells[first + columns - 1]), style, "center", True)
+            paragraph.add_run(printable(text)).bold = True
             first += columns
     sides = ["right" if block.is_numeric(column) else "left" for column in range(count)]
     for cell, heading, side, width in zip(
         _add_row(table, is_heading=True), block.headings, sides, widths, strict=True
     ):
-        _write(_paragraph(cell, "TableHeading", side, True), heading, width)
+        _write(_paragraph(cell, style, side, True), heading, width, is_strong=True)
     is_kept_whole = "right" in sides and len(block.rows) <= _ROWS_OF_A_SHORT_TABLE
     kept = len(block.rows) if is_kept_whole else min(len(block.rows), _ROWS_KEPT_TOGETHER)
-    style = "TableCompact" if block.widths else "TableText"
     for number, row in enumerate(block.rows, start=1):
         is_strong = isinstance(row[0], NameCell) and row[0].is_strong
         for cell, given, side, width in zip(_add_row(table), row, sides, widths, strict=True):
@@ -154,7 +152,7 @@ def _paragraph(cell: _Cell, style_id: str, side: str, keeps_with_next: bool) -> 
     return paragraph
 
 
-def _write(paragraph: WordParagraph, cell: Cell, width: float, is_strong: bool = False) -> None:
+def _write(paragraph: WordParagraph, cell: Cell, width: float, is_strong: bool) -> None:
     if isinstance(cell, PictureCell):
         paragraph.paragraph_format.space_before = paragraph.paragraph_format.space_after = 0
         _add_picture(paragraph, cell.svg, cell.text, width - 2 * CELL_PADDING)

@@ -58,7 +58,6 @@ def define(document: Document) -> None:
     style("List Bullet", 10, INK, 0, 5).element.pPr.remove_all("w:contextualSpacing")
     for name, size, space in (("Table Text", 9.5, 2), ("Table Compact", 7.5, 1.5)):
         style(name, size, INK, space, space).paragraph_format.line_spacing = 1
-    style("Table Heading", 7.5, NAVY, 2, 2, bold=True).paragraph_format.line_spacing = 1
     _shade(style("Warning", 9.5, INK, 4, 4), _WARNING_WASH)
     _shade(style("Placeholder", 10, SOFT, 4, 12), WASH)
     tabs = style("Footer", 8, SOFT, 0, 0).paragraph_format.tab_stops
