@@ -35,7 +35,8 @@ _PIXELS_IN_A_MILLIMETRE = 11
 _LONGEST_PROPERTY = 255
 _ROWS_KEPT_TOGETHER = 4
 _ROWS_OF_A_SHORT_TABLE = 13
-_INDENT, _DIGIT_WIDTH = 2, 1.45
+_INDENT, _DIGIT_WIDTH, _NARROWEST_FIRST_COLUMN = 2, 1.45, 20
+"""These are in millimetres."""
 
 
 def word_file(contents: DocumentContents) -> bytes:
@@ -59,7 +60,7 @@ def word_file(contents: DocumentContents) -> bytes:
             case FigureBlock():
                 paragraph = document.add_paragraph()
                 paragraph.paragraph_format.keep_with_next = True
-                _add_picture(paragraph, block.svg, block.description, TEXT_WIDTH, background="#fff")
+                _add_picture(paragraph, block.svg, block.description, TEXT_WIDTH)
                 document.add_paragraph(printable(block.caption), "Caption")
     content = io.BytesIO()
     document.save(content)
@@ -101,15 +102,15 @@ def _add_table(document: Document, block: TableBlock) -> None:
     for cell, heading, side, width in zip(
         _add_row(table, is_heading=True), block.headings, sides, widths, strict=True
     ):
-        _write(_paragraph(cell, style, side, True), heading, width, is_strong=True)
+        _write(_paragraph(cell, style, side, True), heading, width, word_styles.HEADING_WASH)
     is_kept_whole = "right" in sides and len(block.rows) <= _ROWS_OF_A_SHORT_TABLE
     kept = len(block.rows) if is_kept_whole else min(len(block.rows), _ROWS_KEPT_TOGETHER)
     for number, row in enumerate(block.rows, start=1):
-        is_strong = isinstance(row[0], NameCell) and row[0].is_strong
+        shade = word_styles.WASH if isinstance(row[0], NameCell) and row[0].is_strong else None
         for cell, given, side, width in zip(_add_row(table), row, sides, widths, strict=True):
-            if is_strong:
-                _shade(cell, word_styles.WASH)
-            _write(_paragraph(cell, style, side, number < kept), given, width, is_strong)
+            if shade:
+                _shade(cell, shade)
+            _write(_paragraph(cell, style, side, number < kept), given, width, shade)
 
 
 def _widths(block: TableBlock) -> list[float]:
@@ -122,7 +123,7 @@ def _widths(block: TableBlock) -> list[float]:
             printable(row[column]) for row in block.rows if isinstance(row[column], NumberCell | IntervalCell)
         ]
         widths.append(max(width, _DIGIT_WIDTH * max(map(len, numbers), default=0) + 2 * CELL_PADDING))
-    return [TEXT_WIDTH - sum(widths), *widths]
+    return [max(TEXT_WIDTH - sum(widths), _NARROWEST_FIRST_COLUMN), *widths]
 
 
 def _add_row(table: Table, *, is_heading: bool = False) -> tuple[_Cell, ...]:
@@ -152,26 +153,27 @@ def _paragraph(cell: _Cell, style_id: str, side: str, keeps_with_next: bool) -> 
     return paragraph
 
 
-def _write(paragraph: WordParagraph, cell: Cell, width: float, is_strong: bool) -> None:
+def _write(paragraph: WordParagraph, cell: Cell, width: float, shade: str | None) -> None:
+    """The text of a shaded row is bold."""
     if isinstance(cell, PictureCell):
         paragraph.paragraph_format.space_before = paragraph.paragraph_format.space_after = 0
-        _add_picture(paragraph, cell.svg, cell.text, width - 2 * CELL_PADDING)
+        _add_picture(paragraph, cell.svg, cell.text, width - 2 * CELL_PADDING, shade)
         return
     run = paragraph.add_run(printable(cell))
     if isinstance(cell, IntervalCell):
         run.font.color.rgb = word_styles.SOFT
-    elif is_strong:
+    elif shade:
         run.bold = True
     if isinstance(cell, NameCell):
         paragraph.paragraph_format.left_indent = Mm(_INDENT * cell.depth)
 
 
 def _add_picture(
-    paragraph: WordParagraph, svg: str, description: str, width: float, background: str | None = None
+    paragraph: WordParagraph, svg: str, description: str, width: float, shade: str | None = None
 ) -> None:
     pixels = round(_PIXELS_IN_A_MILLIMETRE * width)
     png = resvg_py.svg_to_bytes(
-        svg_string=str(svg), width=pixels, background=background, skip_system_fonts=True
+        svg_string=str(svg), width=pixels, background=f"#{shade or 'FFFFFF'}", skip_system_fonts=True
     )
     picture = paragraph.add_run().add_picture(io.BytesIO(png), width=Mm(width))
     picture._inline.attrib.update({"distL": "0", "distR": "0"})

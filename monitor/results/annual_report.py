@@ -167,6 +167,7 @@ class ReportedInvestigation(Model):
     registries: list[str]
     is_in_areas: bool = False
     """If so, it is about only a part of the report's area."""
+    is_about_drug: bool = False
     is_opened_by_staff: bool
     years: list[int]
     basis: Basis

@@ -27,7 +27,7 @@ def prevalence_by_year(own: Sequence[CasesInYear], reference: Sequence[Reference
     parts = []
     for tick, _text in y.ticks:
         parts.append(_line(_LEFT, y(tick), _WIDTH, y(tick), _GRID if tick else _GREY, 1))
-        parts.append(lettered(f"{tick:g}", _LEFT / 2, y(tick) - 4.5))
+        parts.append(lettered(f"{tick:f}".rstrip("0").rstrip("."), _LEFT / 2, y(tick) - 4.5))
     parts += [lettered(str(year), x(year), _BASE + 8) for year in range(own[0].year, own[-1].year + 1)]
     parts += [
         _line(x(year), y(found.lower), x(year), y(found.upper), _PALE_BLUE, 2)

@@ -156,6 +156,8 @@ def investigations(report: AnnualReport) -> Iterator[Block]:
         "More cases than expected are a reason to check the records. They do not show that anything caused "
         "them."
     )
+    if any(each.is_about_drug for each in found):
+        caution = joined([caution, _("Nobody should stop a prescribed medicine because of this report.")])
     yield Paragraph(joined([investigations_in_words(found), caution, unsearched]))
     yield TableBlock(
         [_("Anomaly"), _("Found by"), _("Years"), _("Cases"), _("Expected"), _("State"), _("Conclusion")],

@@ -65,8 +65,11 @@ def _prevalence(report: AnnualReport, period: ReportPeriod) -> str:
 
 
 def _commonest(period: ReportPeriod) -> str:
-    groups = [row for row in prevalence.main_groups(period) if row.cases][:_COMMONEST_NAMED]
-    if len(groups) < _COMMONEST_NAMED:
+    """Name the three commonest groups, but none that is only as common as one that is not named."""
+    ranked = prevalence.main_groups(period)
+    next_rate = max((row.per_10000 or 0 for row in ranked[_COMMONEST_NAMED:]), default=0)
+    groups = [row for row in ranked if (row.per_10000 or 0) > next_rate]
+    if len(groups) < 2:
         return ""
     named = (_("{name} ({rate})", name=row.name.lower(), rate=_one_decimal(row.per_10000)) for row in groups)
     return _("The year’s commonest groups, per 10,000 births, were: {groups}.", groups=joined(named, "; "))

@@ -124,7 +124,7 @@ def _years_left_out(covered: CoveredYears) -> Iterator[str]:
         yield _("The number of births is not known for {where}, so those cases are left out.", where=where)
     if no_cases:
         where = recording.place_and_years(no_cases, covered)
-        yield _("There are no cases for {where}, so no births are counted there.", where=where)
+        yield _("The tables leave out {where}, for which there are no cases.", where=where)
 
 
 def _changes_in_reporting(covered: CoveredYears) -> Iterator[str]:
@@ -145,16 +145,16 @@ def _changes_in_reporting(covered: CoveredYears) -> Iterator[str]:
         )
     if more:
         yield _(
-            "Reporting of all anomalies rose sharply in {where}. Compare the years before and after with "
-            "care.",
+            "Reporting of all anomalies rose sharply in {where}.",
             where=recording.place_and_years(more, covered),
         )
     if fewer:
         yield _(
-            "Reporting of all anomalies fell sharply in {where}. Compare the years before and after with "
-            "care.",
+            "Reporting of all anomalies fell sharply in {where}.",
             where=recording.place_and_years(fewer, covered),
         )
+    if more or fewer:
+        yield _("A change in reporting can look like a change in prevalence.")
 
 
 def _records_left_out(covered: CoveredYears) -> RecordsLeftOut:

@@ -178,6 +178,7 @@ def _found_by_a_round(
         anomaly=find.name,
         registries=sorted({registry for registry, _case in found.cases}),
         is_in_areas=bool(find.areas) or (history.part_of is not None and history.registry not in names),
+        is_about_drug=bool(find.drug),
         is_opened_by_staff=False,
         years=list(range(first.year, last.year + 1)) if first and last else [],
         basis=find.basis or "birth",

@@ -149,7 +149,6 @@ def test_data_quality_and_the_records_left_out(report):
     [
         "In 2024, there were 10 cases of major congenital anomaly, among 10,000 births.",
         "That is 10.0 per 10,000 births (95% interval 4.8 to 18.4). Excluding genetic conditions, it is 8.0.",
-        "were: congenital heart defects (3.0); nervous system (2.0)",
         "50% were live births, 20% were fetal deaths, 20% were terminations and 10% had no known outcome",
         "50% of the cases with no genetic condition were found before birth",
         "anomalies were 2.00 times as common as in the reference (95% interval 1.19 to 3.16)",

@@ -96,7 +96,7 @@ def test_years_without_births_or_cases_are_named_and_their_births_supplied_later
         12,
     )
     assert "births is not known for 2020 and 2022, so those cases are left out" in prose_of(report)
-    assert "There are no cases for 2021" in prose_of(report)
+    assert "leave out 2021, for which there are no cases" in prose_of(report)
     assert report.left_out.in_years_without_births == 4
 
 
@@ -129,7 +129,7 @@ def test_registries_are_added_up_or_set_against_the_others(home):
     both, alone = report_of(home), report_of(home, registries=["A"])
     assert (both.the_year.all_anomalies.cases, both.the_year.births, both.reference) == (30, 50_000, None)
     assert "B: Fetal deaths and terminations seem not" in prose_of(both)
-    assert "There are no cases for B (2020–2023)" in prose_of(both)
+    assert "leave out B (2020–2023), for which" in prose_of(both)
     assert alone.reference.of("all-anomalies").comparison.expected == 25
     with pytest.raises(InputError, match="No other registry"):
         report_of(home, against_others=True)
@@ -143,3 +143,26 @@ def test_a_sub_region_has_its_own_report_but_is_never_added_to_its_registry(home
     assert report_of(home, registries=["Coast"]).the_year.all_anomalies.per_10000 == 7.5
     with pytest.raises(InputError, match="cannot be added up"):
         report_of(home, registries=["A", "Coast"])
+
+
+@pytest.mark.parametrize("born", [1, 99_000_000])
+def test_births_that_are_plainly_wrong_still_give_a_report(home, born):
+    home.filled(records(2023, [ORDINARY]) + records(2024, [ORDINARY, ENDED] * 60), births([born] * 5))
+    found = home("annual-report", "--year", 2024, "--out", home.folder / "report.docx")
+    assert found["the_year"]["subgroups"][0]["per_10000"] == 1_200_000 / born
+
+
+@pytest.mark.parametrize(("clefts", "last_named"), [(2, "limb (3.0)."), (3, "nervous system (4.0).")])
+def test_the_summary_breaks_no_tie_among_the_commonest_groups(home, clefts, last_named):
+    codes = ["Q210"] * 5 + ["Q000"] * 4 + ["Q690"] * 3 + ["Q360"] * clefts
+    home.filled(records(2024, [(code, LIVE, 40, 1, 1) for code in codes]), births())
+    assert "were: congenital heart defects (5.0); nervous system (4.0)" in prose_of(report_of(home))
+    assert last_named in prose_of(report_of(home))
+
+
+def test_a_step_in_reporting_is_named(home):
+    codes = [(code, LIVE, 40, 1, 1) for code in ("Q793", "Q210", "Q360", "Q690")] * 25
+    home.filled(records(2022, codes) + records(2023, codes[:40]) + records(2024, codes), births())
+    assert "rose sharply in 2024. Reporting of all anomalies fell sharply in 2023." in prose_of(
+        report_of(home)
+    )
