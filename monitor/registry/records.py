@@ -21,6 +21,7 @@ INDETERMINATE_SEX = 3
 SEXES = {1: _("male"), 2: _("female"), INDETERMINATE_SEX: _("indeterminate")}
 FOUND_PRENATALLY = 6
 SURVIVED = (1, 3)
+DIED_IN_FIRST_WEEK = 2
 
 REGISTERED_COLUMN = "registered"
 DIAGNOSIS_COLUMN = re.compile(r"syndrome|malfo_?\d+")

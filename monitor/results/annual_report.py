@@ -174,6 +174,8 @@ class ReportedInvestigation(Model):
     """This says whether its years are of conception or of birth."""
     cases: CaseCount
     expected: float | None
+    is_usual: bool = False
+    """If so, `expected` is the usual number. If not, it is the scan's."""
     tier: Tier
     state: InvestigationState
     conclusion: str | None

@@ -160,12 +160,28 @@ def investigations(report: AnnualReport) -> Iterator[Block]:
         caution = joined([caution, _("Nobody should stop a prescribed medicine because of this report.")])
     yield Paragraph(joined([investigations_in_words(found), caution, unsearched]))
     yield TableBlock(
-        [_("Anomaly"), _("Found by"), _("Years"), _("Cases"), _("Expected"), _("State"), _("Conclusion")],
+        [
+            _("Anomaly"),
+            _("Found by"),
+            _("Years"),
+            _("Cases"),
+            _("Usual"),
+            _("Expected"),
+            _("State"),
+            _("Conclusion"),
+        ],
         [_investigation_row(report, each) for each in found],
         _("The investigations of {year}", year=report.year),
-        widths=[18, 30, 10, 14, 14, 34],
+        widths=[18, 29, 10, 10, 14, 14, 31],
     )
-    notes = [_("The cases are those that were counted when it was found, or that staff chose.")]
+    notes = [
+        _(
+            "The cases are those that were counted when it was found, or that staff chose. The usual number "
+            "is what the other months predict. Where there is none, the number that the search expected is "
+            "given. That is worked out from all cases, the finding’s own too, so it can make an excess look "
+            "smaller."
+        )
+    ]
     if any(each.tier == 2 and not each.is_opened_by_staff for each in found):
         notes.append(
             _("* This is a weaker finding (tier 2): so wide a search often gives as much by chance.")
@@ -190,6 +206,9 @@ def _investigation_row(report: AnnualReport, found: ReportedInvestigation) -> li
             conclusion = joined([CONCLUSIONS[found.conclusion], conclusion], ". ")
     elif found.state == "closed" and not found.conclusion:
         conclusion = _("None: it lapsed")
+    expected = cells.number(found.expected, 1)
+    if report.disclosure and found.cases and not found.is_opened_by_staff:
+        expected = cells.count(report, None if found.expected is None else round(found.expected))
     return [
         joined(
             [
@@ -200,7 +219,8 @@ def _investigation_row(report: AnnualReport, found: ReportedInvestigation) -> li
         _("Staff") if found.is_opened_by_staff else joined([_("Monitoring"), "*" if found.tier == 2 else ""]),
         years,
         cells.count(report, found.cases),
-        cells.number(found.expected, 1),
+        expected if found.is_usual else cells.number(None),
+        cells.number(None) if found.is_usual else expected,
         INVESTIGATION_STATES[found.state],
         conclusion,
     ]

@@ -159,18 +159,23 @@ def read_investigations(
 def _found_by_a_round(
     investigation: Investigation, names: Sequence[str], year: int
 ) -> ReportedInvestigation | None:
-    """Describe it by its largest find in the best tier. A sub-region has only the finds made in it."""
-    finds = (
-        (each.history, found)
-        for found in investigation.largest_finds
-        if found.sighting.year == year
+    """Describe it by the largest of its findings, each as the year's rounds last found it.
+
+    A sub-region has only the findings that were made in it.
+    """
+    latest = [
+        (each.history, of_the_year[-1])
         for each in investigation.evidence
-        if found in each.finds
-        and (each.history.registry in names or any(registry in names for registry, _case in found.cases))
-    )
-    if not (leading := next(finds, None)):
+        if (of_the_year := [found for found in each.finds if found.sighting.year == year])
+    ]
+    own = [
+        (history, found)
+        for history, found in latest
+        if history.registry in names or any(registry in names for registry, _case in found.cases)
+    ]
+    if not own:
         return None
-    history, found = leading
+    history, found = min(own, key=lambda pair: investigation.largest_finds.index(pair[1]))
     find = found.find
     first, last = find.first_month, find.last_month
     return ReportedInvestigation(
@@ -183,7 +188,8 @@ def _found_by_a_round(
         years=list(range(first.year, last.year + 1)) if first and last else [],
         basis=find.basis or "birth",
         cases=find.observed,
-        expected=find.expected,
+        expected=find.expected if find.usual is None else find.usual,
+        is_usual=find.usual is not None,
     )
 
 

@@ -7,7 +7,15 @@ from dataclasses import replace
 from monitor.messages import gettext as _, joined
 from monitor.registry.case_definition import is_case
 from monitor.registry.definitions import Subgroup
-from monitor.registry.records import FOUND_PRENATALLY, LIVE_BIRTH, MISCARRIAGE, STILLBIRTH, TERMINATION, Case
+from monitor.registry.records import (
+    DIED_IN_FIRST_WEEK,
+    FOUND_PRENATALLY,
+    LIVE_BIRTH,
+    MISCARRIAGE,
+    STILLBIRTH,
+    TERMINATION,
+    Case,
+)
 from monitor.registry.subgroups import Classifier
 from monitor.resources import LOOKUP_TABLES
 from monitor.results.annual_report import (
@@ -27,8 +35,6 @@ from monitor.results.annual_report import (
 from monitor.results.reference import Reference
 from monitor.surveillance.annual_report import recording
 from monitor.surveillance.annual_report.coverage import CoveredYears
-
-_DIED_IN_FIRST_WEEK = 2
 
 
 def count_period(covered: CoveredYears, classifier: Classifier) -> ReportPeriod:
@@ -126,7 +132,7 @@ def _is_perinatal_death(case: Case) -> bool:
     """An early fetal death is never one, even where the settings count it as a case."""
     if case.outcome in (STILLBIRTH, MISCARRIAGE):
         return is_case(case, "eurocat")
-    return case.outcome == LIVE_BIRTH and case.survival == _DIED_IN_FIRST_WEEK
+    return case.outcome == LIVE_BIRTH and case.survival == DIED_IN_FIRST_WEEK
 
 
 def _is_found_prenatally(case: Case) -> bool:

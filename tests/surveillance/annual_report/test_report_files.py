@@ -88,7 +88,7 @@ def test_the_page_needs_no_other_file(filled):
     page = written(filled, ".html").read_text("utf-8")
     assert f"<h1>Congenital anomalies in {HOSTILE}</h1>" in html.unescape(page)
     assert "4.80–18.39" in page
-    assert not re.search(r"<script|<img|style=|<text", page)
+    assert not re.search(r"<script|src=\"(?!data:)|style=|<text", page)
 
 
 def test_all_its_words_can_be_translated(filled):

@@ -69,7 +69,10 @@ def test_an_investigation_is_told_as_it_stands_with_nothing_that_staff_wrote(hom
         assert "private" not in report.model_dump_json()
         return table_of(report, "investigations of") if report.investigations else []
 
-    counts = [str(cluster["observed"]), f"{cluster['expected']:.1f}"]
+    # The 30 steady cases take 1,540 days, so the outbreak's month usually has under one.
+    usual = report_of(home, 2024, ["A"]).investigations[0].expected
+    assert 0.4 < usual < 0.8 < cluster["expected"]
+    counts = [str(cluster["observed"]), f"{usual:.1f}", "–"]
     assert rows() == [["Gastroschisis (no. 1)", "Monitoring", "Conceived 2023", *counts, "Open", "None yet"]]
     assert rows(registry="B") == rows(2022) == []
     written = ("--note", "private", "--name", "private", "--owner", "private", "--by", "private")
@@ -78,6 +81,7 @@ def test_an_investigation_is_told_as_it_stands_with_nothing_that_staff_wrote(hom
 
     home.load("cases", [each | {"numloc": f"late{each['numloc']}"} for each in outbreak(4)])
     home.annual("--year", 2024)
+    assert rows()[0][3] == str(cluster["observed"] + 4)
     assert rows()[0][-2:] == ["Open", "To be reviewed, since more is now known"]
 
     home(
