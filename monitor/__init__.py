@@ -45,6 +45,7 @@ _FUNCTIONS = {
     "monitor.surveillance.data.renaming": ["data_rename_registry"],
     "monitor.surveillance.erasure.commands": ["cases_erase", "data_forget_column"],
     "monitor.surveillance.quality": ["check"],
+    "monitor.surveillance.code_comparison.command": ["codes_compare"],
     "monitor.surveillance.clusters.conclusions": [
         "clusters_list",
         "clusters_record",
@@ -134,6 +135,7 @@ if TYPE_CHECKING:
         clusters_show as clusters_show,
         import_conclusions as import_conclusions,
     )
+    from monitor.surveillance.code_comparison.command import codes_compare as codes_compare
     from monitor.surveillance.data.backups import (
         db_backup as db_backup,
         db_upgrade as db_upgrade,

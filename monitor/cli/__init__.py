@@ -28,6 +28,7 @@ _COMMAND_MODULES: tuple[str, ...] = (
     "prevalence",
     "annual_report",
     "reference",
+    "codes",
     "schedule",
     "data_management",
     "data_history",
