@@ -75,12 +75,12 @@ class Snapshot:
         with self.database.reading() as session:
             return cases.load_drugs(session, self.version, self.centre_of(name), years)
 
-    def days_known(self, name: str, years: range) -> dict[str, date]:
+    def days_known(self, name: str) -> dict[str, date]:
         """Load the day on which each case became known, by numloc. A sub-region gets its whole registry's."""
         if not self.rules.replays_as_known:
             return {}
         with self.database.reading() as session:
-            return days_known(load_arrivals(session, self.version, self.centre_of(name), years))
+            return days_known(load_arrivals(session, self.version, self.centre_of(name)))
 
     def was_changed_after(self, day: date) -> bool:
         """Say whether the data are newer than a day, so that a run for that day is a replay."""

@@ -60,7 +60,7 @@ class RegistryMonth:
 
     @cached_property
     def _days_known(self) -> dict[str, date]:
-        return self.round_.days_known(self.name, range(self.round_.run.years[0], self.day.year + 1))
+        return self.round_.days_known(self.name)
 
     @cached_property
     def _known(self) -> Days:

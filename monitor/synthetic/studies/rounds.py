@@ -46,7 +46,7 @@ class _RoundInMemory(Round):
     def drugs(self, name: str, years: range) -> dict[str, frozenset[str]]:
         return {each.case.numloc: each.drugs for each in self.known[name] if each.drugs}
 
-    def days_known(self, name: str, years: range) -> dict[str, date]:
+    def days_known(self, name: str) -> dict[str, date]:
         return {each.case.numloc: each.registered for each in self.known[name]}
 
     def was_changed_after(self, day: date) -> bool:
