@@ -8,7 +8,7 @@ from functools import cache
 from monitor.registry import records
 from monitor.registry.records import Case
 
-VAGUE_CODES = frozenset(
+UNSPECIFIED_CODES = frozenset(
     ["Q049", "Q059", "Q249", "Q339", "Q439", "Q549", "Q639", "Q749", "Q799", "Q899", "Q999"]
 )
 MOTHERS_AGES = range(10, 61)

@@ -14,6 +14,7 @@ from monitor.registry.case_definition import FIRST_WEEK_COUNTED
 from monitor.registry.full_records import FullRecord, RegistryRecords, not_recorded
 from monitor.registry.partial_date import PartialDate
 from monitor.registry.records import (
+    DIED_IN_FIRST_WEEK,
     FOUND_PRENATALLY,
     LIVE_BIRTH,
     MISCARRIAGE,
@@ -28,7 +29,6 @@ Test = Callable[[FullRecord], bool]
 
 _LONGEST_CASE_NUMBER = 11
 _FOUND_AT_MISCARRIAGE = 7
-_DIED_IN_FIRST_WEEK = 2
 _ALIVE, _DEAD = 1, 2
 _EVER_MULTIPLE = range(2, 9)
 _POSITIVE_TESTS = (*range(1, 8), 11)
@@ -58,7 +58,7 @@ def _death_dates(record: FullRecord) -> list[PartialDate]:
 
 def _died_after_first_week(record: FullRecord) -> bool:
     born = record.case.birth.exact
-    if record.case.survival != _DIED_IN_FIRST_WEEK or born is None:
+    if record.case.survival != DIED_IN_FIRST_WEEK or born is None:
         return False
     ages = [(died.exact - born).days for died in _death_dates(record) if died.exact and died.exact >= born]
     return min(ages, default=0) > 7
@@ -188,7 +188,7 @@ _RULES = (
         _("Give the date of death, as year-month-day."),
         ("type", "survival", "death_date"),
         lambda r: (
-            r.case.outcome == LIVE_BIRTH and r.case.survival == _DIED_IN_FIRST_WEEK and not _death_dates(r)
+            r.case.outcome == LIVE_BIRTH and r.case.survival == DIED_IN_FIRST_WEEK and not _death_dates(r)
         ),
     ),
     _Rule(

@@ -62,7 +62,9 @@ def assess(
         _heaped_dates(cohort, cases),
         _coding_system(cohort, years),
     ]
-    is_vague = np.array([not quality.VAGUE_CODES.isdisjoint(case.codes) for case in cohort.kinds.examples])
+    is_vague = np.array(
+        [not quality.UNSPECIFIED_CODES.isdisjoint(case.codes) for case in cohort.kinds.examples]
+    )
     vague = int(np.count_nonzero(is_vague[cohort.kinds.of_case[major]]))
     by_year = Counter(cohort.birth_year[major].tolist())
     unmatched_codes = Counter(

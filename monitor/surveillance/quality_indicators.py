@@ -7,8 +7,15 @@ from monitor.messages import gettext as _
 from monitor.registry.case_definition import is_case
 from monitor.registry.full_records import FullRecord, RegistryRecords
 from monitor.registry.multiples import POTENTIAL_MULTIPLE
-from monitor.registry.quality import VAGUE_CODES
-from monitor.registry.records import FOUND_PRENATALLY, LIVE_BIRTH, MISCARRIAGE, STILLBIRTH, TERMINATION
+from monitor.registry.quality import UNSPECIFIED_CODES
+from monitor.registry.records import (
+    DIED_IN_FIRST_WEEK,
+    FOUND_PRENATALLY,
+    LIVE_BIRTH,
+    MISCARRIAGE,
+    STILLBIRTH,
+    TERMINATION,
+)
 from monitor.results.quality_indicators import NO_FETAL_DEATH, Indicator, IndicatorWithCases, Unit
 from monitor.store.births import load_births
 from monitor.surveillance.indicator_counting import Counting, NoFigureError, Tally
@@ -65,7 +72,9 @@ _ONLY_OF: dict[str, Callable[[FullRecord], bool]] = {
     "agedisc": lambda record: record.case.discovered == FOUND_PRENATALLY,
     "death_date": _is_live_birth,
     "surgery": _is_live_birth,
-    "pm": lambda record: record.case.outcome not in (LIVE_BIRTH, None) or record.case.survival == 2,
+    "pm": lambda record: (
+        record.case.outcome not in (LIVE_BIRTH, None) or record.case.survival == DIED_IN_FIRST_WEEK
+    ),
     "prevsib": lambda record: record.number("sibanom") in (1, 2, 3),
     "sib1": lambda record: record.number("prevsib") == 1,
 }
@@ -216,9 +225,9 @@ _ACCURACY = (
     _Definition(
         "unspecified-codes",
         _("Prevalence of selected unspecified codes"),
-        _("Cases with any of {codes} per 10,000 births.", codes=", ".join(sorted(VAGUE_CODES))),
+        _("Cases with any of {codes} per 10,000 births.", codes=", ".join(sorted(UNSPECIFIED_CODES))),
         "per_10000",
-        lambda c: c.prevalence(lambda r: not VAGUE_CODES.isdisjoint(r.case.codes))._replace(
+        lambda c: c.prevalence(lambda r: not UNSPECIFIED_CODES.isdisjoint(r.case.codes))._replace(
             are_counted=False
         ),
     ),

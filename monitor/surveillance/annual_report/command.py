@@ -10,7 +10,9 @@ from monitor.messages import gettext as _
 from monitor.reporting.annual_report.document import report_contents
 from monitor.reporting.document_files import document_file, form_of
 from monitor.results.annual_report import AnnualReport
+from monitor.results.disclosure import Disclosure
 from monitor.surveillance.annual_report.compiling import compile_report
+from monitor.surveillance.annual_report.public import public_version
 from monitor.surveillance.reference.sources import load_reference
 from monitor.surveillance.workspace import Workspace, open_to_read
 
@@ -64,6 +66,4 @@ def make_report(
     )
     if against_others and not report.reference:
         raise InputError(_("No other registry is left to compare with. Choose the registries of the report."))
-    if public:
-        raise InputError(_("The public version cannot be made yet."))
-    return report
+    return public_version(report, Disclosure.of(home.settings.report)) if public else report
