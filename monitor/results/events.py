@@ -65,6 +65,8 @@ class SignalFinding:
             subgroups=signal.subgroups,
             broader_subgroups=[key for lineage in lineages for key in lineage],
             tier=signal.tier,
+            fails_recheck=bool(signal.failed_rechecks),
+            is_against_earlier_years=signal.method.is_against_earlier_years,
             spans_registries=len(signal.registries) > 1,
             code=signal.code,
             drug=signal.drug,

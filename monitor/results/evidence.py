@@ -31,6 +31,8 @@ class Find(Model):
     tier: Tier
     set_apart: bool = False
     """If so, the round itself took it for an artefact or for chance."""
+    fails_recheck: bool = False
+    is_against_earlier_years: bool = False
     spans_registries: bool = False
     code: str | None = None
     drug: str | None = None

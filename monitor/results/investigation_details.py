@@ -58,7 +58,10 @@ class Usual:
 
     @property
     def explanation(self) -> str:
-        scaling = _("It is scaled to as long a time, and does not allow for changes in births or reporting.")
+        scaling = _(
+            "It is scaled to as long a time, and does not allow for changes in births or reporting, or for "
+            "cases that are not yet registered."
+        )
         if self.follows_other_cases:
             scaling = _("It is scaled by the cases of other anomalies, to allow for births and reporting.")
         return {

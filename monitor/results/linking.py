@@ -56,6 +56,8 @@ class EventMember:
             _are_nested(own, others) and _overlap_in_time(own, others) and not _lie_apart(own, others)
             for own in self.finds
             for others in other.finds
+            # A change of coding is no part of a true rise nearby, unless it has the same cases.
+            if own.fails_recheck == others.fails_recheck
         )
 
     def names_drug_of(self, other: "EventMember") -> bool:

@@ -255,3 +255,13 @@ def test_registries_are_also_tested_for_medication_together(home):
     home.load("cases", network(lambda name: exposed("v", [20])))
     (signal,) = monthly_round(home, day=date(2025, 1, 1))["signals"]
     assert (signal["kind"], signal["drug"], signal["registries"]) == ("medication", VALPROATE, NAMES)
+
+
+def test_a_change_of_coding_stays_out_of_the_investigation_of_a_true_rise(home):
+    """Both are in the nervous system, at one time."""
+    rise = [row for code in ("Q02", "Q039", "Q043", "Q012") for row in born(code, range(1, 13), code)]
+    usual = [row for code in ("Q02", "Q039", "Q043", "Q012") for row in born(f"u{code}", [20, 40], code)]
+    recoded = born("b", range(13, 61), "Q040") + born("a", range(1, 13), "Q0400")
+    home.load("cases", every_month() + rise + usual + recoded)
+    done = monthly_round(home)
+    assert sorted(each["tier"] for each in done["investigations"])[-1] == 2
