@@ -65,6 +65,12 @@ def about(value: float) -> str:
 
 
 @message
+def usual(value: float) -> str:
+    """Write a usual number, which is 0 only if there was no such case."""
+    return _("below {number}", number=number(0.1)) if 0 < value < 0.1 else about(value)
+
+
+@message
 def ratio(value: float | None) -> str:
     return "–" if value is None or not math.isfinite(value) else figure(value, ",.2f")
 

@@ -112,7 +112,7 @@ def _summarise_clusters(document: Document) -> None:
     for cluster in found[:_ROWS_SHOWN]:
         facts = f"tier {cluster['tier']}, {wording.p_is(cluster['p_value'])}"
         if cluster["usual"] is not None:
-            facts = f"usually {wording.about(cluster['usual'])}; {facts}"
+            facts = f"usually {wording.usual(cluster['usual'])}; {facts}"
         if cluster["p_value_joint"] is not None:
             facts += f", joint {wording.p_is(cluster['p_value_joint'])}"
         if cluster["births_adjusted"]:

@@ -27,7 +27,7 @@ from monitor.version import __version__
 # Beside the package's own bytecode: whoever can put code there could change the package anyway.
 _CACHE_FOLDER = Path(__file__).with_name("__pycache__")
 _FILTERS = (
-    *("number", "figure", "about", "ratio", "percent", "count", "p_value", "p_is", "chance"),
+    *("number", "figure", "about", "usual", "ratio", "percent", "count", "p_value", "p_is", "chance"),
     *("change", "up_or_down", "change_interval", "from_to", "listed", "capitalised", "lower_case"),
     *("day", "days", "moment", "month", "month_name", "duration"),
 )

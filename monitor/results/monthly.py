@@ -15,6 +15,10 @@ _KNOWS_LATER_CASES = _(
     "This is a replay of a past month. It knows cases that were registered later, "
     "so the warning at the time could have come later than this."
 )
+_KNOWS_SOME_LATER_CASES = _(
+    "This is a replay of a past month. It leaves out the cases that are known to have been registered later, "
+    "but some cases have no such date. So the warning at the time could have come later than this."
+)
 _AS_IT_STOOD = _(
     "This is a replay of a past month. It leaves out the cases that became known later. "
     "The other cases have today’s codes, with any corrections that were made since."
@@ -74,6 +78,7 @@ class MonthlyOverall(Overall):
     replay: bool
     may_know_later_cases: bool = True
     """This says whether some recent cases have no date of becoming known, so that a replay keeps them."""
+    leaves_out_later_cases: bool = False
     further_tests: dict[SignalKind, list[str]] = {}
     """Each test beside the two scans that was turned on has the registries that it searched."""
 
@@ -104,7 +109,9 @@ class MonthlyOverall(Overall):
     def warnings(self) -> list[str]:
         if not self.replay:
             return []
-        return [_KNOWS_LATER_CASES if self.may_know_later_cases else _AS_IT_STOOD]
+        if not self.may_know_later_cases:
+            return [_AS_IT_STOOD]
+        return [_KNOWS_SOME_LATER_CASES if self.leaves_out_later_cases else _KNOWS_LATER_CASES]
 
     @property
     def is_routine(self) -> bool:

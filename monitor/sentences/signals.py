@@ -112,7 +112,7 @@ def stem_is_not_raised(code: str, stem: str, observed: int, usual: float) -> str
         code=code,
         stem=stem,
         cases=wording.count(observed, "case"),
-        usual=wording.about(usual),
+        usual=wording.usual(usual),
     )
 
 
@@ -130,7 +130,7 @@ def unspecified_form_explains_it(code: str, unspecified: str) -> str:
 def against_the_usual(observed: int, circumstances: str, usual: float, against_earlier_years: bool) -> str:
     found = joined([wording.count(observed, "case"), circumstances])
     if usual:
-        number = wording.number(usual) if usual >= 0.1 else _("below 0.1")
+        number = wording.usual(usual) if usual < 0.1 else wording.number(usual)
         return _("{found}, where the usual number is {usual}", found=found, usual=number)
     if against_earlier_years:
         return _("{found}, and none by this time in earlier years", found=found)

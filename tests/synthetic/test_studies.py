@@ -1,5 +1,6 @@
 """The studies that run whole rounds on synthetic registries."""
 
+from collections import defaultdict
 from datetime import date
 from itertools import zip_longest
 
@@ -10,6 +11,7 @@ import monitor
 from monitor.formats.cases.values import CODINGS
 from monitor.reporting.csv_files import write_rows
 from monitor.stats.montecarlo import generator
+from monitor.synthetic.studies import network
 from monitor.synthetic.studies.registries import NAME, PlantedEvent, StudyRegistry, known_on
 from monitor.synthetic.studies.rounds import annual_day, annual_round
 from tests.support import run
@@ -40,6 +42,40 @@ def test_the_monthly_study_follows_each_event_in_each_round(tmp_path):
     assert months["Thalidomide-like", "Monthly"] < months["Thalidomide-like", "Annual, tier 1"] < 12
     assert months["Zika-like", "Monthly"] is None
     assert "None found" in page.read_text(encoding="utf-8")
+
+
+def test_the_coding_study_shows_what_the_rechecks_take_out_of_tier_1(tmp_path):
+    page = tmp_path / "coding.html"
+    found = monitor.simulate_study("coding", replicates=1, seed=SMALL, jobs=1, html=page)
+    unchanged, longer, *_ = found["changes_of_coding"]
+    assert [row[tier]["share"] for row in (unchanged, longer) for tier in ("any_tier", "tier_1")] == [
+        0,
+        0,
+        1,
+        0,
+    ]
+    assert "Heart codes are provisional" in page.read_text(encoding="utf-8")
+
+
+def test_the_network_study_cuts_each_network_into_smaller_ones(tmp_path, monkeypatch):
+    monkeypatch.setattr(network, "SIZES", (3, 6))
+    page = tmp_path / "network.html"
+    found = monitor.simulate_study("network", replicates=1, seed=SMALL, jobs=1, html=page)
+    assert [(row["registries"], row["years"]) for row in found["alarmed_networks"]] == [(3, 2), (6, 1)]
+    named = [row["within_12_months"]["share"] for row in found["network_detection"] if row["registries"] == 6]
+    assert named == [1, 1]
+    assert "Isotretinoin-like" in page.read_text(encoding="utf-8")
+
+
+def test_with_own_delays_a_diagnosis_is_slow_or_quick_in_every_year():
+    def spread(registry):
+        waits = defaultdict(list)
+        for each in registry.background:
+            waits[each.case.codes[0]].append(np.log(1 + (each.registered - each.born).days))
+        return np.std([np.mean(own) for own in waits.values() if len(own) >= 30])
+
+    plain, own = (StudyRegistry(generator(SMALL, 0), YEARS, own_delays=flag) for flag in (False, True))
+    assert spread(plain) < 0.25 < 0.4 < spread(own)
 
 
 def test_the_zika_like_event_has_its_excess_in_one_region():

@@ -112,6 +112,9 @@ class MonthlyAnalysis:
             signals=sorted(signals, key=lambda signal: (signal.tier, signal.p_value, -signal.strength)),
             replay=round_.was_changed_after(round_.run.as_of),
             may_know_later_cases=any(own.recent_without_day for own in kept.values()),
+            leaves_out_later_cases=any(
+                isinstance(each, MonthlyRegistry) and each.known_later for each, _own in registries
+            ),
             further_tests=searched,
         )
 

@@ -9,6 +9,7 @@ import monitor
 from monitor.surveillance.monthly.all_anomalies import is_alarm
 from tests.months import HEART, SPINA_BIFIDA, born, every_month, monthly_round, page_of, registered
 from tests.schedule.test_mail_notices import mail_server
+from tests.web.serving import Client, add_accounts, words_of
 
 NAMES = list("ABCDEF")
 VALPROATE = "N03AG01"
@@ -259,9 +260,23 @@ def test_registries_are_also_tested_for_medication_together(home):
 
 def test_a_change_of_coding_stays_out_of_the_investigation_of_a_true_rise(home):
     """Both are in the nervous system, at one time."""
-    rise = [row for code in ("Q02", "Q039", "Q043", "Q012") for row in born(code, range(1, 13), code)]
-    usual = [row for code in ("Q02", "Q039", "Q043", "Q012") for row in born(f"u{code}", [20, 40], code)]
+    codes = ("Q02", "Q039", "Q043", "Q012", "Q000", "Q042")
+    rise = [row for code in codes for row in born(code, range(1, 13), code)]
     recoded = born("b", range(13, 61), "Q040") + born("a", range(1, 13), "Q0400")
-    home.load("cases", every_month() + rise + usual + recoded)
+    home.load("cases", every_month() + rise + recoded)
     done = monthly_round(home)
-    assert sorted(each["tier"] for each in done["investigations"])[-1] == 2
+    (doubted,) = [signal for signal in done["signals"] if signal["tier"] == 2]
+    assert [each["tier"] for each in done["investigations"] if each["id"] == doubted["investigation"]] == [2]
+
+
+def test_an_investigations_page_gives_what_only_its_round_could_see(home):
+    home.load(
+        "cases", doubled() + registered(born("b", range(13, 61), "Q79") + born("a", range(1, 13), "Q793"))
+    )
+    number = {signal["tier"]: signal["investigation"] for signal in monthly_round(home)["signals"]}
+    add_accounts(home)
+    with Client.of(home) as visitor:
+        reader = visitor.another("reader")
+        rise, recoded = (words_of(reader.get(f"/investigations/{number[tier]}")) for tier in (1, 2))
+    assert "54 cases in A, born Jul 2024 to Dec 2024, where the usual number is 30." in rise
+    assert "A change of coding may explain this rise." in recoded

@@ -20,11 +20,14 @@ def test_a_case_counts_from_the_day_on_which_it_was_registered(any_home, day, al
     assert any_home("rerun", done["run"])["identical"]
 
 
-def test_a_replay_says_so_if_some_cases_have_no_date(home):
-    home.load("cases", registered(every_month()) + RISE)
+@pytest.mark.parametrize(
+    ("delay", "words"), [(0, "It knows cases that were"), (45, "some cases have no such date")]
+)
+def test_a_replay_says_so_if_some_cases_have_no_date(home, delay, words):
+    home.load("cases", registered(every_month(), delay) + RISE)
     done = monthly_round(home)
     assert len(done["signals"]) == 1
-    assert "It knows cases that were registered later" in done["warnings"][0]
+    assert words in done["warnings"][0]
 
 
 def test_a_round_for_today_leaves_no_case_out(home, monkeypatch):

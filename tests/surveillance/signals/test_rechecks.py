@@ -130,7 +130,7 @@ def test_the_vague_codes_are_those_that_icd_10_calls_an_unspecified_malformation
     codes = [code for code in simple_icd_10.get_all_codes(False) if re.fullmatch(r"Q\d{3}", code)]
     by_title = {code for code in codes if vague.match(simple_icd_10.get_description(code))}
     listed = {code for code in codes if Code(code) in VAGUE_CODES}
-    assert (by_title - listed, listed - by_title) == (set(), {"Q129", "Q749", "Q999"})
+    assert (by_title - listed, listed - by_title) == ({"Q169"}, {"Q129", "Q749", "Q999"})
 
 
 def test_the_annual_round_rechecks_too(home):
@@ -150,4 +150,4 @@ def test_a_change_of_coding_is_never_mailed_and_a_later_epidemic_is(home):
             monitor.schedule_tick(workspace=home.folder, now=datetime(*month, 1, 12, tzinfo=UTC))
             mails.append(len(box))
     assert mails == [0, 0, 0, 1]
-    assert [each["tier"] for each in home("investigations", "list")["investigations"]] == [1]
+    assert [each["tier"] for each in home("investigations", "list")["investigations"]] == [1, 2]
