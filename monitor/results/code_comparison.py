@@ -42,7 +42,7 @@ class DifferenceReason(Model):
     description: Sentence
 
 
-class ComparedSubgroup(Model):
+class FlaggedSubgroup(Model):
     subgroup: str
     name: str
     column: str
@@ -77,7 +77,7 @@ class UnmatchedColumn(Model):
 class CodeComparison(Model):
     cases: int
     code_list_versions: list[ListVersion]
-    subgroups: list[ComparedSubgroup]
+    subgroups: list[FlaggedSubgroup]
     """Those with the most differences come first."""
     corrections: list[ListCorrection]
     unmatched_columns: list[UnmatchedColumn]

@@ -72,7 +72,8 @@ class EventMember:
 
     @property
     def _excess(self) -> float:
-        return max((find.observed - find.usual for find in self.finds if find.usual is not None), default=0)
+        standing = (find for find in self.finds if not find.fails_recheck)
+        return max((find.observed - find.usual for find in standing if find.usual is not None), default=0)
 
     def coincides_with(self, other: "EventMember") -> bool:
         """Say whether both were found at much the same time and place."""

@@ -22,10 +22,10 @@ from monitor.registry.records import Submission
 from monitor.registry.subgroups import Classifier
 from monitor.results.code_comparison import (
     CodeComparison,
-    ComparedSubgroup,
     CountedBy,
     DifferenceReason,
     DifferingCase,
+    FlaggedSubgroup,
     ListCorrection,
     UnmatchedColumn,
 )
@@ -142,9 +142,9 @@ class _Sides:
     theirs: Positions
     ours: Positions
 
-    def compared(self, header: str) -> ComparedSubgroup:
+    def compared(self, header: str) -> FlaggedSubgroup:
         only_theirs, only_ours = sorted(self.theirs - self.ours), sorted(self.ours - self.theirs)
-        return ComparedSubgroup(
+        return FlaggedSubgroup(
             subgroup=self.key,
             name=self.classifier.subgroups[self.key].name,
             column=header,
@@ -211,7 +211,7 @@ def _unmatched(header: str, flagged: Positions, subgroups: Mapping[str, Position
 def _warnings(
     home: Workspace,
     columns: Sequence[FlagColumn],
-    compared: Sequence[ComparedSubgroup],
+    compared: Sequence[FlaggedSubgroup],
     explainer: FlagExplainer,
 ) -> list[str]:
     edited = {edit.subgroup.key for edit in explainer.edits}

@@ -175,7 +175,8 @@ def with_leads(signals: Sequence[Signal], round_: Round, cohort: Cohort) -> list
     records = round_.records(name, (cohort.cases[position].numloc for position in compared))
     investigated = []
     for signal, comparison in zip(signals, comparisons, strict=True):
-        chosen_for = topics_chosen_for(signal.subgroups, signal.code, signal.drug, signal.areas)
+        # A drug's own lead stays, since it asks staff to check the notes. The overview leaves it out.
+        chosen_for = topics_chosen_for(signal.subgroups, signal.code, None, signal.areas)
         if not round_.rules.rechecks_signals:
             chosen_for = ["residence"] if signal.areas else []
         leads = first_investigation(comparison, signal.subgroups[0], records, None, allowed_for=chosen_for)

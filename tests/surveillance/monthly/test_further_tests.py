@@ -265,7 +265,9 @@ def test_a_change_of_coding_stays_out_of_the_investigation_of_a_true_rise(home):
     recoded = born("b", range(13, 61), "Q040") + born("a", range(1, 13), "Q0400")
     home.load("cases", every_month() + rise + recoded)
     done = monthly_round(home)
-    (doubted,) = [signal for signal in done["signals"] if signal["tier"] == 2]
+    (doubted,) = [
+        signal for signal in done["signals"] if signal["subgroups"] == ["agenesis-of-corpus-callosum"]
+    ]
     assert [each["tier"] for each in done["investigations"] if each["id"] == doubted["investigation"]] == [2]
 
 

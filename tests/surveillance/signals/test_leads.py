@@ -20,7 +20,6 @@ PAIR = born("p", SCATTERED, "Q391", malfo2="Q600") + born("q", range(1, 61, 2), 
         ("pair", PAIR, "Q391", "class"),
         ("time", born("p", RECENT, "Q391", malfo2="Q600"), "Q391 Q600", "class"),
         ("time", born("p", RECENT, "Q052"), SPINA_BIFIDA, "codes"),
-        ("medication", born("p", SCATTERED, SPINA_BIFIDA, drugs1=VALPROATE), SPINA_BIFIDA, "exposures"),
     ],
 )
 def test_a_signal_has_no_lead_that_repeats_its_name_but_has_others(home, kind, cases, usual_code, topic):
