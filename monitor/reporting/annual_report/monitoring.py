@@ -28,7 +28,7 @@ _VERDICTS = {"increasing": _("Rising"), "decreasing": _("Falling"), "non-linear"
 def trends_in_words(found: ReportedTrends) -> str:
     verdicts = [trend.verdict for trend in found.subgroups]
     steady = _(
-        "Of {subgroups} tested for a trend over {years}, {rose} rose steadily and {fell} fell steadily.",
+        "Of {subgroups} tested for a trend over {years}, {rose} rose and {fell} fell.",
         subgroups=wording.count(len(verdicts), "subgroup"),
         years=year_ranges(found.years),
         rose=verdicts.count("increasing") or _("none"),
@@ -47,8 +47,8 @@ def trends(report: AnnualReport) -> Iterator[Block]:
         yield Paragraph(joined([_("No trends are shown."), report.why_no_trends]))
         return
     caution = _(
-        "Chance alone would give about {number} rises and falls. Better diagnosis, a change of coding or "
-        "late registrations can also look like a trend.",
+        "Chance alone would give about {number} rises and falls. Better diagnosis, a change of coding, one "
+        "epidemic or late registrations can also look like a trend.",
         number=wording.about(found.level * len(found.subgroups)),
     )
     warned = _("The warning in the summary bears on these trends.") if report.warnings else ""
@@ -57,7 +57,7 @@ def trends(report: AnnualReport) -> Iterator[Block]:
     scale = PictureCell(figures.forest_scale(axis), _("Change a year, %"))
     yield TableBlock(
         [_("Subgroup"), scale, _("Change"), INTERVAL, _("Trend")],
-        [_trend_row(trend, axis) for trend in found.subgroups],
+        [_trend_row(trend, axis, decimals=0 if report.disclosure else 1) for trend in found.subgroups],
         _("The yearly change in prevalence, {years}", years=year_ranges(found.years)),
         widths=[62, 13, 26, 15],
         spans=[("", 1), (_("Change a year, %"), 3), ("", 1)],
@@ -96,23 +96,25 @@ def _how_judged(found: ReportedTrends, *, is_pooled: bool) -> str:
     return _("The last column comes from other tests, so it may disagree with the interval.")
 
 
-def _trend_row(trend: ReportedTrend, axis: Axis) -> list[Cell]:
+def _trend_row(trend: ReportedTrend, axis: Axis, decimals: int) -> list[Cell]:
     def signed(change: float | None) -> str:
         return (
             "–"
             if change is None
-            else joined(["−" if round(change, 1) < 0 else "+", cells.number(abs(change), 1).text], "")
+            else joined(
+                ["−" if round(change, decimals) < 0 else "+", cells.number(abs(change), decimals).text], ""
+            )
         )
 
     interval = IntervalCell("", None)
     if trend.lower is not None and trend.upper is not None:
         interval = IntervalCell(
-            wording.from_to(signed(trend.lower), signed(trend.upper)), (trend.lower, trend.upper), 1
+            wording.from_to(signed(trend.lower), signed(trend.upper)), (trend.lower, trend.upper), decimals
         )
     return [
         NameCell(trend.name, is_strong=trend.verdict in ("increasing", "decreasing")),
         PictureCell(figures.forest_row(trend, axis), wording.change(trend.change)),
-        NumberCell(signed(trend.change), trend.change, 1),
+        NumberCell(signed(trend.change), trend.change, decimals),
         interval,
         joined([_VERDICTS.get(trend.verdict), "*" if trend.rests_on_last_year else ""]),
     ]
@@ -184,7 +186,7 @@ def investigations(report: AnnualReport) -> Iterator[Block]:
     ]
     if any(each.tier == 2 and not each.is_opened_by_staff for each in found):
         notes.append(
-            _("* This is a weaker finding (tier 2): so wide a search often gives as much by chance.")
+            _("* This is a weaker finding (tier 2): chance or a change of coding often gives as much.")
         )
     yield Paragraph(joined(notes), "small")
 

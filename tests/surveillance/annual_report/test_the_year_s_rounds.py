@@ -31,7 +31,7 @@ def test_trends_wait_for_a_finished_round_and_then_stay_as_it_left_them(home):
     found = report_of(home)
     ((name, _picture, change, _interval, verdict),) = table_of(found, "yearly change")
     assert (name, change, verdict) == ("Cleft lip with or without palate", "+100.0", "Rising")
-    assert "Of 1 subgroup tested for a trend over 2020–2024, 1 rose steadily and none fell" in prose_of(found)
+    assert "Of 1 subgroup tested for a trend over 2020–2024, 1 rose and none fell" in prose_of(found)
     assert found.trends.notes == ["The annual round looked at only some of the subgroups."]
     assert report_of(home, 2023).trends is None
 
