@@ -1,4 +1,4 @@
-"""The monthly warning of one large registry, by the size of its map: `python -m benchmarks.monthly`."""
+"""The monthly warning of one large registry, and of a network: `python -m benchmarks.monthly`."""
 
 import argparse
 import csv
@@ -13,6 +13,7 @@ from monitor.reporting.csv_files import write_rows
 
 CASES, YEARS, AS_OF = 5500, range(2020, 2025), "2025-01-01"
 MAPS = (40, 300)
+NETWORK_CASES, REGISTRIES = 100_000, 40
 _PLANTED = 15
 
 
@@ -46,6 +47,32 @@ def _jobs(folder: Path, areas: int, timed: list[versions.Version], repeats: int)
     return jobs
 
 
+def _network_jobs(folder: Path, timed: list[versions.Version], repeats: int) -> dict[str, versions.Costs]:
+    """Each case is registered on its birthday. The alarm is two further cases in every registry."""
+    write_network(folder, NETWORK_CASES, [1 / REGISTRIES] * REGISTRIES, YEARS)
+    with (folder / "cases.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = [row | {"registered": row["birth_date"]} for row in csv.DictReader(file)]
+    last_cases = {row["centre"]: place for place, row in enumerate(rows)}
+    changed = {"syndrome": "", "malfo1": "Q02", "malfo2": ""}
+    outbreak = [rows[last - back] | changed for last in last_cases.values() for back in (0, 10)]
+
+    def warn(version: versions.Version) -> Measurement:
+        return version.run("-C", folder / version.name, "run", "monthly", "--as-of", AS_OF, "--json")
+
+    for version in timed:
+        version.run("init", folder / version.name)
+    jobs = {}
+    for month, cases in (("a quiet month", rows), ("an alarm", outbreak)):
+        write_rows(folder / "sent.csv", [], cases)
+        for version in timed:
+            version.run("-C", folder / version.name, "import", "cases", folder / "sent.csv")
+        kinds = {signal["kind"] for signal in json.loads(warn(timed[0]).output)["signals"]}
+        if ("network" in kinds) != (month == "an alarm"):
+            raise SystemExit(f"The network's job of {month} was not what it should be: {kinds}")
+        jobs[f"monthly warning, {REGISTRIES} registries, {month}"] = versions.in_turn(timed, warn, repeats)
+    return jobs
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     versions.add_options(parser, repeats=3)
@@ -54,7 +81,8 @@ def main() -> None:
         timed, jobs = versions.chosen(options.beside, Path(scratch)), {}
         for areas in MAPS:
             jobs |= _jobs(Path(scratch) / str(areas), areas, timed, options.repeats)
-    print(f"\nOne registry of about {CASES:,} cases in five years.")
+        jobs |= _network_jobs(Path(scratch) / "network", timed, options.repeats)
+    print(f"\nIn five years, the one registry has about {CASES:,} cases, and the network {NETWORK_CASES:,}.")
     versions.print_costs(jobs)
 
 

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 
+from monitor.formats.flag_columns import other_names
 from monitor.formats.tabular.totals import says_total
 from monitor.registry.definitions import Subgroup
 from monitor.results.reference import Reference, ReferenceCount, ReferenceName, ReferenceSummary
@@ -115,5 +116,7 @@ def summarise(kept: KeptReference, subgroups: Mapping[str, Subgroup]) -> Referen
 
 
 def _similar(name: str, subgroups: Mapping[str, Subgroup]) -> list[str]:
-    keys = {plain_name(subgroup.name): key for key, subgroup in subgroups.items()}
-    return [keys[close] for close in difflib.get_close_matches(plain_name(name), keys, cutoff=0.5)]
+    keys = {plain_name(other): key for other, key in other_names().items() if key in subgroups}
+    keys |= {plain_name(subgroup.name): key for key, subgroup in subgroups.items()}
+    close = difflib.get_close_matches(plain_name(name), keys, cutoff=0.5)
+    return list(dict.fromkeys(keys[each] for each in close))

@@ -217,9 +217,15 @@ def test_a_killed_round_is_run_again_once(any_home):
     assert [run["status"] for run in any_home("runs", "list")["runs"]] == ["failed", "complete"]
 
 
-def test_acre_is_warned_of_microcephaly_by_january_2016(home):
+def test_acre_is_warned_of_microcephaly_by_january_2016_and_not_of_a_new_code(home):
     acre = reference("real/acre")
     home("import", "cases", acre / "cases.csv", "--layout", "sinasc", "--registry", "AC")
     home("import", "areas", acre / "areas.csv")
     assert month(home, "2015-10-01")["signals"] == []
-    assert month(home, "2016-01-01")["signals"][0]["subgroups"] == ["severe-microcephaly"]
+    zika = month(home, "2016-01-01")["signals"][0]
+    assert zika["subgroups"] == ["severe-microcephaly"]
+    assert zika["description"] == "13 cases born in 2 months, where the usual number is 0.49"
+    (whole,) = month(home, "2016-11-01")["signals"]
+    assert (whole["observed"], round(whole["expected"], 1), round(whole["usual"], 1)) == (46, 24.4, 3.0)
+    recoded = [signal for day in ("2017-05-01", "2017-09-01") for signal in month(home, day)["signals"]]
+    assert [(signal["code"], signal["tier"]) for signal in recoded] == [("Q900", 2)] * 2
