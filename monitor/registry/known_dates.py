@@ -23,7 +23,7 @@ _SETTING_UP = timedelta(days=14)
 _MID_MONTH = "15"
 _DAY_OR_MONTH = re.compile(r"\d{4}-\d\d-(\d\d|xx)", re.ASCII)
 _LEAST_SHARE_DATED = 0.95
-_USUAL_QUIET = timedelta(days=14)
+_USUAL_QUIET_DAYS, _FURTHEST_BACK_DAYS = 14, 183
 FEWEST_EARLIER_YEARS = 2
 
 
@@ -87,6 +87,8 @@ class SameTimeOfYear:
     """A case born in the month before that day's has the age 0. One that is not counted has `UNKNOWN`."""
     earlier_years: list[int]
     """These earlier years can be compared with this one, which is year 0."""
+    is_equally_fresh: bool
+    """If not, the years' cases came at such different times that their totals cannot be compared."""
 
     def within(self, months: int) -> Bools:
         return np.asarray((self.ages != UNKNOWN) & (self.ages < months))
@@ -102,11 +104,12 @@ def same_time_of_year(
     years = [year for year in range(most_years + 1) if _is_dated(cohort, born, known, years_ago, year)]
     if len(years) <= FEWEST_EARLIER_YEARS or years[0] != 0:
         return None
-    last_day = _last_day_heard(known, day)
+    fresh_day = _day_fresh_in_every_year(known, day, years)
+    last_day = fresh_day or day
     was_known = np.zeros(len(known), bool)
     for year in years:
         was_known |= (years_ago == year) & (known <= np.datetime64(add_months(last_day, -12 * year)))
-    return SameTimeOfYear(years_ago, np.where(was_known, ages, UNKNOWN), years[1:])
+    return SameTimeOfYear(years_ago, np.where(was_known, ages, UNKNOWN), years[1:], bool(fresh_day))
 
 
 def _is_dated(cohort: Cohort, born: CasesByMonth, known: Days, years_ago: Ints, year: int) -> bool:
@@ -117,7 +120,15 @@ def _is_dated(cohort: Cohort, born: CasesByMonth, known: Days, years_ago: Ints, 
     return bool(is_dated and (cohort.birth_month <= first_month).any())
 
 
-def _last_day_heard(known: Days, day: date) -> date:
-    """If a registry's last file is weeks old, the earlier years too must stop at that time of year."""
-    latest: date = known[~np.isnat(known)].max().item()
-    return latest if latest < day - _USUAL_QUIET else day
+def _day_fresh_in_every_year(known: Days, day: date, years: Sequence[int]) -> date | None:
+    """Find the latest day on which each year had had a new case within two weeks.
+
+    Cases often come in files. On another day, one year might have a month's file that another still lacks.
+    """
+    arrivals = set(np.unique(known[~np.isnat(known)]).tolist())
+
+    def is_fresh(on: date) -> bool:
+        return any(on - timedelta(back) in arrivals for back in range(_USUAL_QUIET_DAYS + 1))
+
+    days = (day - timedelta(back) for back in range(_FURTHEST_BACK_DAYS + 1))
+    return next((on for on in days if all(is_fresh(add_months(on, -12 * year)) for year in years)), None)

@@ -53,7 +53,7 @@ _TESTS = {
     "medication": _Test(KINDS["medication"].name, _("It needs drugs recorded as ATC codes."), _of_medication),
     "all-anomalies": _Test(
         KINDS["all-anomalies"].name,
-        _("It needs the dates on which the cases became known."),
+        _("It needs the dates on which the cases became known, at similar times in each year."),
         # The windows share most of their cases, so a month's look is worth about two tests.
         lambda settings, registries: registries * 2 * _LOOKS_A_YEAR * ALL_ANOMALIES_P,
     ),

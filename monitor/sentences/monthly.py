@@ -126,6 +126,14 @@ def all_anomalies_lacks_dates() -> str:
     return joined([_("The test of all anomalies could not run."), _lacks_dates()])
 
 
+@message
+def all_anomalies_came_unevenly() -> str:
+    return _(
+        "The test of all anomalies could not run, because the cases became known at different times of the "
+        "year in different years. Import them on about the same day of every month."
+    )
+
+
 def _lacks_dates() -> str:
     return _(
         "That test needs the date on which each case became known, for the last twelve months and two "

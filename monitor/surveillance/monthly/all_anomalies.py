@@ -5,7 +5,7 @@ import numpy as np
 from monitor.registry.known_dates import SameTimeOfYear
 from monitor.results.monthly_tests import ALL_ANOMALIES_P
 from monitor.results.signals import Share, Signal
-from monitor.sentences.monthly import all_anomalies, all_anomalies_lacks_dates
+from monitor.sentences.monthly import all_anomalies, all_anomalies_came_unevenly, all_anomalies_lacks_dates
 from monitor.stats.rates.ratios import SMALLEST_P
 from monitor.stats.tree.window_counts import WindowCounts
 from monitor.surveillance.monthly.registry_month import RegistryMonth
@@ -21,6 +21,8 @@ def search_registry(month: RegistryMonth) -> MethodResult:
     compared = month.same_time_of_year(_EARLIER_YEARS)
     if compared is None:
         return MethodResult(why_not_searched=all_anomalies_lacks_dates())
+    if not compared.is_equally_fresh:
+        return MethodResult(why_not_searched=all_anomalies_came_unevenly())
     signals = [signal for months in _WINDOWS if (signal := _signal(month, compared, months))]
     clearest = sorted(signals, key=lambda signal: (signal.p_value, -signal.strength))[:1]
     return MethodResult(with_leads(clearest, month.round_, month.cohort))

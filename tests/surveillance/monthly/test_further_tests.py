@@ -1,11 +1,14 @@
 """The monthly tests across the network, of medication and of all anomalies."""
 
 from datetime import UTC, date, datetime
+from unittest.mock import patch
 
 import pytest
 from scipy.stats import binom
 
 import monitor
+from monitor.registry.period import add_months
+from monitor.surveillance.monthly import all_anomalies
 from monitor.surveillance.monthly.all_anomalies import is_alarm
 from tests.months import HEART, SPINA_BIFIDA, born, every_month, monthly_round, page_of, registered
 from tests.schedule.test_mail_notices import mail_server
@@ -201,6 +204,32 @@ def test_the_earlier_years_stop_where_the_registrys_last_file_stops(home):
     (alarm,) = monthly_round(home)["signals"]
     assert (alarm["kind"], alarm["observed"]) == ("all-anomalies", 56)
     assert alarm["usual"] == pytest.approx(28, abs=2)
+
+
+def in_monthly_files(day_by_year):
+    """Each month's 12 cases come in one file, on a day of the next month that depends on the year."""
+    rows = every_month() + every_month("x", agemo=30) + every_month("y", agemo=20)
+    due = [add_months(row["birth_date"].replace(day=1), 1) for row in rows]
+    days = [month.replace(day=day_by_year.get(month.year, 6)) for month in due]
+    return [row | {"registered": day} for row, day in zip(rows, days, strict=True)]
+
+
+@pytest.mark.parametrize(("this_years_day", "runs"), [(5, True), (20, True), (21, False)])
+def test_the_years_are_compared_when_each_has_had_its_file(home, this_years_day, runs):
+    home.load("cases", in_monthly_files({2024: this_years_day}))
+    done = monthly_round(home, "[monthly]\nmedication = false", day=date(2024, 11, 1))
+    assert (bool(made(done, "all-anomalies")["registries"]), done["signals"]) == (runs, [])
+    assert ("at different times of the year" in str(done["registries"][0]["not_looked_at"])) is not runs
+
+
+@pytest.mark.parametrize("this_years_day", [1, 28])
+def test_a_file_that_came_sooner_than_in_earlier_years_is_no_rise(home, this_years_day):
+    home.load("cases", in_monthly_files({2024: this_years_day}))
+    compared = []
+    with patch.object(all_anomalies, "is_alarm", lambda *counts: compared.append(counts)):
+        monthly_round(home, day=date(2024, 11, 2))
+    assert len(compared) == 4
+    assert all(recent * years <= earlier for recent, earlier, years in compared)
 
 
 def test_a_registry_that_began_lately_is_not_compared_with_years_before_it_began(home):
