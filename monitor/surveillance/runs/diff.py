@@ -26,7 +26,7 @@ from monitor.results.rounds import Overall, RegistryResult, SubgroupResult
 from monitor.stats.episodes import same_episode
 from monitor.store import births, cases, overview, renames, runs, versions
 from monitor.store.old_runs import stored_english
-from monitor.surveillance.list_changes import ListChanges, lists_of
+from monitor.surveillance.list_changes import ListChanges
 from monitor.surveillance.runs.kinds import kind_of
 from monitor.surveillance.runs.reading import load_results
 
@@ -62,7 +62,7 @@ def compare(session: Session, first: str | int, second: str | int) -> Difference
     return Differences(
         runs=[one.run, other.run],
         identical=same_results(session, older, newer),
-        settings=_differences(_conditions(session, one, older), _conditions(session, other, older)),
+        settings=_differences(_conditions(one, older), _conditions(other, older)),
         imports=[
             ImportMade(
                 version=made.id,
@@ -111,11 +111,10 @@ def _by_subgroup(results: Sequence[RegistryResult]) -> dict[tuple[str, str], Sub
     }
 
 
-def _conditions(session: Session, run: RunInfo, older: RunInfo) -> dict[str, object]:
+def _conditions(run: RunInfo, older: RunInfo) -> dict[str, object]:
     """Name what a run was made with, leaving out any code list that the older run lacked."""
-    labels = {each.kind: each.label for each in lists_of(session, run)}
     lists = {
-        _("code list {name}", name=name): labels.get(name, digest[:12])
+        _("code list {name}", name=name): digest[:12]
         for name, digest in run.code_lists.items()
         if name in older.code_lists
     }

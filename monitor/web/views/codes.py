@@ -79,7 +79,7 @@ def _page(template: str, **context: Any) -> str:
         names=queries().subgroup_names(),
         lists=in_words(queries().code_list_versions()),
         holdings=queries().holdings(),
-        layouts=[(name, name) for name in named_layouts(state().folder)],
+        layouts=named_layouts(state().folder),
         megabytes=state().auth.settings.upload_megabytes,
         **context,
     )
