@@ -39,17 +39,15 @@ def tab_to(page, text):
 def test_a_reader_gets_from_the_front_page_to_the_cases_by_keyboard(report, page):
     page.goto(report.as_uri())
     assert page.locator("h2").first.inner_text() == "What needs attention"
-    assert "16 cases conceived in 13 weeks, where 2.4 were expected" in page.inner_text("main")
-    assert "The usual number, from the other months alone, is 1.6." in page.inner_text("main")
+    assert "31 cases conceived in 6 months in 3 registries" in page.inner_text("main")
     assert "Births fell by 14.4% from 2020" in page.inner_text("main")
     page.keyboard.press("Tab")
     page.keyboard.press("Enter")
-    assert "Births-adjusted: not the protocol’s result" in page.inner_text("main")
-    tab_to(page, "2 more findings of this event in this run")
+    tab_to(page, "6 more findings of this event in this run")
     page.keyboard.press("Enter")
-    assert "Abdominal wall defects, NORTH" in page.inner_text("details[open]")
-    page.keyboard.press("Shift+Tab")
-    assert page.evaluate("document.activeElement.textContent").strip() == "Gastroschisis, NORTH"
+    assert "16 cases conceived in 13 weeks, where 2.4 were expected" in page.inner_text("main")
+    assert "Births-adjusted: not the protocol’s result" in page.inner_text("details[open]")
+    tab_to(page, "Gastroschisis, NORTH")
     with page.expect_navigation():
         page.keyboard.press("Enter")
     assert page.locator("figure.timeline").first.locator("circle").count() == 42

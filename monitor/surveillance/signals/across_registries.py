@@ -1,7 +1,7 @@
 """This scan finds an anomaly that rises in several registries at once, if too little to be seen in each."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from monitor.registry.nodes import subgroup_members
 from monitor.results.signals import Share, Signal
 from monitor.stats.arrays import Ints
 from monitor.stats.episodes import same_episode
+from monitor.stats.stratified import TwoByTwo, rough_p
 from monitor.stats.tree.cases import CaseScanTask, NodeWindow, scan_cases
 from monitor.stats.tree.window_counts import WindowCounts
 from monitor.stats.without_largest import WithoutLargest, without_largest
@@ -17,6 +18,7 @@ from monitor.surveillance.signals.search import MethodResult, RegistryData
 from monitor.surveillance.snapshot import Round
 
 _MONTHS_IN_A_QUARTER = 3
+_SECOND_REGISTRY_P = 0.001
 _LARGEST_SHARE_OF_EXCESS = 0.85
 
 
@@ -130,13 +132,21 @@ def _signal(
 def _without_largest(counts: Sequence[tuple[int, int, int, int]]) -> WithoutLargest:
     """Each registry is one stratum, and has its N, m, n and c."""
     totals, in_window, in_node, in_both = np.transpose(counts)
-    return without_largest(
+    rest = without_largest(
         registries=np.arange(len(counts)),
         totals=totals,
         in_window=in_window,
         in_node=in_node,
         in_both=in_both,
     )
+    if rest.stands:
+        return rest
+    # Two registries' epidemics are more than one's, though quiet registries dilute the second in the sum.
+    others = [
+        TwoByTwo(c, m, n, total) for total, m, n, c in np.delete(counts, rest.left_out, axis=0).tolist()
+    ]
+    p_of_second = len(others) * min(rough_p([table]) for table in others)
+    return replace(rest, p_value=p_of_second) if p_of_second <= _SECOND_REGISTRY_P else rest
 
 
 def _counted_by_release_0_2(shares: Sequence[Share]) -> list[Share]:

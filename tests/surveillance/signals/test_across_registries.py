@@ -1,7 +1,9 @@
 """A rise across registries must stand without the largest of them, and its figures add up all of them."""
 
 import pytest
+from scipy.stats import hypergeom
 
+from monitor.surveillance.signals import across_registries
 from tests.months import GASTROSCHISIS, born, every_month
 from tests.old_release import rerun_as_of_release
 from tests.registries import births
@@ -46,3 +48,12 @@ def test_the_figures_add_up_all_registries_and_the_line_list_has_all_those_cases
     words = " ".join(front_page.read_text(encoding="utf-8").split())
     assert "add up 4 registries" in words
     assert "The largest excess is in A, with 6 cases" in words
+
+
+@pytest.mark.parametrize(("second", "stands"), [(13, True), (12, False)])
+def test_a_second_registry_that_is_clearly_raised_is_enough_though_a_quiet_one_dilutes_it(second, stands):
+    rest = across_registries._without_largest(
+        [(969, 133, 27, 1), (1357, 184, 42, 17), (1070, 139, 36, second)]
+    )
+    assert rest.stands is stands
+    assert (2 * hypergeom.sf(second - 1, 1070, 36, 139) <= 0.001) == stands
