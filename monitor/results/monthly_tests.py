@@ -28,7 +28,7 @@ class _Test(NamedTuple):
     name: str
     needs: str
     false_alarms_a_year: Callable[[Analysis, int], float]
-    """This is given the number of registries. docs/simulation.md compares it with what was measured."""
+    """This is given the number of registries. The manual sets it beside what was measured."""
 
 
 def _of_a_scan(settings: Analysis, registries: int) -> float:
